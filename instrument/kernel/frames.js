@@ -1,0 +1,78 @@
+'use strict';
+// The user's call stack, kept by the rewritten code. A callback runs on top of the frame that registered it,
+// so the stack spans asynchronous steps, and a package's work is charged to the user's call that led to it.
+
+const { RECORD, record } = require('./trace');
+
+class Frame {
+  id = 0;
+  hash = 0;
+
+  /**
+   * @param {number} site 0 for the root of the load or of an invocation
+   * @param {Frame | null} parent
+   * @param {number} invocation 0 while modules load
+   */
+  constructor(site, parent, invocation) {
+    this.site = site;
+    this.parent = parent;
+    this.invocation = invocation;
+  }
+}
+
+const start = new Frame(0, null, 0);
+/** `base` is the frame that the running callback began on. */
+const stack = { top: start, base: start };
+let logged = 0;
+
+/**
+ * @param {number} hash
+ * @param {number} value
+ */
+const mix = (hash, value) => (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + Math.imul(value + 1, 0x297a2d39)) >>> 2;
+
+/** @param {Frame} frame */
+function log(frame) {
+  frame.id = ++logged;
+  frame.hash = mix(frame.parent?.hash ?? 0, frame.site);
+  record(RECORD.FRAME, frame.site, frame.parent?.id ?? 0, frame.invocation);
+}
+
+/**
+ * The frame's number in the trace. Most calls start nothing, so a frame is logged only when this is asked.
+ * @param {Frame} frame
+ */
+function idOf(frame) {
+  if (frame.id !== 0) return frame.id;
+  if (frame.parent?.id === 0) {
+    const callers = [];
+    for (let /** @type {Frame | null} */ up = frame.parent; up?.id === 0; up = up.parent) callers.push(up);
+    callers.reverse().forEach(log);
+  }
+  log(frame);
+  return frame.id;
+}
+
+/**
+ * A number for the path of sites that led here, and for `text`; the same in every run.
+ * @param {string} text
+ */
+function placeOf(text) {
+  idOf(stack.top);
+  let hash = stack.top.hash;
+  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+  return hash;
+}
+
+/** @param {Frame} frame */
+function continueFrom(frame) {
+  stack.top = stack.base = frame;
+}
+
+/** @param {number} invocation */
+function beginRoot(invocation) {
+  if (invocation === 0) logged = 0;
+  continueFrom(new Frame(0, null, invocation));
+}
+
+module.exports = { Frame, beginRoot, continueFrom, idOf, placeOf, stack };

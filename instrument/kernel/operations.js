@@ -1,0 +1,146 @@
+'use strict';
+// Work that leaves the JavaScript thread. Every fake and stand-in announces such work here, so that it can be
+// recorded, held back or made to fail.
+
+const { idOf, placeOf, stack } = require('./frames');
+const recorder = require('./recorder');
+const run = require('./run');
+const scheduler = require('./scheduler');
+const { MARK } = require('./trace');
+
+/** @typedef {import('./types').Failure} Failure */
+
+/**
+ * @typedef {object} Description
+ * @property {string} label in plain words: `POST /write`, `DynamoDB PutItem`, `write /tmp/a.txt`
+ * @property {Failure[]} [failures] how the explorer may make it fail; `['reject']` if left out
+ * @property {boolean} [setup] connecting, a handshake, a heartbeat or closing: never held, failed or reported
+ * @property {boolean} [connection] it uses a connection that stays open, such as a database's
+ * @property {string} [host]
+ * @property {string} [method] with `url`, for a request
+ * @property {string} [url]
+ * @property {string} [body]
+ */
+
+/**
+ * @typedef {object} Operation
+ * @property {Failure | undefined} failure how it must fail, if it must
+ * @property {import('./types').CannedReply | undefined} canned the user's own reply to it
+ * @property {() => void} cancel for an abort: it then never completes
+ */
+
+const LATENCY_MS = 1;
+const MAX_LABEL = 120;
+
+const current = run.perRun(() => ({
+  /** @type {Record<string, unknown>[]} */
+  started: [],
+  /** @type {Map<number, number>[]} for each invocation, how many have come from each place */
+  counts: [],
+  hold: new Set(run.plan.hold),
+  hasten: new Set(run.plan.hasten),
+  /** @type {import('./scheduler').Job[]} */
+  held: [],
+  /** @type {Set<{ label: string, frame: number }>} */
+  unsent: new Set(),
+}));
+
+/**
+ * Starts an operation; `complete` delivers its outcome in a later step. For real work, pass `perform`:
+ * virtual time stands still until it calls back.
+ * @param {Description} description
+ * @param {(operation: Operation) => void} complete
+ * @param {(finished: () => void) => void} [perform]
+ * @returns {Operation}
+ */
+function start(description, complete, perform) {
+  const state = current();
+  const { label, setup = false, connection = false, host, method, url, body } = description;
+  const { invocation } = stack.top;
+  // Ids and counters in a label differ between runs, and must not change the operation's identity.
+  const place = placeOf(label.replace(/[\w-]*\d[\w-]*/g, ''));
+  const counts = (state.counts[invocation] ??= new Map());
+  const ordinal = counts.get(place) ?? 0;
+  counts.set(place, ordinal + 1);
+
+  const planned = run.plan.failure;
+  const fails = !setup && planned?.invocation === invocation && planned.place === place && ordinal >= planned.ordinal;
+  const job = scheduler.createJob(recorder.TASK.OPERATION, () => complete(operation));
+  /** @type {Operation} */
+  const operation = {
+    failure: fails ? planned.how : undefined,
+    canned: setup ? undefined : run.settings.replies.find(({ when }) => label.includes(when) || url?.includes(when)),
+    cancel() {
+      if (job.pending) recorder.mark(MARK.CANCELLED, job.task.id);
+      scheduler.cancel(job);
+    },
+  };
+  state.started.push({
+    task: job.task.id,
+    key: { invocation, place, ordinal },
+    label: label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL)}…` : label,
+    failures: setup || perform ? [] : (description.failures ?? ['reject']),
+    failed: fails,
+    setup,
+    connection,
+    host,
+    request: url === undefined ? undefined : { method: method ?? 'GET', url, body: run.plan.keepBodies ? body : undefined },
+  });
+
+  const key = `${invocation}:${place}:${ordinal}`;
+  if (state.hold.has(key)) state.held.push(job);
+  else scheduler.enqueue(job, state.hasten.has(key) ? 0 : LATENCY_MS);
+  perform?.(scheduler.awaitReal());
+  return operation;
+}
+
+/**
+ * An operation as a promise of what `produce` returns or throws when it completes.
+ * @template T
+ * @param {Description} description
+ * @param {(operation: Operation) => T} produce
+ * @returns {Promise<T>}
+ */
+const promised = (description, produce) =>
+  new Promise((resolve, reject) => {
+    start(description, (operation) => {
+      try {
+        resolve(produce(operation));
+      } catch (error) {
+        reject(run.intended(error));
+      }
+    });
+  });
+
+/**
+ * Notes a request that does nothing until it is sent; call the returned function when it is, or needs no sending.
+ * @param {string} label
+ */
+function built(label) {
+  const { unsent } = current();
+  const request = { label, frame: idOf(stack.top) };
+  unsent.add(request);
+  return () => void unsent.delete(request);
+}
+
+/**
+ * Lets the held operations complete, and holds no more.
+ * @param {number} upTo the last invocation whose operations are meant
+ */
+function release(upTo) {
+  const state = current();
+  for (const key of state.hold) if (parseInt(key) <= upTo) state.hold.delete(key);
+  const due = (/** @type {import('./scheduler').Job} */ job) => job.task.frame.invocation <= upTo;
+  for (const job of state.held.filter(due)) scheduler.enqueue(job, 0);
+  state.held = state.held.filter((job) => !due(job));
+}
+
+module.exports = {
+  built,
+  promised,
+  release,
+  start,
+  count: () => current().started.length,
+  anyHeld: () => current().held.some((job) => job.pending),
+  summary: () => ({ operations: current().started, unsent: [...current().unsent] }),
+};

@@ -1,0 +1,228 @@
+'use strict';
+// `$pg`, which the rewritten code calls (src/rewrite/probe.rs). Site numbers are relative to the module.
+
+const { Frame, stack } = require('./frames');
+const operations = require('./operations');
+const recorder = require('./recorder');
+const run = require('./run');
+const { MARK } = require('./trace');
+
+const REACHED = 1;
+const TOOK_FALSE = 2;
+const TOOK_TRUE = 4;
+/** Past these, a loop that made-up values keep going is ended. */
+const MAX_TURNS = 100_000;
+const MAX_TURNS_WITH_OPERATIONS = 300;
+const FORCED_SWITCH = Symbol('forced');
+
+/** For each site, the bits above. */
+let hits = new Uint8Array(1 << 10);
+/** @type {Map<number, number>} */
+let forced = new Map();
+let watchExits = false;
+let watchState = false;
+let cutShort = false;
+const loops = run.perRun(() => /** @type {Map<number, { turns: number, busy: number, seen: number }>} */ (new Map()));
+const objects = run.perRun(() => /** @type {Map<unknown, number>} */ (new Map()));
+
+/**
+ * @param {number} kind
+ * @param {number} site
+ * @param {number} detail
+ */
+function markAt(kind, site, detail) {
+  const { top } = stack;
+  stack.top = new Frame(site, top, top.invocation);
+  recorder.mark(kind, detail);
+  stack.top = top;
+}
+
+/**
+ * @param {number} kind
+ * @param {number} site
+ * @param {unknown} owner the object whose field is used, if one is
+ */
+function markUse(kind, site, owner) {
+  const known = objects();
+  if (Object(owner) === owner && !known.has(owner)) known.set(owner, known.size + 1);
+  markAt(kind, site, known.get(owner) ?? 0);
+}
+
+class Probes {
+  #base;
+
+  /**
+   * @param {number} base the number of the module's first site
+   * @param {number} count
+   */
+  constructor(base, count) {
+    this.#base = base;
+    if (base + count <= hits.length) return;
+    const earlier = hits;
+    hits = new Uint8Array(2 * (base + count));
+    hits.set(earlier);
+  }
+
+  /**
+   * A call is about to be made; `value` is the last thing evaluated before it.
+   * @param {number} site
+   * @param {unknown} [value]
+   */
+  call(site, value) {
+    const { top } = stack;
+    hits[(site += this.#base)] = REACHED;
+    stack.top = new Frame(site, top, top.invocation);
+    return value;
+  }
+
+  /**
+   * The call has returned. Frames above it were left by an exception that a package caught.
+   * @param {number} site
+   * @param {unknown} value
+   */
+  back(site, value) {
+    site += this.#base;
+    for (let frame = stack.top; frame !== stack.base && frame.parent !== null; frame = frame.parent) {
+      if (frame.site !== site) continue;
+      if (typeof value === 'object' && value !== null) recorder.returned(value, frame);
+      stack.top = frame.parent;
+      break;
+    }
+    return value;
+  }
+
+  /**
+   * @param {number} site
+   * @param {unknown} value
+   */
+  wait(site, value) {
+    hits[(site += this.#base)] = REACHED;
+    recorder.awaiting(site, value);
+    return value;
+  }
+
+  /**
+   * @param {number} site
+   * @param {unknown} [value]
+   */
+  reach(site, value) {
+    hits[site + this.#base] = REACHED;
+    return value;
+  }
+
+  /**
+   * A `catch` of the `try` whose sites run from `first` to before `end`.
+   * @param {number} first
+   * @param {number} end
+   * @param {unknown} [error]
+   */
+  caught(first, end, error) {
+    run.sawError(error);
+    for (let frame = stack.top; frame !== stack.base && frame.parent !== null; frame = frame.parent) {
+      if (frame.site < first + this.#base || frame.site >= end + this.#base) continue;
+      stack.top = frame.parent;
+      break;
+    }
+  }
+
+  /**
+   * A condition. Its own value passes unless the plan forces the other arm.
+   * @param {number} site
+   * @param {unknown} value
+   */
+  test(site, value) {
+    site += this.#base;
+    const arm = forced.size === 0 ? undefined : forced.get(site);
+    if (arm !== undefined && Boolean(arm) !== Boolean(value)) value = Boolean(arm);
+    hits[site] |= value ? TOOK_TRUE : TOOK_FALSE;
+    return value;
+  }
+
+  /**
+   * The value of a `switch`. When it is forced, only the chosen `case` equals it.
+   * @param {number} site
+   * @param {unknown} value
+   */
+  select(site, value) {
+    hits[(site += this.#base)] = REACHED;
+    return forced.has(site) ? FORCED_SWITCH : value;
+  }
+
+  /**
+   * @param {number} site the `switch`
+   * @param {number} arm
+   * @param {unknown} value
+   */
+  label(site, arm, value) {
+    return forced.get(site + this.#base) === arm ? FORCED_SWITCH : value;
+  }
+
+  /**
+   * The condition of a loop that does not count its turns.
+   * @param {number} site
+   * @param {unknown} value
+   */
+  again(site, value) {
+    const all = loops();
+    site += this.#base;
+    if (!value) return all.delete(site), value;
+    const loop = all.get(site) ?? { turns: 0, busy: 0, seen: 0 };
+    if (loop.turns++ === 0) all.set(site, loop);
+    if (operations.count() > loop.seen) [loop.busy, loop.seen] = [loop.busy + 1, operations.count()];
+    const madeUp = forced.size > 0 || run.facts.standIns.size > 0 || run.facts.choices.size > 0;
+    if (loop.busy < MAX_TURNS_WITH_OPERATIONS && !(madeUp && loop.turns > MAX_TURNS)) return value;
+    cutShort = true;
+    return false;
+  }
+
+  /**
+   * @param {number} site a `return`
+   * @param {unknown} [value]
+   */
+  leave(site, value) {
+    if (watchExits) markAt(MARK.EXIT, site + this.#base, 0);
+    return value;
+  }
+
+  /**
+   * @param {number} site a `throw`
+   * @param {unknown} error
+   */
+  raise(site, error) {
+    return this.leave(site, run.intended(error));
+  }
+
+  /**
+   * A module-level variable, or a field of one, is read.
+   * @param {number} site
+   * @param {unknown} value the variable's
+   */
+  read(site, value) {
+    if (watchState) markUse(MARK.READ, site + this.#base, value);
+    return value;
+  }
+
+  /**
+   * @param {number} site
+   * @param {unknown} value the object whose field is set, or else the variable's new value
+   */
+  write(site, value) {
+    if (watchState) markUse(MARK.WRITE, site + this.#base, value);
+    return value;
+  }
+}
+
+function begin() {
+  hits.fill(0);
+  forced = new Map(run.plan.forced);
+  watchState = run.plan.watchState;
+  watchExits = cutShort = false;
+}
+
+function summary() {
+  const reached = [];
+  for (let site = 0; site < hits.length; site++) if (hits[site] !== 0) reached.push([site, hits[site]]);
+  return { hits: reached, cutShort };
+}
+
+module.exports = { Probes, begin, summary, recordExits: () => void (watchExits = true) };

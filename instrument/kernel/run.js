@@ -1,0 +1,132 @@
+'use strict';
+// The run in progress: its plan, and the facts that go back beside the trace.
+// A process plays many runs, so state that a handler can change lives in `perRun` or is undone in `onReset`.
+
+/** @typedef {import('./types').Plan} Plan */
+/** @typedef {import('./types').Settings} Settings */
+/** @typedef {{ name: string, message: string, stack: string }} Problem */
+
+const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError];
+
+const emptyFacts = () => ({
+  /** @type {Map<string, { key: string, options: string[] }>} */
+  choices: new Map(),
+  /** @type {Map<string, boolean>} each stand-in, and whether it is a permissive one */
+  standIns: new Map(),
+  /** @type {Set<string>} */
+  reads: new Set(),
+  /** @type {Set<string>} */
+  limits: new Set(),
+  /** @type {Problem | null} */
+  accident: null,
+  /** @type {WeakSet<object>} */
+  intended: new WeakSet(),
+});
+
+/** @type {(() => void)[]} */
+const resets = [];
+
+const run = {
+  settings: /** @type {Settings} */ ({}),
+  plan: /** @type {Plan} */ ({}),
+  facts: emptyFacts(),
+
+  /** @param {Settings} settings */
+  configure(settings) {
+    run.settings = settings;
+  },
+
+  /** @param {Plan} plan */
+  begin(plan) {
+    run.plan = plan;
+    run.facts = emptyFacts();
+  },
+
+  /** Undoes what the run has left behind. */
+  reset() {
+    for (const undo of resets) undo();
+  },
+
+  /** @param {() => void} undo called after every run */
+  onReset(undo) {
+    resets.push(undo);
+  },
+
+  /**
+   * A value that is made on first use in each run.
+   * @template T
+   * @param {() => T} create
+   * @returns {() => T}
+   */
+  perRun(create) {
+    /** @type {[T] | undefined} */
+    let made;
+    resets.push(() => (made = undefined));
+    return () => (made ??= [create()])[0];
+  },
+
+  /**
+   * Lets the explorer decide. The first option is the default, and each other one is tried in a later run.
+   * A finding quotes the decision as `KEY = OPTION`, so both are written for people.
+   * @param {string} key the same in every run, such as `event.body.plan`
+   * @param {string[]} options
+   * @returns {number} the index of the option to use
+   */
+  choose(key, options) {
+    if (options.length > 1 && !run.facts.choices.has(key)) run.facts.choices.set(key, { key, options });
+    const chosen = Object.hasOwn(run.plan.choices, key) ? run.plan.choices[key] : 0;
+    return chosen < options.length ? chosen : 0;
+  },
+
+  /**
+   * @param {string} name a package that the report must name as stood in for
+   * @param {boolean} permissive whether its behaviour is a guess
+   */
+  usedStandIn(name, permissive) {
+    run.facts.standIns.set(name, permissive || run.facts.standIns.get(name) === true);
+  },
+
+  /** @param {string} file a real path whose content, listing or absence the result depends on */
+  dependsOn(file) {
+    run.facts.reads.add(file);
+  },
+
+  /** @param {string} what code that could not be observed, in words; the handler is then never `clean` */
+  couldNotSee(what) {
+    run.facts.limits.add(what);
+  },
+
+  /**
+   * Marks an error as thrown on purpose, by the user's code or as an injected failure.
+   * @template T
+   * @param {T} error
+   */
+  intended(error) {
+    if (Object(error) === error) run.facts.intended.add(/** @type {object} */ (error));
+    return error;
+  },
+
+  /**
+   * Notes an error that was caught. One from the engine may come of a made-up value, which discounts the run.
+   * @param {unknown} error
+   */
+  sawError(error) {
+    const fromEngine = ENGINE_ERRORS.some((type) => error instanceof type);
+    if (fromEngine && !run.facts.intended.has(/** @type {Error} */ (error))) run.facts.accident ??= run.describe(error);
+  },
+
+  /**
+   * @param {any} error anything that was thrown
+   * @returns {Problem}
+   */
+  describe(error) {
+    try {
+      const stack = typeof error?.stack === 'string' ? error.stack : '';
+      return { name: String(error?.name ?? ''), message: String(error?.message ?? error).slice(0, 2000), stack };
+    } catch {
+      return { name: '', message: 'a value that cannot be printed was thrown', stack: '' };
+    }
+  },
+};
+
+module.exports = run;

@@ -1,0 +1,45 @@
+'use strict';
+// What the rewrite knows about the calls in the user's code, for stand-ins that must guess what a call does.
+
+const { stack } = require('./frames');
+
+/** The bits of `Flags` in src/rewrite/sites.rs. */
+const FLAGS = Object.freeze({
+  /** Its value is awaited, chained with `then`, `catch` or `finally`, or given to a combinator. */
+  AWAITED: 1,
+  /** It is a statement of its own, so its value is thrown away. */
+  DISCARDED: 2,
+  /** Its value is what the enclosing function returns. */
+  RETURNED: 4,
+  /** Its last argument is written as a function whose first parameter is named like an error. */
+  ERROR_FIRST: 8,
+  /** One of its arguments is written as a function. */
+  TAKES_FUNCTION: 16,
+  /** A method is called on its value. */
+  RECEIVER: 32,
+});
+
+/** @type {(import('./types').CallSite | undefined)[]} */
+const calls = [];
+/** @type {Set<string>} */
+const awaitedCallees = new Set();
+
+/**
+ * @param {number} base the number of the module's first site
+ * @param {[number, number, string][]} listed each call's number in the module, flags and callee
+ */
+function add(base, listed) {
+  for (const [site, flags, callee] of listed) {
+    calls[base + site] = { flags, callee };
+    if (flags & FLAGS.AWAITED) awaitedCallees.add(callee);
+  }
+}
+
+module.exports = {
+  FLAGS,
+  add,
+  /** The user's innermost call that is running now, if this callback began one. */
+  currentCall: () => (stack.top === stack.base ? undefined : calls[stack.top.site]),
+  /** @param {string} callee a function or method name that a loaded module of the user's may await somewhere */
+  isAwaitedSomewhere: (callee) => awaitedCallees.has(callee),
+};

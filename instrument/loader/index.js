@@ -1,0 +1,244 @@
+'use strict';
+// Loads the user's modules and their packages afresh for each run, with stand-ins for those that are missing.
+
+const Module = require('node:module');
+const path = require('node:path');
+const { pathToFileURL } = require('node:url');
+const { Probes } = require('../kernel/probes');
+const { seedCrypto } = require('../kernel/random');
+const restore = require('../kernel/restore');
+const run = require('../kernel/run');
+const sandbox = require('../sandbox');
+const standIns = require('../stand-ins');
+const { namespaceOf } = require('./namespace');
+const { isPackageFile, resolve } = require('./resolve');
+const { readText, unitOf } = require('./units');
+
+/** @typedef {NodeJS.Module & { isModule?: boolean, locals?: Record<string, () => unknown> }} Loaded */
+
+const internals = /** @type {any} */ (Module);
+const { _load: loadLikeNode, _cache: cache } = internals;
+const OWN_DIR = path.dirname(__dirname) + path.sep;
+/** The rewrite puts this before each specifier that was written in an `import` (src/rewrite/lower.rs). */
+const IMPORTED = 'import:';
+/** Files that bundlers load as text or data. */
+const ASSET = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|png|jpe?g|gif|ico|woff2?|ttf|wasm|bin|ya?ml|xml|csv|pem|hbs|ejs|liquid)$/i;
+
+const state = run.perRun(() => ({
+  /** @type {Map<string, unknown>} */
+  standIns: new Map(),
+  /** @type {Map<string, Promise<unknown>>} modules that are, or wait for, a top-level `await` */
+  evaluating: new Map(),
+}));
+/** @type {Map<string, string[]>} */
+const searchPaths = new Map();
+
+run.onReset(() => {
+  for (const file of Object.keys(cache)) if (!file.startsWith(OWN_DIR)) delete cache[file];
+});
+
+/** @param {string} specifier */
+function builtin(specifier) {
+  const name = specifier.replace(/^node:/, '');
+  if (name === 'crypto') seedCrypto();
+  const exports = sandbox.guardBuiltin(name, loadLikeNode.call(Module, specifier, module));
+  restore.save(exports);
+  return exports;
+}
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ */
+function missing(specifier, parent) {
+  const made = state().standIns;
+  const exports = made.get(specifier) ?? standIns.create(specifier, { fromPackage: isPackageFile(parent.filename) });
+  if (exports !== undefined) return made.set(specifier, exports), exports;
+  throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
+}
+
+/**
+ * @param {string} file
+ * @param {NodeJS.Module} [parent]
+ * @returns {Loaded}
+ */
+function createModule(file, parent) {
+  const dir = path.dirname(file);
+  if (!searchPaths.has(dir)) searchPaths.set(dir, internals._nodeModulePaths(dir));
+  run.dependsOn(file);
+  return (cache[file] = Object.assign(new Module(file, parent), { filename: file, paths: searchPaths.get(dir) }));
+}
+
+/**
+ * @param {Loaded} loaded
+ * @param {import('./units').Unit} unit
+ */
+function requireFor(loaded, unit) {
+  /** @param {string} specifier */
+  const require = (specifier) =>
+    String(specifier).startsWith(IMPORTED) ? importNow(specifier.slice(IMPORTED.length), loaded, unit) : loaded.require(specifier);
+  /** @type {(specifier: string, options?: object) => string} */
+  const resolveFile = (specifier, options) =>
+    (options || Module.isBuiltin(specifier) ? null : resolve(specifier, loaded, false)) ??
+    internals._resolveFilename(specifier, loaded, false, options);
+  return Object.assign(require, { resolve: resolveFile, cache, main: process.mainModule, extensions: {} });
+}
+
+/**
+ * Runs a module's body. The result is a promise if the body has a top-level `await`.
+ * @param {Loaded} loaded
+ */
+function evaluate(loaded) {
+  const { filename, exports } = loaded;
+  const unit = unitOf(filename, isPackageFile(filename));
+  const dirname = path.dirname(filename);
+  const require = requireFor(loaded, unit);
+  /** @type {object | undefined} */
+  let meta;
+  const probes = Object.assign(new Probes(unit.base, unit.siteCount), {
+    import: (/** @type {unknown} */ specifier) => importLater(String(specifier), loaded, unit),
+    meta: () =>
+      (meta ??= {
+        url: pathToFileURL(filename).href,
+        filename,
+        dirname,
+        resolve: (/** @type {string} */ specifier) => pathToFileURL(require.resolve(specifier)).href,
+      }),
+    locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
+  });
+  if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
+  try {
+    const result = unit.evaluate.call(exports, exports, require, loaded, filename, dirname, probes);
+    // TypeScript may mix `import` with `module.exports =`.
+    loaded.isModule = unit.isModule && loaded.exports === exports;
+    loaded.loaded = true;
+    return result;
+  } catch (error) {
+    delete cache[filename];
+    throw error;
+  }
+}
+
+/**
+ * @param {string} file
+ * @param {NodeJS.Module} [parent]
+ * @returns {Loaded}
+ */
+function loadFile(file, parent) {
+  if (cache[file]) return cache[file];
+  const loaded = createModule(file, parent);
+  if (file.endsWith('.node')) loadAddon(loaded);
+  else if (ASSET.test(file)) loaded.exports = readText(file);
+  else {
+    loaded.isModule = unitOf(file, isPackageFile(file)).isModule;
+    evaluate(loaded);
+  }
+  return loaded;
+}
+
+/** @type {Map<string, unknown>} an addon can be loaded only once in a process */
+const addons = new Map();
+
+/** @param {Loaded} loaded */
+function loadAddon(loaded) {
+  if (!addons.has(loaded.filename)) {
+    process.dlopen(loaded, path.toNamespacedPath(loaded.filename));
+    addons.set(loaded.filename, loaded.exports);
+  }
+  loaded.exports = addons.get(loaded.filename);
+}
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {boolean} isImport
+ */
+const fileOf = (specifier, parent, isImport) =>
+  Module.isBuiltin(specifier) || standIns.replaces(specifier) ? null : resolve(specifier, parent, isImport);
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {boolean} isImport
+ * @returns {{ exports: any, isModule?: boolean, isStandIn?: boolean }}
+ */
+function load(specifier, parent, isImport) {
+  if (Module.isBuiltin(specifier)) return { exports: builtin(specifier) };
+  const file = fileOf(specifier, parent, isImport);
+  if (file === null) return { exports: missing(specifier, parent), isStandIn: true };
+  const isNew = !cache[file];
+  const loaded = loadFile(file, parent);
+  if (isNew && isPackageFile(file)) standIns.adapt(specifier, loaded, file);
+  return loaded;
+}
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {import('./units').Unit} unit the importer's
+ */
+function importNow(specifier, parent, unit) {
+  const { exports, isModule, isStandIn } = load(specifier, parent, true);
+  return isModule ? exports : namespaceOf(exports, unit.nodeInterop && !isStandIn);
+}
+
+/**
+ * The ES modules that `file` imports, itself last, in the order in which they are evaluated.
+ * @param {string} file
+ * @param {Set<string>} seen
+ * @returns {string[]}
+ */
+function staticGraph(file, seen) {
+  if (seen.has(file) || cache[file]?.loaded || /\.(?:node|json)$/.test(file) || ASSET.test(file)) return [];
+  seen.add(file);
+  const parent = /** @type {NodeJS.Module} */ ({ filename: file });
+  const imported = unitOf(file, isPackageFile(file)).imports.map((specifier) => fileOf(specifier, parent, true));
+  return [...imported.flatMap((found) => (found === null ? [] : staticGraph(found, seen))), file];
+}
+
+/**
+ * Evaluates, in order, the modules below `file` that have a top-level `await`; the rest load as they are imported.
+ * @param {string} file
+ */
+async function settleAwaits(file) {
+  const { evaluating } = state();
+  for (const below of staticGraph(file, new Set())) {
+    if (unitOf(below, isPackageFile(below)).awaits && !cache[below]) evaluating.set(below, evaluate(createModule(below)));
+    if (evaluating.has(below)) await evaluating.get(below);
+  }
+  if (evaluating.has(file)) await evaluating.get(file);
+}
+
+/**
+ * `import()`.
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {import('./units').Unit} unit the importer's
+ */
+async function importLater(specifier, parent, unit) {
+  const file = fileOf(specifier, parent, true);
+  await (file === null ? undefined : settleAwaits(file));
+  return importNow(specifier, parent, unit);
+}
+
+/**
+ * The handler's module. `locals` reads the top-level functions of a file that exports nothing.
+ * @param {string} file
+ * @returns {Promise<Loaded>}
+ */
+async function loadEntry(file) {
+  await settleAwaits(file);
+  return loadFile(file);
+}
+
+function install() {
+  internals._load = (/** @type {string} */ specifier, /** @type {NodeJS.Module | undefined} */ parent) =>
+    !parent?.filename || parent.filename.startsWith(OWN_DIR)
+      ? loadLikeNode.call(Module, specifier, parent)
+      : load(specifier, parent, false).exports;
+  if ('getBuiltinModule' in process) {
+    process.getBuiltinModule = (/** @type {string} */ name) => (Module.isBuiltin(name) ? builtin(name) : undefined);
+  }
+}
+
+module.exports = { install, loadEntry };

@@ -1,0 +1,49 @@
+'use strict';
+// From a specifier to a file. A package's `require` is Node's own business; the rest may need a bundler's rules.
+
+const Module = require('node:module');
+const path = require('node:path');
+const { fileURLToPath } = require('node:url');
+const channel = require('../kernel/channel');
+
+const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
+const workingDir = process.cwd();
+
+/** @type {Map<string, string | null>} */
+const known = new Map();
+
+/** @param {string} file */
+const isPackageFile = (file) =>
+  (file.startsWith(workingDir + path.sep) ? file.slice(workingDir.length) : file).includes(`${path.sep}node_modules${path.sep}`);
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {boolean} isImport
+ * @returns {string | null}
+ */
+function search(specifier, parent, isImport) {
+  if (!isImport && isPackageFile(parent.filename)) {
+    try {
+      return resolveLikeNode.call(Module, specifier, parent);
+    } catch {
+      // It may be a package that has only an `import` entry.
+    }
+  }
+  const asked = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
+  return channel.ask({ type: 'resolve', specifier: asked, from: parent.filename, isImport });
+}
+
+/**
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {boolean} isImport
+ */
+function resolve(specifier, parent, isImport) {
+  const key = `${isImport}\0${path.dirname(parent.filename)}\0${specifier}`;
+  let file = known.get(key);
+  if (file === undefined) known.set(key, (file = search(specifier, parent, isImport)));
+  return file;
+}
+
+module.exports = { isPackageFile, resolve };

@@ -1,0 +1,25 @@
+//! The JavaScript under `instrument/`, embedded in the binary.
+
+use anyhow::{Context, Result};
+use std::fs;
+use std::path::Path;
+
+#[derive(rust_embed::Embed)]
+#[folder = "instrument/"]
+struct Instrument;
+
+/// Writes every embedded file whose path starts with one of `prefixes` under `dir`.
+pub fn write(dir: &Path, prefixes: &[&str]) -> Result<()> {
+    for (name, data) in files().filter(|(name, _)| prefixes.iter().any(|p| name.starts_with(p))) {
+        let path = dir.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(dir))
+            .and_then(|()| fs::write(&path, data))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+/// Each embedded file's path below `instrument/`, with its content.
+pub fn files() -> impl Iterator<Item = (String, std::borrow::Cow<'static, [u8]>)> {
+    Instrument::iter().filter_map(|name| Some((name.to_string(), Instrument::get(&name)?.data)))
+}

@@ -1,0 +1,11 @@
+//! `pgraph graph`.
+
+use super::Exit;
+use anyhow::{Result, bail};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> Result<Exit> {
+    bail!("graph is not built yet")
+}

@@ -1,0 +1,70 @@
+//! The command line: one file for each command.
+
+mod fix;
+mod graph;
+mod lint;
+mod run_args;
+mod runtime;
+mod serve;
+
+use clap::{Parser, Subcommand};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// How a command ends; the numbers are the exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Clean = 0,
+    Findings = 1,
+    Failure = 2,
+}
+
+/// Finds the work that a serverless function loses when its platform freezes it.
+#[derive(Parser)]
+#[command(name = "pgraph", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Lint(lint::Args),
+    Fix(fix::Args),
+    Graph(graph::Args),
+    Serve(serve::Args),
+    Runtime(runtime::Args),
+}
+
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = std::thread::Builder::new().stack_size(crate::syntax::STACK_BYTES).spawn(|| match command {
+        Command::Lint(args) => lint::run(args),
+        Command::Fix(args) => fix::run(args),
+        Command::Graph(args) => graph::run(args),
+        Command::Serve(args) => serve::run(args),
+        Command::Runtime(args) => runtime::run(args),
+    });
+    let exit = match worker.map(|worker| worker.join()) {
+        Ok(Ok(Ok(exit))) => exit,
+        Ok(Ok(Err(error))) => fail(&format!("{error:#}")),
+        Ok(Err(_)) => fail("this is a bug in pgraph; nothing was checked"),
+        Err(error) => fail(&format!("cannot start a thread: {error}")),
+    };
+    ExitCode::from(exit as u8)
+}
+
+fn fail(message: &str) -> Exit {
+    drop(writeln!(std::io::stderr(), "pgraph: {message}"));
+    Exit::Failure
+}
+
+/// Writes a result to stdout. A reader that has gone away is no error.
+fn print(output: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    match std::io::stdout().write_all(output.as_ref()).and_then(|()| std::io::stdout().flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(anyhow::Error::new(error).context("cannot write to stdout"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,1 @@
+//! From findings to checked edits of the source.

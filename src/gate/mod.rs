@@ -1,0 +1,1 @@
+//! What a team configures: settings, baselines, ignore comments and shards.

@@ -1,0 +1,174 @@
+//! What `lint` finds, as `--format json` prints it.
+
+use crate::graph::Picture;
+use crate::handler::Platform;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Rule {
+    BrokenPromise,
+    MissingEnd,
+    UnsentRequest,
+    StaleState,
+    AbandonedOnError,
+    LateError,
+    NeverSettles,
+}
+
+impl Rule {
+    pub fn default_severity(self) -> Severity {
+        match self {
+            Self::BrokenPromise | Self::MissingEnd | Self::UnsentRequest => Severity::Error,
+            _ => Severity::Warning,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Findings,
+    Clean,
+    Partial,
+    Error,
+}
+
+/// A range of a user's file. Lines and columns start at 1, columns count characters,
+/// and `end_column` is the one after the last character.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+}
+
+/// The part that another place plays in a finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// The call or `await` inside the finding's statement whose work is dropped.
+    Handle,
+    /// A call on the way from the dropped handle to the operation; these are in order.
+    Starts,
+    /// Where the function terminates.
+    Terminates,
+    /// The operation that fails, or the write that changes a variable.
+    Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Related {
+    pub role: Role,
+    pub message: String,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+/// One kind of operation that a finding is about.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Work {
+    /// In plain words: `POST /write`, `DynamoDB PutItem`.
+    pub label: String,
+    pub host: Option<String>,
+    /// The package that the user's code called to start it.
+    pub package: Option<String>,
+}
+
+/// How a run got to a finding.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reach {
+    /// The event's file, or what kind of event was generated.
+    pub event: String,
+    /// Values that were chosen for generated events and replies, in words.
+    pub choices: Vec<String>,
+    /// Branches that were forced, in words.
+    pub forced: Vec<String>,
+    /// Operations that were made to fail, in words.
+    pub failures: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub message: String,
+    /// `FILE#export`.
+    pub handler: String,
+    #[serde(flatten)]
+    pub location: Location,
+    pub confirmed: bool,
+    /// The other handlers that reach the same place.
+    #[serde(default)]
+    pub also_in: Vec<String>,
+    #[serde(default)]
+    pub work: Vec<Work>,
+    #[serde(default)]
+    pub related: Vec<Related>,
+    #[serde(default)]
+    pub reached_by: Reach,
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// How to fix it.
+    #[serde(default)]
+    pub help: String,
+}
+
+/// An asynchronous site that no run reached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Missed {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    pub reached: usize,
+    pub total: usize,
+    pub missed: Vec<Missed>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HandlerReport {
+    pub file: String,
+    pub export: String,
+    pub platform: Platform,
+    pub status: Status,
+    /// Why it could not be run, or what kept it from being run in full.
+    pub reason: Option<String>,
+    pub coverage: Coverage,
+    /// The packages that are not installed and were stood in for.
+    pub stand_ins: Vec<String>,
+    /// The short graph of a run with a finding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graph: Option<Picture>,
+}
+
+impl HandlerReport {
+    /// The status of a handler that ran. With a `reason`, it was not run in full.
+    pub fn verdict(&self, has_errors: bool) -> Status {
+        match (has_errors, self.coverage.missed.is_empty() && self.reason.is_none()) {
+            (true, _) => Status::Findings,
+            (false, true) => Status::Clean,
+            (false, false) => Status::Partial,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub version: u32,
+    pub handlers: Vec<HandlerReport>,
+    pub findings: Vec<Finding>,
+}
