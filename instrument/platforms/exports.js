@@ -1,0 +1,52 @@
+'use strict';
+// Finds a handler among a module's exports, and says what is wrong when it is not there.
+
+/** @typedef {import('./types').Loaded} Loaded */
+
+const MAX_LISTED = 8;
+
+/**
+ * @param {any} root
+ * @param {string} name with dots for nested exports
+ */
+const follow = (root, name) => root?.[name] ?? name.split('.').reduce((value, key) => value?.[key], root);
+
+/**
+ * The export of that name, which may be under the default export, as it is in a CommonJS file that was bundled.
+ * @param {Loaded} loaded
+ * @param {string} name
+ * @returns {any}
+ */
+function exported({ exports, locals }, name) {
+  const [first, ...rest] = name.split('.');
+  const whole = () => (first === 'default' ? rest.reduce((value, key) => value?.[key], exports) : undefined);
+  return follow(exports, name) ?? follow(exports?.default, name) ?? locals?.[name]?.() ?? whole();
+}
+
+/**
+ * @param {Loaded} loaded
+ * @param {string} name
+ * @param {string[]} [registered] the names that were given to the platform's SDK
+ */
+function notFound(loaded, name, registered = []) {
+  const value = exported(loaded, name);
+  if (value != null && value !== loaded.exports) {
+    return new Error(`its export ${name} is ${typeof value === 'object' ? 'an' : 'a'} ${typeof value}, not a function`);
+  }
+  const names = [...registered, ...Object.keys(Object(loaded.exports))];
+  const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
+  return new Error(`it exports no function named ${name}; it has ${names.length > 0 ? listed : 'no exports'}`);
+}
+
+/**
+ * @param {Loaded} loaded
+ * @param {string} name
+ * @returns {import('./types').AnyFunction}
+ */
+function exportedFunction(loaded, name) {
+  const handler = exported(loaded, name);
+  if (typeof handler !== 'function') throw notFound(loaded, name);
+  return handler;
+}
+
+module.exports = { exported, exportedFunction, notFound };

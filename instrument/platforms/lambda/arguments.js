@@ -1,0 +1,60 @@
+'use strict';
+// The event and the context that a Lambda handler is called with.
+
+const { hosts } = require('../../kernel/host');
+const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+const routes = require('../http/routes');
+
+const HTTP_TRIGGERS = ['http', 'http-v2', 'alb'];
+
+/** The kind of trigger that a package which the handler is built on takes, such as `http` for serverless-http. */
+const expected = run.perRun(() => ({ kind: '' }));
+
+/**
+ * @param {import('../types').EventSource} source
+ * @param {import('../../kernel/types').Target} target
+ */
+function eventOf(source, target) {
+  if (source.given) return source.given.value;
+  const { kind } = expected();
+  const implied = kind !== '' && target.triggers.length === 0;
+  const triggers = implied ? [{ kind, method: null, path: null, detail: null }] : target.triggers;
+  // An app's own routes are tried in place of the manifest's, which all lead to it.
+  const firstHttp = triggers.find((trigger) => HTTP_TRIGGERS.includes(trigger.kind));
+  const distinct = triggers.filter((trigger) => trigger === firstHttp || !HTTP_TRIGGERS.includes(trigger.kind));
+  const { name, value } = require('../../events').lambdaEvent({
+    ...target,
+    triggers: routes.anyApp() ? distinct : triggers,
+  });
+  source.named(name);
+  routes.allowSteering(source);
+  return value;
+}
+
+/**
+ * @param {import('../../kernel/host').Host} host
+ * @returns {Record<string, unknown>}
+ */
+function createContext(host) {
+  const functionName = 'example-function';
+  return {
+    functionName,
+    functionVersion: '$LATEST',
+    invokedFunctionArn: `arn:aws:lambda:us-east-1:123456789012:function:${functionName}`,
+    memoryLimitInMB: '1024',
+    awsRequestId: `00000000-0000-4000-8000-${String(hosts().length).padStart(12, '0')}`,
+    logGroupName: `/aws/lambda/${functionName}`,
+    logStreamName: '2025/01/01/[$LATEST]00000000000000000000000000000000',
+    identity: shapes.open('context.identity', {}),
+    clientContext: shapes.open('context.clientContext', {}),
+    getRemainingTimeInMillis: () => host.remainingMs(),
+  };
+}
+
+module.exports = {
+  createContext,
+  eventOf,
+  /** @param {string} kind the trigger to generate an event for, unless a manifest names one */
+  expectTrigger: (kind) => void (expected().kind = kind),
+};

@@ -1,0 +1,42 @@
+'use strict';
+// Apache OpenWhisk: the action's value, or the settling of its promise, is the response. Nothing else is waited for.
+
+const { hosts } = require('../kernel/host');
+const shapes = require('../shapes');
+const { respondWith } = require('./answer');
+const { exportedFunction } = require('./exports');
+
+/** @typedef {import('../kernel/types').Target} Target */
+
+/**
+ * @param {import('./types').EventSource} source
+ * @param {Target} target
+ */
+function parametersOf(source, target) {
+  const defaults = target.bindings?.inputs ?? target.bindings ?? {};
+  if (source.given) {
+    const { value } = source.given;
+    return typeof value === 'object' && !Array.isArray(value) ? { ...defaults, ...value } : value;
+  }
+  source.named('generated parameters');
+  if (!target.triggers.some(({ kind }) => kind === 'http')) return shapes.open('params', { ...defaults });
+  const { method, path, headers } = require('../events').httpRequest(target);
+  return shapes.open('params', { ...defaults, __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers });
+}
+
+/** @type {import('./types').Platform} */
+module.exports = {
+  find: (loaded, target) => exportedFunction(loaded, target.export),
+
+  invoke(action, source, host, target) {
+    Object.assign(process.env, {
+      __OW_API_HOST: 'https://openwhisk.example.com',
+      __OW_API_KEY: 'example:key',
+      __OW_NAMESPACE: 'guest',
+      __OW_ACTION_NAME: `/guest/${target.export}`,
+      __OW_ACTIVATION_ID: String(hosts().length).padStart(32, '0'),
+      __OW_DEADLINE: String(Date.now() + host.remainingMs()),
+    });
+    respondWith(host, action(parametersOf(source, target)), (result) => (result === undefined ? {} : result));
+  },
+};
