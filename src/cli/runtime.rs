@@ -1,11 +1,54 @@
 //! `pgraph runtime`.
 
-use super::Exit;
-use anyhow::{Result, bail};
+use super::{Exit, print};
+use crate::runtime::Bundle;
+use anyhow::Result;
+use std::path::PathBuf;
+
+/// Writes the dependency-free JavaScript that gives a deployed function `end()`.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pgraph runtime lambda --out layers/end
+  pgraph runtime openwhisk --out runtime --wait-in-run")]
+pub struct Args {
+    #[command(subcommand)]
+    platform: Target,
+}
+
+#[derive(clap::Subcommand)]
+enum Target {
+    /// An action runtime with `/await`, and its Dockerfile
+    Openwhisk {
+        #[command(flatten)]
+        output: Output,
+        /// Make /run itself wait for end(), for an invoker that does not post /await
+        #[arg(long)]
+        wait_in_run: bool,
+    },
+    /// A layer that holds each invocation open until `end()`
+    Lambda {
+        #[command(flatten)]
+        output: Output,
+    },
+}
 
 #[derive(clap::Args)]
-pub struct Args {}
+struct Output {
+    /// The folder to write
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Replace files in it that differ
+    #[arg(long)]
+    force: bool,
+}
 
-pub fn run(_args: Args) -> Result<Exit> {
-    bail!("runtime is not built yet")
+pub fn run(args: Args) -> Result<Exit> {
+    let (bundle, output) = match args.platform {
+        Target::Openwhisk { output, wait_in_run } => (Bundle::openwhisk(&output.out, wait_in_run), output),
+        Target::Lambda { output } => (Bundle::lambda(&output.out), output),
+    };
+    bundle.write(output.force)?;
+    print(bundle.instructions)?;
+    Ok(Exit::Clean)
 }

@@ -1,0 +1,13 @@
+'use strict';
+
+const fs = require('node:fs');
+
+/**
+ * Writes at once, from any thread: the process may be frozen or killed right after.
+ * @param {string} message
+ */
+function log(message) {
+  fs.writeSync(2, `pgraph: ${message}\n`);
+}
+
+module.exports = { log };
