@@ -72,6 +72,23 @@ pub struct Trigger {
     pub detail: Option<String>,
 }
 
+impl Trigger {
+    pub fn new(kind: TriggerKind) -> Self {
+        Self { kind, method: None, path: None, detail: None }
+    }
+
+    /// A request to a route. `ANY` and `*` name no method, and `*` and `$default` no path.
+    pub fn route(kind: TriggerKind, method: Option<&str>, path: Option<&str>) -> Self {
+        let method = method.map(str::to_ascii_uppercase).filter(|method| !matches!(&**method, "ANY" | "*"));
+        let path = path.filter(|path| !matches!(*path, "*" | "$default"));
+        Self { method, path: path.map(|path| format!("/{}", path.trim_start_matches('/'))), ..Self::new(kind) }
+    }
+
+    pub fn with_detail(self, detail: Option<&str>) -> Self {
+        Self { detail: detail.map(String::from), ..self }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Handler {

@@ -1,0 +1,64 @@
+//! Reads the loosely typed values of manifests.
+
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+pub fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    map.as_object().into_iter().flatten()
+}
+
+/// The items of a list; any other value but null counts as a list of one.
+pub fn items(list: &Value) -> &[Value] {
+    match list {
+        Value::Array(items) => items,
+        Value::Null => &[],
+        single => std::slice::from_ref(single),
+    }
+}
+
+/// The first of the values that is set.
+pub fn or<'a>(first: &'a Value, second: &'a Value) -> &'a Value {
+    if first.is_null() { second } else { first }
+}
+
+/// A string, number or boolean as text.
+pub fn text(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Number(_) | Value::Bool(_) => Some(value.to_string()),
+        _ => None,
+    }
+}
+
+/// A positive whole number, which may be written as a string, with `s` for seconds.
+pub fn count(value: &Value) -> Option<u32> {
+    text(value)?.trim_end_matches('s').parse().ok().filter(|&count| count > 0)
+}
+
+/// The variables of `map` whose values are known.
+pub fn environment(map: &Value) -> BTreeMap<String, String> {
+    entries(map).filter_map(|(name, value)| Some((name.clone(), text(value)?))).collect()
+}
+
+/// Whether a runtime such as `nodejs20.x` or `python3.12` may be Node. One that is not named may be.
+pub fn may_be_node(runtime: &Value) -> bool {
+    runtime.as_str().is_none_or(|runtime| runtime.to_ascii_lowercase().contains("node"))
+}
+
+/// 20 for `nodejs20.x`, `nodejs:20` and `NODEJS_20_X`.
+pub fn node_major(runtime: &Value) -> Option<u32> {
+    let mut numbers = runtime.as_str()?.split(|character: char| !character.is_ascii_digit());
+    numbers.find(|digits| !digits.is_empty())?.parse().ok()
+}
+
+/// The first string under `key` at any depth.
+pub fn find_text<'a>(value: &'a Value, key: &str) -> Option<&'a str> {
+    match value {
+        Value::Object(map) => {
+            let here = map.get(key).and_then(|found| items(found).first()?.as_str());
+            here.or_else(|| map.values().find_map(|inner| find_text(inner, key)))
+        }
+        Value::Array(items) => items.iter().find_map(|inner| find_text(inner, key)),
+        _ => None,
+    }
+}

@@ -1,0 +1,88 @@
+//! The `events` of a function in serverless.yml.
+
+use crate::discover::manifests::data::{entries, find_text, items, or};
+use crate::handler::{Platform, Trigger, TriggerKind as Kind};
+use serde_json::Value;
+
+pub fn triggers(function: &Value, provider: &Value, platform: Platform) -> Vec<Trigger> {
+    let events = items(&function["events"]).iter().filter_map(|event| match event {
+        Value::String(name) => Some((name, &Value::Null)),
+        // A key that is indented too little lands beside the event's name.
+        _ => entries(event).next(),
+    });
+    let mut triggers: Vec<_> = match platform {
+        Platform::Lambda => events.map(|(name, event)| on_lambda(name, event, provider)).collect(),
+        _ => events.map(|(name, event)| elsewhere(name, event, platform)).collect(),
+    };
+    if function["url"] == true || function["url"].is_object() {
+        triggers.push(Trigger::new(Kind::HttpV2));
+    }
+    triggers
+}
+
+/// Whether an event of the service has the function `name` as its authorizer.
+pub fn is_authorizer(name: &str, functions: &[(&String, &Value)], provider: &Value) -> bool {
+    let events = functions.iter().flat_map(|(_, function)| items(&function["events"])).flat_map(entries);
+    let mut named = events.map(|(_, event)| or(&event["authorizer"]["name"], &event["authorizer"]));
+    named.any(|authorizer| authorizer == name)
+        || entries(&provider["httpApi"]["authorizers"]).any(|(_, authorizer)| authorizer["functionName"] == name)
+}
+
+fn on_lambda(name: &str, event: &Value, provider: &Value) -> Trigger {
+    let narrowed = |kind, key| Trigger::new(kind).with_detail(find_text(event, key));
+    match name {
+        "http" => {
+            let integration = event["integration"].as_str().unwrap_or("lambda-proxy").to_ascii_lowercase();
+            let is_proxy = integration.ends_with("proxy") && event["async"] != true;
+            route(if is_proxy { Kind::Http } else { Kind::HttpMapped }, event)
+        }
+        "httpApi" if provider["httpApi"]["payload"] == "1.0" => route(Kind::Http, event),
+        "httpApi" => route(Kind::HttpV2, event),
+        "alb" => Trigger::route(Kind::Alb, find_text(event, "method"), find_text(event, "path")),
+        "websocket" => {
+            Trigger { path: or(&event["route"], event).as_str().map(String::from), ..Trigger::new(Kind::Websocket) }
+        }
+        "s3" => {
+            Trigger::new(Kind::S3).with_detail(find_text(event, "event").map(|name| name.trim_start_matches("s3:")))
+        }
+        "stream" => {
+            let source = or(&event["type"], event).to_string().to_ascii_lowercase();
+            Trigger::new(if source.contains("kinesis") { Kind::Kinesis } else { Kind::Dynamodb })
+        }
+        "eventBridge" if !event["schedule"].is_null() => Trigger::new(Kind::Schedule),
+        "eventBridge" | "cloudwatchEvent" => narrowed(Kind::Eventbridge, "detail-type"),
+        "cognitoUserPool" => narrowed(Kind::Cognito, "trigger"),
+        "cloudFront" => narrowed(Kind::Cloudfront, "eventType"),
+        "alexaSkill" => Trigger::new(Kind::Alexa),
+        "alexaSmartHome" => Trigger::new(Kind::Alexa).with_detail(Some("SmartHome")),
+        "schedule" => Trigger::new(Kind::Schedule),
+        "sqs" => Trigger::new(Kind::Sqs),
+        "sns" => Trigger::new(Kind::Sns),
+        "kafka" | "msk" => Trigger::new(Kind::Kafka),
+        "cloudwatchLog" => Trigger::new(Kind::Logs),
+        "iot" => Trigger::new(Kind::Iot),
+        _ => Trigger::new(Kind::Other),
+    }
+}
+
+fn elsewhere(name: &str, event: &Value, platform: Platform) -> Trigger {
+    let event_type = event["eventType"].as_str().unwrap_or("");
+    match name {
+        "http" if platform == Platform::OpenWhisk => route(Kind::Http, event),
+        "http" => Trigger::new(Kind::Http),
+        "schedule" | "timer" => Trigger::new(Kind::Schedule),
+        "queue" | "serviceBus" => Trigger::new(Kind::Queue),
+        "blob" => Trigger::new(Kind::Storage),
+        _ if event_type.contains("pubsub") => Trigger::new(Kind::Pubsub),
+        _ if event_type.contains("storage") => Trigger::new(Kind::Storage),
+        _ => Trigger::new(Kind::Other),
+    }
+}
+
+/// From `GET users/{id}` or `{ method, path }`.
+fn route(kind: Kind, event: &Value) -> Trigger {
+    match event.as_str().map(|short| short.split_once(' ').unwrap_or(("*", short))) {
+        Some((method, path)) => Trigger::route(kind, Some(method), Some(path.trim())),
+        None => Trigger::route(kind, event["method"].as_str(), event["path"].as_str()),
+    }
+}

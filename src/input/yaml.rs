@@ -1,0 +1,157 @@
+//! YAML as JSON values, with anchors, merge keys and CloudFormation's tags.
+
+use super::MAX_DEPTH;
+use crate::paths;
+use anyhow::{Result, anyhow};
+use rustc_hash::FxHashMap;
+use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
+use serde_json::{Map, Value, json};
+use std::path::Path;
+
+/// The memory that anchors and their aliases may stand for.
+const MAX_COPIED_BYTES: usize = 32 << 20;
+
+/// The first document of a YAML file, or the content of a `.json` file.
+pub fn read(path: &Path) -> Result<Value> {
+    parse(path, &super::read_text(path)?)
+}
+
+pub fn parse(path: &Path, text: &str) -> Result<Value> {
+    if path.extension().is_some_and(|extension| extension == "json") {
+        return super::json::parse(path, text);
+    }
+    let mut builder = Builder::default();
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| {
+            let (line, column) = (error.marker().line(), error.marker().col() + 1);
+            match error.info() {
+                "recursion limit exceeded" => anyhow!("{}:{line}: brackets are nested too deep", paths::display(path)),
+                cause => anyhow!("{}:{line}:{column}: not valid YAML: {cause}", paths::display(path)),
+            }
+        })?;
+        builder.take(event).map_err(|cause| anyhow!("{}:{}: {cause}", paths::display(path), span.start.line()))?;
+        if let Some(document) = builder.document {
+            return Ok(document);
+        }
+    }
+    Ok(Value::Null)
+}
+
+#[derive(Clone)]
+struct Node {
+    value: Value,
+    bytes: usize,
+    height: usize,
+}
+
+/// A list or map whose end has not come yet. A map's items are its keys and values in turn.
+struct Open {
+    items: Vec<Node>,
+    anchor: usize,
+    tag: Option<Tag>,
+}
+
+#[derive(Default)]
+struct Builder {
+    open: Vec<Open>,
+    anchors: FxHashMap<usize, Node>,
+    copied_bytes: usize,
+    document: Option<Value>,
+}
+
+impl Builder {
+    fn take(&mut self, event: Event) -> Result<(), &'static str> {
+        match event {
+            Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) => {
+                self.open.push(Open { items: Vec::new(), anchor, tag: tag.map(|tag| tag.into_owned()) });
+                self.check_depth(0)
+            }
+            Event::SequenceEnd | Event::MappingEnd => {
+                let Some(Open { items, anchor, tag }) = self.open.pop() else { return Ok(()) };
+                let bytes = size_of::<Value>() + items.iter().map(|item| item.bytes).sum::<usize>();
+                let height = 1 + items.iter().map(|item| item.height).max().unwrap_or(0);
+                let values = items.into_iter().map(|item| item.value);
+                let value = if event == Event::MappingEnd { mapping(values) } else { values.collect() };
+                self.add(Node { value: tagged(tag.as_ref(), value), bytes, height }, anchor)
+            }
+            Event::Scalar(text, style, anchor, tag) => {
+                let value = if style == ScalarStyle::Plain && tag.is_none() { plain(&text) } else { json!(text) };
+                let bytes = size_of::<Value>() + text.len();
+                self.add(Node { value: tagged(tag.as_deref(), value), bytes, height: 0 }, anchor)
+            }
+            Event::Alias(anchor) => {
+                let node = self.anchors.get(&anchor).ok_or("an alias stands inside its own anchor")?.clone();
+                self.count_copy(&node)?;
+                self.check_depth(node.height)?;
+                self.add(node, 0)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn add(&mut self, node: Node, anchor: usize) -> Result<(), &'static str> {
+        if anchor != 0 {
+            self.count_copy(&node)?;
+            self.anchors.insert(anchor, node.clone());
+        }
+        match self.open.last_mut() {
+            Some(parent) => parent.items.push(node),
+            None => self.document = Some(node.value),
+        }
+        Ok(())
+    }
+
+    fn count_copy(&mut self, node: &Node) -> Result<(), &'static str> {
+        self.copied_bytes += node.bytes;
+        if self.copied_bytes > MAX_COPIED_BYTES { Err("its aliases expand to more than 32 MiB") } else { Ok(()) }
+    }
+
+    fn check_depth(&self, below: usize) -> Result<(), &'static str> {
+        if self.open.len() + below > MAX_DEPTH { Err("it is nested more than 2,000 deep") } else { Ok(()) }
+    }
+}
+
+fn mapping(mut items: impl Iterator<Item = Value>) -> Value {
+    let mut map = Map::new();
+    while let (Some(key), Some(value)) = (items.next(), items.next()) {
+        let key = if let Value::String(key) = key { key } else { key.to_string() };
+        let merged = match value {
+            Value::Object(_) if key == "<<" => vec![value],
+            Value::Array(maps) if key == "<<" => maps,
+            _ => {
+                map.insert(key, value);
+                continue;
+            }
+        };
+        for source in merged {
+            let Value::Object(source) = source else { continue };
+            for (key, value) in source {
+                map.entry(key).or_insert(value);
+            }
+        }
+    }
+    Value::Object(map)
+}
+
+/// A number stays text unless it prints as it was written: `1.10` and `007` are versions and ids.
+fn plain(text: &str) -> Value {
+    match text {
+        "" | "~" | "null" | "Null" | "NULL" => Value::Null,
+        "true" | "True" | "TRUE" => Value::Bool(true),
+        "false" | "False" | "FALSE" => Value::Bool(false),
+        _ => match text.parse::<serde_json::Number>() {
+            Ok(number) if number.to_string() == text => Value::Number(number),
+            _ => json!(text),
+        },
+    }
+}
+
+/// The long form of CloudFormation's short tags: `!Sub x` is `{ "Fn::Sub": x }`.
+fn tagged(tag: Option<&Tag>, value: Value) -> Value {
+    let key = match tag.filter(|tag| tag.handle == "!").map(|tag| tag.suffix.as_str()) {
+        None | Some("") => return value,
+        Some(name @ ("Ref" | "Condition")) => name.to_owned(),
+        Some(name) => format!("Fn::{name}"),
+    };
+    Value::Object(Map::from_iter([(key, value)]))
+}
