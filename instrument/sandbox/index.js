@@ -1,33 +1,101 @@
 'use strict';
-// Keeps the code under test from reaching or changing anything.
+// Keeps the code under test from reaching or changing anything. Each part loads when it is first needed.
 
-const operations = require('../kernel/operations');
-const run = require('../kernel/run');
-const shapes = require('../shapes');
+const environment = require('./environment');
+const output = require('./output');
+const ownProcess = require('./process');
+
+/**
+ * Does its work for the first caller and gives every caller that result.
+ * @template T
+ * @param {() => T} work
+ */
+function once(work) {
+  /** @type {[T] | undefined} */
+  let done;
+  return () => (done ??= [work()])[0];
+}
+
+const guardSockets = once(() => require('./net/socket').install());
+const guardTls = once(() => (guardSockets(), require('./net/tls').install()));
+const guardHttp = once(() => (guardSockets(), require('./net/agents').forget(require('node:http'))));
+const guardHttps = once(() => (guardTls(), require('./net/agents').forget(require('node:https'))));
+const guardHttp2 = once(() => (guardTls(), require('./net/http2').install()));
+const guardDns = once(() => require('./net/dns').install());
+const guardChildren = once(() => require('./children').install());
+
+/**
+ * For each built-in module that reaches outside: a function that changes it in place, or returns its replacement.
+ * @type {Record<string, () => unknown>}
+ */
+const GUARDS = {
+  _http_agent: guardHttp,
+  _http_client: guardHttp,
+  _http_server: guardHttp,
+  _tls_wrap: () => (guardTls(), require('node:tls')),
+  child_process: guardChildren,
+  cluster: () => (guardChildren(), guardSockets()),
+  dgram: once(() => require('./net/dgram').install()),
+  dns: guardDns,
+  'dns/promises': guardDns,
+  fs: () => require('./files'),
+  'fs/promises': () => require('./files').promises,
+  http: guardHttp,
+  http2: guardHttp2,
+  https: guardHttps,
+  inspector: once(ownProcess.guardInspector),
+  'inspector/promises': once(() => ownProcess.guardInspector('node:inspector/promises')),
+  net: guardSockets,
+  os: once(environment.guardOs),
+  sqlite: once(() => require('./files/sqlite').install()),
+  tls: guardTls,
+  v8: once(ownProcess.guardV8),
+  worker_threads: once(() => require('./workers').install()),
+};
+
+/**
+ * Node's own `WebSocket` and `EventSource` then run over faked sockets.
+ * @param {string} name
+ */
+function guardGlobalClient(name) {
+  if (!(name in globalThis)) return;
+  const real = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(globalThis, name));
+  const get = once(() => (guardTls(), real.get?.call(globalThis) ?? real.value));
+  const set = (/** @type {unknown} */ value) => Object.defineProperty(globalThis, name, { value, writable: true });
+  Object.defineProperty(globalThis, name, { get, set, configurable: true });
+}
 
 /** Called once for the process, before the globals are saved. */
 function install() {
-  globalThis.fetch = (input, init) => {
-    const url = new URL(String(input));
-    const method = init?.method ?? 'GET';
-    return operations.promised({ label: `${method} ${url.pathname}`, method, url: url.href, body: String(init?.body ?? '') }, ({ failure }) => {
-      if (failure) throw new TypeError('fetch failed');
-      return new Response(shapes.jsonText(`${method} ${url.pathname}`));
-    });
+  output.install();
+  ownProcess.install();
+  globalThis.fetch = function fetch(input, init) {
+    return require('./net/fetch').fetch(input, init);
   };
-  for (const name of /** @type {const} */ (['log', 'error', 'warn', 'info', 'debug'])) console[name] = () => {};
+  ['WebSocket', 'EventSource'].forEach(guardGlobalClient);
 }
 
 /** Called before each run. */
 function begin() {
-  process.env = shapes.environment({ ...run.settings.env });
+  process.env = environment.create();
 }
 
 /**
  * Called each time the code under test loads a built-in module; the result is what it gets.
- * @param {string} _name without `node:`
+ * @param {string} name without `node:`
  * @param {any} exports
  */
-const guardBuiltin = (_name, exports) => exports;
+const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
 
-module.exports = { begin, guardBuiltin, install };
+const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|ioredis|iovalkey|@redis|redis)[\\/]/;
+
+/**
+ * Called when a package's file has been loaded, once in each run.
+ * @param {string} file
+ * @param {{ exports: any }} loaded
+ */
+function adaptPackage(file, loaded) {
+  if (DRIVER_FILE.test(file)) require('./drivers').adapt(file.replaceAll('\\', '/'), loaded.exports);
+}
+
+module.exports = { adaptPackage, begin, guardBuiltin, install };

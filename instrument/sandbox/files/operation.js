@@ -1,0 +1,87 @@
+'use strict';
+// An asynchronous file call as an operation. It takes effect when it completes, so a held write is not yet there.
+
+const path = require('node:path');
+const operations = require('../../kernel/operations');
+const { HOME } = require('../environment');
+const { abortError, systemError } = require('../work');
+const { isLog, nameOf, perform } = require('./calls');
+
+/** @type {Record<string, string>} */
+const VERBS = {
+  appendFile: 'append to',
+  copyFile: 'copy',
+  cp: 'copy',
+  mkdir: 'create',
+  mkdtemp: 'create',
+  readFile: 'read',
+  readdir: 'list',
+  readv: 'read',
+  rm: 'delete',
+  rmdir: 'delete',
+  unlink: 'delete',
+  writeFile: 'write',
+  writev: 'write',
+};
+
+/**
+ * Opening and closing are like connecting; so is a package's look at its own files or for a user's settings.
+ * @param {string} name
+ * @param {any} file
+ */
+const isSetup = (name, file) =>
+  name === 'open' || name === 'close' || isLog(file) || nameOf(file).startsWith(HOME) || isInPackage(nameOf(file));
+
+/** @param {string} file */
+const isInPackage = (file) => /[\\/]node_modules[\\/]|^\/(?:etc|proc|sys)\//.test(file);
+
+/** @param {string} file */
+function shown(file) {
+  const folder = process.cwd() + path.sep;
+  return file.startsWith(folder) ? file.slice(folder.length) : file;
+}
+
+/**
+ * @param {string} name of the call
+ * @param {any[]} args
+ * @param {(error: unknown, result?: any) => void} done
+ */
+function start(name, args, done) {
+  const [file] = args;
+  const label = `${VERBS[name] ?? name} ${shown(nameOf(file))}`;
+  /** @type {AbortSignal | undefined} */
+  const signal = args.slice(1).find((arg) => arg?.signal?.aborted !== undefined)?.signal;
+  if (signal?.aborted) return process.nextTick(done, abortError(signal));
+  const abort = () => (operation.cancel(), done(abortError(/** @type {AbortSignal} */ (signal))));
+  const operation = operations.start({ label, setup: isSetup(name, file) }, ({ failure }) => {
+    signal?.removeEventListener('abort', abort);
+    if (failure) return done(systemError('EIO', name, nameOf(file)));
+    let result;
+    try {
+      result = perform(name, args);
+    } catch (error) {
+      return done(error);
+    }
+    done(null, result);
+  });
+  signal?.addEventListener('abort', abort, { once: true });
+}
+
+/**
+ * @param {string} name of the call
+ * @param {any[]} args
+ * @returns {Promise<any>}
+ */
+const promised = (name, args) =>
+  new Promise((resolve, reject) => start(name, args, (error, result) => (error ? reject(error) : resolve(result))));
+
+/**
+ * The arguments of `read`, with the buffer that Node supplies when none is given.
+ * @param {any[]} args
+ */
+function withReadBuffer([fd, ...rest]) {
+  if (ArrayBuffer.isView(rest[0])) return [fd, ...rest];
+  return [fd, rest[0]?.buffer ?? Buffer.alloc(16384), rest[0] ?? {}];
+}
+
+module.exports = { promised, start, withReadBuffer };

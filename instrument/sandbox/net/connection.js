@@ -1,0 +1,157 @@
+'use strict';
+// The far end of a socket: a faked service, which reads requests and answers them in order.
+
+const { stack } = require('../../kernel/frames');
+const operations = require('../../kernel/operations');
+const run = require('../../kernel/run');
+const services = require('../services');
+const { systemError, within } = require('../work');
+
+/** @typedef {import('../../kernel/operations').Description} Description */
+/** @typedef {import('../../kernel/operations').Operation} Operation */
+/** @typedef {import('../services').Service} Service */
+/** @typedef {string | Buffer | undefined | void} Reply */
+/** @typedef {{ operation?: Operation, deliver?: () => void }} Turn */
+
+class Connection {
+  /** @type {any} */
+  socket;
+  /** @type {Service | undefined} */
+  service;
+  /** @type {Buffer} */
+  #unread = Buffer.alloc(0);
+  /** @type {Turn[]} oldest first; a reply waits for those before it, as on a real connection */
+  #turns = [];
+  #closed = false;
+
+  /**
+   * @param {import('./socket').Address} address
+   * @param {string} owner the package that opened it
+   * @param {Record<string, any>} options as given to `connect`
+   */
+  constructor(address, owner, options) {
+    this.address = address;
+    this.owner = owner;
+    this.options = options;
+    this.name = address.path ?? `${address.host}:${address.port}`;
+  }
+
+  /** @param {() => void} connected */
+  open(connected) {
+    // A socket that the user's own code opens in an invocation is there to send something.
+    const setup = this.owner !== '' || stack.top.invocation === 0;
+    this.exchange({ label: `connect to ${this.name}`, setup }, ({ failure }) => {
+      if (failure) this.socket.destroy(systemError('ECONNREFUSED', 'connect', this.name));
+      else connected();
+    });
+    this.service = services.speakingFirst(this);
+    if (!this.service) this.afterReplies(() => services.awaitFirstBytes(this));
+  }
+
+  /**
+   * One request. What `reply` returns is sent once the operation, and each one before it, has completed.
+   * @param {Description} description
+   * @param {(operation: Operation) => Reply} reply
+   * @param {(finished: () => void) => void} [perform] for real work
+   */
+  exchange(description, reply, perform) {
+    const frame = stack.top;
+    /** @type {Turn} */
+    const turn = {};
+    this.#turns.push(turn);
+    const complete = (/** @type {Operation} */ operation) => {
+      turn.deliver = () => within(frame, () => this.send(reply(operation)));
+      this.#flush();
+    };
+    turn.operation = operations.start({ host: this.address.host, connection: true, ...description }, complete, perform);
+  }
+
+  /**
+   * Answers a step of a handshake, a heartbeat or a goodbye.
+   * @param {Reply} reply
+   */
+  acknowledge(reply) {
+    this.exchange({ label: `talk to ${this.name}`, setup: true }, () => reply);
+  }
+
+  /** @param {() => void} callback */
+  afterReplies(callback) {
+    if (this.#turns.length === 0) return callback();
+    const frame = stack.top;
+    this.#turns.push({ deliver: () => within(frame, callback) });
+  }
+
+  #flush() {
+    while (this.#turns[0]?.deliver) this.#turns.shift()?.deliver?.();
+  }
+
+  /** @param {Reply} bytes */
+  send(bytes) {
+    if (bytes && !this.#closed) this.socket.push(Buffer.from(bytes));
+  }
+
+  /** The service closes its side. */
+  end() {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.socket.push(null);
+    this.socket.read(0);
+  }
+
+  /** Closes once every request so far has its answer. */
+  hangUp() {
+    this.exchange({ label: `close ${this.name}`, setup: true }, () => this.end());
+  }
+
+  reset() {
+    this.socket.destroy(systemError('ECONNRESET', 'read'));
+  }
+
+  /** @param {object} options */
+  secure(options) {
+    this.address.secure = true;
+    this.service?.secure?.(options);
+  }
+
+  /**
+   * @param {Buffer} bytes
+   * @param {() => void} written
+   */
+  receive(bytes, written) {
+    const { connecting } = this.socket;
+    const finish = () => this.afterReplies(written);
+    this.#unread = this.#unread.length === 0 ? bytes : Buffer.concat([this.#unread, bytes]);
+    if (connecting) this.afterReplies(() => (this.service?.isOneWay ? finish() : written()));
+    if (bytes.length > 0) this.#readRequests();
+    if (connecting) return;
+    if (this.service?.isOneWay) finish();
+    else written();
+  }
+
+  #readRequests() {
+    this.service ??= services.recognize(this, this.#unread);
+    while (this.#unread.length > 0) {
+      let used;
+      try {
+        used = this.service.read(this.#unread);
+      } catch {
+        run.couldNotSee(`the exchange with ${this.name}, whose request was not understood`);
+        return this.reset();
+      }
+      if (used === 0) return;
+      this.#unread = this.#unread.subarray(used);
+    }
+  }
+
+  receiveEnd() {
+    this.hangUp();
+  }
+
+  drop() {
+    this.#closed = true;
+    for (const { operation } of this.#turns.splice(0)) operation?.cancel();
+    this.service?.close?.();
+  }
+}
+
+module.exports = { Connection };

@@ -1,0 +1,41 @@
+'use strict';
+// What the clients of some APIs insist on finding in a reply before they hand it to the user's code.
+
+/**
+ * @typedef {object} Expectation
+ * @property {object} [fields] of the JSON body
+ * @property {string} [text] a body that is not JSON
+ * @property {Record<string, string>} [headers]
+ * @property {boolean} [setup] the client sends it by itself, to learn where it runs
+ */
+
+const TOKEN = { access_token: 'placeholder-token', token_type: 'Bearer', expires_in: 3600 };
+const GOOGLE_METADATA = { 'metadata-flavor': 'Google', 'content-type': 'text/plain' };
+
+/**
+ * Patterns for a request's host and path; the first that matches counts.
+ * @type {[RegExp, Expectation][]}
+ */
+const BY_ADDRESS = [
+  [/\/computeMetadata\/.*\/token$/, { fields: TOKEN, headers: GOOGLE_METADATA, setup: true }],
+  [/\/computeMetadata\/.*universe.domain$/, { text: 'googleapis.com', headers: GOOGLE_METADATA, setup: true }],
+  [/\/computeMetadata\//, { text: 'example-project', headers: GOOGLE_METADATA, setup: true }],
+  [/^169\.254\.(?:169\.254|170\.2)\//, { setup: true }],
+  [/\/(?:token|access_token)$/, { fields: TOKEN }],
+  [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
+  [/^(?:\w+\.)?slack\.com\/api\//, { fields: { ok: true } }],
+  [/^api\.telegram\.org\//, { fields: { ok: true, result: { message_id: 1 } } }],
+  [/^api\.openai\.com\/.*completions$/, { fields: { choices: [{ index: 0, text: '{}', message: { role: 'assistant', content: '{}' } }] } }],
+  [/^api\.anthropic\.com\/.*messages$/, { fields: { role: 'assistant', content: [{ type: 'text', text: '{}' }] } }],
+];
+
+/**
+ * @param {import('./web').Request} request
+ * @returns {Expectation}
+ */
+function wellKnown({ url, headers }) {
+  if (/elastic/i.test(headers['user-agent'] ?? '')) return { headers: { 'x-elastic-product': 'Elasticsearch' } };
+  return BY_ADDRESS.find(([pattern]) => pattern.test(url.hostname + url.pathname))?.[1] ?? {};
+}
+
+module.exports = { wellKnown };

@@ -1,0 +1,73 @@
+'use strict';
+// What the fakes have in common.
+
+const { stack } = require('../kernel/frames');
+const operations = require('../kernel/operations');
+const run = require('../kernel/run');
+
+/** @typedef {import('../kernel/frames').Frame} Frame */
+
+/**
+ * Connecting, a handshake or closing: it takes a step, but is never lost work.
+ * @param {string} label
+ * @param {() => void} complete
+ */
+const setup = (label, complete) => operations.start({ label, setup: true }, complete);
+
+/**
+ * Runs `work` as part of an earlier call of the user's, to which its operations are then charged.
+ * @template T
+ * @param {Frame | undefined} frame
+ * @param {() => T} work
+ */
+function within(frame, work) {
+  const { top, base } = stack;
+  if (frame) stack.top = stack.base = frame;
+  try {
+    return work();
+  } finally {
+    Object.assign(stack, { top, base });
+  }
+}
+
+/**
+ * An error as Node makes it for a system call that fails.
+ * @param {string} code
+ * @param {string} syscall
+ * @param {string} [subject]
+ * @returns {NodeJS.ErrnoException}
+ */
+const systemError = (code, syscall, subject = '') =>
+  run.intended(Object.assign(new Error(`${syscall} ${code} ${subject}`.trim()), { code, syscall }));
+
+/** @param {AbortSignal} signal */
+const abortError = (signal) =>
+  Object.assign(new Error('The operation was aborted', { cause: signal.reason }), {
+    name: 'AbortError',
+    code: 'ABORT_ERR',
+  });
+
+/**
+ * The package from which the running call came: its name, `''` for the user's code, `node` for Node's own.
+ * Stack traces are slow, so this is for rare events such as a new connection.
+ */
+function callingPackage() {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Object.assign(Error, { prepareStackTrace: (/** @type {Error} */ _, /** @type {unknown} */ sites) => sites });
+  Error.stackTraceLimit = 12;
+  const sites = /** @type {NodeJS.CallSite[]} */ (/** @type {unknown} */ (new Error().stack));
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  const caller = sites
+    .map((site) => site.getFileName() ?? '')
+    .find((file) => file !== '' && !file.startsWith(__dirname) && !/^node:(?:net|tls|internal\/util)$/.test(file));
+  if (caller === undefined || caller.startsWith('node:')) return 'node';
+  return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(caller.replaceAll('\\', '/'))?.[1] ?? '';
+}
+
+/**
+ * The body of a canned reply, as text.
+ * @param {import('../kernel/types').CannedReply} canned
+ */
+const cannedText = ({ body }) => (typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body));
+
+module.exports = { abortError, callingPackage, cannedText, setup, systemError, within };
