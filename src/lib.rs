@@ -15,5 +15,6 @@ pub mod hints;
 pub mod input;
 pub mod paths;
 pub mod report;
+pub mod runtime;
 pub mod scratch;
 pub mod syntax;
