@@ -1,8 +1,12 @@
 //! The command line: one file for each command.
 
+mod completions;
 mod fix;
 mod graph;
 mod lint;
+mod merge;
+mod output;
+mod progress;
 mod run_args;
 mod runtime;
 mod serve;
@@ -19,9 +23,18 @@ pub enum Exit {
     Failure = 2,
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  pgraph lint src/                       find the handlers under src/ and check them
+  pgraph graph handler.js --format svg   draw what a handler waits for
+  pgraph fix --await src/                make each response wait for its work
+  pgraph explain broken-promise          read about a rule
+
+Settings come from pgraph.toml. NO_COLOR turns colours off.";
+
 /// Finds the work that a serverless function loses when its platform freezes it.
 #[derive(Parser)]
-#[command(name = "pgraph", version)]
+#[command(name = "pgraph", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -34,6 +47,8 @@ enum Command {
     Graph(graph::Args),
     Serve(serve::Args),
     Runtime(runtime::Args),
+    Merge(merge::Args),
+    Completions(completions::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -44,6 +59,8 @@ pub fn main() -> ExitCode {
         Command::Graph(args) => graph::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Runtime(args) => runtime::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Completions(args) => completions::run(args),
     });
     let exit = match worker.map(|worker| worker.join()) {
         Ok(Ok(Ok(exit))) => exit,
@@ -55,8 +72,13 @@ pub fn main() -> ExitCode {
 }
 
 fn fail(message: &str) -> Exit {
-    drop(writeln!(std::io::stderr(), "pgraph: {message}"));
+    inform(&format!("pgraph: {message}"));
     Exit::Failure
+}
+
+/// Writes a line to stderr, if anyone still reads it.
+fn inform(message: &str) {
+    drop(writeln!(std::io::stderr(), "{message}"));
 }
 
 /// Writes a result to stdout. A reader that has gone away is no error.

@@ -1,15 +1,19 @@
 //! The flags of every command that runs handlers.
 
 use crate::check::{Allow, Event, Options};
-use crate::discover::{Query, discover};
+use crate::gate::{Config, Policy};
 use crate::handler::{Handler, Platform};
 use crate::{input, paths};
 use anyhow::{Result, bail};
+use std::cell::OnceCell;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
+const DEFAULT_TIMEOUT_SECONDS: u64 = 30;
+
 #[derive(clap::Args)]
+#[command(next_help_heading = "Running handlers")]
 pub struct RunArgs {
     /// A JSON event to invoke the handlers with; repeatable
     #[arg(long, value_name = "FILE")]
@@ -23,9 +27,9 @@ pub struct RunArgs {
     /// The Node to run
     #[arg(long, value_name = "PATH", default_value = "node")]
     node: PathBuf,
-    /// Wall time for each handler
-    #[arg(long, value_name = "SECONDS", default_value = "30")]
-    timeout: NonZeroU64,
+    /// Wall time for each handler [default: 30]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<NonZeroU64>,
     /// How many handlers to run at once [default: one for each core]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -41,6 +45,11 @@ pub struct RunArgs {
     /// Show the handlers' own logs on stderr
     #[arg(long, short)]
     verbose: bool,
+    /// The settings to use [default: the nearest pgraph.toml]
+    #[arg(long = "config", value_name = "FILE")]
+    config_file: Option<PathBuf>,
+    #[arg(skip)]
+    config: OnceCell<Config>,
 }
 
 fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
@@ -51,27 +60,58 @@ fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
 }
 
 impl RunArgs {
+    pub fn config(&self) -> Result<&Config> {
+        if let Some(config) = self.config.get() {
+            return Ok(config);
+        }
+        let loaded = Config::load(self.config_file.as_deref())?;
+        Ok(self.config.get_or_init(|| loaded))
+    }
+
+    /// Which findings the team has chosen to live with.
+    pub fn policy(&self) -> Result<Policy> {
+        self.config()?.policy()
+    }
+
     /// The handlers under `paths`, of which there is at least one, and how to run them.
     pub fn prepare(&self, paths: &[String]) -> Result<(Vec<Handler>, Options)> {
-        let events =
-            self.event.iter().map(|file| Ok(Event { name: paths::display(file), value: input::read_event(file)? }));
-        let options = Options {
+        let options = self.options()?;
+        let handlers = self.config()?.handlers(paths, self.platform)?;
+        if handlers.is_empty() {
+            bail!("no handler found in {}; name one as FILE#export, here or in pgraph.toml", paths.join(", "));
+        }
+        Ok((handlers, options))
+    }
+
+    /// The one handler that `given` names, and how to run it.
+    pub fn prepare_one(&self, given: &str) -> Result<(Handler, Options)> {
+        let (handlers, options) = self.prepare(&[given.to_owned()])?;
+        match <[Handler; 1]>::try_from(handlers) {
+            Ok([handler]) => Ok((handler, options)),
+            Err(several) => {
+                let names: Vec<_> = several.iter().take(20).map(Handler::id).collect();
+                bail!("{given} has {} handlers; name one, such as:\n  {}", several.len(), names.join("\n  "))
+            }
+        }
+    }
+
+    fn options(&self) -> Result<Options> {
+        let config = self.config()?;
+        let read = |file: &PathBuf| Ok(Event { name: paths::display(file), value: input::read_event(file)? });
+        let seconds = self.timeout.or(config.timeout()).map_or(DEFAULT_TIMEOUT_SECONDS, NonZeroU64::get);
+        Ok(Options {
             node: self.node.clone(),
-            timeout: Duration::from_secs(self.timeout.get()),
+            // A deadline this far off is as good as none, and can still be added to the clock.
+            timeout: Duration::from_secs(seconds.min(u32::MAX.into())),
             jobs: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
             env: self.env.iter().cloned().collect(),
-            events: events.collect::<Result<_>>()?,
-            events_by_handler: Default::default(),
-            replies: Vec::new(),
+            events: self.event.iter().map(read).collect::<Result<_>>()?,
+            events_by_handler: config.events()?,
+            replies: config.replies()?,
             allow: Allow { net: self.allow_net, run: self.allow_run, write: self.allow_write },
             verbose: self.verbose,
             use_cache: false,
             edited: Default::default(),
-        };
-        let handlers = discover(&Query { paths: paths.to_vec(), platform: self.platform, exclude: Vec::new() })?;
-        if handlers.is_empty() {
-            bail!("no handler found in {}; name one as FILE#export", paths.join(", "));
-        }
-        Ok((handlers, options))
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! What `lint` finds, as `--format json` prints it.
+//! Findings and handlers' verdicts, as `--format json` prints it.
 
 use crate::graph::Picture;
 use crate::handler::Platform;
@@ -14,9 +14,52 @@ pub enum Rule {
     AbandonedOnError,
     LateError,
     NeverSettles,
+    UnusedIgnore,
 }
 
 impl Rule {
+    pub const ALL: [Self; 8] = [
+        Self::BrokenPromise,
+        Self::MissingEnd,
+        Self::UnsentRequest,
+        Self::StaleState,
+        Self::AbandonedOnError,
+        Self::LateError,
+        Self::NeverSettles,
+        Self::UnusedIgnore,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BrokenPromise => "broken-promise",
+            Self::MissingEnd => "missing-end",
+            Self::UnsentRequest => "unsent-request",
+            Self::StaleState => "stale-state",
+            Self::AbandonedOnError => "abandoned-on-error",
+            Self::LateError => "late-error",
+            Self::NeverSettles => "never-settles",
+            Self::UnusedIgnore => "unused-ignore",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|rule| rule.name() == name)
+    }
+
+    /// What the rule flags, in one sentence.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::BrokenPromise => "Work that the function does not wait for before the platform may freeze it.",
+            Self::MissingEnd => "A handler that uses end() has a path on which it never calls it.",
+            Self::UnsentRequest => "An AWS SDK v2 request that is built but never sent.",
+            Self::StaleState => "Lost work reads a module-level variable that the next invocation changes.",
+            Self::AbandonedOnError => "Work in flight is left behind when another operation fails or a deadline wins.",
+            Self::LateError => "Work between the response and end() can fail with nothing to handle it.",
+            Self::NeverSettles => "The response waits for a promise that nothing can settle.",
+            Self::UnusedIgnore => "A pgraph-ignore comment that silences nothing.",
+        }
+    }
+
     pub fn default_severity(self) -> Severity {
         match self {
             Self::BrokenPromise | Self::MissingEnd | Self::UnsentRequest => Severity::Error,
@@ -32,6 +75,15 @@ pub enum Severity {
     Warning,
 }
 
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
@@ -39,6 +91,17 @@ pub enum Status {
     Clean,
     Partial,
     Error,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Findings => "findings",
+            Self::Clean => "clean",
+            Self::Partial => "partial",
+            Self::Error => "error",
+        }
+    }
 }
 
 /// A range of a user's file. Lines and columns start at 1, columns count characters,
@@ -123,6 +186,13 @@ pub struct Finding {
     pub help: String,
 }
 
+impl Finding {
+    /// Every handler that reaches this finding.
+    pub fn handlers(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.handler).chain(&self.also_in)
+    }
+}
+
 /// An asynchronous site that no run reached.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Missed {
@@ -156,6 +226,11 @@ pub struct HandlerReport {
 }
 
 impl HandlerReport {
+    /// `FILE#export`, as users name it.
+    pub fn id(&self) -> String {
+        format!("{}#{}", self.file, self.export)
+    }
+
     /// The status of a handler that ran. With a `reason`, it was not run in full.
     pub fn verdict(&self, has_errors: bool) -> Status {
         match (has_errors, self.coverage.missed.is_empty() && self.reason.is_none()) {
@@ -164,11 +239,4 @@ impl HandlerReport {
             (false, false) => Status::Partial,
         }
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Report {
-    pub version: u32,
-    pub handlers: Vec<HandlerReport>,
-    pub findings: Vec<Finding>,
 }

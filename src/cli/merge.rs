@@ -1,0 +1,62 @@
+//! `pgraph merge`.
+
+use super::Exit;
+use super::output::OutputArgs;
+use crate::report::{REPORT_VERSION, Report, Sources};
+use crate::{input, paths};
+use anyhow::{Context, Result, bail, ensure};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  pgraph lint --shard 1/2 --format json -o shard-1.json
+  pgraph lint --shard 2/2 --format json -o shard-2.json
+  pgraph merge shard-*.json --format sarif -o pgraph.sarif
+
+Run it in the folder where `lint` ran, so that the report can quote the source. It exits as `lint` does.";
+
+/// Join JSON reports, such as those of shards, into one report of any format
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Files that `pgraph lint --format json` wrote
+    #[arg(value_name = "REPORT", required = true)]
+    reports: Vec<PathBuf>,
+    /// Accept that the reports of some shards are not among them
+    #[arg(long)]
+    allow_missing: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args) -> Result<Exit> {
+    let parts = args.reports.iter().map(|file| read(file)).collect::<Result<Vec<_>>>()?;
+    if !args.allow_missing {
+        require_every_shard(&parts)?;
+    }
+    args.output.deliver(Report::join(&parts), &Sources::default())
+}
+
+fn read(file: &Path) -> Result<Report> {
+    let name = paths::display(file);
+    let malformed = || format!("{name} is not a report of `pgraph lint --format json`");
+    let stored: serde_json::Value = serde_json::from_str(&input::read_text(file)?).with_context(malformed)?;
+    let version = stored["version"].as_u64().context("it has no `version`").with_context(malformed)?;
+    ensure!(version == u64::from(REPORT_VERSION), "{name} is of version {version}; this pgraph reads {REPORT_VERSION}");
+    serde_json::from_value(stored).with_context(malformed)
+}
+
+/// A job that died leaves no report, and its handlers must not pass unseen.
+fn require_every_shard(parts: &[Report]) -> Result<()> {
+    let mut splits: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
+    for shard in parts.iter().filter_map(|part| part.shard) {
+        splits.entry(shard.count).or_default().insert(shard.index);
+    }
+    for (count, present) in splits {
+        if let Some(index) = (1..=count).find(|index| !present.contains(index)) {
+            bail!("the report of shard {index}/{count} is missing; add it, or pass --allow-missing");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! How `lint` and `merge` deliver a report.
+
+use super::{Exit, inform, print};
+use crate::report::{self, Format, Report, Sources, Status, Summary, one_line};
+use anstream::{AutoStream, ColorChoice};
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Report")]
+pub struct OutputArgs {
+    /// The report's format
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Write the report to this file, and only the summary to stderr
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also exit 1 for a warning or a partial handler
+    #[arg(long)]
+    strict: bool,
+}
+
+impl OutputArgs {
+    pub fn deliver(&self, mut report: Report, sources: &Sources) -> Result<Exit> {
+        report.strict |= self.strict;
+        let coloured = self.output.is_none() && stdout_takes_colour();
+        let rendered = report::render(&report, self.format, sources, coloured)?;
+        match &self.output {
+            Some(file) => {
+                report::save(file, &rendered)?;
+                inform(Summary::of(&report).to_string().trim_end());
+            }
+            None => print(rendered)?,
+        }
+        if report.fails() {
+            return Ok(Exit::Findings);
+        }
+        let not_run: Vec<_> = report.unaccepted(Status::Error).collect();
+        // The cause of exit code 2 must be in the log, even when the report goes to a program.
+        if self.format != Format::Text || self.output.is_some() {
+            for handler in &not_run {
+                let reason = handler.reason.as_deref().unwrap_or_default();
+                inform(&one_line(&format!("pgraph: {} could not be run: {reason}", handler.id())));
+            }
+        }
+        Ok(if not_run.is_empty() { Exit::Clean } else { Exit::Failure })
+    }
+}
+
+/// Honours `NO_COLOR`, `CLICOLOR_FORCE` and `TERM`. On Windows, it also switches the console to escape codes.
+fn stdout_takes_colour() -> bool {
+    AutoStream::auto(std::io::stdout()).current_choice() == ColorChoice::AlwaysAnsi
+}

@@ -1,0 +1,28 @@
+//! Runs handlers behind a progress bar, which shows only on a terminal.
+
+use crate::check::{Checked, Options, check_all};
+use crate::handler::Handler;
+use crate::report::one_line;
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::time::Duration;
+
+pub fn check(handlers: &[Handler], options: &Options) -> Result<Vec<Checked>> {
+    if handlers.is_empty() {
+        return Ok(Vec::new());
+    }
+    // The handlers' own logs would tear the bar.
+    let bar = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new(handlers.len() as u64) };
+    bar.set_style(
+        ProgressStyle::with_template("Checking [{bar:24}] {pos}/{len} {elapsed} {wide_msg}")?.progress_chars("=> "),
+    );
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+    let results = check_all(handlers, options, &|checked| {
+        bar.set_message(one_line(&checked.report.id()));
+        bar.inc(1);
+    });
+    bar.finish_and_clear();
+    results
+}

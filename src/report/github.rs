@@ -1,0 +1,56 @@
+//! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
+
+use super::words::{details, one_line, shortfall, steps, workspace_path};
+use super::{Finding, HandlerReport, Report, Severity, Status, Summary};
+
+pub fn render(report: &Report) -> String {
+    // GitHub shows only the first few annotations of a step, so the gravest go first.
+    let findings = report.with_severity(Severity::Error).chain(report.with_severity(Severity::Warning)).map(finding);
+    let not_run = report.unaccepted(Status::Error).map(|handler| incomplete("error", handler));
+    let partial_level = if report.strict { "warning" } else { "notice" };
+    let partial = report.unaccepted(Status::Partial).map(|handler| incomplete(partial_level, handler));
+    findings.chain(not_run).chain(partial).chain([Summary::of(report).headline + "\n"]).collect()
+}
+
+fn finding(finding: &Finding) -> String {
+    let at = &finding.location;
+    let mut properties = vec![
+        ("title", format!("pgraph {}", finding.rule.name())),
+        ("file", workspace_path(&at.file)),
+        ("line", at.line.to_string()),
+        ("endLine", at.end_line.to_string()),
+    ];
+    // GitHub takes columns only for a range within one line.
+    if at.line == at.end_line {
+        properties.extend([("col", at.column.to_string()), ("endColumn", at.end_column.to_string())]);
+    }
+    let mut lines = vec![finding.message.clone()];
+    lines.extend(
+        steps(finding)
+            .iter()
+            .map(|step| format!("{}:{}: {}", workspace_path(&step.location.file), step.location.line, step.message)),
+    );
+    lines.extend(details(finding).iter().map(|(heading, sentence)| format!("{heading}: {sentence}")));
+    command(finding.severity.name(), &properties, &lines)
+}
+
+fn incomplete(level: &str, handler: &HandlerReport) -> String {
+    let missed = &handler.coverage.missed;
+    let (file, line) = missed.first().map_or((&handler.file, 1), |site| (&site.file, site.line));
+    let title = format!("pgraph {}", if handler.status == Status::Error { "could not run" } else { "partial" });
+    let mut lines = Vec::from_iter(shortfall(handler));
+    lines.extend(missed.iter().take(10).map(|site| format!("not reached: {}:{} {}", site.file, site.line, site.text)));
+    command(level, &[("title", title), ("file", workspace_path(file)), ("line", line.to_string())], &lines)
+}
+
+fn command(level: &str, properties: &[(&str, String)], lines: &[String]) -> String {
+    let property =
+        |(name, value): &(&str, String)| format!("{name}={}", escape(value).replace(':', "%3A").replace(',', "%2C"));
+    let properties = properties.iter().map(property).collect::<Vec<_>>().join(",");
+    let message = lines.iter().map(|line| one_line(line)).collect::<Vec<_>>().join("\n");
+    format!("::{level} {properties}::{}\n", escape(&message))
+}
+
+fn escape(data: &str) -> String {
+    data.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+}

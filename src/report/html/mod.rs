@@ -1,0 +1,173 @@
+//! One self-contained page. It has no script: a node leads to its line by a plain link.
+
+mod listing;
+
+use super::picture::svg;
+use super::words::{details, markup, shortfall, steps};
+use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
+use listing::{Listing, Mark};
+use std::collections::BTreeMap;
+
+const STYLE: &str = include_str!("style.css");
+
+pub fn render(report: &Report, sources: &Sources) -> String {
+    let mut by_handler: BTreeMap<&str, Vec<&Finding>> = BTreeMap::new();
+    for finding in &report.findings {
+        by_handler.entry(&finding.handler).or_default().push(finding);
+    }
+    let mut sections: Vec<_> = (report.handlers.iter().enumerate())
+        .map(|(number, handler)| Section {
+            number,
+            handler,
+            findings: by_handler.remove(&*handler.id()).unwrap_or_default(),
+        })
+        .collect();
+    sections.sort_by_key(Section::rank);
+
+    let summary = Summary::of(report);
+    let facts = facts(summary.rows.iter().chain(&summary.next.map(|next| ("Next", next))));
+    let rows: String = sections.iter().map(|section| section.row(report)).collect();
+    let bodies: String = sections.iter().filter(|section| section.has_body()).map(|s| s.body(sources)).collect();
+    let headline = markup(&summary.headline);
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>pgraph: {headline}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+         <header><h1><small>pgraph</small> {headline}</h1>{facts}</header>\n\
+         <div class=\"handlers\"><table><thead><tr><th>Handler</th><th>Status</th><th>Platform</th>\
+         <th>Sites reached</th><th>Stand-ins</th></tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n\
+         {bodies}</body>\n</html>\n"
+    )
+}
+
+/// A handler and the findings that are told for it.
+struct Section<'a> {
+    number: usize,
+    handler: &'a HandlerReport,
+    findings: Vec<&'a Finding>,
+}
+
+impl Section<'_> {
+    fn rank(&self) -> u8 {
+        match self.handler.status {
+            Status::Findings => 0,
+            Status::Error => 1,
+            _ if !self.findings.is_empty() => 2,
+            Status::Partial => 3,
+            Status::Clean => 4,
+        }
+    }
+
+    fn has_body(&self) -> bool {
+        !self.findings.is_empty() || matches!(self.handler.status, Status::Partial | Status::Error)
+    }
+
+    fn row(&self, report: &Report) -> String {
+        let (handler, id) = (self.handler, self.handler.id());
+        // A handler whose only findings are shared leads to the handler that they are told for.
+        let shared = report.findings.iter().find(|finding| finding.also_in.contains(&id));
+        let told_for =
+            shared.and_then(|finding| report.handlers.iter().position(|other| other.id() == finding.handler));
+        let name = match self.has_body().then_some(self.number).or(told_for) {
+            Some(number) => format!("<a href=\"#h{number}\">{}</a>", markup(&id)),
+            None => markup(&id),
+        };
+        let (status, reached, total) = (handler.status.name(), handler.coverage.reached, handler.coverage.total);
+        let baselined = if report.is_baselined(handler) { " in the baseline" } else { "" };
+        let meter = format!("<meter value=\"{reached}\" max=\"{total}\"></meter> {reached} of {total}");
+        let meter = if total == 0 { "" } else { &meter };
+        let platform = format!("{:?}", handler.platform);
+        format!(
+            "<tr><td><code>{name}</code></td><td><span class=\"tag {status}\">{status}</span>{baselined}</td>\
+             <td>{platform}</td><td>{meter}</td><td>{}</td></tr>\n",
+            markup(&handler.stand_ins.join(", "))
+        )
+    }
+
+    fn body(&self, sources: &Sources) -> String {
+        let listing = self.listing(sources);
+        let mut body =
+            format!("<section id=\"h{}\">\n<h2><code>{}</code></h2>\n", self.number, markup(&self.handler.id()));
+        body.extend(self.findings.iter().map(|finding| article(finding, &listing)));
+        body += &self.unchecked(&listing);
+        let link = |node: &crate::graph::Node| listing.address(node.file.as_deref()?, node.line?);
+        let graph = self.handler.graph.as_ref().map(|picture| match svg::render(picture, &link) {
+            Ok(svg) => format!("<figure>{svg}<figcaption>Select a node to see its line.</figcaption></figure>"),
+            Err(error) => format!("<figure><figcaption>{}</figcaption></figure>", markup(&error.to_string())),
+        });
+        body + &format!("<div class=\"panes\">{}{}</div>\n</section>\n", graph.unwrap_or_default(), listing.render())
+    }
+
+    fn listing(&self, sources: &Sources) -> Listing {
+        let mut listing = Listing::new(self.number);
+        for finding in &self.findings {
+            let Location { file, line, end_line, .. } = &finding.location;
+            let mark = if finding.severity == Severity::Error { Mark::Error } else { Mark::Warning };
+            listing.mark(sources, file, *line..=*end_line, mark);
+            for Location { file, line, .. } in finding.related.iter().map(|related| &related.location) {
+                listing.mark(sources, file, *line..=*line, Mark::Shown);
+            }
+        }
+        for site in &self.handler.coverage.missed {
+            listing.mark(sources, &site.file, site.line..=site.line, Mark::Missed);
+        }
+        let nodes = self.handler.graph.iter().flat_map(|picture| &picture.nodes);
+        for (file, line) in nodes.filter_map(|node| node.file.as_ref().zip(node.line)) {
+            listing.mark(sources, file, line..=line, Mark::Shown);
+        }
+        listing
+    }
+
+    fn unchecked(&self, listing: &Listing) -> String {
+        let missed = &self.handler.coverage.missed;
+        let not_reached = (!missed.is_empty()).then(|| "Some sites were not reached".to_owned());
+        let Some(title) = shortfall(self.handler).or(not_reached) else { return String::new() };
+        let items = missed.iter().map(|site| {
+            format!(
+                "<li>{} not reached: <code>{}</code></li>",
+                place(listing, &site.file, site.line),
+                markup(&site.text)
+            )
+        });
+        let class = if self.handler.status == Status::Error { "error" } else { "partial" };
+        format!(
+            "<article class=\"{class}\"><h3>{}</h3><ul>{}</ul></article>\n",
+            prose(&title),
+            items.collect::<String>()
+        )
+    }
+}
+
+fn article(finding: &Finding, listing: &Listing) -> String {
+    let (severity, rule, message) = (finding.severity.name(), finding.rule.name(), prose(&finding.message));
+    let at = place(listing, &finding.location.file, finding.location.line);
+    let steps = steps(finding).into_iter().map(|step| {
+        format!("<li>{} {}</li>", place(listing, &step.location.file, step.location.line), prose(&step.message))
+    });
+    format!(
+        "<article class=\"{severity}\"><h3><span class=\"tag {severity}\">{severity}</span> {message}</h3>\
+         <p>{rule} at {at}</p><ol>{}</ol>{}</article>\n",
+        steps.collect::<String>(),
+        facts(details(finding).iter())
+    )
+}
+
+fn place(listing: &Listing, file: &str, line: u32) -> String {
+    let name = format!("<code>{}:{line}</code>", markup(file));
+    listing.address(file, line).map_or(name.clone(), |address| format!("<a href=\"{address}\">{name}</a>"))
+}
+
+fn facts<'a>(pairs: impl Iterator<Item = &'a (&'static str, String)>) -> String {
+    let pairs = pairs.map(|(heading, sentence)| format!("<dt>{heading}</dt><dd>{}</dd>", prose(sentence)));
+    format!("<dl>{}</dl>", pairs.collect::<String>())
+}
+
+/// A sentence whose pairs of backticks enclose code.
+fn prose(sentence: &str) -> String {
+    if sentence.matches('`').count() % 2 == 1 {
+        return markup(sentence);
+    }
+    let part = |(index, part)| if index % 2 == 1 { format!("<code>{}</code>", markup(part)) } else { markup(part) };
+    sentence.split('`').enumerate().map(part).collect()
+}

@@ -1,0 +1,69 @@
+//! The graph for Graphviz.
+
+use super::{Arrow, EDGE_INK, LOST_INK, LOST_TITLE, Shape, arrows, caption, look};
+use crate::graph::{Node, Picture};
+use graphviz_rust::dot_structures::{self as dot, Attribute, EdgeTy, GraphAttributes, Id, NodeId, Stmt, Vertex};
+use graphviz_rust::printer::{DotPrinter, PrinterContext};
+
+const FONT: &str = "Helvetica";
+
+pub fn render(picture: &Picture) -> String {
+    let mut stmts: Vec<Stmt> = vec![
+        GraphAttributes::Graph(attributes(&[("fontname", FONT), ("ranksep", "0.3"), ("pad", "0.15")])).into(),
+        GraphAttributes::Node(attributes(&[("fontname", FONT), ("fontsize", "12")])).into(),
+        GraphAttributes::Edge(attributes(&[("fontname", FONT), ("fontsize", "10"), ("fontcolor", EDGE_INK)])).into(),
+    ];
+    let (lost, kept): (Vec<_>, Vec<_>) = picture.nodes.iter().partition(|node| node.lost);
+    stmts.extend(kept.into_iter().map(node));
+    if !lost.is_empty() {
+        let frame = [("label", LOST_TITLE), ("style", "dashed,rounded"), ("color", LOST_INK), ("fontcolor", LOST_INK)];
+        let frame = attributes(&frame).into_iter().chain(attributes(&[("labelloc", "b")])).map(Stmt::from);
+        let stmts_inside = frame.chain(lost.into_iter().map(node)).collect();
+        stmts.push(dot::Subgraph { id: Id::Plain("cluster_lost".into()), stmts: stmts_inside }.into());
+    }
+    stmts.extend(arrows(picture).iter().map(edge));
+    let graph = dot::Graph::DiGraph { id: Id::Plain("promises".into()), strict: false, stmts };
+    graph.print(PrinterContext::default().with_inline_size(usize::MAX)) + "\n"
+}
+
+fn node(node: &Node) -> Stmt {
+    let look = look(node);
+    let (shape, style) = match look.shape {
+        Shape::Box => ("box", "filled"),
+        Shape::Rounded => ("box", "filled,rounded"),
+        Shape::Pill => ("ellipse", "filled"),
+        Shape::Hexagon => ("hexagon", "filled"),
+    };
+    let attributes = attributes(&[
+        ("label", &caption(node).join("\n")),
+        ("shape", shape),
+        ("style", style),
+        ("color", look.border),
+        ("fillcolor", look.fill),
+        ("penwidth", if look.bold { "2" } else { "1" }),
+    ]);
+    dot::Node::new(name(node.id), attributes).into()
+}
+
+fn edge(arrow: &Arrow) -> Stmt {
+    let label = format!(" {}", arrow.label);
+    let mut pairs = vec![("color", arrow.ink())];
+    pairs.extend((!arrow.label.is_empty()).then_some(("label", label.as_str())));
+    pairs.extend(arrow.dashed.then_some(("style", "dashed")));
+    let ty = EdgeTy::Pair(Vertex::N(name(arrow.from)), Vertex::N(name(arrow.to)));
+    dot::Edge { ty, attributes: attributes(&pairs) }.into()
+}
+
+fn name(id: usize) -> NodeId {
+    NodeId(Id::Plain(format!("n{id}")), None)
+}
+
+fn attributes(pairs: &[(&str, &str)]) -> Vec<Attribute> {
+    pairs.iter().map(|&(name, value)| Attribute(Id::Plain(name.into()), quoted(value))).collect()
+}
+
+/// Graphviz reads backslash escapes and HTML entities in a quoted string.
+fn quoted(text: &str) -> Id {
+    let escaped = text.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', r"\n");
+    Id::Escaped(format!("\"{escaped}\""))
+}

@@ -1,0 +1,51 @@
+//! The graph as a Mermaid flowchart.
+
+use super::{LOST_INK, LOST_TITLE, Shape, arrows, caption, look};
+use crate::graph::{Node, Picture};
+use std::collections::BTreeMap;
+
+pub fn render(picture: &Picture) -> String {
+    let mut lines = vec!["flowchart TD".to_owned()];
+    let (lost, kept): (Vec<_>, Vec<_>) = picture.nodes.iter().partition(|node| node.lost);
+    lines.extend(kept.into_iter().map(node));
+    if !lost.is_empty() {
+        lines.push(format!("subgraph frame[\"{LOST_TITLE}\"]"));
+        lines.extend(lost.into_iter().map(|lost| format!("  {}", node(lost))));
+        lines.push("end".into());
+        lines.push(format!("style frame fill:none,stroke:{LOST_INK},color:{LOST_INK},stroke-dasharray:4"));
+    }
+    for arrow in arrows(picture) {
+        let label = if arrow.label.is_empty() { String::new() } else { format!("|{}|", arrow.label) };
+        lines.push(format!("n{} {}{label} n{}", arrow.from, if arrow.dashed { "-.->" } else { "-->" }, arrow.to));
+    }
+    let looks: BTreeMap<_, _> = picture.nodes.iter().map(look).map(|look| (look.name, look)).collect();
+    lines.extend(looks.values().map(|look| {
+        let width = if look.bold { 2 } else { 1 };
+        format!("classDef {} fill:{},stroke:{},stroke-width:{width}px,color:#1f2328", look.name, look.fill, look.border)
+    }));
+    lines.join("\n  ") + "\n"
+}
+
+fn node(node: &Node) -> String {
+    let look = look(node);
+    let (open, close) = match look.shape {
+        Shape::Box => ("[", "]"),
+        Shape::Rounded => ("(", ")"),
+        Shape::Pill => ("([", "])"),
+        Shape::Hexagon => ("{{", "}}"),
+    };
+    let text = caption(node).iter().map(|line| escape(line)).collect::<Vec<_>>().join("<br>");
+    format!("n{}{open}\"{text}\"{close}:::{}", node.id, look.name)
+}
+
+/// Mermaid reads HTML, Markdown, mathematics and icon names in a label, so all but plain characters become entities.
+fn escape(text: &str) -> String {
+    let has_icon = text.contains(":fa-");
+    let plain = |character: char| character.is_alphanumeric() || " .,()/-×…".contains(character);
+    let escaped = |character: char| match character {
+        ':' if !has_icon && !text.contains("://") => ":".into(),
+        _ if plain(character) => character.to_string(),
+        _ => format!("#{};", u32::from(character)),
+    };
+    text.chars().map(escaped).collect()
+}

@@ -1,0 +1,117 @@
+//! SARIF 2.1.0, for code scanning.
+
+use super::words::{details, shortfall, steps, workspace_path};
+use super::{Finding, HandlerReport, Location, Report, Rule, Sources, Status, signature};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+
+pub fn log(report: &Report, sources: &Sources) -> Value {
+    let mut fingerprints = Fingerprints::default();
+    let results: Vec<_> =
+        report.findings.iter().map(|finding| result(finding, &fingerprints.next(finding, sources))).collect();
+    let incomplete = report.unaccepted(Status::Error).chain(report.unaccepted(Status::Partial));
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": {
+                "name": "pgraph",
+                "semanticVersion": env!("CARGO_PKG_VERSION"),
+                "rules": Rule::ALL.map(rule),
+            } },
+            "columnKind": "unicodeCodePoints",
+            "invocations": [{
+                "executionSuccessful": report.unaccepted(Status::Error).next().is_none(),
+                "toolExecutionNotifications": incomplete.map(notification).collect::<Vec<_>>(),
+            }],
+            "results": results,
+        }],
+    })
+}
+
+/// Names each finding by its rule, file and code, and by its place among those that share all three.
+#[derive(Default)]
+struct Fingerprints(BTreeMap<String, usize>);
+
+impl Fingerprints {
+    fn next(&mut self, finding: &Finding, sources: &Sources) -> String {
+        let code = signature(&sources.code(&finding.location));
+        let identity = [finding.rule.name(), &workspace_path(&finding.location.file), &code].join("\0");
+        let hash = blake3::hash(identity.as_bytes()).to_hex();
+        let seen = self.0.entry(identity).or_default();
+        *seen += 1;
+        format!("{}:{seen}", &hash[..32])
+    }
+}
+
+fn rule(rule: Rule) -> Value {
+    json!({
+        "id": rule.name(),
+        "shortDescription": { "text": rule.summary() },
+        "fullDescription": { "text": rule.summary() },
+        "help": { "text": format!("{} `pgraph explain {}` shows an example and its repair.", rule.summary(), rule.name()) },
+        "defaultConfiguration": { "level": rule.default_severity().name() },
+        "properties": { "tags": ["reliability"] },
+    })
+}
+
+fn result(finding: &Finding, fingerprint: &str) -> Value {
+    let details = details(finding).into_iter().map(|(heading, sentence)| format!("\n{heading}: {sentence}"));
+    let mut result = json!({
+        "ruleId": finding.rule.name(),
+        "ruleIndex": Rule::ALL.iter().position(|&rule| rule == finding.rule),
+        "level": finding.severity.name(),
+        "message": message(&(finding.message.clone() + &details.collect::<String>())),
+        "locations": [{ "physicalLocation": physical(&finding.location) }],
+        "partialFingerprints": { "pgraph/v1": fingerprint },
+        "properties": { "confirmed": finding.confirmed, "handlers": finding.handlers().collect::<Vec<_>>() },
+    });
+    let steps = steps(finding);
+    if !steps.is_empty() {
+        let place = |at: &Location, text: &str| json!({ "physicalLocation": physical(at), "message": message(text) });
+        let related = steps.iter().map(|step| place(&step.location, &step.message));
+        let flow = std::iter::once(place(&finding.location, &finding.message)).chain(related.clone());
+        let flow: Vec<_> = flow.map(|location| json!({ "location": location })).collect();
+        result["codeFlows"] = json!([{ "threadFlows": [{ "locations": flow }] }]);
+        let numbered = related.enumerate().map(|(index, mut location)| {
+            location["id"] = json!(index + 1);
+            location
+        });
+        result["relatedLocations"] = numbered.collect();
+    }
+    result
+}
+
+fn notification(handler: &HandlerReport) -> Value {
+    let missed = handler.coverage.missed.iter().map(|site| {
+        let region = json!({ "startLine": site.line, "startColumn": site.column });
+        json!({ "physicalLocation": { "artifactLocation": artifact(&site.file), "region": region } })
+    });
+    let mut locations = vec![json!({ "physicalLocation": { "artifactLocation": artifact(&handler.file) } })];
+    locations.extend(missed);
+    locations.dedup();
+    json!({
+        "level": if handler.status == Status::Error { "error" } else { "warning" },
+        "message": message(&shortfall(handler).unwrap_or_default()),
+        "locations": locations,
+    })
+}
+
+/// In a SARIF message, square brackets make a link and braces a placeholder.
+fn message(text: &str) -> Value {
+    json!({ "text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}") })
+}
+
+fn artifact(file: &str) -> Value {
+    json!({ "uri": utf8_percent_encode(&workspace_path(file), ESCAPED_IN_URIS).to_string() })
+}
+
+fn physical(at: &Location) -> Value {
+    json!({
+        "artifactLocation": artifact(&at.file),
+        "region": { "startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column },
+    })
+}

@@ -1,0 +1,132 @@
+//! The closing summary of a report.
+
+use super::words::{count, one_line, shell_word, some_of};
+use super::{Report, Rule, Severity, Silencer, Status};
+use std::collections::BTreeSet;
+use std::fmt;
+
+pub struct Summary {
+    /// What was found, in one sentence.
+    pub headline: String,
+    /// Pairs of a heading and its figures.
+    pub rows: Vec<(&'static str, String)>,
+    /// The most useful thing to do now. Commands are in backticks.
+    pub next: Option<String>,
+}
+
+impl Summary {
+    pub fn of(report: &Report) -> Self {
+        let stand_ins: BTreeSet<_> = report.handlers.iter().flat_map(|handler| &handler.stand_ins).collect();
+        let stand_ins = some_of(&Vec::from_iter(stand_ins), 8);
+        let mut rows = vec![
+            ("Handlers", statuses(report)),
+            ("Sites", sites(report)),
+            ("Stand-ins", stand_ins),
+            ("Silenced", silenced(report)),
+        ];
+        rows.retain(|(_, figures)| !figures.is_empty());
+        Self { headline: headline(report), rows, next: next_step(report) }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}", self.headline)?;
+        let next = self.next.iter().map(|next| ("Next", next));
+        let mut rows = self.rows.iter().map(|(heading, figures)| (*heading, figures)).chain(next);
+        rows.try_for_each(|(heading, figures)| writeln!(out, "  {heading:<10} {}", one_line(figures)))
+    }
+}
+
+fn headline(report: &Report) -> String {
+    let found = [Severity::Error, Severity::Warning]
+        .into_iter()
+        .map(|severity| (report.with_severity(severity).count(), severity.name()))
+        .filter(|&(number, _)| number > 0)
+        .map(|(number, noun)| count(number, noun))
+        .collect::<Vec<_>>()
+        .join(" and ");
+    let found = if found.is_empty() { "No findings" } else { &found };
+    let (all, not_run) = (report.handlers.len(), report.with_status(Status::Error).count());
+    match (all - not_run, not_run) {
+        (0, 0) => "No handler to check in this run.".into(),
+        (0, _) => format!("Nothing was checked: {} could not be run.", count(not_run, "handler")),
+        (run, 0) => format!("{found} in {}.", count(run, "handler")),
+        (run, _) => format!("{found} in {}; {not_run} more could not be run.", count(run, "handler")),
+    }
+}
+
+fn tally(parts: impl IntoIterator<Item = (usize, &'static str)>) -> String {
+    let parts = parts.into_iter().filter(|&(number, _)| number > 0);
+    parts.map(|(number, words)| format!("{number} {words}")).collect::<Vec<_>>().join(", ")
+}
+
+fn statuses(report: &Report) -> String {
+    let names = [
+        (Status::Findings, "with findings"),
+        (Status::Clean, "clean"),
+        (Status::Partial, "partial"),
+        (Status::Error, "not run"),
+    ];
+    tally(names.map(|(status, words)| (report.with_status(status).count(), words)))
+}
+
+fn sites(report: &Report) -> String {
+    let reached: usize = report.handlers.iter().map(|handler| handler.coverage.reached).sum();
+    match report.handlers.iter().map(|handler| handler.coverage.total).sum() {
+        0 => String::new(),
+        total => format!("{reached} of {} reached ({}%)", count(total, "asynchronous site"), reached * 100 / total),
+    }
+}
+
+fn silenced(report: &Report) -> String {
+    let by = |silencer| report.silenced.iter().filter(|silenced| silenced.by == silencer).count();
+    let baselined = by(Silencer::Baseline) + report.baselined_handlers.len();
+    tally([
+        (by(Silencer::Comment), "by comments"),
+        (by(Silencer::Config), "by pgraph.toml"),
+        (baselined, "by the baseline"),
+    ])
+}
+
+fn next_step(report: &Report) -> Option<String> {
+    let lost: Vec<_> =
+        report.with_severity(Severity::Error).filter(|found| found.rule == Rule::BrokenPromise).collect();
+    let explain = |rule: Rule| format!("`pgraph explain {}` shows how to repair it", rule.name());
+    if let Some(first) = lost.first() {
+        let alone = lost.iter().flat_map(|finding| finding.handlers()).all(|handler| *handler == first.handler);
+        let target = if alone { shell_word(&first.handler) } else { shared_folder(report) };
+        let command = format!("pgraph fix --await {target}");
+        return Some(format!("`{}` makes the response wait; add --diff to see the patch first", command.trim_end()));
+    }
+    if let Some(finding) = report.with_severity(Severity::Error).next() {
+        return Some(explain(finding.rule));
+    }
+    if let Some(handler) = report.unaccepted(Status::Error).next() {
+        let id = shell_word(&handler.id());
+        return Some(format!("`pgraph lint --verbose {id}` shows the log of a handler that could not be run"));
+    }
+    if let Some(handler) = report.unaccepted(Status::Partial).max_by_key(|handler| handler.coverage.missed.len()) {
+        let id = shell_word(&handler.id());
+        return Some(match (handler.coverage.missed.is_empty(), handler.stand_ins.is_empty()) {
+            (false, _) => format!("`pgraph lint {id} --event FILE` with a real event may reach the rest"),
+            (true, false) => format!("install the packages of {id}, so that the real ones run"),
+            (true, true) => format!("read what could not be checked in {id}"),
+        });
+    }
+    if let Some(finding) = report.findings.first() {
+        return Some(explain(finding.rule));
+    }
+    let stale = report.stale_baseline_entries;
+    (stale > 0)
+        .then(|| format!("`--write-baseline` drops what the baseline no longer needs ({})", count(stale, "line")))
+}
+
+/// The deepest folder that holds every handler, as an argument; empty for the working directory.
+fn shared_folder(report: &Report) -> String {
+    let folders = report.handlers.iter().map(|handler| handler.file.rsplit_once('/').map_or("", |(folder, _)| folder));
+    let shared = folders.map(|folder| folder.split('/').collect::<Vec<_>>()).reduce(|shared, parts| {
+        shared.into_iter().zip(parts).take_while(|(a, b)| a == b).map(|(part, _)| part).collect()
+    });
+    shell_word(&shared.unwrap_or_default().join("/"))
+}

@@ -1,0 +1,107 @@
+//! The report for a terminal: source frames, what was not checked, and the summary.
+
+use super::sources::Source;
+use super::words::{details, one_line, shorten, shortfall, steps};
+use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+
+const MISSED_SHOWN: usize = 10;
+
+pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {
+    let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
+    let incomplete = report.unaccepted(Status::Partial).chain(report.unaccepted(Status::Error));
+    // Errors come last, where a terminal leaves them in view.
+    let findings = report.with_severity(Severity::Warning).chain(report.with_severity(Severity::Error));
+    let groups = incomplete.map(incomplete_handler).chain(findings.map(|finding| frames(finding, sources)));
+    let mut text: String = groups.map(|group| renderer.render(&[group]) + "\n\n").collect();
+    text += &Summary::of(report).to_string();
+    text
+}
+
+/// A place to underline.
+struct Mark<'a> {
+    location: &'a Location,
+    kind: AnnotationKind,
+    label: String,
+}
+
+fn frames(finding: &Finding, sources: &Sources) -> Group<'static> {
+    let level = if finding.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+    let mut group = Group::with_title(level.primary_title(one_line(&finding.message)).id(finding.rule.name()));
+    for in_file in marks_by_file(finding) {
+        group = match sources.get(&in_file[0].location.file) {
+            Some(source) => group.element(frame(&source, &in_file)),
+            None => group.elements(in_file.iter().map(|mark| bare_place(mark.location))),
+        };
+    }
+    group.elements(
+        details(finding)
+            .into_iter()
+            .map(|(heading, sentence)| Level::NOTE.with_name(Some(heading)).message(one_line(&sentence))),
+    )
+}
+
+/// The finding's own file comes first, and each range is marked once.
+fn marks_by_file(finding: &Finding) -> Vec<Vec<Mark<'_>>> {
+    let mut files =
+        vec![vec![Mark { location: &finding.location, kind: AnnotationKind::Primary, label: String::new() }]];
+    for step in steps(finding) {
+        let mark = Mark { location: &step.location, kind: AnnotationKind::Context, label: one_line(&step.message) };
+        let Some(marks) = files.iter_mut().find(|marks| marks[0].location.file == step.location.file) else {
+            files.push(vec![mark]);
+            continue;
+        };
+        match marks.iter_mut().find(|earlier| same_code(earlier.location, mark.location)) {
+            Some(earlier) if earlier.label.is_empty() => earlier.label = mark.label,
+            Some(earlier) => earlier.label = format!("{}; {}", earlier.label, mark.label),
+            None => marks.push(mark),
+        }
+    }
+    files
+}
+
+/// Whether two ranges differ by a semicolon at most.
+fn same_code(a: &Location, b: &Location) -> bool {
+    (a.line, a.column, a.end_line) == (b.line, b.column, b.end_line) && a.end_column.abs_diff(b.end_column) <= 1
+}
+
+fn frame(source: &Source, marks: &[Mark]) -> Element<'static> {
+    let first = marks.iter().map(|mark| mark.location.line).min().unwrap_or(1);
+    let last = marks.iter().map(|mark| mark.location.end_line).max().unwrap_or(first);
+    let shown = source.line_range(first, last);
+    let annotations = marks.iter().map(|mark| {
+        let line = mark.location.line;
+        let mut range = source.range(mark.location);
+        if mark.kind == AnnotationKind::Context {
+            // Brackets down the margin are kept for the finding itself; several of them are hard to read.
+            range.end = range.end.min(source.line_range(line, line).end);
+        }
+        let within = |offset: usize| offset.clamp(shown.start, shown.end) - shown.start;
+        mark.kind.span(within(range.start)..within(range.end)).label(Some(mark.label.clone()).filter(|l| !l.is_empty()))
+    });
+    Snippet::source(source.text[shown.clone()].to_owned())
+        .line_start(first as usize)
+        .path(one_line(&marks[0].location.file))
+        .annotations(annotations)
+        .into()
+}
+
+fn bare_place(location: &Location) -> Origin<'static> {
+    Origin::path(one_line(&location.file)).line(location.line as usize).char_column(location.column as usize)
+}
+
+fn incomplete_handler(handler: &HandlerReport) -> Group<'static> {
+    let level = if handler.status == Status::Error { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
+    let missed = &handler.coverage.missed;
+    let mut lines: Vec<_> = missed
+        .iter()
+        .take(MISSED_SHOWN)
+        .map(|site| format!("{}:{}:{}  {}", site.file, site.line, site.column, shorten(&site.text, 80)))
+        .collect();
+    if missed.len() > MISSED_SHOWN {
+        lines.push(format!("{} more, which --format json lists", missed.len() - MISSED_SHOWN));
+    }
+    level
+        .primary_title(one_line(&shortfall(handler).unwrap_or_default()))
+        .elements(lines.iter().map(|line| Level::NOTE.with_name(Some("not reached")).message(one_line(line))))
+}

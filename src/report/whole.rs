@@ -1,0 +1,127 @@
+//! The report of a whole run, and how the reports of shards are joined.
+
+use super::{Finding, HandlerReport, Location, Rule, Severity, Status};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub const REPORT_VERSION: u32 = 1;
+
+/// One of `count` parts of the handlers; `index` starts at 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// What kept a finding out of `findings`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Silencer {
+    Comment,
+    Config,
+    Baseline,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Silenced {
+    #[serde(flatten)]
+    pub location: Location,
+    pub rule: Rule,
+    pub by: Silencer,
+}
+
+impl Silenced {
+    pub fn new(finding: &Finding, by: Silencer) -> Self {
+        Self { location: finding.location.clone(), rule: finding.rule, by }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub version: u32,
+    pub handlers: Vec<HandlerReport>,
+    pub findings: Vec<Finding>,
+    #[serde(default)]
+    pub silenced: BTreeSet<Silenced>,
+    /// The `error` and `partial` handlers that the baseline accepts as such.
+    #[serde(default)]
+    pub baselined_handlers: BTreeSet<String>,
+    /// How many entries of the baseline are no longer needed.
+    #[serde(default)]
+    pub stale_baseline_entries: usize,
+    /// Whether warnings and `partial` handlers fail the run.
+    #[serde(default)]
+    pub strict: bool,
+    #[serde(default)]
+    pub shard: Option<Shard>,
+}
+
+impl Report {
+    /// Puts both lists in their fixed order, and makes one finding of a place that several handlers reach.
+    pub fn new(mut handlers: Vec<HandlerReport>, findings: Vec<Finding>) -> Self {
+        handlers.sort_by(|a, b| (&a.file, &a.export).cmp(&(&b.file, &b.export)));
+        handlers.dedup_by(|a, b| (&a.file, &a.export) == (&b.file, &b.export));
+        Self {
+            version: REPORT_VERSION,
+            handlers,
+            findings: one_for_each_place(findings),
+            silenced: BTreeSet::new(),
+            baselined_handlers: BTreeSet::new(),
+            stale_baseline_entries: 0,
+            strict: false,
+            shard: None,
+        }
+    }
+
+    /// The report that one run over the handlers of all `parts` would have given.
+    pub fn join(parts: &[Self]) -> Self {
+        let handlers = parts.iter().flat_map(|part| part.handlers.clone()).collect();
+        Self {
+            silenced: parts.iter().flat_map(|part| part.silenced.clone()).collect(),
+            baselined_handlers: parts.iter().flat_map(|part| part.baselined_handlers.clone()).collect(),
+            stale_baseline_entries: parts.iter().map(|part| part.stale_baseline_entries).sum(),
+            strict: parts.iter().any(|part| part.strict),
+            ..Self::new(handlers, parts.iter().flat_map(|part| part.findings.clone()).collect())
+        }
+    }
+
+    pub fn with_status(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
+        self.handlers.iter().filter(move |handler| handler.status == status)
+    }
+
+    pub fn with_severity(&self, severity: Severity) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(move |finding| finding.severity == severity)
+    }
+
+    pub fn is_baselined(&self, handler: &HandlerReport) -> bool {
+        self.baselined_handlers.contains(&handler.id())
+    }
+
+    /// The handlers with this status that the baseline does not accept.
+    pub fn unaccepted(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
+        self.with_status(status).filter(|handler| !self.is_baselined(handler))
+    }
+
+    /// Whether what was found fails the run.
+    pub fn fails(&self) -> bool {
+        let doubts = !self.findings.is_empty() || self.unaccepted(Status::Partial).next().is_some();
+        self.with_severity(Severity::Error).next().is_some() || (self.strict && doubts)
+    }
+}
+
+fn one_for_each_place(findings: Vec<Finding>) -> Vec<Finding> {
+    let mut places: BTreeMap<(Location, Rule), Vec<Finding>> = BTreeMap::new();
+    for finding in findings {
+        places.entry((finding.location.clone(), finding.rule)).or_default().push(finding);
+    }
+    places.into_values().filter_map(fold).collect()
+}
+
+/// The gravest of the findings, told for the first of its handlers.
+fn fold(same_place: Vec<Finding>) -> Option<Finding> {
+    let mut handlers: BTreeSet<String> = same_place.iter().flat_map(Finding::handlers).cloned().collect();
+    let mut first = same_place.into_iter().min_by(|a, b| (a.severity, &a.handler).cmp(&(b.severity, &b.handler)))?;
+    handlers.remove(&first.handler);
+    first.also_in = handlers.into_iter().collect();
+    Some(first)
+}
