@@ -4,6 +4,7 @@
 const environment = require('./environment');
 const output = require('./output');
 const ownProcess = require('./process');
+require('./work');
 
 /**
  * Does its work for the first caller and gives every caller that result.

@@ -7,6 +7,9 @@ const run = require('../kernel/run');
 
 /** @typedef {import('../kernel/frames').Frame} Frame */
 
+/** This file loads before timers become virtual. */
+const realTimers = { setTimeout, clearTimeout };
+
 /**
  * Connecting, a handshake or closing: it takes a step, but is never lost work.
  * @param {string} label
@@ -70,4 +73,4 @@ function callingPackage() {
  */
 const cannedText = ({ body }) => (typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body));
 
-module.exports = { abortError, callingPackage, cannedText, setup, systemError, within };
+module.exports = { abortError, callingPackage, cannedText, realTimers, setup, systemError, within };

@@ -1,0 +1,78 @@
+'use strict';
+// AWS's APIs on the wire, for installed SDKs. What they answer is the same as for the stand-ins.
+
+const { createHash } = require('node:crypto');
+const { awsReply } = require('../../../stand-ins/aws/replies');
+const shapes = require('../../../shapes');
+const { identify } = require('./identify');
+const { PROTOCOLS } = require('./protocols');
+
+/** @typedef {Record<string, any>} Bag */
+
+/** @param {unknown} text */
+const md5 = (text) => createHash('md5').update(String(text)).digest('hex');
+
+/**
+ * A made-up item, as attribute values. Only the fields that it has by now survive the wire.
+ * @param {string} path
+ * @param {string} name
+ */
+const item = (path, name) => require('../../../stand-ins/aws/attributes').marshall(shapes.record(path, name));
+
+/**
+ * What an SDK checks or decodes in a reply, and the stand-ins have no need of.
+ * @type {Record<string, (reply: Bag, input: Bag, label: string) => void>}
+ */
+const FINISHES = {
+  DynamoDB(reply, _, label) {
+    const items = (/** @type {unknown[]} */ list) => Array.from(list, () => item(`${label}.Items[]`, 'Items'));
+    for (const name of ['Item', 'Attributes']) reply[name] &&= item(`${label}.${name}`, name);
+    reply.Items &&= items(reply.Items);
+    for (const table of Object.keys(reply.Responses ?? {})) reply.Responses[table] = items(reply.Responses[table]);
+  },
+  SQS(reply, { MessageBody, Entries }) {
+    if (MessageBody !== undefined) reply.MD5OfMessageBody = md5(MessageBody);
+    for (const message of reply.Messages ?? []) message.MD5OfBody = md5(message.Body);
+    reply.Successful?.forEach((/** @type {Bag} */ entry, /** @type {number} */ index) => {
+      entry.MD5OfMessageBody = md5(Entries[index].MessageBody);
+    });
+  },
+};
+
+/**
+ * The fields that a value has now, without those that would appear on being read.
+ * @param {any} value
+ * @returns {any}
+ */
+function plain(value) {
+  if (typeof value !== 'object' || value === null || value instanceof Date || Buffer.isBuffer(value)) return value;
+  if (Array.isArray(value)) return Array.from(value, plain);
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, plain(field)]));
+}
+
+/**
+ * @param {import('../web').Request} request
+ * @returns {import('../web').Call | undefined}
+ */
+function callOf(request) {
+  const identified = identify(request);
+  if (!identified) return undefined;
+  const { service, action, input, protocol } = identified;
+  const label = `${service} ${action}`;
+  return {
+    label,
+    // An SDK retries a broken connection or a 500 up to ten times, and then fails as it does here at once.
+    failures: ['status'],
+    succeed(canned) {
+      const reply = plain(canned ?? awsReply(service, action, input));
+      if (!canned || service === 'SQS') FINISHES[service]?.(reply, input, label);
+      return PROTOCOLS[protocol].succeed(reply, action);
+    },
+    fail() {
+      const { name } = shapes.failure(label, Object.assign(new Error(), { name: 'RequestFailed', code: 'RequestFailed' }));
+      return { status: 400, ...PROTOCOLS[protocol].fail(name, `${label} failed`) };
+    },
+  };
+}
+
+module.exports = { callOf };

@@ -1,0 +1,103 @@
+'use strict';
+// How each of AWS's protocols writes a reply and an error.
+
+/** @typedef {Record<string, any>} Bag */
+/** @typedef {import('../web').Draft} Draft */
+/** @typedef {{ succeed(reply: Bag, action: string): Draft, fail(code: string, message: string): Draft }} Protocol */
+
+const REQUEST_ID = '11111111-1111-4111-8111-111111111111';
+const IDS = { 'x-amzn-requestid': REQUEST_ID, 'x-amz-request-id': REQUEST_ID };
+const JSON_HEADERS = { ...IDS, 'content-type': 'application/x-amz-json-1.0' };
+const XML_HEADERS = { ...IDS, 'content-type': 'text/xml' };
+const CBOR_HEADERS = { ...IDS, 'content-type': 'application/cbor', 'smithy-protocol': 'rpc-v2-cbor' };
+const CBOR = { TEXT: 0x78, MAP: 0xa0 };
+
+/** @type {Record<string, string>} the lists of SQS whose items are not wrapped in `member` */
+const FLAT_LISTS = { Messages: 'Message', Successful: 'ResultEntry' };
+
+/** @param {Bag} reply */
+const json = (reply) =>
+  JSON.stringify(reply, function (name, value) {
+    if (this[name] instanceof Date) return this[name].getTime() / 1000;
+    return Buffer.isBuffer(this[name]) ? this[name].toString('base64') : value;
+  });
+
+/**
+ * @param {string} name
+ * @param {any} value
+ * @param {(name: string) => string | undefined} flatName the tag of each item, if a list of that name is flat
+ * @returns {string}
+ */
+function xml(name, value, flatName = () => undefined) {
+  const all = (/** @type {string} */ tag) => value.map((/** @type {unknown} */ item) => xml(tag, item, flatName)).join('');
+  if (value == null) return '';
+  let content;
+  if (Array.isArray(value)) {
+    const flat = flatName(name);
+    if (flat) return all(flat);
+    content = all('member');
+  } else if (value instanceof Date) content = value.toISOString();
+  else if (Buffer.isBuffer(value)) content = value.toString('base64');
+  else if (typeof value !== 'object') content = String(value).replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+  else content = Object.entries(value).map(([tag, field]) => xml(tag, field, flatName)).join('');
+  return `<${name}>${content}</${name}>`;
+}
+
+/**
+ * A REST reply has some fields in its status and headers, and may have one as its whole body.
+ * @param {Bag} reply
+ * @param {(rest: Bag) => string} write
+ * @returns {Draft}
+ */
+function rest(reply, write) {
+  const { StatusCode: status, ETag, LastModified, ContentType = reply.contentType ?? 'application/json' } = reply;
+  const payload = ['Body', 'Payload', 'body', 'AudioStream', 'Configuration'].map((name) => reply[name]).find(Boolean);
+  /** @type {Record<string, string>} */
+  const headers = { ...IDS, etag: ETag ?? '"0"', 'content-type': ContentType };
+  if (LastModified) headers['last-modified'] = new Date(LastModified).toUTCString();
+  if (payload === undefined) return { status, headers, body: write(reply) };
+  return { status, headers, body: typeof payload === 'string' || Buffer.isBuffer(payload) ? payload : json(payload) };
+}
+
+/** @type {Protocol['fail']} */
+const jsonError = (code, message) => ({
+  headers: { ...JSON_HEADERS, 'x-amzn-errortype': code },
+  body: json({ __type: code, message }),
+});
+
+/** @param {string} text shorter than 256 bytes */
+const cborText = (text) => Buffer.from([CBOR.TEXT, Buffer.byteLength(text), ...Buffer.from(text)]);
+
+/** @satisfies {Record<string, Protocol>} */
+const PROTOCOLS = {
+  json: { succeed: (reply) => ({ headers: JSON_HEADERS, body: json(reply) }), fail: jsonError },
+  restJson: { succeed: (reply) => rest(reply, json), fail: jsonError },
+  restXml: {
+    succeed(reply, action) {
+      if (action === 'CreateMultipartUpload') reply.UploadId ??= 'upload-1';
+      // An SDK takes a short reply to a copy for a connection that broke.
+      if (/Copy|Complete/.test(action)) reply.ETag ??= '"0"';
+      return rest(reply, (fields) => (/^(?:Put|Upload|Head)/.test(action) ? '' : xml(`${action}Result`, fields, (name) => name)));
+    },
+    fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('Error', { Code, Message }) }),
+  },
+  query: {
+    succeed(reply, action) {
+      const flatName = (/** @type {string} */ name) =>
+        action.includes('Message') ? FLAT_LISTS[name]?.replace('Result', `${action}Result`) : undefined;
+      const fields = { [`${action}Result`]: reply, ResponseMetadata: { RequestId: REQUEST_ID } };
+      return { headers: XML_HEADERS, body: xml(`${action}Response`, fields, flatName) };
+    },
+    fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('ErrorResponse', { Error: { Type: 'Sender', Code, Message } }) }),
+  },
+  ec2: {
+    succeed: (reply, action) => ({ headers: XML_HEADERS, body: xml(`${action}Response`, { requestId: REQUEST_ID, ...reply }) }),
+    fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('Response', { Errors: { Error: { Code, Message } } }) }),
+  },
+  cbor: {
+    succeed: () => ({ headers: CBOR_HEADERS, body: Buffer.of(CBOR.MAP) }),
+    fail: (code) => ({ headers: CBOR_HEADERS, body: Buffer.concat([Buffer.of(CBOR.MAP + 1), cborText('__type'), cborText(code)]) }),
+  },
+};
+
+module.exports = { PROTOCOLS };

@@ -1,0 +1,28 @@
+'use strict';
+// The rows or documents that a faked database finds.
+
+const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+
+/** @typedef {Record<string, unknown>} Row */
+
+/**
+ * The user's canned rows, if there are any.
+ * @param {import('../../kernel/types').CannedReply | undefined} canned
+ * @returns {Row[] | undefined}
+ */
+const cannedRows = (canned) => canned && [canned.body ?? []].flat().map((row) => Object(row));
+
+/**
+ * Records with the fields that the code reads, or none if the explorer so chooses.
+ * @param {string} label
+ * @param {number} count
+ * @param {string} [name] what the code would call them
+ * @returns {Row[]}
+ */
+function found(label, count, name = 'rows') {
+  if (run.choose(`${label} result`, ['found', 'empty']) === 1) return [];
+  return Array.from({ length: count }, () => shapes.record(`${label}.${name}[]`, name));
+}
+
+module.exports = { cannedRows, found };

@@ -1,0 +1,91 @@
+'use strict';
+// What an SQL statement is called, and which rows it gives.
+
+const { cannedRows, found } = require('./records');
+
+/** @typedef {import('./records').Row} Row */
+
+const COMMENTS = /\/\*.*?\*\/|^\s*--.*$/gms;
+const NAME = String.raw`(?:[\w$]+|"[^"]+"|\`[^\`]+\`)`;
+const TABLE = new RegExp(String.raw`\b(?:from|into|update|table(?: if(?: not)? exists)?|call)\s+((?:${NAME}\.)*${NAME})`, 'i');
+const LAST_NAME = new RegExp(`(${NAME})$`);
+const RETURNS_ROWS = /^\(*(?:select|show|with|values|table|describe|explain|call)\b|\breturning\b/i;
+const ONE_ROW = /\blimit 1\b|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
+
+/**
+ * What drivers and ORMs send by themselves when they connect, and the rows that they need.
+ * @type {[RegExp, Row[]][]}
+ */
+const HOUSEKEEPING = [
+  [/^select version\(\) as/i, [{ version: '8.0.36' }]],
+  [/^select version\(\)/i, [{ version: 'PostgreSQL 16.2 on x86_64-pc-linux-gnu' }]],
+  [/^show server_version/i, [{ server_version: '16.2' }]],
+  [/^select 1(?: ?\+ ?1)?(?: as \w+)?;?$/i, [{ result: 2 }]],
+  [/^select (?:\* from )?current_schema\(\)/i, [{ current_schema: 'public' }]],
+  [/^(?:set|use|discard|deallocate|listen|unlisten)\b|\bpg_type\b|^;?$/i, []],
+];
+
+/** @param {string} name */
+const unquoted = (name) => name.replace(/["`]/g, '');
+
+/**
+ * The names of the columns that a statement asks for; `*` stands for any.
+ * @param {string} text
+ */
+function columnsOf(text) {
+  let flat = text;
+  for (let before = ''; flat !== before; ) [before, flat] = [flat, flat.replace(/\([^()]*\)|'[^']*'/g, '')];
+  const list = /\breturning (.*)|\bselect (?:distinct )?(.*?)(?: from |$)/i.exec(flat.replace(/^insert.*(?=\breturning)/i, ''));
+  const columns = (list?.[1] ?? list?.[2] ?? '*').split(',');
+  return columns.map((column) => unquoted(LAST_NAME.exec(column.replace(/::\w+|;/g, '').trim())?.[1] ?? '*'));
+}
+
+/** @param {string} column */
+function valueFor(column) {
+  if (/^(?:id|count|sum|min|max|avg|total)$|_id$|Id$/.test(column)) return 1;
+  return /_at$|At$/.test(column) ? new Date() : column;
+}
+
+/**
+ * @param {string} system such as `PostgreSQL`
+ * @param {string} sql
+ */
+function statementOf(system, sql) {
+  const text = sql.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim();
+  const verb = /[a-z]+/i.exec(text)?.[0].toUpperCase() ?? '';
+  const label = `${system} ${verb} ${unquoted(TABLE.exec(text)?.[1] ?? '')}`.trim();
+  const fixed = HOUSEKEEPING.find(([pattern]) => pattern.test(text))?.[1];
+  const returnsRows = RETURNS_ROWS.test(text);
+
+  /** @param {Row} record */
+  function project(record) {
+    const columns = columnsOf(text);
+    const named = columns.filter((column) => column !== '*').map((column) => [column, record[column] ?? valueFor(column)]);
+    return { ...(columns.includes('*') ? { id: 1, ...record } : {}), ...Object.fromEntries(named) };
+  }
+
+  /** @param {import('../../kernel/types').CannedReply} [canned] */
+  const rows = (canned) =>
+    fixed ?? (returnsRows ? (cannedRows(canned) ?? found(label, ONE_ROW.test(text) ? 1 : 2).map(project)) : []);
+
+  return { sql, verb, label, returnsRows, rows, setup: fixed !== undefined };
+}
+
+/**
+ * A value as both databases write it in their text formats.
+ * @param {unknown} value
+ */
+function textOf(value) {
+  if (value instanceof Date) return value.toISOString().replace('T', ' ').replace('Z', '');
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
+
+/** @param {unknown} value */
+function typeOf(value) {
+  if (value instanceof Date) return 'date';
+  if (typeof value === 'number') return 'number';
+  if (typeof value === 'boolean') return 'boolean';
+  return typeof value === 'object' && value !== null ? 'json' : 'text';
+}
+
+module.exports = { statementOf, textOf, typeOf };
