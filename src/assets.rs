@@ -23,3 +23,12 @@ pub fn write(dir: &Path, prefixes: &[&str]) -> Result<()> {
 pub fn files() -> impl Iterator<Item = (String, std::borrow::Cow<'static, [u8]>)> {
     Instrument::iter().filter_map(|name| Some((name.to_string(), Instrument::get(&name)?.data)))
 }
+
+/// Changes whenever an embedded file does.
+pub fn fingerprint() -> String {
+    let mut hasher = blake3::Hasher::new();
+    for (name, data) in files() {
+        hasher.update(name.as_bytes()).update(&data);
+    }
+    hasher.finalize().to_string()
+}

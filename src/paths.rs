@@ -28,3 +28,9 @@ pub fn is_package(path: &Path) -> bool {
     let own = path.strip_prefix(working_dir()).unwrap_or(path);
     own.components().any(|part| part.as_os_str() == "node_modules")
 }
+
+/// `@scope/name` and `rest` of `@scope/name/rest`.
+pub fn split_package(specifier: &str) -> (&str, &str) {
+    let slash = specifier.match_indices('/').nth(usize::from(specifier.starts_with('@')));
+    slash.map_or((specifier, ""), |(at, _)| (&specifier[..at], &specifier[at + 1..]))
+}

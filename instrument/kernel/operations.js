@@ -63,12 +63,12 @@ function start(description, complete, perform) {
   const ordinal = counts.get(place) ?? 0;
   counts.set(place, ordinal + 1);
 
-  const planned = run.plan.failure;
-  const fails = !setup && planned?.invocation === invocation && planned.place === place && ordinal >= planned.ordinal;
+  const failures = setup ? [] : run.plan.failures;
+  const planned = failures.find((it) => it.invocation === invocation && it.place === place && ordinal >= it.ordinal);
   const job = scheduler.createJob(recorder.TASK.OPERATION, () => complete(operation));
   /** @type {Operation} */
   const operation = {
-    failure: fails ? planned.how : undefined,
+    failure: planned?.how,
     canned: setup ? undefined : run.settings.replies.find(({ when }) => label.includes(when) || url?.includes(when)),
     cancel() {
       if (job.pending) recorder.mark(MARK.CANCELLED, job.task.id);
@@ -80,7 +80,7 @@ function start(description, complete, perform) {
     key: { invocation, place, ordinal },
     label: label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL)}…` : label,
     failures: setup || perform ? [] : (description.failures ?? ['reject']),
-    failed: fails,
+    failed: planned !== undefined,
     setup,
     connection,
     host,
@@ -115,10 +115,11 @@ const promised = (description, produce) =>
 /**
  * Notes a request that does nothing until it is sent; call the returned function when it is, or needs no sending.
  * @param {string} label
+ * @param {string} [advice] what would send it, if not what sends an AWS SDK v2 request
  */
-function built(label) {
+function built(label, advice) {
   const { unsent } = current();
-  const request = { label, frame: idOf(stack.top) };
+  const request = { label, advice, frame: idOf(stack.top) };
   unsent.add(request);
   return () => void unsent.delete(request);
 }
@@ -141,6 +142,5 @@ module.exports = {
   release,
   start,
   count: () => current().started.length,
-  anyHeld: () => current().held.some((job) => job.pending),
   summary: () => ({ operations: current().started, unsent: [...current().unsent] }),
 };

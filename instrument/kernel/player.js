@@ -30,15 +30,15 @@ const MAX_IDLE_POLLS = 2000;
 const MAX_LINGERING_REPEATS = 4;
 const MAX_LINGERING_STEPS = 500_000;
 const MAX_HEAP_BYTES = 1 << 30;
-const { parse, stringify } = JSON;
+const { stringify } = JSON;
 
 /** @param {import('../lifecycle/invocation').Outcome} outcome */
 function printable(outcome) {
   try {
-    if ('error' in outcome) return { error: run.describe(outcome.error).message };
-    return { result: parse(stringify(outcome.result) ?? 'null') };
+    if ('error' in outcome) return stringify({ error: run.describe(outcome.error).message });
+    return stringify({ result: outcome.result ?? null });
   } catch (error) {
-    return { error: `the response is not JSON: ${run.describe(error).message}` };
+    return stringify({ error: `the response is not JSON: ${run.describe(error).message}` });
   }
 }
 
@@ -149,7 +149,7 @@ class Player {
     if (this.#phase === 'over') this.#finish();
     else if (this.#phase !== 'between') return false;
     else if (this.#invocations.length < run.plan.events.length) this.#invoke();
-    else if (!run.plan.linger || currentHost()?.lifeCycle.terminatedBy === 'timeout') this.#finish();
+    else if (currentHost()?.lifeCycle.terminatedBy === 'timeout') this.#finish();
     else {
       this.#enter('lingering');
       operations.release(Infinity);
@@ -202,7 +202,6 @@ class Player {
       limits: [...limits],
       accident,
       usesEnd: this.#usesEnd,
-      stillHeld: operations.anyHeld(),
       ...operations.summary(),
       ...probes.summary(),
     };

@@ -14,6 +14,9 @@ const TOOK_TRUE = 4;
 const MAX_TURNS = 100_000;
 const MAX_TURNS_WITH_OPERATIONS = 300;
 const FORCED_SWITCH = Symbol('forced');
+const DONE = { done: true };
+/** Not an array, whose iterator the code under test may have replaced. */
+const NOTHING = { [Symbol.iterator]: () => NOTHING, next: () => DONE };
 
 /** For each site, the bits above. */
 let hits = new Uint8Array(1 << 10);
@@ -76,6 +79,14 @@ class Probes {
   }
 
   /**
+   * The same for a call with no arguments, into which the result is spread.
+   * @param {number} site
+   */
+  bare(site) {
+    return this.call(site, NOTHING);
+  }
+
+  /**
    * The call has returned. Frames above it were left by an exception that a package caught.
    * @param {number} site
    * @param {unknown} value
@@ -123,6 +134,11 @@ class Probes {
       stack.top = frame.parent;
       break;
     }
+  }
+
+  /** @param {unknown} error what a `.catch` is given */
+  rejected(error) {
+    run.sawError(error);
   }
 
   /**
@@ -216,7 +232,9 @@ function begin() {
   hits.fill(0);
   forced = new Map(run.plan.forced);
   watchState = run.plan.watchState;
-  watchExits = cutShort = false;
+  // A replay shows where the function terminates.
+  watchExits = run.plan.hold.length > 0;
+  cutShort = false;
 }
 
 function summary() {

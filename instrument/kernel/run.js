@@ -4,9 +4,12 @@
 
 /** @typedef {import('./types').Plan} Plan */
 /** @typedef {import('./types').Settings} Settings */
-/** @typedef {{ name: string, message: string, stack: string }} Problem */
+/** @typedef {{ name: string, message: string, stack: string, accidental: boolean }} Problem */
 
-const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError];
+const { isNativeError } = require('node:util').types;
+
+const { getPrototypeOf } = Object;
+const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError].map((type) => type.prototype);
 
 const emptyFacts = () => ({
   /** @type {Map<string, { key: string, options: string[] }>} */
@@ -25,6 +28,16 @@ const emptyFacts = () => ({
 
 /** @type {(() => void)[]} */
 const resets = [];
+/** @type {Set<string>} the files that this process has named as read */
+const reported = new Set();
+
+/**
+ * Asks nothing of a proxy, whose traps the code under test could observe.
+ * @param {any} error
+ * @returns {boolean}
+ */
+const isAccidental = (error) =>
+  isNativeError(error) && ENGINE_ERRORS.includes(getPrototypeOf(error)) && !run.facts.intended.has(error);
 
 const run = {
   settings: /** @type {Settings} */ ({}),
@@ -88,7 +101,8 @@ const run = {
 
   /** @param {string} file a real path whose content, listing or absence the result depends on */
   dependsOn(file) {
-    run.facts.reads.add(file);
+    if (!reported.has(file)) run.facts.reads.add(file);
+    reported.add(file);
   },
 
   /** @param {string} what code that could not be observed, in words; the handler is then never `clean` */
@@ -111,8 +125,7 @@ const run = {
    * @param {unknown} error
    */
   sawError(error) {
-    const fromEngine = ENGINE_ERRORS.some((type) => error instanceof type);
-    if (fromEngine && !run.facts.intended.has(/** @type {Error} */ (error))) run.facts.accident ??= run.describe(error);
+    if (isAccidental(error)) run.facts.accident ??= run.describe(error);
   },
 
   /**
@@ -122,9 +135,10 @@ const run = {
   describe(error) {
     try {
       const stack = typeof error?.stack === 'string' ? error.stack : '';
-      return { name: String(error?.name ?? ''), message: String(error?.message ?? error).slice(0, 2000), stack };
+      const message = String(error?.message ?? error).slice(0, 2000);
+      return { name: String(error?.name ?? ''), message, stack, accidental: isAccidental(error) };
     } catch {
-      return { name: '', message: 'a value that cannot be printed was thrown', stack: '' };
+      return { name: '', message: 'a value that cannot be printed was thrown', stack: '', accidental: false };
     }
   },
 };

@@ -3,7 +3,7 @@
 
 const { stack } = require('./frames');
 
-/** The bits of `Flags` in src/rewrite/sites.rs. */
+/** The bits of `flag` in src/rewrite/sites.rs. */
 const FLAGS = Object.freeze({
   /** Its value is awaited, chained with `then`, `catch` or `finally`, or given to a combinator. */
   AWAITED: 1,
@@ -23,15 +23,18 @@ const FLAGS = Object.freeze({
 const calls = [];
 /** @type {Set<string>} */
 const awaitedCallees = new Set();
+/** @type {Set<string>} */
+const callees = new Set();
 
 /**
  * @param {number} base the number of the module's first site
- * @param {[number, number, string][]} listed each call's number in the module, flags and callee
+ * @param {[number, number, string, string, number, number][]} listed each call's number in the module, and its fields
  */
 function add(base, listed) {
-  for (const [site, flags, callee] of listed) {
-    calls[base + site] = { flags, callee };
-    if (flags & FLAGS.AWAITED) awaitedCallees.add(callee);
+  for (const [site, flags, callee, receiver, end, line] of listed) {
+    calls[base + site] = { flags, callee, receiver, end, line, base };
+    callees.add(callee);
+    if (flags & FLAGS.AWAITED) awaitedCallees.add(callee).add(`${receiver}.${callee}`);
   }
 }
 
@@ -40,6 +43,14 @@ module.exports = {
   add,
   /** The user's innermost call that is running now, if this callback began one. */
   currentCall: () => (stack.top === stack.base ? undefined : calls[stack.top.site]),
-  /** @param {string} callee a function or method name that a loaded module of the user's may await somewhere */
-  isAwaitedSomewhere: (callee) => awaitedCallees.has(callee),
+  /** @param {number} site */
+  callAt: (site) => calls[site],
+  /** @param {string} callee */
+  isCalledSomewhere: (callee) => callees.has(callee),
+  /**
+   * Whether a loaded module of the user's awaits a call of this name.
+   * @param {string} callee
+   * @param {string} [receiver] on this receiver only
+   */
+  isAwaitedSomewhere: (callee, receiver) => awaitedCallees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
 };

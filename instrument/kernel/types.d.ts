@@ -49,15 +49,13 @@ export interface Plan {
   choices: Record<string, number>;
   /** Pairs of a branch's site and the arm that it must take. */
   forced: [number, number][];
-  /** This operation fails, and so does each later one from the same place. */
-  failure: { invocation: number; place: number; ordinal: number; how: Failure } | null;
+  /** These operations fail, and so does each later one from the same place. */
+  failures: { invocation: number; place: number; ordinal: number; how: Failure }[];
   /** The keys of operations that do not complete until `release`. */
   hold: string[];
   release: 'response' | 'next-invocation' | 'last-termination';
   /** The keys of operations that complete before any other. */
   hasten: string[];
-  /** Whether to go on after the last termination, to see what the leftovers do. */
-  linger: boolean;
   /** Whether to record reads and writes of module-level variables. */
   watchState: boolean;
   /** Whether to report the bodies of requests. */
@@ -69,6 +67,13 @@ export interface CallSite {
   flags: number;
   /** The name of the function or method that is called. */
   callee: string;
+  /** The name just before the method, or nothing: `crm` in `this.crm.save()`. */
+  receiver: string;
+  /** The byte offset at which the call ends. */
+  end: number;
+  line: number;
+  /** The number of its module's first site. */
+  base: number;
 }
 
 declare global {

@@ -9,6 +9,7 @@ const { seedCrypto } = require('../kernel/random');
 const restore = require('../kernel/restore');
 const run = require('../kernel/run');
 const sandbox = require('../sandbox');
+const shapes = require('../shapes');
 const standIns = require('../stand-ins');
 const { namespaceOf } = require('./namespace');
 const { isPackageFile, resolve } = require('./resolve');
@@ -106,6 +107,7 @@ function evaluate(loaded) {
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
   });
+  if (unit.hints) shapes.learn(unit.hints, unit.base);
   if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
   try {
     const result = unit.evaluate.call(exports, exports, require, loaded, filename, dirname, probes);
@@ -126,13 +128,12 @@ function evaluate(loaded) {
  */
 function loadFile(file, parent) {
   if (cache[file]) return cache[file];
-  const loaded = createModule(file, parent);
-  if (file.endsWith('.node')) loadAddon(loaded);
+  const isCode = !file.endsWith('.node') && !ASSET.test(file);
+  const isModule = isCode && unitOf(file, isPackageFile(file)).isModule;
+  const loaded = Object.assign(createModule(file, parent), { isModule });
+  if (isCode) evaluate(loaded);
   else if (ASSET.test(file)) loaded.exports = readText(file);
-  else {
-    loaded.isModule = unitOf(file, isPackageFile(file)).isModule;
-    evaluate(loaded);
-  }
+  else loadAddon(loaded);
   return loaded;
 }
 
@@ -168,7 +169,10 @@ function load(specifier, parent, isImport) {
   if (file === null) return { exports: missing(specifier, parent), isStandIn: true };
   const isNew = !cache[file];
   const loaded = loadFile(file, parent);
-  if (isNew && isPackageFile(file)) standIns.adapt(specifier, loaded, file);
+  if (isNew && isPackageFile(file)) {
+    standIns.adapt(specifier, loaded, file);
+    sandbox.adaptPackage?.(file, loaded);
+  }
   return loaded;
 }
 

@@ -6,7 +6,6 @@ const path = require('node:path');
 const { compileFunction } = require('node:vm');
 const channel = require('../kernel/channel');
 const sites = require('../kernel/sites');
-const shapes = require('../shapes');
 
 /**
  * @typedef {object} Unit
@@ -15,6 +14,7 @@ const shapes = require('../shapes');
  * @property {boolean} nodeInterop whether a default import of CommonJS is all of it, even when it has `__esModule`
  * @property {boolean} awaits whether it has a top-level `await`
  * @property {string[]} imports
+ * @property {unknown} [hints]
  * @property {number} base
  * @property {number} siteCount
  */
@@ -44,10 +44,9 @@ const plain = (evaluate) => ({ evaluate, isModule: false, nodeInterop: true, awa
  * @returns {Unit}
  */
 function rewritten(file) {
-  const { error, code, calls, hints, ...unit } = channel.ask({ type: 'rewrite', file });
+  const { error, code, calls, ...unit } = channel.ask({ type: 'rewrite', file });
   if (error) throw Object.assign(new SyntaxError(error), { name: '' });
   sites.add(unit.base, calls);
-  if (hints) shapes.learn(hints);
   return { ...unit, evaluate: compile(code, file) };
 }
 

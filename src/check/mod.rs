@@ -1,16 +1,25 @@
 //! Runs handlers and gives each a verdict.
 
+mod cache;
+mod events;
 mod options;
+mod verdict;
 
+pub use events::events_for;
 pub use options::*;
 
 use crate::graph::Picture;
 use crate::handler::Handler;
-use crate::report::{Finding, HandlerReport};
-use anyhow::{Result, bail};
+use crate::report::{Finding, HandlerReport, Status};
+use crate::run::Engine;
+use crate::scratch::lock;
+use anyhow::{Context, Result, bail};
+use cache::Cache;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::sync::Mutex;
+use verdict::{Drawing, examine};
 
 /// Everything that was learnt about one handler.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,11 +36,50 @@ pub struct Checked {
 
 /// Checks the handlers in parallel, calling `done` as each finishes. The results are in their order.
 /// One handler's failure is its own `error` status; `Err` means that none could be run.
-pub fn check_all(_handlers: &[Handler], _options: &Options, _done: &(dyn Fn(&Checked) + Sync)) -> Result<Vec<Checked>> {
-    bail!("running handlers is not built yet")
+pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checked) + Sync)) -> Result<Vec<Checked>> {
+    let engine = Engine::new(options)?;
+    let cache = Cache::open(&engine);
+    let waiting = Mutex::new(handlers.iter().enumerate());
+    let results = Mutex::new(BTreeMap::new());
+    let work = || {
+        while let Some((index, handler)) = { lock(&waiting).next() } {
+            let checked = check(&engine, cache.as_ref(), handler);
+            done(&checked);
+            lock(&results).insert(index, checked);
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..options.jobs.min(handlers.len()) {
+            // With fewer threads than asked for, the work only takes longer.
+            drop(std::thread::Builder::new().stack_size(crate::syntax::STACK_BYTES).spawn_scoped(scope, work));
+        }
+        work();
+    });
+    Ok(std::mem::take(&mut *lock(&results)).into_values().collect())
 }
 
-/// The graph of the handler's most telling run.
-pub fn picture(_handler: &Handler, _options: &Options, _full: bool) -> Result<Picture> {
-    bail!("running handlers is not built yet")
+fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {
+    let events = match events_for(handler, engine.options) {
+        Ok(events) => events,
+        Err(error) => return verdict::not_run(handler, format!("{error:#}")),
+    };
+    let entry = cache.map(|cache| cache.entry(handler, &events));
+    if let Some(checked) = entry.as_ref().and_then(|entry| entry.load()) {
+        return checked;
+    }
+    let examined = examine(engine, handler, &events, Drawing::OfFindings);
+    if let (Some(entry), Some(inputs)) = (entry, &examined.inputs) {
+        entry.store(&examined.checked, inputs);
+    }
+    examined.checked
+}
+
+/// The graph of the handler's most telling run: one that loses work, or else the one that does the most.
+pub fn picture(handler: &Handler, options: &Options, full: bool) -> Result<Picture> {
+    let drawing = if full { Drawing::Full } else { Drawing::Short };
+    let report = examine(&Engine::new(options)?, handler, &events_for(handler, options)?, drawing).checked.report;
+    if report.status == Status::Error {
+        bail!("{} cannot be run: {}", handler.id(), report.reason.unwrap_or_default());
+    }
+    report.graph.with_context(|| format!("no run of {} got as far as invoking it", handler.id()))
 }

@@ -76,7 +76,10 @@ impl Baseline {
         let text = input::read_text(path)?;
         let stored: serde_json::Value = serde_json::from_str(&text).with_context(malformed)?;
         let version = stored["version"].as_u64().context("it has no `version`").with_context(malformed)?;
-        ensure!(version == u64::from(VERSION), "{name} is a baseline of version {version}; this pgraph reads {VERSION}");
+        ensure!(
+            version == u64::from(VERSION),
+            "{name} is a baseline of version {version}; this pgraph reads {VERSION}"
+        );
         Ok(Self { base: base_for(path), ..serde_json::from_str(&text).with_context(malformed)? })
     }
 

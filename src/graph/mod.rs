@@ -1,5 +1,14 @@
 //! From a trace to what waits for what, and to its picture.
 
+mod blame;
+mod build;
+mod full;
+mod model;
 mod picture;
+mod short;
 
+pub use blame::{Blame, blame};
+pub use full::full_picture;
+pub use model::*;
 pub use picture::*;
+pub use short::{label_frames, short_picture};

@@ -37,6 +37,13 @@ pub struct Node {
     pub count: usize,
 }
 
+impl Node {
+    pub fn new(id: usize, kind: NodeKind, label: &str, place: Option<(String, u32)>) -> Self {
+        let (file, line) = place.unzip();
+        Self { id, kind, label: label.into(), file, line, lost: false, request: None, count: 1 }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Edge {
     pub from: usize,

@@ -1,0 +1,162 @@
+//! Explores one handler, shows each run to the rules, and sums up.
+
+use super::Checked;
+use super::cache::Inputs;
+use super::events::Events;
+use crate::explore::{Explorer, Scenario};
+use crate::graph::{Picture, full_picture, short_picture};
+use crate::handler::Handler;
+use crate::report::{Coverage, HandlerReport, Severity, Status};
+use crate::rules::Judge;
+use crate::run::{Engine, Run, Session, Stopped};
+use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+/// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Drawing {
+    OfFindings,
+    Short,
+    Full,
+}
+
+pub struct Examined {
+    pub checked: Checked,
+    /// What the result depends on, unless it also depends on chance, as a timeout does.
+    pub inputs: Option<Inputs>,
+}
+
+pub fn not_run(handler: &Handler, reason: String) -> Checked {
+    let report = HandlerReport {
+        file: crate::paths::display(&handler.file),
+        export: handler.export.clone(),
+        platform: handler.platform,
+        status: Status::Error,
+        reason: Some(reason),
+        coverage: Coverage::default(),
+        stand_ins: Vec::new(),
+        graph: None,
+    };
+    Checked { report, findings: Vec::new(), responses: BTreeMap::new(), modules: BTreeSet::new(), uses_end: false }
+}
+
+/// What the runs have shown beside findings and coverage.
+#[derive(Default)]
+struct Tally {
+    /// Whether any run responded, and whether any did so with no error from the engine.
+    answered: bool,
+    answered_soundly: bool,
+    crash: Option<String>,
+    thrown: Option<String>,
+    limits: BTreeSet<String>,
+    stand_ins: BTreeSet<String>,
+    responses: BTreeMap<String, Value>,
+    uses_end: bool,
+    /// Of the run with the most operations, with their number.
+    fullest: Option<(usize, Picture)>,
+    stopped: Option<Stopped>,
+}
+
+impl Tally {
+    fn add(&mut self, session: &Session, scenario: &Scenario, run: &Run, drawing: Drawing) {
+        let played = &run.played;
+        self.uses_end |= played.uses_end;
+        self.limits.extend(played.limits.iter().cloned());
+        self.stand_ins.extend(played.stand_ins.iter().map(|(name, _)| name.clone()));
+        if let Some(crash) = &played.crash {
+            let when = if crash.stage == "load" { "it cannot be loaded" } else { "it crashes" };
+            self.crash.get_or_insert_with(|| format!("{when}: {}", session.code.explain(crash)));
+        }
+        let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };
+        let accident = invocation.thrown.as_ref().filter(|thrown| thrown.accidental);
+        self.answered |= invocation.answered;
+        self.answered_soundly |= invocation.answered && accident.is_none() && scenario.failures.is_empty();
+        self.thrown = self.thrown.take().or_else(|| accident.map(|thrown| session.code.explain(thrown)));
+        if scenario.forced.is_empty() {
+            let reach = scenario.in_words(run);
+            let failures = reach
+                .failures
+                .iter()
+                .zip(&scenario.failures)
+                .map(|(text, (failure, _))| format!("{text} #{}", failure.key.ordinal));
+            let key: Vec<_> = [reach.event].into_iter().chain(reach.choices).chain(failures).collect();
+            self.responses.entry(key.join("; ")).or_insert_with(|| invocation.response());
+        }
+        let count = played.operations.len();
+        if drawing != Drawing::OfFindings
+            && scenario.failures.is_empty()
+            && self.fullest.as_ref().is_none_or(|(most, _)| count > *most)
+        {
+            let draw = if drawing == Drawing::Full { full_picture } else { short_picture };
+            self.fullest = Some((count, draw(run, &session.code, &Default::default())));
+        }
+    }
+
+    /// Why it could not be run at all.
+    fn failure(&self, session: &Session, is_first_run: bool) -> Option<String> {
+        match &self.stopped {
+            Some(stopped) if is_first_run || !self.answered => self.crash.clone().or(Some(session.reason(stopped))),
+            _ => self.crash.clone().filter(|_| !self.answered),
+        }
+    }
+
+    /// Why it was not run in full.
+    fn shortfall(&self, session: &Session) -> Option<String> {
+        let unanswered =
+            (!self.answered).then(|| "no run got a response, so there was no termination to check".to_owned());
+        let always_throws =
+            self.thrown.as_ref().filter(|_| !self.answered_soundly).map(|error| format!("every run throws: {error}"));
+        let stopped = self.stopped.as_ref().map(|stopped| session.reason(stopped));
+        stopped.or(unanswered).or(always_throws).or(self.limits.first().cloned())
+    }
+}
+
+pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Drawing) -> Examined {
+    if let Some(problem) = &handler.problem {
+        return Examined { checked: not_run(handler, problem.clone()), inputs: None };
+    }
+    let mut session = Session::new(engine, handler);
+    let mut explorer = Explorer::new(&events.given, events.generate);
+    let mut judge = Judge::new(drawing == Drawing::Full);
+    let mut tally = Tally::default();
+    let mut stopped_on_a_plain_run = false;
+    while let Some(scenario) = explorer.next(&session.code, handler, session.reads.len()) {
+        let plan = scenario.plan();
+        let judged = session.play_within(&plan, (!scenario.is_plain()).then_some(PATIENCE)).and_then(|run| {
+            tally.add(&session, &scenario, &run, drawing);
+            judge.examine(&mut session, &scenario, &plan, &run).map(|()| run)
+        });
+        match judged {
+            Ok(run) => explorer.observe(scenario, &run, &session.code),
+            Err(stopped) => {
+                stopped_on_a_plain_run |= scenario.is_plain();
+                let gives_up = scenario.is_plain() || matches!(stopped, Stopped::OutOfTime);
+                tally.stopped = Some(stopped);
+                if gives_up {
+                    break;
+                }
+            }
+        }
+    }
+
+    let verdict = judge.conclude(&session);
+    let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
+    let failure = tally.failure(&session, stopped_on_a_plain_run).filter(|_| !has_errors);
+    let mut report = HandlerReport {
+        reason: failure.clone().or_else(|| tally.shortfall(&session)).or(verdict.doubt),
+        coverage: explorer.survey(&session.code, handler).coverage(&session.code),
+        stand_ins: tally.stand_ins.into_iter().collect(),
+        graph: verdict.picture.or(tally.fullest.map(|(_, picture)| picture)),
+        ..not_run(handler, String::new()).report
+    };
+    if failure.is_none() {
+        report.status = report.verdict(has_errors);
+    }
+    let modules = session.code.modules.iter().map(|(_, module)| module.path.clone()).collect();
+    let checked =
+        Checked { report, findings: verdict.findings, responses: tally.responses, modules, uses_end: tally.uses_end };
+    Examined { checked, inputs: tally.stopped.is_none().then(|| Inputs::of(session)) }
+}

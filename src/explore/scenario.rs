@@ -1,0 +1,55 @@
+//! One way for the world to be: an event, the values chosen, the operations that fail and the branches forced.
+
+use crate::check::Event;
+use crate::report::Reach;
+use crate::run::{Failure, FailureKind, Plan, PlannedEvent, Run, SiteId};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub struct Scenario {
+    /// The user's event and its name; without one, it is generated.
+    event: Option<(String, Arc<Value>)>,
+    /// The index and the name of the option for each key.
+    pub choices: BTreeMap<String, (usize, String)>,
+    /// Each with its operation's label.
+    pub failures: Vec<(Failure, String)>,
+    pub forced: Vec<(SiteId, usize)>,
+    pub forced_in_words: Vec<String>,
+}
+
+impl Scenario {
+    pub fn new(event: Option<&Event>) -> Self {
+        Self { event: event.map(|event| (event.name.clone(), Arc::new(event.value.clone()))), ..Self::default() }
+    }
+
+    /// Whether nothing in it has been changed from the default.
+    pub fn is_plain(&self) -> bool {
+        self.choices.is_empty() && self.failures.is_empty() && self.forced.is_empty()
+    }
+
+    pub fn plan(&self) -> Plan {
+        Plan {
+            events: vec![PlannedEvent { value: self.event.as_ref().map(|(_, value)| value.clone()) }],
+            choices: self.choices.iter().map(|(key, (option, _))| (key.clone(), *option)).collect(),
+            forced: self.forced.clone(),
+            failures: self.failures.iter().map(|(failure, _)| failure.clone()).collect(),
+            ..Plan::default()
+        }
+    }
+
+    pub fn in_words(&self, run: &Run) -> Reach {
+        let generated = run.played.invocations.first().map(|invocation| invocation.event.clone());
+        let failure = |(failure, label): &(Failure, String)| match failure.how {
+            FailureKind::Reject => format!("{label} fails"),
+            FailureKind::Status => format!("{label} is answered with an error"),
+        };
+        Reach {
+            event: self.event.as_ref().map(|(name, _)| name.clone()).or(generated).unwrap_or_default(),
+            choices: self.choices.iter().map(|(key, (_, name))| format!("{key} = {name}")).collect(),
+            forced: self.forced_in_words.clone(),
+            failures: self.failures.iter().map(failure).collect(),
+        }
+    }
+}

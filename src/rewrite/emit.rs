@@ -1,0 +1,29 @@
+//! Prints a program, and remembers where each part of the output came from.
+
+use anyhow::Result;
+use swc_common::{SourceMap, sync::Lrc};
+use swc_ecma_ast::{EsVersion, Program};
+use swc_ecma_codegen::{Config, Emitter, text_writer::JsWriter};
+
+/// Lines and columns of the output, from 0 and in order, each with its offset in the source.
+#[derive(Default)]
+pub struct Positions(Vec<(u32, u32, u32)>);
+
+impl Positions {
+    /// `line` and `column` start at 1.
+    pub fn offset(&self, line: u32, column: u32) -> Option<usize> {
+        let after = self.0.partition_point(|&(at_line, at_column, _)| (at_line + 1, at_column) < (line, column));
+        Some(self.0.get(after.saturating_sub(1))?.2 as usize)
+    }
+}
+
+pub fn print(program: &Program) -> Result<(String, Positions)> {
+    let (mut code, mut mappings) = (Vec::new(), Vec::new());
+    let map = Lrc::new(SourceMap::default());
+    let writer = JsWriter::new(map.clone(), "\n", &mut code, Some(&mut mappings));
+    let cfg = Config::default().with_target(EsVersion::latest());
+    Emitter { cfg, cm: map, comments: None, wr: writer }.emit_program(program)?;
+    let known = mappings.into_iter().filter(|(at, _)| !at.is_dummy() && !at.is_reserved_for_comments());
+    let positions = known.map(|(at, output)| (output.line, output.col, at.0 - 1)).collect();
+    Ok((String::from_utf8(code)?, Positions(positions)))
+}

@@ -1,0 +1,103 @@
+//! From a source file to the code that runs in its place, and a table of the sites that the code reports.
+
+mod build;
+mod conditions;
+mod emit;
+mod lower;
+mod outline;
+mod probe;
+mod shape;
+mod sites;
+mod state;
+mod usage;
+
+pub use outline::{Mention, Name, Scope, ScopeKind};
+pub use sites::*;
+
+use crate::syntax::{self, Lines, Parsed};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+/// One file, rewritten.
+pub struct Module {
+    pub path: PathBuf,
+    /// As the user wrote it.
+    pub text: String,
+    pub lines: Lines,
+    /// The body of a function with CommonJS's parameters and `$pg`.
+    pub code: String,
+    pub is_es_module: bool,
+    pub has_top_level_await: bool,
+    /// The specifiers of its `import` and `export … from` declarations.
+    pub imports: Vec<String>,
+    pub hints: serde_json::Value,
+    /// Indexed by the numbers in `code`.
+    pub sites: Vec<Site>,
+    /// The module itself first, then each function and named value in source order.
+    pub scopes: Vec<Scope>,
+    positions: emit::Positions,
+}
+
+/// Whose code a file is. A package's is only lowered to CommonJS.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Author {
+    User,
+    Package,
+}
+
+pub fn rewrite(path: &Path, text: String, author: Author) -> Result<Module> {
+    let mut module =
+        syntax::with_parsed(path, &text, |parsed| lower::with_helpers(|| transform(path, parsed, &text, author)))?;
+    module.text = text;
+    Ok(module)
+}
+
+fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Result<Module> {
+    let is_users = author == Author::User;
+    let hints = if is_users { crate::hints::collect(&parsed) } else { serde_json::Value::Null };
+    let mut generated_names = lower::to_javascript(path, &mut parsed);
+    let (mut sites, mut scopes) = (Vec::new(), Vec::new());
+    if is_users {
+        scopes = outline::collect(&parsed);
+        sites = probe::insert(&mut parsed, text);
+        outline::place_sites(&mut scopes, &mut sites);
+    }
+    let linkage = lower::to_commonjs(&mut parsed, is_users);
+    generated_names |= linkage.is_es_module;
+    lower::finish(&mut parsed, generated_names);
+    let (mut code, positions) = emit::print(&parsed.program)?;
+    if linkage.is_es_module {
+        // Its own function, as an ES module may declare `require` or `__dirname` for itself.
+        code = format!("return ({}function () {{ {code}}})();\n", if linkage.awaits { "async " } else { "" });
+    }
+    Ok(Module {
+        path: path.to_owned(),
+        text: String::new(),
+        lines: Lines::new(text),
+        code,
+        is_es_module: linkage.is_es_module,
+        has_top_level_await: linkage.awaits,
+        imports: linkage.imports,
+        hints,
+        sites,
+        scopes,
+        positions: if is_users { positions } else { emit::Positions::default() },
+    })
+}
+
+impl Module {
+    /// The user's line for a line and column of `code`, as a stack trace gives them.
+    pub fn original_line(&self, line: u32, column: u32) -> Option<u32> {
+        self.positions.offset(line, column).map(|offset| self.lines.line(offset))
+    }
+
+    pub fn source(&self, range: Extent) -> &str {
+        self.text.get(range.start as usize..range.end as usize).unwrap_or("")
+    }
+
+    /// Every specifier that is written out in the file, whether imported or required.
+    pub fn specifiers(&self) -> impl Iterator<Item = &str> {
+        let required = self.sites.iter().filter_map(|site| site.call()?.loads.as_deref());
+        self.imports.iter().map(String::as_str).chain(required)
+    }
+}

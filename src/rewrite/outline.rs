@@ -1,0 +1,363 @@
+//! A module's functions and named values, and the names that each mentions, from which follows what a handler
+//! can reach.
+
+use super::shape::{self, as_member};
+use super::sites::{Extent, Site};
+use crate::syntax::Parsed;
+use rustc_hash::FxHashMap;
+use swc_common::{Span, Spanned, SyntaxContext};
+use swc_ecma_ast::*;
+use swc_ecma_visit::{Visit, VisitWith};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Name {
+    /// A binding of this module, with a number that tells equal names apart.
+    Local(String, u32),
+    /// A property, method or export of any object.
+    Member(String),
+    /// An export of this module; `default` also stands for all of `module.exports`.
+    Export(String),
+    /// The default export, or all exports, of the module with this specifier.
+    Module(String),
+    /// The name under which a platform's SDK is handed a function.
+    Registered(String),
+    GlobalEnd,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mention {
+    pub name: Name,
+    pub extent: Extent,
+    /// Whether the value is handed on whole, so that any of its members may be called.
+    pub escapes: bool,
+    /// The site that calls it, if it is called here.
+    pub called_at: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScopeKind {
+    /// A function or the module. It can run if the scope around it can.
+    Function,
+    /// A value that is reached only through one of its names.
+    Named,
+    /// A member of a class. Handing the class on does not run it.
+    Method,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scope {
+    pub kind: ScopeKind,
+    pub extent: Extent,
+    pub parent: usize,
+    pub names: Vec<Name>,
+    pub mentions: Vec<Mention>,
+}
+
+pub fn collect(parsed: &Parsed) -> Vec<Scope> {
+    let extent = Extent { start: 0, end: u32::MAX };
+    let kind = ScopeKind::Function;
+    let module = Scope { kind, extent, parent: 0, names: Vec::new(), mentions: Vec::new() };
+    let unresolved = SyntaxContext::empty().apply_mark(parsed.unresolved);
+    let mut outliner = Outliner { scopes: vec![module], current: 0, depth: 0, in_argument: false, unresolved };
+    parsed.program.visit_with(&mut outliner);
+    outliner.scopes
+}
+
+/// Gives each site its function, and each mention the site that calls it.
+pub fn place_sites(scopes: &mut [Scope], sites: &mut [Site]) {
+    let mut functions: Vec<_> = (0..scopes.len()).filter(|&at| scopes[at].kind == ScopeKind::Function).collect();
+    functions.sort_by_key(|&at| scopes[at].extent.start);
+    let mut calls = FxHashMap::default();
+    for (number, site) in sites.iter_mut().enumerate() {
+        let mut at = functions[functions.partition_point(|&at| scopes[at].extent.start <= site.extent.start) - 1];
+        while scopes[at].kind != ScopeKind::Function || !scopes[at].extent.contains(site.extent) {
+            at = scopes[at].parent;
+        }
+        site.function = at;
+        calls.extend(site.call().map(|call| (call.name_at, number as u32)));
+    }
+    for mention in scopes.iter_mut().flat_map(|scope| &mut scope.mentions) {
+        mention.called_at = calls.get(&mention.extent.start).copied();
+    }
+}
+
+struct Outliner {
+    scopes: Vec<Scope>,
+    current: usize,
+    /// How many functions deep the visit is.
+    depth: usize,
+    /// Whether the visit is inside a call's argument, whose members the callee may run.
+    in_argument: bool,
+    unresolved: SyntaxContext,
+}
+
+fn local(name: &Ident) -> Name {
+    Name::Local(name.sym.to_string(), name.ctxt.as_u32())
+}
+
+fn is_exports(expr: &Expr) -> bool {
+    expr.is_ident_ref_to("exports") || as_member(expr).is_some_and(is_module_exports)
+}
+
+fn is_module_exports(member: &MemberExpr) -> bool {
+    member.obj.is_ident_ref_to("module") && member.prop.is_ident_with("exports")
+}
+
+fn member_name(member: &MemberExpr) -> Option<Name> {
+    if is_module_exports(member) {
+        return Some(Name::Export("default".into()));
+    }
+    shape::property(&member.prop).map(if is_exports(&member.obj) { Name::Export } else { Name::Member })
+}
+
+fn exported(name: &ModuleExportName) -> String {
+    name.atom().to_string()
+}
+
+impl Outliner {
+    fn scope(&mut self, kind: ScopeKind, span: Span, names: Vec<Name>, visit: impl FnOnce(&mut Self)) {
+        let (parent, in_argument) = (self.current, std::mem::take(&mut self.in_argument));
+        let is_function = usize::from(kind == ScopeKind::Function);
+        self.scopes.push(Scope { kind, extent: span.into(), parent, names, mentions: Vec::new() });
+        self.current = self.scopes.len() - 1;
+        self.depth += is_function;
+        visit(self);
+        self.depth -= is_function;
+        (self.current, self.in_argument) = (parent, in_argument);
+    }
+
+    fn named(&mut self, span: Span, names: Vec<Name>, visit: impl FnOnce(&mut Self)) {
+        if names.is_empty() { visit(self) } else { self.scope(ScopeKind::Named, span, names, visit) }
+    }
+
+    fn mention(&mut self, name: Name, span: Span, escapes: bool) {
+        self.scopes[self.current].mentions.push(Mention { name, extent: span.into(), escapes, called_at: None });
+    }
+
+    fn visit_value(&mut self, expr: &Expr, escapes: bool) {
+        match (expr.unwrap_parens(), as_member(expr)) {
+            (Expr::Ident(name), _) if name.ctxt != self.unresolved => self.mention(local(name), name.span, escapes),
+            (Expr::Ident(name), _) if name.sym == "end" => self.mention(Name::GlobalEnd, name.span, false),
+            (_, Some(member)) => {
+                let name = member_name(member);
+                let on_global = member.obj.as_ident().filter(|object| object.ctxt == self.unresolved);
+                if !is_exports(&member.obj) {
+                    self.visit_value(&member.obj, name.is_none());
+                }
+                match (name, on_global.map(|object| &*object.sym)) {
+                    (Some(_), Some("globalThis" | "global")) if member.prop.is_ident_with("end") => {
+                        self.mention(Name::GlobalEnd, member.span, false);
+                    }
+                    (Some(name @ Name::Export(_)), _) | (Some(name), None) => {
+                        self.mention(name, member.prop.span(), escapes);
+                    }
+                    _ => member.prop.visit_with(self),
+                }
+            }
+            (other, _) => match shape::required(other) {
+                Some(specifier) => self.mention(Name::Module(specifier), other.span(), false),
+                None => other.visit_children_with(self),
+            },
+        }
+    }
+
+    fn visit_call(&mut self, callee: &Expr, args: &[ExprOrSpread]) {
+        self.visit_value(callee, false);
+        let outer = std::mem::replace(&mut self.in_argument, true);
+        args.visit_with(self);
+        self.in_argument = outer;
+    }
+
+    fn declare(&mut self, declaration: &Decl, export: bool) {
+        let names = |name: &Ident| [local(name)].into_iter().chain(export.then(|| Name::Export(name.sym.to_string())));
+        match declaration {
+            Decl::Fn(decl) => {
+                self.named(decl.function.span, names(&decl.ident).collect(), |o| decl.function.visit_with(o))
+            }
+            Decl::Class(decl) => {
+                self.named(decl.class.span, names(&decl.ident).collect(), |o| decl.class.visit_with(o))
+            }
+            Decl::Var(variables) => {
+                for declarator in &variables.decls {
+                    let holds_function = declarator.init.as_deref().is_some_and(shape::is_function);
+                    let bound = shape::bindings(&declarator.name);
+                    match &declarator.name {
+                        _ if self.depth > 0 && !holds_function => declarator.visit_children_with(self),
+                        Pat::Object(pattern) => self.destructure(pattern, declarator.init.as_deref(), &names),
+                        _ => self.named(declarator.span, bound.iter().flat_map(names).collect(), |o| {
+                            declarator.visit_children_with(o)
+                        }),
+                    }
+                }
+            }
+            other => other.visit_children_with(self),
+        }
+    }
+
+    /// Gives each name of a module-level `const { a, b } = value` a scope of its own.
+    fn destructure<I>(&mut self, pattern: &ObjectPat, value: Option<&Expr>, names: &dyn Fn(&Ident) -> I)
+    where
+        I: Iterator<Item = Name>,
+    {
+        for prop in &pattern.props {
+            let alone = Pat::Object(ObjectPat { props: vec![prop.clone()], ..pattern.clone() });
+            self.named(prop.span(), shape::bindings(&alone).iter().flat_map(names).collect(), |o| prop.visit_with(o));
+        }
+        let all = shape::bindings(&Pat::Object(pattern.clone())).iter().flat_map(names).collect();
+        if let Some(value) = value {
+            self.named(value.span(), all, |o| o.visit_value(value, false));
+        }
+    }
+
+    fn member(&mut self, span: Span, key: Option<String>, visit: impl FnOnce(&mut Self)) {
+        let of_exports = self.scopes[self.current].names.contains(&Name::Export("default".into()));
+        let name = key.filter(|_| !self.in_argument).map(if of_exports { Name::Export } else { Name::Member });
+        self.named(span, name.into_iter().collect(), visit);
+    }
+}
+
+impl Visit for Outliner {
+    fn visit_expr(&mut self, expr: &Expr) {
+        self.visit_value(expr, self.in_argument);
+    }
+
+    fn visit_call_expr(&mut self, call: &CallExpr) {
+        let Some(callee) = call.callee.as_expr() else { return call.args.visit_with(self) };
+        let first = call.args.first().and_then(|arg| shape::string(&arg.expr));
+        let on_process = as_member(callee).is_some_and(|member| member.obj.is_ident_ref_to("process"));
+        match first {
+            // No platform sends a function the signals that such a listener waits for.
+            Some(_) if on_process => self.scope(ScopeKind::Named, call.span, Vec::new(), |o| call.args.visit_with(o)),
+            Some(name) if self.current == 0 && call.args.len() > 1 => {
+                self.named(call.span, vec![Name::Registered(name)], |o| o.visit_call(callee, &call.args));
+            }
+            _ => self.visit_call(callee, &call.args),
+        }
+    }
+
+    fn visit_opt_call(&mut self, call: &OptCall) {
+        self.visit_call(&call.callee, &call.args);
+    }
+
+    fn visit_new_expr(&mut self, new: &NewExpr) {
+        self.visit_call(&new.callee, new.args.as_deref().unwrap_or(&[]));
+    }
+
+    fn visit_decl(&mut self, declaration: &Decl) {
+        self.declare(declaration, false);
+    }
+
+    fn visit_assign_expr(&mut self, assignment: &AssignExpr) {
+        let name = match assignment.left.as_simple() {
+            Some(SimpleAssignTarget::Ident(name)) => Some(local(name)),
+            Some(SimpleAssignTarget::Member(member)) => member_name(member),
+            _ => None,
+        };
+        // A listener such as `socket.onopen` is called by its owner, under a name that the user never mentions.
+        let is_listener = matches!(&name, Some(Name::Member(name)) if name.starts_with("on"));
+        let is_definition = self.depth == 0 || (shape::is_function(&assignment.right) && !is_listener);
+        let names = name.filter(|_| is_definition).into_iter().collect();
+        self.named(assignment.span, names, |o| assignment.right.visit_with(o));
+    }
+
+    fn visit_prop(&mut self, prop: &Prop) {
+        let key = match prop {
+            Prop::Shorthand(name) => {
+                return self.member(name.span, Some(name.sym.to_string()), |o| {
+                    o.mention(local(name), name.span, o.in_argument)
+                });
+            }
+            Prop::KeyValue(KeyValueProp { key, value }) if self.depth == 0 || shape::is_function(value) => key,
+            Prop::Method(MethodProp { key, .. }) | Prop::Getter(GetterProp { key, .. }) => key,
+            _ => return prop.visit_children_with(self),
+        };
+        // A thenable's `then` is called by `await`.
+        self.member(prop.span(), shape::key(key).filter(|key| key != "then"), |o| prop.visit_children_with(o));
+    }
+
+    fn visit_class_member(&mut self, member: &ClassMember) {
+        let key = match member {
+            ClassMember::Method(method) => shape::key(&method.key),
+            ClassMember::PrivateMethod(method) => Some(format!("#{}", method.key.name)),
+            ClassMember::ClassProp(field) if field.value.as_deref().is_some_and(shape::is_function) => {
+                shape::key(&field.key)
+            }
+            _ => None,
+        };
+        match key {
+            Some(key) => {
+                self.scope(ScopeKind::Method, member.span(), vec![Name::Member(key)], |o| member.visit_children_with(o))
+            }
+            None => member.visit_children_with(self),
+        }
+    }
+
+    fn visit_object_pat_prop(&mut self, prop: &ObjectPatProp) {
+        let key = match prop {
+            ObjectPatProp::KeyValue(pair) => shape::key(&pair.key),
+            ObjectPatProp::Assign(short) => Some(short.key.sym.to_string()),
+            ObjectPatProp::Rest(_) => None,
+        };
+        key.into_iter().for_each(|key| self.mention(Name::Member(key), prop.span(), false));
+        prop.visit_children_with(self);
+    }
+
+    fn visit_module_decl(&mut self, declaration: &ModuleDecl) {
+        let default = || vec![Name::Export("default".into())];
+        let from = |source: &Str, name: String| match &*name {
+            "default" => Name::Module(source.value.to_string_lossy().into_owned()),
+            _ => Name::Member(name),
+        };
+        match declaration {
+            ModuleDecl::Import(import) => {
+                for specifier in &import.specifiers {
+                    let name = match specifier {
+                        ImportSpecifier::Named(named) => {
+                            named.imported.as_ref().map_or(named.local.sym.to_string(), exported)
+                        }
+                        _ => "default".into(),
+                    };
+                    let (name, span) = (from(&import.src, name), specifier.span());
+                    self.named(span, vec![local(specifier.local())], |o| o.mention(name, span, false));
+                }
+            }
+            ModuleDecl::ExportNamed(export) => {
+                for named in export.specifiers.iter().filter_map(ExportSpecifier::as_named) {
+                    let original = match (&export.src, &named.orig) {
+                        (Some(source), name) => from(source, exported(name)),
+                        (None, ModuleExportName::Ident(name)) => local(name),
+                        _ => continue,
+                    };
+                    let name = Name::Export(exported(named.exported.as_ref().unwrap_or(&named.orig)));
+                    self.named(named.span, vec![name], |o| o.mention(original, named.span, false));
+                }
+            }
+            ModuleDecl::ExportDecl(export) => self.declare(&export.decl, true),
+            ModuleDecl::ExportDefaultDecl(export) => {
+                let own = match &export.decl {
+                    DefaultDecl::Fn(FnExpr { ident, .. }) | DefaultDecl::Class(ClassExpr { ident, .. }) => {
+                        ident.as_ref()
+                    }
+                    _ => None,
+                };
+                self.named(export.span, [default(), own.map(local).into_iter().collect()].concat(), |o| {
+                    export.decl.visit_with(o)
+                });
+            }
+            ModuleDecl::ExportDefaultExpr(export) => self.named(export.span, default(), |o| export.expr.visit_with(o)),
+            _ => {}
+        }
+    }
+
+    fn visit_function(&mut self, function: &Function) {
+        self.scope(ScopeKind::Function, function.span, Vec::new(), |o| function.visit_children_with(o));
+    }
+
+    fn visit_arrow_expr(&mut self, arrow: &ArrowExpr) {
+        self.scope(ScopeKind::Function, arrow.span, Vec::new(), |o| arrow.visit_children_with(o));
+    }
+
+    fn visit_constructor(&mut self, constructor: &Constructor) {
+        self.scope(ScopeKind::Function, constructor.span, Vec::new(), |o| constructor.visit_children_with(o));
+    }
+}

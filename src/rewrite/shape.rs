@@ -1,0 +1,117 @@
+//! Small questions about the shape of an expression.
+
+use swc_ecma_ast::*;
+use swc_ecma_visit::{Visit, VisitWith};
+
+/// `a.b`, and `a?.b` too.
+pub fn as_member(expr: &Expr) -> Option<&MemberExpr> {
+    match expr.unwrap_parens() {
+        Expr::Member(member) => Some(member),
+        Expr::OptChain(chain) => chain.base.as_member(),
+        _ => None,
+    }
+}
+
+/// The callee and arguments of a call, an optional call or a `new`.
+pub fn as_call(expr: &Expr) -> Option<(&Expr, &[ExprOrSpread])> {
+    match expr.unwrap_parens() {
+        Expr::Call(call) => Some((call.callee.as_expr()?, &call.args)),
+        Expr::OptChain(chain) => chain.base.as_call().map(|call| (&*call.callee, &call.args[..])),
+        Expr::New(new) => Some((&new.callee, new.args.as_deref().unwrap_or(&[]))),
+        Expr::TaggedTpl(tagged) => Some((&tagged.tag, &[])),
+        _ => None,
+    }
+}
+
+pub fn string(expr: &Expr) -> Option<String> {
+    match expr.unwrap_parens() {
+        Expr::Lit(Lit::Str(text)) => Some(text.value.to_string_lossy().into_owned()),
+        Expr::Tpl(template) if template.exprs.is_empty() => Some(template.quasis.first()?.raw.to_string()),
+        _ => None,
+    }
+}
+
+pub fn property(prop: &MemberProp) -> Option<String> {
+    match prop {
+        MemberProp::Ident(name) => Some(name.sym.to_string()),
+        MemberProp::PrivateName(name) => Some(format!("#{}", name.name)),
+        MemberProp::Computed(computed) => string(&computed.expr),
+    }
+}
+
+pub fn key(key: &PropName) -> Option<String> {
+    match key {
+        PropName::Ident(name) => Some(name.sym.to_string()),
+        PropName::Str(text) => Some(text.value.to_string_lossy().into_owned()),
+        _ => None,
+    }
+}
+
+/// The last name in `a` or `a.b.c`.
+pub fn name(expr: &Expr) -> Option<String> {
+    match expr.unwrap_parens() {
+        Expr::Ident(ident) => Some(ident.sym.to_string()),
+        // Compilers write an imported function's call as `(0, lib.f)()`.
+        Expr::Seq(sequence) => name(sequence.exprs.last()?),
+        other => property(&as_member(other)?.prop),
+    }
+}
+
+/// What a chain of members, calls and `await`s starts from; a `require` counts as a start.
+pub fn root(mut expr: &Expr) -> &Expr {
+    loop {
+        expr = expr.unwrap_parens();
+        expr = match (expr, as_member(expr), as_call(expr)) {
+            _ if required(expr).is_some() => return expr,
+            (Expr::Await(waiting), ..) => &waiting.arg,
+            (_, Some(member), _) => &member.obj,
+            (_, _, Some((callee, _))) => callee,
+            _ => return expr,
+        };
+    }
+}
+
+/// The specifier of `require('x')` or `import('x')`.
+pub fn required(expr: &Expr) -> Option<String> {
+    let call = expr.as_call()?;
+    let loads =
+        call.callee.is_import() || call.callee.as_expr().is_some_and(|callee| callee.is_ident_ref_to("require"));
+    if loads { string(&call.args.first()?.expr) } else { None }
+}
+
+/// The parameters of a function that is written out here.
+pub fn parameters(expr: &Expr) -> Option<Vec<&Pat>> {
+    match expr.unwrap_parens() {
+        Expr::Arrow(arrow) => Some(arrow.params.iter().collect()),
+        Expr::Fn(function) => Some(function.function.params.iter().map(|param| &param.pat).collect()),
+        _ => None,
+    }
+}
+
+pub fn is_function(expr: &Expr) -> bool {
+    matches!(expr.unwrap_parens(), Expr::Arrow(_) | Expr::Fn(_) | Expr::Class(_))
+}
+
+/// The identifiers that a pattern declares.
+pub fn bindings(pat: &Pat) -> Vec<Ident> {
+    struct Found(Vec<Ident>);
+    impl Visit for Found {
+        fn visit_binding_ident(&mut self, binding: &BindingIdent) {
+            self.0.push(binding.id.clone());
+        }
+        fn visit_expr(&mut self, _: &Expr) {}
+    }
+    let mut found = Found(Vec::new());
+    pat.visit_with(&mut found);
+    found.0
+}
+
+/// Whether control never runs off the end of `stmt`.
+pub fn jumps(stmt: &Stmt) -> bool {
+    match stmt {
+        Stmt::Return(_) | Stmt::Throw(_) | Stmt::Continue(_) | Stmt::Break(_) => true,
+        Stmt::Block(block) => block.stmts.last().is_some_and(jumps),
+        Stmt::If(branch) => jumps(&branch.cons) && branch.alt.as_deref().is_some_and(jumps),
+        _ => false,
+    }
+}

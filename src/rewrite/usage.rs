@@ -1,0 +1,281 @@
+//! What the code around each call does with it.
+
+use super::shape::{self, as_call, as_member};
+use super::sites::{Call, Extent, flag};
+use crate::syntax::Parsed;
+use rustc_hash::{FxHashMap, FxHashSet};
+use swc_common::{Spanned, SyntaxContext};
+use swc_ecma_ast::*;
+use swc_ecma_visit::{Visit, VisitWith};
+
+const BUILT_INS_WITHOUT_IO: &[&str] =
+    &["assert", "buffer", "crypto", "events", "os", "path", "process", "querystring", "url", "util", "zlib"];
+const WAITS_FOR_ARGUMENT: &[&str] = &["all", "allSettled", "race", "any", "waitUntil"];
+const CALLBACK_NAMES: &[&str] = &["cb", "callback", "done", "next", "onDone", "onComplete"];
+const MAX_LABEL: usize = 48;
+
+/// Each call, `new` and tagged template of the module, by where it stands.
+pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
+    let mut usage = Usage { unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved), ..Default::default() };
+    parsed.program.visit_with(&mut usage);
+    for (extent, root) in &usage.roots {
+        usage.calls.entry(*extent).or_default().package = usage.from_packages.get(root).cloned();
+    }
+    for call in usage.calls.values_mut() {
+        if call.stored_in.as_ref().is_some_and(|name| usage.awaited_names.contains(name)) {
+            call.flags |= flag::KEPT;
+        }
+    }
+    usage.calls
+}
+
+#[derive(Default)]
+struct Usage {
+    unresolved: SyntaxContext,
+    calls: FxHashMap<Extent, Call>,
+    awaited_names: FxHashSet<String>,
+    /// Variables and fields of `this`, by name, with the package that their value comes from.
+    from_packages: FxHashMap<String, String>,
+    roots: Vec<(Extent, String)>,
+    /// The calls around the node being visited, within one named function.
+    open_calls: Vec<Extent>,
+}
+
+fn package_with_io(specifier: &str) -> Option<String> {
+    let (name, _) = crate::paths::split_package(specifier.trim_start_matches("node:"));
+    (!name.starts_with('.') && !BUILT_INS_WITHOUT_IO.contains(&name)).then(|| name.to_owned())
+}
+
+/// The variable, or the field of `this`, that a chain starts from.
+fn holder(expr: &Expr) -> Option<String> {
+    match (as_member(expr), as_call(expr), expr.unwrap_parens()) {
+        (Some(member), ..) if member.obj.is_this() => shape::property(&member.prop),
+        (Some(member), ..) => holder(&member.obj),
+        (_, Some((callee, _)), _) => holder(callee),
+        (.., Expr::Await(waiting)) => holder(&waiting.arg),
+        (.., other) => other.as_ident().map(|ident| ident.sym.to_string()),
+    }
+}
+
+/// `a.b.c`, if the expression is no more than that.
+fn dotted(expr: &Expr) -> Option<String> {
+    match expr.unwrap_parens() {
+        Expr::Ident(ident) => Some(ident.sym.to_string()),
+        Expr::This(_) => Some("this".into()),
+        other => as_member(other).and_then(|member| Some(dotted(&member.obj)? + "." + &shape::property(&member.prop)?)),
+    }
+}
+
+fn label(callee: &Expr) -> String {
+    let name = || shape::name(callee).unwrap_or_default();
+    let on_result = |member: &MemberExpr| Some(format!("{}().{}", dotted(as_call(&member.obj)?.0)?, name()));
+    let path = dotted(callee).or_else(|| as_member(callee).and_then(on_result)).filter(|path| path.len() <= MAX_LABEL);
+    path.unwrap_or_else(|| if name().is_empty() { "function".into() } else { name() }) + "()"
+}
+
+fn is_error_first(function: &Expr) -> bool {
+    let first = shape::parameters(function).and_then(|params| Some(params.first()?.as_ident()?.sym.to_lowercase()));
+    first.is_some_and(|name| name == "e" || name.contains("err"))
+}
+
+/// The expressions whose value `expr` may take.
+fn for_each_value(expr: &Expr, each: &mut dyn FnMut(&Expr)) {
+    match expr.unwrap_parens() {
+        Expr::Cond(choice) => [&choice.cons, &choice.alt].into_iter().for_each(|arm| for_each_value(arm, each)),
+        Expr::Bin(binary) if binary.op.may_short_circuit() => {
+            [&binary.left, &binary.right].into_iter().for_each(|side| for_each_value(side, each));
+        }
+        Expr::Seq(sequence) => sequence.exprs.last().into_iter().for_each(|last| for_each_value(last, each)),
+        Expr::Array(list) => list.elems.iter().flatten().for_each(|item| for_each_value(&item.expr, each)),
+        other => each(other),
+    }
+}
+
+impl Usage {
+    fn entry(&mut self, call: &Expr) -> &mut Call {
+        self.calls.entry(call.span().into()).or_default()
+    }
+
+    fn mark(&mut self, expr: &Expr, flags: u16) {
+        for_each_value(expr, &mut |value| {
+            if as_call(value).is_some() || value.is_call() {
+                self.entry(value).flags |= flags;
+            } else if flags & (flag::AWAITED | flag::RETURNED) != 0 {
+                self.awaited_names.extend(shape::name(value));
+            }
+        });
+    }
+
+    /// Marks what a combinator is given, through `list.map(item => call(item))` and `Object.values(jobs)`.
+    fn mark_joined(&mut self, list: &Expr) {
+        self.mark(list, flag::AWAITED);
+        let Some((callee, args)) = as_call(list) else { return };
+        self.awaited_names.extend(holder(callee));
+        for arg in args {
+            match arg.expr.as_arrow().map(|arrow| &*arrow.body) {
+                Some(ArrowFunctionBody::Expr(body)) => self.mark(body, flag::AWAITED),
+                Some(ArrowFunctionBody::FunctionBody(body)) => {
+                    let returned = body.stmts.iter().filter_map(|stmt| stmt.as_return_stmt()?.arg.as_ref());
+                    returned.for_each(|value| self.mark(value, flag::AWAITED));
+                }
+                None => self.awaited_names.extend(dotted(&arg.expr).and(shape::name(&arg.expr))),
+            }
+        }
+    }
+
+    fn store(&mut self, value: &Expr, name: &str) {
+        for_each_value(value, &mut |value| {
+            if as_call(value).is_some() {
+                self.entry(value).stored_in = Some(name.into());
+            }
+        });
+    }
+
+    fn assign(&mut self, names: Vec<String>, value: &Expr) {
+        if let [name] = &names[..] {
+            self.store(value, name);
+        }
+        let package = match shape::required(shape::root(value)) {
+            Some(specifier) => package_with_io(&specifier),
+            None => holder(value).and_then(|holder| self.from_packages.get(&holder).cloned()),
+        };
+        self.from_packages.extend(names.into_iter().filter_map(|name| Some((name, package.clone()?))));
+    }
+
+    fn describe(&mut self, call: &Expr, callee: &Expr, args: &[ExprOrSpread]) {
+        let name = shape::name(callee).unwrap_or_default();
+        let member = as_member(callee);
+        let has = |holds: bool, flag: u16| if holds { flag } else { 0 };
+        let is_global = shape::root(callee).as_ident().is_some_and(|root| root.ctxt == self.unresolved);
+        let flags = has(call.is_new(), flag::CONSTRUCTS)
+            | has(args.iter().any(|arg| shape::is_function(&arg.expr)), flag::TAKES_FUNCTION)
+            | has(args.last().is_some_and(|arg| is_error_first(&arg.expr)), flag::ERROR_FIRST)
+            | has(member.is_some_and(|member| dotted(&member.obj).is_some()), flag::ON_VARIABLE)
+            | has(is_global && dotted(callee).is_some(), flag::GLOBAL);
+        let receiver = holder(callee);
+        self.roots.extend(receiver.clone().map(|root| (call.span().into(), root)));
+        if let Some(member) = member {
+            self.describe_method(&name, &member.obj, args);
+        }
+        if let (true, Some(list)) = (WAITS_FOR_ARGUMENT.contains(&&*name), args.first()) {
+            self.mark_joined(&list.expr);
+        }
+        let entry = self.entry(call);
+        entry.flags |= flags;
+        entry.label = if call.is_new() { format!("new {}", label(callee)) } else { label(callee) };
+        entry.name_at = Extent::from(member.map_or(call.span(), |member| member.prop.span())).start;
+        entry.owner = member.and_then(|member| shape::name(&member.obj)).unwrap_or_default();
+        (entry.callee, entry.receiver) = (name, receiver);
+    }
+
+    fn describe_method(&mut self, name: &str, object: &Expr, args: &[ExprOrSpread]) {
+        let ignores_value = |arg: &ExprOrSpread| match shape::parameters(&arg.expr) {
+            Some(params) => params.is_empty(),
+            None => arg.expr.is_ident_ref_to("end"),
+        };
+        match name {
+            "finally" => self.mark(object, flag::AWAITED | flag::UNREAD),
+            "then" if args.first().is_some_and(ignores_value) => self.mark(object, flag::AWAITED | flag::UNREAD),
+            "then" | "catch" => self.mark(object, flag::AWAITED),
+            "push" | "add" | "set" | "unshift" => {
+                if let (Some(list), Some(item)) = (shape::name(object), args.last()) {
+                    self.store(&item.expr, &list);
+                }
+            }
+            _ => {}
+        }
+        self.mark(object, flag::RECEIVER);
+    }
+}
+
+impl Visit for Usage {
+    fn visit_expr(&mut self, expr: &Expr) {
+        let call = as_call(expr).filter(|_| !expr.is_paren());
+        if let Some((callee, args)) = call {
+            self.describe(expr, callee, args);
+            self.open_calls.push(expr.span().into());
+        }
+        match expr {
+            Expr::Await(waiting) => self.mark(&waiting.arg, flag::AWAITED),
+            Expr::Yield(YieldExpr { arg: Some(arg), .. }) => self.mark(arg, flag::AWAITED),
+            Expr::Unary(unary) if unary.op == UnaryOp::Void => self.mark(&unary.arg, flag::DISCARDED),
+            Expr::Call(call) => {
+                let entry = self.entry(expr);
+                entry.loads = shape::required(expr);
+                if call.callee.is_import() {
+                    entry.label = "import()".into();
+                }
+            }
+            Expr::Ident(ident) if CALLBACK_NAMES.contains(&&*ident.sym) => {
+                for extent in self.open_calls.iter().rev().take(3) {
+                    self.calls.entry(*extent).or_default().flags |= flag::PASSES_CALLBACK;
+                }
+            }
+            _ => {}
+        }
+        expr.visit_children_with(self);
+        if call.is_some() {
+            self.open_calls.pop();
+        }
+    }
+
+    fn visit_expr_stmt(&mut self, stmt: &ExprStmt) {
+        match stmt.expr.unwrap_parens() {
+            Expr::Await(waiting) => self.mark(&waiting.arg, flag::UNREAD),
+            other => self.mark(other, flag::DISCARDED),
+        }
+        stmt.visit_children_with(self);
+    }
+
+    fn visit_return_stmt(&mut self, stmt: &ReturnStmt) {
+        stmt.arg.iter().for_each(|value| self.mark(value, flag::RETURNED));
+        stmt.visit_children_with(self);
+    }
+
+    fn visit_arrow_function_body(&mut self, body: &ArrowFunctionBody) {
+        if let ArrowFunctionBody::Expr(value) = body {
+            self.mark(value, flag::RETURNED);
+        }
+        body.visit_children_with(self);
+    }
+
+    fn visit_for_of_stmt(&mut self, stmt: &ForOfStmt) {
+        // The items of a list that is looped over may be awaited one by one.
+        self.awaited_names.extend(dotted(&stmt.right).and(shape::name(&stmt.right)));
+        if stmt.is_await {
+            self.mark(&stmt.right, flag::AWAITED);
+        }
+        stmt.visit_children_with(self);
+    }
+
+    fn visit_import_decl(&mut self, import: &ImportDecl) {
+        if let Some(package) = package_with_io(&import.src.value.to_string_lossy()) {
+            self.from_packages
+                .extend(import.specifiers.iter().map(|name| (name.local().sym.to_string(), package.clone())));
+        }
+    }
+
+    fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {
+        if let Some(value) = &declarator.init {
+            self.assign(shape::bindings(&declarator.name).iter().map(|name| name.sym.to_string()).collect(), value);
+        }
+        declarator.visit_children_with(self);
+    }
+
+    fn visit_assign_expr(&mut self, assignment: &AssignExpr) {
+        let name = match assignment.left.as_simple() {
+            Some(SimpleAssignTarget::Ident(name)) => Some(name.sym.to_string()),
+            Some(SimpleAssignTarget::Member(member)) => shape::property(&member.prop).or(shape::name(&member.obj)),
+            _ => None,
+        };
+        self.assign(name.into_iter().collect(), &assignment.right);
+        assignment.visit_children_with(self);
+    }
+
+    fn visit_class_prop(&mut self, field: &ClassProp) {
+        if let Some(value) = &field.value {
+            self.assign(shape::key(&field.key).into_iter().collect(), value);
+        }
+        field.visit_children_with(self);
+    }
+}

@@ -1,0 +1,83 @@
+//! `abandoned-on-error`: work that would have been awaited, but is left when another fails or a deadline passes.
+
+use super::{Case, places};
+use crate::graph::{Blame, Graph};
+use crate::report::{Finding, Related, Role, Rule};
+use crate::run::{Code, Combinator, Plan, Run, Session, SiteId, Stopped, TaskKind};
+use rustc_hash::FxHashSet;
+
+/// The `await` that the failure came out of, in the function that holds the work if there is one.
+fn failed_await(graph: &Graph, failed_task: u32, blame: Blame) -> Option<SiteId> {
+    let after = graph.after(graph.task(failed_task).ran);
+    let failed_at = graph.task(failed_task).ran?;
+    let waiting = graph.promises.iter().filter(|p| p.await_site != 0 && p.created < failed_at && after.has(p.resumed));
+    let holder = graph.frame(blame.frame).parent;
+    waiting
+        .min_by_key(|promise| (promise.frame != holder, graph.frame(promise.frame).depth))
+        .map(|promise| promise.await_site)
+}
+
+/// The same loss as `broken`, told as the consequence of the run's injected failure.
+pub fn describe(code: &Code, case: &Case, replay: &Run, broken: &Finding, blame: Option<Blame>) -> Option<Finding> {
+    let (graph, blame) = (&replay.graph, blame?);
+    let failed = replay.played.operations.iter().find(|operation| operation.failed)?;
+    let failed_site = graph.site(graph.task(failed.task).frame);
+    let (site, help) = match blame.left_by_combinator {
+        true => (blame.site, "use `Promise.allSettled`, and look at the results once all are in"),
+        false => (
+            failed_await(graph, failed.task, blame).unwrap_or(blame.site),
+            "await the other work in a `finally`, or join both with `Promise.allSettled`",
+        ),
+    };
+    let message = format!("{} is left in flight when {} fails", broken.work.first()?.label, failed.label);
+    let mut finding = case.finding(Rule::AbandonedOnError, code.expression(site)?, message, help);
+    finding.related.extend(places::related(code, Role::Cause, failed_site, format!("if {} fails", failed.label)));
+    let starts = |related: &Related| match related.role {
+        Role::Handle if blame.left_by_combinator => None,
+        Role::Handle => {
+            Some(Related { role: Role::Starts, message: "this work is in flight".into(), ..related.clone() })
+        }
+        _ => Some(related.clone()),
+    };
+    finding.related.extend(broken.related.iter().filter_map(starts));
+    Some(Finding { confirmed: true, work: broken.work.clone(), notes: broken.notes.clone(), ..finding })
+}
+
+/// The `Promise.race`s that have been tried with a slow reply.
+#[derive(Default)]
+pub struct Races(FxHashSet<SiteId>);
+
+/// Each race of the user's, with the timer or operation that decided it.
+fn decided(graph: &Graph, code: &Code) -> Vec<(SiteId, u32)> {
+    let races = graph.promises.iter().filter(|promise| promise.combinator == Some(Combinator::Race));
+    let decided = races.filter_map(|race| Some((graph.site(race.frame), graph.tick(race.settled?).root)));
+    decided.filter(|&(site, _)| code.call(site).is_some_and(|call| call.is_combinator())).collect()
+}
+
+impl Races {
+    pub fn check(&mut self, session: &mut Session, case: &Case) -> Result<Vec<Finding>, Stopped> {
+        let mut findings = Vec::new();
+        for (site, winner) in decided(&case.run.graph, &session.code) {
+            let winner =
+                case.run.played.operations.iter().find(|operation| operation.task == winner && !operation.setup);
+            let Some(operation) = winner.filter(|_| self.0.insert(site)) else { continue };
+            let replay = session.play(&Plan { hold: vec![operation.key], ..case.plan.clone() })?;
+            let (code, graph) = (&session.code, &replay.graph);
+            let timed_out =
+                decided(graph, code).iter().any(|&(race, by)| race == site && graph.task(by).kind == TaskKind::Timer);
+            let is_left =
+                replay.played.operations.iter().any(|op| op.key == operation.key && !graph.task(op.task).cancelled);
+            let Some(location) = code.expression(site).filter(|_| replay.terminated() && timed_out && is_left) else {
+                continue;
+            };
+            let message = format!("{} is left in flight when the deadline wins this race", operation.label);
+            let help = "cancel the work when the deadline passes, for instance with `AbortSignal.timeout`";
+            let mut finding = case.finding(Rule::AbandonedOnError, location, message, help);
+            finding.confirmed = true;
+            finding.work = vec![places::work(code, &case.run.graph, operation)];
+            finding.related.extend(places::termination(code, &replay, session.handler));
+            findings.push(finding);
+        }
+        Ok(findings)
+    }
+}

@@ -1,0 +1,124 @@
+//! `broken-promise`: an operation that termination does not wait for.
+
+use super::{Case, places};
+use crate::graph::Blame;
+use crate::report::{Finding, Role, Rule, Work};
+use crate::rewrite::flag;
+use crate::run::{Code, Operation, Run, Session, SiteId};
+
+const MAX_NAMED: usize = 3;
+const MAX_STEPS: usize = 8;
+
+/// `POST /a and POST /b are lost: REASON`.
+pub fn message(work: &[Work], reason: &str) -> String {
+    let mut names: Vec<_> = work.iter().map(|work| work.label.clone()).collect();
+    names.dedup();
+    if names.len() > MAX_NAMED {
+        let more = names.split_off(MAX_NAMED - 1).len();
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last} are lost: {reason}", rest.join(", ")),
+        _ => format!("{} is lost: {reason}", names.concat()),
+    }
+}
+
+/// Why the work is lost, and what to do.
+fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
+    let Some(blame) = blame else {
+        return (
+            "a package starts work that nothing waits for",
+            "wait for the package to finish, with its flush or close method, before responding",
+        );
+    };
+    let Some(call) = code.call(blame.site) else {
+        return (
+            "this await comes after the response, so termination does not wait for it",
+            "do the work before responding, or hand it to the platform's keep-alive API",
+        );
+    };
+    match () {
+        () if blame.left_by_combinator => (
+            "this combinator settles without waiting for every input",
+            "keep the inputs, and `await Promise.allSettled(…)` on them before responding",
+        ),
+        () if call.is_timer() => (
+            "the function terminates before this timer's work is done",
+            "do the work before responding, or wrap the timer in a promise and await it",
+        ),
+        () if call.callee == "forEach" => (
+            "forEach does not wait for its callback",
+            "use `await Promise.all(list.map(…))`, or a `for … of` loop with `await`",
+        ),
+        () if call.is_mapping() => {
+            ("nothing waits for the promises in this list", "wrap the list in `await Promise.all(…)`")
+        }
+        () if !blame.is_promise => (
+            "this call gives no promise for the work, and the function terminates without waiting",
+            "await the promise form of the call, wrap its callback in a promise, or await the library's flush before responding",
+        ),
+        () if call.is(flag::KEPT) => (
+            "on this path the function terminates without awaiting this promise",
+            "await it on every path, for instance in a `finally`",
+        ),
+        () => ("nothing waits for this promise before the function terminates", "await or return it"),
+    }
+}
+
+/// A client that is made at load and flushes on a timer loses what the invocation handed to it.
+fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
+    let client = code.call(made_at)?.stored_in.as_ref()?;
+    let uses = replay.played.hits.iter().map(|hit| hit.0).filter(|&site| {
+        let in_function = code.site(site).is_some_and(|site| site.function != 0);
+        in_function
+            && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))
+    });
+    uses.last()
+}
+
+/// The finding for one operation; its message is only the reason, until [`message`] names all the work.
+pub fn describe(
+    session: &Session,
+    case: &Case,
+    replay: &Run,
+    operation: &Operation,
+    blame: Option<Blame>,
+) -> Option<Finding> {
+    let (code, graph) = (&session.code, &replay.graph);
+    let at_load = operation.key.invocation == 0;
+    let used_later = |blame: Blame| {
+        Some(Blame { site: last_use(code, replay, blame.site).filter(|_| at_load && !blame.is_promise)?, ..blame })
+    };
+    let blame = blame.map(|blame| used_later(blame).unwrap_or(blame));
+    let location = match blame {
+        Some(blame) => code.statement(blame.site)?,
+        // What a package does on being imported is not the handler's to wait for.
+        None if at_load => return None,
+        None => places::handler_head(code, session.handler)?,
+    };
+    let (reason, help) = explain(code, blame);
+    let mut finding = case.finding(Rule::BrokenPromise, location, reason.into(), help);
+    finding.confirmed = true;
+    finding.work = vec![places::work(code, graph, operation)];
+    if let Some(blame) = blame {
+        finding.related.extend(places::related(code, Role::Handle, blame.site, "the work is dropped here"));
+        let floor = graph.frame(blame.frame).depth;
+        let own = graph.task(operation.task).frame;
+        let inner = graph.stack(own).take_while(|&frame| frame == own || graph.frame(frame).depth >= floor.max(1));
+        let sites: Vec<_> =
+            inner.map(|frame| graph.site(frame)).filter(|&site| site != blame.site).take(MAX_STEPS).collect();
+        let steps = sites.into_iter().rev().filter(|&site| code.call(site).is_some_and(|call| !call.is_reaction()));
+        finding.related.extend(steps.filter_map(|site| {
+            let verb = if site == graph.site(own) { "starts" } else { "leads to" };
+            places::related(code, Role::Starts, site, format!("{verb} {}", operation.label))
+        }));
+    }
+    finding.related.extend(places::termination(code, replay, session.handler));
+    if at_load {
+        finding.notes.push("the work starts while the module loads, and no invocation waits for it".into());
+    }
+    if operation.connection {
+        finding.notes.push("the work holds an open connection, which the peer may close during the freeze".into());
+    }
+    Some(finding)
+}

@@ -1,0 +1,38 @@
+//! `late-error`: work between the response and `end()` can fail with nothing to handle it.
+
+use super::{Case, places};
+use crate::report::{Finding, Role, Rule};
+use crate::rewrite::flag;
+use crate::run::{Code, MarkKind};
+
+pub fn check(case: &Case, code: &Code) -> Option<Finding> {
+    let (played, graph) = (&case.run.played, &case.run.graph);
+    let failed = played.operations.iter().find(|operation| operation.failed).filter(|_| played.uses_end)?;
+    let task = graph.task(failed.task);
+    if !case.needed.has(task.ran) || graph.awaited_by(&[MarkKind::Reply, MarkKind::Response]).has(task.ran) {
+        return None;
+    }
+    let after = graph.after(task.ran);
+    let swallowed = graph.marks.iter().find_map(|mark| {
+        let unhandled = matches!(mark.kind, MarkKind::Unhandled | MarkKind::UnreadFailure) && mark.detail != 0;
+        let promise = unhandled.then(|| graph.promise(mark.detail)).filter(|promise| after.has(promise.settled))?;
+        let is_unread = code.is(graph.site(promise.frame), flag::UNREAD | flag::DISCARDED);
+        (mark.kind == MarkKind::Unhandled || is_unread).then_some(promise)
+    })?;
+    // The chain starts in the function that lets its failure go.
+    let depth = graph.frame(swallowed.frame).depth.max(1);
+    let start = graph.stack(task.frame).find(|&frame| graph.frame(frame).depth <= depth)?;
+
+    let message = format!("{} can fail after the response, and nothing handles the error", failed.label);
+    let help = "add a `.catch` that logs or retries, or read the results of `allSettled`";
+    let mut finding = case.finding(Rule::LateError, code.statement(graph.site(start))?, message, help);
+    finding.confirmed = true;
+    finding.work = vec![places::work(code, graph, failed)];
+    finding.related.extend(places::related(
+        code,
+        Role::Cause,
+        graph.site(task.frame),
+        format!("if {} fails", failed.label),
+    ));
+    Some(finding)
+}

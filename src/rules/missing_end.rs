@@ -1,0 +1,43 @@
+//! `missing-end`: a handler that uses `end()` has a path on which it never calls it.
+
+use super::{Case, places};
+use crate::explore::Reachable;
+use crate::graph::Graph;
+use crate::handler::Handler;
+use crate::report::{Finding, Related, Role, Rule};
+use crate::run::{Code, MarkKind, SiteId, locate};
+
+/// The last `await` that the response waited for, from which a failure went on to the caller.
+fn last_await(graph: &Graph) -> Option<SiteId> {
+    let needed = graph.awaited_by(&[MarkKind::Response]);
+    let resumed = graph.promises.iter().filter(|promise| promise.await_site != 0 && needed.has(promise.resumed));
+    resumed.max_by_key(|promise| promise.resumed).map(|promise| promise.await_site)
+}
+
+pub fn check(case: &Case, code: &Code, handler: &Handler) -> Option<Finding> {
+    let (played, graph) = (&case.run.played, &case.run.graph);
+    let invocation = played.invocations.first()?;
+    let never_ends = played.uses_end && invocation.answered && graph.marks(MarkKind::End).next().is_none();
+    if !never_ends || played.accident.is_some() || played.cut_short || played.crash.is_some() {
+        return None;
+    }
+    let (module, scope, mention) = Reachable::before_running(code, handler).mentions_end()?;
+    let source = &code.modules[module].1;
+    let end = locate(source, mention);
+
+    let exits: Vec<_> = places::exits(graph).iter().map(|exit| graph.site(exit.frame)).collect();
+    let skips_end = |site: &&SiteId| {
+        let around_end = |function: usize| source.scopes[function].extent.contains(source.scopes[scope].extent);
+        code.module_index(**site) == Some(module) && code.site(**site).is_some_and(|site| around_end(site.function))
+    };
+    let escaped = || invocation.thrown.as_ref().and_then(|_| last_await(graph).or(exits.last().copied()));
+    let site = exits.iter().rfind(skips_end).copied().or_else(escaped);
+    let location = site.and_then(|site| code.statement(site)).or_else(|| places::response(code, graph, handler))?;
+
+    let message = "on this path the handler never calls end(), so the invocation runs until its timeout".into();
+    let help = "call end() on every path, for instance in a `finally`";
+    let mut finding = case.finding(Rule::MissingEnd, location, message, help);
+    finding.confirmed = true;
+    finding.related.push(Related { role: Role::Cause, message: "this end() is not reached".into(), location: end });
+    Some(finding)
+}

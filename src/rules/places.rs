@@ -1,0 +1,79 @@
+//! The places in the user's code that several rules point at.
+
+use crate::graph::{Graph, Mark};
+use crate::handler::Handler;
+use crate::report::{Location, Related, Role, Work};
+use crate::rewrite::{Extent, Name};
+use crate::run::{Code, MarkKind, Operation, Run, SiteId, locate};
+
+pub fn related(code: &Code, role: Role, site: SiteId, message: impl Into<String>) -> Option<Related> {
+    Some(Related { role, message: message.into(), location: code.location(site)? })
+}
+
+pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> Work {
+    let call = code.call(graph.site(graph.task(operation.task).frame));
+    Work {
+        label: operation.label.clone(),
+        host: operation.host.clone(),
+        package: call.and_then(|call| call.package.clone()),
+    }
+}
+
+/// The `return`s and `throw`s that the response waited for, in order.
+pub fn exits(graph: &Graph) -> Vec<&Mark> {
+    let needed = graph.awaited_by(&[MarkKind::Reply, MarkKind::Response]);
+    let responded = graph.marks(MarkKind::Response).next().map_or(u32::MAX, |mark| mark.at);
+    let in_time =
+        |mark: &&Mark| mark.at < responded && needed.has(mark.tick) && graph.frame(mark.frame).invocation != 0;
+    graph.marks(MarkKind::Exit).filter(in_time).collect()
+}
+
+/// Where the user's code gives its answer.
+pub fn response(code: &Code, graph: &Graph, handler: &Handler) -> Option<Location> {
+    let reply = graph.marks(MarkKind::Reply).next().and_then(|mark| code.expression(graph.site(mark.frame)));
+    let own_exit = || exits(graph).into_iter().rfind(|exit| graph.frame(exit.frame).depth == 1);
+    reply.or_else(|| code.expression(graph.site(own_exit()?.frame))).or_else(|| {
+        let mut outermost = graph.frames.iter().filter(|frame| frame.depth == 1 && frame.invocation != 0);
+        let own_function = outermost.find_map(|frame| code.find(frame.site).filter(|(_, site)| site.function != 0));
+        let (module, Extent { end, .. }) = match own_function {
+            Some((module, site)) => (module, module.scopes[site.function].extent),
+            None => definition(code, handler)?,
+        };
+        Some(locate(
+            module,
+            Extent { start: module.text.floor_char_boundary(end.saturating_sub(1) as usize) as u32, end },
+        ))
+    })
+}
+
+pub fn termination(code: &Code, run: &Run, handler: &Handler) -> Option<Related> {
+    let reason = run.played.invocations.first()?.terminated_by.as_deref();
+    let end = run.graph.marks(MarkKind::End).next().filter(|_| run.played.uses_end);
+    let (location, message) = match (end.and_then(|end| code.expression(run.graph.site(end.frame))), reason) {
+        (Some(at_end), Some("end")) => (at_end, "the function terminates at this end()"),
+        (Some(_), _) => {
+            (response(code, &run.graph, handler)?, "the function terminates here, as end() has been called")
+        }
+        (_, Some("keep-alive")) => (
+            response(code, &run.graph, handler)?,
+            "the function responds here, and terminates once the work handed to the platform is done",
+        ),
+        _ => (response(code, &run.graph, handler)?, "the function responds and terminates here"),
+    };
+    Some(Related { role: Role::Terminates, message: message.into(), location })
+}
+
+fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a crate::rewrite::Module, Extent)> {
+    let (_, module) = &code.modules[code.index_of(&handler.file)?];
+    let export = handler.export.split('.').next().unwrap_or("");
+    let is_export = |name: &Name| matches!(name, Name::Export(name) | Name::Registered(name) if name == export);
+    let scope = module.scopes.iter().find(|scope| scope.names.iter().any(is_export));
+    Some((module, scope.map_or(Extent::default(), |scope| scope.extent)))
+}
+
+/// The first line of the handler's definition, for work that no call of the user's led to.
+pub fn handler_head(code: &Code, handler: &Handler) -> Option<Location> {
+    let (module, extent) = definition(code, handler)?;
+    let line_end = module.lines.offset(&module.text, module.lines.line(extent.start as usize), u32::MAX);
+    Some(locate(module, Extent { end: line_end as u32, ..extent }))
+}

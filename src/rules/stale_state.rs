@@ -1,0 +1,53 @@
+//! `stale-state`: lost work reads module-level state to which the next invocation gives a new value.
+
+use super::{Case, places};
+use crate::graph::{Graph, Mark};
+use crate::report::{Finding, Role, Rule};
+use crate::rewrite::{SiteKind, State};
+use crate::run::{Code, Key, MarkKind, Plan, Session, Stopped};
+use rustc_hash::FxHashMap;
+
+/// A variable by its module, or a field by its object.
+fn identity<'a>(code: &'a Code, graph: &Graph, mark: &Mark) -> Option<(usize, &'a State)> {
+    let site = graph.site(mark.frame);
+    match &code.site(site)?.kind {
+        SiteKind::Read(state @ State::Variable(_)) | SiteKind::Write(state @ State::Variable(_)) => {
+            Some((code.module_index(site)?, state))
+        }
+        SiteKind::Read(state) | SiteKind::Write(state) if mark.detail != 0 => Some((mark.detail as usize, state)),
+        _ => None,
+    }
+}
+
+/// Plays the event twice, with the first invocation's lost work resuming after the second has begun.
+pub fn check(session: &mut Session, case: &Case, lost: &[Key]) -> Result<Vec<Finding>, Stopped> {
+    let mut sites = session.code.modules.iter().flat_map(|(_, module)| &module.sites);
+    if lost.is_empty() || !sites.any(|site| matches!(site.kind, SiteKind::Write(_))) {
+        return Ok(Vec::new());
+    }
+    let hold = lost.iter().flat_map(|&key| [key, Key { invocation: key.invocation * 2, ..key }]).collect();
+    let events = [&case.plan.events[..], &case.plan.events[..]].concat();
+    let run = session.play(&Plan { events, hold, watch_state: true, ..case.plan.clone() })?;
+    let (code, graph) = (&session.code, &run.graph);
+    let ends: Vec<_> = graph.marks(MarkKind::Terminated).map(|mark| mark.at).collect();
+    let [first_ended, second_ended] = ends[..] else { return Ok(Vec::new()) };
+
+    let invocation = |mark: &Mark| graph.frame(mark.frame).invocation;
+    let writes = graph.marks(MarkKind::Write).filter(|write| invocation(write) == 2 && write.at < second_ended);
+    let writes: FxHashMap<_, _> = writes.filter_map(|write| Some((identity(code, graph, write)?, write))).collect();
+    let reads = graph.marks(MarkKind::Read).filter(|read| invocation(read) == 1 && read.at > first_ended);
+    let mut stale: Vec<_> = reads
+        .filter_map(|read| Some((graph.site(read.frame), graph.site(writes.get(&identity(code, graph, read)?)?.frame))))
+        .collect();
+    stale.sort_unstable();
+    stale.dedup();
+
+    let describe = |(read, write)| {
+        let message = format!("lost work reads `{}` after the next invocation has changed it", code.quote(read));
+        let help = "keep the value in a local variable, and wait for the work";
+        let mut finding = case.finding(Rule::StaleState, code.location(read)?, message, help);
+        finding.related.extend(places::related(code, Role::Cause, write, "the next invocation changes it here"));
+        Some(Finding { confirmed: true, ..finding })
+    };
+    Ok(stale.into_iter().filter_map(describe).collect())
+}

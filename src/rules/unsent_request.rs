@@ -1,0 +1,52 @@
+//! `unsent-request`: a request that is built, even awaited, but never sent.
+
+use super::Case;
+use crate::report::{Finding, Related, Role, Rule, Work};
+use crate::rewrite::flag;
+use crate::run::{Code, SiteId};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+pub struct UnsentRequests {
+    found: BTreeMap<SiteId, Finding>,
+    /// The calls that some run made with no request left unsent.
+    cleared: FxHashSet<SiteId>,
+}
+
+impl UnsentRequests {
+    pub fn examine(&mut self, case: &Case, code: &Code) {
+        let (played, graph) = (&case.run.played, &case.run.graph);
+        let unsent: FxHashSet<_> = played.unsent.iter().map(|request| site_of(case, request.frame)).collect();
+        self.cleared.extend(played.hits.iter().map(|hit| hit.0).filter(|site| !unsent.contains(site)));
+        for request in &played.unsent {
+            let site = site_of(case, request.frame);
+            // A request that is kept may only have been passed over because this run went wrong.
+            let went_wrong = case.is_doubtful() || !case.plan.failures.is_empty() || !case.run.terminated();
+            let is_let_go = code.is(site, flag::DISCARDED | flag::AWAITED);
+            let Some(location) = code.expression(site).filter(|_| is_let_go || !went_wrong) else { continue };
+            if graph.frame(request.frame).invocation == 0 && !is_let_go {
+                continue;
+            }
+            let message = format!("{} is built but never sent", request.label);
+            let help =
+                request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
+            let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
+            finding.confirmed = true;
+            let package = code.call(site).and_then(|call| call.package.clone());
+            finding.work = vec![Work { label: request.label.clone(), host: None, package }];
+            let handle =
+                |location| Related { role: Role::Handle, message: "this only builds the request".into(), location };
+            finding.related.extend(code.location(site).map(handle));
+            self.found.entry(site).or_insert(finding);
+        }
+    }
+
+    pub fn conclude(self) -> impl Iterator<Item = Finding> {
+        self.found.into_iter().filter(move |(site, _)| !self.cleared.contains(site)).map(|(_, finding)| finding)
+    }
+}
+
+fn site_of(case: &Case, frame: u32) -> SiteId {
+    case.run.graph.frames.get(frame as usize).map_or(0, |frame| frame.site)
+}

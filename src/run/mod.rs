@@ -1,0 +1,16 @@
+//! Node processes, and the one protocol spoken with them.
+
+mod code;
+mod node;
+mod protocol;
+mod resolve;
+mod session;
+mod sources;
+mod trace;
+
+pub use code::{Code, SiteId, locate};
+pub use protocol::*;
+pub use resolve::Lookup;
+pub use session::{Engine, Run, Session, Stopped, is_debugging};
+pub use sources::{Imports, imports};
+pub use trace::{Combinator, MarkKind, Record, TaskKind};

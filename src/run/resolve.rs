@@ -1,0 +1,139 @@
+//! From a specifier to a file, by Node's rules and then by those of the bundlers that functions are built with.
+
+use crate::{input, paths};
+use oxc_resolver::{ResolveOptions, Resolver, TsconfigDiscovery};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+const EXTENSIONS: &[&str] = &[".js", ".ts", ".tsx", ".mjs", ".cjs", ".mts", ".cts", ".jsx", ".json", ".node"];
+const SOURCES_OF: &[(&str, &[&str])] = &[(".js", &[".ts", ".tsx"]), (".mjs", &[".mts"]), (".cjs", &[".cts"])];
+const MAX_WORKSPACE_DEPTH: usize = 4;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Lookup {
+    pub specifier: String,
+    /// The file that asks.
+    pub from: PathBuf,
+    pub is_import: bool,
+}
+
+type Packages = Arc<BTreeMap<String, PathBuf>>;
+
+pub struct Resolvers {
+    /// For `require` and for `import`.
+    by_form: [Resolver; 2],
+    /// For when a tsconfig cannot be read, as when it extends a package that is not installed.
+    without_tsconfig: [Resolver; 2],
+    workspaces: Mutex<BTreeMap<PathBuf, Packages>>,
+}
+
+fn strings(all: &[&str]) -> Vec<String> {
+    all.iter().map(|text| text.to_string()).collect()
+}
+
+fn options(form: &str, tsconfig: Option<TsconfigDiscovery>) -> ResolveOptions {
+    let alias =
+        |(written, sources): &(&str, &[&str])| (written.to_string(), strings(&[&[*written], *sources].concat()));
+    ResolveOptions {
+        tsconfig,
+        condition_names: strings(&["node", form]),
+        extensions: strings(EXTENSIONS),
+        extension_alias: SOURCES_OF.iter().map(alias).collect(),
+        node_path: false,
+        ..Default::default()
+    }
+}
+
+pub fn read_json(path: &Path) -> Option<serde_json::Value> {
+    jsonc_parser::parse_to_serde_value(&input::read_text(path).ok()?, &Default::default()).ok()?
+}
+
+impl Resolvers {
+    pub fn new() -> Self {
+        let first = Resolver::new(options("require", None));
+        let pair = |tsconfig: Option<TsconfigDiscovery>| {
+            ["require", "import"].map(|form| first.clone_with_options(options(form, tsconfig.clone())))
+        };
+        Self {
+            by_form: pair(Some(TsconfigDiscovery::Auto)),
+            without_tsconfig: pair(None),
+            workspaces: Mutex::default(),
+        }
+    }
+
+    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
+        let Lookup { specifier, from, is_import } = lookup;
+        let (own, other) = (usize::from(*is_import), usize::from(!is_import));
+        let is_users = !paths::is_package(from);
+        let is_bare = !specifier.starts_with('.') && !Path::new(specifier).is_absolute();
+        let plainly = |form: usize| self.without_tsconfig[form].resolve(from.parent()?, specifier).ok();
+        let with_tsconfig = || self.by_form[own].resolve_file(from, specifier).ok();
+        let found =
+            (is_users && is_bare).then(with_tsconfig).flatten().or_else(|| plainly(own)).or_else(|| plainly(other));
+        let found = found.map(|resolution| resolution.into_path_buf());
+        found.or_else(|| (is_users && is_bare).then(|| self.by_paths(lookup).or_else(|| self.in_workspace(lookup)))?)
+    }
+
+    fn file_at(&self, path: &Path) -> Option<PathBuf> {
+        Some(self.without_tsconfig[1].resolve(path.parent()?, path.to_str()?).ok()?.into_path_buf())
+    }
+
+    /// `paths` and `baseUrl` of a tsconfig or jsconfig that the resolver refuses, or that leaves the file out.
+    fn by_paths(&self, Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
+        let names = ["tsconfig.json", "tsconfig.paths.json", "tsconfig.base.json", "jsconfig.json"];
+        let files = from.ancestors().skip(1).flat_map(|dir| names.map(|name| dir.join(name)));
+        files.filter(|file| file.is_file()).find_map(|file| {
+            let settings = read_json(&file)?.get_mut("compilerOptions")?.take();
+            let base = file.with_file_name(settings["baseUrl"].as_str().unwrap_or("."));
+            let mapped = settings["paths"].as_object().into_iter().flatten().flat_map(|(pattern, targets)| {
+                let star = match pattern.split_once('*') {
+                    Some((before, after)) => specifier.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)),
+                    None => (pattern == specifier).then_some(""),
+                };
+                let targets = targets.as_array().into_iter().flatten();
+                targets.filter_map(move |target| Some(target.as_str()?.replace('*', star?)))
+            });
+            let from_base = settings["baseUrl"].is_string().then(|| specifier.clone());
+            mapped.chain(from_base).find_map(|target| self.file_at(&base.join(target)))
+        })
+    }
+
+    /// A package of the same repository that has been neither linked nor built.
+    fn in_workspace(&self, Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
+        let (name, rest) = paths::split_package(specifier);
+        let dir = from.ancestors().skip(1).find_map(|dir| self.packages_of(dir).get(name).cloned())?;
+        let as_exported = self.without_tsconfig[1].resolve(&dir, specifier).ok().map(|found| found.into_path_buf());
+        let source = rest.trim_start_matches("dist/").trim_start_matches("lib/");
+        as_exported
+            .or_else(|| [dir.join(rest), dir.join("src").join(source)].iter().find_map(|path| self.file_at(path)))
+    }
+
+    /// The workspace members and `file:` dependencies that the package.json in `dir` names.
+    fn packages_of(&self, dir: &Path) -> Packages {
+        let mut known = crate::scratch::lock(&self.workspaces);
+        known.entry(dir.to_owned()).or_insert_with(|| Arc::new(local_packages(dir))).clone()
+    }
+}
+
+fn local_packages(dir: &Path) -> BTreeMap<String, PathBuf> {
+    let Some(manifest) = read_json(&dir.join("package.json")) else { return BTreeMap::new() };
+    let linked = manifest["dependencies"].as_object().into_iter().flatten().filter_map(|(name, version)| {
+        let path = ["file:", "link:"].iter().find_map(|scheme| version.as_str()?.strip_prefix(scheme))?;
+        Some((name.clone(), dunce::canonicalize(dir.join(path)).ok()?))
+    });
+    let mut packages: BTreeMap<_, _> = linked.collect();
+    let lists_members = ["pnpm-workspace.yaml", "lerna.json"].iter().any(|name| dir.join(name).is_file());
+    if lists_members || !manifest["workspaces"].is_null() {
+        let mut walk = ignore::WalkBuilder::new(dir);
+        walk.max_depth(Some(MAX_WORKSPACE_DEPTH)).sort_by_file_name(Ord::cmp);
+        walk.filter_entry(|entry| entry.file_name() != "node_modules");
+        for entry in walk.build().flatten().filter(|entry| entry.file_name() == "package.json" && entry.depth() > 1) {
+            let name = read_json(entry.path()).and_then(|member| Some(member["name"].as_str()?.to_owned()));
+            packages.extend(name.zip(entry.path().parent().map(PathBuf::from)));
+        }
+    }
+    packages
+}

@@ -1,0 +1,266 @@
+//! Plays plans for one handler, and answers what its Node process asks meanwhile.
+
+use super::node::{Node, Silence};
+use super::protocol::{Plan, Played, Question, Settings};
+use super::resolve::{Lookup, Resolvers};
+use super::sources::{Sources, follows_node_interop};
+use super::{Code, trace};
+use crate::check::Options;
+use crate::explore::Reachable;
+use crate::graph::Graph;
+use crate::handler::Handler;
+use crate::rewrite::{Author, Module, rewrite};
+use crate::scratch::ScratchDir;
+use crate::{assets, paths};
+use anyhow::{Context, Result, anyhow};
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant, SystemTime};
+
+const PLAYED: &[u8] = br#"{"type":"played""#;
+/// What Node needs from the host in order to start at all.
+const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
+const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
+
+/// Whether to print each run that is played.
+pub fn is_debugging() -> bool {
+    std::env::var_os("PGRAPH_DEBUG").is_some()
+}
+
+/// What all handlers of one command share.
+pub struct Engine<'a> {
+    pub options: &'a Options,
+    pub node: PathBuf,
+    resolvers: Resolvers,
+    sources: Sources,
+    /// Made on first use, as a result from the cache needs none.
+    scratch: OnceLock<Result<ScratchDir>>,
+    processes: AtomicUsize,
+    began: SystemTime,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(options: &'a Options) -> Result<Self> {
+        let node = which::which(&options.node).map_err(|_| {
+            anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
+        })?;
+        let (resolvers, sources) = (Resolvers::new(), Sources::default());
+        Ok(Self {
+            options,
+            node,
+            resolvers,
+            sources,
+            scratch: OnceLock::new(),
+            processes: AtomicUsize::new(0),
+            began: SystemTime::now(),
+        })
+    }
+
+    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
+        self.resolvers.resolve(lookup)
+    }
+
+    fn scratch(&self) -> Result<&Path> {
+        let made = self.scratch.get_or_init(|| {
+            let dir = ScratchDir::new()?;
+            assets::write(&dir.path().join("instrument"), &[""])?;
+            Ok(dir)
+        });
+        made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))
+    }
+
+    fn start(&self, handler: &Handler) -> Result<Node> {
+        let Options { allow, verbose, .. } = *self.options;
+        let scratch = self.scratch()?.join(self.processes.fetch_add(1, Ordering::Relaxed).to_string());
+        std::fs::create_dir(&scratch).with_context(|| format!("cannot make {}", scratch.display()))?;
+        let inherited = NODE_NEEDS.iter().chain(if allow.run { CHILDREN_NEED } else { &[] });
+        let mut command = Command::new(&self.node);
+        command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
+        command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
+        let mut node = Node::start(&mut command, verbose)?;
+        let env = handler.env.iter().chain(&self.options.env).map(|(name, value)| (&**name, &**value)).collect();
+        node.send(&Settings {
+            target: handler,
+            env,
+            allow,
+            replies: &self.options.replies,
+            scratch: &scratch,
+            verbose,
+        })?;
+        Ok(node)
+    }
+}
+
+/// A plan that has been played.
+pub struct Run {
+    pub played: Played,
+    pub graph: Graph,
+}
+
+impl Run {
+    /// Whether every invocation got to its termination.
+    pub fn terminated(&self) -> bool {
+        let all = &self.played.invocations;
+        !all.is_empty() && all.iter().all(|invocation| invocation.terminated())
+    }
+}
+
+/// Why a plan was not played to its end.
+#[derive(Debug)]
+pub enum Stopped {
+    /// The handler's wall time is spent.
+    OutOfTime,
+    /// This run went on too long, but another may be tried.
+    Stuck,
+    Failed(String),
+}
+
+impl From<anyhow::Error> for Stopped {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Failed(format!("{error:#}"))
+    }
+}
+
+pub struct Session<'a> {
+    engine: &'a Engine<'a>,
+    pub handler: &'a Handler,
+    pub code: Code,
+    /// Every path that a run depended on.
+    pub reads: BTreeSet<PathBuf>,
+    pub runs: usize,
+    node: Option<Node>,
+    deadline: Instant,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
+        let deadline = Instant::now() + engine.options.timeout.min(Duration::from_secs(u32::MAX.into()));
+        Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, node: None, deadline }
+    }
+
+    pub fn options(&self) -> &'a Options {
+        self.engine.options
+    }
+
+    /// Before any file was read.
+    pub fn began(&self) -> SystemTime {
+        self.engine.began
+    }
+
+    /// Why the handler was stopped, for its report.
+    pub fn reason(&self, stopped: &Stopped) -> String {
+        match stopped {
+            Stopped::OutOfTime => format!(
+                "it was still running at the timeout of {} s; look for an endless loop, or raise --timeout",
+                self.options().timeout.as_secs()
+            ),
+            Stopped::Stuck => "a run with generated values did not stop; look for an endless loop".into(),
+            Stopped::Failed(cause) => cause.clone(),
+        }
+    }
+
+    pub fn play(&mut self, plan: &Plan) -> Result<Run, Stopped> {
+        self.play_within(plan, None)
+    }
+
+    /// As `play`, giving up on this run alone after `patience`.
+    pub fn play_within(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Run, Stopped> {
+        if Instant::now() >= self.deadline {
+            return Err(Stopped::OutOfTime);
+        }
+        let deadline = patience.map_or(self.deadline, |patience| self.deadline.min(Instant::now() + patience));
+        let mut node = self.node.take().map_or_else(|| self.engine.start(self.handler), Ok)?;
+        self.runs += 1;
+        node.send(plan)?;
+        let frame = loop {
+            match node.receive(deadline) {
+                Ok(frame) if frame.json.starts_with(PLAYED) => break frame,
+                Ok(frame) => node.send(&self.answer(&frame.json)?)?,
+                Err(Silence::TimedOut) if deadline == self.deadline => return Err(Stopped::OutOfTime),
+                Err(Silence::TimedOut) => return Err(Stopped::Stuck),
+                Err(Silence::Exited(cause)) => return Err(Stopped::Failed(cause)),
+            }
+        };
+        let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
+        let graph = Graph::build(trace::records(&frame.attachment)?, &played.operations)?;
+        self.reads.extend(played.reads.drain(..));
+        self.node = played.reusable.then_some(node);
+        if is_debugging() {
+            self.log(plan, &played);
+        }
+        Ok(Run { played, graph })
+    }
+
+    fn log(&self, plan: &Plan, played: &Played) {
+        let forced: Vec<_> = plan.forced.iter().map(|&(site, arm)| (self.code.quote(site), arm)).collect();
+        eprintln!("run {} of {}: choices {:?}, forced {forced:?}", self.runs, self.handler.id(), plan.choices);
+        for operation in &played.operations {
+            let notes = [
+                (operation.setup, " (setup)"),
+                (operation.failed, " (fails)"),
+                (plan.hold.contains(&operation.key), " (held)"),
+            ];
+            eprintln!("  {}{}", operation.label, notes.map(|(holds, note)| if holds { note } else { "" }).concat());
+        }
+        for invocation in &played.invocations {
+            let response = invocation.response.as_deref().unwrap_or("no response");
+            eprintln!("  {}: {response:.200}, terminated by {:?}", invocation.event, invocation.terminated_by);
+        }
+        for (what, problem) in [("accident", &played.accident), ("crash", &played.crash)] {
+            problem
+                .iter()
+                .for_each(|problem| eprintln!("  {what}: {}\n{:.600}", self.code.explain(problem), problem.stack));
+        }
+    }
+
+    fn answer(&mut self, question: &[u8]) -> Result<Value> {
+        Ok(match serde_json::from_slice(question).context("Node's question cannot be read")? {
+            Question::Rewrite { file } => match self.module(&file) {
+                Ok(module) => self.unit(&module),
+                Err(error) => json!({ "error": format!("{error:#}") }),
+            },
+            Question::Resolve(lookup) => {
+                let found = self.engine.resolve(&lookup);
+                self.code.resolved.insert(lookup, found.clone());
+                found.as_deref().and_then(Path::to_str).into()
+            }
+            Question::UsesEnd => Reachable::before_running(&self.code, self.handler).mentions_end().is_some().into(),
+            Question::Refused { reason } => return Err(anyhow!(reason)),
+        })
+    }
+
+    fn module(&mut self, file: &Path) -> Result<Arc<Module>> {
+        self.reads.insert(file.to_owned());
+        match &self.handler.inline_source {
+            Some(text) if file == self.handler.file => Ok(Arc::new(rewrite(file, text.clone(), Author::User)?)),
+            _ => self.engine.sources.load(file, &self.options().edited),
+        }
+    }
+
+    /// The `Unit` of instrument/loader/units.js.
+    fn unit(&mut self, module: &Arc<Module>) -> Value {
+        let base = if paths::is_package(&module.path) { 0 } else { self.code.add(module) };
+        let calls = module.sites.iter().enumerate().filter_map(|(number, site)| Some((number, site.call()?)));
+        let calls: Vec<_> = calls
+            .map(|(number, call)| {
+                let end = module.sites[number].extent.end;
+                json!([number, call.flags, call.callee, call.owner, end, module.lines.line(call.name_at as usize)])
+            })
+            .collect();
+        json!({
+            "code": module.code,
+            "calls": calls,
+            "hints": module.hints,
+            "isModule": module.is_es_module,
+            "nodeInterop": follows_node_interop(&module.path),
+            "awaits": module.has_top_level_await,
+            "imports": module.imports,
+            "base": base,
+            "siteCount": module.sites.len(),
+        })
+    }
+}
