@@ -3,6 +3,7 @@
 mod completions;
 mod fix;
 mod graph;
+mod instrument;
 mod lint;
 mod merge;
 mod output;
@@ -47,6 +48,7 @@ enum Command {
     Graph(graph::Args),
     Serve(serve::Args),
     Runtime(runtime::Args),
+    Instrument(instrument::Args),
     Merge(merge::Args),
     Completions(completions::Args),
 }
@@ -59,6 +61,7 @@ pub fn main() -> ExitCode {
         Command::Graph(args) => graph::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Runtime(args) => runtime::run(args),
+        Command::Instrument(args) => instrument::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Completions(args) => completions::run(args),
     });
