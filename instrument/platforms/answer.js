@@ -16,24 +16,45 @@ const isThenable = (value) => typeof value?.then === 'function';
 /** The invocation that began the running chain, as a request context kept in an `AsyncLocalStorage` finds it. */
 const owningHost = () => /** @type {Host | undefined} */ (hosts()[stack.top.invocation - 1] ?? currentHost());
 
+/** @type {WeakMap<Host, (() => void)[]>} */
+const waitingForResponse = new WeakMap();
+
 /**
- * Responds with what a handler returned, once that has settled.
  * @param {Host} host
- * @param {unknown} returned
+ * @param {import('../lifecycle/invocation').Outcome} outcome
+ */
+function respond(host, outcome) {
+  host.respond(outcome);
+  for (const resume of waitingForResponse.get(host)?.splice(0) ?? []) resume();
+}
+
+/**
+ * @param {Host} host
+ * @returns {Promise<void>}
+ */
+const responded = (host) =>
+  new Promise((resolve) => {
+    if (host.answered) resolve();
+    else waitingForResponse.set(host, [...(waitingForResponse.get(host) ?? []), resolve]);
+  });
+
+/**
+ * Responds with what `call` returns or throws, once that has settled.
+ * @param {Host} host
+ * @param {() => unknown} call
  * @param {(value: any) => unknown} [present] turns the value into plain data, or into a promise of that
  */
-function respondWith(host, returned, present) {
-  const fail = (/** @type {unknown} */ error) => host.respond({ error });
-  const succeed = (/** @type {unknown} */ result) => {
-    try {
-      if (present) respondWith(host, present(result));
-      else host.respond({ result });
-    } catch (error) {
-      fail(error);
-    }
-  };
-  if (isThenable(returned)) returned.then(succeed, fail);
-  else succeed(returned);
+function respondWith(host, call, present) {
+  const fail = (/** @type {unknown} */ error) => respond(host, { error });
+  const succeed = (/** @type {unknown} */ result) =>
+    present ? respondWith(host, () => present(result)) : respond(host, { result });
+  try {
+    const returned = call();
+    if (isThenable(returned)) returned.then(succeed, fail);
+    else succeed(returned);
+  } catch (error) {
+    fail(error);
+  }
 }
 
 /**
@@ -42,7 +63,7 @@ function respondWith(host, returned, present) {
  */
 const respondingCallback = (host) => (/** @type {unknown} */ error, /** @type {unknown} */ result) => {
   host.replying();
-  host.respond(error ? { error } : { result });
+  respond(host, error ? { error } : { result });
 };
 
 /**
@@ -56,4 +77,4 @@ function waitUntil(host, work) {
   Promise.resolve(work).then(release, (error) => (run.sawError(error), release()));
 }
 
-module.exports = { isThenable, owningHost, respondWith, respondingCallback, waitUntil };
+module.exports = { isThenable, owningHost, respond, respondWith, responded, respondingCallback, waitUntil };

@@ -1,6 +1,8 @@
 'use strict';
 // Finds a handler among a module's exports, and says what is wrong when it is not there.
 
+const run = require('../kernel/run');
+
 /** @typedef {import('./types').Loaded} Loaded */
 
 const MAX_LISTED = 8;
@@ -26,14 +28,13 @@ function exported({ exports, locals }, name) {
 /**
  * @param {Loaded} loaded
  * @param {string} name
- * @param {string[]} [registered] the names that were given to the platform's SDK
  */
-function notFound(loaded, name, registered = []) {
+function notFound(loaded, name) {
   const value = exported(loaded, name);
   if (value != null && value !== loaded.exports) {
     return new Error(`its export ${name} is ${typeof value === 'object' ? 'an' : 'a'} ${typeof value}, not a function`);
   }
-  const names = [...registered, ...Object.keys(Object(loaded.exports))];
+  const names = [...registered().keys(), ...Object.keys(Object(loaded.exports))];
   const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
   return new Error(`it exports no function named ${name}; it has ${names.length > 0 ? listed : 'no exports'}`);
 }
@@ -49,4 +50,16 @@ function exportedFunction(loaded, name) {
   return handler;
 }
 
-module.exports = { exported, exportedFunction, notFound };
+/** @type {() => Map<string, any>} the functions that were given to a platform's SDK, by name */
+const registered = run.perRun(() => new Map());
+
+/**
+ * The names of a function's parameters, which tell its form where only a deployment's flags would.
+ * @param {Function} handler
+ */
+function parameterNames(handler) {
+  const [, list = ''] = /^[^(=]*\(([^)]*)\)/.exec(Function.prototype.toString.call(handler)) ?? [];
+  return list.split(',').map((parameter) => parameter.trim().replace(/^_+/, ''));
+}
+
+module.exports = { exported, exportedFunction, notFound, parameterNames, registered };

@@ -5,9 +5,16 @@
 const ADAPTERS = {
   lambda: () => require('./lambda'),
   openwhisk: () => require('./openwhisk'),
+  vercel: () => require('./vercel'),
+  next: () => require('./vercel'),
+  netlify: () => require('./netlify'),
+  google: () => require('./google'),
+  firebase: () => require('./firebase'),
+  azure: () => require('./azure'),
+  cloudflare: () => require('./cloudflare'),
 };
 
 /** @param {import('../kernel/types').Target} target */
-const platformOf = (target) => (ADAPTERS[target.platform] ?? ADAPTERS.lambda)();
+const platformOf = (target) => ADAPTERS[target.platform]();
 
 module.exports = { platformOf };

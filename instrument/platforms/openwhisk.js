@@ -21,7 +21,8 @@ function parametersOf(source, target) {
   source.named('generated parameters');
   if (!target.triggers.some(({ kind }) => kind === 'http')) return shapes.open('params', { ...defaults });
   const { method, path, headers } = require('../events').httpRequest(target);
-  return shapes.open('params', { ...defaults, __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers });
+  const request = { __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers };
+  return shapes.open('params', { ...defaults, ...request });
 }
 
 /** @type {import('./types').Platform} */
@@ -37,6 +38,7 @@ module.exports = {
       __OW_ACTIVATION_ID: String(hosts().length).padStart(32, '0'),
       __OW_DEADLINE: String(Date.now() + host.remainingMs()),
     });
-    respondWith(host, action(parametersOf(source, target)), (result) => (result === undefined ? {} : result));
+    const parameters = parametersOf(source, target);
+    respondWith(host, () => action(parameters), (result) => (result === undefined ? {} : result));
   },
 };

@@ -7,31 +7,43 @@ const run = require('../../kernel/run');
 /** @typedef {import('../types').Route} Route */
 
 const state = run.perRun(() => ({
-  /** @type {import('../types').EventSource | undefined} set while a generated request has met no app */
+  /** @type {import('../types').EventSource | undefined} set while a generated event has met no app */
   steerable: undefined,
-  anyApp: false,
 }));
 
 /**
- * The route that a generated request takes through the first app that it meets; nothing for any other request.
- * @param {() => Route[]} list
- * @returns {Route | undefined}
+ * Which of an app's entries a generated event goes to, if this is the first app that it meets.
+ * @template T
+ * @param {string} key what findings call the choice
+ * @param {() => [string, T][]} list each entry, under its name
+ * @returns {T | undefined}
+ */
+function pick(key, list) {
+  const entries = new Map(state().steerable ? list() : []);
+  if (entries.size === 0) return undefined;
+  state().steerable = undefined;
+  const names = [...entries.keys()];
+  return entries.get(names[run.choose(key, names)]);
+}
+
+/**
+ * The request to put in the place of a generated one, so that it takes one of an app's routes.
+ * @param {() => Route[]} list a route that takes any method has the method `ALL`
+ * @returns {import('../types').HttpRequest | undefined}
  */
 function steer(list) {
-  const { steerable } = state();
-  const routes = steerable ? new Map(list().map((route) => [`${route.method} ${route.path}`, route])) : new Map();
-  if (!steerable || routes.size === 0) return undefined;
-  state().steerable = undefined;
-  const names = [...routes.keys()];
-  const name = names[run.choose('route', names)];
-  steerable.named('a generated request');
-  return routes.get(name);
+  const source = state().steerable;
+  const route = pick('route', () => list().map((each) => [`${each.method} ${each.path}`, each]));
+  if (!route) return undefined;
+  const method = route.method === 'ALL' ? 'POST' : route.method;
+  const path = require('./paths').examplePath(route.path);
+  source?.named(`a generated request, ${method} ${path}`);
+  return require('./request').generate({ ...run.settings.target, triggers: [] }, { method, path });
 }
 
 module.exports = {
+  pick,
   steer,
   /** @param {import('../types').EventSource} source of the invocation that is about to begin */
   allowSteering: (source) => void (state().steerable = source),
-  noteApp: () => void (state().anyApp = true),
-  anyApp: () => state().anyApp,
 };

@@ -6,8 +6,6 @@ const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const routes = require('../http/routes');
 
-const HTTP_TRIGGERS = ['http', 'http-v2', 'alb'];
-
 /** The kind of trigger that a package which the handler is built on takes, such as `http` for serverless-http. */
 const expected = run.perRun(() => ({ kind: '' }));
 
@@ -20,13 +18,7 @@ function eventOf(source, target) {
   const { kind } = expected();
   const implied = kind !== '' && target.triggers.length === 0;
   const triggers = implied ? [{ kind, method: null, path: null, detail: null }] : target.triggers;
-  // An app's own routes are tried in place of the manifest's, which all lead to it.
-  const firstHttp = triggers.find((trigger) => HTTP_TRIGGERS.includes(trigger.kind));
-  const distinct = triggers.filter((trigger) => trigger === firstHttp || !HTTP_TRIGGERS.includes(trigger.kind));
-  const { name, value } = require('../../events').lambdaEvent({
-    ...target,
-    triggers: routes.anyApp() ? distinct : triggers,
-  });
+  const { name, value } = require('../../events').lambdaEvent({ ...target, triggers });
   source.named(name);
   routes.allowSteering(source);
   return value;

@@ -1,23 +1,75 @@
 'use strict';
-// The packages that stand between a platform and a handler: its SDK, and routers.
+// The packages that stand between a platform and a handler: its SDK, adapters and routers.
+
+const run = require('../../kernel/run');
+
+/**
+ * @typedef {object} Package
+ * @property {RegExp} name matches the specifiers
+ * @property {string} file whose `create(specifier)` makes the stand-in, and whose `adapt`, if it has one,
+ *   is given the installed package's module
+ * @property {boolean} [replaced] the installed one works only on its platform, so the stand-in is always used
+ * @property {boolean} [adapted]
+ */
+
+/** @type {Package[]} */
+const PACKAGES = [
+  { name: /^@vercel\/(?:functions|edge)$/, file: './sdks/vercel' },
+  { name: /^next\/(?:server|headers|cache|navigation|og)(?:\.js)?$/, file: './sdks/next', replaced: true },
+  { name: /^server-only$/, file: './sdks/next', replaced: true },
+  { name: /^@netlify\/functions$/, file: './sdks/netlify' },
+  { name: /^@google-cloud\/functions-framework$/, file: './sdks/google', replaced: true },
+  { name: /^firebase-functions(?:\/|$)/, file: './sdks/firebase', replaced: true },
+  { name: /^(?:@azure\/functions|durable-functions)$/, file: './sdks/azure', replaced: true },
+  { name: /^cloudflare:(?:workers|workflows|email)$/, file: './sdks/cloudflare', replaced: true },
+  // It passes each request through a Unix socket, which the sandbox would take for outside work.
+  { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http', replaced: true },
+  { name: /^(?:serverless-http|@(?:vendia|codegenie)\/serverless-express)$/, file: './lambda-http', adapted: true },
+  { name: /^(?:@fastify\/aws-lambda|aws-lambda-fastify|@?hono\/aws-lambda)$/, file: './lambda-http', adapted: true },
+  { name: /^@middy\/http-router$/, file: './middy', adapted: true },
+  { name: /^(?:@middy\/|middy(?:\/middlewares)?$)/, file: './middy' },
+  { name: /^express$/, file: './express', adapted: true },
+  { name: /^(?:cors|body-parser|express-async-handler)$/, file: './express/middleware' },
+  { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true },
+  { name: /^hono\/(?:vercel|netlify|cloudflare-pages|http-exception|factory|adapter|streaming)$/, file: './routers/hono' },
+  { name: /^itty-router$/, file: './routers/itty', adapted: true },
+  { name: /^koa$/, file: './routers/koa', adapted: true },
+  { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa' },
+  { name: /^fastify$/, file: './routers/fastify', adapted: true },
+  { name: /^fastify-plugin$/, file: './routers/fastify' },
+  { name: /^ask-sdk(?:-core)?$/, file: './routers/ask-sdk' },
+  { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true },
+];
+
+/** @param {string} specifier */
+const packageOf = (specifier) => PACKAGES.find(({ name }) => name.test(specifier));
 
 /**
  * Whether the stand-in is used even when the package is installed.
- * @param {string} _specifier
+ * @param {string} specifier
  */
-const replaces = (_specifier) => false;
+const replaces = (specifier) => packageOf(specifier)?.replaced === true;
 
 /**
- * @param {string} _specifier
+ * @param {string} specifier
  * @returns {unknown} nothing for a package that is not one of these
  */
-const create = (_specifier) => undefined;
+function create(specifier) {
+  const known = packageOf(specifier);
+  if (!known) return undefined;
+  run.usedStandIn(specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/'), false);
+  return require(known.file).create(specifier);
+}
 
 /**
- * @param {string} _specifier
- * @param {{ exports: any }} _loaded
+ * Lets an installed router have each of its routes run.
+ * @param {string} specifier
+ * @param {{ exports: any }} loaded
  * @param {string} _file
  */
-function adapt(_specifier, _loaded, _file) {}
+function adapt(specifier, loaded, _file) {
+  const known = packageOf(specifier);
+  if (known?.adapted) require(known.file).adapt(loaded, specifier);
+}
 
 module.exports = { adapt, create, replaces };

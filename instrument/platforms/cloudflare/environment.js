@@ -1,0 +1,96 @@
+'use strict';
+// A Worker's `env`: the variables and bindings of its configuration, and a guess for each name that is not there.
+
+const run = require('../../kernel/run');
+const { variable } = require('../variables');
+const { createBinding } = require('./bindings');
+
+/** The keys of a wrangler configuration that declare bindings of a kind with its own API. */
+const KINDS = {
+  kv_namespaces: 'kv',
+  d1_databases: 'd1',
+  r2_buckets: 'r2',
+  queues: 'queue',
+  durable_objects: 'durableObject',
+  containers: 'durableObject',
+  dispatch_namespaces: 'dispatcher',
+  analytics_engine_datasets: 'analytics',
+  hyperdrive: 'hyperdrive',
+  workflows: 'workflow',
+  ratelimits: 'rateLimit',
+  images: 'images',
+  ai: 'ai',
+  version_metadata: 'version',
+  send_email: 'service',
+};
+/** The kind of an undeclared binding, by a method that the code calls on it. */
+const KINDS_BY_METHOD = {
+  d1: 'prepare|exec|batch',
+  durableObject: 'idFromName|idFromString|newUniqueId|getByName',
+  queue: 'send|sendBatch',
+  analytics: 'writeDataPoint',
+  rateLimit: 'limit',
+  ai: 'run',
+  kv: 'get|put|list|delete|getWithMetadata|head',
+  service: 'fetch|query|upsert|insert|create',
+};
+const KINDS_BY_NAME = { d1: /(?:^|_)(?:DB|D1)$/i, r2: /(?:^|_)(?:R2|BUCKET)$/i, kv: /(?:^|_)KV$/i, ai: /^AI$/ };
+
+/** @returns {Map<string, string>} the kind of each binding that the configuration declares */
+function declaredBindings() {
+  const kinds = new Map();
+  for (const [key, section] of Object.entries(run.settings.target.bindings ?? {})) {
+    if (key === 'vars') continue;
+    const kind = /** @type {Record<string, string>} */ (KINDS)[key];
+    for (const entry of [section?.bindings ?? section?.producers ?? section].flat()) {
+      const name = entry?.binding ?? (kind || entry?.type ? entry?.name : undefined);
+      if (typeof name === 'string') kinds.set(name, kind ?? (entry.type === 'ratelimit' ? 'rateLimit' : 'service'));
+    }
+  }
+  return kinds;
+}
+
+/** @type {Map<string, string>} */
+const sources = new Map();
+
+/** The text of the user's modules that have loaded. */
+function loadedSources() {
+  const files = [...run.facts.reads].filter((file) => file in require.cache && !file.includes('node_modules'));
+  for (const file of files) if (!sources.has(file)) sources.set(file, require('../../loader/units').readText(file));
+  return files.map((file) => sources.get(file) ?? '');
+}
+
+/**
+ * Secrets, and the bindings of a Pages project, are set in the dashboard. The code's use of a name tells which it is.
+ * @param {string} name
+ */
+function guessKind(name) {
+  const texts = loadedSources();
+  const isUsed = (/** @type {string} */ use) => texts.some((text) => new RegExp(`\\b${name}${use}`).test(text));
+  const named = Object.entries(KINDS_BY_NAME).find(([, pattern]) => pattern.test(name))?.[0];
+  const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) => isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`))?.[0];
+  if (isUsed('\\??: *R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
+  return called ?? (isUsed('\\??: *KVNamespace') ? 'kv' : isUsed('\\??: *string') ? undefined : named);
+}
+
+const environment = run.perRun(() => {
+  const { settings } = run;
+  const declared = declaredBindings();
+  /** @type {Record<string, any>} */
+  const known = { ...settings.env };
+  for (const [name, value] of Object.entries(settings.target.bindings?.vars ?? {})) {
+    if (typeof value !== 'string' || !(name in known)) known[name] = structuredClone(value);
+  }
+  for (const [name, kind] of declared) known[name] = createBinding(kind, name);
+  return new Proxy(known, {
+    get(_, name) {
+      if (typeof name === 'symbol' || name in known || !/^\w+$/.test(name) || /^(?:then|toJSON)$/.test(name)) {
+        return Reflect.get(known, name);
+      }
+      const kind = guessKind(name);
+      return (known[name] = kind ? createBinding(kind, name) : variable(name));
+    },
+  });
+});
+
+module.exports = { environment, declaredNames: () => Object.keys(environment()) };

@@ -1,0 +1,64 @@
+'use strict';
+// What a Worker's handlers are called with.
+
+const shapes = require('../../shapes');
+const { waitUntil } = require('../answer');
+const services = require('../services');
+
+const nothing = () => {};
+
+/** @param {import('../../kernel/host').Host} host */
+const createContext = (host) => ({
+  waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
+  passThroughOnException: nothing,
+  props: shapes.open('ctx.props', {}),
+});
+
+/** @param {Request} request */
+const withProperties = (request) =>
+  Object.assign(request, { cf: shapes.open('request.cf', { country: 'FR', city: 'Paris', colo: 'CDG' }) });
+
+/**
+ * @param {any} given a batch, or the body of its one message
+ * @returns {{ body: unknown }[]}
+ */
+function messagesOf(given) {
+  if (given === undefined) return shapes.list('batch.messages[].body').map((body) => ({ body }));
+  return Array.isArray(given?.messages) ? given.messages : [{ body: given }];
+}
+
+/** @type {Record<string, (given: any) => any>} */
+const EVENTS = {
+  scheduled: (given) => ({ cron: '* * * * *', scheduledTime: Date.now(), noRetry: nothing, ...given }),
+  queue: (given) => ({
+    queue: given?.queue ?? 'example-queue',
+    messages: messagesOf(given).map((message, index) => ({
+      ...{ id: `message-${index + 1}`, timestamp: new Date(), attempts: 1, ack: nothing, retry: nothing },
+      ...message,
+    })),
+    ackAll: nothing,
+    retryAll: nothing,
+  }),
+  email: (given) => ({
+    from: 'sender@example.com',
+    to: 'inbox@example.com',
+    ...given,
+    headers: new Headers(given?.headers ?? { subject: 'Hello', 'message-id': '<1@example.com>' }),
+    raw: new Blob([given?.raw ?? 'Subject: Hello\r\n\r\nHello\r\n']).stream(),
+    setReject: nothing,
+    forward: () => services.call('email forward', nothing),
+    reply: () => services.call('email reply', nothing),
+  }),
+  tail: (given) => given ?? shapes.list('events'),
+};
+
+/**
+ * @param {string} kind any but `fetch`
+ * @param {import('../types').EventSource} source
+ */
+function createEvent(kind, source) {
+  if (!source.given) source.named(`a generated ${kind} event`);
+  return EVENTS[kind](source.given?.value);
+}
+
+module.exports = { createContext, createEvent, withProperties };

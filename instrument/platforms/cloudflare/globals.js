@@ -1,0 +1,75 @@
+'use strict';
+// The globals that Workers have and Node lacks.
+
+const run = require('../../kernel/run');
+const { override } = require('../http/web');
+const services = require('../services');
+const { declaredNames, environment } = require('./environment');
+
+/** What was given to `addEventListener`, by the event's type. */
+const listeners = run.perRun(() => /** @type {Record<string, import('../types').AnyFunction[]>} */ ({}));
+
+/** A miss comes first, as that is the path that writes. */
+const cache = () => ({
+  match: () =>
+    services.call('Cache match', () =>
+      run.choose('Cache match', ['miss', 'hit']) === 0 ? undefined : services.jsonResponse('Cache match'),
+    ),
+  put: () => services.call('Cache put', () => undefined),
+  delete: () => services.call('Cache delete', () => true),
+});
+
+/** Passes the page through; its element handlers are not called. */
+class HTMLRewriter {
+  on() {
+    return this;
+  }
+
+  onDocument() {
+    return this;
+  }
+
+  /** @param {Response} response */
+  transform(response) {
+    return response;
+  }
+}
+
+function WebSocketPair() {
+  const socket = () => Object.assign(new EventTarget(), { accept() {}, send() {}, close() {}, readyState: 1 });
+  return { 0: socket(), 1: socket() };
+}
+
+/**
+ * Node's `Response` refuses the status with which a Worker accepts a WebSocket.
+ * @param {typeof Response} Native
+ */
+const upgradable = (Native) =>
+  new Proxy(Native, {
+    construct(_, [body, init], Type) {
+      if (init?.status !== 101) return Reflect.construct(Native, [body, init], Type);
+      const response = new Native(null, { headers: init.headers });
+      override(response, { status: 101, webSocket: init.webSocket });
+      return response;
+    },
+  });
+
+function installGlobals() {
+  override(globalThis, {
+    self: globalThis,
+    caches: { default: cache(), open: async () => cache() },
+    scheduler: require('node:timers/promises').scheduler,
+    addEventListener: (/** @type {string} */ type, /** @type {any} */ listener) =>
+      void (listeners()[type] ??= []).push(listener),
+    Response: upgradable(Response),
+    IdentityTransformStream: TransformStream,
+    HTMLRewriter,
+    WebSocketPair,
+  });
+  // A Worker written with `addEventListener` has its bindings as globals.
+  for (const name of declaredNames().filter((each) => !(each in globalThis))) {
+    Object.defineProperty(globalThis, name, { get: () => environment()[name], configurable: true });
+  }
+}
+
+module.exports = { installGlobals, listeners };

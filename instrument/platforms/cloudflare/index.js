@@ -1,0 +1,101 @@
+'use strict';
+// Cloudflare Workers and Pages Functions. Work that is not handed to `waitUntil` is cancelled with the response.
+
+const run = require('../../kernel/run');
+const { respond, respondWith } = require('../answer');
+const { exported, notFound } = require('../exports');
+const { fileRoute } = require('../http/file-routes');
+const { requestFor } = require('../http/request');
+const web = require('../http/web');
+const services = require('../services');
+const { environment } = require('./environment');
+const { createContext, createEvent, withProperties } = require('./events');
+const { installGlobals, listeners } = require('./globals');
+
+/** @typedef {import('../types').AnyFunction} AnyFunction */
+/** @typedef {import('../types').Platform['invoke']} Invoke */
+/** @typedef {{ invoke: Invoke, entry: any }} Handler */
+
+const KINDS = ['fetch', 'scheduled', 'queue', 'email', 'tail'];
+
+/**
+ * @param {string} kind
+ * @param {import('../types').EventSource} source
+ * @param {import('../../kernel/types').Target} target
+ * @param {Partial<import('../types').Route>} [route]
+ */
+const inputOf = (kind, source, target, route) =>
+  kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target, route))) : createEvent(kind, source);
+
+/** @param {string[]} kinds those that the Worker handles */
+const chooseKind = (kinds) => kinds[run.choose('event', kinds)];
+
+/** @type {Invoke} a default export with `fetch` and its kin, or a `WorkerEntrypoint` class */
+function invokeModule({ worker, kinds }, source, host, target) {
+  const kind = chooseKind(kinds);
+  const [input, context] = [inputOf(kind, source, target), createContext(host)];
+  const isClass = typeof worker[kind] !== 'function';
+  web.serve(host, () =>
+    isClass ? new worker(context, environment())[kind](input) : worker[kind](input, environment(), context),
+  );
+}
+
+/** @type {Invoke} `addEventListener`, whose listener's promise is not waited for */
+function invokeListeners(kinds, source, host, target) {
+  const type = chooseKind(kinds);
+  const input = inputOf(type, source, target);
+  let responding = false;
+  const event = {
+    ...(type === 'fetch' ? { request: input } : input),
+    ...createContext(host),
+    type,
+    respondWith(/** @type {unknown} */ response) {
+      responding = true;
+      host.replying();
+      web.serve(host, () => response);
+    },
+  };
+  const returned = listeners()[type].map((listener) => listener(event));
+  // Only for the other events does the runtime wait for what the listeners return.
+  if (type !== 'fetch') respondWith(host, () => Promise.all(returned), () => null);
+  else if (!responding) respond(host, { result: null });
+}
+
+/** @type {Invoke} `onRequest` and its kin, each a function or a chain of middleware */
+function invokePage(/** @type {AnyFunction[]} */ chain, source, host, target) {
+  const { path, params } = fileRoute(target);
+  const method = /onRequest(\w+)$/.exec(target.export)?.[1].toUpperCase();
+  const request = inputOf('fetch', source, target, { method, path });
+  const shared = { ...createContext(host), request, env: environment(), params, data: {}, functionPath: path };
+  /** @type {(index: number) => Promise<unknown>} */
+  const callFrom = async (index) =>
+    index < chain.length
+      ? chain[index]({ ...shared, next: () => callFrom(index + 1) })
+      : services.call('the next handler', () => services.jsonResponse('the next handler'));
+  web.serve(host, () => callFrom(0));
+}
+
+/** @type {import('../types').Platform} */
+module.exports = {
+  prepare: installGlobals,
+
+  /** @returns {Handler} */
+  find(loaded, target) {
+    if (/^onRequest/.test(target.export)) {
+      const chain = [exported(loaded, target.export)].flat();
+      if (chain.some((link) => typeof link !== 'function')) throw notFound(loaded, target.export);
+      return { invoke: invokePage, entry: chain };
+    }
+    const names = target.export.split('.');
+    const wanted = KINDS.includes(names[names.length - 1]) ? names.splice(-1) : KINDS;
+    const worker = exported(loaded, names.join('.') || 'default');
+    const kinds = wanted.filter((kind) => typeof (worker?.[kind] ?? worker?.prototype?.[kind]) === 'function');
+    if (kinds.length > 0) return { invoke: invokeModule, entry: { worker, kinds } };
+    const heard = wanted.filter((kind) => listeners()[kind]);
+    if (heard.length > 0) return { invoke: invokeListeners, entry: heard };
+    throw new Error(`it has no ${wanted.join(' or ')} handler, in its default export or through addEventListener`);
+  },
+
+  /** @param {Handler} handler */
+  invoke: ({ invoke, entry }, source, host, target) => invoke(entry, source, host, target),
+};

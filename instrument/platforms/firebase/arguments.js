@@ -1,0 +1,129 @@
+'use strict';
+// What Firebase passes to a callable or an event function.
+
+const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+const { cloudEvent, eventContext } = require('../google');
+
+/** @typedef {import('./definitions').Definition} Definition */
+/** @typedef {(path: string) => any} Contents gives the event's data, under the name that findings use */
+
+const WILDCARD = /\{(\w+)[^}]*\}/g;
+
+/** @returns {any} a snapshot's reference does its work through the Admin SDK */
+const admin = () => require('../../stand-ins').create('firebase-admin', { fromPackage: false });
+
+/**
+ * @param {string} path
+ * @param {any} fields nothing for a document that does not exist
+ */
+const documentSnapshot = (path, fields) => ({
+  id: path.split('/').at(-1),
+  exists: fields !== undefined,
+  data: () => fields,
+  get: (/** @type {string} */ field) => String(field).split('.').reduce((value, key) => value?.[key], fields),
+  get ref() {
+    return admin().firestore().doc(path);
+  },
+});
+
+/**
+ * @param {string} path
+ * @param {any} value
+ * @returns {object}
+ */
+function dataSnapshot(path, value) {
+  const child = (/** @type {string} */ name) => dataSnapshot(`${path}/${name}`, value?.[name]);
+  const keys = () => (typeof value === 'object' ? Object.keys(value ?? {}) : []);
+  return {
+    key: path.split('/').at(-1),
+    child,
+    val: () => value ?? null,
+    toJSON: () => value ?? null,
+    exists: () => value != null,
+    hasChild: (/** @type {string} */ name) => value?.[name] != null,
+    hasChildren: () => keys().length > 0,
+    numChildren: () => keys().length,
+    forEach: (/** @type {Function} */ visit) => keys().some((name) => visit(child(name)) === true),
+    get ref() {
+      return admin().database().ref(path);
+    },
+  };
+}
+
+/**
+ * A snapshot, or for a write or an update the two around it.
+ * @param {Definition} definition
+ * @param {Contents} contents
+ */
+function stored({ provider, method, resource }, contents) {
+  const path = resource.replace(WILDCARD, '$1-1').replace(/^\//, '') || 'items/1';
+  const snapshot = provider === 'firestore' ? documentSnapshot : dataSnapshot;
+  if (!/Writ|Update/.test(method)) return snapshot(path, contents('snapshot'));
+  const changes = /Writ/.test(method) ? ['update', 'create', 'delete'] : ['update'];
+  const change = changes[run.choose('change', changes)];
+  return {
+    before: snapshot(path, change === 'create' ? undefined : contents('before')),
+    after: snapshot(path, change === 'delete' ? undefined : contents('after')),
+  };
+}
+
+/** @param {any} message */
+const withJson = (message) =>
+  Object.defineProperty(message, 'json', {
+    get: () => JSON.parse(Buffer.from(message.data, 'base64').toString()),
+    configurable: true,
+  });
+
+/**
+ * @param {Definition} definition
+ * @param {import('../types').EventSource} source
+ */
+function dataOf(definition, { given }) {
+  const { provider, version } = definition;
+  /** @type {(kind: string, path: string) => any} */
+  const payload = (kind, path) => (given ? given.value : require('../../events').payload(kind, path));
+  if (provider === 'firestore' || provider === 'database') return stored(definition, (path) => payload('other', path));
+  if (provider === 'storage') return payload('storage', 'object');
+  if (provider !== 'pubsub') return payload('other', 'data');
+  const message = withJson(payload('pubsub', 'message'));
+  return version === 1 ? message : { message };
+}
+
+/**
+ * What a callable function or a task is told about its caller.
+ * @param {import('../types').EventSource} source
+ * @param {import('../../kernel/types').Target} target
+ */
+function caller(source, target) {
+  const signedIn = source.given || run.choose('auth', ['signed in', 'signed out']) === 0;
+  const token = shapes.open('auth.token', { uid: 'user-1', email: 'user@example.com' });
+  const { headers } = require('../http/request').generate(target);
+  return {
+    auth: signedIn ? { uid: 'user-1', token } : undefined,
+    app: { appId: 'example-app' },
+    rawRequest: shapes.open('rawRequest', { headers, ip: '203.0.113.1' }),
+    acceptsStreaming: false,
+  };
+}
+
+/**
+ * @param {Definition} definition
+ * @param {import('../types').EventSource} source
+ * @param {import('../../kernel/types').Target} target
+ * @returns {unknown[]}
+ */
+function argumentsOf(definition, source, target) {
+  const { version, method, resource } = definition;
+  if (!source.given) source.named(`a generated ${method} event`);
+  const params = Object.fromEntries([...resource.matchAll(WILDCARD)].map(([, name]) => [name, `${name}-1`]));
+  if (method === 'onRun') return [eventContext({ params })];
+  const data = dataOf(definition, source);
+  if (!/^on(?:Call|(?:Task)?Dispatch)/.test(method)) {
+    return version === 1 ? [data, eventContext({ params })] : [cloudEvent(data, { params })];
+  }
+  const response = { sendChunk: async () => false, signal: new AbortController().signal };
+  return version === 1 ? [data, caller(source, target)] : [{ data, ...caller(source, target) }, response];
+}
+
+module.exports = { argumentsOf };

@@ -1,0 +1,90 @@
+'use strict';
+// Google Cloud Functions. An HTTP function has responded when `res` ends; an event function, when its promise
+// settles or it calls back. Nothing keeps either alive afterwards.
+
+const shapes = require('../shapes');
+const { respondWith, respondingCallback } = require('./answer');
+const { exportedFunction, parameterNames, registered } = require('./exports');
+
+/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {{ form: 'http' | 'typed' | 'cloudEvent' | 'event', call: import('./types').AnyFunction }} Handler */
+
+const CALLBACK = /^(?:callback|cb|done)$/;
+
+/**
+ * A plain export's form is set by a flag at deployment, so it is told from the manifest or the parameters.
+ * @param {import('./types').AnyFunction} call
+ * @param {Target} target
+ * @returns {Handler['form']}
+ */
+function formOf(call, target) {
+  const [first, second] = parameterNames(call);
+  if (/^req/.test(first) || /^res(?:p|$)/.test(second) || 'handle' in call) return 'http';
+  if (/^cloud_?event/i.test(first)) return 'cloudEvent';
+  return target.triggers.some(({ kind }) => kind === 'http') ? 'http' : 'event';
+}
+
+/**
+ * The data of an event whose trigger is unknown has the fields of both common kinds.
+ * @param {string | undefined} kind
+ * @param {string} path
+ * @param {boolean} wrapped whether a Pub/Sub message is under `message`, as in a CloudEvent
+ */
+function eventData(kind, path, wrapped) {
+  const { payload } = require('../events');
+  const message = () => payload('pubsub', wrapped ? `${path}.message` : path);
+  if (kind === 'storage') return payload(kind, path);
+  if (kind === 'pubsub') return wrapped ? shapes.open(path, { message: message() }) : message();
+  return shapes.open(path, { ...payload('storage', path), ...(wrapped ? { message: message() } : message()) });
+}
+
+/**
+ * @param {unknown} data
+ * @param {object} [fields]
+ */
+const cloudEvent = (data, fields = {}) =>
+  shapes.open('event', {
+    specversion: '1.0',
+    id: 'example-event',
+    source: '//example.googleapis.com/projects/example',
+    type: 'google.cloud.example.v1.event',
+    time: new Date().toISOString(),
+    data,
+    ...fields,
+  });
+
+/** @param {object} [fields] */
+const eventContext = (fields = {}) =>
+  shapes.open('context', { eventId: 'example-event', timestamp: new Date().toISOString(), ...fields });
+
+/** @type {import('./types').Platform & { cloudEvent: typeof cloudEvent, eventContext: typeof eventContext }} */
+module.exports = {
+  cloudEvent,
+  eventContext,
+
+  /** @returns {Handler} */
+  find(loaded, target) {
+    if (registered().has(target.export)) return registered().get(target.export);
+    const call = exportedFunction(loaded, target.export);
+    return { form: formOf(call, target), call };
+  },
+
+  /** @param {Handler} handler */
+  invoke({ form, call }, source, host, target) {
+    if (form === 'http' || form === 'typed') {
+      const { parsedBody, requestFor } = require('./http/request');
+      const request = requestFor(source, target);
+      if (form === 'typed') return respondWith(host, () => call(parsedBody(request)));
+      return require('./http/node').serve(call, request, host);
+    }
+    const kind = target.triggers[0]?.kind;
+    if (!source.given) source.named('a generated event');
+    const generated = () =>
+      form === 'cloudEvent' ? cloudEvent(eventData(kind, 'event.data', true)) : eventData(kind, 'event', false);
+    const args = [source.given ? source.given.value : generated()];
+    // The first runtimes passed no context, and called back through the second parameter.
+    if (form === 'event' && !CALLBACK.test(parameterNames(call)[1])) args.push(eventContext());
+    if (call.length <= args.length) return respondWith(host, () => call(...args));
+    call(...args, respondingCallback(host));
+  },
+};

@@ -1,0 +1,121 @@
+'use strict';
+// An HTTP request as plain parts, from the user's event or generated.
+
+const run = require('../../kernel/run');
+const routes = require('./routes');
+
+/** @typedef {import('../types').HttpRequest} HttpRequest */
+/** @typedef {import('../../kernel/types').Target} Target */
+
+const ORIGIN = 'https://app.example.com';
+const PARTS = ['method', 'httpMethod', 'url', 'path', 'rawPath', 'headers', 'query', 'queryStringParameters', 'body'];
+
+/** The request of the running invocation. */
+const current = run.perRun(() => ({ request: /** @type {HttpRequest | undefined} */ (undefined) }));
+
+/** @param {string} method */
+const hasBody = (method) => method !== 'GET' && method !== 'HEAD';
+
+/**
+ * Reads an API Gateway event, or `{ method, url, headers, query, body }`. Anything else is the body of a POST.
+ * @param {any} event
+ * @param {Partial<import('../types').Route>} [route] what the event may leave out
+ * @returns {HttpRequest}
+ */
+function fromEvent(event, route = {}) {
+  const parts = Object(event) === event && PARTS.some((part) => part in event) ? event : { body: event };
+  const { body } = parts;
+  const url = new URL(parts.rawPath ?? parts.path ?? parts.url ?? route.path ?? '/', ORIGIN);
+  const method = parts.method ?? parts.httpMethod ?? parts.requestContext?.http?.method ?? route.method;
+  const named = Object.entries(parts.headers ?? {}).map(([name, value]) => [name.toLowerCase(), String(value)]);
+  const text = typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body);
+  const bodyText = parts.isBase64Encoded ? Buffer.from(text, 'base64').toString() : text;
+  const type = /^\s*[{[]/.test(bodyText) ? { 'content-type': 'application/json' } : {};
+  return {
+    method: String(method ?? (bodyText ? 'POST' : 'GET')).toUpperCase(),
+    path: url.pathname,
+    query: { ...Object.fromEntries(url.searchParams), ...(parts.query ?? parts.queryStringParameters) },
+    headers: { host: url.host, ...type, ...Object.fromEntries(named) },
+    bodyText,
+    generated: false,
+  };
+}
+
+/**
+ * @param {Target} target
+ * @param {import('../types').Route} [route]
+ * @returns {HttpRequest}
+ */
+function generate(target, route) {
+  return (current().request = { ...require('../../events').httpRequest(target, route), generated: true });
+}
+
+/**
+ * The request that an invocation begins with.
+ * @param {import('../types').EventSource} source
+ * @param {Target} target
+ * @param {Partial<import('../types').Route>} [route] what the handler's name or place says
+ * @returns {HttpRequest}
+ */
+function requestFor(source, target, route = {}) {
+  if (source.given) return (current().request = fromEvent(source.given.value, route));
+  const { method = null, path = null } = route;
+  const triggers = method || path ? [{ kind: 'http', method, path, detail: null }] : target.triggers;
+  const request = generate({ ...target, triggers });
+  source.named(`a generated request, ${request.method} ${request.path}`);
+  routes.allowSteering(source);
+  return request;
+}
+
+/**
+ * The path with its query string.
+ * @param {HttpRequest} request
+ */
+function pathAndQuery({ path, query }) {
+  const search = String(new URLSearchParams(textEntries(query)));
+  return search ? `${path}?${search}` : path;
+}
+
+/**
+ * @param {Record<string, unknown>} fields
+ * @returns {[string, string][]}
+ */
+const textEntries = (fields) =>
+  Object.entries(fields).flatMap(([name, value]) => (value == null ? [] : [[name, String(value)]]));
+
+/**
+ * The body as a platform or a body parser hands it over.
+ * @param {Pick<HttpRequest, 'headers' | 'bodyText'>} request
+ */
+function parsedBody({ headers, bodyText }) {
+  const type = String(headers['content-type'] ?? '');
+  try {
+    return JSON.parse(bodyText || '{}');
+  } catch {
+    return type.includes('urlencoded') ? Object.fromEntries(new URLSearchParams(bodyText)) : bodyText;
+  }
+}
+
+/**
+ * The request's cookies; a generated request has whichever the code reads.
+ * @param {Pick<HttpRequest, 'headers' | 'generated'>} request
+ * @returns {Record<string, string>}
+ */
+function cookiesOf({ headers, generated }) {
+  if (generated) return require('../../shapes').open('request.cookies', {});
+  const pairs = String(headers.cookie ?? '').matchAll(/([^=;\s]+)=([^;]*)/g);
+  return Object.fromEntries([...pairs].map(([, name, value]) => [name, value]));
+}
+
+module.exports = {
+  ORIGIN,
+  cookiesOf,
+  fromEvent,
+  generate,
+  hasBody,
+  parsedBody,
+  pathAndQuery,
+  requestFor,
+  textEntries,
+  currentRequest: () => current().request,
+};

@@ -1,0 +1,140 @@
+'use strict';
+// The Web form: a `Request` in, a `Response` out. The function lives until the response's body has been sent.
+
+const shapes = require('../../shapes');
+const { respondWith } = require('../answer');
+const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
+const routes = require('./routes');
+
+/** @typedef {import('../types').HttpRequest} HttpRequest */
+
+/** @type {WeakMap<object, HttpRequest>} what each `Request` was made from */
+const origins = new WeakMap();
+
+/**
+ * @param {object} target
+ * @param {Record<string, unknown>} members
+ */
+function override(target, members) {
+  for (const [name, value] of Object.entries(members)) {
+    Object.defineProperty(target, name, { value, writable: true, configurable: true });
+  }
+}
+
+/**
+ * Lets `get` and `has` of headers, a query or a form fall back on an open value.
+ * @template {Headers | URLSearchParams | FormData} T
+ * @param {T} fields
+ * @param {(name: string) => unknown} lookUp
+ */
+function fallBack(fields, lookUp) {
+  const own = Object.getPrototypeOf(fields).get.bind(fields);
+  const get = (/** @type {string} */ name) => own(name) ?? lookUp(String(name)) ?? null;
+  override(fields, { get, has: (/** @type {string} */ name) => get(name) !== null });
+  return fields;
+}
+
+/**
+ * The text of an open value's field.
+ * @param {Record<string, unknown>} open
+ * @param {string} name
+ */
+const textOf = (open, name) => (open[name] == null ? undefined : String(open[name]));
+
+/** @param {HttpRequest} request */
+const searchParamsOf = ({ query, generated }) =>
+  fallBack(new URLSearchParams(textEntries(query)), (name) => (generated ? textOf(query, name) : undefined));
+
+/** A form that has whichever fields the code asks for. */
+function openForm() {
+  const fields = shapes.open('form', /** @type {Record<string, unknown>} */ ({}));
+  return fallBack(new FormData(), (name) => fields[name]);
+}
+
+/**
+ * Node parses a body's JSON with its own copy of `JSON.parse`, which gives no open value.
+ * @template {Request | Response} T
+ * @param {T} message
+ */
+function withOpenJson(message) {
+  override(message, { json: async () => JSON.parse(await message.text()) });
+  return message;
+}
+
+let opensQueries = false;
+
+/** Makes `new URL(request.url).searchParams` of a generated request open too. */
+function openQueries() {
+  if (opensQueries) return;
+  opensQueries = true;
+  const native = /** @type {() => URLSearchParams} */ (Object.getOwnPropertyDescriptor(URL.prototype, 'searchParams')?.get);
+  Object.defineProperty(URL.prototype, 'searchParams', {
+    get() {
+      const request = currentRequest();
+      const isRequest = request?.generated && this.origin === ORIGIN && this.pathname === request.path;
+      return isRequest ? fallBack(native.call(this), (name) => textOf(request.query, name)) : native.call(this);
+    },
+  });
+}
+
+/**
+ * @param {HttpRequest} request
+ * @param {typeof Request} [Type]
+ * @returns {Request}
+ */
+function createRequest(request, Type = Request) {
+  const { method, headers, bodyText, generated } = request;
+  if (generated) openQueries();
+  const made = new Type(ORIGIN + pathAndQuery(request), {
+    method,
+    headers: textEntries(headers),
+    body: hasBody(method) ? bodyText : undefined,
+  });
+  origins.set(made, request);
+  if (!generated) return made;
+  fallBack(made.headers, (name) => textOf(headers, name.toLowerCase()));
+  override(made, {
+    json: async () => JSON.parse(bodyText),
+    formData: async () => openForm(),
+    clone: () => Object.assign(createRequest(request, Type), made),
+  });
+  return made;
+}
+
+/**
+ * What a router does first with a request: a generated one is turned to one of its routes.
+ * @param {Request} given
+ * @param {() => import('../types').Route[]} list
+ */
+function enterApp(given, list) {
+  const request = routes.steer(list);
+  return request ? Object.assign(createRequest(request), given) : given;
+}
+
+/**
+ * A `Response` as plain data, once its body has ended. Anything else is left as it is.
+ * @param {unknown} response
+ */
+function present(response) {
+  if (!(response instanceof Response)) return response;
+  const head = { status: response.status, headers: Object.fromEntries(response.headers) };
+  if (response.body === null || response.bodyUsed || response.body.locked) return { ...head, body: '' };
+  return response.text().then((body) => ({ ...head, body }));
+}
+
+module.exports = {
+  createRequest,
+  enterApp,
+  openForm,
+  override,
+  present,
+  searchParamsOf,
+  withOpenJson,
+  /** @param {object} request */
+  originOf: (request) => origins.get(request),
+  /**
+   * @param {import('../../kernel/host').Host} host
+   * @param {() => unknown} call gives the `Response`
+   */
+  serve: (host, call) => respondWith(host, call, present),
+};

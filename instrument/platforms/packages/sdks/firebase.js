@@ -1,0 +1,117 @@
+'use strict';
+// `firebase-functions`, v1 and v2. Its many providers all have one form: a chain of names and options that ends in
+// `onSomething(handler)`.
+
+const path = require('node:path');
+const run = require('../../../kernel/run');
+const shapes = require('../../../shapes');
+const { define, initializers } = require('../../firebase/definitions');
+const { variable } = require('../../variables');
+
+/** @typedef {{ version?: 1 | 2, provider: string, resource: string }} Chain */
+
+const TAKES_HANDLER = /^(?:on|before)[A-Z]/;
+/** Each of these begins a chain of options for v1 alone. */
+const V1_BUILDERS = ['region', 'runWith'];
+const V1_METHODS = /^(?:on(?:Create|Update|Delete|Write|Finalize|Archive|MetadataUpdate|Publish|Run|Log|Complete|Dispatch)|before(?:Create|SignIn))$/;
+const PROVIDERS = ['https', 'firestore', 'database', 'storage', 'pubsub'];
+
+const log = (/** @type {unknown[]} */ ...args) => console.log(...args);
+const logger = () => ({ debug: log, log, info: log, warn: log, error: log, write: log });
+
+class HttpsError extends Error {
+  /**
+   * @param {string} code
+   * @param {string} message
+   * @param {unknown} [details]
+   */
+  constructor(code, message, details) {
+    super(message);
+    Object.assign(this, { code, details });
+  }
+}
+
+/** The root of the package was v1 until its sixth release. */
+function versionOfRoot() {
+  const manifest = path.join(run.settings.target.root, 'package.json');
+  try {
+    run.dependsOn(manifest);
+    const range = JSON.parse(require('../../../loader/units').readText(manifest)).dependencies['firebase-functions'];
+    const major = Number(/\d+/.exec(range)?.[0]);
+    return major >= 6 ? 2 : major > 0 ? 1 : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * @param {Chain} chain
+ * @param {string} method
+ * @param {any[]} args the handler, after any options
+ */
+function finish(chain, method, args) {
+  const [call, options] = [args.at(-1), args.length > 1 ? args[0] : undefined];
+  const named = typeof options === 'string' ? options : (options?.document ?? options?.ref);
+  const ambiguous = method === 'onCall' && options === undefined;
+  const byForm = ambiguous ? (versionOfRoot() ?? (call.length > 1 ? 1 : 2)) : V1_METHODS.test(method) ? 1 : 2;
+  const resource = typeof named === 'string' ? named : chain.resource;
+  return define({ version: chain.version ?? byForm, provider: chain.provider, method, resource, call });
+}
+
+/** @param {(name: string) => unknown} valueOf */
+const parameter = (valueOf) => (/** @type {string} */ name, /** @type {any} */ options) => {
+  const value = () => run.settings.env[name] ?? options?.default ?? valueOf(name);
+  /** @type {Record<string, unknown>} */
+  const expression = { name, value, thenElse: () => expression, equals: () => expression };
+  return expression;
+};
+
+const params = () => ({
+  defineString: parameter(variable),
+  defineSecret: parameter(variable),
+  defineJsonSecret: parameter((name) => shapes.open(name, {})),
+  defineInt: parameter(() => 1),
+  defineFloat: parameter(() => 1),
+  defineBoolean: parameter(() => true),
+  defineList: parameter(() => ['a', 'b']),
+  projectID: parameter(() => 'example')('PROJECT_ID', {}),
+  storageBucket: parameter(() => 'example.appspot.com')('STORAGE_BUCKET', {}),
+});
+
+/** @type {Record<string, () => unknown>} what is not a step of a chain */
+const MEMBERS = {
+  logger,
+  params,
+  HttpsError: () => HttpsError,
+  config: () => () => shapes.open('functions.config()', {}),
+  onInit: () => (/** @type {Function} */ callback) => void initializers().push(callback),
+};
+
+/**
+ * @param {Chain} chain
+ * @param {string} [name] the step that led here
+ * @returns {any}
+ */
+const link = (chain, name = '') =>
+  new Proxy(function () {}.bind(null), {
+    get(_, key) {
+      if (key === '__esModule') return true;
+      if (typeof key === 'symbol' || key === 'then' || key === 'toJSON') return undefined;
+      if (Object.hasOwn(MEMBERS, key)) return MEMBERS[key]();
+      const version = key === 'v1' || V1_BUILDERS.includes(key) ? 1 : key === 'v2' ? 2 : chain.version;
+      return link({ ...chain, version, provider: chain.provider || (PROVIDERS.includes(key) ? key : '') }, key);
+    },
+    apply(_, _self, args) {
+      if (TAKES_HANDLER.test(name) && typeof args.at(-1) === 'function') return finish(chain, name, args);
+      return link(name === 'document' || name === 'ref' ? { ...chain, resource: String(args[0]) } : chain);
+    },
+  });
+
+/** @param {string} specifier its path is a chain too: `firebase-functions/v2/https` */
+function create(specifier) {
+  const steps = specifier.split('/').slice(1).filter((step) => !/^(?:lib|providers|compat)$/.test(step));
+  const isV2Provider = PROVIDERS.includes(steps[0]) && !specifier.includes('/lib/');
+  return steps.reduce((module, step) => module[step], link({ version: isV2Provider ? 2 : undefined, provider: '', resource: '' }));
+}
+
+module.exports = { create };

@@ -1,0 +1,120 @@
+'use strict';
+// The parts of Next.js that a route handler imports. The real ones work only inside Next's own server.
+
+const run = require('../../../kernel/run');
+const shapes = require('../../../shapes');
+const { isThenable, owningHost, responded, waitUntil } = require('../../answer');
+const { CookieJar } = require('../../http/cookies');
+const { cookiesOf, currentRequest, fromEvent } = require('../../http/request');
+const web = require('../../http/web');
+const { withGuesses } = require('../support');
+
+const nothing = () => {};
+const request = () => currentRequest() ?? fromEvent({});
+
+/** @param {string} href */
+function nextUrl(href) {
+  const url = new URL(href);
+  return Object.assign(url, { basePath: '', locale: 'en', clone: () => nextUrl(url.href) });
+}
+
+class NextRequest extends Request {
+  nextUrl = nextUrl(this.url);
+  cookies = new CookieJar(cookiesOf(request()));
+  geo = shapes.open('request.geo', { city: 'Paris', country: 'FR' });
+  ip = '203.0.113.1';
+}
+
+class NextResponse extends Response {
+  cookies = new CookieJar({}, this.headers);
+
+  /**
+   * @param {unknown} body
+   * @param {ResponseInit} [init]
+   */
+  static json(body, init) {
+    const response = new NextResponse(JSON.stringify(body), init);
+    response.headers.set('content-type', 'application/json');
+    return response;
+  }
+
+  /**
+   * @param {string | URL} url
+   * @param {number | ResponseInit} [init]
+   */
+  static redirect(url, init) {
+    const status = typeof init === 'number' ? init : (init?.status ?? 307);
+    return new NextResponse(null, { status, headers: { location: encodeURI(String(url)) } });
+  }
+
+  /** @param {string | URL} url */
+  static rewrite(url) {
+    return new NextResponse(null, { headers: { 'x-middleware-rewrite': encodeURI(String(url)) } });
+  }
+
+  static next() {
+    return new NextResponse(null, { headers: { 'x-middleware-next': '1' } });
+  }
+}
+
+/** @param {any} task a promise, or a callback that starts once the response has gone, even one of error */
+function after(task) {
+  const host = owningHost();
+  if (!host) throw new Error('`after` was called outside a request scope.');
+  waitUntil(host, isThenable(task) ? task : responded(host).then(() => task()));
+}
+
+/**
+ * Since Next.js 15 these APIs give a promise, and before it the value itself.
+ * @param {any} value
+ */
+const eitherWay = (value) =>
+  new Proxy(value, {
+    get(_, key) {
+      if (key === 'then') return (/** @type {any[]} */ ...args) => Promise.resolve(value).then(...args);
+      return typeof value[key] === 'function' ? value[key].bind(value) : value[key];
+    },
+  });
+
+/**
+ * `redirect` and its kin throw, and Next.js turns that into the response.
+ * @param {string} digest
+ */
+const interrupt = (digest) => () => {
+  throw run.intended(Object.assign(new Error(digest), { digest }));
+};
+
+/** @type {Record<string, () => Record<string, unknown>>} */
+const MODULES = {
+  'server-only': () => ({}),
+  'next/server': () => ({
+    ...{ NextRequest, NextResponse, after, unstable_after: after },
+    connection: async () => {},
+    userAgent: () => shapes.open('userAgent', { isBot: false, browser: {}, device: {}, os: {} }),
+  }),
+  'next/headers': () => ({
+    headers: () => eitherWay(web.createRequest(request()).headers),
+    cookies: () => eitherWay(new CookieJar(cookiesOf(request()))),
+    draftMode: () => eitherWay({ isEnabled: false, enable: nothing, disable: nothing }),
+  }),
+  // Next.js itself waits for a revalidation.
+  'next/cache': () => ({
+    ...{ revalidatePath: nothing, revalidateTag: nothing, updateTag: nothing, unstable_noStore: nothing },
+    unstable_cache: (/** @type {unknown} */ cached) => cached,
+  }),
+  'next/navigation': () => ({
+    redirect: interrupt('NEXT_REDIRECT'),
+    permanentRedirect: interrupt('NEXT_REDIRECT'),
+    notFound: interrupt('NEXT_NOT_FOUND'),
+  }),
+  'next/og': () => ({
+    ImageResponse: function () {
+      return new Response('', { headers: { 'content-type': 'image/png' } });
+    },
+  }),
+};
+
+/** @param {string} specifier */
+const create = (specifier) => withGuesses(specifier, MODULES[specifier.replace(/\.js$/, '')]());
+
+module.exports = { NextRequest, create };

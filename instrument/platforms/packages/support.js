@@ -1,0 +1,82 @@
+'use strict';
+// What the stand-ins in this folder share.
+
+const { isPromise } = require('node:util').types;
+const shapes = require('../../shapes');
+const { guess } = require('../../stand-ins/guess');
+const { partOf } = require('../../stand-ins/guess/part');
+const { parameterNames } = require('../exports');
+
+/** @typedef {import('../types').AnyFunction} AnyFunction */
+
+/** What middleware commonly leaves on a request for the routes after it. */
+const ADDED_BY_MIDDLEWARE = ['user', 'auth', 'session', 'file', 'signedCookies'];
+
+/**
+ * A module with these exports, whose others are guessed.
+ * @param {string} specifier
+ * @param {Record<string, unknown>} known
+ */
+const withGuesses = (specifier, known) =>
+  new Proxy(known, {
+    get: (_, key) =>
+      key in known || typeof key === 'symbol' || /^(?:then|default|__esModule)$/.test(key)
+        ? Reflect.get(known, key)
+        : guess(specifier)[key],
+  });
+
+/**
+ * A module whose exports are a function, however it is imported.
+ * @param {Function} main
+ * @param {Record<string, unknown>} [others]
+ */
+const callable = (main, others = {}) => Object.assign(main, others, { default: main });
+
+/**
+ * Puts exports in the place of an installed module's, which may be read-only.
+ * @param {{ exports: any }} loaded
+ * @param {Record<string, unknown>} replacements
+ */
+function replaceExports(loaded, replacements) {
+  const descriptors = Object.getOwnPropertyDescriptors(loaded.exports);
+  loaded.exports = Object.defineProperties({}, { ...descriptors, ...Object.getOwnPropertyDescriptors(replacements) });
+}
+
+/**
+ * The function to call for a route's handler or middleware. One from a package that is not installed is guessed:
+ * it runs the user's handler if it wraps one, and otherwise lets the request through.
+ * @param {any} handler
+ * @param {(request: any) => object} holderOf where in the first argument middleware leaves things
+ * @returns {AnyFunction} takes the router's own arguments, of which `next`, if there is one, comes last
+ */
+function runnable(handler, holderOf = (request) => request) {
+  const part = partOf(handler);
+  if (!part && typeof handler === 'function') return handler;
+  if (part?.wrapped && /^(?:req|c$|ctx|context)/.test(parameterNames(part.wrapped)[0])) return runnable(part.wrapped);
+  return (...args) => {
+    const next = typeof args.at(-1) === 'function' ? args.pop() : () => {};
+    const holder = holderOf(args[0]);
+    for (const name of ADDED_BY_MIDDLEWARE) {
+      if (!(name in holder)) Reflect.set(holder, name, shapes.open(`request.${name}`, {}));
+    }
+    // The package may have been given functions of the user's to run, as a GraphQL server is.
+    const served = part ? handler(...args) : undefined;
+    return isPromise(served) ? served.then(() => next()) : next();
+  };
+}
+
+/**
+ * Runs handlers of the form `(context, next)`, each around those after it.
+ * @param {AnyFunction[]} handlers
+ * @param {unknown} context
+ * @param {() => unknown} [last]
+ * @returns {Promise<any>}
+ */
+async function runAround([handler, ...rest], context, last) {
+  return handler ? handler(context, () => runAround(rest, context, last)) : last?.();
+}
+
+/** @param {unknown} value */
+const isGuessed = (value) => partOf(value) !== undefined;
+
+module.exports = { callable, guess, isGuessed, replaceExports, runAround, runnable, withGuesses };

@@ -1,0 +1,59 @@
+'use strict';
+// Calls to a platform's own services, such as a KV namespace or a cache.
+
+const operations = require('../kernel/operations');
+const run = require('../kernel/run');
+const shapes = require('../shapes');
+
+/**
+ * An operation that gives what `produce` returns, unless the explorer makes it fail.
+ * @template T
+ * @param {string} label
+ * @param {() => T} produce
+ */
+const call = (label, produce) =>
+  operations.promised({ label }, ({ failure, canned }) => {
+    if (failure) throw shapes.failure(label, new Error(`${label} failed`));
+    return canned ? /** @type {T} */ (canned.body) : produce();
+  });
+
+/**
+ * An operation whose result is whatever the code expects of it.
+ * @param {string} label
+ */
+function callForValue(label) {
+  const value = shapes.value(label);
+  return call(label, () => value);
+}
+
+/**
+ * A look-up that finds something, and in another run does not.
+ * @template T
+ * @param {string} label
+ * @param {T} found
+ */
+const lookUp = (label, found) => call(label, () => (run.choose(label, ['found', 'not found']) === 0 ? found : null));
+
+/**
+ * `known`, on which any other method is an operation.
+ * @template {object} T
+ * @param {string} name
+ * @param {T} known
+ * @returns {T}
+ */
+const remote = (name, known) =>
+  new Proxy(known, {
+    get: (_, key) =>
+      key in known || typeof key === 'symbol' || key === 'then' || key === 'toJSON'
+        ? Reflect.get(known, key)
+        : () => callForValue(`${name}.${key}`),
+  });
+
+/**
+ * Another server's answer to a request.
+ * @param {string} label
+ */
+const jsonResponse = (label) =>
+  require('./http/web').withOpenJson(new Response(shapes.jsonText(label), { headers: { 'content-type': 'application/json' } }));
+
+module.exports = { call, callForValue, jsonResponse, lookUp, remote };

@@ -1,0 +1,100 @@
+'use strict';
+// Vercel Functions and Next.js route handlers, API routes and middleware. Only `waitUntil` and `after` outlive
+// the response.
+
+const { owningHost, respondWith, waitUntil } = require('./answer');
+const { exported, notFound, parameterNames, registered } = require('./exports');
+const { fileRoute } = require('./http/file-routes');
+const { requestFor } = require('./http/request');
+
+/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction }} Handler */
+
+const METHOD = /^(?:GET|HEAD|OPTIONS|POST|PUT|DELETE|PATCH)$/;
+const MIDDLEWARE_FILE = /[\\/](?:_?middleware|proxy)\.\w+$/;
+
+/** A server that calls `listen` is the handler of a file that exports none. */
+function catchServers() {
+  const { prototype } = require('node:http').Server;
+  /** @this {import('node:http').Server} */
+  function listen() {
+    registered().set('default', this);
+    return this;
+  }
+  Object.assign(prototype, { listen });
+}
+
+/**
+ * @param {import('./types').Loaded} loaded
+ * @param {any} found
+ * @param {Target} target
+ * @returns {Handler['form']}
+ */
+function formOf({ exports }, found, target) {
+  if (METHOD.test(target.export) || MIDDLEWARE_FILE.test(target.file)) return 'web';
+  if (/edge/.test(exports.config?.runtime ?? exports.runtime)) return 'web';
+  if (typeof found !== 'function' || /^res/.test(parameterNames(found)[1])) return 'node';
+  if (target.export !== 'default' && target.export !== 'handler') return found.length === 2 ? 'node' : 'action';
+  // With no second parameter, a handler cannot reach `res`; a wrapper that takes `...args` can.
+  const [first, second] = parameterNames(found);
+  const ignoresRes = found.length < 2 && !second && !first.startsWith('...') && !require('node:util').types.isProxy(found);
+  return ignoresRes || /^(?:context|ctx|event)\b/.test(second) ? 'web' : 'node';
+}
+
+/**
+ * A Next.js server action, which takes a form or plain arguments.
+ * @param {import('./types').AnyFunction} action
+ * @param {import('./types').EventSource} source
+ */
+function argumentsOf(action, source) {
+  if (source.given) return [source.given.value];
+  source.named('generated arguments');
+  return parameterNames(action).map((name) =>
+    /form/i.test(name) ? require('./http/web').openForm() : require('../shapes').open(name, {}),
+  );
+}
+
+/** @type {import('./types').Platform} */
+module.exports = {
+  prepare(target) {
+    const context = { waitUntil: (/** @type {unknown} */ work) => waitUntil(owningHost(), work) };
+    const holder = { get: () => context };
+    Object.assign(globalThis, {
+      [Symbol.for('@vercel/request-context')]: holder,
+      [Symbol.for('@next/request-context')]: holder,
+    });
+    if (target.platform === 'vercel' && target.export === 'default') catchServers();
+  },
+
+  /** @returns {Handler} */
+  find(loaded, target) {
+    const [name] = target.export.split('.fetch');
+    const own = exported(loaded, name);
+    const found = typeof own === 'function' || own?.fetch ? own : (registered().get(name) ?? own);
+    if (typeof found === 'object' && typeof found?.fetch === 'function') {
+      return { form: 'web', call: (request) => found.fetch(request) };
+    }
+    const call = typeof found === 'function' ? found : require('./http/node').listenerOf(found);
+    if (!call) throw notFound(loaded, target.export);
+    return { form: formOf(loaded, found, target), call };
+  },
+
+  /** @param {Handler} handler */
+  invoke({ form, call }, source, host, target) {
+    if (form === 'action') return respondWith(host, () => call(...argumentsOf(call, source)));
+    const { path, params } = fileRoute(target);
+    const method = METHOD.test(target.export) ? target.export : undefined;
+    const request = requestFor(source, target, { method, path: MIDDLEWARE_FILE.test(target.file) ? undefined : path });
+    if (form === 'node') {
+      Object.assign(request.query, params);
+      return require('./http/node').serve(call, request, host);
+    }
+    const web = require('./http/web');
+    const context = {
+      // A promise since Next.js 15, and a plain object before.
+      params: Object.assign(Promise.resolve(params), params),
+      waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
+    };
+    web.serve(host, () => call(web.createRequest(request, require('./packages/sdks/next').NextRequest), context));
+  },
+};
