@@ -1,66 +1,82 @@
 'use strict';
 // Values that take the shape of what the user's code reads from them and compares them with.
 
-/** Called once for the process, before the globals are saved. */
-function install() {}
-
-/**
- * Takes in what src/rewrite/hints found in one of the user's modules, before that module runs.
- * @param {unknown} _hints
- */
-function learn(_hints) {}
+const demands = require('./demand');
+const { environment } = require('./environment');
+const { failure } = require('./failures');
+const { invent, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
+const json = require('./json');
+const { evidentKind } = require('./kinds');
+const { learn } = require('./knowledge');
+const { isOpen, openAt, snapshot } = require('./open');
+const { rootSpot } = require('./spot');
 
 /**
  * `known`, with the further fields that the code reads appearing as they are read, at any depth.
+ * A field that `known` has as `undefined` stays so.
  * @template {object} T
- * @param {string} _path what findings call it: `event`, `DynamoDB GetItem`
+ * @param {string} path what findings call it: `event`, `DynamoDB GetItem`
  * @param {T} known
  * @returns {T}
  */
-const open = (_path, known) => known;
+const open = (path, known) => openAt(rootSpot(path), known, invent);
 
 /**
  * A whole value, of the kind that the code expects of the call that is running: an object, a list, text.
- * @param {string} _path
+ * It may be `null` if the code asks whether there is one.
+ * @param {string} path
  * @returns {any}
  */
-const value = (_path) => ({});
+function value(path) {
+  const spot = rootSpot(path);
+  const kind = evidentKind(spot) ?? (spot.demand.isUsedAs('printed') ? 'text' : 'object');
+  return orAbsent(spot, optionsAt(spot, kind), { absent: null });
+}
+
+/**
+ * The demand on the field `name` of the running call's result, or on the result itself if it is read as a list.
+ * @param {import('./spot').Spot} spot
+ * @param {string} name
+ */
+function demandOn({ demand }, name) {
+  if (demand.keys.has(name)) return demand.at(name);
+  // mysql2 gives `[rows, fields]`.
+  const first = demand.at('0');
+  if (first.isUsedAs('list') || first.keys.has('0') || first.keys.has('<length>')) return first;
+  return demand.isUsedAs('list') || demand.keys.has('0') || name === '' ? demand : demands.named(name);
+}
 
 /**
  * A list of two open items, which the explorer may also make empty.
- * @param {string} _path
+ * @param {string} path
  * @returns {any[]}
  */
-const list = (_path) => [{}, {}];
+function list(path) {
+  const root = rootSpot(path);
+  const spot = root.demanding(demandOn(root, root.name));
+  return /** @type {any[]} */ (spot.choose(listOptions(spot)));
+}
 
 /**
- * Plain data with the fields that the code reads from the value named `name`, for a wire format that is not JSON.
- * @param {string} _path
- * @param {string} _name such as `Items` or `rows`
+ * Plain data with the fields that the code reads from the value named `name`, or from its items, for a wire format
+ * that is not JSON.
+ * @param {string} path
+ * @param {string} name such as `Items` or `rows`
  * @returns {Record<string, unknown>}
  */
-const record = (_path, _name) => ({ id: '1' });
+function record(path, name) {
+  const root = rootSpot(path);
+  const whole = demandOn(root, name);
+  const item = whole.at('<item>');
+  const fields = snapshot(objectAt(root.demanding(item.isBlank ? whole : item)));
+  return Object.keys(fields).length > 0 ? fields : { id: '1' };
+}
 
 /**
  * JSON text that `JSON.parse` turns into an open value.
- * @param {string} _path
+ * @param {string} path
  * @param {object} [known]
  */
-const jsonText = (_path, known = {}) => JSON.stringify(known);
+const jsonText = (path, known = {}) => json.textAt(rootSpot(path), known);
 
-/**
- * The object for `process.env`: `known`, with a placeholder for each other variable that the user's code reads.
- * @param {Record<string, string>} known
- * @returns {NodeJS.ProcessEnv}
- */
-const environment = (known) => known;
-
-/**
- * Gives an injected error the `name`, `code` or status that the code compares errors with, as the explorer chooses.
- * @template {Error} E
- * @param {string} _path
- * @param {E} error
- */
-const failure = (_path, error) => error;
-
-module.exports = { environment, failure, install, jsonText, learn, list, open, record, value };
+module.exports = { environment, failure, install: json.install, isOpen, jsonText, learn, list, open, record, snapshot, value };

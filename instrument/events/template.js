@@ -1,0 +1,112 @@
+'use strict';
+// The parts of an event's template. Plain objects in a template are closed: they hold what the platform puts
+// there and no more. Only the parts marked here follow what the code reads.
+
+const { checksOf, rank } = require('../shapes/checks');
+const { encoded, invent, inventText, objectAt, optionsAt, orAbsent } = require('../shapes/invent');
+const { textAt } = require('../shapes/json');
+const { encodingOf } = require('../shapes/kinds');
+const names = require('../shapes/names');
+const { openAt } = require('../shapes/open');
+const { optionsOf, texts } = require('../shapes/scalars');
+const { Lazy } = require('../shapes/spot');
+
+/** @typedef {import('../shapes/spot').Spot} Spot */
+
+/** Fields by which code tells one kind of event from another. */
+const MARKERS = /^(?:Records|records|detail|detail-type|source|httpMethod|requestContext|awslogs|RequestType|triggerSource|directive|(?:is)?[wW]arm\w*|keepAlive|ping)$/;
+
+/** @param {(spot: Spot) => unknown} make */
+const lazy = (make) => new Lazy(make);
+
+/**
+ * @param {Spot} spot
+ * @param {object} template
+ */
+const closedAt = (spot, template) => openAt(spot, template, null);
+
+/**
+ * A whole event. It may have further fields, as a caller's input can add them, but by default not another kind's.
+ * @param {Spot} spot
+ * @param {object} template
+ */
+const eventAt = (spot, template) =>
+  openAt(spot, template, (field) => orAbsent(field, optionsAt(field), { unlikely: MARKERS.test(field.name) }), null);
+
+/** @param {object} [known] an object whose other fields are the sender's to choose */
+const anyObject = (known = {}) => lazy((spot) => objectAt(spot, { ...known }));
+
+/** @param {object} [known] the same, where every field is text */
+const textTable = (known = {}) => lazy((spot) => openAt(spot, { ...known }, inventText));
+
+/** Any value at all. */
+const anything = lazy(invent);
+
+/** @param {string | ((variant: number) => string)} [natural] text that is the sender's to choose */
+const text = (natural) =>
+  lazy((spot) => {
+    if (encodingOf(spot.demand)) return encoded(spot);
+    return spot.choose(optionsOf(texts(spot, typeof natural === 'function' ? natural(spot.variant) : natural)));
+  });
+
+const id = lazy(({ variant }) => names.uuid(variant));
+const isoTime = lazy(() => new Date(Date.now()).toISOString());
+
+/**
+ * One of the values that the platform sends; those that the code treats alike are tried once.
+ * @template {string | number | boolean} T
+ * @param {Spot} spot
+ * @param {T[]} values
+ * @returns {T}
+ */
+const pick = (spot, values) => spot.choose(optionsOf(rank(values, checksOf(spot.demand))));
+
+/** @param {string[]} values */
+const oneOf = (values) => lazy((spot) => pick(spot, values));
+
+/**
+ * A message's text, which is JSON unless the code treats it as something else.
+ * @param {Spot} spot
+ */
+function messageAt(spot) {
+  const isPlain = encodingOf(spot.demand) !== undefined || checksOf(spot.demand).length > 0;
+  return isPlain ? encoded(spot) : textAt(spot, {});
+}
+
+const message = lazy(messageAt);
+
+/** @param {(spot: Spot) => string | Buffer} content */
+const base64 = (content) =>
+  lazy((spot) => Buffer.from(content(spot.demanding(spot.demand.at('<base64>')))).toString('base64'));
+
+/**
+ * A batch of records.
+ * @param {(spot: Spot) => object} record
+ * @param {number} size
+ */
+const batch = (record, size = 2) => Array(size).fill(lazy((spot) => closedAt(spot, record(spot))));
+
+/**
+ * @param {string} service
+ * @param {string} resource
+ */
+const arn = (service, resource) => `arn:aws:${service}:${names.REGION}:${names.ACCOUNT}:${resource}`;
+
+module.exports = {
+  anyObject,
+  anything,
+  arn,
+  base64,
+  batch,
+  closedAt,
+  eventAt,
+  id,
+  isoTime,
+  lazy,
+  message,
+  messageAt,
+  oneOf,
+  pick,
+  text,
+  textTable,
+};

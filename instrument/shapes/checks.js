@@ -1,0 +1,136 @@
+'use strict';
+// The code's tests of a value, as questions that a candidate can be asked.
+
+const { knowledge } = require('./knowledge');
+
+/** @typedef {import('./hints').Literal} Literal */
+/** @typedef {import('./hints').Operand} Operand */
+
+/**
+ * @typedef {object} Check
+ * @property {string} check
+ * @property {Literal[]} values what it compares with
+ * @property {RegExp} [pattern]
+ * @property {boolean} want
+ */
+
+const MAX_INDIRECTION = 4;
+const MAX_CHECKS = 80;
+
+/** @type {(name: string) => string | undefined} */
+let readVariable = () => undefined;
+
+/**
+ * An operand, with each name replaced by what it may stand for.
+ * @param {Operand | null | undefined} operand
+ * @returns {Operand[]}
+ */
+function resolve(operand, depth = 0) {
+  if (!operand || depth > MAX_INDIRECTION) return [];
+  if (operand.env !== undefined) {
+    const literal = readVariable(operand.env);
+    return literal === undefined ? [] : [{ literal }];
+  }
+  if (operand['values-of'] !== undefined) {
+    const entries = resolve({ named: operand['values-of'] }, depth + 1).flatMap(({ table = [] }) => table);
+    return [{ list: entries.flatMap(([, value]) => value ?? []) }];
+  }
+  if (operand.named === undefined) return [operand];
+  return knowledge()
+    .constantsNamed(operand.named)
+    .flatMap((constant) => resolve(constant, depth + 1));
+}
+
+/**
+ * @param {Operand} operand
+ * @returns {Literal[]}
+ */
+function membersOf({ literal, list, keys, table }, depth = 0) {
+  if (literal !== undefined) return typeof literal === 'string' ? literal.split(',') : [literal];
+  if (!list) return keys ?? table?.map(([key]) => key) ?? [];
+  return depth > MAX_INDIRECTION ? [] : list.flatMap((item) => resolve(item)).flatMap((item) => membersOf(item, depth + 1));
+}
+
+/** @param {Operand} operand */
+function patternOf({ pattern, literal }) {
+  try {
+    if (pattern) return new RegExp(pattern[0], pattern[1].replace(/[gy]/g, ''));
+    return typeof literal === 'string' ? new RegExp(literal) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The tests whose operands are known, but for those of mere presence.
+ * @param {import('./demand').Demand} demand
+ * @returns {Check[]}
+ */
+function checksOf(demand) {
+  /** @type {Map<string, Check>} */
+  const checks = new Map();
+  for (const { check, operand, want } of demand.tests) {
+    const operands = resolve(operand);
+    const isMembership = check === 'among' || check === 'key-of';
+    const values = operands.flatMap((known) => (isMembership ? membersOf(known) : (known.literal ?? [])));
+    const pattern = check === 'matches' ? operands.map(patternOf).find(Boolean) : undefined;
+    if (check === 'matches' ? !pattern : values.length === 0) continue;
+    checks.set(`${check} ${want} ${pattern ?? values}`, { check, values, pattern, want });
+    if (checks.size === MAX_CHECKS) break;
+  }
+  return [...checks.values()];
+}
+
+/**
+ * @param {Check} check
+ * @param {Literal} value
+ */
+function passes({ check, values, pattern }, value) {
+  const text = String(value);
+  if (pattern) return pattern.test(text);
+  return values.some((operand) => {
+    if (check === 'above') return Number(value) > Number(operand);
+    if (check === 'below') return Number(value) < Number(operand);
+    if (check === 'starts-with') return text.startsWith(String(operand));
+    if (check === 'ends-with') return text.endsWith(String(operand));
+    return check === 'contains' || check === 'split' ? text.includes(String(operand)) : text === String(operand);
+  });
+}
+
+/**
+ * The candidates that the code can tell apart, with the one that best leads to the main path first.
+ * @template {Literal} T
+ * @param {T[]} candidates the most natural first
+ * @param {Check[]} checks
+ * @param {(candidate: T) => number} [merit] what else speaks for a candidate
+ */
+function rank(candidates, checks, merit = () => 0) {
+  /** @type {Map<string, { candidate: T, score: number }>} */
+  const distinct = new Map();
+  for (const candidate of candidates) {
+    const outcomes = checks.map((check) => passes(check, candidate));
+    // Each key of a table leads somewhere else, whereas all the items of a list pass alike.
+    const branching = checks.map(({ check }, at) => (check === 'key-of' && outcomes[at] ? candidate : check !== 'split' && outcomes[at]));
+    const score = outcomes.filter((outcome, at) => outcome === checks[at].want).length + merit(candidate);
+    const signature = branching.join();
+    if (score > (distinct.get(signature)?.score ?? -Infinity)) distinct.set(signature, { candidate, score });
+  }
+  return [...distinct.values()].sort((a, b) => b.score - a.score).map(({ candidate }) => candidate);
+}
+
+/**
+ * The values that the code looks for by equality.
+ * @param {Check[]} checks
+ */
+const sought = (checks) => [
+  ...new Set(checks.flatMap(({ check, values }) => (['equals', 'among', 'key-of'].includes(check) ? values : []))),
+];
+
+module.exports = {
+  checksOf,
+  passes,
+  rank,
+  sought,
+  /** @param {typeof readVariable} reader gives the value of an environment variable that a test names */
+  readVariablesWith: (reader) => void (readVariable = reader),
+};

@@ -1,0 +1,119 @@
+'use strict';
+// All that the user's code does with one value: the fields that it reads, its uses and its tests.
+
+const { fieldsOf, foldCase, isIndex, knowledge } = require('./knowledge');
+
+/** @typedef {import('./knowledge').Place} Place */
+
+class Demand {
+  /** @type {Map<string, Demand>} */
+  #fields = new Map();
+  /** @type {string[] | undefined} */
+  #names;
+  /** @type {Set<string>} */
+  uses = new Set();
+  /** @type {Set<string>} the names of fields, and steps such as `<json>` */
+  keys = new Set();
+  /** @type {import('./hints').Test[]} */
+  tests = [];
+
+  /** @param {Place[]} starts */
+  constructor(starts) {
+    this.starts = starts;
+    this.knowledge = knowledge();
+    this.places = this.knowledge.reach(starts);
+    for (const { uses, fields, tests } of this.places) {
+      for (const use of uses) this.uses.add(use);
+      for (const key of fields.keys()) this.keys.add(key);
+      this.tests.push(...tests);
+    }
+  }
+
+  /** Whether the hints say nothing of the value. */
+  get isBlank() {
+    return this.uses.size + this.keys.size + this.tests.length === 0;
+  }
+
+  /** The fields that are read as data, not called. */
+  get names() {
+    const isData = (/** @type {string} */ key) => !fieldsOf(this.places, key).every(({ uses }) => uses.includes('called'));
+    return (this.#names ??= [...this.keys].filter((key) => !key.startsWith('<') && !isIndex(key) && isData(key)));
+  }
+
+  /** The names of the TypeScript types that it is given. */
+  get types() {
+    return [...this.places].flatMap(({ sharedAs }) => (sharedAs?.startsWith(':') ? [sharedAs.slice(1)] : []));
+  }
+
+  /**
+   * The demand on a field, as far as the value could be followed.
+   * @param {string} key
+   * @returns {Demand}
+   */
+  at(key) {
+    let field = this.#fields.get(key);
+    if (field?.knowledge !== knowledge()) this.#fields.set(key, (field = new Demand(fieldsOf(this.places, key))));
+    return field;
+  }
+
+  /**
+   * The demand on a field. Where the value was lost from sight, it is that on any field of the same name.
+   * @param {string} key
+   */
+  field(key) {
+    if (key.startsWith('<') || isIndex(key)) return this.at(key);
+    const followed = this.at(key);
+    if (this.keys.has(key)) return followed.isBlank ? shapeOf(named(key), followed) : followed;
+    return named(key).starts.length > 0 ? named(key) : followed;
+  }
+
+  /** @param {Demand} other */
+  and(other) {
+    if (other.starts.length === 0 || other === this) return this;
+    return this.starts.length === 0 ? other : new Demand([...this.starts, ...other.starts]);
+  }
+
+  /** @param {string[]} uses */
+  isUsedAs(...uses) {
+    return uses.some((use) => this.uses.has(use));
+  }
+}
+
+/**
+ * A namesake tells of a value's structure, but its comparisons would only add choices that change nothing.
+ * @param {Demand} namesake
+ * @param {Demand} otherwise
+ */
+const shapeOf = (namesake, otherwise) => (namesake.keys.size > 0 ? namesake : otherwise);
+
+/**
+ * @param {unknown} key
+ * @param {() => Place[]} starts
+ * @returns {Demand}
+ */
+function remembered(key, starts) {
+  const { memo } = knowledge();
+  if (!memo.has(key)) memo.set(key, new Demand(starts()));
+  return memo.get(key);
+}
+
+/** @param {string} name the demand on every field of this name */
+const named = (name) => remembered(`.${name}`, () => knowledge().fieldsNamed(name));
+
+/** @param {string} name */
+const namedInAnyCase = (name) => named(foldCase(name));
+
+/** @param {string} name the demand on a node that modules share, such as `<env>` */
+const shared = (name) => remembered(`#${name}`, () => knowledge().shared(name));
+
+/** @param {Place | undefined} place */
+const on = (place) => remembered(place, () => (place ? [place] : []));
+
+/**
+ * The demand on a parameter of an exported function.
+ * @param {string} exported its name, with dots for a nested one
+ * @param {number} position
+ */
+const parameter = (exported, position) => shared(`${exported.split('.').at(-1)}(${position}`);
+
+module.exports = { Demand, named, namedInAnyCase, on, parameter, shared };

@@ -1,0 +1,206 @@
+'use strict';
+// The hints of the modules that this run has loaded, joined into one graph of where values go.
+
+const run = require('../kernel/run');
+
+/** @typedef {import('./hints').Hints} Hints */
+/** @typedef {import('./hints').Operand} Operand */
+
+/**
+ * A node of some module.
+ * @typedef {object} Place
+ * @property {Module} module
+ * @property {Map<string, Place>} fields
+ * @property {Place[]} flows
+ * @property {[Place, string][]} stores
+ * @property {string[]} uses
+ * @property {import('./hints').Test[]} tests
+ * @property {string} [sharedAs]
+ */
+
+/** How many objects deep a value is followed after it is stored in one. */
+const MAX_NESTING = 4;
+/** A value that goes to more places than this has met a helper that everything passes through. */
+const MAX_PLACES = 2000;
+
+/** @type {Map<string, Place[]>} */
+const sharedPlaces = new Map();
+/** @type {Map<string, Place[]>} */
+const fieldsByName = new Map();
+/** @type {Map<string, { module: Module, operand: Operand }[]>} */
+const constants = new Map();
+
+/**
+ * @template T
+ * @param {Map<string, T[]>} index
+ * @param {string} key
+ * @param {T} entry
+ */
+const file = (index, key, entry) => void (index.get(key)?.push(entry) ?? index.set(key, [entry]));
+
+/** @param {string} name the entry under which all its spellings are filed */
+const foldCase = (name) => `<any case> ${name.toLowerCase()}`;
+
+class Module {
+  /** @param {Hints} hints */
+  constructor(hints) {
+    this.calls = hints.calls;
+    /** @type {Place[]} */
+    const places = (this.places = hints.nodes.map(({ uses = [], tests = [] }) => {
+      return { module: this, fields: new Map(), flows: [], stores: [], uses, tests };
+    }));
+    hints.nodes.forEach(({ fields = {}, flows = [], stores = [] }, number) => {
+      const place = places[number];
+      place.flows = flows.map((to) => places[to]);
+      place.stores = stores.map(([owner, key]) => [places[owner], key]);
+      for (const [key, field] of Object.entries(fields)) {
+        place.fields.set(key, places[field]);
+        file(fieldsByName, key, places[field]);
+        file(fieldsByName, foldCase(key), places[field]);
+      }
+    });
+    for (const [name, number] of Object.entries(hints.shared)) {
+      places[number].sharedAs = name;
+      file(sharedPlaces, name, places[number]);
+    }
+    for (const [name, operands] of Object.entries(hints.constants)) {
+      for (const operand of operands) file(constants, name, { module: this, operand });
+    }
+  }
+}
+
+/** @param {string} key */
+const isIndex = (key) => /^\d+$/.test(key);
+
+/**
+ * The places that stand for the field `key` of any of `owners`.
+ * @param {Iterable<Place>} owners
+ * @param {string} key
+ */
+function fieldsOf(owners, key) {
+  /** @type {Place[]} */
+  const found = [];
+  /** @type {Place[]} */
+  const computed = [];
+  const indexed = isIndex(key);
+  for (const { fields } of owners) {
+    for (const [name, field] of fields) {
+      if (name === key || (key === '<item>' && isIndex(name)) || (indexed && name === '<item>')) found.push(field);
+      else if (name === '<any>' && (key === '<item>' || !key.startsWith('<'))) computed.push(field);
+    }
+  }
+  return found.length > 0 ? found : computed;
+}
+
+/**
+ * What is known once some modules have loaded, in some order. A run sees only its own modules, so that it plays
+ * the same whichever runs came before it.
+ */
+class Knowledge {
+  /** @type {Map<Module, Knowledge>} */
+  #next = new Map();
+  /** @type {Map<Place, Set<Place>>[]} */
+  #reached = [];
+  /** @type {Map<unknown, any>} */
+  memo = new Map();
+
+  /** @param {Map<Module, number>} modules each with its place in the order of loading */
+  constructor(modules) {
+    this.modules = modules;
+  }
+
+  /** @param {Module} module */
+  with(module) {
+    if (this.modules.has(module)) return this;
+    const next = this.#next.get(module) ?? new Knowledge(new Map(this.modules).set(module, this.modules.size));
+    this.#next.set(module, next);
+    return next;
+  }
+
+  /**
+   * @template {{ module: Module }} T
+   * @param {T[] | undefined} entries
+   */
+  #loaded(entries = []) {
+    const order = (/** @type {T} */ entry) => this.modules.get(entry.module) ?? -1;
+    return entries.filter((entry) => order(entry) >= 0).sort((a, b) => order(a) - order(b));
+  }
+
+  /** @param {string} name */
+  shared(name) {
+    return this.#loaded(sharedPlaces.get(name));
+  }
+
+  /** @param {string} name */
+  fieldsNamed(name) {
+    return this.#loaded(fieldsByName.get(name));
+  }
+
+  /** @param {string} name */
+  constantsNamed(name) {
+    return this.#loaded(constants.get(name)).map(({ operand }) => operand);
+  }
+
+  /**
+   * Every place that a value at one of `starts` may go to.
+   * @param {Place[]} starts
+   */
+  reach(starts, nesting = MAX_NESTING) {
+    const reached = new Set(starts);
+    for (const place of reached) {
+      if (reached.size > MAX_PLACES) break;
+      for (const next of place.flows) reached.add(next);
+      if (place.sharedAs) for (const same of this.shared(place.sharedAs)) reached.add(same);
+      for (const [owner, key] of nesting > 0 ? place.stores : []) {
+        for (const read of fieldsOf(this.#reachOf(owner, nesting - 1), key)) reached.add(read);
+      }
+    }
+    return reached;
+  }
+
+  /**
+   * @param {Place} place
+   * @param {number} nesting
+   * @returns {Set<Place>}
+   */
+  #reachOf(place, nesting) {
+    const known = (this.#reached[nesting] ??= new Map());
+    const reached = known.get(place) ?? this.reach([place], nesting);
+    known.set(place, reached);
+    return reached;
+  }
+}
+
+const nothing = new Knowledge(new Map());
+let current = nothing;
+run.onReset(() => (current = nothing));
+
+/** @type {Map<Hints, Module>} */
+const modules = new Map();
+/** @type {Map<number | undefined, Module>} */
+const modulesByBase = new Map();
+
+/**
+ * Takes in what src/hints found in one of the user's modules, each time that module is about to run.
+ * @param {Hints | null | undefined} hints
+ * @param {number} [base] the number of the module's first site
+ */
+function learn(hints, base) {
+  if (!hints) return;
+  const module = modules.get(hints) ?? new Module(hints);
+  modules.set(hints, module);
+  modulesByBase.set(base, module);
+  current = current.with(module);
+}
+
+/**
+ * The place of a call's result.
+ * @param {{ base?: number, end?: number }} call
+ * @returns {Place | undefined}
+ */
+function resultOf({ base, end = -1 }) {
+  const module = modulesByBase.get(base);
+  return module?.places[module.calls[end]];
+}
+
+module.exports = { fieldsOf, foldCase, isIndex, knowledge: () => current, learn, resultOf };

@@ -1,0 +1,198 @@
+'use strict';
+// Open values: objects and lists whose fields are made when they are first read.
+
+const { namedInAnyCase } = require('./demand');
+const { isIndex } = require('./knowledge');
+const { word } = require('./names');
+const { Lazy } = require('./spot');
+
+/** @typedef {import('./spot').Spot} Spot */
+/** @typedef {((spot: Spot) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
+
+/** Names by which libraries and the language ask what an object is. */
+const PROBE = /^(?:then|catch|finally|toJSON|toBSON|toPostgres|toSqlString|inspect|length|prototype|pipe|nodeType|_bsontype|__(?!ow_|typename).*|\$\$.*)$/;
+/** Copying or printing a value makes its fields down to this depth, which ends a recursive shape. */
+const MAX_LISTED_DEPTH = 9;
+const MAX_LISTED_FIELDS = 60;
+
+/** @type {WeakMap<object, Opening>} */
+const openings = new WeakMap();
+
+/** @param {unknown} value */
+const isPlain = (value) =>
+  Array.isArray(value) || (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype);
+
+/** @implements {ProxyHandler<any>} */
+class Opening {
+  /** @type {Map<string, unknown>} what the template has for each field that is yet to be read */
+  #waiting = new Map();
+  /** @type {Set<string | symbol>} the fields that are never to be made, as they were made, set or deleted */
+  #settled = new Set();
+  #isAttached = false;
+
+  /**
+   * @param {Spot} spot
+   * @param {any} target
+   * @param {Inventor} invent
+   * @param {Inventor} inventBelow
+   */
+  constructor(spot, target, invent, inventBelow) {
+    this.spot = spot;
+    this.invent = invent;
+    this.inventBelow = inventBelow;
+    for (const key of Object.keys(target)) {
+      const { value, writable } = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(target, key));
+      if (writable && (value instanceof Lazy || isPlain(value))) this.#waiting.set(key, value);
+      else this.#settled.add(key);
+      if (value instanceof Lazy) target[key] = undefined;
+    }
+  }
+
+  /**
+   * A value that was made alone learns what is demanded of it when it is read as a field.
+   * @param {Spot} spot
+   */
+  attach(spot) {
+    if (!this.#isAttached) this.spot = this.spot.demanding(spot.demand);
+    this.#isAttached = true;
+  }
+
+  /**
+   * @param {string} key
+   * @param {unknown} template
+   */
+  #fill(key, template) {
+    const spot = this.spot.field(key);
+    if (template instanceof Lazy) return template.make(spot);
+    const opening = openings.get(/** @type {object} */ (template));
+    opening?.attach(spot);
+    // The template may be the user's own object, which must not grow.
+    const copy = () => (Array.isArray(template) ? [...template] : { .../** @type {object} */ (template) });
+    return opening ? template : openAt(spot, copy(), this.inventBelow);
+  }
+
+  /**
+   * Whether the user's code, and not only a library that probes, may be asking for `key`.
+   * @param {any} target
+   * @param {string} key
+   */
+  #isWanted(target, key) {
+    const { demand } = this.spot;
+    if (key in target || PROBE.test(key) || (isIndex(key) && Array.isArray(target))) return false;
+    if (demand.keys.has(key)) return demand.names.includes(key) || isIndex(key);
+    return namedInAnyCase(key).starts.some(({ uses }) => !uses.includes('called')) || (demand.keys.has('<any>') && !Array.isArray(target));
+  }
+
+  /**
+   * @param {any} target
+   * @param {string | symbol} key
+   */
+  #make(target, key) {
+    if (typeof key === 'symbol' || this.#settled.has(key)) return;
+    const isWaiting = this.#waiting.has(key);
+    if (!isWaiting && !(this.invent && this.#isWanted(target, key))) return;
+    this.#settled.add(key);
+    const value = isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.spot.field(key));
+    if (value === undefined) Reflect.deleteProperty(target, key);
+    else Reflect.set(target, key, value);
+  }
+
+  /** @param {any} target */
+  #makeAll(target) {
+    const { demand, depth } = this.spot;
+    for (const key of this.#waiting.keys()) this.#make(target, key);
+    if (!this.invent || Array.isArray(target) || depth > MAX_LISTED_DEPTH) return;
+    // A schema may refuse the fields that it does not name.
+    const declared = demand.isUsedAs('declared') ? demand.names.filter((key) => demand.at(key).isUsedAs('declared')) : [];
+    const isTable = demand.names.length === 0 && demand.keys.has('<any>') && Object.keys(target).length === 0;
+    const keys = isTable ? [word(0), word(1)] : declared.length > 0 ? declared : demand.names;
+    for (const key of keys.slice(0, MAX_LISTED_FIELDS)) {
+      if (!this.spot.repeats(key)) this.#make(target, key);
+    }
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['get']>} */
+  get(target, key, receiver) {
+    this.#make(target, key);
+    if (key in target || !this.invent || Array.isArray(target)) return Reflect.get(target, key, receiver);
+    // The hints may have taken text for an object.
+    const method = typeof key === 'string' && key !== 'length' && this.spot.demand.isUsedAs('text') && Reflect.get(String.prototype, key);
+    return method ? method.bind(word(this.spot.variant)) : undefined;
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['has']>} */
+  has(target, key) {
+    this.#make(target, key);
+    return key in target;
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['getOwnPropertyDescriptor']>} */
+  getOwnPropertyDescriptor(target, key) {
+    this.#make(target, key);
+    return Reflect.getOwnPropertyDescriptor(target, key);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['ownKeys']>} */
+  ownKeys(target) {
+    this.#makeAll(target);
+    return Reflect.ownKeys(target);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['set']>} */
+  set(target, key, value, receiver) {
+    this.#settled.add(key);
+    return Reflect.set(target, key, value, receiver);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['defineProperty']>} */
+  defineProperty(target, key, descriptor) {
+    this.#settled.add(key);
+    return Reflect.defineProperty(target, key, descriptor);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['deleteProperty']>} */
+  deleteProperty(target, key) {
+    this.#settled.add(key);
+    return Reflect.deleteProperty(target, key);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['preventExtensions']>} */
+  preventExtensions(target) {
+    this.#makeAll(target);
+    this.invent = null;
+    return Reflect.preventExtensions(target);
+  }
+}
+
+/**
+ * @template {object} T
+ * @param {Spot} spot
+ * @param {T} template becomes the value's storage
+ * @param {Inventor} invent
+ * @param {Inventor} [inventBelow] for the objects that the template holds
+ * @returns {T}
+ */
+function openAt(spot, template, invent, inventBelow = invent) {
+  if (openings.has(template) || !Object.isExtensible(template)) return template;
+  const opening = new Opening(spot, template, invent, inventBelow);
+  const value = new Proxy(template, opening);
+  openings.set(value, opening);
+  return value;
+}
+
+/**
+ * A copy in which each open value is plain data.
+ * @param {any} value
+ * @returns {any}
+ */
+function snapshot(value, copies = new Map()) {
+  if (!isPlain(value)) return value;
+  if (copies.has(value)) return copies.get(value);
+  /** @type {any} */
+  const copy = Array.isArray(value) ? [] : {};
+  copies.set(value, copy);
+  for (const key of Object.keys(value)) copy[key] = snapshot(value[key], copies);
+  return copy;
+}
+
+module.exports = { isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };

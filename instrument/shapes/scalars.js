@@ -1,0 +1,97 @@
+'use strict';
+// The texts and numbers worth trying at a spot.
+
+const run = require('../kernel/run');
+const { checksOf, passes, rank, sought } = require('./checks');
+const names = require('./names');
+const { matching } = require('./patterns');
+const { option } = require('./spot');
+
+/** @typedef {import('./checks').Check} Check */
+/** @typedef {import('./spot').Spot} Spot */
+
+const MAX_OPTIONS = 40;
+const MAX_LENGTH = 256;
+const MAX_LABEL = 60;
+
+/** The texts that were made up in this run. */
+const madeUp = run.perRun(() => /** @type {Set<string>} */ (new Set()));
+
+/**
+ * @param {string} text
+ * @param {Check} check
+ */
+function satisfying(text, check) {
+  const part = String(check.values[0]);
+  if (passes(check, text)) return text;
+  if (check.check === 'starts-with') return part + text;
+  if (check.check === 'ends-with') return text + part;
+  return check.check === 'contains' || check.check === 'split' ? text + part + text : text;
+}
+
+/** @param {Check[]} checks each bound, and the numbers on either side of it */
+const around = (checks) =>
+  checks
+    .flatMap(({ values }) => values)
+    .filter((value) => typeof value === 'number')
+    .flatMap((bound) => [bound, bound + 1, bound - 1]);
+
+/**
+ * @param {Check[]} checks
+ * @param {string | number} value
+ */
+const countMet = (checks, value) => checks.filter((check) => passes(check, value) === check.want).length;
+
+/** @param {Spot} spot */
+function naturalText({ demand, name, variant }) {
+  const format = Object.keys(names.FORMATS).find((use) => demand.uses.has(use));
+  if (format === 'number' || (!format && names.isNumeric(name))) return String(names.numberFor(name, variant));
+  return format ? names.FORMATS[format](variant) : names.textFor(name, variant);
+}
+
+/**
+ * @param {Spot} spot
+ * @param {string} [natural] what it would be if the code did not test it
+ */
+function texts(spot, natural = naturalText(spot)) {
+  const endings = checksOf(spot.demand.at('<suffix>')).map(({ values, want }) => {
+    return { check: 'ends-with', values: values.map((value) => String(value).replace(/^\.?/, '.')), want };
+  });
+  /** @type {Check[]} */
+  const checks = [...checksOf(spot.demand), ...endings];
+  const lengths = checksOf(spot.demand.at('<length>'));
+  const wanted = (/** @type {string} */ kind) => checks.filter(({ check, want }) => want && check === kind).slice(0, 1);
+  const fitted = ['contains', 'split', 'starts-with', 'ends-with'].flatMap(wanted).reduce(satisfying, natural);
+  const sizes = around(lengths).filter((size) => size > 0 && size <= MAX_LENGTH);
+  const candidates = [
+    natural,
+    fitted,
+    ...sizes.map((size) => fitted.padEnd(size, '1').slice(0, size)),
+    ...sought(checks).map(String),
+    ...checks.map((check) => (check.pattern ? matching(check.pattern, spot.variant) : undefined) ?? satisfying(natural, check)),
+    ...around(checks).map(String),
+  ];
+  return rank(candidates, checks, (text) => countMet(lengths, text.length) - (text === '' ? 1 : 0));
+}
+
+/** @param {Spot} spot */
+function numbers({ demand, name, variant }) {
+  // A schema's `min` and `max` are noted as bounds on the length.
+  const bounds = checksOf(demand.at('<length>'));
+  const checks = checksOf(demand);
+  return rank([names.numberFor(name, variant), ...around([...checks, ...bounds])], checks, (number) => countMet(bounds, number));
+}
+
+/**
+ * @template {string | number | boolean} T
+ * @param {T[]} values
+ */
+function optionsOf(values) {
+  return values.slice(0, MAX_OPTIONS).map((value) => {
+    if (typeof value === 'string') madeUp().add(value);
+    const label = JSON.stringify(value);
+    return option(value, label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL)}…` : label);
+  });
+}
+
+module.exports = { madeUp, numbers, optionsOf, texts };

@@ -1,0 +1,112 @@
+'use strict';
+// Where a made-up value sits: what findings call it, what is demanded of it, and the choices that it offers.
+
+const { stack } = require('../kernel/frames');
+const run = require('../kernel/run');
+const sites = require('../kernel/sites');
+const demands = require('./demand');
+const { isIndex, resultOf } = require('./knowledge');
+
+/** @typedef {import('./demand').Demand} Demand */
+
+/**
+ * @template T
+ * @typedef {{ label: string, make: () => T }} Option
+ */
+
+/** After so many replies to one call, its choices rotate, so that code that polls for a change sees one. */
+const MAX_SAME_REPLIES = 8;
+
+const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map()));
+
+class Spot {
+  /**
+   * @param {string} path
+   * @param {Demand} demand
+   * @param {{ name?: string, line?: number, variant?: number, depth?: number }} details
+   */
+  constructor(path, demand, { name = '', line, variant = 0, depth = 0 }) {
+    this.path = path;
+    this.demand = demand;
+    /** The field's name; for an item, its list's. */
+    this.name = name;
+    /** Of the call that it is a reply to. */
+    this.line = line;
+    /** Tells apart the items of a list, and the events of successive invocations. */
+    this.variant = variant;
+    this.depth = depth;
+  }
+
+  /** @param {string} key */
+  field(key, demand = this.demand.field(key)) {
+    const { line, variant } = this;
+    const depth = this.depth + 1;
+    if (!isIndex(key)) return new Spot(`${this.path}.${key}`, demand, { name: key, line, variant, depth });
+    return new Spot(`${this.path}[]`, demand, { name: this.name, line, variant: variant * 2 + Number(key), depth });
+  }
+
+  /** @param {string} key whether a field of this name leads here twice already, as in a tree */
+  repeats(key) {
+    return this.path.split(/[.[]/).filter((step) => step === key).length > 1;
+  }
+
+  /** @param {Demand} demand */
+  demanding(demand) {
+    return new Spot(this.path, demand, this);
+  }
+
+  /**
+   * Lets the explorer pick; the first option is the default.
+   * @template T
+   * @param {Option<T>[]} options
+   * @param {number} [times] how often in a run a reply may differ from the default
+   */
+  choose(options, times = Infinity) {
+    if (options.length === 1) return options[0].make();
+    const key = this.line === undefined ? this.path : `${this.path} (line ${this.line})`;
+    const chosen = run.choose(
+      key,
+      options.map(({ label }) => label),
+    );
+    if (this.line === undefined && times === Infinity) return options[chosen].make();
+    const counted = `${key} ${this.variant}`;
+    const earlier = timesChosen().get(counted) ?? 0;
+    timesChosen().set(counted, earlier + 1);
+    if (times !== Infinity) return options[earlier < times ? chosen : 0].make();
+    return options[earlier < MAX_SAME_REPLIES ? chosen : earlier % options.length].make();
+  }
+}
+
+/**
+ * The user's call that is running, or that began the work that is.
+ * @returns {{ callee: string, line?: number, base?: number, end?: number } | undefined}
+ */
+const runningCall = () => /** @type {any} */ (sites).callAt?.(stack.top.site);
+
+/**
+ * The spot of the running call's result or, outside any call, of the handler's event.
+ * @param {string} path
+ */
+function rootSpot(path) {
+  const call = runningCall();
+  const demand = call ? demands.on(resultOf(call)) : demands.parameter(run.settings.target.export, 0);
+  const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
+  return new Spot(path, demand, { name, line: call?.line, variant: Math.max(0, stack.top.invocation - 1) });
+}
+
+/** A value in a template that is made only when it is read, once its spot is known. */
+class Lazy {
+  /** @param {(spot: Spot) => unknown} make */
+  constructor(make) {
+    this.make = make;
+  }
+}
+
+/**
+ * @template T
+ * @param {T} value
+ * @returns {Option<T>}
+ */
+const option = (value, label = JSON.stringify(value) ?? 'absent') => ({ label, make: () => value });
+
+module.exports = { Lazy, Spot, option, rootSpot, runningCall };

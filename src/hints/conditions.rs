@@ -1,0 +1,315 @@
+//! Conditions: what they compare, and which outcome leads to the main path.
+
+use super::constants::literal;
+use super::graph::{Check, NodeId, Operand, Use};
+use super::{Collector, bare, call_of, member_of, name_of, text_of};
+use swc_ecma_ast::{
+    AwaitExpr, BinExpr, BinaryOp, Expr, IdentName, IfStmt, Lit, Number, Stmt, Str, ThrowStmt, Tpl, UnaryOp,
+};
+use swc_ecma_visit::{Visit, VisitWith};
+
+/// The outcome of a condition that a made-up value should bring about.
+#[derive(Clone, Copy)]
+pub struct Wish {
+    pub outcome: bool,
+    in_loop: bool,
+}
+
+impl Wish {
+    pub const TRUE: Self = Self { outcome: true, in_loop: false };
+    pub const LOOP: Self = Self { outcome: false, in_loop: true };
+
+    fn unless(self, negated: bool) -> Self {
+        Self { outcome: self.outcome != negated, ..self }
+    }
+}
+
+/// Signs of what a branch is for.
+#[derive(Default)]
+struct Signs {
+    awaits: bool,
+    complains: bool,
+}
+
+impl Signs {
+    fn of(statement: &Stmt) -> Self {
+        let mut signs = Self::default();
+        statement.visit_with(&mut signs);
+        signs
+    }
+
+    fn hear(&mut self, words: &str) {
+        let words = words.to_ascii_lowercase();
+        let complaints = ["error", "fail", "invalid", "missing", "unauthori", "forbidden", "badrequest", "reject"];
+        self.complains |= complaints.iter().any(|complaint| words.contains(complaint));
+    }
+}
+
+impl Visit for Signs {
+    fn visit_await_expr(&mut self, _: &AwaitExpr) {
+        self.awaits = true;
+    }
+
+    fn visit_throw_stmt(&mut self, _: &ThrowStmt) {
+        self.complains = true;
+    }
+
+    fn visit_number(&mut self, number: &Number) {
+        self.complains |= (400.0..=504.0).contains(&number.value);
+    }
+
+    fn visit_ident(&mut self, name: &swc_ecma_ast::Ident) {
+        self.hear(&name.sym);
+    }
+
+    fn visit_ident_name(&mut self, name: &IdentName) {
+        self.hear(&name.sym);
+    }
+
+    fn visit_str(&mut self, text: &Str) {
+        self.hear(&text.value.to_string_lossy());
+    }
+
+    // What a nested branch or callback does says nothing of this one.
+    fn visit_if_stmt(&mut self, _: &IfStmt) {}
+    fn visit_catch_clause(&mut self, _: &swc_ecma_ast::CatchClause) {}
+    fn visit_function(&mut self, _: &swc_ecma_ast::Function) {
+        self.awaits = true;
+    }
+    fn visit_arrow_expr(&mut self, _: &swc_ecma_ast::ArrowExpr) {
+        self.awaits = true;
+    }
+}
+
+/// A branch that complains, or leaves having done nothing, is a guard: the main path is the other one.
+pub fn wish_of(statement: &IfStmt) -> Wish {
+    let signs = Signs::of(&statement.cons);
+    let statements = match &*statement.cons {
+        Stmt::Block(block) => &block.stmts[..],
+        single => std::slice::from_ref(single),
+    };
+    let is_plain = statements.len() <= 3 && !statements.iter().any(|one| one.is_if_stmt() || one.is_try_stmt());
+    let leaves_idle = match statements.last() {
+        Some(Stmt::Return(leaving)) => leaving.arg.as_deref().and_then(call_of).is_none_or(|(callee, _)| {
+            name_of(callee).is_some_and(|name| matches!(&*name, "callback" | "cb" | "done" | "succeed" | "resolve"))
+        }),
+        Some(Stmt::Continue(_)) => true,
+        _ => false,
+    };
+    let throws = matches!(statements.last(), Some(Stmt::Throw(_)));
+    Wish::TRUE.unless(throws || (!signs.awaits && (signs.complains || (leaves_idle && is_plain))))
+}
+
+impl Collector {
+    fn is_nothing(&self, expr: &Expr) -> bool {
+        match bare(expr) {
+            Expr::Lit(Lit::Null(_)) => true,
+            Expr::Ident(name) => name.sym == "undefined",
+            Expr::Unary(unary) => unary.op == UnaryOp::Void,
+            _ => false,
+        }
+    }
+
+    fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, wish: Wish) {
+        self.graph.test(node, check, operand, wish.outcome);
+        if wish.in_loop {
+            self.graph.mark(node, Use::Looped);
+        }
+    }
+
+    /// Walks an expression whose truth is tested, and returns its node.
+    pub(super) fn condition(&mut self, expr: &Expr, wish: Wish) -> Option<NodeId> {
+        match bare(expr) {
+            Expr::Unary(not) if not.op == UnaryOp::Bang => _ = self.condition(&not.arg, wish.unless(true)),
+            Expr::Bin(both) if matches!(both.op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) => {
+                // In `a && a.b === 'x'`, the first half only makes the second safe.
+                let protects = member_of(&both.left).is_some() && both.op == BinaryOp::LogicalAnd && !wish.in_loop;
+                self.condition(&both.left, if protects { Wish::TRUE } else { wish });
+                self.condition(&both.right, wish);
+            }
+            Expr::Bin(binary) if self.comparison(binary, wish) => {}
+            _ if self.predicate(expr, wish) => {}
+            _ => {
+                let node = self.value(expr);
+                self.note_test(node, Check::Truthy, None, wish);
+                return node;
+            }
+        }
+        None
+    }
+
+    /// Walks `binary` if it is a comparison.
+    pub(super) fn comparison(&mut self, binary: &BinExpr, wish: Wish) -> bool {
+        use BinaryOp::{EqEq, EqEqEq, Gt, GtEq, In, InstanceOf, Lt, LtEq, NotEq, NotEqEq};
+        let (left, right) = (&*binary.left, &*binary.right);
+        match binary.op {
+            EqEq | EqEqEq | NotEq | NotEqEq => {
+                self.equality(left, right, wish.unless(matches!(binary.op, NotEq | NotEqEq)))
+            }
+            Gt | LtEq => self.order(left, right, wish.unless(binary.op == LtEq)),
+            Lt | GtEq => self.order(right, left, wish.unless(binary.op == GtEq)),
+            In => self.membership(right, left, wish),
+            InstanceOf => {
+                let node = self.value(left);
+                match name_of(right).as_deref() {
+                    Some("Array") => self.graph.mark(node, Use::List),
+                    class => self.note_test(node, Check::Instance, class.map(literal), wish),
+                }
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn equality(&mut self, left: &Expr, right: &Expr, wish: Wish) {
+        let is_written_out = |side: &Expr| bare(side).is_lit() || text_of(side).is_some() || self.is_nothing(side);
+        let (subject, other) = if is_written_out(left) { (right, left) } else { (left, right) };
+        let (is_computed, compared) = (!is_written_out(other), self.operand(other));
+        let is_position = [-1.0, 0.0].iter().any(|&position| compared == Some(literal(position)));
+        if self.is_nothing(other) {
+            self.condition(subject, wish.unless(true));
+        } else if !(is_position && self.search(subject, wish.unless(compared == Some(literal(-1.0))))) {
+            let node = self.compare_with(subject, &[other], wish);
+            if is_computed {
+                let operand = self.operand(subject);
+                let other = self.value(other);
+                self.note_test(other, Check::Equals, operand, wish);
+            }
+            if wish.in_loop {
+                self.graph.mark(node, Use::Looped);
+            }
+        }
+    }
+
+    /// Walks `subject`, which is tested for equality with each of `candidates`.
+    pub(super) fn compare_with(&mut self, subject: &Expr, candidates: &[&Expr], wish: Wish) -> Option<NodeId> {
+        match bare(subject) {
+            Expr::Unary(type_of) if type_of.op == UnaryOp::TypeOf => {
+                let node = self.value(&type_of.arg);
+                for name in candidates.iter().filter_map(|candidate| text_of(candidate)) {
+                    self.type_test(node, &name, wish);
+                }
+                None
+            }
+            Expr::Tpl(template) if template.exprs.len() > 1 => {
+                self.compare_parts(template, candidates, wish);
+                None
+            }
+            _ => {
+                let node = self.value(subject);
+                for operand in candidates.iter().filter_map(|candidate| self.operand(candidate)).collect::<Vec<_>>() {
+                    self.note_test(node, Check::Equals, Some(operand), wish);
+                }
+                node
+            }
+        }
+    }
+
+    fn type_test(&mut self, node: Option<NodeId>, name: &str, wish: Wish) {
+        let usage = match name {
+            "undefined" => return self.note_test(node, Check::Truthy, None, wish.unless(true)),
+            "string" => Use::Text,
+            "number" => Use::Number,
+            "boolean" => Use::Boolean,
+            "object" => Use::Object,
+            _ => Use::Called,
+        };
+        self.graph.mark(node, usage);
+        self.note_test(node, Check::Truthy, None, Wish::TRUE);
+    }
+
+    /// `${method} ${path}` against `'GET /orders'` compares each part with its share of the text.
+    fn compare_parts(&mut self, template: &Tpl, candidates: &[&Expr], wish: Wish) {
+        let parts: Vec<_> = template.exprs.iter().map(|part| self.value(part)).collect();
+        for text in candidates.iter().filter_map(|candidate| text_of(candidate)) {
+            let Some(mut rest) = text.strip_prefix(&*template.quasis[0].raw) else { continue };
+            for (&part, after) in parts.iter().zip(&template.quasis[1..]) {
+                let split = if after.raw.is_empty() { Some((rest, "")) } else { rest.split_once(&*after.raw) };
+                let Some((share, remainder)) = split else { break };
+                self.note_test(part, Check::Equals, Some(literal(share)), wish);
+                rest = remainder;
+            }
+        }
+    }
+
+    /// `greater > lesser`.
+    fn order(&mut self, greater: &Expr, lesser: &Expr, wish: Wish) {
+        if self.operand(lesser) == Some(literal(-1.0)) && self.search(greater, wish) {
+            return;
+        }
+        if self.operand(greater) == Some(literal(0.0)) && self.search(lesser, wish.unless(true)) {
+            return;
+        }
+        for (side, check, other) in [(greater, Check::Above, lesser), (lesser, Check::Below, greater)] {
+            let (node, operand) = (self.value(side), self.operand(other));
+            self.note_test(node, check, operand, wish);
+        }
+    }
+
+    /// Walks `expr` if it is a call of `indexOf`; `wish` is about its finding something.
+    fn search(&mut self, expr: &Expr, wish: Wish) -> bool {
+        let Some((callee, [needle, ..])) = call_of(expr) else { return false };
+        let Some((haystack, _)) = member_of(callee) else { return false };
+        let is_search = name_of(callee).is_some_and(|method| method == "indexOf");
+        if is_search {
+            self.containment(haystack, &needle.expr, Check::Contains, wish);
+        }
+        is_search
+    }
+
+    fn containment(&mut self, haystack: &Expr, needle: &Expr, check: Check, wish: Wish) {
+        let (whole, part) = (self.value(haystack), self.value(needle));
+        self.graph.mark(whole, if check == Check::Contains { Use::Sequence } else { Use::Text });
+        self.note_test(whole, check, self.operand(needle), wish);
+        if check == Check::Contains {
+            self.note_test(part, Check::Among, self.operand(haystack), wish);
+        }
+    }
+
+    /// `key in owner`, and its kin.
+    fn membership(&mut self, owner: &Expr, key: &Expr, wish: Wish) {
+        match (self.value(owner), text_of(key)) {
+            (Some(node), Some(name)) => {
+                let field = self.graph.field(node, &name);
+                self.note_test(Some(field), Check::Truthy, None, wish);
+            }
+            (node, _) => {
+                if let Some(node) = node {
+                    self.graph.field(node, super::graph::ANY);
+                }
+                let key = self.value(key);
+                self.note_test(key, Check::KeyOf, self.operand(owner), wish);
+            }
+        }
+    }
+
+    /// Walks `expr` if it is a call that asks a question about a value.
+    pub(super) fn predicate(&mut self, expr: &Expr, wish: Wish) -> bool {
+        let Some((callee, arguments)) = call_of(expr) else { return false };
+        let (Some(name), Some(first)) = (name_of(callee), arguments.first().map(|first| &*first.expr)) else {
+            return false;
+        };
+        let receiver = member_of(callee).map(|(receiver, _)| receiver);
+        match (name.as_str(), receiver, arguments.get(1)) {
+            ("includes", Some(receiver), None) => self.containment(receiver, first, Check::Contains, wish),
+            ("startsWith", Some(receiver), _) => self.containment(receiver, first, Check::StartsWith, wish),
+            ("endsWith", Some(receiver), _) => self.containment(receiver, first, Check::EndsWith, wish),
+            ("has" | "hasOwnProperty", Some(receiver), None) => self.membership(receiver, first, wish),
+            ("hasOwn" | "has", _, Some(key)) => self.membership(first, &key.expr, wish),
+            ("call", Some(receiver), Some(key)) if name_of(receiver).as_deref() == Some("hasOwnProperty") => {
+                self.membership(first, &key.expr, wish);
+            }
+            ("test", Some(pattern), None) => {
+                self.value(pattern);
+                let node = self.value(first);
+                self.graph.mark(node, Use::Text);
+                self.note_test(node, Check::Matches, self.operand(pattern), wish);
+            }
+            ("isNil" | "isEmpty" | "isUndefined", _, None) if self.is_foreign(callee) => {
+                self.condition(first, wish.unless(true));
+            }
+            _ => return false,
+        }
+        true
+    }
+}

@@ -1,0 +1,105 @@
+//! The values that code compares with: literals, named constants, tables and environment variables.
+
+use super::graph::Operand;
+use super::{Collector, bare, call_of, key_of, member_of, name_of, property_of, text_of};
+use swc_ecma_ast::{BinaryOp, Expr, Lit, ObjectLit, Prop, UnaryOp};
+
+const MAX_ITEMS: usize = 40;
+const MAX_TEXT: usize = 200;
+
+pub fn literal(value: impl Into<serde_json::Value>) -> Operand {
+    Operand::Literal(value.into())
+}
+
+impl Collector {
+    pub(super) fn is_environment(&self, expr: &Expr) -> bool {
+        member_of(expr).is_some_and(|(owner, property)| {
+            name_of(owner).as_deref() == Some("process") && property_of(property).as_deref() == Some("env")
+        })
+    }
+
+    /// What `expr` may be, if that can be told without running it.
+    pub(super) fn operand(&self, expr: &Expr) -> Option<Operand> {
+        if let Some(text) = text_of(expr) {
+            return (text.len() <= MAX_TEXT).then(|| literal(text));
+        }
+        if let Some((callee, arguments)) = call_of(expr) {
+            return self.called_operand(callee, arguments.first().map(|argument| &*argument.expr));
+        }
+        match bare(expr) {
+            Expr::Lit(Lit::Num(number)) => Some(literal(number.value)),
+            Expr::Lit(Lit::Bool(flag)) => Some(literal(flag.value)),
+            Expr::Lit(Lit::Regex(regex)) => Some(Operand::Pattern(regex.exp.to_string(), regex.flags.to_string())),
+            Expr::Unary(unary) if unary.op == UnaryOp::Minus => Some(literal(-unary.arg.as_lit()?.as_num()?.value)),
+            Expr::Bin(either) if matches!(either.op, BinaryOp::LogicalOr | BinaryOp::NullishCoalescing) => {
+                self.operand(&either.right)
+            }
+            Expr::Array(list) => {
+                let items = list.elems.iter().flatten().take(MAX_ITEMS);
+                Some(Operand::List(items.filter_map(|item| self.operand(&item.expr)).collect()))
+            }
+            Expr::Object(table) => Some(self.table(table)),
+            other => match member_of(other) {
+                Some((owner, property)) if self.is_environment(owner) => property_of(property).map(Operand::Env),
+                _ => name_of(other).map(Operand::Named),
+            },
+        }
+    }
+
+    fn called_operand(&self, callee: &Expr, argument: Option<&Expr>) -> Option<Operand> {
+        match name_of(callee)?.as_str() {
+            "Set" | "freeze" | "String" => self.operand(argument?),
+            "RegExp" => Some(Operand::Pattern(text_of(argument?)?, String::new())),
+            "values" | "nativeEnum" => name_of(argument?).map(Operand::ValuesOf),
+            // A table's items are its keys.
+            "keys" => self.operand(argument?),
+            "Map" => {
+                let pairs = bare(argument?).as_array()?.elems.iter().flatten();
+                let keys = pairs.filter_map(|pair| text_of(&pair.expr.as_array()?.elems.first()?.as_ref()?.expr));
+                Some(Operand::Keys(keys.take(MAX_ITEMS).collect()))
+            }
+            "toLowerCase" | "toUpperCase" | "toString" | "trim" | "split" => self.operand(member_of(callee)?.0),
+            _ => None,
+        }
+    }
+
+    fn table(&self, table: &ObjectLit) -> Operand {
+        let entry = |property: &Prop| match property {
+            Prop::KeyValue(pair) => {
+                let is_flat = !bare(&pair.value).is_object();
+                Some((key_of(&pair.key)?, is_flat.then(|| self.operand(&pair.value)).flatten()))
+            }
+            Prop::Shorthand(name) => Some((name.sym.to_string(), None)),
+            Prop::Method(method) => Some((key_of(&method.key)?, None)),
+            _ => None,
+        };
+        let properties = table.props.iter().filter_map(|property| property.as_prop());
+        Operand::Table(properties.filter_map(|property| entry(property)).take(MAX_ITEMS).collect())
+    }
+
+    /// Notes `value` as what `name` may stand for.
+    pub(super) fn remember(&mut self, name: &str, value: &Expr) {
+        let is_written_in_capitals = |name: &str| name.starts_with(|first: char| first.is_ascii_uppercase());
+        match self.operand(value) {
+            // `const type = event.type` names no constant.
+            Some(Operand::Named(other)) if other == name || !is_written_in_capitals(&other) => {}
+            Some(operand) => self.graph.constant(name, operand),
+            None => {}
+        }
+    }
+
+    /// Notes the entries of a table that has a name, so that `ACTIONS.create` is known.
+    pub(super) fn remember_entries(&mut self, value: &Expr) {
+        let table = match call_of(value) {
+            Some((callee, [frozen])) if name_of(callee).as_deref() == Some("freeze") => bare(&frozen.expr),
+            _ => bare(value),
+        };
+        let properties = table.as_object().into_iter().flat_map(|table| &table.props);
+        for pair in properties.filter_map(|property| property.as_prop()?.as_key_value()) {
+            if let Some(key) = key_of(&pair.key) {
+                self.remember(&key, &pair.value);
+                self.remember_entries(&pair.value);
+            }
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! The hints as `instrument/shapes/hints.d.ts` reads them.
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use std::collections::BTreeMap;
+use swc_ecma_ast::Id;
+
+pub type NodeId = u32;
+
+// Steps that are written like fields, as no code reads a field of such a name.
+/// An item of a list.
+pub const ITEM: &str = "<item>";
+/// A field whose name is computed.
+pub const ANY: &str = "<any>";
+pub const JSON: &str = "<json>";
+pub const BASE64: &str = "<base64>";
+pub const GZIP: &str = "<gzip>";
+pub const FORM: &str = "<form>";
+pub const UNMARSHALLED: &str = "<unmarshalled>";
+pub const LENGTH: &str = "<length>";
+/// The last part of a text that is split.
+pub const SUFFIX: &str = "<suffix>";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Use {
+    Text,
+    Number,
+    Boolean,
+    List,
+    Object,
+    /// It is printed or joined to text, which any value survives.
+    Printed,
+    /// Text or a list.
+    Sequence,
+    Date,
+    Url,
+    Email,
+    Uuid,
+    ObjectId,
+    /// The code has a fallback for its absence.
+    Defaulted,
+    /// A schema or type names it, so a package may be the one that reads it.
+    Declared,
+    /// A schema or type says that it may be left out.
+    Optional,
+    /// It decides whether a loop goes on.
+    Looped,
+    Called,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Check {
+    Truthy,
+    Equals,
+    /// It is one of the items of the operand.
+    Among,
+    /// It is one of the keys of the operand.
+    KeyOf,
+    Above,
+    Below,
+    Contains,
+    /// It is split at the operand.
+    Split,
+    StartsWith,
+    EndsWith,
+    Matches,
+    Instance,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Operand {
+    Literal(serde_json::Value),
+    Pattern(String, String),
+    Env(String),
+    /// A constant of this name, in any module.
+    Named(String),
+    List(Vec<Operand>),
+    Keys(Vec<String>),
+    /// The values of the table of this name.
+    ValuesOf(String),
+    Table(Vec<(String, Option<Operand>)>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Test {
+    pub check: Check,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub operand: Option<Operand>,
+    /// The outcome that leads to the main path.
+    pub want: bool,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Node {
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    fields: BTreeMap<String, NodeId>,
+    /// Where the value goes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    flows: Vec<NodeId>,
+    /// The objects that it is put in, each with its key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    stores: Vec<(NodeId, String)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    uses: Vec<Use>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tests: Vec<Test>,
+}
+
+/// A function's parameter, by position, or its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Slot {
+    Parameter(usize),
+    Result,
+}
+
+/// How calls find a function.
+#[derive(Clone, Debug)]
+pub enum Address {
+    Binding(Id),
+    /// An export or a method: all of one name, in any module, count as one.
+    Shared(String),
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Graph {
+    nodes: Vec<Node>,
+    /// The nodes that are one with those of the same name in other modules.
+    shared: BTreeMap<String, NodeId>,
+    /// The result of each call, by the offset of its end.
+    calls: BTreeMap<usize, NodeId>,
+    constants: BTreeMap<String, Vec<Operand>>,
+    #[serde(skip)]
+    bindings: FxHashMap<(Id, Option<Slot>), NodeId>,
+}
+
+impl Graph {
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn fresh(&mut self) -> NodeId {
+        self.nodes.push(Node::default());
+        (self.nodes.len() - 1) as NodeId
+    }
+
+    fn at(&mut self, node: NodeId) -> &mut Node {
+        &mut self.nodes[node as usize]
+    }
+
+    fn local(&mut self, key: (Id, Option<Slot>)) -> NodeId {
+        if let Some(&node) = self.bindings.get(&key) {
+            return node;
+        }
+        let node = self.fresh();
+        self.bindings.insert(key, node);
+        node
+    }
+
+    pub fn binding(&mut self, id: Id) -> NodeId {
+        self.local((id, None))
+    }
+
+    pub fn shared(&mut self, name: &str) -> NodeId {
+        if let Some(&node) = self.shared.get(name) {
+            return node;
+        }
+        let node = self.fresh();
+        self.shared.insert(name.to_owned(), node);
+        node
+    }
+
+    pub fn slot(&mut self, function: &Address, slot: Slot) -> NodeId {
+        match (function, slot) {
+            (Address::Binding(id), _) => self.local((id.clone(), Some(slot))),
+            (Address::Shared(name), Slot::Parameter(position)) => self.shared(&format!("{name}({position}")),
+            (Address::Shared(name), Slot::Result) => self.shared(&format!("{name}()")),
+        }
+    }
+
+    pub fn call(&mut self, end: usize) -> NodeId {
+        let node = self.fresh();
+        self.calls.insert(end, node);
+        node
+    }
+
+    pub fn field(&mut self, owner: NodeId, key: &str) -> NodeId {
+        if let Some(&node) = self.at(owner).fields.get(key) {
+            return node;
+        }
+        let node = self.fresh();
+        self.at(owner).fields.insert(key.to_owned(), node);
+        node
+    }
+
+    pub fn flow(&mut self, from: impl Into<Option<NodeId>>, to: NodeId) {
+        if let Some(from) = from.into() {
+            self.at(from).flows.push(to);
+        }
+    }
+
+    pub fn store(&mut self, value: impl Into<Option<NodeId>>, owner: NodeId, key: &str) {
+        if let Some(value) = value.into() {
+            self.at(value).stores.push((owner, key.to_owned()));
+        }
+    }
+
+    pub fn mark(&mut self, node: impl Into<Option<NodeId>>, usage: Use) {
+        if let Some(node) = node.into().filter(|&node| !self.nodes[node as usize].uses.contains(&usage)) {
+            self.at(node).uses.push(usage);
+        }
+    }
+
+    pub fn test(&mut self, node: impl Into<Option<NodeId>>, check: Check, operand: Option<Operand>, want: bool) {
+        if let Some(node) = node.into() {
+            self.at(node).tests.push(Test { check, operand, want });
+        }
+    }
+
+    pub fn constant(&mut self, name: &str, value: Operand) {
+        let known = self.constants.entry(name.to_owned()).or_default();
+        if known.len() < 8 && !known.contains(&value) {
+            known.push(value);
+        }
+    }
+}
