@@ -182,7 +182,7 @@ const modulesByBase = new Map();
 
 /**
  * Takes in what src/hints found in one of the user's modules, each time that module is about to run.
- * @param {Hints | null | undefined} hints
+ * @param {any} hints a `Hints`
  * @param {number} [base] the number of the module's first site
  */
 function learn(hints, base) {

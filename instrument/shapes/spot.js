@@ -81,7 +81,7 @@ class Spot {
  * The user's call that is running, or that began the work that is.
  * @returns {{ callee: string, line?: number, base?: number, end?: number } | undefined}
  */
-const runningCall = () => /** @type {any} */ (sites).callAt?.(stack.top.site);
+const runningCall = () => sites.callAt(stack.top.site);
 
 /**
  * The spot of the running call's result or, outside any call, of the handler's event.
