@@ -14,6 +14,7 @@ pub mod graph;
 pub mod handler;
 pub mod hints;
 pub mod input;
+pub mod invoke;
 pub mod paths;
 pub mod report;
 pub mod rewrite;

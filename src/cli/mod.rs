@@ -1,9 +1,11 @@
 //! The command line: one file for each command.
 
 mod completions;
+mod explain;
 mod fix;
 mod graph;
 mod instrument;
+mod invoke;
 mod lint;
 mod merge;
 mod output;
@@ -46,6 +48,8 @@ enum Command {
     Lint(lint::Args),
     Fix(fix::Args),
     Graph(graph::Args),
+    Invoke(invoke::Args),
+    Explain(explain::Args),
     Serve(serve::Args),
     Runtime(runtime::Args),
     Instrument(instrument::Args),
@@ -59,6 +63,8 @@ pub fn main() -> ExitCode {
         Command::Lint(args) => lint::run(args),
         Command::Fix(args) => fix::run(args),
         Command::Graph(args) => graph::run(args),
+        Command::Invoke(args) => invoke::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Runtime(args) => runtime::run(args),
         Command::Instrument(args) => instrument::run(args),

@@ -1,0 +1,125 @@
+//! Plays events under one termination rule, and tells what happens step by step.
+
+mod text;
+mod timeline;
+
+pub use text::render;
+
+use crate::check::{Options, events_for};
+use crate::explore::Scenario;
+use crate::handler::Handler;
+use crate::rules::{confirm, suspects};
+use crate::run::{self, Engine, Key, Plan, Release, Request, Run, Session, Stopped};
+use anyhow::{Result, anyhow, bail};
+use serde::Serialize;
+use serde_json::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Semantics {
+    /// Terminate at the response, and discard what is pending with the process
+    Single,
+    /// Terminate at the response, and resume what is pending inside the next invocation
+    Reuse,
+    /// Respond and terminate once nothing is pending
+    Drain,
+    /// Respond when the handler returns, and terminate after end()
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Schedule {
+    /// The work that the response does not need finishes after it
+    Worst,
+    /// That work finishes first
+    Best,
+}
+
+/// Work that is pending.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Pending {
+    pub file: Option<String>,
+    pub line: Option<u32>,
+    pub label: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Step {
+    pub file: Option<String>,
+    pub line: Option<u32>,
+    pub what: String,
+    /// Whether it is the response or the termination.
+    pub milestone: bool,
+    /// The earlier invocation, from 1, whose work this is.
+    pub crossed_from: Option<u32>,
+    /// How many operations are pending after it, and the first few of them.
+    pub pending_count: usize,
+    pub pending: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Invocation {
+    pub event: String,
+    /// The result, or `{ "error": … }`.
+    pub response: Value,
+    pub terminated_by: String,
+    /// Those sent while it ran, whichever invocation began the chain.
+    pub requests: Vec<Request>,
+    /// What was pending at termination.
+    pub residual: Vec<Pending>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Serialize)]
+pub struct Timeline {
+    pub version: u32,
+    pub invocations: Vec<Invocation>,
+}
+
+pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedule: Schedule) -> Result<Timeline> {
+    if let Some(problem) = &handler.problem {
+        bail!("{} cannot be run: {problem}", handler.id());
+    }
+    let given = events_for(handler, options)?.given;
+    let events: Vec<_> = if given.is_empty() { vec![None] } else { given.iter().map(Some).collect() };
+    let engine = Engine::new(options)?;
+    let mut session = Session::new(&engine, handler);
+    let mut invocations = Vec::new();
+    // Under `single`, each event gets modules that have just been loaded.
+    for batch in events.chunks(if semantics == Semantics::Single { 1 } else { events.len() }) {
+        let planned = batch.iter().flat_map(|&event| Scenario::new(event).plan().events).collect();
+        let run = play(&mut session, Plan { events: planned, ..Plan::default() }, semantics, schedule)
+            .map_err(|stopped| anyhow!("{} cannot be run: {}", handler.id(), session.reason(&stopped)))?;
+        if let Some(crash) = &run.played.crash {
+            bail!("{} cannot be run: {}", handler.id(), session.code.explain(crash));
+        }
+        let names = batch.iter().map(|event| event.map(|event| event.name.clone()));
+        let told = timeline::tell(&run, &session.code).into_iter().zip(names);
+        invocations.extend(
+            told.map(|(invocation, name)| Invocation { event: name.unwrap_or(invocation.event), ..invocation }),
+        );
+    }
+    Ok(Timeline { version: 1, invocations })
+}
+
+fn play(session: &mut Session, plan: Plan, semantics: Semantics, schedule: Schedule) -> Result<Run, Stopped> {
+    let spare = spare_work(session, &Plan { semantics: run::Semantics::Reuse, ..plan.clone() })?;
+    let (semantics, release) = match semantics {
+        Semantics::Single | Semantics::Reuse => (run::Semantics::Reuse, Release::NextInvocation),
+        Semantics::Drain => (run::Semantics::Drain, Release::Response),
+        Semantics::End => (run::Semantics::End, Release::Response),
+    };
+    let plan = Plan { semantics, release, keep_bodies: true, ..plan };
+    session.play(&match schedule {
+        Schedule::Best => Plan { hasten: spare, ..plan },
+        // Under `drain` the response needs everything.
+        Schedule::Worst if semantics == run::Semantics::Drain => plan,
+        Schedule::Worst => Plan { hold: spare, ..plan },
+    })
+}
+
+/// The operations that no response needs.
+fn spare_work(session: &mut Session, plan: &Plan) -> Result<Vec<Key>, Stopped> {
+    let run = session.play(plan)?;
+    let keys = suspects(&run, &run.graph.needed()).map(|operation| operation.key).collect();
+    Ok(confirm(session, plan, &run, keys)?.into_iter().flat_map(|proof| proof.held).collect())
+}

@@ -1,0 +1,59 @@
+//! The timeline as a table.
+
+use super::{Invocation, Pending, Semantics, Step, Timeline};
+
+const MAX_RESPONSE_CHARS: usize = 200;
+
+/// Control characters in a label or a path must not reach a terminal.
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+fn place(file: &Option<String>, line: Option<u32>) -> String {
+    file.as_ref().zip(line).map_or(String::new(), |(file, line)| format!("{file}:{line}"))
+}
+
+fn row(number: usize, step: &Step) -> [String; 4] {
+    let what = match step.crossed_from {
+        _ if step.milestone => format!("== {} ==", step.what.to_uppercase()),
+        Some(from) => format!("{} (crossed from invocation {from})", step.what),
+        None => step.what.clone(),
+    };
+    let more = step.pending_count - step.pending.len();
+    let pending = step.pending.iter().cloned().chain((more > 0).then(|| format!("{more} more"))).collect::<Vec<_>>();
+    [number.to_string(), place(&step.file, step.line), what, pending.join(", ")]
+}
+
+fn table(steps: &[Step]) -> Vec<String> {
+    let head = ["step", "line", "what happens", "pending"].map(String::from);
+    let body = steps.iter().enumerate().map(|(index, step)| row(index + 1, step).map(|cell| printable(&cell)));
+    let rows: Vec<_> = std::iter::once(head).chain(body).collect();
+    let [a, b, c] = [0, 1, 2].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    rows.iter()
+        .map(|[step, line, what, pending]| format!("  {step:>a$}  {line:b$}  {what:c$}  {pending}").trim_end().into())
+        .collect()
+}
+
+fn summary(invocation: &Invocation, fate: &str) -> Vec<String> {
+    let response = invocation.response.to_string();
+    let cut = response.char_indices().nth(MAX_RESPONSE_CHARS).map(|(at, _)| format!("{}…", &response[..at]));
+    let left = |work: &Pending| format!("  {fate}: {} {}", work.label, place(&work.file, work.line));
+    let lines = std::iter::once(format!("  Response: {}", cut.unwrap_or(response)));
+    let lines = lines.chain(invocation.residual.iter().map(left));
+    lines
+        .chain(invocation.residual.is_empty().then(|| "  Nothing is pending at termination.".into()))
+        .map(|line| printable(&line))
+        .collect()
+}
+
+pub fn render(timeline: &Timeline, semantics: Semantics) -> String {
+    let fate = match semantics {
+        Semantics::Single => "Discarded with the process",
+        _ => "Frozen until the next invocation",
+    };
+    let section = |(index, invocation): (usize, &Invocation)| {
+        let title = vec![format!("Invocation {}: {}", index + 1, printable(&invocation.event))];
+        [title, table(&invocation.steps), summary(invocation, fate)].concat().join("\n") + "\n"
+    };
+    timeline.invocations.iter().enumerate().map(section).collect::<Vec<_>>().join("\n")
+}

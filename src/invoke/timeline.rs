@@ -1,0 +1,150 @@
+//! From a run to what each of its invocations did.
+
+use super::{Invocation, Pending, Step};
+use crate::graph::{Mark, label_frames};
+use crate::run::{Code, MarkKind, Operation, Run, SiteId, TaskKind};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+const MAX_PENDING_NAMED: usize = 3;
+
+enum Moment<'a> {
+    /// Of the operation with this index.
+    Start(usize),
+    Completion(usize),
+    Mark(&'a Mark),
+}
+
+struct Teller<'a> {
+    run: &'a Run,
+    code: &'a Code,
+    /// The site that names each operation.
+    sites: Vec<SiteId>,
+    pending: BTreeMap<usize, Pending>,
+    told: Vec<Invocation>,
+    /// The invocation being told; the first also takes what happens while modules load.
+    current: Invocation,
+}
+
+pub fn tell(run: &Run, code: &Code) -> Vec<Invocation> {
+    let graph = &run.graph;
+    let mut moments: Vec<_> = graph.marks.iter().map(|mark| (mark.at, Moment::Mark(mark))).collect();
+    for (index, operation) in run.played.operations.iter().enumerate().filter(|(_, operation)| !operation.setup) {
+        let task = graph.task(operation.task);
+        moments.push((task.at, Moment::Start(index)));
+        moments.extend(task.ran.map(|ran| (graph.tick(ran).at, Moment::Completion(index))));
+    }
+    moments.sort_by_key(|(at, _)| *at);
+
+    let sites = label_frames(run, code).into_iter().map(|frame| graph.site(frame)).collect();
+    let mut teller =
+        Teller { run, code, sites, pending: BTreeMap::new(), told: Vec::new(), current: Invocation::default() };
+    for (_, moment) in moments {
+        if teller.told.len() < run.played.invocations.len() {
+            teller.take(moment);
+        }
+    }
+    teller.told
+}
+
+impl<'a> Teller<'a> {
+    fn operation(&self, index: usize) -> &'a Operation {
+        &self.run.played.operations[index]
+    }
+
+    fn describe(&self, site: SiteId, otherwise: &str) -> Pending {
+        let (file, line) = self.code.place(site).unzip();
+        Pending { file, line, label: self.code.call(site).map_or(otherwise, |call| &call.label).into() }
+    }
+
+    fn step(&mut self, site: SiteId, what: String, invocation: u32) -> &mut Step {
+        let (file, line) = self.code.place(site).unzip();
+        let crossed_from = Some(invocation).filter(|&from| (1..=self.told.len() as u32).contains(&from));
+        let pending = self.pending.values().take(MAX_PENDING_NAMED).map(|work| work.label.clone()).collect();
+        let step =
+            Step { file, line, what, milestone: false, crossed_from, pending_count: self.pending.len(), pending };
+        self.current.steps.push_mut(step)
+    }
+
+    fn take(&mut self, moment: Moment) {
+        match moment {
+            Moment::Start(index) => {
+                let (operation, site) = (self.operation(index), self.sites[index]);
+                let work = self.describe(site, &operation.label);
+                let what = format!("{} starts {}", self.describe(site, "a package").label, operation.label);
+                self.pending.insert(index, work);
+                self.current.requests.extend(operation.request.clone());
+                self.step(site, what, operation.key.invocation);
+            }
+            Moment::Completion(index) => self.finish(index, "completes"),
+            Moment::Mark(mark) => self.take_mark(mark),
+        }
+    }
+
+    fn finish(&mut self, index: usize, how: &str) {
+        let operation = self.operation(index);
+        self.pending.remove(&index);
+        self.step(self.sites[index], format!("{} {how}", operation.label), operation.key.invocation);
+    }
+
+    fn take_mark(&mut self, mark: &Mark) {
+        let (graph, played) = (&self.run.graph, &self.run.played.invocations[self.told.len()]);
+        match mark.kind {
+            MarkKind::Invoke => drop(self.step(0, "the handler is called".into(), 0)),
+            MarkKind::End => {
+                drop(self.step(graph.site(mark.frame), "end() is called".into(), graph.frame(mark.frame).invocation))
+            }
+            MarkKind::Cancelled => {
+                let cancelled = self.pending.keys().copied().find(|&index| self.operation(index).task == mark.detail);
+                cancelled.into_iter().for_each(|index| self.finish(index, "is cancelled"));
+            }
+            MarkKind::Response => {
+                self.current.response = match played.response() {
+                    Value::Object(mut outcome) if outcome.contains_key("result") => outcome["result"].take(),
+                    failure @ Value::Object(_) => failure,
+                    other => json!(other),
+                };
+                self.step(0, "response".into(), 0).milestone = true;
+            }
+            MarkKind::Terminated => {
+                self.current.event = played.event.clone();
+                self.current.terminated_by = played.terminated_by.clone().unwrap_or_default();
+                self.current.residual = self.pending.values().cloned().chain(self.timers_with_work(mark.at)).collect();
+                self.step(0, format!("terminated by {}", self.current.terminated_by), 0).milestone = true;
+                self.told.push(std::mem::take(&mut self.current));
+            }
+            _ => {}
+        }
+    }
+
+    /// The timers that are pending at record `at` and later start an operation.
+    fn timers_with_work(&self, at: u32) -> Vec<Pending> {
+        let graph = &self.run.graph;
+        let later = self
+            .run
+            .played
+            .operations
+            .iter()
+            .filter(|operation| !operation.setup)
+            .map(|operation| graph.task(operation.task));
+        let mut timers: Vec<_> = later
+            .filter(|task| task.at > at)
+            .filter_map(|task| {
+                let starters = std::iter::successors(Some(graph.tick(task.created).root), |&id| {
+                    Some(graph.tick(graph.task(id).created).root)
+                });
+                starters.take_while(|&id| id != 0).find(|&id| graph.task(id).at < at)
+            })
+            .collect();
+        timers.sort_unstable();
+        timers.dedup();
+        let is_pending = |&id: &u32| {
+            graph.task(id).kind == TaskKind::Timer && graph.task(id).ran.is_some_and(|ran| graph.tick(ran).at > at)
+        };
+        timers
+            .into_iter()
+            .filter(is_pending)
+            .map(|id| self.describe(graph.site(graph.task(id).frame), "a timer"))
+            .collect()
+    }
+}
