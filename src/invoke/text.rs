@@ -1,13 +1,9 @@
 //! The timeline as a table.
 
 use super::{Invocation, Pending, Semantics, Step, Timeline};
+use crate::report::words::{one_line, shorten};
 
 const MAX_RESPONSE_CHARS: usize = 200;
-
-/// Control characters in a label or a path must not reach a terminal.
-fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
 
 fn place(file: &Option<String>, line: Option<u32>) -> String {
     file.as_ref().zip(line).map_or(String::new(), |(file, line)| format!("{file}:{line}"))
@@ -26,7 +22,7 @@ fn row(number: usize, step: &Step) -> [String; 4] {
 
 fn table(steps: &[Step]) -> Vec<String> {
     let head = ["step", "line", "what happens", "pending"].map(String::from);
-    let body = steps.iter().enumerate().map(|(index, step)| row(index + 1, step).map(|cell| printable(&cell)));
+    let body = steps.iter().enumerate().map(|(index, step)| row(index + 1, step).map(|cell| one_line(&cell)));
     let rows: Vec<_> = std::iter::once(head).chain(body).collect();
     let [a, b, c] = [0, 1, 2].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     rows.iter()
@@ -35,14 +31,13 @@ fn table(steps: &[Step]) -> Vec<String> {
 }
 
 fn summary(invocation: &Invocation, fate: &str) -> Vec<String> {
-    let response = invocation.response.to_string();
-    let cut = response.char_indices().nth(MAX_RESPONSE_CHARS).map(|(at, _)| format!("{}…", &response[..at]));
+    let response = shorten(&invocation.response.to_string(), MAX_RESPONSE_CHARS);
     let left = |work: &Pending| format!("  {fate}: {} {}", work.label, place(&work.file, work.line));
-    let lines = std::iter::once(format!("  Response: {}", cut.unwrap_or(response)));
+    let lines = std::iter::once(format!("  Response: {response}"));
     let lines = lines.chain(invocation.residual.iter().map(left));
     lines
         .chain(invocation.residual.is_empty().then(|| "  Nothing is pending at termination.".into()))
-        .map(|line| printable(&line))
+        .map(|line| one_line(&line))
         .collect()
 }
 
@@ -52,7 +47,7 @@ pub fn render(timeline: &Timeline, semantics: Semantics) -> String {
         _ => "Frozen until the next invocation",
     };
     let section = |(index, invocation): (usize, &Invocation)| {
-        let title = vec![format!("Invocation {}: {}", index + 1, printable(&invocation.event))];
+        let title = vec![format!("Invocation {}: {}", index + 1, one_line(&invocation.event))];
         [title, table(&invocation.steps), summary(invocation, fate)].concat().join("\n") + "\n"
     };
     timeline.invocations.iter().enumerate().map(section).collect::<Vec<_>>().join("\n")

@@ -90,9 +90,11 @@ impl<'a> Teller<'a> {
     fn take_mark(&mut self, mark: &Mark) {
         let (graph, played) = (&self.run.graph, &self.run.played.invocations[self.told.len()]);
         match mark.kind {
-            MarkKind::Invoke => drop(self.step(0, "the handler is called".into(), 0)),
+            MarkKind::Invoke => {
+                self.step(0, "the handler is called".into(), 0);
+            }
             MarkKind::End => {
-                drop(self.step(graph.site(mark.frame), "end() is called".into(), graph.frame(mark.frame).invocation))
+                self.step(graph.site(mark.frame), "end() is called".into(), graph.frame(mark.frame).invocation);
             }
             MarkKind::Cancelled => {
                 let cancelled = self.pending.keys().copied().find(|&index| self.operation(index).task == mark.detail);

@@ -11,7 +11,7 @@ mod sources;
 mod summary;
 mod text;
 mod whole;
-mod words;
+pub mod words;
 
 pub use model::*;
 pub use save::save;
