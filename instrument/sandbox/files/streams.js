@@ -6,6 +6,9 @@ const { stack } = require('../../kernel/frames');
 const { setup, within } = require('../work');
 const { perform } = require('./calls');
 
+/** @type {Record<string, Call>} */
+const files = require('.');
+
 /** @typedef {(...args: any[]) => any} Call */
 
 /**
@@ -14,7 +17,7 @@ const { perform } = require('./calls');
  */
 function optionsFor(given, calls) {
   const options = typeof given === 'string' ? { encoding: given } : { ...given };
-  const { open, close, fsync } = require('.');
+  const { open, close, fsync } = files;
   const handle = typeof options.fd === 'object' ? options.fd : undefined;
   if (!handle) return { ...options, fs: options.fs ?? { open, close, fsync, ...calls } };
   /** @type {Call} */
@@ -35,7 +38,7 @@ function ReadStream(file, options) {
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
     if (isAtEnd) setup('end of file', () => done(null, 0, buffer));
-    else require('.').read(fd, buffer, offset, length, position, done);
+    else files.read(fd, buffer, offset, length, position, done);
   };
   Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { read })]);
 }
@@ -56,11 +59,12 @@ function WriteStream(file, options) {
   const charged =
     (name) =>
     (...args) =>
-      within(writer, () => require('.')[name](...args));
+      within(writer, () => files[name](...args));
   Reflect.apply(fs.WriteStream, this, [file, optionsFor(options, { write: charged('write'), writev: charged('writev') })]);
+  const own = /** @type {any} */ (this);
   for (const name of ['write', 'end']) {
-    const method = this[name];
-    this[name] = (/** @type {unknown[]} */ ...args) => {
+    const method = own[name];
+    own[name] = (/** @type {unknown[]} */ ...args) => {
       if (args[0] != null && typeof args[0] !== 'function') writer = stack.top;
       return method.apply(this, args);
     };

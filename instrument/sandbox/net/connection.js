@@ -134,8 +134,8 @@ class Connection {
       let used;
       try {
         used = this.service.read(this.#unread);
-      } catch {
-        run.couldNotSee(`the exchange with ${this.name}, whose request was not understood`);
+      } catch (error) {
+        run.couldNotSee(`what follows a request to ${this.name} that cannot be answered (${run.describe(error).message})`);
         return this.reset();
       }
       if (used === 0) return;

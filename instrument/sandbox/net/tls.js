@@ -13,6 +13,8 @@ class TLSSocket extends net.Socket {
   encrypted = true;
   authorized = true;
   authorizationError = null;
+  /** Node's private handle, which MySQL's driver asks about the certificate. */
+  ssl = { verifyError: () => null };
   /** @type {string | false} */
   alpnProtocol = false;
 
