@@ -3,7 +3,7 @@
 use super::output::OutputArgs;
 use super::run_args::RunArgs;
 use super::{Exit, inform, progress};
-use crate::gate::{self, Baseline};
+use crate::gate::{self, Baseline, Changes, Imports};
 use crate::handler::Handler;
 use crate::paths;
 use crate::report::{Report, Shard, Sources, Status};
@@ -43,6 +43,9 @@ pub struct Args {
     /// Lint the I-th of N equal parts of the handlers; `pgraph merge` joins the reports
     #[arg(long, value_name = "I/N", value_parser = gate::parse_shard)]
     shard: Option<Shard>,
+    /// Lint only the handlers that the changes since this Git commit or branch can reach
+    #[arg(long, value_name = "REF")]
+    changed_since: Option<String>,
     /// Run every handler, even one whose last result still holds
     #[arg(long)]
     no_cache: bool,
@@ -60,17 +63,28 @@ pub fn run(args: Args) -> Result<Exit> {
     let baseline_file = baseline_file.filter(|_| !args.no_baseline && args.write_baseline.is_none());
     let baseline = baseline_file.as_deref().map(Baseline::read).transpose()?;
 
-    let (handlers, left_out) = match args.shard {
-        Some(shard) => gate::take_shard(found, shard),
+    let imports = Imports::default();
+    let (mut handlers, mut left_out) = match &args.changed_since {
+        Some(reference) => {
+            Changes::since(reference)?.split(found, &options, config.files().chain(baseline_file), &imports)
+        }
         None => (found, Vec::new()),
     };
+    if let Some(shard) = args.shard {
+        let (taken, others) = gate::take_shard(handlers, shard);
+        handlers = taken;
+        left_out.extend(others);
+    }
     let mut results = progress::check(&handlers, &options)?;
 
     let sources = Sources::default();
     let searched = Searched::new(&args.paths);
     let applied = policy.apply(&mut results, &options.edited);
-    let all_ran = left_out.is_empty() && results.iter().all(|checked| checked.report.status != Status::Error);
-    gate::unused_ignores(&mut results, &policy, &applied, &sources, &|file| searched.covers(file) && all_ran);
+    let failed = handlers.iter().zip(&results).filter(|(_, checked)| checked.report.status == Status::Error);
+    let not_run: Vec<_> = failed.map(|(handler, _)| handler).chain(&left_out).collect();
+    let all_users_ran =
+        |file: &Path| searched.covers(file) && !not_run.iter().any(|handler| imports.closure(handler).may_load(file));
+    gate::unused_ignores(&mut results, &policy, &applied, &sources, &all_users_ran);
 
     if let Some(file) = &args.write_baseline {
         let is = |handler: &Handler, file: &Path, export: &str| handler.file == file && handler.export == export;

@@ -1,15 +1,19 @@
 //! What a team configures: settings, baselines, ignore comments, and which handlers a run covers.
 
 mod baseline;
+mod changes;
 mod config;
 mod ignores;
 mod policy;
+mod reach;
 mod shard;
 
 pub use baseline::Baseline;
+pub use changes::Changes;
 pub use config::Config;
 pub use ignores::unused_ignores;
 pub use policy::{Applied, Policy};
+pub use reach::Imports;
 pub use shard::{parse_shard, take_shard};
 
 use crate::paths;

@@ -1,7 +1,7 @@
 //! The report for a pull request or a job summary.
 
 use super::picture::mermaid;
-use super::words::{count, details, markup, one_line, shorten, shortfall, steps};
+use super::words::{count, details, one_line, shorten, shortfall, steps};
 use super::{Finding, Report, Severity, Sources, Status, Summary};
 use std::collections::BTreeSet;
 
@@ -100,10 +100,11 @@ fn prose(sentence: &str) -> String {
 fn literal(text: &str) -> String {
     let word = |word: &str| {
         // GitHub makes a mention or a link of these even when they are escaped, but not inside <code>.
-        let links = word.contains(['@', '#']) || word.contains("://") || word.contains("www.");
+        let names_issue = word.split('#').skip(1).any(|rest| rest.starts_with(|first: char| first.is_ascii_digit()));
+        let links = names_issue || ["@", "://", "www."].iter().any(|part| word.contains(part));
         let mut escaped = String::new();
-        for character in markup(word).replace("&#39;", "'").chars() {
-            if "\\`*_[]|~$#!".contains(character) || (links && ":.".contains(character)) {
+        for character in one_line(word).chars() {
+            if "\\`*_[]|~$<>&".contains(character) || (links && ":.@".contains(character)) {
                 escaped.push('\\');
             }
             escaped.push(character);

@@ -2,6 +2,7 @@
 
 mod dot;
 pub(super) mod mermaid;
+mod placement;
 pub(super) mod svg;
 
 use super::words::{one_line, shorten};

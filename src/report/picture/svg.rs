@@ -1,15 +1,11 @@
-//! The graph as SVG: layout-rs places the nodes and routes the arrows, and this file draws them.
+//! The graph as SVG: drawn here, so that text is escaped and a node can be a link.
 
+use super::placement::{Placement, place};
 use super::{Arrow, EDGE_INK, LOST_INK, Shape, arrows, caption, look};
 use crate::graph::{Node, Picture};
 use crate::report::words::markup;
 use anyhow::{Result, ensure};
-use layout::core::base::Orientation;
-use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::{Point, Position};
-use layout::core::style::StyleAttr;
-use layout::std_shapes::shapes::{self, Element, ShapeKind};
-use layout::topo::layout::VisualGraph;
 
 /// The time of the layout grows faster than the square of this.
 const NODE_LIMIT: usize = 500;
@@ -24,11 +20,11 @@ pub fn render(picture: &Picture, link: &dyn Fn(&Node) -> Option<String>) -> Resu
     let size = picture.nodes.len();
     ensure!(size <= NODE_LIMIT, "the graph has {size} nodes and SVG takes {NODE_LIMIT}; use --format dot");
     let arrows = arrows(picture);
-    let (places, routes) = lay_out(picture, &arrows);
+    let Placement { places, routes, labels } = place(picture.nodes.iter().map(size_of), &arrows);
 
     let corners = places.iter().flat_map(|place| <[Point; 2]>::from(place.bbox(false)));
-    let bends = routes.curves.iter().flat_map(|curve| curve.points.iter().map(|&(_, point)| point));
-    let label_ends = routes.labels.iter().flat_map(|(at, text)| {
+    let bends = routes.iter().flatten().copied();
+    let label_ends = labels.iter().flat_map(|(at, text)| {
         let half = Point::new(text.len() as f64 * CHARACTER_WIDTH / 2., 0.);
         [at.sub(half), at.add(half)]
     });
@@ -41,8 +37,8 @@ pub fn render(picture: &Picture, link: &dyn Fn(&Node) -> Option<String>) -> Resu
          font-family=\"ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace\">\n\
          <rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width:.0}\" height=\"{height:.0}\" fill=\"#ffffff\"/>\n"
     );
-    svg.extend(routes.curves.iter().map(|curve| draw_curve(curve, &arrows[curve.arrow])));
-    svg.extend(routes.labels.iter().map(|(at, text)| {
+    svg.extend(arrows.iter().zip(&routes).map(|(arrow, route)| draw_arrow(arrow, route)));
+    svg.extend(labels.iter().map(|(at, text)| {
         let halo = "stroke=\"#ffffff\" stroke-width=\"5\" paint-order=\"stroke\"";
         format!(
             "<text x=\"{:.1}\" y=\"{:.1}\" font-size=\"10\" fill=\"{EDGE_INK}\" {halo}>{text}</text>\n",
@@ -71,37 +67,12 @@ fn lines(node: &Node) -> Vec<String> {
     caption(node).into_iter().chain(node.lost.then(|| "LOST".to_owned())).collect()
 }
 
-fn size(node: &Node) -> Point {
+fn size_of(node: &Node) -> Point {
     let lines = lines(node);
     let columns = |line: &String| line.chars().map(|character| if character < '\u{2e80}' { 1 } else { 2 }).sum();
     let widest: usize = lines.iter().map(columns).max().unwrap_or(0);
     let padding = if matches!(look(node).shape, Shape::Hexagon | Shape::Pill) { 16. + 2. * POINT } else { 24. };
     Point::new(widest as f64 * CHARACTER_WIDTH + padding, lines.len() as f64 * LINE_HEIGHT + 14.)
-}
-
-fn lay_out(picture: &Picture, arrows: &[Arrow]) -> (Vec<Position>, Routes) {
-    let mut routes = Routes::default();
-    if picture.nodes.is_empty() {
-        return (Vec::new(), routes);
-    }
-    let mut graph = VisualGraph::new(Orientation::TopToBottom);
-    let add = |node| {
-        // An element's orientation is that of its fields, which run across the graph's.
-        let mut element =
-            Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::LeftToRight, size(node));
-        element.pos = Position::new(Point::zero(), size(node), Point::zero(), Point::new(36., 18.));
-        graph.add_node(element)
-    };
-    let handles: Vec<_> = picture.nodes.iter().map(add).collect();
-    for (index, arrow) in arrows.iter().enumerate() {
-        // Every arrow gets a label, so that all take two ranks and nodes of one depth line up.
-        let label = if arrow.label.is_empty() { " " } else { &arrow.label };
-        let mut edge = shapes::Arrow::simple_with_properties(label, index.to_string());
-        edge.look.font_size = 6;
-        graph.add_edge(edge, handles[arrow.from], handles[arrow.to]);
-    }
-    graph.do_it(false, false, false, &mut routes);
-    (handles.iter().map(|&handle| graph.pos(handle)).collect(), routes)
 }
 
 fn draw_node(node: &Node, place: &Position) -> String {
@@ -135,65 +106,19 @@ fn draw_node(node: &Node, place: &Position) -> String {
     format!("<g class=\"{name}\"><{outline} fill=\"{fill}\" stroke=\"{border}\" stroke-width=\"{stroke}\"/>{text}</g>")
 }
 
-fn draw_curve(curve: &Curve, arrow: &Arrow) -> String {
-    let [(start, leaving), rest @ ..] = curve.points.as_slice() else { return String::new() };
-    let Some(&(arriving, end)) = rest.last() else { return String::new() };
+/// A curve that runs upright through each point of `route`.
+fn draw_arrow(arrow: &Arrow, route: &[Point]) -> String {
+    let &[.., before, tip] = route else { return String::new() };
     let at = |point: Point| format!("{:.1},{:.1}", point.x, point.y);
-    let mut path = format!("M{} C{}", at(*start), at(*leaving));
-    for (index, &(control, point)) in rest.iter().enumerate() {
-        path += &format!(" {}{} {}", if index == 0 { "" } else { "S" }, at(control), at(point));
-    }
     // The head is a polygon, as a marker needs an id and a page holds many of these pictures.
-    let (tip, behind) = if curve.reversed { (*start, *leaving) } else { (end, arriving) };
-    let back = behind.sub(tip).scale(9. / behind.distance_to(tip).max(1.));
-    let head = [tip, tip.add(back.rotate(0.4)), tip.add(back.rotate(-0.4))].map(at).join(" ");
+    let neck = tip.add(Point::new(0., 8_f64.copysign(before.y - tip.y)));
+    let head = [tip, neck.add(Point::new(4., 0.)), neck.sub(Point::new(4., 0.))].map(at).join(" ");
+    let ends = route[1..route.len() - 1].iter().chain([&neck]);
+    let bends = route.iter().zip(ends).map(|(from, &to)| {
+        let middle = (from.y + to.y) / 2.;
+        format!(" C{} {} {}", at(Point::new(from.x, middle)), at(Point::new(to.x, middle)), at(to))
+    });
+    let path = format!("M{}{}", at(route[0]), bends.collect::<String>());
     let (ink, dashes) = (arrow.ink(), if arrow.dashed { " stroke-dasharray=\"5 4\"" } else { "" });
     format!("<path d=\"{path}\" fill=\"none\" stroke=\"{ink}\"{dashes}/><polygon points=\"{head}\" fill=\"{ink}\"/>\n")
-}
-
-struct Curve {
-    arrow: usize,
-    /// The start and its control point, then each further control point and point.
-    points: Vec<(Point, Point)>,
-    /// Laid out backwards, to break a cycle.
-    reversed: bool,
-}
-
-/// Notes where the layout puts arrows and their labels.
-#[derive(Default)]
-struct Routes {
-    curves: Vec<Curve>,
-    labels: Vec<(Point, String)>,
-}
-
-impl RenderBackend for Routes {
-    fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
-        if !text.trim().is_empty() {
-            self.labels.push((at, text.to_owned()));
-        }
-    }
-
-    fn draw_arrow(
-        &mut self,
-        path: &[(Point, Point)],
-        _: bool,
-        heads: (bool, bool),
-        _: &StyleAttr,
-        index: Option<String>,
-        _: &str,
-    ) {
-        if let Some(arrow) = index.and_then(|index| index.parse().ok()) {
-            self.curves.push(Curve { arrow, points: path.to_vec(), reversed: heads.0 });
-        }
-    }
-
-    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
-
-    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
-        0
-    }
 }

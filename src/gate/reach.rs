@@ -1,0 +1,65 @@
+//! Which files a handler may load, told without running it.
+
+use crate::discover::walk;
+use crate::handler::Handler;
+use crate::{input, run};
+use regex::Regex;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+/// A call that loads a module. The group matches if its argument is one plain string.
+static LOAD: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"\b(?:require|import)\s*\(\s*((?:'[^'\n]*'|"[^"\n]*"|`[^`$]*`)\s*[,)])?"#)
+        .expect("the pattern is valid")
+});
+
+pub(super) struct File {
+    pub text: String,
+    imports: Vec<PathBuf>,
+    /// It loads a module by a computed name, or it cannot be parsed.
+    loads_anything: bool,
+}
+
+impl File {
+    fn read(path: &Path) -> Self {
+        let text = input::read_text(path).unwrap_or_default();
+        let imports = if walk::is_code(path) { run::imports(path) } else { Ok(Vec::new()) };
+        let computes = walk::is_code(path) && LOAD.captures_iter(&text).any(|call| call.get(1).is_none());
+        Self { loads_anything: computes || imports.is_err(), imports: imports.unwrap_or_default(), text }
+    }
+}
+
+/// A handler's file and manifest, and all that they import.
+pub struct Closure {
+    pub(super) files: BTreeMap<PathBuf, Rc<File>>,
+}
+
+impl Closure {
+    pub fn may_load(&self, file: &Path) -> bool {
+        let is_module = walk::is_code(file) || file.extension().is_some_and(|extension| extension == "json");
+        self.files.contains_key(file) || (is_module && self.files.values().any(|file| file.loads_anything))
+    }
+}
+
+/// Reads each file once, however many handlers import it.
+#[derive(Default)]
+pub struct Imports(RefCell<BTreeMap<PathBuf, Rc<File>>>);
+
+impl Imports {
+    pub fn closure(&self, handler: &Handler) -> Closure {
+        let mut known = self.0.borrow_mut();
+        let mut files = BTreeMap::new();
+        let mut pending: Vec<_> = handler.declared_in.iter().chain([&handler.file]).cloned().collect();
+        while let Some(path) = pending.pop() {
+            files.entry(path).or_insert_with_key(|path| {
+                let file = known.entry(path.clone()).or_insert_with(|| Rc::new(File::read(path)));
+                pending.extend(file.imports.iter().cloned());
+                file.clone()
+            });
+        }
+        Closure { files }
+    }
+}

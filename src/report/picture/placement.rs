@@ -1,0 +1,98 @@
+//! Where the nodes and arrows of a picture go, by layout-rs.
+
+use super::Arrow;
+use layout::core::base::Orientation;
+use layout::core::format::{ClipHandle, RenderBackend};
+use layout::core::geometry::{Point, Position};
+use layout::core::style::StyleAttr;
+use layout::std_shapes::shapes::{self, Element, ShapeKind};
+use layout::topo::layout::VisualGraph;
+
+/// The room around a node, across and down.
+const GAP: Point = Point { x: 32., y: 30. };
+/// How near a node's corner an arrow may touch it.
+const CORNER: f64 = 26.;
+
+#[derive(Default)]
+pub struct Placement {
+    /// One for each node.
+    pub places: Vec<Position>,
+    /// The points that each arrow passes, from its tail to its head.
+    pub routes: Vec<Vec<Point>>,
+    pub labels: Vec<(Point, String)>,
+}
+
+pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement {
+    let mut graph = VisualGraph::new(Orientation::TopToBottom);
+    let add = |size| {
+        // An element's orientation is that of its fields, which run across the graph's.
+        let mut element = Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::LeftToRight, size);
+        element.pos = Position::new(Point::zero(), size, Point::zero(), GAP);
+        graph.add_node(element)
+    };
+    let handles: Vec<_> = sizes.map(add).collect();
+    let mut placement = Placement { routes: vec![Vec::new(); arrows.len()], ..Placement::default() };
+    if handles.is_empty() {
+        return placement;
+    }
+    // A node's count already tells of an arrow to itself.
+    for (index, arrow) in arrows.iter().enumerate().filter(|(_, arrow)| arrow.from != arrow.to) {
+        // Every arrow gets a label, so that all take two ranks and nodes of one depth line up.
+        let label = if arrow.label.is_empty() { " " } else { &arrow.label };
+        let mut edge = shapes::Arrow::simple_with_properties(label, index.to_string());
+        edge.look.font_size = 6;
+        graph.add_edge(edge, handles[arrow.from], handles[arrow.to]);
+    }
+    graph.do_it(false, false, false, &mut placement);
+    placement.places = handles.iter().map(|&handle| graph.pos(handle)).collect();
+    for (arrow, route) in arrows.iter().zip(&mut placement.routes) {
+        let (Some(&first), Some(&last)) = (route.first(), route.last()) else { continue };
+        route.insert(0, port(&placement.places[arrow.from], first));
+        route.push(port(&placement.places[arrow.to], last));
+    }
+    placement
+}
+
+/// The point on the top or bottom side of a node that is nearest to `toward`.
+fn port(node: &Position, toward: Point) -> Point {
+    let (centre, half) = (node.center(), node.size(false).scale(0.5));
+    let reach = (half.x - CORNER).max(0.);
+    Point::new(toward.x.clamp(centre.x - reach, centre.x + reach), centre.y + half.y.copysign(toward.y - centre.y))
+}
+
+/// Draws nothing, and notes where the arrows bend and where their labels stand.
+impl RenderBackend for Placement {
+    fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
+        if !text.trim().is_empty() {
+            self.labels.push((at, text.to_owned()));
+        }
+    }
+
+    fn draw_arrow(
+        &mut self,
+        path: &[(Point, Point)],
+        _: bool,
+        (is_reversed, _): (bool, bool),
+        _: &StyleAttr,
+        index: Option<String>,
+        _: &str,
+    ) {
+        let (Some(index), [_, bends @ .., _]) = (index.and_then(|index| index.parse::<usize>().ok()), path) else {
+            return;
+        };
+        self.routes[index] = bends.iter().map(|&(_, point)| point).collect();
+        if is_reversed {
+            self.routes[index].reverse();
+        }
+    }
+
+    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
+
+    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
+        0
+    }
+}
