@@ -3,32 +3,26 @@
 use crate::discover::walk;
 use crate::handler::Handler;
 use crate::{input, run};
-use regex::Regex;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::LazyLock;
-
-/// A call that loads a module. The group matches if its argument is one plain string.
-static LOAD: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r#"\b(?:require|import)\s*\(\s*((?:'[^'\n]*'|"[^"\n]*"|`[^`$]*`)\s*[,)])?"#)
-        .expect("the pattern is valid")
-});
 
 pub(super) struct File {
     pub text: String,
     imports: Vec<PathBuf>,
-    /// It loads a module by a computed name, or it cannot be parsed.
+    /// It loads a module by a name that is computed or leads nowhere, or it cannot be parsed.
     loads_anything: bool,
 }
 
 impl File {
     fn read(path: &Path) -> Self {
         let text = input::read_text(path).unwrap_or_default();
-        let imports = if walk::is_code(path) { run::imports(path) } else { Ok(Vec::new()) };
-        let computes = walk::is_code(path) && LOAD.captures_iter(&text).any(|call| call.get(1).is_none());
-        Self { loads_anything: computes || imports.is_err(), imports: imports.unwrap_or_default(), text }
+        match walk::is_code(path).then(|| run::imports(path)) {
+            Some(Ok(found)) => Self { text, imports: found.files, loads_anything: found.incomplete },
+            Some(Err(_)) => Self { text, imports: Vec::new(), loads_anything: true },
+            None => Self { text, imports: Vec::new(), loads_anything: false },
+        }
     }
 }
 
