@@ -1,26 +1,66 @@
 'use strict';
 // What the loader asks about packages: which are stood in for, and what to change in those that are installed.
 
+const run = require('../kernel/run');
+const platformPackages = require('../platforms/packages');
+
+const RELATIVE = /^\.\.?(?:[/\\]|$)/;
+const LAYER = /^\/opt\//;
+const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
+const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
+const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
+
 /**
  * Whether the stand-in is used even when the package is installed.
- * @param {string} _specifier
+ * @param {string} specifier
  */
-const replaces = (_specifier) => false;
+const replaces = (specifier) => platformPackages.replaces(specifier);
+
+/** @param {string} specifier */
+function standInFor(specifier) {
+  const { packageName, profileOf, writtenStandIn } = require('./catalogue');
+  const name = LAYER.test(specifier) ? specifier : packageName(specifier);
+  const written = writtenStandIn(name);
+  const profile = written ? undefined : profileOf(name);
+  run.usedStandIn(name, !written && !profile);
+  if (written) return written(specifier);
+  const exports = require('./guess').guess(specifier, profile);
+  // `uuid/v4` is the function that `uuid` exports as `v4`.
+  const member = specifier.slice(name.length + 1).replace(/\.js$/, '');
+  return member && profile?.methods && Object.hasOwn(profile.methods, member) ? exports[member] : exports;
+}
 
 /**
  * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
- * @param {string} _specifier
- * @param {{ fromPackage: boolean }} _importer
+ * @param {string} asked
+ * @param {{ fromPackage: boolean }} importer
  * @returns {unknown}
  */
-const create = (_specifier, _importer) => undefined;
+function create(asked, { fromPackage }) {
+  const specifier = asked.replace(LAYER_PACKAGE, '').replace(/^npm:(@?[^@]+)(?:@[^/]*)?/, '$1');
+  // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
+  const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
+  if (fromPackage && !isSupplied && !replaces(specifier)) return undefined;
+  const ofPlatform = platformPackages.create(specifier);
+  if (ofPlatform !== undefined) return ofPlatform;
+  if (specifier.endsWith('.json')) {
+    run.usedStandIn(specifier, false);
+    return require('../shapes').open(specifier.replace(/^.*[/\\]/, ''), {});
+  }
+  const isOwnCode = RELATIVE.test(specifier) || (ABSOLUTE.test(specifier) && !LAYER.test(specifier));
+  return isOwnCode || specifier.startsWith('node:') ? undefined : standInFor(specifier);
+}
 
 /**
  * Called when a package's file has been loaded, once in each run.
- * @param {string} _specifier as it was first asked for
- * @param {{ exports: any }} _loaded
- * @param {string} _file
+ * @param {string} specifier as it was first asked for
+ * @param {{ exports: any }} loaded
+ * @param {string} file
  */
-function adapt(_specifier, _loaded, _file) {}
+function adapt(specifier, loaded, file) {
+  platformPackages.adapt(specifier, loaded, file);
+  const match = AWS_SDK_FILE.exec(file);
+  if (match) require('./aws/installed-v2')[match[1] ? 'watchRequests' : 'watchUploads'](loaded.exports);
+}
 
 module.exports = { adapt, create, replaces };

@@ -1,0 +1,167 @@
+'use strict';
+// What AWS services answer, at the level of the SDK. Fields that are not listed here appear as the code reads them.
+
+const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+
+/** @typedef {import('../types').Bag} Bag */
+
+const ID = '11111111-1111-4111-8111-111111111111';
+const ETAG = '"d41d8cd98f00b204e9800998ecf8427e"';
+const PAGE_TOKENS = [
+  ...['NextToken', 'nextToken', 'NextContinuationToken', 'NextMarker', 'nextMarker', 'Marker', 'marker'],
+  ...['PaginationToken', 'NextPageToken', 'nextPageToken', 'LastEvaluatedKey', 'LastEvaluatedTableName', 'position'],
+];
+
+/** The calls that have been answered in this run; only the first of each may have a further page. */
+const answered = run.perRun(() => new Set());
+
+/**
+ * @param {string} path
+ * @param {(number: number) => object} known
+ */
+const two = (path, known) => [1, 2].map((number) => shapes.open(`${path}[]`, known(number)));
+
+/** @param {string} label */
+function page(label) {
+  const Items = shapes.list(`${label}.Items`);
+  return { Items, Count: Items.length, ScannedCount: Items.length };
+}
+
+/** @param {string} label */
+const objects = (label) => ({
+  Contents: two(`${label}.Contents`, (number) => ({ Key: `object-${number}.json`, Size: 2, LastModified: new Date() })),
+  KeyCount: 2,
+});
+
+/**
+ * @param {string} label
+ * @param {unknown} entries
+ */
+const batch = (label, entries) => ({
+  Successful: (Array.isArray(entries) ? entries : []).map(({ Id }) => shapes.open(label, { Id, MessageId: ID })),
+  Failed: [],
+});
+
+/**
+ * @param {string} label
+ * @param {unknown} Name
+ */
+const parameter = (label, Name) => ({ Name, Type: 'String', Value: shapes.jsonText(`${label}.Value`), Version: 1 });
+
+/** @param {string} label */
+const jsonBytes = (label) => Buffer.from(shapes.jsonText(label));
+
+/** @type {Record<string, (label: string, input: Bag) => Bag>} */
+const REPLIES = {
+  'DynamoDB GetItem': (label) => ({
+    Item: run.choose(`${label}.Item`, ['present', 'absent']) ? undefined : shapes.open(`${label}.Item`, {}),
+  }),
+  'DynamoDB Query': page,
+  'DynamoDB Scan': page,
+  'DynamoDB ExecuteStatement': page,
+  'DynamoDB UpdateItem': (label) => ({ Attributes: shapes.open(`${label}.Attributes`, {}) }),
+  'DynamoDB BatchWriteItem': () => ({ UnprocessedItems: {} }),
+  'DynamoDB BatchGetItem': (label, { RequestItems }) => ({
+    Responses: Object.fromEntries(Object.keys(RequestItems ?? {}).map((table) => [table, shapes.list(label)])),
+    UnprocessedKeys: {},
+  }),
+  'DynamoDB DescribeTable': (label, { TableName }) => ({
+    Table: shapes.open(`${label}.Table`, { TableName, TableStatus: 'ACTIVE' }),
+  }),
+  'S3 GetObject': (label) => ({ Body: jsonBytes(`${label}.Body`), ETag: ETAG, LastModified: new Date() }),
+  'S3 HeadObject': () => ({ ETag: ETAG, ContentLength: 2, LastModified: new Date() }),
+  'S3 PutObject': () => ({ ETag: ETAG }),
+  'S3 Upload': (_, { Bucket, Key }) => ({
+    Bucket,
+    Key,
+    ETag: ETAG,
+    Location: `https://${Bucket}.s3.amazonaws.com/${Key}`,
+  }),
+  'S3 ListObjects': objects,
+  'S3 ListObjectsV2': objects,
+  'S3 DeleteObjects': (label) => ({ Deleted: shapes.list(`${label}.Deleted`), Errors: undefined }),
+  'SQS SendMessage': () => ({ MessageId: ID }),
+  'SQS SendMessageBatch': (label, { Entries }) => batch(label, Entries),
+  'SQS DeleteMessageBatch': (label, { Entries }) => batch(label, Entries),
+  'SQS GetQueueUrl': (_, { QueueName }) => ({
+    QueueUrl: `https://sqs.us-east-1.amazonaws.com/123456789012/${QueueName}`,
+  }),
+  // A loop that empties the queue must come to an end.
+  'SQS ReceiveMessage': (label) => ({
+    Messages: answered().has(label)
+      ? []
+      : two(`${label}.Messages`, (number) => ({
+          MessageId: `message-${number}`,
+          ReceiptHandle: `receipt-${number}`,
+          Body: shapes.jsonText(`${label}.Messages[].Body`),
+        })),
+  }),
+  'SNS Publish': () => ({ MessageId: ID }),
+  'SNS PublishBatch': (label, input) => batch(label, input.PublishBatchRequestEntries),
+  'EventBridge PutEvents': () => ({ FailedEntryCount: 0, Entries: [{ EventId: ID }] }),
+  'Kinesis PutRecords': () => ({ FailedRecordCount: 0, Records: [{ SequenceNumber: '1', ShardId: 'shardId-0' }] }),
+  'Firehose PutRecordBatch': () => ({ FailedPutCount: 0, RequestResponses: [{ RecordId: ID }] }),
+  'Lambda Invoke': (label, { InvocationType }) => ({
+    StatusCode: InvocationType === 'Event' ? 202 : 200,
+    Payload: jsonBytes(`${label}.Payload`),
+    FunctionError: undefined,
+  }),
+  'SecretsManager GetSecretValue': (label, { SecretId }) => ({
+    Name: SecretId,
+    SecretString: shapes.jsonText(`${label}.SecretString`),
+  }),
+  'SSM GetParameter': (label, { Name }) => ({ Parameter: parameter(label, Name) }),
+  'SSM GetParameters': (label, { Names }) => ({
+    Parameters: (Array.isArray(Names) ? Names : []).map((name) => parameter(label, name)),
+    InvalidParameters: [],
+  }),
+  'SSM GetParametersByPath': (label, { Path }) => ({
+    Parameters: ['first', 'second'].map((name) => parameter(label, `${Path}/${name}`.replace('//', '/'))),
+  }),
+  'KMS Decrypt': (label) => ({ Plaintext: jsonBytes(`${label}.Plaintext`) }),
+  'KMS Encrypt': () => ({ CiphertextBlob: Buffer.from('ciphertext') }),
+  'KMS GenerateDataKey': () => ({ Plaintext: Buffer.alloc(32), CiphertextBlob: Buffer.from('ciphertext') }),
+  'STS GetCallerIdentity': () => ({ Account: '123456789012', Arn: 'arn:aws:iam::123456789012:role/function' }),
+  'STS AssumeRole': () => ({
+    Credentials: { AccessKeyId: 'id', SecretAccessKey: 'secret', SessionToken: 'token', Expiration: new Date() },
+  }),
+  'BedrockRuntime InvokeModel': (label) => ({ body: jsonBytes(`${label}.body`), contentType: 'application/json' }),
+  'SageMakerRuntime InvokeEndpoint': (label) => ({ Body: jsonBytes(`${label}.Body`) }),
+  'AppConfigData GetLatestConfiguration': (label) => ({ Configuration: jsonBytes(`${label}.Configuration`) }),
+  'Polly SynthesizeSpeech': () => ({ AudioStream: Buffer.from('audio'), ContentType: 'audio/mpeg' }),
+};
+REPLIES['CloudWatchEvents PutEvents'] = REPLIES['EventBridge PutEvents'];
+
+/**
+ * A reply is the last page unless the explorer chooses otherwise, which it may only for fields that the code reads.
+ * @param {string} label
+ * @param {Bag} reply
+ */
+function addPageTokens(label, reply) {
+  const mayGoOn = !answered().has(label);
+  const goesOn = () => mayGoOn && run.choose(`${label} page`, ['last', 'first of two']) === 1;
+  /** @type {(name: string, get: () => unknown) => void} */
+  const define = (name, get) => void Object.defineProperty(reply, name, { get, configurable: true });
+  for (const name of PAGE_TOKENS) {
+    define(name, () => (goesOn() ? (name === 'LastEvaluatedKey' ? { id: '2' } : 'page-2') : undefined));
+  }
+  define('IsTruncated', goesOn);
+}
+
+/**
+ * Binary fields and streams are `Buffer`s.
+ * @param {string} service such as `DynamoDB`
+ * @param {string} action such as `PutItem`
+ * @param {Bag} [input]
+ * @returns {Bag}
+ */
+function awsReply(service, action, input) {
+  const label = `${service} ${action}`;
+  const reply = REPLIES[label]?.(label, input ?? {}) ?? {};
+  addPageTokens(label, reply);
+  answered().add(label);
+  return reply;
+}
+
+module.exports = { awsReply };

@@ -1,0 +1,92 @@
+'use strict';
+// X-Ray and Powertools, which wrap clients, handlers and jobs without changing what they wait for.
+
+const shapes = require('../../shapes');
+const { guess } = require('../guess');
+const { sendRequest } = require('./request');
+
+/** @typedef {import('../types').Bag} Bag */
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Fn} Fn */
+
+/** @param {Call} call */
+const first = ({ args }) => args[0];
+/** @param {Call} call */
+const traced = ({ args, part }) => args[1](part.argument().value);
+/** Middy's stand-in, or Middy itself, takes an object of hooks. */
+const noMiddleware = () => ({ before() {} });
+/** @param {Call} call */
+const middlewareOrDecorator = ({ part }) => (part.parent?.parent ? () => undefined : noMiddleware());
+
+/** @type {import('../types').Profile} */
+const XRAY = {
+  local: true,
+  methods: {
+    ...{ captureAWS: first, captureAWSClient: first, captureAWSv3Client: first, captureHTTPs: first },
+    ...{ captureMySQL: first, capturePostgres: first, captureFunc: traced, captureAsyncFunc: traced },
+    captureCallbackFunc: ({ args }) => args[1],
+    captureFetchGlobal: () => fetch,
+  },
+};
+
+/**
+ * @param {string} service
+ * @param {string} action
+ * @returns {(call: Call) => Promise<unknown>}
+ */
+const parameter =
+  (service, action) =>
+  ({ args: [, options], label }) =>
+    new Promise((resolve, reject) => {
+      const value = () => (options?.transform ? shapes.open(label, {}) : shapes.jsonText(label));
+      sendRequest({ service, action, input: {}, dress() {} }, (error) => (error ? reject(error) : resolve(value())));
+    });
+
+/**
+ * Every record is handled, and a failure is reported for that record alone.
+ * @param {Bag[]} records
+ * @param {Fn} handle
+ * @param {unknown} context
+ */
+async function processRecords(records, handle, context) {
+  const failures = await Promise.all(
+    records.map(async (record) => {
+      try {
+        await handle(record, context);
+        return [];
+      } catch {
+        return [{ itemIdentifier: record.messageId }];
+      }
+    }),
+  );
+  return { batchItemFailures: failures.flat() };
+}
+
+/** @type {import('../types').Profile} */
+const POWERTOOLS = {
+  title: 'Powertools',
+  work: /Provider\(\)\.get\w*$/,
+  sync: /\.(?:Logger|Tracer|Metrics)\(\)/,
+  methods: {
+    ...XRAY.methods,
+    ...{ injectLambdaContext: middlewareOrDecorator, captureLambdaHandler: middlewareOrDecorator },
+    ...{ logMetrics: middlewareOrDecorator, makeHandlerIdempotent: noMiddleware, parser: noMiddleware },
+    makeIdempotent: first,
+    getParameter: parameter('SSM', 'GetParameter'),
+    getParameters: parameter('SSM', 'GetParametersByPath'),
+    getParametersByName: parameter('SSM', 'GetParameters'),
+    getSecret: parameter('SecretsManager', 'GetSecretValue'),
+    getAppConfig: parameter('AppConfigData', 'GetLatestConfiguration'),
+    processPartialResponse: ({ args: [event, handle, , options] }) =>
+      processRecords(event.Records, handle, options?.context),
+    processPartialResponseSync: ({ args: [event, handle, , options] }) => {
+      for (const record of event.Records) handle(record, options?.context);
+      return { batchItemFailures: [] };
+    },
+  },
+};
+
+/** @type {import('../types').Factory} */
+const create = (specifier) => guess(specifier, specifier.startsWith('aws-xray') ? XRAY : POWERTOOLS);
+
+module.exports = { create };

@@ -1,0 +1,126 @@
+'use strict';
+// Which stand-in each well-known package gets. A `*` stands for any text, and a sub-path goes with its package.
+
+/** By module, the packages that it stands in for with code of its own. */
+const WRITTEN = {
+  './aws/v2': 'aws-sdk',
+  './aws/v3': '@aws-sdk/* @smithy/*',
+  './aws/wrappers': 'aws-xray-sdk* @aws-lambda-powertools/*',
+  './http/axios': 'axios redaxios',
+  './http/fetch': 'node-fetch node-fetch-* cross-fetch isomorphic-fetch isomorphic-unfetch undici ky ky-universal',
+  './http/got': 'got',
+  './http/request':
+    'request request-promise request-promise-native request-promise-any postman-request @cypress/request',
+  './http/superagent': 'superagent',
+  './utilities/async': 'async neo-async',
+  './utilities/bluebird': 'bluebird',
+  './utilities/lodash': 'lodash lodash-es lodash.* underscore',
+  './utilities/promises': `p-limit p-queue p-map p-all p-retry p-series p-each-series p-timeout async-retry promise-retry
+    exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise promise q`,
+  './utilities/built-ins':
+    'fs-extra graceful-fs mz mkdirp rimraf readable-stream eventemitter3 follow-redirects btoa atob',
+};
+
+/** By module of profiles, and then by profile, the packages that are guessed with its help. */
+const PROFILED = {
+  './known/sql': {
+    pg: 'pg pg-pool serverless-postgres @vercel/postgres @neondatabase/serverless',
+    pgPromise: 'pg-promise',
+    postgres: 'postgres',
+    mysql: 'mysql mysql2 serverless-mysql promise-mysql mariadb',
+    knex: 'knex',
+    prisma: '@prisma/client .prisma/client',
+    drizzle: 'drizzle-orm',
+    kysely: 'kysely',
+    sequelize: 'sequelize sequelize-typescript',
+    typeorm: 'typeorm',
+    supabase: '@supabase/*',
+    otherSql: 'mssql oracledb data-api-client faunadb fauna cassandra-driver @planetscale/database @libsql/client',
+  },
+  './known/stores': {
+    mongodb: 'mongodb',
+    mongoose: 'mongoose',
+    redis: 'redis ioredis async-redis @redis/client iovalkey',
+    restRedis: '@upstash/redis @vercel/kv',
+    dynamoose: 'dynamoose',
+    search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
+    queues: 'kafkajs amqplib bullmq bull',
+  },
+  './known/clouds': {
+    firebase: 'firebase-admin firebase',
+    firestore: '@google-cloud/firestore',
+    googleCloud: '@google-cloud/*',
+    googleApis: 'googleapis @googleapis/* google-auth-library',
+    azure: '@azure/* azure-storage',
+  },
+  './known/apis': {
+    stripe: 'stripe',
+    twilio: 'twilio',
+    mail: 'nodemailer @sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional',
+    resend: 'resend',
+    slack: '@slack/*',
+    models: 'openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai',
+    github: '@octokit/* octokit probot',
+    chatBots: 'node-telegram-bot-api telegraf grammy @line/bot-sdk discord.js twit twitter twitter-api-v2',
+    batchingAnalytics: 'posthog-node analytics-node @segment/analytics-node @rudderstack/rudder-sdk-node',
+    mixpanel: 'mixpanel',
+    monitoring: `@sentry/* raven dd-trace datadog-lambda-js newrelic @opentelemetry/* @lumigo/tracer epsagon @bugsnag/*
+      applicationinsights`,
+    browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
+    httpClients: 'needle phin @hapi/wreck graphql-request ofetch',
+    restApi: `@notionhq/client airtable contentful contentful-management auth0 pusher @hubspot/api-client shopify-api-node
+      @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk @cloudant/cloudant`,
+  },
+  './known/local': {
+    ids: 'uuid node-uuid uuidv4 nanoid ulid cuid @paralleldrive/cuid2 shortid',
+    tokens: 'jsonwebtoken jwt-decode jwt-simple jose',
+    passwords: 'bcrypt bcryptjs argon2',
+    zod: 'zod valibot',
+    joi: 'joi @hapi/joi',
+    yup: 'yup',
+    dates: 'moment moment-timezone dayjs luxon date-fns date-fns-tz',
+    parsers: 'js-yaml yaml qs query-string cookie json5 mustache ejs',
+    images: 'sharp jimp qrcode gm',
+    quiet: `winston winston-* pino pino-* bunyan debug loglevel log4js lambda-log npmlog consola tslog signale
+      @dazn/lambda-powertools-logger dotenv dotenv-* source-map-support reflect-metadata core-js regenerator-runtime
+      @babel/polyfill babel-polyfill chalk colors`,
+    local: `validator ajv ajv-* jsonschema tv4 class-validator class-transformer ramda immutable crypto-js md5 handlebars
+      cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime mime-types
+      http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance form-data jszip
+      archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js bignumber.js react
+      react-dom graphql-tag aws-embedded-metrics`,
+  },
+};
+
+/**
+ * @param {string} names
+ * @param {string} name
+ */
+const lists = (names, name) =>
+  names.split(/\s+/).some((listed) => (listed.endsWith('*') ? name.startsWith(listed.slice(0, -1)) : listed === name));
+
+/** @param {string} specifier */
+const packageName = (specifier) => specifier.split('/', /^[@.]/.test(specifier) ? 2 : 1).join('/');
+
+/**
+ * @param {string} name
+ * @returns {import('./types').Factory | undefined}
+ */
+function writtenStandIn(name) {
+  const file = Object.entries(WRITTEN).find(([, names]) => lists(names, name))?.[0];
+  return file && require(file).create;
+}
+
+/**
+ * @param {string} name
+ * @returns {import('./types').Profile | undefined}
+ */
+function profileOf(name) {
+  for (const [file, profiles] of Object.entries(PROFILED)) {
+    const key = Object.entries(profiles).find(([, names]) => lists(names, name))?.[0];
+    if (key) return require(file)[key];
+  }
+  return undefined;
+}
+
+module.exports = { packageName, profileOf, writtenStandIn };

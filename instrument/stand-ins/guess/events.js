@@ -1,0 +1,53 @@
+'use strict';
+// A guessed value as an emitter or a stream: it becomes ready, gives data and ends, so that the code can go on.
+
+const { soon } = require('../../kernel/scheduler');
+const shapes = require('../../shapes');
+const { Pending, isFunction, partOf } = require('./part');
+const { takeInputs } = require('./inputs');
+const { withMethods } = require('./reply');
+
+/** @typedef {import('../types').Call} Call */
+
+const READY = /^(?:open|connect|connected|ready)$/;
+const ITEM = /^(?:data|entry|row|record|line|file|field|response|result)$/;
+const ENDED = /^(?:end|finish|finished|done|complete|completed|success)$/;
+/** These tell of trouble or of the stream machinery, and need not happen. */
+const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|disconnect\w*|reconnect\w*|readable)$/i;
+
+/**
+ * @param {Call} call `on(name, listener)`
+ * @returns {boolean} false if the event is one that comes from outside, so that the listener is a route
+ */
+function listen({ part, args: [name, listener], label }) {
+  const { library } = part;
+  if (typeof name !== 'string' || !isFunction(listener)) return false;
+  const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument(), label);
+  const emit = () => void listener.call(part.parent?.value, item(), part.argument().value, part.argument().value);
+  // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
+  const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));
+  // A client's `end` and `close` tell of a lost connection.
+  const ends = ENDED.test(name) || (name === 'close' && library.streams);
+  if (READY.test(name)) soon(emit);
+  else if (ITEM.test(name)) afterInputs(() => (emit(), name === 'data' && part.name !== 'once' && emit()));
+  else if (ends && !library.profile.connection) afterInputs(() => soon(emit));
+  else return ends || name === 'close' || IGNORED.test(name);
+  return true;
+}
+
+/** @param {Call} call `pipe(destination)` */
+function pipe({ part, args: [destination] }) {
+  const { library } = part;
+  library.streams = true;
+  const into = partOf(destination)?.library;
+  if (into) {
+    into.streams = true;
+    takeInputs([part.value], into.inputs);
+  } else {
+    const chunk = destination.writableObjectMode ? shapes.open('chunk', {}) : '{}';
+    soon(() => Pending.after(library.inputs, () => destination.end(chunk)));
+  }
+  return destination;
+}
+
+module.exports = { listen, pipe };

@@ -1,0 +1,96 @@
+'use strict';
+// Decides what kind of call a guessed one is: by what is known of the package, or else by how the code uses it.
+
+const { stack } = require('../../kernel/frames');
+const sites = require('../../kernel/sites');
+const { isErrorFirst } = require('./functions');
+const { isFunction } = require('./part');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Kind} Kind */
+
+const { AWAITED, DISCARDED, RECEIVER, RETURNED } = sites.FLAGS;
+const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'computes', 'lazy', 'work']);
+
+/** Methods that register a handler for errors, which looks like an error-first callback. */
+const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
+const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
+const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
+const FLUSHES = /^(?:flush|drain|onIdle)/;
+/** Synchronous libraries use these names too often for an `await` of the same name elsewhere to count. */
+const COMMON_NAMES = new Set(
+  `add all append assign clear config configure debug del delete emit end error filter find format get has info init
+  json load log map next parse push read register remove reset resolve set start stop text trace update use validate
+  verify warn write`.split(/\s+/),
+);
+
+/**
+ * The flags of the user's call of `part`, and the name that it is called by.
+ * @param {import('./part').Part} part
+ * @param {unknown} self
+ */
+function siteOf(part, self) {
+  const site = sites.currentCall();
+  // A built-in, such as `pipe`, may be calling methods while the user's call of it runs.
+  const isDirect = self === undefined || !part.name || [part.name, 'call', 'apply', ''].includes(site?.callee ?? '');
+  return isDirect ? site : undefined;
+}
+
+/** Whether the running call's value is returned, from function to function, to a caller that awaits it. */
+function returnsToAnAwait() {
+  for (let frame = stack.top.parent; frame; frame = frame.parent) {
+    const flags = sites.callAt(frame.site)?.flags ?? 0;
+    if (!(flags & RETURNED)) return Boolean(flags & AWAITED);
+  }
+  return false;
+}
+
+/** @param {Call} call */
+const callsBack = ({ part, args }) => isErrorFirst(args.at(-1)) && !HANDLES_ERRORS.test(part.name);
+
+/** @param {Call} call */
+function isAwaitedElsewhere({ part, args, flags }) {
+  if (flags & RECEIVER || args.some(isFunction)) return false;
+  if (part.library.awaited.has(part.path)) return true;
+  const site = sites.currentCall();
+  if (!site || !(flags & (DISCARDED | RETURNED))) return false;
+  if (site.receiver) return sites.isAwaitedSomewhere(site.callee, site.receiver);
+  return !COMMON_NAMES.has(site.callee) && sites.isAwaitedSomewhere(site.callee);
+}
+
+/**
+ * The kind of a call that is known to be asynchronous.
+ * @param {Call} call
+ * @returns {Kind}
+ */
+function asynchronousKind({ part, args }) {
+  if (part.library.profile.local) return 'computes';
+  // `request.end((error, response) => …)` sends; `connection.end()` closes.
+  const sends = part.name === 'end' && isFunction(args.at(-1)) && args.at(-1).length > 1;
+  if (OPENS.test(part.name) || (CLOSES.test(part.name) && !sends)) return 'setup';
+  return FLUSHES.test(part.name) ? 'flush' : 'work';
+}
+
+/**
+ * @param {Call} call
+ * @returns {Kind | undefined} nothing if the profile does not say
+ */
+function knownKind(call) {
+  const { library, path } = call.part;
+  return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
+}
+
+/**
+ * @param {Call} call
+ * @returns {Kind | undefined} nothing if there is no evidence that it is asynchronous
+ */
+function guessedKind(call) {
+  const { part, args, flags } = call;
+  if (callsBack(call)) return asynchronousKind(call);
+  if (args.some(isFunction) && !part.library.profile.opaque?.test(part.path)) return undefined;
+  if (flags & AWAITED) part.library.awaited.add(part.path);
+  else if (part.library.profile.local || !isAwaitedElsewhere(call)) return undefined;
+  return asynchronousKind(call);
+}
+
+module.exports = { CLOSES, asynchronousKind, guessedKind, knownKind, returnsToAnAwait, siteOf };

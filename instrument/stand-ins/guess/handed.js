@@ -1,0 +1,142 @@
+'use strict';
+// Runs the user's functions that were handed to a guessed package: jobs, routes, listeners and resolvers.
+
+const { stack } = require('../../kernel/frames');
+const { currentHost } = require('../../kernel/host');
+const run = require('../../kernel/run');
+const scheduler = require('../../kernel/scheduler');
+const sites = require('../../kernel/sites');
+const shapes = require('../../shapes');
+const { isCallable, isErrorFirst, parameterNames } = require('./functions');
+const { walk } = require('./inputs');
+const { withMethods } = require('./reply');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Fn} Fn */
+/** @typedef {import('./part').Part} Part */
+/** @typedef {{ name: string, fn: Fn, self: unknown, part: Part }} Route */
+
+/** Functions that only answer a question, or handle an error, in an object of handlers. */
+const NOT_A_ROUTE = /^(?:can|is|should)[A-Z]|[eE]rror|^(?:format|serialize|parse|validate)/;
+const CALLED_PARAMETER = /^(?:next|done|cb|callback|resolve|reject|bail|reply|send|respond)$/;
+/** The methods by which a route gives its answer. */
+const ANSWERS = /^(?:send|json|end|redirect|render|sendStatus|sendFile|html|succeed|fail|done)$/;
+
+const state = run.perRun(() => ({
+  /** @type {Route[]} */
+  routes: [],
+  /** @type {Set<number>} the invocations in which a route has been run */
+  served: new Set(),
+}));
+
+/**
+ * Arguments for `fn`: those `given`, and made-up ones for its other parameters.
+ * @param {Fn} fn
+ * @param {Part} part the function that it was handed to
+ * @param {unknown[]} [given]
+ */
+function argumentsFor(fn, part, given = []) {
+  const madeUp = parameterNames(fn)
+    .slice(given.length)
+    .map((name) => {
+      const argument = part.argument();
+      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title)
+        return argument.value;
+      const path = name || `${part.library.name} argument`;
+      return withMethods(shapes.open(path, {}), argument, path);
+    });
+  return [...given, ...madeUp];
+}
+
+/**
+ * Runs a job as `retry(job)` or `map(items, job)` would.
+ * @param {Call} call
+ * @param {Fn} job
+ */
+function runJob({ part, args }, job) {
+  const [items] = args;
+  if (!Array.isArray(items)) return job(...argumentsFor(job, part));
+  return Promise.all(items.map((item, index) => job(item, index)));
+}
+
+/**
+ * Remembers each function in the arguments of `call` as a route.
+ * @param {Call} call
+ * @param {boolean} onlyNested whether to leave out the arguments that are functions themselves
+ */
+function register({ part, args }, onlyNested) {
+  const { routes } = state();
+  const prefix = [part.name, ...args.filter((arg) => typeof arg === 'string').slice(0, 2)].join(' ').trim();
+  walk(args, (fn, key, holder) => {
+    if (!isCallable(fn) || isErrorFirst(fn) || NOT_A_ROUTE.test(key) || (onlyNested && holder === args)) return;
+    if (routes.some((route) => route.fn === fn)) return;
+    const base = holder === args ? prefix : `${prefix} ${key}`.trim();
+    const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
+    routes.push({
+      name: twins === 0 ? base : `${base} #${twins + 1}`,
+      fn,
+      self: holder === args ? undefined : holder,
+      part,
+    });
+  });
+}
+
+/**
+ * The routes that a call of `part` could lead to. An adapter has none of its own, and serves another package's.
+ * @param {Part} part
+ * @param {boolean} ownOnly
+ */
+function routesOf(part, ownOnly) {
+  const { routes, served } = state();
+  if (stack.top.invocation === 0 || served.has(stack.top.invocation)) return [];
+  const own = routes.filter((route) => route.part.library === part.library);
+  return own.length > 0 || ownOnly ? own : routes;
+}
+
+/**
+ * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
+ * that any package could use: the route's promise and its answer, or else the end of all work.
+ * @param {Part} part
+ * @param {Route[]} routes
+ */
+async function serve(part, routes) {
+  state().served.add(stack.top.invocation);
+  const route =
+    routes[
+      run.choose(
+        `${part.library.name} runs`,
+        routes.map(({ name }) => name),
+      )
+    ];
+  const { fn, self } = route;
+  /** @type {(value?: unknown) => void} */
+  let answer = () => {};
+  const answered = new Promise((resolve) => (answer = resolve));
+  const args = argumentsFor(fn, route.part).map((arg) => watchAnswer(arg, answer));
+  const returned = fn.apply(self, args);
+  const result = await returned;
+  const isAsync = returned instanceof Promise;
+  if (result === undefined && !(isAsync && fn.length < 2)) {
+    currentHost()?.whenDrained(answer);
+    await answered;
+  }
+  return result ?? {};
+}
+
+/**
+ * @param {any} argument
+ * @param {() => void} answer called a step after the route calls `argument`, or one of its answering methods
+ */
+function watchAnswer(argument, answer) {
+  return new Proxy(argument, {
+    apply: (target, self, args) => (scheduler.soon(answer), Reflect.apply(target, self, args)),
+    get(target, key) {
+      const value = target[key];
+      return typeof key === 'string' && typeof value === 'function' && ANSWERS.test(key)
+        ? watchAnswer(value, answer)
+        : value;
+    },
+  });
+}
+
+module.exports = { argumentsFor, register, routesOf, runJob, serve };

@@ -1,0 +1,155 @@
+'use strict';
+// The state behind a guessed value: which package it is of, and how the code got to it.
+
+/** @typedef {import('../types').Fn} Fn */
+
+/**
+ * A chain of calls that describes a request, which is sent when the chain is awaited.
+ * @typedef {object} Builder
+ * @property {import('../types').Call} call the one that names the request
+ * @property {import('../../kernel/frames').Frame} frame
+ * @property {boolean} inline whether the whole chain is one expression so far
+ */
+
+const MAX_PATH = 200;
+
+/** @type {WeakMap<object, Part>} */
+const parts = new WeakMap();
+
+/** Something that ends once, such as an operation or a stream that is being read. */
+class Pending {
+  /** @type {(() => void)[] | undefined} */
+  #waiters = [];
+
+  get ended() {
+    return this.#waiters === undefined;
+  }
+
+  end() {
+    const waiters = this.#waiters ?? [];
+    this.#waiters = undefined;
+    for (const waiter of waiters) waiter();
+  }
+
+  /**
+   * Calls `next` once all have ended, at once if they have.
+   * @param {Iterable<Pending>} all
+   * @param {() => void} next
+   */
+  static after(all, next) {
+    const open = [...all].filter((pending) => !pending.ended);
+    let left = open.length;
+    if (left === 0) return next();
+    for (const pending of open) pending.#waiters?.push(() => --left === 0 && process.nextTick(next));
+  }
+}
+
+/** One guessed package, for one run. */
+class Library {
+  /** @type {Set<Pending>} promises, streams and jobs that it was given; its later results wait for them */
+  inputs = new Set();
+  /** @type {Set<Pending>} its operations in flight */
+  working = new Set();
+  /** @type {Set<string>} the paths of the calls that were seen to be awaited */
+  awaited = new Set();
+  /** @type {Map<string, Fn>} methods that the user's code has added to its classes */
+  extensions = new Map();
+  /** @type {NodeJS.Timeout | undefined} set while buffered work waits to be sent */
+  sendTimer;
+  /** Whether it has been used as a stream. */
+  streams = false;
+
+  /**
+   * @param {string} name
+   * @param {import('../types').Profile} profile
+   * @param {(part: Part) => any} proxyOf
+   */
+  constructor(name, profile, proxyOf) {
+    this.name = name;
+    this.profile = profile;
+    this.proxyOf = proxyOf;
+  }
+}
+
+class Part {
+  /** @type {Map<PropertyKey, unknown>} what was assigned to it or read from it */
+  fields = new Map();
+  /** @type {Fn | undefined} the user's function that it wraps */
+  wrapped;
+  /** @type {Builder | undefined} */
+  builder;
+  /** @type {import('../types').Call | undefined} the call that gave it, if it may be a promise */
+  call;
+  /** Whether that call's value was returned to a caller that does not await it. */
+  onlyReturned = false;
+  /** @type {Promise<unknown> | undefined} what it became when it was first awaited */
+  promise;
+  /** @type {Pending | undefined} its latest operation, if it runs them in order */
+  latest;
+  /** @type {any} */
+  #value;
+
+  /**
+   * @param {Library} library
+   * @param {Part | undefined} parent
+   * @param {string} name the property that it was read from; empty for the package itself and for a call's result
+   * @param {string} step what it adds to its parent's path
+   */
+  constructor(library, parent, name, step) {
+    this.library = library;
+    this.parent = parent;
+    this.name = name;
+    /** @type {string} */
+    this.path = ((parent?.path ?? '') + step).slice(-MAX_PATH);
+  }
+
+  /** What the user's code sees. */
+  get value() {
+    if (!this.#value) parts.set((this.#value = this.library.proxyOf(this)), this);
+    return this.#value;
+  }
+
+  get isResult() {
+    return this.name === '' && this.parent !== undefined;
+  }
+
+  /** @param {string} name */
+  member(name) {
+    return new Part(this.library, this, name, `.${name}`);
+  }
+
+  /** What calling or constructing it gives. A method of a wrapper gives that wrapper again. */
+  result() {
+    const result = new Part(this.library, this, '', '()');
+    result.wrapped = this.name ? this.parent?.wrapped : undefined;
+    return result;
+  }
+
+  /** What it passes to a function that it was given. */
+  argument() {
+    return new Part(this.library, this, '', '(_)');
+  }
+
+  /** Its name in findings: `Stripe customers.create()`. */
+  get label() {
+    const { name, profile } = this.library;
+    const names = this.path
+      .slice(this.path.lastIndexOf(')') + 1)
+      .split('.')
+      .filter(Boolean)
+      .slice(-2);
+    return names.length === 0 ? `${profile.title ?? name}()` : `${profile.title ?? name} ${names.join('.')}()`;
+  }
+}
+
+/** @param {any} value */
+const partOf = (value) => parts.get(value);
+
+/**
+ * Every guessed value can be called, but only a real function is a callback.
+ * @param {any} value
+ * @returns {value is Fn}
+ */
+const isFunction = (value) => typeof value === 'function' && !parts.has(value);
+
+module.exports = { Library, Part, Pending, isFunction, partOf };

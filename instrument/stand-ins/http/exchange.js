@@ -1,0 +1,114 @@
+'use strict';
+// One HTTP request for any client's stand-in. The sandbox names and answers it, as it does a real client's.
+
+const { isProxy } = require('node:util').types;
+const operations = require('../../kernel/operations');
+const run = require('../../kernel/run');
+const web = require('../../sandbox/services/web');
+const { takeInputs } = require('../guess/inputs');
+const { Pending } = require('../guess/part');
+
+/** @typedef {import('../types').Bag} Bag */
+/** @typedef {{ method?: unknown, base?: unknown, url: unknown, query?: unknown, headers?: Bag, body?: any }} Sent */
+/** @typedef {{ status: number, ok: boolean, headers: Bag, bytes: Buffer, text: string, url: string }} Received */
+
+const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options'];
+
+/** @param {any} body */
+function bytesOf(body) {
+  if (body == null || typeof body.pipe === 'function') return Buffer.alloc(0);
+  if (Buffer.isBuffer(body)) return body;
+  try {
+    return Buffer.from(
+      typeof body === 'string' || body instanceof URLSearchParams ? String(body) : JSON.stringify(body),
+    );
+  } catch {
+    return Buffer.alloc(0);
+  }
+}
+
+/** @param {Sent} sent */
+function addressOf({ base, url = '', query }) {
+  const isRelative = base != null && !/^\w+:\/\//.test(String(url));
+  const address = web.urlOf(
+    isRelative ? `${String(base).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : String(url),
+  );
+  if (query && !isProxy(query)) {
+    for (const [name, value] of new URLSearchParams(/** @type {any} */ (query)))
+      address.searchParams.append(name, value);
+  }
+  return address;
+}
+
+/**
+ * @param {Sent} sent
+ * @param {(error: Error | null, received: Received) => void} callback
+ */
+function exchange(sent, callback) {
+  const url = addressOf(sent);
+  const fields = Object.entries(sent.headers ?? {}).filter(([, value]) => typeof value !== 'object');
+  const headers = Object.fromEntries(fields.map(([name, value]) => [name.toLowerCase(), String(value)]));
+  const method = String(sent.method ?? 'GET').toUpperCase();
+  const { description, perform, reply } = web.begin({ method, url, headers, body: bytesOf(sent.body), follows: true });
+  /** @type {Set<Pending>} a streamed body is read to its end */
+  const inputs = new Set();
+  takeInputs([sent.body], inputs);
+  /** @param {operations.Operation} operation */
+  const complete = (operation) => {
+    const outcome = reply(operation);
+    if (outcome instanceof Error) return callback(run.intended(outcome), /** @type {any} */ (undefined));
+    const { status, body: bytes } = outcome;
+    const received = {
+      status,
+      ok: status < 400,
+      headers: outcome.headers,
+      bytes,
+      text: bytes.toString(),
+      url: url.href,
+    };
+    Pending.after(inputs, () => callback(null, received));
+  };
+  return operations.start(description, complete, perform);
+}
+
+/**
+ * @param {Sent} sent
+ * @returns {Promise<Received>}
+ */
+const exchanged = (sent) =>
+  new Promise(
+    (resolve, reject) => void exchange(sent, (error, received) => (error ? reject(error) : resolve(received))),
+  );
+
+/** @param {Received} received */
+function dataOf({ text }) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/** @param {Received} received */
+const streamOf = ({ bytes }) => require('node:stream').Readable.from([bytes], { objectMode: false });
+
+/**
+ * @param {Received} received
+ * @param {Bag} fields
+ * @param {new (message: string) => Error} [Type]
+ */
+const statusError = ({ status }, fields, Type = Error) =>
+  run.intended(Object.assign(new Type(`Request failed with status code ${status}`), fields));
+
+/**
+ * The arguments `(url, options)` or `(options)` as options.
+ * @param {any} first
+ * @param {any} [second]
+ * @returns {Bag}
+ */
+function optionsOf(first, second) {
+  const rest = typeof second === 'object' ? second : undefined;
+  return typeof first === 'object' && !(first instanceof URL) ? { ...first, ...rest } : { ...rest, url: first };
+}
+
+module.exports = { METHODS, dataOf, exchange, exchanged, optionsOf, statusError, streamOf };

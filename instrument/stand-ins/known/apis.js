@@ -1,0 +1,149 @@
+'use strict';
+// The clients of hosted APIs: payments, mail, messages, models, code hosts, analytics and browsers.
+
+const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+const { failureOf } = require('../service');
+const { API_VERBS, each, item, items, methods } = require('./patterns');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Profile} Profile */
+
+/** A client is made by a top-level function, such as `createClient`, whose name is no API verb. */
+const TOP_LEVEL = /^\.?\w*$/;
+
+/**
+ * The event of a webhook whose signature is checked.
+ * @param {Call} call
+ */
+function verifiedEvent({ label, args: [payload] }) {
+  if (run.choose(label, ['succeeds', 'fails']) === 1) throw failureOf(label);
+  return shapes.open(label, Object(payload) === payload && !Buffer.isBuffer(payload) ? payload : {});
+}
+
+/** @type {Profile} */
+const restApi = { work: methods(API_VERBS), sync: TOP_LEVEL };
+
+/** @type {Profile} */
+const stripe = {
+  title: 'Stripe',
+  work: /\(\)(?:\.\w+){2,}$/,
+  sync: /\.(?:errors|webhooks)\./,
+  methods: { constructEvent: verifiedEvent, constructEventAsync: async (call) => verifiedEvent(call) },
+  replies: each('list search listLineItems', (call) => item(call, { data: items(call), has_more: false })),
+};
+
+/** @type {Profile} */
+const twilio = {
+  title: 'Twilio',
+  work: methods('create fetch update remove list page sendMessage makeCall'),
+  sync: /twiml|Response\(\)|jwt/i,
+  replies: { list: items },
+};
+
+/** @type {Profile} */
+const mail = {
+  work: methods('send sendMail sendEmail* sendMultiple sendTemplate sendBatch* sendTransac* request create API'),
+  setup: methods('verify close'),
+};
+
+/** @type {Profile} */
+const slack = {
+  title: 'Slack',
+  work: /WebClient\(\)(?:\.\w+){2,}$|\.client(?:\.\w+){2,}$|\.(?:send|apiCall|filesUploadV2|say|respond)$/,
+  computes: methods('ack'),
+  setup: /App\(\)\.start$/,
+  replies: { start: ({ part }) => part.result().value, '*': (call) => item(call, { ok: true }) },
+};
+
+/** @param {Call} call */
+function completion(call) {
+  const text = shapes.jsonText(`${call.label} text`);
+  const choice = item(call, {
+    index: 0,
+    text,
+    message: item(call, { role: 'assistant', content: text }),
+    delta: { content: text },
+  });
+  const reply = { choices: [choice], content: [{ type: 'text', text }] };
+  if (!call.args[0]?.stream) return item(call, call.part.name === 'create' ? reply : { data: reply });
+  return require('node:stream').Readable.from([item(call, reply)]);
+}
+
+/** @type {Profile} */
+const models = {
+  work: methods(`${API_VERBS} parse edit sendMessage embed* complete chat`),
+  sync: /^\.?\w*$|\.getGenerativeModel$/,
+  replies: {
+    create: (call) => (/\.(?:completions|messages)\.create$/.test(call.part.path) ? completion(call) : item(call)),
+    ...each('createCompletion createChatCompletion', completion),
+  },
+};
+
+/** @type {Profile} */
+const github = {
+  title: 'GitHub',
+  work: /\.(?:rest\.\w+|repos|issues|pulls|git|checks|actions|users|orgs|teams|apps|search|gists|reactions|activity)\.\w+$|\(\)\.(?:request|graphql|paginate)$/,
+  replies: { paginate: items },
+  opaque: methods('paginate'),
+};
+
+/** @type {Profile} */
+const chatBots = {
+  work: methods(`send* reply* push* answer* edit* deleteMessage forwardMessage broadcast multicast getProfile getFile*
+    getMe setWebhook setWebHook post put tweet`),
+  sync: TOP_LEVEL,
+};
+
+/** @type {Profile} */
+const batchingAnalytics = {
+  buffered: methods('capture captureException identify track page screen group groupIdentify alias'),
+  flush: methods('flush flushAsync shutdown shutdownAsync closeAndFlush'),
+  work: methods('captureImmediate identifyImmediate isFeatureEnabled getFeatureFlag* getAllFlags'),
+};
+
+/** @param {Call} call */
+const runsLastArgument = ({ part, args }) => args.at(-1)(part.argument().value);
+
+/**
+ * Error trackers and tracers. Their own wrappers or layers send what they collect, which cannot be seen from here.
+ * @type {Profile}
+ */
+const monitoring = {
+  local: true,
+  methods: each('withScope configureScope withIsolationScope startSpan startActiveSpan trace', runsLastArgument),
+};
+
+/** @type {Profile} */
+const browsers = {
+  title: 'browser',
+  work: methods(`goto click type fill select screenshot pdf content title evaluate* $ $$ $eval $$eval waitFor* setContent
+    setViewport setUserAgent emulate* addStyleTag addScriptTag reload newPage`),
+  setup: methods('launch connect close executablePath'),
+  opaque: methods('evaluate* $eval $$eval waitForFunction addInitScript on'),
+  replies: each('screenshot pdf', () => Buffer.from('bytes')),
+};
+
+/** @type {Profile} */
+const httpClients = {
+  work: /^$|\.(?:get|post|put|patch|delete|head|request|query|mutate)$/,
+};
+
+module.exports = {
+  ...{
+    batchingAnalytics,
+    browsers,
+    chatBots,
+    github,
+    httpClients,
+    mail,
+    models,
+    monitoring,
+    restApi,
+    slack,
+    stripe,
+    twilio,
+  },
+  mixpanel: { title: 'Mixpanel', work: methods('track track_batch import* set set_once increment alias') },
+  resend: { ...restApi, title: 'Resend', replies: { '*': (/** @type {Call} */ call) => item(call, { error: null }) } },
+};

@@ -1,0 +1,127 @@
+'use strict';
+// The clients of Google Cloud, Firebase and Azure.
+
+const shapes = require('../../shapes');
+const { withMethods } = require('../guess/reply');
+const { API_VERBS, download, each, isFound, item, items, methods, upload } = require('./patterns');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Profile} Profile */
+
+/**
+ * Firestore and the Realtime Database each use one verb for a document and for a query, so a snapshot serves for all.
+ * @param {Call} call
+ * @param {string} [id]
+ * @returns {import('../types').Bag}
+ */
+function snapshot(call, id) {
+  const { part, label } = call;
+  const exists = id !== undefined || isFound(call);
+  const data = exists ? shapes.open(`${label}.data()`, {}) : undefined;
+  const docs = exists && id === undefined ? ['first', 'second'].map((name) => snapshot(call, name)) : [];
+  // The Admin SDK's Firestore has `exists` as a field; the Realtime Database and the web SDK have it as a method.
+  const isMethod = /database|\.ref\(|\.getDoc/i.test(part.path + part.library.name);
+  return {
+    ...{ id: id ?? 'first', key: id ?? 'first', docs, size: docs.length, empty: !exists },
+    exists: isMethod ? () => exists : exists,
+    ref: part.result().member('ref').value,
+    data: () => data,
+    val: () => data ?? null,
+    toJSON: () => data ?? null,
+    get: (/** @type {string} */ field) => data?.[/** @type {never} */ (field)],
+    child: (/** @type {string} */ name) => snapshot(call, name),
+    hasChild: () => exists,
+    hasChildren: () => exists,
+    numChildren: () => docs.length,
+    forEach: (/** @type {import('../types').Fn} */ visit) => docs.some((doc) => visit(doc) === true),
+  };
+}
+
+/**
+ * Google's clients give a list whose first item is the answer.
+ * @param {(call: Call) => unknown} answer
+ * @returns {(call: Call) => unknown}
+ */
+const inList = (answer) => (call) => [answer(call)];
+
+/** @type {Profile['replies']} */
+const STORAGE_REPLIES = {
+  download: inList(({ label }) => Buffer.from(shapes.jsonText(label))),
+  exists: inList(isFound),
+  getSignedUrl: inList(() => 'https://storage.googleapis.com/bucket/object'),
+  ...each('getFiles getBuckets', inList(items)),
+  ...each('upload getMetadata copy move', inList(item)),
+};
+
+/** @type {Profile['callbackArguments']} */
+const spreadList = (error, reply) => (error ? [error] : [null, ...(Array.isArray(reply) ? reply : [reply])]);
+
+const STREAMS = { createReadStream: download, createWriteStream: upload };
+const STORAGE_WORK =
+  'upload download save exists copy move makePublic makePrivate setMetadata getMetadata getFiles deleteFiles getSignedUrl';
+
+/** @type {Profile} */
+const firebase = {
+  title: 'Firebase',
+  work: methods(`get set update delete add create remove push once transaction runTransaction commit listDocuments
+    listCollections getAll recursiveDelete setWithPriority send* subscribeToTopic unsubscribeFromTopic getUser* listUsers
+    createUser updateUser deleteUser* setCustomUserClaims verify*Token verifySessionCookie createSessionCookie
+    createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue
+    signIn* createUserWith* getDownloadURL uploadBytes ${STORAGE_WORK}`),
+  // A batch, a transaction and a bulk writer only collect their writes.
+  sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
+  opaque: methods('transaction withConverter'),
+  classify: ({ part, args }) => (part.name === 'push' && args.length === 0 ? 'sync' : undefined),
+  methods: STREAMS,
+  replies: {
+    ...STORAGE_REPLIES,
+    ...each('get once getDoc getDocs', (call) => snapshot(call)),
+    ...each('listDocuments listCollections', items),
+    getAll: (call) => [snapshot(call, 'first'), snapshot(call, 'second')],
+    transaction: (call) => ({ committed: true, snapshot: snapshot(call) }),
+  },
+  callbackArguments: (error, reply, { part }) => (part.name === 'once' ? (error ? [] : [reply]) : [error, reply]),
+};
+
+/** @type {Profile} */
+const googleCloud = {
+  title: 'Google Cloud',
+  work: methods(`${API_VERBS} ${STORAGE_WORK} access* *Detection annotate* analyze* detect* translate* recognize
+    synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict`),
+  sync: /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$|\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
+  methods: STREAMS,
+  replies: {
+    ...each('publish publishMessage publishJSON', () => 'message-1'),
+    ...each('query runQuery getQueryResults getRows', inList(items)),
+    ...STORAGE_REPLIES,
+    generateContent: item,
+    '*': (call) => (call.part.name.startsWith('list') ? [items(call)] : [item(call)]),
+  },
+  callbackArguments: spreadList,
+};
+
+/** @type {Profile} */
+const googleApis = {
+  title: 'Google API',
+  work: /\(\)\.\w+\.(?:\w+\.)*(?:get\w*|list|insert|create|update\w*|patch|delete|append|send|batch\w+|watch|query|copy|export)$|\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|request)$/,
+};
+
+/** @type {Profile} */
+const azure = {
+  title: 'Azure',
+  work: methods(`${API_VERBS} read readAll replace fetchAll fetchNext exists set* begin* receive* complete* abandon*
+    submitTransaction appendBlock syncCopy* analyze* pollUntilDone`),
+  sync: /\.(?:get\w*Client|createSender|createReceiver|tryAdd\w*|query|readAll|list\w*|generate\w*Sas\w*|generate\w*SAS\w*|create\w*Service|create\w*Credential)$/,
+  // The older `azure-storage` takes a callback for what the newer packages page through.
+  classify: ({ part, args }) =>
+    part.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,
+  replies: {
+    downloadToBuffer: ({ label }) => Buffer.from(shapes.jsonText(label)),
+    download: (call) => item(call, { readableStreamBody: require('node:stream').Readable.from([Buffer.from('{}')]) }),
+    fetchAll: (call) => ({ resources: items(call) }),
+    exists: isFound,
+    getSecret: (call) => withMethods({ value: shapes.jsonText(call.label) }, call.part.result(), call.label),
+  },
+};
+
+module.exports = { azure, firebase, firestore: { ...firebase, title: 'Firestore' }, googleApis, googleCloud };

@@ -1,0 +1,160 @@
+'use strict';
+// Bluebird, as a subclass of the native promise.
+
+const { promisify } = require('node:util');
+const { partOf } = require('../guess/part');
+const { promiseOf } = require('../service');
+const { delay, mapLimited, withDeadline } = require('./collections');
+const { runGenerator } = require('./promises');
+
+/** @typedef {import('../types').Bag} Bag */
+/** @typedef {import('../types').Fn} Fn */
+/** @typedef {import('../types').Methods} Methods */
+
+/**
+ * What a promise's method of the same name does with its value; each is also a static function.
+ * @type {Methods}
+ */
+const ON_VALUE = {
+  map: (list, job, options) => mapLimited(list, job, options?.concurrency),
+  mapSeries: (list, job) => mapLimited(list, job, 1),
+  each: async (list, job) => (await mapLimited(list, job, 1), list),
+  async filter(list, keeps, options) {
+    const kept = await mapLimited(list, keeps, options?.concurrency);
+    return [...list].filter((_, index) => kept[index]);
+  },
+  async reduce(list, step, total) {
+    await mapLimited(list, async (item, index) => (total = await step(await total, item, index)), 1);
+    return total;
+  },
+  async props(object) {
+    const values = await Promise.all(Object.values(object));
+    return Object.fromEntries(Object.keys(object).map((key, index) => [key, values[index]]));
+  },
+  spread: async (list, receive) => receive(...(await Promise.all(list))),
+  tap: async (value, visit) => (await visit(value), value),
+  get: (value, key) => value[key],
+  call: (value, key, ...args) => value[key](...args),
+  return: (_, value) => value,
+  thenReturn: (_, value) => value,
+};
+
+/** @param {Bag} target */
+function methodNames(target) {
+  const names = [];
+  for (
+    let owner = target;
+    owner && ![Object.prototype, Function.prototype].includes(owner);
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    const own = Object.entries(Object.getOwnPropertyDescriptors(owner));
+    names.push(
+      ...own.filter(([name, { value }]) => typeof value === 'function' && name !== 'constructor').map(([name]) => name),
+    );
+  }
+  return names;
+}
+
+function create() {
+  class Bluebird extends Promise {
+    /** @param {any[]} args any types of error to catch, and then the handler */
+    catch(...args) {
+      const handle = args.pop();
+      const matches = (/** @type {unknown} */ error) =>
+        args.some((Type) => typeof Type === 'function' && error instanceof Type);
+      return this.then(undefined, (error) =>
+        args.length === 0 || matches(error) ? handle(error) : Promise.reject(error),
+      );
+    }
+  }
+  /** @type {(job: Fn) => Bag} */
+  const attempt = (job) => new Bluebird((/** @type {Fn} */ resolve) => resolve(job()));
+  /** @type {(fn: Fn, options?: Bag) => Fn} */
+  const promisified = (fn, options) =>
+    /** @this {unknown} */
+    function (...args) {
+      const self = options?.context ?? this;
+      if (!options?.multiArgs) return attempt(() => promisify(fn).apply(self, args));
+      return attempt(() =>
+        promiseOf((done) =>
+          fn.call(self, ...args, (/** @type {unknown} */ error, /** @type {unknown[]} */ ...values) =>
+            done(error, values),
+          ),
+        ),
+      );
+    };
+  /** @type {Record<string, (this: Bag, ...args: any[]) => unknown>} */
+  const methods = {
+    all() {
+      return this.then((/** @type {unknown[]} */ list) => Promise.all(list));
+    },
+    delay(ms) {
+      return this.then((/** @type {unknown} */ value) => delay(ms, value));
+    },
+    timeout(ms) {
+      return attempt(() => withDeadline(this, ms));
+    },
+    tapCatch(visit) {
+      return this.catch(async (/** @type {unknown} */ error) => (await visit(error), Promise.reject(error)));
+    },
+    asCallback(callback) {
+      if (callback) this.then((/** @type {unknown} */ value) => callback(null, value), callback);
+      return this;
+    },
+    bind() {
+      return this;
+    },
+  };
+  for (const [name, apply] of Object.entries(ON_VALUE)) {
+    methods[name] = function (...args) {
+      return this.then((/** @type {unknown} */ value) => apply(value, ...args));
+    };
+  }
+  Object.assign(Bluebird.prototype, methods, {
+    nodeify: methods.asCallback,
+    done: Promise.prototype.then,
+    error: Promise.prototype.catch,
+  });
+
+  /** @type {Methods} */
+  const statics = {
+    try: attempt,
+    method:
+      (fn) =>
+      (/** @type {unknown[]} */ ...args) =>
+        attempt(() => fn(...args)),
+    coroutine:
+      (generator) =>
+      (/** @type {unknown[]} */ ...args) =>
+        attempt(() => runGenerator(generator(...args))),
+    delay: (ms, value) => attempt(() => delay(ms, value)),
+    join: (...args) => attempt(() => ON_VALUE.spread(args.slice(0, -1), args.at(-1))),
+    fromCallback: (begin) => attempt(() => promiseOf(begin)),
+    promisify: promisified,
+    promisifyAll(target) {
+      // A guessed package has every method already.
+      if (partOf(target)) return target;
+      for (const name of methodNames(target)) target[`${name}Async`] ??= promisified(target[name]);
+      return target;
+    },
+    config() {},
+    // The recorder knows the native combinators only.
+    ...Object.fromEntries(
+      ['all', 'allSettled', 'race', 'any'].map((name) => [
+        name,
+        (/** @type {unknown} */ list) => attempt(() => /** @type {Bag} */ (Promise)[name](list)),
+      ]),
+    ),
+  };
+  for (const name of ['map', 'mapSeries', 'each', 'filter', 'reduce', 'props']) {
+    statics[name] = (value, ...args) => attempt(() => value)[name](...args);
+  }
+  const { resolve, reject } = Promise;
+  return Object.assign(Bluebird, statics, {
+    resolve: resolve.bind(Bluebird),
+    reject: reject.bind(Bluebird),
+    Promise: Bluebird,
+  });
+}
+
+module.exports = { create };
