@@ -39,6 +39,10 @@ module.exports = {
       __OW_DEADLINE: String(Date.now() + host.remainingMs()),
     });
     const parameters = parametersOf(source, target);
-    respondWith(host, () => action(parameters), (result) => (result === undefined ? {} : result));
+    respondWith(
+      host,
+      () => action(parameters),
+      (result) => (result === undefined ? {} : result),
+    );
   },
 };

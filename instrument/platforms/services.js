@@ -54,6 +54,8 @@ const remote = (name, known) =>
  * @param {string} label
  */
 const jsonResponse = (label) =>
-  require('./http/web').withOpenJson(new Response(shapes.jsonText(label), { headers: { 'content-type': 'application/json' } }));
+  require('./http/web').withOpenJson(
+    new Response(shapes.jsonText(label), { headers: { 'content-type': 'application/json' } }),
+  );
 
 module.exports = { call, callForValue, jsonResponse, lookUp, remote };

@@ -5,6 +5,7 @@
  * @param {string} name
  * @returns {string | undefined}
  */
-const variable = (name) => process.env[name] ?? (/UR[LI]|ENDPOINT/i.test(name) ? 'https://service.example.com' : 'placeholder');
+const variable = (name) =>
+  process.env[name] ?? (/UR[LI]|ENDPOINT/i.test(name) ? 'https://service.example.com' : 'placeholder');
 
 module.exports = { variable };

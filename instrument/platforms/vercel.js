@@ -37,7 +37,8 @@ function formOf({ exports }, found, target) {
   if (target.export !== 'default' && target.export !== 'handler') return found.length === 2 ? 'node' : 'action';
   // With no second parameter, a handler cannot reach `res`; a wrapper that takes `...args` can.
   const [first, second] = parameterNames(found);
-  const ignoresRes = found.length < 2 && !second && !first.startsWith('...') && !require('node:util').types.isProxy(found);
+  const ignoresRes =
+    found.length < 2 && !second && !first.startsWith('...') && !require('node:util').types.isProxy(found);
   return ignoresRes || /^(?:context|ctx|event)\b/.test(second) ? 'web' : 'node';
 }
 

@@ -58,7 +58,9 @@ function present(response) {
   const { body } = response ?? {};
   if (response instanceof Response) return require('../http/web').present(response);
   if (typeof body?.[Symbol.asyncIterator] !== 'function') return response;
-  return require('node:stream/consumers').text(body).then((text) => ({ ...response, body: text }));
+  return require('node:stream/consumers')
+    .text(body)
+    .then((text) => ({ ...response, body: text }));
 }
 
 /**

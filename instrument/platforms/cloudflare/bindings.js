@@ -28,9 +28,20 @@ function storedValue(label, options) {
 /** @param {string} label */
 function storedObject(label, key = 'example.txt') {
   const content = jsonResponse(label);
-  const readers = ['text', 'json', 'arrayBuffer', 'blob'].map((name) => [name, Reflect.get(content, name).bind(content)]);
+  const readers = ['text', 'json', 'arrayBuffer', 'blob'].map((name) => [
+    name,
+    Reflect.get(content, name).bind(content),
+  ]);
   return {
-    ...{ key, size: 2, etag: 'etag', httpEtag: '"etag"', uploaded: new Date(), httpMetadata: {}, writeHttpMetadata() {} },
+    ...{
+      key,
+      size: 2,
+      etag: 'etag',
+      httpEtag: '"etag"',
+      uploaded: new Date(),
+      httpMetadata: {},
+      writeHttpMetadata() {},
+    },
     customMetadata: shapes.open(`${label}.customMetadata`, {}),
     body: content.body,
     ...Object.fromEntries(readers),
@@ -38,7 +49,11 @@ function storedObject(label, key = 'example.txt') {
 }
 
 /** @param {string} label */
-const rows = (label) => ({ success: true, meta: { changes: 1, last_row_id: 1, duration: 1 }, results: shapes.list(label) });
+const rows = (label) => ({
+  success: true,
+  meta: { changes: 1, last_row_id: 1, duration: 1 },
+  results: shapes.list(label),
+});
 
 /**
  * @param {string} name
@@ -77,7 +92,10 @@ const BINDINGS = {
     /** @type {AnyFunction} */
     getWithMetadata(_key, options) {
       const label = `${name}.getWithMetadata`;
-      return call(label, () => ({ value: storedValue(label, options), metadata: shapes.open(`${label}.metadata`, {}) }));
+      return call(label, () => ({
+        value: storedValue(label, options),
+        metadata: shapes.open(`${label}.metadata`, {}),
+      }));
     },
     put: method(`${name}.put`),
     delete: method(`${name}.delete`),

@@ -68,7 +68,9 @@ function guessKind(name) {
   const texts = loadedSources();
   const isUsed = (/** @type {string} */ use) => texts.some((text) => new RegExp(`\\b${name}${use}`).test(text));
   const named = Object.entries(KINDS_BY_NAME).find(([, pattern]) => pattern.test(name))?.[0];
-  const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) => isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`))?.[0];
+  const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) =>
+    isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`),
+  )?.[0];
   if (isUsed('\\??: *R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
   return called ?? (isUsed('\\??: *KVNamespace') ? 'kv' : isUsed('\\??: *string') ? undefined : named);
 }

@@ -57,7 +57,12 @@ function invokeListeners(kinds, source, host, target) {
   };
   const returned = listeners()[type].map((listener) => listener(event));
   // Only for the other events does the runtime wait for what the listeners return.
-  if (type !== 'fetch') respondWith(host, () => Promise.all(returned), () => null);
+  if (type !== 'fetch')
+    respondWith(
+      host,
+      () => Promise.all(returned),
+      () => null,
+    );
   else if (!responding) respond(host, { result: null });
 }
 

@@ -21,7 +21,10 @@ const documentSnapshot = (path, fields) => ({
   id: path.split('/').at(-1),
   exists: fields !== undefined,
   data: () => fields,
-  get: (/** @type {string} */ field) => String(field).split('.').reduce((value, key) => value?.[key], fields),
+  get: (/** @type {string} */ field) =>
+    String(field)
+      .split('.')
+      .reduce((value, key) => value?.[key], fields),
   get ref() {
     return admin().firestore().doc(path);
   },

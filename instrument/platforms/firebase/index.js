@@ -13,7 +13,13 @@ module.exports = {
     if (typeof found !== 'function') throw notFound(loaded, target.export);
     if (definitionOf(found)) return definitionOf(found);
     // A package's wrapper around a function takes what that function would.
-    return { version: 2, provider: '', method: found.length === 2 ? 'onRequest' : 'onEvent', resource: '', call: found };
+    return {
+      version: 2,
+      provider: '',
+      method: found.length === 2 ? 'onRequest' : 'onEvent',
+      resource: '',
+      call: found,
+    };
   },
 
   /** @param {import('./definitions').Definition} definition */

@@ -47,7 +47,9 @@ class CookieJar {
   }
 
   toString() {
-    return Object.entries(this.#values).map(([name, value]) => `${name}=${value}`).join('; ');
+    return Object.entries(this.#values)
+      .map(([name, value]) => `${name}=${value}`)
+      .join('; ');
   }
 }
 

@@ -20,7 +20,8 @@ function fileRoute({ file, root }) {
   const segments = names.map((name, index) => {
     const [, optional, spread, parameter] = DYNAMIC.exec(name) ?? [];
     if (parameter) params[parameter] = optional || spread ? [EXAMPLE_SEGMENT] : EXAMPLE_SEGMENT;
-    const isSilent = name.startsWith('(') || (index === names.length - 1 && /^(?:index|route|_?middleware|proxy)$/.test(name));
+    const isSilent =
+      name.startsWith('(') || (index === names.length - 1 && /^(?:index|route|_?middleware|proxy)$/.test(name));
     return parameter ? EXAMPLE_SEGMENT : isSilent ? '' : encodeURIComponent(name);
   });
   return { path: joinPaths(...segments), params };

@@ -85,14 +85,19 @@ const response = {
   },
   redirect(...args) {
     const status = args.find((arg) => typeof arg === 'number') ?? 302;
-    return this.status(status).location(args.find((arg) => typeof arg !== 'number')).end();
+    return this.status(status)
+      .location(args.find((arg) => typeof arg !== 'number'))
+      .end();
   },
   render(view, ...rest) {
     const rendered = rest.find((arg) => typeof arg === 'function');
     return rendered ? rendered(null, `<${view}>`) : this.send(`<${view}>`);
   },
   sendFile(file, ...rest) {
-    return this.end(`<${require('node:path').basename(String(file))}>`, rest.find((arg) => typeof arg === 'function'));
+    return this.end(
+      `<${require('node:path').basename(String(file))}>`,
+      rest.find((arg) => typeof arg === 'function'),
+    );
   },
   format(byType) {
     Object.values(byType)[0](this.req, this);

@@ -66,7 +66,8 @@ function createResponse(req, finished) {
   const take = (...args) => {
     const [chunk, encoding] = args.filter((arg) => typeof arg !== 'function');
     if (!res.headersSent) res.writeHead(res.statusCode);
-    if (chunk != null && !res.finished) chunks.push(Buffer.from(ArrayBuffer.isView(chunk) ? chunk : String(chunk), encoding));
+    if (chunk != null && !res.finished)
+      chunks.push(chunk instanceof Uint8Array ? Buffer.from(chunk) : Buffer.from(String(chunk), encoding));
     return args.find((arg) => typeof arg === 'function');
   };
   res.socket = req.socket;

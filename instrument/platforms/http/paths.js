@@ -1,7 +1,8 @@
 'use strict';
 // Route patterns as routers write them: `/a/:id`, `/a/:id?`, `/a/:id(\d+)`, `/a/:id{[0-9]+}`, `/a/{id}`, `/a/*`.
 
-const TOKEN = /\/?(?::(\w+)(?:\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}/]|\{[\d,]*\})*\})?([?*+]?)|\{(\w+)(\+?)\}|(\*\w*|\(\.\*\)))/g;
+const TOKEN =
+  /\/?(?::(\w+)(?:\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}/]|\{[\d,]*\})*\})?([?*+]?)|\{(\w+)(\+?)\}|(\*\w*|\(\.\*\)))/g;
 const EXAMPLE_SEGMENT = '1';
 
 /** @param {string} pattern Express 5 writes optional parts in braces: `/a{/:id}`, `/{*rest}` */

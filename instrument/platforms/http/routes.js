@@ -33,7 +33,7 @@ function pick(key, list) {
  */
 function steer(list) {
   const source = state().steerable;
-  const route = pick('route', () => list().map((each) => [`${each.method} ${each.path}`, each]));
+  const route = pick('app route', () => list().map((each) => [`${each.method} ${each.path}`, each]));
   if (!route) return undefined;
   const method = route.method === 'ALL' ? 'POST' : route.method;
   const path = require('./paths').examplePath(route.path);

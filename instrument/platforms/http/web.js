@@ -67,7 +67,9 @@ let opensQueries = false;
 function openQueries() {
   if (opensQueries) return;
   opensQueries = true;
-  const native = /** @type {() => URLSearchParams} */ (Object.getOwnPropertyDescriptor(URL.prototype, 'searchParams')?.get);
+  const native = /** @type {() => URLSearchParams} */ (
+    Object.getOwnPropertyDescriptor(URL.prototype, 'searchParams')?.get
+  );
   Object.defineProperty(URL.prototype, 'searchParams', {
     get() {
       const request = currentRequest();

@@ -31,7 +31,10 @@ const PACKAGES = [
   { name: /^express$/, file: './express', adapted: true },
   { name: /^(?:cors|body-parser|express-async-handler)$/, file: './express/middleware' },
   { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true },
-  { name: /^hono\/(?:vercel|netlify|cloudflare-pages|http-exception|factory|adapter|streaming)$/, file: './routers/hono' },
+  {
+    name: /^hono\/(?:vercel|netlify|cloudflare-pages|http-exception|factory|adapter|streaming)$/,
+    file: './routers/hono',
+  },
   { name: /^itty-router$/, file: './routers/itty', adapted: true },
   { name: /^koa$/, file: './routers/koa', adapted: true },
   { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa' },

@@ -37,7 +37,8 @@ async function forward(app, event, context, prepare) {
 /** @type {AnyFunction} */
 function serverlessHttp(app, { request } = {}) {
   /** @type {AnyFunction} */
-  const prepare = (req, ...rest) => (typeof request === 'function' ? request(req, ...rest) : Object.assign(req, request));
+  const prepare = (req, ...rest) =>
+    typeof request === 'function' ? request(req, ...rest) : Object.assign(req, request);
   return (/** @type {unknown} */ event, /** @type {unknown} */ context) => forward(app, event, context, prepare);
 }
 
@@ -53,7 +54,10 @@ function serverlessExpress() {
   /** @type {AnyFunction} */
   const configure = ({ app }) => callable(serverlessHttp(app), { handler: serverlessHttp(app) });
   /** @type {AnyFunction} */
-  const eventContext = () => (/** @type {any[]} */ ...args) => args[2]();
+  const eventContext =
+    () =>
+    (/** @type {any[]} */ ...args) =>
+      args[2]();
   const createServer = (/** @type {unknown} */ app) => app;
   return callable(configure, { configure, createServer, proxy, eventContext, getCurrentInvoke: invocation });
 }

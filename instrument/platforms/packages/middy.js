@@ -21,7 +21,10 @@ async function runHooks(hooks, request) {
   for (const hook of hooks) {
     const calledBack = () =>
       new Promise((resolve, reject) => {
-        hook(request, (/** @type {unknown} */ error) => (error ? reject(error) : resolve(undefined)))?.then?.(() => resolve(undefined), reject);
+        hook(request, (/** @type {unknown} */ error) => (error ? reject(error) : resolve(undefined)))?.then?.(
+          () => resolve(undefined),
+          reject,
+        );
       });
     const early = await (hook.length > 1 ? calledBack() : hook(request));
     if (early !== undefined) request.earlyResponse = early;
@@ -43,7 +46,11 @@ async function runRequest(handler, { before, after, onError }, request) {
     request.response = await new Promise((resolve, reject) => {
       /** @type {AnyFunction} the third argument was a callback in middy 1, and now holds a signal */
       const third = (error, result) => (error ? reject(error) : resolve(result));
-      const returned = handler(request.event, request.context, Object.assign(third, { signal: new AbortController().signal }));
+      const returned = handler(
+        request.event,
+        request.context,
+        Object.assign(third, { signal: new AbortController().signal }),
+      );
       if (returned !== undefined || handler.length < 3) resolve(returned);
     });
     await runHooks(after, request);
@@ -61,7 +68,11 @@ const core = (callsBack) => (/** @type {unknown} */ first) => {
   /** @type {Hooks} */
   const hooks = { before: [], after: [], onError: [] };
   /** @type {any} */
-  const wrapped = (/** @type {unknown} */ event, /** @type {unknown} */ context, /** @type {AnyFunction[]} */ ...[callback]) => {
+  const wrapped = (
+    /** @type {unknown} */ event,
+    /** @type {unknown} */ context,
+    /** @type {AnyFunction[]} */ ...[callback]
+  ) => {
     const response = runRequest(handler, hooks, { event, context, internal: {} });
     if (!callsBack || !callback) return response;
     response.then((result) => callback(null, result), callback);
@@ -85,7 +96,8 @@ function bodyParser() {
   expectTrigger('http');
   return {
     before(/** @type {any} */ { event }) {
-      if (typeof event.body === 'string') Object.assign(event, { rawBody: event.body, body: parsedBody(fromEvent(event)) });
+      if (typeof event.body === 'string')
+        Object.assign(event, { rawBody: event.body, body: parsedBody(fromEvent(event)) });
     },
   };
 }
@@ -103,7 +115,9 @@ const MIDDLEWARE = {
   'http-json-body-parser': bodyParser,
   'http-urlencode-body-parser': bodyParser,
   'http-multipart-body-parser': bodyParser,
-  'ws-json-body-parser': () => ({ before: (/** @type {any} */ { event }) => void (event.body = JSON.parse(event.body)) }),
+  'ws-json-body-parser': () => ({
+    before: (/** @type {any} */ { event }) => void (event.body = JSON.parse(event.body)),
+  }),
   'http-event-normalizer': () => ({
     before(/** @type {any} */ { event }) {
       for (const name of ['pathParameters', 'queryStringParameters']) event[name] ??= {};
@@ -113,7 +127,8 @@ const MIDDLEWARE = {
     before(/** @type {any} */ { event }) {
       for (const record of event.Records ?? []) {
         if (record.eventSource === 'aws:sqs') record.body = parsedBody({ headers: {}, bodyText: record.body });
-        if (record.EventSource === 'aws:sns') record.Sns.Message = parsedBody({ headers: {}, bodyText: record.Sns.Message });
+        if (record.EventSource === 'aws:sns')
+          record.Sns.Message = parsedBody({ headers: {}, bodyText: record.Sns.Message });
       }
     },
   }),
@@ -141,7 +156,9 @@ const steering = (router) => (/** @type {any} */ options) => {
   /** @type {import('../types').Route[]} */
   const table = options.routes ?? options;
   return (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
-    const request = routes.steer(() => table.map(({ method, path }) => ({ method: method.replace('ANY', 'ALL'), path })));
+    const request = routes.steer(() =>
+      table.map(({ method, path }) => ({ method: method.replace('ANY', 'ALL'), path })),
+    );
     if (request) {
       const { method, path } = request;
       Object.assign(event.requestContext?.http ?? {}, { method, path });
@@ -153,14 +170,16 @@ const steering = (router) => (/** @type {any} */ options) => {
 };
 
 /** @type {AnyFunction} */
-const httpRouter = (options) => (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
-  const request = fromEvent(event);
-  for (const { method, path, handler } of options.routes ?? options) {
-    const found = (method === 'ANY' || method === request.method) && matchPath(path, request.path);
-    if (found) return handler(Object.assign(event, { pathParameters: found.params }), ...rest);
-  }
-  throw Object.assign(new Error('Route does not exist'), { statusCode: 404 });
-};
+const httpRouter =
+  (options) =>
+  (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
+    const request = fromEvent(event);
+    for (const { method, path, handler } of options.routes ?? options) {
+      const found = (method === 'ANY' || method === request.method) && matchPath(path, request.path);
+      if (found) return handler(Object.assign(event, { pathParameters: found.params }), ...rest);
+    }
+    throw Object.assign(new Error('Route does not exist'), { statusCode: 404 });
+  };
 
 const util = () => ({
   createError: (/** @type {number} */ statusCode, /** @type {string} */ message) =>
@@ -180,8 +199,12 @@ function create(specifier) {
   if (name === 'util') return withGuesses(specifier, util());
   if (name.includes('-router')) return undefined;
   if (name === 'middy/middlewares') {
-    const dashed = (/** @type {string} */ key) => key.replace(/^json/, 'httpJson').replace(/[A-Z]/g, '-$&').toLowerCase();
-    return new Proxy({}, { get: (_, key) => (typeof key === 'string' && key !== 'then' ? middleware(dashed(key)) : undefined) });
+    const dashed = (/** @type {string} */ key) =>
+      key.replace(/^json/, 'httpJson').replace(/[A-Z]/g, '-$&').toLowerCase();
+    return new Proxy(
+      {},
+      { get: (_, key) => (typeof key === 'string' && key !== 'then' ? middleware(dashed(key)) : undefined) },
+    );
   }
   return name.includes('/') ? withGuesses(specifier, {}) : callable(middleware(name));
 }

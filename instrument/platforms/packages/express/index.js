@@ -46,7 +46,10 @@ function createApp() {
 
 function create() {
   /** @type {AnyFunction} no file is served */
-  const serveStatic = () => (/** @type {any[]} */ ...args) => args[2]();
+  const serveStatic =
+    () =>
+    (/** @type {any[]} */ ...args) =>
+      args[2]();
   // Both may be called with `new`.
   function express() {
     return createApp();

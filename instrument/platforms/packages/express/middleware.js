@@ -11,13 +11,15 @@ const { callable } = require('../support');
  * @param {(request: { headers: Record<string, any>, bodyText: string }) => unknown} parse
  * @returns {AnyFunction}
  */
-const parser = (parse) => (options) => (/** @type {any} */ req, /** @type {any} */ res, /** @type {AnyFunction} */ next) => {
-  // An installed serverless-http hands over its own `req`, with the body as a buffer.
-  const bodyText = originOf(req)?.bodyText ?? String(req.body ?? currentRequest()?.bodyText ?? '');
-  options?.verify?.(req, res, Buffer.from(bodyText), 'utf8');
-  if (!req._body || parse !== parsedBody) define(req, { body: parse({ headers: req.headers, bodyText }), _body: true });
-  next();
-};
+const parser =
+  (parse) => (options) => (/** @type {any} */ req, /** @type {any} */ res, /** @type {AnyFunction} */ next) => {
+    // An installed serverless-http hands over its own `req`, with the body as a buffer.
+    const bodyText = originOf(req)?.bodyText ?? String(req.body ?? currentRequest()?.bodyText ?? '');
+    options?.verify?.(req, res, Buffer.from(bodyText), 'utf8');
+    if (!req._body || parse !== parsedBody)
+      define(req, { body: parse({ headers: req.headers, bodyText }), _body: true });
+    next();
+  };
 
 /**
  * By default `raw` and `text` leave a JSON body to another parser.
@@ -45,8 +47,11 @@ const MODULES = {
   cors: () => callable(() => allowOrigin),
   'body-parser': () => callable(parser(parsedBody), parsers),
   'express-async-handler': () =>
-    callable((/** @type {AnyFunction} */ handler) => (/** @type {any[]} */ ...args) =>
-      Promise.resolve(handler(...args)).catch(args.at(-1))),
+    callable(
+      (/** @type {AnyFunction} */ handler) =>
+        (/** @type {any[]} */ ...args) =>
+          Promise.resolve(handler(...args)).catch(args.at(-1)),
+    ),
 };
 
 module.exports = { parsers, create: (/** @type {string} */ specifier) => MODULES[specifier]() };

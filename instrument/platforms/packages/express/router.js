@@ -104,7 +104,8 @@ function createRouter({ mergeParams = false } = {}) {
   const layers = [];
   const loaders = new Map();
   /** @type {any} */
-  const router = (/** @type {any} */ req, /** @type {any} */ res, /** @type {unknown} */ next) => router.handle(req, res, next);
+  const router = (/** @type {any} */ req, /** @type {any} */ res, /** @type {unknown} */ next) =>
+    router.handle(req, res, next);
   /** @type {Record<string, AnyFunction>} */
   const members = {
     handle(req, res, done) {

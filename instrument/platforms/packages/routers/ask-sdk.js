@@ -25,7 +25,9 @@ function createResponseBuilder() {
   const builder = new Proxy(response, {
     get(_, name) {
       if (typeof name === 'symbol' || name === 'then') return undefined;
-      return name === 'getResponse' ? () => response : (/** @type {unknown} */ value) => ((response[name] = value), builder);
+      return name === 'getResponse'
+        ? () => response
+        : (/** @type {unknown} */ value) => ((response[name] = value), builder);
     },
   });
   return builder;
@@ -74,7 +76,8 @@ async function invoke(parts, requestEnvelope, context) {
     serviceClientFactory: guess('ask-sdk services'),
   };
   /** @type {(interceptor: any, ...rest: unknown[]) => unknown} */
-  const intercept = (interceptor, ...rest) => (interceptor.process ? interceptor.process(input, ...rest) : interceptor(input, ...rest));
+  const intercept = (interceptor, ...rest) =>
+    interceptor.process ? interceptor.process(input, ...rest) : interceptor(input, ...rest);
   try {
     for (const interceptor of RequestInterceptors) await intercept(interceptor);
     const picked = pickHandler(RequestHandlers);
@@ -96,7 +99,8 @@ function createBuilder() {
   /** @type {Record<string, any[]>} */
   const parts = {};
   /** @type {AnyFunction} */
-  const add = (kind, items) => (parts[kind] ??= []).push(...items.filter((/** @type {unknown} */ item) => !isGuessed(item)));
+  const add = (kind, items) =>
+    (parts[kind] ??= []).push(...items.filter((/** @type {unknown} */ item) => !isGuessed(item)));
   /** @type {Record<string, AnyFunction>} */
   const known = {
     create: () => ({ invoke: invoke.bind(null, parts) }),
@@ -113,7 +117,10 @@ function createBuilder() {
   const builder = new Proxy(known, {
     get(_, name) {
       if (typeof name === 'symbol' || name === 'then') return undefined;
-      return known[name] ?? ((/** @type {unknown[]} */ ...items) => (name.startsWith('add') && add(name.slice(3), items), builder));
+      return (
+        known[name] ??
+        ((/** @type {unknown[]} */ ...items) => (name.startsWith('add') && add(name.slice(3), items), builder))
+      );
     },
   });
   return builder;

@@ -20,7 +20,8 @@ const ERROR_HANDLER = Symbol('error handler');
 
 /** @type {Record<string, AnyFunction>} */
 const log = { child: () => log };
-for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal']) log[level] = (...args) => console.log(...args);
+for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal'])
+  log[level] = (...args) => console.log(...args);
 
 /**
  * Calls a hook or a plugin, which either gives a promise or takes a callback.
@@ -31,7 +32,9 @@ for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal']) log[le
 const finished = (hook, self, args) =>
   new Promise((resolve, reject) => {
     if (isGuessed(hook)) return resolve(undefined);
-    const returned = hook.call(self, ...args, (/** @type {unknown} */ error) => (error ? reject(error) : resolve(undefined)));
+    const returned = hook.call(self, ...args, (/** @type {unknown} */ error) =>
+      error ? reject(error) : resolve(undefined),
+    );
     if (isThenable(returned) || hook.length <= args.length) resolve(returned);
   });
 
@@ -54,7 +57,9 @@ function createReply(res, runHooks) {
       owningHost()?.replying();
       const payload = typeof body === 'string' ? body : JSON.stringify(body);
       res.once('finish', () => runHooks('onResponse').catch(run.sawError));
-      runHooks('onSend', payload).catch(run.sawError).then(() => res.end(payload));
+      runHooks('onSend', payload)
+        .catch(run.sawError)
+        .then(() => res.end(payload));
       return reply;
     },
   };
@@ -103,10 +108,12 @@ function fastify() {
   /** @type {Record<PropertyKey, any> & ThisType<any>} */
   const members = {
     ...{ prefix: '', log, [HOOKS]: {} },
-    [ERROR_HANDLER]: (/** @type {any[]} */ ...[error, , reply]) => void reply.code(error?.statusCode ?? 500).send(error?.message),
+    [ERROR_HANDLER]: (/** @type {any[]} */ ...[error, , reply]) =>
+      void reply.code(error?.statusCode ?? 500).send(error?.message),
     route(/** @type {any} */ options) {
       const path = joinPaths(this.prefix, options.url ?? options.path);
-      for (const method of [options.method].flat()) entries.push({ method: method.toUpperCase(), path, options, scope: this });
+      for (const method of [options.method].flat())
+        entries.push({ method: method.toUpperCase(), path, options, scope: this });
       return this;
     },
     register(/** @type {any} */ given, /** @type {any} */ options = {}) {
@@ -134,14 +141,20 @@ function fastify() {
     listen: async () => void registered().set('default', app),
     routing(/** @type {any} */ req, /** @type {any} */ res) {
       enterApp(req, () => entries);
-      const entry = entries.find(({ method, path }) => ['ALL', req.method].includes(method) && matchPath(path, req.url.split('?')[0]));
+      const entry = entries.find(
+        ({ method, path }) => ['ALL', req.method].includes(method) && matchPath(path, req.url.split('?')[0]),
+      );
       return entry ? serve(entry, req, res) : res.writeHead(404).end();
     },
     server: { emit: (/** @type {any[]} */ ...[, req, res]) => ready().then(() => app.routing(req, res)) },
   };
   for (const method of METHODS) {
     members[method] = function (/** @type {string} */ url, /** @type {any[]} */ ...[options, handler]) {
-      return this.route({ method, url, ...(typeof options === 'function' ? { handler: options } : { handler, ...options }) });
+      return this.route({
+        method,
+        url,
+        ...(typeof options === 'function' ? { handler: options } : { handler, ...options }),
+      });
     };
   }
   for (const name of ['decorateRequest', 'decorateReply', 'addSchema', 'withTypeProvider', 'setNotFoundHandler']) {
@@ -173,7 +186,10 @@ function adapt(loaded) {
     /** @type {import('../../types').Route[]} */
     const routes = [];
     // `rewriteUrl` is the one hook that runs before routing.
-    const rewriteUrl = (/** @type {any} */ req) => (enterApp(req, () => routes), options.rewriteUrl?.call(app, req) ?? req.url);
+    const rewriteUrl = (/** @type {any} */ req) => (
+      enterApp(req, () => routes),
+      options.rewriteUrl?.call(app, req) ?? req.url
+    );
     const app = installed({ ...options, rewriteUrl });
     app.addHook('onRoute', (/** @type {any} */ { method, url }) => {
       const methods = [method].flat().filter((name) => name !== 'HEAD');

@@ -23,7 +23,8 @@ function createRequest(raw) {
     param: (/** @type {string} */ name) => (name ? req.params[name] : req.params),
     query: (/** @type {string} */ name) => (name ? (url.searchParams.get(name) ?? undefined) : query),
     queries: (/** @type {string} */ name) => [req.query(name) ?? []].flat(),
-    header: (/** @type {string} */ name) => (name ? (raw.headers.get(name) ?? undefined) : Object.fromEntries(raw.headers)),
+    header: (/** @type {string} */ name) =>
+      name ? (raw.headers.get(name) ?? undefined) : Object.fromEntries(raw.headers),
     text: () => (text ??= raw.text()),
     json: async () => JSON.parse(origin?.bodyText ?? (await req.text())),
     arrayBuffer: () => raw.arrayBuffer(),
@@ -86,12 +87,18 @@ class Context {
   /** @type {AnyFunction} */
   body = (body, init, headers) => {
     const status = typeof init === 'number' ? init : (init?.status ?? this.#status);
-    return new Response(body, { status, headers: { ...Object.fromEntries(this.#headers), ...init?.headers, ...headers } });
+    return new Response(body, {
+      status,
+      headers: { ...Object.fromEntries(this.#headers), ...init?.headers, ...headers },
+    });
   };
 
   newResponse = this.body;
   /** @type {AnyFunction} */
-  json = (value, ...rest) => (this.header('content-type', 'application/json'), this.body(JSON.stringify(value), ...rest));
+  json = (value, ...rest) => (
+    this.header('content-type', 'application/json'),
+    this.body(JSON.stringify(value), ...rest)
+  );
   /** @type {AnyFunction} */
   text = (text, ...rest) => this.body(String(text), ...rest);
   html = this.text;

@@ -17,7 +17,8 @@ const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'options', 'all'];
  * @param {Entry[]} entries
  */
 function routesOf(entries) {
-  const isMiddleware = (/** @type {Entry} */ { method, handler }) => method === 'ALL' && (handler.length > 1 || isGuessed(handler));
+  const isMiddleware = (/** @type {Entry} */ { method, handler }) =>
+    method === 'ALL' && (handler.length > 1 || isGuessed(handler));
   return [...entries.filter((entry) => !isMiddleware(entry)), ...entries.filter(isMiddleware)];
 }
 
@@ -45,7 +46,9 @@ class Hono {
   constructor() {
     for (const method of METHODS) {
       Reflect.set(this, method, (/** @type {any[]} */ ...args) =>
-        typeof args[0] === 'string' ? this.on(method, args[0], ...args.slice(1)) : this.on(method, this.#lastPath, ...args),
+        typeof args[0] === 'string'
+          ? this.on(method, args[0], ...args.slice(1))
+          : this.on(method, this.#lastPath, ...args),
       );
     }
   }
@@ -77,7 +80,7 @@ class Hono {
   route(prefix, app) {
     if (isGuessed(app)) return this;
     for (const { method, path, handler } of app.routes) {
-      /** @type {AnyFunction} */
+      /** @type {(...args: any[]) => Promise<any>} */
       const guarded = async (c, next) => {
         try {
           return await runnable(handler, ({ var: variables }) => variables)(c, next);
@@ -143,18 +146,23 @@ const same = (/** @type {unknown} */ value) => value;
 const MODULES = {
   'hono/http-exception': () => ({ HTTPException }),
   'hono/streaming': streaming,
-  'hono/adapter': () => ({ env: (/** @type {Context} */ c) => (run.settings.target.platform === 'cloudflare' ? c.env : process.env) }),
+  'hono/adapter': () => ({
+    env: (/** @type {Context} */ c) => (run.settings.target.platform === 'cloudflare' ? c.env : process.env),
+  }),
   'hono/factory': () => ({
     createMiddleware: same,
     createFactory: () => ({ createMiddleware: same, createHandlers: Array.of, createApp: () => new Hono() }),
   }),
-  'hono/vercel': () => ({ handle: (/** @type {Hono} */ app) => (/** @type {Request} */ request) => app.fetch(request) }),
+  'hono/vercel': () => ({
+    handle: (/** @type {Hono} */ app) => (/** @type {Request} */ request) => app.fetch(request),
+  }),
   'hono/netlify': () => ({
     handle: (/** @type {Hono} */ app) => (/** @type {Request} */ request, /** @type {unknown} */ context) =>
       app.fetch(request, { context }),
   }),
   'hono/cloudflare-pages': () => ({
-    handle: (/** @type {Hono} */ app) => (/** @type {any} */ context) => app.fetch(context.request, context.env, context),
+    handle: (/** @type {Hono} */ app) => (/** @type {any} */ context) =>
+      app.fetch(context.request, context.env, context),
   }),
 };
 
@@ -166,7 +174,10 @@ function steer(app) {
   const { fetch, basePath } = app;
   return Object.assign(app, {
     fetch: (/** @type {Request} */ request, /** @type {unknown[]} */ ...rest) =>
-      fetch(web.enterApp(request, () => routesOf(app.routes)), ...rest),
+      fetch(
+        web.enterApp(request, () => routesOf(app.routes)),
+        ...rest,
+      ),
     basePath: (/** @type {string} */ path) => steer(basePath.call(app, path)),
   });
 }

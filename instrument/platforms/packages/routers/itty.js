@@ -33,7 +33,10 @@ const steered = (factory) =>
     for (const name of ['fetch', 'handle'].filter((key) => Object.hasOwn(router, key))) {
       const handle = router[name];
       const value = (/** @type {Request} */ request, /** @type {unknown[]} */ ...rest) =>
-        handle(web.enterApp(request, () => routesOf(router.routes)), ...rest);
+        handle(
+          web.enterApp(request, () => routesOf(router.routes)),
+          ...rest,
+        );
       web.override(router, { [name]: value });
       tables.set(value, router.routes);
     }
@@ -41,7 +44,8 @@ const steered = (factory) =>
   };
 
 /** @type {AnyFunction} */
-const json = (body, init) => (body === undefined || body instanceof Response ? body : Response.json(body, { status: init?.status }));
+const json = (body, init) =>
+  body === undefined || body instanceof Response ? body : Response.json(body, { status: init?.status });
 /** @type {AnyFunction} */
 const text = (body, init) => new Response(body, { status: init?.status });
 /** @type {AnyFunction} */
@@ -52,7 +56,7 @@ const error = (cause = 500, message = '') =>
 function createRouter({ base = '', before = [], finally: after = [], catch: recover, ...others } = {}) {
   /** @type {Entry[]} */
   const routes = [];
-  /** @type {AnyFunction} */
+  /** @type {(...args: any[]) => Promise<any>} */
   async function respond(request, ...rest) {
     const url = new URL(request.url);
     request.query = web.originOf(request)?.query ?? Object.fromEntries(url.searchParams);
@@ -68,7 +72,7 @@ function createRouter({ base = '', before = [], finally: after = [], catch: reco
     }
     return undefined;
   }
-  /** @type {AnyFunction} */
+  /** @type {(...args: any[]) => Promise<any>} */
   async function fetch(...args) {
     let response = await respond(...args).catch((/** @type {unknown} */ cause) => {
       if (!recover) throw cause;
@@ -93,7 +97,11 @@ const autoRouter = ({ missing = () => error(404), format = json, finally: after 
   createRouter({
     catch: error,
     ...options,
-    finally: [(/** @type {any[]} */ ...[response, ...rest]) => response ?? missing(...rest), (/** @type {unknown} */ body) => format(body), ...after],
+    finally: [
+      (/** @type {any[]} */ ...[response, ...rest]) => response ?? missing(...rest),
+      (/** @type {unknown} */ body) => format(body),
+      ...after,
+    ],
   });
 
 class StatusError extends Error {
@@ -110,7 +118,8 @@ const create = (specifier) =>
     ...{ json, text, html: text, error, StatusError, withParams() {}, withCookies() {} },
     status: (/** @type {number} */ status) => new Response(null, { status }),
     cors: () => ({ preflight() {}, corsify: (/** @type {unknown} */ response) => response }),
-    withContent: async (/** @type {any} */ request) => void (request.content = await request.json().catch(() => undefined)),
+    withContent: async (/** @type {any} */ request) =>
+      void (request.content = await request.json().catch(() => undefined)),
   });
 
 /** @param {{ exports: any }} loaded */

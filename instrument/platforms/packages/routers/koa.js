@@ -50,7 +50,8 @@ function createContext(req, res, inherited) {
     ...{ req, res, request: { ...request, body }, state: shapes.open('ctx.state', {}), throw: fail },
     cookies: { get() {}, set() {} },
     assert: (/** @type {unknown} */ holds, /** @type {unknown[]} */ ...rest) => holds || fail(...rest),
-    set: (/** @type {unknown} */ name, /** @type {unknown} */ value) => typeof name === 'string' && res.setHeader(name, String(value)),
+    set: (/** @type {unknown} */ name, /** @type {unknown} */ value) =>
+      typeof name === 'string' && res.setHeader(name, String(value)),
     redirect: (/** @type {string} */ location) => (ctx.set('location', encodeURI(location)), (ctx.status = 302)),
   });
   return Object.assign(ctx, { response: ctx });
@@ -146,7 +147,10 @@ function adapt({ exports }) {
   // The package's ES module wraps its CommonJS one, so the same class may come here twice; that does no harm.
   prototype.callback = function () {
     const listener = callback.call(this);
-    return (/** @type {any} */ req, /** @type {any} */ res) => (enterApp(req, () => routesOf(this)), listener(req, res));
+    return (/** @type {any} */ req, /** @type {any} */ res) => (
+      enterApp(req, () => routesOf(this)),
+      listener(req, res)
+    );
   };
 }
 

@@ -16,10 +16,13 @@ const HTTP_METHODS = { get: 'GET', put: 'PUT', post: 'POST', patch: 'PATCH', del
  * @param {Record<string, unknown>} [known]
  */
 const anyMethod = (methodOf, known = {}) =>
-  new Proxy(known, { get: (_, name) => (name in known || typeof name === 'symbol' ? Reflect.get(known, name) : methodOf(name)) });
+  new Proxy(known, {
+    get: (_, name) => (name in known || typeof name === 'symbol' ? Reflect.get(known, name) : methodOf(name)),
+  });
 
 /** @param {string} kind as `app` and `trigger` name it, such as `storageBlob` */
-const bindingType = (kind) => (kind in HTTP_METHODS ? 'http' : kind.replace(/^storage(\w)/, (_, first) => first.toLowerCase()));
+const bindingType = (kind) =>
+  kind in HTTP_METHODS ? 'http' : kind.replace(/^storage(\w)/, (_, first) => first.toLowerCase());
 
 /** @param {string} kind */
 const register = (kind) => (/** @type {string} */ name, /** @type {any} */ given) => {
@@ -62,7 +65,10 @@ const orchestrator = (generator) => async (/** @type {object} */ context) => {
   const steps = generator({ ...context, df: anyMethod(taskOf, known) });
   let step = steps.next();
   while (!step.done) {
-    step = await Promise.resolve(step.value).then((value) => steps.next(value), (error) => steps.throw(error));
+    step = await Promise.resolve(step.value).then(
+      (value) => steps.next(value),
+      (error) => steps.throw(error),
+    );
   }
   return step.value;
 };

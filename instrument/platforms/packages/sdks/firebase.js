@@ -13,7 +13,8 @@ const { variable } = require('../../variables');
 const TAKES_HANDLER = /^(?:on|before)[A-Z]/;
 /** Each of these begins a chain of options for v1 alone. */
 const V1_BUILDERS = ['region', 'runWith'];
-const V1_METHODS = /^(?:on(?:Create|Update|Delete|Write|Finalize|Archive|MetadataUpdate|Publish|Run|Log|Complete|Dispatch)|before(?:Create|SignIn))$/;
+const V1_METHODS =
+  /^(?:on(?:Create|Update|Delete|Write|Finalize|Archive|MetadataUpdate|Publish|Run|Log|Complete|Dispatch)|before(?:Create|SignIn))$/;
 const PROVIDERS = ['https', 'firestore', 'database', 'storage', 'pubsub'];
 
 const log = (/** @type {unknown[]} */ ...args) => console.log(...args);
@@ -109,9 +110,15 @@ const link = (chain, name = '') =>
 
 /** @param {string} specifier its path is a chain too: `firebase-functions/v2/https` */
 function create(specifier) {
-  const steps = specifier.split('/').slice(1).filter((step) => !/^(?:lib|providers|compat)$/.test(step));
+  const steps = specifier
+    .split('/')
+    .slice(1)
+    .filter((step) => !/^(?:lib|providers|compat)$/.test(step));
   const isV2Provider = PROVIDERS.includes(steps[0]) && !specifier.includes('/lib/');
-  return steps.reduce((module, step) => module[step], link({ version: isV2Provider ? 2 : undefined, provider: '', resource: '' }));
+  return steps.reduce(
+    (module, step) => module[step],
+    link({ version: isV2Provider ? 2 : undefined, provider: '', resource: '' }),
+  );
 }
 
 module.exports = { create };

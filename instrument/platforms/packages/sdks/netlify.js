@@ -7,11 +7,13 @@ const { withGuesses } = require('../support');
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 
 /** @param {AnyFunction} handler gives a body that is a stream, which is sent to its end */
-const stream = (handler) => async (/** @type {unknown[]} */ ...args) => {
-  const response = await handler(...args);
-  if (typeof response?.body?.[Symbol.asyncIterator] !== 'function') return response;
-  return { ...response, body: await require('node:stream/consumers').text(response.body) };
-};
+const stream =
+  (handler) =>
+  async (/** @type {unknown[]} */ ...args) => {
+    const response = await handler(...args);
+    if (typeof response?.body?.[Symbol.asyncIterator] !== 'function') return response;
+    return { ...response, body: await require('node:stream/consumers').text(response.body) };
+  };
 
 /** @param {string} specifier */
 const create = (specifier) =>

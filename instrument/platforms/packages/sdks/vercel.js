@@ -20,7 +20,9 @@ const create = (specifier) =>
     rewrite: (/** @type {unknown} */ url) => new Response(null, { headers: { 'x-middleware-rewrite': String(url) } }),
     getCache: () => ({
       get: () => lookUp('cache.get', shapes.value('cache.get')),
-      ...Object.fromEntries(['set', 'delete', 'expireTag'].map((name) => [name, () => call(`cache.${name}`, () => {})])),
+      ...Object.fromEntries(
+        ['set', 'delete', 'expireTag'].map((name) => [name, () => call(`cache.${name}`, () => {})]),
+      ),
     }),
   });
 
