@@ -6,8 +6,7 @@ const shapes = require('../shapes');
 const { owningHost, respond, waitUntil } = require('./answer');
 const { exportedFunction } = require('./exports');
 const { CookieJar } = require('./http/cookies');
-const { examplePath, matchPath } = require('./http/paths');
-const { ORIGIN, cookiesOf, currentRequest, requestFor } = require('./http/request');
+const { ORIGIN, cookiesOf, currentRequest, requestFor, routeParams } = require('./http/request');
 const services = require('./services');
 
 /** @typedef {import('../kernel/types').Target} Target */
@@ -73,12 +72,14 @@ module.exports = {
   invoke({ call, config }, source, host, target) {
     if (isLegacy(target)) {
       const trigger = { kind: 'http', method: null, path: null, detail: null };
-      return require('./lambda').invoke(call, source, host, { ...target, triggers: [trigger] });
+      return require('./lambda').invoke(call, source, host, {
+        ...target,
+        triggers: target.triggers.length > 0 ? target.triggers : [trigger],
+      });
     }
     const web = require('./http/web');
-    const [pattern = `/.netlify/functions/${functionName(target)}`] = [config.path ?? []].flat();
-    const request = requestFor(source, target, { method: [config.method].flat()[0], path: examplePath(pattern) });
-    const start = () => call(web.createRequest(request), createContext(matchPath(pattern, request.path)?.params));
+    const request = requestFor(source, target, [config.method].flat()[0]);
+    const start = () => call(web.createRequest(request), createContext(routeParams(request, target)));
     if (!config.background && !functionName(target).endsWith('-background')) return web.serve(host, start);
     waitUntil(host, Promise.resolve().then(start));
     respond(host, { result: { status: 202, headers: {}, body: '' } });

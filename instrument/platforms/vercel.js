@@ -4,8 +4,7 @@
 
 const { owningHost, respondWith, waitUntil } = require('./answer');
 const { exported, notFound, parameterNames, registered } = require('./exports');
-const { fileRoute } = require('./http/file-routes');
-const { requestFor } = require('./http/request');
+const { requestFor, routeParams } = require('./http/request');
 
 /** @typedef {import('../kernel/types').Target} Target */
 /** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction }} Handler */
@@ -83,19 +82,18 @@ module.exports = {
   /** @param {Handler} handler */
   invoke({ form, call }, source, host, target) {
     if (form === 'action') return respondWith(host, () => call(...argumentsOf(call, source)));
-    const { path, params } = fileRoute(target);
-    const method = METHOD.test(target.export) ? target.export : undefined;
-    const request = requestFor(source, target, { method, path: MIDDLEWARE_FILE.test(target.file) ? undefined : path });
+    const request = requestFor(source, target, METHOD.test(target.export) ? target.export : undefined);
+    const params = routeParams(request, target);
     if (form === 'node') {
-      Object.assign(request.query, params);
+      if (target.triggers[0]?.path?.includes('{')) Object.assign(request.query, params);
       return require('./http/node').serve(call, request, host);
     }
     const web = require('./http/web');
+    const { NextRequest, eitherWay } = require('./packages/sdks/next');
     const context = {
-      // A promise since Next.js 15, and a plain object before.
-      params: Object.assign(Promise.resolve(params), params),
+      params: eitherWay(params),
       waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
     };
-    web.serve(host, () => call(web.createRequest(request, require('./packages/sdks/next').NextRequest), context));
+    web.serve(host, () => call(web.createRequest(request, NextRequest), context));
   },
 };

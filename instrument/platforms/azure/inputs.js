@@ -2,8 +2,7 @@
 // The values of Azure's triggers and input bindings, which both programming models share.
 
 const shapes = require('../../shapes');
-const { examplePath, matchPath } = require('../http/paths');
-const { requestFor } = require('../http/request');
+const { requestFor, routeParams } = require('../http/request');
 
 /** @typedef {{ type: string, name?: string, [option: string]: any }} Binding */
 
@@ -40,12 +39,11 @@ function httpInput({ route, methods }, source, target) {
   const triggers = [methods ?? null].flat().map((/** @type {string | null} */ method) => ({
     kind: 'http',
     method: method?.toUpperCase() ?? null,
-    path: examplePath(pattern),
+    path: pattern,
     detail: null,
   }));
   const request = requestFor(source, { ...target, triggers });
-  const params = { ...matchPath(pattern, request.path)?.params };
-  return { request, params: request.generated ? shapes.open('request.params', params) : params };
+  return { request, params: routeParams(request, { ...target, triggers }) };
 }
 
 /** @param {string[]} levels */

@@ -75,7 +75,7 @@ function statement(name, sql) {
 }
 
 /**
- * Another Worker or a Durable Object: `fetch`, and any method by RPC. Its own code has its own lifetime, and is not run.
+ * Another Worker or a Durable Object: `fetch`, and any method by RPC. Its code is not run here.
  * @param {string} name
  */
 const service = (name, fields = {}) => remote(name, { fetch: method(`${name}.fetch`, jsonResponse), ...fields });

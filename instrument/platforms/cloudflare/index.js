@@ -4,8 +4,7 @@
 const run = require('../../kernel/run');
 const { respond, respondWith } = require('../answer');
 const { exported, notFound } = require('../exports');
-const { fileRoute } = require('../http/file-routes');
-const { requestFor } = require('../http/request');
+const { requestFor, routeParams } = require('../http/request');
 const web = require('../http/web');
 const services = require('../services');
 const { environment } = require('./environment');
@@ -22,10 +21,9 @@ const KINDS = ['fetch', 'scheduled', 'queue', 'email', 'tail'];
  * @param {string} kind
  * @param {import('../types').EventSource} source
  * @param {import('../../kernel/types').Target} target
- * @param {Partial<import('../types').Route>} [route]
  */
-const inputOf = (kind, source, target, route) =>
-  kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target, route))) : createEvent(kind, source);
+const inputOf = (kind, source, target) =>
+  kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target))) : createEvent(kind, source);
 
 /** @param {string[]} kinds those that the Worker handles */
 const chooseKind = (kinds) => kinds[run.choose('event', kinds)];
@@ -68,10 +66,10 @@ function invokeListeners(kinds, source, host, target) {
 
 /** @type {Invoke} `onRequest` and its kin, each a function or a chain of middleware */
 function invokePage(/** @type {AnyFunction[]} */ chain, source, host, target) {
-  const { path, params } = fileRoute(target);
   const method = /onRequest(\w+)$/.exec(target.export)?.[1].toUpperCase();
-  const request = inputOf('fetch', source, target, { method, path });
-  const shared = { ...createContext(host), request, env: environment(), params, data: {}, functionPath: path };
+  const parts = requestFor(source, target, method);
+  const [request, params] = [withProperties(web.createRequest(parts)), routeParams(parts, target)];
+  const shared = { ...createContext(host), request, env: environment(), params, data: {}, functionPath: parts.path };
   /** @type {(index: number) => Promise<unknown>} */
   const callFrom = async (index) =>
     index < chain.length

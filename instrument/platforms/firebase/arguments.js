@@ -6,7 +6,7 @@ const shapes = require('../../shapes');
 const { cloudEvent, eventContext } = require('../google');
 
 /** @typedef {import('./definitions').Definition} Definition */
-/** @typedef {(path: string) => any} Contents gives the event's data, under the name that findings use */
+/** @typedef {() => any} Contents made when the code asks for it, so that it has the shape that the call expects */
 
 const WILDCARD = /\{(\w+)[^}]*\}/g;
 
@@ -15,16 +15,16 @@ const admin = () => require('../../stand-ins').create('firebase-admin', { fromPa
 
 /**
  * @param {string} path
- * @param {any} fields nothing for a document that does not exist
+ * @param {Contents} [contents] nothing for a document that does not exist
  */
-const documentSnapshot = (path, fields) => ({
+const documentSnapshot = (path, contents) => ({
   id: path.split('/').at(-1),
-  exists: fields !== undefined,
-  data: () => fields,
+  exists: contents !== undefined,
+  data: () => contents?.(),
   get: (/** @type {string} */ field) =>
     String(field)
       .split('.')
-      .reduce((value, key) => value?.[key], fields),
+      .reduce((value, key) => value?.[key], contents?.()),
   get ref() {
     return admin().firestore().doc(path);
   },
@@ -32,22 +32,21 @@ const documentSnapshot = (path, fields) => ({
 
 /**
  * @param {string} path
- * @param {any} value
+ * @param {Contents} [contents]
  * @returns {object}
  */
-function dataSnapshot(path, value) {
-  const child = (/** @type {string} */ name) => dataSnapshot(`${path}/${name}`, value?.[name]);
-  const keys = () => (typeof value === 'object' ? Object.keys(value ?? {}) : []);
+function dataSnapshot(path, contents) {
+  const child = (/** @type {string} */ name) => dataSnapshot(`${path}/${name}`, contents && (() => shapes.value(name)));
+  const children = contents ? ['child-1', 'child-2'] : [];
   return {
     key: path.split('/').at(-1),
     child,
-    val: () => value ?? null,
-    toJSON: () => value ?? null,
-    exists: () => value != null,
-    hasChild: (/** @type {string} */ name) => value?.[name] != null,
-    hasChildren: () => keys().length > 0,
-    numChildren: () => keys().length,
-    forEach: (/** @type {Function} */ visit) => keys().some((name) => visit(child(name)) === true),
+    val: () => contents?.() ?? null,
+    exists: () => contents !== undefined,
+    hasChild: () => contents !== undefined,
+    hasChildren: () => contents !== undefined,
+    numChildren: () => children.length,
+    forEach: (/** @type {Function} */ visit) => children.some((name) => visit(child(name)) === true),
     get ref() {
       return admin().database().ref(path);
     },
@@ -57,18 +56,21 @@ function dataSnapshot(path, value) {
 /**
  * A snapshot, or for a write or an update the two around it.
  * @param {Definition} definition
- * @param {Contents} contents
+ * @param {import('../types').EventSource['given']} given the stored value, or `{ before, after }`
  */
-function stored({ provider, method, resource }, contents) {
+function stored({ provider, method, resource }, given) {
   const path = resource.replace(WILDCARD, '$1-1').replace(/^\//, '') || 'items/1';
-  const snapshot = provider === 'firestore' ? documentSnapshot : dataSnapshot;
-  if (!/Writ|Update/.test(method)) return snapshot(path, contents('snapshot'));
-  const changes = /Writ/.test(method) ? ['update', 'create', 'delete'] : ['update'];
-  const change = changes[run.choose('change', changes)];
-  return {
-    before: snapshot(path, change === 'create' ? undefined : contents('before')),
-    after: snapshot(path, change === 'delete' ? undefined : contents('after')),
+  /** @param {string} name */
+  const snapshot = (name, exists = true) => {
+    const own = given && Object(given.value)[name] !== undefined ? given.value[name] : given?.value;
+    const make = () => (given ? own : provider === 'firestore' ? shapes.open(name, {}) : shapes.value(name));
+    const contents = exists && own !== null ? make : undefined;
+    return provider === 'firestore' ? documentSnapshot(path, contents) : dataSnapshot(path, contents);
   };
+  if (!/Writ|Update/.test(method)) return snapshot('snapshot');
+  const changes = /Writ/.test(method) && !given ? ['update', 'create', 'delete'] : ['update'];
+  const change = changes[run.choose('change', changes)];
+  return { before: snapshot('before', change !== 'create'), after: snapshot('after', change !== 'delete') };
 }
 
 /** @param {any} message */
@@ -86,9 +88,9 @@ function dataOf(definition, { given }) {
   const { provider, version } = definition;
   /** @type {(kind: string, path: string) => any} */
   const payload = (kind, path) => (given ? given.value : require('../../events').payload(kind, path));
-  if (provider === 'firestore' || provider === 'database') return stored(definition, (path) => payload('other', path));
+  if (provider === 'firestore' || provider === 'database') return stored(definition, given);
   if (provider === 'storage') return payload('storage', 'object');
-  if (provider !== 'pubsub') return payload('other', 'data');
+  if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : shapes.open('data', {});
   const message = withJson(payload('pubsub', 'message'));
   return version === 1 ? message : { message };
 }

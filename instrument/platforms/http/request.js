@@ -2,6 +2,7 @@
 // An HTTP request as plain parts, from the user's event or generated.
 
 const run = require('../../kernel/run');
+const shapes = require('../../shapes');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
@@ -19,7 +20,7 @@ const hasBody = (method) => method !== 'GET' && method !== 'HEAD';
 /**
  * Reads an API Gateway event, or `{ method, url, headers, query, body }`. Anything else is the body of a POST.
  * @param {any} event
- * @param {Partial<import('../types').Route>} [route] what the event may leave out
+ * @param {{ method?: string | null, path?: string }} [route] what the event may leave out
  * @returns {HttpRequest}
  */
 function fromEvent(event, route = {}) {
@@ -43,7 +44,7 @@ function fromEvent(event, route = {}) {
 
 /**
  * @param {Target} target
- * @param {import('../types').Route} [route]
+ * @param {Partial<import('../types').Route>} [route]
  * @returns {HttpRequest}
  */
 function generate(target, route) {
@@ -54,17 +55,32 @@ function generate(target, route) {
  * The request that an invocation begins with.
  * @param {import('../types').EventSource} source
  * @param {Target} target
- * @param {Partial<import('../types').Route>} [route] what the handler's name or place says
+ * @param {string} [method] the one that the handler's name says
  * @returns {HttpRequest}
  */
-function requestFor(source, target, route = {}) {
-  if (source.given) return (current().request = fromEvent(source.given.value, route));
-  const { method = null, path = null } = route;
-  const triggers = method || path ? [{ kind: 'http', method, path, detail: null }] : target.triggers;
-  const request = generate({ ...target, triggers });
+function requestFor(source, target, method) {
+  if (source.given) {
+    const [trigger] = target.triggers;
+    const path = require('./paths').examplePath(trigger?.path ?? '/');
+    return (current().request = fromEvent(source.given.value, { method: method ?? trigger?.method, path }));
+  }
+  const request = generate(target, { method });
   source.named(`a generated request, ${request.method} ${request.path}`);
   routes.allowSteering(source);
   return request;
+}
+
+/**
+ * The parameters of the route that the handler's manifest or place gives it. A catch-all's is a list.
+ * @param {HttpRequest} request
+ * @param {Target} target
+ * @returns {Record<string, any>}
+ */
+function routeParams({ path, generated }, { triggers }) {
+  const pattern = triggers[0]?.path ?? '/';
+  const matched = Object.entries(require('./paths').matchPath(pattern, path)?.params ?? {});
+  const values = matched.map(([name, value]) => [name, pattern.includes(`{${name}+}`) ? value.split('/') : value]);
+  return generated ? shapes.open('params', Object.fromEntries(values)) : Object.fromEntries(values);
 }
 
 /**
@@ -102,7 +118,7 @@ function parsedBody({ headers, bodyText }) {
  * @returns {Record<string, string>}
  */
 function cookiesOf({ headers, generated }) {
-  if (generated) return require('../../shapes').open('request.cookies', {});
+  if (generated) return shapes.open('request.cookies', {});
   const pairs = String(headers.cookie ?? '').matchAll(/([^=;\s]+)=([^;]*)/g);
   return Object.fromEntries([...pairs].map(([, name, value]) => [name, value]));
 }
@@ -116,6 +132,7 @@ module.exports = {
   parsedBody,
   pathAndQuery,
   requestFor,
+  routeParams,
   textEntries,
   currentRequest: () => current().request,
 };

@@ -13,8 +13,7 @@ const { variable } = require('../../variables');
 const TAKES_HANDLER = /^(?:on|before)[A-Z]/;
 /** Each of these begins a chain of options for v1 alone. */
 const V1_BUILDERS = ['region', 'runWith'];
-const V1_METHODS =
-  /^(?:on(?:Create|Update|Delete|Write|Finalize|Archive|MetadataUpdate|Publish|Run|Log|Complete|Dispatch)|before(?:Create|SignIn))$/;
+const V1_METHODS = /^on(?:Create|Update|Delete|Write|Finalize|Archive|Publish|Run|Log|Complete|Dispatch)$/;
 const PROVIDERS = ['https', 'firestore', 'database', 'storage', 'pubsub'];
 
 const log = (/** @type {unknown[]} */ ...args) => console.log(...args);

@@ -117,4 +117,4 @@ const MODULES = {
 /** @param {string} specifier */
 const create = (specifier) => withGuesses(specifier, MODULES[specifier.replace(/\.js$/, '')]());
 
-module.exports = { NextRequest, create };
+module.exports = { NextRequest, create, eitherWay };
