@@ -67,10 +67,13 @@ function callingPackage() {
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(caller.replaceAll('\\', '/'))?.[1] ?? '';
 }
 
+/** @param {string} caller as `callingPackage` gives it */
+const isPackage = (caller) => caller !== '' && caller !== 'node';
+
 /**
  * The body of a canned reply, as text.
  * @param {import('../kernel/types').CannedReply} canned
  */
 const cannedText = ({ body }) => (typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body));
 
-module.exports = { abortError, callingPackage, cannedText, realTimers, setup, systemError, within };
+module.exports = { abortError, callingPackage, cannedText, isPackage, realTimers, setup, systemError, within };

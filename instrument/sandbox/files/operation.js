@@ -3,8 +3,7 @@
 
 const path = require('node:path');
 const operations = require('../../kernel/operations');
-const { HOME } = require('../environment');
-const { abortError, systemError } = require('../work');
+const { abortError, callingPackage, isPackage, systemError } = require('../work');
 const { isLog, nameOf, perform } = require('./calls');
 
 /** @type {Record<string, string>} */
@@ -24,16 +23,15 @@ const VERBS = {
   writev: 'write',
 };
 
+const LOOKS = /^(?:access|[fl]?stat|statfs|read(?:File|dir|link)|realpath|opendir)$/;
+
 /**
- * Opening and closing are like connecting; so is a package's look at its own files or for a user's settings.
+ * Opening and closing are like connecting. So is a package's look for its settings, which changes nothing.
  * @param {string} name
  * @param {any} file
  */
 const isSetup = (name, file) =>
-  name === 'open' || name === 'close' || isLog(file) || nameOf(file).startsWith(HOME) || isInPackage(nameOf(file));
-
-/** @param {string} file */
-const isInPackage = (file) => /[\\/]node_modules[\\/]|^\/(?:etc|proc|sys)\//.test(file);
+  name === 'open' || name === 'close' || isLog(file) || (LOOKS.test(name) && isPackage(callingPackage()));
 
 /** @param {string} file */
 function shown(file) {
@@ -45,15 +43,16 @@ function shown(file) {
  * @param {string} name of the call
  * @param {any[]} args
  * @param {(error: unknown, result?: any) => void} done
+ * @param {boolean} [setup]
  */
-function start(name, args, done) {
+function start(name, args, done, setup = isSetup(name, args[0])) {
   const [file] = args;
   const label = `${VERBS[name] ?? name} ${shown(nameOf(file))}`;
   /** @type {AbortSignal | undefined} */
   const signal = args.slice(1).find((arg) => arg?.signal?.aborted !== undefined)?.signal;
   if (signal?.aborted) return process.nextTick(done, abortError(signal));
   const abort = () => (operation.cancel(), done(abortError(/** @type {AbortSignal} */ (signal))));
-  const operation = operations.start({ label, setup: isSetup(name, file) }, ({ failure }) => {
+  const operation = operations.start({ label, setup }, ({ failure }) => {
     signal?.removeEventListener('abort', abort);
     if (failure) return done(systemError('EIO', name, nameOf(file)));
     let result;

@@ -3,8 +3,9 @@
 
 const fs = require('node:fs');
 const { stack } = require('../../kernel/frames');
-const { setup, within } = require('../work');
+const { callingPackage, isPackage, within } = require('../work');
 const { perform } = require('./calls');
+const { start } = require('./operation');
 
 /** @type {Record<string, Call>} */
 const files = require('.');
@@ -34,11 +35,11 @@ function optionsFor(given, calls) {
  */
 function ReadStream(file, options) {
   if (!(this instanceof ReadStream)) return Reflect.construct(ReadStream, [file, options]);
-  /** @type {Call} The read that only finds the end is no work of its own. */
+  const isPackages = isPackage(callingPackage());
+  /** @type {Call} A package's reading, and the read that only finds the end, are no work of their own. */
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
-    if (isAtEnd) setup('end of file', () => done(null, 0, buffer));
-    else files.read(fd, buffer, offset, length, position, done);
+    start('read', [fd, buffer, offset, length, position], done, isPackages || isAtEnd);
   };
   Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { read })]);
 }

@@ -36,6 +36,7 @@ class Stream extends Duplex {
   /** @type {operations.Operation | undefined} */
   #operation;
   #caller = stack.top;
+  #isAnswered = false;
 
   /**
    * @param {Session} session
@@ -92,7 +93,7 @@ class Stream extends Duplex {
     const description = { label: `gRPC ${path.split('.').at(-1)}`, host: this.session.url.hostname, connection: true };
     this.#operation = operations.start(description, ({ failure }) => {
       this.#respond({ ':status': 200, 'content-type': 'application/grpc' }, Buffer.alloc(failure ? 0 : 5));
-      this.emit('trailers', { 'grpc-status': failure ? GRPC_INTERNAL : '0' }, 0);
+      process.nextTick(() => this.emit('trailers', { 'grpc-status': failure ? GRPC_INTERNAL : '0' }, 0));
     });
   }
 
@@ -101,6 +102,7 @@ class Stream extends Duplex {
    * @param {Buffer} body
    */
   #respond(headers, body) {
+    this.#isAnswered = true;
     if (!this.emit('response', headers, 0)) this.resume();
     this.push(body);
     this.push(null);
@@ -113,7 +115,7 @@ class Stream extends Duplex {
   close(code = 0, callback) {
     this.rstCode = code;
     if (callback) this.once('close', callback);
-    if (this.readableEnded || this.readableLength === 0) this.destroy();
+    if (!this.#isAnswered) this.destroy();
   }
 }
 

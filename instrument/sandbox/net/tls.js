@@ -32,8 +32,8 @@ class TLSSocket extends net.Socket {
     const peer = plain && peers.get(plain);
     if (!peer) {
       this.once('connect', () => process.nextTick(announce));
-      // A stream that is no socket, such as a tunnel: the far end is faked all the same.
-      if (plain) process.nextTick(() => this.connecting || this.connect(options.port ?? 443, options.host));
+      // got finds a private class of Node's through the handle of a socket that it never connects.
+      if (plain && !options.socket) this._handle = { _parentWrap: { constructor: net.Socket } };
       return;
     }
     attach(this, peer, { host: plain.remoteAddress, port: plain.remotePort });
@@ -65,7 +65,8 @@ function connect(...args) {
   const options = Object.assign({}, first, ...args.slice(1, 3).filter((arg) => typeof arg === 'object'));
   const socket = new TLSSocket(options.socket, options);
   if (callback) socket.once('secureConnect', callback);
-  if (options.socket) return socket;
+  // Over a stream that is no socket, such as a tunnel, the far end is faked all the same.
+  if (peers.has(socket)) return socket;
   if (options.timeout) socket.setTimeout(options.timeout);
   return socket.connect(options);
 }

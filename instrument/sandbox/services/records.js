@@ -14,6 +14,15 @@ const shapes = require('../../shapes');
 const cannedRows = (canned) => canned && [canned.body ?? []].flat().map((row) => Object(row));
 
 /**
+ * A driver gives times as dates, not as text.
+ * @param {Row} row
+ */
+function withDates(row) {
+  const isTime = (/** @type {unknown} */ value) => typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value);
+  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, isTime(value) ? new Date(String(value)) : value]));
+}
+
+/**
  * Records with the fields that the code reads, or none if the explorer so chooses.
  * @param {string} label
  * @param {number} count
@@ -22,7 +31,7 @@ const cannedRows = (canned) => canned && [canned.body ?? []].flat().map((row) =>
  */
 function found(label, count, name = 'rows') {
   if (run.choose(`${label} result`, ['found', 'empty']) === 1) return [];
-  return Array.from({ length: count }, () => shapes.record(`${label}.${name}[]`, name));
+  return Array.from({ length: count }, () => withDates(shapes.record(`${label}.${name}[]`, name)));
 }
 
 module.exports = { cannedRows, found };
