@@ -39,7 +39,7 @@ function ReadStream(file, options) {
   /** @type {Call} A package's reading, and the read that only finds the end, are no work of their own. */
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
-    start('read', [fd, buffer, offset, length, position], done, isPackages || isAtEnd);
+    start('read', [fd, buffer, offset, length, position], (error, size) => done(error, size, buffer), isPackages || isAtEnd);
   };
   Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { read })]);
 }

@@ -106,6 +106,7 @@ class Stream extends Duplex {
     if (!this.emit('response', headers, 0)) this.resume();
     this.push(body);
     this.push(null);
+    this.read(0);
   }
 
   /**
