@@ -55,8 +55,8 @@ function sendRequest({ service, action, input, dress }, callback) {
   };
   const host = `${service.toLowerCase()}.amazonaws.com`;
   return callService({ label, host, errorFields }, produce, (error, reply) => {
-    if (error || typeof input?.Body?.pipe !== 'function') callback(error, reply);
-    else afterBody(input.Body, (bodyError) => callback(bodyError ?? null, reply));
+    if (typeof input?.Body?.pipe !== 'function') callback(error, reply);
+    else afterBody(input.Body, (bodyError) => callback(bodyError ?? error, reply));
   });
 }
 

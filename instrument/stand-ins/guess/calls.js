@@ -5,7 +5,6 @@ const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
 const { soon } = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
-const shapes = require('../../shapes');
 const { promiseOf } = require('../service');
 const { listen, pipe } = require('./events');
 const { asynchronousKind, guessedKind, knownKind, returnsToAnAwait, siteOf } = require('./evidence');
@@ -13,13 +12,15 @@ const { decorates, isCallable } = require('./functions');
 const { argumentsFor, register, routesOf, runJob, serve } = require('./handed');
 const { addTo, takeInputs } = require('./inputs');
 const { Pending, isFunction } = require('./part');
-const { replyTo } = require('./reply');
+const { replyTo, scalarResult } = require('./reply');
 const { BEGIN, buffer, chargedTo } = require('./work');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('./part').Part} Part */
 
 const { AWAITED, DISCARDED, RECEIVER, RETURNED } = sites.FLAGS;
+/** The call's value is stored under a name that is awaited or returned (`flag` in src/rewrite/sites.rs). */
+const KEPT = 64;
 const LISTENS = /^(?:on|once|addListener|prependListener|addEventListener)$/;
 const ADDS_ROUTE = /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent)$/;
 const ADDS_HOOK =
@@ -129,10 +130,8 @@ function callSynchronous(call) {
       soon(() => void Promise.resolve(runJob(call, job)).then(end, end));
     }
   }
-  if (job || flags & (DISCARDED | RETURNED)) return result.value;
-  // Text and numbers must be real, as built-ins check the type of what they get.
-  const expected = shapes.value(call.label);
-  return Object(expected) === expected || flags & RECEIVER || expected == null ? result.value : expected;
+  const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
+  return (job || mayBePromise || !sites.currentCall() ? undefined : scalarResult(call.label)) ?? result.value;
 }
 
 /**

@@ -22,7 +22,7 @@ const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|
 function listen({ part, args: [name, listener], label }) {
   const { library } = part;
   if (typeof name !== 'string' || !isFunction(listener)) return false;
-  const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument(), label);
+  const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
   const emit = () => void listener.call(part.parent?.value, item(), part.argument().value, part.argument().value);
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));

@@ -9,7 +9,7 @@ const { isFunction } = require('./part');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Kind} Kind */
 
-const { AWAITED, DISCARDED, RECEIVER, RETURNED } = sites.FLAGS;
+const { AWAITED, RECEIVER, RETURNED } = sites.FLAGS;
 const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'computes', 'lazy', 'work']);
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
@@ -17,12 +17,6 @@ const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
-/** Synchronous libraries use these names too often for an `await` of the same name elsewhere to count. */
-const COMMON_NAMES = new Set(
-  `add all append assign clear config configure debug del delete emit end error filter find format get has info init
-  json load log map next parse push read register remove reset resolve set start stop text trace update use validate
-  verify warn write`.split(/\s+/),
-);
 
 /**
  * The flags of the user's call of `part`, and the name that it is called by.
@@ -53,9 +47,8 @@ function isAwaitedElsewhere({ part, args, flags }) {
   if (flags & RECEIVER || args.some(isFunction)) return false;
   if (part.library.awaited.has(part.path)) return true;
   const site = sites.currentCall();
-  if (!site || !(flags & (DISCARDED | RETURNED))) return false;
-  if (site.receiver) return sites.isAwaitedSomewhere(site.callee, site.receiver);
-  return !COMMON_NAMES.has(site.callee) && sites.isAwaitedSomewhere(site.callee);
+  if (!site?.callee) return false;
+  return (flags !== 0 || site.callee === part.name) && sites.isAwaitedSomewhere(site.callee, site.receiver);
 }
 
 /**

@@ -43,7 +43,7 @@ function argumentsFor(fn, part, given = []) {
       if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title)
         return argument.value;
       const path = name || `${part.library.name} argument`;
-      return withMethods(shapes.open(path, {}), argument, path);
+      return withMethods(shapes.open(path, {}), argument);
     });
   return [...given, ...madeUp];
 }

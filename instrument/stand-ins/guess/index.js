@@ -9,7 +9,7 @@ const { awaitIsEvidence, callPart, itemsOf, settle } = require('./calls');
 const { isCallable } = require('./functions');
 const { register } = require('./handed');
 const { Library, Part, isFunction } = require('./part');
-const { unusualField } = require('./reply');
+const { scalarField, unusualField } = require('./reply');
 
 /** @typedef {import('../types').Bag} Bag */
 
@@ -97,9 +97,10 @@ function read(part, key) {
   if (typeof key === 'symbol') return symbolMember(part, key);
   const builtIn = builtInMember(part, key);
   if (builtIn) return builtIn[0];
-  const member = part.library.extensions.get(key) ?? part.member(key).value;
-  part.fields.set(key, member);
-  return member;
+  const member = part.member(key);
+  const value = part.library.extensions.get(key) ?? scalarField(member) ?? member.value;
+  part.fields.set(key, value);
+  return value;
 }
 
 /**

@@ -4,10 +4,15 @@
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
+const { named } = require('../../shapes/demand');
+const { optionsAt } = require('../../shapes/invent');
+const { evidentKind } = require('../../shapes/kinds');
+const { Spot, rootSpot } = require('../../shapes/spot');
 const { failureOf } = require('../service');
 
 /** @typedef {import('./part').Part} Part */
 
+const PROMISE_METHOD = /^(?:then|catch|finally|toJSON)$/;
 const ERROR_FIELD = /^(?:error|errors|err)$/;
 const NEXT_PAGE =
   /^(?:has_?more|has_?next(?:_?page)?|next_?(?:cursor|page|token|page_?token|link)|continuationToken)$/i;
@@ -34,32 +39,41 @@ const isData = (value) =>
 /**
  * @param {any} data
  * @param {Part} part stands for `data` when one of its methods is called
- * @param {string} label
  * @returns {any}
  */
-function withMethods(data, part, label) {
+function withMethods(data, part) {
   if (!isData(data)) return data;
-  /** @type {Map<string, { of: unknown, view: unknown }>} */
-  const views = new Map();
-  const assigned = new Set();
+  /** @type {WeakMap<object, unknown>} */
+  const views = new WeakMap();
   return new Proxy(data, {
-    set: (_, key, value) => (assigned.add(key), Reflect.set(data, key, value)),
+    set: (_, key, value) => Reflect.set(data, key, value),
     get(_, key) {
-      if (typeof key === 'symbol' || key === 'then' || key === 'toJSON' || assigned.has(key)) return data[key];
-      if (key in Object.prototype || (Array.isArray(data) && key in Array.prototype)) return data[key];
-      const isListed = Object.keys(data).includes(key);
-      const unusual = isListed ? undefined : unusualField(label, key);
-      if (unusual) return unusual[0];
       const value = data[key];
-      const isBuiltIn = typeof value === 'function' && (key in Array.prototype || key in String.prototype);
-      if (isBuiltIn) return value;
-      if (!isListed && sites.isCalledSomewhere(key)) return part.value[key];
-      if (views.get(key)?.of !== value)
-        views.set(key, { of: value, view: withMethods(value, part.member(key), label) });
-      return views.get(key)?.view;
+      if (typeof key === 'symbol' || PROMISE_METHOD.test(key)) return value;
+      if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? part.value[key] : undefined;
+      if (!isData(value)) return value;
+      if (!views.has(value)) views.set(value, withMethods(value, part.member(key)));
+      return views.get(value);
     },
   });
 }
+
+/**
+ * Text or a number, if the code plainly uses the value so; built-ins check the type of what they get.
+ * @param {Spot} spot
+ * @returns {unknown}
+ */
+function scalarAt(spot) {
+  const isObject = [...spot.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
+  const kind = isObject || spot.demand.isUsedAs('called') ? undefined : evidentKind(spot);
+  return kind === 'text' || kind === 'number' || kind === 'encoded' ? spot.choose(optionsAt(spot, kind)) : undefined;
+}
+
+/** @param {string} label of the running call */
+const scalarResult = (label) => scalarAt(rootSpot(label));
+
+/** @param {Part} member */
+const scalarField = ({ library, name }) => scalarAt(new Spot(`${library.name} ${name}`, named(name), { name }));
 
 /**
  * What the operation of `call` gives.
@@ -69,7 +83,7 @@ function replyTo(call) {
   const { part, label } = call;
   const { replies = {} } = part.library.profile;
   const known = Object.hasOwn(replies, part.name) ? replies[part.name] : replies['*'];
-  return known ? known(call) : withMethods(shapes.value(label), part.result(), label);
+  return known ? known(call) : withMethods(shapes.value(label), part.result());
 }
 
-module.exports = { replyTo, unusualField, withMethods };
+module.exports = { replyTo, scalarField, scalarResult, unusualField, withMethods };

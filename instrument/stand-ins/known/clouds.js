@@ -2,7 +2,6 @@
 // The clients of Google Cloud, Firebase and Azure.
 
 const shapes = require('../../shapes');
-const { withMethods } = require('../guess/reply');
 const { API_VERBS, download, each, isFound, item, items, methods, upload } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
@@ -120,7 +119,7 @@ const azure = {
     download: (call) => item(call, { readableStreamBody: require('node:stream').Readable.from([Buffer.from('{}')]) }),
     fetchAll: (call) => ({ resources: items(call) }),
     exists: isFound,
-    getSecret: (call) => withMethods({ value: shapes.jsonText(call.label) }, call.part.result(), call.label),
+    getSecret: (call) => item(call, { value: shapes.jsonText(call.label) }),
   },
 };
 

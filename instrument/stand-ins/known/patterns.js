@@ -24,10 +24,10 @@ const API_VERBS = `get* list* create* update* delete* del remove* send* post* pu
  * @param {Call} call
  * @param {object} [known]
  */
-const item = ({ part, label }, known = {}) => withMethods(shapes.open(label, known), part.result(), label);
+const item = ({ part, label }, known = {}) => withMethods(shapes.open(label, known), part.result());
 
 /** @param {Call} call */
-const items = ({ part, label }) => shapes.list(label).map((one) => withMethods(one, part.result(), label));
+const items = ({ part, label }) => shapes.list(label).map((one) => withMethods(one, part.result()));
 
 /**
  * Whether a look-up finds what it looks for, which by default it does.

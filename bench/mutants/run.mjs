@@ -1,0 +1,91 @@
+// Removes the `await` of one service call at a time, and prints the share of these mutants that `pgraph lint` catches.
+// Usage: node bench/mutants/run.mjs [--pgraph BIN] [--sample N] [--seed TEXT] REPOSITORY…
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { awaitedServiceCalls, filesReachedFrom } from './sites.mjs';
+
+const { values: options, positionals: repositories } = parseArgs({
+  allowPositionals: true,
+  options: {
+    pgraph: { type: 'string', default: 'target/release/pgraph' },
+    sample: { type: 'string', default: 'Infinity' },
+    seed: { type: 'string', default: '1' },
+  },
+});
+
+function lint(dir, targets) {
+  const args = ['lint', '--format', 'json', '--no-cache', ...targets];
+  const result = spawnSync(path.resolve(options.pgraph), args, { cwd: dir, encoding: 'utf8', maxBuffer: 1 << 28 });
+  if (!result.stdout) throw new Error(`pgraph lint gave no report in ${dir}: ${result.error ?? result.stderr}`);
+  return JSON.parse(result.stdout);
+}
+
+const errorsOf = ({ findings }) =>
+  findings.filter(({ severity }) => severity === 'error').map(({ rule, file, line }) => `${rule} ${file}:${line}`);
+
+/** The mutants in the files that handlers load, whatever those handlers' verdicts, in an order fixed by the seed. */
+function mutantsOf(dir, handlers) {
+  const loadedBy = new Map();
+  for (const handler of handlers.filter(({ file }) => fs.existsSync(path.join(dir, file)))) {
+    for (const file of filesReachedFrom(path.join(dir, handler.file))) {
+      loadedBy.set(file, [...(loadedBy.get(file) ?? []), `${handler.file}#${handler.export}`]);
+    }
+  }
+  const mutants = [...loadedBy].flatMap(([file, targets]) =>
+    awaitedServiceCalls(file).map((site) => {
+      const place = `${path.relative(dir, file)}:${site.line}`;
+      const rank = createHash('sha1').update(`${options.seed} ${place} ${site.offset}`).digest('hex');
+      return { ...site, file, targets, place, rank };
+    }),
+  );
+  return mutants.sort((a, b) => a.rank.localeCompare(b.rank));
+}
+
+/** The report with the `await` blanked out, so that every other position stays. */
+function lintMutant(dir, { file, offset, targets }) {
+  const original = fs.readFileSync(file, 'utf8');
+  const before = original.slice(0, offset);
+  // Without its `await`, a statement that begins with a bracket would continue the line above.
+  const filler = /^await\s*[([]/.test(original.slice(offset)) && /\n\s*$/.test(before) ? 'void ' : '     ';
+  fs.writeFileSync(file, before + filler + original.slice(offset + filler.length));
+  try {
+    return lint(dir, targets);
+  } finally {
+    fs.writeFileSync(file, original);
+  }
+}
+
+function measure(repository) {
+  const dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'pgraph-mutants-')));
+  try {
+    const filter = (source) => !['.git', 'node_modules'].includes(path.basename(source));
+    fs.cpSync(repository, dir, { recursive: true, verbatimSymlinks: true, filter });
+    const baseline = lint(dir, []);
+    const known = new Set(errorsOf(baseline));
+    const all = mutantsOf(dir, baseline.handlers);
+    const tried = all.slice(0, Number(options.sample));
+    const caught = tried.filter((mutant) => {
+      const report = lintMutant(dir, mutant);
+      if (errorsOf(report).some((error) => !known.has(error))) return true;
+      const statuses = [...new Set(report.handlers.map(({ status }) => status))].join(', ');
+      console.log(`  missed ${mutant.place} (${statuses}): ${mutant.text}`);
+      return false;
+    });
+    console.log(`${repository}: caught ${caught.length} of ${tried.length} tried, out of ${all.length} mutants`);
+    return { caught: caught.length, tried: tried.length };
+  } finally {
+    fs.rmSync(dir, { recursive: true, force: true });
+  }
+}
+
+if (repositories.length === 0) {
+  console.error('usage: node bench/mutants/run.mjs [--pgraph BIN] [--sample N] [--seed TEXT] REPOSITORY…');
+  process.exit(2);
+}
+const results = repositories.map(measure);
+const [caught, tried] = ['caught', 'tried'].map((key) => results.reduce((sum, result) => sum + result[key], 0));
+console.log(`caught ${caught} of ${tried}${tried === 0 ? '' : ` (${((100 * caught) / tried).toFixed(1)}%)`}`);

@@ -1,0 +1,96 @@
+//! Handlers whose packages are not installed. In `fixtures/stand-ins`, each export is a handler, and a line that
+//! must get an error ends in `// lost` or `// unsent`.
+
+mod support;
+
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::fs;
+use support::{Project, error_lines};
+
+fn exported_name(line: &str) -> Option<&str> {
+    let rest = line.strip_prefix("exports.").or_else(|| line.strip_prefix("export const "))?;
+    rest.split(' ').next()
+}
+
+/// Lints every handler of the project, and checks that each is run in full and that just the marked lines get errors.
+fn assert_marks(project: &Project) {
+    let (mut handlers, mut expected) = (Vec::new(), BTreeSet::new());
+    for entry in fs::read_dir(project.dir()).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+        let file = entry.file_name().into_string().unwrap();
+        for (index, line) in project.read(&file).lines().enumerate() {
+            handlers.extend(exported_name(line).map(|name| format!("{file}#{name}")));
+            for (mark, rule) in [("// lost", "broken-promise"), ("// unsent", "unsent-request")] {
+                if line.ends_with(mark) {
+                    expected.insert(format!("{file}:{} {rule}", index + 1));
+                }
+            }
+        }
+    }
+    let report = project.lint(&handlers.iter().map(String::as_str).collect::<Vec<_>>());
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let errors = report["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] == "error");
+    let found = errors.map(|error| format!("{}:{} {}", text(&error["file"]), error["line"], text(&error["rule"])));
+    assert_eq!(found.collect::<BTreeSet<_>>(), expected);
+    for handler in report["handlers"].as_array().unwrap() {
+        assert!(handler["status"] == "clean" || handler["status"] == "findings", "{handler:#}");
+    }
+}
+
+#[test]
+fn written_stand_ins_find_the_marked_lines() {
+    assert_marks(&Project::fixture("stand-ins/written"));
+}
+
+#[test]
+fn the_real_packages_agree_with_their_stand_ins() {
+    assert_marks(&Project::fixture("stand-ins/written").with_packages("stand-ins"));
+}
+
+#[test]
+fn known_services_need_no_evidence() {
+    assert_marks(&Project::fixture("stand-ins/profiled"));
+}
+
+#[test]
+fn unknown_packages_do_work_only_on_evidence() {
+    assert_marks(&Project::fixture("stand-ins/guessed"));
+}
+
+#[test]
+fn the_report_names_each_stand_in_and_the_work() {
+    let project = Project::handler(
+        "const { S3 } = require('@aws-sdk/client-s3');\nrequire('acme-tools/deep/file');\n\
+         exports.handler = async () => { new S3().putObject({}); };",
+    );
+    let report = project.lint(&[]);
+    assert_eq!(report["handlers"][0]["stand_ins"], json!(["@aws-sdk/client-s3", "acme-tools"]));
+    assert!(report["findings"][0]["message"].as_str().unwrap().contains("S3 PutObject"), "{report:#}");
+}
+
+#[test]
+fn missing_code_of_the_project_is_an_error() {
+    let report = Project::handler("require('./helper');\nexports.handler = async () => {};").lint(&[]);
+    assert_eq!(report["handlers"][0]["status"], "error");
+    assert!(report["handlers"][0]["reason"].as_str().unwrap().contains("./helper"), "{report:#}");
+}
+
+#[test]
+fn a_package_misses_its_optional_dependency() {
+    let project = Project::handler(
+        "const { isFast } = require('codec');\nexports.handler = async () => { await post(isFast ? '/fast' : '/slow'); };",
+    );
+    project.write("node_modules/codec/index.js", "try { exports.isFast = !!require('codec-native'); } catch {}");
+    assert_eq!(project.lint(&[])["handlers"][0]["stand_ins"], json!([]));
+}
+
+#[test]
+fn a_function_that_a_stand_in_never_runs_makes_the_handler_partial() {
+    let project = Project::handler(
+        "const { z } = require('zod');\nexports.handler = async () => {\n\
+         z.string().refine(async () => { await post('/check'); });\n};",
+    );
+    let report = project.lint(&[]);
+    assert_eq!(error_lines(&report), [0; 0]);
+    assert_eq!(report["handlers"][0]["status"], "partial");
+}
