@@ -74,17 +74,16 @@ impl Losses {
                 [now, Circumstances { failure: None, ..now }].map(|c| [c, Circumstances { doubtful: false, ..c }]);
             !plainer.as_flattened().iter().any(|known| self.known.contains(known))
         };
-        let proofs = match suspects(run, needed).any(|operation| is_new(&operation)) {
+        let replays = suspects(run, needed).any(|operation| is_new(&operation));
+        let proofs = match replays {
             true => confirm(session, case.plan, run, suspects(run, needed).map(|operation| operation.key).collect())?,
             false => Vec::new(),
         };
         let lost: FxHashSet<Key> = proofs.iter().flat_map(|proof| &proof.held).copied().collect();
         let fresh: Vec<_> = suspects(run, needed).filter(is_new).filter(|op| lost.contains(&op.key)).collect();
         // Repeats of which one is lost, as when the first reply ends a batch, are not evidence for each other.
-        let unsure: FxHashSet<u32> = suspects(run, needed)
-            .filter(|op| proofs.is_empty() || lost.contains(&op.key))
-            .map(|op| op.key.place)
-            .collect();
+        let unsure: FxHashSet<u32> =
+            suspects(run, needed).filter(|op| !replays || lost.contains(&op.key)).map(|op| op.key.place).collect();
         self.awaited
             .extend(run.played.operations.iter().map(|op| op.key.place).filter(|place| !unsure.contains(place)));
 

@@ -29,8 +29,8 @@ fn fault(report: &Value, file: &str, code: &str, only: Option<&str>) -> Option<S
     let found: Vec<_> =
         findings.iter().map(|it| (it["line"].as_u64().unwrap(), it["rule"].as_str().unwrap().to_owned())).collect();
     let handler = of_file("handlers")[0];
-    let ran_in_full = matches!(handler["status"].as_str(), Some("clean" | "findings"));
-    (found != marked(code) || !ran_in_full).then(|| {
+    let status = if code.contains("// not reached") { ["partial"; 2] } else { ["clean", "findings"] };
+    (found != marked(code) || !status.iter().any(|status| handler["status"] == *status)).then(|| {
         format!(
             "expected {:?}, found {found:?}; {} {} {}",
             marked(code),
@@ -44,7 +44,7 @@ fn fault(report: &Value, file: &str, code: &str, only: Option<&str>) -> Option<S
 /// Lints the cases of `fixtures/verdicts/<topic>.txt` as one project.
 fn check(topic: &str, node_major: u32) {
     let text = fs::read_to_string(repository().join(format!("fixtures/verdicts/{topic}.txt"))).unwrap();
-    let cases: Vec<_> = text.split("=== ").skip(1).map(|case| case.split_once('\n').unwrap()).collect();
+    let cases: Vec<_> = text["=== ".len()..].split("\n=== ").map(|case| case.split_once('\n').unwrap()).collect();
     let project = Project::new(&[]);
     cases.iter().for_each(|(name, code)| project.write(format!("{name}/handler.js"), format!("{POST}{code}")));
     let report = project.lint(&["--node", node(node_major).to_str().unwrap()]);
