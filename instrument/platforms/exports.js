@@ -55,11 +55,12 @@ const registered = run.perRun(() => new Map());
 
 /**
  * The names of a function's parameters, which tell its form where only a deployment's flags would.
- * @param {Function} handler
+ * @param {Function | string} handler or its source
  */
 function parameterNames(handler) {
-  const [, list = ''] = /^[^(=]*\(([^)]*)\)/.exec(Function.prototype.toString.call(handler)) ?? [];
-  return list.split(',').map((parameter) => parameter.trim().replace(/^_+/, ''));
+  const source = typeof handler === 'string' ? handler : Function.prototype.toString.call(handler);
+  const [, list = '', only = list] = /^[^(=]*\(([^)]*)\)|^(?:async\s+)?([\w$]+)\s*=>/.exec(source) ?? [];
+  return only.split(',').map((parameter) => parameter.trim().replace(/^_+/, ''));
 }
 
 module.exports = { exported, exportedFunction, notFound, parameterNames, registered };

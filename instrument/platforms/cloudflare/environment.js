@@ -2,6 +2,7 @@
 // A Worker's `env`: the variables and bindings of its configuration, and a guess for each name that is not there.
 
 const run = require('../../kernel/run');
+const { loadedSources } = require('../sources');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
 
@@ -48,16 +49,6 @@ function declaredBindings() {
     }
   }
   return kinds;
-}
-
-/** @type {Map<string, string>} */
-const sources = new Map();
-
-/** The text of the user's modules that have loaded. */
-function loadedSources() {
-  const files = [...run.facts.reads].filter((file) => file in require.cache && !file.includes('node_modules'));
-  for (const file of files) if (!sources.has(file)) sources.set(file, require('../../loader/units').readText(file));
-  return files.map((file) => sources.get(file) ?? '');
 }
 
 /**

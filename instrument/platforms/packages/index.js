@@ -40,6 +40,7 @@ const PACKAGES = [
   { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa' },
   { name: /^fastify$/, file: './routers/fastify', adapted: true },
   { name: /^fastify-plugin$/, file: './routers/fastify' },
+  { name: /^@nestjs\/(?:common|core|platform-express|platform-fastify)$/, file: './nest' },
   { name: /^ask-sdk(?:-core)?$/, file: './routers/ask-sdk' },
   { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true },
 ];

@@ -47,12 +47,16 @@ function proxy(server, event, context, mode, callback) {
   const promise = forward(server, event, context);
   if (mode === 'PROMISE') return { promise };
   promise.then(mode === 'CALLBACK' ? (response) => callback(null, response) : context.succeed, context.fail);
-  return server;
+  return {};
 }
 
 function serverlessExpress() {
   /** @type {AnyFunction} */
-  const configure = ({ app }) => callable(serverlessHttp(app), { handler: serverlessHttp(app) });
+  function configure({ app, resolutionMode = 'PROMISE' }) {
+    /** @type {AnyFunction} */
+    const handler = (event, context, ...[callback]) => proxy(app, event, context, resolutionMode, callback).promise;
+    return Object.assign(handler, { handler });
+  }
   /** @type {AnyFunction} */
   const eventContext =
     () =>
@@ -60,6 +64,18 @@ function serverlessExpress() {
       args[2]();
   const createServer = (/** @type {unknown} */ app) => app;
   return callable(configure, { configure, createServer, proxy, eventContext, getCurrentInvoke: invocation });
+}
+
+/** @type {AnyFunction} it answers through the callback where there is one, so that Lambda waits for the event loop */
+function fastifyOnLambda(app, { callbackWaitsForEmptyEventLoop } = {}) {
+  /** @type {AnyFunction} */
+  const handler = (event, context, ...[callback]) => {
+    if (callbackWaitsForEmptyEventLoop !== undefined) Object.assign(context, { callbackWaitsForEmptyEventLoop });
+    const response = forward(app, event, context);
+    if (callback) response.then((result) => callback(null, result), callback);
+    return response;
+  };
+  return handler;
 }
 
 function honoOnLambda() {
@@ -80,7 +96,8 @@ function create(specifier) {
   adapt();
   if (specifier.includes('serverless-express')) return serverlessExpress();
   if (specifier.includes('hono')) return honoOnLambda();
-  return callable((/** @type {unknown[]} */ ...args) => serverlessHttp(...args), { awsLambdaFastify: serverlessHttp });
+  if (specifier.includes('fastify')) return callable(fastifyOnLambda, { awsLambdaFastify: fastifyOnLambda });
+  return callable(serverlessHttp);
 }
 
 module.exports = { adapt, create };

@@ -29,8 +29,13 @@ const withGuesses = (specifier, known) =>
  * A module whose exports are a function, however it is imported.
  * @param {Function} main
  * @param {Record<string, unknown>} [others]
+ * @returns {any}
  */
-const callable = (main, others = {}) => Object.assign(main, others, { default: main });
+function callable(main, others = {}) {
+  // A copy, so that what the user's code sets on it is gone in the next run.
+  const exports = main.bind(undefined);
+  return Object.assign(exports, others, { default: exports, prototype: main.prototype });
+}
 
 /**
  * Puts exports in the place of an installed module's, which may be read-only.

@@ -138,7 +138,7 @@ function Router({ prefix = '' } = {}) {
 }
 
 /** @param {string} specifier */
-const create = (specifier) => (specifier === 'koa' ? callable(class extends Koa {}) : callable(Router, { Router }));
+const create = (specifier) => (specifier === 'koa' ? callable(Koa) : callable(Router, { Router }));
 
 /** @param {{ exports: any }} loaded */
 function adapt({ exports }) {
