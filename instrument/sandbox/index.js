@@ -89,6 +89,7 @@ function begin() {
 const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
 
 const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|ioredis|iovalkey|@redis|redis)[\\/]/;
+const AWS_FILE = /[\\/](?:aws-sdk.lib.core|(?:smithy-client.dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
 
 /**
  * Called when a package's file has been loaded, once in each run.
@@ -97,6 +98,7 @@ const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongod
  */
 function adaptPackage(file, loaded) {
   if (DRIVER_FILE.test(file)) require('./drivers').adapt(file.replaceAll('\\', '/'), loaded.exports);
+  else if (AWS_FILE.test(file)) require('./services/aws/outputs').adapt(loaded.exports);
 }
 
 module.exports = { adaptPackage, begin, guardBuiltin, install };

@@ -6,7 +6,7 @@
  * @property {object} [fields] of the JSON body
  * @property {string} [text] a body that is not JSON
  * @property {Record<string, string>} [headers]
- * @property {boolean} [setup] the client sends it by itself, to learn where it runs
+ * @property {boolean} [setup] the client sends it by itself, to learn where it runs or to refresh its settings
  */
 
 const TOKEN = { access_token: 'placeholder-token', token_type: 'Bearer', expires_in: 3600 };
@@ -21,6 +21,7 @@ const BY_ADDRESS = [
   [/\/computeMetadata\/.*universe.domain$/, { text: 'googleapis.com', headers: GOOGLE_METADATA, setup: true }],
   [/\/computeMetadata\//, { text: 'example-project', headers: GOOGLE_METADATA, setup: true }],
   [/^169\.254\.(?:169\.254|170\.2)\//, { setup: true }],
+  [/\/(?:feature_flag\/local_evaluation|flags\/definitions)\b/, { fields: { flags: [] }, setup: true }],
   [/\/(?:token|access_token)$/, { fields: TOKEN }],
   [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
   [/^(?:\w+\.)?slack\.com\/api\//, { fields: { ok: true } }],
@@ -33,7 +34,9 @@ const BY_ADDRESS = [
  * @param {import('./web').Request} request
  * @returns {Expectation}
  */
-function wellKnown({ url, headers }) {
+function wellKnown({ url, headers, body }) {
+  // Sentry reports on itself from a timer.
+  if (url.pathname.endsWith('/envelope/')) return { setup: body.includes('{"type":"client_report"}') };
   if (/elastic/i.test(headers['user-agent'] ?? '')) return { headers: { 'x-elastic-product': 'Elasticsearch' } };
   return BY_ADDRESS.find(([pattern]) => pattern.test(url.hostname + url.pathname))?.[1] ?? {};
 }

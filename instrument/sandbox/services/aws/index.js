@@ -5,6 +5,7 @@ const { createHash } = require('node:crypto');
 const { awsReply } = require('../../../stand-ins/aws/replies');
 const shapes = require('../../../shapes');
 const { identify } = require('./identify');
+const outputs = require('./outputs');
 const { PROTOCOLS } = require('./protocols');
 
 /** @typedef {Record<string, any>} Bag */
@@ -64,9 +65,12 @@ function callOf(request) {
     // An SDK retries a broken connection or a 500 up to ten times, and then fails as it does here at once.
     failures: ['status'],
     succeed(canned) {
-      const reply = plain(canned ?? awsReply(service, action, input));
+      const whole = canned ?? awsReply(service, action, input);
+      const reply = plain(whole);
       if (!canned || service === 'SQS') FINISHES[service]?.(reply, input, label);
-      return PROTOCOLS[protocol].succeed(reply, action);
+      const draft = PROTOCOLS[protocol].succeed(reply, action);
+      const id = canned ? 'canned' : outputs.remember(label, whole);
+      return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
     },
     fail() {
       const { name } = shapes.failure(label, Object.assign(new Error(), { name: 'RequestFailed', code: 'RequestFailed' }));

@@ -5,11 +5,9 @@
 /** @typedef {import('../web').Draft} Draft */
 /** @typedef {{ succeed(reply: Bag, action: string): Draft, fail(code: string, message: string): Draft }} Protocol */
 
-const REQUEST_ID = '11111111-1111-4111-8111-111111111111';
-const IDS = { 'x-amzn-requestid': REQUEST_ID, 'x-amz-request-id': REQUEST_ID };
-const JSON_HEADERS = { ...IDS, 'content-type': 'application/x-amz-json-1.0' };
-const XML_HEADERS = { ...IDS, 'content-type': 'text/xml' };
-const CBOR_HEADERS = { ...IDS, 'content-type': 'application/cbor', 'smithy-protocol': 'rpc-v2-cbor' };
+const JSON_HEADERS = { 'content-type': 'application/x-amz-json-1.0' };
+const XML_HEADERS = { 'content-type': 'text/xml' };
+const CBOR_HEADERS = { 'content-type': 'application/cbor', 'smithy-protocol': 'rpc-v2-cbor' };
 const CBOR = { TEXT: 0x78, MAP: 0xa0 };
 
 /** @type {Record<string, string>} the lists of SQS whose items are not wrapped in `member` */
@@ -53,7 +51,7 @@ function rest(reply, write) {
   const { StatusCode: status, ETag, LastModified, ContentType = reply.contentType ?? 'application/json' } = reply;
   const payload = ['Body', 'Payload', 'body', 'AudioStream', 'Configuration'].map((name) => reply[name]).find(Boolean);
   /** @type {Record<string, string>} */
-  const headers = { ...IDS, etag: ETag ?? '"0"', 'content-type': ContentType };
+  const headers = { etag: ETag ?? '"0"', 'content-type': ContentType };
   if (LastModified) headers['last-modified'] = new Date(LastModified).toUTCString();
   if (payload === undefined) return { status, headers, body: write(reply) };
   return { status, headers, body: typeof payload === 'string' || Buffer.isBuffer(payload) ? payload : json(payload) };
@@ -85,13 +83,12 @@ const PROTOCOLS = {
     succeed(reply, action) {
       const flatName = (/** @type {string} */ name) =>
         action.includes('Message') ? FLAT_LISTS[name]?.replace('Result', `${action}Result`) : undefined;
-      const fields = { [`${action}Result`]: reply, ResponseMetadata: { RequestId: REQUEST_ID } };
-      return { headers: XML_HEADERS, body: xml(`${action}Response`, fields, flatName) };
+      return { headers: XML_HEADERS, body: xml(`${action}Response`, { [`${action}Result`]: reply }, flatName) };
     },
     fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('ErrorResponse', { Error: { Type: 'Sender', Code, Message } }) }),
   },
   ec2: {
-    succeed: (reply, action) => ({ headers: XML_HEADERS, body: xml(`${action}Response`, { requestId: REQUEST_ID, ...reply }) }),
+    succeed: (reply, action) => ({ headers: XML_HEADERS, body: xml(`${action}Response`, reply) }),
     fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('Response', { Errors: { Error: { Code, Message } } }) }),
   },
   cbor: {
