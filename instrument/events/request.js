@@ -63,7 +63,7 @@ function chooseRoute(spot, route, demanded) {
   const found = isFixed ? [] : texts(new Spot('', demanded.path, {}), natural);
   const paths = [...new Set([...found.map((path) => path.replace(/^\/?/, '/')), natural])];
   const routes = paths.flatMap((resource) => methods.map((method) => option({ method, resource }, `${method} ${resource}`)));
-  return new Spot('route', spot.demand, {}).choose(routes.slice(0, MAX_ROUTES));
+  return new Spot('request', spot.demand, {}).choose(routes.slice(0, MAX_ROUTES));
 }
 
 /**

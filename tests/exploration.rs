@@ -1,0 +1,275 @@
+//! Generated events, replies and variables reach the code behind checks, with no branch forced.
+
+mod support;
+
+use serde_json::{Value, json};
+use support::{POST, Project, error_lines};
+
+/// Lints `code`, in which each line that ends in `// lost` must be found by choosing values alone.
+fn finds_in(project: &Project, file: &str, arguments: &[&str]) -> Value {
+    let report = project.lint(arguments);
+    let source = project.read(file);
+    let marked = source.lines().zip(1..).filter(|(line, _)| line.ends_with("// lost")).map(|(_, number)| number);
+    assert_eq!(error_lines(&report), marked.collect::<Vec<u64>>(), "{}", report["handlers"][0]["coverage"]);
+    for finding in report["findings"].as_array().unwrap() {
+        assert_eq!(finding["reached_by"]["forced"], json!([]));
+    }
+    report
+}
+
+fn finds(code: &str) -> Value {
+    finds_in(&Project::handler(code), "handler.js", &[])
+}
+
+/// The same, for a function whose manifest gives it `trigger`.
+fn finds_with_trigger(trigger: &str, code: &str) -> Value {
+    let project = Project::handler(code);
+    let function = format!("functions:\n  one:\n    handler: handler.handler\n    events:\n      - {trigger}\n");
+    project.write("serverless.yml", format!("service: one\nprovider:\n  name: aws\n{function}"));
+    finds_in(&project, "handler.js", &[])
+}
+
+#[test]
+fn a_body_passes_every_check_at_once() {
+    let report = finds(
+        "exports.handler = async (event) => {
+          const { email, age, tags, code, name, role, site, agreed } = JSON.parse(event.body);
+          if (typeof email !== 'string' || !email.includes('@')) return { statusCode: 400 };
+          if (!Number.isInteger(age) || age < 18 || age > 120) return { statusCode: 400 };
+          if (!Array.isArray(tags) || tags.length === 0) return { statusCode: 400 };
+          if (!/^[A-Z]{3}-\\d{4}$/.test(code) || name.length < 12) return { statusCode: 400 };
+          if (!['admin', 'editor'].includes(role) || agreed !== true) throw new Error('refused');
+          post(new URL(site).pathname); // lost
+        };",
+    );
+    assert_eq!(report["findings"][0]["reached_by"]["choices"], json!([]));
+}
+
+#[test]
+fn compared_values_come_from_constants_tables_and_other_modules() {
+    let project = Project::handler(
+        "const { KINDS, planOf } = require('./plans');
+        const actions = {
+          keep: () => post('/keep'),
+          drop: () => { post('/drop'); }, // lost
+        };
+        exports.handler = async ({ kind, action, account, secret }) => {
+          if (secret !== process.env.SHARED_SECRET) throw new Error('refused');
+          if (kind === KINDS.refund) post('/refund'); // lost
+          if (planOf({ account }) === 'team') post('/team'); // lost
+          await actions[action]();
+        };",
+    );
+    project.write(
+        "plans.js",
+        "exports.KINDS = Object.freeze({ sale: 's', refund: 'r' });
+        exports.planOf = ({ account }) => account.billing.plan.toLowerCase();",
+    );
+    let report = finds_in(&project, "handler.js", &[]);
+    assert!(report["findings"].to_string().contains(r#"event.action = \"drop\""#), "{report:#}");
+}
+
+#[test]
+fn typescript_types_name_the_trigger_and_enums_give_values() {
+    let code = "import type { SQSHandler } from 'aws-lambda';
+        enum Kind { Sale = 'sale', Refund = 'refund' }
+        interface Order { kind: Kind; total: number }
+        const parse = (record: any) => JSON.parse(record['bo' + 'dy']) as Order;
+        export const handler: SQSHandler = async (event) => {
+          const order = parse(event.Records[1]);
+          if (order.kind === Kind.Refund && Number.isFinite(order.total)) post('/refund'); // lost
+        };";
+    finds_in(&Project::new(&[("handler.ts", &format!("{POST}{code}"))]), "handler.ts", &[]);
+}
+
+#[test]
+fn each_trigger_is_guessed_and_its_payload_decodes() {
+    let json = |bytes: &str| format!("JSON.parse(Buffer.from({bytes}, 'base64').toString()).kind");
+    let logs = "require('zlib').gunzipSync(Buffer.from(event.awslogs.data, 'base64'))";
+    let cases = [
+        ("SQS", "JSON.parse(JSON.parse(event.Records[1].body).Message).kind".to_owned()),
+        ("SNS", "JSON.parse(event.Records[0].Sns.Message).kind".to_owned()),
+        ("S3", "event.Records[0].s3.object.key.split('.').pop()".to_owned()),
+        ("SES", "event.Records[0].ses.mail.commonHeaders.subject".to_owned()),
+        ("DynamoDB stream", "event.Records[0].dynamodb.NewImage.kind.S".to_owned()),
+        ("Kinesis", json("event.Records[0].kinesis.data")),
+        ("Firehose", format!("event.records[0].recordId && {}", json("event.records[0].data"))),
+        ("CloudWatch Logs", format!("JSON.parse(JSON.parse({logs}).logEvents[0].message).kind")),
+        ("EventBridge", "event.detail.kind".to_owned()),
+        ("Cognito", "event.request.userAttributes['custom:kind']".to_owned()),
+        ("custom resource", "event.ResourceProperties.Kind".to_owned()),
+        ("CloudFront", "event.Records[0].cf.request.headers['x-kind'][0].value".to_owned()),
+        ("AppSync", "event.info.fieldName".to_owned()),
+        ("Alexa", "event.request.intent.name".to_owned()),
+        ("WebSocket", "event.requestContext.connectionId && JSON.parse(event.body).action".to_owned()),
+        ("authorizer", "event.authorizationToken".to_owned()),
+        ("load balancer", "event.requestContext.elb && event.headers['x-kind']".to_owned()),
+        ("HTTP API", "event.rawPath && event.queryStringParameters.kind".to_owned()),
+        ("API Gateway", "new URLSearchParams(event.body).get('kind')".to_owned()),
+    ];
+    let project = Project::new(&[]);
+    for (number, (_, read)) in cases.iter().enumerate() {
+        let code = format!("exports.handler = async (event) => {{ if (({read}) === 'rare') post('/rare'); }};");
+        project.write(format!("f{number}.js"), format!("{POST}{code}"));
+    }
+    let report = project.lint(&[]);
+    for (number, (name, read)) in cases.iter().enumerate() {
+        let mut findings = report["findings"].as_array().unwrap().iter();
+        let finding = findings.find(|finding| finding["file"] == format!("f{number}.js"));
+        let way = &finding.unwrap_or_else(|| panic!("nothing found behind {read}"))["reached_by"];
+        assert_eq!(
+            (&way["event"], &way["forced"]),
+            (&json!(format!("a generated {name} event")), &json!([])),
+            "{read}"
+        );
+    }
+}
+
+#[test]
+fn a_signed_webhook_is_accepted_and_a_forged_one_refused() {
+    finds(
+        "const crypto = require('crypto');
+        exports.handler = async ({ headers, body }) => {
+          const own = 'sha256=' + crypto.createHmac('sha256', process.env.SECRET).update(body).digest('hex');
+          if (!crypto.timingSafeEqual(Buffer.from(own), Buffer.from(headers['X-Hub-Signature-256']))) {
+            post('/forged'); // lost
+            return { statusCode: 401 };
+          }
+          if (headers['x-github-event'] === 'release') post('/release'); // lost
+        };",
+    );
+}
+
+#[test]
+fn method_and_path_are_chosen_together() {
+    finds_with_trigger(
+        "http: ANY /{proxy+}",
+        "exports.handler = async ({ httpMethod, path }) => {
+          if (httpMethod === 'GET' && path === '/orders') return post('/list');
+          if (httpMethod === 'DELETE' && path.startsWith('/carts/')) post('/remove'); // lost
+        };",
+    );
+}
+
+#[test]
+fn no_event_is_one_that_the_platform_cannot_send() {
+    let report = finds_with_trigger(
+        "stream: arn:aws:dynamodb:us-east-1:123456789012:table/a/stream/1",
+        "exports.handler = async (event) => {
+          const job = post('/job');
+          for (const { eventName, dynamodb, eventSource, Sns } of event.Records) {
+            if (!['INSERT', 'MODIFY', 'REMOVE'].includes(eventName) || eventSource !== 'aws:dynamodb' || Sns) return;
+            if ((eventName === 'REMOVE') === Boolean(dynamodb.NewImage)) return;
+          }
+          await job;
+        };",
+    );
+    assert_eq!(report["handlers"][0]["status"], "clean");
+}
+
+#[test]
+fn replies_have_two_items_or_none_and_differ_by_call() {
+    finds(
+        "exports.handler = async () => {
+          const users = await (await post('/users')).json();
+          if (users.length === 0) post('/nobody'); // lost
+          const { order } = await (await post('/orders')).json();
+          if (users[1] && users[1].id !== users[0].id && order.total > 500) post('/large'); // lost
+        };",
+    );
+}
+
+#[test]
+fn paging_and_polling_come_to_an_end() {
+    let report = finds(
+        "const get = async (path) => (await post(path)).json();
+        async function all(token) {
+          const page = await get('/page?' + token);
+          if (page.nextToken) await all(page.nextToken);
+        }
+        async function poll() {
+          if ((await get('/job')).state === 'running') await poll();
+        }
+        exports.handler = async () => {
+          await all('');
+          await poll();
+          while ((await get('/task')).status !== 'done') await post('/wait');
+          post('/after'); // lost
+        };",
+    );
+    assert_eq!(report["handlers"][0]["coverage"]["missed"], json!([]));
+}
+
+#[test]
+fn made_up_values_behave_as_plain_data() {
+    finds(
+        "const assert = require('assert');
+        const count = (node) => 1 + (node.children ?? []).reduce((sum, child) => sum + count(child), 0);
+        exports.handler = async (event) => {
+          console.log(event, JSON.stringify(event));
+          assert.equal(await event.user, event.user);
+          assert.equal({ ...event.user }.name, event.user.name);
+          assert.equal(structuredClone(event).user.name, event.user.name);
+          assert.equal(Object.freeze(event.user).address.city.length > 0, true);
+          assert.deepEqual(Object.keys(event.user).sort(), ['address', 'name']);
+          assert(count(event.tree) > 2);
+          delete event.tree;
+          assert(!('tree' in event));
+          post('/plain'); // lost
+        };",
+    );
+}
+
+#[test]
+fn variables_suit_their_use_and_packages_do_not_see_them() {
+    let project = Project::handler(
+        "const assert = require('assert');
+        const need = (name) => process.env[name] ?? assert.fail(name);
+        exports.handler = async () => {
+          assert(new URL(need('HOOK_URL')).host && need('TOPIC_ARN').startsWith('arn:'));
+          assert(parseInt(process.env.SIZE) > 0 && JSON.parse(process.env.SETTINGS).queue.name);
+          assert.equal(process.env.IS_OFFLINE, undefined);
+          assert.equal(require('peek').size(), undefined);
+          if (process.env.STAGE === 'beta') post('/beta'); // lost
+        };",
+    );
+    project.write("node_modules/peek/index.js", "exports.size = () => process.env.SIZE;");
+    finds_in(&project, "handler.js", &[]);
+}
+
+#[test]
+fn an_injected_error_has_the_code_that_is_looked_for() {
+    finds(
+        "const AWS = require('aws-sdk');
+        exports.handler = async () => {
+          try {
+            await new AWS.DynamoDB.DocumentClient().put({ TableName: 'a', Item: { id: 1 } }).promise();
+          } catch (error) {
+            if (error.code === 'ConditionalCheckFailedException') post('/duplicate'); // lost
+            if (error.statusCode === 429) post('/throttled'); // lost
+          }
+        };",
+    );
+}
+
+#[test]
+fn real_validators_accept_a_generated_body() {
+    let project = Project::handler(
+        "const { z } = require('zod');
+        const Joi = require('joi');
+        const Ajv = require('ajv');
+        const item = z.object({ sku: z.string().uuid(), count: z.number().int().min(5) }).strict();
+        const order = z.object({ contact: z.string().email(), size: z.enum(['s', 'm']), lines: z.array(item).min(1) });
+        const user = Joi.object({ nick: Joi.string().min(10).required(), born: Joi.number().min(1900).required() });
+        const schema = { type: 'object', required: ['pin'], properties: { pin: { type: 'string', pattern: '^\\\\d{4}$' } } };
+        const isCard = new Ajv().compile(schema);
+        exports.handler = async (event) => {
+          const body = JSON.parse(event.body);
+          order.parse(body.order);
+          await user.validateAsync(body.user);
+          if (!isCard(body.card)) throw new Error('invalid');
+          post('/valid'); // lost
+        };",
+    );
+    finds_in(&project.with_packages("validators"), "handler.js", &[]);
+}
