@@ -349,11 +349,6 @@ impl Collector {
                 let parameter = self.graph.slot(address, Slot::Parameter(position));
                 self.graph.flow(value, parameter);
             }
-            if let (Some(checked), None, 0) = (value, call.receiver, position)
-                && call.name.to_ascii_lowercase().contains("valid")
-            {
-                self.apply_schema(checked, call.callee);
-            }
         }
     }
 }

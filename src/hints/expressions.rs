@@ -149,7 +149,7 @@ impl Collector {
         let address = Address::Shared(name.to_owned());
         self.remember(name, value);
         self.remember_entries(value);
-        self.declare_schema(name, value);
+        self.declare_schema(name, &address, value);
         self.unwrap_export(value, &address);
         let (node, shared) = (self.named_value(value, &address), self.graph.shared(&format!("={name}")));
         self.graph.flow(node, shared);

@@ -1,7 +1,7 @@
 //! What validation schemas demand: those built by chained calls (zod, Joi, yup) and JSON Schema.
 
 use super::constants::literal;
-use super::graph::{Check, ITEM, LENGTH, NodeId, Operand, Use};
+use super::graph::{Address, Check, ITEM, LENGTH, NodeId, Operand, Slot, Use};
 use super::{Collector, bare, call_of, key_of, member_of, name_of, root_of, text_of};
 use swc_ecma_ast::{Expr, ExprOrSpread, ObjectLit};
 
@@ -43,14 +43,14 @@ impl Collector {
         self.graph.shared(&format!("schema {name}"))
     }
 
-    pub(super) fn declare_schema(&mut self, name: &str, value: &Expr) {
+    pub(super) fn declare_schema(&mut self, name: &str, address: &Address, value: &Expr) {
         let node = match call_of(value) {
             _ if is_schema(value) => self.schema_named(name),
             Some((callee, _)) if name_of(callee).is_some_and(|method| method == "extend") => self.schema_named(name),
             // `const validate = ajv.compile(schema)`
             Some((callee, [schema])) if name_of(callee).is_some_and(|method| method == "compile") => {
-                let node = self.schema_named(name);
-                return self.apply_schema(node, &schema.expr);
+                let checked = self.graph.slot(address, Slot::Parameter(0));
+                return self.apply_schema(checked, &schema.expr);
             }
             _ => return,
         };

@@ -39,7 +39,7 @@ impl Visit for Collector {
                     self.remember_entries(init);
                     self.unwrap_export(init, &address);
                 }
-                self.declare_schema(&name.sym, init);
+                self.declare_schema(&name.sym, &address, init);
                 self.type_handler(name.type_ann.as_deref(), &address);
                 self.named_value(init, &address)
             }
