@@ -1,6 +1,6 @@
 //! Parses JavaScript and TypeScript, and turns byte offsets into lines and columns.
 
-mod nesting;
+pub mod nesting;
 
 use crate::paths;
 use anyhow::{Result, anyhow, bail};

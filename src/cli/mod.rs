@@ -7,6 +7,7 @@ mod graph;
 mod instrument;
 mod invoke;
 mod lint;
+mod list;
 mod merge;
 mod output;
 mod progress;
@@ -46,6 +47,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Lint(lint::Args),
+    List(list::Args),
     Fix(fix::Args),
     Graph(graph::Args),
     Invoke(invoke::Args),
@@ -61,6 +63,7 @@ pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     let worker = std::thread::Builder::new().stack_size(crate::syntax::STACK_BYTES).spawn(|| match command {
         Command::Lint(args) => lint::run(args),
+        Command::List(args) => list::run(args),
         Command::Fix(args) => fix::run(args),
         Command::Graph(args) => graph::run(args),
         Command::Invoke(args) => invoke::run(args),

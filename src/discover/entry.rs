@@ -103,3 +103,21 @@ pub fn package_main(dir: &Path) -> PathBuf {
     let modules: Vec<_> = names.map(|name| join(dir, name)).collect();
     modules.iter().find_map(|module| source_of(module)).unwrap_or_else(|| modules[0].clone())
 }
+
+/// Whether a path that the manifest in `dir` names leads into a folder that a build would make.
+pub fn is_in_output(path: &Path, dir: &Path) -> bool {
+    let mut folders = path.ancestors().take_while(|&folder| !dir.starts_with(folder));
+    folders.any(|folder| {
+        name(folder).starts_with('.') || (OUTPUT_FOLDERS.contains(&name(folder)) && name(folder) != "lib")
+    })
+}
+
+/// Whether `file` is what a compiler made of a source that is there too.
+pub fn is_compiled(file: &Path) -> bool {
+    !syntax::is_typescript(file) && source_of(file).is_some_and(|source| source != file)
+}
+
+/// The nearest folder above `file` that has a package.json.
+pub fn package_dir(file: &Path) -> Option<&Path> {
+    file.ancestors().skip(1).find(|dir| dir.join("package.json").is_file())
+}

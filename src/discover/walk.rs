@@ -17,10 +17,13 @@ const ASIDE: [&str; 13] = [
 /// How far a manifest may lie below a folder above the given path, as `infra/lib/stack.ts` does for `src`.
 const BESIDE_DEPTH: usize = 3;
 
+/// All that is read above the working directory when no repository says where the project ends.
+const MANIFEST_STEMS: [&str; 4] = ["serverless", "template", "manifest", "wrangler"];
+
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct File {
     pub path: PathBuf,
-    /// The innermost folder of tests or build output that holds it.
+    /// The outermost folder of tests or build output that holds it.
     pub aside_in: Option<PathBuf>,
 }
 
@@ -29,7 +32,7 @@ pub fn under(dir: &Path) -> Vec<File> {
     let (mut files, mut roots, mut next) = (Vec::new(), vec![dir.to_owned()], 0);
     while let Some(root) = roots.get(next).cloned() {
         next += 1;
-        for entry in walker(&root, None).build().flatten() {
+        for entry in walker(&root).build().flatten() {
             let aside_in = aside_in(entry.path(), &root);
             if entry.file_type().is_some_and(|kind| kind.is_file()) {
                 files.push(File { path: entry.into_path(), aside_in });
@@ -52,18 +55,26 @@ pub fn under(dir: &Path) -> Vec<File> {
     files
 }
 
-/// The files above and beside `path`, among which a manifest may name what is under it.
-pub fn around(path: &Path) -> BTreeSet<PathBuf> {
-    let top = project_top(path);
-    let mut files = BTreeSet::new();
-    for (child, dir) in path.ancestors().zip(path.ancestors().skip(1)) {
-        if child.join(".git").exists() {
-            break;
+/// The files above and beside the paths, among which a manifest may name what is under them.
+pub fn around<'p>(paths: impl Iterator<Item = &'p Path>) -> BTreeSet<PathBuf> {
+    let mut folders = BTreeSet::new();
+    for path in paths {
+        let top = project_top(path);
+        let steps = path.ancestors().zip(path.ancestors().skip(1));
+        for (_, dir) in steps.take_while(|(child, _)| !child.join(".git").exists()) {
+            folders.insert((dir, dir.starts_with(top)));
         }
-        let depth = if dir.starts_with(top) { BESIDE_DEPTH } else { 1 };
-        let entries = walker(dir, Some(child.to_owned())).max_depth(Some(depth)).build().flatten();
+    }
+    let mut files = BTreeSet::new();
+    for (dir, is_in_project) in folders {
+        let depth = if is_in_project { BESIDE_DEPTH } else { 1 };
+        let entries = walker(dir).max_depth(Some(depth)).build().flatten();
         let found = entries.filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
-        files.extend(found.map(|entry| entry.into_path()).filter(|file| aside_in(file, dir).is_none()));
+        files.extend(
+            found.map(|entry| entry.into_path()).filter(|file| {
+                aside_in(file, dir).is_none() && (is_in_project || MANIFEST_STEMS.contains(&stem(file)))
+            }),
+        );
     }
     files
 }
@@ -74,19 +85,17 @@ pub fn project_top(path: &Path) -> &Path {
     repository.or_else(|| path.ancestors().find(|&dir| dir == paths::working_dir())).unwrap_or(path)
 }
 
-fn walker(dir: &Path, without: Option<PathBuf>) -> WalkBuilder {
+fn walker(dir: &Path) -> WalkBuilder {
     let mut builder = WalkBuilder::new(dir);
     // A personal ignore file would make the result differ from CI's.
     builder.git_global(false).ignore(false).require_git(dir.ancestors().any(|dir| dir.join(".git").exists()));
-    builder.filter_entry(move |entry| {
-        !NEVER.iter().any(|&name| entry.file_name() == name) && without.as_deref() != Some(entry.path())
-    });
+    builder.filter_entry(|entry| !NEVER.iter().any(|&name| entry.file_name() == name));
     builder
 }
 
 fn aside_in(file: &Path, root: &Path) -> Option<PathBuf> {
-    let mut folders = file.ancestors().skip(1).take_while(|&dir| dir != root);
-    folders.find(|dir| ASIDE.contains(&name(dir))).map(PathBuf::from)
+    let folders = file.ancestors().skip(1).take_while(|&dir| dir != root);
+    folders.filter(|dir| ASIDE.contains(&name(dir))).last().map(PathBuf::from)
 }
 
 pub fn name(path: &Path) -> &str {

@@ -7,7 +7,8 @@ pub mod yaml;
 pub use encoding::Encoding;
 
 use crate::paths;
-use anyhow::{Context, Result, bail};
+use crate::syntax::Lines;
+use anyhow::{Context, Result, anyhow, bail};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
@@ -47,6 +48,15 @@ pub fn read_text(path: &Path) -> Result<String> {
 /// An event file.
 pub fn read_event(path: &Path) -> Result<serde_json::Value> {
     json::parse(path, &read_within(path, MAX_EVENT_MIB, "an event")?.text)
+}
+
+/// A TOML file, as JSON values.
+pub fn read_toml(path: &Path) -> Result<serde_json::Value> {
+    let text = read_text(path)?;
+    toml::from_str(&text).map_err(|error| {
+        let line = Lines::new(&text).line(error.span().map_or(0, |span| span.start));
+        anyhow!("{}:{line}: not valid TOML: {}", paths::display(path), error.message())
+    })
 }
 
 /// The start and end of a file that cannot be read whole: enough to tell whether it matters.

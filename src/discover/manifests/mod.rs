@@ -1,30 +1,74 @@
 //! The files that tell a deployment which functions there are.
 
+mod azure;
+mod cdk;
+mod cloudformation;
 mod data;
+mod inline;
+mod lambda;
 mod serverless;
+mod terraform;
+mod wrangler;
+mod wskdeploy;
 
+pub use azure::trigger_kind as azure_trigger_kind;
+pub use wrangler::config_in as wrangler_config_in;
+
+use super::code::Modules;
 use super::{entry, walk};
 use crate::handler::{Handler, Platform};
-use crate::{input, paths};
+use crate::{input, paths, syntax};
 use anyhow::Result;
-use serde_json::Value;
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
-/// The handlers that the file declares; none if it is no manifest.
-pub fn read(path: &Path) -> Vec<Handler> {
-    let manifest = Manifest { path };
-    let read = match walk::name(path) {
-        "serverless.yml" | "serverless.yaml" | "serverless.json" => serverless::read(&manifest),
-        _ => return Vec::new(),
-    };
-    read.unwrap_or_else(|error| vec![manifest.unreadable(&format!("{error:#}"))])
-}
+/// The export of the entry that stands for a manifest that cannot be read.
+pub const WHOLE_MANIFEST: &str = "*";
 
-struct Manifest<'a> {
-    path: &'a Path,
+/// A file that may be a manifest, with the project around it.
+pub struct Manifest<'a> {
+    pub path: &'a Path,
+    pub modules: &'a Modules,
+    /// Every file that discovery has come across.
+    pub files: &'a BTreeSet<PathBuf>,
 }
 
 impl Manifest<'_> {
+    /// The handlers that the file declares; none if it is no manifest.
+    pub fn handlers(&self) -> Vec<Handler> {
+        self.read().unwrap_or_else(|error| vec![self.unreadable(&format!("{error:#}"))])
+    }
+
+    fn read(&self) -> Result<Vec<Handler>> {
+        match (walk::stem(self.path), syntax::extension(self.path)) {
+            ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
+            ("function", "json") => azure::read(self),
+            (_, "tf") => terraform::read(self),
+            ("package" | "package-lock" | "pnpm-lock" | "tsconfig", _) => Ok(Vec::new()),
+            (_, "yml" | "yaml" | "json" | "template") => self.read_by_content(),
+            _ if !walk::is_code(self.path) || walk::is_auxiliary(self.path) => Ok(Vec::new()),
+            _ => self.read_by_content(),
+        }
+    }
+
+    /// These manifests go by any name, so their text tells.
+    fn read_by_content(&self) -> Result<Vec<Handler>> {
+        let text = input::read_text(self.path).unwrap_or_else(|_| input::read_ends(self.path));
+        if text.contains("cookiecutter.") {
+            Ok(Vec::new())
+        } else if serverless::is_manifest(self.path, &text) {
+            serverless::read(self)
+        } else if walk::is_code(self.path) {
+            Ok(if cdk::is_manifest(&text) { cdk::read(self) } else { Vec::new() })
+        } else if cloudformation::is_manifest(&text) {
+            cloudformation::read(self)
+        } else if wskdeploy::is_manifest(&text) {
+            wskdeploy::read(self)
+        } else {
+            Ok(Vec::new())
+        }
+    }
+
     fn dir(&self) -> &Path {
         walk::folder(self.path)
     }
@@ -33,23 +77,35 @@ impl Manifest<'_> {
         paths::display(self.path)
     }
 
-    fn load(&self, path: &Path) -> Result<Value> {
-        input::yaml::read(path)
+    /// The files that have been come across under `dir`.
+    fn files_under(&self, dir: &Path) -> impl Iterator<Item = &PathBuf> {
+        self.files.range(dir.to_owned()..).take_while(move |file| file.starts_with(dir))
+    }
+
+    fn declare(&self, file: PathBuf, export: &str, root: &Path, platform: Platform) -> Handler {
+        let root = dunce::canonicalize(root).ok().filter(|root| root.is_dir() && file.starts_with(root));
+        let handler = Handler { declared_in: Some(self.path.into()), ..Handler::new(file, export, platform) };
+        Handler { root: root.unwrap_or(handler.root), ..handler }
     }
 
     fn unreadable(&self, cause: &str) -> Handler {
-        Handler { problem: Some(cause.into()), ..Handler::new(self.path.into(), "*", Platform::Lambda) }
+        let handler = self.declare(self.path.into(), WHOLE_MANIFEST, self.dir(), Platform::Lambda);
+        Handler { problem: Some(cause.into()), ..handler }
     }
 
-    fn handler(&self, function: &str, root: &Path, handler: &str, platform: Platform) -> Option<Handler> {
-        let (module, export) = entry::split_handler(handler);
-        Some(self.export(function, root, &entry::join(root, module), export, platform))
-    }
-
+    /// The handler of `function`: an export of `module`, which may be missing.
     fn export(&self, function: &str, root: &Path, module: &Path, export: &str, platform: Platform) -> Handler {
-        let source = entry::source_of(module);
-        let problem = source.is_none().then(|| format!("{} names a missing file for {function}", self.name()));
-        let handler = Handler::new(source.unwrap_or_else(|| module.with_extension("js")), export, platform);
-        Handler { root: root.into(), declared_in: Some(self.path.into()), problem, ..handler }
+        if let Some(source) = entry::source_of(module) {
+            return self.declare(source, export, root, platform);
+        }
+        let file = if walk::is_code(module) { module.into() } else { module.with_added_extension("js") };
+        let advice = if entry::is_in_output(module, self.dir()) {
+            "it is build output whose source was not found; build it, or name the source as FILE#export"
+        } else {
+            "correct the path, or remove the function"
+        };
+        let (manifest, missing) = (self.name(), paths::display(&file));
+        let problem = format!("{manifest} names {missing} for the function {function}, which does not exist: {advice}");
+        Handler { problem: Some(problem), ..self.declare(file, export, root, platform) }
     }
 }

@@ -1,8 +1,9 @@
 //! The `events` of a function in serverless.yml.
 
 use crate::discover::manifests::data::{entries, find_text, items, or};
+use crate::discover::manifests::lambda;
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub fn triggers(function: &Value, provider: &Value, platform: Platform) -> Vec<Trigger> {
     let events = items(&function["events"]).iter().filter_map(|event| match event {
@@ -28,6 +29,29 @@ pub fn is_authorizer(name: &str, functions: &[(&String, &Value)], provider: &Val
         || entries(&provider["httpApi"]["authorizers"]).any(|(_, authorizer)| authorizer["functionName"] == name)
 }
 
+/// The bindings that the Azure plugin would write to the function's function.json.
+pub fn azure_bindings(function: &Value) -> Value {
+    let mut bindings = Vec::new();
+    for event in items(&function["events"]) {
+        let Some((kind, _)) = entries(event).next() else { continue };
+        let settings = or(&event["x-azure-settings"], event);
+        let direction = settings["direction"].as_str().unwrap_or("in");
+        let is_trigger = bindings.is_empty();
+        let default_name = match kind.as_str() {
+            "http" if is_trigger => "req",
+            "http" => "res",
+            other => other,
+        };
+        let kind = if is_trigger { format!("{kind}Trigger") } else { kind.clone() };
+        let name = settings["name"].as_str().unwrap_or(default_name);
+        bindings.push(json!({ "type": kind, "direction": direction, "name": name }));
+    }
+    if matches!(&bindings[..], [only] if only["type"] == "httpTrigger") {
+        bindings.push(json!({ "type": "http", "direction": "out", "name": "res" }));
+    }
+    bindings.into()
+}
+
 fn on_lambda(name: &str, event: &Value, provider: &Value) -> Trigger {
     let narrowed = |kind, key| Trigger::new(kind).with_detail(find_text(event, key));
     match name {
@@ -42,9 +66,7 @@ fn on_lambda(name: &str, event: &Value, provider: &Value) -> Trigger {
         "websocket" => {
             Trigger { path: or(&event["route"], event).as_str().map(String::from), ..Trigger::new(Kind::Websocket) }
         }
-        "s3" => {
-            Trigger::new(Kind::S3).with_detail(find_text(event, "event").map(|name| name.trim_start_matches("s3:")))
-        }
+        "s3" => lambda::s3(find_text(event, "event")),
         "stream" => {
             let source = or(&event["type"], event).to_string().to_ascii_lowercase();
             Trigger::new(if source.contains("kinesis") { Kind::Kinesis } else { Kind::Dynamodb })

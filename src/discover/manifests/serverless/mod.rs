@@ -5,14 +5,27 @@ mod variables;
 
 use super::Manifest;
 use super::data::{self, entries, items, or};
-use crate::discover::entry;
+use super::lambda::{Code, Function};
+use crate::discover::code::{Evaluator, Unread};
+use crate::discover::{entry, walk};
 use crate::handler::{Handler, Platform, Trigger, TriggerKind};
+use crate::{input, paths};
 use anyhow::{Result, bail};
 use serde_json::Value;
+use std::path::Path;
 use variables::Variables;
 
+const DEFAULT_TIMEOUT_SECONDS: u32 = 6;
+
+/// serverless.yml, a variant such as serverless.prod.yml, or a serverless.ts that is no application's entry.
+pub fn is_manifest(path: &Path, text: &str) -> bool {
+    let stem = walk::stem(path);
+    let has_keys = || ["service", "provider", "functions"].iter().all(|key| text.contains(key));
+    (stem == "serverless" && !walk::is_code(path)) || (stem.starts_with("serverless") && has_keys())
+}
+
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
-    let load = |path: &_| manifest.load(path);
+    let load = |path: &Path| load(manifest, path);
     let config = load(manifest.path)?;
     let mut variables = Variables::new(&config, manifest.dir(), &load);
     let lists = variables.get("functions");
@@ -26,46 +39,78 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     if variables.gave_up() {
         bail!("{}: its variables expand without end", manifest.name());
     }
-    let (platform, default_timeout) = match or(&provider["name"], &provider).as_str() {
-        Some("aws") | None => (Platform::Lambda, Some(6)),
-        Some("openwhisk") => (Platform::OpenWhisk, None),
-        Some("google") => (Platform::Google, None),
-        Some("azure") => (Platform::Azure, None),
-        Some("cloudflare") => (Platform::Cloudflare, None),
-        Some(_) => (Platform::Lambda, None),
+    let platform = match or(&provider["name"], &provider).as_str() {
+        Some("openwhisk") => Platform::OpenWhisk,
+        Some("google") => Platform::Google,
+        Some("azure") => Platform::Azure,
+        Some("cloudflare") => Platform::Cloudflare,
+        _ => Platform::Lambda,
     };
     let mut handlers: Vec<_> = failure.iter().map(|cause| manifest.unreadable(cause)).collect();
-    for &(name, function) in &functions {
-        let runtime = or(&function["runtime"], &provider["runtime"]);
-        let Some(mut handler) = locate(manifest, name, function, platform).filter(|_| data::may_be_node(runtime))
-        else {
-            continue;
+    for &(name, definition) in &functions {
+        let setting = |key| or(&definition[key], &provider[key]);
+        let variables = [&provider, definition].map(|level| &level["environment"]).into_iter().flat_map(entries);
+        let mut function = Function {
+            name: name.clone(),
+            code: Code::Folder(manifest.dir().into()),
+            handler: or(&definition["handler"], &definition["script"]).as_str().unwrap_or_default().into(),
+            runtime: setting("runtime").clone(),
+            env: data::environment(&variables.map(|(name, value)| (name.clone(), value.clone())).collect()),
+            timeout_seconds: data::count(setting("timeout")),
+            triggers: events::triggers(definition, &provider, platform),
         };
-        handler.env = data::environment(&provider["environment"]);
-        handler.env.retain(|name, _| function["environment"].get(name).is_none());
-        handler.env.extend(data::environment(&function["environment"]));
-        handler.timeout_seconds = data::count(or(&function["timeout"], &provider["timeout"])).or(default_timeout);
-        handler.node_major = data::node_major(runtime);
-        handler.triggers = events::triggers(function, &provider, platform);
         if events::is_authorizer(name, &functions, &provider) {
-            handler.triggers.push(Trigger::new(TriggerKind::Authorizer));
+            function.triggers.push(Trigger::new(TriggerKind::Authorizer));
         }
-        if platform == Platform::OpenWhisk {
-            handler.bindings = function["parameters"].clone();
-        }
-        handlers.push(handler);
+        handlers.extend(match platform {
+            _ if function.handler.is_empty() || !data::may_be_node(&function.runtime) => None,
+            Platform::Lambda => {
+                function.timeout_seconds.get_or_insert(DEFAULT_TIMEOUT_SECONDS);
+                function.locate(manifest)
+            }
+            _ => Some(outside_lambda(manifest, function, definition, platform)),
+        });
     }
     Ok(handlers)
 }
 
-fn locate(manifest: &Manifest, name: &str, function: &Value, platform: Platform) -> Option<Handler> {
+fn outside_lambda(manifest: &Manifest, function: Function, definition: &Value, platform: Platform) -> Handler {
     let dir = manifest.dir();
-    if platform == Platform::Cloudflare {
-        return Some(manifest.export(name, dir, &entry::join(dir, function["script"].as_str()?), "default", platform));
+    let (module, export) = match (platform, entry::split_handler(&function.handler)) {
+        (Platform::Google, _) => (entry::package_main(dir), function.handler.as_str()),
+        (Platform::Cloudflare, _) => (entry::join(dir, definition["script"].as_str().unwrap_or("")), "default"),
+        (_, (module, export)) => (entry::join(dir, module), export),
+    };
+    let handler = manifest.export(&function.name, dir, &module, export, platform);
+    let bindings = match platform {
+        Platform::Azure => events::azure_bindings(definition),
+        _ => definition["parameters"].clone(),
+    };
+    let Function { env, timeout_seconds, triggers, .. } = function;
+    Handler { env, timeout_seconds, triggers, bindings, ..handler }
+}
+
+/// The manifest, or a file that `${file(…)}` names.
+fn load(manifest: &Manifest, path: &Path) -> Result<Value> {
+    let name = walk::name(path).to_lowercase();
+    let holds_credentials = name.starts_with(".env") || name.contains("secret") || name.contains("credential");
+    if holds_credentials && !input::read_text(path)?.contains("handler") {
+        return Ok(Value::Null);
     }
-    let handler = function["handler"].as_str()?;
-    match platform {
-        Platform::Google => Some(manifest.export(name, dir, &entry::package_main(dir), handler, platform)),
-        _ => manifest.handler(name, dir, handler, platform),
+    if !walk::is_code(path) {
+        return input::yaml::read(path);
     }
+    let module = match manifest.modules.outline(path) {
+        Ok(module) => module,
+        Err(Unread::Broken(cause)) => bail!(cause),
+        Err(Unread::Bundle) => bail!("{} is too large to be read as configuration", paths::display(path)),
+    };
+    let mut evaluator = Evaluator::new(manifest.modules);
+    let mut config = serde_json::Map::new();
+    for (name, value) in evaluator.exports(&module).fields {
+        // The framework calls an exported function for its value.
+        let value = if value.is_data() { value } else { evaluator.apply(&value, &[]) };
+        config.insert(name, evaluator.json(&value));
+    }
+    Ok(config.shift_remove("default").filter(|whole| !whole.is_null()).unwrap_or(Value::Object(config)))
 }

@@ -1,0 +1,313 @@
+//! From expressions to terms.
+
+use super::{Lowering, parameter_range};
+use crate::discover::code::outline::{Call, Class, Function, Parameter, Term, Variable};
+use crate::syntax;
+use serde_json::Value as Json;
+use std::sync::Arc;
+use swc_common::{Span, Spanned};
+use swc_ecma_ast::{self as ast, BinaryOp, Expr};
+use swc_ecma_visit::VisitWith;
+
+/// What compilers wrap a `require` in.
+const INTEROP: [&str; 5] =
+    ["__importDefault", "__importStar", "__toESM", "_interopRequireDefault", "_interopRequireWildcard"];
+
+impl Lowering {
+    pub(super) fn term(&mut self, expression: &Expr) -> Term {
+        match expression {
+            Expr::Lit(ast::Lit::Str(text)) => Term::text(&text.value.to_string_lossy()),
+            Expr::Lit(ast::Lit::Bool(flag)) => Term::Literal(flag.value.into()),
+            Expr::Lit(ast::Lit::Num(number)) => Term::Literal(number.value.to_string().parse().unwrap_or_default()),
+            Expr::Lit(ast::Lit::Null(_)) => Term::Literal(Json::Null),
+            Expr::Unary(unary) if unary.op == ast::UnaryOp::Void && unary.arg.is_lit() => Term::Literal(Json::Null),
+            Expr::Tpl(template) => self.template(template),
+            Expr::Ident(ident) => self.name(ident),
+            Expr::This(_) if self.open.len() == 1 && self.classes.is_empty() => Term::Exports,
+            Expr::MetaProp(_) => Term::Global("import.meta".into()),
+            Expr::Array(list) => Term::List(list.elems.iter().flatten().map(|item| self.argument(item)).collect()),
+            Expr::Object(object) => Term::Object(object.props.iter().map(|field| self.field(field)).collect()),
+            Expr::Fn(function) => self.function(&function.function),
+            Expr::Arrow(arrow) => Term::Function(self.closure(arrow.span, &arrow.params, |this| match &*arrow.body {
+                ast::ArrowFunctionBody::Expr(value) => this.current().returns = this.term(value),
+                body => body.visit_with(this),
+            })),
+            Expr::Class(class) => self.class(&class.class),
+            Expr::Member(member) => self.access(member),
+            Expr::Call(call) => match &call.callee {
+                ast::Callee::Expr(callee) => self.call(callee, &call.args, call.span),
+                ast::Callee::Import(_) => self.load(&call.args),
+                ast::Callee::Super(_) => self.super_call(call),
+            },
+            Expr::New(new) => self.call(&new.callee, new.args.as_deref().unwrap_or(&[]), new.span),
+            Expr::OptChain(chain) => match &*chain.base {
+                ast::OptChainBase::Member(member) => self.access(member),
+                ast::OptChainBase::Call(call) => self.call(&call.callee, &call.args, call.span),
+            },
+            Expr::Assign(assignment) => self.assignment(assignment),
+            Expr::Bin(binary) => match (binary.op, self.term(&binary.left), self.term(&binary.right)) {
+                (BinaryOp::Add, left, right) => Term::Concat([left, right].into()),
+                (BinaryOp::LogicalOr | BinaryOp::NullishCoalescing, left, right) => Term::Either((left, right).into()),
+                _ => Term::Unknown,
+            },
+            Expr::Cond(choice) => {
+                self.term(&choice.test);
+                Term::Either((self.term(&choice.cons), self.term(&choice.alt)).into())
+            }
+            Expr::Seq(sequence) => sequence.exprs.iter().fold(Term::Unknown, |_, next| self.term(next)),
+            Expr::Paren(ast::ParenExpr { expr, .. })
+            | Expr::Await(ast::AwaitExpr { arg: expr, .. })
+            | Expr::TsAs(ast::TsAsExpr { expr, .. })
+            | Expr::TsSatisfies(ast::TsSatisfiesExpr { expr, .. })
+            | Expr::TsNonNull(ast::TsNonNullExpr { expr, .. })
+            | Expr::TsConstAssertion(ast::TsConstAssertion { expr, .. })
+            | Expr::TsTypeAssertion(ast::TsTypeAssertion { expr, .. })
+            | Expr::TsInstantiation(ast::TsInstantiation { expr, .. }) => self.term(expr),
+            _ => {
+                expression.visit_children_with(self);
+                Term::Unknown
+            }
+        }
+    }
+
+    fn template(&mut self, template: &ast::Tpl) -> Term {
+        let mut parts = Vec::new();
+        for (index, quasi) in template.quasis.iter().enumerate() {
+            parts.push(quasi.cooked.as_ref().map_or(Term::Unknown, |text| Term::text(&text.to_string_lossy())));
+            parts.extend(template.exprs.get(index).map(|inner| self.term(inner)));
+        }
+        if parts.len() == 1 { parts.remove(0) } else { Term::Concat(parts.into()) }
+    }
+
+    fn name(&mut self, ident: &ast::Ident) -> Term {
+        let is_global = ident.ctxt.outer() == self.unresolved;
+        match &*ident.sym {
+            "exports" if is_global => Term::Exports,
+            "undefined" if is_global => Term::Literal(Json::Null),
+            name if is_global && !self.ids.contains_key(&ident.to_id()) => Term::Global(name.into()),
+            _ => {
+                let variable = self.variable(ident);
+                let is_exports = matches!(self.outline.variables[variable].value, Term::Exports);
+                if is_exports { Term::Exports } else { Term::Variable(variable) }
+            }
+        }
+    }
+
+    fn argument(&mut self, argument: &ast::ExprOrSpread) -> Term {
+        let value = self.term(&argument.expr);
+        if argument.spread.is_some() { Term::Spread(value.into()) } else { value }
+    }
+
+    pub(super) fn key(&mut self, key: &ast::PropName) -> Term {
+        match key {
+            ast::PropName::Ident(name) => Term::text(&name.sym),
+            ast::PropName::Str(name) => Term::text(&name.value.to_string_lossy()),
+            ast::PropName::Num(number) => Term::text(&number.value.to_string()),
+            ast::PropName::Computed(computed) => self.term(&computed.expr),
+            ast::PropName::BigInt(_) => Term::Unknown,
+        }
+    }
+
+    fn field(&mut self, field: &ast::PropOrSpread) -> (Term, Term) {
+        match field {
+            ast::PropOrSpread::Spread(spread) => (Term::Unknown, Term::Spread(self.term(&spread.expr).into())),
+            ast::PropOrSpread::Prop(field) => match &**field {
+                ast::Prop::Shorthand(name) => (Term::text(&name.sym), self.name(name)),
+                ast::Prop::KeyValue(field) => (self.key(&field.key), self.term(&field.value)),
+                ast::Prop::Method(method) => (self.key(&method.key), self.function(&method.function)),
+                ast::Prop::Getter(ast::GetterProp { key, .. }) | ast::Prop::Setter(ast::SetterProp { key, .. }) => {
+                    (self.key(key), Term::Unknown)
+                }
+                ast::Prop::Assign(field) => (Term::text(&field.key.sym), Term::Unknown),
+            },
+        }
+    }
+
+    fn property(&mut self, property: &ast::MemberProp) -> Term {
+        match property {
+            ast::MemberProp::Ident(name) => Term::text(&name.sym),
+            ast::MemberProp::PrivateName(name) => Term::text(&format!("#{}", name.name)),
+            ast::MemberProp::Computed(computed) => self.term(&computed.expr),
+        }
+    }
+
+    fn access(&mut self, member: &ast::MemberExpr) -> Term {
+        let (object, key) = (self.term(&member.obj), self.property(&member.prop));
+        match self.own_member(member, &key) {
+            Some(variable) => Term::Variable(variable),
+            None => self.member(object, key),
+        }
+    }
+
+    pub(super) fn member(&mut self, object: Term, key: Term) -> Term {
+        match (&object, key.as_text()) {
+            (Term::Global(name), Some("exports")) if &**name == "module" => return Term::Exports,
+            (Term::Import(_) | Term::Variable(_), Some(name)) => self.picks.push((object.clone(), name.into())),
+            _ => {}
+        }
+        Term::Member((object, key).into())
+    }
+
+    /// The variable that stands for `this.key` in a class.
+    fn own_member(&mut self, member: &ast::MemberExpr, key: &Term) -> Option<Variable> {
+        self.class_member(key.as_text().filter(|_| member.obj.is_this())?)
+    }
+
+    fn class_member(&mut self, name: &str) -> Option<Variable> {
+        if let Some((_, variable)) = self.classes.last()?.1.iter().find(|(known, _)| known == name) {
+            return Some(*variable);
+        }
+        let variable = self.new_variable();
+        self.classes.last_mut()?.1.push((name.into(), variable));
+        Some(variable)
+    }
+
+    fn assignment(&mut self, assignment: &ast::AssignExpr) -> Term {
+        let value = self.term(&assignment.right);
+        match assignment.left.as_simple() {
+            Some(ast::SimpleAssignTarget::Ident(name)) if assignment.op != ast::AssignOp::AddAssign => {
+                if name.sym == "exports" && name.ctxt.outer() == self.unresolved {
+                    return value;
+                }
+                let variable = self.variable(name);
+                self.define(variable, value.clone());
+            }
+            Some(ast::SimpleAssignTarget::Member(member)) => return self.assign_member(member, value),
+            Some(ast::SimpleAssignTarget::Ident(_)) => {}
+            _ => self.outline.exports.is_open = true,
+        }
+        value
+    }
+
+    fn assign_member(&mut self, member: &ast::MemberExpr, value: Term) -> Term {
+        let (object, key) = (self.term(&member.obj), self.property(&member.prop));
+        if let Some(variable) = self.own_member(member, &key) {
+            self.define(variable, value.clone());
+        }
+        match (object, key.as_text()) {
+            (Term::Global(name), Some("exports")) if &*name == "module" => {
+                self.outline.exports.is_open |= self.outline.exports.whole.is_some();
+                self.outline.exports.whole = Some(value);
+                return Term::Exports;
+            }
+            (Term::Exports, Some(name)) => self.export(name, value.clone()),
+            (Term::Variable(variable), Some(name)) => {
+                self.outline.variables[variable].fields.push((name.into(), value.clone()));
+            }
+            (Term::Exports, None) => self.outline.exports.is_open = true,
+            (Term::Variable(variable), None) => self.outline.variables[variable].fields.push(Default::default()),
+            _ => {}
+        }
+        value
+    }
+
+    fn load(&mut self, arguments: &[ast::ExprOrSpread]) -> Term {
+        let specifier = arguments.first().map(|argument| self.argument(argument)).unwrap_or_default();
+        specifier.as_text().map_or(Term::Unknown, |specifier| self.import(specifier))
+    }
+
+    fn call(&mut self, callee: &Expr, arguments: &[ast::ExprOrSpread], span: Span) -> Term {
+        match (callee.as_ident().map(|name| &*name.sym), arguments) {
+            (Some("require"), _) => return self.load(arguments),
+            (Some(name), [module, ..]) if INTEROP.contains(&name) => return self.argument(module),
+            _ => {}
+        }
+        let function = self.term(callee);
+        let values: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();
+        let written = std::iter::once(callee).chain(arguments.iter().map(|argument| &*argument.expr));
+        for (expression, term) in written.zip(std::iter::once(&function).chain(&values)) {
+            let name = match (expression, term) {
+                (Expr::Ident(name), Term::Variable(_)) => Some(&*name.sym),
+                (_, Term::Member(member)) if matches!(member.0, Term::Exports) => member.1.as_text(),
+                _ => None,
+            };
+            let name = name.filter(|&name| self.declaring.as_deref() != Some(name));
+            self.outline.used_within.extend(name.map(String::from));
+        }
+        // Whatever is given `exports` or `module` may add to them, as may whatever is given an object to fill.
+        let is_exports =
+            |term: &Term| matches!(term, Term::Exports) || matches!(term, Term::Global(name) if &**name == "module");
+        self.outline.exports.is_open |= values.iter().any(is_exports);
+        if let (Some(Term::Variable(variable)), 2..) = (values.first(), values.len()) {
+            self.outline.variables[*variable].fields.push(Default::default());
+        }
+        self.record(function, values, span)
+    }
+
+    fn super_call(&mut self, call: &ast::CallExpr) -> Term {
+        let extends = self.classes.last().map(|(extends, _)| extends.clone()).unwrap_or_default();
+        let arguments = call.args.iter().map(|argument| self.argument(argument)).collect();
+        self.current().returns = self.record(extends, arguments, call.span);
+        Term::Unknown
+    }
+
+    pub(super) fn record(&mut self, callee: Term, arguments: Vec<Term>, span: Span) -> Term {
+        let function = self.current();
+        let call = Arc::new(Call { callee, arguments, owner: function.id, range: syntax::range(span) });
+        function.calls.push(call.clone());
+        Term::Call(call)
+    }
+
+    pub(super) fn function(&mut self, function: &ast::Function) -> Term {
+        // An overload's signature has no body.
+        let Some(body) = &function.body else { return Term::Unknown };
+        let patterns = function.params.iter().map(|parameter| &parameter.pat);
+        Term::Function(self.closure(function.span, patterns, |this| body.visit_with(this)))
+    }
+
+    pub(super) fn closure<'p>(
+        &mut self,
+        span: Span,
+        patterns: impl IntoIterator<Item = &'p ast::Pat>,
+        body: impl FnOnce(&mut Self),
+    ) -> Arc<Function> {
+        self.open.push(Function { id: self.next_owner, range: syntax::range(span), ..Function::default() });
+        self.next_owner += 1;
+        for pattern in patterns {
+            let variable = self.new_variable();
+            self.bind(pattern, Term::Variable(variable));
+            let plain = pattern.as_assign().map_or(pattern, |defaulted| &defaulted.left);
+            let name = plain.as_ident().map(|name| name.sym.to_string()).unwrap_or_default();
+            self.current().parameters.push(Parameter { variable, name, range: parameter_range(plain) });
+        }
+        body(self);
+        let function = Arc::new(self.open.pop().unwrap_or_default());
+        self.outline.functions.push(function.clone());
+        function
+    }
+
+    pub(super) fn class(&mut self, class: &ast::Class) -> Term {
+        let extends = class.super_class.as_ref().map_or(Term::Unknown, |parent| self.term(parent));
+        self.classes.push((extends, Vec::new()));
+        let mut constructor = None;
+        for member in &class.body {
+            let (key, value) = match member {
+                ast::ClassMember::Method(method) => (self.key(&method.key), self.function(&method.function)),
+                ast::ClassMember::ClassProp(ast::ClassProp { key, value: Some(value), .. }) => {
+                    (self.key(key), self.term(value))
+                }
+                ast::ClassMember::Constructor(written) => {
+                    constructor = Some(self.constructor(written));
+                    continue;
+                }
+                _ => continue,
+            };
+            if let Some(variable) = key.as_text().and_then(|name| self.class_member(name)) {
+                self.define(variable, value);
+            }
+        }
+        let (extends, members) = self.classes.pop().unwrap_or_default();
+        Term::Class(Arc::new(Class { extends, constructor, members }))
+    }
+
+    fn constructor(&mut self, constructor: &ast::Constructor) -> Arc<Function> {
+        let patterns = constructor.params.iter().map(|parameter| match parameter {
+            ast::ParamOrTsParamProp::Param(parameter) => parameter.pat.clone(),
+            ast::ParamOrTsParamProp::TsParamProp(property) => match &property.param {
+                ast::TsParamPropParam::Ident(name) => name.clone().into(),
+                ast::TsParamPropParam::Assign(defaulted) => defaulted.clone().into(),
+            },
+        });
+        self.closure(constructor.span(), &patterns.collect::<Vec<_>>(), |this| constructor.body.visit_with(this))
+    }
+}

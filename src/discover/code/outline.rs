@@ -1,0 +1,133 @@
+//! What is kept of a module for reading it without running it: its values and calls, with no control flow.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Numbers the variables of a module.
+pub type Variable = usize;
+
+/// Numbers the functions of a module; the module's own body is [`TOP`].
+pub type Owner = usize;
+pub const TOP: Owner = 0;
+
+#[derive(Clone, Debug, Default)]
+pub enum Term {
+    #[default]
+    Unknown,
+    Literal(serde_json::Value),
+    Concat(Arc<[Term]>),
+    List(Arc<[Term]>),
+    /// Keys and values. A spread is a value with no key.
+    Object(Arc<[(Term, Term)]>),
+    Spread(Arc<Term>),
+    Function(Arc<Function>),
+    Class(Arc<Class>),
+    Import(Arc<str>),
+    /// The module's own `exports`.
+    Exports,
+    Global(Arc<str>),
+    Variable(Variable),
+    Member(Arc<(Term, Term)>),
+    Call(Arc<Call>),
+    /// `a || b` and `c ? a : b`.
+    Either(Arc<(Term, Term)>),
+}
+
+impl Term {
+    pub fn text(text: &str) -> Self {
+        Self::Literal(text.into())
+    }
+
+    pub fn member(self, name: &str) -> Self {
+        Self::Member(Arc::new((self, Self::text(name))))
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        if let Self::Literal(literal) = self { literal.as_str() } else { None }
+    }
+}
+
+/// A call, with or without `new`.
+#[derive(Debug)]
+pub struct Call {
+    pub callee: Term,
+    pub arguments: Vec<Term>,
+    pub owner: Owner,
+    pub range: Range<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Function {
+    pub id: Owner,
+    pub parameters: Vec<Parameter>,
+    pub calls: Vec<Arc<Call>>,
+    /// What its last `return` gives.
+    pub returns: Term,
+    pub range: Range<usize>,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub variable: Variable,
+    /// Empty for a destructuring pattern.
+    pub name: String,
+    /// Covers its type too.
+    pub range: Range<usize>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub extends: Term,
+    pub constructor: Option<Arc<Function>>,
+    /// Its methods, and what it assigns to `this`.
+    pub members: Vec<(String, Variable)>,
+}
+
+#[derive(Debug, Default)]
+pub struct Definition {
+    pub value: Term,
+    pub owner: Owner,
+    /// What is assigned to its fields later.
+    pub fields: Vec<(String, Term)>,
+}
+
+#[derive(Debug, Default)]
+pub struct Exports {
+    /// What `module.exports` is set to.
+    pub whole: Option<Term>,
+    pub named: Vec<(String, Term)>,
+    /// The modules of `export *`.
+    pub stars: Vec<Term>,
+    /// Whether there may be more, made in ways that only running it would show.
+    pub is_open: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    pub path: PathBuf,
+    pub text: String,
+    pub body: Function,
+    pub functions: Vec<Arc<Function>>,
+    pub variables: Vec<Definition>,
+    pub exports: Exports,
+    /// The top-level variables and functions.
+    pub locals: FxHashMap<String, Variable>,
+    /// Where the types of top-level variables are written.
+    pub types: FxHashMap<String, Range<usize>>,
+    /// The modules that it loads, each with the exports that it picks. None picked means that any may be used.
+    pub imports: FxHashMap<Arc<str>, FxHashSet<String>>,
+    /// The top-level names and exports that it calls or passes to a call, outside their own bodies.
+    pub used_within: FxHashSet<String>,
+}
+
+impl Outline {
+    pub fn imports_any(&self, prefixes: &[&str]) -> bool {
+        self.imports.keys().any(|specifier| prefixes.iter().any(|prefix| specifier.starts_with(prefix)))
+    }
+
+    pub fn source(&self, range: &Range<usize>) -> &str {
+        self.text.get(range.clone()).unwrap_or("")
+    }
+}

@@ -1,0 +1,118 @@
+//! What a function's parameters, types and wrappers say about who calls it.
+
+use crate::discover::code::{Closure, Foreign, Outline, Value};
+use crate::handler::{Trigger, TriggerKind as Kind};
+
+/// Packages and globals whose result is a Lambda handler.
+const LAMBDA_WRAPPERS: [&str; 12] = [
+    "@middy/core",
+    "middy",
+    "serverless-http",
+    "awslambda",
+    "@vendia/serverless-express",
+    "@codegenie/serverless-express",
+    "@fastify/aws-lambda",
+    "aws-lambda-fastify",
+    "hono/aws-lambda",
+    "@as-integrations/aws-lambda",
+    "@trpc/server/adapters/aws-lambda",
+    "@sentry/aws-serverless",
+];
+
+/// The names of @types/aws-lambda by how they start, longest first where one starts another.
+const LAMBDA_TYPES: [(&str, Kind); 22] = [
+    ("APIGatewayProxyEventV2", Kind::HttpV2),
+    ("APIGatewayProxyHandlerV2", Kind::HttpV2),
+    ("APIGatewayProxyWebsocket", Kind::Websocket),
+    ("APIGatewayProxy", Kind::Http),
+    ("APIGatewayEvent", Kind::Http),
+    ("APIGatewayTokenAuthorizer", Kind::Authorizer),
+    ("APIGatewayRequestAuthorizer", Kind::Authorizer),
+    ("LambdaFunctionURL", Kind::HttpV2),
+    ("ALB", Kind::Alb),
+    ("SQS", Kind::Sqs),
+    ("SNS", Kind::Sns),
+    ("S3", Kind::S3),
+    ("SES", Kind::Ses),
+    ("DynamoDBStream", Kind::Dynamodb),
+    ("KinesisStream", Kind::Kinesis),
+    ("FirehoseTransformation", Kind::Firehose),
+    ("MSK", Kind::Kafka),
+    ("EventBridge", Kind::Eventbridge),
+    ("Scheduled", Kind::Schedule),
+    ("CloudWatchLogs", Kind::Logs),
+    ("CloudFormationCustomResource", Kind::CustomResource),
+    ("AppSyncResolver", Kind::Appsync),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signature {
+    /// `(event, context)`, or a wrapper that gives it.
+    Lambda,
+    /// `(event)` alone, which helpers take too.
+    Event,
+    /// `(req, res)`.
+    Node,
+    /// `(request)`, with or without a context.
+    Web,
+    /// `(context, req)`.
+    Azure,
+    /// `(cloudEvent)` or `(message, context)`.
+    Background,
+    Other,
+}
+
+impl Signature {
+    pub fn of(value: &Value) -> Self {
+        let is_wrapper = |made: &&_| LAMBDA_WRAPPERS.contains(&Foreign::package(made));
+        if value.as_foreign().filter(is_wrapper).is_some_and(|made| made.call.is_some()) {
+            return Self::Lambda;
+        }
+        let Some(closure) = value.inner_function() else { return Self::Other };
+        let parameters = &closure.function.parameters;
+        let name = |index: usize| parameters.get(index).map(|it| it.name.trim_start_matches('_').to_lowercase());
+        match (name(0).as_deref(), name(1).as_deref()) {
+            (Some("req" | "request" | ""), Some("res" | "response" | "resp")) => Self::Node,
+            (Some("event" | "evt" | "ev" | "e"), Some("context" | "ctx")) => Self::Lambda,
+            (Some("event" | "evt"), None | Some("")) => Self::Event,
+            (Some("req" | "request"), _) => Self::Web,
+            (Some("context"), Some("req" | "request")) => Self::Azure,
+            (Some("cloudevent"), _) | (Some(_), Some("context")) => Self::Background,
+            _ if event_type(closure).is_some() && parameters.len() == 1 => Self::Event,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Whether a function of one event also answers as Lambda's do, or walks the records of its event.
+pub fn acts_as_lambda(closure: &Closure) -> bool {
+    let body = closure.module.source(&closure.function.range);
+    body.contains("statusCode")
+        || body.contains("event.Records")
+        || (event_type(closure).is_some() && body.contains("await"))
+}
+
+/// Whether the export is declared with a handler type of @types/aws-lambda.
+pub fn is_typed_as_lambda(module: &Outline, export: &str) -> bool {
+    module.text.contains("aws-lambda") && declared_type(module, export).is_some_and(|name| name.contains("Handler"))
+}
+
+/// The trigger that the types of a Lambda handler name.
+pub fn typed_trigger(module: &Outline, export: &str, value: &Value) -> Option<Trigger> {
+    let declared = declared_type(module, export).and_then(kind_of_type);
+    declared.or_else(|| event_type(value.inner_function()?)).map(Trigger::new)
+}
+
+fn declared_type<'m>(module: &'m Outline, name: &str) -> Option<&'m str> {
+    module.types.get(name).map(|range| module.source(range))
+}
+
+fn event_type(closure: &Closure) -> Option<Kind> {
+    kind_of_type(closure.module.source(&closure.function.parameters.first()?.range).rsplit_once(':')?.1)
+}
+
+fn kind_of_type(written: &str) -> Option<Kind> {
+    let words = written.split(|character: char| !character.is_ascii_alphanumeric());
+    let mut names = words.filter(|word| word.contains("Event") || word.contains("Handler"));
+    names.find_map(|name| LAMBDA_TYPES.iter().find(|(start, _)| name.starts_with(start))).map(|(_, kind)| *kind)
+}

@@ -1,0 +1,56 @@
+//! Cloudflare Workers.
+
+use super::{Candidate, Evidence, Subject};
+use crate::discover::code::{Evaluator, Foreign, Modules, Value};
+use crate::handler::{Platform, Trigger, TriggerKind as Kind};
+use std::path::Path;
+use std::rc::Rc;
+
+const METHODS: [(&str, Kind); 4] =
+    [("fetch", Kind::Http), ("scheduled", Kind::Schedule), ("queue", Kind::Queue), ("email", Kind::Email)];
+
+/// The Worker that a file with no wrangler configuration is.
+pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
+    let module = subject.module.clone();
+    let is_listed = module.exports.named.iter().any(|(name, _)| name == "default");
+    let default = subject.export("default").filter(|_| is_listed).cloned().unwrap_or_default();
+    let takes_request = |method: &Value| {
+        let Some(closure) = method.inner_function() else { return false };
+        let names: Vec<_> = closure.function.parameters.iter().map(|it| it.name.trim_start_matches('_')).collect();
+        names.contains(&"env") || (is_entry && matches!(names[..], [] | ["request" | "req", ..]))
+    };
+    let is_worker = match &default {
+        Value::Object(_) => METHODS.iter().any(|(name, _)| takes_request(default.field(name))),
+        Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),
+        _ => is_entry && listens(subject),
+    };
+    is_worker.then(|| {
+        let mut candidate = Candidate::in_package(subject.path(), "default", Platform::Cloudflare);
+        candidate.handler.triggers = methods(&mut subject.evaluator, &default);
+        Candidate { evidence: Evidence::Name, ..candidate }
+    })
+}
+
+/// The triggers of the Worker in `file`.
+pub fn triggers(file: &Path, modules: &Modules) -> Vec<Trigger> {
+    let mut evaluator = Evaluator::new(modules);
+    let default = modules.outline(file).ok().and_then(|module| evaluator.export(&module, "default"));
+    methods(&mut evaluator, &default.unwrap_or_default())
+}
+
+fn methods(evaluator: &mut Evaluator, worker: &Value) -> Vec<Trigger> {
+    let fields = evaluator.fields(worker);
+    let present = METHODS.iter().filter(|(method, _)| fields.iter().any(|(name, _)| name == method));
+    present.map(|(_, kind)| Trigger::new(*kind)).collect()
+}
+
+/// Whether it is in the older service-worker form.
+fn listens(subject: &mut Subject) -> bool {
+    let is_listener = |call: &Rc<Foreign>| {
+        call.from.is_none()
+            && call.name == "addEventListener"
+            && matches!(call.argument(0).as_text(), Some("fetch" | "scheduled"))
+    };
+    subject.module.text.contains("addEventListener")
+        && subject.evaluator.foreign_calls(&subject.module, false).iter().any(is_listener)
+}

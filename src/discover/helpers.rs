@@ -1,0 +1,78 @@
+//! Tells handlers from the helpers that look like them.
+
+use super::code::Modules;
+use super::conventions::{Candidate, Evidence};
+use super::{entry, walk};
+use crate::handler::Handler;
+use crate::syntax;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::{Path, PathBuf};
+
+/// The candidates that the platform calls, as opposed to another handler.
+pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], modules: &Modules) -> Vec<Handler> {
+    let known: FxHashSet<_> = declared.iter().map(|handler| (&handler.file, &handler.export)).collect();
+    // A YAML manifest lists all that is deployed. Code and Terraform may hide some from a static reading.
+    let manifests = declared.iter().filter(|it| it.problem.is_none()).filter_map(|it| it.declared_in.as_deref());
+    let listed: FxHashSet<_> =
+        manifests.filter(|it| syntax::extension(it).starts_with('y')).map(walk::folder).collect();
+    candidates.retain(|Candidate { handler, evidence, .. }| {
+        !known.contains(&(&handler.file, &handler.export))
+            && (*evidence != Evidence::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
+    });
+    keep_one_per_origin(&mut candidates);
+
+    let files = declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)).map(|it| &it.file);
+    let mut uses = Uses { modules, visited: FxHashSet::default(), path: Vec::new(), picked: FxHashMap::default() };
+    if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Evidence::Certain) {
+        files.for_each(|file| uses.visit(file));
+    }
+    candidates.retain(|candidate| candidate.evidence == Evidence::Certain || !uses.has(&candidate.handler));
+    candidates.into_iter().map(|candidate| candidate.handler).collect()
+}
+
+/// A function that several modules export is loaded through its package's entry, which sets up what it needs.
+fn keep_one_per_origin(candidates: &mut Vec<Candidate>) {
+    let rank = |Candidate { handler, origin, .. }: &Candidate| {
+        origin.as_ref().map(|(file, _)| (entry::package_main(&handler.root) != handler.file, *file != handler.file))
+    };
+    candidates.sort_by_cached_key(rank);
+    let mut homes = FxHashMap::default();
+    candidates.retain(|Candidate { handler, origin, .. }| {
+        origin.clone().is_none_or(|origin| *homes.entry(origin).or_insert(handler.file.clone()) == handler.file)
+    });
+}
+
+/// What handlers' modules, and those that they load, take from other modules.
+struct Uses<'a> {
+    modules: &'a Modules,
+    visited: FxHashSet<PathBuf>,
+    /// The modules being visited. An import of one of these is a cycle, which makes no helper of it.
+    path: Vec<PathBuf>,
+    /// `*` stands for any export.
+    picked: FxHashMap<PathBuf, FxHashSet<String>>,
+}
+
+impl Uses<'_> {
+    fn visit(&mut self, file: &Path) {
+        if !walk::is_code(file) || !self.visited.insert(file.into()) {
+            return;
+        }
+        let Ok(module) = self.modules.outline(file) else { return };
+        self.path.push(file.into());
+        let mut imports: Vec<_> = module.imports.iter().collect();
+        imports.sort_by_key(|(specifier, _)| *specifier);
+        for (specifier, names) in imports {
+            let Some(target) = self.modules.resolve(specifier, file).filter(|it| !self.path.contains(it)) else {
+                continue;
+            };
+            let any = names.is_empty().then(|| "*".to_owned());
+            self.picked.entry(target.clone()).or_default().extend(names.iter().cloned().chain(any));
+            self.visit(&target);
+        }
+        self.path.pop();
+    }
+
+    fn has(&self, handler: &Handler) -> bool {
+        self.picked.get(&handler.file).is_some_and(|names| names.contains(&handler.export) || names.contains("*"))
+    }
+}

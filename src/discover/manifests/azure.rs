@@ -1,0 +1,54 @@
+//! The function.json of Azure Functions' v3 programming model.
+
+use super::Manifest;
+use super::data::items;
+use crate::discover::{entry, walk};
+use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind};
+use crate::input;
+use anyhow::Result;
+use serde_json::Value;
+
+pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
+    let dir = manifest.dir();
+    let sources: Vec<_> =
+        manifest.files_under(dir).filter(|file| walk::is_code(file) && walk::folder(file) == dir).collect();
+    let config = match input::json::read_with_comments(manifest.path) {
+        Err(_) if sources.is_empty() => return Ok(Vec::new()),
+        config => config?,
+    };
+    let is_trigger = |binding: &&Value| binding["type"].as_str().is_some_and(|kind| kind.ends_with("Trigger"));
+    let Some(binding) = items(&config["bindings"]).iter().find(is_trigger) else { return Ok(Vec::new()) };
+    let module = match (config["scriptFile"].as_str(), &sources[..]) {
+        (Some(script), _) => entry::join(dir, script),
+        (None, []) => return Ok(Vec::new()),
+        (None, [only]) => (*only).clone(),
+        (None, _) => entry::with_any_extension(&dir.join("run")).unwrap_or_else(|| dir.join("index.js")),
+    };
+    // The Durable Functions extension replays an orchestrator, which may start no work of its own.
+    let is_replayed = binding["type"] == "orchestrationTrigger" || binding["type"] == "entityTrigger";
+    if !walk::is_code(&module) || is_replayed {
+        return Ok(Vec::new());
+    }
+    let (name, export) = (walk::name(dir), config["entryPoint"].as_str().unwrap_or("default"));
+    let triggers = match trigger_kind(binding["type"].as_str().unwrap_or("")) {
+        Kind::Http => {
+            let route = |method| Trigger::route(Kind::Http, method, binding["route"].as_str().or(Some(name)));
+            let methods = items(&binding["methods"]);
+            methods.iter().map(Value::as_str).chain(methods.is_empty().then_some(None)).map(route).collect()
+        }
+        kind => vec![Trigger::new(kind).with_detail(binding["type"].as_str().map(|it| it.trim_end_matches("Trigger")))],
+    };
+    let handler = manifest.export(name, walk::folder(dir), &module, export, Platform::Azure);
+    Ok(vec![Handler { triggers, bindings: config["bindings"].clone(), ..handler }])
+}
+
+/// The kind of a binding's type, such as `queueTrigger`, or of a v4 method, such as `storageQueue`.
+pub fn trigger_kind(name: &str) -> Kind {
+    match name.trim_end_matches("Trigger") {
+        "http" => Kind::Http,
+        "timer" => Kind::Schedule,
+        "queue" | "storageQueue" | "serviceBus" | "serviceBusQueue" | "serviceBusTopic" => Kind::Queue,
+        "blob" | "storageBlob" => Kind::Storage,
+        _ => Kind::Other,
+    }
+}

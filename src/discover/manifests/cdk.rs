@@ -1,0 +1,177 @@
+//! AWS CDK stacks, read without being run.
+
+use super::lambda::{self, Code, Function};
+use super::{Manifest, data, inline};
+use crate::discover::code::{Evaluator, Foreign, Value};
+use crate::discover::{entry, walk};
+use crate::handler::{Handler, Trigger, TriggerKind as Kind};
+use std::path::Path;
+use std::rc::Rc;
+
+pub fn is_manifest(text: &str) -> bool {
+    text.contains("aws-cdk-lib") || text.contains("@aws-cdk/")
+}
+
+/// What cannot be worked out is left to the conventions, so a stack is never reported as unreadable.
+pub fn read(manifest: &Manifest) -> Vec<Handler> {
+    let Ok(stack) = manifest.modules.outline(manifest.path) else { return Vec::new() };
+    let calls = Evaluator::new(manifest.modules).foreign_calls(&stack, true);
+    let mut handlers = Vec::new();
+    for construct in calls.iter().filter(|call| is_manifest(call.package())) {
+        let Some(function) = function(construct, &calls, manifest) else { continue };
+        let name = function.name.clone();
+        // Each stack is read on its own too, and the inline code is in its file.
+        let is_elsewhere = matches!(function.code, Code::Inline(_)) && construct.file() != Some(manifest.path);
+        handlers.extend(function.locate(manifest).filter(|_| !is_elsewhere).map(|handler| (name, handler)));
+    }
+    inline::tell_apart(&mut handlers);
+    handlers.into_iter().map(|(_, handler)| handler).collect()
+}
+
+fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest) -> Option<Function> {
+    let is_bundled = match construct.name.as_str() {
+        "NodejsFunction" => true,
+        "Function" | "SingletonFunction" | "EdgeFunction" => false,
+        _ => return None,
+    };
+    let (id, properties, file) = (construct.argument(1).as_text(), construct.argument(2), construct.file()?);
+    // Relative paths start from where `cdk` runs.
+    let app = file.ancestors().find(|dir| dir.join("cdk.json").is_file());
+    let app = app.or_else(|| entry::package_dir(file)).unwrap_or_else(|| guess_app_dir(file));
+    let is_set = |name| matches!(properties, Value::Object(object) if object.get(name).is_some());
+    let mut handler = properties.field("handler").as_text().or((!is_set("handler")).then_some("handler"))?.to_owned();
+    let code = if is_bundled && !is_set("code") {
+        handler = format!("index.{}", handler.rsplit('.').next()?);
+        let module = match properties.field("entry").as_text() {
+            Some(path) => entry::join(app, path),
+            None => entry::with_any_extension(&file.with_extension(format!("{}.js", id?)))?,
+        };
+        Code::Entry { root: walk::folder(&module).into(), module }
+    } else {
+        let code = properties.field("code").as_foreign()?;
+        match (code.name.as_str(), code.argument(0).as_text()) {
+            ("fromAsset" | "asset" | "AssetCode", Some(path)) => Code::at(app, path),
+            ("fromInline" | "inline" | "InlineCode", Some(text)) => Code::Inline(text.into()),
+            _ => Code::Elsewhere(String::new()),
+        }
+    };
+    let runtime = properties.field("runtime").as_foreign().filter(|runtime| runtime.call.is_none());
+    let mut env = data::environment(&properties.field("environment").to_json());
+    for call in calls.iter().filter(|call| call.name == "addEnvironment" && is_method_of(call, construct)) {
+        env.extend(call.argument(0).as_text().map(String::from).zip(call.argument(1).as_text().map(String::from)));
+    }
+    let sources = properties.field("events").items().iter().filter_map(event_source);
+    Some(Function {
+        name: id.unwrap_or(walk::stem(manifest.path)).into(),
+        code,
+        handler,
+        runtime: runtime.map(|runtime| runtime.name.clone()).into(),
+        env,
+        timeout_seconds: seconds(properties.field("timeout")),
+        triggers: sources.chain(calls.iter().flat_map(|call| triggers(call, construct))).collect(),
+    })
+}
+
+fn guess_app_dir(stack: &Path) -> &Path {
+    let dir = walk::folder(stack);
+    if matches!(walk::name(dir), "lib" | "bin") { walk::folder(dir) } else { dir }
+}
+
+fn seconds(duration: &Value) -> Option<u32> {
+    let duration = duration.as_foreign()?;
+    let amount = data::count(&duration.argument(0).to_json())?;
+    match duration.name.as_str() {
+        "millis" => Some(amount.div_ceil(1000)),
+        "seconds" => Some(amount),
+        "minutes" => amount.checked_mul(60),
+        _ => None,
+    }
+}
+
+fn is_method_of(call: &Foreign, object: &Rc<Foreign>) -> bool {
+    call.from.as_ref().is_some_and(|receiver| Rc::ptr_eq(receiver, object))
+}
+
+/// Whether `value` is the function, or its version or ARN.
+fn is_function(value: &Value, function: &Rc<Foreign>) -> bool {
+    value.as_foreign().is_some_and(|value| value.steps().take(2).any(|step| Rc::ptr_eq(step, function)))
+}
+
+/// Whether `value` is an integration or target that was made for the function.
+fn leads_to(value: &Value, function: &Rc<Foreign>) -> bool {
+    let is_target = |given: &Value| is_function(given, function) || is_function(given.field("handler"), function);
+    value.as_foreign().is_some_and(|made| made.arguments().iter().any(is_target))
+}
+
+fn event_source(source: &Value) -> Option<Trigger> {
+    let source = source.as_foreign()?;
+    Some(match source.name.as_str() {
+        "S3EventSource" | "S3EventSourceV2" => s3(source.argument(1).field("events").items().first()?),
+        "SnsEventSource" => Trigger::new(Kind::Sns),
+        "DynamoEventSource" => Trigger::new(Kind::Dynamodb),
+        "ApiEventSource" => Trigger::route(Kind::Http, source.argument(0).as_text(), source.argument(1).as_text()),
+        other => Trigger::new(lambda::polled_from(other)),
+    })
+}
+
+fn s3(event_type: &Value) -> Trigger {
+    let is_removal = event_type.as_foreign().is_some_and(|event| event.name.starts_with("OBJECT_REMOVED"));
+    lambda::s3(is_removal.then_some("ObjectRemoved:*"))
+}
+
+fn triggers(call: &Rc<Foreign>, function: &Rc<Foreign>) -> Vec<Trigger> {
+    let (first, second, options) = (call.argument(0), call.argument(1), call.argument(2));
+    let (is_it, leads_to_it) =
+        (|value: &Value| is_function(value, function), |value: &Value| leads_to(value, function));
+    let is_given = call.arguments().iter().any(is_it);
+    let rule = |options: &Value| match options.field("schedule") {
+        Value::Unknown => {
+            Trigger::new(Kind::Eventbridge).with_detail(data::find_text(&options.to_json(), "detailType"))
+        }
+        _ => Trigger::new(Kind::Schedule),
+    };
+    let trigger = match call.name.as_str() {
+        "addEventSource" if is_method_of(call, function) => return event_source(first).into_iter().collect(),
+        "addFunctionUrl" if is_method_of(call, function) => Trigger::new(Kind::HttpV2),
+        "addMethod" if leads_to_it(second) => {
+            let resources = call.steps().filter(|step| matches!(&*step.name, "addResource" | "resourceForPath"));
+            let mut parts: Vec<_> = resources.filter_map(|resource| resource.argument(0).as_text()).collect();
+            parts.reverse();
+            let is_mapped = second.as_foreign().is_some_and(|it| it.argument(1).field("proxy").to_json() == false);
+            Trigger::route(
+                if is_mapped { Kind::HttpMapped } else { Kind::Http },
+                first.as_text(),
+                Some(&parts.join("/")),
+            )
+        }
+        "addRoutes" if leads_to_it(first.field("integration")) => {
+            let methods = first.field("methods").items().iter().map(|method| method.as_foreign().map(|it| &*it.name));
+            return methods.map(|method| Trigger::route(Kind::HttpV2, method, first.field("path").as_text())).collect();
+        }
+        "HttpApi" if leads_to_it(options.field("defaultIntegration")) => Trigger::new(Kind::HttpV2),
+        "LambdaRestApi" if is_it(options.field("handler")) => Trigger::new(Kind::Http),
+        "WebSocketLambdaIntegration" if is_given => Trigger::new(Kind::Websocket),
+        "TokenAuthorizer" | "RequestAuthorizer" if is_it(options.field("handler")) => Trigger::new(Kind::Authorizer),
+        "HttpLambdaAuthorizer" | "WebSocketLambdaAuthorizer" if is_given => Trigger::new(Kind::Authorizer),
+        "addEventNotification" if leads_to_it(second) => s3(first),
+        "addObjectCreatedNotification" if leads_to_it(first) => lambda::s3(None),
+        "addObjectRemovedNotification" if leads_to_it(first) => lambda::s3(Some("ObjectRemoved:*")),
+        "LambdaSubscription" if is_given => Trigger::new(Kind::Sns),
+        "LambdaTarget" if is_given => Trigger::new(Kind::Alb),
+        "addLambdaDataSource" if is_given => Trigger::new(Kind::Appsync),
+        "addTarget" if leads_to_it(first) => rule(call.from.as_ref().map_or(options, |rule| rule.argument(2))),
+        "Rule" if options.field("targets").items().iter().any(leads_to_it) => rule(options),
+        "Provider" if is_it(options.field("onEventHandler")) => Trigger::new(Kind::CustomResource),
+        "CustomResource" if is_it(options.field("serviceToken")) => Trigger::new(Kind::CustomResource),
+        "UserPool" if let Value::Object(hooks) = options.field("lambdaTriggers") => {
+            return hooks
+                .fields
+                .iter()
+                .filter(|(_, target)| is_it(target))
+                .map(|(hook, _)| lambda::cognito(hook))
+                .collect();
+        }
+        _ => return Vec::new(),
+    };
+    vec![trigger]
+}

@@ -1,0 +1,79 @@
+//! SAM and CloudFormation templates.
+
+mod intrinsics;
+mod triggers;
+
+use super::data::{self, entries, items, or};
+use super::lambda::{Code, Function};
+use super::{Manifest, inline};
+use crate::discover::{entry, walk};
+use crate::handler::Handler;
+use crate::input;
+use anyhow::Result;
+use intrinsics::Template;
+use serde_json::Value;
+use std::path::Path;
+
+const SAM: &str = "AWS::Serverless::Function";
+const PLAIN: &str = "AWS::Lambda::Function";
+
+pub fn is_manifest(text: &str) -> bool {
+    (text.contains(SAM) || text.contains(PLAIN))
+        && (text.contains("\"Resources\"") || text.lines().any(|line| line.starts_with("Resources")))
+        && (text.contains("nodejs") || !text.contains("Runtime"))
+}
+
+pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
+    let document = input::yaml::read(manifest.path)?;
+    let (template, users) = (Template(&document), triggers::Users::of(&document));
+    let mut handlers = Vec::new();
+    for (name, resource) in entries(&document["Resources"]) {
+        let globals = match resource["Type"].as_str() {
+            Some(SAM) => &document["Globals"]["Function"],
+            Some(PLAIN) => &Value::Null,
+            _ => continue,
+        };
+        let properties = &resource["Properties"];
+        let setting = |key: &str| template.resolve(or(&properties[key], &globals[key]));
+        let Value::String(handler) = setting("Handler") else { continue };
+        let variables = [globals, properties].map(|level| &level["Environment"]["Variables"]);
+        let env = variables.into_iter().flat_map(entries).map(|(name, value)| (name.clone(), template.resolve(value)));
+        let location =
+            or(&resource["Metadata"]["aws:asset:path"], or(&properties["Code"], &setting("CodeUri"))).clone();
+        let code = match template.code(or(&properties["InlineCode"], &properties["Code"]["ZipFile"])) {
+            Some(code) => Code::Inline(code),
+            None if location.is_null() && or(&properties["CodeUri"], &globals["CodeUri"]).is_null() => {
+                bundled(Code::at(manifest.dir(), "."), &resource["Metadata"], &handler)
+            }
+            None => match location.as_str() {
+                Some(path) => bundled(Code::at(manifest.dir(), path), &resource["Metadata"], &handler),
+                None => Code::Elsewhere(or(&location["S3Key"], &location["Key"]).as_str().unwrap_or("").into()),
+            },
+        };
+        let function = Function {
+            name: name.clone(),
+            code,
+            handler,
+            runtime: setting("Runtime"),
+            env: data::environment(&env.collect()),
+            timeout_seconds: data::count(&setting("Timeout")),
+            triggers: users.triggers(name, properties),
+        };
+        handlers.extend(function.locate(manifest).map(|handler| (name.clone(), handler)));
+    }
+    inline::tell_apart(&mut handlers);
+    Ok(handlers.into_iter().map(|(_, handler)| handler).collect())
+}
+
+/// With esbuild, the handler names the bundle and the metadata its source.
+fn bundled(code: Code, metadata: &Value, handler: &str) -> Code {
+    let entries: Vec<_> = items(&metadata["BuildProperties"]["EntryPoints"]).iter().filter_map(Value::as_str).collect();
+    let bundle = walk::stem(Path::new(entry::split_handler(handler).0));
+    let chosen = entries.iter().find(|entry| walk::stem(Path::new(entry)) == bundle).or(entries.first());
+    match (code, chosen) {
+        (Code::Folder(root), Some(chosen)) if !chosen.contains('*') => {
+            Code::Entry { module: entry::join(&root, chosen), root }
+        }
+        (code, _) => code,
+    }
+}

@@ -1,0 +1,106 @@
+//! Terraform's `aws_lambda_function`, and the modules that wrap it.
+
+mod module;
+mod triggers;
+
+use super::lambda::{Code, Function};
+use super::{Manifest, data};
+use crate::discover::entry;
+use crate::handler::Handler;
+use crate::{input, syntax};
+use anyhow::Result;
+use hcl::eval::Context;
+use hcl::{Block, Map};
+use module::{Module, attribute, value};
+use serde_json::Value;
+
+const MAX_MODULE_DEPTH: usize = 3;
+
+pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
+    let text = input::read_text(manifest.path).unwrap_or_else(|_| input::read_ends(manifest.path));
+    if !text.contains("\"aws_lambda_function\"") && !text.contains("module \"") {
+        return Ok(Vec::new());
+    }
+    let body = match module::parse(manifest.path) {
+        Err(_) if !text.contains("aws_lambda_function") && !text.contains("handler") => return Ok(Vec::new()),
+        body => body?,
+    };
+    let module = Module::load(manifest.dir(), manifest.dir(), Map::new());
+    let functions = body.blocks().flat_map(|block| functions(&module, block, 0));
+    Ok(functions.filter_map(|function| function.locate(manifest)).collect())
+}
+
+fn functions(module: &Module, block: &Block, depth: usize) -> Vec<Function> {
+    let labels: Vec<_> = block.labels.iter().map(|label| label.as_str()).collect();
+    let address = match (block.identifier(), &labels[..]) {
+        ("resource", ["aws_lambda_function", name]) => format!("aws_lambda_function.{name}"),
+        ("module", [name]) => format!("module.{name}"),
+        _ => return Vec::new(),
+    };
+    let mut found = Vec::new();
+    for context in module.instances(block) {
+        let source = value(block, "source", &context);
+        let local = source.as_str().filter(|source| source.starts_with('.') && depth < MAX_MODULE_DEPTH);
+        let mut declared: Vec<_> = match local {
+            Some(source) => {
+                let inner = module.call(&entry::join(&module.dir, source), block, &context);
+                inner.blocks.iter().flat_map(|block| functions(&inner, block, depth + 1)).collect()
+            }
+            None => function(module, block, &context).into_iter().collect(),
+        };
+        declared.iter_mut().for_each(|function| function.triggers.extend(triggers::of(module, &address)));
+        found.extend(declared);
+    }
+    found
+}
+
+fn function(module: &Module, block: &Block, context: &Context) -> Option<Function> {
+    let setting = |name| value(block, name, context);
+    let environment = block.body.blocks().find(|inner| inner.identifier() == "environment");
+    let variables =
+        environment.map_or_else(|| setting("environment_variables"), |inner| value(inner, "variables", context));
+    let name = block.labels.last()?.as_str();
+    Some(Function {
+        name: name.into(),
+        handler: setting("handler").as_str()?.into(),
+        code: code(module, block, context),
+        runtime: setting("runtime"),
+        env: data::environment(&variables),
+        timeout_seconds: data::count(&setting("timeout")),
+        triggers: Vec::new(),
+    })
+}
+
+fn code(module: &Module, function: &Block, context: &Context) -> Code {
+    let source_path = value(function, "source_path", context);
+    let listed = data::items(&source_path).first().and_then(|first| data::or(&first["path"], first).as_str());
+    let archive = archive(module, function, context).and_then(|archive| {
+        let sources = ["source_dir", "source_file"].map(|name| value(archive, name, context));
+        sources.iter().find_map(Value::as_str).map(String::from)
+    });
+    let Some(path) = listed.or(archive.as_deref()) else {
+        let places = ["filename", "local_existing_package", "s3_key"].map(|name| value(function, name, context));
+        return Code::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into());
+    };
+    match Code::at(&module.root, path) {
+        Code::Folder(file) if file.is_file() && syntax::extension(&file) != "js" => Code::Elsewhere(path.into()),
+        code => code,
+    }
+}
+
+/// The `archive_file` that a function deploys: by reference, through an object in S3, or by the same file name.
+fn archive<'m>(module: &'m Module, function: &Block, context: &Context) -> Option<&'m Block> {
+    let packaging = ["filename", "source_code_hash", "s3_key", "local_existing_package"];
+    let mut written: String = packaging.iter().map(|name| attribute(function, name) + " ").collect();
+    for (address, object) in module.resources().filter(|(address, _)| address.starts_with("aws_s3_")) {
+        if module::refers_to(&written, &address) {
+            written += &(attribute(object, "source") + " ");
+        }
+    }
+    let file = value(function, "filename", context);
+    let mut archives = module.resources().filter(|(address, _)| address.starts_with("archive_file."));
+    let is_deployed = |(address, archive): &(String, &Block)| {
+        module::refers_to(&written, address) || (file.is_string() && value(archive, "output_path", context) == file)
+    };
+    archives.find(is_deployed).map(|(_, archive)| archive)
+}

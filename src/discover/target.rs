@@ -1,0 +1,61 @@
+//! The paths that the user gave.
+
+use super::manifests::WHOLE_MANIFEST;
+use super::walk;
+use crate::handler::Handler;
+use crate::paths;
+use anyhow::{Context, Result, bail};
+use globset::{Glob, GlobSet};
+use std::path::{Path, PathBuf};
+
+/// A folder, a file, or `FILE#export`.
+pub struct Target {
+    pub path: PathBuf,
+    pub export: Option<String>,
+}
+
+impl Target {
+    pub fn parse(given: &str) -> Result<Self> {
+        // A folder's name may have a `#` in it, too.
+        let named =
+            given.rsplit_once('#').filter(|(_, export)| !Path::new(given).exists() && !export.contains(['/', '\\']));
+        let (file, export) = named.map_or((given, None), |(file, export)| (file, Some(export.to_owned())));
+        let path = dunce::canonicalize(file).with_context(|| format!("cannot read {file}"))?;
+        if export.as_ref().is_some_and(|export| export.is_empty() || path.is_dir()) {
+            bail!("{given} names no handler: write FILE#export, as in handler.js#main");
+        }
+        Ok(Self { path, export })
+    }
+
+    /// Whether a handler that a manifest declares was asked for.
+    pub fn covers(&self, handler: &Handler) -> bool {
+        if let Some(export) = &self.export {
+            return handler.file == self.path && handler.export == *export;
+        }
+        // A broken manifest above the path may be hiding handlers that are under it.
+        let dir = walk::folder(&handler.file);
+        let hides = handler.export == WHOLE_MANIFEST
+            && self.path.starts_with(dir)
+            && dir.starts_with(walk::project_top(&self.path));
+        hides || std::iter::once(&handler.file).chain(&handler.declared_in).any(|file| file.starts_with(&self.path))
+    }
+}
+
+/// The files and folders to leave out.
+pub struct Excluded(GlobSet);
+
+impl Excluded {
+    pub fn new(patterns: &[String]) -> Result<Self> {
+        let glob = |pattern: &String| {
+            Glob::new(pattern.trim_start_matches("./").trim_end_matches('/'))
+                .with_context(|| format!("the exclude pattern {pattern} is not valid"))
+        };
+        Ok(Self(GlobSet::new(patterns.iter().map(glob).collect::<Result<Vec<_>>>()?)?))
+    }
+
+    pub fn has(&self, file: &Path) -> bool {
+        !self.0.is_empty()
+            && (Path::new(&paths::display(file)).ancestors().chain(file.ancestors().take(1)))
+                .any(|path| self.0.is_match(path))
+    }
+}
