@@ -1,12 +1,14 @@
 'use strict';
-// The process that `pgraph` starts for one handler. It plays each plan that it is sent and returns the trace.
+// The process that `pgraph` starts. It is sent a handler's settings and then plans, and returns a trace for each plan.
 
 const channel = require('./kernel/channel');
 const { play, prepareProcess } = require('./kernel/player');
 const run = require('./kernel/run');
 
 function playNext() {
-  run.begin(channel.receive());
+  let message = channel.receive();
+  for (; 'target' in message; message = channel.receive()) run.configure(message);
+  run.begin(message);
   play((result, trace) => {
     channel.send({ type: 'played', ...result }, trace);
     playNext();

@@ -97,7 +97,8 @@ fn reason(project: &Project, args: &[&str]) -> String {
 #[test]
 fn node_24_refuses_a_callback() {
     let project = fixture("lambda-24");
-    project.write("handler.js", "exports.promise = exports.plain = exports.streams = (event, context, done) => done();");
+    project
+        .write("handler.js", "exports.promise = exports.plain = exports.streams = (event, context, done) => done();");
     assert!(reason(&project, &[]).contains("Runtime.CallbackHandlerDeprecated"));
 }
 

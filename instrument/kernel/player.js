@@ -28,6 +28,9 @@ const LONGEST_MS = 900_000;
 const MAX_IDLE_POLLS = 2000;
 /** After termination, a timer that repeats has shown what it does by then. */
 const MAX_LINGERING_REPEATS = 4;
+/** But libraries also take many short hops on the way to one operation. */
+const HOP_MS = 50;
+const MAX_LINGERING_HOPS = 300;
 const MAX_LINGERING_STEPS = 500_000;
 const MAX_HEAP_BYTES = 1 << 30;
 const { stringify } = JSON;
@@ -165,7 +168,7 @@ class Player {
     const repeats = job.kind === recorder.TASK.TIMER ? this.#countPoll(job) : 0;
     if (lingering) {
       if (++this.#lingeringSteps > MAX_LINGERING_STEPS) this.#phase = 'over';
-      return job.due <= this.#deadline && repeats <= MAX_LINGERING_REPEATS;
+      return job.due <= this.#deadline && repeats <= (job.delay > HOP_MS ? MAX_LINGERING_REPEATS : MAX_LINGERING_HOPS);
     }
     if (job.due <= this.#deadline && repeats <= MAX_IDLE_POLLS) return true;
     this.ranDry();
@@ -177,7 +180,7 @@ class Player {
    * @param {Job} job
    */
   #countPoll(job) {
-    const { site } = job.task.frame;
+    const site = job.delay > HOP_MS ? job.task.frame.site : ~job.task.frame.site;
     const poll = this.#polls.get(site) ?? { rounds: 0, since: -1 };
     if (job.order >= poll.since) this.#polls.set(site, { rounds: poll.rounds + 1, since: scheduler.nextOrder() });
     return poll.rounds;
@@ -192,13 +195,13 @@ class Player {
   #finish() {
     this.#invocations.forEach((record, index) => (record.answered = hosts()[index].answered));
     const silent = this.#invocations.some(({ answered }) => !answered);
-    const { choices, standIns, reads, limits, accident } = run.facts;
+    const { choices, standIns, limits, accident } = run.facts;
     const result = {
       invocations: this.#invocations,
       crash: this.#crash ?? (silent && this.#uncaught ? { stage: 'uncaught', ...this.#uncaught } : null),
       choices: [...choices.values()],
       standIns: [...standIns],
-      reads: [...reads],
+      reads: run.newReads(),
       limits: [...limits],
       accident,
       usesEnd: this.#usesEnd,

@@ -1,6 +1,7 @@
 'use strict';
 // The run in progress: its plan, and the facts that go back beside the trace.
-// A process plays many runs, so state that a handler can change lives in `perRun` or is undone in `onReset`.
+// A process plays many runs of many handlers, so state that a handler can change
+// lives in `perRun` or is undone in `onReset`.
 
 /** @typedef {import('./types').Plan} Plan */
 /** @typedef {import('./types').Settings} Settings */
@@ -28,8 +29,10 @@ const emptyFacts = () => ({
 
 /** @type {(() => void)[]} */
 const resets = [];
-/** @type {Set<string>} the files that this process has named as read */
+/** @type {Set<string>} */
 const reported = new Set();
+/** @type {(() => void)[]} */
+const handlerResets = [() => reported.clear()];
 
 /**
  * Asks nothing of a proxy, whose traps the code under test could observe.
@@ -47,6 +50,12 @@ const run = {
   /** @param {Settings} settings */
   configure(settings) {
     run.settings = settings;
+    for (const forget of handlerResets) forget();
+  },
+
+  /** @param {() => void} forget called before the process turns to another handler */
+  onNextHandler(forget) {
+    handlerResets.push(forget);
   },
 
   /** @param {Plan} plan */
@@ -101,9 +110,11 @@ const run = {
 
   /** @param {string} file a real path whose content, listing or absence the result depends on */
   dependsOn(file) {
-    if (!reported.has(file)) run.facts.reads.add(file);
-    reported.add(file);
+    run.facts.reads.add(file);
   },
+
+  /** What this run depends on and no earlier run of the handler did. */
+  newReads: () => [...run.facts.reads].filter((file) => !reported.has(file) && reported.add(file)),
 
   /** @param {string} what code that could not be observed, in words; the handler is then never `clean` */
   couldNotSee(what) {

@@ -11,6 +11,7 @@ const recorder = require('./recorder');
  * @property {number} kind
  * @property {import('./recorder').Task} task
  * @property {() => void} callback
+ * @property {number} delay
  * @property {number} due
  * @property {number} order
  * @property {boolean} pending
@@ -56,7 +57,7 @@ function createJob(kind, callback) {
   state.referenced++;
   const task = recorder.createTask(kind);
   const inScope = () => resource.runInAsyncScope(callback);
-  return { kind, task, callback: inScope, due: 0, order: 0, pending: true, referenced: true };
+  return { kind, task, callback: inScope, delay: 0, due: 0, order: 0, pending: true, referenced: true };
 }
 
 /**
@@ -64,6 +65,7 @@ function createJob(kind, callback) {
  * @param {number} delay in ms
  */
 function enqueue(job, delay) {
+  job.delay = delay;
   job.due = state.now + delay;
   job.order = state.order++;
   state.queue.push(job);

@@ -2,6 +2,7 @@
 // What the rewrite knows about the calls in the user's code, for stand-ins that must guess what a call does.
 
 const { stack } = require('./frames');
+const run = require('./run');
 
 /** The bits of `flag` in src/rewrite/sites.rs. */
 const FLAGS = Object.freeze({
@@ -25,6 +26,12 @@ const calls = [];
 const awaitedCallees = new Set();
 /** @type {Set<string>} */
 const callees = new Set();
+
+run.onNextHandler(() => {
+  calls.length = 0;
+  awaitedCallees.clear();
+  callees.clear();
+});
 
 /**
  * @param {number} base the number of the module's first site

@@ -26,7 +26,7 @@ export interface CannedReply {
   body: unknown;
 }
 
-/** The same for every run of a process. */
+/** The same for every run of a handler. Only `target` and `env` differ between the handlers of a process. */
 export interface Settings {
   target: Target;
   /** The manifest's values, overlaid by `--env`. */

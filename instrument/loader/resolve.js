@@ -5,12 +5,15 @@ const Module = require('node:module');
 const path = require('node:path');
 const { fileURLToPath } = require('node:url');
 const channel = require('../kernel/channel');
+const run = require('../kernel/run');
 
 const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
 const workingDir = process.cwd();
 
 /** @type {Map<string, string | null>} */
 const known = new Map();
+// Each handler must ask for itself, as its cached result depends on the answers.
+run.onNextHandler(() => known.clear());
 
 /** @param {string} file */
 const isPackageFile = (file) =>

@@ -5,6 +5,7 @@ const { existsSync, readFileSync } = require('node:fs');
 const path = require('node:path');
 const { compileFunction } = require('node:vm');
 const channel = require('../kernel/channel');
+const run = require('../kernel/run');
 const sites = require('../kernel/sites');
 
 /**
@@ -25,6 +26,9 @@ const { parse } = JSON;
 
 /** @type {Map<string, Unit>} */
 const units = new Map();
+
+// Sites are numbered anew for each handler; a package has none, so its compiled code serves them all.
+run.onNextHandler(() => units.forEach((unit, file) => unit.base !== 0 && units.delete(file)));
 
 /** @param {string} file */
 const readText = (file) => readFileSync(file, 'utf8').replace(/^\ufeff/, '');

@@ -25,16 +25,16 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn of(session: Session) -> Self {
+    pub fn of(session: &Session, engine: &Engine) -> Self {
         let modified = |path: &PathBuf| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
         Self {
             changed_meanwhile: session
                 .reads
                 .iter()
                 .filter_map(modified)
-                .any(|time| time > session.began() && time <= SystemTime::now()),
+                .any(|time| time > engine.began && time <= SystemTime::now()),
             files: session.reads.iter().map(|path| (path.clone(), stamp(path))).collect(),
-            lookups: session.code.resolved.into_iter().collect(),
+            lookups: session.code.resolved.clone().into_iter().collect(),
         }
     }
 

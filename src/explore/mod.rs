@@ -159,11 +159,12 @@ impl Explorer {
 
     fn offer_choices(&mut self, parent: &Rc<Scenario>, run: &Run, is_novel: bool) {
         for choice in run.played.choices.iter().filter(|choice| !parent.choices.contains_key(&choice.key)) {
+            let is_route = choice.key.ends_with("route");
             for (option, name) in choice.options.iter().enumerate().skip(1) {
                 let tier = match self.tried_choices.insert((choice.key.clone(), option)) {
-                    true if choice.key == "route" => Tier::Event,
+                    true if is_route => Tier::Event,
                     true => Tier::Choice,
-                    false if is_novel && choice.key != "route" => Tier::Combination,
+                    false if is_novel && !is_route => Tier::Combination,
                     false => continue,
                 };
                 self.offer(tier, parent, Change::Choose { key: choice.key.clone(), option, name: name.clone() });

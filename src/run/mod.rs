@@ -1,6 +1,7 @@
 //! Node processes, and the one protocol spoken with them.
 
 mod code;
+mod engine;
 mod node;
 mod protocol;
 mod resolve;
@@ -9,8 +10,9 @@ mod sources;
 mod trace;
 
 pub use code::{Code, SiteId, locate};
+pub use engine::Engine;
 pub use protocol::*;
 pub use resolve::Lookup;
-pub use session::{Engine, Run, Session, Stopped, is_debugging};
+pub use session::{Run, Session, Stopped, is_debugging};
 pub use sources::{Imports, imports};
 pub use trace::{Combinator, MarkKind, Record, TaskKind};

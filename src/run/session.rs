@@ -1,98 +1,28 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
-use super::node::{Node, Silence};
-use super::protocol::{Plan, Played, Question, Settings};
-use super::resolve::{Lookup, Resolvers};
-use super::sources::{Sources, follows_node_interop};
+use super::engine::{Engine, Worker};
+use super::node::Silence;
+use super::protocol::{Plan, Played, Question};
+use super::sources::follows_node_interop;
 use super::{Code, trace};
 use crate::check::Options;
 use crate::explore::Reachable;
 use crate::graph::Graph;
 use crate::handler::Handler;
+use crate::paths;
 use crate::rewrite::{Author, Module, rewrite};
-use crate::scratch::ScratchDir;
-use crate::{assets, paths};
 use anyhow::{Context, Result, anyhow};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 const PLAYED: &[u8] = br#"{"type":"played""#;
-/// What Node needs from the host in order to start at all.
-const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
-const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
 
 /// Whether to print each run that is played.
 pub fn is_debugging() -> bool {
     std::env::var_os("PGRAPH_DEBUG").is_some()
-}
-
-/// What all handlers of one command share.
-pub struct Engine<'a> {
-    pub options: &'a Options,
-    pub node: PathBuf,
-    resolvers: Resolvers,
-    sources: Sources,
-    /// Made on first use, as a result from the cache needs none.
-    scratch: OnceLock<Result<ScratchDir>>,
-    processes: AtomicUsize,
-    began: SystemTime,
-}
-
-impl<'a> Engine<'a> {
-    pub fn new(options: &'a Options) -> Result<Self> {
-        let node = which::which(&options.node).map_err(|_| {
-            anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
-        })?;
-        let (resolvers, sources) = (Resolvers::new(), Sources::default());
-        Ok(Self {
-            options,
-            node,
-            resolvers,
-            sources,
-            scratch: OnceLock::new(),
-            processes: AtomicUsize::new(0),
-            began: SystemTime::now(),
-        })
-    }
-
-    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
-        self.resolvers.resolve(lookup)
-    }
-
-    fn scratch(&self) -> Result<&Path> {
-        let made = self.scratch.get_or_init(|| {
-            let dir = ScratchDir::new()?;
-            assets::write(&dir.path().join("instrument"), &[""])?;
-            Ok(dir)
-        });
-        made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))
-    }
-
-    fn start(&self, handler: &Handler) -> Result<Node> {
-        let Options { allow, verbose, .. } = *self.options;
-        let scratch = self.scratch()?.join(self.processes.fetch_add(1, Ordering::Relaxed).to_string());
-        std::fs::create_dir(&scratch).with_context(|| format!("cannot make {}", scratch.display()))?;
-        let inherited = NODE_NEEDS.iter().chain(if allow.run { CHILDREN_NEED } else { &[] });
-        let mut command = Command::new(&self.node);
-        command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
-        command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
-        let mut node = Node::start(&mut command, verbose)?;
-        let env = handler.env.iter().chain(&self.options.env).map(|(name, value)| (&**name, &**value)).collect();
-        node.send(&Settings {
-            target: handler,
-            env,
-            allow,
-            replies: &self.options.replies,
-            scratch: &scratch,
-            verbose,
-        })?;
-        Ok(node)
-    }
 }
 
 /// A plan that has been played.
@@ -132,23 +62,24 @@ pub struct Session<'a> {
     /// Every path that a run depended on.
     pub reads: BTreeSet<PathBuf>,
     pub runs: usize,
-    node: Option<Node>,
+    worker: Option<Worker>,
     deadline: Instant,
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        self.worker.take().into_iter().for_each(|worker| self.engine.release(worker));
+    }
 }
 
 impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
         let deadline = Instant::now() + engine.options.timeout.min(Duration::from_secs(u32::MAX.into()));
-        Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, node: None, deadline }
+        Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, worker: None, deadline }
     }
 
     pub fn options(&self) -> &'a Options {
         self.engine.options
-    }
-
-    /// Before any file was read.
-    pub fn began(&self) -> SystemTime {
-        self.engine.began
     }
 
     /// Why the handler was stopped, for its report.
@@ -173,7 +104,8 @@ impl<'a> Session<'a> {
             return Err(Stopped::OutOfTime);
         }
         let deadline = patience.map_or(self.deadline, |patience| self.deadline.min(Instant::now() + patience));
-        let mut node = self.node.take().map_or_else(|| self.engine.start(self.handler), Ok)?;
+        let mut worker = self.worker.take().map_or_else(|| self.engine.hire(self.handler), Ok)?;
+        let node = &mut worker.node;
         self.runs += 1;
         node.send(plan)?;
         let frame = loop {
@@ -188,7 +120,7 @@ impl<'a> Session<'a> {
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
         let graph = Graph::build(trace::records(&frame.attachment)?, &played.operations)?;
         self.reads.extend(played.reads.drain(..));
-        self.node = played.reusable.then_some(node);
+        self.worker = played.reusable.then_some(worker);
         if is_debugging() {
             self.log(plan, &played);
         }

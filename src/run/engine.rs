@@ -1,0 +1,97 @@
+//! What all the handlers of one command share: Node processes, rewritten files and resolvers.
+
+use super::node::Node;
+use super::protocol::Settings;
+use super::resolve::{Lookup, Resolvers};
+use super::sources::Sources;
+use crate::check::Options;
+use crate::handler::Handler;
+use crate::scratch::{ScratchDir, lock};
+use crate::{assets, paths};
+use anyhow::{Context, Result, anyhow};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
+use std::time::SystemTime;
+
+/// What Node needs from the host in order to start at all.
+const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
+const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
+
+pub(super) struct Worker {
+    pub node: Node,
+    scratch: PathBuf,
+}
+
+pub struct Engine<'a> {
+    pub options: &'a Options,
+    pub node: PathBuf,
+    resolvers: Resolvers,
+    pub(super) sources: Sources,
+    /// Before `scratch`, so that they are stopped before it is removed.
+    idle: Mutex<Vec<Worker>>,
+    /// Made on first use, as a result from the cache needs none.
+    scratch: OnceLock<Result<ScratchDir>>,
+    processes: AtomicUsize,
+    /// Before any file was read.
+    pub began: SystemTime,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(options: &'a Options) -> Result<Self> {
+        let node = which::which(&options.node).map_err(|_| {
+            anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
+        })?;
+        let (resolvers, sources) = (Resolvers::new(), Sources::default());
+        Ok(Self {
+            options,
+            node,
+            resolvers,
+            sources,
+            idle: Mutex::default(),
+            scratch: OnceLock::new(),
+            processes: AtomicUsize::new(0),
+            began: SystemTime::now(),
+        })
+    }
+
+    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
+        self.resolvers.resolve(lookup)
+    }
+
+    fn scratch(&self) -> Result<&Path> {
+        let made = self.scratch.get_or_init(|| {
+            let dir = ScratchDir::new()?;
+            assets::write(&dir.path().join("instrument"), &[""])?;
+            Ok(dir)
+        });
+        made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))
+    }
+
+    fn start(&self) -> Result<Worker> {
+        let scratch = self.scratch()?.join(self.processes.fetch_add(1, Ordering::Relaxed).to_string());
+        std::fs::create_dir(&scratch).with_context(|| format!("cannot make {}", scratch.display()))?;
+        let inherited = NODE_NEEDS.iter().chain(if self.options.allow.run { CHILDREN_NEED } else { &[] });
+        let mut command = Command::new(&self.node);
+        command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
+        command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
+        Ok(Worker { node: Node::start(&mut command, self.options.verbose)?, scratch })
+    }
+
+    /// A process that is ready for the handler's plans. Starting Node costs more than most handlers do, so an
+    /// idle one is used again; it forgets between handlers what it forgets between runs.
+    pub(super) fn hire(&self, handler: &Handler) -> Result<Worker> {
+        let idle = lock(&self.idle).pop();
+        let mut worker = idle.map_or_else(|| self.start(), Ok)?;
+        let Options { allow, verbose, env, replies, .. } = self.options;
+        let env = handler.env.iter().chain(env).map(|(name, value)| (&**name, &**value)).collect();
+        let scratch = &worker.scratch;
+        worker.node.send(&Settings { target: handler, env, allow: *allow, replies, scratch, verbose: *verbose })?;
+        Ok(worker)
+    }
+
+    pub(super) fn release(&self, worker: Worker) {
+        lock(&self.idle).push(worker);
+    }
+}
