@@ -67,7 +67,7 @@ pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     let mut details = vec![
         ("work", some_of(unnamed_work, 8)),
         (if handlers.len() == 1 { "handler" } else { "handlers" }, some_of(&handlers, 5)),
-        ("event", reach.event.clone()),
+        ("reached with", reach.event.clone()),
         ("given", some_of(&reach.choices, 6)),
         ("forced", some_of(&reach.forced, 6)),
         ("made to fail", some_of(&reach.failures, 6)),

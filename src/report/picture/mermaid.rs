@@ -38,14 +38,10 @@ fn node(node: &Node) -> String {
     format!("n{}{open}\"{text}\"{close}:::{}", node.id, look.name)
 }
 
-/// Mermaid reads HTML, Markdown, mathematics and icon names in a label, so all but plain characters become entities.
+/// Mermaid reads HTML and Markdown in a label, so all but plain characters become entities.
 fn escape(text: &str) -> String {
-    let has_icon = text.contains(":fa-");
-    let plain = |character: char| character.is_alphanumeric() || " .,()/-×…".contains(character);
-    let escaped = |character: char| match character {
-        ':' if !has_icon && !text.contains("://") => ":".into(),
-        _ if plain(character) => character.to_string(),
-        _ => format!("#{};", u32::from(character)),
-    };
-    text.chars().map(escaped).collect()
+    let plain = |character: char| character.is_alphanumeric() || " .,:()/-×…".contains(character);
+    let escaped = |character| if plain(character) { character.to_string() } else { format!("#{};", character as u32) };
+    // It finds icons and mathematics even in entities; an invisible joiner hides them.
+    text.replace(":fa-", ":\u{2060}fa-").replace('$', "$\u{2060}").chars().map(escaped).collect()
 }

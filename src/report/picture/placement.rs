@@ -45,8 +45,14 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement 
     }
     graph.do_it(false, false, false, &mut placement);
     placement.places = handles.iter().map(|&handle| graph.pos(handle)).collect();
+    let mut labels = placement.labels.iter_mut();
     for (arrow, route) in arrows.iter().zip(&mut placement.routes) {
         let (Some(&first), Some(&last)) = (route.first(), route.last()) else { continue };
+        // Labels come in the order of their arrows. One that stands beside its arrow could be taken for the next one's.
+        if let Some((at, _)) = (!arrow.label.is_empty()).then(|| labels.next()).flatten() {
+            let distance = |bend: &Point| (bend.y - at.y).abs();
+            *at = route.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(first);
+        }
         route.insert(0, port(&placement.places[arrow.from], first));
         route.push(port(&placement.places[arrow.to], last));
     }
