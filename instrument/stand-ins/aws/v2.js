@@ -214,6 +214,7 @@ function serviceExtras(other) {
       DocumentClient: serviceClass('DynamoDB'),
       Converter: { marshall, unmarshall, input: toAttribute, output: fromAttribute },
     }),
+    Service: () => ({ defineService: serviceClass }),
     S3: () => ({
       ManagedUpload: class extends Request {
         /** @param {Bag} [options] */

@@ -7,10 +7,11 @@ const { soon } = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
 const { listen, pipe } = require('./events');
-const { asynchronousKind, guessedKind, knownKind, returnsToAnAwait, siteOf } = require('./evidence');
+const { asynchronousKind, guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
 const { decorates, isCallable } = require('./functions');
 const { argumentsFor, register, routesOf, runJob, serve } = require('./handed');
 const { addTo, takeInputs } = require('./inputs');
+const { actAsMiddleware } = require('./middleware');
 const { Pending, isFunction } = require('./part');
 const { replyTo, scalarResult } = require('./reply');
 const { BEGIN, buffer, chargedTo } = require('./work');
@@ -116,7 +117,7 @@ const builderBefore = (part) => (part.name ? part.parent?.builder : undefined);
 function callSynchronous(call) {
   const { part, args, flags } = call;
   const { library } = part;
-  const result = Object.assign(part.result(), { call, onlyReturned: Boolean(flags & RETURNED) && !returnsToAnAwait() });
+  const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
   if (library.profile.opaque?.test(part.path)) return result.value;
   const job = args.findLast(isCallable);
   const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
@@ -171,7 +172,8 @@ function callPart(part, self, args) {
   const { methods = {} } = library.profile;
   if (Object.hasOwn(methods, name)) return methods[name](call);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
-  if (name === 'pipe' && typeof args[0]?.write === 'function' && !library.profile.local) return pipe(call);
+  if (name === 'pipe' && typeof args[0]?.write === 'function' && !library.profile.opaque?.test(part.path))
+    return pipe(call);
   if (name === 'emit' && args[0] === 'pipe') library.streams = true;
   takeInputs(args, library.inputs);
 
@@ -182,6 +184,8 @@ function callPart(part, self, args) {
   }
   const passed = kind ? undefined : passOn(call, site !== undefined);
   if (passed) return passed[0];
+  const between = kind ? undefined : actAsMiddleware(call, site !== undefined);
+  if (between) return between[0];
   const earlier = builderBefore(part);
   if (!kind && earlier && !isFunction(args.at(-1))) return build(call, false);
   kind ??= guessedKind(call);

@@ -14,6 +14,9 @@ const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'comp
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
 const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
+/** A profile's broad verbs, such as `create*`, also match these. */
+const MAKES_CLIENT =
+  /^(?:create|get)\w*(?:Client|Service|Sender|Receiver|Transport|Builder|Credential|Instance|ConnectionString)$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
@@ -30,13 +33,18 @@ function siteOf(part, self) {
   return isDirect ? site : undefined;
 }
 
-/** Whether the running call's value is returned, from function to function, to a caller that awaits it. */
-function returnsToAnAwait() {
+/**
+ * Whether the running call's value goes, from function to function, to a caller that does not await it.
+ * @param {number} own the call's flags
+ */
+function isOnlyReturned(own) {
+  if (!sites.currentCall()) return true;
+  if (!(own & RETURNED)) return false;
   for (let frame = stack.top.parent; frame; frame = frame.parent) {
     const flags = sites.callAt(frame.site)?.flags ?? 0;
-    if (!(flags & RETURNED)) return Boolean(flags & AWAITED);
+    if (!(flags & RETURNED)) return !(flags & AWAITED);
   }
-  return false;
+  return true;
 }
 
 /** @param {Call} call */
@@ -69,8 +77,9 @@ function asynchronousKind({ part, args }) {
  * @returns {Kind | undefined} nothing if the profile does not say
  */
 function knownKind(call) {
-  const { library, path } = call.part;
-  return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
+  const { library, name, path } = call.part;
+  const kind = library.profile.classify?.(call) ?? KINDS.find((listed) => library.profile[listed]?.test(path));
+  return kind === 'work' && MAKES_CLIENT.test(name) ? undefined : kind;
 }
 
 /**
@@ -86,4 +95,4 @@ function guessedKind(call) {
   return asynchronousKind(call);
 }
 
-module.exports = { CLOSES, asynchronousKind, guessedKind, knownKind, returnsToAnAwait, siteOf };
+module.exports = { CLOSES, asynchronousKind, guessedKind, knownKind, isOnlyReturned, siteOf };

@@ -82,7 +82,7 @@ function builtInMember(part, key) {
   if (key === 'hasOwnProperty') return [() => true];
   if (key === 'constructor') return [Object];
   if (key === 'length') return [part.wrapped ? Math.min(part.wrapped.length, 3) : 2];
-  if (key === 'name' && !sites.isCalledSomewhere(key)) return [part.name || textOf(part)];
+  if (key === 'name' && part.wrapped) return [part.wrapped.name];
   const isMethod = part.name !== '' || part.wrapped !== undefined || !part.parent;
   if (isMethod && (key === 'call' || key === 'apply' || key === 'bind')) return [Function.prototype[key]];
   return part.isResult && !sites.isCalledSomewhere(key) ? unusualField(part.parent?.label ?? '', key) : undefined;

@@ -110,7 +110,7 @@ const azure = {
   title: 'Azure',
   work: methods(`${API_VERBS} read readAll replace fetchAll fetchNext exists set* begin* receive* complete* abandon*
     submitTransaction appendBlock syncCopy* analyze* pollUntilDone`),
-  sync: /\.(?:get\w*Client|createSender|createReceiver|tryAdd\w*|query|readAll|list\w*|generate\w*Sas\w*|generate\w*SAS\w*|create\w*Service|create\w*Credential)$/,
+  sync: /\.(?:tryAdd\w*|query|readAll|list\w*|generate\w*Sas\w*|generate\w*SAS\w*)$/,
   // The older `azure-storage` takes a callback for what the newer packages page through.
   classify: ({ part, args }) =>
     part.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,
