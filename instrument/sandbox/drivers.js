@@ -55,6 +55,14 @@ function skipAuthentication(mechanisms) {
 }
 
 /**
+ * The placeholder for a variable such as `DB_URL` cannot know which database it is for.
+ * @param {any[]} args
+ */
+function useMongoUrl(args) {
+  if (!run.settings.allow.net && !/^mongodb(?:\+srv)?:/.test(args[0])) args[0] = 'mongodb://db.example.com/sample';
+}
+
+/**
  * The faked server is a router, which takes transactions and needs no replica set's name.
  * @param {any} exports
  */
@@ -63,6 +71,7 @@ function ignoreReplicaSet(exports) {
   exports.parseOptions = new Proxy(exports.parseOptions, {
     apply: (parse, self, args) => Object.assign(Reflect.apply(parse, self, args), { replicaSet: undefined }),
   });
+  observe(exports, 'parseOptions', useMongoUrl);
 }
 
 /** @type {(exports: any) => void} */
@@ -107,6 +116,7 @@ const ADAPTERS = [
   ],
   [/\/mongodb\/lib\/(?:cmap|core)\/auth\/scram\.js$/, (exports) => run.settings.allow.net || skipAuthentication(exports)],
   [/\/mongodb\/lib\/connection_string\.js$/, (exports) => run.settings.allow.net || ignoreReplicaSet(exports)],
+  [/\/mongoose\/lib\/connection\.js$/, (Connection) => observe(Connection.prototype, 'openUri', useMongoUrl)],
 ];
 
 /**

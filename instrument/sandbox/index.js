@@ -88,7 +88,7 @@ function begin() {
  */
 const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
 
-const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|ioredis|iovalkey|@redis|redis)[\\/]/;
+const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
 const AWS_FILE = /[\\/](?:aws-sdk.lib.core|(?:smithy-client.dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
 
 /**

@@ -4,6 +4,7 @@
 const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
+const { now } = require('../../kernel/scheduler');
 const services = require('../services');
 const { systemError, within } = require('../work');
 
@@ -11,7 +12,9 @@ const { systemError, within } = require('../work');
 /** @typedef {import('../../kernel/operations').Operation} Operation */
 /** @typedef {import('../services').Service} Service */
 /** @typedef {string | Buffer | undefined | void} Reply */
-/** @typedef {{ operation?: Operation, deliver?: () => void }} Turn */
+/** @typedef {{ operation?: Operation, deliver?: () => void, waitsUntil?: number }} Turn */
+
+const SHORTEST_TIMEOUT_MS = 50;
 
 class Connection {
   /** @type {any} */
@@ -40,7 +43,7 @@ class Connection {
   open(connected) {
     // A socket that the user's own code opens in an invocation is there to send something.
     const setup = this.owner !== '' || stack.top.invocation === 0;
-    this.exchange({ label: `connect to ${this.name}`, setup }, ({ failure }) => {
+    this.exchange({ label: `connect to ${this.name}`, setup, connection: false }, ({ failure }) => {
       if (failure) this.socket.destroy(systemError('ECONNREFUSED', 'connect', this.name));
       else connected();
     });
@@ -57,7 +60,7 @@ class Connection {
   exchange(description, reply, perform) {
     const frame = stack.top;
     /** @type {Turn} */
-    const turn = {};
+    const turn = { waitsUntil: description.setup || description.connection === false ? 0 : now() + SHORTEST_TIMEOUT_MS };
     this.#turns.push(turn);
     const complete = (/** @type {Operation} */ operation) => {
       turn.deliver = () => within(frame, () => this.send(reply(operation)));
@@ -149,7 +152,8 @@ class Connection {
 
   drop() {
     this.#closed = true;
-    for (const { operation } of this.#turns.splice(0)) operation?.cancel();
+    // A client that has waited gives its request up. One that just closes a database's connection loses it.
+    for (const { operation, waitsUntil = 0 } of this.#turns.splice(0)) if (now() >= waitsUntil) operation?.cancel();
     this.service?.close?.();
   }
 }
