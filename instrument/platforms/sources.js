@@ -2,12 +2,14 @@
 // The text of the user's modules, for what only their types or their use of a name can tell.
 
 const path = require('node:path');
+const run = require('../kernel/run');
 const { isPackageFile } = require('../loader/resolve');
 const { readText } = require('../loader/units');
 
 const OWN_DIR = path.dirname(__dirname) + path.sep;
 /** @type {Map<string, string>} */
 const texts = new Map();
+run.onNextHandler(() => texts.clear());
 
 /** Those that have loaded in this run. */
 function loadedSources() {

@@ -14,13 +14,14 @@ const MIDDLEWARE_FILE = /[\\/](?:_?middleware|proxy)\.\w+$/;
 
 /** A server that calls `listen` is the handler of a file that exports none. */
 function catchServers() {
-  const { prototype } = require('node:http').Server;
+  const { Server } = require('node:http');
+  require('../kernel/restore').save(Server);
   /** @this {import('node:http').Server} */
   function listen() {
     registered().set('default', this);
     return this;
   }
-  Object.assign(prototype, { listen });
+  Object.assign(Server.prototype, { listen });
 }
 
 /**

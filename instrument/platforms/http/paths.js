@@ -1,6 +1,8 @@
 'use strict';
 // Route patterns as routers write them: `/a/:id`, `/a/:id?`, `/a/:id(\d+)`, `/a/:id{[0-9]+}`, `/a/{id}`, `/a/*`.
 
+const run = require('../../kernel/run');
+
 const TOKEN =
   /\/?(?::(\w+)(?:\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}/]|\{[\d,]*\})*\})?([?*+]?)|\{(\w+)(\+?)\}|(\*\w*|\(\.\*\)))/g;
 const EXAMPLE_SEGMENT = '1';
@@ -34,6 +36,7 @@ const examplePath = (pattern) =>
 
 /** @type {Map<string, { expression: RegExp, names: string[] }>} */
 const compiled = new Map();
+run.onNextHandler(() => compiled.clear());
 
 /**
  * @param {string} pattern

@@ -1,6 +1,8 @@
 'use strict';
 // The Web form: a `Request` in, a `Response` out. The function lives until the response's body has been sent.
 
+const restore = require('../../kernel/restore');
+const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { respondWith } = require('../answer');
 const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
@@ -61,12 +63,9 @@ function withOpenJson(message) {
   return message;
 }
 
-let opensQueries = false;
-
 /** Makes `new URL(request.url).searchParams` of a generated request open too. */
-function openQueries() {
-  if (opensQueries) return;
-  opensQueries = true;
+const openQueries = run.perRun(() => {
+  restore.save(URL);
   const native = /** @type {() => URLSearchParams} */ (
     Object.getOwnPropertyDescriptor(URL.prototype, 'searchParams')?.get
   );
@@ -77,7 +76,7 @@ function openQueries() {
       return isRequest ? fallBack(native.call(this), (name) => textOf(request.query, name)) : native.call(this);
     },
   });
-}
+});
 
 /**
  * @param {HttpRequest} request
