@@ -1,11 +1,96 @@
 //! `pgraph fix`.
 
-use super::Exit;
-use anyhow::{Result, bail};
+use super::run_args::RunArgs;
+use super::{Exit, inform, print, progress};
+use crate::fix::{self, Mode, summary};
+use crate::report::{Finding, Status, one_line};
+use anyhow::Result;
+use indicatif::ProgressBar;
+use std::time::Duration;
 
+const CHOICE: &str = "\
+Lost work can be repaired in three ways. They differ in who waits for it, so choose one:
+
+  pgraph fix --await       The response waits for the work, and comes that much later.
+                           Works on every platform, with nothing to set up.
+
+  pgraph fix --wait-until  The response goes out as before, and the platform waits for the work.
+                           For Vercel, Next.js, Netlify and Cloudflare Workers.
+
+  pgraph fix --insert-end  The response goes out as before, and end() follows the work.
+                           For AWS Lambda and OpenWhisk, once `pgraph runtime` has given them end().
+
+Add --diff to see the patch first. Nothing was changed.";
+
+const EXAMPLES: &str = "\
+Examples:
+  pgraph fix --await src/                      make each response wait for its work
+  pgraph fix --wait-until --diff | git apply   review or apply the patch yourself
+  pgraph fix --insert-end handler.js#main      one handler, with its response as early as before
+
+Exit codes:
+  0  no error-level finding remains (with --diff: once the patch is applied)
+  1  one remains; the output says why, and what to do by hand
+  2  wrong usage, no handler found, or a handler could not be run";
+
+/// Repair lost work, and check each repair by running it
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Files and folders to search, or FILE#export for one handler
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<String>,
+    /// Make the response wait for the work
+    #[arg(long = "await", group = "mode")]
+    wait: bool,
+    /// Respond as early as before, and call end() once the work has settled
+    #[arg(long, group = "mode")]
+    insert_end: bool,
+    /// Hand the work to the platform's keep-alive API
+    #[arg(long, group = "mode")]
+    wait_until: bool,
+    /// Print a patch, and write nothing
+    #[arg(long)]
+    diff: bool,
+    #[command(flatten)]
+    run: RunArgs,
+}
 
-pub fn run(_args: Args) -> Result<Exit> {
-    bail!("fix is not built yet")
+pub fn run(args: Args) -> Result<Exit> {
+    let modes = [(args.wait, Mode::Await), (args.insert_end, Mode::InsertEnd), (args.wait_until, Mode::WaitUntil)];
+    let Some((_, mode)) = modes.into_iter().find(|&(is_given, _)| is_given) else {
+        inform(CHOICE);
+        return Ok(Exit::Failure);
+    };
+    let (handlers, options) = args.run.prepare(&args.paths)?;
+    let policy = args.run.policy()?;
+    let mut checked = progress::check(&handlers, &options)?;
+    policy.apply(&mut checked, &options.edited);
+    let reports: Vec<_> = checked.iter().map(|checked| checked.report.clone()).collect();
+
+    let spinner = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
+    let trying = |Finding { location, .. }: &Finding| {
+        spinner.set_message(one_line(&format!("Repairing {}:{}", location.file, location.line)));
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(Duration::from_millis(200));
+        }
+    };
+    let outcome = fix::repair(mode, &handlers, checked, &options, &policy, &trying);
+    spinner.finish_and_clear();
+    let mut outcome = outcome?;
+
+    if args.diff {
+        print(outcome.changes.iter().flat_map(fix::Change::diff).collect::<Vec<_>>())?;
+        inform(summary(&outcome, &reports, false).trim_end());
+    } else {
+        outcome.write();
+        print(summary(&outcome, &reports, true))?;
+    }
+    Ok(if outcome.attempts.iter().any(|attempt| attempt.result.is_err()) {
+        Exit::Findings
+    } else if reports.iter().any(|report| report.status == Status::Error) {
+        Exit::Failure
+    } else {
+        Exit::Clean
+    })
 }

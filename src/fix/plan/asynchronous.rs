@@ -1,0 +1,78 @@
+//! Makes a function `async` without changing what its callers get.
+
+use crate::fix::response::responses;
+use crate::fix::scene::Scene;
+use crate::fix::text::Patch;
+use crate::fix::tree::{Kind, Node, Slot};
+
+/// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
+pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) -> Option<()> {
+    convert(patch, scene, function, &mut Vec::new())
+}
+
+fn convert<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>, seen: &mut Vec<Node<'t>>) -> Option<()> {
+    if function.is_async() || seen.contains(&function) {
+        return Some(());
+    }
+    seen.push(function);
+    let is_handler = scene.function() == Some(function);
+    // Lambda answers with the promise of an async handler, whether or not its callback has been called by then.
+    let calls_back = is_handler && responses(function).iter().any(|response| !response.is_http);
+    if calls_back || function.passed_to().is_some_and(Node::is_new_promise) {
+        return None;
+    }
+    let at = function.async_at()?;
+    patch.replace_in(function, at..at, "async ");
+    let annotation = function.child(Slot::ReturnType);
+    let is_typed_promise = annotation.is_some_and(|it| it.text().starts_with("Promise<"));
+    if let Some(annotation) = annotation.filter(|_| !is_typed_promise) {
+        if annotation.text().contains(" is ") || annotation.text().starts_with("asserts ") {
+            return None;
+        }
+        patch.wrap(annotation, "Promise<", ">");
+    }
+    if is_typed_promise || !has_result(function) {
+        return Some(());
+    }
+    for call in calls(scene, function)? {
+        let goes_on = matches!(call.slot(), Slot::Object | Slot::Callee);
+        if call.wrapped().within(Kind::Await).is_none() && !call.next_link().is_some_and(Node::is_reaction) {
+            patch.wrap(call, if goes_on { "(await " } else { "await " }, if goes_on { ")" } else { "" });
+            convert(patch, scene, call.function()?, seen)?;
+        }
+    }
+    Some(())
+}
+
+/// Whether callers get a value or an exception that would turn into a promise.
+fn has_result(function: Node) -> bool {
+    let returned = function.returned();
+    let answers = responses(function);
+    let is_answer = |value: &Node| answers.iter().any(|response| response.call == Some(value.bare()));
+    returned.iter().any(|value| !value.is_evident_promise() && !is_answer(value))
+        || function.own_nodes().any(|node| node.is(Kind::Throw))
+}
+
+/// Every call that needs the function's result, or `None` if some may be out of sight.
+fn calls<'t>(scene: &Scene<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
+    let is_handler = scene.function() == Some(function);
+    if let Some(call) = function.call() {
+        return Some(vec![call]);
+    }
+    if let Some(call) = function.passed_to() {
+        let is_route = responses(function).iter().any(|response| response.is_http);
+        return (is_handler || is_route || call.is_reaction()).then(Vec::new);
+    }
+    let owner = function.wrapped().parent()?;
+    let uses: Vec<_> = match owner.child(Slot::Target).filter(|name| name.is(Kind::Identifier)) {
+        Some(name) if is_handler || !owner.ancestors().take(2).any(|it| it.is(Kind::Export)) => {
+            name.mentions().filter(|&mention| mention != name).collect()
+        }
+        _ if is_handler => Vec::new(),
+        None if owner.is(Kind::Property) && function.tree.path == scene.handler.file => {
+            function.tree.root().walk().filter(|it| it.is(Kind::Member) && it.name() == owner.name()).collect()
+        }
+        _ => return None,
+    };
+    uses.into_iter().map(Node::call).filter(|call| call.is_some() || !is_handler).collect()
+}

@@ -1,0 +1,203 @@
+//! `--await`: the response waits for the work.
+
+use super::asynchronous::make_async;
+use super::gathering::{CAUTIONS, Finish, Gathering};
+use crate::fix::response::{self, responses};
+use crate::fix::scene::{Scene, Site};
+use crate::fix::text::{END, Patch, as_code};
+use crate::fix::tree::{Kind, Node, Slot};
+use crate::fix::work::{Hold, Work};
+
+/// Repairs that change the order of what the code does already.
+pub fn reorderings(site: &Site) -> Vec<Patch> {
+    [answer_last(site.handle), wait_for_idle(site)].into_iter().flatten().collect()
+}
+
+pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let mut patches = Vec::new();
+    if let [work] = works {
+        patches.extend(await_where_awaited(work));
+        patches.extend(await_before_exit(work, site));
+        if work.is_awaited() || !has_company(work) {
+            patches.extend(return_from_reaction(work));
+            patches.extend(await_in_place(scene, work));
+        }
+    }
+    for function in waiters(scene, site, works) {
+        let answers_by_call = !responses(function).is_empty();
+        for caution in CAUTIONS {
+            let gathering = Gathering { scene, function, works, finish: Finish::Await, caution };
+            patches.extend(gathering.before_each_answer().filter(|_| answers_by_call));
+            patches.extend(gathering.through_one_answer().filter(|_| answers_by_call));
+            patches.extend(gathering.at_return().filter(|_| !answers_by_call || function.is_async()));
+        }
+    }
+    patches
+}
+
+/// The functions that could wait for all the work, the nearest first.
+fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
+    let holds_all = |function: &Node<'t>| works.iter().all(|work| function.holds(work.expression));
+    let around = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
+    let answering = site.terminates.into_iter().flat_map(Node::functions).filter(|&it| !responses(it).is_empty());
+    let mut functions = Vec::new();
+    for function in around.filter(|&it| can_be_waited_for(scene, it)).chain(answering).chain(scene.function()) {
+        if !functions.contains(&function) {
+            functions.push(function);
+        }
+    }
+    functions
+}
+
+/// Whether the function's caller could learn when it is done.
+fn can_be_waited_for<'t>(scene: &Scene<'t>, function: Node<'t>) -> bool {
+    let is_heard = match function.passed_to() {
+        Some(call) if call.is_listening() => false,
+        Some(call) => call.is_reaction() || function.is_async(),
+        None => function.async_at().is_some(),
+    };
+    is_heard || scene.function() == Some(function) || !responses(function).is_empty()
+}
+
+/// Whether other work runs at the same time, which an `await` on the spot would hold up.
+fn has_company(work: &Work) -> bool {
+    let starts_or_waits = |node: Node| match node.kind() {
+        Kind::Await => true,
+        Kind::Loop => node.is_async(),
+        Kind::Call | Kind::New => {
+            let calls_back = !node.is_iteration() && node.arguments().iter().any(|it| it.is(Kind::Function));
+            let is_returned = node.within(Kind::Return).is_some() && !is_plain_result(node);
+            node.is_evident_promise() || calls_back || is_returned
+        }
+        _ => false,
+    };
+    work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
+}
+
+/// Whether a returned call is an answer or builds one, as `respond(200, body)` does.
+fn is_plain_result(call: Node) -> bool {
+    let builds = |function: Node| function.returned().iter().all(|value| value.value().is_inert());
+    call.is_inert()
+        || response::calls_around(call).contains(&call)
+        || call.callee().and_then(Node::definition).is_some_and(builds)
+}
+
+fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
+    let (expression, function) = (work.expression, work.expression.function()?);
+    let answers = response::calls_around(expression);
+    let is_answered_later = expression.later().iter().any(|node| answers.contains(node));
+    if !(is_answered_later || can_be_waited_for(scene, function)) || response::sent_before(expression).is_some() {
+        return None;
+    }
+    let mut patch = Patch::default();
+    let (open, close) = if work.many { ("Promise.all(", ")") } else { ("", "") };
+    let is_read_as_promise = |holder: Node| holder.mentions().any(|it| it != holder && !is_read_as_value(it));
+    match work.hold {
+        Hold::Dropped(_) | Hold::Obtainable(_) => work.hand_over(&mut patch, &format!("await {open}"), close)?,
+        Hold::Used if work.is_awaited() => {
+            patch.include(&work.conversion);
+            patch.wrap(expression, open, close);
+        }
+        Hold::Named(holder) if holder.within(Kind::Declarator).is_none() || is_read_as_promise(holder) => return None,
+        Hold::Used if !is_read_as_value(expression) => return None,
+        Hold::Named(_) | Hold::Used => {
+            patch.include(&work.conversion);
+            let is_tight = expression.slot() == Slot::Object || expression.is(Kind::Choice);
+            let (before, after) = match (is_tight, expression.is(Kind::Choice)) {
+                (false, _) => ("await ", ""),
+                (true, false) => ("(await ", ")"),
+                (true, true) => ("await (", ")"),
+            };
+            patch.wrap(expression, &format!("{before}{open}"), &format!("{close}{after}"));
+        }
+        Hold::Stored(_) | Hold::Rest(..) => return None,
+    }
+    make_async(&mut patch, scene, function)?;
+    Some(patch)
+}
+
+/// Whether this use of a promise would be as content with its value.
+fn is_read_as_value(node: Node) -> bool {
+    let is_logged = |call: Node| call.origin().is_global() && !call.is_combinator();
+    node.passed_to().is_none_or(is_logged)
+        && !node.next_link().is_some_and(Node::is_reaction)
+        && !node.parent().is_some_and(|parent| matches!(parent.kind(), Kind::Array | Kind::Spread | Kind::Await))
+}
+
+/// The missing `return` of a `then`, where nothing reads the value that it would pass on.
+fn return_from_reaction(work: &Work) -> Option<Patch> {
+    let (Hold::Dropped(outer), callback) = (&work.hold, work.expression.function()?) else { return None };
+    let mut next = std::iter::successors(callback.passed_to().filter(|it| it.is_reaction()), |it| it.next_link());
+    let reader = next.by_ref().skip(1).find(|link| link.called() == "then");
+    let is_read = reader
+        .and_then(|link| link.child(Slot::Argument))
+        .is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty());
+    let is_last = outer.within(Kind::ExpressionStatement).is_some() && outer.later().is_empty();
+    let is_plain = !callback.is_async() && !work.expression.tree.is_typescript();
+    if !(callback.passed_to()?.is_reaction() && is_last && is_plain) || is_read {
+        return None;
+    }
+    let mut patch = Patch::default();
+    let (open, close) = if work.many { ("return Promise.all(", ")") } else { ("return ", "") };
+    work.hand_over(&mut patch, open, close)?;
+    Some(patch)
+}
+
+/// `await jobs`, of an array, as `await Promise.all(jobs)`.
+fn await_where_awaited(work: &Work) -> Option<Patch> {
+    let (Hold::Named(list) | Hold::Stored(list)) = work.hold else { return None };
+    let mut patch = work.conversion.clone();
+    let awaited = list.mentions().find(|mention| work.many && mention.within(Kind::Await).is_some())?;
+    patch.wrap(awaited, "Promise.all(", ")");
+    Some(patch)
+}
+
+/// For a promise that is awaited further down, another `await` before each early `return` that skips that.
+fn await_before_exit(work: &Work, site: &Site) -> Option<Patch> {
+    let Hold::Named(holder) = work.hold else { return None };
+    let function = work.expression.function().filter(|function| function.is_async() && !work.many)?;
+    let later = work.expression.later();
+    let awaited = later.iter().position(|it| it.same_variable(holder) && it.within(Kind::Await).is_some())?;
+    let exits: Vec<_> = later[..awaited].iter().filter(|it| it.is(Kind::Return) && !it.holds(later[awaited])).collect();
+    let is_reported = site.terminates.is_none_or(|at| !function.holds(at) || exits.iter().any(|exit| exit.holds(at)));
+    if !is_reported || exits.len() > 2 || !exits.iter().all(|exit| exit.is_inert()) {
+        return None;
+    }
+    let mut patch = work.conversion.clone();
+    exits.into_iter().for_each(|&exit| patch.before(exit, &format!("await {}{END}", holder.name())));
+    Some(patch)
+}
+
+/// Moves an answer below the work that comes after it.
+fn answer_last(handle: Node) -> Option<Patch> {
+    let answer = response::sent_before(handle)?;
+    let mut rest = answer.following();
+    let is_bare_exit = |statement: &mut Node| statement.is_exit() && statement.is_inert() && !statement.holds(handle);
+    rest.pop_if(is_bare_exit);
+    let (&first, &last) = (rest.first()?, rest.last()?);
+    let mut patch = Patch::preparation();
+    let mut code = patch.cut(answer)?;
+    let is_changed = |variable: Node| variable.mentions().any(|it| it.is_changed_here() && it.start() > answer.end());
+    let body = answer.child(Slot::Value)?.arguments().pop();
+    if let Some(body) = body.filter(|body| !body.is_inert() || body.walk().any(is_changed)) {
+        let (name, value) = (patch.declare(answer.scope(), &["body", "reply"]), as_code(body)?);
+        let at = code.rfind(&value)?;
+        code.replace_range(at..at + value.len(), &name);
+        patch.ahead_of(first, &format!("const {name} = {value}{END}"));
+    }
+    match rest.iter().flat_map(|statement| statement.own_nodes()).any(Node::is_exit) {
+        true => patch.add_finally(first, last, &code),
+        false => patch.behind(last, &code),
+    }
+    Some(patch)
+}
+
+/// A p-queue is empty as soon as its last task has started; it is idle when that has finished.
+fn wait_for_idle(site: &Site) -> Option<Patch> {
+    let queue = site.handle.receiver()?;
+    let is_too_early =
+        |call: &Node| call.called() == "onEmpty" && call.receiver().is_some_and(|it| it.same_variable(queue));
+    let mut patch = Patch::default();
+    patch.rename_method(queue.tree.root().walk().filter(is_too_early).next_back()?, "onIdle");
+    Some(patch)
+}

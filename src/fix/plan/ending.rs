@@ -1,0 +1,57 @@
+//! `--insert-end`: the response goes out as before, and `end()` is called once all the work has settled.
+
+use super::gathering::{CAUTIONS, Caution, Finish, Gathering};
+use super::old_end;
+use crate::fix::response::responses;
+use crate::fix::scene::Scene;
+use crate::fix::text::{END, Patch, braces};
+use crate::fix::tree::{Kind, Node};
+use crate::fix::work::Work;
+
+pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let Some(export) = scene.export else { return Vec::new() };
+    if scene.uses_end {
+        return [old_end::join(scene, works), old_end::remove(scene)].into_iter().flatten().collect();
+    }
+    if !export.is(Kind::Function) {
+        return own_function(export).into_iter().collect();
+    }
+    gathered(scene, export, works, Finish::End)
+}
+
+/// The ways to gather the work in a function without holding its answer up.
+pub fn gathered<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>], finish: Finish) -> Vec<Patch> {
+    let answers_by_call = !responses(function).is_empty() && !function.is_async();
+    let is_nested = |inner: &Work| works.iter().any(|it| !it.is_same(inner) && it.expression.holds(inner.expression));
+    let least = if works.iter().any(is_nested) { Caution::Repeated } else { Caution::Plain };
+    let mut patches = Vec::new();
+    for caution in CAUTIONS.into_iter().filter(|&caution| caution >= least) {
+        let gathering = Gathering { scene, function, works, finish, caution };
+        let at_answer = gathering.through_one_answer().filter(|_| answers_by_call);
+        let is_started_by_callback =
+            |work: &Work<'t>| work.expression.runs_in().is_some_and(|it| it.passed_to().is_some());
+        match works.iter().any(is_started_by_callback) && caution < Caution::Repeated {
+            true => patches.extend(at_answer.into_iter().chain(gathering.at_return())),
+            false => patches.extend(gathering.at_return().into_iter().chain(at_answer)),
+        }
+    }
+    patches
+}
+
+/// Puts a function of the user's around a handler that a library makes, such as `serverless(app)`.
+fn own_function(export: Node) -> Option<Patch> {
+    let statement = export.statement().filter(|_| export.function().is_none())?;
+    let statement = statement.within(Kind::Export).unwrap_or(statement);
+    let root = export.tree.root();
+    let mut patch = Patch::preparation();
+    let name = patch.declare(root, &["respond", "innerHandler"]);
+    let parameters = match export.tree.is_typescript() {
+        true => (format!("...args: Parameters<typeof {name}>"), "...args"),
+        false => ("event, context".into(), "event, context"),
+    };
+    let body = braces(&format!("return {name}({}){END}", parameters.1));
+    let binding = &export.tree.text[statement.start()..export.start()];
+    patch.replace_in(statement, statement.start()..export.start(), &format!("const {name} = "));
+    patch.after(statement, &format!("\n{binding}async ({}) => {body}{END}", parameters.0));
+    Some(patch)
+}

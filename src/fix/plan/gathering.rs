@@ -1,0 +1,244 @@
+//! Keeps a function's promises, and deals with them all as the function ends.
+
+use super::asynchronous::make_async;
+use super::keeping::{Kept, Place};
+use super::old_end::end_call;
+use crate::fix::response::responses;
+use crate::fix::scene::Scene;
+use crate::fix::text::{END, Patch, braces};
+use crate::fix::tree::{Kind, Node, Slot};
+use crate::fix::work::{Hold, Work};
+
+/// What is done with the gathered work.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Finish<'a> {
+    /// The function waits for it.
+    Await,
+    /// `end()` is called after it.
+    End,
+    /// It is handed to this keep-alive function.
+    KeepAlive(&'a str),
+}
+
+/// How much is assumed about the function, from the most to the least.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Caution {
+    /// It ends only where it is seen to.
+    Plain,
+    /// Any statement may throw.
+    Guarded,
+    /// Besides, the gathered work may add more.
+    Repeated,
+}
+
+pub const CAUTIONS: [Caution; 3] = [Caution::Plain, Caution::Guarded, Caution::Repeated];
+
+#[derive(Clone, Copy)]
+pub struct Gathering<'a, 't> {
+    pub scene: &'a Scene<'t>,
+    pub function: Node<'t>,
+    pub works: &'a [Work<'t>],
+    pub finish: Finish<'a>,
+    pub caution: Caution,
+}
+
+impl<'t> Gathering<'_, 't> {
+    /// For a function that answers by returning.
+    pub fn at_return(self) -> Option<Patch> {
+        let Some(body) = self.function.block() else { return Some(with_block(self.function)) };
+        let statements = body.statements();
+        let (&first, &last) = (statements.first()?, statements.last()?);
+        let guarded = self.first_guarded(&statements);
+        let limit = if self.caution == Caution::Repeated { 0 } else { guarded.unwrap_or(last).start() };
+        let limit = if guarded.is_none() && !last.is_exit() && limit > 0 { body.end() } else { limit };
+        let mut patch = Patch::default();
+        let mut kept = Kept::keep(&mut patch, self.scene, Place { function: self.function, limit }, self.works)?;
+        match (guarded, self.returned_chain(last)) {
+            (Some(guarded), _) => self.in_finally(&mut patch, &kept, guarded, last)?,
+            (None, Some(chain)) => self.after_chain(&mut patch, &mut kept, last, chain)?,
+            (None, None) => {
+                self.include_response(&mut kept, last);
+                let code = self.statement(&mut patch, &kept, false)?;
+                if last.is_exit() { patch.ahead_of(last, &code) } else { patch.behind(last, &code) }
+            }
+        }
+        if self.finish == Finish::Await && (guarded.is_some() || self.returned_chain(last).is_none()) {
+            make_async(&mut patch, self.scene, self.function)?;
+        }
+        let is_all_inside = self.works.iter().all(|work| body.holds(work.expression));
+        let first_user = statements.iter().find(|&&it| Some(it) == guarded || self.has_work(it));
+        kept.declare(&mut patch, *first_user.filter(|_| is_all_inside).unwrap_or(&first));
+        Some(patch)
+    }
+
+    pub fn has_work(self, statement: Node) -> bool {
+        self.works.iter().any(|work| statement.holds(work.expression))
+    }
+
+    /// The statement from which on a `finally` is needed, if one is.
+    fn first_guarded(self, statements: &[Node<'t>]) -> Option<Node<'t>> {
+        let last = *statements.last()?;
+        let is_all_inside = self.works.iter().all(|work| self.function.holds(work.expression));
+        let from = match self.finish {
+            Finish::Await if is_all_inside => statements.iter().position(|&it| self.has_work(it))?,
+            _ => 0,
+        };
+        let needs_guard = |&statement: &Node<'t>| {
+            let is_final = |node: Node| node == last;
+            let leaves = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw) && !is_final(node);
+            let is_waited_for = self.finish == Finish::Await;
+            self.caution >= Caution::Guarded
+                || statement.own_nodes().any(leaves)
+                || (!is_waited_for && self.may_throw(statement))
+                || (statement == last && !self.can_finish_before(last))
+        };
+        let index = from + statements[from..].iter().position(needs_guard)?;
+        let (before, inside) = statements.split_at(index);
+        Some(if declares_for(inside, before) { statements[0] } else { inside[0] })
+    }
+
+    /// A call whose promise is lost is taken to reject rather than throw, so only its arguments count.
+    fn may_throw(self, statement: Node<'t>) -> bool {
+        let is_own = |work: &&Work<'t>| work.statement() == Some(statement) && work.can_be_named();
+        match self.works.iter().find(is_own) {
+            Some(work) if work.conversion.edits.is_empty() && matches!(work.hold, Hold::Dropped(_)) => {
+                work.expression.links().flat_map(Node::arguments).any(|it| !it.is(Kind::Function) && it.may_throw())
+            }
+            _ => !statement.is(Kind::Declaration) && statement.may_throw(),
+        }
+    }
+
+    /// Whether the work can be dealt with ahead of the function's last statement, or along with the chain it returns.
+    fn can_finish_before(self, last: Node<'t>) -> bool {
+        let Some(value) = last.child(Slot::Value).filter(|_| last.is_exit()) else { return true };
+        let is_changed_meanwhile = |variable: Node<'t>| {
+            variable.mentions().any(|it| it.is_changed_here() && it.runs_in() != Some(self.function))
+        };
+        let may_change = self.finish == Finish::Await && value.walk().any(is_changed_meanwhile);
+        let may_fail_meanwhile = self.finish == Finish::Await && value.value().is_evident_promise();
+        let may_add_work = !self.is_all_started_directly() && !value.value().is_inert();
+        self.returned_chain(last).is_some() || (value.is_inert() && !may_change && !may_fail_meanwhile && !may_add_work)
+    }
+
+    /// Whether the function's own statements start all the work, so that none is added once they have run.
+    pub fn is_all_started_directly(self) -> bool {
+        let is_direct = |work: &Work<'t>| work.expression.runs_in().is_none_or(|function| function == self.function);
+        self.works.iter().all(is_direct)
+    }
+
+    /// The promise that a function which is not `async` ends by returning.
+    fn returned_chain(self, last: Node<'t>) -> Option<Node<'t>> {
+        let value = last.child(Slot::Value).filter(|_| last.is(Kind::Return) && !self.function.is_async())?;
+        let starts_work =
+            |call: Node| self.works.iter().any(|work| work.expression.origin().same_variable(call.origin()));
+        let is_promise = value.value().is_evident_promise() || (value.is(Kind::Call) && starts_work(value));
+        Some(value).filter(|value| is_promise && !value.is(Kind::Wrapper))
+    }
+
+    fn include_response(self, kept: &mut Kept, last: Node<'t>) {
+        let name = last.child(Slot::Value).filter(|value| last.is(Kind::Return) && value.is(Kind::Identifier));
+        let is_promise = |name: &Node| name.value().is_evident_promise();
+        if let Some(name) = name.filter(|name| self.finish == Finish::End && is_promise(name)) {
+            kept.add(name.name().into(), false);
+        }
+    }
+
+    fn after_chain(self, patch: &mut Patch, kept: &mut Kept, last: Node<'t>, chain: Node<'t>) -> Option<()> {
+        if self.finish == Finish::Await {
+            let all = kept.single().map_or_else(|| format!("Promise.allSettled({})", kept.iterable()), String::from);
+            patch.chain(chain, &format!("finally(() => {all})"));
+        } else if !self.is_all_started_directly() || self.finish != Finish::End {
+            let code = self.statement(patch, kept, false)?;
+            patch.chain(chain, &format!("finally(() => {})", braces(&code)));
+        } else if chain.is(Kind::Identifier) {
+            self.include_response(kept, last);
+            let code = self.statement(patch, kept, false)?;
+            patch.ahead_of(last, &code);
+        } else {
+            let name = patch.declare_for(chain);
+            let annotation = self.function.child(Slot::ReturnType).map(|it| format!(": {}", it.text()));
+            let declaration = format!("const {name}{} =", annotation.unwrap_or_default());
+            patch.replace_in(last, last.start()..last.start() + "return".len(), &declaration);
+            kept.add(name.clone(), false);
+            let code = self.statement(patch, kept, false)?;
+            patch.behind(last, &format!("{code}\nreturn {name}{END}"));
+        }
+        Some(())
+    }
+
+    fn in_finally(self, patch: &mut Patch, kept: &Kept, first: Node<'t>, last: Node<'t>) -> Option<()> {
+        let answers_by_call = !responses(self.function).is_empty() && !self.function.is_async();
+        // A `finally` runs as soon as a promise is returned, not when it settles. In a `try`, `await` would
+        // hand a failure to a `catch` that never saw it.
+        let is_caught =
+            |value: &Node| value.ancestors().any(|it| it.slot() == Slot::Body && it.within(Kind::Try).is_some());
+        let is_pending = |value: &Node| {
+            let is_call = matches!(value.value().kind(), Kind::Call | Kind::New | Kind::Choice);
+            value.start() >= first.start() && is_call && !value.value().is_inert() && !is_caught(value)
+        };
+        for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
+            let is_choice = value.is(Kind::Choice);
+            patch.wrap(value, if is_choice { "await (" } else { "await " }, if is_choice { ")" } else { "" });
+            make_async(patch, self.scene, self.function)?;
+        }
+        let code = self.statement(patch, kept, true)?;
+        patch.add_finally(first, last, &code);
+        Some(())
+    }
+
+    /// The statement that deals with the work. Where it `must_not_throw`, it would hide the function's own result.
+    pub fn statement(self, patch: &mut Patch, kept: &Kept, must_not_throw: bool) -> Option<String> {
+        let all = self.all_settled(patch, kept)?;
+        Some(match (self.finish, kept.single()) {
+            (Finish::End, _) if kept.items.is_empty() => format!("{}{END}", end_call(patch, self.function)),
+            (Finish::End, _) => format!("{all}.finally(() => {}){END}", end_call(patch, self.function)),
+            (Finish::KeepAlive(function), _) => format!("{function}({all}){END}"),
+            (Finish::Await, _) if must_not_throw || kept.shared => format!("await {all}{END}"),
+            (Finish::Await, Some(single)) => format!("await {single}{END}"),
+            (Finish::Await, None) => format!("await Promise.all({}){END}", kept.iterable()),
+        })
+    }
+
+    /// A promise that is fulfilled once all the work has settled.
+    pub fn all_settled(self, patch: &mut Patch, kept: &Kept) -> Option<String> {
+        if self.caution < Caution::Repeated {
+            return Some(format!("Promise.allSettled({})", kept.iterable()));
+        }
+        let [list] = &kept.lists[..] else { return None };
+        let settle = settle_function(patch, self.function)?;
+        (kept.items.len() == 1).then(|| format!("{settle}({list})"))
+    }
+}
+
+/// Declares a function that waits for a list until nothing more is added to it, and returns its name.
+fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
+    const COMMENT: &str = "// Work may add more work, so this goes on until none is left.";
+    let (root, is_typed) = (user.tree.root(), user.tree.is_typescript());
+    let follows_comment =
+        |it: &Node| it.is(Kind::Declaration) && user.tree.text[..it.start()].trim_end().ends_with(COMMENT);
+    if let Some(known) = root.children().find(follows_comment) {
+        return Some(known.child(Slot::Target)?.name().into());
+    }
+    let (name, list) = (patch.declare(root, &["settle", "settleAll"]), patch.parameter(root, &["work", "promises"]));
+    let signature = if is_typed { format!("({list}: unknown[]): Promise<void>") } else { format!("({list})") };
+    let turn = braces(&format!("await Promise.allSettled({list}.splice(0)){END}"));
+    let body = braces(&format!("do {turn} while ({list}.length > 0){END}"));
+    let statement = root.children().find(|statement| statement.holds(user))?;
+    patch.ahead_of(statement, &format!("{COMMENT}\nasync function {name}{signature} {body}\n"));
+    Some(name)
+}
+
+/// Whether `users` mention something that `statements` declare, which a block around those would hide.
+fn declares_for(statements: &[Node], users: &[Node]) -> bool {
+    let mentions = users.iter().flat_map(|user| user.walk()).filter(|node| node.is(Kind::Identifier));
+    mentions
+        .filter_map(|mention| mention.declaration()?.statement())
+        .any(|declaration| statements.contains(&declaration))
+}
+
+/// Makes room for statements in an arrow that has only an expression.
+pub fn with_block(arrow: Node) -> Patch {
+    let mut patch = Patch::preparation();
+    patch.give_block(arrow, "return ", &END.to_string());
+    patch
+}

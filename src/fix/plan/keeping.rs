@@ -1,0 +1,229 @@
+//! Keeps promises in variables or in a list, so that one place can wait for them all.
+
+use crate::fix::scene::Scene;
+use crate::fix::text::{END, Patch};
+use crate::fix::tree::{Kind, Node, Slot, Tree};
+use crate::fix::work::{Hold, Work};
+use crate::syntax;
+use std::path::Path;
+
+const LIST_NAMES: [&str; 2] = ["pending", "pendingWork"];
+
+/// The code for a promise, or for a list of them.
+#[derive(PartialEq)]
+pub struct Item {
+    pub code: String,
+    pub many: bool,
+}
+
+/// What the place that waits has to wait for.
+#[derive(Default)]
+pub struct Kept {
+    pub items: Vec<Item>,
+    /// Whether other code deals with the failure of some of it.
+    pub shared: bool,
+    /// The arrays among the items that are this repair's to empty.
+    pub lists: Vec<String>,
+    /// The declaration of the function's own list, for [`Self::declare`].
+    declaration: Option<String>,
+}
+
+/// Where the waiting happens: in `function`, which sees the variables that its body declares before offset `limit`.
+#[derive(Clone, Copy)]
+pub struct Place<'t> {
+    pub function: Node<'t>,
+    pub limit: usize,
+}
+
+impl Kept {
+    pub fn keep<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Place<'t>, works: &[Work<'t>]) -> Option<Self> {
+        let mut kept = Self::default();
+        let mut unnamed = Vec::new();
+        for work in works {
+            kept.shared |= work.shared || work.expression.function().is_none();
+            match work.hold {
+                Hold::Stored(list) => kept.reuse(patch, scene, place, work, list)?,
+                _ if place.can_name(work) => {
+                    let name = work.name(patch)?;
+                    kept.add(name, work.many);
+                }
+                _ => unnamed.push(work),
+            }
+        }
+        // One list serves a whole file, and belongs to the invocation if all the work is in sight of it.
+        while let Some(first) = unnamed.first().map(|work| work.expression) {
+            let together: Vec<_> = unnamed.extract_if(.., |work| work.expression.same_file(first)).collect();
+            let name = match together.iter().all(|work| place.function.holds(work.expression)) {
+                true => kept.own_list(patch, place.function, &together),
+                false => kept.module_list(patch, scene, place.function, &together)?,
+            };
+            together.iter().try_for_each(|work| push(patch, &name, work))?;
+        }
+        Some(kept)
+    }
+
+    /// Declares the function's own list. This comes last, so that it goes outside the patch's other edits.
+    pub fn declare(&self, patch: &mut Patch, statement: Node) {
+        if let Some(declaration) = &self.declaration {
+            patch.ahead_of(statement, declaration);
+        }
+    }
+
+    /// All the promises as one iterable.
+    pub fn iterable(&self) -> String {
+        match &self.items[..] {
+            [Item { code, many: true }] => code.clone(),
+            _ => format!("[{}]", self.elements()),
+        }
+    }
+
+    pub fn elements(&self) -> String {
+        let element = |item: &Item| format!("{}{}", if item.many { "..." } else { "" }, item.code);
+        self.items.iter().map(element).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The one promise, if there is just one and its failure is nobody else's concern.
+    pub fn single(&self) -> Option<&str> {
+        match &self.items[..] {
+            [Item { code, many: false }] if !self.shared => Some(code),
+            _ => None,
+        }
+    }
+
+    pub fn add(&mut self, code: String, many: bool) {
+        let item = Item { code, many };
+        if !self.items.contains(&item) {
+            self.items.push(item);
+        }
+    }
+
+    fn own_list(&mut self, patch: &mut Patch, function: Node, works: &[&Work]) -> String {
+        let name = patch.declare(function, &LIST_NAMES);
+        self.declaration = Some(declaration(function.tree, &name, works));
+        self.add(name.clone(), true);
+        self.lists.push(name.clone());
+        name
+    }
+
+    fn module_list(&mut self, patch: &mut Patch, scene: &Scene, function: Node, works: &[&Work]) -> Option<String> {
+        let first = works.first()?.expression;
+        let root = first.tree.root();
+        let drained = root.own_nodes().find(|&node| is_drained_list(node));
+        let name = drained.map_or_else(|| patch.declare(root, &LIST_NAMES), |list| list.name().into());
+        let (export, local) = share(patch, scene, function, first.tree, &name, drained)?;
+        if drained.is_none() {
+            let user = root.children().find(|statement| statement.holds(first) || statement.holds(function))?;
+            let comment = "// Work that must finish before the invocation ends.";
+            patch.ahead_of(user, &format!("{comment}\n{export}{}\n", declaration(first.tree, &name, works)));
+        }
+        self.add_drained(local);
+        Some(name)
+    }
+
+    fn add_drained(&mut self, list: String) {
+        self.add(format!("{list}.splice(0)"), true);
+        self.lists.push(list);
+    }
+
+    /// Waits for the list that the code puts the promise in already.
+    fn reuse(&mut self, patch: &mut Patch, scene: &Scene, place: Place, work: &Work, list: Node) -> Option<()> {
+        let variable = list.origin().declaration()?;
+        let statement = variable.statement()?;
+        patch.include(&work.conversion);
+        if !variable.same_file(place.function) {
+            statement.within(Kind::Program).filter(|_| list.is(Kind::Identifier))?;
+        } else if !place.sees(statement) {
+            return None;
+        }
+        let (_, local) = share(patch, scene, place.function, list.tree, variable.name(), Some(variable))?;
+        match is_drained_list(variable) {
+            true => self.add_drained(local),
+            false => self.add(work.holder_code(list).replacen(variable.name(), &local, 1), true),
+        }
+        Some(())
+    }
+}
+
+impl Place<'_> {
+    fn can_name(self, work: &Work) -> bool {
+        let Some(statement) = work.statement().filter(|_| work.can_be_named()) else { return false };
+        let is_lifted_to_limit = work.hold == Hold::Used && statement.start() == self.limit;
+        self.limit > 0 && (self.sees(statement) || (is_lifted_to_limit && statement.parent() == self.function.block()))
+    }
+
+    /// Whether what the statement declares is in scope where the waiting happens.
+    fn sees(self, statement: Node) -> bool {
+        let statement = statement.within(Kind::Export).unwrap_or(statement);
+        match statement.parent() {
+            Some(list) if Some(list) == self.function.block() => statement.start() < self.limit,
+            Some(list) => statement.is_listed() && list.holds(self.function),
+            None => false,
+        }
+    }
+}
+
+/// Adds the work to a list.
+pub fn push(patch: &mut Patch, list: &str, work: &Work) -> Option<()> {
+    work.hand_over(patch, &format!("{list}.push({}", if work.many { "..." } else { "" }), ")")
+}
+
+fn declaration(tree: &Tree, name: &str, works: &[&Work]) -> String {
+    let may_be_absent = |work: &&Work| work.expression.text().contains("?.") || work.expression.is(Kind::Choice);
+    let annotation = match (tree.is_typescript(), works.iter().any(|work| work.shared || may_be_absent(work))) {
+        (false, _) => "",
+        (true, false) => ": PromiseLike<unknown>[]",
+        (true, true) => ": unknown[]",
+    };
+    format!("const {name}{annotation} = []{END}")
+}
+
+/// Whether this declares a module's list of work, which each invocation empties, as an earlier repair does.
+fn is_drained_list(variable: Node) -> bool {
+    let is_emptied = || variable.mentions().any(|it| it.next_link().is_some_and(|call| call.called() == "splice"));
+    let is_ours = || variable.tree.text[..variable.start()].lines().nth_back(1).is_some_and(is_list_comment);
+    variable.slot() == Slot::Target
+        && variable.within(Kind::Declarator).is_some()
+        && variable.function().is_none()
+        && LIST_NAMES.contains(&variable.name())
+        && (is_ours() || is_emptied())
+}
+
+fn is_list_comment(line: &str) -> bool {
+    line.starts_with("// Work that must finish")
+}
+
+/// Lets `function` use a top-level variable of `tree`. Returns what goes before its declaration, and its name there.
+fn share(
+    patch: &mut Patch,
+    scene: &Scene,
+    function: Node,
+    tree: &Tree,
+    name: &str,
+    declared: Option<Node>,
+) -> Option<(&'static str, String)> {
+    if function.same_file(tree.root()) {
+        return Some(("", name.into()));
+    }
+    let export = patch.export(tree, name, declared.and_then(Node::statement));
+    Some((export, patch.import(function.tree, name, &specifier(scene, function.tree, tree)?)))
+}
+
+/// How `from` names the module `to`: as it does already, or else as it names its other modules.
+fn specifier(scene: &Scene, from: &Tree, to: &Tree) -> Option<String> {
+    let named = from.root().walk().filter_map(|it| if it.is(Kind::Import) { Some(it.name()) } else { it.required() });
+    let relative: Vec<_> = named.filter(|specifier| specifier.starts_with('.')).collect();
+    if let Some(known) = relative.iter().find(|it| scene.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
+        return Some(known.to_string());
+    }
+    let dir = from.path.parent()?;
+    let common = dir.ancestors().find(|ancestor| to.path.starts_with(ancestor))?;
+    let up = dir.strip_prefix(common).ok()?.components().count();
+    let has_extension = |specifier: &&str| syntax::extension(Path::new(specifier)).ends_with("js");
+    let extension = match syntax::extension(&to.path) {
+        "js" | "ts" if !relative.iter().any(has_extension) => String::new(),
+        own => own.replace("ts", "js"),
+    };
+    let path = to.path.strip_prefix(common).ok()?.with_extension(extension);
+    let prefix = if up == 0 { "./".into() } else { "../".repeat(up) };
+    Some(prefix + &path.to_str()?.replace('\\', "/"))
+}

@@ -1,0 +1,83 @@
+//! From findings to candidate patches, the plainest first. Nothing here runs code: a candidate may well be wrong.
+
+mod asynchronous;
+mod awaiting;
+mod deferring;
+mod ending;
+mod gathering;
+mod keeping;
+mod old_end;
+mod waiting_until;
+
+pub use waiting_until::keep_alive_api;
+
+use super::Mode;
+use super::scene::{Scene, Site};
+use super::text::Patch;
+use super::work::{Work, readings};
+use crate::report::Rule;
+
+/// The first site and those that are best repaired along with it.
+pub fn group<'t>(mode: Mode, sites: Vec<Site<'t>>) -> Vec<Site<'t>> {
+    let Some(first) = sites.first().cloned() else { return sites };
+    let scope = |site: &Site<'t>| readings(site).first().map(|work| work.expression.runs_in());
+    let belongs = |site: &Site<'t>| match mode {
+        Mode::InsertEnd => scope(site).is_some() && scope(&first).is_some(),
+        Mode::Await => scope(site) == scope(&first),
+        Mode::WaitUntil => false,
+    };
+    let is_lost = |site: &Site| site.finding.rule == Rule::BrokenPromise;
+    let others = sites.into_iter().skip(1).filter(|site| is_lost(&first) && is_lost(site) && belongs(site));
+    std::iter::once(first.clone()).chain(others).collect()
+}
+
+/// With no sites, the candidates give a handler back the `end()` that an earlier patch took out.
+pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<Patch> {
+    let patches = match sites.first() {
+        None => ending::candidates(scene, &[]),
+        Some(site) if site.finding.rule == Rule::UnsentRequest => vec![send(site)],
+        Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(scene, site),
+        Some(site) => {
+            let for_works = |works: Vec<Work<'t>>| match mode {
+                Mode::Await => awaiting::candidates(scene, site, &works),
+                Mode::InsertEnd => ending::candidates(scene, &works),
+                Mode::WaitUntil => waiting_until::candidates(scene, &works),
+            };
+            let first = if mode == Mode::Await { awaiting::reorderings(site) } else { Vec::new() };
+            first.into_iter().chain(combinations(sites).into_iter().flat_map(for_works)).collect()
+        }
+    };
+    let mut distinct = Vec::new();
+    for patch in patches {
+        if !patch.edits.is_empty() && !distinct.contains(&patch) {
+            distinct.push(patch);
+        }
+    }
+    distinct
+}
+
+/// An AWS SDK v2 request is sent by `promise()`.
+fn send(site: &Site) -> Patch {
+    let mut patch = Patch::default();
+    patch.chain(site.handle, "promise()");
+    patch
+}
+
+/// Each site's likeliest reading, then each one's second, and so on. Sites that lead to one promise count once.
+fn combinations<'t>(sites: &[Site<'t>]) -> Vec<Vec<Work<'t>>> {
+    let readings: Vec<_> = sites.iter().map(readings).collect();
+    let most = readings.iter().map(Vec::len).max().unwrap_or(0);
+    let combination = |rank: usize| {
+        let mut works: Vec<Work> = Vec::new();
+        for work in readings.iter().filter_map(|all| all.get(rank).or(all.last())) {
+            match works.iter_mut().find(|it| it.is_same(work)) {
+                Some(same) => same.conversion.include(&work.conversion),
+                None => works.push(work.clone()),
+            }
+        }
+        // An edit goes outside the earlier ones, so inner work comes first.
+        works.sort_by_key(|work| (&work.expression.tree.path, work.expression.end()));
+        works
+    };
+    (0..most).map(combination).collect()
+}

@@ -1,0 +1,123 @@
+//! `--wait-until`: the work is handed to the platform's keep-alive function.
+
+use super::ending::gathered;
+use super::gathering::Finish;
+use crate::fix::scene::Scene;
+use crate::fix::text::Patch;
+use crate::fix::tree::{Kind, Node, Slot};
+use crate::fix::work::{Hold, Work};
+use crate::handler::Platform;
+use crate::input;
+
+/// The platform's keep-alive function as its documentation names it.
+pub fn keep_alive_api(platform: Platform) -> Option<&'static str> {
+    match platform {
+        Platform::Vercel => Some("waitUntil()"),
+        Platform::Next => Some("after()"),
+        Platform::Netlify => Some("context.waitUntil()"),
+        Platform::Cloudflare => Some("ctx.waitUntil()"),
+        _ => None,
+    }
+}
+
+pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let mut patches: Vec<_> = works.iter().filter_map(|work| in_place(scene, work)).collect();
+    let mut access = Patch::default();
+    let handler = scene.function().and_then(|it| Some((it, keep_alive(&mut access, scene, it.child(Slot::Body)?)?)));
+    if let Some((function, keep_alive)) = handler {
+        for mut patch in gathered(scene, function, works, Finish::KeepAlive(&keep_alive)) {
+            if !patch.prepares {
+                patch.include(&access);
+            }
+            patches.push(patch);
+        }
+    }
+    patches
+}
+
+fn in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
+    // While modules load there is no request to keep alive.
+    work.expression.function().filter(|_| !matches!(work.hold, Hold::Stored(_)))?;
+    let mut patch = Patch::default();
+    let function = keep_alive(&mut patch, scene, work.expression)?;
+    let (open, close) = match (work.many, work.shared, may_be_no_promise(work)) {
+        (true, ..) => ("Promise.allSettled(", ")"),
+        (false, true, _) if work.hold == Hold::Used => ("Promise.allSettled([", "])"),
+        (false, _, true) => ("Promise.resolve(", ")"),
+        _ => ("", ""),
+    };
+    work.hand_over(&mut patch, &format!("{function}({open}"), &format!("{close})"))?;
+    Some(patch)
+}
+
+fn may_be_no_promise(work: &Work) -> bool {
+    work.expression.is(Kind::Choice)
+        || work.expression.links().filter_map(Node::callee).any(|it| it.text().contains("?."))
+}
+
+/// The code for the keep-alive function at `place`; the patch gets the import or parameter that it needs.
+fn keep_alive<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Node<'t>) -> Option<String> {
+    let handler = scene.function().filter(|function| function.holds(place));
+    match scene.handler.platform {
+        Platform::Vercel => {
+            note_dependency(patch, place, "@vercel/functions");
+            Some(patch.import(place.tree, "waitUntil", "@vercel/functions"))
+        }
+        Platform::Next => Some(patch.import(place.tree, "after", "next/server")),
+        Platform::Netlify if scene.handler.export == "handler" => None,
+        Platform::Netlify => {
+            let context = context(patch, handler?, place, &["request", "context"])?;
+            Some(format!("{context}.waitUntil"))
+        }
+        Platform::Cloudflare => {
+            let is_plain = |function: &Node| !function.ancestors().any(|it| it.is(Kind::Class));
+            let context = handler.filter(is_plain).and_then(|it| context(patch, it, place, &["request", "env", "ctx"]));
+            Some(match context {
+                Some(context) => format!("{context}.waitUntil"),
+                None => patch.import(place.tree, "waitUntil", "cloudflare:workers"),
+            })
+        }
+        _ => None,
+    }
+}
+
+/// The name of the handler's last parameter, of those in `signature`; any that it leaves out are added.
+fn context(patch: &mut Patch, handler: Node, place: Node, signature: &[&str]) -> Option<String> {
+    let parameters = handler.parameters();
+    if let Some(&context) = parameters.get(signature.len() - 1) {
+        let is_other =
+            |node: Node| node.is(Kind::Identifier) && node.name() == context.name() && !node.same_variable(context);
+        let is_shadowed = handler.walk().any(|node| is_other(node) && node.reach().holds(place));
+        return (context.is(Kind::Identifier) && !is_shadowed).then(|| context.name().into());
+    }
+    let text = &handler.tree.text;
+    let head_end = handler.child(Slot::ReturnType).or(handler.child(Slot::Body))?.start();
+    let close = text[handler.start()..head_end].rfind(')').map(|at| handler.start() + at);
+    let mut added = Vec::new();
+    for (position, wanted) in signature.iter().enumerate().skip(parameters.len()) {
+        let is_last = position + 1 == signature.len();
+        let name = patch.declare(handler, &[&if is_last { wanted.to_string() } else { format!("_{wanted}") }]);
+        let annotation = match (handler.tree.is_typescript(), is_last) {
+            (false, _) => "",
+            (true, false) => ": unknown",
+            (true, true) => ": { waitUntil(promise: Promise<unknown>): void }",
+        };
+        added.push((name, annotation));
+    }
+    let list = added.iter().map(|(name, annotation)| format!("{name}{annotation}")).collect::<Vec<_>>().join(", ");
+    match close {
+        Some(close) => {
+            let at = text[..close].trim_end().trim_end_matches(',').len();
+            patch.replace_in(handler, at..at, &if parameters.is_empty() { list } else { format!(", {list}") });
+        }
+        None => patch.wrap(*parameters.first()?, "(", &format!(", {list})")),
+    }
+    added.pop().map(|(name, _)| name)
+}
+
+fn note_dependency(patch: &mut Patch, place: Node, package: &str) {
+    let manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
+    if !manifests.into_iter().any(|manifest| manifest.contains(&format!("\"{package}\""))) {
+        patch.notes.push(format!("add the package to the project: npm install {package}"));
+    }
+}

@@ -1,0 +1,59 @@
+//! The calls by which a function answers, where it does not answer by returning.
+
+use super::tree::{Kind, Node};
+
+const CALLBACKS: [&str; 4] = ["callback", "cb", "done", "resolve"];
+const CONTEXT_METHODS: [&str; 3] = ["succeed", "fail", "done"];
+const HTTP_METHODS: [&str; 8] = ["send", "json", "jsonp", "end", "sendStatus", "sendFile", "redirect", "render"];
+
+#[derive(Clone, Copy)]
+pub struct Response<'t> {
+    /// `callback`, `context.succeed` or `res.status(200).json`.
+    pub callee: Node<'t>,
+    /// `None` where the callee is handed to other code.
+    pub call: Option<Node<'t>>,
+    /// Whether it ends an HTTP response; a function that does so may be `async`.
+    pub is_http: bool,
+}
+
+/// Every use of one of the function's parameters to answer, in source order.
+pub fn responses(function: Node<'_>) -> Vec<Response<'_>> {
+    let parameters = function.parameters();
+    let is_executor = function.passed_to().is_some_and(Node::is_new_promise);
+    let uses = function.walk().filter(|node| node.is(Kind::Identifier) && !parameters.contains(node));
+    uses.filter_map(|mention| {
+        let position = parameters.iter().position(|parameter| parameter.same_variable(mention))?;
+        let member = mention.wrapped().within(Kind::Member);
+        let is_called = || mention.mentions().any(|it| it.call().is_some());
+        let is_callback = CALLBACKS.contains(&mention.name())
+            || (is_executor && position == 0)
+            || (position == 2 && mention.name() != "next" && is_called());
+        let last = mention.last_link();
+        match member {
+            None if is_callback => Some(Response { callee: mention, call: mention.call(), is_http: false }),
+            Some(member) if CONTEXT_METHODS.contains(&member.name()) => {
+                Some(Response { callee: member, call: member.call(), is_http: false })
+            }
+            Some(_) if position == 1 && HTTP_METHODS.contains(&last.called()) => {
+                Some(Response { callee: last.callee()?, call: Some(last), is_http: true })
+            }
+            _ => None,
+        }
+    })
+    .collect()
+}
+
+/// The calls that answer for any function around `node`.
+pub fn calls_around(node: Node<'_>) -> Vec<Node<'_>> {
+    node.functions().flat_map(responses).filter_map(|response| response.call).collect()
+}
+
+/// The nearest statement that answers on the way to `node`, in the same function.
+pub fn sent_before(node: Node<'_>) -> Option<Node<'_>> {
+    let is_alone = |call: &Node| call.function() == node.function();
+    let statements = calls_around(node).into_iter().filter(is_alone).filter_map(Node::statement);
+    let precedes = |statement: &Node| {
+        statement.is(Kind::ExpressionStatement) && statement.following().iter().any(|later| later.holds(node))
+    };
+    statements.filter(precedes).max_by_key(|statement| statement.start())
+}

@@ -1,0 +1,98 @@
+//! Edits that import and export, in the file's own kind of module.
+
+use super::patch::{Change, END, Layer, Patch};
+use crate::fix::tree::{Kind, Node, Slot, Tree};
+use crate::syntax;
+
+impl Patch {
+    /// Imports `name` from `module` unless the file does already, and returns what the file calls it.
+    pub fn import(&mut self, tree: &Tree, name: &str, module: &str) -> String {
+        let root = tree.root();
+        let is_listed = |node: &Node| {
+            let is_pattern = node.is(Kind::Property) && node.parent().is_some_and(|it| it.slot() == Slot::Target);
+            let is_type = node.text().starts_with("type ") || node.statement().is_some_and(is_type_import);
+            (is_pattern || (node.is(Kind::Specifier) && !matches!(node.name(), "default" | "*")))
+                && !is_type
+                && node.function().is_none()
+                && node.child(Slot::Target).and_then(Node::module) == Some(module)
+        };
+        let listed: Vec<_> = root.walk().filter(is_listed).collect();
+        if let Some(local) = listed.iter().find(|it| it.name() == name).and_then(|it| it.child(Slot::Target)) {
+            return local.name().into();
+        }
+        let local = self.parameter(root, &[name]);
+        let entry = match (local == name, is_es_module(tree)) {
+            (true, _) => local.clone(),
+            (false, true) => format!("{name} as {local}"),
+            (false, false) => format!("{name}: {local}"),
+        };
+        let from = tree.style.quoted(module);
+        match listed.last() {
+            Some(&last) => self.extend_list(last, &entry),
+            None if is_es_module(tree) => self.add_import(root, &format!("import {{ {entry} }} from {from}{END}")),
+            None => self.add_import(root, &format!("const {{ {entry} }} = require({from}){END}")),
+        }
+        local
+    }
+
+    /// Adds an entry after the last of a list, on a line of its own if that has one.
+    pub fn extend_list(&mut self, last: Node, entry: &str) {
+        let separator = if super::starts_line(last) { '\n' } else { ' ' };
+        self.add(last, last.range(), Layer::Braces, Change::Close(format!(",{separator}{entry}")));
+    }
+
+    fn add_import(&mut self, root: Node, code: &str) {
+        let statements = root.statements();
+        let is_import = |statement: &&Node| {
+            let mut values = statement.children().filter_map(|declarator| declarator.child(Slot::Value));
+            statement.is(Kind::Import) || (statement.is(Kind::Variables) && values.any(|it| it.required().is_some()))
+        };
+        match (statements.iter().skip_while(|it| !is_import(it)).take_while(is_import).last(), statements.first()) {
+            (Some(&last), _) => self.after(last, code),
+            (None, Some(&first)) => self.ahead_of(first, &format!("{code}\n")),
+            (None, None) => {}
+        }
+    }
+
+    /// Exports the top-level variable `name`; `declaration` is its statement, if the file has it already.
+    /// Returns what has to go before a new declaration.
+    pub fn export(&mut self, tree: &Tree, name: &str, declaration: Option<Node>) -> &'static str {
+        let statements = tree.root().statements();
+        if is_es_module(tree) {
+            let is_listed = |node: Node| node.is(Kind::Specifier) && node.name() == name;
+            match declaration.filter(|it| !it.is(Kind::Export) && !tree.root().walk().any(is_listed)) {
+                Some(statement) => self.wrap(statement, "export ", ""),
+                None => return "export ",
+            }
+            return "";
+        }
+        let assigned = |statement: &Node<'_>| -> Option<(String, usize)> {
+            let target = statement.child(Slot::Value)?.child(Slot::Target)?;
+            Some((target.text().to_owned(), statement.start()))
+        };
+        let assigns = |target: &str| statements.iter().rfind(|it| assigned(it).is_some_and(|(to, _)| to == target));
+        let whole = assigns("module.exports");
+        let object = whole.and_then(|it| it.child(Slot::Value)?.child(Slot::Value)).filter(|it| it.is(Kind::Object));
+        let is_exported = object.is_some_and(|object| object.children().any(|it| it.name() == name))
+            || ["exports", "module.exports"].iter().any(|owner| assigns(&format!("{owner}.{name}")).is_some());
+        match (object.and_then(|object| object.children().next_back()), statements.last()) {
+            _ if is_exported => {}
+            (Some(last), _) => self.extend_list(last, name),
+            (None, Some(&last)) => {
+                let owner = if tree.text.contains("module.exports") { "module.exports" } else { "exports" };
+                self.after(last, &format!("\n{owner}.{name} = {name}{END}"));
+            }
+            (None, None) => {}
+        }
+        ""
+    }
+}
+
+fn is_type_import(statement: Node) -> bool {
+    statement.text().starts_with("import type")
+}
+
+fn is_es_module(tree: &Tree) -> bool {
+    syntax::extension(&tree.path) == "mjs"
+        || tree.root().children().any(|it| it.is(Kind::Import) || it.is(Kind::Export))
+}

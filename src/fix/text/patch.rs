@@ -1,0 +1,134 @@
+//! A set of edits to one or more files.
+//!
+//! Inserted code is written with `\n` for a line end, [`END`] for a semicolon, and [`INDENT`] and [`DEDENT`] around
+//! lines that go one level deeper, the file's own lines among them. Rendering puts in the file's style.
+
+use super::style::indentation;
+use crate::fix::tree::{Node, Tree};
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+pub const INDENT: char = '\u{1}';
+pub const DEDENT: char = '\u{2}';
+pub const END: char = '\u{3}';
+
+/// `code` as a block.
+pub fn braces(code: &str) -> String {
+    format!("{{{INDENT}\n{code}{DEDENT}\n}}")
+}
+
+/// Of two edits around the same range, that of the later layer goes outside; within a layer, the later edit does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Layer {
+    Expression,
+    Statement,
+    Braces,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Change {
+    Replace(String),
+    /// Inserted at the start of the range.
+    Open(String),
+    /// Inserted at the end of the range.
+    Close(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edit {
+    pub(super) range: Range<usize>,
+    pub(super) change: Change,
+    pub(super) layer: Layer,
+    /// What each inserted line begins with.
+    pub(super) margin: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Patch {
+    pub edits: BTreeMap<PathBuf, Vec<Edit>>,
+    /// What the user should know once it is applied.
+    pub notes: Vec<String>,
+    /// Whether it only makes room for the next patch, and so leaves the finding where it is.
+    pub prepares: bool,
+    /// The variables that it declares.
+    pub(super) names: Vec<String>,
+}
+
+impl Patch {
+    pub fn preparation() -> Self {
+        Self { prepares: true, ..Self::default() }
+    }
+
+    /// Adds an edit whose lines align with the line of `aligned`. The same edit twice counts once.
+    pub(super) fn add(&mut self, aligned: Node, range: Range<usize>, layer: Layer, change: Change) {
+        let Tree { path, text, .. } = aligned.tree;
+        let edit = Edit { range, change, layer, margin: indentation(text, aligned.start()).into() };
+        let edits = self.edits.entry(path.clone()).or_default();
+        if !edits.contains(&edit) {
+            edits.push(edit);
+        }
+    }
+
+    pub fn include(&mut self, other: &Self) {
+        for (path, added) in &other.edits {
+            let edits = self.edits.entry(path.clone()).or_default();
+            let new: Vec<_> = added.iter().filter(|edit| !edits.contains(edit)).cloned().collect();
+            edits.extend(new);
+        }
+        self.notes.extend(other.notes.iter().cloned());
+    }
+
+    pub fn wrap(&mut self, expression: Node, open: &str, close: &str) {
+        self.add(expression, expression.range(), Layer::Expression, Change::Open(open.into()));
+        self.add(expression, expression.range(), Layer::Expression, Change::Close(close.into()));
+    }
+
+    /// Whether the patch puts code in front of exactly this expression.
+    pub fn wraps(&self, expression: Node) -> bool {
+        let mut edits = self.edits.get(&expression.tree.path).into_iter().flatten();
+        edits.any(|edit| edit.range == expression.range() && matches!(edit.change, Change::Open(_)))
+    }
+
+    pub fn remove_async(&mut self, function: Node) {
+        if let Some(rest) = function.text().strip_prefix("async") {
+            self.replace_in(function, function.start()..function.end() - rest.trim_start().len(), "");
+        }
+    }
+
+    pub fn replace(&mut self, node: Node, code: &str) {
+        self.replace_in(node, node.range(), code);
+    }
+
+    /// Replaces a range of the file that holds `node`; an empty range inserts.
+    pub fn replace_in(&mut self, node: Node, range: Range<usize>, code: &str) {
+        self.add(node, range, Layer::Expression, Change::Replace(code.into()));
+    }
+
+    /// Removes what `outer` has around `inner`, as the `void` of `void work()`.
+    pub fn unwrap(&mut self, outer: Node, inner: Node) {
+        for range in [outer.start()..inner.start(), inner.end()..outer.end()] {
+            if !range.is_empty() {
+                self.replace_in(outer, range, "");
+            }
+        }
+    }
+
+    /// Makes a call of a method call another.
+    pub fn rename_method(&mut self, call: Node, name: &str) {
+        if let Some(callee) = call.callee() {
+            self.replace_in(call, callee.end() - callee.name().len()..callee.end(), name);
+        }
+    }
+
+    /// Adds `.link` to a chain of calls, on a line of its own if the last link has one.
+    pub fn chain(&mut self, chain: Node, link: &str) {
+        let text = &chain.tree.text;
+        let gap = chain.receiver().zip(chain.callee()).map(|(receiver, callee)| receiver.end()..callee.end());
+        let margin = gap.clone().filter(|gap| text[gap.clone()].contains('\n')).map(|gap| indentation(text, gap.end));
+        let code = if margin.is_some() { format!("\n.{link}") } else { format!(".{link}") };
+        let margin = margin.unwrap_or(indentation(text, chain.end())).into();
+        let edit = Edit { range: chain.range(), change: Change::Close(code), layer: Layer::Expression, margin };
+        self.edits.entry(chain.tree.path.clone()).or_default().push(edit);
+    }
+}

@@ -1,0 +1,74 @@
+//! Questions about variables.
+
+use super::{Kind, Node, Slot};
+
+impl<'t> Node<'t> {
+    pub fn is_global(self) -> bool {
+        self.is(Kind::Identifier) && self.entry().binding.is_none()
+    }
+
+    pub fn same_variable(self, other: Self) -> bool {
+        self.is(Kind::Identifier)
+            && other.is(Kind::Identifier)
+            && self.entry().binding == other.entry().binding
+            && self.name() == other.name()
+    }
+
+    /// Every mention of this identifier's variable in the file, its declaration included.
+    pub fn mentions(self) -> impl Iterator<Item = Self> {
+        self.tree.root().walk().filter(move |&node| self.same_variable(node))
+    }
+
+    /// The mention that declares this identifier's variable, unless it is a global or a parameter.
+    pub fn declaration(self) -> Option<Self> {
+        let declares = |parent: Self| {
+            matches!(parent.kind(), Kind::Declarator | Kind::Declaration | Kind::Specifier | Kind::Property)
+        };
+        self.mentions().find(|mention| mention.slot() == Slot::Target && mention.parent().is_some_and(declares))
+    }
+
+    /// What a variable is first given, through any number of names; any other expression is itself.
+    pub fn value(self) -> Self {
+        let first = |node: &Self| Some(node.declaration()?.parent()?.child(Slot::Value)?.bare());
+        const LONGEST_ALIAS_CHAIN: usize = 8;
+        std::iter::successors(Some(self.bare()), first).take(LONGEST_ALIAS_CHAIN).last().unwrap_or(self)
+    }
+
+    /// The function that this expression is or names.
+    pub fn definition(self) -> Option<Self> {
+        Some(self.value()).filter(|value| value.is(Kind::Function))
+    }
+
+    /// The module that this identifier's variable is imported or required from.
+    pub fn module(self) -> Option<&'t str> {
+        let source = self.declaration()?.ancestors().find(|it| it.is(Kind::Import) || it.is(Kind::Declarator))?;
+        if source.is(Kind::Import) { Some(source.name()) } else { source.child(Slot::Value)?.required() }
+    }
+
+    /// The module that this expression requires, whether or not it goes on to read a member.
+    pub fn required(self) -> Option<&'t str> {
+        let call = self.origin().call().filter(|call| call.called() == "require")?;
+        Some(call.child(Slot::Argument).filter(|module| module.is(Kind::String))?.name())
+    }
+
+    /// Whether this mention changes the variable or something inside it.
+    pub fn is_changed_here(self) -> bool {
+        let path = std::iter::successors(Some(self), |node| node.parent().filter(|_| node.slot() == Slot::Object));
+        let whole = path.last().unwrap_or(self);
+        (whole.slot() == Slot::Target && whole.within(Kind::Assignment).is_some())
+            || (whole != self && matches!(whole.name(), "push" | "add" | "set" | "delete" | "unshift" | "splice"))
+    }
+
+    /// Whether a variable of this name, declared for this node, would shadow another or be shadowed.
+    pub fn knows(self, name: &str) -> bool {
+        let named = self.tree.root().walk().filter(|node| node.is(Kind::Identifier) && node.name() == name);
+        named.into_iter().any(|node| node.is_global() || self.holds(node) || node.reach().holds(self))
+    }
+
+    /// The function, or else the program, that holds every mention of this identifier's variable.
+    pub fn reach(self) -> Self {
+        let mentions: Vec<_> = self.mentions().collect();
+        let holds_all = |scope: &Self| mentions.iter().all(|&mention| scope.holds(mention));
+        self.functions().find(holds_all).unwrap_or(self.tree.root())
+    }
+}

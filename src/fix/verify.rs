@@ -1,0 +1,93 @@
+//! Runs the handlers on a draft, and says what a repair has made worse.
+
+use super::draft::Draft;
+use crate::check::{Checked, Options, check_all};
+use crate::gate::Policy;
+use crate::handler::Handler;
+use crate::report::{Rule, Severity, Status, one_line};
+use anyhow::Result;
+use serde_json::Value;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+const LONGEST_QUOTE: usize = 80;
+
+pub struct Verifier<'a> {
+    pub handlers: &'a [Handler],
+    pub options: &'a Options,
+    pub policy: &'a Policy,
+}
+
+/// Why a repair is not kept.
+#[derive(Clone, Debug)]
+pub enum Objection {
+    /// The two responses, as short JSON.
+    ResponseChanges(String, String),
+    Breaks(String),
+    /// The finding is still there.
+    NoEffect,
+}
+
+impl Verifier<'_> {
+    /// Brings the results of `next` up to date for every handler that loads a file which differs from `previous`.
+    /// `first` is run alone before the others, as most candidates that fail do so there.
+    pub fn check(&self, previous: &Draft, next: &mut Draft, first: usize) -> Result<Option<Objection>> {
+        let files = next.differences(previous);
+        let is_affected = |index: &usize| *index != first && !previous.checked[*index].modules.is_disjoint(&files);
+        let others: Vec<_> = (0..self.handlers.len()).filter(is_affected).collect();
+        let options = Options { edited: next.edited.clone(), use_cache: false, ..self.options.clone() };
+        for indices in [vec![first], others].into_iter().filter(|indices| !indices.is_empty()) {
+            let handlers: Vec<_> = indices.iter().map(|&index| self.handlers[index].clone()).collect();
+            let mut results = check_all(&handlers, &options, &|_| ())?;
+            self.policy.apply(&mut results, &options.edited);
+            for (&index, checked) in indices.iter().zip(results) {
+                next.checked[index] = Rc::new(checked);
+                if let Some(objection) = compare(previous, next, index) {
+                    return Ok(Some(objection));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn compare(previous: &Draft, next: &Draft, handler: usize) -> Option<Objection> {
+    let (before, after) = (&previous.checked[handler], &next.checked[handler]);
+    let breaks = |what: String| Some(Objection::Breaks(format!("{} {what}", after.report.id())));
+    if before.report.status == Status::Error {
+        return None;
+    }
+    if after.report.status == Status::Error || (after.report.reason.is_some() && before.report.reason.is_none()) {
+        return breaks(format!("no longer runs in full ({})", after.report.reason.as_deref().unwrap_or_default()));
+    }
+    if let Some((was, is)) = changed_response(before, after) {
+        return Some(Objection::ResponseChanges(quote(was), quote(is)));
+    }
+    let known = previous.faults(Severity::Warning);
+    let hangs = |fault: &super::draft::Fault| fault.rule == Rule::NeverSettles && !known.contains_key(fault);
+    if next.faults(Severity::Warning).keys().any(|fault| fault.handler == handler && hangs(fault)) {
+        return breaks("waits for a promise that never settles".into());
+    }
+    let missed = |draft: &Draft, checked: &Checked| -> Vec<_> {
+        checked.report.coverage.missed.iter().map(|site| draft.origin(&site.file, site.line, site.column)).collect()
+    };
+    let missed_before: BTreeSet<_> = missed(previous, before).into_iter().map(|(origin, _)| origin).collect();
+    let mut sites = missed(next, after).into_iter().zip(&after.report.coverage.missed);
+    let (_, site) = sites.find(|((origin, is_inserted), _)| !is_inserted && !missed_before.contains(origin))?;
+    breaks(format!("no longer reaches `{}`", site.text))
+}
+
+/// A run in which an operation is made to fail may well answer otherwise once that operation is awaited.
+fn changed_response<'a>(before: &'a Checked, after: &'a Checked) -> Option<(&'a Value, &'a Value)> {
+    let has_failure = |key: &str| key.rsplit_once(" #").is_some_and(|(_, ordinal)| ordinal.parse::<u32>().is_ok());
+    let undisturbed = before.responses.iter().filter(|(key, _)| !has_failure(key));
+    undisturbed.filter_map(|(key, was)| Some((was, after.responses.get(key)?))).find(|(was, is)| was != is)
+}
+
+fn quote(response: &Value) -> String {
+    let text = one_line(&response.get("result").unwrap_or(response).to_string());
+    match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text,
+    }
+}

@@ -1,0 +1,69 @@
+//! A call that reports to a callback, wrapped in a promise.
+
+use super::follow::Flow;
+use super::{Executor, Hold, Work, last_function};
+use crate::fix::scene::Site;
+use crate::fix::text::{END, Patch};
+use crate::fix::tree::{Kind, Node, Slot};
+
+/// Whether the call looks more like one that calls back when it is done than one that returns a promise.
+pub fn is_likely(call: Node, site: &Site) -> bool {
+    let Some(callback) = call.arguments().last().and_then(|last| last.definition()) else { return false };
+    let is_task = site.starts.iter().any(|&start| callback.holds(start)) && callback.parameters().is_empty();
+    !is_task && !call.is_evident_promise() && call.next_link().is_none()
+}
+
+pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
+    if !call.is(Kind::Call) || call.is_evident_promise() || call.next_link().is_some() {
+        return Vec::new();
+    }
+    let executor = Executor::around(call);
+    let mut conversion = Patch::default();
+    let Some(is_long) = signal(&mut conversion, call, &executor) else { return Vec::new() };
+    executor.wrap(&mut conversion, call, is_long);
+    let works = Flow { node: call, conversion, many: false }.onward();
+    // Code that goes on to use what the call returned must keep getting it.
+    let keeps_meaning = |work: &Work| match work.hold {
+        Hold::Dropped(_) => true,
+        Hold::Named(holder) => holder.is(Kind::Identifier) && holder.mentions().count() == 1,
+        _ => work.is_awaited(),
+    };
+    works.into_iter().filter(keeps_meaning).collect()
+}
+
+/// Makes the call's callback settle the promise. Returns whether the call then takes several lines.
+fn signal(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
+    let resolve = &executor.resolve;
+    let Some(callback) = last_function(call) else { return signal_by_name(patch, call, executor) };
+    let Some(body) = callback.block() else {
+        patch.give_block(callback, "", &format!("{END}\n{resolve}(){END}"));
+        return Some(true);
+    };
+    let statements = body.statements();
+    let (Some(&first), Some(&last)) = (statements.first(), statements.last()) else {
+        let has_comment = body.text().contains('/');
+        patch.replace(callback, &executor.listener);
+        return (!has_comment).then_some(false);
+    };
+    let leaves_early = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw | Kind::Await);
+    if callback.own_nodes().any(leaves_early) {
+        patch.add_finally(first, last, &format!("{resolve}(){END}"));
+    } else {
+        patch.behind(last, &format!("{resolve}(){END}"));
+    }
+    Some(true)
+}
+
+fn signal_by_name(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
+    let last = call.children_in(Slot::Argument).next_back()?;
+    let name = last.name().to_lowercase();
+    let sounds_like_one = ["callback", "cb", "done"].iter().any(|word| name.ends_with(word));
+    if !(last.definition().is_some() || sounds_like_one || last.origin().name() == "console") {
+        return None;
+    }
+    let results = patch.parameter(call, &["results", "args"]);
+    let typed = if call.tree.is_typescript() { format!(": Parameters<typeof {}>", last.text()) } else { String::new() };
+    let body = format!("{}(...{results}){END}\n{}(){END}", last.text(), executor.resolve);
+    patch.replace(last, &format!("(...{results}{typed}) => {}", crate::fix::text::braces(&body)));
+    Some(true)
+}

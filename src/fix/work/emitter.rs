@@ -1,0 +1,116 @@
+//! Requests, streams and child processes, which tell of their end by an event.
+
+use super::follow::Flow;
+use super::{Executor, Hold, Work, last_function};
+use crate::fix::text::Patch;
+use crate::fix::tree::{Kind, Node, Slot};
+
+/// The call that made the emitter which `call` makes or uses.
+pub fn source(call: Node<'_>) -> Option<Node<'_>> {
+    let through_variable = call.origin().value().links();
+    call.links().chain(through_variable).find(|&link| is_source(link))
+}
+
+fn is_source(call: Node) -> bool {
+    let origin = call.origin();
+    let module = origin.module().or(origin.required()).unwrap_or(origin.name()).trim_start_matches("node:");
+    let chosen = origin.value().is(Kind::Choice) && origin.value().text().contains("http");
+    match call.called() {
+        "pipe" | "createWriteStream" => true,
+        "request" | "get" => chosen || matches!(module, "http" | "https" | "follow-redirects"),
+        "spawn" | "fork" => module == "child_process",
+        "connect" | "createConnection" => matches!(module, "net" | "tls"),
+        "Worker" => module == "worker_threads",
+        _ => false,
+    }
+}
+
+pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
+    let Some(source) = source(call) else { return Vec::new() };
+    let chain = source.last_link();
+    let variable = chain.wrapped().within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let works = match variable {
+        Some(variable) => vec![by_variable(source, variable)],
+        None => vec![as_pipeline(chain), in_place(source, chain)],
+    };
+    works.into_iter().flatten().collect()
+}
+
+/// The `on` calls that settle the promise when the emitter is done.
+fn listeners(source: Node, executor: &Executor) -> Vec<String> {
+    let events: &[&str] = match source.called() {
+        "Worker" => &["exit"],
+        "pipe" => &["finish", "close"],
+        "request" | "get" if leaves_body_unread(source) => &["response", "close"],
+        _ => &["close"],
+    };
+    events.iter().map(|event| format!("on({}, {})", source.tree.style.quoted(event), executor.listener)).collect()
+}
+
+/// A request whose reply is never read does not close.
+fn leaves_body_unread(request: Node) -> bool {
+    let reads = |node: Node| {
+        matches!(node.called(), "resume" | "pipe" | "destroy") || (node.is(Kind::String) && node.name() == "data")
+    };
+    let callback = last_function(request).or_else(|| request.arguments().last()?.definition());
+    callback.is_some_and(|callback| !callback.walk().any(reads))
+}
+
+fn in_place<'t>(source: Node<'t>, chain: Node<'t>) -> Option<Work<'t>> {
+    let executor = Executor::around(chain);
+    let mut conversion = Patch::default();
+    listeners(source, &executor).iter().for_each(|listener| conversion.chain(chain, listener));
+    executor.wrap(&mut conversion, chain, chain.text().len() > LONGEST_INLINE);
+    dropped(Flow { node: chain, conversion, many: false })
+}
+
+/// The longest expression that shares a line with the promise around it.
+const LONGEST_INLINE: usize = 40;
+
+fn dropped(flow: Flow<'_>) -> Option<Work<'_>> {
+    flow.onward().into_iter().find(|work| matches!(work.hold, Hold::Dropped(_)))
+}
+
+/// `a.pipe(b)` as `pipeline(a, b)`.
+fn as_pipeline(chain: Node<'_>) -> Option<Work<'_>> {
+    let pipes: Vec<_> = chain.links().take_while(|link| link.called() == "pipe").collect();
+    let is_simple = |pipe: &Node| pipe.arguments().len() == 1 && !pipe.text().contains("process.std");
+    let head = pipes.last()?.receiver()?;
+    if !pipes.iter().all(is_simple) || head.links().any(|link| link.called() == "pipe") {
+        return None;
+    }
+    let mut conversion = Patch::default();
+    for &pipe in &pipes {
+        let (from, to) = (pipe.receiver()?, pipe.child(Slot::Argument)?);
+        let from_end = if from == head { from.end() } else { from.child(Slot::Argument)?.end() };
+        let gap = &chain.tree.text[from_end..to.start()];
+        if gap.contains('/') {
+            return None;
+        }
+        conversion.replace_in(
+            pipe.child(Slot::Argument)?,
+            from_end..to.start(),
+            if gap.contains('\n') { ",\n" } else { ", " },
+        );
+    }
+    let prefix = if chain.tree.text.contains("node:") { "node:" } else { "" };
+    let pipeline = conversion.import(chain.tree, "pipeline", &format!("{prefix}stream/promises"));
+    conversion.wrap(chain, &format!("{pipeline}("), "");
+    dropped(Flow { node: chain, conversion, many: false })
+}
+
+/// Listens after the last statement that uses the emitter, before anything can have let it finish.
+fn by_variable<'t>(source: Node<'t>, variable: Node<'t>) -> Option<Work<'t>> {
+    let declaration = variable.statement()?;
+    let statements: Vec<_> = std::iter::once(declaration).chain(declaration.following()).collect();
+    let uses = |statement: &Node| !statement.is_exit() && statement.own_nodes().any(|it| it.same_variable(variable));
+    let last = statements.iter().rposition(uses)?;
+    let waited = statements[1..=last].iter().any(|statement| statement.own_nodes().any(|it| it.is(Kind::Await)));
+    let ends_there = statements[last].own_nodes().any(|node| node.called() == "end");
+    if waited && !ends_there {
+        return None;
+    }
+    let executor = Executor::around(variable);
+    let code = format!("{}{}.{})", executor.head, variable.name(), listeners(source, &executor).join("."));
+    Some(Flow::of(statements[last]).held(Hold::Obtainable(code)))
+}

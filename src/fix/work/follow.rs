@@ -1,0 +1,248 @@
+//! Follows a promise from the call that makes it to the place where it is let go.
+
+use super::{Hold, Work, callback, emitter, timer};
+use crate::fix::response;
+use crate::fix::scene::Site;
+use crate::fix::text::Patch;
+use crate::fix::tree::{Kind, Node, Slot};
+
+/// An expression that is a promise of the work, or a list of such promises, once `conversion` is applied.
+#[derive(Clone)]
+pub struct Flow<'t> {
+    pub node: Node<'t>,
+    pub conversion: Patch,
+    pub many: bool,
+}
+
+pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
+    let mut node = handle.bare();
+    while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
+        node = inner.bare();
+    }
+    let plain = Flow::of(node);
+    let made = node.value();
+    if node.is_timer() {
+        return timer::convert(node, Patch::default());
+    }
+    if node.called() == "forEach" && node.is_iteration() {
+        return each_to_map(node, Patch::default());
+    }
+    if node.is_mapping() {
+        return Flow { many: true, ..plain }.onward();
+    }
+    if node.is(Kind::Identifier) && made != node {
+        return readings(made, site);
+    }
+    if node.is_combinator() {
+        let inputs = node.child(Slot::Argument).map_or(Vec::new(), contenders);
+        let whole = plain.onward().into_iter().filter(|work| !matches!(work.hold, Hold::Used));
+        return whole.chain(inputs).collect();
+    }
+    if node.called() == "emit" || node.is_listening() && emitter::source(node).is_none() {
+        return Vec::new();
+    }
+    if emitter::source(node).is_some() {
+        return [emitter::convert(node), callback::convert(node)].concat();
+    }
+    match callback::is_likely(node, site) {
+        true => [callback::convert(node), plain.onward()].concat(),
+        false => [plain.onward(), callback::convert(node)].concat(),
+    }
+}
+
+fn is_transparent(node: Node) -> bool {
+    matches!(node.kind(), Kind::Await | Kind::Void | Kind::ExpressionStatement | Kind::Return)
+}
+
+impl<'t> Flow<'t> {
+    pub fn of(node: Node<'t>) -> Self {
+        Self { node, conversion: Patch::default(), many: false }
+    }
+
+    fn to(&self, node: Node<'t>) -> Self {
+        Self { node, ..self.clone() }
+    }
+
+    pub fn held(&self, hold: Hold<'t>) -> Work<'t> {
+        let shared = !matches!(hold, Hold::Dropped(_) | Hold::Obtainable(_) | Hold::Rest(..));
+        Work { expression: self.node, conversion: self.conversion.clone(), many: self.many, shared, hold }
+    }
+
+    pub fn onward(&self) -> Vec<Work<'t>> {
+        let Some(parent) = self.node.parent() else { return Vec::new() };
+        let link = self.node.next_link().filter(|link| link.is_reaction() || link.called() == "promise");
+        let holder = parent.child(Slot::Target).filter(|it| matches!(it.kind(), Kind::Identifier | Kind::Member));
+        match (parent.kind(), self.node.slot()) {
+            _ if link.is_some() && !self.many => link.map_or(Vec::new(), |link| self.to(link).onward()),
+            (Kind::Wrapper, _) => self.to(parent).onward(),
+            (Kind::ExpressionStatement, _) => self.dropped(self.node),
+            (Kind::Void, _) => self.dropped(parent),
+            (Kind::Choice, Slot::Value) if is_discarded(parent) => vec![self.held(Hold::Dropped(self.node))],
+            (Kind::Choice, Slot::Value) => self.to(parent).onward(),
+            (Kind::Await, _) if self.many || self.is_converted() => match is_discarded(parent) {
+                true => self.dropped(parent),
+                false => vec![self.held(Hold::Used)],
+            },
+            (Kind::Await | Kind::Return, _) | (Kind::Function, Slot::Body) => self.out_of_function(),
+            (Kind::Declarator | Kind::Assignment, Slot::Value) if matches!(parent.name(), "" | "=" | "??=" | "||=") => {
+                let named = holder.map(|holder| self.held(Hold::Named(holder)));
+                named.into_iter().chain([self.held(Hold::Used)]).collect()
+            }
+            (Kind::Array, _) if !self.many => self.among(parent),
+            (Kind::Spread, _) if parent.within(Kind::Array).is_some() => self.among(parent.parent().unwrap_or(parent)),
+            (Kind::Spread, _) | (_, Slot::Argument) => self.passed(),
+            _ => vec![self.held(Hold::Used)],
+        }
+    }
+
+    /// Whether the expression itself is no promise until it is converted.
+    fn is_converted(&self) -> bool {
+        self.conversion.wraps(self.node)
+    }
+
+    /// A drop in a callback of `then`, `forEach` or a timer may be part of a larger piece of lost work.
+    fn dropped(&self, outer: Node<'t>) -> Vec<Work<'t>> {
+        let work = self.held(Hold::Dropped(outer));
+        let callback = outer.function().filter(|function| function.passed_to().is_some());
+        let is_last = outer.later().is_empty() && !outer.repeats() && outer.within(Kind::ExpressionStatement).is_some();
+        let Some(callback) = callback.filter(|_| is_last) else { return vec![work] };
+        let mut conversion = Patch::default();
+        let keyword = if callback.is_async() { "await" } else { "return" };
+        let (open, close) = if self.many { (" Promise.all(", ")") } else { (" ", "") };
+        let returned = work.hand_over(&mut conversion, &format!("{keyword}{open}"), close);
+        let larger = returned.map(|()| Flow { node: outer, conversion, many: false }.through_callback(callback));
+        let is_lost_too = |it: &Work| matches!(it.hold, Hold::Dropped(_));
+        larger.into_iter().flatten().filter(is_lost_too).chain([work]).collect()
+    }
+
+    /// The promise is awaited or returned, and so becomes part of the function's own.
+    fn out_of_function(&self) -> Vec<Work<'t>> {
+        let Some(function) = self.node.function() else { return Vec::new() };
+        if let Some(response) = response::sent_before(self.node) {
+            return self.rest(function, &response.following());
+        }
+        if is_listener(function) {
+            return match function.block() {
+                Some(body) => self.rest(function, &body.statements()),
+                None => vec![self.held(Hold::Dropped(self.node.within(Kind::Await).unwrap_or(self.node)))],
+            };
+        }
+        let mut conversion = self.conversion.clone();
+        if self.many {
+            conversion.wrap(self.node, "Promise.all(", ")");
+        }
+        Flow { node: self.node, conversion, many: false }.through_callback(function)
+    }
+
+    fn through_callback(&self, function: Node<'t>) -> Vec<Work<'t>> {
+        match (function.passed_to(), function.call()) {
+            (Some(call), _) if call.is_reaction() => self.to(call).onward(),
+            (Some(call), _) if call.is_timer() => timer::convert(call, self.conversion.clone()),
+            (Some(call), _) if call.called() == "forEach" && call.is_iteration() => {
+                each_to_map(call, self.conversion.clone())
+            }
+            (Some(call), _) if call.is_mapping() => Flow { many: true, ..self.to(call) }.onward(),
+            (None, Some(call)) => self.to(call).onward(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The work is what `statements` do from their first `await` on.
+    fn rest(&self, function: Node<'t>, statements: &[Node<'t>]) -> Vec<Work<'t>> {
+        let waits = |node: Node| node.is(Kind::Await) || (node.is(Kind::Loop) && node.is_async());
+        let first = statements.iter().find(|statement| statement.own_nodes().any(waits) || statement.holds(self.node));
+        let (Some(&first), Some(&last)) = (first, statements.last()) else { return Vec::new() };
+        let whole = self.node.parent().filter(|parent| first == last && first.child(Slot::Value) == Some(*parent));
+        let mut work = match whole.filter(|_| first.is(Kind::ExpressionStatement)) {
+            Some(awaited) => self.held(Hold::Dropped(awaited)),
+            None => self.held(Hold::Rest(first, last)),
+        };
+        let waits_earlier = function.own_nodes().any(|node| waits(node) && node.start() < first.start());
+        if is_listener(function) && !waits_earlier && function.child(Slot::ReturnType).is_none() {
+            work.conversion.remove_async(function);
+        }
+        vec![work]
+    }
+
+    fn among(&self, array: Node<'t>) -> Vec<Work<'t>> {
+        let alone = [self.held(Hold::Used)];
+        if array.children().any(is_deadline) {
+            return alone.into();
+        }
+        Flow { many: true, ..self.to(array) }.onward().into_iter().chain(alone).collect()
+    }
+
+    fn passed(&self) -> Vec<Work<'t>> {
+        let used = self.held(Hold::Used);
+        let Some(call) = self.node.within(Kind::Spread).unwrap_or(self.node).parent() else { return vec![used] };
+        match (call.called(), call.receiver()) {
+            ("push" | "unshift" | "add" | "set", Some(list)) => {
+                vec![Work { many: true, ..self.held(Hold::Stored(list)) }, used]
+            }
+            ("all" | "allSettled", _) if call.is_combinator() => {
+                let whole = Flow { many: false, ..self.to(call) }.onward();
+                whole.into_iter().filter(|work| !matches!(work.hold, Hold::Used)).chain([used]).collect()
+            }
+            _ => vec![used],
+        }
+    }
+}
+
+/// The inputs of `Promise.race` and its kin.
+fn contenders(inputs: Node<'_>) -> Vec<Work<'_>> {
+    let all = Flow { many: true, ..Flow::of(inputs) };
+    if inputs.value().children().any(|input| inputs.value().is(Kind::Array) && is_deadline(input)) {
+        let real = inputs.value().children().filter(|&input| !is_deadline(input));
+        return real.map(|input| Flow::of(input).held(Hold::Used)).collect();
+    }
+    match inputs.declaration().zip(Some(inputs.value())) {
+        Some((name, value)) => vec![all.to(value).held(Hold::Named(name)), all.held(Hold::Used)],
+        None => vec![all.held(Hold::Used)],
+    }
+}
+
+/// A contender that only sets a time limit, and must not be waited for.
+fn is_deadline(input: Node) -> bool {
+    let value = input.value();
+    let source = value.callee().and_then(Node::definition).unwrap_or(value);
+    let is_sleep = matches!(value.called(), "setTimeout" | "sleep" | "delay" | "timeout" | "wait");
+    is_sleep || source.walk().any(Node::is_timer)
+}
+
+fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
+    let Some(items) = call.receiver() else { return Vec::new() };
+    let mut conversion = inner;
+    conversion.rename_method(call, "map");
+    let as_array = |open, close| {
+        let mut conversion = conversion.clone();
+        conversion.wrap(items, open, close);
+        conversion
+    };
+    let takes_value_alone = call.child(Slot::Argument).is_some_and(|callback| callback.parameters().len() < 2);
+    let conversions = match items.value().called() {
+        "Set" | "Map" if !takes_value_alone => Vec::new(),
+        "Set" => vec![as_array("Array.from(", ")")],
+        "Map" => vec![as_array("Array.from(", ".values())")],
+        _ if takes_value_alone => vec![conversion.clone(), as_array("Array.from(", ".values())")],
+        _ => vec![conversion.clone()],
+    };
+    let flows = conversions.into_iter().map(|conversion| Flow { node: call, conversion, many: true });
+    flows.flat_map(|flow| flow.onward()).collect()
+}
+
+fn is_discarded(expression: Node) -> bool {
+    expression.parent().is_some_and(|parent| match parent.kind() {
+        Kind::ExpressionStatement | Kind::Void => true,
+        Kind::Wrapper => is_discarded(parent),
+        Kind::Choice => expression.slot() == Slot::Value && is_discarded(parent),
+        _ => false,
+    })
+}
+
+/// Whether only event emitters call the function, and so ignore what it returns.
+fn is_listener(function: Node) -> bool {
+    let listens = |node: Node| node.passed_to().is_some_and(Node::is_listening);
+    let name = function.parent().and_then(|parent| parent.child(Slot::Target)).filter(|it| it.is(Kind::Identifier));
+    let uses: Vec<_> = name.into_iter().flat_map(|name| name.mentions().filter(move |&it| it != name)).collect();
+    listens(function) || (uses.iter().any(|&it| listens(it)) && uses.iter().all(|it| it.call().is_none()))
+}

@@ -1,0 +1,188 @@
+//! Lost work as a promise that a repair can wait for or hand on.
+
+mod callback;
+mod emitter;
+mod follow;
+mod library;
+mod timer;
+
+pub use library::flush_call;
+
+use super::scene::Site;
+use super::text::{DEDENT, END, INDENT, Patch, as_code};
+use super::tree::{Kind, Node, Slot};
+
+/// What the code does with the promise now.
+#[derive(Clone, PartialEq)]
+pub enum Hold<'t> {
+    /// Nothing. The node is the expression with any `void` or useless `await` around it.
+    Dropped(Node<'t>),
+    /// It is in this variable or field.
+    Named(Node<'t>),
+    /// It is added to this array, set or map.
+    Stored(Node<'t>),
+    /// It is part of a larger expression.
+    Used,
+    /// There is no promise, but this code gives one if it runs after the expression's statement.
+    Obtainable(String),
+    /// It is awaited by these statements, which nothing waits for.
+    Rest(Node<'t>, Node<'t>),
+}
+
+#[derive(Clone)]
+pub struct Work<'t> {
+    pub expression: Node<'t>,
+    /// The edits that make the expression a promise of all the work.
+    pub conversion: Patch,
+    /// Whether it is a list of promises.
+    pub many: bool,
+    /// Whether other code deals with its failure, which waiting for it must then not raise again.
+    pub shared: bool,
+    pub hold: Hold<'t>,
+}
+
+/// The ways to see a finding's work as a promise, the likeliest first.
+pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
+    let mut works = library::readings(site);
+    works.extend(follow::readings(site.handle, site));
+    let is_loose = |work: &Work| matches!(work.hold, Hold::Dropped(_) | Hold::Rest(..) | Hold::Obtainable(_));
+    let deeper = site.starts.iter().filter(|&&start| start != site.handle);
+    works.extend(deeper.flat_map(|&start| follow::readings(start, site)).filter(is_loose));
+    let mut distinct: Vec<Work> = Vec::new();
+    for work in works {
+        if !distinct.iter().any(|it| it.is_same(&work) && it.conversion == work.conversion) {
+            distinct.push(work);
+        }
+    }
+    distinct
+}
+
+impl<'t> Work<'t> {
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.expression == other.expression && self.hold == other.hold
+    }
+
+    pub fn statement(&self) -> Option<Node<'t>> {
+        self.expression.statement()
+    }
+
+    /// Whether the code awaits the expression already, to no effect.
+    pub fn is_awaited(&self) -> bool {
+        self.expression.wrapped().within(Kind::Await).is_some() && !matches!(self.hold, Hold::Rest(..))
+    }
+
+    /// Passes the promise to a call, written as `open`, the promise and `close`.
+    pub fn hand_over(&self, patch: &mut Patch, open: &str, close: &str) -> Option<()> {
+        patch.include(&self.conversion);
+        match &self.hold {
+            Hold::Dropped(outer) => {
+                patch.unwrap(*outer, self.expression);
+                patch.wrap(self.expression, open, close);
+            }
+            Hold::Named(holder) | Hold::Stored(holder) => {
+                let statement =
+                    self.statement().filter(|it| !it.is_exit() && !it.is(Kind::Loop) && !it.is(Kind::If))?;
+                patch.after(statement, &format!("{open}{}{close}{END}", self.holder_code(*holder)));
+            }
+            Hold::Obtainable(code) => patch.after(self.statement()?, &format!("{open}{code}{close}{END}")),
+            Hold::Rest(first, last) => {
+                patch.enclose(*first, *last, &format!("{open}(async () => "), &format!(")(){close}{END}"));
+            }
+            Hold::Used => {
+                let (name, declaration) = self.lift_out(patch)?;
+                patch.before(self.statement()?, &format!("{declaration}\n{open}{name}{close}{END}"));
+            }
+        }
+        Some(())
+    }
+
+    /// Whether [`Self::name`] can give the promise a variable in the list that its statement is in.
+    pub fn can_be_named(&self) -> bool {
+        match &self.hold {
+            Hold::Dropped(outer) => outer.within(Kind::ExpressionStatement).is_some(),
+            Hold::Named(holder) => holder.within(Kind::Declarator).is_some() && holder.is(Kind::Identifier),
+            Hold::Stored(_) => false,
+            Hold::Used | Hold::Obtainable(_) | Hold::Rest(..) => true,
+        }
+    }
+
+    /// Puts the promise in a variable, unless it is in one, and returns the variable's name.
+    pub fn name(&self, patch: &mut Patch) -> Option<String> {
+        if let Hold::Named(holder) = self.hold {
+            patch.include(&self.conversion);
+            return Some(holder.name().into());
+        }
+        if self.hold == Hold::Used {
+            let (name, declaration) = self.lift_out(patch)?;
+            patch.ahead_of(self.statement()?, &declaration);
+            return Some(name);
+        }
+        let name = match &self.hold {
+            Hold::Obtainable(_) => patch.declare(self.expression.scope(), &["finished"]),
+            _ => patch.declare_for(self.expression),
+        };
+        self.hand_over(patch, &format!("const {name} = "), "")?;
+        Some(name)
+    }
+
+    /// The code for the promises in a holder.
+    pub fn holder_code(&self, holder: Node) -> String {
+        let is_map = matches!(self.hold, Hold::Stored(_)) && self.expression.passed_to().is_some_and(is_set_call);
+        format!("{}{}", holder.text(), if is_map { ".values()" } else { "" })
+    }
+
+    /// Replaces the expression by a new variable; returns its name, and its declaration for the caller to place.
+    fn lift_out(&self, patch: &mut Patch) -> Option<(String, String)> {
+        let (expression, statement) = (self.expression, self.statement()?);
+        let is_optional = |node: Node| node.is(Kind::Choice) || node.is(Kind::Loop);
+        let runs_earlier =
+            |node: Node| matches!(node.kind(), Kind::Await | Kind::Assignment) && node.end() <= expression.start();
+        let mut around = expression.ancestors().take_while(|&node| statement.holds(node));
+        if !self.conversion.edits.is_empty() || around.any(is_optional) || statement.own_nodes().any(runs_earlier) {
+            return None;
+        }
+        let name = patch.declare_for(expression);
+        patch.replace(expression, &name);
+        let declaration = format!("const {name} = {}{END}", as_code(expression)?);
+        Some((name, declaration))
+    }
+}
+
+fn is_set_call(call: Node) -> bool {
+    call.called() == "set"
+}
+
+/// The pieces of a `new Promise` around code that signals its end by calling a function.
+struct Executor {
+    /// The name of the executor's parameter.
+    resolve: String,
+    /// What to pass where a function is expected.
+    listener: String,
+    /// Everything up to the executor's body.
+    head: String,
+}
+
+impl Executor {
+    fn around(node: Node) -> Self {
+        let resolve = Patch::default().parameter(node, &["resolve", "done", "settle"]);
+        let (listener, of) = match node.tree.is_typescript() {
+            true => (format!("() => {resolve}()"), "<void>"),
+            false => (resolve.clone(), ""),
+        };
+        Self { head: format!("new Promise{of}(({resolve}) => "), listener, resolve }
+    }
+
+    /// Makes `expression` the executor's body, in braces if it is to take several lines.
+    fn wrap(&self, patch: &mut Patch, expression: Node, is_long: bool) {
+        if is_long || expression.text().contains('\n') {
+            patch.wrap(expression, &format!("{}{{{INDENT}\n", self.head), &format!("{END}{DEDENT}\n}})"));
+        } else {
+            patch.wrap(expression, &self.head, ")");
+        }
+    }
+}
+
+/// The function that is the last argument of a call, written in place.
+fn last_function(call: Node<'_>) -> Option<Node<'_>> {
+    call.children_in(Slot::Argument).next_back().filter(|argument| argument.is(Kind::Function))
+}
