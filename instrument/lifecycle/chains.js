@@ -54,7 +54,7 @@ class Chains {
       return Reflect.apply(write, this, args);
     };
 
-    Socket.prototype.push = function (...args) {
+    Socket.prototype.push = function (/** @type {unknown[]} */ ...args) {
       const talk = talks.get(this);
       if (!talk) return Reflect.apply(push, this, args);
       talk.answered = talk.asking.shift() ?? talk.answered;

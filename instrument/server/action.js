@@ -4,6 +4,7 @@
 const fs = require('node:fs');
 const Module = require('node:module');
 const path = require('node:path');
+const vm = require('node:vm');
 
 /**
  * Text is the body of a function, so `main` may be a local name as well as an export.
@@ -12,6 +13,8 @@ const path = require('node:path');
  */
 function loadText(code, main) {
   const file = path.resolve('action.js');
+  // Compiled alone first, so that a syntax error quotes the user's text and not the wrapper.
+  vm.compileFunction(code, [], { filename: file });
   const findMain = `try { return ${main}; } catch (error) {
     if (error.name !== 'ReferenceError') throw error;
     return module.exports.${main} || exports.${main};
