@@ -91,7 +91,8 @@ fn an_end_in_a_pooled_connections_callback_belongs_to_the_invocation_that_asked(
 
 #[test]
 fn an_action_that_never_responds_times_out_and_frees_the_runtime() {
-    let server = Server::start(&node(22), &[]).with("const main = ({ hang }) => (hang ? new Promise(() => {}) : end());");
+    let server =
+        Server::start(&node(22), &[]).with("const main = ({ hang }) => (hang ? new Promise(() => {}) : end());");
     let timeout = failed(504, "The deadline passed before the action responded or called end().");
     assert_eq!(server.send("/run", run_within(1000, json!({ "hang": true }))).reply(), timeout);
     assert_eq!(server.termination().reply(), timeout);

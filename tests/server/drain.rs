@@ -48,7 +48,6 @@ fn the_response_waits_for_every_kind_of_work() {
     on_every_node(|node| {
         let (service, server) = (Service::start(), draining(node));
         for code in kinds {
-            println!("{code}");
             let mut response = server.begin(json!({ "code": code, "port": service.port() }));
             let request = service.next_held();
             assert!(response.is_unanswered(), "{code}");

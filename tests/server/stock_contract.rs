@@ -17,7 +17,9 @@ fn stock(node: &Path) -> Server {
 fn init_happens_once_and_before_run() {
     let server = stock(&node(22));
     assert_eq!(server.run(json!({})), failed(403, "System not initialized."));
-    for incomplete in [json!(null), json!({ "main": "main" }), json!({ "code": ECHO }), json!({ "main": 1, "code": ECHO })] {
+    for incomplete in
+        [json!(null), json!({ "main": "main" }), json!({ "code": ECHO }), json!({ "main": 1, "code": ECHO })]
+    {
         assert_eq!(server.init(incomplete), failed(403, "Missing main/no code to execute."));
     }
     let server = server.with(ECHO);
@@ -133,7 +135,8 @@ fn no_bad_request_leaves_it_stuck() {
 #[test]
 fn a_busy_runtime_refuses_but_pending_work_does_not_make_it_busy() {
     let service = Service::start();
-    let server = stock(&node(22)).with("const main = ({ url, wait }) => [fetch(url).then(() => ({})), {}][wait ? 0 : 1];");
+    let server =
+        stock(&node(22)).with("const main = ({ url, wait }) => [fetch(url).then(() => ({})), {}][wait ? 0 : 1];");
     let mut first = server.begin(json!({ "url": service.url("/held"), "wait": true }));
     let request = service.next_held();
     assert_eq!(server.run(json!({})), failed(403, "System not ready, status is running."));

@@ -2,14 +2,14 @@
 // Tells when no work is pending. Node's event loop knows of all work, native add-ons' too, so this takes what is
 // not work out of the loop's count, and waits for the loop to run empty.
 
-const { Socket } = require('node:net');
+const { Server, Socket } = require('node:net');
 const { Connections } = require('./connections');
 const { Timers } = require('./timers');
 
 const POLL_MS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** Handles that wait for the outside to begin something. */
-const LISTENERS = /^(Server|Socket|FSWatcher|FSEvent|StatWatcher)$/;
+/** UDP sockets and file watchers, which like servers wait for the outside to begin something. */
+const LISTENERS = /^(Socket|FSWatcher|FSEvent|StatWatcher)$/;
 
 /** @returns {any[]} the sockets, servers, child processes and ports that keep the loop alive */
 const activeHandles = () => /** @type {any} */ (process)._getActiveHandles();
@@ -78,7 +78,7 @@ class Drain {
    * @param {any} handle
    */
   #isNoWork(handle) {
-    if (!(handle instanceof Socket)) return LISTENERS.test(handle.constructor.name);
+    if (!(handle instanceof Socket)) return handle instanceof Server || LISTENERS.test(handle.constructor.name);
     return this.#connections.has(handle) || Boolean(/** @type {any} */ (handle).server);
   }
 

@@ -16,7 +16,8 @@ fn once(name: &str, script: &str, env: &[(&str, &Path)]) -> PathBuf {
     let lock = File::create(dir.join("lock")).unwrap();
     lock.lock().unwrap();
     if fs::read_to_string(dir.join("done")).ok().as_deref() != Some(script) {
-        let output = Command::new("sh").args(["-ec", script]).envs(env.iter().copied()).current_dir(&dir).output().unwrap();
+        let output =
+            Command::new("sh").args(["-ec", script]).envs(env.iter().copied()).current_dir(&dir).output().unwrap();
         assert!(output.status.success(), "cannot install {name}: {}", String::from_utf8_lossy(&output.stderr));
         fs::write(dir.join("done"), script).unwrap();
     }
@@ -46,9 +47,10 @@ pub fn client(node_major: u32) -> PathBuf {
            mkdir -p cpp
            tar -xf deps/aws-lambda-cpp*.tar.* -C cpp --strip-components=1
            sed 's/@[A-Z_]*@/0/' cpp/src/version.cpp.in > version.cpp
-           g++ -shared -fPIC -std=c++17 -DAWS_LAMBDA_LOG=0 -o {addon_dir}/rapid-client.node \
-             -I cpp/include -I "$MODULES/node-addon-api" -I "$MODULES/node-api-headers/include" \
+           g++ -shared -fPIC -std=c++20 -DAWS_LAMBDA_LOG=0 -o {addon_dir}/rapid-client.node \
+             -I cpp/include -I "$MODULES/node-addon-api" -I "$NODE"/node/node_modules/node-*/include/node \
              $(find src -name rapid-client.cc) cpp/src/runtime.cpp cpp/src/logging.cpp version.cpp -lcurl"#
     );
-    once(package, &script, &[("MODULES", &packages("lambda"))]).join(entry)
+    once(package, &script, &[("MODULES", &packages("lambda")), ("NODE", &packages(&format!("node{node_major}")))])
+        .join(entry)
 }

@@ -35,7 +35,8 @@ fn both_clients_build_into_add_ons_that_load() {
     assert!(install::emulator().is_file());
     for (major, addon) in [(22, "../dist/rapid-client.node"), (24, "rapid-client.node")] {
         let mut load = Command::new(node(major));
-        load.args(["-p", "Object.keys(require(process.argv[1])).join()"]).arg(install::client(major).with_file_name(addon));
+        load.args(["-p", "Object.keys(require(process.argv[1])).join()"])
+            .arg(install::client(major).with_file_name(addon));
         assert_eq!(load.env("AWS_LAMBDA_RUNTIME_API", "127.0.0.1:1").output().unwrap().stdout, b"next,done,error\n");
     }
 }
@@ -85,7 +86,8 @@ fn a_streaming_handler_is_held_too() {
 
 #[test]
 fn a_callback_handler_still_responds_when_the_loop_is_empty() {
-    let code = "exports.handler = (event, context, callback) => { setTimeout(() => end(), 20); callback(null, event); };";
+    let code =
+        "exports.handler = (event, context, callback) => { setTimeout(() => end(), 20); callback(null, event); };";
     let function = Function::start(22, code, &[]);
     for number in 1..=3 {
         assert_eq!(function.invoke(json!(number)).reply().1, number);
@@ -183,7 +185,10 @@ fn where_it_cannot_hold_it_says_so_and_end_is_harmless() {
     for (env, message) in [
         (vec![], ""),
         (vec![api], "pgraph: end() holds nothing: the extension could not register"),
-        (vec![api, ("AWS_LAMBDA_MAX_CONCURRENCY", "4")], "pgraph: end() holds nothing here: AWS_LAMBDA_MAX_CONCURRENCY"),
+        (
+            vec![api, ("AWS_LAMBDA_MAX_CONCURRENCY", "4")],
+            "pgraph: end() holds nothing here: AWS_LAMBDA_MAX_CONCURRENCY",
+        ),
     ] {
         let mut command = Command::new(node(24));
         command.args(["--require", "./opt/pgraph/end.js", "-e", "end()"]).current_dir(project.dir());
