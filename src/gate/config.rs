@@ -220,9 +220,12 @@ impl Config {
         let mut handlers = discover(&query)?;
 
         let excluded = self.globs(&self.settings.exclude, path_forms, true)?;
+        let named = given.iter().filter_map(|name| name.rsplit_once('#'));
+        let named: Vec<_> =
+            named.filter_map(|(file, export)| Some((dunce::canonicalize(file).ok()?, export))).collect();
         handlers.retain(|handler| {
             let file = relative_to(self.dir(), &handler.file);
-            let by_name = given.contains(&handler.id()) || roots.contains(&handler.file);
+            let by_name = roots.contains(&handler.file) || named.contains(&(handler.file.clone(), &handler.export));
             by_name || !(excluded.is_match(&file) || excluded.is_match(format!("{file}#{}", handler.export)))
         });
         for handler in &mut handlers {

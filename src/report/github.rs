@@ -1,6 +1,6 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::words::{details, one_line, shortfall, steps, workspace_path};
+use super::words::{details, one_line, shortfall, steps, unreached, workspace_path};
 use super::{Finding, HandlerReport, Report, Severity, Status, Summary};
 
 pub fn render(report: &Report) -> String {
@@ -35,7 +35,7 @@ fn finding(finding: &Finding) -> String {
 }
 
 fn incomplete(level: &str, handler: &HandlerReport) -> String {
-    let missed = &handler.coverage.missed;
+    let missed = unreached(handler);
     let (file, line) = missed.first().map_or((&handler.file, 1), |site| (&site.file, site.line));
     let title = format!("pgraph {}", if handler.status == Status::Error { "could not run" } else { "partial" });
     let mut lines = Vec::from_iter(shortfall(handler));

@@ -1,7 +1,7 @@
 //! The report for a pull request or a job summary.
 
 use super::picture::mermaid;
-use super::words::{count, details, one_line, shorten, shortfall, steps};
+use super::words::{count, details, one_line, shorten, shortfall, steps, unreached};
 use super::{Finding, Report, Severity, Sources, Status, Summary};
 use std::collections::BTreeSet;
 
@@ -64,7 +64,7 @@ fn incomplete(report: &Report) -> impl Iterator<Item = String> {
     let handlers = report.unaccepted(Status::Error).chain(report.unaccepted(Status::Partial));
     handlers.enumerate().map(|(index, handler)| {
         let heading = if index == 0 { "\n### Not checked in full\n\n" } else { "" };
-        let missed = handler.coverage.missed.iter().take(10).map(|site| {
+        let missed = unreached(handler).iter().take(10).map(|site| {
             format!("  - not reached: {} {}\n", code(&format!("{}:{}", site.file, site.line)), code(&site.text))
         });
         format!("{heading}- {}\n{}", prose(&shortfall(handler).unwrap_or_default()), missed.collect::<String>())

@@ -1,6 +1,6 @@
 //! SARIF 2.1.0, for code scanning.
 
-use super::words::{details, shortfall, steps, workspace_path};
+use super::words::{details, shortfall, steps, unreached, workspace_path};
 use super::{Finding, HandlerReport, Location, Report, Rule, Sources, Status, signature};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -86,7 +86,7 @@ fn result(finding: &Finding, fingerprint: &str) -> Value {
 }
 
 fn notification(handler: &HandlerReport) -> Value {
-    let missed = handler.coverage.missed.iter().map(|site| {
+    let missed = unreached(handler).iter().map(|site| {
         let region = json!({ "startLine": site.line, "startColumn": site.column });
         json!({ "physicalLocation": { "artifactLocation": artifact(&site.file), "region": region } })
     });

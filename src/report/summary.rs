@@ -5,6 +5,9 @@ use super::{Report, Rule, Severity, Silencer, Status};
 use std::collections::BTreeSet;
 use std::fmt;
 
+/// With more than this, a team is likely to be adopting the gate rather than held up by it.
+const MANY_FINDINGS: usize = 3;
+
 pub struct Summary {
     /// What was found, in one sentence.
     pub headline: String,
@@ -23,6 +26,7 @@ impl Summary {
             ("Sites", sites(report)),
             ("Stand-ins", stand_ins),
             ("Silenced", silenced(report)),
+            ("Strict", strictness(report).into()),
         ];
         rows.retain(|(_, figures)| !figures.is_empty());
         Self { headline: headline(report), rows, next: next_step(report) }
@@ -89,6 +93,12 @@ fn silenced(report: &Report) -> String {
     ])
 }
 
+/// Says why a run with no error fails.
+fn strictness(report: &Report) -> &'static str {
+    let only_by_strictness = report.fails() && report.with_severity(Severity::Error).next().is_none();
+    if only_by_strictness { "warnings and partial handlers fail this run" } else { "" }
+}
+
 fn next_step(report: &Report) -> Option<String> {
     let lost: Vec<_> =
         report.with_severity(Severity::Error).filter(|found| found.rule == Rule::BrokenPromise).collect();
@@ -97,14 +107,15 @@ fn next_step(report: &Report) -> Option<String> {
         let alone = lost.iter().flat_map(|finding| finding.handlers()).all(|handler| *handler == first.handler);
         let target = if alone { shell_word(&first.handler) } else { shared_folder(report) };
         let command = format!("pgraph fix --await {target}");
-        return Some(format!("`{}` makes the response wait; add --diff to see the patch first", command.trim_end()));
+        let postpone = if lost.len() > MANY_FINDINGS { "; `--write-baseline FILE` accepts them for now" } else { "" };
+        return Some(format!("`{}` makes the response wait{postpone}", command.trim_end()));
     }
     if let Some(finding) = report.with_severity(Severity::Error).next() {
         return Some(explain(finding.rule));
     }
     if let Some(handler) = report.unaccepted(Status::Error).next() {
-        let id = shell_word(&handler.id());
-        return Some(format!("`pgraph lint --verbose {id}` shows the log of a handler that could not be run"));
+        let accept = "`--write-baseline FILE` or `exclude` in pgraph.toml";
+        return Some(format!("mend what keeps {} from running, or accept it with {accept}", handler.id()));
     }
     if let Some(handler) = report.unaccepted(Status::Partial).max_by_key(|handler| handler.coverage.missed.len()) {
         let id = shell_word(&handler.id());

@@ -1,7 +1,7 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
 use super::sources::Source;
-use super::words::{details, one_line, shorten, shortfall, steps};
+use super::words::{details, one_line, shorten, shortfall, steps, unreached};
 use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
@@ -92,7 +92,7 @@ fn bare_place(location: &Location) -> Origin<'static> {
 
 fn incomplete_handler(handler: &HandlerReport) -> Group<'static> {
     let level = if handler.status == Status::Error { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
-    let missed = &handler.coverage.missed;
+    let missed = unreached(handler);
     let mut lines: Vec<_> = missed
         .iter()
         .take(MISSED_SHOWN)

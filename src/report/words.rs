@@ -1,6 +1,6 @@
 //! Wording and escaping that the renderers share.
 
-use super::{Finding, HandlerReport, Related, Role, Status};
+use super::{Finding, HandlerReport, Missed, Related, Role, Status};
 use crate::paths;
 use std::path::Path;
 
@@ -70,7 +70,7 @@ pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
         ("reached with", reach.event.clone()),
         ("given", some_of(&reach.choices, 6)),
         ("forced", some_of(&reach.forced, 6)),
-        ("made to fail", some_of(&reach.failures, 6)),
+        ("when", some_of(&reach.failures, 6)),
     ];
     details.extend(finding.notes.iter().map(|note| ("note", note.clone())));
     details.push(("help", finding.help.clone()));
@@ -78,7 +78,7 @@ pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     details
 }
 
-/// The related places that lie outside the dropped statement or add to it, in the order of the chain.
+/// The related places in the order of the chain.
 pub fn steps(finding: &Finding) -> Vec<&Related> {
     let mut steps: Vec<_> = finding.related.iter().collect();
     steps.sort_by_key(|step| match step.role {
@@ -88,6 +88,11 @@ pub fn steps(finding: &Finding) -> Vec<&Related> {
         Role::Terminates => 3,
     });
     steps
+}
+
+/// The sites that no run reached. For a handler that could not be run, they would only bury the cause.
+pub fn unreached(handler: &HandlerReport) -> &[Missed] {
+    if handler.status == Status::Error { &[] } else { &handler.coverage.missed }
 }
 
 /// Why a handler's verdict is incomplete, if it is.

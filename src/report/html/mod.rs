@@ -3,7 +3,7 @@
 mod listing;
 
 use super::picture::svg;
-use super::words::{details, markup, shortfall, steps};
+use super::words::{details, markup, shortfall, steps, unreached};
 use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
 use listing::{Listing, Mark};
 use std::collections::BTreeMap;
@@ -109,7 +109,7 @@ impl Section<'_> {
                 listing.mark(sources, file, *line..=*line, Mark::Shown);
             }
         }
-        for site in &self.handler.coverage.missed {
+        for site in unreached(self.handler) {
             listing.mark(sources, &site.file, site.line..=site.line, Mark::Missed);
         }
         let nodes = self.handler.graph.iter().flat_map(|picture| &picture.nodes);
@@ -120,7 +120,7 @@ impl Section<'_> {
     }
 
     fn unchecked(&self, listing: &Listing) -> String {
-        let missed = &self.handler.coverage.missed;
+        let missed = unreached(self.handler);
         let not_reached = (!missed.is_empty()).then(|| "Some sites were not reached".to_owned());
         let Some(title) = shortfall(self.handler).or(not_reached) else { return String::new() };
         let items = missed.iter().map(|site| {
