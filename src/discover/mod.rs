@@ -10,7 +10,7 @@ mod helpers;
 mod manifests;
 mod parallel;
 mod target;
-mod walk;
+pub mod walk;
 
 use crate::handler::{Handler, Platform};
 use crate::paths;
