@@ -154,9 +154,8 @@ function passOn({ part, args }, byUser) {
   if (routes.length === 0) return undefined;
   const served = serve(part, routes);
   const callback = args.at(-1);
-  if (!byUser || !isFunction(callback)) return [served];
-  served.then((result) => callback(null, result), callback);
-  return [undefined];
+  if (byUser && isFunction(callback)) served.then((result) => callback(null, result), callback);
+  return [served];
 }
 
 /**
@@ -169,6 +168,7 @@ function callPart(part, self, args) {
   const site = siteOf(part, self);
   /** @type {Call} */
   const call = { part, args, flags: site?.flags ?? 0, label: part.label };
+  library.onCall?.(part);
   const { methods = {} } = library.profile;
   if (Object.hasOwn(methods, name)) return methods[name](call);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;

@@ -112,8 +112,10 @@ async function serve(part, routes) {
   /** @type {(value?: unknown) => void} */
   let answer = () => {};
   const answered = new Promise((resolve) => (answer = resolve));
-  const args = argumentsFor(fn, route.part).map((arg) => watchAnswer(arg, answer));
-  const returned = fn.apply(self, args);
+  route.part.library.onCall = ({ name, isResult, path }) => {
+    if (path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult)) scheduler.soon(answer);
+  };
+  const returned = fn.apply(self, argumentsFor(fn, route.part));
   const result = await returned;
   const isAsync = returned instanceof Promise;
   if (result === undefined && !(isAsync && fn.length < 2)) {
@@ -121,22 +123,6 @@ async function serve(part, routes) {
     await answered;
   }
   return result ?? {};
-}
-
-/**
- * @param {any} argument
- * @param {() => void} answer called a step after the route calls `argument`, or one of its answering methods
- */
-function watchAnswer(argument, answer) {
-  return new Proxy(argument, {
-    apply: (target, self, args) => (scheduler.soon(answer), Reflect.apply(target, self, args)),
-    get(target, key) {
-      const value = target[key];
-      return typeof key === 'string' && typeof value === 'function' && ANSWERS.test(key)
-        ? watchAnswer(value, answer)
-        : value;
-    },
-  });
 }
 
 module.exports = { argumentsFor, register, routesOf, runJob, serve };

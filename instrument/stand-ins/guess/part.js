@@ -58,6 +58,8 @@ class Library {
   sendTimer;
   /** Whether it has been used as a stream. */
   streams = false;
+  /** @type {((part: Part) => void) | undefined} told of each call, while one of its routes runs */
+  onCall;
 
   /**
    * @param {string} name

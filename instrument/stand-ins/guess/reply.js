@@ -83,7 +83,10 @@ function replyTo(call) {
   const { part, label } = call;
   const { replies = {} } = part.library.profile;
   const known = Object.hasOwn(replies, part.name) ? replies[part.name] : replies['*'];
-  return known ? known(call) : withMethods(shapes.value(label), part.result());
+  if (known) return known(call);
+  return rootSpot(label).demand.isUsedAs('called')
+    ? part.result().value
+    : withMethods(shapes.value(label), part.result());
 }
 
 module.exports = { replyTo, scalarField, scalarResult, unusualField, withMethods };
