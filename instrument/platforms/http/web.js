@@ -79,6 +79,13 @@ const openQueries = run.perRun(() => {
 });
 
 /**
+ * Carries over what a platform has added, such as `cf`. Node 20 keeps a request's own state under symbols.
+ * @param {Request} from
+ * @param {Request} to
+ */
+const withFieldsOf = (from, to) => Object.assign(to, Object.fromEntries(Object.entries(from)));
+
+/**
  * @param {HttpRequest} request
  * @param {typeof Request} [Type]
  * @returns {Request}
@@ -97,7 +104,7 @@ function createRequest(request, Type = Request) {
   override(made, {
     json: async () => JSON.parse(bodyText),
     formData: async () => openForm(),
-    clone: () => Object.assign(createRequest(request, Type), made),
+    clone: () => withFieldsOf(made, createRequest(request, Type)),
   });
   return made;
 }
@@ -109,7 +116,7 @@ function createRequest(request, Type = Request) {
  */
 function enterApp(given, list) {
   const request = routes.steer(list);
-  return request ? Object.assign(createRequest(request), given) : given;
+  return request ? withFieldsOf(given, createRequest(request)) : given;
 }
 
 /**
