@@ -221,13 +221,24 @@ let player;
 /** Takes the events by which Node would end the process, or tell the handler that it is about to. */
 function interceptProcessEvents() {
   const { emit } = process;
+  const tellListeners = (/** @type {unknown[]} */ ...event) => {
+    try {
+      Reflect.apply(emit, process, event);
+    } catch (error) {
+      player.uncaught(error);
+    }
+  };
   /** @type {Record<string, (...args: any[]) => void>} */
   const taken = {
     beforeExit: scheduler.onRealIdle,
-    uncaughtException: (error) => player.uncaught(error),
+    uncaughtException(error, origin) {
+      player.uncaught(error);
+      tellListeners('uncaughtException', error, origin);
+    },
     unhandledRejection(error, promise) {
       run.sawError(error);
       recorder.mark(trace.MARK.UNHANDLED, recorder.promiseId(promise));
+      tellListeners('unhandledRejection', error, promise);
     },
     rejectionHandled() {},
     warning() {},

@@ -169,9 +169,8 @@ impl Drawing<'_> {
         // An edge that a longer path implies says nothing. A path through a `catch` is only taken on failure.
         let mut certain: DiGraphMap<usize, ()> = pairs.iter().filter(|(from, _)| !self.is_catch(*from)).collect();
         pairs.retain(|&(from, to)| {
-            let is_input = self.nodes[to].kind == NodeKind::Combinator && from != 0;
             let implied =
-                !is_input && certain.remove_edge(from, to).is_some() && has_path_connecting(&certain, from, to, None);
+                certain.remove_edge(from, to).is_some() && has_path_connecting(&certain, from, to, None);
             if !implied && !self.is_catch(from) {
                 certain.add_edge(from, to, ());
             }
