@@ -8,10 +8,9 @@ const nothing = () => {};
 /** Packages read tables from these. The other bindings would lead past the sandbox. */
 const HARMLESS_BINDINGS = ['buffer', 'config', 'constants', 'http_parser', 'natives', 'util', 'uv'];
 
-/** The working directory is only a value, as a handler may enter a folder that exists in the overlay alone. */
+/** A function starts in its own root. That is only a value, as it may enter a folder of the overlay's. */
 function virtualizeWorkingDirectory() {
-  const directory = process.cwd();
-  const state = run.perRun(() => ({ directory }));
+  const state = run.perRun(() => ({ directory: run.settings.target.root }));
   process.cwd = () => state().directory;
   process.chdir = (to) => void (state().directory = path.resolve(state().directory, to));
 }

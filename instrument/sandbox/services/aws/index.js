@@ -5,6 +5,7 @@ const { createHash } = require('node:crypto');
 const { awsReply } = require('../../../stand-ins/aws/replies');
 const shapes = require('../../../shapes');
 const { identify } = require('./identify');
+const { marshal } = require('../../../shapes/attributes');
 const outputs = require('./outputs');
 const { PROTOCOLS } = require('./protocols');
 
@@ -14,11 +15,15 @@ const { PROTOCOLS } = require('./protocols');
 const md5 = (text) => createHash('md5').update(String(text)).digest('hex');
 
 /**
- * A made-up item, as attribute values. Only the fields that it has by now survive the wire.
+ * A made-up item, as attribute values, for an SDK that is bundled into the user's code.
  * @param {string} path
  * @param {string} name
  */
-const item = (path, name) => require('../../../stand-ins/aws/attributes').marshall(shapes.record(path, name));
+function item(path, name) {
+  const fields = shapes.record(path, name);
+  const isAttribute = (/** @type {unknown} */ value) => /^(?:[SNB]S?|[ML]|BOOL|NULL)$/.test(Object.keys(Object(value)).join());
+  return Object.values(fields).every(isAttribute) ? fields : marshal(fields);
+}
 
 /**
  * What an SDK checks or decodes in a reply, and the stand-ins have no need of.
@@ -29,27 +34,17 @@ const FINISHES = {
     const items = (/** @type {unknown[]} */ list) => Array.from(list, () => item(`${label}.Items[]`, 'Items'));
     for (const name of ['Item', 'Attributes']) reply[name] &&= item(`${label}.${name}`, name);
     reply.Items &&= items(reply.Items);
-    for (const table of Object.keys(reply.Responses ?? {})) reply.Responses[table] = items(reply.Responses[table]);
+    reply.Responses &&= Object.fromEntries(Object.entries(reply.Responses).map(([table, list]) => [table, items(list)]));
   },
   SQS(reply, { MessageBody, Entries }) {
     if (MessageBody !== undefined) reply.MD5OfMessageBody = md5(MessageBody);
-    for (const message of reply.Messages ?? []) message.MD5OfBody = md5(message.Body);
-    reply.Successful?.forEach((/** @type {Bag} */ entry, /** @type {number} */ index) => {
-      entry.MD5OfMessageBody = md5(Entries[index].MessageBody);
-    });
+    reply.Messages &&= reply.Messages.map((/** @type {Bag} */ message) => ({ ...message, MD5OfBody: md5(message.Body) }));
+    reply.Successful &&= reply.Successful.map((/** @type {Bag} */ entry, /** @type {number} */ index) => ({
+      ...entry,
+      MD5OfMessageBody: md5(Entries[index]?.MessageBody),
+    }));
   },
 };
-
-/**
- * The fields that a value has now, without those that would appear on being read.
- * @param {any} value
- * @returns {any}
- */
-function plain(value) {
-  if (typeof value !== 'object' || value === null || value instanceof Date || Buffer.isBuffer(value)) return value;
-  if (Array.isArray(value)) return Array.from(value, plain);
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, plain(field)]));
-}
 
 /**
  * @param {import('../web').Request} request
@@ -66,9 +61,9 @@ function callOf(request) {
     failures: ['status'],
     succeed(canned) {
       const whole = canned ?? awsReply(service, action, input);
-      const reply = plain(whole);
+      const reply = { ...whole };
       if (!canned || service === 'SQS') FINISHES[service]?.(reply, input, label);
-      const draft = PROTOCOLS[protocol].succeed(reply, action);
+      const draft = PROTOCOLS[protocol].succeed(shapes.snapshot(reply), action);
       const id = canned ? 'canned' : outputs.remember(label, whole);
       return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
     },

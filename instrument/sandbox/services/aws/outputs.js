@@ -33,6 +33,9 @@ function reopen(output, id) {
   for (const name of Object.keys(output)) {
     if (!(name in reply) && Array.isArray(output[name]) && output[name].length === 0) delete output[name];
   }
+  for (const [name, value] of Object.entries(reply)) {
+    if (Array.isArray(value) || shapes.isOpen(value) || name === 'Responses') output[name] = value;
+  }
   // What the reply lacks on purpose, such as the token of a next page, must not appear.
   for (const name of Object.getOwnPropertyNames(reply).filter((known) => !(known in output))) {
     Object.defineProperty(output, name, { value: undefined, writable: true, configurable: true });
