@@ -6,6 +6,7 @@ const { encodingOf } = require('../shapes/kinds');
 const { ACCOUNT } = require('../shapes/names');
 const { openAt } = require('../shapes/open');
 const { optionsOf, texts } = require('../shapes/scalars');
+const { signRequests } = require('../shapes/signatures');
 const { chooseRoute, fillPath, headersAt, joined } = require('./request');
 const { anyObject, arn, id, lazy, messageAt, pick, text, textTable } = require('./template');
 
@@ -23,6 +24,7 @@ const authorizer = lazy((spot) => orAbsent(spot, [{ label: 'present', make: () =
  * @param {boolean} inLowerCase
  */
 function headers({ demand }, inLowerCase) {
+  signRequests();
   const type = demand.at('body').keys.has('<form>') ? 'application/x-www-form-urlencoded' : 'application/json';
   return lazy((spot) => headersAt(spot, inLowerCase ? { host: 'example.com', 'content-type': type } : { Host: 'example.com', 'Content-Type': type }));
 }

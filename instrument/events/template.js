@@ -20,10 +20,20 @@ const MARKERS = /^(?:Records|records|detail|detail-type|source|httpMethod|reques
 const lazy = (make) => new Lazy(make);
 
 /**
+ * An object that the platform does not send, but without which the code could only crash: middleware may add it.
+ * @param {Spot} spot
+ */
+function takenForGranted(spot) {
+  const { demand } = spot;
+  const isChecked = demand.tests.length > 0 || demand.isUsedAs('optional', 'defaulted');
+  return isChecked || demand.names.length === 0 ? undefined : objectAt(spot);
+}
+
+/**
  * @param {Spot} spot
  * @param {object} template
  */
-const closedAt = (spot, template) => openAt(spot, template, null);
+const closedAt = (spot, template) => openAt(spot, template, takenForGranted);
 
 /**
  * A whole event. It may have further fields, as a caller's input can add them, but by default not another kind's.
@@ -31,7 +41,7 @@ const closedAt = (spot, template) => openAt(spot, template, null);
  * @param {object} template
  */
 const eventAt = (spot, template) =>
-  openAt(spot, template, (field) => orAbsent(field, optionsAt(field), { unlikely: MARKERS.test(field.name) }), null);
+  openAt(spot, template, (field) => orAbsent(field, optionsAt(field), { unlikely: MARKERS.test(field.name) }), takenForGranted);
 
 /** @param {object} [known] an object whose other fields are the sender's to choose */
 const anyObject = (known = {}) => lazy((spot) => objectAt(spot, { ...known }));

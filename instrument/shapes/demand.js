@@ -1,9 +1,13 @@
 'use strict';
 // All that the user's code does with one value: the fields that it reads, its uses and its tests.
 
+const { Calls } = require('./calls');
 const { fieldsOf, foldCase, isIndex, knowledge } = require('./knowledge');
 
 /** @typedef {import('./knowledge').Place} Place */
+
+/** @param {import('./calls').Visit} field */
+const isReadAsData = ({ place }) => !place.uses.includes('called');
 
 class Demand {
   /** @type {Map<string, Demand>} */
@@ -17,11 +21,12 @@ class Demand {
   /** @type {import('./hints').Test[]} */
   tests = [];
 
-  /** @param {Place[]} starts */
+  /** @param {import('./calls').Visit[]} starts */
   constructor(starts) {
     this.starts = starts;
     this.knowledge = knowledge();
-    this.places = this.knowledge.reach(starts);
+    this.visits = this.knowledge.reach(starts);
+    this.places = new Set([...this.visits].map(({ place }) => place));
     for (const { uses, fields, tests } of this.places) {
       for (const use of uses) this.uses.add(use);
       for (const key of fields.keys()) this.keys.add(key);
@@ -36,7 +41,7 @@ class Demand {
 
   /** The fields that are read as data, not called. */
   get names() {
-    const isData = (/** @type {string} */ key) => !fieldsOf(this.places, key).every(({ uses }) => uses.includes('called'));
+    const isData = (/** @type {string} */ key) => fieldsOf(this.visits, key).some(isReadAsData);
     return (this.#names ??= [...this.keys].filter((key) => !key.startsWith('<') && !isIndex(key) && isData(key)));
   }
 
@@ -52,7 +57,7 @@ class Demand {
    */
   at(key) {
     let field = this.#fields.get(key);
-    if (field?.knowledge !== knowledge()) this.#fields.set(key, (field = new Demand(fieldsOf(this.places, key))));
+    if (field?.knowledge !== knowledge()) this.#fields.set(key, (field = new Demand(fieldsOf(this.visits, key))));
     return field;
   }
 
@@ -93,7 +98,7 @@ const shapeOf = (namesake, otherwise) => (namesake.keys.size > 0 ? namesake : ot
  */
 function remembered(key, starts) {
   const { memo } = knowledge();
-  if (!memo.has(key)) memo.set(key, new Demand(starts()));
+  if (!memo.has(key)) memo.set(key, new Demand(starts().map((place) => Calls.NONE.at(place))));
   return memo.get(key);
 }
 
@@ -109,6 +114,9 @@ const shared = (name) => remembered(`#${name}`, () => knowledge().shared(name));
 /** @param {Place | undefined} place */
 const on = (place) => remembered(place, () => (place ? [place] : []));
 
+/** @param {string} name whether the code reads a field of this name, in any case, other than to call it */
+const isReadSomewhere = (name) => namedInAnyCase(name).starts.some(isReadAsData);
+
 /**
  * The demand on a parameter of an exported function.
  * @param {string} exported its name, with dots for a nested one
@@ -116,4 +124,4 @@ const on = (place) => remembered(place, () => (place ? [place] : []));
  */
 const parameter = (exported, position) => shared(`${exported.split('.').at(-1)}(${position}`);
 
-module.exports = { Demand, named, namedInAnyCase, on, parameter, shared };
+module.exports = { Demand, isReadSomewhere, named, namedInAnyCase, on, parameter, shared };

@@ -113,4 +113,10 @@ function environment(known) {
   });
 }
 
-module.exports = { environment };
+/**
+ * The placeholder for a variable that a platform hands over by other means than `process.env`.
+ * @param {string} name
+ */
+const variable = (name) => placeholderOnce(name);
+
+module.exports = { environment, variable };

@@ -23,6 +23,8 @@ export interface Test {
 export interface Node {
   fields?: Record<string, number>;
   flows?: number[];
+  enters?: [parameter: number, call: number][];
+  returns?: number[];
   stores?: [owner: number, key: string][];
   uses?: string[];
   tests?: Test[];

@@ -2,7 +2,7 @@
 // Values that take the shape of what the user's code reads from them and compares them with.
 
 const demands = require('./demand');
-const { environment } = require('./environment');
+const { environment, variable } = require('./environment');
 const { failure } = require('./failures');
 const { invent, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
 const json = require('./json');
@@ -79,4 +79,4 @@ function record(path, name) {
  */
 const jsonText = (path, known = {}) => json.textAt(rootSpot(path), known);
 
-module.exports = { environment, failure, install: json.install, isOpen, jsonText, learn, list, open, record, snapshot, value };
+module.exports = { environment, failure, install: json.install, isOpen, jsonText, learn, list, open, record, snapshot, value, variable };

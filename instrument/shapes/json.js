@@ -5,6 +5,7 @@
 const run = require('../kernel/run');
 const demands = require('./demand');
 const { evidentKind } = require('./kinds');
+const { whilePrinting } = require('./offers');
 const { isOpen, openAt, snapshot } = require('./open');
 const { madeUp } = require('./scalars');
 const { rootSpot, runningCall } = require('./spot');
@@ -67,6 +68,8 @@ function reopen(written, known) {
 
 function install() {
   const patched = {
+    /** @type {(value: unknown, replacer?: any, space?: string | number) => string} */
+    stringify: (value, replacer, space) => whilePrinting(() => stringify(value, replacer, space)),
     /** @type {JSON['parse']} */
     parse(source, reviver) {
       // Middleware may parse a body that was made as the object that the handler expects.
@@ -83,7 +86,7 @@ function install() {
       }
     },
   };
-  JSON.parse = patched.parse;
+  Object.assign(JSON, patched);
 
   const { structuredClone: clone } = globalThis;
   globalThis.structuredClone = function structuredClone(value, options) {

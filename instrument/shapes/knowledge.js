@@ -2,7 +2,9 @@
 // The hints of the modules that this run has loaded, joined into one graph of where values go.
 
 const run = require('../kernel/run');
+const { Calls } = require('./calls');
 
+/** @typedef {import('./calls').Visit} Visit */
 /** @typedef {import('./hints').Hints} Hints */
 /** @typedef {import('./hints').Operand} Operand */
 
@@ -12,6 +14,8 @@ const run = require('../kernel/run');
  * @property {Module} module
  * @property {Map<string, Place>} fields
  * @property {Place[]} flows
+ * @property {[parameter: Place, call: Place][]} enters
+ * @property {Place[]} returns
  * @property {[Place, string][]} stores
  * @property {string[]} uses
  * @property {import('./hints').Test[]} tests
@@ -21,7 +25,7 @@ const run = require('../kernel/run');
 /** How many objects deep a value is followed after it is stored in one. */
 const MAX_NESTING = 4;
 /** A value that goes to more places than this has met a helper that everything passes through. */
-const MAX_PLACES = 2000;
+const MAX_VISITS = 4000;
 
 /** @type {Map<string, Place[]>} */
 const sharedPlaces = new Map();
@@ -47,11 +51,13 @@ class Module {
     this.calls = hints.calls;
     /** @type {Place[]} */
     const places = (this.places = hints.nodes.map(({ uses = [], tests = [] }) => {
-      return { module: this, fields: new Map(), flows: [], stores: [], uses, tests };
+      return { module: this, fields: new Map(), flows: [], enters: [], returns: [], stores: [], uses, tests };
     }));
-    hints.nodes.forEach(({ fields = {}, flows = [], stores = [] }, number) => {
+    hints.nodes.forEach(({ fields = {}, flows = [], enters = [], returns = [], stores = [] }, number) => {
       const place = places[number];
       place.flows = flows.map((to) => places[to]);
+      place.enters = enters.map(([parameter, call]) => [places[parameter], places[call]]);
+      place.returns = returns.map((call) => places[call]);
       place.stores = stores.map(([owner, key]) => [places[owner], key]);
       for (const [key, field] of Object.entries(fields)) {
         place.fields.set(key, places[field]);
@@ -73,20 +79,21 @@ class Module {
 const isIndex = (key) => /^\d+$/.test(key);
 
 /**
- * The places that stand for the field `key` of any of `owners`.
- * @param {Iterable<Place>} owners
+ * The visits that stand for the field `key` of any of `owners`.
+ * @param {Iterable<Visit>} owners
  * @param {string} key
  */
 function fieldsOf(owners, key) {
-  /** @type {Place[]} */
+  /** @type {Visit[]} */
   const found = [];
-  /** @type {Place[]} */
+  /** @type {Visit[]} */
   const computed = [];
   const indexed = isIndex(key);
-  for (const { fields } of owners) {
-    for (const [name, field] of fields) {
-      if (name === key || (key === '<item>' && isIndex(name)) || (indexed && name === '<item>')) found.push(field);
-      else if (name === '<any>' && (key === '<item>' || !key.startsWith('<'))) computed.push(field);
+  for (const { place, calls } of owners) {
+    for (const [name, field] of place.fields) {
+      const isMeant = name === key || (key === '<item>' && isIndex(name)) || (indexed && name === '<item>');
+      if (isMeant) found.push(calls.at(field));
+      else if (name === '<any>' && (key === '<item>' || !key.startsWith('<'))) computed.push(calls.at(field));
     }
   }
   return found.length > 0 ? found : computed;
@@ -99,7 +106,7 @@ function fieldsOf(owners, key) {
 class Knowledge {
   /** @type {Map<Module, Knowledge>} */
   #next = new Map();
-  /** @type {Map<Place, Set<Place>>[]} */
+  /** @type {Map<Visit, Set<Visit>>[]} */
   #reached = [];
   /** @type {Map<unknown, any>} */
   memo = new Map();
@@ -142,31 +149,37 @@ class Knowledge {
   }
 
   /**
-   * Every place that a value at one of `starts` may go to.
-   * @param {Place[]} starts
+   * Everywhere that a value at one of `starts` may go.
+   * @param {Visit[]} starts
    */
   reach(starts, nesting = MAX_NESTING) {
     const reached = new Set(starts);
-    for (const place of reached) {
-      if (reached.size > MAX_PLACES) break;
-      for (const next of place.flows) reached.add(next);
-      if (place.sharedAs) for (const same of this.shared(place.sharedAs)) reached.add(same);
+    for (const { place, calls } of reached) {
+      if (reached.size > MAX_VISITS) break;
+      for (const next of place.flows) reached.add(calls.at(next));
+      for (const same of place.sharedAs ? this.shared(place.sharedAs) : []) reached.add(calls.at(same));
+      for (const [parameter, call] of place.enters) reached.add(calls.into(call).at(parameter));
+      for (const call of place.returns) {
+        if (calls === Calls.NONE || calls.innermost === call) reached.add((calls.outer ?? calls).at(call));
+      }
       for (const [owner, key] of nesting > 0 ? place.stores : []) {
-        for (const read of fieldsOf(this.#reachOf(owner, nesting - 1), key)) reached.add(read);
+        // What is kept in `this` or in an export outlives the call.
+        const holder = (owner.sharedAs ? Calls.NONE : calls).at(owner);
+        for (const read of fieldsOf(this.#reachOf(holder, nesting - 1), key)) reached.add(read);
       }
     }
     return reached;
   }
 
   /**
-   * @param {Place} place
+   * @param {Visit} visit
    * @param {number} nesting
-   * @returns {Set<Place>}
+   * @returns {Set<Visit>}
    */
-  #reachOf(place, nesting) {
+  #reachOf(visit, nesting) {
     const known = (this.#reached[nesting] ??= new Map());
-    const reached = known.get(place) ?? this.reach([place], nesting);
-    known.set(place, reached);
+    const reached = known.get(visit) ?? this.reach([visit], nesting);
+    known.set(visit, reached);
     return reached;
   }
 }

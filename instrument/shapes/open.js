@@ -1,9 +1,10 @@
 'use strict';
 // Open values: objects and lists whose fields are made when they are first read.
 
-const { namedInAnyCase } = require('./demand');
+const { isReadSomewhere } = require('./demand');
 const { isIndex } = require('./knowledge');
 const { word } = require('./names');
+const { isPrinting, withheld } = require('./offers');
 const { Lazy } = require('./spot');
 
 /** @typedef {import('./spot').Spot} Spot */
@@ -28,6 +29,8 @@ class Opening {
   #waiting = new Map();
   /** @type {Set<string | symbol>} the fields that are never to be made, as they were made, set or deleted */
   #settled = new Set();
+  /** @type {Map<string, () => void>} the choices behind each field that has only been printed so far */
+  #unoffered = new Map();
   #isAttached = false;
 
   /**
@@ -80,7 +83,7 @@ class Opening {
     const { demand } = this.spot;
     if (key in target || PROBE.test(key) || (isIndex(key) && Array.isArray(target))) return false;
     if (demand.keys.has(key)) return demand.names.includes(key) || isIndex(key);
-    return namedInAnyCase(key).starts.some(({ uses }) => !uses.includes('called')) || (demand.keys.has('<any>') && !Array.isArray(target));
+    return isReadSomewhere(key) || (demand.keys.has('<any>') && !Array.isArray(target));
   }
 
   /**
@@ -88,11 +91,14 @@ class Opening {
    * @param {string | symbol} key
    */
   #make(target, key) {
-    if (typeof key === 'symbol' || this.#settled.has(key)) return;
+    if (typeof key === 'symbol') return;
+    if (this.#settled.has(key)) return isPrinting() ? undefined : this.#unoffered.get(key)?.();
     const isWaiting = this.#waiting.has(key);
     if (!isWaiting && !(this.invent && this.#isWanted(target, key))) return;
     this.#settled.add(key);
-    const value = isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.spot.field(key));
+    const make = () => (isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.spot.field(key)));
+    const { value, offer } = isPrinting() ? withheld(make) : { value: make() };
+    if (offer) this.#unoffered.set(key, offer);
     if (value === undefined) Reflect.deleteProperty(target, key);
     else Reflect.set(target, key, value);
   }

@@ -6,6 +6,7 @@ const run = require('../kernel/run');
 const sites = require('../kernel/sites');
 const demands = require('./demand');
 const { isIndex, resultOf } = require('./knowledge');
+const offers = require('./offers');
 
 /** @typedef {import('./demand').Demand} Demand */
 
@@ -64,7 +65,7 @@ class Spot {
   choose(options, times = Infinity) {
     if (options.length === 1) return options[0].make();
     const key = this.line === undefined ? this.path : `${this.path} (line ${this.line})`;
-    const chosen = run.choose(
+    const chosen = offers.choose(
       key,
       options.map(({ label }) => label),
     );
@@ -89,8 +90,9 @@ const runningCall = () => sites.callAt(stack.top.site);
  */
 function rootSpot(path) {
   const call = runningCall();
-  const demand = call ? demands.on(resultOf(call)) : demands.parameter(run.settings.target.export, 0);
   const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
+  const outside = () => (name ? demands.named(name) : demands.parameter(run.settings.target.export, 0));
+  const demand = call ? demands.on(resultOf(call)) : outside();
   return new Spot(path, demand, { name, line: call?.line, variant: Math.max(0, stack.top.invocation - 1) });
 }
 

@@ -154,8 +154,7 @@ impl Collector {
                 let resolve = bare(first).as_arrow().and_then(|arrow| arrow.params.first());
                 let resolve = resolve.or_else(|| Some(&bare(first).as_fn_expr()?.function.params.first()?.pat));
                 if let Some(resolve) = resolve.and_then(|pattern| pattern.as_ident()) {
-                    let resolution = self.graph.slot(&Address::Binding(resolve.to_id()), Slot::Parameter(0));
-                    self.graph.flow(resolution, result);
+                    self.resolvers.insert(resolve.to_id(), result);
                 }
                 self.remaining(call, 0);
             }
@@ -330,8 +329,7 @@ impl Collector {
         }
         let address = self.address_of(call.callee).filter(|_| is_own || !COMMON_METHODS.contains(&call.name));
         if let Some(address) = &address {
-            let returned = self.graph.slot(address, Slot::Result);
-            self.graph.flow(returned, call.result);
+            self.graph.returned_by(address, call.result);
         }
         self.pass_arguments(call, address.as_ref(), 0);
     }
@@ -345,9 +343,12 @@ impl Collector {
                 continue;
             }
             let value = self.value(argument);
-            if let Some(address) = address {
-                let parameter = self.graph.slot(address, Slot::Parameter(position));
-                self.graph.flow(value, parameter);
+            match address {
+                Some(Address::Binding(function)) if self.resolvers.contains_key(function) => {
+                    self.graph.flow(value, self.resolvers[function]);
+                }
+                Some(address) => self.graph.pass(value, address, position, call.result),
+                None => {}
             }
         }
     }

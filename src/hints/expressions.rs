@@ -16,9 +16,9 @@ impl Collector {
             Expr::Ident(name) => (!self.is_global(name)).then(|| self.graph.binding(name.to_id())),
             Expr::This(_) => Some(self.graph.shared("<this>")),
             Expr::Member(_) if self.is_environment(expr) => Some(self.graph.shared("<env>")),
-            Expr::Member(member) => self.member(member),
+            Expr::Member(member) => self.member(member, false),
             Expr::OptChain(chain) => match &*chain.base {
-                OptChainBase::Member(member) => self.member(member),
+                OptChainBase::Member(member) => self.member(member, chain.optional),
                 OptChainBase::Call(_) => self.call(expr, None),
             },
             Expr::Call(call) if call.callee.is_expr() => self.call(expr, call.type_args.as_deref()),
@@ -90,8 +90,9 @@ impl Collector {
         self.graph.mark(node, usage);
     }
 
-    fn member(&mut self, member: &MemberExpr) -> Option<NodeId> {
+    fn member(&mut self, member: &MemberExpr, is_optional: bool) -> Option<NodeId> {
         let owner = self.value(&member.obj);
+        self.graph.mark(owner.filter(|_| is_optional), Use::Optional);
         let key = match (property_of(&member.prop), &member.prop) {
             (Some(name), _) if name == "length" => LENGTH.to_owned(),
             (Some(name), _) => name,
@@ -166,7 +167,7 @@ impl Collector {
             AssignTarget::Simple(SimpleAssignTarget::Member(member)) if assignment.op == AssignOp::Assign => {
                 return self.assign_field(member, right);
             }
-            AssignTarget::Simple(SimpleAssignTarget::Member(member)) => self.member(member),
+            AssignTarget::Simple(SimpleAssignTarget::Member(member)) => self.member(member, false),
             AssignTarget::Simple(SimpleAssignTarget::Ident(name)) => Some(self.graph.binding(name.to_id())),
             AssignTarget::Pat(AssignTargetPat::Object(object)) => Some(self.object_pattern(object)),
             AssignTarget::Pat(AssignTargetPat::Array(list)) => Some(self.list_pattern(list)),

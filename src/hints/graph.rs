@@ -40,9 +40,9 @@ pub enum Use {
     ObjectId,
     /// The code has a fallback for its absence.
     Defaulted,
-    /// A schema or type names it, so a package may be the one that reads it.
+    /// A schema names it, so a package may be the one that reads it.
     Declared,
-    /// A schema or type says that it may be left out.
+    /// A schema, a type or a `?.` allows for its absence.
     Optional,
     /// It decides whether a loop goes on.
     Looped,
@@ -100,6 +100,12 @@ pub struct Node {
     /// Where the value goes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     flows: Vec<NodeId>,
+    /// The parameters that it is passed to, each with the result of that call.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    enters: Vec<(NodeId, NodeId)>,
+    /// The results of the calls that return it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    returns: Vec<NodeId>,
     /// The objects that it is put in, each with its key.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     stores: Vec<(NodeId, String)>,
@@ -199,6 +205,18 @@ impl Graph {
         if let Some(from) = from.into() {
             self.at(from).flows.push(to);
         }
+    }
+
+    pub fn pass(&mut self, argument: Option<NodeId>, function: &Address, position: usize, call: NodeId) {
+        if let Some(argument) = argument {
+            let parameter = self.slot(function, Slot::Parameter(position));
+            self.at(argument).enters.push((parameter, call));
+        }
+    }
+
+    pub fn returned_by(&mut self, function: &Address, call: NodeId) {
+        let result = self.slot(function, Slot::Result);
+        self.at(result).returns.push(call);
     }
 
     pub fn store(&mut self, value: impl Into<Option<NodeId>>, owner: NodeId, key: &str) {

@@ -1,6 +1,6 @@
 //! What a module reads from values and compares them with, for `instrument/shapes`.
 //!
-//! The result is a graph of where values go. It ignores order and calling context, as it only guides made-up
+//! The result is a graph of where values go. It ignores the order of statements, as it only guides made-up
 //! values: a wrong hint costs a run, never a finding.
 
 mod bindings;
@@ -29,6 +29,7 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
         graph: Graph::default(),
         unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved),
         origins: FxHashMap::default(),
+        resolvers: FxHashMap::default(),
         functions: Vec::new(),
     };
     parsed.program.visit_with(&mut collector);
@@ -50,6 +51,8 @@ struct Collector {
     graph: Graph,
     unresolved: SyntaxContext,
     origins: FxHashMap<Id, Origin>,
+    /// The promise that each `resolve` belongs to.
+    resolvers: FxHashMap<Id, NodeId>,
     /// The result of each function that is being walked, innermost last.
     functions: Vec<NodeId>,
 }

@@ -1,0 +1,51 @@
+'use strict';
+// Which choices the explorer hears of. Handlers often log their whole event first, which makes every field; a
+// choice is worth a run only on a path that goes on to read its field.
+
+const run = require('../kernel/run');
+
+let printing = 0;
+/** @type {[key: string, labels: string[]][] | undefined} */
+let held;
+
+/**
+ * @param {string} key
+ * @param {string[]} labels
+ * @returns {number} the index of the option to use
+ */
+function choose(key, labels) {
+  if (!held) return run.choose(key, labels);
+  held.push([key, labels]);
+  return Object.hasOwn(run.plan.choices, key) && run.plan.choices[key] < labels.length ? run.plan.choices[key] : 0;
+}
+
+/**
+ * Makes a value as the plan says, but keeps its choices from the explorer until `offer` is called.
+ * @param {() => unknown} make
+ * @returns {{ value: unknown, offer?: () => void }}
+ */
+function withheld(make) {
+  const outer = held;
+  /** @type {NonNullable<typeof held>} */
+  const own = (held = []);
+  try {
+    return { value: make(), offer: () => own.splice(0).forEach(([key, labels]) => choose(key, labels)) };
+  } finally {
+    held = outer;
+  }
+}
+
+/**
+ * @template T
+ * @param {() => T} print
+ */
+function whilePrinting(print) {
+  printing++;
+  try {
+    return print();
+  } finally {
+    printing--;
+  }
+}
+
+module.exports = { choose, isPrinting: () => printing > 0 && !held, whilePrinting, withheld };
