@@ -60,9 +60,11 @@ fn marks_by_file(finding: &Finding) -> Vec<Vec<Mark<'_>>> {
     files
 }
 
-/// Whether two ranges differ by a semicolon at most.
+/// Whether two ranges are one piece of code to the eye: they differ by a semicolon, or far below where they start.
 fn same_code(a: &Location, b: &Location) -> bool {
-    (a.line, a.column, a.end_line) == (b.line, b.column, b.end_line) && a.end_column.abs_diff(b.end_column) <= 1
+    let both_run_on = a.end_line > a.line && b.end_line > b.line;
+    let end_together = a.end_line == b.end_line && a.end_column.abs_diff(b.end_column) <= 1;
+    (a.line, a.column) == (b.line, b.column) && (both_run_on || end_together)
 }
 
 fn frame(source: &Source, marks: &[Mark]) -> Element<'static> {
