@@ -1,0 +1,69 @@
+use crate::support::{Project, error_lines};
+use crate::{assert_has, column, correct, expect, git, leaky};
+
+#[test]
+fn survives_moved_and_reformatted_lines_and_lets_nothing_new_through() {
+    let project = Project::new(&[("handler.js", &leaky())]);
+    expect(&project, "lint --write-baseline base.json", 0);
+    let entry =
+        r#"{"handler":"handler.js#handler","file":"handler.js","rule":"broken-promise","code":"post('/write');"}"#;
+    let stored = format!("{{\n  \"version\": 1,\n  \"findings\": [\n    {entry}\n  ],\n  \"handlers\": []\n}}\n");
+    assert_eq!(project.read("base.json"), stored);
+
+    project.write("handler.js", format!("// moved\n{}", leaky().replace("post('/write');", "post(\n\"/write\",\n)")));
+    let report = expect(&project, "lint --baseline base.json --format json", 0).json();
+    assert_eq!(column(&report["handlers"], "status"), ["clean"]);
+    assert_eq!(column(&report["silenced"], "by"), ["baseline"]);
+
+    for added in ["post('/write');", "post('/other');"] {
+        project.write("handler.js", leaky().replace("  return", &format!("  {added}\n  return")));
+        assert_eq!(error_lines(&project.lint(&["--baseline", "base.json"])), [4]);
+    }
+
+    project.write("handler.js", correct());
+    assert_has(&expect(&project, "lint --baseline base.json", 0).stdout, "no longer needs");
+}
+
+#[test]
+fn accepts_a_handler_that_cannot_be_run_but_not_the_next_one() {
+    let broken = "throw new Error('no licence');\nexports.handler = async () => {};\n";
+    let project = Project::new(&[("a/handler.js", broken), ("b/handler.js", &correct())]);
+    expect(&project, "lint", 2);
+    expect(&project, "lint --write-baseline base.json", 0);
+    let report = expect(&project, "lint --baseline base.json --strict --format json --output r.json", 0);
+    assert_has(&report.stderr, "1 more could not be run");
+    expect(&project, "merge r.json", 0);
+
+    project.write("b/handler.js", broken);
+    assert_has(&expect(&project, "lint --baseline base.json --format json", 2).stderr, "b/handler.js#handler");
+}
+
+#[test]
+fn writing_for_one_folder_keeps_the_rest_and_it_works_from_any_folder() {
+    let project = Project::new(&[("a/handler.js", &leaky()), ("b/handler.js", &leaky()), ("c/handler.js", &leaky())]);
+    git(&project, "init -q");
+    expect(&project, "lint --write-baseline base.json", 0);
+    project.write("a/handler.js", correct());
+    std::fs::remove_dir_all(project.dir().join("c")).unwrap();
+    expect(&project, "lint a --write-baseline base.json", 0);
+    let stored: serde_json::Value = serde_json::from_str(&project.read("base.json")).unwrap();
+    assert_eq!(column(&stored["findings"], "file"), ["b/handler.js"]);
+
+    project.write("pgraph.toml", "baseline = 'base.json'");
+    assert!(project.command(&["lint"]).current_dir(project.dir().join("b")).output().unwrap().status.success());
+    expect(&project, "lint --no-baseline", 1);
+}
+
+#[test]
+fn a_bad_file_is_named_and_never_overwritten() {
+    let manifest = r#"{ "name": "shop", "version": "1.0.0" }"#;
+    let files = [("handler.js", &*leaky()), ("package.json", manifest), ("new.json", r#"{ "version": 2 }"#)];
+    let project = Project::new(&files);
+    assert_has(&expect(&project, "lint --baseline none.json", 2).stderr, "--write-baseline none.json");
+    assert_has(&expect(&project, "lint --baseline new.json", 2).stderr, "new.json is a baseline of version 2");
+    assert_has(
+        &expect(&project, "lint --write-baseline package.json", 2).stderr,
+        "package.json is not a pgraph baseline",
+    );
+    assert_eq!(project.read("package.json"), manifest);
+}
