@@ -48,17 +48,13 @@ fn platform_name(platform: Platform) -> &'static str {
 }
 
 pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>) -> Declined {
-    let package = finding.work.iter().find_map(|work| work.package.as_deref());
-    let by_hand = match (package, &objection) {
-        (Some(package), None | Some(Objection::NoEffect)) if finding.rule == Rule::BrokenPromise => {
-            let flush = flush_call(finding).unwrap_or_else(|| "flush or close method".into());
-            format!("if {package} buffers this work, await its {flush} before responding; otherwise {}", finding.help)
-        }
-        _ if mode == Mode::Await => finding.help.clone(),
-        _ => format!("{}; or try `pgraph fix --await`", finding.help),
+    let by_hand = match flush_call(finding) {
+        Some(flush) => format!("await the library's {flush} before responding"),
+        None if mode == Mode::Await => finding.help.clone(),
+        None => format!("{}; or try `pgraph fix --await`", finding.help),
     };
     let reason = match objection {
-        None => "no edit gives a promise that this work could be waited for by".into(),
+        None => "the code has no promise for this work, and no edit can make one".into(),
         Some(Objection::NoEffect) => "the finding remained after every edit that was tried".into(),
         Some(Objection::Breaks(what)) => format!("with the repair, {what}"),
         Some(Objection::ResponseChanges(was, is)) => format!("the repair would change the response from {was} to {is}"),

@@ -41,10 +41,11 @@ pub fn run(mode: Mode, verifier: &Verifier, checked: Vec<Checked>, trying: &dyn 
             let Some(mut next) = found else { continue };
             let mut notes = std::mem::take(&mut next.notes);
             notes.extend(advice::notes(&draft, &next, objection.as_ref()));
-            let repaired = Repaired { files: next.differences(&draft), notes };
+            let mut repaired = Repaired { files: next.differences(&draft), notes };
             let remaining = next.faults(Severity::Error);
             for mended in draft.faults(Severity::Error).into_keys().filter(|it| !remaining.contains_key(it)) {
                 results.insert(mended, Ok(repaired.clone()));
+                repaired.notes.clear();
             }
             draft = next;
             break;

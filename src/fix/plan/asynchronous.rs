@@ -7,22 +7,18 @@ use crate::fix::tree::{Kind, Node, Slot};
 
 /// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
 pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) -> Option<()> {
-    convert(patch, scene, function, &mut Vec::new())
-}
-
-fn convert<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>, seen: &mut Vec<Node<'t>>) -> Option<()> {
-    if function.is_async() || seen.contains(&function) {
+    if function.is_async() {
         return Some(());
     }
-    seen.push(function);
     let is_handler = scene.function() == Some(function);
     // Lambda answers with the promise of an async handler, whether or not its callback has been called by then.
     let calls_back = is_handler && responses(function).iter().any(|response| !response.is_http);
     if calls_back || function.passed_to().is_some_and(Node::is_new_promise) {
         return None;
     }
-    let at = function.async_at()?;
-    patch.replace_in(function, at..at, "async ");
+    if !patch.add_async(function, function.async_at()?) {
+        return Some(());
+    }
     let annotation = function.child(Slot::ReturnType);
     let is_typed_promise = annotation.is_some_and(|it| it.text().starts_with("Promise<"));
     if let Some(annotation) = annotation.filter(|_| !is_typed_promise) {
@@ -38,7 +34,7 @@ fn convert<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>, seen: &
         let goes_on = matches!(call.slot(), Slot::Object | Slot::Callee);
         if call.wrapped().within(Kind::Await).is_none() && !call.next_link().is_some_and(Node::is_reaction) {
             patch.wrap(call, if goes_on { "(await " } else { "await " }, if goes_on { ")" } else { "" });
-            convert(patch, scene, call.function()?, seen)?;
+            make_async(patch, scene, call.function()?)?;
         }
     }
     Some(())

@@ -101,7 +101,7 @@ impl<'t> Gathering<'_, 't> {
     fn may_throw(self, statement: Node<'t>) -> bool {
         let is_own = |work: &&Work<'t>| work.statement() == Some(statement) && work.can_be_named();
         match self.works.iter().find(is_own) {
-            Some(work) if work.conversion.edits.is_empty() && matches!(work.hold, Hold::Dropped(_)) => {
+            Some(work) if !work.many && matches!(work.hold, Hold::Dropped(_)) => {
                 work.expression.links().flat_map(Node::arguments).any(|it| !it.is(Kind::Function) && it.may_throw())
             }
             _ => !statement.is(Kind::Declaration) && statement.may_throw(),
@@ -155,7 +155,7 @@ impl<'t> Gathering<'_, 't> {
             let code = self.statement(patch, kept, false)?;
             patch.ahead_of(last, &code);
         } else {
-            let name = patch.declare_for(chain);
+            let name = patch.declare_for(chain, "result");
             let annotation = self.function.child(Slot::ReturnType).map(|it| format!(": {}", it.text()));
             let declaration = format!("const {name}{} =", annotation.unwrap_or_default());
             patch.replace_in(last, last.start()..last.start() + "return".len(), &declaration);
@@ -224,7 +224,7 @@ fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
     let turn = braces(&format!("await Promise.allSettled({list}.splice(0)){END}"));
     let body = braces(&format!("do {turn} while ({list}.length > 0){END}"));
     let statement = root.children().find(|statement| statement.holds(user))?;
-    patch.ahead_of(statement, &format!("{COMMENT}\nasync function {name}{signature} {body}\n"));
+    patch.add_paragraph(statement, &format!("{COMMENT}\nasync function {name}{signature} {body}"));
     Some(name)
 }
 

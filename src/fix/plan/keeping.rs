@@ -8,6 +8,7 @@ use crate::syntax;
 use std::path::Path;
 
 const LIST_NAMES: [&str; 2] = ["pending", "pendingWork"];
+const LIST_COMMENT: &str = "// Work that must finish before the invocation ends.";
 
 /// The code for a promise, or for a list of them.
 #[derive(PartialEq)]
@@ -39,10 +40,14 @@ impl Kept {
     pub fn keep<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Place<'t>, works: &[Work<'t>]) -> Option<Self> {
         let mut kept = Self::default();
         let mut unnamed = Vec::new();
+        // Where the function needs a list anyway, new variables beside it would only be noise.
+        let is_own = |work: &Work| place.function.holds(work.expression) && !matches!(work.hold, Hold::Stored(_));
+        let has_list = works.iter().any(|work| is_own(work) && !place.can_name(work));
         for work in works {
             kept.shared |= work.shared || work.expression.function().is_none();
             match work.hold {
                 Hold::Stored(list) => kept.reuse(patch, scene, place, work, list)?,
+                Hold::Dropped(_) if has_list && is_own(work) => unnamed.push(work),
                 _ if place.can_name(work) => {
                     let name = work.name(patch)?;
                     kept.add(name, work.many);
@@ -113,8 +118,7 @@ impl Kept {
         let (export, local) = share(patch, scene, function, first.tree, &name, drained)?;
         if drained.is_none() {
             let user = root.children().find(|statement| statement.holds(first) || statement.holds(function))?;
-            let comment = "// Work that must finish before the invocation ends.";
-            patch.ahead_of(user, &format!("{comment}\n{export}{}\n", declaration(first.tree, &name, works)));
+            patch.add_paragraph(user, &format!("{LIST_COMMENT}\n{export}{}", declaration(first.tree, &name, works)));
         }
         self.add_drained(local);
         Some(name)
@@ -180,16 +184,12 @@ fn declaration(tree: &Tree, name: &str, works: &[&Work]) -> String {
 /// Whether this declares a module's list of work, which each invocation empties, as an earlier repair does.
 fn is_drained_list(variable: Node) -> bool {
     let is_emptied = || variable.mentions().any(|it| it.next_link().is_some_and(|call| call.called() == "splice"));
-    let is_ours = || variable.tree.text[..variable.start()].lines().nth_back(1).is_some_and(is_list_comment);
+    let is_ours = || variable.tree.text[..variable.start()].lines().nth_back(1) == Some(LIST_COMMENT);
     variable.slot() == Slot::Target
         && variable.within(Kind::Declarator).is_some()
         && variable.function().is_none()
         && LIST_NAMES.contains(&variable.name())
         && (is_ours() || is_emptied())
-}
-
-fn is_list_comment(line: &str) -> bool {
-    line.starts_with("// Work that must finish")
 }
 
 /// Lets `function` use a top-level variable of `tree`. Returns what goes before its declaration, and its name there.

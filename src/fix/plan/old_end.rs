@@ -16,7 +16,7 @@ pub fn end_call(patch: &mut Patch, function: Node) -> &'static str {
     }
     let user = root.children().find(|statement| statement.holds(function));
     if let Some(user) = user.filter(|_| is_typed && !named.iter().any(|&name| is_end(name))) {
-        patch.ahead_of(user, &format!("declare function end(): void{END}\n"));
+        patch.add_paragraph(user, &format!("declare function end(): void{END}"));
     }
     "end()"
 }

@@ -16,10 +16,10 @@ impl Patch {
     }
 
     /// Declares a name for the promise of `expression`, after what it does.
-    pub fn declare_for(&mut self, expression: Node) -> String {
+    pub fn declare_for(&mut self, expression: Node, otherwise: &str) -> String {
         let is_contenders = expression.passed_to().is_some_and(Node::is_combinator);
         let subject = if is_contenders { Some("attempts".into()) } else { subject(expression) };
-        let subject = subject.unwrap_or_else(|| "work".into());
+        let subject = subject.unwrap_or_else(|| otherwise.into());
         let plural = if expression.is_iteration() { "s" } else { "" };
         let suffixed = format!("{subject}Promise{plural}");
         let wanted = if expression.is_iteration() { vec![&*suffixed] } else { vec![&*subject, &suffixed] };

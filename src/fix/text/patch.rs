@@ -80,14 +80,25 @@ impl Patch {
     }
 
     pub fn wrap(&mut self, expression: Node, open: &str, close: &str) {
-        self.add(expression, expression.range(), Layer::Expression, Change::Open(open.into()));
-        self.add(expression, expression.range(), Layer::Expression, Change::Close(close.into()));
+        let Tree { path, text, .. } = expression.tree;
+        let margin = indentation(text, expression.start());
+        let edit = |change| Edit { range: expression.range(), change, layer: Layer::Expression, margin: margin.into() };
+        let edits = [Change::Open(open.into()), Change::Close(close.into())].map(edit);
+        self.edits.entry(path.clone()).or_default().extend(edits);
     }
 
     /// Whether the patch puts code in front of exactly this expression.
     pub fn wraps(&self, expression: Node) -> bool {
         let mut edits = self.edits.get(&expression.tree.path).into_iter().flatten();
         edits.any(|edit| edit.range == expression.range() && matches!(edit.change, Change::Open(_)))
+    }
+
+    /// Returns whether the patch had not done so already.
+    pub fn add_async(&mut self, function: Node, at: usize) -> bool {
+        let count = |patch: &Self| patch.edits.get(&function.tree.path).map_or(0, Vec::len);
+        let before = count(self);
+        self.replace_in(function, at..at, "async ");
+        count(self) > before
     }
 
     pub fn remove_async(&mut self, function: Node) {

@@ -25,6 +25,13 @@ impl Patch {
         self.add(statement, rest, Layer::Statement, Change::Open(format!("{code}\n")));
     }
 
+    /// Adds `code` before a top-level statement, between empty lines.
+    pub fn add_paragraph(&mut self, statement: Node, code: &str) {
+        let above = &statement.tree.text[..extent(statement).start];
+        let is_apart = above.lines().next_back().is_none_or(|line| line.trim().is_empty());
+        self.ahead_of(statement, &format!("{}{code}\n", if is_apart { "" } else { "\n" }));
+    }
+
     /// Adds `code` after the last statement of a list, outside anything that encloses it and those before.
     pub fn behind(&mut self, last: Node, code: &str) {
         self.make_room(last);

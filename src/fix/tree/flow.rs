@@ -137,7 +137,7 @@ impl<'t> Node<'t> {
                 Some(callee) if callee.is_async() => false,
                 Some(callee) => calls_deep == 0 || callee.may_throw_within(calls_deep - 1),
                 None if PARSERS.contains(&node.called()) || node.called().ends_with("Sync") => true,
-                None => node.is_opaque_call(),
+                None => node.is(Kind::Call) && node.is_opaque_call(),
             },
             _ => false,
         })

@@ -7,8 +7,11 @@ use crate::fix::tree::{Kind, Node, Slot};
 
 /// The call that made the emitter which `call` makes or uses.
 pub fn source(call: Node<'_>) -> Option<Node<'_>> {
+    let chain = call.last_link();
+    let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let piped = variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
     let through_variable = call.origin().value().links();
-    call.links().chain(through_variable).find(|&link| is_source(link))
+    chain.links().chain(piped).chain(through_variable).find(|&link| is_source(link))
 }
 
 fn is_source(call: Node) -> bool {
@@ -60,12 +63,9 @@ fn in_place<'t>(source: Node<'t>, chain: Node<'t>) -> Option<Work<'t>> {
     let executor = Executor::around(chain);
     let mut conversion = Patch::default();
     listeners(source, &executor).iter().for_each(|listener| conversion.chain(chain, listener));
-    executor.wrap(&mut conversion, chain, chain.text().len() > LONGEST_INLINE);
+    executor.wrap(&mut conversion, chain, true);
     dropped(Flow { node: chain, conversion, many: false })
 }
-
-/// The longest expression that shares a line with the promise around it.
-const LONGEST_INLINE: usize = 40;
 
 fn dropped(flow: Flow<'_>) -> Option<Work<'_>> {
     flow.onward().into_iter().find(|work| matches!(work.hold, Hold::Dropped(_)))

@@ -12,6 +12,9 @@ use super::scene::Site;
 use super::text::{DEDENT, END, INDENT, Patch, as_code};
 use super::tree::{Kind, Node, Slot};
 
+/// The longest expression that shares a line with the promise around it.
+const LONGEST_INLINE: usize = 60;
+
 /// What the code does with the promise now.
 #[derive(Clone, PartialEq)]
 pub enum Hold<'t> {
@@ -118,8 +121,9 @@ impl<'t> Work<'t> {
             return Some(name);
         }
         let name = match &self.hold {
+            Hold::Obtainable(code) if code.contains(".flush") => patch.declare(self.expression.scope(), &["flushed"]),
             Hold::Obtainable(_) => patch.declare(self.expression.scope(), &["finished"]),
-            _ => patch.declare_for(self.expression),
+            _ => patch.declare_for(self.expression, "work"),
         };
         self.hand_over(patch, &format!("const {name} = "), "")?;
         Some(name)
@@ -141,7 +145,7 @@ impl<'t> Work<'t> {
         if !self.conversion.edits.is_empty() || around.any(is_optional) || statement.own_nodes().any(runs_earlier) {
             return None;
         }
-        let name = patch.declare_for(expression);
+        let name = patch.declare_for(expression, "work");
         patch.replace(expression, &name);
         let declaration = format!("const {name} = {}{END}", as_code(expression)?);
         Some((name, declaration))
@@ -174,7 +178,7 @@ impl Executor {
 
     /// Makes `expression` the executor's body, in braces if it is to take several lines.
     fn wrap(&self, patch: &mut Patch, expression: Node, is_long: bool) {
-        if is_long || expression.text().contains('\n') {
+        if is_long || expression.text().contains('\n') || expression.text().len() > LONGEST_INLINE {
             patch.wrap(expression, &format!("{}{{{INDENT}\n", self.head), &format!("{END}{DEDENT}\n}})"));
         } else {
             patch.wrap(expression, &self.head, ")");
