@@ -16,7 +16,8 @@ const WRITTEN = {
   './utilities/bluebird': 'bluebird',
   './utilities/lodash': 'lodash lodash-es lodash.* underscore',
   './utilities/promises': `p-limit p-queue p-map p-all p-retry p-series p-each-series p-timeout async-retry promise-retry
-    exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise promise q`,
+    exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise
+    es6-promise-pool promise q`,
   './utilities/built-ins':
     'fs-extra graceful-fs mz mkdirp rimraf readable-stream eventemitter3 follow-redirects btoa atob',
 };
@@ -56,7 +57,8 @@ const PROFILED = {
   './known/apis': {
     stripe: 'stripe',
     twilio: 'twilio',
-    mail: 'nodemailer @sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional',
+    nodemailer: 'nodemailer',
+    mail: '@sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional',
     resend: 'resend',
     slack: '@slack/*',
     models: 'openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai',
@@ -80,6 +82,7 @@ const PROFILED = {
     yup: 'yup',
     dates: 'moment moment-timezone dayjs luxon date-fns date-fns-tz',
     parsers: 'js-yaml yaml qs query-string cookie json5 mustache ejs',
+    forms: 'busboy @fastify/busboy',
     images: 'sharp jimp qrcode gm',
     quiet: `winston winston-* pino pino-* bunyan debug loglevel log4js lambda-log npmlog consola tslog signale
       @dazn/lambda-powertools-logger dotenv dotenv-* source-map-support reflect-metadata core-js regenerator-runtime

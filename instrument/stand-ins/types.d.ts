@@ -37,6 +37,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   local?: boolean;
   /** Its operations use a connection that stays open. */
   connection?: boolean;
+  /** A call with a callback gives no promise, so awaiting it waits for nothing. */
+  callbackOnly?: boolean;
   /** Objects that complete their operations in the order of the calls. */
   ordered?: RegExp;
   /** Methods whose function arguments do not run in this process. */
@@ -49,6 +51,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   methods?: Record<string, (call: Call) => unknown>;
   /** The arguments of a callback, if they are not an error and the reply. */
   callbackArguments?: (error: unknown, reply: any, call: Call) => unknown[];
+  /** By event, what its listeners get. */
+  listenerArguments?: Record<string, () => unknown[]>;
   /** Gives the reply for a failure, in a package that does not reject. */
   failureReply?: (error: Error) => unknown;
 }

@@ -3,14 +3,14 @@
 
 const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
-const { soon } = require('../../kernel/scheduler');
+
 const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
 const { listen, pipe } = require('./events');
 const { asynchronousKind, guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
-const { decorates, isCallable } = require('./functions');
-const { argumentsFor, register, routesOf, runJob, serve } = require('./handed');
-const { addTo, takeInputs } = require('./inputs');
+const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
+const { argumentsFor, register, routesOf, runJob, runUnattended, serve } = require('./handed');
+const { takeInputs } = require('./inputs');
 const { actAsMiddleware } = require('./middleware');
 const { Pending, isFunction } = require('./part');
 const { replyTo, scalarResult } = require('./reply');
@@ -27,6 +27,8 @@ const ADDS_ROUTE = /^(?:get|post|put|patch|delete|del|all|any|route|command|hear
 const ADDS_HOOK =
   /^(?:use|before|after|pre|catch|finally|off|removeListener|register\w*|add\w*(?:Handler|Hook)s?|on[A-Z]\w*)$/;
 const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve)/;
+/** The parameter of a function that adds routes, rather than handling an event. */
+const SETS_UP = /^(?:app|server|router|bot)$/;
 const TRANSACTS = /(?<!begin|start)transaction$|^(?:tx|task|begin)$/i;
 const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
 
@@ -36,7 +38,7 @@ const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
  */
 function startAsynchronous(call, kind) {
   const { part, args } = call;
-  const { callbackArguments, opaque } = part.library.profile;
+  const { callbackArguments, callbackOnly, opaque } = part.library.profile;
   const last = opaque?.test(part.path) ? undefined : args.at(-1);
   const job = TRANSACTS.test(part.name) && args.find(isFunction);
   if (job) return transact(call, job);
@@ -45,12 +47,17 @@ function startAsynchronous(call, kind) {
       promiseOf((callback) => BEGIN[kind](call, callback)),
       call,
     );
-  BEGIN[kind](call, (error, reply) => {
+  /** @type {import('../service').Callback} */
+  const callBack = (error, reply) => {
     if (callbackArguments) last(...callbackArguments(error, reply, call));
     else if (error) last(error);
     // A third parameter is a response's body, a query's fields or a function that releases a connection.
     else last(...argumentsFor(last, part, [null, reply]));
-  });
+  };
+  if (call.flags & AWAITED && !callbackOnly) {
+    return promiseOf((resolve) => BEGIN[kind](call, (error, reply) => (resolve(error, reply), callBack(error, reply))));
+  }
+  BEGIN[kind](call, callBack);
   return part.result().value;
 }
 
@@ -119,17 +126,16 @@ function callSynchronous(call) {
   const { library } = part;
   const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
   if (library.profile.opaque?.test(part.path)) return result.value;
-  const job = args.findLast(isCallable);
+  const job = jobAmong(args);
   const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
-  const isKept = isRoute || ADDS_HOOK.test(part.name) || (flags & DISCARDED && stack.top.invocation === 0);
+  const isNamedJob = job !== undefined && isAsync(job) && typeof args[0] === 'string';
+  const isKept =
+    isRoute || ADDS_HOOK.test(part.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
   if (!library.profile.local) register(call, !isKept);
   if (job && !isKept) {
     result.wrapped = job;
     if (flags & AWAITED) return settle(result);
-    if (flags & DISCARDED && !library.profile.local) {
-      const end = addTo(library.inputs);
-      soon(() => void Promise.resolve(runJob(call, job)).then(end, end));
-    }
+    if (flags & DISCARDED && !library.profile.local) runUnattended(call, job);
   }
   const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
   return (job || mayBePromise || !sites.currentCall() ? undefined : scalarResult(call.label)) ?? result.value;
@@ -142,7 +148,9 @@ function callSynchronous(call) {
  */
 function passOn({ part, args }, byUser) {
   if (part.isResult && part.wrapped && !isCallable(args[0])) {
-    return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
+    if (!SETS_UP.test(parameterNames(part.wrapped)[0]))
+      return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
+    part.wrapped(...argumentsFor(part.wrapped, part));
   }
   const hasContext = args.some(
     (arg) => isFunction(arg?.getRemainingTimeInMillis) && Object.hasOwn(arg, 'awsRequestId'),
@@ -152,7 +160,7 @@ function passOn({ part, args }, byUser) {
     return undefined;
   const routes = routesOf(part, !isHandler);
   if (routes.length === 0) return undefined;
-  const served = serve(part, routes);
+  const served = serve(part, routes, args);
   const callback = args.at(-1);
   if (byUser && isFunction(callback)) served.then((result) => callback(null, result), callback);
   return [served];
@@ -174,7 +182,7 @@ function callPart(part, self, args) {
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
   if (name === 'pipe' && typeof args[0]?.write === 'function' && !library.profile.opaque?.test(part.path))
     return pipe(call);
-  if (name === 'emit' && args[0] === 'pipe') library.streams = true;
+  if (name === 'write' || name === 'end' || (name === 'emit' && args[0] === 'pipe')) library.streams = true;
   takeInputs(args, library.inputs);
 
   let kind = knownKind(call);

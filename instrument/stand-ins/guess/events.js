@@ -4,6 +4,7 @@
 const { soon } = require('../../kernel/scheduler');
 const shapes = require('../../shapes');
 const { Pending, isFunction, partOf } = require('./part');
+const { argumentsFor } = require('./handed');
 const { takeInputs } = require('./inputs');
 const { withMethods } = require('./reply');
 
@@ -11,7 +12,7 @@ const { withMethods } = require('./reply');
 
 const READY = /^(?:open|connect|connected|ready)$/;
 const ITEM = /^(?:data|entry|row|record|line|file|field|response|result)$/;
-const ENDED = /^(?:end|finish|finished|done|complete|completed|success)$/;
+const ENDED = /^(?:end|finish|finished|done|complete|completed|success|close)$/;
 /** These tell of trouble or of the stream machinery, and need not happen. */
 const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|disconnect\w*|reconnect\w*|readable)$/i;
 
@@ -23,15 +24,16 @@ function listen({ part, args: [name, listener], label }) {
   const { library } = part;
   if (typeof name !== 'string' || !isFunction(listener)) return false;
   const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
-  const emit = () => void listener.call(part.parent?.value, item(), part.argument().value, part.argument().value);
+  const given = () => library.profile.listenerArguments?.[name]?.() ?? [item()];
+  const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));
   // A client's `end` and `close` tell of a lost connection.
-  const ends = ENDED.test(name) || (name === 'close' && library.streams);
+  const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
   if (READY.test(name)) soon(emit);
   else if (ITEM.test(name)) afterInputs(() => (emit(), name === 'data' && part.name !== 'once' && emit()));
-  else if (ends && !library.profile.connection) afterInputs(() => soon(emit));
-  else return ends || name === 'close' || IGNORED.test(name);
+  else if (ENDED.test(name)) afterInputs(() => ends() && soon(emit));
+  else return IGNORED.test(name);
   return true;
 }
 

@@ -3,7 +3,7 @@
 
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
-const { isErrorFirst } = require('./functions');
+const { isErrorFirst, jobAmong } = require('./functions');
 const { isFunction } = require('./part');
 
 /** @typedef {import('../types').Call} Call */
@@ -14,9 +14,6 @@ const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'comp
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
 const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
-/** A profile's broad verbs, such as `create*`, also match these. */
-const MAKES_CLIENT =
-  /^(?:create|get)\w*(?:Client|Service|Sender|Receiver|Transport|Builder|Credential|Instance|ConnectionString)$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
@@ -48,7 +45,8 @@ function isOnlyReturned(own) {
 }
 
 /** @param {Call} call */
-const callsBack = ({ part, args }) => isErrorFirst(args.at(-1)) && !HANDLES_ERRORS.test(part.name);
+const callsBack = ({ part, args, flags }) =>
+  isErrorFirst(args.at(-1)) && !HANDLES_ERRORS.test(part.name) && !(flags & (AWAITED | RETURNED) && jobAmong(args));
 
 /** @param {Call} call */
 function isAwaitedElsewhere({ part, args, flags }) {
@@ -77,9 +75,8 @@ function asynchronousKind({ part, args }) {
  * @returns {Kind | undefined} nothing if the profile does not say
  */
 function knownKind(call) {
-  const { library, name, path } = call.part;
-  const kind = library.profile.classify?.(call) ?? KINDS.find((listed) => library.profile[listed]?.test(path));
-  return kind === 'work' && MAKES_CLIENT.test(name) ? undefined : kind;
+  const { library, path } = call.part;
+  return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
 }
 
 /**

@@ -37,6 +37,19 @@ const isClass = (value) => isFunction(value) && /^class\b/.test(toString.call(va
  */
 const isCallable = (value) => isFunction(value) && !isClass(value) && Reflect.get(globalThis, value.name) !== value;
 
+/** @param {Fn} fn */
+const isAsync = (fn) => Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
+
+/**
+ * The function among `args` that does the work, rather than deciding on it or hearing of its failure.
+ * @param {unknown[]} args
+ * @returns {Fn | undefined}
+ */
+function jobAmong(args) {
+  const candidates = args.filter(isCallable).filter((fn) => !isErrorFirst(fn));
+  return candidates.findLast(isAsync) ?? candidates.at(-1);
+}
+
 /**
  * Whether these are the arguments that a decorator gets.
  * @param {any[]} args
@@ -48,4 +61,4 @@ function decorates([target, key, descriptor, ...rest]) {
   return typeof key === 'string' && Object.hasOwn(target, 'constructor');
 }
 
-module.exports = { decorates, isCallable, isErrorFirst, parameterNames };
+module.exports = { decorates, isAsync, isCallable, isErrorFirst, jobAmong, parameterNames };

@@ -8,7 +8,8 @@ const scheduler = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
 const { isCallable, isErrorFirst, parameterNames } = require('./functions');
-const { walk } = require('./inputs');
+const { addTo, walk } = require('./inputs');
+const { isResponse } = require('./middleware');
 const { withMethods } = require('./reply');
 
 /** @typedef {import('../types').Call} Call */
@@ -60,6 +61,24 @@ function runJob({ part, args }, job) {
 }
 
 /**
+ * Runs a job whose call is not awaited. Whether and when the package would run it is a guess, so the invocation is
+ * held open for it, and only what the job itself drops can be lost.
+ * @param {Call} call
+ * @param {Fn} job
+ */
+function runUnattended(call, job) {
+  const [end, release] = [addTo(call.part.library.inputs), currentHost()?.keepAlive()];
+  scheduler.soon(async () => {
+    try {
+      await runJob(call, job);
+    } finally {
+      end();
+      release?.();
+    }
+  });
+}
+
+/**
  * Remembers each function in the arguments of `call` as a route.
  * @param {Call} call
  * @param {boolean} onlyNested whether to leave out the arguments that are functions themselves
@@ -72,6 +91,7 @@ function register({ part, args }, onlyNested) {
     if (routes.some((route) => route.fn === fn)) return;
     const base = holder === args ? prefix : `${prefix} ${key}`.trim();
     const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
+    part.library.hasRoutes = true;
     routes.push({
       name: twins === 0 ? base : `${base} #${twins + 1}`,
       fn,
@@ -98,8 +118,9 @@ function routesOf(part, ownOnly) {
  * that any package could use: the route's promise and its answer, or else the end of all work.
  * @param {Part} part
  * @param {Route[]} routes
+ * @param {unknown[]} given what the package was called with
  */
-async function serve(part, routes) {
+async function serve(part, routes, given) {
   state().served.add(stack.top.invocation);
   const route =
     routes[
@@ -115,14 +136,17 @@ async function serve(part, routes) {
   route.part.library.onCall = ({ name, isResult, path }) => {
     if (path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult)) scheduler.soon(answer);
   };
-  const returned = fn.apply(self, argumentsFor(fn, route.part));
+  const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
+  const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
+  const returned = fn.apply(self, argumentsFor(fn, route.part, takesRequest ? given.slice(0, 2) : []));
   const result = await returned;
   const isAsync = returned instanceof Promise;
   if (result === undefined && !(isAsync && fn.length < 2)) {
     currentHost()?.whenDrained(answer);
     await answered;
   }
+  if (response && !response.writableEnded) response.end();
   return result ?? {};
 }
 
-module.exports = { argumentsFor, register, routesOf, runJob, serve };
+module.exports = { argumentsFor, register, routesOf, runJob, runUnattended, serve };

@@ -28,4 +28,4 @@ function actAsMiddleware({ part, args }, byUser) {
   return undefined;
 }
 
-module.exports = { actAsMiddleware };
+module.exports = { actAsMiddleware, isResponse };

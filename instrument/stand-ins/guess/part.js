@@ -58,6 +58,8 @@ class Library {
   sendTimer;
   /** Whether it has been used as a stream. */
   streams = false;
+  /** Whether it has been handed functions to call when an event comes. */
+  hasRoutes = false;
   /** @type {((part: Part) => void) | undefined} told of each call, while one of its routes runs */
   onCall;
 

@@ -7,6 +7,7 @@ const shapes = require('../../shapes');
 const { named } = require('../../shapes/demand');
 const { optionsAt } = require('../../shapes/invent');
 const { evidentKind } = require('../../shapes/kinds');
+const { isTextual } = require('../../shapes/names');
 const { Spot, rootSpot } = require('../../shapes/spot');
 const { failureOf } = require('../service');
 
@@ -31,6 +32,10 @@ function unusualField(label, key) {
   return [key === 'errors' ? details : failureOf(label, { details })];
 }
 
+/** @param {string} key a field that the code reads from a value */
+const isOwnMethod = (key) =>
+  /^[A-Za-z_$]/.test(key) && !(key in String.prototype || key in Array.prototype || PROMISE_METHOD.test(key));
+
 /** @param {any} value */
 const isData = (value) =>
   Array.isArray(value) ||
@@ -49,6 +54,7 @@ function withMethods(data, part) {
     set: (_, key, value) => Reflect.set(data, key, value),
     get(_, key) {
       const value = data[key];
+      if (key === 'toJSON' && sites.isCalledSomewhere(key)) return value ?? (() => data);
       if (typeof key === 'symbol' || PROMISE_METHOD.test(key)) return value;
       if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? part.value[key] : undefined;
       if (!isData(value)) return value;
@@ -61,11 +67,12 @@ function withMethods(data, part) {
 /**
  * Text or a number, if the code plainly uses the value so; built-ins check the type of what they get.
  * @param {Spot} spot
+ * @param {'text'} [likely] its kind if the code gives no sign
  * @returns {unknown}
  */
-function scalarAt(spot) {
+function scalarAt(spot, likely) {
   const isObject = [...spot.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
-  const kind = isObject || spot.demand.isUsedAs('called') ? undefined : evidentKind(spot);
+  const kind = isObject || spot.demand.isUsedAs('called') ? undefined : (evidentKind(spot) ?? likely);
   return kind === 'text' || kind === 'number' || kind === 'encoded' ? spot.choose(optionsAt(spot, kind)) : undefined;
 }
 
@@ -73,7 +80,14 @@ function scalarAt(spot) {
 const scalarResult = (label) => scalarAt(rootSpot(label));
 
 /** @param {Part} member */
-const scalarField = ({ library, name }) => scalarAt(new Spot(`${library.name} ${name}`, named(name), { name }));
+function scalarField({ library, name, path }) {
+  if (sites.isCalledSomewhere(name) || named(name).starts.length === 0) return undefined;
+  const isOfResult = path.includes(')') && /^[a-z_]/.test(name);
+  return scalarAt(
+    new Spot(`${library.name} ${name}`, named(name), { name }),
+    isOfResult && isTextual(name) ? 'text' : undefined,
+  );
+}
 
 /**
  * What the operation of `call` gives.
@@ -84,7 +98,10 @@ function replyTo(call) {
   const { replies = {} } = part.library.profile;
   const known = Object.hasOwn(replies, part.name) ? replies[part.name] : replies['*'];
   if (known) return known(call);
-  return rootSpot(label).demand.isUsedAs('called')
+  const { demand } = rootSpot(label);
+  // A value that is not read is either an object with methods, or the function that serves the package's routes.
+  const isClient = demand.names.length === 0 && [...demand.keys].some(isOwnMethod);
+  return isClient || (demand.isBlank && part.library.hasRoutes)
     ? part.result().value
     : withMethods(shapes.value(label), part.result());
 }

@@ -144,6 +144,11 @@ module.exports = {
     stripe,
     twilio,
   },
-  mixpanel: { title: 'Mixpanel', work: methods('track track_batch import* set set_once increment alias') },
+  nodemailer: { ...mail, callbackOnly: true },
+  mixpanel: {
+    title: 'Mixpanel',
+    callbackOnly: true,
+    work: methods('track track_batch import* set set_once increment alias'),
+  },
   resend: { ...restApi, title: 'Resend', replies: { '*': (/** @type {Call} */ call) => item(call, { error: null }) } },
 };

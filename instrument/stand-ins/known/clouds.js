@@ -2,7 +2,7 @@
 // The clients of Google Cloud, Firebase and Azure.
 
 const shapes = require('../../shapes');
-const { API_VERBS, download, each, isFound, item, items, methods, upload } = require('./patterns');
+const { API_VERBS, download, each, isFound, item, items, methods, saveFile, upload } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
@@ -41,15 +41,21 @@ function snapshot(call, id) {
  * @param {(call: Call) => unknown} answer
  * @returns {(call: Call) => unknown}
  */
-const inList = (answer) => (call) => [answer(call)];
+const inList = (answer) => (call) => shapes.open(call.label, [answer(call)]);
+
+/** @param {Call} call */
+function downloaded({ label, args: [options] }) {
+  const content = Buffer.from(shapes.jsonText(label));
+  if (typeof options?.destination === 'string') saveFile(options.destination, content);
+  return content;
+}
 
 /** @type {Profile['replies']} */
 const STORAGE_REPLIES = {
-  download: inList(({ label }) => Buffer.from(shapes.jsonText(label))),
+  download: inList(downloaded),
   exists: inList(isFound),
   getSignedUrl: inList(() => 'https://storage.googleapis.com/bucket/object'),
   ...each('getFiles getBuckets', inList(items)),
-  ...each('upload getMetadata copy move', inList(item)),
 };
 
 /** @type {Profile['callbackArguments']} */
@@ -85,6 +91,7 @@ const firebase = {
 /** @type {Profile} */
 const googleCloud = {
   title: 'Google Cloud',
+  callbackOnly: true,
   work: methods(`${API_VERBS} ${STORAGE_WORK} access* *Detection annotate* analyze* detect* translate* recognize
     synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict`),
   sync: /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$|\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
@@ -93,8 +100,6 @@ const googleCloud = {
     ...each('publish publishMessage publishJSON', () => 'message-1'),
     ...each('query runQuery getQueryResults getRows', inList(items)),
     ...STORAGE_REPLIES,
-    generateContent: item,
-    '*': (call) => (call.part.name.startsWith('list') ? [items(call)] : [item(call)]),
   },
   callbackArguments: spreadList,
 };

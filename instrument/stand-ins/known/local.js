@@ -191,6 +191,32 @@ const images = {
 };
 
 /** @type {Profile} */
+const forms = {
+  local: true,
+  listenerArguments: {
+    field: () => ['name', 'value', {}],
+    file() {
+      // Before version 1, the third argument is the file's name.
+      const info = { filename: 'upload.txt', mimeType: 'text/plain', encoding: '7bit', toString: () => 'upload.txt' };
+      return ['file', require('node:stream').Readable.from([Buffer.from('text')]), info, '7bit', 'text/plain'];
+    },
+  },
+};
+
+/** @type {Profile} */
 const quiet = { local: true, opaque: /./ };
 
-module.exports = { dates, ids, images, joi, local: { local: true }, parsers, passwords, quiet, tokens, yup, zod };
+module.exports = {
+  dates,
+  forms,
+  ids,
+  images,
+  joi,
+  local: { local: true },
+  parsers,
+  passwords,
+  quiet,
+  tokens,
+  yup,
+  zod,
+};

@@ -8,12 +8,22 @@ const { BEGIN } = require('../guess/work');
 
 /** @typedef {import('../types').Call} Call */
 
+/** How the names of methods end that only derive something, such as `getBlobClient` and `generateSecuredApiKey`. */
+const DERIVED = `Client Service Sender Receiver Transport Builder Credential Credentials Instance String Key Url URL Uri
+  Token Signature Path Name Options Config Headers Parameters Model Stream Listener Listeners Handler Middleware Hook`;
+const NOT_DERIVED = `(?!\\w*(?:${DERIVED.split(/\s+/).join('|')})$)\\w*`;
+
 /**
- * Matches a call of any of the methods in `names`, where `*` stands for any letters.
+ * Matches a call of any of the methods in `names`. A `*` stands for any letters; a last one, for none of `DERIVED`.
  * @param {string} names separated by white space
  */
-const methods = (names) =>
-  new RegExp(`\\.(?:${names.trim().split(/\s+/).join('|').replaceAll('$', '\\$').replaceAll('*', '\\w*')})$`);
+function methods(names) {
+  const patterns = names
+    .trim()
+    .split(/\s+/)
+    .map((name) => name.replaceAll('$', '\\$').replace(/\*(.?)/g, (_, next) => (next ? `\\w*${next}` : NOT_DERIVED)));
+  return new RegExp(`\\.(?:${patterns.join('|')})$`);
+}
 
 /** The verbs of a client that mirrors a REST API. */
 const API_VERBS = `get* list* create* update* delete* del remove* send* post* put* patch* add* retrieve* search* query
@@ -65,4 +75,15 @@ const upload = (call) =>
     final: (done) => BEGIN.work(call, (error) => done(error)),
   });
 
-module.exports = { API_VERBS, download, each, isFound, item, itemOrNull, items, methods, upload };
+/**
+ * Leaves a downloaded file where the code will look for it.
+ * @param {string} file
+ * @param {Buffer} content
+ */
+function saveFile(file, content) {
+  const fs = require('../../sandbox').guardBuiltin('fs', require('node:fs'));
+  fs.mkdirSync(require('node:path').dirname(file), { recursive: true });
+  fs.writeFileSync(file, content);
+}
+
+module.exports = { API_VERBS, download, each, isFound, item, itemOrNull, items, methods, saveFile, upload };

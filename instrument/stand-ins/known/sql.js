@@ -34,6 +34,7 @@ const connection = ({ part }) => item({ part, args: [], flags: 0, label: part.la
 const pg = {
   title: 'PostgreSQL',
   connection: true,
+  callbackOnly: true,
   work: /\.query$|\.sql$|\.neon\(\)$/,
   // `Client.end()` cuts a running query off, while `Pool.end()` waits for it.
   setup: /\.connect$|Client\(\)\.end$/,
@@ -46,6 +47,7 @@ const pg = {
 /** @type {Profile} */
 const mysql = {
   title: 'MySQL',
+  callbackOnly: true,
   connection: true,
   work: methods('query execute beginTransaction commit rollback'),
   sync: /\.(?:promise|release|escape\w*|format|createPool|config|quit)$|\.transaction\(\).*\.(?:query|rollback)$/,

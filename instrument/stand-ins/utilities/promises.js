@@ -80,6 +80,19 @@ class Queue extends EventEmitter {
   }
 }
 
+class PromisePool {
+  /**
+   * @param {Fn} next gives a promise, or nothing when the work is done
+   * @param {number} concurrency
+   */
+  constructor(next, concurrency) {
+    const work = async () => {
+      for (let promise = next(); promise; promise = next()) await promise;
+    };
+    this.start = () => Promise.all(Array.from({ length: concurrency }, work));
+  }
+}
+
 /** @param {Generator} generator what it yields is awaited, as by `co` */
 async function runGenerator(generator) {
   let step = generator.next();
@@ -185,6 +198,7 @@ const STATICS = {
 /** @type {import('../types').Factory} */
 function create(specifier) {
   const name = specifier.split('/')[0];
+  if (name === 'es6-promise-pool') return Object.assign(PromisePool, { default: PromisePool });
   if (name === 'promise') return Promise;
   if (name === 'es6-promise') return { Promise, polyfill() {} };
   /** @type {Fn | typeof Queue} */
