@@ -63,4 +63,19 @@ function parameterNames(handler) {
   return only.split(',').map((parameter) => parameter.trim().replace(/^_+/, ''));
 }
 
-module.exports = { exported, exportedFunction, notFound, parameterNames, registered };
+/**
+ * The arguments of a function that is called by RPC, such as a Next.js server action.
+ * @param {Function} handler
+ * @param {import('./types').EventSource} source
+ */
+function madeUpArguments(handler, source) {
+  if (source.given) return [source.given.value];
+  source.named('generated arguments');
+  return parameterNames(handler).map((parameter) => {
+    const name = /^\w+/.exec(parameter)?.[0] ?? 'argument';
+    if (/form/i.test(name)) return require('./http/web').openForm();
+    return /(?:id|name|key|slug|text|url|email)$/i.test(name) ? 'sample' : require('../shapes').open(name, {});
+  });
+}
+
+module.exports = { exported, exportedFunction, madeUpArguments, notFound, parameterNames, registered };

@@ -2,14 +2,17 @@
 // Google Cloud Functions. An HTTP function has responded when `res` ends; an event function, when its promise
 // settles or it calls back. Nothing keeps either alive afterwards.
 
+const run = require('../kernel/run');
 const shapes = require('../shapes');
 const { respondWith, respondingCallback } = require('./answer');
 const { exportedFunction, parameterNames, registered } = require('./exports');
+const { loadedSources } = require('./sources');
 
 /** @typedef {import('../kernel/types').Target} Target */
 /** @typedef {{ form: 'http' | 'typed' | 'cloudEvent' | 'event', call: import('./types').AnyFunction }} Handler */
 
 const CALLBACK = /^(?:callback|cb|done)$/;
+const HINTS = { pubsub: /\.data\??\.message\b|['"]base64['"]/, storage: /\b(?:bucket|metageneration)\b/ };
 
 /**
  * A plain export's form is set by a flag at deployment, so it is told from the manifest or the parameters.
@@ -25,17 +28,26 @@ function formOf(call, target) {
 }
 
 /**
- * The data of an event whose trigger is unknown has the fields of both common kinds.
- * @param {string | undefined} kind
- * @param {string} path
- * @param {boolean} wrapped whether a Pub/Sub message is under `message`, as in a CloudEvent
+ * The manifest's trigger or, as that is mostly set at deployment, each that the code hints at.
+ * @param {Target} target
  */
-function eventData(kind, path, wrapped) {
+function chooseKind({ triggers: [trigger] }) {
+  if (trigger && trigger.kind !== 'other') return trigger.kind;
+  const hinted = Object.entries(HINTS).filter(([, hint]) => loadedSources().some((text) => hint.test(text)));
+  const kinds = [...hinted.map(([kind]) => kind), 'other'];
+  return kinds[run.choose('trigger', kinds)];
+}
+
+/**
+ * @param {Handler['form']} form
+ * @param {Target} target
+ */
+function generateEvent(form, target) {
   const { payload } = require('../events');
-  const message = () => payload('pubsub', wrapped ? `${path}.message` : path);
-  if (kind === 'storage') return payload(kind, path);
-  if (kind === 'pubsub') return wrapped ? shapes.open(path, { message: message() }) : message();
-  return shapes.open(path, { ...payload('storage', path), ...(wrapped ? { message: message() } : message()) });
+  const kind = chooseKind(target);
+  if (form !== 'cloudEvent') return payload(kind, 'event');
+  if (kind === 'other') return cloudEvent({});
+  return cloudEvent(kind === 'pubsub' ? { message: payload(kind, 'event.data.message') } : payload(kind, 'event.data'));
 }
 
 /**
@@ -77,11 +89,8 @@ module.exports = {
       if (form === 'typed') return respondWith(host, () => call(parsedBody(request)));
       return require('./http/node').serve(call, request, host);
     }
-    const kind = target.triggers[0]?.kind;
     if (!source.given) source.named('a generated event');
-    const generated = () =>
-      form === 'cloudEvent' ? cloudEvent(eventData(kind, 'event.data', true)) : eventData(kind, 'event', false);
-    const args = [source.given ? source.given.value : generated()];
+    const args = [source.given ? source.given.value : generateEvent(form, target)];
     // The first runtimes passed no context, and called back through the second parameter.
     if (form === 'event' && !CALLBACK.test(parameterNames(call)[1])) args.push(eventContext());
     if (call.length <= args.length) return respondWith(host, () => call(...args));

@@ -3,11 +3,11 @@
 // the response.
 
 const { owningHost, respondWith, waitUntil } = require('./answer');
-const { exported, notFound, parameterNames, registered } = require('./exports');
+const { exported, madeUpArguments, notFound, parameterNames, registered } = require('./exports');
 const { requestFor, routeParams } = require('./http/request');
 
 /** @typedef {import('../kernel/types').Target} Target */
-/** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction }} Handler */
+/** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction, matcher?: unknown }} Handler */
 
 const METHOD = /^(?:GET|HEAD|OPTIONS|POST|PUT|DELETE|PATCH)$/;
 const MIDDLEWARE_FILE = /[\\/](?:_?middleware|proxy)\.\w+$/;
@@ -43,16 +43,15 @@ function formOf({ exports }, found, target) {
 }
 
 /**
- * A Next.js server action, which takes a form or plain arguments.
- * @param {import('./types').AnyFunction} action
- * @param {import('./types').EventSource} source
+ * Middleware gets a request for each path of its `config.matcher`.
+ * @param {Target} target
+ * @param {unknown} matcher
  */
-function argumentsOf(action, source) {
-  if (source.given) return [source.given.value];
-  source.named('generated arguments');
-  return parameterNames(action).map((name) =>
-    /form/i.test(name) ? require('./http/web').openForm() : require('../shapes').open(name, {}),
-  );
+function withMatcher(target, matcher) {
+  if (!MIDDLEWARE_FILE.test(target.file)) return target;
+  const sources = [matcher ?? '/*'].flat().map((/** @type {any} */ each) => String(each.source ?? each));
+  const paths = sources.map((path) => (path.includes('(') ? '/*' : path.replace(/:\w+[*+]/, '*')));
+  return { ...target, triggers: paths.map((path) => ({ kind: 'http', method: null, path, detail: null })) };
 }
 
 /** @type {import('./types').Platform} */
@@ -77,13 +76,17 @@ module.exports = {
     }
     const call = typeof found === 'function' ? found : require('./http/node').listenerOf(found);
     if (!call) throw notFound(loaded, target.export);
-    return { form: formOf(loaded, found, target), call };
+    return { form: formOf(loaded, found, target), call, matcher: loaded.exports.config?.matcher };
   },
 
   /** @param {Handler} handler */
-  invoke({ form, call }, source, host, target) {
-    if (form === 'action') return respondWith(host, () => call(...argumentsOf(call, source)));
-    const request = requestFor(source, target, METHOD.test(target.export) ? target.export : undefined);
+  invoke({ form, call, matcher }, source, host, target) {
+    if (form === 'action') return respondWith(host, () => call(...madeUpArguments(call, source)));
+    const request = requestFor(
+      source,
+      withMatcher(target, matcher),
+      METHOD.test(target.export) ? target.export : undefined,
+    );
     const params = routeParams(request, target);
     if (form === 'node') {
       if (target.triggers[0]?.path?.includes('{')) Object.assign(request.query, params);

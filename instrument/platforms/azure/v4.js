@@ -58,8 +58,8 @@ function present(response) {
   const { body } = response ?? {};
   if (response instanceof Response) return require('../http/web').present(response);
   if (typeof body?.[Symbol.asyncIterator] !== 'function') return response;
-  return require('node:stream/consumers')
-    .text(body)
+  return require('../http/web')
+    .readBody(body)
     .then((text) => ({ ...response, body: text }));
 }
 

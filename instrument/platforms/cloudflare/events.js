@@ -12,6 +12,7 @@ const createContext = (host) => ({
   waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
   passThroughOnException: nothing,
   props: shapes.open('ctx.props', {}),
+  access: services.remote('ctx.access', {}),
 });
 
 /** @param {Request} request */

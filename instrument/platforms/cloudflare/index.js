@@ -3,10 +3,11 @@
 
 const run = require('../../kernel/run');
 const { respond, respondWith } = require('../answer');
-const { exported, notFound } = require('../exports');
+const { exported, madeUpArguments, notFound } = require('../exports');
 const { requestFor, routeParams } = require('../http/request');
 const web = require('../http/web');
 const services = require('../services');
+const { loadedSources } = require('../sources');
 const { environment } = require('./environment');
 const { createContext, createEvent, withProperties } = require('./events');
 const { installGlobals, listeners } = require('./globals');
@@ -26,16 +27,29 @@ const inputOf = (kind, source, target) =>
   kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target))) : createEvent(kind, source);
 
 /** @param {string[]} kinds those that the Worker handles */
-const chooseKind = (kinds) => kinds[run.choose('event', kinds)];
+const chooseKind = (kinds) => kinds[run.choose('entry point', kinds)];
 
 /** @type {Invoke} a default export with `fetch` and its kin, or a `WorkerEntrypoint` class */
 function invokeModule({ worker, kinds }, source, host, target) {
   const kind = chooseKind(kinds);
-  const [input, context] = [inputOf(kind, source, target), createContext(host)];
-  const isClass = typeof worker[kind] !== 'function';
-  web.serve(host, () =>
-    isClass ? new worker(context, environment())[kind](input) : worker[kind](input, environment(), context),
-  );
+  const context = createContext(host);
+  const instance = typeof worker[kind] === 'function' ? undefined : new worker(context, environment());
+  const inputs = KINDS.includes(kind) ? [inputOf(kind, source, target)] : madeUpArguments(instance[kind], source);
+  web.serve(host, () => (instance ? instance[kind](...inputs) : worker[kind](...inputs, environment(), context)));
+}
+
+/**
+ * The methods that other Workers call by RPC. One that the class calls itself is taken for a helper.
+ * @param {any} worker
+ */
+function remoteMethods(worker) {
+  if (typeof worker !== 'function' || !worker.prototype) return [];
+  const source = loadedSources().join('\n');
+  const members = Object.entries(Object.getOwnPropertyDescriptors(worker.prototype));
+  const names = members
+    .filter(([, { value }]) => typeof value === 'function' && value !== worker)
+    .map(([name]) => name);
+  return names.filter((name) => /^[a-z]\w*$/i.test(name) && !new RegExp(`\\bthis\\.${name}\\b`).test(source));
 }
 
 /** @type {Invoke} `addEventListener`, whose listener's promise is not waited for */
@@ -93,10 +107,11 @@ module.exports = {
     const wanted = KINDS.includes(names[names.length - 1]) ? names.splice(-1) : KINDS;
     const worker = exported(loaded, names.join('.') || 'default');
     const kinds = wanted.filter((kind) => typeof (worker?.[kind] ?? worker?.prototype?.[kind]) === 'function');
-    if (kinds.length > 0) return { invoke: invokeModule, entry: { worker, kinds } };
+    const callable = [...new Set([...kinds, ...(wanted === KINDS ? remoteMethods(worker) : [])])];
+    if (callable.length > 0) return { invoke: invokeModule, entry: { worker, kinds: callable } };
     const heard = wanted.filter((kind) => listeners()[kind]);
     if (heard.length > 0) return { invoke: invokeListeners, entry: heard };
-    throw new Error(`it has no ${wanted.join(' or ')} handler, in its default export or through addEventListener`);
+    throw new Error(`it has no ${wanted[0]} handler, in its default export or through addEventListener`);
   },
 
   /** @param {Handler} handler */

@@ -107,7 +107,10 @@ function createExchange(request, finished) {
   const req = new IncomingMessage(/** @type {any} */ (socket));
   Object.assign(req, { complete: true, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
   become(req, request);
-  return { req, res: createResponse(req, finished) };
+  const res = createResponse(req, finished);
+  // A guessed package that was given `res` would have ended it. When is unknown, so this takes the latest moment.
+  owningHost()?.whenDrained(() => [...run.facts.standIns.values()].includes(true) && res.end());
+  return { req, res };
 }
 
 /**

@@ -112,13 +112,23 @@ function parsedBody({ headers, bodyText }) {
   }
 }
 
+/** @returns {Record<string, string>} */
+const anyCookies = () =>
+  new Proxy(/** @type {Record<string, string>} */ ({}), {
+    get(set, name) {
+      if (typeof name === 'symbol' || name in set || name === 'then' || name === 'toJSON')
+        return Reflect.get(set, name);
+      return run.choose(`cookie ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined;
+    },
+  });
+
 /**
  * The request's cookies; a generated request has whichever the code reads.
  * @param {Pick<HttpRequest, 'headers' | 'generated'>} request
  * @returns {Record<string, string>}
  */
 function cookiesOf({ headers, generated }) {
-  if (generated) return shapes.open('request.cookies', {});
+  if (generated) return anyCookies();
   const pairs = String(headers.cookie ?? '').matchAll(/([^=;\s]+)=([^;]*)/g);
   return Object.fromEntries([...pairs].map(([, name, value]) => [name, value]));
 }

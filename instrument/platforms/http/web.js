@@ -4,11 +4,13 @@
 const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
-const { respondWith } = require('../answer');
+const { owningHost, respondWith } = require('../answer');
 const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
+
+const MAX_CHUNKS = 10;
 
 /** @type {WeakMap<object, HttpRequest>} what each `Request` was made from */
 const origins = new WeakMap();
@@ -127,7 +129,32 @@ function present(response) {
   if (!(response instanceof Response)) return response;
   const head = { status: response.status, headers: Object.fromEntries(response.headers) };
   if (response.body === null || response.bodyUsed || response.body.locked) return { ...head, body: '' };
-  return response.text().then((body) => ({ ...head, body }));
+  return readBody(response.body).then((body) => ({ ...head, body }));
+}
+
+/**
+ * A body that may never end, such as a stream of server-sent events, is given in part; the function lives on.
+ * @param {AsyncIterable<Uint8Array | string>} body
+ * @returns {Promise<string>}
+ */
+function readBody(body) {
+  const host = owningHost();
+  return new Promise((resolve, reject) => {
+    /** @type {Buffer[]} */
+    const chunks = [];
+    let release = () => {};
+    const answer = () => resolve(Buffer.concat(chunks).toString());
+    const read = async () => {
+      for await (const chunk of body) {
+        if (chunks.push(Buffer.from(chunk)) !== MAX_CHUNKS) continue;
+        release = host?.keepAlive() ?? release;
+        answer();
+      }
+    };
+    read()
+      .then(answer, reject)
+      .finally(() => release());
+  });
 }
 
 module.exports = {
@@ -136,6 +163,7 @@ module.exports = {
   openForm,
   override,
   present,
+  readBody,
   searchParamsOf,
   withOpenJson,
   /** @param {object} request */

@@ -44,7 +44,10 @@ class HttpResponse extends Response {
 }
 
 function functions() {
-  const hook = anyMethod((name) => (/** @type {Function} */ callback) => void (hooks()[name] ??= []).push(callback));
+  const hook = anyMethod((name) => (/** @type {Function} */ callback) => {
+    (hooks()[name] ??= []).push(callback);
+    return { dispose: () => void (hooks()[name] = hooks()[name].filter((other) => other !== callback)) };
+  });
   const app = anyMethod(register, { hook, setup() {} });
   return { app, trigger: bindings('Trigger'), input: bindings(''), output: bindings(''), HttpResponse };
 }

@@ -12,7 +12,7 @@ const stream =
   async (/** @type {unknown[]} */ ...args) => {
     const response = await handler(...args);
     if (typeof response?.body?.[Symbol.asyncIterator] !== 'function') return response;
-    return { ...response, body: await require('node:stream/consumers').text(response.body) };
+    return { ...response, body: await require('../../http/web').readBody(response.body) };
   };
 
 /** @param {string} specifier */
