@@ -4,6 +4,7 @@
 const environment = require('./environment');
 const output = require('./output');
 const ownProcess = require('./process');
+// Loaded now, as it keeps the real timers.
 require('./work');
 
 /**
@@ -54,26 +55,29 @@ const GUARDS = {
   worker_threads: once(() => require('./workers').install()),
 };
 
-/**
- * Node's own `WebSocket` and `EventSource` then run over faked sockets.
- * @param {string} name
- */
-function guardGlobalClient(name) {
-  if (!(name in globalThis)) return;
-  const real = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(globalThis, name));
-  const get = once(() => (guardTls(), real.get?.call(globalThis) ?? real.value));
-  const set = (/** @type {unknown} */ value) => Object.defineProperty(globalThis, name, { value, writable: true });
-  Object.defineProperty(globalThis, name, { get, set, configurable: true });
+/** Replaces Node's own clients, without loading them. */
+function replaceGlobalClients() {
+  const globals = /** @type {Record<string, unknown>} */ (globalThis);
+  globals.fetch = function fetch(/** @type {unknown} */ input, /** @type {unknown} */ init) {
+    return require('./net/fetch').fetch(input, init);
+  };
+  // An installed undici keeps its connections here, where they are then cleared after each run.
+  for (const version of [1, 2]) {
+    const key = Symbol.for(`undici.globalDispatcher.${version}`);
+    Object.defineProperty(globalThis, key, { value: undefined, writable: true });
+  }
+  delete globals.EventSource;
+  delete globals.WebSocket;
+  const get = () => require('./net/websocket').WebSocket;
+  const set = (/** @type {unknown} */ value) => Object.defineProperty(globalThis, 'WebSocket', { value, writable: true });
+  Object.defineProperty(globalThis, 'WebSocket', { get, set, configurable: true });
 }
 
 /** Called once for the process, before the globals are saved. */
 function install() {
   output.install();
   ownProcess.install();
-  globalThis.fetch = function fetch(input, init) {
-    return require('./net/fetch').fetch(input, init);
-  };
-  ['WebSocket', 'EventSource'].forEach(guardGlobalClient);
+  replaceGlobalClients();
 }
 
 /** Called before each run. */

@@ -15,7 +15,8 @@ const HOP_BY_HOP = ['connection', 'expect', 'keep-alive', 'transfer-encoding'];
 /** @type {Set<net.Socket>} */
 const open = new Set();
 run.onReset(() => {
-  for (const socket of open) socket.removeAllListeners().on('error', () => {}).destroy();
+  // `destroy` would queue callbacks, which would run inside the next run.
+  for (const socket of open) /** @type {any} */ (socket)._handle?.close();
   open.clear();
 });
 
@@ -34,9 +35,7 @@ function secure(socket, host, options) {
   const { ca, cert, key, passphrase, pfx, rejectUnauthorized = true } = /** @type {any} */ (options);
   const { checkServerIdentity, reallyConnect: connect } = require('./tls');
   const identity = { host, servername: net.isIP(host) ? undefined : host, checkServerIdentity };
-  const secured = connect({ socket, ...identity, ca, cert, key, passphrase, pfx, rejectUnauthorized });
-  open.add(secured);
-  return secured;
+  return connect({ socket, ...identity, ca, cert, key, passphrase, pfx, rejectUnauthorized });
 }
 
 /**

@@ -16,6 +16,7 @@ const NEXT_BYTE_MS = 20;
 class Relay {
   #connection;
   #socket;
+  #unanswered = 0;
   /** @type {(Buffer | Error | null)[]} what the server has sent, up to its error or its end */
   #inbox = [];
   /** @type {Set<() => void>} */
@@ -45,7 +46,9 @@ class Relay {
     }, delay);
   }
 
+  /** Which answer is whose cannot be told, so they all wait for the last request. */
   #deliver() {
+    if (--this.#unanswered > 0) return;
     for (const news of this.#inbox.splice(0)) {
       if (news === null) this.#connection.end();
       else if (news instanceof Error) this.#connection.socket.destroy(news);
@@ -64,6 +67,7 @@ class Relay {
       this.#socket.write(bytes);
       this.#wait(FIRST_BYTE_MS);
     };
+    this.#unanswered++;
     this.#connection.exchange({ label: `request to ${this.#connection.name}`, setup }, () => this.#deliver(), perform);
   }
 
