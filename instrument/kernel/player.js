@@ -75,6 +75,7 @@ class Player {
   start() {
     const { target } = run.settings;
     sandbox.begin();
+    process.chdir(target.root);
     this.#platform.prepare?.(target);
     loader
       .loadEntry(target.file)

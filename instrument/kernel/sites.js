@@ -18,6 +18,8 @@ const FLAGS = Object.freeze({
   TAKES_FUNCTION: 16,
   /** A method is called on its value. */
   RECEIVER: 32,
+  /** Its value is stored under a name that is awaited or returned somewhere. */
+  KEPT: 64,
 });
 
 /** @type {(import('./types').CallSite | undefined)[]} */

@@ -34,9 +34,10 @@ const state = run.perRun(() => ({
 /** @type {Map<string, string[]>} */
 const searchPaths = new Map();
 
-run.onReset(() => {
-  for (const file of Object.keys(cache)) if (!file.startsWith(OWN_DIR)) delete cache[file];
-});
+/** `require.cache` without pgraph's own modules, as some packages empty it. */
+const visibleCache = new Proxy(cache, { ownKeys: () => Object.keys(cache).filter((file) => !file.startsWith(OWN_DIR)) });
+
+run.onReset(() => Reflect.ownKeys(visibleCache).forEach((file) => delete cache[file]));
 
 /** @param {string} specifier */
 function builtin(specifier) {
@@ -82,7 +83,7 @@ function requireFor(loaded, unit) {
   const resolveFile = (specifier, options) =>
     (options || Module.isBuiltin(specifier) ? null : resolve(specifier, loaded, false)) ??
     internals._resolveFilename(specifier, loaded, false, options);
-  return Object.assign(require, { resolve: resolveFile, cache, main: process.mainModule, extensions: {} });
+  return Object.assign(require, { resolve: resolveFile, cache: visibleCache, main: process.mainModule, extensions: {} });
 }
 
 /**
@@ -171,7 +172,7 @@ function load(specifier, parent, isImport) {
   const loaded = loadFile(file, parent);
   if (isNew && isPackageFile(file)) {
     standIns.adapt(specifier, loaded, file);
-    sandbox.adaptPackage?.(file, loaded);
+    sandbox.adaptPackage(file, loaded);
   }
   return loaded;
 }

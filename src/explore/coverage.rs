@@ -73,6 +73,7 @@ fn is_asynchronous(call: &Call) -> bool {
 fn plain_name(name: &Name) -> Option<&str> {
     match name {
         Name::Local(name, _) | Name::Member(name) | Name::Export(name) => Some(name),
+        Name::Exports => Some("default"),
         _ => None,
     }
 }

@@ -85,10 +85,10 @@ impl<'a> Reachable<'a> {
 
     fn mention_export(&mut self, entry: usize) {
         let export = &self.handler.export;
-        self.mention(&(Some(entry), Name::Export("default".into())), export == "default");
+        self.mention(&(Some(entry), Name::Exports), export == "default");
         for part in export.split('.') {
             let own = (Some(entry), Name::Export(part.into()));
-            self.mention(&own, export.ends_with(part) && part != "default");
+            self.mention(&own, export.ends_with(part));
             if !self.named.contains_key(&own) {
                 self.mention(&(None, Name::Member(part.into())), false);
                 let declares = |name: &&Qualified| {
@@ -136,6 +136,7 @@ impl<'a> Reachable<'a> {
                 Name::Module(specifier) => {
                     let target =
                         self.code.target(source, specifier).and_then(|path| self.code.index_of(path.as_ref()?));
+                    self.mention(&(target, Name::Exports), escapes);
                     self.mention(&(target, Name::Export("default".into())), escapes);
                     self.open.extend(target.filter(|_| escapes).map(|target| ((target, 0), true)));
                 }

@@ -133,3 +133,48 @@ impl Builder {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::blame;
+    use crate::run::{Code, records};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    fn encode(record: &[u32; 4]) -> Vec<u8> {
+        [record[0] | record[1] << 4, record[2], record[3]].into_iter().flat_map(u32::to_ne_bytes).collect()
+    }
+
+    /// Random records, without those that the reader refuses, so that long traces get through to the graph.
+    fn accepted_trace() -> impl Strategy<Value = Vec<u8>> {
+        prop::collection::vec([0..9u32, 0..13, 0..6, 0..4], 0..150).prop_map(|all| {
+            all.iter().map(encode).fold(Vec::new(), |trace, record| {
+                let longer = [&trace[..], &record].concat();
+                if records(&longer).unwrap().all(|record| record.is_ok()) { longer } else { trace }
+            })
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), cases: 500, ..Default::default() })]
+
+        #[test]
+        fn any_bytes_give_a_graph_or_an_error(bytes: Vec<u8>) {
+            let built = records(&bytes).and_then(|records| Graph::build(records, &[]));
+            prop_assert!(built.is_err() || bytes.len().is_multiple_of(12));
+        }
+
+        #[test]
+        fn any_accepted_trace_gives_causes_that_come_first(trace in accepted_trace()) {
+            let graph = Graph::build(records(&trace).unwrap(), &[]).unwrap();
+            for tick in 0..graph.ticks.node_count() as TickId {
+                prop_assert!(graph.causes(tick).all(|cause| cause < tick));
+            }
+            for task in 1..graph.tasks.len() as u32 {
+                let found = blame(&graph, &Code::default(), &graph.needed(), task);
+                prop_assert!(found.is_none_or(|found| found.site != 0));
+            }
+        }
+    }
+}

@@ -169,8 +169,7 @@ impl Drawing<'_> {
         // An edge that a longer path implies says nothing. A path through a `catch` is only taken on failure.
         let mut certain: DiGraphMap<usize, ()> = pairs.iter().filter(|(from, _)| !self.is_catch(*from)).collect();
         pairs.retain(|&(from, to)| {
-            let implied =
-                certain.remove_edge(from, to).is_some() && has_path_connecting(&certain, from, to, None);
+            let implied = certain.remove_edge(from, to).is_some() && has_path_connecting(&certain, from, to, None);
             if !implied && !self.is_catch(from) {
                 certain.add_edge(from, to, ());
             }

@@ -15,8 +15,10 @@ pub enum Name {
     Local(String, u32),
     /// A property, method or export of any object.
     Member(String),
-    /// An export of this module; `default` also stands for all of `module.exports`.
+    /// An export of this module.
     Export(String),
+    /// `module.exports` as a whole.
+    Exports,
     /// The default export, or all exports, of the module with this specifier.
     Module(String),
     /// The name under which a platform's SDK is handed a function.
@@ -105,7 +107,7 @@ fn is_module_exports(member: &MemberExpr) -> bool {
 
 fn member_name(member: &MemberExpr) -> Option<Name> {
     if is_module_exports(member) {
-        return Some(Name::Export("default".into()));
+        return Some(Name::Exports);
     }
     shape::property(&member.prop).map(if is_exports(&member.obj) { Name::Export } else { Name::Member })
 }
@@ -148,7 +150,7 @@ impl Outliner {
                     (Some(_), Some("globalThis" | "global")) if member.prop.is_ident_with("end") => {
                         self.mention(Name::GlobalEnd, member.span, false);
                     }
-                    (Some(name @ Name::Export(_)), _) | (Some(name), None) => {
+                    (Some(name @ (Name::Export(_) | Name::Exports)), _) | (Some(name), None) => {
                         self.mention(name, member.prop.span(), escapes);
                     }
                     _ => member.prop.visit_with(self),
@@ -210,7 +212,9 @@ impl Outliner {
     }
 
     fn member(&mut self, span: Span, key: Option<String>, visit: impl FnOnce(&mut Self)) {
-        let of_exports = self.scopes[self.current].names.contains(&Name::Export("default".into()));
+        let of_exports = [Name::Exports, Name::Export("default".into())]
+            .iter()
+            .any(|name| self.scopes[self.current].names.contains(name));
         let name = key.filter(|_| !self.in_argument).map(if of_exports { Name::Export } else { Name::Member });
         self.named(span, name.into_iter().collect(), visit);
     }

@@ -22,7 +22,7 @@ impl From<Span> for Extent {
     }
 }
 
-/// What the code around a call does with it. The first six are `FLAGS` in instrument/kernel/sites.js.
+/// What the code around a call does with it. The first seven are `FLAGS` in instrument/kernel/sites.js.
 pub mod flag {
     /// Its value is awaited, chained, or given to a combinator.
     pub const AWAITED: u16 = 1;

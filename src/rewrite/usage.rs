@@ -10,6 +10,33 @@ use swc_ecma_visit::{Visit, VisitWith};
 
 const BUILT_INS_WITHOUT_IO: &[&str] =
     &["assert", "buffer", "crypto", "events", "os", "path", "process", "querystring", "url", "util", "zlib"];
+const PACKAGES_WITHOUT_IO: &[&str] = &[
+    "ajv",
+    "chalk",
+    "class-validator",
+    "date-fns",
+    "dayjs",
+    "debug",
+    "dotenv",
+    "http-errors",
+    "joi",
+    "js-yaml",
+    "lodash",
+    "luxon",
+    "moment",
+    "moment-timezone",
+    "nanoid",
+    "qs",
+    "ramda",
+    "react",
+    "semver",
+    "ulid",
+    "underscore",
+    "uuid",
+    "validator",
+    "yup",
+    "zod",
+];
 const WAITS_FOR_ARGUMENT: &[&str] = &["all", "allSettled", "race", "any", "waitUntil"];
 const CALLBACK_NAMES: &[&str] = &["cb", "callback", "done", "next", "onDone", "onComplete"];
 const MAX_LABEL: usize = 48;
@@ -43,7 +70,8 @@ struct Usage {
 
 fn package_with_io(specifier: &str) -> Option<String> {
     let (name, _) = crate::paths::split_package(specifier.trim_start_matches("node:"));
-    (!name.starts_with('.') && !BUILT_INS_WITHOUT_IO.contains(&name)).then(|| name.to_owned())
+    (!name.starts_with('.') && !BUILT_INS_WITHOUT_IO.contains(&name) && !PACKAGES_WITHOUT_IO.contains(&name))
+        .then(|| name.to_owned())
 }
 
 /// The variable, or the field of `this`, that a chain starts from.

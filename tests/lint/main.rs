@@ -3,4 +3,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod cache;
+mod faults;
+mod modules;
+mod timeline;
 mod verdicts;

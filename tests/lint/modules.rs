@@ -1,0 +1,113 @@
+//! Every way of writing and loading a module keeps its behaviour and its line numbers.
+
+use crate::support::{POST, Project, error_lines};
+use serde_json::{Value, json};
+
+const SAVE: &str = "fetch('https://api.example.com/save', { method: 'POST' })";
+
+fn response(project: &Project, handler: &str) -> Value {
+    project.run(&["invoke", handler, "--format", "json"]).json()["invocations"][0]["response"].take()
+}
+
+#[test]
+fn an_es_module_with_top_level_await_keeps_its_lines() {
+    let project = Project::new(&[
+        (
+            "handler.mjs",
+            "import { save, region } from './lib.mjs';\n\nexport const handler = async () => {\n  save();\n  return region;\n};\n",
+        ),
+        (
+            "lib.mjs",
+            &format!("export const region = await Promise.resolve('north');\nexport const save = () => {SAVE};\n"),
+        ),
+    ]);
+    assert_eq!(error_lines(&project.lint(&[])), [4]);
+    assert_eq!(response(&project, "handler.mjs"), "north");
+}
+
+#[test]
+fn modules_loaded_by_computed_name_are_rewritten() {
+    let project = Project::new(&[
+        (
+            "handler.js",
+            "exports.handler = async () => {\n  await require('./steps/' + 'a')();\n  await (await import(`./steps/${'b'}.mjs`)).default();\n};\n",
+        ),
+        ("steps/a.js", &format!("module.exports = async () => {{\n  {SAVE};\n}};\n")),
+        ("steps/b.mjs", &format!("\n\nexport default async () => {{\n  {SAVE};\n}};\n")),
+    ]);
+    assert_eq!(error_lines(&project.lint(&[])), [2, 4]);
+}
+
+#[test]
+fn typescript_resolves_paths_and_unbuilt_workspace_packages() {
+    let handler = "import { a } from '@lib/a';\nimport { b } from '@shop/b';\nimport { c } from './c.js';\nimport type { T } from 'absent';\nexport const handler = async (_: T) => [a, b, c];\n";
+    let project = Project::new(&[
+        ("package.json", r#"{ "workspaces": ["packages/*"] }"#),
+        (
+            "tsconfig.json",
+            "{ // not installed\n\"extends\": \"@tsconfig/node22\", \"compilerOptions\": { \"paths\": { \"@lib/*\": [\"./lib/*\"] } } }",
+        ),
+        ("lib/a.ts", "export const a: number = 1;"),
+        ("packages/b/package.json", r#"{ "name": "@shop/b", "main": "dist/index.js" }"#),
+        ("packages/b/src/index.ts", "export enum B { Two = 2 }\nexport const b = B.Two;"),
+        (
+            "src/c.ts",
+            "const mark = (target: unknown) => {};\n@mark class C { constructor(readonly n = 3) {} }\nexport const c = new C().n;",
+        ),
+        ("src/handler.ts", handler),
+    ]);
+    assert_eq!(response(&project, "src/handler.ts"), json!([1, 2, 3]));
+}
+
+#[test]
+fn the_rewrite_keeps_names_receivers_and_order() {
+    let project = Project::handler(
+        "let named, order = [];
+        const note = (step) => (order.push(step), step);
+        const object = { who() { return this === object; } };
+        exports.handler = async () => {
+          named = () => {};
+          const local = 7;
+          Promise.resolve().then(() => note('a')).then(() => note('c'));
+          await null; note('b');
+          await null; note('d');
+          return [named.name, object.who(), object?.who?.(), (object?.who)(), eval('local'), order.join(''), delete object?.who];
+        };",
+    );
+    assert_eq!(response(&project, "handler.js"), json!(["named", true, true, true, 7, "abcd", true]));
+}
+
+#[test]
+fn a_handler_runs_in_its_own_folder() {
+    let project = Project::new(&[
+        ("api/handler.js", "exports.handler = async () => require('fs').readFileSync('schema.txt', 'utf8');"),
+        ("api/schema.txt", "type Query"),
+    ]);
+    assert_eq!(response(&project, "api/handler.js"), "type Query");
+}
+
+#[test]
+fn no_state_passes_from_one_handler_to_the_next() {
+    let code = format!(
+        "{POST}const shared = require('../shared');
+        exports.handler = async () => {{
+          const fs = require('fs');
+          if (globalThis.seen || [].seen || process.env.SEEN === 'earlier' || shared.seen || fs.seen) throw new TypeError('leaked');
+          globalThis.seen = Array.prototype.seen = process.env.SEEN = shared.seen = fs.seen = 'earlier';
+          Object.keys(require.cache).forEach((file) => delete require.cache[file]);
+          await post('/a');
+        }};"
+    );
+    let project =
+        Project::new(&[("a/handler.js", &code), ("b/handler.js", &code), ("shared.js", ""), ("event.json", "{}")]);
+    let report = project.lint(&["--jobs", "1", "--env", "SEEN=", "--event", "event.json"]);
+    assert!(report["handlers"].as_array().unwrap().iter().all(|handler| handler["status"] == "clean"), "{report:#}");
+}
+
+#[test]
+fn instrument_prints_the_rewritten_file_and_leaves_the_original() {
+    let project = Project::handler("exports.handler = () => post('/a');\n");
+    let before = project.read("handler.js");
+    assert!(project.run(&["instrument", "handler.js"]).stdout.contains("post($pg.call("));
+    assert_eq!(project.read("handler.js"), before);
+}
