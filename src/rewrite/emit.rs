@@ -13,7 +13,10 @@ impl Positions {
     /// `line` and `column` start at 1.
     pub fn offset(&self, line: u32, column: u32) -> Option<usize> {
         let after = self.0.partition_point(|&(at_line, at_column, _)| (at_line + 1, at_column) < (line, column));
-        Some(self.0.get(after.saturating_sub(1))?.2 as usize)
+        // A probe at the start of a line has no position of its own.
+        let on_line = |index: usize| self.0.get(index).filter(|position| position.0 + 1 == line);
+        let before = after.saturating_sub(1);
+        Some(on_line(before).or(on_line(after)).or(self.0.get(before))?.2 as usize)
     }
 }
 

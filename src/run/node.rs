@@ -44,21 +44,22 @@ fn read_word(input: &mut impl Read) -> Option<u32> {
 
 /// Passes on each whole frame; what lies between frames is the handler's log.
 fn read_frames(mut input: impl BufRead, frames: &Sender<Frame>, log: &mut dyn FnMut(&[u8])) -> Option<()> {
-    let mut text = Vec::new();
     loop {
-        let read = (&mut input).take(1 << 16).read_until(MARKER[MARKER.len() - 1], &mut text).ok()?;
-        if let Some(before) = text.strip_suffix(MARKER) {
-            log(before);
-            text.clear();
-            let sizes = (read_word(&mut input)?, read_word(&mut input)?);
-            let (json, attachment) = (read_exactly(&mut input, sizes.0)?, read_exactly(&mut input, sizes.1)?);
-            frames.send(Frame { json, attachment }).ok()?;
-        } else if read == 0 {
-            log(&text);
-            return None;
-        } else {
-            log(text.drain(..text.len().saturating_sub(MARKER.len())).as_slice());
+        let available = input.fill_buf().ok().filter(|bytes| !bytes.is_empty())?;
+        let text = available.iter().take_while(|&&byte| byte != MARKER[0]).count();
+        log(&available[..text]);
+        input.consume(text);
+        let is_next = |byte: &&u8| {
+            input.fill_buf().is_ok_and(|next| next.first() == Some(byte)).then(|| input.consume(1)).is_some()
+        };
+        let matched = MARKER.iter().take_while(is_next).count();
+        if matched < MARKER.len() {
+            log(&MARKER[..matched]);
+            continue;
         }
+        let sizes = (read_word(&mut input)?, read_word(&mut input)?);
+        let (json, attachment) = (read_exactly(&mut input, sizes.0)?, read_exactly(&mut input, sizes.1)?);
+        frames.send(Frame { json, attachment }).ok()?;
     }
 }
 
