@@ -99,17 +99,15 @@ pub fn compiled_into(output: &Path) -> Option<Vec<PathBuf>> {
 /// The module that a platform loads from the package in `dir`.
 pub fn package_main(dir: &Path) -> PathBuf {
     let package = input::json::read(&dir.join("package.json")).unwrap_or_default();
-    let names = package["main"].as_str().into_iter().chain(["index.js", "function.js"]);
-    let modules: Vec<_> = names.map(|name| join(dir, name)).collect();
+    let names = package["main"].as_str().into_iter().chain(["index.js", "function.js", "src/index.js"]);
+    let modules: Vec<_> = names.map(|name| join(dir, name.trim_start_matches('/'))).collect();
     modules.iter().find_map(|module| source_of(module)).unwrap_or_else(|| modules[0].clone())
 }
 
-/// Whether a path that the manifest in `dir` names leads into a folder that a build would make.
-pub fn is_in_output(path: &Path, dir: &Path) -> bool {
-    let mut folders = path.ancestors().take_while(|&folder| !dir.starts_with(folder));
-    folders.any(|folder| {
-        name(folder).starts_with('.') || (OUTPUT_FOLDERS.contains(&name(folder)) && name(folder) != "lib")
-    })
+/// The folder that a build would make, if a path that the manifest in `dir` names leads into one.
+pub fn output_folder<'p>(path: &'p Path, dir: &Path) -> Option<&'p Path> {
+    let is_output = |name: &str| name.starts_with('.') || (OUTPUT_FOLDERS.contains(&name) && name != "lib");
+    path.ancestors().take_while(|&folder| !dir.starts_with(folder)).filter(|folder| is_output(name(folder))).last()
 }
 
 /// Whether `file` is what a compiler made of a source that is there too.

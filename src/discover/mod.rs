@@ -5,6 +5,7 @@
 
 mod code;
 mod conventions;
+mod declared;
 mod entry;
 mod helpers;
 mod manifests;
@@ -12,13 +13,13 @@ mod parallel;
 mod target;
 pub mod walk;
 
-use crate::handler::{Handler, Platform};
-use crate::paths;
+use crate::handler::{Handler, Platform, Trigger};
+
 use anyhow::Result;
-use code::{Evaluator, Modules};
-use manifests::Manifest;
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use code::Modules;
+
+
+
 use target::{Excluded, Target};
 
 #[derive(Debug, Default)]
@@ -38,7 +39,12 @@ pub fn discover(query: &Query) -> Result<Vec<Handler>> {
     let targets = given.map(Target::parse).collect::<Result<Vec<_>>>()?;
     let excluded = Excluded::new(&query.exclude)?;
     let mut handlers = search(&targets, &excluded);
-    handlers.iter_mut().for_each(|handler| handler.platform = query.platform.unwrap_or(handler.platform));
+    for handler in &mut handlers {
+        handler.platform = query.platform.unwrap_or(handler.platform);
+        if handler.file.to_str().is_none() {
+            handler.problem = Some("its path is not valid Unicode, so Node cannot load it; rename it".into());
+        }
+    }
     Ok(handlers)
 }
 
@@ -52,7 +58,7 @@ fn search(targets: &[Target], excluded: &Excluded) -> Vec<Handler> {
     let mut nearby = walk::around(targets.iter().map(|target| target.path.as_path()));
     nearby.retain(|file| !excluded.has(file));
     nearby.extend(files.iter().filter(|(file, _)| file.aside_in.is_none()).map(|(file, _)| file.path.clone()));
-    let declared = declared(&nearby, &modules);
+    let declared = declared::by_manifests(&nearby, &modules);
 
     files.retain(|(file, _)| walk::is_code(&file.path));
     let candidates = parallel::flat_map(&files, |(file, target)| {
@@ -69,7 +75,7 @@ fn search(targets: &[Target], excluded: &Excluded) -> Vec<Handler> {
         targets.iter().any(|target| target.covers(handler) && (target.export.is_some() || !excluded.has(&handler.file)))
     };
     let declared = merged(declared.into_iter().filter(is_wanted).collect());
-    let mut handlers = parallel::flat_map(&declared, |handler| vec![completed(handler.clone(), &modules)]);
+    let mut handlers = parallel::flat_map(&declared, |handler| vec![declared::completed(handler.clone(), &modules)]);
     handlers.extend(undeclared);
     for Target { path, export } in targets {
         if let Some(export) = export {
@@ -77,52 +83,6 @@ fn search(targets: &[Target], excluded: &Excluded) -> Vec<Handler> {
         }
     }
     merged(handlers)
-}
-
-fn declared(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
-    let paths: Vec<_> = files.iter().collect();
-    parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers())
-}
-
-/// Adds what the code says about a handler that a manifest names.
-fn completed(mut handler: Handler, modules: &Modules) -> Handler {
-    if handler.problem.is_some() || handler.inline_source.is_some() {
-        return handler;
-    }
-    if handler.platform == Platform::Cloudflare {
-        handler.triggers = conventions::worker_triggers(&handler.file, modules);
-    }
-    // Each platform has its own ways to find a default, and these register their functions or look among locals.
-    let is_exported = handler.export != "default" && !matches!(handler.platform, Platform::Google);
-    if let (true, Ok(module), Some(manifest)) = (is_exported, modules.outline(&handler.file), &handler.declared_in) {
-        let mut evaluator = Evaluator::new(modules);
-        let is_local = handler.platform == Platform::OpenWhisk && module.locals.contains_key(&handler.export);
-        let is_in_default = evaluator
-            .export(&module, "default")
-            .is_some_and(|it| !matches!(it.field(&handler.export), code::Value::Unknown));
-        match evaluator.export(&module, &handler.export) {
-            None if !is_local && !is_in_default => {
-                let names: Vec<_> = evaluator.exports(&module).fields.into_iter().map(|(name, _)| name).collect();
-                handler.problem = Some(missing_export(&paths::display(manifest), &handler, &names));
-            }
-            Some(value) if handler.triggers.is_empty() && handler.platform == Platform::Lambda => {
-                handler.triggers.extend(conventions::typed_trigger(&module, &handler.export, &value));
-            }
-            _ => {}
-        }
-    }
-    handler
-}
-
-fn missing_export(manifest: &str, handler: &Handler, exports: &[String]) -> String {
-    let others: Vec<_> = exports.iter().map(String::as_str).filter(|&name| name != "default").take(8).collect();
-    let instead =
-        if others.is_empty() { "it has no named export".into() } else { format!("it exports {}", others.join(", ")) };
-    format!(
-        "{manifest} names the export {} of {}, which does not exist: {instead}",
-        handler.export,
-        paths::display(&handler.file)
-    )
 }
 
 /// Sorts the handlers, and joins those that several functions or manifests share. The first one's settings win.
@@ -137,13 +97,19 @@ fn merged(mut handlers: Vec<Handler>) -> Vec<Handler> {
         }
         is_same
     });
-    for handler in &mut handlers {
-        let all = std::mem::take(&mut handler.triggers);
-        for trigger in all {
-            if !handler.triggers.contains(&trigger) {
-                handler.triggers.push(trigger);
-            }
+    handlers.iter_mut().for_each(|handler| handler.triggers = distinct(&handler.triggers));
+    handlers
+}
+
+/// Each trigger once, less those that say only what a more exact one says too.
+fn distinct(triggers: &[Trigger]) -> Vec<Trigger> {
+    let is_bare = |trigger: &Trigger| *trigger == Trigger::new(trigger.kind);
+    let mut kept = Vec::new();
+    for trigger in triggers {
+        let is_vaguer = is_bare(trigger) && triggers.iter().any(|other| other.kind == trigger.kind && !is_bare(other));
+        if !is_vaguer && !kept.contains(trigger) {
+            kept.push(trigger.clone());
         }
     }
-    handlers
+    kept
 }

@@ -2,14 +2,20 @@
 
 use super::MAX_DEPTH;
 use crate::paths;
-use anyhow::{Result, anyhow};
+use crate::syntax::Lines;
+use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
 use serde_json::{Map, Value, json};
+use std::borrow::Cow;
 use std::path::Path;
 
 /// The memory that anchors and their aliases may stand for.
 const MAX_COPIED_BYTES: usize = 32 << 20;
+
+const MAX_RETRIES: usize = 500;
+const MAX_REREAD_BYTES: usize = 32 << 20;
+const EXTRA_INDENT: usize = 80;
 
 /// The first document of a YAML file, or the content of a `.json` file.
 pub fn read(path: &Path) -> Result<Value> {
@@ -20,16 +26,46 @@ pub fn parse(path: &Path, text: &str) -> Result<Value> {
     if path.extension().is_some_and(|extension| extension == "json") {
         return super::json::parse(path, text);
     }
+    // The parsers of these manifests' own tools let a bracket or a quote go on at any indentation. The standard
+    // does not, so each such line is indented and the text is read again.
+    let mut text = Cow::Borrowed(text);
+    let mut retries = (MAX_REREAD_BYTES / (text.len() + 1)).min(MAX_RETRIES);
+    loop {
+        let Fault { line, cause } = match first_document(&text) {
+            Ok(document) => return Ok(document),
+            Err(fault) => fault,
+        };
+        if retries == 0 || !cause.contains("invalid indentation") {
+            bail!("{}:{line}: {cause}", paths::display(path));
+        }
+        let start = Lines::new(&text).offset(&text, line as u32, 1);
+        let Some(indented) = with_indented_line(&text, start) else { bail!("{}:{line}: {cause}", paths::display(path)) };
+        (text, retries) = (Cow::Owned(indented), retries - 1);
+    }
+}
+
+/// `None` if the line has been indented before, to no avail.
+fn with_indented_line(text: &str, start: usize) -> Option<String> {
+    let indent = " ".repeat(EXTRA_INDENT);
+    (!text[start..].starts_with(&indent)).then(|| [&text[..start], &indent, &text[start..]].concat())
+}
+
+struct Fault {
+    line: usize,
+    cause: String,
+}
+
+fn first_document(text: &str) -> Result<Value, Fault> {
     let mut builder = Builder::default();
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
-            let (line, column) = (error.marker().line(), error.marker().col() + 1);
-            match error.info() {
-                "recursion limit exceeded" => anyhow!("{}:{line}: brackets are nested too deep", paths::display(path)),
-                cause => anyhow!("{}:{line}:{column}: not valid YAML: {cause}", paths::display(path)),
-            }
+            let cause = match error.info() {
+                "recursion limit exceeded" => "its brackets are nested too deep".into(),
+                cause => format!("not valid YAML: {cause}"),
+            };
+            Fault { line: error.marker().line(), cause }
         })?;
-        builder.take(event).map_err(|cause| anyhow!("{}:{}: {cause}", paths::display(path), span.start.line()))?;
+        builder.take(event).map_err(|cause| Fault { line: span.start.line(), cause: cause.into() })?;
         if let Some(document) = builder.document {
             return Ok(document);
         }

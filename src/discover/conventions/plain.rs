@@ -2,7 +2,7 @@
 
 use super::signature::{self, Signature};
 use super::{Candidate, Evidence, Subject};
-use crate::discover::code::Value;
+use crate::discover::code::{Closure, Value};
 use crate::discover::{entry, walk};
 use crate::handler::{Platform, Trigger, TriggerKind};
 use crate::{input, syntax};
@@ -45,7 +45,8 @@ pub fn by_text(file: &Path, text: &str) -> Vec<Candidate> {
 pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
     let mut exports = subject.exports.clone();
     // OpenWhisk looks `main` up among the file's own names too.
-    if subject.export("main").is_none() && !subject.module.used_within.contains("main") {
+    let is_script = subject.module.used_within.contains("main") || subject.module.text.contains("process.argv");
+    if subject.export("main").is_none() && subject.module.exports.whole.is_none() && !is_script {
         let local = subject.evaluator.local(&subject.module, "main");
         exports.extend(local.filter(|main| matches!(main, Value::Function(_))).map(|main| ("main".into(), main)));
     }
@@ -70,11 +71,12 @@ pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
 }
 
 pub fn platform(name: &str, value: &Value) -> Platform {
+let is_wrapped = matches!(value, Value::Foreign(_) | Value::Function(Closure { wraps: Some(_), .. }));
     match Signature::of(value) {
         Signature::Node => Platform::Google,
         Signature::Azure => Platform::Azure,
         Signature::Lambda => Platform::Lambda,
-        _ if name == "main" && value.inner_function().is_none_or(|main| main.wraps.is_none()) => Platform::OpenWhisk,
+        _ if name == "main" && !is_wrapped => Platform::OpenWhisk,
         _ => Platform::Lambda,
     }
 }
@@ -84,7 +86,7 @@ fn is_own(subject: &Subject, name: &str, value: &Value) -> bool {
     let exports = &subject.module.exports;
     let is_listed = exports.named.iter().any(|(known, _)| known == name);
     let is_written_here = value.inner_function().is_none_or(|closure| closure.module.path == subject.path());
-    let is_whole = name == "default" && !is_listed;
+    let is_whole = name == "default" && !is_listed && Signature::of(value) != Signature::Azure;
     !is_whole
         && !matches!(value, Value::Module(_))
         && (is_listed || exports.whole.is_some())
@@ -98,7 +100,7 @@ fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option
     if HANDLER_NAMES.contains(&name) {
         let is_command = matches!(first, Some("argv" | "yargs")) || subject.export("builder").is_some();
         let is_script = name == "main"
-            && (closure.is_none() && signature != Signature::Lambda
+            && (signature != Signature::Lambda && closure.is_none_or(|main| main.function.parameters.len() > 2) 
                 || module.used_within.contains("main") && !matches!(first, Some("params" | "event")));
         let is_component = matches!(syntax::extension(subject.path()), "jsx" | "tsx") && signature == Signature::Other;
         return (!is_command && !is_script && !is_component).then(|| (platform(name, value), Evidence::Name));
@@ -112,11 +114,21 @@ fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option
         Signature::Background | Signature::Lambda | Signature::Event if is_entry && is_for_google(subject) => {
             return Some((Platform::Google, Evidence::Signature));
         }
+        Signature::Azure if name == "default" && walk::stem(subject.path()) == "index" => return Some((Platform::Azure, Evidence::Signature)),
         Signature::Lambda => true,
         Signature::Event if closure.is_some_and(signature::acts_as_lambda) => true,
-        _ => signature::is_typed_as_lambda(module, name) && closure.is_some(),
+        _ if signature::is_typed_as_lambda(module, name) => closure.is_some(),
+        _ if HANDLER_NAMES.iter().any(|name| subject.export(name).is_some()) => false,
+        Signature::Event => (is_entry || is_among_handlers(subject.path())) && closure.is_some_and(signature::does_server_work),
+        _ => first.is_none() && walk::stem(subject.path()) == "handler" && closure.is_some_and(signature::does_server_work),
     };
     is_evident.then_some((Platform::Lambda, Evidence::Signature))
+}
+
+/// Whether the file or its folder is named for holding handlers.
+fn is_among_handlers(file: &Path) -> bool {
+    let names = [walk::stem(file), walk::name(walk::folder(file))];
+    names.iter().any(|name| matches!(*name, "handler" | "handlers" | "lambda" | "lambdas" | "functions"))
 }
 
 fn is_for_google(subject: &Subject) -> bool {

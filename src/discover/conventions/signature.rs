@@ -45,6 +45,9 @@ const LAMBDA_TYPES: [(&str, Kind); 22] = [
     ("AppSyncResolver", Kind::Appsync),
 ];
 
+/// How the parameter of a Google background function ends: `cloudEvent`, `pubsubMessage`.
+const BACKGROUND_EVENTS: [&str; 3] = ["event", "message", "data"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signature {
     /// `(event, context)`, or a wrapper that gives it.
@@ -74,11 +77,13 @@ impl Signature {
         match (name(0).as_deref(), name(1).as_deref()) {
             (Some("req" | "request" | ""), Some("res" | "response" | "resp")) => Self::Node,
             (Some("event" | "evt" | "ev" | "e"), Some("context" | "ctx")) => Self::Lambda,
+            (Some(_), Some("context" | "ctx" | "")) if matches!(name(2).as_deref(), Some("callback" | "cb")) => Self::Lambda,
             (Some("event" | "evt"), None | Some("")) => Self::Event,
             (Some("req" | "request"), _) => Self::Web,
             (Some("context"), Some("req" | "request")) => Self::Azure,
-            (Some("cloudevent"), _) | (Some(_), Some("context")) => Self::Background,
+            (Some(_), Some("context")) => Self::Background,
             _ if event_type(closure).is_some() && parameters.len() == 1 => Self::Event,
+            (Some(first), None | Some("callback")) if BACKGROUND_EVENTS.iter().any(|it| first.ends_with(it)) => Self::Background,
             _ => Self::Other,
         }
     }
@@ -90,6 +95,13 @@ pub fn acts_as_lambda(closure: &Closure) -> bool {
     body.contains("statusCode")
         || body.contains("event.Records")
         || (event_type(closure).is_some() && body.contains("await"))
+}
+
+/// Whether it is asynchronous, and no listener in a browser.
+pub fn does_server_work(closure: &Closure) -> bool {
+    let body = closure.module.source(&closure.function.range);
+    let has_any = |words: &[&str]| words.iter().any(|word| body.contains(word));
+    has_any(&["async", "await", ".then(", "Promise"]) && !has_any(&["preventDefault", "event.target", "document."])
 }
 
 /// Whether the export is declared with a handler type of @types/aws-lambda.

@@ -1,9 +1,9 @@
 //! Cloudflare Workers.
 
 use super::{Candidate, Evidence, Subject};
-use crate::discover::code::{Evaluator, Foreign, Modules, Value};
+use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
-use std::path::Path;
+
 use std::rc::Rc;
 
 const METHODS: [(&str, Kind); 4] =
@@ -26,19 +26,13 @@ pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
     };
     is_worker.then(|| {
         let mut candidate = Candidate::in_package(subject.path(), "default", Platform::Cloudflare);
-        candidate.handler.triggers = methods(&mut subject.evaluator, &default);
+        candidate.handler.triggers = triggers(&mut subject.evaluator, &default);
         Candidate { evidence: Evidence::Name, ..candidate }
     })
 }
 
-/// The triggers of the Worker in `file`.
-pub fn triggers(file: &Path, modules: &Modules) -> Vec<Trigger> {
-    let mut evaluator = Evaluator::new(modules);
-    let default = modules.outline(file).ok().and_then(|module| evaluator.export(&module, "default"));
-    methods(&mut evaluator, &default.unwrap_or_default())
-}
-
-fn methods(evaluator: &mut Evaluator, worker: &Value) -> Vec<Trigger> {
+/// A trigger for each method of a Worker's default export.
+pub fn triggers(evaluator: &mut Evaluator, worker: &Value) -> Vec<Trigger> {
     let fields = evaluator.fields(worker);
     let present = METHODS.iter().filter(|(method, _)| fields.iter().any(|(name, _)| name == method));
     present.map(|(_, kind)| Trigger::new(*kind)).collect()

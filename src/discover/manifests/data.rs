@@ -35,9 +35,18 @@ pub fn count(value: &Value) -> Option<u32> {
     text(value)?.trim_end_matches('s').parse().ok().filter(|&count| count > 0)
 }
 
-/// The variables of `map` whose values are known.
+/// The variables of `map` whose values are known. Blanks left to fill in are not: a made-up URL gets further than
+/// `<your URL here>`.
 pub fn environment(map: &Value) -> BTreeMap<String, String> {
-    entries(map).filter_map(|(name, value)| Some((name.clone(), text(value)?))).collect()
+    let known = entries(map).filter_map(|(name, value)| Some((name.clone(), text(value)?)));
+    known.filter(|(_, value)| !is_blank(value)).collect()
+}
+
+fn is_blank(value: &str) -> bool {
+    let value = value.trim().to_lowercase();
+    let mut words = value.split(|character: char| !character.is_alphanumeric());
+    let is_prompt = |word: &str| matches!(word, "your" | "replace" | "changeme" | "todo") || word.starts_with("xxx");
+    value.is_empty() || (value.starts_with('<') && value.ends_with('>')) || words.any(is_prompt)
 }
 
 /// Whether a runtime such as `nodejs20.x` or `python3.12` may be Node. One that is not named may be.

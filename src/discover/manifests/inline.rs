@@ -44,7 +44,7 @@ fn aligned(code: &str, manifest: &str, function: &str) -> String {
         let reach =
             if is_started { manifest.ceil_char_boundary(cursor + 2 * line.len() + 400) } else { manifest.len() };
         let found = find(&manifest[cursor..reach], line).map(|(start, end)| (cursor + start, cursor + end));
-        let (start, end) = found.unwrap_or((cursor, cursor));
+        let (start, end) = found.or_else(|| next_line(manifest, cursor)).unwrap_or((cursor, cursor));
         let lines_down = manifest[cursor..start].matches('\n').count();
         if lines_down == 0 && is_started {
             source.push(LINE_SEPARATOR);
@@ -56,6 +56,12 @@ fn aligned(code: &str, manifest: &str, function: &str) -> String {
         (cursor, is_started) = (end, true);
     }
     source
+}
+
+/// Where the content of the line after `cursor` starts and ends, if `cursor` ends its own.
+fn next_line(text: &str, cursor: usize) -> Option<(usize, usize)> {
+    let start = text.len() - text[cursor..].trim_start().len();
+    text[cursor..start].contains('\n').then(|| (start, start + text[start..].lines().next().map_or(0, str::len)))
 }
 
 /// Where `text` has `line`, as it is or escaped as in JSON.

@@ -1,6 +1,6 @@
 //! A Lambda function as any of its manifests describes it.
 
-use super::{Manifest, data, inline};
+use super::{Manifest, data, inline, search};
 use crate::discover::{entry, walk};
 use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind};
 use crate::paths;
@@ -57,29 +57,30 @@ impl Function {
     pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
         let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)).unwrap_or(&self.handler);
         let (module, export) = entry::split_handler(handler);
-        let is_layer = module.starts_with("/opt/") || module.contains("node_modules/") || export == "sh";
+        let is_layer = (module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir())) || module.contains("node_modules/") || export == "sh";
         if !data::may_be_node(&self.runtime) || is_layer {
             return None;
         }
         let declare = |root: &Path, module: &Path| manifest.export(&self.name, root, module, export, Platform::Lambda);
-        let search = |hint: &str| {
-            let file = search(manifest, module, &[hint, &self.name])?;
-            let root = file.ancestors().nth(entry::join(Path::new(""), module).components().count())?;
-            Some(declare(root, file))
+        let search = |start: &Path, hint: &str| {
+            let file = search::source(manifest, start, module, export, &[hint, module, &self.name])?;
+            Some(declare(entry::package_dir(&file).filter(|dir| dir.starts_with(start)).unwrap_or(&file), &file))
         };
         let found = match &self.code {
             Code::Inline(code) => inline::handler(manifest, &self.name, code, export, Platform::Lambda),
             Code::Entry { root, module } => declare(root, module),
-            Code::Elsewhere(hint) => search(hint).filter(|_| self.runtime.is_string())?,
+            Code::Elsewhere(hint) if self.runtime.is_string() => search(manifest.dir(), hint)?,
+            Code::Elsewhere(_) => return None,
             Code::Folder(root) => {
-                let path = entry::join(root, module.trim_start_matches('/'));
-                match declare(root, &path) {
-                    found if found.problem.is_none() => found,
+                let path = entry::join(root, module);
+                let found = declare(root, &path);
+                match (&found.problem, entry::output_folder(&path, manifest.dir()).map(walk::folder)) {
+                    (None, _) => found,
                     _ if !self.runtime.is_string() && !could_be_javascript(&path, export) => return None,
-                    missing if entry::is_in_output(&path, manifest.dir()) => {
-                        search(&paths::display(walk::folder(&path))).unwrap_or(missing)
-                    }
-                    missing => missing,
+                    // Kotlin, ClojureScript and the like compile to JavaScript too.
+                    (_, Some(project)) if !manifest.files_under(project).any(|file| walk::is_code(file)) => return None,
+                    (_, Some(project)) => search(project, &paths::display(&path)).unwrap_or(found),
+                    _ => found,
                 }
             }
         };
@@ -99,33 +100,6 @@ impl Function {
 fn could_be_javascript(module: &Path, export: &str) -> bool {
     let is_name = !export.is_empty() && !export.contains([':', '.']);
     is_name && !["py", "rb", "go", "php", "rs"].iter().any(|language| module.with_extension(language).is_file())
-}
-
-/// The one source near the manifest that can be `module`: the only one of its name, or else the only one in a folder
-/// that a hint names.
-fn search<'a>(manifest: &'a Manifest, module: &str, hints: &[&str]) -> Option<&'a PathBuf> {
-    let letters = |text: &str| text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "");
-    let hints: Vec<_> = hints.iter().flat_map(|hint| hint.split(['/', '.'])).map(letters).collect();
-    let wanted = Path::new(module.rsplit('/').next()?);
-    let top = walk::project_top(manifest.path);
-    for (level, dir) in manifest.dir().ancestors().take(3).take_while(|dir| dir.starts_with(top)).enumerate() {
-        let named =
-            |file: &&PathBuf| walk::is_code(file) && Path::new(walk::stem(file)) == wanted && !entry::is_compiled(file);
-        let all: Vec<_> = manifest.files_under(dir).filter(named).collect();
-        let is_hinted = |file: &&PathBuf| {
-            let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(walk::name);
-            let mut telling = folders.filter(|name| !matches!(*name, "src" | "lambda" | "lambdas" | "functions"));
-            telling.next().is_some_and(|name| hints.contains(&letters(name)))
-        };
-        let hinted: Vec<_> = all.iter().copied().filter(is_hinted).collect();
-        match (&all[..], &hinted[..]) {
-            (_, [only]) => return Some(only),
-            ([only], _) if level == 0 || wanted != "index" => return Some(only),
-            ([], _) => {}
-            _ => return None,
-        }
-    }
-    None
 }
 
 /// The trigger that a permission for a service such as `s3.amazonaws.com` stands for.

@@ -6,8 +6,10 @@ mod cloudformation;
 mod data;
 mod inline;
 mod lambda;
+mod search;
 mod serverless;
 mod terraform;
+mod vercel;
 mod wrangler;
 mod wskdeploy;
 
@@ -43,7 +45,8 @@ impl Manifest<'_> {
         match (walk::stem(self.path), syntax::extension(self.path)) {
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
             ("function", "json") => azure::read(self),
-            (_, "tf") => terraform::read(self),
+            ("vercel" | "now", "json") => vercel::read(self),
+(_, "tf") => terraform::read(self),
             ("package" | "package-lock" | "pnpm-lock" | "tsconfig", _) => Ok(Vec::new()),
             (_, "yml" | "yaml" | "json" | "template") => self.read_by_content(),
             _ if !walk::is_code(self.path) || walk::is_auxiliary(self.path) => Ok(Vec::new()),
@@ -99,7 +102,7 @@ impl Manifest<'_> {
             return self.declare(source, export, root, platform);
         }
         let file = if walk::is_code(module) { module.into() } else { module.with_added_extension("js") };
-        let advice = if entry::is_in_output(module, self.dir()) {
+        let advice = if entry::output_folder(module, self.dir()).is_some() {
             "it is build output whose source was not found; build it, or name the source as FILE#export"
         } else {
             "correct the path, or remove the function"

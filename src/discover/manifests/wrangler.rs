@@ -20,7 +20,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let name = config["name"].as_str().unwrap_or("main");
     let handler = manifest.export(name, manifest.dir(), &module, "default", Platform::Cloudflare);
     // A framework's adapter writes such a Worker, or a package holds it; the framework's routes are found as such.
-    let is_generated = entry::is_in_output(&handler.file, manifest.dir()) || paths::is_package(&module);
+    let is_generated = entry::output_folder(&handler.file, manifest.dir()).is_some() || paths::is_package(&module);
     let is_other = !walk::is_code(&module) && handler.problem.is_some();
     if is_generated || is_other {
         return Ok(Vec::new());

@@ -44,7 +44,9 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         Some("google") => Platform::Google,
         Some("azure") => Platform::Azure,
         Some("cloudflare") => Platform::Cloudflare,
-        _ => Platform::Lambda,
+        Some("aws") | None => Platform::Lambda,
+        // Other providers read `handler` in their own ways; the conventions find what they can.
+        Some(_) => return Ok(Vec::new()),
     };
     let mut handlers: Vec<_> = failure.iter().map(|cause| manifest.unreadable(cause)).collect();
     for &(name, definition) in &functions {
@@ -92,6 +94,9 @@ fn outside_lambda(manifest: &Manifest, function: Function, definition: &Value, p
 
 /// The manifest, or a file that `${file(…)}` names.
 fn load(manifest: &Manifest, path: &Path) -> Result<Value> {
+    if !path.is_file() {
+        bail!("{} names {}, which does not exist", manifest.name(), paths::display(path));
+    }
     let name = walk::name(path).to_lowercase();
     let holds_credentials = name.starts_with(".env") || name.contains("secret") || name.contains("credential");
     if holds_credentials && !input::read_text(path)?.contains("handler") {

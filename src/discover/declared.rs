@@ -1,0 +1,55 @@
+//! The handlers that manifests name, checked against their code.
+
+use super::code::{Evaluator, Modules, Value};
+use super::manifests::Manifest;
+use super::{conventions, parallel};
+use crate::handler::{Handler, Platform};
+use crate::paths;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
+    let paths: Vec<_> = files.iter().collect();
+    parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers())
+}
+
+/// Adds what the code says: a trigger that the manifest lacks, or that the export is missing.
+pub fn completed(mut handler: Handler, modules: &Modules) -> Handler {
+    if handler.problem.is_some() || handler.inline_source.is_some() {
+        return handler;
+    }
+    let Ok(module) = modules.outline(&handler.file) else { return handler };
+    let mut evaluator = Evaluator::new(modules);
+    let default = evaluator.export(&module, "default").unwrap_or_default();
+    match (handler.platform, evaluator.export(&module, &handler.export)) {
+        (Platform::Cloudflare, _) => handler.triggers = conventions::worker_triggers(&mut evaluator, &default),
+        (Platform::Lambda, Some(value)) if handler.triggers.is_empty() => {
+            handler.triggers.extend(conventions::typed_trigger(&module, &handler.export, &value));
+        }
+        (_, Some(_)) => {}
+        // These may register the function, or start a server, and export nothing.
+        (Platform::Google | Platform::Vercel, None) => {}
+        (Platform::OpenWhisk, None) if module.locals.contains_key(&handler.export) => {}
+        // Azure asks for the entry point only of a module that is not a function itself.
+        (Platform::Azure, None) if handler.export == "default" || matches!(default, Value::Function(_)) => {
+            handler.export = "default".into();
+        }
+        (_, None) if !matches!(default.field(&handler.export), Value::Unknown) => {}
+        (_, None) => {
+            let names: Vec<_> = evaluator.exports(&module).fields.into_iter().map(|(name, _)| name).collect();
+            handler.problem = Some(missing_export(&handler, &names));
+        }
+    }
+    handler
+}
+
+fn missing_export(handler: &Handler, exports: &[String]) -> String {
+    let manifest = handler.declared_in.as_deref().map(paths::display).unwrap_or_default();
+    let (file, export) = (paths::display(&handler.file), &handler.export);
+    let others: Vec<_> = exports.iter().map(String::as_str).filter(|&name| name != "default").take(8).collect();
+    let instead = match &others[..] {
+        [] => "the file has no named export".into(),
+        _ => format!("the file exports {}", others.join(", ")),
+    };
+    format!("{manifest} names the export {export} of {file}, which does not exist: {instead}")
+}
