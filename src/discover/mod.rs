@@ -18,9 +18,7 @@ use crate::handler::{Handler, Platform, Trigger};
 use anyhow::Result;
 use code::Modules;
 
-
-
-use target::{Excluded, Target};
+use target::Target;
 
 #[derive(Debug, Default)]
 pub struct Query {
@@ -28,8 +26,6 @@ pub struct Query {
     pub paths: Vec<String>,
     /// Overrides the platform of every handler.
     pub platform: Option<Platform>,
-    /// Globs, relative to the working directory, of files to leave out.
-    pub exclude: Vec<String>,
 }
 
 /// The handlers under the query's paths, sorted by file and export, each once.
@@ -37,8 +33,8 @@ pub struct Query {
 pub fn discover(query: &Query) -> Result<Vec<Handler>> {
     let given = query.paths.iter().map(String::as_str).chain(query.paths.is_empty().then_some("."));
     let targets = given.map(Target::parse).collect::<Result<Vec<_>>>()?;
-    let excluded = Excluded::new(&query.exclude)?;
-    let mut handlers = search(&targets, &excluded);
+
+    let mut handlers = search(&targets);
     for handler in &mut handlers {
         handler.platform = query.platform.unwrap_or(handler.platform);
         if handler.file.to_str().is_none() {
@@ -48,15 +44,14 @@ pub fn discover(query: &Query) -> Result<Vec<Handler>> {
     Ok(handlers)
 }
 
-fn search(targets: &[Target], excluded: &Excluded) -> Vec<Handler> {
+fn search(targets: &[Target]) -> Vec<Handler> {
     let modules = Modules::default();
     let walked =
         targets.iter().flat_map(|target| walk::under(&target.path).into_iter().map(move |file| (file, target)));
-    let mut files: Vec<_> =
-        walked.filter(|(file, target)| target.export.is_some() || !excluded.has(&file.path)).collect();
+    let mut files: Vec<_> = walked.collect();
 
     let mut nearby = walk::around(targets.iter().map(|target| target.path.as_path()));
-    nearby.retain(|file| !excluded.has(file));
+
     nearby.extend(files.iter().filter(|(file, _)| file.aside_in.is_none()).map(|(file, _)| file.path.clone()));
     let declared = declared::by_manifests(&nearby, &modules);
 
@@ -71,9 +66,7 @@ fn search(targets: &[Target], excluded: &Excluded) -> Vec<Handler> {
     });
     let undeclared = helpers::without_helpers(candidates, &declared, &modules);
 
-    let is_wanted = |handler: &Handler| {
-        targets.iter().any(|target| target.covers(handler) && (target.export.is_some() || !excluded.has(&handler.file)))
-    };
+    let is_wanted = |handler: &Handler| targets.iter().any(|target| target.covers(handler));
     let declared = merged(declared.into_iter().filter(is_wanted).collect());
     let mut handlers = parallel::flat_map(&declared, |handler| vec![declared::completed(handler.clone(), &modules)]);
     handlers.extend(undeclared);

@@ -3,9 +3,9 @@
 use super::manifests::WHOLE_MANIFEST;
 use super::walk;
 use crate::handler::Handler;
-use crate::paths;
+
 use anyhow::{Context, Result, bail};
-use globset::{Glob, GlobSet};
+
 use std::path::{Path, PathBuf};
 
 /// A folder, a file, or `FILE#export`.
@@ -38,24 +38,5 @@ impl Target {
             && self.path.starts_with(dir)
             && dir.starts_with(walk::project_top(&self.path));
         hides || std::iter::once(&handler.file).chain(&handler.declared_in).any(|file| file.starts_with(&self.path))
-    }
-}
-
-/// The files and folders to leave out.
-pub struct Excluded(GlobSet);
-
-impl Excluded {
-    pub fn new(patterns: &[String]) -> Result<Self> {
-        let glob = |pattern: &String| {
-            Glob::new(pattern.trim_start_matches("./").trim_end_matches('/'))
-                .with_context(|| format!("the exclude pattern {pattern} is not valid"))
-        };
-        Ok(Self(GlobSet::new(patterns.iter().map(glob).collect::<Result<Vec<_>>>()?)?))
-    }
-
-    pub fn has(&self, file: &Path) -> bool {
-        !self.0.is_empty()
-            && (Path::new(&paths::display(file)).ancestors().chain(file.ancestors().take(1)))
-                .any(|path| self.0.is_match(path))
     }
 }

@@ -88,7 +88,11 @@ pub fn project_top(path: &Path) -> &Path {
 fn walker(dir: &Path) -> WalkBuilder {
     let mut builder = WalkBuilder::new(dir);
     // A personal ignore file would make the result differ from CI's.
-    builder.hidden(false).git_global(false).ignore(false).require_git(dir.ancestors().any(|dir| dir.join(".git").exists()));
+    builder
+        .hidden(false)
+        .git_global(false)
+        .ignore(false)
+        .require_git(dir.ancestors().any(|dir| dir.join(".git").exists()));
     builder.filter_entry(|entry| {
         let name = name(entry.path());
         let is_cdk_asset = name.strip_prefix("asset.").is_some_and(|hash| hash.len() == 64);

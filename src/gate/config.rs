@@ -216,7 +216,7 @@ impl Config {
         let added = tables.keys().filter(|(file, _)| roots.iter().any(|root| file.starts_with(root)));
         let added = added.map(|(file, export)| format!("{}#{export}", file.display()));
         let paths = given.iter().cloned().chain(added).collect();
-        let query = Query { paths, platform: platform.or(self.settings.platform), exclude: Vec::new() };
+        let query = Query { paths, platform: platform.or(self.settings.platform) };
         let mut handlers = discover(&query)?;
 
         let excluded = self.globs(&self.settings.exclude, path_forms, true)?;

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
 use serde_json::{Map, Value, json};
-use std::borrow::Cow;
+
 use std::path::Path;
 
 /// The memory that anchors and their aliases may stand for.
@@ -28,26 +28,31 @@ pub fn parse(path: &Path, text: &str) -> Result<Value> {
     }
     // The parsers of these manifests' own tools let a bracket or a quote go on at any indentation. The standard
     // does not, so each such line is indented and the text is read again.
-    let mut text = Cow::Borrowed(text);
-    let mut retries = (MAX_REREAD_BYTES / (text.len() + 1)).min(MAX_RETRIES);
-    loop {
-        let Fault { line, cause } = match first_document(&text) {
+    let fault = match first_document(text) {
+        Ok(document) => return Ok(document),
+        Err(fault) => fault,
+    };
+    let mut mended = reindented(text, &fault);
+    for _ in 0..(MAX_REREAD_BYTES / (text.len() + 1)).min(MAX_RETRIES) {
+        let Some(text) = mended else { break };
+        match first_document(&text) {
             Ok(document) => return Ok(document),
-            Err(fault) => fault,
-        };
-        if retries == 0 || !cause.contains("invalid indentation") {
-            bail!("{}:{line}: {cause}", paths::display(path));
+            Err(next) => mended = reindented(&text, &next),
         }
-        let start = Lines::new(&text).offset(&text, line as u32, 1);
-        let Some(indented) = with_indented_line(&text, start) else { bail!("{}:{line}: {cause}", paths::display(path)) };
-        (text, retries) = (Cow::Owned(indented), retries - 1);
     }
+    bail!("{}:{}: {}", paths::display(path), fault.line, fault.cause)
 }
 
-/// `None` if the line has been indented before, to no avail.
-fn with_indented_line(text: &str, start: usize) -> Option<String> {
-    let indent = " ".repeat(EXTRA_INDENT);
-    (!text[start..].starts_with(&indent)).then(|| [&text[..start], &indent, &text[start..]].concat())
+/// `text` with the line at fault moved to the right, if its indentation is the fault.
+fn reindented(text: &str, fault: &Fault) -> Option<String> {
+    let kind = fault.cause.strip_prefix("not valid YAML: invalid indentation")?;
+    let (lines, indent) = (Lines::new(text), " ".repeat(EXTRA_INDENT));
+    // A quote is reported where it opens.
+    let candidates =
+        if kind.contains("quoted") { fault.line + 1..fault.line + MAX_RETRIES } else { fault.line..fault.line + 1 };
+    let mut starts = candidates.map(|line| lines.offset(text, line as u32, 1));
+    let start = starts.find(|&start| start < text.len() && !text[start..].starts_with(&indent))?;
+    Some([&text[..start], &indent, &text[start..]].concat())
 }
 
 struct Fault {

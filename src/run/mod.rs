@@ -12,7 +12,7 @@ mod trace;
 pub use code::{Code, SiteId, locate};
 pub use engine::Engine;
 pub use protocol::*;
-pub use resolve::Lookup;
+pub use resolve::{Lookup, Resolvers};
 pub use session::{Run, Session, Stopped, is_debugging};
 pub use sources::{Imports, imports};
 pub use trace::{Combinator, MarkKind, Record, TaskKind, records};

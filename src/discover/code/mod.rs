@@ -11,8 +11,8 @@ pub use outline::Outline;
 pub use value::{Closure, Foreign, Value};
 
 use super::{entry, walk};
+use crate::run::{Lookup, Resolvers};
 use crate::{input, paths, syntax};
-use oxc_resolver::{ResolveOptions, Resolver, TsconfigDiscovery};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -32,16 +32,12 @@ type Outlined = Result<Arc<Outline>, Unread>;
 /// The user's modules, each parsed once, on first use. That needs a stack of [`syntax::STACK_BYTES`].
 pub struct Modules {
     outlines: Mutex<FxHashMap<PathBuf, Arc<OnceLock<Outlined>>>>,
-    aliases: Resolver,
+    resolvers: Resolvers,
 }
 
 impl Default for Modules {
     fn default() -> Self {
-        let extensions = [".ts", ".tsx", ".js", ".mjs", ".cjs", ".jsx", ".json"].map(String::from).into();
-        let extension_alias = vec![(".js".into(), vec![".ts".into(), ".js".into()])];
-        let tsconfig = Some(TsconfigDiscovery::Auto);
-        let aliases = Resolver::new(ResolveOptions { extensions, extension_alias, tsconfig, ..Default::default() });
-        Self { outlines: Mutex::default(), aliases }
+        Self { outlines: Mutex::default(), resolvers: Resolvers::new() }
     }
 }
 
@@ -58,7 +54,8 @@ impl Modules {
             let data = || [module.clone(), module.with_added_extension("json")].into_iter().find(|file| file.is_file());
             return entry::with_any_extension(&module).or_else(data).or_else(|| entry::source_of(&module));
         }
-        let file = self.aliases.resolve_file(from, specifier).ok()?.into_path_buf();
+        let file =
+            self.resolvers.resolve(&Lookup { specifier: specifier.into(), from: from.into(), is_import: true })?;
         (!paths::is_package(&file)).then_some(file)
     }
 }

@@ -71,7 +71,7 @@ pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
 }
 
 pub fn platform(name: &str, value: &Value) -> Platform {
-let is_wrapped = matches!(value, Value::Foreign(_) | Value::Function(Closure { wraps: Some(_), .. }));
+    let is_wrapped = matches!(value, Value::Foreign(_) | Value::Function(Closure { wraps: Some(_), .. }));
     match Signature::of(value) {
         Signature::Node => Platform::Google,
         Signature::Azure => Platform::Azure,
@@ -100,7 +100,7 @@ fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option
     if HANDLER_NAMES.contains(&name) {
         let is_command = matches!(first, Some("argv" | "yargs")) || subject.export("builder").is_some();
         let is_script = name == "main"
-            && (signature != Signature::Lambda && closure.is_none_or(|main| main.function.parameters.len() > 2) 
+            && (signature != Signature::Lambda && closure.is_none_or(|main| main.function.parameters.len() > 2)
                 || module.used_within.contains("main") && !matches!(first, Some("params" | "event")));
         let is_component = matches!(syntax::extension(subject.path()), "jsx" | "tsx") && signature == Signature::Other;
         return (!is_command && !is_script && !is_component).then(|| (platform(name, value), Evidence::Name));
@@ -114,13 +114,21 @@ fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option
         Signature::Background | Signature::Lambda | Signature::Event if is_entry && is_for_google(subject) => {
             return Some((Platform::Google, Evidence::Signature));
         }
-        Signature::Azure if name == "default" && walk::stem(subject.path()) == "index" => return Some((Platform::Azure, Evidence::Signature)),
+        Signature::Azure if name == "default" && walk::stem(subject.path()) == "index" => {
+            return Some((Platform::Azure, Evidence::Signature));
+        }
         Signature::Lambda => true,
         Signature::Event if closure.is_some_and(signature::acts_as_lambda) => true,
         _ if signature::is_typed_as_lambda(module, name) => closure.is_some(),
         _ if HANDLER_NAMES.iter().any(|name| subject.export(name).is_some()) => false,
-        Signature::Event => (is_entry || is_among_handlers(subject.path())) && closure.is_some_and(signature::does_server_work),
-        _ => first.is_none() && walk::stem(subject.path()) == "handler" && closure.is_some_and(signature::does_server_work),
+        Signature::Event => {
+            (is_entry || is_among_handlers(subject.path())) && closure.is_some_and(signature::does_server_work)
+        }
+        _ => {
+            first.is_none()
+                && walk::stem(subject.path()) == "handler"
+                && closure.is_some_and(signature::does_server_work)
+        }
     };
     is_evident.then_some((Platform::Lambda, Evidence::Signature))
 }

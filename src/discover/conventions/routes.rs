@@ -77,7 +77,8 @@ impl Route {
 
     /// Whether a folder with the name of a test or build folder is a part of the route.
     pub fn may_hold(&self, dir: &Path) -> bool {
-        let is_routed = matches!(self.style, Style::NextApp | Style::NextPages | Style::Netlify) || (self.style == Style::Vercel && walk::name(dir) == "test");
+        let is_routed = matches!(self.style, Style::NextApp | Style::NextPages | Style::Netlify)
+            || (self.style == Style::Vercel && walk::name(dir) == "test");
         is_routed && dir.starts_with(&self.tree)
     }
 

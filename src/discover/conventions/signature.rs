@@ -77,13 +77,17 @@ impl Signature {
         match (name(0).as_deref(), name(1).as_deref()) {
             (Some("req" | "request" | ""), Some("res" | "response" | "resp")) => Self::Node,
             (Some("event" | "evt" | "ev" | "e"), Some("context" | "ctx")) => Self::Lambda,
-            (Some(_), Some("context" | "ctx" | "")) if matches!(name(2).as_deref(), Some("callback" | "cb")) => Self::Lambda,
+            (Some(_), Some("context" | "ctx" | "")) if matches!(name(2).as_deref(), Some("callback" | "cb")) => {
+                Self::Lambda
+            }
             (Some("event" | "evt"), None | Some("")) => Self::Event,
             (Some("req" | "request"), _) => Self::Web,
             (Some("context"), Some("req" | "request")) => Self::Azure,
             (Some(_), Some("context")) => Self::Background,
             _ if event_type(closure).is_some() && parameters.len() == 1 => Self::Event,
-            (Some(first), None | Some("callback")) if BACKGROUND_EVENTS.iter().any(|it| first.ends_with(it)) => Self::Background,
+            (Some(first), None | Some("callback")) if BACKGROUND_EVENTS.iter().any(|it| first.ends_with(it)) => {
+                Self::Background
+            }
             _ => Self::Other,
         }
     }

@@ -57,7 +57,9 @@ impl Function {
     pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
         let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)).unwrap_or(&self.handler);
         let (module, export) = entry::split_handler(handler);
-        let is_layer = (module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir())) || module.contains("node_modules/") || export == "sh";
+        let is_layer = (module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir()))
+            || module.contains("node_modules/")
+            || export == "sh";
         if !data::may_be_node(&self.runtime) || is_layer {
             return None;
         }
@@ -78,7 +80,9 @@ impl Function {
                     (None, _) => found,
                     _ if !self.runtime.is_string() && !could_be_javascript(&path, export) => return None,
                     // Kotlin, ClojureScript and the like compile to JavaScript too.
-                    (_, Some(project)) if !manifest.files_under(project).any(|file| walk::is_code(file)) => return None,
+                    (_, Some(project)) if !manifest.files_under(project).any(|file| walk::is_code(file)) => {
+                        return None;
+                    }
                     (_, Some(project)) => search(project, &paths::display(&path)).unwrap_or(found),
                     _ => found,
                 }

@@ -46,7 +46,7 @@ impl Manifest<'_> {
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
             ("function", "json") => azure::read(self),
             ("vercel" | "now", "json") => vercel::read(self),
-(_, "tf") => terraform::read(self),
+            (_, "tf") => terraform::read(self),
             ("package" | "package-lock" | "pnpm-lock" | "tsconfig", _) => Ok(Vec::new()),
             (_, "yml" | "yaml" | "json" | "template") => self.read_by_content(),
             _ if !walk::is_code(self.path) || walk::is_auxiliary(self.path) => Ok(Vec::new()),

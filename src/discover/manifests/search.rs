@@ -21,8 +21,9 @@ pub fn source(manifest: &Manifest, start: &Path, module: &str, export: &str, hin
         // A bundle may have any name, so near by, or with an unusual export, the export alone decides.
         let is_any_name = is_telling(export) || (level == 0 && start != manifest.dir());
         let sources = manifest.files_under(dir).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));
-        let all: Vec<_> =
-            sources.filter(|file| (is_any_name || walk::stem(file) == stem) && exports(manifest, file, export)).collect();
+        let all: Vec<_> = sources
+            .filter(|file| (is_any_name || walk::stem(file) == stem) && exports(manifest, file, export))
+            .collect();
         let is_hinted = |file: &&&PathBuf| {
             let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(walk::name);
             let mut telling = [walk::stem(file)].into_iter().chain(folders).filter(|name| is_telling(name));

@@ -60,8 +60,10 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             triggers: users.triggers(name, properties),
         };
         // A template that CDK wrote is build output: only where it leads to the sources does it tell anything.
-        let is_synthesized = ["aws:cdk:path", "aws:asset:path"].iter().any(|key| resource["Metadata"].get(key).is_some());
-        let is_source = |it: &Handler| it.problem.is_none() && it.inline_source.is_none() && manifest.files.contains(&it.file);
+        let is_synthesized =
+            ["aws:cdk:path", "aws:asset:path"].iter().any(|key| resource["Metadata"].get(key).is_some());
+        let is_source =
+            |it: &Handler| it.problem.is_none() && it.inline_source.is_none() && manifest.files.contains(&it.file);
         let handler = function.locate(manifest).filter(|handler| !is_synthesized || is_source(handler));
         handlers.extend(handler.map(|handler| (name.clone(), handler)));
     }

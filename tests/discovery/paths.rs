@@ -1,0 +1,81 @@
+//! Which files are looked at.
+
+use super::support::Project;
+use super::{HANDLER, RUN, found, listed};
+
+#[test]
+fn ignored_files_tests_and_build_output_are_skipped() {
+    let skipped = [
+        "ignored/a.js",
+        "node_modules/p/index.js",
+        ".serverless/a.js",
+        "dist/a.js",
+        "test/a.js",
+        "src/a.test.js",
+        "src/__mocks__/a.js",
+        "src/a.js",
+    ];
+    let mut files = vec![(".gitignore", "ignored/\n"), ("src/a.ts", HANDLER)];
+    files.extend(skipped.map(|name| (name, HANDLER)));
+    assert_eq!(found(&files), ["src/a.ts#handler: lambda"]);
+    let project = Project::new(&files);
+    assert_eq!(
+        listed(&project, &["ignored", "test/a.js"]),
+        ["ignored/a.js#handler: lambda", "test/a.js#handler: lambda"]
+    );
+}
+
+#[test]
+fn manifests_above_and_beside_the_path_count() {
+    let template =
+        "Resources:\n  B: { Type: AWS::Serverless::Function, Properties: { CodeUri: ../src, Handler: b.run } }";
+    let project = Project::new(&[
+        ("serverless.yml", "functions: { a: { handler: src/a.run }, c: { handler: other/c.run } }"),
+        ("infra/template.yaml", template),
+        ("src/a.js", RUN),
+        ("src/b.js", RUN),
+        ("other/c.js", RUN),
+    ]);
+    let a = "src/a.js#run: lambda, from serverless.yml";
+    assert_eq!(listed(&project, &["src"]), [a, "src/b.js#run: lambda, from infra/template.yaml"]);
+    assert_eq!(listed(&project, &["src/a.js#run", "src/a.js"]), [a]);
+    assert_eq!(listed(&project, &["serverless.yml"]), ["other/c.js#run: lambda, from serverless.yml", a]);
+}
+
+#[test]
+fn any_export_can_be_named() {
+    let project = Project::new(&[("#1 é/a.js", "exports.run = (x) => x; exports.web = (req, res) => {};")]);
+    assert_eq!(listed(&project, &["#1 é/a.js#run"]), ["#1 é/a.js#run: lambda"]);
+    assert_eq!(listed(&project, &["#1 é/a.js#web"]), ["#1 é/a.js#web: google"]);
+    assert_eq!(listed(&project, &["#1 é/a.js#run", "--platform", "openwhisk"]), ["#1 é/a.js#run: openwhisk"]);
+    for (path, cause) in [("#1 é/b.js", "cannot read #1 é/b.js"), ("#1 é/a.js#", "write FILE#export")] {
+        let output = project.run(&["list", path]);
+        assert_eq!(output.code, 2);
+        assert!(output.stderr.contains(cause), "{output:?}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn links_are_followed_once_and_loops_end() {
+    let project = Project::new(&[("src/a.js", HANDLER), ("shared/b.js", HANDLER)]);
+    let links =
+        [(".", "src/here"), ("..", "src/up"), ("self", "src/self"), ("a.js", "src/alias.js"), ("../shared", "src/out")];
+    for (target, link) in links.into_iter().chain([("../src", "shared/back")]) {
+        std::os::unix::fs::symlink(target, project.dir().join(link)).unwrap();
+    }
+    for path in [".", "src"] {
+        assert_eq!(listed(&project, &[path]), ["shared/b.js#handler: lambda", "src/a.js#handler: lambda"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_path_that_is_not_unicode_costs_that_handler_only() {
+    use std::os::unix::ffi::OsStrExt;
+    let project = Project::new(&[("a.js", HANDLER)]);
+    project.write(std::ffi::OsStr::from_bytes(b"caf\xe9/b.js"), HANDLER);
+    let report = project.lint(&[]);
+    assert_eq!(report["handlers"][0]["status"], "clean");
+    assert!(report["handlers"][1]["reason"].as_str().unwrap().contains("not valid Unicode"), "{report:#}");
+}
