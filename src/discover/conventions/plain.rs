@@ -44,6 +44,7 @@ pub fn by_text(file: &Path, text: &str) -> Vec<Candidate> {
 
 pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
     let mut exports = subject.exports.clone();
+exports.retain(|(name, value)| !value.is_data() && is_own(subject, name, value));
     // OpenWhisk looks `main` up among the file's own names too.
     let is_script = subject.module.used_within.contains("main") || subject.module.text.contains("process.argv");
     if subject.export("main").is_none() && subject.module.exports.whole.is_none() && !is_script {
@@ -51,7 +52,7 @@ pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
         exports.extend(local.filter(|main| matches!(main, Value::Function(_))).map(|main| ("main".into(), main)));
     }
     let mut found = Vec::new();
-    for (name, value) in exports.iter().filter(|(name, value)| !value.is_data() && is_own(subject, name, value)) {
+    for (name, value) in &exports {
         let Some((platform, evidence)) = judge(subject, name, value, is_entry) else { continue };
         let mut candidate = Candidate::new(subject.path(), name, platform, evidence);
         candidate.handler.triggers.extend(match (platform, Signature::of(value)) {
