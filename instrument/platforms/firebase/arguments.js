@@ -13,6 +13,12 @@ const WILDCARD = /\{(\w+)[^}]*\}/g;
 /** @returns {any} a snapshot's reference does its work through the Admin SDK */
 const admin = () => require('../../stand-ins').create('firebase-admin', { fromPackage: false });
 
+const timestamp = (at = Date.now()) => ({
+  seconds: Math.floor(at / 1000),
+  toMillis: () => at,
+  toDate: () => new Date(at),
+});
+
 /**
  * @param {string} path
  * @param {Contents} [contents] nothing for a document that does not exist
@@ -25,18 +31,20 @@ const documentSnapshot = (path, contents) => ({
     String(field)
       .split('.')
       .reduce((value, key) => value?.[key], contents?.()),
-  get ref() {
-    return admin().firestore().doc(path);
-  },
+  ref: Object.assign(admin().firestore().doc(path), { path, id: path.split('/').at(-1) }),
+  createTime: timestamp(),
+  updateTime: timestamp(),
 });
 
 /**
  * @param {string} path
  * @param {Contents} [contents]
+ * @param {unknown} [ref] its children share it, as nothing is stored
  * @returns {object}
  */
-function dataSnapshot(path, contents) {
-  const child = (/** @type {string} */ name) => dataSnapshot(`${path}/${name}`, contents && (() => shapes.value(name)));
+function dataSnapshot(path, contents, ref = admin().database().ref(path)) {
+  const child = (/** @type {string} */ name) =>
+    dataSnapshot(`${path}/${name}`, contents && (() => shapes.value(name)), ref);
   const children = contents ? ['child-1', 'child-2'] : [];
   return {
     key: path.split('/').at(-1),
@@ -47,9 +55,7 @@ function dataSnapshot(path, contents) {
     hasChildren: () => contents !== undefined,
     numChildren: () => children.length,
     forEach: (/** @type {Function} */ visit) => children.some((name) => visit(child(name)) === true),
-    get ref() {
-      return admin().database().ref(path);
-    },
+    ref,
   };
 }
 

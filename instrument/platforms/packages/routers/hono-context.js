@@ -19,6 +19,7 @@ function createRequest(raw) {
     url: raw.url,
     method: raw.method,
     path: url.pathname,
+    routePath: url.pathname,
     params: /** @type {Record<string, string>} */ ({}),
     param: (/** @type {string} */ name) => (name ? req.params[name] : req.params),
     query: (/** @type {string} */ name) => (name ? (url.searchParams.get(name) ?? undefined) : query),
@@ -103,6 +104,7 @@ class Context {
   text = (text, ...rest) => this.body(String(text), ...rest);
   html = this.text;
   render = this.text;
+  setRenderer() {}
   /** @type {AnyFunction} */
   redirect = (url, status = 302) => this.body(null, status, { location: encodeURI(String(url)) });
 }

@@ -93,6 +93,20 @@ class Hono {
     return this;
   }
 
+  /**
+   * @param {string} path
+   * @param {AnyFunction} other takes what a Worker's `fetch` does
+   */
+  mount(path, other) {
+    return this.on('ALL', joinPaths(path, '*'), (c) => other(c.req.raw, c.env));
+  }
+
+  fire() {
+    /** @type {AnyFunction} */
+    const listener = (event) => event.respondWith(this.fetch(event.request, undefined, event));
+    Reflect.get(globalThis, 'addEventListener')('fetch', listener);
+  }
+
   /** @param {string} path */
   basePath(path) {
     const app = Object.assign(new Hono(), { routes: this.routes });
