@@ -8,7 +8,7 @@ import http from 'node:http';
 import readline from 'node:readline';
 
 const PGRAPH = process.argv[2] ?? 'target/release/pgraph';
-const [WARM_ROUNDS, COLD_ROUNDS, RESPONSE_ROUNDS] = [5000, 20, 200];
+const [WARM_ROUNDS, COLD_ROUNDS, RESPONSE_ROUNDS] = [5000, 50, 200];
 const BACKGROUND_MS = 20;
 const MAX_RATIO = 1.25;
 

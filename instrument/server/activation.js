@@ -46,7 +46,7 @@ class Activation {
   deadline;
   /** @type {Promise<Reply>} the answer to `/run` */
   response;
-  /** @type {Promise<Reply>} the answer to `/await` */
+  /** @type {Reply | Promise<Reply>} the answer to `/await` */
   termination;
   /** @type {(reply: Reply) => void} */
   #sendResponse = () => {};
@@ -138,6 +138,7 @@ class Activation {
     // This counts only for a caller that has had no response.
     this.#sendResponse(reply);
     this.#sendTermination(reply);
+    this.termination = reply;
   }
 }
 

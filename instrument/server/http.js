@@ -7,6 +7,7 @@ const http = require('node:http');
 /** @typedef {Record<string, (body: any) => Reply | Promise<Reply>>} Routes */
 
 const MAX_BODY_BYTES = 48 * 1024 * 1024;
+const JSON_TYPE = 'application/json; charset=utf-8';
 
 /**
  * @param {number} status
@@ -46,7 +47,8 @@ function parseBody(bytes, headers) {
  * @param {Buffer} bytes
  */
 function dispatch(routes, request, bytes) {
-  const path = (request.url ?? '').replace(/\/?(\?.*)?$/, '').toLowerCase();
+  const { url = '' } = request;
+  const path = Object.hasOwn(routes, url) ? url : url.replace(/\/?(\?.*)?$/, '').toLowerCase();
   if (request.method !== 'POST' || !Object.hasOwn(routes, path)) return BAD_REQUEST;
   let body;
   try {
@@ -62,6 +64,15 @@ function dispatch(routes, request, bytes) {
   }
 }
 
+/**
+ * @param {http.ServerResponse} response
+ * @param {Reply} reply
+ */
+function send(response, { status, json }) {
+  response.sendDate = false;
+  response.writeHead(status, ['Content-Type', JSON_TYPE, 'Content-Length', String(Buffer.byteLength(json))]).end(json);
+}
+
 /** @param {Routes} routes */
 function createServer(routes) {
   // The invoker keeps its connection for as long as the container lives, pauses included.
@@ -73,12 +84,11 @@ function createServer(routes) {
       size += chunk.length;
       if (size <= MAX_BODY_BYTES) chunks.push(chunk);
     });
-    request.on('end', async () => {
-      const { status, json } =
-        size > MAX_BODY_BYTES ? BAD_REQUEST : await dispatch(routes, request, Buffer.concat(chunks.splice(0)));
-      const length = Buffer.byteLength(json);
-      response.writeHead(status, { 'Content-Type': 'application/json; charset=utf-8', 'Content-Length': length });
-      response.end(json);
+    request.on('end', () => {
+      const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+      const reply = size > MAX_BODY_BYTES ? BAD_REQUEST : dispatch(routes, request, bytes);
+      if ('status' in reply) send(response, reply);
+      else void reply.then((ready) => send(response, ready));
     });
   });
 }

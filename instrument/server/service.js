@@ -115,10 +115,9 @@ class Service {
       activation.crash(error);
     }
     if (!waitInRun) return activation.response;
-    return activation.termination.then(async (termination) => {
-      const response = await activation.response;
-      return termination.status === 200 || response.status !== 200 ? response : termination;
-    });
+    return Promise.all([activation.response, activation.termination]).then(([response, termination]) =>
+      response.status === 200 && termination.status !== 200 ? termination : response,
+    );
   }
 
   /**

@@ -22,6 +22,7 @@ const { createHook, executionAsyncResource } = require('node:async_hooks');
 const LONGEST_SERIES_MS = 1000;
 /** A package that sets a timer this long is timing an idle connection or a cache, not backing off. */
 const SHORTEST_HOUSEKEEPING_MS = 5000;
+const FIRST_SWEEP = 1000;
 /** On each asynchronous resource: the timer from whose callback it follows. */
 const ORIGIN = Symbol('origin');
 
@@ -30,13 +31,12 @@ const origin = () => /** @type {any} */ (executionAsyncResource())[ORIGIN];
 
 /**
  * An interval that has been cleared was a poll, and what its last tick began is work.
- * @param {Watched | undefined} watched
- * @returns {boolean}
+ * @param {Watched} watched
  */
-function beats(watched) {
-  if (!watched) return false;
-  return watched.recurring || Boolean(watched.timer._repeat && !watched.timer._destroyed) || beats(watched.within);
-}
+const repeats = ({ recurring, timer }) => recurring || (Boolean(timer._repeat) && !timer._destroyed);
+
+/** @type {(watched: Watched | undefined) => boolean} */
+const beats = (watched) => watched !== undefined && (repeats(watched) || beats(watched.within));
 
 function calledByPackage() {
   const frames = String(new Error().stack).split('\n').slice(1);
@@ -47,6 +47,8 @@ function calledByPackage() {
 class Timers {
   /** @type {Set<Watched>} */
   #pending = new Set();
+  /** Spent timers are also cleared away by number, as a heartbeat goes on while no invocation comes. */
+  #sweepAt = FIRST_SWEEP;
   #watching = true;
   #deadline;
 
@@ -89,6 +91,7 @@ class Timers {
       if (watched.timer._destroyed) this.#pending.delete(watched);
       else if (watched.housekeeping || beats(watched)) watched.timer.unref();
     }
+    this.#sweepAt = FIRST_SWEEP + 2 * this.#pending.size;
   }
 
   abandon() {
@@ -112,8 +115,9 @@ class Timers {
       since,
       recurring: again && due - since > LONGEST_SERIES_MS,
       housekeeping: !deadline || due > deadline || (delay >= SHORTEST_HOUSEKEEPING_MS && calledByPackage()),
-      within: !again && parent && (parent.recurring || parent.timer._repeat) ? parent : parent?.within,
+      within: !again && parent && repeats(parent) ? parent : parent?.within,
     };
+    if (this.#pending.size >= this.#sweepAt) this.releaseIdle();
     this.#pending.add(watched);
     return watched;
   }

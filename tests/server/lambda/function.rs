@@ -7,6 +7,7 @@ use serde_json::Value;
 use std::fs::File;
 use std::net::TcpStream;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command};
 
 pub struct Function {
@@ -18,15 +19,20 @@ pub struct Function {
 impl Function {
     /// `code` is `app.js`, which exports `handler`. `env` wins over the defaults.
     pub fn start(node_major: u32, code: &str, env: &[(&str, &str)]) -> Self {
+        Self::start_with(&install::client(node_major), node_major, code, env)
+    }
+
+    /// The same, with `entry` as the file that Node is started with.
+    pub fn start_with(entry: &Path, node_major: u32, code: &str, env: &[(&str, &str)]) -> Self {
         let project = Project::new(&[("app.js", code)]);
         assert_eq!(project.run(&["runtime", "lambda", "--out", "opt"]).code, 0);
-        let (program, node, client) = (install::emulator(), node(node_major), install::client(node_major));
+        let (program, node) = (install::emulator(), node(node_major));
         let log = File::create(project.dir().join("log")).unwrap();
         let [port, api_port] = [listen(), listen()].map(|(_, port)| port);
         let emulator = Command::new(program)
             .args(["--runtime-interface-emulator-address", &format!("127.0.0.1:{port}")])
             .args(["--runtime-api-address", &format!("127.0.0.1:{api_port}"), "--log-level", "debug"])
-            .args([node, client, "app.handler".into()])
+            .args([node, entry.into(), "app.handler".into()])
             .env_clear()
             .env("_HANDLER", "app.handler")
             .env("LAMBDA_TASK_ROOT", project.dir())

@@ -177,6 +177,33 @@ fn workers_and_child_processes_do_not_register() {
 }
 
 #[test]
+fn the_runtime_registers_and_not_the_npx_that_starts_it() {
+    let start = format!("require('child_process').fork({:?}, ['app.handler']);", install::client(24));
+    let launcher = Project::new(&[("npx-cli.js", &start)]);
+    let function = Function::start_with(&launcher.dir().join("npx-cli.js"), 24, HANDLER, &[]);
+    assert!(held_until_end(&function, &Service::start(), 1, "").is_number());
+}
+
+#[test]
+fn a_custom_runtime_is_held_with_a_warning() {
+    let runtime = Project::new(&[(
+        "runtime.mjs",
+        "const api = `http://${process.env.AWS_LAMBDA_RUNTIME_API}/2018-06-01/runtime/invocation`;
+         const { handler } = await import(process.env.LAMBDA_TASK_ROOT + '/app.js');
+         for (;;) {
+           const next = await fetch(`${api}/next`);
+           const [id, result] = [next.headers.get('lambda-runtime-aws-request-id'), await handler(await next.json())];
+           await fetch(`${api}/${id}/response`, { method: 'POST', body: JSON.stringify(result) });
+         }",
+    )]);
+    let function = Function::start_with(&runtime.dir().join("runtime.mjs"), 24, HANDLER, &[]);
+    for number in 1..=2 {
+        assert!(held_until_end(&function, &Service::start(), number, "").is_number());
+    }
+    assert_eq!(function.count("end() releases whichever invocation is held"), 1);
+}
+
+#[test]
 fn where_it_cannot_hold_it_says_so_and_end_is_harmless() {
     let project = Project::new(&[]);
     project.run(&["runtime", "lambda", "--out", "opt"]);
