@@ -141,6 +141,34 @@ fn a_signed_webhook_is_accepted_and_a_forged_one_refused() {
 }
 
 #[test]
+fn text_splits_into_the_parts_that_are_read() {
+    finds(
+        "const decode = (part) => Buffer.from(part, 'base64').toString();
+        exports.handler = async ({ headers }) => {
+          const [scheme, credentials] = headers.authorization.split(' ');
+          const [user, password] = decode(credentials).split(':');
+          if (scheme !== 'Basic' || user !== 'admin' || password !== process.env.PASSWORD) throw new Error('no');
+          const parts = headers['x-token'].split('.');
+          if (parts.length !== 3) throw new Error('no');
+          if (JSON.parse(decode(parts[1])).tenant.tier === 'gold') post('/gold'); // lost
+        };",
+    );
+}
+
+#[test]
+fn a_helper_does_not_mix_up_the_values_that_pass_through_it() {
+    finds(
+        "const either = (value, fallback) => value ?? fallback;
+        const load = (path, callback) => post(path).then((reply) => reply.json()).then((data) => callback(null, data));
+        exports.handler = async (event) => {
+          const [first, second] = [either(event.first, null).inner.x, either(event.second, '')];
+          const found = await new Promise((resolve) => load('/all', (error, all) => resolve(all.map(({ n }) => -n))));
+          if (first && typeof second === 'string' && found[0] < 0) post('/apart'); // lost
+        };",
+    );
+}
+
+#[test]
 fn method_and_path_are_chosen_together() {
     finds_with_trigger(
         "http: ANY /{proxy+}",

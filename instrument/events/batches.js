@@ -45,7 +45,7 @@ function sns() {
   };
   const record = { EventSource: 'aws:sns', EventVersion: '1.0', EventSubscriptionArn: arn('sns', 'sample:1') };
   // SNS delivers one message at a time.
-  return { Records: batch(() => ({ ...record, Sns: notification }), 1) };
+  return { Records: batch(() => ({ ...record, Sns: notification }), [1]) };
 }
 
 /**
@@ -55,7 +55,13 @@ function sns() {
 function s3(_spot, { detail }) {
   const prefix = (detail ?? '').replace(/^s3:|\*$/g, '');
   const allowed = S3_EVENTS.filter((name) => name.startsWith(prefix));
-  const object = { key: text((variant) => `uploads/${word(variant)}.png`), size: 1024, eTag: '0'.repeat(32), versionId: id, sequencer: sequenceNumber };
+  const object = {
+    key: text((variant) => `uploads/${word(variant)}.png`),
+    size: 1024,
+    eTag: '0'.repeat(32),
+    versionId: id,
+    sequencer: sequenceNumber,
+  };
   const bucket = { name: text('sample'), ownerIdentity: { principalId: ACCOUNT }, arn: 'arn:aws:s3:::sample' };
   return {
     Records: batch(() => ({
@@ -80,12 +86,20 @@ function ses() {
     source: text(from),
     messageId: id,
     destination: [to],
-    headers: [{ name: 'From', value: from }, { name: 'To', value: to }],
+    headers: [
+      { name: 'From', value: from },
+      { name: 'To', value: to },
+    ],
     commonHeaders: { from: [from], to: [to], returnPath: from, messageId: id, date: isoTime, subject: text() },
   };
   const verdicts = ['spam', 'virus', 'spf', 'dkim', 'dmarc'].map((check) => [`${check}Verdict`, verdict]);
-  const receipt = { timestamp: isoTime, recipients: [to], action: anyObject({ type: 'Lambda' }), ...Object.fromEntries(verdicts) };
-  return { Records: batch(() => ({ eventSource: 'aws:ses', eventVersion: '1.0', ses: { mail, receipt } }), 1) };
+  const receipt = {
+    timestamp: isoTime,
+    recipients: [to],
+    action: anyObject({ type: 'Lambda' }),
+    ...Object.fromEntries(verdicts),
+  };
+  return { Records: batch(() => ({ eventSource: 'aws:ses', eventVersion: '1.0', ses: { mail, receipt } }), [1]) };
 }
 
 /** @param {Spot} record */
@@ -93,7 +107,9 @@ function tableChange(record) {
   const [name, change] = [record.field('eventName'), record.field('dynamodb')];
   const asksForImage = ['NewImage', 'OldImage'].some((image) => change.field(image).demand.tests.length > 0);
   const all = ['MODIFY', 'INSERT', 'REMOVE'];
-  const eventName = name.choose(optionsOf([...new Set([...rank(all, checksOf(name.demand)), ...(asksForImage ? all : [])])]));
+  const eventName = name.choose(
+    optionsOf([...new Set([...rank(all, checksOf(name.demand)), ...(asksForImage ? all : [])])]),
+  );
   const image = lazy(objectAt);
   return {
     eventID: id,
@@ -102,7 +118,8 @@ function tableChange(record) {
     eventSource: 'aws:dynamodb',
     awsRegion: REGION,
     eventSourceARN: text(arn('dynamodb', 'table/sample/stream/2026-01-01T00:00:00.000')),
-    userIdentity: eventName === 'REMOVE' ? anyObject({ type: 'Service', principalId: 'dynamodb.amazonaws.com' }) : undefined,
+    userIdentity:
+      eventName === 'REMOVE' ? anyObject({ type: 'Service', principalId: 'dynamodb.amazonaws.com' }) : undefined,
     dynamodb: {
       ApproximateCreationDateTime: Math.floor(Date.now() / 1000),
       Keys: image,
@@ -152,14 +169,22 @@ function kafka() {
     value: base64(messageAt),
     headers: [],
   });
-  return { eventSource: 'aws:kafka', eventSourceArn: arn('kafka', 'cluster/sample'), records: { 'sample-0': batch(record) } };
+  return {
+    eventSource: 'aws:kafka',
+    eventSourceArn: arn('kafka', 'cluster/sample'),
+    records: { 'sample-0': batch(record) },
+  };
 }
 
 function logs() {
   const compressed = (/** @type {Spot} */ spot) => {
     const parsed = spot.demanding(spot.demand.at('<gzip>').at('<json>'));
     const line = parsed.field('logEvents').field('0').field('message');
-    const logEvents = [0, 1].map((at) => ({ id: String(at + 1), timestamp: Date.now(), message: String(messageAt(line)) }));
+    const logEvents = [0, 1].map((at) => ({
+      id: String(at + 1),
+      timestamp: Date.now(),
+      message: String(messageAt(line)),
+    }));
     const source = { owner: ACCOUNT, logGroup: '/aws/lambda/sample', logStream: '2026/01/01/[$LATEST]sample' };
     const content = { messageType: 'DATA_MESSAGE', ...source, subscriptionFilters: ['sample'], logEvents };
     return require('node:zlib').gzipSync(textAt(parsed, content));

@@ -26,7 +26,12 @@ const authorizer = lazy((spot) => orAbsent(spot, [{ label: 'present', make: () =
 function headers({ demand }, inLowerCase) {
   signRequests();
   const type = demand.at('body').keys.has('<form>') ? 'application/x-www-form-urlencoded' : 'application/json';
-  return lazy((spot) => headersAt(spot, inLowerCase ? { host: 'example.com', 'content-type': type } : { Host: 'example.com', 'Content-Type': type }));
+  return lazy((spot) =>
+    headersAt(
+      spot,
+      inLowerCase ? { host: 'example.com', 'content-type': type } : { Host: 'example.com', 'Content-Type': type },
+    ),
+  );
 }
 
 /** @param {null | undefined} absent how the format writes that there are none */
@@ -89,7 +94,15 @@ function rest(spot, route) {
     multiValueQueryStringParameters: spot.demand.keys.has('multiValueQueryStringParameters') ? anyObject() : null,
     pathParameters: parameters(null, inPath),
     stageVariables: textTable(),
-    requestContext: { ...API, httpMethod: method, path, resourcePath: resource, requestTimeEpoch: Date.now(), identity, authorizer },
+    requestContext: {
+      ...API,
+      httpMethod: method,
+      path,
+      resourcePath: resource,
+      requestTimeEpoch: Date.now(),
+      identity,
+      authorizer,
+    },
     ...bodyFields(spot, null),
   };
 }
@@ -100,9 +113,15 @@ function rest(spot, route) {
  */
 function httpApi(spot, route) {
   const byKey = spot.demand.at('routeKey').and(spot.demand.at('requestContext').at('routeKey'));
-  const keys = route.path && ONE_METHOD.test(route.method ?? '') ? [] : texts(spot.field('routeKey', byKey), '$default');
+  const keys =
+    route.path && ONE_METHOD.test(route.method ?? '') ? [] : texts(spot.field('routeKey', byKey), '$default');
   const [keyMethod, keyPath] = keys.length > 1 ? spot.field('routeKey').choose(optionsOf(keys)).split(' ') : [];
-  const { method, resource, path, parameters: inPath } = routeOf(spot, keyPath ? { method: keyMethod, path: keyPath } : route);
+  const {
+    method,
+    resource,
+    path,
+    parameters: inPath,
+  } = routeOf(spot, keyPath ? { method: keyMethod, path: keyPath } : route);
   const routeKey = keyPath || route.path ? `${method} ${resource}` : '$default';
   const http = { method, path, protocol: 'HTTP/1.1', sourceIp: text(SOURCE_IP), userAgent: text('curl/8') };
   return {

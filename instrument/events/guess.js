@@ -28,13 +28,24 @@ const SIGNS = [
   ['appsync', ['info.fieldName', 'info.parentTypeName', 'arguments'], /^AppSyncResolver/],
   ['alexa', ['directive', 'request.intent', 'session.application', 'session.new'], /^RequestEnvelope$/],
   ['eventbridge', ['detail', 'detail-type'], /^(?:EventBridge|Scheduled)/],
-  ['http-v2', ['rawPath', 'rawQueryString', 'routeKey', 'requestContext.http'], /^APIGatewayProxy\w+V2|^LambdaFunctionURL/],
-  ['http', ['httpMethod', 'pathParameters', 'queryStringParameters', 'requestContext', 'headers', 'body'], /^APIGateway(?:Proxy)?(?:Event|Handler)$/],
+  [
+    'http-v2',
+    ['rawPath', 'rawQueryString', 'routeKey', 'requestContext.http'],
+    /^APIGatewayProxy\w+V2|^LambdaFunctionURL/,
+  ],
+  [
+    'http',
+    ['httpMethod', 'pathParameters', 'queryStringParameters', 'requestContext', 'headers', 'body'],
+    /^APIGateway(?:Proxy)?(?:Event|Handler)$/,
+  ],
 ];
 /** These share their fields with a plain request. */
 const REQUESTS = ['authorizer', 'websocket', 'alb', 'http-v2'];
 /** Fields whose names mean one kind wherever they are read. */
-const UNMISTAKABLE = /^(?:Records|awslogs|RequestType|ResourceProperties|triggerSource|authorizationToken|methodArn|httpMethod|pathParameters|queryStringParameters|rawPath|requestContext|detail-type)\b/;
+const UNMISTAKABLE = [
+  ...['Records', 'awslogs', 'RequestType', 'ResourceProperties', 'triggerSource', 'detail-type', 'methodArn'],
+  ...['authorizationToken', 'httpMethod', 'pathParameters', 'queryStringParameters', 'rawPath', 'requestContext'],
+];
 
 /**
  * @param {Demand} demand
@@ -57,10 +68,11 @@ function guessKinds(event) {
     const [first, ...rest] = path.split('.');
     if (event.names.length > 0) return reads(event, [first, ...rest]);
     // The event went out of sight, most often into a wrapper.
-    return UNMISTAKABLE.test(first) && demands.named(first).starts.length > 0 && reads(demands.named(first), rest);
+    return UNMISTAKABLE.includes(first) && demands.named(first).starts.length > 0 && reads(demands.named(first), rest);
   };
   const kinds = (typed.length > 0 ? typed : SIGNS.filter(([, paths]) => paths.some(isRead))).map(([kind]) => kind);
-  if (kinds.length === 0) return [event.names.length === 0 && demands.named('requestEnvelope').starts.length > 0 ? 'alexa' : 'other'];
+  if (kinds.length === 0)
+    return [event.names.length === 0 && demands.named('requestEnvelope').starts.length > 0 ? 'alexa' : 'other'];
   return kinds.some((kind) => REQUESTS.includes(kind)) ? kinds.filter((kind) => kind !== 'http') : kinds;
 }
 

@@ -44,10 +44,12 @@ const LAMBDA_KINDS = {
  * @param {string} path
  * @param {Target} target
  */
-const eventSpot = (path, target) => Object.assign(rootSpot(path), { demand: demands.parameter(target.export, 0), line: undefined });
+const eventSpot = (path, target) =>
+  Object.assign(rootSpot(path), { demand: demands.parameter(target.export, 0), line: undefined });
 
 /** @param {Spot} spot an event of no known kind is what the code takes it for */
-const freeForm = (spot) => spot.choose(optionsAt(spot, evidentKind(spot) === 'list' && spot.demand.names.length === 0 ? 'list' : 'object'));
+const freeForm = (spot) =>
+  spot.choose(optionsAt(spot, evidentKind(spot) === 'list' && spot.demand.names.length === 0 ? 'list' : 'object'));
 
 /**
  * @param {Spot} spot
@@ -99,7 +101,8 @@ const lambdaHttpEvent = (target, route) => generate(eventSpot('event', target), 
  * @param {Target} target
  * @param {Route} [route]
  */
-const httpRequest = (target, route) => require('./request').requestAt(eventSpot('request', target), httpTrigger(target, route));
+const httpRequest = (target, route) =>
+  require('./request').requestAt(eventSpot('request', target), httpTrigger(target, route));
 
 /**
  * The data of another platform's event.

@@ -3,7 +3,7 @@
 
 const { checksOf, rank, sought } = require('../shapes/checks');
 const demands = require('../shapes/demand');
-const { encoded, inventText } = require('../shapes/invent');
+const { encoded, inventText, textsAt } = require('../shapes/invent');
 const { textAt } = require('../shapes/json');
 const { openAt } = require('../shapes/open');
 const { optionsOf, texts } = require('../shapes/scalars');
@@ -62,7 +62,9 @@ function chooseRoute(spot, route, demanded) {
   const natural = (route.path ?? '/').replace(CATCH_ALL, 'sample');
   const found = isFixed ? [] : texts(new Spot('', demanded.path, {}), natural);
   const paths = [...new Set([...found.map((path) => path.replace(/^\/?/, '/')), natural])];
-  const routes = paths.flatMap((resource) => methods.map((method) => option({ method, resource }, `${method} ${resource}`)));
+  const routes = paths.flatMap((resource) =>
+    methods.map((method) => option({ method, resource }, `${method} ${resource}`)),
+  );
   return new Spot('request', spot.demand, {}).choose(routes.slice(0, MAX_ROUTES));
 }
 
@@ -77,7 +79,7 @@ function fillPath(resource, spot) {
   const path = resource.replace(PARAMETER, (_, ...groups) => {
     const name = groups.slice(0, 3).find(Boolean) ?? 'proxy';
     const field = spot.field(name);
-    return encodeURIComponent((parameters[name] = field.choose(optionsOf(texts(field)))));
+    return encodeURIComponent((parameters[name] = field.choose(optionsOf(textsAt(field)))));
   });
   return { path, parameters };
 }
@@ -104,7 +106,9 @@ function requestAt(root, route) {
     /** @type {Record<string, string>} */
     query: openAt(query, {}, inventText),
     /** @type {Record<string, string>} */
-    headers: /** @type {any} */ (headersAt(root.field('headers'), { host: 'example.com', 'content-type': contentType })),
+    headers: /** @type {any} */ (
+      headersAt(root.field('headers'), { host: 'example.com', 'content-type': contentType })
+    ),
     bodyText: isForm ? String(encoded(body)) : textAt(body.demanding(body.demand.and(body.demand.at('<json>'))), {}),
   };
 }

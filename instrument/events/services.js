@@ -7,7 +7,20 @@ const { objectAt } = require('../shapes/invent');
 const { ACCOUNT, REGION } = require('../shapes/names');
 const { option } = require('../shapes/spot');
 const { headersAt } = require('./request');
-const { anyObject, anything, arn, batch, closedAt, id, isoTime, lazy, oneOf, pick, text, textTable } = require('./template');
+const {
+  anyObject,
+  anything,
+  arn,
+  batch,
+  closedAt,
+  id,
+  isoTime,
+  lazy,
+  oneOf,
+  pick,
+  text,
+  textTable,
+} = require('./template');
 
 /** @typedef {import('../shapes/spot').Spot} Spot */
 /** @typedef {{ detail?: string | null }} Narrowing */
@@ -23,8 +36,23 @@ const COGNITO_SOURCES = Object.entries({
   VerifyAuthChallengeResponse: ['Authentication'],
   TokenGeneration: ['Authentication', 'HostedAuth', 'RefreshTokens', 'NewPasswordChallenge', 'AuthenticateDevice'],
   UserMigration: ['Authentication', 'ForgotPassword'],
-  CustomMessage: ['SignUp', 'AdminCreateUser', 'ResendCode', 'ForgotPassword', 'UpdateUserAttribute', 'VerifyUserAttribute', 'Authentication'],
-  CustomEmailSender: ['SignUp', 'AdminCreateUser', 'ResendCode', 'ForgotPassword', 'UpdateUserAttribute', 'VerifyUserAttribute'],
+  CustomMessage: [
+    'SignUp',
+    'AdminCreateUser',
+    'ResendCode',
+    'ForgotPassword',
+    'UpdateUserAttribute',
+    'VerifyUserAttribute',
+    'Authentication',
+  ],
+  CustomEmailSender: [
+    'SignUp',
+    'AdminCreateUser',
+    'ResendCode',
+    'ForgotPassword',
+    'UpdateUserAttribute',
+    'VerifyUserAttribute',
+  ],
 }).flatMap(([trigger, causes]) => causes.map((cause) => `${trigger}_${cause}`));
 
 /**
@@ -78,7 +106,8 @@ function customResource(spot) {
     ResourceProperties: anyObject(),
     PhysicalResourceId: type === 'Create' ? undefined : text(),
     // The second variant makes the old properties differ from the new.
-    OldResourceProperties: type === 'Update' ? lazy((old) => objectAt(Object.assign(old, { variant: old.variant + 1 }))) : undefined,
+    OldResourceProperties:
+      type === 'Update' ? lazy((old) => objectAt(Object.assign(old, { variant: old.variant + 1 }))) : undefined,
   };
 }
 
@@ -92,11 +121,16 @@ function cloudfront(_spot, { detail }) {
   const method = oneOf(['GET', 'POST', 'PUT', 'DELETE', 'OPTIONS', 'HEAD']);
   const request = { clientIp: '192.0.2.1', method, uri: text('/sample.png'), querystring: text('size=2'), headers };
   const cf = {
-    config: { distributionDomainName: 'example.com', distributionId: 'SAMPLE', eventType: oneOf(detail ? [detail] : stages), requestId: id },
+    config: {
+      distributionDomainName: 'example.com',
+      distributionId: 'SAMPLE',
+      eventType: oneOf(detail ? [detail] : stages),
+      requestId: id,
+    },
     request: { ...request, origin: anyObject(), body: anyObject() },
     response: { status: text('200'), statusDescription: 'OK', headers },
   };
-  return { Records: batch(() => ({ cf }), 1) };
+  return { Records: batch(() => ({ cf }), [1]) };
 }
 
 const appsync = () => ({
@@ -120,10 +154,17 @@ function skillRequest(spot) {
   types.delete('IntentRequest');
   /** @type {import('../shapes/spot').Option<{ type: unknown, intent?: unknown }>[]} */
   const options = [
-    ...[...intents, 'SampleIntent'].map((name) => option({ type: 'IntentRequest', intent: anyObject({ name }) }, String(name))),
+    ...[...intents, 'SampleIntent'].map((name) =>
+      option({ type: 'IntentRequest', intent: anyObject({ name }) }, String(name)),
+    ),
     ...[...types].map((type) => option({ type, intent: undefined }, String(type))),
   ];
-  return objectAt(spot.demanding(demand), { requestId: id, timestamp: isoTime, locale: text('en-US'), ...spot.choose(options) });
+  return objectAt(spot.demanding(demand), {
+    requestId: id,
+    timestamp: isoTime,
+    locale: text('en-US'),
+    ...spot.choose(options),
+  });
 }
 
 /** @param {Spot} spot */
@@ -132,8 +173,16 @@ function alexa(spot) {
   if (spot.demand.keys.has('directive') || spot.demand.keys.has('header')) return { directive: anyObject() };
   const application = { applicationId: text('amzn1.ask.skill.sample') };
   const user = anyObject({ userId: 'amzn1.ask.account.sample' });
-  const isNew = lazy((field) => field.choose([option(true), option(false)].slice(0, field.demand.tests.length > 0 ? 2 : 1)));
-  const system = { application, user, device: anyObject(), apiEndpoint: 'https://api.amazonalexa.com', apiAccessToken: 'sample' };
+  const isNew = lazy((field) =>
+    field.choose([option(true), option(false)].slice(0, field.demand.tests.length > 0 ? 2 : 1)),
+  );
+  const system = {
+    application,
+    user,
+    device: anyObject(),
+    apiEndpoint: 'https://api.amazonalexa.com',
+    apiAccessToken: 'sample',
+  };
   return {
     version: '1.0',
     session: { new: isNew, sessionId: id, application, attributes: anyObject(), user },

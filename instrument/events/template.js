@@ -3,18 +3,20 @@
 // there and no more. Only the parts marked here follow what the code reads.
 
 const { checksOf, rank } = require('../shapes/checks');
-const { encoded, invent, inventText, objectAt, optionsAt, orAbsent } = require('../shapes/invent');
+const { encoded, invent, inventText, objectAt, optionsAt, orAbsent, rankSizes, textsAt } = require('../shapes/invent');
 const { textAt } = require('../shapes/json');
 const { encodingOf } = require('../shapes/kinds');
 const names = require('../shapes/names');
 const { openAt } = require('../shapes/open');
-const { optionsOf, texts } = require('../shapes/scalars');
-const { Lazy } = require('../shapes/spot');
+const { optionsOf } = require('../shapes/scalars');
+const { Lazy, option } = require('../shapes/spot');
 
 /** @typedef {import('../shapes/spot').Spot} Spot */
 
 /** Fields by which code tells one kind of event from another. */
-const MARKERS = /^(?:Records|records|detail|detail-type|source|httpMethod|requestContext|awslogs|RequestType|triggerSource|directive|(?:is)?[wW]arm\w*|keepAlive|ping)$/;
+const MARKER = /^(?:[Rr]ecords|detail(?:-type)?|httpMethod|requestContext|awslogs|RequestType|(?:triggerS|s)ource)$/;
+/** Fields of the events that keep a function warm. */
+const WARM_UP = /^(?:(?:is)?warm\w*|keepAlive|ping)$/i;
 
 /** @param {(spot: Spot) => unknown} make */
 const lazy = (make) => new Lazy(make);
@@ -41,7 +43,12 @@ const closedAt = (spot, template) => openAt(spot, template, takenForGranted);
  * @param {object} template
  */
 const eventAt = (spot, template) =>
-  openAt(spot, template, (field) => orAbsent(field, optionsAt(field), { unlikely: MARKERS.test(field.name) }), takenForGranted);
+  openAt(
+    spot,
+    template,
+    (field) => orAbsent(field, optionsAt(field), { unlikely: MARKER.test(field.name) || WARM_UP.test(field.name) }),
+    takenForGranted,
+  );
 
 /** @param {object} [known] an object whose other fields are the sender's to choose */
 const anyObject = (known = {}) => lazy((spot) => objectAt(spot, { ...known }));
@@ -56,7 +63,7 @@ const anything = lazy(invent);
 const text = (natural) =>
   lazy((spot) => {
     if (encodingOf(spot.demand)) return encoded(spot);
-    return spot.choose(optionsOf(texts(spot, typeof natural === 'function' ? natural(spot.variant) : natural)));
+    return spot.choose(optionsOf(textsAt(spot, typeof natural === 'function' ? natural(spot.variant) : natural)));
   });
 
 const id = lazy(({ variant }) => names.uuid(variant));
@@ -90,11 +97,15 @@ const base64 = (content) =>
   lazy((spot) => Buffer.from(content(spot.demanding(spot.demand.at('<base64>')))).toString('base64'));
 
 /**
- * A batch of records.
+ * A batch of records, which is never empty.
  * @param {(spot: Spot) => object} record
- * @param {number} size
+ * @param {number[]} sizes those that the service sends
  */
-const batch = (record, size = 2) => Array(size).fill(lazy((spot) => closedAt(spot, record(spot))));
+const batch = (record, sizes = [2, 1]) =>
+  lazy((spot) => {
+    const size = spot.choose(rankSizes(spot.demand, sizes).map((count) => option(count, count === 1 ? 'one' : 'two')));
+    return closedAt(spot, Array(size).fill(lazy((at) => closedAt(at, record(at)))));
+  });
 
 /**
  * @param {string} service

@@ -48,7 +48,9 @@ function resolve(operand, depth = 0) {
 function membersOf({ literal, list, keys, table }, depth = 0) {
   if (literal !== undefined) return typeof literal === 'string' ? literal.split(',') : [literal];
   if (!list) return keys ?? table?.map(([key]) => key) ?? [];
-  return depth > MAX_INDIRECTION ? [] : list.flatMap((item) => resolve(item)).flatMap((item) => membersOf(item, depth + 1));
+  return depth > MAX_INDIRECTION
+    ? []
+    : list.flatMap((item) => resolve(item)).flatMap((item) => membersOf(item, depth + 1));
 }
 
 /** @param {Operand} operand */
@@ -110,7 +112,9 @@ function rank(candidates, checks, merit = () => 0) {
   for (const candidate of candidates) {
     const outcomes = checks.map((check) => passes(check, candidate));
     // Each key of a table leads somewhere else, whereas all the items of a list pass alike.
-    const branching = checks.map(({ check }, at) => (check === 'key-of' && outcomes[at] ? candidate : check !== 'split' && outcomes[at]));
+    const branching = checks.map(({ check }, at) =>
+      check === 'key-of' && outcomes[at] ? candidate : check !== 'split' && outcomes[at],
+    );
     const score = outcomes.filter((outcome, at) => outcome === checks[at].want).length + merit(candidate);
     const signature = branching.join();
     if (score > (distinct.get(signature)?.score ?? -Infinity)) distinct.set(signature, { candidate, score });

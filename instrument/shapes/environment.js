@@ -5,15 +5,13 @@ const path = require('node:path');
 const run = require('../kernel/run');
 const { readVariablesWith } = require('./checks');
 const demands = require('./demand');
-const { encoded, orAbsent } = require('./invent');
+const { encoded, orAbsent, textsAt } = require('./invent');
 const { encodingOf } = require('./kinds');
 const names = require('./names');
-const { optionsOf, texts } = require('./scalars');
+const { optionsOf } = require('./scalars');
 const { Spot } = require('./spot');
 
 const OWN_DIR = path.dirname(__dirname) + path.sep;
-/** Switches for work on a developer's machine, which a deployed function does not have. */
-const DEVELOPMENT = /(?:^| )(?:offline|local|localstack|debug|mock|test|testing|dry run|dev|ci|emulator|jest|verbose|disabled?|skip|proxy)(?: |$)/;
 /** Node and the AWS SDKs change their ways for these. */
 const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:PROFILE|ENDPOINT|CONTAINER|WEB_IDENTITY|SDK_)|_|npm_)/;
 
@@ -25,20 +23,26 @@ const PLACEHOLDERS = [
   [/mongo.* (?:url|uri|string)$/, 'mongodb://db.example.com:27017/sample'],
   [/redis.* (?:url|uri)$/, 'redis://cache.example.com:6379'],
   [/mysql.* (?:url|uri)$/, 'mysql://sample:sample@db.example.com:3306/sample'],
-  [/(?:database|db|postgres\w*|pg) (?:url|uri|connection string)$/, 'postgres://sample:sample@db.example.com:5432/sample'],
+  [
+    /(?:database|db|postgres\w*|pg) (?:url|uri|connection string)$/,
+    'postgres://sample:sample@db.example.com:5432/sample',
+  ],
   [/(?:amqp|rabbit\w*) (?:url|uri)$/, 'amqp://queue.example.com'],
   [/dsn$/, 'https://sample@example.com/1'],
   [/account sid$/, `AC${'0'.repeat(32)}`],
   [/user pool(?: id)?$/, `${names.REGION}_sample`],
   [/(?:^| )(?:secret|token|key)$/, 'sample-0123456789abcdef012345678'],
-  [/(?:table|bucket|function|stream|queue|topic)(?: name)?$/, 'sample'],
+  [/(?:table|bucket|function|stream|queue|topic)(?: name)?$/, 'configured'],
   [/(?<!queue )(?:url|uri|endpoint)$/, 'https://api.example.com'],
 ];
 
 /** The file of the code that is reading a variable. */
 function readerFile() {
   const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, { stackTraceLimit: 8, prepareStackTrace: (/** @type {Error} */ _, /** @type {unknown} */ calls) => calls });
+  Object.assign(Error, {
+    stackTraceLimit: 8,
+    prepareStackTrace: (/** @type {Error} */ _, /** @type {unknown} */ calls) => calls,
+  });
   const calls = /** @type {NodeJS.CallSite[]} */ (/** @type {unknown} */ (new Error().stack));
   Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   return calls.map((call) => call.getFileName()).find((file) => file && file !== __filename) ?? '';
@@ -58,12 +62,12 @@ function placeholder(name) {
   const { demand } = spot;
   const words = names.wordsOf(name);
   const natural = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
-  const values = texts(spot, natural ?? (names.isFlag(name) ? 'true' : undefined));
+  const values = textsAt(spot, natural ?? (names.isFlag(name) ? 'true' : undefined));
   if (name === 'NODE_ENV') values.unshift(...values.splice(Math.max(0, values.indexOf('production')), 1));
   const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(spot)) }] : optionsOf(values);
   const isOptional = demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint)$/.test(words);
   const isRequired = demand.tests.some(({ check, want }) => check === 'truthy' && want);
-  const unlikely = DEVELOPMENT.test(words) || (isOptional && !isRequired);
+  const unlikely = names.isForDevelopment(name) || (isOptional && !isRequired);
   return /** @type {string | undefined} */ (orAbsent(spot, options, { unlikely }));
 }
 
@@ -94,7 +98,8 @@ function environment(known) {
   const madeUp = (name) => {
     if (typeof name !== 'string' || name in known || deleted.has(name) || RESERVED.test(name)) return undefined;
     const demand = demands.shared('<env>');
-    if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0) return undefined;
+    if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0)
+      return undefined;
     const isDeclared = demand.keys.has(name) && demand.at(name).isUsedAs('declared');
     return name !== 'then' && name !== 'toJSON' && (isDeclared || isReadByUser()) ? placeholderOnce(name) : undefined;
   };
@@ -104,7 +109,10 @@ function environment(known) {
     has: (_, name) => name in known || madeUp(name) !== undefined,
     set: (_, name, value) => Reflect.set(known, name, typeof value === 'object' && value ? value : String(value)),
     deleteProperty: (_, name) => (deleted.add(name), Reflect.deleteProperty(known, name)),
-    ownKeys: () => [...Reflect.ownKeys(known), ...demands.shared('<env>').names.filter((name) => madeUp(name) !== undefined)],
+    ownKeys: () => [
+      ...Reflect.ownKeys(known),
+      ...demands.shared('<env>').names.filter((name) => madeUp(name) !== undefined),
+    ],
     getOwnPropertyDescriptor(_, name) {
       const value = madeUp(name);
       if (value === undefined) return Reflect.getOwnPropertyDescriptor(known, name);

@@ -18,7 +18,8 @@ const FILE_CODE = /^E(?:NOENT|EXIST|ACCES|PERM|ISDIR|NOTDIR|NOTEMPTY|NOSPC)$/;
  * @param {string} key
  * @param {unknown} value
  */
-const define = (target, key, value) => Reflect.defineProperty(target, key, { value, writable: true, configurable: true, enumerable: true });
+const define = (target, key, value) =>
+  Reflect.defineProperty(target, key, { value, writable: true, configurable: true, enumerable: true });
 
 /**
  * @param {any} error
@@ -26,7 +27,8 @@ const define = (target, key, value) => Reflect.defineProperty(target, key, { val
  */
 function disguisesFor(error) {
   const demand = demands.shared('<error>');
-  const compared = (/** @type {string[]} */ keys) => sought(checksOf(keys.reduce((owner, key) => owner.at(key), demand)));
+  const compared = (/** @type {string[]} */ keys) =>
+    sought(checksOf(keys.reduce((owner, key) => owner.at(key), demand)));
   const classes = checksOf(demand).flatMap(({ check, values }) => (check === 'instance' ? values : []));
   const isOfFile = 'path' in error;
   const codes = [...new Set([...compared(['name']), ...compared(['code']), ...classes])]
@@ -52,7 +54,10 @@ function disguisesFor(error) {
     }));
   const messages = checksOf(demand.at('message'))
     .flatMap(({ values }) => values.slice(0, 1))
-    .map((text) => ({ label: `message ${JSON.stringify(text)}`, apply: () => void define(error, 'message', String(text)) }));
+    .map((text) => ({
+      label: `message ${JSON.stringify(text)}`,
+      apply: () => void define(error, 'message', String(text)),
+    }));
   return [...codes, ...statuses, ...messages].slice(0, MAX_DISGUISES);
 }
 

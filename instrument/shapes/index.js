@@ -4,7 +4,7 @@
 const demands = require('./demand');
 const { environment, variable } = require('./environment');
 const { failure } = require('./failures');
-const { invent, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
+const { invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
 const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
@@ -32,6 +32,13 @@ function value(path) {
   const kind = evidentKind(spot) ?? (spot.demand.isUsedAs('printed') ? 'text' : 'object');
   return orAbsent(spot, optionsAt(spot, kind), { absent: null });
 }
+
+/**
+ * Text for the result of the call that is running.
+ * @param {string} path
+ * @returns {string | undefined} nothing, if the code asks whether there is any and the explorer so chooses
+ */
+const text = (path) => /** @type {string | undefined} */ (inventText(rootSpot(path)));
 
 /**
  * The demand on the field `name` of the running call's result, or on the result itself if it is read as a list.
@@ -79,4 +86,18 @@ function record(path, name) {
  */
 const jsonText = (path, known = {}) => json.textAt(rootSpot(path), known);
 
-module.exports = { environment, failure, install: json.install, isOpen, jsonText, learn, list, open, record, snapshot, value, variable };
+module.exports = {
+  environment,
+  failure,
+  install: json.install,
+  isOpen,
+  jsonText,
+  learn,
+  list,
+  open,
+  record,
+  snapshot,
+  text,
+  value,
+  variable,
+};

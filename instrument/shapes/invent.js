@@ -1,62 +1,110 @@
 'use strict';
 // Makes up the value at a spot, and offers the explorer the others that the code can tell from it.
 
-const { checksOf, passes } = require('./checks');
+const { checksOf, passes, rank } = require('./checks');
 const { marshal } = require('./attributes');
 const json = require('./json');
 const { encodingOf, kindOf } = require('./kinds');
+const { isIndex } = require('./knowledge');
 const names = require('./names');
 const { openAt, snapshot } = require('./open');
-const { numbers, optionsOf, texts } = require('./scalars');
+const { naturalText, numbers, optionsOf, texts } = require('./scalars');
 const { signatureOptions } = require('./signatures');
-const { Lazy, option } = require('./spot');
+const { Lazy, Spot, option } = require('./spot');
 
-/** @typedef {import('./spot').Spot} Spot */
 /** @typedef {import('./spot').Option<unknown>} Option */
 
 /** Below this, nothing is made, so that code which walks a tree comes to its leaves. */
 const MAX_DEPTH = 14;
 /** How often a reply may keep a loop going. */
 const MAX_TURNS = 2;
+const MAX_PARTS = 12;
 const SIZES = ['empty', 'one item', 'two items', 'three items'];
 
-/** @param {Spot} spot */
-const presenceTests = ({ demand }) => demand.tests.filter(({ check }) => check === 'truthy');
+/** @param {import('./demand').Demand} demand */
+const presenceTests = (demand) => demand.tests.filter(({ check }) => check === 'truthy');
+
+/**
+ * The sizes that the code tells apart, with the one that best leads to the main path first.
+ * @param {import('./demand').Demand} list
+ * @param {number[]} sizes the most natural first
+ */
+function rankSizes(list, sizes) {
+  const length = list.at('<length>');
+  const isEmpty = presenceTests(length).map(({ want }) => ({ check: 'above', values: [0], want }));
+  return rank(sizes, [...checksOf(length), ...isEmpty]);
+}
 
 /**
  * @param {Spot} spot
  * @returns {Option[]}
  */
-function listOptions(spot, item = new Lazy((at) => present(at))) {
-  const length = spot.demand.at('<length>');
-  const checks = checksOf(length);
+function listOptions(spot) {
+  const { demand, name } = spot;
   const sized = (/** @type {number} */ size) => ({
     label: SIZES[size],
-    make: () => openAt(spot, Array(size).fill(item), invent),
+    make: () => openAt(spot, Array(size).fill(new Lazy(present)), invent),
   });
-  if (spot.repeats(spot.name)) return [sized(0)];
-  const tested = presenceTests(spot.demanding(length));
-  const met = (/** @type {number} */ size) =>
-    checks.filter((check) => passes(check, size) === check.want).length + tested.filter(({ want }) => want === size > 0).length;
-  const isNamed = (/** @type {number} */ size) => checks.some((check) => passes(check, size) !== passes(check, 2));
-  const sizes = [2, ...[1, 3].filter(isNamed)].sort((a, b) => met(b) - met(a));
-  const prefersNone = names.isFault(spot.name) || (met(0) > met(sizes[0]) && !spot.demand.keys.has('<item>'));
-  if (spot.demand.isBlank) return [sized(prefersNone ? 0 : 2)];
-  return (prefersNone ? [0, ...sizes] : [...sizes, 0]).map(sized);
+  if (spot.repeats(name)) return [sized(0)];
+  const isWalked = demand.keys.has('<item>');
+  const told = rankSizes(demand, [2, 1, 3, 0]);
+  // Code that takes the first item unchecked would only crash on an empty list.
+  const mayBeEmpty = told.includes(0) || isWalked || presenceTests(demand.at('0')).length > 0;
+  const filled = rankSizes(demand, [2, 1, 3]);
+  if (names.isFault(name) || (told[0] === 0 && !isWalked)) return [0, ...(demand.isBlank ? [] : filled)].map(sized);
+  return [...filled, ...(mayBeEmpty ? [0] : [])].map(sized);
 }
+
+/**
+ * Text that splits into the parts that the code expects, such as a JSON Web Token or `user:password`.
+ * @param {Spot} spot
+ * @param {string} natural
+ * @returns {string}
+ */
+function assembled(spot, natural) {
+  const parts = spot.demand.at('<parts>');
+  const separator = checksOf(spot.demand).find(({ check }) => check === 'split')?.values[0];
+  if (typeof separator !== 'string' || separator === '' || spot.depth > MAX_DEPTH) return natural;
+  const given = natural.split(separator);
+  const fewest = Math.max(2, ...[...parts.keys].filter(isIndex).map((index) => Number(index) + 1));
+  const sizes = [Math.max(given.length, fewest), 2, 3, 4, 5, 6].filter((size) => size >= fewest && size <= MAX_PARTS);
+  const part = (/** @type {unknown} */ _, /** @type {number} */ index) => {
+    const { line, variant, depth } = spot;
+    const at = new Spot(`${spot.path}[${index}]`, parts.at(String(index)), {
+      line,
+      variant: variant + index,
+      depth: depth + 4,
+    });
+    const isFormatted = Object.keys(names.FORMATS).some((use) => at.demand.uses.has(use));
+    return encoded(
+      at,
+      isFormatted ? undefined : (given[index] ?? (given.length === 1 && separator === ',' ? natural : undefined)),
+    );
+  };
+  return sizes.length === 0 ? natural : Array.from({ length: rankSizes(parts, sizes)[0] }, part).join(separator);
+}
+
+/**
+ * @param {Spot} spot
+ * @param {string} [natural] what it would be if the code did not look into it
+ * @returns {string[]} best first
+ */
+const textsAt = (spot, natural = naturalText(spot)) => texts(spot, assembled(spot, natural));
 
 /**
  * Text or bytes that decode, in the steps that the code takes, to what it expects after them.
  * @param {Spot} spot
+ * @param {string} [natural]
  * @returns {string | Buffer}
  */
-function encoded(spot, depth = 0) {
+function encoded(spot, natural, depth = 0) {
   const step = depth < 4 ? encodingOf(spot.demand) : undefined;
-  if (step === undefined) return spot.choose(optionsOf(texts(spot)));
+  if (step === undefined) return spot.choose(optionsOf(textsAt(spot, natural)));
   const inner = spot.demanding(spot.demand.at(step));
   if (step === '<json>') return json.textAt(inner, {});
   if (step === '<form>') return new URLSearchParams(snapshot(openAt(inner, {}, inventText))).toString();
-  const bytes = Buffer.from(encoded(inner, depth + 1));
+  const bytes = Buffer.from(encoded(inner, undefined, depth + 1));
+  if (step === '<bytes>') return bytes;
   return step === '<base64>' ? bytes.toString('base64') : require('node:zlib').gzipSync(bytes);
 }
 
@@ -83,7 +131,7 @@ function optionsAt(spot, kind = kindOf(spot)) {
     if (contained.length === 0) return listOptions(spot);
     return [option([...new Set(contained)]), option([], SIZES[0])];
   }
-  if (kind === 'text') return signatureOptions(spot) ?? optionsOf(texts(spot));
+  if (kind === 'text') return signatureOptions(spot) ?? optionsOf(textsAt(spot));
   if (kind === 'number') return optionsOf(numbers(spot));
   const checks = checksOf(spot.demand);
   const isRefused = checks.length > 0 && checks.every((check) => passes(check, true) !== check.want);
@@ -97,14 +145,16 @@ function optionsAt(spot, kind = kindOf(spot)) {
  * @param {{ unlikely?: boolean, absent?: unknown }} [how] `unlikely` makes absence the default
  */
 function orAbsent(spot, options, { unlikely = false, absent } = {}) {
-  const tested = presenceTests(spot);
+  const tested = presenceTests(spot.demand);
   const isPaging = names.isPageToken(spot.name) && !spot.path.startsWith('event');
   const isLooped = spot.demand.isUsedAs('looped');
-  const isUnwanted = tested.length > 0 && (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
+  const isUnwanted =
+    tested.length > 0 && (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
   const isFault = names.isFault(spot.name) && (tested.length > 0 || spot.demand.isUsedAs('defaulted'));
   const none = option(absent, 'absent');
   const times = isPaging ? 1 : isLooped ? MAX_TURNS : Infinity;
-  if (!(unlikely || isPaging || isUnwanted || isFault)) return spot.choose(tested.length > 0 ? [...options, none] : options, times);
+  if (!(unlikely || isPaging || isUnwanted || isFault))
+    return spot.choose(tested.length > 0 ? [...options, none] : options, times);
   const matters = tested.length > 0 || options.length > 1;
   return spot.choose(matters ? [none, ...options] : [none], times);
 }
@@ -135,4 +185,15 @@ const textOptions = (spot) => optionsAt(spot, encodingOf(spot.demand) ? 'encoded
  */
 const inventText = (spot) => orAbsent(spot, textOptions(spot));
 
-module.exports = { encoded, invent, inventText, listOptions, objectAt, optionsAt, orAbsent, present, textOptions };
+module.exports = {
+  encoded,
+  invent,
+  inventText,
+  listOptions,
+  objectAt,
+  optionsAt,
+  orAbsent,
+  present,
+  rankSizes,
+  textsAt,
+};

@@ -7,7 +7,7 @@ const names = require('./names');
 
 /** @typedef {'encoded' | 'list' | 'object' | 'text' | 'number' | 'boolean'} Kind */
 
-const ENCODINGS = ['<base64>', '<gzip>', '<json>', '<form>'];
+const ENCODINGS = ['<base64>', '<gzip>', '<bytes>', '<json>', '<form>'];
 const TEXT_USES = ['text', 'url', 'email', 'uuid', 'object-id'];
 /** @type {Record<string, Kind>} the fields of a DynamoDB attribute */
 const ATTRIBUTES = { S: 'text', N: 'text', BOOL: 'boolean', L: 'list', SS: 'list', M: 'object' };
@@ -27,7 +27,9 @@ function structureOf({ demand, name }) {
   const isRead = demand.names.length > 0 || demand.keys.has('<any>') || demand.keys.has('<unmarshalled>');
   if (!isRead && !demand.isUsedAs('object')) return undefined;
   const isScalar = isText || demand.isUsedAs('number', 'printed');
-  return isScalar && (names.isTextual(name) || demand.names.length === 0) && !names.isStructure(name) ? undefined : 'object';
+  return isScalar && (names.isTextual(name) || demand.names.length === 0) && !names.isStructure(name)
+    ? undefined
+    : 'object';
 }
 
 /**
@@ -41,10 +43,13 @@ function evidentKind(spot) {
   if (structure) return structure;
   if (demand.isUsedAs(...TEXT_USES)) return 'text';
   const compared = checksOf(demand).find(({ check }) => check !== 'contains' && check !== 'instance')?.values[0];
-  if (compared !== undefined) return typeof compared === 'string' ? 'text' : typeof compared === 'number' ? 'number' : 'boolean';
+  if (compared !== undefined)
+    return typeof compared === 'string' ? 'text' : typeof compared === 'number' ? 'number' : 'boolean';
   if (demand.isUsedAs('boolean')) return 'boolean';
-  if (demand.isUsedAs('number') || demand.tests.some(({ check }) => check === 'above' || check === 'below')) return 'number';
-  if (demand.isUsedAs('sequence') || demand.keys.has('<length>')) return names.isPlural(name) || name === '' ? 'list' : 'text';
+  if (demand.isUsedAs('number') || demand.tests.some(({ check }) => check === 'above' || check === 'below'))
+    return 'number';
+  if (demand.isUsedAs('sequence') || demand.keys.has('<length>'))
+    return names.isPlural(name) || name === '' ? 'list' : 'text';
   return demand.isUsedAs('date') ? 'text' : undefined;
 }
 

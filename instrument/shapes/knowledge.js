@@ -184,7 +184,7 @@ class Knowledge {
   }
 }
 
-const nothing = new Knowledge(new Map());
+let nothing = new Knowledge(new Map());
 let current = nothing;
 run.onReset(() => (current = nothing));
 
@@ -192,6 +192,12 @@ run.onReset(() => (current = nothing));
 const modules = new Map();
 /** @type {Map<number | undefined, Module>} */
 const modulesByBase = new Map();
+
+run.onNextHandler(() => {
+  for (const index of [sharedPlaces, fieldsByName, constants, modules, modulesByBase]) index.clear();
+  Calls.NONE = new Calls();
+  current = nothing = new Knowledge(new Map());
+});
 
 /**
  * Takes in what src/hints found in one of the user's modules, each time that module is about to run.

@@ -12,22 +12,38 @@ const wordsOf = (name) =>
     .trim()
     .toLowerCase();
 
-/** @param {RegExp} pattern */
-const naming = (pattern) => (/** @type {string} */ name) => pattern.test(wordsOf(name));
+/** @param {RegExp[]} patterns */
+const naming =
+  (...patterns) =>
+  (/** @type {string} */ name) => {
+    const words = wordsOf(name);
+    return patterns.some((pattern) => pattern.test(words));
+  };
 
 const isPageToken = naming(
-  /^(?:next|(?:\w+ )?next (?:\w+ )?(?:token|marker|cursor|page|link|url|key|offset|iterator)|last evaluated \w+(?: name)?|(?:continuation|pagination|page) token|marker|(?:end )?cursor|has (?:more|next)(?: page)?|is truncated|unprocessed \w+)$/,
+  /^(?:\w+ )?next (?:\w+ )?(?:token|marker|cursor|page|link|url|key|offset|iterator)$/,
+  /^(?:next|marker|(?:end )?cursor|(?:continuation|pagination|page) token|last evaluated \w+(?: name)?)$/,
+  /^(?:has (?:more|next)(?: page)?|is truncated|unprocessed \w+)$/,
 );
-const isFault = naming(/^(?:err|errors?|error \w+|(?:function|batch|validation) errors?|failed|failures|fault|exception)$/);
-const isFlag = naming(/^(?:(?:is|has|should|can|enable|disable|use|skip) .*|ok|success|(?:.* )?(?:enabled|disabled|verified)|active|bool)$/);
+const isFault = naming(/^(?:err|errors?|error \w+|(?:function|batch|validation) errors?|failed|failures|fault)$/);
+const isFlag = naming(/^(?:is|has|should|can|enable|disable|use|skip) /, /^(?:ok|success|active)$/, /abled$|verified$/);
 const isNumeric = naming(
-  /(?:^| )(?:count|amount|price|total|quantity|qty|size|limit|offset|page|age|score|port|timeout|ttl|width|height|lat|lng|lon|latitude|longitude|ms|seconds|minutes|hours|days|retries|attempts|iterations|length|interval|duration|delay|rounds|threshold|confidence|percent|balance|exp|iat|status code|expires in)$|^(?:max|min|num) /,
+  /\b(?:count|amount|price|total|quantity|qty|size|limit|offset|page|age|score|balance|percent|confidence)$/,
+  /\b(?:port|width|height|lat|lng|lon|latitude|longitude|retries|attempts|iterations|length|rounds|threshold)$/,
+  /\b(?:timeout|ttl|ms|seconds|minutes|hours|days|interval|duration|delay|exp|iat|status code|expires in)$/,
+  /^(?:max|min|num) /,
 );
 const isStructure = naming(
-  /(?:^| )(?:data|detail|details|payload|item|attributes|params|parameters|properties|options|config|metadata|headers|context|input|arguments|variables|image|claims|result)$/,
+  /\b(?:data|detail|details|payload|item|attributes|params|parameters|properties|options|config|metadata)$/,
+  /\b(?:headers|context|input|arguments|variables|claims|result|new image|old image)$/,
 );
-const isTextual = naming(/(?:^| )(?:id|name|key|url|uri|arn|email|token|text|type|path|title|code|status)$/);
+const isTextual = naming(/\b(?:id|name|key|url|uri|arn|email|token|text|type|path|title|code|status)$/);
 const isPlural = naming(/(?:[^sui]s|list|children|array)$/);
+/** A switch for work on a developer's machine, which a deployed function does not have. */
+const isForDevelopment = naming(
+  /\b(?:offline|local|localstack|emulator|dev|debug|verbose|proxy)\b/,
+  /\b(?:mock|test|testing|jest|ci|dry run|disabled?|skip)\b/,
+);
 
 /** @param {number} variant */
 const uuid = (variant) => `3f2b8c1e-5d4a-4e6f-9a7b-${String(variant + 1).padStart(12, '0')}`;
@@ -112,6 +128,7 @@ module.exports = {
   REGION,
   isFault,
   isFlag,
+  isForDevelopment,
   isNumeric,
   isPageToken,
   isPlural,

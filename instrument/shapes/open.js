@@ -11,7 +11,8 @@ const { Lazy } = require('./spot');
 /** @typedef {((spot: Spot) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
 
 /** Names by which libraries and the language ask what an object is. */
-const PROBE = /^(?:then|catch|finally|toJSON|toBSON|toPostgres|toSqlString|inspect|length|prototype|pipe|nodeType|_bsontype|__(?!ow_|typename).*|\$\$.*)$/;
+const PROBE = /^(?:then|catch|finally|to(?:JSON|BSON|Postgres)|inspect|length|prototype|pipe|nodeType|_bsontype)$/;
+const INTERNAL = /^(?:__(?!ow_|typename)|\$\$)/;
 /** Copying or printing a value makes its fields down to this depth, which ends a recursive shape. */
 const MAX_LISTED_DEPTH = 9;
 const MAX_LISTED_FIELDS = 60;
@@ -21,7 +22,8 @@ const openings = new WeakMap();
 
 /** @param {unknown} value */
 const isPlain = (value) =>
-  Array.isArray(value) || (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype);
+  Array.isArray(value) ||
+  (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype);
 
 /** @implements {ProxyHandler<any>} */
 class Opening {
@@ -81,7 +83,7 @@ class Opening {
    */
   #isWanted(target, key) {
     const { demand } = this.spot;
-    if (key in target || PROBE.test(key) || (isIndex(key) && Array.isArray(target))) return false;
+    if (key in target || PROBE.test(key) || INTERNAL.test(key) || (isIndex(key) && Array.isArray(target))) return false;
     if (demand.keys.has(key)) return demand.names.includes(key) || isIndex(key);
     return isReadSomewhere(key) || (demand.keys.has('<any>') && !Array.isArray(target));
   }
@@ -109,7 +111,9 @@ class Opening {
     for (const key of this.#waiting.keys()) this.#make(target, key);
     if (!this.invent || Array.isArray(target) || depth > MAX_LISTED_DEPTH) return;
     // A schema may refuse the fields that it does not name.
-    const declared = demand.isUsedAs('declared') ? demand.names.filter((key) => demand.at(key).isUsedAs('declared')) : [];
+    const declared = demand.isUsedAs('declared')
+      ? demand.names.filter((key) => demand.at(key).isUsedAs('declared'))
+      : [];
     const isTable = demand.names.length === 0 && demand.keys.has('<any>') && Object.keys(target).length === 0;
     const keys = isTable ? [word(0), word(1)] : declared.length > 0 ? declared : demand.names;
     for (const key of keys.slice(0, MAX_LISTED_FIELDS)) {
@@ -122,7 +126,11 @@ class Opening {
     this.#make(target, key);
     if (key in target || !this.invent || Array.isArray(target)) return Reflect.get(target, key, receiver);
     // The hints may have taken text for an object.
-    const method = typeof key === 'string' && key !== 'length' && this.spot.demand.isUsedAs('text') && Reflect.get(String.prototype, key);
+    const method =
+      typeof key === 'string' &&
+      key !== 'length' &&
+      this.spot.demand.isUsedAs('text') &&
+      Reflect.get(String.prototype, key);
     return method ? method.bind(word(this.spot.variant)) : undefined;
   }
 

@@ -3,8 +3,13 @@
 
 const { FORMATS } = require('./names');
 
-const CHARACTERS = [...'a1A_-. /:@+!', ...Array.from({ length: 95 }, (_, code) => String.fromCharCode(32 + code)), '\n'];
-const TOKEN = /\\(?:[pP]\{[^}]*\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|[^])|\[(?:\\[^]|[^\]\\])*\]|\((?:\?(?:<?[=!]|:|<\w+>))?|[^]/y;
+const CHARACTERS = [
+  ...'a1A_-. /:@+!',
+  ...Array.from({ length: 95 }, (_, code) => String.fromCharCode(32 + code)),
+  '\n',
+];
+const TOKEN =
+  /\\(?:[pP]\{[^}]*\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|[^])|\[(?:\\[^]|[^\]\\])*\]|\((?:\?(?:<?[=!]|:|<\w+>))?|[^]/y;
 const REPEAT = /(?:[*+?]|\{(\d+)(?:,\d*)?\})\??/y;
 const MAX_REPEATS = 256;
 

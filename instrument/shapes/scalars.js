@@ -51,9 +51,9 @@ function naturalText({ demand, name, variant }) {
 
 /**
  * @param {Spot} spot
- * @param {string} [natural] what it would be if the code did not test it
+ * @param {string} natural what it would be if the code did not test it
  */
-function texts(spot, natural = naturalText(spot)) {
+function texts(spot, natural) {
   const endings = checksOf(spot.demand.at('<suffix>')).map(({ values, want }) => {
     return { check: 'ends-with', values: values.map((value) => String(value).replace(/^\.?/, '.')), want };
   });
@@ -68,8 +68,11 @@ function texts(spot, natural = naturalText(spot)) {
     fitted,
     ...sizes.map((size) => fitted.padEnd(size, '1').slice(0, size)),
     ...sought(checks).map(String),
-    ...checks.map((check) => (check.pattern ? matching(check.pattern, spot.variant) : undefined) ?? satisfying(natural, check)),
+    ...checks.map(
+      (check) => (check.pattern ? matching(check.pattern, spot.variant) : undefined) ?? satisfying(natural, check),
+    ),
     ...around(checks).map(String),
+    ...(sought(checks).includes(natural) ? ['other'] : []),
   ];
   return rank(candidates, checks, (text) => countMet(lengths, text.length) - (text === '' ? 1 : 0));
 }
@@ -79,7 +82,9 @@ function numbers({ demand, name, variant }) {
   // A schema's `min` and `max` are noted as bounds on the length.
   const bounds = checksOf(demand.at('<length>'));
   const checks = checksOf(demand);
-  return rank([names.numberFor(name, variant), ...around([...checks, ...bounds])], checks, (number) => countMet(bounds, number));
+  return rank([names.numberFor(name, variant), ...around([...checks, ...bounds])], checks, (number) =>
+    countMet(bounds, number),
+  );
 }
 
 /**
@@ -94,4 +99,4 @@ function optionsOf(values) {
   });
 }
 
-module.exports = { madeUp, numbers, optionsOf, texts };
+module.exports = { madeUp, naturalText, numbers, optionsOf, texts };

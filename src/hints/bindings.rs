@@ -1,10 +1,12 @@
 //! Patterns, functions and imports: how a value gets a name.
 
 use super::graph::{ANY, Address, ITEM, NodeId, Operand, Slot, Use};
-use super::{Collector, Origin, bare, call_of, key_of, member_of, name_of, property_of, root_of, text_of};
+use super::{
+    Collector, Continuation, Origin, bare, call_of, key_of, member_of, name_of, property_of, root_of, text_of,
+};
 use swc_ecma_ast::{
-    ArrayPat, ArrowFunctionBody, Class, ClassMember, Expr, Function, Id, ObjectPat, ObjectPatProp, ParamOrTsParamProp,
-    Pat, TsParamPropParam,
+    ArrayPat, ArrowExpr, ArrowFunctionBody, Class, ClassMember, Expr, Function, Id, ObjectPat, ObjectPatProp,
+    ParamOrTsParamProp, Pat, TsParamPropParam,
 };
 use swc_ecma_visit::VisitWith;
 
@@ -19,6 +21,10 @@ pub struct Signature {
 pub fn is_error_name(name: &str) -> bool {
     let name = name.trim_start_matches('_').to_ascii_lowercase();
     name == "e" || name == "ex" || name.starts_with("err") || name.ends_with("err") || name.ends_with("error")
+}
+
+fn is_callback_name(name: &str) -> bool {
+    matches!(name, "cb" | "done" | "next") || name.ends_with("allback")
 }
 
 fn origin_of(specifier: &str, export: &str) -> Origin {
@@ -92,15 +98,17 @@ impl Collector {
     }
 
     fn signature<'a>(&mut self, patterns: impl Iterator<Item = &'a Pat>, body: impl FnOnce(&mut Self)) -> Signature {
-        let mut parameters = Vec::new();
+        let (mut parameters, result) = (Vec::new(), self.graph.fresh());
         for pattern in patterns {
             let node = self.pattern(pattern);
+            if let Some(callback) = pattern.as_ident().filter(|name| is_callback_name(&name.sym)) {
+                self.continuations.insert(callback.to_id(), Continuation { position: 1, result });
+            }
             if parameters.is_empty() && pattern.as_ident().is_some_and(|name| is_error_name(&name.sym)) {
                 self.receives_errors(node);
             }
             parameters.push(node);
         }
-        let result = self.graph.fresh();
         self.functions.push(result);
         body(self);
         self.functions.pop();
@@ -200,7 +208,8 @@ impl Collector {
         for argument in arguments {
             let first = match bare(&argument.expr) {
                 Expr::Ident(name) => Some(self.graph.slot(&Address::Binding(name.to_id()), Slot::Parameter(0))),
-                Expr::Arrow(arrow) => arrow.params.first().map(|first| self.pattern(first)),
+                // `metricScope((metrics) => (event) => …)` gives the event to the inner function.
+                Expr::Arrow(arrow) => innermost(arrow).params.first().map(|first| self.pattern(first)),
                 Expr::Fn(written) => written.function.params.first().map(|first| self.pattern(&first.pat)),
                 _ => None,
             };
@@ -307,16 +316,23 @@ impl Collector {
 
     /// Where a call of `callee` may go, in the user's own code.
     pub(super) fn address_of(&self, callee: &Expr) -> Option<Address> {
-        if self.is_foreign(callee) {
-            return None;
-        }
         match bare(callee) {
-            Expr::Ident(name) => Some(match self.origins.get(&name.to_id()) {
+            Expr::Ident(name) if !self.is_global(name) => Some(match self.origins.get(&name.to_id()) {
                 Some(Origin::Project(export)) => Address::Shared(export.clone()),
-                _ => Address::Binding(name.to_id()),
+                // What looks like a package may be a workspace, a layer or an alias of a path.
+                Some(Origin::Package) => Address::Shared(name.sym.to_string()),
+                None => Address::Binding(name.to_id()),
             }),
+            other if self.is_foreign(other) => None,
             other => name_of(other).map(Address::Shared),
         }
+    }
+}
+
+fn innermost(arrow: &ArrowExpr) -> &ArrowExpr {
+    match &*arrow.body {
+        ArrowFunctionBody::Expr(body) => bare(body).as_arrow().map_or(arrow, innermost),
+        ArrowFunctionBody::FunctionBody(_) => arrow,
     }
 }
 

@@ -2,8 +2,10 @@
 
 use super::bindings::{Signature, is_error_name};
 use super::conditions::Wish;
-use super::graph::{ANY, Address, BASE64, Check, FORM, GZIP, ITEM, JSON, NodeId, SUFFIX, Slot, UNMARSHALLED, Use};
-use super::{Collector, Origin, bare, call_of, member_of, name_of, root_of, text_of};
+use super::graph::{
+    ANY, Address, BASE64, BYTES, Check, FORM, GZIP, ITEM, JSON, NodeId, PARTS, SUFFIX, Slot, UNMARSHALLED, Use,
+};
+use super::{Collector, Continuation, Origin, bare, call_of, member_of, name_of, root_of, text_of};
 use crate::syntax;
 use swc_common::Spanned;
 use swc_ecma_ast::{Expr, TsTypeParamInstantiation};
@@ -42,6 +44,7 @@ fn decoding(name: &str, receiver: Option<&str>, encoding: Option<&str>) -> Optio
     Some(match (receiver, name) {
         (Some("JSON"), "parse") => JSON,
         (Some("querystring" | "qs" | "queryString"), "parse" | "decode") | (_, "URLSearchParams") => FORM,
+        (_, "decode") if receiver.is_some_and(|name| name.to_ascii_lowercase().contains("decoder")) => BYTES,
         (Some("Buffer"), "from") | (_, "Buffer") if encoding.is_some_and(|name| name.starts_with("base64")) => BASE64,
         (_, "atob") => BASE64,
         (_, "gunzip" | "gunzipSync" | "unzip" | "unzipSync" | "gunzipAsync") => GZIP,
@@ -110,7 +113,9 @@ impl Collector {
     /// Walks the call if it is one of a function that works on its first argument.
     fn known_function(&mut self, call: &Call) -> bool {
         let Some(&first) = call.arguments.first() else { return false };
-        let receiver = call.receiver.and_then(name_of);
+        // `new TextDecoder().decode(…)` goes by its class.
+        let receiver =
+            call.receiver.and_then(|receiver| name_of(bare(receiver).as_new().map_or(receiver, |new| &new.callee)));
         let (receiver, result) = (receiver.as_deref(), call.result);
         let encoding = call.arguments.get(1).and_then(|second| text_of(second));
         if let Some(step) = decoding(call.name, receiver, encoding.as_deref()) {
@@ -154,7 +159,7 @@ impl Collector {
                 let resolve = bare(first).as_arrow().and_then(|arrow| arrow.params.first());
                 let resolve = resolve.or_else(|| Some(&bare(first).as_fn_expr()?.function.params.first()?.pat));
                 if let Some(resolve) = resolve.and_then(|pattern| pattern.as_ident()) {
-                    self.resolvers.insert(resolve.to_id(), result);
+                    self.continuations.insert(resolve.to_id(), Continuation { position: 0, result });
                 }
                 self.remaining(call, 0);
             }
@@ -200,6 +205,13 @@ impl Collector {
                 return self.validation(call, receiver);
             }
             ("pop" | "shift" | "at", _) => return self.item_of(call, receiver),
+            ("exec", Some(text)) if !self.is_foreign(receiver) => {
+                self.value(receiver);
+                let node = self.value(text);
+                self.graph.test(node, Check::Matches, self.operand(receiver), true);
+                self.pass_arguments(call, None, 1);
+                return true;
+            }
             ("push" | "unshift", Some(item)) => {
                 let (list, item) = (self.value(receiver), self.value(item));
                 self.graph.mark(list, Use::List);
@@ -227,8 +239,12 @@ impl Collector {
             self.graph.flow(node, call.result);
         }
         match (call.name, first.and_then(|first| self.operand(first))) {
-            ("split", separator) => self.graph.test(node, Check::Split, separator, true),
-            ("match", pattern) => self.graph.test(node, Check::Matches, pattern, true),
+            ("split", separator) => {
+                self.graph.test(node, Check::Split, separator, true);
+                let parts = node.map(|text| self.graph.field(text, PARTS));
+                self.graph.flow(parts, call.result);
+            }
+            ("match" | "matchAll", pattern) => self.graph.test(node, Check::Matches, pattern, true),
             _ => {}
         }
         self.remaining(call, 0);
@@ -342,13 +358,21 @@ impl Collector {
                 self.feed(Some(call.result), &function, usize::from(after_error));
                 continue;
             }
+            if let Some(named) = bare(argument).as_ident().filter(|_| position + 1 == call.arguments.len()) {
+                let receiver = match self.continuations.get(&named.to_id()) {
+                    Some(continuation) => continuation.result,
+                    None => self.graph.slot(&Address::Binding(named.to_id()), Slot::Parameter(1)),
+                };
+                self.graph.flow(call.result, receiver);
+            }
             let value = self.value(argument);
-            match address {
-                Some(Address::Binding(function)) if self.resolvers.contains_key(function) => {
-                    self.graph.flow(value, self.resolvers[function]);
+            let continuation = call.callee.as_ident().and_then(|callee| self.continuations.get(&callee.to_id()));
+            match (continuation, address) {
+                (Some(continuation), _) if continuation.position == position => {
+                    self.graph.flow(value, continuation.result)
                 }
-                Some(address) => self.graph.pass(value, address, position, call.result),
-                None => {}
+                (None, Some(address)) => self.graph.pass(value, address, position, call.result),
+                _ => {}
             }
         }
     }

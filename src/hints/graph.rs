@@ -18,6 +18,9 @@ pub const GZIP: &str = "<gzip>";
 pub const FORM: &str = "<form>";
 pub const UNMARSHALLED: &str = "<unmarshalled>";
 pub const LENGTH: &str = "<length>";
+pub const BYTES: &str = "<bytes>";
+/// The list that splitting a text gives.
+pub const PARTS: &str = "<parts>";
 /// The last part of a text that is split.
 pub const SUFFIX: &str = "<suffix>";
 

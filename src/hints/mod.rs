@@ -29,7 +29,7 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
         graph: Graph::default(),
         unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved),
         origins: FxHashMap::default(),
-        resolvers: FxHashMap::default(),
+        continuations: FxHashMap::default(),
         functions: Vec::new(),
     };
     parsed.program.visit_with(&mut collector);
@@ -47,12 +47,17 @@ enum Origin {
     Project(String),
 }
 
+/// A `resolve` or a callback, which makes the argument at `position` the result of its promise or function.
+struct Continuation {
+    position: usize,
+    result: NodeId,
+}
+
 struct Collector {
     graph: Graph,
     unresolved: SyntaxContext,
     origins: FxHashMap<Id, Origin>,
-    /// The promise that each `resolve` belongs to.
-    resolvers: FxHashMap<Id, NodeId>,
+    continuations: FxHashMap<Id, Continuation>,
     /// The result of each function that is being walked, innermost last.
     functions: Vec<NodeId>,
 }

@@ -9,7 +9,8 @@ use crate::fix::tree::{Kind, Node, Slot};
 pub fn source(call: Node<'_>) -> Option<Node<'_>> {
     let chain = call.last_link();
     let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
-    let piped = variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
+    let piped =
+        variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
     let through_variable = call.origin().value().links();
     chain.links().chain(piped).chain(through_variable).find(|&link| is_source(link))
 }
