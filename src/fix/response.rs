@@ -37,10 +37,22 @@ pub fn responses(function: Node<'_>) -> Vec<Response<'_>> {
             Some(_) if position == 1 && HTTP_METHODS.contains(&last.called()) => {
                 Some(Response { callee: last.callee()?, call: Some(last), is_http: true })
             }
+            None if position == 1 && is_last_use_of_context(mention, function) => {
+                let call = mention.passed_to()?;
+                Some(Response { callee: call.callee()?, call: Some(call), is_http: false })
+            }
             _ => None,
         }
     })
     .collect()
+}
+
+/// Whether Lambda's context goes to a call that ends a path, as in `response.send(event, context, status)`.
+fn is_last_use_of_context(mention: Node, function: Node) -> bool {
+    let call = mention.passed_to().filter(|call| call.within(Kind::ExpressionStatement).is_some());
+    let is_last =
+        |call: Node| call.later().iter().all(|node| !node.is(Kind::Call) || node.origin().name() == "console");
+    mention.name() == "context" && !function.is_async() && function.returned().is_empty() && call.is_some_and(is_last)
 }
 
 /// The calls that answer for any function around `node`.

@@ -77,11 +77,18 @@ fn compare(previous: &Draft, next: &Draft, handler: usize) -> Option<Objection> 
     breaks(format!("no longer reaches `{}`", site.text))
 }
 
-/// A run in which an operation is made to fail may well answer otherwise once that operation is awaited.
+/// The first response that differs, as it was and as it is.
 fn changed_response<'a>(before: &'a Checked, after: &'a Checked) -> Option<(&'a Value, &'a Value)> {
+    // Which value a generated field gets first depends on how the code reads, so two runs may only trade places.
+    let gives = |checked, response: &Value| undisturbed(checked).any(|(_, given)| given == response);
+    let pairs = undisturbed(before).filter_map(|(key, was)| Some((was, after.responses.get(key)?)));
+    pairs.into_iter().find(|(was, is)| !(gives(after, was) && gives(before, is)))
+}
+
+/// A run in which an operation is made to fail may well answer otherwise once that operation is awaited.
+fn undisturbed(checked: &Checked) -> impl Iterator<Item = (&String, &Value)> {
     let has_failure = |key: &str| key.rsplit_once(" #").is_some_and(|(_, ordinal)| ordinal.parse::<u32>().is_ok());
-    let undisturbed = before.responses.iter().filter(|(key, _)| !has_failure(key));
-    undisturbed.filter_map(|(key, was)| Some((was, after.responses.get(key)?))).find(|(was, is)| was != is)
+    checked.responses.iter().filter(move |(key, _)| !has_failure(key))
 }
 
 fn quote(response: &Value) -> String {

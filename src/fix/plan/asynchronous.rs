@@ -32,12 +32,22 @@ pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) 
     }
     for call in calls(scene, function)? {
         let goes_on = matches!(call.slot(), Slot::Object | Slot::Callee);
-        if call.wrapped().within(Kind::Await).is_none() && !call.next_link().is_some_and(Node::is_reaction) {
-            patch.wrap(call, if goes_on { "(await " } else { "await " }, if goes_on { ")" } else { "" });
-            make_async(patch, scene, call.function()?)?;
+        let caller = call.function()?;
+        let is_passed_on = caller.returned().contains(&call) && !call.is_in_try();
+        if call.wrapped().within(Kind::Await).is_some() || call.next_link().is_some_and(Node::is_reaction) {
+            continue;
         }
+        if !is_passed_on {
+            patch.wrap(call, if goes_on { "(await " } else { "await " }, if goes_on { ")" } else { "" });
+        }
+        make_async(patch, scene, caller)?;
     }
     Some(())
+}
+
+/// Whether the call maps a list straight into `Promise.all` or its kin.
+fn is_gathered(call: Node) -> bool {
+    call.is_mapping() && call.passed_to().is_some_and(Node::is_combinator)
 }
 
 /// Whether callers get a value or an exception that would turn into a promise.
@@ -57,7 +67,7 @@ fn calls<'t>(scene: &Scene<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
     }
     if let Some(call) = function.passed_to() {
         let is_route = responses(function).iter().any(|response| response.is_http);
-        return (is_handler || is_route || call.is_reaction()).then(Vec::new);
+        return (is_handler || is_route || call.is_reaction() || is_gathered(call)).then(Vec::new);
     }
     let owner = function.wrapped().parent()?;
     let uses: Vec<_> = match owner.child(Slot::Target).filter(|name| name.is(Kind::Identifier)) {

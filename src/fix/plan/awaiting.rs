@@ -10,7 +10,8 @@ use crate::fix::work::{Hold, Work};
 
 /// Repairs that change the order of what the code does already.
 pub fn reorderings(site: &Site) -> Vec<Patch> {
-    [answer_last(site.handle), wait_for_idle(site)].into_iter().flatten().collect()
+    let calls = std::iter::once(&site.handle).chain(&site.starts);
+    calls.filter_map(|&call| answer_last(call)).chain(wait_for_idle(site)).collect()
 }
 
 pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Patch> {
@@ -19,7 +20,7 @@ pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) ->
         patches.extend(await_where_awaited(work));
         patches.extend(await_before_exit(work, site));
         if work.is_awaited() || !has_company(work) {
-            patches.extend(return_from_reaction(work));
+            patches.extend(return_from_callback(work));
             patches.extend(await_in_place(scene, work));
         }
     }
@@ -41,7 +42,11 @@ fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<No
     let around = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
     let answering = site.terminates.into_iter().flat_map(Node::functions).filter(|&it| !responses(it).is_empty());
     let mut functions = Vec::new();
-    for function in around.filter(|&it| can_be_waited_for(scene, it)).chain(answering).chain(scene.function()) {
+    // A synchronous helper that stores its promise is meant not to wait, so it is the last to be asked to.
+    let is_stored = works.iter().any(|work| work.shared || work.expression.is(Kind::Assignment));
+    let is_willing = |it: &Node| !is_stored || it.is_async() || !responses(*it).is_empty() || it.passed_to().is_some();
+    let (willing, others): (Vec<_>, Vec<_>) = around.filter(|&it| can_be_waited_for(scene, it)).partition(is_willing);
+    for function in willing.into_iter().chain(answering).chain(scene.function()).chain(others) {
         if !functions.contains(&function) {
             functions.push(function);
         }
@@ -53,7 +58,7 @@ fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<No
 fn can_be_waited_for<'t>(scene: &Scene<'t>, function: Node<'t>) -> bool {
     let is_heard = match function.passed_to() {
         Some(call) if call.is_listening() => false,
-        Some(call) => call.is_reaction() || function.is_async(),
+        Some(call) => call.is_reaction() || call.is_mapping() || function.is_async(),
         None => function.async_at().is_some(),
     };
     is_heard || scene.function() == Some(function) || !responses(function).is_empty()
@@ -71,7 +76,8 @@ fn has_company(work: &Work) -> bool {
         }
         _ => false,
     };
-    work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
+    let is_kept_timer = work.expression.is(Kind::Assignment);
+    is_kept_timer || work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
 }
 
 /// Whether a returned call is an answer or builds one, as `respond(200, body)` does.
@@ -124,17 +130,17 @@ fn is_read_as_value(node: Node) -> bool {
         && !node.parent().is_some_and(|parent| matches!(parent.kind(), Kind::Array | Kind::Spread | Kind::Await))
 }
 
-/// The missing `return` of a `then`, where nothing reads the value that it would pass on.
-fn return_from_reaction(work: &Work) -> Option<Patch> {
+/// The missing `return` of a callback of `then` or `map`, where nothing reads the value that it would pass on.
+fn return_from_callback(work: &Work) -> Option<Patch> {
     let (Hold::Dropped(outer), callback) = (&work.hold, work.expression.function()?) else { return None };
-    let mut next = std::iter::successors(callback.passed_to().filter(|it| it.is_reaction()), |it| it.next_link());
-    let reader = next.by_ref().skip(1).find(|link| link.called() == "then");
-    let is_read = reader
-        .and_then(|link| link.child(Slot::Argument))
-        .is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty());
+    let call = callback.passed_to()?;
+    let reads =
+        |link: Node| link.child(Slot::Argument).is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty());
+    let reader = std::iter::successors(call.next_link(), |it| it.next_link()).find(|link| link.called() == "then");
+    // In TypeScript the value would change the type of the whole chain.
+    let is_unread = call.is_reaction() && !reader.is_some_and(reads) && !call.tree.is_typescript();
     let is_last = outer.within(Kind::ExpressionStatement).is_some() && outer.later().is_empty();
-    let is_plain = !callback.is_async() && !work.expression.tree.is_typescript();
-    if !(callback.passed_to()?.is_reaction() && is_last && is_plain) || is_read {
+    if !(is_unread || call.is_mapping()) || !is_last || callback.is_async() {
         return None;
     }
     let mut patch = Patch::default();
@@ -148,7 +154,7 @@ fn await_where_awaited(work: &Work) -> Option<Patch> {
     let (Hold::Named(list) | Hold::Stored(list)) = work.hold else { return None };
     let mut patch = work.conversion.clone();
     let awaited = list.mentions().find(|mention| work.many && mention.within(Kind::Await).is_some())?;
-    patch.wrap(awaited, "Promise.all(", ")");
+    patch.replace(awaited, &format!("Promise.all({})", work.holder_code(list)));
     Some(patch)
 }
 

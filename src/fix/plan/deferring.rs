@@ -31,8 +31,17 @@ impl<'t> Gathering<'_, 't> {
                     patch.before(statement, &format!("await {}{END}", single.unwrap_or(&all)));
                 }
                 (None, _) if !answer.is_http && !call.arguments().iter().all(|it| it.is_inert()) => return None,
-                (None, Some(single)) => patch.wrap(call, &format!("{single}.finally(() => "), ")"),
-                (None, None) => patch.wrap(call, &format!("{all}.then(() => "), ")"),
+                (None, single) => {
+                    let wait = single.map_or(format!("{all}.then"), |single| format!("{single}.finally"));
+                    patch.wrap(call, &format!("{wait}(() => "), ")");
+                    if let Some(exit) = call.within(Kind::Return).filter(|_| caller == self.function) {
+                        // Lambda would take a returned promise for the answer.
+                        patch.replace_in(exit, exit.start()..call.start(), "");
+                        if statements.last() != Some(&exit) {
+                            patch.after(exit, &format!("return{END}"));
+                        }
+                    }
+                }
             }
         }
         let first_user = statements.iter().find(|&&it| it == *first_answer || self.has_work(it))?;
@@ -53,7 +62,11 @@ impl<'t> Gathering<'_, 't> {
         let Some(body) = self.function.block() else { return Some(with_block(self.function)) };
         let (answers, first) = (responses(self.function), *body.statements().first()?);
         let is_tested = |answer: &Response| answer.call.is_none() && answer.callee.within(Kind::Property).is_some();
-        if answers.is_empty() || answers.iter().any(|answer| answer.is_http || is_tested(answer)) {
+        let is_parameter =
+            |it: &Response| self.function.parameters().iter().any(|p| p.same_variable(it.callee.origin()));
+        if answers.is_empty()
+            || answers.iter().any(|answer| answer.is_http || is_tested(answer) || !is_parameter(answer))
+        {
             return None;
         }
         let mut patch = Patch::default();

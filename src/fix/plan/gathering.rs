@@ -170,11 +170,9 @@ impl<'t> Gathering<'_, 't> {
         let answers_by_call = !responses(self.function).is_empty() && !self.function.is_async();
         // A `finally` runs as soon as a promise is returned, not when it settles. In a `try`, `await` would
         // hand a failure to a `catch` that never saw it.
-        let is_caught =
-            |value: &Node| value.ancestors().any(|it| it.slot() == Slot::Body && it.within(Kind::Try).is_some());
         let is_pending = |value: &Node| {
             let is_call = matches!(value.value().kind(), Kind::Call | Kind::New | Kind::Choice);
-            value.start() >= first.start() && is_call && !value.value().is_inert() && !is_caught(value)
+            value.start() >= first.start() && is_call && !value.value().is_inert() && !value.is_in_try()
         };
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
             let is_choice = value.is(Kind::Choice);

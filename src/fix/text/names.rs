@@ -11,26 +11,31 @@ impl Patch {
     /// A name for a variable that this patch declares in `scope`.
     pub fn declare(&mut self, scope: Node, wanted: &[&str]) -> String {
         let name = self.parameter(scope, wanted);
-        self.names.push(name.clone());
+        self.names.push((scope.tree.path.clone(), name.clone()));
         name
     }
 
     /// Declares a name for the promise of `expression`, after what it does.
     pub fn declare_for(&mut self, expression: Node, otherwise: &str) -> String {
-        let is_contenders = expression.passed_to().is_some_and(Node::is_combinator);
-        let subject = if is_contenders { Some("attempts".into()) } else { subject(expression) };
-        let subject = subject.unwrap_or_else(|| otherwise.into());
-        let plural = if expression.is_iteration() { "s" } else { "" };
-        let suffixed = format!("{subject}Promise{plural}");
-        let wanted = if expression.is_iteration() { vec![&*suffixed] } else { vec![&*subject, &suffixed] };
-        self.declare(expression.scope(), &wanted)
+        if expression.passed_to().is_some_and(Node::is_combinator) {
+            return self.declare(expression.scope(), &["attempts", "contenders"]);
+        }
+        let subject = subject(expression).unwrap_or_else(|| otherwise.into());
+        match expression.is_iteration() {
+            true => self.declare(expression.scope(), &[&format!("{subject}Promises")]),
+            false => self.declare(expression.scope(), &[&subject, &format!("{subject}Promise")]),
+        }
     }
 
     /// A name for a parameter of a new function around `scope`: the first free one, or else the last with a number.
     pub fn parameter(&self, scope: Node, wanted: &[&str]) -> String {
         let stem = wanted.last().unwrap_or(&"work");
         let numbered = (2..).map(|number| format!("{stem}{number}"));
-        let is_free = |name: &String| !name.is_reserved_in_any() && !self.names.contains(name) && !scope.knows(name);
+        let is_free = |name: &String| {
+            !name.is_reserved_in_any()
+                && !self.names.contains(&(scope.tree.path.clone(), name.clone()))
+                && !scope.knows(name)
+        };
         wanted.iter().map(|name| name.to_string()).chain(numbered).find(is_free).unwrap_or_default()
     }
 }

@@ -51,8 +51,8 @@ pub struct Patch {
     pub notes: Vec<String>,
     /// Whether it only makes room for the next patch, and so leaves the finding where it is.
     pub prepares: bool,
-    /// The variables that it declares.
-    pub(super) names: Vec<String>,
+    /// The variables that it declares, each with its file.
+    pub(super) names: Vec<(PathBuf, String)>,
 }
 
 impl Patch {

@@ -50,10 +50,15 @@ impl Patch {
     /// Runs `code` however the statements from `first` to `last` end.
     pub fn add_finally(&mut self, first: Node, last: Node, code: &str) {
         let clause = format!(" finally {}", braces(code));
-        if first == last && first.is(Kind::Try) && first.finalizer().is_none() {
-            self.add(first, first.range(), Layer::Expression, Change::Close(clause));
-        } else {
-            self.enclose(first, last, "try ", &clause);
+        let is_one_try = first == last && first.is(Kind::Try);
+        let runs_through = |block: &Node| !block.may_throw() && !block.own_nodes().any(Node::is_exit);
+        let cleanup = first.finalizer().filter(runs_through).and_then(|block| block.children().next_back());
+        match cleanup.filter(|_| is_one_try) {
+            Some(cleanup) => self.behind(cleanup, code),
+            None if is_one_try && first.finalizer().is_none() => {
+                self.add(first, first.range(), Layer::Expression, Change::Close(clause));
+            }
+            None => self.enclose(first, last, "try ", &clause),
         }
     }
 

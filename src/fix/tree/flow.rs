@@ -92,19 +92,25 @@ impl<'t> Node<'t> {
 
     /// The nodes of the same function that may run after this one, in source order.
     pub fn later(self) -> Vec<Self> {
-        let mut later = Vec::new();
+        let leaves = |node: Self| matches!(node.kind(), Kind::Return | Kind::Throw);
+        let (mut later, mut has_left) = (Vec::new(), false);
         for node in std::iter::once(self).chain(self.ancestors()).take_while(|node| !node.is(Kind::Function)) {
-            if matches!(node.kind(), Kind::Return | Kind::Throw) {
-                break;
-            }
+            has_left |= leaves(node);
+            later.extend(node.finalizer().filter(|it| !it.holds(self)).into_iter().flat_map(Self::own_nodes));
             for statement in node.following() {
-                later.extend(statement.own_nodes());
-                if matches!(statement.kind(), Kind::Return | Kind::Throw) {
-                    return later;
+                if !has_left {
+                    later.extend(statement.own_nodes());
                 }
+                has_left |= leaves(statement);
             }
         }
         later
+    }
+
+    /// Whether a `try` of its own function guards this node.
+    pub fn is_in_try(self) -> bool {
+        let mut around = self.ancestors().take_while(|node| !node.is(Kind::Function));
+        around.any(|node| node.slot() == Slot::Body && node.within(Kind::Try).is_some())
     }
 
     /// Whether this node is inside a loop of its own function.

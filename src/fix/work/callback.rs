@@ -3,7 +3,7 @@
 use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
 use crate::fix::scene::Site;
-use crate::fix::text::{END, Patch};
+use crate::fix::text::{DEDENT, END, INDENT, Patch, braces};
 use crate::fix::tree::{Kind, Node, Slot};
 
 /// Whether the call looks more like one that calls back when it is done than one that returns a promise.
@@ -36,7 +36,18 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
     let resolve = &executor.resolve;
     let Some(callback) = last_function(call) else { return signal_by_name(patch, call, executor) };
     let Some(body) = callback.block() else {
-        patch.give_block(callback, "", &format!("{END}\n{resolve}(){END}"));
+        let is_logging = callback.child(Slot::Body)?.origin().name() == "console";
+        match is_logging || callback.child(Slot::Body)?.is_inert() {
+            true => patch.give_block(callback, "", &format!("{END}\n{resolve}(){END}")),
+            false => {
+                let signal = braces(&format!("{resolve}(){END}"));
+                patch.give_block(
+                    callback,
+                    &format!("try {{{INDENT}\n"),
+                    &format!("{END}{DEDENT}\n}} finally {signal}"),
+                );
+            }
+        }
         return Some(true);
     };
     let statements = body.statements();
@@ -46,7 +57,9 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
         return (!has_comment).then_some(false);
     };
     let leaves_early = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw | Kind::Await);
-    if callback.own_nodes().any(leaves_early) {
+    // A call may turn out to be lost work as well, and be awaited by the next patch.
+    let may_be_work = |node: Node| node.is(Kind::Call) && !node.is_inert() && node.origin().name() != "console";
+    if callback.own_nodes().any(|node| leaves_early(node) || may_be_work(node)) {
         patch.add_finally(first, last, &format!("{resolve}(){END}"));
     } else {
         patch.behind(last, &format!("{resolve}(){END}"));
@@ -64,6 +77,6 @@ fn signal_by_name(patch: &mut Patch, call: Node, executor: &Executor) -> Option<
     let results = patch.parameter(call, &["results", "args"]);
     let typed = if call.tree.is_typescript() { format!(": Parameters<typeof {}>", last.text()) } else { String::new() };
     let body = format!("{}(...{results}){END}\n{}(){END}", last.text(), executor.resolve);
-    patch.replace(last, &format!("(...{results}{typed}) => {}", crate::fix::text::braces(&body)));
+    patch.replace(last, &format!("(...{results}{typed}) => {}", braces(&body)));
     Some(true)
 }

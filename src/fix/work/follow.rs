@@ -14,6 +14,9 @@ pub struct Flow<'t> {
     pub many: bool,
 }
 
+/// Calls that run an `async` callback and let go of its promise.
+const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];
+
 pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
     let mut node = handle.bare();
     while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
@@ -24,8 +27,16 @@ pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
     if node.is_timer() {
         return timer::convert(node, Patch::default());
     }
-    if node.called() == "forEach" && node.is_iteration() {
-        return each_to_map(node, Patch::default());
+    if IGNORE_PROMISES.contains(&node.called()) {
+        let as_map = if node.called() == "forEach" && node.is_iteration() {
+            each_to_map(node, Patch::default())
+        } else {
+            Vec::new()
+        };
+        let callback = node.arguments().into_iter().find(|argument| argument.is_async());
+        if callback.is_some() || !as_map.is_empty() {
+            return [as_map, callback.map_or(Vec::new(), whole_body)].concat();
+        }
     }
     if node.is_mapping() {
         return Flow { many: true, ..plain }.onward();
@@ -87,6 +98,11 @@ impl<'t> Flow<'t> {
             (Kind::Declarator | Kind::Assignment, Slot::Value) if matches!(parent.name(), "" | "=" | "??=" | "||=") => {
                 let named = holder.map(|holder| self.held(Hold::Named(holder)));
                 named.into_iter().chain([self.held(Hold::Used)]).collect()
+            }
+            (Kind::Property, Slot::Value) if !self.many => {
+                let owner = parent.parent().and_then(|object| object.within(Kind::Declarator)?.child(Slot::Target));
+                let stored = owner.map(|owner| Work { many: true, ..self.held(Hold::Stored(owner)) });
+                stored.into_iter().chain([self.held(Hold::Used)]).collect()
             }
             (Kind::Array, _) if !self.many => self.among(parent),
             (Kind::Spread, _) if parent.within(Kind::Array).is_some() => self.among(parent.parent().unwrap_or(parent)),
@@ -186,6 +202,18 @@ impl<'t> Flow<'t> {
             _ => vec![used],
         }
     }
+}
+
+/// All that an `async` function does; it still returns a promise, though no longer one of that.
+fn whole_body(function: Node<'_>) -> Vec<Work<'_>> {
+    let Some(body) = function.child(Slot::Body) else { return Vec::new() };
+    if body.is(Kind::Block) {
+        let first = body.own_nodes().find(|node| node.is(Kind::Await)).and_then(|node| node.child(Slot::Value));
+        return first.map_or(Vec::new(), |first| Flow::of(first).rest(function, &body.statements()));
+    }
+    let mut flow = Flow::of(body);
+    flow.conversion.wrap(body, "(async () => ", ")()");
+    vec![flow.held(Hold::Dropped(body))]
 }
 
 /// The inputs of `Promise.race` and its kin.

@@ -131,8 +131,15 @@ impl<'t> Work<'t> {
 
     /// The code for the promises in a holder.
     pub fn holder_code(&self, holder: Node) -> String {
-        let is_map = matches!(self.hold, Hold::Stored(_)) && self.expression.passed_to().is_some_and(is_set_call);
-        format!("{}{}", holder.text(), if is_map { ".values()" } else { "" })
+        match self.hold {
+            Hold::Stored(_) if self.expression.within(Kind::Property).is_some() => {
+                format!("Object.values({})", holder.text())
+            }
+            Hold::Stored(_) if self.expression.passed_to().is_some_and(|call| call.called() == "set") => {
+                format!("{}.values()", holder.text())
+            }
+            _ => holder.text().into(),
+        }
     }
 
     /// Replaces the expression by a new variable; returns its name, and its declaration for the caller to place.
@@ -150,10 +157,6 @@ impl<'t> Work<'t> {
         let declaration = format!("const {name} = {}{END}", as_code(expression)?);
         Some((name, declaration))
     }
-}
-
-fn is_set_call(call: Node) -> bool {
-    call.called() == "set"
 }
 
 /// The pieces of a `new Promise` around code that signals its end by calling a function.
