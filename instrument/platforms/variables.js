@@ -1,11 +1,12 @@
 'use strict';
 // Settings that a platform hands over by its own API, in place of `process.env`.
 
+const shapes = require('../shapes');
+
 /**
  * @param {string} name
  * @returns {string | undefined}
  */
-const variable = (name) =>
-  process.env[name] ?? (/UR[LI]|ENDPOINT/i.test(name) ? 'https://service.example.com' : 'placeholder');
+const variable = (name) => process.env[name] ?? shapes.variable(String(name));
 
 module.exports = { variable };

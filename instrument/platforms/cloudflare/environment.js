@@ -2,6 +2,7 @@
 // A Worker's `env`: the variables and bindings of its configuration, and a guess for each name that is not there.
 
 const run = require('../../kernel/run');
+const demands = require('../../shapes/demand');
 const { loadedSources } = require('../sources');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
@@ -59,9 +60,11 @@ function guessKind(name) {
   const texts = loadedSources();
   const isUsed = (/** @type {string} */ use) => texts.some((text) => new RegExp(`\\b${name}${use}`).test(text));
   const named = Object.entries(KINDS_BY_NAME).find(([, pattern]) => pattern.test(name))?.[0];
-  const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) =>
-    isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`),
-  )?.[0];
+  // The hints follow a binding into the helpers that it is passed to.
+  const { keys } = demands.named(name);
+  const isCalled = (/** @type {string} */ methods) =>
+    isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`) || methods.split('|').some((method) => keys.has(method));
+  const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) => isCalled(methods))?.[0];
   if (isUsed('\\??: *R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
   return called ?? (isUsed('\\??: *KVNamespace') ? 'kv' : isUsed('\\??: *string') ? undefined : named);
 }

@@ -3,7 +3,9 @@
 
 const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
+const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
+const demands = require('../../shapes/demand');
 const { owningHost, respondWith } = require('../answer');
 const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
 const routes = require('./routes');
@@ -11,6 +13,7 @@ const routes = require('./routes');
 /** @typedef {import('../types').HttpRequest} HttpRequest */
 
 const MAX_CHUNKS = 10;
+const ASKS = /^(?:get|has|header|query|queries)$/;
 
 /** @type {WeakMap<object, HttpRequest>} what each `Request` was made from */
 const origins = new WeakMap();
@@ -43,7 +46,12 @@ function fallBack(fields, lookUp) {
  * @param {Record<string, unknown>} open
  * @param {string} name
  */
-const textOf = (open, name) => (open[name] == null ? undefined : String(open[name]));
+function textOf(open, name) {
+  if (open[name] != null) return String(open[name]);
+  // The hints know only names that are written out in a call of `get`.
+  const isAsked = ASKS.test(sites.currentCall()?.callee ?? '') && demands.namedInAnyCase(name).starts.length === 0;
+  return isAsked && run.choose(`request ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined;
+}
 
 /** @param {HttpRequest} request */
 const searchParamsOf = ({ query, generated }) =>

@@ -58,15 +58,18 @@ function runnable(handler, holderOf = (request) => request) {
   const part = partOf(handler);
   if (!part && typeof handler === 'function') return handler;
   if (part?.wrapped && /^(?:req|c$|ctx|context)/.test(parameterNames(part.wrapped)[0])) return runnable(part.wrapped);
-  return (...args) => {
+  return async (...args) => {
     const next = typeof args.at(-1) === 'function' ? args.pop() : () => {};
     const holder = holderOf(args[0]);
     for (const name of ADDED_BY_MIDDLEWARE) {
       if (!(name in holder)) Reflect.set(holder, name, shapes.open(`request.${name}`, {}));
     }
+    // Leaves the user's `await next()`, which would be taken as evidence that the middleware does outside work.
+    await undefined;
     // The package may have been given functions of the user's to run, as a GraphQL server is.
     const served = part ? handler(...args) : undefined;
-    return isPromise(served) ? served.then(() => next()) : next();
+    if (isPromise(served)) await served;
+    return next();
   };
 }
 
