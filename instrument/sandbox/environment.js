@@ -9,6 +9,7 @@ const shapes = require('../shapes');
 const HOME = path.resolve('/home/sbx_user');
 const REGION = 'us-east-1';
 const MAC = '02:00:00:00:00:01';
+const KEY = 'not-a-real-key';
 const PROJECT = 'example-project';
 /** pgraph passes these on only with `--allow-run`. */
 const { PATH: hostPath, HOME: hostHome } = process.env;
@@ -24,6 +25,15 @@ const EVERYWHERE = {
   AWS_SESSION_TOKEN: 'not-a-real-session-token',
   AWS_EC2_METADATA_DISABLED: 'true',
   AWS_SDK_JS_SUPPRESS_MAINTENANCE_MODE_MESSAGE: '1',
+};
+
+/** Clients read these by themselves and refuse to start without them; placeholders are only for the user's code. */
+const FOR_CLIENTS = {
+  ...Object.fromEntries(['OPENAI', 'ANTHROPIC', 'GROQ', 'PINECONE', 'RESEND'].map((name) => [`${name}_API_KEY`, KEY])),
+  UPSTASH_REDIS_REST_URL: 'https://cache.example.com',
+  UPSTASH_REDIS_REST_TOKEN: KEY,
+  KV_REST_API_URL: 'https://cache.example.com',
+  KV_REST_API_TOKEN: KEY,
 };
 
 /** @typedef {import('../kernel/types').Target} Target */
@@ -75,7 +85,7 @@ function create() {
   const { allow, env, target } = run.settings;
   const platform = BY_PLATFORM.find(([name]) => name.test(target.platform))?.[1](target);
   /** @type {Record<string, string>} */
-  const defaults = { ...EVERYWHERE, ...platform };
+  const defaults = { ...EVERYWHERE, ...FOR_CLIENTS, ...platform };
   if (allow.run && hostPath) defaults.PATH = hostPath;
   // A dummy token would spoil a real key, and a default region would contradict a given one.
   if ('AWS_ACCESS_KEY_ID' in env) delete defaults.AWS_SESSION_TOKEN;

@@ -22,6 +22,9 @@ run.onReset(() => {
   descriptors.clear();
 });
 
+/** Stands for the standard streams. */
+const nullDevice = run.perRun(() => /** @type {number} */ (calls.open('/dev/null', 'r+')));
+
 /** @param {any} file a path, a descriptor or a file handle */
 const descriptorOf = (file) => (typeof file === 'number' ? file : file?.fd);
 
@@ -50,7 +53,7 @@ function locateAny(file, locate) {
   const fd = descriptorOf(file);
   if (fd === undefined) return locate(absolute(file));
   if (descriptors.has(fd)) return fd;
-  if (fd >= 0 && fd <= 2) return descriptorOf(calls.open('/dev/null', 'r+'));
+  if (fd >= 0 && fd <= 2) return nullDevice();
   throw systemError('EBADF', 'fstat');
 }
 

@@ -30,8 +30,9 @@ function withDates(row) {
  * @returns {Row[]}
  */
 function found(label, count, name = 'rows') {
-  if (run.choose(`${label} result`, ['found', 'empty']) === 1) return [];
-  return Array.from({ length: count }, () => withDates(shapes.record(`${label}.${name}[]`, name)));
+  const counts = count === 1 ? [1, 0] : [count, 0, 1];
+  const length = counts[run.choose(`the number of ${name} from ${label}`, counts.map(String))];
+  return Array.from({ length }, () => withDates(shapes.record(`${label}.${name}[]`, name)));
 }
 
 module.exports = { cannedRows, found };

@@ -10,7 +10,7 @@ const NAME = String.raw`(?:[\w$]+|"[^"]+"|\`[^\`]+\`)`;
 const TABLE = new RegExp(String.raw`\b(?:from|into|update|table(?: if(?: not)? exists)?|call)\s+((?:${NAME}\.)*${NAME})`, 'i');
 const LAST_NAME = new RegExp(`(${NAME})$`);
 const RETURNS_ROWS = /^\(*(?:select|show|with|values|table|describe|explain|call)\b|\breturning\b/i;
-const ONE_ROW = /\blimit 1\b|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
+const ONE_ROW = /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
 
 /**
  * What drivers and ORMs send by themselves when they connect, and the rows that they need.

@@ -23,6 +23,7 @@ const BY_ADDRESS = [
   [/^169\.254\.(?:169\.254|170\.2)\//, { setup: true }],
   [/\/(?:feature_flag\/local_evaluation|flags\/definitions)\b/, { fields: { flags: [] }, setup: true }],
   [/\/(?:token|access_token)$/, { fields: TOKEN }],
+  [/^api(?:-\w+)?\.mixpanel\.com\//, { text: '1' }],
   [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
   [/^(?:\w+\.)?slack\.com\/api\//, { fields: { ok: true } }],
   [/^api\.telegram\.org\//, { fields: { ok: true, result: { message_id: 1 } } }],
@@ -31,13 +32,31 @@ const BY_ADDRESS = [
 ];
 
 /**
+ * Redis over HTTP, which answers a pipeline with a result for each command.
+ * @param {import('./web').Request} request
+ */
+function redisReply({ url, body }) {
+  const isPipeline = /\/(?:pipeline|multi-exec)$/.test(url.pathname);
+  return isPipeline ? JSON.parse(String(body)).map(() => ({ result: 'OK' })) : { result: 'OK' };
+}
+
+/**
  * @param {import('./web').Request} request
  * @returns {Expectation}
  */
-function wellKnown({ url, headers, body }) {
+function wellKnown(request) {
+  const { url, headers, body } = request;
   // Sentry reports on itself from a timer.
   if (url.pathname.endsWith('/envelope/')) return { setup: body.includes('{"type":"client_report"}') };
-  if (/elastic/i.test(headers['user-agent'] ?? '')) return { headers: { 'x-elastic-product': 'Elasticsearch' } };
+  if (/elastic|opensearch/i.test(headers['user-agent'] ?? '')) {
+    const fields = url.pathname.endsWith('/_search') ? { hits: { hits: [{ _source: {} }, { _source: {} }] } } : {};
+    return { fields, headers: { 'x-elastic-product': 'Elasticsearch' } };
+  }
+  if ('upstash-encoding' in headers) return { text: JSON.stringify(redisReply(request)) };
+  // PostgREST, as behind Supabase, gives a list unless one row is asked for.
+  if ('apikey' in headers && url.pathname.startsWith('/rest/v1/') && !headers.accept?.includes('pgrst.object')) {
+    return { fields: [{}, {}] };
+  }
   return BY_ADDRESS.find(([pattern]) => pattern.test(url.hostname + url.pathname))?.[1] ?? {};
 }
 
