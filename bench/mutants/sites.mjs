@@ -9,7 +9,8 @@ const EXTENSIONS = ['', '.js', '.ts', '.mjs', '.cjs', '.tsx', '.jsx', '/index.js
 const NOT_A_SERVICE =
   /^(?:bcrypt|argon2|jose|jsonwebtoken|sharp|jimp|zod|yup|joi|xml2js|mailparser|qrcode|p-|delay$|bluebird|next(?:\/|$)|react|hono)|presign/;
 /** Calls that open or close a connection, or only sign. */
-const NOT_WORK = /^(?:connect|disconnect|close|end|quit|destroy|launch|getSignedUrlPromise|\$connect|\$disconnect)$/;
+const NOT_WORK =
+  /^(?:connect|disconnect|close|end|quit|destroy|launch|createClient|getSignedUrl\w*|\$connect|\$disconnect)$/;
 
 const parse = (file) => ts.createSourceFile(file, fs.readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true);
 

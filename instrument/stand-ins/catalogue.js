@@ -5,7 +5,8 @@
 const WRITTEN = {
   './aws/v2': 'aws-sdk',
   './aws/v3': '@aws-sdk/* @smithy/*',
-  './aws/wrappers': 'aws-xray-sdk* @aws-lambda-powertools/*',
+  './aws/wrappers': 'aws-xray-sdk* @aws-lambda-powertools/* aws-embedded-metrics',
+  './aws/custom-resources': 'cfn-response cfn-response-async cfn-response-promise',
   './http/axios': 'axios redaxios',
   './http/fetch': 'node-fetch node-fetch-* cross-fetch isomorphic-fetch isomorphic-unfetch undici ky ky-universal',
   './http/got': 'got',
@@ -44,6 +45,8 @@ const PROFILED = {
     redis: 'redis ioredis async-redis @redis/client iovalkey',
     restRedis: '@upstash/redis @vercel/kv',
     dynamoose: 'dynamoose',
+    dynamoModels: 'dynamodb-toolbox dynamodb-onetable @aws/dynamodb-data-mapper',
+    blobs: '@vercel/blob @vercel/edge-config @netlify/blobs',
     search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
     queues: 'kafkajs amqplib bullmq bull',
   },
@@ -61,7 +64,11 @@ const PROFILED = {
     mail: '@sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional',
     resend: 'resend',
     slack: '@slack/*',
-    models: 'openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai',
+    models:
+      'openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai replicate',
+    aiSdk: 'ai',
+    sessions: 'next-auth @clerk/* @auth0/nextjs-auth0 aws-jwt-verify @upstash/ratelimit',
+    processes: 'child-process-promise execa',
     github: '@octokit/* octokit probot',
     chatBots: 'node-telegram-bot-api telegraf grammy @line/bot-sdk discord.js twit twitter twitter-api-v2',
     batchingAnalytics: 'posthog-node analytics-node @segment/analytics-node @rudderstack/rudder-sdk-node',
@@ -69,9 +76,10 @@ const PROFILED = {
     monitoring: `@sentry/* raven dd-trace datadog-lambda-js newrelic @opentelemetry/* @lumigo/tracer epsagon @bugsnag/*
       applicationinsights`,
     browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
-    httpClients: 'needle phin @hapi/wreck graphql-request ofetch',
+    httpClients: 'needle phin @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
     restApi: `@notionhq/client airtable contentful contentful-management auth0 pusher @hubspot/api-client shopify-api-node
-      @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk @cloudant/cloudant`,
+      @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk @cloudant/cloudant
+      @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid razorpay jsforce`,
   },
   './known/local': {
     ids: 'uuid node-uuid uuidv4 nanoid ulid cuid @paralleldrive/cuid2 shortid',
@@ -91,7 +99,7 @@ const PROFILED = {
       cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime mime-types
       http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance form-data jszip
       archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js bignumber.js react
-      react-dom graphql-tag aws-embedded-metrics`,
+      react-dom graphql-tag`,
   },
 };
 

@@ -43,6 +43,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   ordered?: RegExp;
   /** Methods whose function arguments do not run in this process. */
   opaque?: RegExp;
+  /** Calls that the patterns match by accident, and that are judged by the evidence. */
+  unsure?: RegExp;
   /** Decides before the patterns do. */
   classify?: (call: Call) => Kind | undefined;
   /** By method name, what an operation gives; `*` is for every other method. */

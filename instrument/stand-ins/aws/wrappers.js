@@ -86,7 +86,24 @@ const POWERTOOLS = {
   },
 };
 
+/**
+ * On Lambda, embedded metrics are lines of the log.
+ * @type {import('../types').Profile}
+ */
+const EMBEDDED_METRICS = {
+  local: true,
+  methods: {
+    metricScope:
+      ({ args: [handlerOf], part }) =>
+      async (/** @type {unknown[]} */ ...args) =>
+        handlerOf(part.argument().value)(...args),
+  },
+};
+
 /** @type {import('../types').Factory} */
-const create = (specifier) => guess(specifier, specifier.startsWith('aws-xray') ? XRAY : POWERTOOLS);
+function create(specifier) {
+  if (specifier.startsWith('aws-embedded-metrics')) return guess(specifier, EMBEDDED_METRICS);
+  return guess(specifier, specifier.startsWith('aws-xray') ? XRAY : POWERTOOLS);
+}
 
 module.exports = { create };

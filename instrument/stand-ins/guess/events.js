@@ -37,10 +37,20 @@ function listen({ part, args: [name, listener], label }) {
   return true;
 }
 
+/**
+ * Notes any sign that the value is a stream.
+ * @param {Call} call
+ * @returns {boolean} whether the call is `pipe(destination)`
+ */
+function usesAsStream({ part: { library, name, path }, args: [first] }) {
+  const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
+  library.streams ||= pipes || name === 'write' || name === 'end' || (name === 'emit' && first === 'pipe');
+  return pipes;
+}
+
 /** @param {Call} call `pipe(destination)` */
 function pipe({ part, args: [destination] }) {
   const { library } = part;
-  library.streams = true;
   const into = partOf(destination)?.library;
   if (into) {
     into.streams = true;
@@ -52,4 +62,4 @@ function pipe({ part, args: [destination] }) {
   return destination;
 }
 
-module.exports = { listen, pipe };
+module.exports = { listen, pipe, usesAsStream };

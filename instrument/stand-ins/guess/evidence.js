@@ -76,6 +76,7 @@ function asynchronousKind({ part, args }) {
  */
 function knownKind(call) {
   const { library, path } = call.part;
+  if (library.profile.unsure?.test(path)) return undefined;
   return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
 }
 

@@ -95,7 +95,7 @@ function register({ part, args }, onlyNested) {
     routes.push({
       name: twins === 0 ? base : `${base} #${twins + 1}`,
       fn,
-      self: holder === args ? undefined : holder,
+      self: holder === args ? part.argument().value : withMethods(holder, part.argument()),
       part,
     });
   });

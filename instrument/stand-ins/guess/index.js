@@ -5,7 +5,8 @@ const { promisify } = require('node:util');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
-const { awaitIsEvidence, callPart, itemsOf, settle } = require('./calls');
+const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
+const { callPart } = require('./calls');
 const { isCallable } = require('./functions');
 const { register } = require('./handed');
 const { Library, Part, isFunction } = require('./part');
@@ -77,6 +78,7 @@ function builtInMember(part, key) {
   if (!part.parent && key === '__esModule') return [true];
   if (!part.parent && key === 'default') return [part.value];
   if (PROBED.test(key) && key !== '_id') return [undefined];
+  if (key === 'toString' && sites.isCalledSomewhere(key)) part.markUsed();
   if (key === 'toString' || key === 'toJSON') return [() => textOf(part)];
   if (key === 'valueOf') return [() => 1];
   if (key === 'hasOwnProperty') return [() => true];

@@ -45,12 +45,14 @@ const isReadable = (value) => !isProxy(value) && typeof value.pipe === 'function
 /**
  * @param {unknown[]} args
  * @param {Set<Pending>} inputs gains what is still under way in `args`
+ * @param {{ promises: boolean }} [wanted]
  */
-function takeInputs(args, inputs) {
+function takeInputs(args, inputs, { promises } = { promises: false }) {
   walk(args, (value) => {
+    partOf(value)?.markUsed();
     const other = partOf(value)?.library.inputs;
     if (other) other.forEach((pending) => inputs.add(pending));
-    else if (isPromise(value)) {
+    else if (promises && isPromise(value)) {
       const end = addTo(inputs);
       value.then(end, end);
     } else if (isReadable(value)) {

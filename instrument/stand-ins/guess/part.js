@@ -8,7 +8,6 @@
  * @typedef {object} Builder
  * @property {import('../types').Call} call the one that names the request
  * @property {import('../../kernel/frames').Frame} frame
- * @property {boolean} inline whether the whole chain is one expression so far
  */
 
 const MAX_PATH = 200;
@@ -90,6 +89,8 @@ class Part {
   promise;
   /** @type {Pending | undefined} its latest operation, if it runs them in order */
   latest;
+  /** @type {(() => void)[]} to call when the requests that were built on it are sent, or made part of another */
+  #unsent = [];
   /** @type {any} */
   #value;
 
@@ -132,6 +133,25 @@ class Part {
   /** What it passes to a function that it was given. */
   argument() {
     return new Part(this.library, this, '', '(_)');
+  }
+
+  /** The steps of the chain that led here, but for the client itself, which outlives a request. */
+  *#chain() {
+    for (let /** @type {Part | undefined} */ step = this; step; step = step.parent) {
+      if (step.builder || (step.isResult && step.parent?.path.includes(')'))) yield step;
+    }
+  }
+
+  /**
+   * A builder may be changed in place, so that any step of its chain is what gets awaited.
+   * @param {() => void} markSent
+   */
+  onUse(markSent) {
+    for (const step of this.#chain()) step.#unsent.push(markSent);
+  }
+
+  markUsed() {
+    for (const step of this.#chain()) step.#unsent.splice(0).forEach((markSent) => markSent());
   }
 
   /** Its name in findings: `Stripe customers.create()`. */

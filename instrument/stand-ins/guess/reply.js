@@ -34,7 +34,17 @@ function unusualField(label, key) {
 
 /** @param {string} key a field that the code reads from a value */
 const isOwnMethod = (key) =>
-  /^[A-Za-z_$]/.test(key) && !(key in String.prototype || key in Array.prototype || PROMISE_METHOD.test(key));
+  /^[A-Za-z_$]/.test(key) &&
+  !(
+    key in String.prototype ||
+    key in Array.prototype ||
+    key in Number.prototype ||
+    key in Date.prototype ||
+    PROMISE_METHOD.test(key)
+  );
+
+/** @param {import('../../shapes/demand').Demand} demand */
+const isOnlyCalledOn = (demand) => demand.names.length === 0 && [...demand.keys].some(isOwnMethod);
 
 /** @param {any} value */
 const isData = (value) =>
@@ -57,7 +67,7 @@ function withMethods(data, part) {
       if (key === 'toJSON' && sites.isCalledSomewhere(key)) return value ?? (() => data);
       if (typeof key === 'symbol' || PROMISE_METHOD.test(key)) return value;
       if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? part.value[key] : undefined;
-      if (!isData(value)) return value;
+      if (!isData(value)) return typeof value === 'string' && isOnlyCalledOn(named(key)) ? part.value[key] : value;
       if (!views.has(value)) views.set(value, withMethods(value, part.member(key)));
       return views.get(value);
     },
@@ -100,8 +110,7 @@ function replyTo(call) {
   if (known) return known(call);
   const { demand } = rootSpot(label);
   // A value that is not read is either an object with methods, or the function that serves the package's routes.
-  const isClient = demand.names.length === 0 && [...demand.keys].some(isOwnMethod);
-  return isClient || (demand.isBlank && part.library.hasRoutes)
+  return isOnlyCalledOn(demand) || (demand.isBlank && part.library.hasRoutes)
     ? part.result().value
     : withMethods(shapes.value(label), part.result());
 }

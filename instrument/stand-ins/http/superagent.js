@@ -2,7 +2,6 @@
 // superagent, whose requests are sent by `end`, `then` or `pipe`.
 
 const operations = require('../../kernel/operations');
-const sites = require('../../kernel/sites');
 const { promiseOf, withEveryName } = require('../service');
 const { METHODS, dataOf, exchange, statusError, streamOf } = require('./exchange');
 
@@ -19,18 +18,14 @@ function request(method, url, rest) {
   const sent = { method, url, body: rest.find((arg) => typeof arg !== 'function') };
   /** @type {Promise<unknown> | undefined} */
   let promise;
-  /** Whether the request has been kept nowhere, so that a statement that ends without sending it is its last use. */
-  let inline = true;
-  const chained = () => {
-    const flags = sites.currentCall()?.flags ?? 0;
-    if (inline && flags & sites.FLAGS.DISCARDED) operations.built(`${method.toUpperCase()} ${url}`, 'await it');
-    inline &&= Boolean(flags & sites.FLAGS.RECEIVER);
-    return builder;
-  };
+  const markSent = operations.built(`${method.toUpperCase()} ${url}`, 'await it, or call `.end()` on it');
+  const chained = () => builder;
   /** @type {import('../types').Methods} */
   const methods = {
     send: (body) => ((sent.body = body), chained()),
+    abort: markSent,
     end(callback) {
+      markSent();
       exchange(sent, (error, received) => {
         if (error) return callback?.(error);
         const { status, ok, headers, text } = received;
@@ -51,6 +46,7 @@ function request(method, url, rest) {
     then: (fulfilled, rejected) => (promise ??= promiseOf(methods.end)).then(fulfilled, rejected),
     catch: (rejected) => methods.then(undefined, rejected),
     pipe(destination) {
+      markSent();
       exchange(sent, (error, received) => (error ? destination.destroy(error) : streamOf(received).pipe(destination)));
       return destination;
     },

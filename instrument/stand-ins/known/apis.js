@@ -72,13 +72,24 @@ function completion(call) {
 
 /** @type {Profile} */
 const models = {
-  work: methods(`${API_VERBS} parse edit sendMessage embed* complete chat`),
+  work: methods(`${API_VERBS} parse edit run embed* complete chat invoke generateContentStream`),
   sync: /^\.?\w*$|\.getGenerativeModel$/,
   replies: {
     create: (call) => (/\.(?:completions|messages)\.create$/.test(call.part.path) ? completion(call) : item(call)),
     ...each('createCompletion createChatCompletion', completion),
   },
 };
+
+/** @type {Profile} */
+const aiSdk = { work: /^\.(?:generate\w+|embed\w*|experimental_generate\w+)$/, unsure: /^\.generateId$/ };
+
+/** @type {Profile} */
+const sessions = {
+  work: /^\.(?:getServerSession|getSession|currentUser|getAccessToken)$|\.(?:users|organizations|invitations)\.\w+$|\(\)\.(?:verify|limit|hydrate)$/,
+};
+
+/** @type {Profile} */
+const processes = { work: /^$|^\.(?:exec|execFile|spawn|execa|execaCommand|\$)$/ };
 
 /** @type {Profile} */
 const github = {
@@ -130,6 +141,7 @@ const httpClients = {
 };
 
 module.exports = {
+  ...{ aiSdk, processes, sessions },
   ...{
     batchingAnalytics,
     browsers,

@@ -71,7 +71,7 @@ const firebase = {
   work: methods(`get set update delete add create remove push once transaction runTransaction commit listDocuments
     listCollections getAll recursiveDelete setWithPriority send* subscribeToTopic unsubscribeFromTopic getUser* listUsers
     createUser updateUser deleteUser* setCustomUserClaims verify*Token verifySessionCookie createSessionCookie
-    createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue
+    createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue getTemplate getServerTemplate publishTemplate publishModel
     signIn* createUserWith* getDownloadURL uploadBytes ${STORAGE_WORK}`),
   // A batch, a transaction and a bulk writer only collect their writes.
   sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
@@ -93,7 +93,8 @@ const googleCloud = {
   title: 'Google Cloud',
   callbackOnly: true,
   work: methods(`${API_VERBS} ${STORAGE_WORK} access* *Detection annotate* analyze* detect* translate* recognize
-    synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict`),
+    synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict
+    generateContentStream`),
   sync: /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$|\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
   methods: STREAMS,
   replies: {
@@ -107,7 +108,7 @@ const googleCloud = {
 /** @type {Profile} */
 const googleApis = {
   title: 'Google API',
-  work: /\(\)\.\w+\.(?:\w+\.)*(?:get\w*|list|insert|create|update\w*|patch|delete|append|send|batch\w+|watch|query|copy|export)$|\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|request)$/,
+  work: /\(\)\.\w+\.(?:\w+\.)*(?:get\w*|list|insert|create|update\w*|patch|delete|append|send|batch\w+|watch|query|copy|export)$|\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|getProjectId|request)$/,
 };
 
 /** @type {Profile} */

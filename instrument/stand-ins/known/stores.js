@@ -32,6 +32,8 @@ const mongoose = {
   work: methods('save create insertMany bulkWrite exec remove *Transaction syncIndexes createIndexes'),
   sync: methods('startTransaction model createConnection set'),
   setup: methods('connect disconnect close asPromise'),
+  // A field of a document may hold subdocuments, whose `remove` and `create` change only the parent.
+  unsure: /\.(?:find\w*|exec|lean|save|create)\(\)\.[A-Za-z_]\w*\.|\.model\(\)\(\)\.\w+\./,
   opaque: methods('pre post get set plugin validate'),
   replies: {
     ...each('find aggregate distinct insertMany', items),
@@ -48,8 +50,8 @@ const NOT_A_COMMAND =
  * @param {import('../types').Call} call
  * @returns {import('../types').Kind | undefined}
  */
-function classifyRedis({ part: { name, path } }) {
-  const isOnClient = path.includes(')') || path.startsWith('.kv.');
+function classifyRedis({ part: { library, name, path } }) {
+  const isOnClient = path.includes(')') || (library.name === '@vercel/kv' && name !== 'createClient');
   if (!isOnClient || /^(?:on|once|off|remove\w*Listeners?|emit|)$/.test(name)) return undefined;
   if (/^(?:connect|quit|disconnect|end|close|destroy|auth|select)$/.test(name)) return 'setup';
   const isQueued = /\.(?:multi|pipeline|batch)\(\)/.test(path) && !name.startsWith('exec');
@@ -91,6 +93,18 @@ const dynamoose = {
 };
 
 /** @type {Profile} */
+const dynamoModels = {
+  work: methods('go send get put update delete query scan create batchGet batchWrite transactWrite'),
+  // Newer versions build a command with these names, and send it with `go` or `send`.
+  unsure: /\.build\(\).*\.(?!send$)\w+$|Entity\(\)\.(?:query|scan)\./,
+};
+
+/** @type {Profile} */
+const blobs = {
+  work: /^\.(?:put|del|head|list|copy|get|getAll|has)$|Store\(\)\.(?:get\w*|set\w*|delete\w*|list)$|\.createClient\(\)\.(?:get|getAll|has)$/,
+};
+
+/** @type {Profile} */
 const search = {
   work: methods(`${API_VERBS} index bulk count exists* scroll mget msearch refresh save* partialUpdate* clear*`),
   sync: /^\.?\w*$/,
@@ -104,4 +118,4 @@ const queues = {
   setup: methods('connect createChannel createConfirmChannel'),
 };
 
-module.exports = { dynamoose, mongodb, mongoose, queues, redis, restRedis, search };
+module.exports = { blobs, dynamoModels, dynamoose, mongodb, mongoose, queues, redis, restRedis, search };

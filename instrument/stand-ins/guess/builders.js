@@ -1,0 +1,49 @@
+'use strict';
+// Chains of calls that describe a request, such as `db.from('carts').delete().eq('id', 7)`, and send it when awaited.
+
+const { stack } = require('../../kernel/frames');
+const operations = require('../../kernel/operations');
+const sites = require('../../kernel/sites');
+const { rootSpot } = require('../../shapes/spot');
+const { startAsynchronous } = require('./asynchronous');
+const { isErrorFirst } = require('./functions');
+const { isFunction } = require('./part');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Kind | undefined} Kind */
+
+const { AWAITED, RECEIVER, RETURNED } = sites.FLAGS;
+/** A call of one of these on a result reads a reply, and is no step of a chain. */
+const READS_REPLY = ['data', 'val', 'exists', 'json', 'map', 'filter', 'forEach', 'toString', 'trim'];
+
+/** @param {import('./part').Part} part a method */
+const builderBefore = (part) => (part.name ? part.parent?.builder : undefined);
+
+/**
+ * @param {Call} call
+ * @param {Kind} kind
+ */
+function isStep({ part, args, flags, label }, kind) {
+  if (kind === undefined) return builderBefore(part) !== undefined;
+  if (kind === 'lazy') return !isErrorFirst(args.at(-1));
+  const isChained = kind === 'work' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
+  return Boolean(isChained) && !READS_REPLY.some((name) => rootSpot(label).demand.keys.has(name));
+}
+
+/**
+ * @param {Call} call
+ * @param {Kind} kind
+ */
+function build(call, kind) {
+  const { part, flags } = call;
+  const earlier = builderBefore(part);
+  const named = earlier && (kind === undefined || part.name === 'select') ? earlier.call : call;
+  if (flags & AWAITED) return (part.markUsed(), startAsynchronous({ ...named, args: [] }, 'work'));
+  const result = Object.assign(part.result(), { call, builder: { call: named, frame: stack.top } });
+  if (kind === 'lazy' && !earlier) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
+  // The caller may make it a part of another query, or only on some paths.
+  if (flags & RETURNED) result.markUsed();
+  return result.value;
+}
+
+module.exports = { build, builderBefore, isStep };
