@@ -289,7 +289,7 @@ fn real_validators_accept_a_generated_body() {
         const item = z.object({ sku: z.string().uuid(), count: z.number().int().min(5) }).strict();
         const order = z.object({ contact: z.string().email(), size: z.enum(['s', 'm']), lines: z.array(item).min(1) });
         const user = Joi.object({ nick: Joi.string().min(10).required(), born: Joi.number().min(1900).required() });
-        const schema = { type: 'object', required: ['pin'], properties: { pin: { type: 'string', pattern: '^\\\\d{4}$' } } };
+        const schema = { required: ['pin'], properties: { pin: { type: 'string', pattern: '^\\\\d{4}$' } } };
         const isCard = new Ajv().compile(schema);
         exports.handler = async (event) => {
           const body = JSON.parse(event.body);

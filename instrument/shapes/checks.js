@@ -75,10 +75,11 @@ function checksOf(demand) {
     const operands = resolve(operand);
     const isMembership = check === 'among' || check === 'key-of';
     const values = operands.flatMap((known) => (isMembership ? membersOf(known) : (known.literal ?? [])));
-    const pattern = check === 'matches' ? operands.map(patternOf).find(Boolean) : undefined;
-    if (check === 'matches' ? !pattern : values.length === 0) continue;
-    checks.set(`${check} ${want} ${pattern ?? values}`, { check, values, pattern, want });
-    if (checks.size === MAX_CHECKS) break;
+    if (check === 'matches') {
+      const patterns = operands.flatMap((known) => patternOf(known) ?? []);
+      for (const pattern of patterns) checks.set(`${pattern} ${want}`, { check, values, pattern, want });
+    } else if (values.length > 0) checks.set(`${check} ${want} ${values}`, { check, values, want });
+    if (checks.size >= MAX_CHECKS) break;
   }
   return [...checks.values()];
 }

@@ -9,7 +9,7 @@ const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
 const { isOpen, openAt, snapshot } = require('./open');
-const { rootSpot } = require('./spot');
+const { option, rootSpot } = require('./spot');
 
 /**
  * `known`, with the further fields that the code reads appearing as they are read, at any depth.
@@ -54,6 +54,20 @@ function demandOn({ demand }, name) {
 }
 
 /**
+ * An open object for the field that ends `path`, or nothing if the code asks for it and the explorer so chooses.
+ * @param {string} path such as `DynamoDB GetItem.Item`
+ * @param {object} [known]
+ * @returns {any}
+ */
+function optional(path, known = {}) {
+  const root = rootSpot(path);
+  const spot = root.demanding(root.demand.field(root.name));
+  // Its absence may be tested where the hints lost sight of it.
+  const options = [{ label: 'present', make: () => objectAt(spot, known) }];
+  return spot.demand.tests.length > 0 ? orAbsent(spot, options) : spot.choose([...options, option(undefined)]);
+}
+
+/**
  * A list of two open items, which the explorer may also make empty.
  * @param {string} path
  * @returns {any[]}
@@ -95,6 +109,7 @@ module.exports = {
   learn,
   list,
   open,
+  optional,
   record,
   snapshot,
   text,

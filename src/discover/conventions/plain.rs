@@ -44,7 +44,7 @@ pub fn by_text(file: &Path, text: &str) -> Vec<Candidate> {
 
 pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
     let mut exports = subject.exports.clone();
-exports.retain(|(name, value)| !value.is_data() && is_own(subject, name, value));
+    exports.retain(|(name, value)| !value.is_data() && is_own(subject, name, value));
     // OpenWhisk looks `main` up among the file's own names too.
     let is_script = subject.module.used_within.contains("main") || subject.module.text.contains("process.argv");
     if subject.export("main").is_none() && subject.module.exports.whole.is_none() && !is_script {
