@@ -65,7 +65,7 @@ function execute(command, { failure, canned }) {
   if (failure) return { status: 1, signal: null, stdout: EMPTY, stderr: Buffer.from('the command failed\n') };
   createOutputs(command);
   const stdout = canned ? cannedText(canned) : shapes.jsonText(`output of ${path.basename(file.split(' ')[0])}`);
-  return { status: canned?.status ?? 0, signal: null, stdout: Buffer.from(stdout), stderr: EMPTY };
+  return { status: 0, signal: null, stdout: Buffer.from(stdout), stderr: EMPTY };
 }
 
 class Child extends EventEmitter {
@@ -94,7 +94,8 @@ class Child extends EventEmitter {
     const description = { label: `run ${lineOf(command)}`, failures: run.settings.allow.run ? [] : undefined };
     this.#operation = operations.start(description, (operation) => {
       const exit = execute({ ...command, options: { ...options, input: Buffer.concat(input) } }, operation);
-      if (options.forked && exit.status === 0) this.emit('message', shapes.value(`message from ${path.basename(file)}`));
+      if (options.forked && exit.status === 0)
+        this.emit('message', shapes.value(`message from ${path.basename(file)}`));
       this.#exit(exit);
     });
     process.nextTick(() => this.emit('spawn'));

@@ -39,7 +39,8 @@ function claimOnce(command, start) {
 function keepCaller(args) {
   const [callback] = args;
   const frame = stack.top;
-  if (typeof callback === 'function') args[0] = (/** @type {unknown[]} */ ...given) => within(frame, () => callback(...given));
+  if (typeof callback === 'function')
+    args[0] = (/** @type {unknown[]} */ ...given) => within(frame, () => callback(...given));
 }
 
 /** @param {any[]} words */
@@ -94,14 +95,17 @@ const ADAPTERS = [
   ],
   [
     /\/mysql\/lib\/protocol\/Protocol\.js$/,
-    (Protocol) => observe(Protocol.prototype, '_enqueue', ([query]) => 'sql' in query && claimOnce(query, () => query.sql)),
+    (Protocol) =>
+      observe(Protocol.prototype, '_enqueue', ([query]) => 'sql' in query && claimOnce(query, () => query.sql)),
   ],
   [/\/mysql2\/lib\/(?:base\/)?connection\.js$/, mysql2Connection],
   [/\/mysql2?\/lib\/(?:base\/)?pool\.js$/i, (Pool) => observe(Pool.prototype, 'getConnection', keepCaller)],
   [
     /\/io(?:redis|valkey)\/built\/(?:Redis|redis\/index)\.js$/,
     ({ default: Redis }) =>
-      observe(Redis?.prototype, 'sendCommand', ([command]) => claimOnce(command, () => redisText([command.name, command.args[0]]))),
+      observe(Redis?.prototype, 'sendCommand', ([command]) =>
+        claimOnce(command, () => redisText([command.name, command.args[0]])),
+      ),
   ],
   [
     /\/@redis\/client\/dist\/lib\/client\/commands-queue\.js$/,
@@ -114,7 +118,10 @@ const ADAPTERS = [
         claimOnce(command, () => redisText([command.command, command.args[0]])),
       ),
   ],
-  [/\/mongodb\/lib\/(?:cmap|core)\/auth\/scram\.js$/, (exports) => run.settings.allow.net || skipAuthentication(exports)],
+  [
+    /\/mongodb\/lib\/(?:cmap|core)\/auth\/scram\.js$/,
+    (exports) => run.settings.allow.net || skipAuthentication(exports),
+  ],
   [/\/mongodb\/lib\/connection_string\.js$/, (exports) => run.settings.allow.net || ignoreReplicaSet(exports)],
   [/\/mongoose\/lib\/connection\.js$/, (Connection) => observe(Connection.prototype, 'openUri', useMongoUrl)],
 ];

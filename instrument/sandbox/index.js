@@ -20,8 +20,8 @@ function once(work) {
 
 const guardSockets = once(() => require('./net/socket').install());
 const guardTls = once(() => (guardSockets(), require('./net/tls').install()));
-const guardHttp = once(() => (guardSockets(), require('./net/agents').forget(require('node:http'))));
-const guardHttps = once(() => (guardTls(), require('./net/agents').forget(require('node:https'))));
+const guardHttp = once(() => (guardSockets(), require('./net/agents').install()));
+const guardHttps = once(() => (guardHttp(), guardTls(), require('./net/agents').forget(require('node:https'))));
 const guardHttp2 = once(() => (guardTls(), require('./net/http2').install()));
 const guardDns = once(() => require('./net/dns').install());
 const guardChildren = once(() => require('./children').install());
@@ -69,7 +69,8 @@ function replaceGlobalClients() {
   delete globals.EventSource;
   delete globals.WebSocket;
   const get = () => require('./net/websocket').WebSocket;
-  const set = (/** @type {unknown} */ value) => Object.defineProperty(globalThis, 'WebSocket', { value, writable: true });
+  const set = (/** @type {unknown} */ value) =>
+    Object.defineProperty(globalThis, 'WebSocket', { value, writable: true });
   Object.defineProperty(globalThis, 'WebSocket', { get, set, configurable: true });
 }
 
@@ -92,8 +93,10 @@ function begin() {
  */
 const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
 
-const DRIVER_FILE = /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
-const AWS_FILE = /[\\/](?:aws-sdk.lib.core|(?:smithy-client.dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
+const DRIVER_FILE =
+  /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
+const AWS_FILE =
+  /[\\/](?:aws-sdk.lib.core|(?:smithy-client.dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
 
 /**
  * Called when a package's file has been loaded, once in each run.

@@ -4,8 +4,9 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const run = require('../../kernel/run');
+const shapes = require('../../shapes');
 const { log } = require('../output');
-const { systemError } = require('../work');
+const { callingPackage, systemError } = require('../work');
 const overlay = require('./overlay');
 
 /** @typedef {(...args: any[]) => any} Call */
@@ -207,7 +208,8 @@ const calls = {
   readlink: (file) => overlay.links.get(absolute(file, false)) ?? fs.readlinkSync(forReading(absolute(file, false))),
   lstat: (file, options) => fs.lstatSync(forReading(absolute(file, false)), options),
   realpath: (file) => overlay.asSeen(fs.realpathSync(forReading(absolute(file)))),
-  readFile: (file, options) => fs.readFileSync(locateAny(file, writes(options?.flag) ? forWriting : forReading), options),
+  readFile: (file, options) =>
+    fs.readFileSync(locateAny(file, writes(options?.flag) ? forWriting : forReading), options),
   open(file, flags) {
     const fd = fs.openSync((writes(flags ?? 'r') ? forWriting : forReading)(absolute(file)), flags ?? 'r');
     descriptors.set(fd, nameOf(file));
@@ -220,12 +222,29 @@ const calls = {
 };
 
 /**
+ * A file that is missing here may be there once deployed: in a layer, from a build, or from an earlier invocation.
+ * @param {string} name of the call
+ * @param {any[]} args
+ * @param {() => boolean} isUsers whether the user's own code makes the call
+ */
+function offerMissingFile(name, [file], isUsers) {
+  if (name !== 'readFile' || descriptorOf(file) !== undefined || run.settings.allow.write) return;
+  if (overlay.exists(absolute(file)) || !isUsers()) return;
+  const base = path.basename(nameOf(file));
+  if (run.choose(`the file ${base}`, ['missing', 'present']) === 0) return;
+  mkdir(path.dirname(absolute(file)), { recursive: true });
+  fs.writeFileSync(forWriting(absolute(file)), shapes.jsonText(base));
+}
+
+/**
  * Makes the call `name`. Its error names the path that the handler gave.
  * @param {string} name
  * @param {any[]} args
+ * @param {() => boolean} [isUsers]
  */
-function perform(name, args) {
+function perform(name, args, isUsers = () => callingPackage() === '') {
   try {
+    offerMissingFile(name, args, isUsers);
     return calls[name](...args);
   } catch (/** @type {any} */ error) {
     if (typeof error.path === 'string') {

@@ -57,7 +57,7 @@ function start(name, args, done, setup = isSetup(name, args[0])) {
     if (failure) return done(systemError('EIO', name, nameOf(file)));
     let result;
     try {
-      result = perform(name, args);
+      result = perform(name, args, () => !setup);
     } catch (error) {
       return done(error);
     }

@@ -109,7 +109,7 @@ function forWriting(file) {
   if (isOwned(file)) return mirror;
   const source = forReading(file);
   const stats = fs.statSync(source, { throwIfNoEntry: false });
-  if (stats?.isDirectory()) return fs.mkdirSync(mirror, { recursive: true }), mirror;
+  if (stats?.isDirectory()) return (fs.mkdirSync(mirror, { recursive: true }), mirror);
   fs.mkdirSync(path.dirname(mirror), { recursive: true });
   if (stats?.isFile()) fs.writeFileSync(mirror, fs.readFileSync(source));
   owned.add(lineage(path.dirname(file)).find((above) => !fs.existsSync(above)) ?? file);

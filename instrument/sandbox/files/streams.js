@@ -39,7 +39,12 @@ function ReadStream(file, options) {
   /** @type {Call} A package's reading, and the read that only finds the end, are no work of their own. */
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
-    start('read', [fd, buffer, offset, length, position], (error, size) => done(error, size, buffer), isPackages || isAtEnd);
+    start(
+      'read',
+      [fd, buffer, offset, length, position],
+      (error, size) => done(error, size, buffer),
+      isPackages || isAtEnd,
+    );
   };
   Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { read })]);
 }
@@ -61,7 +66,10 @@ function WriteStream(file, options) {
     (name) =>
     (...args) =>
       within(writer, () => files[name](...args));
-  Reflect.apply(fs.WriteStream, this, [file, optionsFor(options, { write: charged('write'), writev: charged('writev') })]);
+  Reflect.apply(fs.WriteStream, this, [
+    file,
+    optionsFor(options, { write: charged('write'), writev: charged('writev') }),
+  ]);
   const own = /** @type {any} */ (this);
   for (const name of ['write', 'end']) {
     const method = own[name];

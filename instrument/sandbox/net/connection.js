@@ -60,7 +60,9 @@ class Connection {
   exchange(description, reply, perform) {
     const frame = stack.top;
     /** @type {Turn} */
-    const turn = { waitsUntil: description.setup || description.connection === false ? 0 : now() + SHORTEST_TIMEOUT_MS };
+    const turn = {
+      waitsUntil: description.setup || description.connection === false ? 0 : now() + SHORTEST_TIMEOUT_MS,
+    };
     this.#turns.push(turn);
     const complete = (/** @type {Operation} */ operation) => {
       turn.deliver = () => within(frame, () => this.send(reply(operation)));
@@ -138,7 +140,9 @@ class Connection {
       try {
         used = this.service.read(this.#unread);
       } catch (error) {
-        run.couldNotSee(`what follows a request to ${this.name} that cannot be answered (${run.describe(error).message})`);
+        run.couldNotSee(
+          `what follows a request to ${this.name} that cannot be answered (${run.describe(error).message})`,
+        );
         return this.reset();
       }
       if (used === 0) return;

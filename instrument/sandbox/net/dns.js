@@ -27,7 +27,8 @@ const ANSWERS = {
   },
   lookupService: () => ({ hostname: 'example.com', service: 'http' }),
   reverse: () => ['example.com'],
-  resolve: (name, type = 'A') => ANSWERS[`resolve${{ A: 4, AAAA: 6 }[String(type)] ?? type[0] + type.slice(1).toLowerCase()}`](name),
+  resolve: (name, type = 'A') =>
+    ANSWERS[`resolve${{ A: 4, AAAA: 6 }[String(type)] ?? type[0] + type.slice(1).toLowerCase()}`](name),
   resolve4: addresses(V4),
   resolve6: addresses(V6),
   resolveAny: () => [{ type: 'A', address: V4, ttl: 60 }],
@@ -37,7 +38,15 @@ const ANSWERS = {
   resolveNaptr: () => [],
   resolveNs: (name) => [`ns.${name}`],
   resolvePtr: () => ['example.com'],
-  resolveSoa: (name) => ({ nsname: `ns.${name}`, hostmaster: name, serial: 1, refresh: 60, retry: 60, expire: 60, minttl: 60 }),
+  resolveSoa: (name) => ({
+    nsname: `ns.${name}`,
+    hostmaster: name,
+    serial: 1,
+    refresh: 60,
+    retry: 60,
+    expire: 60,
+    minttl: 60,
+  }),
   resolveSrv: (name) => [{ name: name.replace(/^(?:_\w+\.)+/, 'server.'), port: 27017, priority: 0, weight: 0 }],
   resolveTlsa: () => [],
   // MongoDB's driver reads connection options from here, and refuses any other text.
@@ -55,7 +64,10 @@ function ask(method, args, done) {
   /** @param {() => void} finished */
   const perform = (finished) =>
     void (async () => realPromises[method](...args))()
-      .then((answer) => (outcome = [null, answer]), (error) => (outcome = [error]))
+      .then(
+        (answer) => (outcome = [null, answer]),
+        (error) => (outcome = [error]),
+      )
       .then(finished);
   // A package looks a name up as a part of connecting.
   const description = { label: `DNS look-up of ${args[0]}`, host: String(args[0]), setup: callingPackage() !== '' };
@@ -81,7 +93,8 @@ function withCallback(method) {
     const callback = args.pop();
     ask(method, args, (error, answer) => {
       if (error) callback(error);
-      else callback(null, ...(method.startsWith('lookup') && !Array.isArray(answer) ? Object.values(answer) : [answer]));
+      else
+        callback(null, ...(method.startsWith('lookup') && !Array.isArray(answer) ? Object.values(answer) : [answer]));
     });
   };
   return Object.defineProperty(call, promisify.custom, { value: withPromise(method) });

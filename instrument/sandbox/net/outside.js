@@ -50,7 +50,8 @@ function connect({ host, port, path, secure: isSecure }, options = {}) {
 }
 
 /** @param {Record<string, any>} headers */
-const endToEnd = (headers) => Object.fromEntries(Object.entries(headers).filter(([name]) => !HOP_BY_HOP.includes(name)));
+const endToEnd = (headers) =>
+  Object.fromEntries(Object.entries(headers).filter(([name]) => !HOP_BY_HOP.includes(name)));
 
 /**
  * @param {Request} given
@@ -90,7 +91,10 @@ function send(given, done, redirects) {
  */
 function redirected(given, status, url) {
   const keepsBody = status >= 307;
-  const dropped = [...(url.origin === given.url.origin ? [] : ['authorization', 'cookie']), ...(keepsBody ? [] : ['content-length'])];
+  const dropped = [
+    ...(url.origin === given.url.origin ? [] : ['authorization', 'cookie']),
+    ...(keepsBody ? [] : ['content-length']),
+  ];
   const headers = Object.fromEntries(Object.entries(given.headers).filter(([name]) => !dropped.includes(name)));
   return { ...given, url, headers, ...(keepsBody ? {} : { method: 'GET', body: Buffer.alloc(0) }) };
 }

@@ -104,7 +104,8 @@ class FetchedResponse {
 }
 
 // `instanceof Response` must hold. Whoever asks that has loaded the real class by then.
-const isRealLoaded = () => /** @type {any} */ (process).moduleLoadList.includes('NativeModule internal/deps/undici/undici');
+const isRealLoaded = () =>
+  /** @type {any} */ (process).moduleLoadList.includes('NativeModule internal/deps/undici/undici');
 const getPrototypeOf = () => (isRealLoaded() ? Response.prototype : Object.prototype);
 Object.setPrototypeOf(FetchedResponse.prototype, new Proxy({}, { getPrototypeOf }));
 

@@ -112,7 +112,12 @@ function connectWithin(client, server, address) {
   const peerFor = (other) => {
     const push = (/** @type {Buffer | null} */ bytes) =>
       scheduler.soon(() => other.destroyed || other._readableState.ended || other.push(bytes));
-    return { socket: null, receive: (bytes, done) => (push(bytes), done()), receiveEnd: () => push(null), drop: () => push(null) };
+    return {
+      socket: null,
+      receive: (bytes, done) => (push(bytes), done()),
+      receiveEnd: () => push(null),
+      drop: () => push(null),
+    };
   };
   attach(client, peerFor(accepted), address);
   attach(accepted, peerFor(client), address);

@@ -21,8 +21,8 @@ const readName = (reader) => (reader.take(2), readShort(reader));
  * @type {Record<string, (reader: Reader) => [number, ...import('./wire').Part[]] | undefined>}
  */
 const ANSWERS = {
-  '10.11': () => [30, bigEndian(2, 2047), bigEndian(4, 1 << 17), bigEndian(2, 0)],
-  '10.31': () => undefined,
+  10.11: () => [30, bigEndian(2, 2047), bigEndian(4, 1 << 17), bigEndian(2, 0)],
+  10.31: () => undefined,
   '10.40': () => [41, short('')],
   '20.10': () => [11, long('')],
   '50.10': (reader) => [11, short(readName(reader) || 'amq.gen-1'), bigEndian(8, 0)],
@@ -64,7 +64,10 @@ function serve(connection) {
     const count = confirmed.get(channel);
     if (count !== undefined) confirmed.set(channel, count + 1);
     /** @type {import('../../kernel/operations').Description} */
-    const description = { label: `AMQP publish to ${exchange || key}`, failures: count === undefined ? [] : ['reject'] };
+    const description = {
+      label: `AMQP publish to ${exchange || key}`,
+      failures: count === undefined ? [] : ['reject'],
+    };
     connection.exchange(description, ({ failure }) =>
       count === undefined ? undefined : method(channel, 60, failure ? 120 : 80, bigEndian(8, count + 1), [0]),
     );

@@ -3,7 +3,18 @@
 
 const { Reader, bytes, littleEndian, terminated } = require('./wire');
 
-const TYPE = { DOUBLE: 1, STRING: 2, DOCUMENT: 3, ARRAY: 4, BINARY: 5, BOOLEAN: 8, DATE: 9, NULL: 10, REGEX: 11, INT: 16 };
+const TYPE = {
+  DOUBLE: 1,
+  STRING: 2,
+  DOCUMENT: 3,
+  ARRAY: 4,
+  BINARY: 5,
+  BOOLEAN: 8,
+  DATE: 9,
+  NULL: 10,
+  REGEX: 11,
+  INT: 16,
+};
 /** @type {Record<number, number>} the sizes of the values that have a fixed one */
 const SIZES = { 6: 0, 7: 12, 9: 8, 10: 0, 17: 8, 18: 8, 19: 16, 127: 0, 255: 0 };
 
@@ -31,7 +42,8 @@ function decodeValue(type, reader) {
   if (type === TYPE.ARRAY) return Object.values(decode(reader));
   if (type === TYPE.BOOLEAN) return reader.littleEndian(1) === 1;
   if (type === TYPE.INT) return reader.littleEndian(4);
-  if (type === TYPE.REGEX) return new Opaque(type, bytes(terminated(reader.terminated()), terminated(reader.terminated())));
+  if (type === TYPE.REGEX)
+    return new Opaque(type, bytes(terminated(reader.terminated()), terminated(reader.terminated())));
   // The rest begin with their size, which for binary data leaves its subtype out.
   reader.take(SIZES[type] ?? reader.littleEndian(4) + Number(type === TYPE.BINARY));
   return new Opaque(type, reader.source.subarray(at, reader.at));

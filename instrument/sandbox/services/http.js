@@ -2,10 +2,12 @@
 // HTTP/1.1 on the wire. Every reply closes the connection, so that each request is charged to its own caller.
 
 const { STATUS_CODES } = require('node:http');
+const { callerOf } = require('../net/agents');
+const { within } = require('../work');
 const web = require('./web');
 
 /** @typedef {import('../net/connection').Connection} Connection */
-/** @typedef {{ method: string, target: string, headers: Record<string, string> }} Head */
+/** @typedef {{ method: string, target: string, headers: Record<string, string>, awaited: number }} Head */
 
 const LINE = '\r\n';
 
@@ -16,8 +18,12 @@ const LINE = '\r\n';
 function parseHead(text) {
   const [first, ...lines] = text.split(LINE);
   const [method, target] = first.split(' ');
-  const fields = lines.map((line) => [line.slice(0, line.indexOf(':')).toLowerCase(), line.slice(line.indexOf(':') + 1).trim()]);
-  return { method, target, headers: Object.fromEntries(fields) };
+  const fields = lines.map((line) => [
+    line.slice(0, line.indexOf(':')).toLowerCase(),
+    line.slice(line.indexOf(':') + 1).trim(),
+  ]);
+  const headers = Object.fromEntries(fields);
+  return { method, target, headers, awaited: Number(headers['content-length']) || 0 };
 }
 
 /**
@@ -25,10 +31,11 @@ function parseHead(text) {
  * @param {Head} head
  * @param {Buffer} bytes
  */
-function nextPiece({ headers }, bytes) {
-  if (!/chunked/i.test(headers['transfer-encoding'] ?? '')) {
-    const size = Number(headers['content-length']);
-    return bytes.length < size ? undefined : { data: bytes.subarray(0, size), used: size, isLast: true };
+function nextPiece(head, bytes) {
+  if (!/chunked/i.test(head.headers['transfer-encoding'] ?? '')) {
+    const data = bytes.subarray(0, head.awaited);
+    head.awaited -= data.length;
+    return { data, used: data.length, isLast: head.awaited === 0 };
   }
   const start = bytes.indexOf(LINE) + LINE.length;
   if (start < LINE.length) return undefined;
@@ -77,7 +84,8 @@ function serve(connection) {
   /** @type {Buffer[]} */
   const pieces = [];
   const finish = () => {
-    respond(connection, /** @type {Head} */ (head), Buffer.concat(pieces.splice(0)));
+    const caller = callerOf(connection.socket._httpMessage);
+    within(caller, () => respond(connection, /** @type {Head} */ (head), Buffer.concat(pieces.splice(0))));
     head = undefined;
   };
   return {
@@ -91,7 +99,7 @@ function serve(connection) {
       const end = bytes.indexOf(LINE + LINE);
       if (end < 0) return 0;
       const { headers } = (head = parseHead(bytes.toString('latin1', 0, end)));
-      if (!headers['transfer-encoding'] && !Number(headers['content-length'])) finish();
+      if (!headers['transfer-encoding'] && head.awaited === 0) finish();
       else if (headers.expect) connection.acknowledge(`HTTP/1.1 100 Continue${LINE}${LINE}`);
       return end + 2 * LINE.length;
     },

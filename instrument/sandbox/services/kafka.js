@@ -37,7 +37,11 @@ const HANDSHAKES = {
   [KEY.METADATA]: (reader, { address }) => {
     const partition = bytes(OK, int32(0), int32(0), array([int32(0)]), array([int32(0)]));
     const topics = readArray(reader, () => bytes(OK, string(readString(reader)), [0], array([partition])));
-    return bytes(array([bytes(int32(0), string(address.host), int32(address.port), NO_STRING)]), int32(0), array(topics));
+    return bytes(
+      array([bytes(int32(0), string(address.host), int32(address.port), NO_STRING)]),
+      int32(0),
+      array(topics),
+    );
   },
   [KEY.SASL_HANDSHAKE]: (reader) => {
     const mechanism = readString(reader);

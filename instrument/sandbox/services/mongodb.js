@@ -13,7 +13,8 @@ const OPCODE = { REPLY: 1, QUERY: 2004, MESSAGE: 2013 };
 const NEEDS_NO_REPLY = 2;
 const HEADER_SIZE = 16;
 /** Mongoose creates collections and indexes by itself when a model is defined, and does so again at each start. */
-const HOUSEKEEPING = /^(?:hello|ismaster|ping|buildinfo|sasl\w+|authenticate|logout|endSessions|killCursors|create(?:Indexes)?)$/i;
+const HOUSEKEEPING =
+  /^(?:hello|ismaster|ping|buildinfo|sasl\w+|authenticate|logout|endSessions|killCursors|create(?:Indexes)?)$/i;
 const FAILURE = { ok: 0, code: 8, codeName: 'UnknownError', errmsg: 'internal error' };
 
 const hello = () => ({
@@ -39,7 +40,10 @@ const ANSWERS = {
   find: ({ limit }, documents) => cursor(documents(limit === 1 ? 1 : 2)),
   // `countDocuments` is a pipeline that ends by summing into `n`.
   aggregate: ({ pipeline }, documents) => cursor(pipeline.at(-1)?.$group?.n ? [{ _id: 1, n: 2 }] : documents(2)),
-  findandmodify: (_, documents) => ({ value: documents(1)[0] ?? null, lastErrorObject: { n: 1, updatedExisting: true } }),
+  findandmodify: (_, documents) => ({
+    value: documents(1)[0] ?? null,
+    lastErrorObject: { n: 1, updatedExisting: true },
+  }),
   listcollections: () => cursor([]),
   listindexes: () => cursor([]),
   listdatabases: () => ({ databases: [] }),
@@ -96,7 +100,8 @@ function obey(connection, request) {
   connection.exchange({ label, setup: HOUSEKEEPING.test(name) }, ({ failure, canned }) => {
     /** @param {number} count */
     const documents = (count) =>
-      cannedRows(canned) ?? found(label, count, 'documents').map((fields, index) => ({ ...fields, _id: bson.objectId(index) }));
+      cannedRows(canned) ??
+      found(label, count, 'documents').map((fields, index) => ({ ...fields, _id: bson.objectId(index) }));
     const answer = failure ? FAILURE : { ...ANSWERS[name.toLowerCase()]?.(command, documents), ok: 1 };
     return needsReply ? replyTo(request, answer) : undefined;
   });

@@ -49,7 +49,8 @@ const column = (name, type) =>
   bytes(...['def', '', '', '', name, name].map(counted), [12, UTF8, 0], littleEndian(4, 255), [type, 0, 0, 0, 0, 0]);
 
 /** @param {unknown} value */
-const textCell = (value) => (value == null ? [NULL] : counted(textOf(typeof value === 'boolean' ? Number(value) : value)));
+const textCell = (value) =>
+  value == null ? [NULL] : counted(textOf(typeof value === 'boolean' ? Number(value) : value));
 
 /** @param {unknown} value */
 function binaryCell(value) {
@@ -63,7 +64,7 @@ function binaryCell(value) {
 function binaryRow(values) {
   // The first two bits of the map of nulls are reserved.
   const nulls = Buffer.alloc((values.length + 9) >> 3);
-  values.forEach((value, index) => value == null && (nulls[(index + 2) >> 3] |= 1 << (index + 2) % 8));
+  values.forEach((value, index) => value == null && (nulls[(index + 2) >> 3] |= 1 << ((index + 2) % 8)));
   return bytes([0], nulls, ...values.filter((value) => value != null).map(binaryCell));
 }
 

@@ -13,7 +13,12 @@ const { Reader, bigEndian, bytes, terminated } = require('./wire');
 
 const SSL_REQUEST = 80877103;
 const TYPE_IDS = { boolean: 16, text: 25, json: 114, number: 701, date: 1114 };
-const PARAMETERS = { server_version: '16.2', client_encoding: 'UTF8', standard_conforming_strings: 'on', TimeZone: 'UTC' };
+const PARAMETERS = {
+  server_version: '16.2',
+  client_encoding: 'UTF8',
+  standard_conforming_strings: 'on',
+  TimeZone: 'UTC',
+};
 const NOTHING = Buffer.alloc(0);
 
 /**
@@ -127,7 +132,10 @@ class Session {
   /** @param {string} key */
   #describe(key) {
     const statement = this.#find(key);
-    const count = [...statement.sql.matchAll(/\$(\d+)/g)].reduce((most, [, number]) => Math.max(most, Number(number)), 0);
+    const count = [...statement.sql.matchAll(/\$(\d+)/g)].reduce(
+      (most, [, number]) => Math.max(most, Number(number)),
+      0,
+    );
     const types = Array.from({ length: count }, () => bigEndian(4, TYPE_IDS.text));
     if (key.startsWith('S')) this.#steps.push(() => message('t', bigEndian(2, count), ...types));
     this.#steps.push((result) => describeRows(statement, result(statement)));
@@ -149,11 +157,15 @@ class Session {
     this.#executed = undefined;
     /** @param {Operation} operation */
     const reply = ({ failure, canned }) =>
-      failure ? bytes(FAILURE, ready) : bytes(...steps.map((step) => step((statement) => statement.rows(canned))), ready);
+      failure
+        ? bytes(FAILURE, ready)
+        : bytes(...steps.map((step) => step((statement) => statement.rows(canned))), ready);
     const exchange = () => this.#connection.exchange({ label, setup }, reply);
     if (sql === undefined) exchange();
     else onBehalfOfCaller(sql, exchange);
   }
 }
 
-module.exports = { serve: (/** @type {import('../net/connection').Connection} */ connection) => new Session(connection) };
+module.exports = {
+  serve: (/** @type {import('../net/connection').Connection} */ connection) => new Session(connection),
+};

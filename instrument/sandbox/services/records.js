@@ -19,7 +19,9 @@ const cannedRows = (canned) => canned && [canned.body ?? []].flat().map((row) =>
  */
 function withDates(row) {
   const isTime = (/** @type {unknown} */ value) => typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value);
-  return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, isTime(value) ? new Date(String(value)) : value]));
+  return Object.fromEntries(
+    Object.entries(row).map(([name, value]) => [name, isTime(value) ? new Date(String(value)) : value]),
+  );
 }
 
 /**

@@ -9,8 +9,16 @@ const { onBehalfOfCaller } = require('../callers');
 /** @typedef {(label: string, args: string[], connection: Connection) => unknown} Answer */
 
 const LINE = '\r\n';
-const HOUSEKEEPING = /^(?:AUTH|CLIENT|CLUSTER|COMMAND|CONFIG|HELLO|INFO|PING|QUIT|READONLY|SELECT|[PS]?(?:UN)?SUBSCRIBE)$/;
-const INFO = ['# Server', 'redis_version:7.2.4', 'loading:0', 'role:master', 'cluster_state:ok', 'maxmemory_policy:noeviction'];
+const HOUSEKEEPING =
+  /^(?:AUTH|CLIENT|CLUSTER|COMMAND|CONFIG|HELLO|INFO|PING|QUIT|READONLY|SELECT|[PS]?(?:UN)?SUBSCRIBE)$/;
+const INFO = [
+  '# Server',
+  'redis_version:7.2.4',
+  'loading:0',
+  'role:master',
+  'cluster_state:ok',
+  'maxmemory_policy:noeviction',
+];
 
 /** A reply of one line, such as `+OK`. */
 class Status extends String {}
@@ -33,12 +41,22 @@ const two = (label) => [shapes.jsonText(`${label}[]`), shapes.jsonText(`${label}
  * @type {[RegExp, Answer][]}
  */
 const ANSWERS = [
-  [/^HELLO$/, (_, [proto = 2]) => new Map(Object.entries({ server: 'redis', version: '7.2.4', proto: Number(proto), id: 1 }))],
+  [
+    /^HELLO$/,
+    (_, [proto = 2]) => new Map(Object.entries({ server: 'redis', version: '7.2.4', proto: Number(proto), id: 1 })),
+  ],
   [/^INFO$/, () => INFO.join(LINE) + LINE],
   [/^PING$/, () => new Status('PONG')],
-  [/^CLUSTER$/, (_, [what], { address }) => (/slots/i.test(what) ? [[0, 16383, [address.host, address.port, 'node']]] : INFO.join(LINE))],
+  [
+    /^CLUSTER$/,
+    (_, [what], { address }) =>
+      /slots/i.test(what) ? [[0, 16383, [address.host, address.port, 'node']]] : INFO.join(LINE),
+  ],
   [/^(?:COMMAND|CONFIG)$/, () => []],
-  [/^(?:AUTH|CLIENT|QUIT|READONLY|SELECT|MULTI|DISCARD|(?:UN)?WATCH|FLUSH\w+|RENAME|L(?:SET|TRIM))$/, () => new Status('OK')],
+  [
+    /^(?:AUTH|CLIENT|QUIT|READONLY|SELECT|MULTI|DISCARD|(?:UN)?WATCH|FLUSH\w+|RENAME|L(?:SET|TRIM))$/,
+    () => new Status('OK'),
+  ],
   [/^(?:SET|P?SETEX|H?MSET|JSON\.SET|XGROUP)$/, () => new Status('OK')],
   [/^(?:GET(?:DEL|EX|SET)?|HGET|[LRS]POP|LINDEX|RPOPLPUSH|LMOVE|JSON\.GET)$/, stored],
   [/^MGET$/, (label, keys) => keys.map(() => stored(label))],
@@ -65,7 +83,8 @@ function encode(value, isResp3) {
   if (value instanceof Status) return `+${value}${LINE}`;
   if (Number.isInteger(value)) return `:${value}${LINE}`;
   if (Array.isArray(value)) return `*${value.length}${LINE}${all(value)}`;
-  if (value instanceof Map) return `${isResp3 ? `%${value.size}` : `*${2 * value.size}`}${LINE}${all([...value].flat())}`;
+  if (value instanceof Map)
+    return `${isResp3 ? `%${value.size}` : `*${2 * value.size}`}${LINE}${all([...value].flat())}`;
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   return `$${Buffer.byteLength(text)}${LINE}${text}${LINE}`;
 }
@@ -110,7 +129,8 @@ function serve(connection) {
     const setup = HOUSEKEEPING.test(name);
     if (name === 'HELLO') isResp3 = args[0] === '3';
     if (setup && name.endsWith('SUBSCRIBE')) {
-      const confirm = (/** @type {string | null} */ channel) => encode([name.toLowerCase(), channel, Number(!name.includes('UN'))], isResp3);
+      const confirm = (/** @type {string | null} */ channel) =>
+        encode([name.toLowerCase(), channel, Number(!name.includes('UN'))], isResp3);
       const confirmations = (args.length > 0 ? args : [null]).map(confirm);
       return connection.acknowledge(confirmations.map((one) => (isResp3 ? one.replace('*', '>') : one)).join(''));
     }
@@ -118,7 +138,8 @@ function serve(connection) {
     let value = () => answer(label, args, connection);
     const transaction = queued;
     if (name === 'EXEC') value = () => transaction?.map((command) => command());
-    else if (transaction && name !== 'DISCARD') return transaction.push(value), connection.acknowledge(`+QUEUED${LINE}`);
+    else if (transaction && name !== 'DISCARD')
+      return (transaction.push(value), connection.acknowledge(`+QUEUED${LINE}`));
     queued = name === 'MULTI' ? [] : undefined;
     connection.exchange({ label, setup: setup || name === 'MULTI' }, ({ failure, canned }) =>
       failure ? `-ERR internal error${LINE}` : encode(canned ? canned.body : value(), isResp3),

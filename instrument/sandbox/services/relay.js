@@ -32,7 +32,10 @@ class Relay {
 
   /** @param {import('node:net').Socket} socket */
   #listenTo(socket) {
-    const note = (/** @type {Buffer | Error | null} */ news = null) => (this.#inbox.push(news), this.#wait(NEXT_BYTE_MS));
+    const note = (/** @type {Buffer | Error | null} */ news = null) => (
+      this.#inbox.push(news),
+      this.#wait(NEXT_BYTE_MS)
+    );
     return socket.on('data', note).on('error', note).on('end', note);
   }
 
@@ -74,7 +77,12 @@ class Relay {
   /** @param {Buffer} bytes */
   read(bytes) {
     const text = bytes.toString().toLowerCase();
-    const caller = takeCaller((start) => start.toLowerCase().split(' ').every((word) => text.includes(word)));
+    const caller = takeCaller((start) =>
+      start
+        .toLowerCase()
+        .split(' ')
+        .every((word) => text.includes(word)),
+    );
     within(caller, () => this.pass(bytes, !caller && stack.top.invocation === 0));
     return bytes.length;
   }

@@ -26,7 +26,8 @@ function serve(connection) {
       if (end < 0) return 0;
       const verb = inMessage ? '' : bytes.toString('latin1', 0, end).split(' ')[0].toUpperCase();
       if (inMessage) {
-        const reply = (/** @type {{ failure?: string }} */ { failure }) => (failure ? '554 Rejected\r\n' : '250 Queued as 1\r\n');
+        const reply = (/** @type {{ failure?: string }} */ { failure }) =>
+          failure ? '554 Rejected\r\n' : '250 Queued as 1\r\n';
         connection.exchange({ label: 'SMTP message' }, reply);
       } else connection.acknowledge(`${REPLIES[verb] ?? '250 OK'}\r\n`);
       if (verb === 'QUIT') connection.hangUp();

@@ -7,10 +7,14 @@ const { cannedRows, found } = require('./records');
 
 const COMMENTS = /\/\*.*?\*\/|^\s*--.*$/gms;
 const NAME = String.raw`(?:[\w$]+|"[^"]+"|\`[^\`]+\`)`;
-const TABLE = new RegExp(String.raw`\b(?:from|into|update|table(?: if(?: not)? exists)?|call)\s+((?:${NAME}\.)*${NAME})`, 'i');
+const TABLE = new RegExp(
+  String.raw`\b(?:from|into|update|table(?: if(?: not)? exists)?|call)\s+((?:${NAME}\.)*${NAME})`,
+  'i',
+);
 const LAST_NAME = new RegExp(`(${NAME})$`);
 const RETURNS_ROWS = /^\(*(?:select|show|with|values|table|describe|explain|call)\b|\breturning\b/i;
-const ONE_ROW = /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
+const ONE_ROW =
+  /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
 
 /**
  * What drivers and ORMs send by themselves when they connect, and the rows that they need.
@@ -34,8 +38,10 @@ const unquoted = (name) => name.replace(/["`]/g, '');
  */
 function columnsOf(text) {
   let flat = text;
-  for (let before = ''; flat !== before; ) [before, flat] = [flat, flat.replace(/\([^()]*\)|'[^']*'/g, '')];
-  const list = /\breturning (.*)|\bselect (?:distinct )?(.*?)(?: from |$)/i.exec(flat.replace(/^insert.*(?=\breturning)/i, ''));
+  for (let before = ''; flat !== before;) [before, flat] = [flat, flat.replace(/\([^()]*\)|'[^']*'/g, '')];
+  const list = /\breturning (.*)|\bselect (?:distinct )?(.*?)(?: from |$)/i.exec(
+    flat.replace(/^insert.*(?=\breturning)/i, ''),
+  );
   const columns = (list?.[1] ?? list?.[2] ?? '*').split(',');
   return columns.map((column) => unquoted(LAST_NAME.exec(column.replace(/::\w+|;/g, '').trim())?.[1] ?? '*'));
 }
@@ -60,7 +66,9 @@ function statementOf(system, sql) {
   /** @param {Row} record */
   function project(record) {
     const columns = columnsOf(text);
-    const named = columns.filter((column) => column !== '*').map((column) => [column, record[column] ?? valueFor(column)]);
+    const named = columns
+      .filter((column) => column !== '*')
+      .map((column) => [column, record[column] ?? valueFor(column)]);
     return { ...(columns.includes('*') ? { id: 1, ...record } : {}), ...Object.fromEntries(named) };
   }
 

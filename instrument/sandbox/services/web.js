@@ -88,8 +88,7 @@ function begin(request) {
   /** @type {Reply | Error | undefined} */
   let real;
   /** @param {() => void} finished */
-  const perform = (finished) =>
-    require('../net/outside').request(request, (outcome) => ((real = outcome), finished()));
+  const perform = (finished) => require('../net/outside').request(request, (outcome) => ((real = outcome), finished()));
   const shownBody = body.toString('utf8', 0, MAX_SHOWN_BODY);
   return {
     description: { label, failures, setup, host: url.hostname, method, url: url.href, body: shownBody },

@@ -43,7 +43,9 @@ function read(connection, label, bytes) {
     connection.hangUp();
   } else if (opcode !== OPCODE.PONG && bytes[0] & FINAL) {
     connection.exchange({ label }, ({ failure, canned }) =>
-      failure ? connection.reset() : frame(OPCODE.TEXT, Buffer.from(canned ? cannedText(canned) : shapes.jsonText(label))),
+      failure
+        ? connection.reset()
+        : frame(OPCODE.TEXT, Buffer.from(canned ? cannedText(canned) : shapes.jsonText(label))),
     );
   }
   return end;
@@ -56,9 +58,16 @@ function read(connection, label, bytes) {
  */
 function upgrade(connection, target, headers) {
   if (run.settings.allow.net) run.couldNotSee('real WebSocket replies, which stay faked');
-  const accept = createHash('sha1').update(headers['sec-websocket-key'] + HANDSHAKE_SALT).digest('base64');
+  const accept = createHash('sha1')
+    .update(headers['sec-websocket-key'] + HANDSHAKE_SALT)
+    .digest('base64');
   const protocol = headers['sec-websocket-protocol']?.split(',')[0];
-  const head = ['HTTP/1.1 101 Switching Protocols', 'upgrade: websocket', 'connection: upgrade', `sec-websocket-accept: ${accept}`];
+  const head = [
+    'HTTP/1.1 101 Switching Protocols',
+    'upgrade: websocket',
+    'connection: upgrade',
+    `sec-websocket-accept: ${accept}`,
+  ];
   if (protocol) head.push(`sec-websocket-protocol: ${protocol}`);
   connection.acknowledge(`${head.join('\r\n')}\r\n\r\n`);
   const label = `WebSocket message to ${target.split('?')[0]}`;

@@ -27,7 +27,10 @@ const BY_ADDRESS = [
   [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
   [/^(?:\w+\.)?slack\.com\/api\//, { fields: { ok: true } }],
   [/^api\.telegram\.org\//, { fields: { ok: true, result: { message_id: 1 } } }],
-  [/^api\.openai\.com\/.*completions$/, { fields: { choices: [{ index: 0, text: '{}', message: { role: 'assistant', content: '{}' } }] } }],
+  [
+    /^api\.openai\.com\/.*completions$/,
+    { fields: { choices: [{ index: 0, text: '{}', message: { role: 'assistant', content: '{}' } }] } },
+  ],
   [/^api\.anthropic\.com\/.*messages$/, { fields: { role: 'assistant', content: [{ type: 'text', text: '{}' }] } }],
 ];
 
@@ -35,9 +38,9 @@ const BY_ADDRESS = [
  * Redis over HTTP, which answers a pipeline with a result for each command.
  * @param {import('./web').Request} request
  */
-function redisReply({ url, body }) {
-  const isPipeline = /\/(?:pipeline|multi-exec)$/.test(url.pathname);
-  return isPipeline ? JSON.parse(String(body)).map(() => ({ result: 'OK' })) : { result: 'OK' };
+function redisReply({ body }) {
+  const commands = JSON.parse(String(body));
+  return Array.isArray(commands[0]) ? commands.map(() => ({ result: 'OK' })) : { result: 'OK' };
 }
 
 /**
@@ -52,7 +55,8 @@ function wellKnown(request) {
     const fields = url.pathname.endsWith('/_search') ? { hits: { hits: [{ _source: {} }, { _source: {} }] } } : {};
     return { fields, headers: { 'x-elastic-product': 'Elasticsearch' } };
   }
-  if ('upstash-encoding' in headers) return { text: JSON.stringify(redisReply(request)) };
+  if (Object.keys(headers).some((name) => name.startsWith('upstash-')) && body.toString('latin1', 0, 1) === '[')
+    return { text: JSON.stringify(redisReply(request)) };
   // PostgREST, as behind Supabase, gives a list unless one row is asked for.
   if ('apikey' in headers && url.pathname.startsWith('/rest/v1/') && !headers.accept?.includes('pgrst.object')) {
     return { fields: [{}, {}] };

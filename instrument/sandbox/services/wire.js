@@ -50,7 +50,9 @@ class Reader {
   }
 
   terminated() {
-    return this.take(this.source.indexOf(0, this.at) + 1 - this.at).subarray(0, -1).toString();
+    return this.take(this.source.indexOf(0, this.at) + 1 - this.at)
+      .subarray(0, -1)
+      .toString();
   }
 }
 

@@ -21,7 +21,8 @@ const md5 = (text) => createHash('md5').update(String(text)).digest('hex');
  */
 function item(path, name) {
   const fields = shapes.record(path, name);
-  const isAttribute = (/** @type {unknown} */ value) => /^(?:[SNB]S?|[ML]|BOOL|NULL)$/.test(Object.keys(Object(value)).join());
+  const isAttribute = (/** @type {unknown} */ value) =>
+    /^(?:[SNB]S?|[ML]|BOOL|NULL)$/.test(Object.keys(Object(value)).join());
   return Object.values(fields).every(isAttribute) ? fields : marshal(fields);
 }
 
@@ -34,11 +35,16 @@ const FINISHES = {
     const items = (/** @type {unknown[]} */ list) => Array.from(list, () => item(`${label}.Items[]`, 'Items'));
     for (const name of ['Item', 'Attributes']) reply[name] &&= item(`${label}.${name}`, name);
     reply.Items &&= items(reply.Items);
-    reply.Responses &&= Object.fromEntries(Object.entries(reply.Responses).map(([table, list]) => [table, items(list)]));
+    reply.Responses &&= Object.fromEntries(
+      Object.entries(reply.Responses).map(([table, list]) => [table, items(list)]),
+    );
   },
   SQS(reply, { MessageBody, Entries }) {
     if (MessageBody !== undefined) reply.MD5OfMessageBody = md5(MessageBody);
-    reply.Messages &&= reply.Messages.map((/** @type {Bag} */ message) => ({ ...message, MD5OfBody: md5(message.Body) }));
+    reply.Messages &&= reply.Messages.map((/** @type {Bag} */ message) => ({
+      ...message,
+      MD5OfBody: md5(message.Body),
+    }));
     reply.Successful &&= reply.Successful.map((/** @type {Bag} */ entry, /** @type {number} */ index) => ({
       ...entry,
       MD5OfMessageBody: md5(Entries[index]?.MessageBody),
@@ -68,7 +74,10 @@ function callOf(request) {
       return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
     },
     fail() {
-      const { name } = shapes.failure(label, Object.assign(new Error(), { name: 'RequestFailed', code: 'RequestFailed' }));
+      const { name } = shapes.failure(
+        label,
+        Object.assign(new Error(), { name: 'RequestFailed', code: 'RequestFailed' }),
+      );
       return { status: 400, ...PROTOCOLS[protocol].fail(name, `${label} failed`) };
     },
   };

@@ -49,7 +49,9 @@ function adaptClient({ prototype }) {
   const finish = (/** @type {Bag} */ output) => reopen(output, output?.$metadata?.requestId);
   /** @type {(arg: any) => unknown} */
   const finishing = (arg) =>
-    typeof arg === 'function' ? (/** @type {unknown} */ error, /** @type {Bag} */ output) => arg(error, finish(output)) : arg;
+    typeof arg === 'function'
+      ? (/** @type {unknown} */ error, /** @type {Bag} */ output) => arg(error, finish(output))
+      : arg;
   prototype.send = function (/** @type {unknown[]} */ ...args) {
     return send.apply(this, args.map(finishing))?.then(finish);
   };

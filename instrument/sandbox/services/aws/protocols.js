@@ -27,7 +27,8 @@ const json = (reply) =>
  * @returns {string}
  */
 function xml(name, value, flatName = () => undefined) {
-  const all = (/** @type {string} */ tag) => value.map((/** @type {unknown} */ item) => xml(tag, item, flatName)).join('');
+  const all = (/** @type {string} */ tag) =>
+    value.map((/** @type {unknown} */ item) => xml(tag, item, flatName)).join('');
   if (value == null) return '';
   let content;
   if (Array.isArray(value)) {
@@ -37,7 +38,10 @@ function xml(name, value, flatName = () => undefined) {
   } else if (value instanceof Date) content = value.toISOString();
   else if (Buffer.isBuffer(value)) content = value.toString('base64');
   else if (typeof value !== 'object') content = String(value).replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-  else content = Object.entries(value).map(([tag, field]) => xml(tag, field, flatName)).join('');
+  else
+    content = Object.entries(value)
+      .map(([tag, field]) => xml(tag, field, flatName))
+      .join('');
   return `<${name}>${content}</${name}>`;
 }
 
@@ -75,7 +79,9 @@ const PROTOCOLS = {
       if (action === 'CreateMultipartUpload') reply.UploadId ??= 'upload-1';
       // An SDK takes a short reply to a copy for a connection that broke.
       if (/Copy|Complete/.test(action)) reply.ETag ??= '"0"';
-      return rest(reply, (fields) => (/^(?:Put|Upload|Head)/.test(action) ? '' : xml(`${action}Result`, fields, (name) => name)));
+      return rest(reply, (fields) =>
+        /^(?:Put|Upload|Head)/.test(action) ? '' : xml(`${action}Result`, fields, (name) => name),
+      );
     },
     fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('Error', { Code, Message }) }),
   },
@@ -85,15 +91,24 @@ const PROTOCOLS = {
         action.includes('Message') ? FLAT_LISTS[name]?.replace('Result', `${action}Result`) : undefined;
       return { headers: XML_HEADERS, body: xml(`${action}Response`, { [`${action}Result`]: reply }, flatName) };
     },
-    fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('ErrorResponse', { Error: { Type: 'Sender', Code, Message } }) }),
+    fail: (Code, Message) => ({
+      headers: XML_HEADERS,
+      body: xml('ErrorResponse', { Error: { Type: 'Sender', Code, Message } }),
+    }),
   },
   ec2: {
     succeed: (reply, action) => ({ headers: XML_HEADERS, body: xml(`${action}Response`, reply) }),
-    fail: (Code, Message) => ({ headers: XML_HEADERS, body: xml('Response', { Errors: { Error: { Code, Message } } }) }),
+    fail: (Code, Message) => ({
+      headers: XML_HEADERS,
+      body: xml('Response', { Errors: { Error: { Code, Message } } }),
+    }),
   },
   cbor: {
     succeed: () => ({ headers: CBOR_HEADERS, body: Buffer.of(CBOR.MAP) }),
-    fail: (code) => ({ headers: CBOR_HEADERS, body: Buffer.concat([Buffer.of(CBOR.MAP + 1), cborText('__type'), cborText(code)]) }),
+    fail: (code) => ({
+      headers: CBOR_HEADERS,
+      body: Buffer.concat([Buffer.of(CBOR.MAP + 1), cborText('__type'), cborText(code)]),
+    }),
   },
 };
 
