@@ -64,7 +64,7 @@ macro_rules! with_real_packages {
 }
 
 with_nothing_installed! {
-    lambda_22: 10, lambda_24: 3, openwhisk: 2, vercel: 6, next: 5, netlify: 4, google: 5, firebase: 6, azure_3: 2, azure_4: 2,
+    lambda_22: 10, lambda_24: 3, openwhisk: 2, vercel: 6, next: 7, netlify: 4, google: 5, firebase: 6, azure_3: 2, azure_4: 2,
     cloudflare: 1, cloudflare_listener: 1, cloudflare_pages: 1, cloudflare_rpc: 1, express: 1, serverless_express: 1,
     aws_serverless_express: 1, middy: 1, hono: 1, hono_bare: 1, itty: 1, koa: 1, fastify: 1, ask_sdk: 1, nest: 1, apollo: 1,
 }
@@ -156,4 +156,10 @@ fn wait_until_does_nothing_off_its_platform() {
         };";
     let project = Project::new(&[("handler.js", &format!("{POST}{code}"))]);
     assert_eq!(error_lines(&project.lint(&["handler.js#handler", "--platform", "lambda"])), [4]);
+}
+
+#[test]
+fn durable_functions_run_by_their_registered_names() {
+    let names = ["index.js#greet", "index.js#hello", "index.js#start"];
+    check(&fixture("azure-durable"), 3, &[&names[..], &["--platform", "azure"]].concat());
 }

@@ -77,4 +77,19 @@ function waitUntil(host, work) {
   Promise.resolve(work).then(release, (error) => (run.sawError(error), release()));
 }
 
-module.exports = { isThenable, owningHost, respond, respondWith, responded, respondingCallback, waitUntil };
+/** An open WebSocket keeps the function alive. Its client is taken to stay until all work is done. */
+function keepSocketOpen() {
+  const host = owningHost();
+  host?.whenDrained(host.keepAlive());
+}
+
+module.exports = {
+  isThenable,
+  keepSocketOpen,
+  owningHost,
+  respond,
+  respondWith,
+  responded,
+  respondingCallback,
+  waitUntil,
+};

@@ -2,6 +2,7 @@
 // The globals that Workers have and Node lacks.
 
 const run = require('../../kernel/run');
+const { keepSocketOpen } = require('../answer');
 const { override } = require('../http/web');
 const services = require('../services');
 const { declaredNames, environment } = require('./environment');
@@ -48,6 +49,7 @@ const upgradable = (Native) =>
   new Proxy(Native, {
     construct(_, [body, init], Type) {
       if (init?.status !== 101) return Reflect.construct(Native, [body, init], Type);
+      keepSocketOpen();
       const response = new Native(null, { headers: init.headers });
       override(response, { status: 101, webSocket: init.webSocket });
       return response;

@@ -27,7 +27,7 @@ const inputOf = (kind, source, target) =>
   kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target))) : createEvent(kind, source);
 
 /** @param {string[]} kinds those that the Worker handles */
-const chooseKind = (kinds) => kinds[run.choose('entry point', kinds)];
+const chooseKind = (kinds) => kinds[run.choose('Worker route', kinds)];
 
 /** @type {Invoke} a default export with `fetch` and its kin, or a `WorkerEntrypoint` class */
 function invokeModule({ worker, kinds }, source, host, target) {

@@ -134,6 +134,7 @@ function enterApp(given, list) {
  * @param {unknown} response
  */
 function present(response) {
+  if (typeof response === 'function') return require('../packages/support').streamGuessed(response);
   if (!(response instanceof Response)) return response;
   const head = { status: response.status, headers: Object.fromEntries(response.headers) };
   if (response.body === null || response.bodyUsed || response.body.locked) return { ...head, body: '' };

@@ -29,7 +29,7 @@ const PACKAGES = [
   { name: /^@middy\/http-router$/, file: './middy', adapted: true },
   { name: /^(?:@middy\/|middy(?:\/middlewares)?$)/, file: './middy' },
   { name: /^express$/, file: './express', adapted: true },
-  { name: /^(?:cors|body-parser|express-async-handler)$/, file: './express/middleware' },
+  { name: /^(?:cors|cookie-parser|body-parser|express-async-handler)$/, file: './express/middleware' },
   { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true },
   {
     name: /^hono\/(?:vercel|netlify|cloudflare-pages|http-exception|factory|adapter|streaming)$/,

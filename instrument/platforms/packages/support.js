@@ -4,6 +4,7 @@
 const { isPromise } = require('node:util').types;
 const shapes = require('../../shapes');
 const { guess } = require('../../stand-ins/guess');
+const { routesOf, serve } = require('../../stand-ins/guess/handed');
 const { partOf } = require('../../stand-ins/guess/part');
 const { parameterNames } = require('../exports');
 
@@ -84,7 +85,18 @@ async function runAround([handler, ...rest], context, last) {
   return handler ? handler(context, () => runAround(rest, context, last)) : last?.();
 }
 
+/**
+ * A guessed package's response may be a stream that runs the user's callbacks, such as `onFinish` of an AI SDK.
+ * @param {unknown} response
+ */
+async function streamGuessed(response) {
+  const part = partOf(response);
+  const callbacks = part ? routesOf(part, true) : [];
+  if (part && callbacks.length > 0) await serve(part, callbacks, []);
+  return { status: 200, headers: {}, body: '' };
+}
+
 /** @param {unknown} value */
 const isGuessed = (value) => partOf(value) !== undefined;
 
-module.exports = { callable, guess, isGuessed, replaceExports, runAround, runnable, withGuesses };
+module.exports = { callable, guess, isGuessed, replaceExports, runAround, runnable, streamGuessed, withGuesses };

@@ -6,7 +6,7 @@ const run = require('../../../kernel/run');
 const { registered } = require('../../exports');
 const { addHelpers } = require('../../http/helpers');
 const { callable } = require('../support');
-const { parsers } = require('./middleware');
+const { parsers, passThrough } = require('./middleware');
 const { createRouter } = require('./router');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
@@ -45,11 +45,6 @@ function createApp() {
 }
 
 function create() {
-  /** @type {AnyFunction} no file is served */
-  const serveStatic =
-    () =>
-    (/** @type {any[]} */ ...args) =>
-      args[2]();
   // Both may be called with `new`.
   function express() {
     return createApp();
@@ -57,7 +52,7 @@ function create() {
   function Router(/** @type {any} */ options) {
     return createRouter(options);
   }
-  return callable(express, { ...parsers, Router, static: serveStatic, request: {}, response: {} });
+  return callable(express, { ...parsers, Router, static: () => passThrough, request: {}, response: {} });
 }
 
 module.exports = { create, adapt: (/** @type {{ exports: any }} */ loaded) => require('./installed').adapt(loaded) };

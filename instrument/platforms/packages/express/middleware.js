@@ -21,12 +21,14 @@ const parser =
     next();
   };
 
+/** @type {AnyFunction} */
+const passThrough = (_req, _res, next) => next();
+
 /**
  * By default `raw` and `text` leave a JSON body to another parser.
  * @param {AnyFunction} create
  */
-const onlyIfTyped = (create) => (/** @type {any} */ options) =>
-  options?.type ? create(options) : (/** @type {any[]} */ ...args) => args[2]();
+const onlyIfTyped = (create) => (/** @type {any} */ options) => (options?.type ? create(options) : passThrough);
 
 const parsers = {
   json: parser(parsedBody),
@@ -45,6 +47,7 @@ const allowOrigin = (req, res, next) => {
 /** @type {Record<string, () => unknown>} */
 const MODULES = {
   cors: () => callable(() => allowOrigin),
+  'cookie-parser': () => callable(() => passThrough),
   'body-parser': () => callable(parser(parsedBody), parsers),
   'express-async-handler': () =>
     callable(
@@ -54,4 +57,4 @@ const MODULES = {
     ),
 };
 
-module.exports = { parsers, create: (/** @type {string} */ specifier) => MODULES[specifier]() };
+module.exports = { parsers, passThrough, create: (/** @type {string} */ specifier) => MODULES[specifier]() };

@@ -16,7 +16,7 @@ const { guess, isGuessed, withGuesses } = require('../support');
  * @param {T[]} handlers
  */
 const pickHandler = (handlers) =>
-  routes.pick('entry point', () => handlers.map((handler, index) => [`request handler ${index + 1}`, handler]));
+  routes.pick('skill route', () => handlers.map((handler, index) => [`request handler ${index + 1}`, handler]));
 
 function createResponseBuilder() {
   /** @type {Record<string, unknown>} */

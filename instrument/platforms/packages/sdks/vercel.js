@@ -1,11 +1,22 @@
 'use strict';
 // `@vercel/functions` and `@vercel/edge`.
 
+const { EventEmitter } = require('node:events');
 const shapes = require('../../../shapes');
+const { keepSocketOpen } = require('../../answer');
 const { call, lookUp } = require('../../services');
 const { withGuesses } = require('../support');
 
 const REQUEST_CONTEXT = Symbol.for('@vercel/request-context');
+
+/** @param {(socket: object) => unknown} connected */
+async function upgradeWebSocket(connected) {
+  keepSocketOpen();
+  const socket = Object.assign(new EventEmitter(), { readyState: 1, OPEN: 1, send() {}, ping() {}, close() {} });
+  await connected(socket);
+  socket.emit('message', Buffer.from(shapes.jsonText('message')));
+  return new Response(null, { status: 204 });
+}
 
 /** @param {string} specifier */
 const create = (specifier) =>
@@ -16,6 +27,8 @@ const create = (specifier) =>
     ipAddress: () => '203.0.113.1',
     getEnv: () => process.env,
     attachDatabasePool() {},
+    upgradeWebSocket,
+    experimental_upgradeWebSocket: upgradeWebSocket,
     next: () => new Response(null, { headers: { 'x-middleware-next': '1' } }),
     rewrite: (/** @type {unknown} */ url) => new Response(null, { headers: { 'x-middleware-rewrite': String(url) } }),
     getCache: () => ({
