@@ -17,17 +17,27 @@ pub struct Site<'t> {
     pub terminates: Option<Node<'t>>,
 }
 
+/// Whether the handler calls the global `end()`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum EndUse {
+    None,
+    /// It did before the repair began.
+    Own,
+    /// An earlier patch of this repair added the call.
+    Inserted,
+}
+
 pub struct Scene<'t> {
     pub handler: &'t Handler,
     trees: &'t [Tree],
     /// What the handler's export is: a function, or a call that makes one.
     pub export: Option<Node<'t>>,
-    pub uses_end: bool,
+    pub end: EndUse,
 }
 
 impl<'t> Scene<'t> {
-    pub fn new(handler: &'t Handler, trees: &'t [Tree], uses_end: bool) -> Self {
-        let mut scene = Self { handler, trees, export: None, uses_end };
+    pub fn new(handler: &'t Handler, trees: &'t [Tree], end: EndUse) -> Self {
+        let mut scene = Self { handler, trees, export: None, end };
         let file = trees.iter().find(|tree| tree.path == handler.file);
         scene.export = file.and_then(|tree| scene.find_export(tree, &handler.export));
         scene

@@ -1,7 +1,7 @@
 //! Tries candidate patches until one passes, following a drop that a patch moves, as from a helper to its caller.
 
 use super::draft::{Draft, Fault};
-use super::scene::Scene;
+use super::scene::{EndUse, Scene};
 use super::text::Patch;
 use super::tree::Tree;
 use super::verify::{Objection, Verifier};
@@ -77,7 +77,7 @@ fn group(
         return faults.into_keys().collect();
     }
     let trees = draft.trees(handler);
-    let scene = Scene::new(&verifier.handlers[handler], &trees, draft.checked[handler].uses_end);
+    let scene = Scene::new(&verifier.handlers[handler], &trees, EndUse::None);
     let sites = plan::group(mode, faults.values().filter_map(|finding| scene.site(finding)).collect());
     let is_member = |finding: &Finding| sites.iter().any(|site| std::ptr::eq(site.finding, finding));
     faults.iter().filter(|(_, finding)| is_member(finding)).map(|(fault, _)| fault.clone()).collect()
@@ -91,6 +91,8 @@ struct Search<'a> {
     tolerated: BTreeSet<Fault>,
     /// The handlers that must call `end()` once it is done.
     ending: BTreeSet<usize>,
+    /// The handlers that had no `end()` at some step, so that any they have now is this repair's.
+    seen_without_end: BTreeSet<usize>,
     trials_left: usize,
     /// What was wrong with the plainest candidate that did anything.
     objection: Option<Objection>,
@@ -102,11 +104,22 @@ impl<'a> Search<'a> {
         let gains_end = mode == Mode::InsertEnd && targets.iter().any(|fault| fault.rule == Rule::BrokenPromise);
         let must_end = |&index: &usize| draft.checked[index].uses_end || (index == handler && gains_end);
         let ending = (0..draft.checked.len()).filter(must_end).collect();
-        Self { mode, verifier, tolerated, ending, trials_left: MOST_TRIALS, objection: None }
+        Self {
+            mode,
+            verifier,
+            tolerated,
+            ending,
+            seen_without_end: BTreeSet::new(),
+            trials_left: MOST_TRIALS,
+            objection: None,
+        }
     }
 
     fn mend(&mut self, draft: &Draft, handler: usize, targets: &BTreeSet<Fault>, step: usize) -> Result<Option<Draft>> {
         let trees = draft.trees(handler);
+        if !draft.checked[handler].uses_end {
+            self.seen_without_end.insert(handler);
+        }
         for patch in self.candidates(draft, &trees, handler, targets) {
             let Some(mut next) = draft.patched(&trees, &patch).filter(|_| self.trials_left > 0) else { continue };
             self.trials_left -= 1;
@@ -144,10 +157,15 @@ impl<'a> Search<'a> {
     }
 
     fn candidates(&self, draft: &Draft, trees: &[Tree], index: usize, targets: &BTreeSet<Fault>) -> Vec<Patch> {
-        let scene = Scene::new(&self.verifier.handlers[index], trees, draft.checked[index].uses_end);
+        let end = match (draft.checked[index].uses_end, self.seen_without_end.contains(&index)) {
+            (false, _) => EndUse::None,
+            (true, false) => EndUse::Own,
+            (true, true) => EndUse::Inserted,
+        };
+        let scene = Scene::new(&self.verifier.handlers[index], trees, end);
         let faults = draft.faults(Severity::Error);
         let sites: Option<Vec<_>> = targets.iter().map(|fault| scene.site(faults.get(fault)?)).collect();
-        let needs_end = self.ending.contains(&index) && !scene.uses_end;
+        let needs_end = self.ending.contains(&index) && end == EndUse::None;
         let mode = if needs_end { Mode::InsertEnd } else { self.mode };
         sites.map_or(Vec::new(), |sites| plan::candidates(mode, &scene, &sites))
     }

@@ -1,6 +1,6 @@
 //! Makes a function `async` without changing what its callers get.
 
-use crate::fix::response::responses;
+use crate::fix::response::{calls_around, responses};
 use crate::fix::scene::Scene;
 use crate::fix::text::Patch;
 use crate::fix::tree::{Kind, Node, Slot};
@@ -53,8 +53,8 @@ fn is_gathered(call: Node) -> bool {
 /// Whether callers get a value or an exception that would turn into a promise.
 fn has_result(function: Node) -> bool {
     let returned = function.returned();
-    let answers = responses(function);
-    let is_answer = |value: &Node| answers.iter().any(|response| response.call == Some(value.bare()));
+    // `return callback(error)` and `return console.error(error)` only leave the function.
+    let is_answer = |value: &Node| calls_around(*value).contains(&value.bare()) || value.origin().name() == "console";
     returned.iter().any(|value| !value.is_evident_promise() && !is_answer(value))
         || function.own_nodes().any(|node| node.is(Kind::Throw))
 }

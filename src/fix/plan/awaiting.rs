@@ -1,7 +1,8 @@
 //! `--await`: the response waits for the work.
 
 use super::asynchronous::make_async;
-use super::gathering::{CAUTIONS, Finish, Gathering};
+use super::gathering::{Finish, Gathering, cautions};
+use super::keeping::add_to_drained_list;
 use crate::fix::response::{self, responses};
 use crate::fix::scene::{Scene, Site};
 use crate::fix::text::{END, Patch, as_code};
@@ -11,7 +12,11 @@ use crate::fix::work::{Hold, Work};
 /// Repairs that change the order of what the code does already.
 pub fn reorderings(site: &Site) -> Vec<Patch> {
     let calls = std::iter::once(&site.handle).chain(&site.starts);
-    calls.filter_map(|&call| answer_last(call)).chain(wait_for_idle(site)).collect()
+    calls
+        .flat_map(|&call| [answer_last(call, false), answer_last(call, true)])
+        .flatten()
+        .chain(wait_for_idle(site))
+        .collect()
 }
 
 pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Patch> {
@@ -19,14 +24,29 @@ pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) ->
     if let [work] = works {
         patches.extend(await_where_awaited(work));
         patches.extend(await_before_exit(work, site));
-        if work.is_awaited() || !has_company(work) {
-            patches.extend(return_from_callback(work));
-            patches.extend(await_in_place(scene, work));
-        }
     }
-    for function in waiters(scene, site, works) {
+    patches.extend(waiting_in(scene, &waiters(scene, site, works), works));
+    patches
+}
+
+/// Repairs by which some function inside `outer` waits for the work, so that `outer` takes the work in.
+pub fn within<'t>(scene: &Scene<'t>, outer: Node<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let functions: Vec<_> = around(scene, works).into_iter().filter(|&function| outer.holds(function)).collect();
+    waiting_in(scene, &functions, works)
+}
+
+fn waiting_in<'t>(scene: &Scene<'t>, functions: &[Node<'t>], works: &[Work<'t>]) -> Vec<Patch> {
+    let mut patches = Vec::new();
+    if let [work] = works
+        && (work.is_awaited() || !has_company(work))
+    {
+        patches.extend(return_from_callback(work));
+        patches.extend(await_in_place(scene, work));
+    }
+    for &function in functions {
+        patches.extend(add_to_drained_list(function, works));
         let answers_by_call = !responses(function).is_empty();
-        for caution in CAUTIONS {
+        for caution in cautions(function, works) {
             let gathering = Gathering { scene, function, works, finish: Finish::Await, caution };
             patches.extend(gathering.before_each_answer().filter(|_| answers_by_call));
             patches.extend(gathering.through_one_answer().filter(|_| answers_by_call));
@@ -36,16 +56,21 @@ pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) ->
     patches
 }
 
+/// The functions around all the work that could wait for it, the nearest first.
+fn around<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
+    let holds_all = |function: &Node<'t>| works.iter().all(|work| function.holds(work.expression));
+    let functions = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
+    functions.filter(|&function| can_be_waited_for(scene, function)).collect()
+}
+
 /// The functions that could wait for all the work, the nearest first.
 fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
-    let holds_all = |function: &Node<'t>| works.iter().all(|work| function.holds(work.expression));
-    let around = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
     let answering = site.terminates.into_iter().flat_map(Node::functions).filter(|&it| !responses(it).is_empty());
     let mut functions = Vec::new();
     // A synchronous helper that stores its promise is meant not to wait, so it is the last to be asked to.
     let is_stored = works.iter().any(|work| work.shared || work.expression.is(Kind::Assignment));
     let is_willing = |it: &Node| !is_stored || it.is_async() || !responses(*it).is_empty() || it.passed_to().is_some();
-    let (willing, others): (Vec<_>, Vec<_>) = around.filter(|&it| can_be_waited_for(scene, it)).partition(is_willing);
+    let (willing, others): (Vec<_>, Vec<_>) = around(scene, works).into_iter().partition(is_willing);
     for function in willing.into_iter().chain(answering).chain(scene.function()).chain(others) {
         if !functions.contains(&function) {
             functions.push(function);
@@ -57,7 +82,11 @@ fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<No
 /// Whether the function's caller could learn when it is done.
 fn can_be_waited_for<'t>(scene: &Scene<'t>, function: Node<'t>) -> bool {
     let is_heard = match function.passed_to() {
-        Some(call) if call.is_listening() => false,
+        Some(call)
+            if call.is_listening() || (call.is_iteration() && !call.is_mapping() && call.called() != "forEach") =>
+        {
+            false
+        }
         Some(call) => call.is_reaction() || call.is_mapping() || function.is_async(),
         None => function.async_at().is_some(),
     };
@@ -174,8 +203,8 @@ fn await_before_exit(work: &Work, site: &Site) -> Option<Patch> {
     Some(patch)
 }
 
-/// Moves an answer below the work that comes after it.
-fn answer_last(handle: Node) -> Option<Patch> {
+/// Moves an answer below the work that comes after it; if `always`, it is given even when that work fails.
+fn answer_last(handle: Node, always: bool) -> Option<Patch> {
     let answer = response::sent_before(handle)?;
     let mut rest = answer.following();
     let is_bare_exit = |statement: &mut Node| statement.is_exit() && statement.is_inert() && !statement.holds(handle);
@@ -191,7 +220,7 @@ fn answer_last(handle: Node) -> Option<Patch> {
         code.replace_range(at..at + value.len(), &name);
         patch.ahead_of(first, &format!("const {name} = {value}{END}"));
     }
-    match rest.iter().flat_map(|statement| statement.own_nodes()).any(Node::is_exit) {
+    match always || rest.iter().flat_map(|statement| statement.own_nodes()).any(Node::is_exit) {
         true => patch.add_finally(first, last, &code),
         false => patch.behind(last, &code),
     }

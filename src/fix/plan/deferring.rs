@@ -64,7 +64,9 @@ impl<'t> Gathering<'_, 't> {
         let is_tested = |answer: &Response| answer.call.is_none() && answer.callee.within(Kind::Property).is_some();
         let is_parameter =
             |it: &Response| self.function.parameters().iter().any(|p| p.same_variable(it.callee.origin()));
-        if answers.is_empty()
+        let is_wrapped =
+            |it: &Response| it.call.is_some_and(|call| call.arguments().iter().any(|it| it.is(Kind::Spread)));
+        if answers.iter().all(is_wrapped)
             || answers.iter().any(|answer| answer.is_http || is_tested(answer) || !is_parameter(answer))
         {
             return None;

@@ -1,17 +1,17 @@
 //! `--insert-end`: the response goes out as before, and `end()` is called once all the work has settled.
 
-use super::gathering::{CAUTIONS, Caution, Finish, Gathering};
+use super::gathering::{Caution, Finish, Gathering, cautions};
 use super::old_end;
 use crate::fix::response::responses;
-use crate::fix::scene::Scene;
+use crate::fix::scene::{EndUse, Scene};
 use crate::fix::text::{END, Patch, braces};
 use crate::fix::tree::{Kind, Node};
 use crate::fix::work::Work;
 
 pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
     let Some(export) = scene.export else { return Vec::new() };
-    if scene.uses_end {
-        return [old_end::join(scene, works), old_end::remove(scene)].into_iter().flatten().collect();
+    if scene.end != EndUse::None {
+        return old_end::candidates(scene, works);
     }
     if !export.is(Kind::Function) {
         return own_function(export).into_iter().collect();
@@ -22,10 +22,8 @@ pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
 /// The ways to gather the work in a function without holding its answer up.
 pub fn gathered<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>], finish: Finish) -> Vec<Patch> {
     let answers_by_call = !responses(function).is_empty() && !function.is_async();
-    let is_nested = |inner: &Work| works.iter().any(|it| !it.is_same(inner) && it.expression.holds(inner.expression));
-    let least = if works.iter().any(is_nested) { Caution::Repeated } else { Caution::Plain };
     let mut patches = Vec::new();
-    for caution in CAUTIONS.into_iter().filter(|&caution| caution >= least) {
+    for caution in cautions(function, works) {
         let gathering = Gathering { scene, function, works, finish, caution };
         let at_answer = gathering.through_one_answer().filter(|_| answers_by_call);
         let is_started_by_callback =
@@ -44,7 +42,7 @@ fn own_function(export: Node) -> Option<Patch> {
     let statement = statement.within(Kind::Export).unwrap_or(statement);
     let root = export.tree.root();
     let mut patch = Patch::preparation();
-    let name = patch.declare(root, &["respond", "innerHandler"]);
+    let name = patch.declare(root, &["innerHandler"]);
     let parameters = match export.tree.is_typescript() {
         true => (format!("...args: Parameters<typeof {name}>"), "...args"),
         false => ("event, context".into(), "event, context"),

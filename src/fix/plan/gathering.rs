@@ -31,7 +31,14 @@ pub enum Caution {
     Repeated,
 }
 
-pub const CAUTIONS: [Caution; 3] = [Caution::Plain, Caution::Guarded, Caution::Repeated];
+/// The cautions to try, in order. A run shows one order of events, so work that may come late must be foreseen.
+pub fn cautions<'t>(function: Node<'t>, works: &[Work<'t>]) -> Vec<Caution> {
+    let is_indirect = |work: &&Work<'t>| work.expression.runs_in().is_some_and(|it| it != function);
+    match works.iter().filter(is_indirect).any(|late| works.iter().any(|work| work.may_start(late))) {
+        true => vec![Caution::Repeated],
+        false => vec![Caution::Plain, Caution::Guarded, Caution::Repeated],
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Gathering<'a, 't> {
@@ -209,7 +216,7 @@ impl<'t> Gathering<'_, 't> {
 }
 
 /// Declares a function that waits for a list until nothing more is added to it, and returns its name.
-fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
+pub fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
     const COMMENT: &str = "// Work may add more work, so this goes on until none is left.";
     let (root, is_typed) = (user.tree.root(), user.tree.is_typescript());
     let follows_comment =

@@ -166,6 +166,20 @@ impl Place<'_> {
     }
 }
 
+/// Adds the work to a module's list that `function` waits for since an earlier repair.
+pub fn add_to_drained_list(function: Node, works: &[Work]) -> Option<Patch> {
+    let list = function
+        .walk()
+        .filter(|it| it.is(Kind::Identifier))
+        .filter_map(Node::declaration)
+        .find(|&it| is_drained_list(it))?;
+    let mut patch = Patch::default();
+    works
+        .iter()
+        .try_for_each(|work| push(&mut patch, list.name(), work).filter(|()| work.expression.same_file(list)))?;
+    Some(patch)
+}
+
 /// Adds the work to a list.
 pub fn push(patch: &mut Patch, list: &str, work: &Work) -> Option<()> {
     work.hand_over(patch, &format!("{list}.push({}", if work.many { "..." } else { "" }), ")")

@@ -1,7 +1,10 @@
 //! Handlers that call `end()` already, but too early or not on every path.
 
+use super::awaiting;
+use super::gathering::{Caution, cautions, settle_function};
 use super::keeping::{Kept, Place, push};
-use crate::fix::scene::{Scene, Site};
+use crate::fix::response;
+use crate::fix::scene::{EndUse, Scene, Site};
 use crate::fix::text::{END, Patch};
 use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::Work;
@@ -50,30 +53,91 @@ pub fn complete<'t>(scene: &Scene<'t>, site: &Site<'t>) -> Vec<Patch> {
         patch.before(exit, &format!("{call}{END}"));
         patch
     });
-    before_exit.into_iter().chain(remove(scene)).collect()
+    before_exit.into_iter().chain(remove(scene).filter(|_| scene.end == EndUse::Own)).collect()
 }
 
-/// Adds the work to what the handler's `Promise.allSettled(…).finally(() => end())` waits for.
-pub fn join<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Option<Patch> {
-    let function = scene.function()?;
+/// For work that the handler's `end()` does not wait for.
+pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let Some(function) = scene.function() else { return Vec::new() };
     let ends = |call: &Node| call.is_reaction() && call.arguments().into_iter().any(only_ends);
-    let gather = function.walk().filter(ends).filter_map(Node::receiver).find(|call| call.arguments().len() == 1)?;
-    let (gathered, statements) = (gather.child(Slot::Argument)?, function.block()?.statements());
-    let mut patch = Patch::default();
-    if gathered.is(Kind::Array) {
-        let limit = statements.iter().find(|statement| statement.holds(gather))?.start();
-        if works.iter().any(|work| function.holds(work.expression) && work.expression.start() > gather.start()) {
-            return None;
-        }
-        let kept = Kept::keep(&mut patch, scene, Place { function, limit }, works)?;
-        patch.extend_list(gathered.children().next_back()?, &kept.elements());
-        kept.declare(&mut patch, *statements.first()?);
-    } else {
-        let list = gathered.origin().declaration()?;
-        let sees_list =
-            |work: &Work| list.statement().and_then(Node::parent).is_some_and(|it| it.holds(work.expression));
-        works.iter().try_for_each(|work| push(&mut patch, list.name(), work).filter(|()| sees_list(work)))?;
+    let gather = function.walk().filter(ends).filter_map(Node::receiver).find(|call| call.arguments().len() == 1);
+    let mut patches = Vec::new();
+    if let Some(gather) = gather.filter(|call| call.is_combinator() || call.called().starts_with("settle")) {
+        let background = works.first().and_then(|work| background_around(gather, work.expression));
+        patches.extend(background.into_iter().flat_map(|outer| awaiting::within(scene, outer, works)));
+        // What was found only once other work had been gathered is started by that work, and so comes late.
+        let is_late = scene.end == EndUse::Inserted || cautions(function, works) == [Caution::Repeated];
+        patches.extend(join(scene, gather, works, false).filter(|_| !is_late));
+        patches.extend(join(scene, gather, works, true));
     }
+    patches.extend(delay(scene, function, works));
+    patches.extend(remove(scene).filter(|_| scene.end == EndUse::Own));
+    patches
+}
+
+/// The chain around `node` that `gather` waits for, provided that the response does not.
+fn background_around<'t>(gather: Node<'t>, node: Node<'t>) -> Option<Node<'t>> {
+    let is_gathered = |name: Node| gather.walk().any(|it| it.same_variable(name));
+    let is_background = |&outer: &Node<'t>| {
+        let name = outer.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+        let push = outer.within(Kind::Spread).unwrap_or(outer).passed_to().filter(|call| call.called() == "push");
+        let answers = response::calls_around(outer).into_iter().any(|call| outer.holds(call));
+        let is_named = name.is_some_and(|name| is_gathered(name) && name.mentions().count() == 2);
+        !answers && (is_named || push.and_then(Node::receiver).is_some_and(is_gathered))
+    };
+    node.ancestors().find(is_background)
+}
+
+/// Adds the work to what `Promise.allSettled(…).finally(() => end())` waits for.
+fn join<'t>(scene: &Scene<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bool) -> Option<Patch> {
+    let (function, gathered) = (scene.function()?, gather.child(Slot::Argument)?);
+    let statements = function.block()?.statements();
+    let mut patch = Patch::default();
+    let list = gathered.origin().declaration().filter(|list| list.value().is(Kind::Array));
+    let is_in_sight = |list: &Node| {
+        let scope = list.statement().and_then(Node::parent);
+        works.iter().all(|work| scope.is_some_and(|scope| scope.holds(work.expression)))
+    };
+    if let Some(list) = list.filter(is_in_sight) {
+        works.iter().try_for_each(|work| push(&mut patch, list.name(), work))?;
+        if is_late && gather.is_combinator() {
+            let settle = settle_function(&mut patch, function)?;
+            patch.replace(gather, &format!("{settle}({})", list.name()));
+        }
+        return Some(patch);
+    }
+    let limit = if is_late { 0 } else { statements.iter().find(|statement| statement.holds(gather))?.start() };
+    let comes_after =
+        |work: &Work| work.expression.runs_in() == Some(function) && work.expression.start() > gather.start();
+    let kept =
+        Kept::keep(&mut patch, scene, Place { function, limit }, works).filter(|_| !works.iter().any(comes_after))?;
+    match (is_late, &kept.lists[..]) {
+        (false, _) => {
+            patch.extend_list(gathered.children().next_back().filter(|_| gathered.is(Kind::Array))?, &kept.elements())
+        }
+        (true, [list]) => {
+            let settle = settle_function(&mut patch, function)?;
+            patch.chain(gather, &format!("then(() => {settle}({list}))"));
+        }
+        (true, _) => return None,
+    }
+    kept.declare(&mut patch, *statements.first()?);
+    Some(patch)
+}
+
+/// Makes the `end();` of a `finally` wait for the work.
+fn delay<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>]) -> Option<Patch> {
+    let mut mentions = function.walk().filter(|&node| is_end(node));
+    let call = mentions.next()?.call().filter(|_| mentions.next().is_none())?;
+    let guarded =
+        call.within(Kind::ExpressionStatement)?.parent().filter(|it| it.slot() == Slot::Finalizer)?.parent()?;
+    if guarded.parent() != function.block() || cautions(function, works) == [Caution::Repeated] {
+        return None;
+    }
+    let mut patch = Patch::default();
+    let kept = Kept::keep(&mut patch, scene, Place { function, limit: guarded.start() }, works)?;
+    patch.wrap(call, &format!("Promise.allSettled({}).finally(() => ", kept.iterable()), ")");
+    kept.declare(&mut patch, *function.block()?.statements().first()?);
     Some(patch)
 }
 

@@ -21,7 +21,7 @@ impl Patch {
             return self.declare(expression.scope(), &["attempts", "contenders"]);
         }
         let subject = subject(expression).unwrap_or_else(|| otherwise.into());
-        match expression.is_iteration() {
+        match expression.is_mapping() || expression.called() == "forEach" {
             true => self.declare(expression.scope(), &[&format!("{subject}Promises")]),
             false => self.declare(expression.scope(), &[&subject, &format!("{subject}Promise")]),
         }

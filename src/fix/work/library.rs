@@ -3,6 +3,7 @@
 use super::follow::Flow;
 use super::{Hold, Work};
 use crate::fix::scene::Site;
+use crate::fix::tree::Kind;
 use crate::report::Finding;
 
 /// By the start of the package's name, the methods to try.
@@ -29,7 +30,18 @@ pub fn flush_call(finding: &Finding) -> Option<String> {
 }
 
 pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
+    if let Some(request) = sent_request(site) {
+        return request.onward();
+    }
     let Some(client) = site.handle.receiver().filter(|client| client.is_inert()) else { return Vec::new() };
     let flush = |method| Flow::of(site.handle).held(Hold::Obtainable(format!("{}.{method}()", client.text())));
     methods(site.finding).iter().map(flush).collect()
+}
+
+/// An AWS SDK v2 request's `send()`, as `promise()`.
+fn sent_request<'t>(site: &Site<'t>) -> Option<Flow<'t>> {
+    let send = site.handle.last_link();
+    let mut flow = Some(Flow::of(send)).filter(|_| send.called() == "send" && send.arguments().is_empty())?;
+    flow.conversion.rename_method(send, "promise");
+    Some(flow).filter(|_| send.receiver().is_some_and(|request| request.value().is(Kind::Call)))
 }

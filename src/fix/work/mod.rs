@@ -69,6 +69,29 @@ impl<'t> Work<'t> {
         self.expression.statement()
     }
 
+    /// Whether this work may go on to start `other`, which may be itself.
+    pub fn may_start(&self, other: &Self) -> bool {
+        let mut reached = match self.hold {
+            Hold::Rest(first, _) => std::iter::once(first).chain(first.following()).collect(),
+            _ => vec![self.expression],
+        };
+        let mut is_out_of_sight = false;
+        let mut next = 0;
+        while let Some(&code) = reached.get(next) {
+            for node in code.walk().filter(|node| matches!(node.kind(), Kind::Identifier | Kind::Member)) {
+                let is_named = |it: &Node| it.is(Kind::Property) && it.name() == node.name() && node.is(Kind::Member);
+                let methods = code.tree.root().walk().filter(is_named).filter_map(|it| it.child(Slot::Value));
+                let new: Vec<_> = methods.chain([node]).filter_map(Node::definition).collect();
+                new.into_iter().for_each(|it| reached.extend(Some(it).filter(|it| !reached.contains(it))));
+                is_out_of_sight |= node.name() == "emit" || node.module().is_some_and(|it| it.starts_with('.'));
+            }
+            next += 1;
+        }
+        let skipped = usize::from(self.is_same(other)) * reached.iter().take_while(|it| !it.is(Kind::Function)).count();
+        reached[skipped..].iter().any(|code| code.holds(other.expression))
+            || (is_out_of_sight && !self.is_same(other) && other.expression.function() != self.expression.function())
+    }
+
     /// Whether the code awaits the expression already, to no effect.
     pub fn is_awaited(&self) -> bool {
         self.expression.wrapped().within(Kind::Await).is_some() && !matches!(self.hold, Hold::Rest(..))
