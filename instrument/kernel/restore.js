@@ -5,8 +5,26 @@ const { defineProperty, deleteProperty, getOwnPropertyDescriptor, ownKeys } = Re
 
 const INTRINSICS = [Object, Function, Array, String, Number, Boolean, BigInt, Symbol, Promise, Map, Set, Error, Buffer];
 
-/** @type {Map<object, Map<PropertyKey, PropertyDescriptor>>} */
+/** Node loads a module when one of these globals is first looked at, which would slow every start. */
+const LAZY_NAMES =
+  'FormData|Headers|Request|Response|MessageEvent|CloseEvent|File|Blob|Crypto\\w*|SubtleCrypto|Navigator|Performance\\w*|' +
+  '\\w*Stream\\w*|\\w+QueuingStrategy|Message(?:Channel|Port)|BroadcastChannel';
+const LAZY_GLOBAL = new RegExp(`^(?:${LAZY_NAMES})$`);
+const ASSIGNED_GLOBAL = new RegExp(`(?:global|globalThis|self|window)\\.(${LAZY_NAMES}) *[?|]*=[^=]`, 'g');
+
+/** @type {Map<object, Map<PropertyKey, PropertyDescriptor | undefined>>} a lazy global has no descriptor yet */
 const saved = new Map();
+
+/**
+ * Remembers the lazy globals that a module may replace, before it runs.
+ * @param {string} code
+ */
+function saveAssignedGlobals(code) {
+  const descriptors = saved.get(globalThis);
+  for (const [, name] of code.matchAll(ASSIGNED_GLOBAL)) {
+    if (descriptors?.has(name)) descriptors.set(name, descriptors.get(name) ?? getOwnPropertyDescriptor(globalThis, name));
+  }
+}
 
 /** @param {unknown} target */
 function saveOwn(target) {
@@ -14,7 +32,10 @@ function saveOwn(target) {
   const object = /** @type {object} */ (target);
   if (saved.has(object)) return;
   const descriptors = new Map();
-  for (const key of ownKeys(object)) descriptors.set(key, getOwnPropertyDescriptor(object, key));
+  for (const key of ownKeys(object)) {
+    const isLazy = object === globalThis && LAZY_GLOBAL.test(String(key));
+    descriptors.set(key, isLazy ? undefined : getOwnPropertyDescriptor(object, key));
+  }
   saved.set(object, descriptors);
 }
 
@@ -26,7 +47,8 @@ function save(exports) {
   if (saved.has(exports)) return;
   saveOwn(exports);
   saveOwn(exports.prototype);
-  for (const [key, { value }] of saved.get(exports) ?? []) {
+  for (const [key, descriptor] of saved.get(exports) ?? []) {
+    const value = descriptor?.value;
     if (typeof value === 'function' && /^[A-Z]/.test(String(key))) saveOwn(value.prototype);
   }
 }
@@ -44,7 +66,7 @@ function saveGlobals() {
 
 /**
  * @param {object} target
- * @param {Map<PropertyKey, PropertyDescriptor>} descriptors
+ * @param {Map<PropertyKey, PropertyDescriptor | undefined>} descriptors
  */
 function restoreOwn(target, descriptors) {
   let restored = true;
@@ -53,6 +75,7 @@ function restoreOwn(target, descriptors) {
     if (!descriptors.has(key) && !deleteProperty(target, key) && typeof key === 'string') restored = false;
   }
   for (const [key, was] of descriptors) {
+    if (was === undefined) continue;
     const is = getOwnPropertyDescriptor(target, key);
     const same = is !== undefined && Object.is(is.value, was.value) && is.get === was.get && is.writable === was.writable;
     if (!same && !defineProperty(target, key, was)) restored = false;
@@ -73,4 +96,4 @@ function restore() {
   return restored;
 }
 
-module.exports = { restore, save, saveGlobals };
+module.exports = { restore, save, saveAssignedGlobals, saveGlobals };

@@ -17,6 +17,8 @@ export interface Target {
   nodeMajor: number | null;
   triggers: Trigger[];
   bindings: any;
+  /** Code that is written inside the manifest that `file` names. */
+  inlineSource: string | null;
 }
 
 export interface CannedReply {

@@ -13,7 +13,7 @@ const shapes = require('../shapes');
 const standIns = require('../stand-ins');
 const { namespaceOf } = require('./namespace');
 const { isPackageFile, resolve } = require('./resolve');
-const { readText, unitOf } = require('./units');
+const { isInline, readText, unitOf } = require('./units');
 
 /** @typedef {NodeJS.Module & { isModule?: boolean, locals?: Record<string, () => unknown> }} Loaded */
 
@@ -104,6 +104,8 @@ function evaluate(loaded) {
         url: pathToFileURL(filename).href,
         filename,
         dirname,
+        // Vite supplies this when it builds.
+        env: { MODE: 'production', PROD: true, DEV: false, SSR: true, __proto__: process.env },
         resolve: (/** @type {string} */ specifier) => pathToFileURL(require.resolve(specifier)).href,
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
@@ -129,7 +131,7 @@ function evaluate(loaded) {
  */
 function loadFile(file, parent) {
   if (cache[file]) return cache[file];
-  const isCode = !file.endsWith('.node') && !ASSET.test(file);
+  const isCode = isInline(file) || (!file.endsWith('.node') && !ASSET.test(file));
   const isModule = isCode && unitOf(file, isPackageFile(file)).isModule;
   const loaded = Object.assign(createModule(file, parent), { isModule });
   if (isCode) evaluate(loaded);
@@ -232,6 +234,9 @@ async function importLater(specifier, parent, unit) {
  * @returns {Promise<Loaded>}
  */
 async function loadEntry(file) {
+  // On a platform the main module is its own runtime, whose `require` is guarded like any other.
+  const main = path.join(run.settings.target.root, 'runtime');
+  process.mainModule = Object.assign(new Module(main), { filename: main, paths: internals._nodeModulePaths(path.dirname(main)) });
   await settleAwaits(file);
   return loadFile(file);
 }

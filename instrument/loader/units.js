@@ -1,10 +1,11 @@
 'use strict';
 // A file as a function that can be run again and again. Compiling is done once for the process; state is not kept.
 
-const { existsSync, readFileSync } = require('node:fs');
+const { readFileSync } = require('node:fs');
 const path = require('node:path');
 const { compileFunction } = require('node:vm');
 const channel = require('../kernel/channel');
+const { saveAssignedGlobals } = require('../kernel/restore');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
 
@@ -37,7 +38,10 @@ const readText = (file) => readFileSync(file, 'utf8').replace(/^\ufeff/, '');
  * @param {string} code
  * @param {string} filename
  */
-const compile = (code, filename) => compileFunction(code.replace(/^#!/, '//'), PARAMETERS, { filename });
+function compile(code, filename) {
+  saveAssignedGlobals(code);
+  return compileFunction(code.replace(/^#!/, '//'), PARAMETERS, { filename });
+}
 
 /** @param {Function} evaluate */
 const plain = (evaluate) => ({ evaluate, isModule: false, nodeInterop: true, awaits: false, imports: [], base: 0, siteCount: 0 });
@@ -65,6 +69,9 @@ function fromPackage(file) {
   }
 }
 
+/** @param {string} file a manifest stands for the code that is written inside it */
+const isInline = (file) => file === run.settings.target.file && run.settings.target.inlineSource !== null;
+
 /** @param {string} file */
 function fromJson(file) {
   const text = readText(file);
@@ -85,10 +92,10 @@ function fromJson(file) {
 function unitOf(file, isPackage) {
   let unit = units.get(file);
   if (unit) return unit;
-  if (path.extname(file) === '.json' && existsSync(file)) unit = fromJson(file);
+  if (path.extname(file) === '.json' && !isInline(file)) unit = fromJson(file);
   else unit = isPackage ? fromPackage(file) : rewritten(file);
   units.set(file, unit);
   return unit;
 }
 
-module.exports = { readText, unitOf };
+module.exports = { isInline, readText, unitOf };

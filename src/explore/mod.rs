@@ -159,7 +159,7 @@ impl Explorer {
 
     fn offer_choices(&mut self, parent: &Rc<Scenario>, run: &Run, is_novel: bool) {
         for choice in run.played.choices.iter().filter(|choice| !parent.choices.contains_key(&choice.key)) {
-            let is_route = choice.key.ends_with("route");
+            let is_route = choice.key.ends_with("route") || choice.key == "entry point";
             for (option, name) in choice.options.iter().enumerate().skip(1) {
                 let tier = match self.tried_choices.insert((choice.key.clone(), option)) {
                     true if is_route => Tier::Event,

@@ -116,9 +116,10 @@ impl<'a> Reachable<'a> {
             let registers_by_name = matches!(self.handler.platform, Platform::Azure | Platform::Google);
             let follows = match (scope.kind, scope.names.first()) {
                 (ScopeKind::Function, _) => Some(false),
-                (_, Some(Name::Registered(name))) => {
-                    (!registers_by_name || *name == self.handler.export).then_some(false)
+                (_, Some(Name::Registered(name))) if registers_by_name => {
+                    (*name == self.handler.export).then_some(false)
                 }
+                (_, Some(Name::Registered(_))) if scope.names.len() == 1 => Some(false),
                 (ScopeKind::Named, Some(Name::Member(_) | Name::Export(_))) if escapes => Some(true),
                 _ => self.mentioned.get(&(module, child)).copied(),
             };

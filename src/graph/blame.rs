@@ -14,6 +14,8 @@ pub struct Blame {
     pub left_by_combinator: bool,
     /// Whether the user's code has a promise for the work, not just a callback.
     pub is_promise: bool,
+    /// Whether it is awaited, but by a function that has already answered.
+    pub after_reply: bool,
     pub depth: u32,
     /// When the operation's outcome got here.
     pub reached: TickId,
@@ -49,7 +51,7 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn at_frame(&self, frame: FrameId, reached: TickId) -> Blame {
         let Frame { site, depth, .. } = *self.graph.frame(frame);
-        Blame { site, frame, left_by_combinator: false, is_promise: true, depth, reached }
+        Blame { site, frame, left_by_combinator: false, is_promise: true, after_reply: false, depth, reached }
     }
 
     /// The outermost of the handles that wait for the task.
@@ -73,6 +75,7 @@ impl Finder<'_> {
         let calls = || holders().filter(|handle| self.code.call(handle.site).is_some());
         // A promise that stays inside a package is no handle of the user's.
         let is_promise = |site| holders().any(|handle| handle.site == site && handle.is_promise);
+        let after_reply = holders().any(|handle| self.code.call(handle.site).is_none());
         let chosen = holders()
             .find(|handle| handle.left_by_combinator)
             .or_else(|| holders().find(|handle| self.code.is(handle.site, flag::DISCARDED)))
@@ -80,7 +83,7 @@ impl Finder<'_> {
             .or_else(|| holders().next_back())
             .or(handles.first());
         chosen
-            .map(|chosen| Blame { is_promise: is_promise(chosen.site), ..*chosen })
+            .map(|chosen| Blame { is_promise: is_promise(chosen.site), after_reply, ..*chosen })
             .or_else(|| self.callback_owner(frame))
     }
 

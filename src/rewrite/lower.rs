@@ -4,7 +4,7 @@ use super::build;
 use crate::syntax::{self, Parsed};
 use std::path::Path;
 use swc_common::comments::NoopComments;
-use swc_common::{DUMMY_SP, SourceMap, sync::Lrc};
+use swc_common::{DUMMY_SP, SourceMap, SyntaxContext, sync::Lrc};
 use swc_ecma_ast::*;
 use swc_ecma_transforms_base::helpers::{HELPERS, Helpers, inject_helpers};
 use swc_ecma_transforms_base::{fixer::fixer, hygiene};
@@ -27,9 +27,41 @@ struct Extensions {
     decorators: bool,
     jsx: bool,
     using: bool,
+    /// Names that are declared for the type checker alone, such as the global `end`.
+    ambient: Vec<Id>,
+}
+
+/// Makes ambient names the globals that they are when the code runs.
+struct Globalize(Vec<Id>, SyntaxContext);
+
+impl VisitMut for Globalize {
+    fn visit_mut_ident(&mut self, name: &mut Ident) {
+        if self.0.contains(&name.to_id()) {
+            name.ctxt = self.1;
+        }
+    }
+}
+
+/// Dependency injection reads a constructor's types from the metadata.
+fn emits_decorator_metadata(path: &Path) -> bool {
+    let settings = path
+        .ancestors()
+        .skip(1)
+        .find_map(|dir| crate::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
+    settings.is_some_and(|settings| settings["compilerOptions"]["emitDecoratorMetadata"] == true)
 }
 
 impl Visit for Extensions {
+    fn visit_decl(&mut self, declaration: &Decl) {
+        match declaration {
+            Decl::Fn(function) if function.declare => self.ambient.push(function.ident.to_id()),
+            Decl::Var(variables) if variables.declare => {
+                self.ambient.extend(variables.decls.iter().filter_map(|it| Some(it.name.as_ident()?.to_id())));
+            }
+            _ => declaration.visit_children_with(self),
+        }
+    }
+
     fn visit_decorator(&mut self, _: &Decorator) {
         self.decorators = true;
     }
@@ -53,7 +85,11 @@ pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level }: &mu
     let mut found = Extensions::default();
     program.visit_with(&mut found);
     if found.decorators {
-        program.mutate(decorators(decorators::Config { legacy: true, ..Default::default() }));
+        program.mutate(decorators(decorators::Config {
+            legacy: true,
+            emit_metadata: emits_decorator_metadata(path),
+            ..Default::default()
+        }));
     }
     if found.using {
         program.mutate(explicit_resource_management());
@@ -61,6 +97,9 @@ pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level }: &mu
     if syntax::is_typescript(path) {
         let config = typescript::Config { no_empty_export: true, ..Default::default() };
         program.mutate(typescript::typescript(config, *unresolved, *top_level));
+    }
+    if !found.ambient.is_empty() {
+        program.visit_mut_with(&mut Globalize(found.ambient, SyntaxContext::empty().apply_mark(*unresolved)));
     }
     if found.jsx {
         let options = react::Options { runtime: Some(react::Runtime::Automatic), ..Default::default() };

@@ -142,7 +142,7 @@ impl Outliner {
             (Expr::Ident(name), _) if name.sym == "end" => self.mention(Name::GlobalEnd, name.span, false),
             (_, Some(member)) => {
                 let name = member_name(member);
-                let on_global = member.obj.as_ident().filter(|object| object.ctxt == self.unresolved);
+                let on_global = member.obj.unwrap_parens().as_ident().filter(|object| object.ctxt == self.unresolved);
                 if !is_exports(&member.obj) {
                     self.visit_value(&member.obj, name.is_none());
                 }
@@ -229,14 +229,19 @@ impl Visit for Outliner {
         let Some(callee) = call.callee.as_expr() else { return call.args.visit_with(self) };
         let first = call.args.first().and_then(|arg| shape::string(&arg.expr));
         let on_process = as_member(callee).is_some_and(|member| member.obj.is_ident_ref_to("process"));
-        match first {
+        if on_process && first.is_some() {
             // No platform sends a function the signals that such a listener waits for.
-            Some(_) if on_process => self.scope(ScopeKind::Named, call.span, Vec::new(), |o| call.args.visit_with(o)),
-            Some(name) if self.current == 0 && call.args.len() > 1 => {
-                self.named(call.span, vec![Name::Registered(name)], |o| o.visit_call(callee, &call.args));
-            }
-            _ => self.visit_call(callee, &call.args),
+            return self.scope(ScopeKind::Named, call.span, Vec::new(), |o| call.args.visit_with(o));
         }
+        // What `app.get('/x', route)` registers belongs to whichever handler uses `app`.
+        let owner = as_member(callee)
+            .and_then(|member| shape::root(&member.obj).as_ident())
+            .filter(|name| name.ctxt != self.unresolved);
+        let registered = first.filter(|name| call.args.len() > 1 && !name.starts_with('/')).map(Name::Registered);
+        let is_chained = shape::name(callee).is_some_and(|name| matches!(&*name, "then" | "catch" | "finally"));
+        let names =
+            registered.into_iter().chain(owner.map(local)).filter(|_| self.current == 0 && !is_chained).collect();
+        self.named(call.span, names, |o| o.visit_call(callee, &call.args));
     }
 
     fn visit_opt_call(&mut self, call: &OptCall) {

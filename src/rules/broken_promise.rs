@@ -31,10 +31,10 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
             "wait for the package to finish, with its flush or close method, before responding",
         );
     };
-    let Some(call) = code.call(blame.site) else {
+    let Some(call) = code.call(blame.site).filter(|_| !blame.after_reply) else {
         return (
-            "this await comes after the response, so termination does not wait for it",
-            "do the work before responding, or hand it to the platform's keep-alive API",
+            "it is awaited only after the response has been sent, which terminates the function",
+            "respond after the work, return after an early response, or hand the work to the platform's keep-alive API",
         );
     };
     match () {

@@ -7,8 +7,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const MARKER: &[u8] = b"\0\x01pgraph\x02";
 const KEPT_STDERR_BYTES: usize = 4096;
@@ -30,7 +29,8 @@ pub struct Node {
     stdin: ChildStdin,
     frames: Receiver<Frame>,
     stderr: Arc<Mutex<Vec<u8>>>,
-    stderr_reader: Option<JoinHandle<()>>,
+    /// Disconnects when stderr has been read to its end.
+    stderr_open: Receiver<()>,
 }
 
 fn read_exactly(input: &mut impl Read, size: u32) -> Option<Vec<u8>> {
@@ -77,7 +77,9 @@ impl Node {
         std::thread::Builder::new().spawn(move || read_frames(BufReader::new(stdout), &sender, &mut log))?;
         let stderr = Arc::new(Mutex::new(Vec::new()));
         let kept = stderr.clone();
-        let stderr_reader = std::thread::Builder::new().spawn(move || {
+        let (reading, stderr_open) = channel();
+        std::thread::Builder::new().spawn(move || {
+            let _reading: Sender<()> = reading;
             let mut chunk = [0; 1024];
             while let Ok(size @ 1..) = errors.read(&mut chunk) {
                 log(&chunk[..size]);
@@ -86,7 +88,7 @@ impl Node {
                 kept.extend(&chunk[..size.min(room)]);
             }
         })?;
-        Ok(Self { process, stdin, frames, stderr, stderr_reader: Some(stderr_reader) })
+        Ok(Self { process, stdin, frames, stderr, stderr_open })
     }
 
     /// A process that has gone shows at the next `receive`.
@@ -107,7 +109,8 @@ impl Node {
 
     fn cause_of_exit(&mut self) -> String {
         let status = self.process.stop().map_or("for an unknown reason".into(), |status| status.to_string());
-        drop(self.stderr_reader.take().map(JoinHandle::join));
+        // Behind a wrapper script, Node may outlive the process that was started and keep the pipe open.
+        let _ = self.stderr_open.recv_timeout(Duration::from_secs(1));
         let stderr = String::from_utf8_lossy(&lock(&self.stderr)).into_owned();
         let telling = stderr.lines().find(|line| line.contains("Error") || line.contains("ERROR"));
         match telling.or(stderr.lines().find(|line| !line.trim().is_empty())) {

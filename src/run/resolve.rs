@@ -1,6 +1,7 @@
 //! From a specifier to a file, by Node's rules and then by those of the bundlers that functions are built with.
 
-use crate::{input, paths};
+use crate::input::json::read_with_comments;
+use crate::paths;
 use oxc_resolver::{ResolveOptions, Resolver, TsconfigDiscovery};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -47,10 +48,6 @@ fn options(form: &str, tsconfig: Option<TsconfigDiscovery>) -> ResolveOptions {
     }
 }
 
-pub fn read_json(path: &Path) -> Option<serde_json::Value> {
-    jsonc_parser::parse_to_serde_value(&input::read_text(path).ok()?, &Default::default()).ok()?
-}
-
 impl Resolvers {
     pub fn new() -> Self {
         let first = Resolver::new(options("require", None));
@@ -86,7 +83,7 @@ impl Resolvers {
         let names = ["tsconfig.json", "tsconfig.paths.json", "tsconfig.base.json", "jsconfig.json"];
         let files = from.ancestors().skip(1).flat_map(|dir| names.map(|name| dir.join(name)));
         files.filter(|file| file.is_file()).find_map(|file| {
-            let settings = read_json(&file)?.get_mut("compilerOptions")?.take();
+            let settings = read_with_comments(&file).ok()?.get_mut("compilerOptions")?.take();
             let base = file.with_file_name(settings["baseUrl"].as_str().unwrap_or("."));
             let mapped = settings["paths"].as_object().into_iter().flatten().flat_map(|(pattern, targets)| {
                 let star = match pattern.split_once('*') {
@@ -119,7 +116,7 @@ impl Resolvers {
 }
 
 fn local_packages(dir: &Path) -> BTreeMap<String, PathBuf> {
-    let Some(manifest) = read_json(&dir.join("package.json")) else { return BTreeMap::new() };
+    let Some(manifest) = read_with_comments(&dir.join("package.json")).ok() else { return BTreeMap::new() };
     let linked = manifest["dependencies"].as_object().into_iter().flatten().filter_map(|(name, version)| {
         let path = ["file:", "link:"].iter().find_map(|scheme| version.as_str()?.strip_prefix(scheme))?;
         Some((name.clone(), dunce::canonicalize(dir.join(path)).ok()?))
@@ -131,7 +128,8 @@ fn local_packages(dir: &Path) -> BTreeMap<String, PathBuf> {
         walk.max_depth(Some(MAX_WORKSPACE_DEPTH)).sort_by_file_name(Ord::cmp);
         walk.filter_entry(|entry| entry.file_name() != "node_modules");
         for entry in walk.build().flatten().filter(|entry| entry.file_name() == "package.json" && entry.depth() > 1) {
-            let name = read_json(entry.path()).and_then(|member| Some(member["name"].as_str()?.to_owned()));
+            let name =
+                read_with_comments(entry.path()).ok().and_then(|member| Some(member["name"].as_str()?.to_owned()));
             packages.extend(name.zip(entry.path().parent().map(PathBuf::from)));
         }
     }

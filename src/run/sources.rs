@@ -1,6 +1,6 @@
 //! The rewritten files, shared by all handlers.
 
-use super::resolve::{Lookup, Resolvers, read_json};
+use super::resolve::{Lookup, Resolvers};
 use crate::rewrite::{Author, Module, rewrite};
 use crate::scratch::lock;
 use crate::{input, paths, syntax};
@@ -38,7 +38,9 @@ pub fn follows_node_interop(path: &Path) -> bool {
     let manifest = || path.ancestors().skip(1).map(|dir| dir.join("package.json")).find(|file| file.is_file());
     match syntax::extension(path) {
         "mjs" => true,
-        "js" => manifest().and_then(|file| read_json(&file)).is_some_and(|manifest| manifest["type"] == "module"),
+        "js" => manifest()
+            .and_then(|file| input::json::read_with_comments(&file).ok())
+            .is_some_and(|manifest| manifest["type"] == "module"),
         _ => false,
     }
 }

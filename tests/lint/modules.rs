@@ -78,6 +78,16 @@ fn the_rewrite_keeps_names_receivers_and_order() {
 }
 
 #[test]
+fn an_end_that_is_only_declared_is_the_global() {
+    for (declaration, call) in [("declare function end(): void;", "end()"), ("", "(globalThis as any).end()")] {
+        let code = format!(
+            "{declaration}\nexport const handler = async () => {{ {SAVE}.catch(() => {{}}).finally(() => {call}); }};"
+        );
+        assert_eq!(Project::new(&[("handler.ts", &code)]).lint(&[])["handlers"][0]["status"], "clean");
+    }
+}
+
+#[test]
 fn a_handler_runs_in_its_own_folder() {
     let project = Project::new(&[
         ("api/handler.js", "exports.handler = async () => require('fs').readFileSync('schema.txt', 'utf8');"),
