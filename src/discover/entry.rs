@@ -99,7 +99,9 @@ pub fn compiled_into(output: &Path) -> Option<Vec<PathBuf>> {
 /// The module that a platform loads from the package in `dir`.
 pub fn package_main(dir: &Path) -> PathBuf {
     let package = input::json::read(&dir.join("package.json")).unwrap_or_default();
-    let names = package["main"].as_str().into_iter().chain(["index.js", "function.js", "src/index.js"]);
+    // The Serverless Framework's templates point `main` at their manifest.
+    let main = package["main"].as_str().filter(|main| !main.starts_with("serverless."));
+    let names = main.into_iter().chain(["index.js", "function.js", "src/index.js"]);
     let modules: Vec<_> = names.map(|name| join(dir, name.trim_start_matches('/'))).collect();
     modules.iter().find_map(|module| source_of(module)).unwrap_or_else(|| modules[0].clone())
 }

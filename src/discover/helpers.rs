@@ -22,11 +22,11 @@ pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], mod
     keep_one_per_origin(&mut candidates);
 
     let files = declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)).map(|it| &it.file);
-    let mut uses = Uses { modules, visited: FxHashSet::default(), path: Vec::new(), picked: FxHashMap::default() };
+    let mut uses = Uses::default();
     if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Evidence::Certain) {
-        files.for_each(|file| uses.visit(file));
+        files.for_each(|file| uses.visit(file, modules));
     }
-    candidates.retain(|candidate| candidate.evidence == Evidence::Certain || !uses.has(&candidate.handler));
+    candidates.retain(|candidate| candidate.evidence == Evidence::Certain || !uses.has(candidate));
     candidates.into_iter().map(|candidate| candidate.handler).collect()
 }
 
@@ -43,36 +43,49 @@ fn keep_one_per_origin(candidates: &mut Vec<Candidate>) {
 }
 
 /// What handlers' modules, and those that they load, take from other modules.
-struct Uses<'a> {
-    modules: &'a Modules,
+#[derive(Default)]
+struct Uses {
     visited: FxHashSet<PathBuf>,
     /// The modules being visited. An import of one of these is a cycle, which makes no helper of it.
     path: Vec<PathBuf>,
     /// `*` stands for any export.
     picked: FxHashMap<PathBuf, FxHashSet<String>>,
+    /// The folders from which a module is loaded by a computed name, each with the files that do so.
+    searched: FxHashMap<PathBuf, Vec<PathBuf>>,
 }
 
-impl Uses<'_> {
-    fn visit(&mut self, file: &Path) {
+impl Uses {
+    fn visit(&mut self, file: &Path, modules: &Modules) {
         if !walk::is_code(file) || !self.visited.insert(file.into()) {
             return;
         }
-        let Ok(module) = self.modules.outline(file) else { return };
+        let Ok(module) = modules.outline(file) else { return };
+        for prefix in &module.import_prefixes {
+            let folder = entry::join(walk::folder(file), prefix.rsplit_once('/').map_or(".", |(folder, _)| folder));
+            self.searched.entry(folder).or_default().push(file.into());
+        }
         self.path.push(file.into());
         let mut imports: Vec<_> = module.imports.iter().collect();
         imports.sort_by_key(|(specifier, _)| *specifier);
         for (specifier, names) in imports {
-            let Some(target) = self.modules.resolve(specifier, file).filter(|it| !self.path.contains(it)) else {
+            let Some(target) = modules.resolve(specifier, file).filter(|it| !self.path.contains(it)) else {
                 continue;
             };
             let any = names.is_empty().then(|| "*".to_owned());
             self.picked.entry(target.clone()).or_default().extend(names.iter().cloned().chain(any));
-            self.visit(&target);
+            self.visit(&target, modules);
         }
         self.path.pop();
     }
 
-    fn has(&self, handler: &Handler) -> bool {
-        self.picked.get(&handler.file).is_some_and(|names| names.contains(&handler.export) || names.contains("*"))
+    fn has(&self, Candidate { handler, evidence, .. }: &Candidate) -> bool {
+        let is_picked = |names: &FxHashSet<String>| names.contains(&handler.export) || names.contains("*");
+        // A module that searches its own folder may have handlers beside it, which their name tells.
+        let may_load = |folder: &Path, loader: &PathBuf| {
+            *loader != handler.file && (*evidence == Evidence::Signature || !loader.starts_with(folder))
+        };
+        let is_searched =
+            |folder: &Path| self.searched.get(folder).into_iter().flatten().any(|it| may_load(folder, it));
+        self.picked.get(&handler.file).is_some_and(is_picked) || handler.file.ancestors().any(is_searched)
     }
 }

@@ -14,10 +14,8 @@ mod target;
 pub mod walk;
 
 use crate::handler::{Handler, Platform, Trigger};
-
 use anyhow::Result;
 use code::Modules;
-
 use target::Target;
 
 #[derive(Debug, Default)]
@@ -33,7 +31,6 @@ pub struct Query {
 pub fn discover(query: &Query) -> Result<Vec<Handler>> {
     let given = query.paths.iter().map(String::as_str).chain(query.paths.is_empty().then_some("."));
     let targets = given.map(Target::parse).collect::<Result<Vec<_>>>()?;
-
     let mut handlers = search(&targets);
     for handler in &mut handlers {
         handler.platform = query.platform.unwrap_or(handler.platform);
@@ -51,7 +48,6 @@ fn search(targets: &[Target]) -> Vec<Handler> {
     let mut files: Vec<_> = walked.collect();
 
     let mut nearby = walk::around(targets.iter().map(|target| target.path.as_path()));
-
     nearby.extend(files.iter().filter(|(file, _)| file.aside_in.is_none()).map(|(file, _)| file.path.clone()));
     let declared = declared::by_manifests(&nearby, &modules);
 

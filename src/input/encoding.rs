@@ -1,6 +1,7 @@
 //! Bytes to text and back, with no byte lost.
 
 use anyhow::{Context, Result, bail};
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 const MARK: char = '\u{feff}';
@@ -77,12 +78,14 @@ fn legacy(bytes: &[u8]) -> Result<(String, Form)> {
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         for &byte in chunk.invalid() {
-            if !characters.contains_key(&byte) {
-                let western = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&[byte]).0.chars().next();
-                let free = western.into_iter().chain('\u{f0000}'..=char::MAX).find(|&next| taken.insert(next));
-                characters.insert(byte, free.context("it is not text")?);
-            }
-            text.push(characters[&byte]);
+            text.push(match characters.entry(byte) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(slot) => {
+                    let western = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&[byte]).0.chars().next();
+                    let free = western.into_iter().chain('\u{f0000}'..=char::MAX).find(|&next| taken.insert(next));
+                    *slot.insert(free.context("it is not text")?)
+                }
+            });
         }
     }
     Ok((text, Form::Legacy(characters.into_iter().map(|(byte, character)| (character, byte)).collect())))

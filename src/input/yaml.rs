@@ -115,6 +115,9 @@ impl Builder {
                 let value = if event == Event::MappingEnd { mapping(values) } else { values.collect() };
                 self.add(Node { value: tagged(tag.as_ref(), value), bytes, height }, anchor)
             }
+            Event::Scalar(text, ScalarStyle::Plain, ..) if is_pasted_key(&text) => {
+                Err("a no-break space follows the colon, where YAML needs a plain one")
+            }
             Event::Scalar(text, style, anchor, tag) => {
                 let value = if style == ScalarStyle::Plain && tag.is_none() { plain(&text) } else { json!(text) };
                 let bytes = size_of::<Value>() + text.len();
@@ -150,6 +153,11 @@ impl Builder {
     fn check_depth(&self, below: usize) -> Result<(), &'static str> {
         if self.open.len() + below > MAX_DEPTH { Err("it is nested more than 2,000 deep") } else { Ok(()) }
     }
+}
+
+/// Whether `text` is a key and its value, copied from a web page with the wrong kind of space between them.
+fn is_pasted_key(text: &str) -> bool {
+    text.split_once(":\u{a0}").is_some_and(|(key, _)| key.chars().all(|character| character.is_ascii_alphanumeric()))
 }
 
 fn mapping(mut items: impl Iterator<Item = Value>) -> Value {

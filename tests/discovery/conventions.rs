@@ -109,11 +109,13 @@ export * from './tick';
         ("functions/src/index.ts", index),
         (
             "functions/src/orders.ts",
-            "import { onDocumentCreated } from 'firebase-functions/v2/firestore'; export const made = onDocumentCreated('o/{id}', () => {});",
+            "import { onDocumentCreated } from 'firebase-functions/v2/firestore';
+             export const made = onDocumentCreated('o/{id}', () => {});",
         ),
         (
             "functions/src/tick.ts",
-            "import { onSchedule } from 'firebase-functions/v2/scheduler'; export const tick = onSchedule('daily', () => {});",
+            "import { onSchedule } from 'firebase-functions/v2/scheduler';
+             export const tick = onSchedule('daily', () => {});",
         ),
     ];
     assert_eq!(

@@ -39,9 +39,12 @@ fn a_cdk_function_has_its_settings_and_triggers() {
 #[test]
 fn cdk_is_followed_through_loops_helpers_and_subclasses() {
     let stack = stack(
-        "const make = (name) => new lambda.Function(this, name, { code: lambda.Code.fromAsset('fns'), handler: `${name}.run` });
+        "const make = (name) =>
+           new lambda.Function(this, name, { code: lambda.Code.fromAsset('fns'), handler: `${name}.run` });
          for (const name of ['a', 'b']) make(name);
-         new lambda.Function(this, 'P', { runtime: lambda.Runtime.PYTHON_3_12, code: lambda.Code.fromAsset('py'), handler: 'p.run' });
+         new lambda.Function(this, 'P', {
+           runtime: lambda.Runtime.PYTHON_3_12, code: lambda.Code.fromAsset('py'), handler: 'p.run',
+         });
          new (require('./own').Own)(this, 'C', { entry: 'fns/c.js' });
          new NodejsFunction(this, 'beside');",
     );

@@ -29,10 +29,7 @@ fn refusal(project: &Project, args: &[&str]) -> String {
 #[test]
 fn sources_manifests_and_events_read_the_same_however_they_are_saved() {
     let files = [
-        (
-            "a.js",
-            format!("{POST}// déjà vu\nexports.run = async (input) => {{\n  post(process.env.TO + input.name);\n}};\n"),
-        ),
+        ("a.js", format!("{POST}// déjà vu\nexports.run = async (it) => {{\n  post(process.env.TO + it.name);\n}};")),
         (
             "serverless.yml",
             "# déjà vu\nfunctions:\n  a:\n    handler: a.run\n    environment:\n      TO: /to/\n".into(),
@@ -82,7 +79,7 @@ fn a_bundle_too_large_to_outline_is_still_found() {
 }
 
 #[test]
-fn manifests_that_would_exhaust_memory_are_refused() {
+fn manifests_that_cannot_be_read_are_refused_with_the_cause() {
     let levels = |line: fn(usize) -> String| (1..40).map(line).collect::<String>();
     let aliases = levels(|at| format!("a{at}: &a{at} [*a{0}, *a{0}, *a{0}]\n", at - 1));
     let variables = levels(|at| format!("a{at}: ${{self:a{0}}}${{self:a{0}}}${{self:a{0}}}\n", at - 1));
@@ -92,6 +89,7 @@ fn manifests_that_would_exhaust_memory_are_refused() {
         ("- ".repeat(100_000), "nested more than 2,000 deep"),
         ("[".repeat(100_000), "nested too deep"),
         ("a: &a [*a]".into(), "inside its own anchor"),
+        ("service:\u{a0}shop\nfunctions: {}".into(), "no-break space"),
         ("#".repeat((32 << 20) + 1), "larger than 32 MiB"),
     ];
     for (manifest, cause) in manifests {

@@ -55,7 +55,12 @@ fn functions_come_from_other_files_but_secrets_do_not() {
         ("serverless.yml", "functions:\n  - ${file(./api/functions.yml)}\n"),
         (
             "api/functions.yml",
-            "a:\n  handler: api/a.run\n  environment:\n    KEY: ${file(secrets.json):key}\n    SIZE: ${file(c.js):size}\n    GONE: ${file(gone.yml):x}\n",
+            "a:
+               handler: api/a.run
+               environment:
+                 KEY: ${file(secrets.json):key}
+                 SIZE: ${file(c.js):size}
+                 GONE: ${file(gone.yml):x}",
         ),
         ("secrets.json", r#"{ "key": "hunter2" }"#),
         ("c.js", "module.exports.size = () => 3;"),
@@ -70,11 +75,14 @@ fn serverless_ts_is_read_through_its_imports() {
         ("tsconfig.json", r#"{ "compilerOptions": { "baseUrl": ".", "paths": { "@f/*": ["src/*"] } } }"#),
         (
             "serverless.ts",
-            "import hello from '@f/hello';\nconst config = { service: 's', provider: { name: 'aws' }, functions: { hello } };\nmodule.exports = config;",
+            "import hello from '@f/hello';
+             const config = { service: 's', provider: { name: 'aws' }, functions: { hello } };
+             module.exports = config;",
         ),
         (
             "src/hello/index.ts",
-            "import { handlerPath } from '../path';\nexport default { handler: `${handlerPath(__dirname)}/handler.main`, events: [{ sns: 't' }] };",
+            "import { handlerPath } from '../path';
+             export default { handler: `${handlerPath(__dirname)}/handler.main`, events: [{ sns: 't' }] };",
         ),
         ("src/path.ts", "export const handlerPath = (dir: string) => `${dir.split(process.cwd())[1].substring(1)}`;"),
         ("src/hello/handler.ts", "export const main = async () => 1;"),

@@ -60,7 +60,8 @@ proptest! {
 
     #[test]
     fn json_of_any_depth_reads_as_it_was_written(value in any_json(), depth in 0..200usize) {
-        let nested = (0..depth).fold(value, |inner, level| if level % 2 == 0 { json!([1, inner]) } else { json!({ "k": inner }) });
+        let wrap = |inner, level| if level % 2 == 0 { json!([1, inner]) } else { json!({ "k": inner }) };
+        let nested = (0..depth).fold(value, wrap);
         prop_assert_eq!(json::parse(Path::new("a.json"), &format!("{nested:#}")).unwrap(), nested);
     }
 
@@ -81,7 +82,10 @@ proptest! {
 
     #[test]
     fn broken_yaml_gets_an_error_that_names_the_file(
-        text in soup(&["a", "é", ": ", "- ", "\n", "\r", "  ", "&x ", "*x", "<<: ", "!T ", "[", "]", "{", "}", "\"", "? ", "|", "---", "#", "\t"]),
+        text in soup(&[
+            "a", "é", ": ", "- ", "\n", "\r", "  ", "&x ", "*x", "<<: ", "!T ",
+            "[", "]", "{", "}", "\"", "? ", "|", "---", "#", "\t",
+        ]),
     ) {
         if let Err(error) = yaml::parse(Path::new("a.yml"), &text) {
             prop_assert!(error.to_string().starts_with("a.yml:"));
@@ -94,14 +98,19 @@ proptest! {
 
     #[test]
     fn no_variable_hides_a_handler(
-        text in soup(&["${", "}", "self:", "custom", "provider", ".", "file(", ")", ":", ",", "'", "\"", "é", "0", " ", "param:"]),
+        text in soup(&[
+            "${", "}", "self:", "custom", "provider", ".", "file(", ")", ":", ",", "'", "\"", "é", "0", " ", "param:",
+        ]),
     ) {
-        let manifest = json!({ "custom": [text], "provider": { "environment": { "A": text } }, "functions": { "a": { "handler": "a.run" } } });
+        let functions = json!({ "a": { "handler": "a.run" } });
+        let manifest = json!({ "custom": [text], "provider": { "stage": text }, "functions": functions });
         prop_assert_eq!(exports(&[("serverless.json", &manifest.to_string()), ("a.js", super::RUN)]), ["run"]);
     }
 
     #[test]
-    fn no_inline_code_hides_a_handler(code in soup(&["${", "}", "!", "é", "\n", "\r", "\"", "\\", "A", " ", "\u{a0}", "Type"])) {
+    fn no_inline_code_hides_a_handler(
+        code in soup(&["${", "}", "!", "é", "\n", "\r", "\"", "\\", "A", " ", "\u{a0}", "Type"]),
+    ) {
         let function = json!({ "Handler": "index.run", "Code": { "ZipFile": { "Fn::Sub": code } } });
         let template = json!({ "Resources": { "A": { "Type": "AWS::Lambda::Function", "Properties": function } } });
         prop_assert_eq!(exports(&[("template.json", &format!("{template:#}"))]), ["run"]);
@@ -110,8 +119,9 @@ proptest! {
     #[test]
     fn no_statements_hide_a_handler(
         code in soup(&[
-            "var a = b;", "var b = a(a);", "var b = { ...a, b };", "a.b = () => a;", "function f(a) { return f(a)(b); }",
-            "exports.x = f(f);", "var { a = b, ...b } = require('./a');", "var a = class extends a { b = new a(); };",
+            "var a = b;", "var b = a(a);", "var b = { ...a, b };", "a.b = () => a;",
+            "function f(a) { return f(a)(b); }", "exports.x = f(f);",
+            "var { a = b, ...b } = require('./a');", "var a = class extends a { b = new a(); };",
             "for (const a of [b, f]) a();", "exports.y = new a(b).b;", "exports.z = [...a, `${a}${b}`].map(f);",
         ]),
     ) {

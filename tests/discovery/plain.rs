@@ -11,7 +11,8 @@ fn every_way_to_export_a_handler() {
         "const run = () => {}; export { run as handler };",
         "export const handler = wrap(other);",
         "exports.handler = void 0; const handler = () => {}; exports.handler = handler;",
-        "var o={};((t,e)=>{for(var r in e)Object.defineProperty(t,r,{get:e[r]})})(o,{handler:()=>h});module.exports=c(o);var h=()=>1;",
+        "var o={};((t,e)=>{for(var r in e)Object.defineProperty(t,r,{get:e[r]})})(o,{handler:()=>h});\
+         module.exports=c(o);var h=()=>1;",
         "#!/usr/bin/env node\nexports.handler = () => {};",
     ];
     for module in modules {
@@ -54,11 +55,14 @@ fn what_another_handler_uses_is_its_helper() {
     let files = [
         (
             "index.js",
-            "const { go } = require('./router'); exports.handler = (event) => exports.inner(go(event)); exports.inner = (event, context) => {};",
+            "const { go } = require('./router');
+             exports.handler = (event) => exports.inner(go(event));
+             exports.inner = (event, context) => {};",
         ),
         (
             "router.js",
-            "require('./index'); const routes = { a: require('./routes/a') }; exports.go = (event, context) => routes[event.to].handler();",
+            "require('./index'); const routes = { a: require('./routes/a') };
+             exports.go = (event, context) => routes[event.to].handler();",
         ),
         ("routes/a.js", HANDLER),
         ("other.js", "const { shared } = require('./sibling'); exports.handler = () => shared;"),
@@ -66,6 +70,16 @@ fn what_another_handler_uses_is_its_helper() {
         ("local.js", "require('./other').handler();"),
     ];
     assert_eq!(found(&files), ["index.js#handler: lambda", "other.js#handler: lambda", "sibling.js#handler: lambda"]);
+}
+
+#[test]
+fn a_module_that_is_loaded_by_a_computed_name_is_a_helper() {
+    let loads = ["require(`./steps/${name}.js`)", "import('./steps/' + name)", "require(join(STEPS, name))"];
+    for load in loads {
+        let index = format!("const STEPS = join(__dirname, 'steps'); exports.handler = (name) => {load}.handler();");
+        let files = [("index.js", &*index), ("steps/a.js", HANDLER), ("other.js", HANDLER)];
+        assert_eq!(found(&files), ["index.js#handler: lambda", "other.js#handler: lambda"], "{load}");
+    }
 }
 
 #[test]

@@ -118,6 +118,8 @@ pub struct Outline {
     pub types: FxHashMap<String, Range<usize>>,
     /// The modules that it loads, each with the exports that it picks. None picked means that any may be used.
     pub imports: FxHashMap<Arc<str>, FxHashSet<String>>,
+    /// How the names start that it computes to load modules by, relative to its folder.
+    pub import_prefixes: Vec<String>,
     /// The top-level names and exports that it calls or passes to a call, outside their own bodies.
     pub used_within: FxHashSet<String>,
 }

@@ -24,8 +24,9 @@ const INFRASTRUCTURE: [&str; 6] =
 /// A file that has none of this is not worth parsing, unless its place makes it a route or an entry.
 static PROMISING: LazyLock<Regex> = LazyLock::new(|| {
     let words = [
-        r"andler\b|\bmain\b|statusCode|\.Records|[,(] ?_?(context|ctx)\b|aws-lambda|middy|serverless-|streamifyResponse",
-        "firebase-functions|functions-framework|@azure/functions|addEventListener|cloudflare|export default \\{",
+        r"andler\b|\bmain\b|statusCode|\.Records|[,(] ?_?(context|ctx)\b|async[ \w]*\( ?event\b",
+        "aws-lambda|middy|serverless-|streamifyResponse|firebase-functions|functions-framework|@azure/functions",
+        r"addEventListener|cloudflare|export default \{",
     ];
     Regex::new(&format!("(?-u){}", words.join("|"))).expect("the pattern is valid")
 });
@@ -91,7 +92,7 @@ pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candid
     }
     let text = input::read_text(path).unwrap_or_else(|_| input::read_ends(path));
     let is_entry = plain::is_entry(path, given);
-    if !(route.is_some() || is_entry || PROMISING.is_match(&text)) {
+    if !(route.is_some() || is_entry || walk::stem(path) == "handler" || PROMISING.is_match(&text)) {
         return Vec::new();
     }
     let mut found = match modules.outline(path) {

@@ -77,7 +77,7 @@ pub fn platform(name: &str, value: &Value) -> Platform {
         Signature::Node => Platform::Google,
         Signature::Azure => Platform::Azure,
         Signature::Lambda => Platform::Lambda,
-        _ if name == "main" && !is_wrapped => Platform::OpenWhisk,
+        _ if name == "main" && (!is_wrapped || signature::parameters(value) == ["params"]) => Platform::OpenWhisk,
         _ => Platform::Lambda,
     }
 }
@@ -95,43 +95,67 @@ fn is_own(subject: &Subject, name: &str, value: &Value) -> bool {
 }
 
 fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option<(Platform, Evidence)> {
-    let (module, signature) = (&subject.module, Signature::of(value));
-    let closure = value.inner_function();
-    let first = closure.and_then(|closure| closure.function.parameters.first()).map(|first| first.name.as_str());
     if HANDLER_NAMES.contains(&name) {
-        let is_command = matches!(first, Some("argv" | "yargs")) || subject.export("builder").is_some();
-        let is_script = name == "main"
-            && (signature != Signature::Lambda && closure.is_none_or(|main| main.function.parameters.len() > 2)
-                || module.used_within.contains("main") && !matches!(first, Some("params" | "event")));
-        let is_component = matches!(syntax::extension(subject.path()), "jsx" | "tsx") && signature == Signature::Other;
-        return (!is_command && !is_script && !is_component).then(|| (platform(name, value), Evidence::Name));
+        (!is_namesake(subject, name, value, is_entry)).then(|| (platform(name, value), Evidence::Name))
+    } else if subject.module.used_within.contains(name) {
+        None
+    } else {
+        let outside_lambda = if is_entry { entry_platform(subject, name, value) } else { None };
+        let platform =
+            outside_lambda.or_else(|| is_for_lambda(subject, name, value, is_entry).then_some(Platform::Lambda));
+        Some((platform?, Evidence::Signature))
     }
-    let is_evident = match signature {
-        _ if module.used_within.contains(name) => false,
-        Signature::Node if is_entry => {
-            let is_middleware = closure.is_some_and(|closure| closure.function.parameters.len() > 2);
-            return (!is_middleware && name != "default").then_some((Platform::Google, Evidence::Signature));
-        }
-        Signature::Background | Signature::Lambda | Signature::Event if is_entry && is_for_google(subject) => {
-            return Some((Platform::Google, Evidence::Signature));
-        }
-        Signature::Azure if name == "default" && walk::stem(subject.path()) == "index" => {
-            return Some((Platform::Azure, Evidence::Signature));
-        }
-        Signature::Lambda => true,
-        Signature::Event if closure.is_some_and(signature::acts_as_lambda) => true,
-        _ if signature::is_typed_as_lambda(module, name) => closure.is_some(),
-        _ if HANDLER_NAMES.iter().any(|name| subject.export(name).is_some()) => false,
-        Signature::Event => {
-            (is_entry || is_among_handlers(subject.path())) && closure.is_some_and(signature::does_server_work)
-        }
-        _ => {
-            first.is_none()
-                && walk::stem(subject.path()) == "handler"
-                && closure.is_some_and(signature::does_server_work)
-        }
+}
+
+/// Commands of yargs are called `handler` too, and the bodies of scripts `main`.
+fn is_namesake(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> bool {
+    let parameters = signature::parameters(value);
+    match (Signature::of(value), name) {
+        (Signature::Lambda, _) => false,
+        (Signature::Other, _) if matches!(syntax::extension(subject.path()), "jsx" | "tsx") => true,
+        _ if parameters.first().is_some_and(|first| first == "argv") || subject.export("builder").is_some() => true,
+        (_, "main") if value.inner_function().is_none() => !is_entry && !is_among_handlers(subject.path()),
+        (_, "main") if subject.module.used_within.contains(name) => !takes_params(value),
+        (_, "main") => parameters.len() > 2,
+        _ => false,
+    }
+}
+
+fn takes_params(value: &Value) -> bool {
+    matches!(&signature::parameters(value)[..], [only] if only == "params" || only == "event")
+}
+
+/// The platforms that call whatever a package's entry exports.
+fn entry_platform(subject: &Subject, name: &str, value: &Value) -> Option<Platform> {
+    let parameters = signature::parameters(value);
+    let is_google = match Signature::of(value) {
+        Signature::Azure => return (name == "default").then_some(Platform::Azure),
+        // A third parameter makes it middleware.
+        Signature::Node => parameters.len() == 2 && name != "default",
+        Signature::Background if matches!(&*parameters[0], "cloudevent" | "pubsubevent" | "pubsubmessage") => true,
+        Signature::Background if parameters.len() == 2 && matches!(&*parameters[0], "message" | "file") => true,
+        Signature::Background | Signature::Lambda | Signature::Event => is_for_google(subject),
+        Signature::Web | Signature::Other => false,
     };
-    is_evident.then_some((Platform::Lambda, Evidence::Signature))
+    is_google.then_some(Platform::Google)
+}
+
+fn is_for_lambda(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> bool {
+    let (signature, file) = (Signature::of(value), subject.path());
+    let Some(closure) = value.inner_function() else { return signature == Signature::Lambda };
+    match signature {
+        Signature::Lambda => true,
+        _ if signature::is_typed_as_lambda(&subject.module, name) => true,
+        // The weaker signs do not count beside an export that is plainly the handler.
+        _ if HANDLER_NAMES.iter().any(|name| subject.export(name).is_some()) => false,
+        Signature::Event if signature::acts_as_lambda(closure) => true,
+        Signature::Event => (is_entry || is_among_handlers(file)) && signature::does_server_work(closure),
+        _ => {
+            closure.function.parameters.is_empty()
+                && walk::stem(file) == "handler"
+                && signature::does_server_work(closure)
+        }
+    }
 }
 
 /// Whether the file or its folder is named for holding handlers.
@@ -149,8 +173,7 @@ fn is_for_google(subject: &Subject) -> bool {
 
 /// The kind of a Google background function, by what it calls its event.
 fn background_kind(value: &Value) -> TriggerKind {
-    let first = value.inner_function().and_then(|closure| closure.function.parameters.first());
-    match first.map(|first| first.name.to_lowercase()) {
+    match signature::parameters(value).first() {
         Some(name) if name.contains("message") || name.contains("pubsub") => TriggerKind::Pubsub,
         Some(name) if name == "file" || name == "object" => TriggerKind::Storage,
         _ => TriggerKind::Other,

@@ -1,6 +1,6 @@
 //! Platforms on which a file's place makes it a function: Next.js, Vercel, Netlify and Cloudflare Pages.
 
-use super::signature::Signature;
+use super::signature::{self, Signature};
 use super::{Candidate, Evidence, Subject};
 use crate::discover::code::Value;
 use crate::discover::manifests::wrangler_config_in;
@@ -141,12 +141,12 @@ impl Route {
         };
         let is_router = default.as_foreign().is_some_and(|made| made.steps().any(|step| step.name == "Router"));
         let is_server = default.as_foreign().is_some_and(|made| SERVERS.contains(&made.package())) && !is_router;
-        let takes_next = default.inner_function().is_some_and(|closure| closure.function.parameters.len() > 2);
-        let takes_nothing = default.inner_function().is_none_or(|closure| closure.function.parameters.is_empty());
+        let parameters = signature::parameters(default).len();
+
         match Signature::of(default) {
             _ if is_server => is_on_vercel || walk::stem(subject.path()) == "index",
-            Signature::Node | Signature::Web => !takes_next,
-            _ => default.is_data() || (is_on_vercel && takes_nothing && !is_router),
+            Signature::Node | Signature::Web => parameters <= 2,
+            _ => default.is_data() || (is_on_vercel && parameters == 0 && !is_router),
         }
     }
 

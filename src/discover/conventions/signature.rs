@@ -4,7 +4,7 @@ use crate::discover::code::{Closure, Foreign, Outline, Value};
 use crate::handler::{Trigger, TriggerKind as Kind};
 
 /// Packages and globals whose result is a Lambda handler.
-const LAMBDA_WRAPPERS: [&str; 12] = [
+const LAMBDA_WRAPPERS: [&str; 13] = [
     "@middy/core",
     "middy",
     "serverless-http",
@@ -17,6 +17,7 @@ const LAMBDA_WRAPPERS: [&str; 12] = [
     "@as-integrations/aws-lambda",
     "@trpc/server/adapters/aws-lambda",
     "@sentry/aws-serverless",
+    "sst/node/api",
 ];
 
 /// The names of @types/aws-lambda by how they start, longest first where one starts another.
@@ -72,14 +73,12 @@ impl Signature {
             return Self::Lambda;
         }
         let Some(closure) = value.inner_function() else { return Self::Other };
-        let parameters = &closure.function.parameters;
-        let name = |index: usize| parameters.get(index).map(|it| it.name.trim_start_matches('_').to_lowercase());
-        match (name(0).as_deref(), name(1).as_deref()) {
+        let parameters = parameters(value);
+        let name = |index: usize| parameters.get(index).map(String::as_str);
+        match (name(0), name(1)) {
             (Some("req" | "request" | ""), Some("res" | "response" | "resp")) => Self::Node,
             (Some("event" | "evt" | "ev" | "e"), Some("context" | "ctx")) => Self::Lambda,
-            (Some(_), Some("context" | "ctx" | "")) if matches!(name(2).as_deref(), Some("callback" | "cb")) => {
-                Self::Lambda
-            }
+            (Some(_), Some("context" | "ctx" | "")) if matches!(name(2), Some("callback" | "cb")) => Self::Lambda,
             (Some("event" | "evt"), None | Some("")) => Self::Event,
             (Some("req" | "request"), _) => Self::Web,
             (Some("context"), Some("req" | "request")) => Self::Azure,
@@ -91,6 +90,12 @@ impl Signature {
             _ => Self::Other,
         }
     }
+}
+
+/// The names of the parameters of the user's function in `value`, in lower case and without a leading `_`.
+pub fn parameters(value: &Value) -> Vec<String> {
+    let parameters = value.inner_function().into_iter().flat_map(|closure| &closure.function.parameters);
+    parameters.map(|parameter| parameter.name.trim_start_matches('_').to_lowercase()).collect()
 }
 
 /// Whether a function of one event also answers as Lambda's do, or walks the records of its event.

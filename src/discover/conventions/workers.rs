@@ -1,6 +1,6 @@
 //! Cloudflare Workers.
 
-use super::{Candidate, Evidence, Subject};
+use super::{Candidate, Evidence, Subject, signature};
 use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 
@@ -14,13 +14,13 @@ pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
     let module = subject.module.clone();
     let is_listed = module.exports.named.iter().any(|(name, _)| name == "default");
     let default = subject.export("default").filter(|_| is_listed).cloned().unwrap_or_default();
-    let takes_request = |method: &Value| {
-        let Some(closure) = method.inner_function() else { return false };
-        let names: Vec<_> = closure.function.parameters.iter().map(|it| it.name.trim_start_matches('_')).collect();
-        names.contains(&"env") || (is_entry && matches!(names[..], [] | ["request" | "req", ..]))
+    let is_method = |method: &Value| {
+        let names = signature::parameters(method);
+        let takes_request = names.first().is_none_or(|first| first == "request" || first == "req");
+        names.iter().any(|name| name == "env") || (is_entry && takes_request && method.inner_function().is_some())
     };
     let is_worker = match &default {
-        Value::Object(_) => METHODS.iter().any(|(name, _)| takes_request(default.field(name))),
+        Value::Object(_) => METHODS.iter().any(|(name, _)| is_method(default.field(name))),
         Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),
         _ => is_entry && listens(subject),
     };

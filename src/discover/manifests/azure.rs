@@ -16,7 +16,8 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         Err(_) if sources.is_empty() => return Ok(Vec::new()),
         config => config?,
     };
-    let is_trigger = |binding: &&Value| binding["type"].as_str().is_some_and(|kind| kind.ends_with("Trigger"));
+    let is_trigger =
+        |binding: &&Value| binding["type"].as_str().is_some_and(|kind| kind.to_lowercase().ends_with("trigger"));
     let Some(binding) = items(&config["bindings"]).iter().find(is_trigger) else { return Ok(Vec::new()) };
     let module = match (config["scriptFile"].as_str(), &sources[..]) {
         (Some(script), _) => entry::join(dir, script),
@@ -44,11 +45,11 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
 
 /// The kind of a binding's type, such as `queueTrigger`, or of a v4 method, such as `storageQueue`.
 pub fn trigger_kind(name: &str) -> Kind {
-    match name.trim_end_matches("Trigger") {
+    match name.to_lowercase().trim_end_matches("trigger") {
         "http" => Kind::Http,
         "timer" => Kind::Schedule,
-        "queue" | "storageQueue" | "serviceBus" | "serviceBusQueue" | "serviceBusTopic" => Kind::Queue,
-        "blob" | "storageBlob" => Kind::Storage,
+        "queue" | "storagequeue" | "servicebus" | "servicebusqueue" | "servicebustopic" => Kind::Queue,
+        "blob" | "storageblob" => Kind::Storage,
         _ => Kind::Other,
     }
 }

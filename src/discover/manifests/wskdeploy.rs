@@ -9,7 +9,7 @@ use anyhow::Result;
 use serde_json::Value;
 
 pub fn is_manifest(text: &str) -> bool {
-    let has_key = |key| text.lines().any(|line| line.trim_start().starts_with(key));
+    let has_key = |key| text.split(['\n', '\r']).any(|line| line.trim_start().starts_with(key));
     text.contains("actions:")
         && (has_key("packages:") || has_key("package:"))
         && (has_key("function:") || has_key("code:"))

@@ -13,6 +13,8 @@ use swc_ecma_visit::VisitWith;
 const INTEROP: [&str; 5] =
     ["__importDefault", "__importStar", "__toESM", "_interopRequireDefault", "_interopRequireWildcard"];
 
+const MAX_PATH_DEPTH: usize = 6;
+
 impl Lowering {
     pub(super) fn term(&mut self, expression: &Expr) -> Term {
         match expression {
@@ -203,7 +205,35 @@ impl Lowering {
 
     fn load(&mut self, arguments: &[ast::ExprOrSpread]) -> Term {
         let specifier = arguments.first().map(|argument| self.argument(argument)).unwrap_or_default();
-        specifier.as_text().map_or(Term::Unknown, |specifier| self.import(specifier))
+        if let Some(specifier) = specifier.as_text() {
+            return self.import(specifier);
+        }
+        let (prefix, _) = self.known_start(&specifier, 0);
+        self.outline.import_prefixes.push(prefix);
+        Term::Unknown
+    }
+
+    /// As much of a path as is written out, and whether that is all of it.
+    fn known_start(&self, path: &Term, depth: usize) -> (String, bool) {
+        let (parts, separator) = match path {
+            Term::Concat(parts) if depth < MAX_PATH_DEPTH => (&parts[..], ""),
+            // `path.join` and its kin.
+            Term::Call(call) if depth < MAX_PATH_DEPTH => (&call.arguments[..], "/"),
+            Term::Variable(variable) if depth < MAX_PATH_DEPTH => {
+                return self.known_start(&self.outline.variables[*variable].value, depth + 1);
+            }
+            Term::Global(name) if &**name == "__dirname" => return (".".into(), true),
+            _ => return (path.as_text().unwrap_or("").into(), path.as_text().is_some()),
+        };
+        let mut known = Vec::new();
+        for part in parts.iter().take(MAX_PATH_DEPTH) {
+            let (text, is_whole) = self.known_start(part, depth + 1);
+            known.push(text);
+            if !is_whole {
+                return (known.join(separator), false);
+            }
+        }
+        (known.join(separator), true)
     }
 
     fn call(&mut self, callee: &Expr, arguments: &[ast::ExprOrSpread], span: Span) -> Term {

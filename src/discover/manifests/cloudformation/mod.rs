@@ -19,7 +19,7 @@ const PLAIN: &str = "AWS::Lambda::Function";
 
 pub fn is_manifest(text: &str) -> bool {
     (text.contains(SAM) || text.contains(PLAIN))
-        && (text.contains("\"Resources\"") || text.lines().any(|line| line.starts_with("Resources")))
+        && (text.contains("\"Resources\"") || text.split(['\n', '\r']).any(|line| line.starts_with("Resources")))
         && (text.contains("nodejs") || !text.contains("Runtime"))
 }
 

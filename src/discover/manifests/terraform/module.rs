@@ -22,7 +22,7 @@ pub fn parse(path: &Path) -> Result<Body> {
     if syntax::nesting::too_deep(&text).is_some() {
         bail!("{} is nested more than 2,000 deep", paths::display(path));
     }
-    hcl::parse(&text.replace("\r\n", "\n")).map_err(|error| match error {
+    hcl::parse(&text.replace("\r\n", "\n").replace('\r', "\n")).map_err(|error| match error {
         hcl::Error::Parse(error) => {
             anyhow!("{}:{}: not valid HCL: {}", paths::display(path), error.location().line(), error.message())
         }

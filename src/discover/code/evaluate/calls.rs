@@ -1,0 +1,126 @@
+//! Calls: of the user's functions and classes, which are entered, and into packages, which are recorded.
+
+use super::{Evaluator, MAX_STEPS};
+use crate::discover::code::builtins;
+use crate::discover::code::outline::{Call, Class, Function, Outline, Term};
+use crate::discover::code::value::{Closure, Foreign, ForeignCall, ScopeId, Value};
+use std::rc::Rc;
+use std::sync::Arc;
+
+impl Evaluator<'_> {
+    /// The calls into packages that loading `module` makes. `with_functions` adds those in functions that it does
+    /// not call itself.
+    pub fn foreign_calls(&mut self, module: &Arc<Outline>, with_functions: bool) -> Vec<Rc<Foreign>> {
+        self.collected = Some(Vec::new());
+        let top = self.top(module);
+        module.body.calls.iter().for_each(|call| drop(self.call_term(call, top)));
+        // A function comes after those inside it, and a class's constructor should come before its methods.
+        let mut functions: Vec<_> = module.functions.iter().filter(|_| with_functions).collect();
+        functions.sort_by_key(|function| function.id);
+        for function in functions {
+            if self.latest_scope(module, function.id).is_none() {
+                self.enter(function, top, &[]);
+            }
+        }
+        self.collected.take().unwrap_or_default()
+    }
+
+    /// Calls one of the user's functions or classes.
+    pub fn apply(&mut self, callee: &Value, arguments: &[Value]) -> Value {
+        match callee {
+            Value::Function(closure) => {
+                let wrapped = arguments.iter().find(|given| given.inner_function().is_some());
+                match self.enter(&closure.function, closure.scope, arguments) {
+                    Some((_, Value::Function(made))) if wrapped.is_some() => {
+                        Value::Function(Closure { wraps: wrapped.cloned().map(Rc::new), ..made })
+                    }
+                    Some((_, Value::Unknown)) | None => wrapped.cloned().unwrap_or_default(),
+                    Some((_, result)) => result,
+                }
+            }
+            Value::Class(class, scope) => self.construct(class, *scope, arguments),
+            _ => Value::Unknown,
+        }
+    }
+
+    pub(super) fn call_term(&mut self, call: &Arc<Call>, from: ScopeId) -> Value {
+        let scope = self.scope_of(call.owner, from);
+        if let Some(known) = self.scopes[scope].results.get(&Arc::as_ptr(call)) {
+            return known.clone();
+        }
+        let value = self.nested(|this| this.call(call, scope));
+        self.scopes[scope].results.insert(Arc::as_ptr(call), value.clone());
+        value
+    }
+
+    fn call(&mut self, call: &Call, scope: ScopeId) -> Value {
+        let arguments = self.list(&call.arguments, scope);
+        let callee = match &call.callee {
+            Term::Member(member) if let Some(name) = member.1.as_text() => {
+                let receiver = self.evaluate(&member.0, scope);
+                if let Some(value) = builtins::method(self, &receiver, name, &arguments) {
+                    return value;
+                }
+                self.member(&receiver, name)
+            }
+            callee => self.evaluate(callee, scope),
+        };
+        let (callee, file) = (self.unwrap_module(callee), self.scopes[scope].module.path.clone());
+        self.invoke(&callee, ForeignCall { arguments, file, offset: call.range.start })
+    }
+
+    fn invoke(&mut self, callee: &Value, call: ForeignCall) -> Value {
+        match callee {
+            Value::Foreign(foreign) => builtins::function(self, foreign, &call).unwrap_or_else(|| {
+                let (from, name) = match foreign.call {
+                    Some(_) => (Some(foreign.clone()), String::new()),
+                    None => (foreign.from.clone(), foreign.name.clone()),
+                };
+                let result = Rc::new(Foreign { from, name, call: Some(call) });
+                self.collected.iter_mut().for_each(|calls| calls.push(result.clone()));
+                Value::Foreign(result)
+            }),
+            Value::Function(_) | Value::Class(..) => {
+                let result = self.apply(callee, &call.arguments);
+                builtins::folder_helper(&result, &call).unwrap_or(result)
+            }
+            _ => {
+                let wrapped = call.arguments.iter().find(|given| given.inner_function().is_some()).cloned();
+                builtins::folder_helper(callee, &call).or(wrapped).unwrap_or_default()
+            }
+        }
+    }
+
+    fn construct(&mut self, class: &Arc<Class>, scope: ScopeId, arguments: &[Value]) -> Value {
+        let (scope, base) = match &class.constructor {
+            Some(constructor) => self.enter(constructor, scope, arguments).unwrap_or((scope, Value::Unknown)),
+            None => {
+                let parent = self.evaluate(&class.extends, scope);
+                let call = ForeignCall {
+                    arguments: arguments.into(),
+                    file: self.scopes[scope].module.path.clone(),
+                    offset: 0,
+                };
+                (scope, self.nested(|this| this.invoke(&parent, call)))
+            }
+        };
+        Value::Instance(class.clone(), scope, Rc::new(base))
+    }
+
+    fn enter(&mut self, function: &Arc<Function>, parent: ScopeId, arguments: &[Value]) -> Option<(ScopeId, Value)> {
+        if self.steps > MAX_STEPS || self.entered.contains(&Arc::as_ptr(function)) {
+            return None;
+        }
+        self.steps += 16;
+        let scope = self.new_scope(self.scopes[parent].module.clone(), function.id, Some(parent));
+        let given = function.parameters.iter().zip(arguments);
+        self.scopes[scope].variables.extend(given.map(|(parameter, value)| (parameter.variable, value.clone())));
+        self.entered.push(Arc::as_ptr(function));
+        if self.collected.is_some() {
+            function.calls.iter().for_each(|call| drop(self.call_term(call, scope)));
+        }
+        let result = self.evaluate(&function.returns, scope);
+        self.entered.pop();
+        Some((scope, result))
+    }
+}

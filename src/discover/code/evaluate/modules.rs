@@ -1,0 +1,104 @@
+//! What modules export and import.
+
+use super::Evaluator;
+use crate::discover::code::builtins;
+use crate::discover::code::outline::{Outline, Term};
+use crate::discover::code::value::{Object, Value};
+use crate::{input, syntax};
+use serde_json::Value as Json;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+impl Evaluator<'_> {
+    /// All that a module exports. A CommonJS module's `module.exports` is its `default` too.
+    pub fn exports(&mut self, module: &Arc<Outline>) -> Object {
+        let (top, exports) = (self.top(module), &module.exports);
+        let mut object = Object { fields: Vec::new(), is_open: exports.is_open };
+        for term in exports.stars.iter().chain(&exports.whole) {
+            let value = self.evaluate(term, top);
+            self.spread(&mut object, &value);
+        }
+        let own = exports.whole.iter().map(|whole| ("default", whole));
+        for (name, term) in own.chain(exports.named.iter().map(|(name, term)| (name.as_str(), term))) {
+            let value = self.evaluate(term, top);
+            object.set(name, value);
+        }
+        object
+    }
+
+    /// One export, by a dotted path. `None` if there is certainly none.
+    pub fn export(&mut self, module: &Arc<Outline>, path: &str) -> Option<Value> {
+        let mut names = path.split('.');
+        let first = self.own_export(module, names.next()?)?;
+        Some(names.fold(first, |value, name| self.member(&value, name)))
+    }
+
+    /// A module that stands for one value, as `require('./handler')` may, as that value.
+    pub fn unwrap_module(&mut self, value: Value) -> Value {
+        match &value {
+            Value::Module(path) if self.outline(path).is_some_and(|module| module.exports.whole.is_some()) => self
+                .nested(|this| {
+                    let whole = this.member(&value, "default");
+                    this.unwrap_module(whole)
+                }),
+            _ => value,
+        }
+    }
+
+    /// The value as JSON, through any modules in it, with null for what is not known.
+    pub fn json(&mut self, value: &Value) -> Json {
+        self.without_modules(value).to_json()
+    }
+
+    fn without_modules(&mut self, value: &Value) -> Value {
+        self.nested(|this| match this.unwrap_module(value.clone()) {
+            Value::List(items) => Value::List(items.iter().map(|item| this.without_modules(item)).collect()),
+            whole @ (Value::Module(_) | Value::Object(_)) => {
+                let mut object = Object::default();
+                this.spread(&mut object, &whole);
+                object.fields.iter_mut().for_each(|(_, field)| *field = this.without_modules(field));
+                object.into()
+            }
+            other => other,
+        })
+    }
+
+    pub(super) fn outline(&self, path: &Path) -> Option<Arc<Outline>> {
+        self.modules.outline(path).ok()
+    }
+
+    pub(super) fn own_export(&mut self, module: &Arc<Outline>, name: &str) -> Option<Value> {
+        let (top, exports) = (self.top(module), &module.exports);
+        if let Some((_, term)) = exports.named.iter().rev().find(|(known, _)| known == name) {
+            return Some(self.evaluate(term, top));
+        }
+        let mut is_open = exports.is_open;
+        for term in exports.whole.iter().chain(&exports.stars) {
+            let value = self.evaluate(term, top);
+            let found = match &value {
+                _ if name == "default" && exports.whole.is_some() => return Some(value),
+                Value::Object(object) if !object.is_open => object.get(name).cloned(),
+                Value::Function(_) if !matches!(term, Term::Variable(_)) => None,
+                _ => Some(self.member(&value, name)),
+            };
+            match found {
+                Some(Value::Unknown) => is_open = true,
+                Some(found) => return Some(found),
+                None => {}
+            }
+        }
+        is_open.then_some(Value::Unknown)
+    }
+
+    pub(super) fn import(&self, specifier: &str, from: &Path) -> Value {
+        match self.modules.resolve(specifier, from) {
+            Some(file) if syntax::extension(&file) == "json" => {
+                input::json::read(&file).map_or(Value::Unknown, Value::from)
+            }
+            Some(file) => Value::Module(Rc::new(file)),
+            None if specifier.starts_with('.') => Value::Unknown,
+            None => builtins::foreign(specifier.trim_start_matches("node:")),
+        }
+    }
+}
