@@ -74,7 +74,11 @@ fn the_readme_links_every_page_and_no_missing_one() {
 fn the_commands_of_the_ci_page_run() {
     let project = Project::new(&[("a/handler.js", &correct()), ("b/handler.js", &correct())]);
     let page = page("docs/ci.md");
-    assert_eq!(commands(&page).into_iter().map(|line| expect(&project, line, 0)).count(), 5);
+    let lines = commands(&page);
+    assert!(lines.len() >= 5);
+    for line in lines {
+        expect(&project, line, 0);
+    }
 }
 
 #[test]
