@@ -208,6 +208,22 @@ fn replies_have_two_items_or_none_and_differ_by_call() {
 }
 
 #[test]
+fn items_pass_the_filters_that_pick_them() {
+    finds(
+        "exports.handler = async (event) => {
+          const { items, Tags } = await (await post('/items')).json();
+          const age = (item) => Date.now() - new Date(item.createdAt).getTime();
+          items.filter((item) => age(item) > 30 * 86400000).forEach(() => post('/old')); // lost
+          items.filter((item) => item.stock < item.least).forEach(() => post('/low')); // lost
+          items.filter((item) => !item.done && !item.hidden).forEach(() => post('/open')); // lost
+          items.filter((item) => item.team === event.team).forEach(() => post('/own')); // lost
+          const [a, b] = [Tags.find(({ Key }) => Key === 'a'), Tags.find(({ Key }) => Key === 'b')];
+          if (a.Value && b.Value) post('/tagged'); // lost
+        };",
+    );
+}
+
+#[test]
 fn paging_and_polling_come_to_an_end() {
     let report = finds(
         "const get = async (path) => (await post(path)).json();

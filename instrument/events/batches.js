@@ -6,7 +6,20 @@ const { objectAt } = require('../shapes/invent');
 const { textAt } = require('../shapes/json');
 const { ACCOUNT, REGION, word } = require('../shapes/names');
 const { optionsOf } = require('../shapes/scalars');
-const { anyObject, arn, base64, batch, id, isoTime, lazy, message, messageAt, oneOf, text } = require('./template');
+const {
+  anyObject,
+  arn,
+  base64,
+  batch,
+  earlierObject,
+  id,
+  isoTime,
+  lazy,
+  message,
+  messageAt,
+  oneOf,
+  text,
+} = require('./template');
 
 /** @typedef {import('../shapes/spot').Spot} Spot */
 /** @typedef {{ detail?: string | null }} Narrowing */
@@ -124,7 +137,7 @@ function tableChange(record) {
       ApproximateCreationDateTime: Math.floor(Date.now() / 1000),
       Keys: image,
       ...(eventName === 'REMOVE' ? {} : { NewImage: image }),
-      ...(eventName === 'INSERT' ? {} : { OldImage: image }),
+      ...(eventName === 'INSERT' ? {} : { OldImage: earlierObject }),
       SequenceNumber: sequenceNumber,
       SizeBytes: 100,
       StreamViewType: 'NEW_AND_OLD_IMAGES',

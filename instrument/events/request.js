@@ -6,7 +6,7 @@ const demands = require('../shapes/demand');
 const { encoded, inventText, textsAt } = require('../shapes/invent');
 const { textAt } = require('../shapes/json');
 const { openAt } = require('../shapes/open');
-const { optionsOf, texts } = require('../shapes/scalars');
+const { optionsOf } = require('../shapes/scalars');
 const { signRequests } = require('../shapes/signatures');
 const { Spot, option } = require('../shapes/spot');
 const { text } = require('./template');
@@ -60,7 +60,7 @@ function chooseRoute(spot, route, demanded) {
   const methods = METHODS.includes(given) ? [given] : rank([...compared, ...METHODS], checks);
   const isFixed = typeof route.path === 'string' && !CATCH_ALL.test(route.path);
   const natural = (route.path ?? '/').replace(CATCH_ALL, 'sample');
-  const found = isFixed ? [] : texts(new Spot('', demanded.path, {}), natural);
+  const found = isFixed ? [] : textsAt(new Spot('path', demanded.path, {}), natural);
   const paths = [...new Set([...found.map((path) => path.replace(/^\/?/, '/')), natural])];
   const routes = paths.flatMap((resource) =>
     methods.map((method) => option({ method, resource }, `${method} ${resource}`)),

@@ -13,6 +13,7 @@ const {
   arn,
   batch,
   closedAt,
+  earlierObject,
   id,
   isoTime,
   lazy,
@@ -105,9 +106,7 @@ function customResource(spot) {
     ResourceType: text('Custom::Sample'),
     ResourceProperties: anyObject(),
     PhysicalResourceId: type === 'Create' ? undefined : text(),
-    // The second variant makes the old properties differ from the new.
-    OldResourceProperties:
-      type === 'Update' ? lazy((old) => objectAt(Object.assign(old, { variant: old.variant + 1 }))) : undefined,
+    OldResourceProperties: type === 'Update' ? earlierObject : undefined,
   };
 }
 

@@ -56,6 +56,9 @@ const anyObject = (known = {}) => lazy((spot) => objectAt(spot, { ...known }));
 /** @param {object} [known] the same, where every field is text */
 const textTable = (known = {}) => lazy((spot) => openAt(spot, { ...known }, inventText));
 
+/** An object as it was before a change, whose values differ from those after it. */
+const earlierObject = lazy((spot) => objectAt(Object.assign(spot, { variant: spot.variant + 8 })));
+
 /** Any value at all. */
 const anything = lazy(invent);
 
@@ -120,6 +123,7 @@ module.exports = {
   base64,
   batch,
   closedAt,
+  earlierObject,
   eventAt,
   id,
   isoTime,

@@ -2,6 +2,8 @@
 // The code's tests of a value, as questions that a candidate can be asked.
 
 const { knowledge } = require('./knowledge');
+const { matching } = require('./patterns');
+const { latest } = require('./spot');
 
 /** @typedef {import('./hints').Literal} Literal */
 /** @typedef {import('./hints').Operand} Operand */
@@ -16,6 +18,13 @@ const { knowledge } = require('./knowledge');
 
 const MAX_INDIRECTION = 4;
 const MAX_CHECKS = 80;
+const JOINED = '<joined>';
+const { parse } = JSON;
+
+/** @param {{ check: string }} test */
+const isEquality = ({ check }) => check === 'equals' || check === 'among' || check === 'key-of';
+/** @param {{ check: string }} test */
+const isOrder = ({ check }) => check === 'above' || check === 'below';
 
 /** @type {(name: string) => string | undefined} */
 let readVariable = () => undefined;
@@ -36,9 +45,9 @@ function resolve(operand, depth = 0) {
     return [{ list: entries.flatMap(([, value]) => value ?? []) }];
   }
   if (operand.named === undefined) return [operand];
-  return knowledge()
-    .constantsNamed(operand.named)
-    .flatMap((constant) => resolve(constant, depth + 1));
+  const constants = knowledge().constantsNamed(operand.named);
+  const literal = constants.length === 0 && depth === 0 ? latest().get(operand.named) : undefined;
+  return literal === undefined ? constants.flatMap((constant) => resolve(constant, depth + 1)) : [{ literal }];
 }
 
 /**
@@ -63,18 +72,44 @@ function patternOf({ pattern, literal }) {
   }
 }
 
+/** @param {Operand} operand text that it matches, if it is a pattern */
+function exampleOf(operand) {
+  const pattern = patternOf(operand);
+  return pattern && matching(pattern, 0);
+}
+
+/**
+ * What a value must be for the text that it is joined into, such as `${method} ${path}`, to be one that is sought.
+ * @param {import('./demand').Demand} demand
+ * @param {string} step `<joined>`, then its position and the texts around the parts, as JSON
+ * @returns {Check[]}
+ */
+function sharesOf(demand, step) {
+  const wholes = directChecksOf(demand.at(step)).filter(isEquality);
+  if (wholes.length === 0) return [];
+  const [position, between] = /** @type {[number, string[]]} */ (parse(step.slice(JOINED.length)));
+  const pattern = new RegExp(`^${between.map((text) => text.replace(/[^\w ]/g, '\\$&')).join('(.+?)')}$`);
+  return wholes.flatMap(({ values, want }) =>
+    values
+      .flatMap((whole) => pattern.exec(String(whole))?.[position + 1] ?? [])
+      .map((share) => ({ check: 'equals', values: [share], want })),
+  );
+}
+
 /**
  * The tests whose operands are known, but for those of mere presence.
  * @param {import('./demand').Demand} demand
  * @returns {Check[]}
  */
-function checksOf(demand) {
+function directChecksOf(demand) {
   /** @type {Map<string, Check>} */
   const checks = new Map();
   for (const { check, operand, want } of demand.tests) {
     const operands = resolve(operand);
     const isMembership = check === 'among' || check === 'key-of';
-    const values = operands.flatMap((known) => (isMembership ? membersOf(known) : (known.literal ?? [])));
+    const values = operands.flatMap((known) =>
+      isMembership ? membersOf(known) : (known.literal ?? exampleOf(known) ?? []),
+    );
     if (check === 'matches') {
       const patterns = operands.flatMap((known) => patternOf(known) ?? []);
       for (const pattern of patterns) checks.set(`${pattern} ${want}`, { check, values, pattern, want });
@@ -83,6 +118,12 @@ function checksOf(demand) {
   }
   return [...checks.values()];
 }
+
+/** @param {import('./demand').Demand} demand */
+const checksOf = (demand) => [
+  ...directChecksOf(demand),
+  ...[...demand.keys].flatMap((key) => (key.startsWith(JOINED) ? sharesOf(demand, key) : [])),
+];
 
 /**
  * @param {Check} check
@@ -127,12 +168,11 @@ function rank(candidates, checks, merit = () => 0) {
  * The values that the code looks for by equality.
  * @param {Check[]} checks
  */
-const sought = (checks) => [
-  ...new Set(checks.flatMap(({ check, values }) => (['equals', 'among', 'key-of'].includes(check) ? values : []))),
-];
+const sought = (checks) => [...new Set(checks.filter(isEquality).flatMap(({ values }) => values))];
 
 module.exports = {
   checksOf,
+  isOrder,
   passes,
   rank,
   sought,

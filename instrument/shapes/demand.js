@@ -89,7 +89,8 @@ class Demand {
  * @param {Demand} namesake
  * @param {Demand} otherwise
  */
-const shapeOf = (namesake, otherwise) => (namesake.keys.size > 0 ? namesake : otherwise);
+const shapeOf = (namesake, otherwise) =>
+  namesake.names.length > 0 || ['<item>', '<json>', '0'].some((key) => namesake.keys.has(key)) ? namesake : otherwise;
 
 /**
  * @param {unknown} key

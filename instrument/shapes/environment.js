@@ -15,6 +15,10 @@ const OWN_DIR = path.dirname(__dirname) + path.sep;
 /** Node and the AWS SDKs change their ways for these. */
 const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:PROFILE|ENDPOINT|CONTAINER|WEB_IDENTITY|SDK_)|_|npm_)/;
 
+const AZURE_STORAGE =
+  'DefaultEndpointsProtocol=https;AccountName=sample;AccountKey=c2FtcGxl;EndpointSuffix=core.windows.net';
+const AZURE_BUS = 'Endpoint=sb://sample.servicebus.windows.net/;SharedAccessKeyName=sample;SharedAccessKey=c2FtcGxl';
+
 /** @type {[RegExp, string][]} */
 const PLACEHOLDERS = [
   [/^node env$/, 'production'],
@@ -28,6 +32,10 @@ const PLACEHOLDERS = [
     'postgres://sample:sample@db.example.com:5432/sample',
   ],
   [/(?:amqp|rabbit\w*) (?:url|uri)$/, 'amqp://queue.example.com'],
+  [/cosmos.* (?:connection|string)$/, 'AccountEndpoint=https://sample.documents.azure.com/;AccountKey=c2FtcGxl'],
+  [/storage.* connection(?: string)?$|web jobs storage$/, AZURE_STORAGE],
+  [/(?:service ?bus|event ?hub).* (?:connection|string|cs)$/, AZURE_BUS],
+  [/brokers?$|bootstrap servers?$/, 'kafka.example.com:9092'],
   [/dsn$/, 'https://sample@example.com/1'],
   [/account sid$/, `AC${'0'.repeat(32)}`],
   [/user pool(?: id)?$/, `${names.REGION}_sample`],

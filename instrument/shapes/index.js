@@ -1,10 +1,11 @@
 'use strict';
 // Values that take the shape of what the user's code reads from them and compares them with.
 
+const { checksOf } = require('./checks');
 const demands = require('./demand');
 const { environment, variable } = require('./environment');
 const { failure } = require('./failures');
-const { invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
+const { encoded, invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
 const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
@@ -94,11 +95,16 @@ function record(path, name) {
 }
 
 /**
- * JSON text that `JSON.parse` turns into an open value.
+ * JSON text that `JSON.parse` turns into an open value; or, for a reply that the code searches as text, such text.
  * @param {string} path
  * @param {object} [known]
  */
-const jsonText = (path, known = {}) => json.textAt(rootSpot(path), known);
+function jsonText(path, known = {}) {
+  const spot = rootSpot(path);
+  const read = spot.demand.at('<text>');
+  const isSearched = !read.keys.has('<json>') && checksOf(read).length > 0 && Object.keys(known).length === 0;
+  return isSearched ? String(encoded(spot.demanding(read))) : json.textAt(spot, known);
+}
 
 module.exports = {
   environment,

@@ -1,7 +1,7 @@
 'use strict';
 // Makes up the value at a spot, and offers the explorer the others that the code can tell from it.
 
-const { checksOf, passes, rank } = require('./checks');
+const { checksOf, passes, rank, sought } = require('./checks');
 const { marshal } = require('./attributes');
 const json = require('./json');
 const { encodingOf, kindOf } = require('./kinds');
@@ -24,6 +24,9 @@ const SIZES = ['empty', 'one item', 'two items', 'three items'];
 /** @param {import('./demand').Demand} demand */
 const presenceTests = (demand) => demand.tests.filter(({ check }) => check === 'truthy');
 
+/** @param {import('./demand').Demand} list */
+const containedIn = (list) => checksOf(list).flatMap(({ check, values }) => (check === 'contains' ? values : []));
+
 /**
  * The sizes that the code tells apart, with the one that best leads to the main path first.
  * @param {import('./demand').Demand} list
@@ -33,6 +36,29 @@ function rankSizes(list, sizes) {
   const length = list.at('<length>');
   const isEmpty = presenceTests(length).map(({ want }) => ({ check: 'above', values: [0], want }));
   return rank(sizes, [...checksOf(length), ...isEmpty]);
+}
+
+/**
+ * For a list of named entries, such as tags or a user's attributes: one with each name that the code looks for.
+ * @param {Spot} spot
+ * @returns {Option[]}
+ */
+function entriesOption(spot) {
+  const item = spot.demand.at('<item>');
+  const key = ['Key', 'Name', 'key', 'name'].find((name) => item.keys.has(name));
+  const wanted = key ? sought(checksOf(item.at(key)).filter(({ want }) => want)) : [];
+  if (!key || wanted.length < 2) return [];
+  return [
+    {
+      label: `one of each ${key}`,
+      make: () =>
+        openAt(
+          spot,
+          wanted.map((name) => ({ [key]: name })),
+          invent,
+        ),
+    },
+  ];
 }
 
 /**
@@ -52,7 +78,7 @@ function listOptions(spot) {
   const mayBeEmpty = told.includes(0) || isWalked || presenceTests(demand.at('0')).length > 0;
   const filled = rankSizes(demand, [2, 1, 3]);
   if (names.isFault(name) || (told[0] === 0 && !isWalked)) return [0, ...(demand.isBlank ? [] : filled)].map(sized);
-  return [...filled, ...(mayBeEmpty ? [0] : [])].map(sized);
+  return [...entriesOption(spot), ...[...filled, ...(mayBeEmpty ? [0] : [])].map(sized)];
 }
 
 /**
@@ -66,6 +92,7 @@ function assembled(spot, natural) {
   const separator = checksOf(spot.demand).find(({ check }) => check === 'split')?.values[0];
   if (typeof separator !== 'string' || separator === '' || spot.depth > MAX_DEPTH) return natural;
   const given = natural.split(separator);
+  const members = containedIn(parts);
   const fewest = Math.max(2, ...[...parts.keys].filter(isIndex).map((index) => Number(index) + 1));
   const sizes = [Math.max(given.length, fewest), 2, 3, 4, 5, 6].filter((size) => size >= fewest && size <= MAX_PARTS);
   const part = (/** @type {unknown} */ _, /** @type {number} */ index) => {
@@ -76,10 +103,9 @@ function assembled(spot, natural) {
       depth: depth + 4,
     });
     const isFormatted = Object.keys(names.FORMATS).some((use) => at.demand.uses.has(use));
-    return encoded(
-      at,
-      isFormatted ? undefined : (given[index] ?? (given.length === 1 && separator === ',' ? natural : undefined)),
-    );
+    const usual = given[index] ?? (given.length === 1 && separator === ',' ? natural : undefined);
+    if (index < members.length) return at.choose(optionsOf([String(members[index]), names.word(index)]));
+    return encoded(at, isFormatted || (usual === '' && index > 0) ? undefined : usual);
   };
   return sizes.length === 0 ? natural : Array.from({ length: rankSizes(parts, sizes)[0] }, part).join(separator);
 }
@@ -127,7 +153,7 @@ function optionsAt(spot, kind = kindOf(spot)) {
   if (kind === 'object') return [{ label: 'present', make: () => objectAt(spot) }];
   if (kind === 'encoded') return [{ label: 'present', make: () => encoded(spot) }];
   if (kind === 'list') {
-    const contained = checksOf(spot.demand).flatMap(({ check, values }) => (check === 'contains' ? values : []));
+    const contained = containedIn(spot.demand);
     if (contained.length === 0) return listOptions(spot);
     return [option([...new Set(contained)]), option([], SIZES[0])];
   }

@@ -1,7 +1,7 @@
 'use strict';
 // Which kind of value the code expects at a spot.
 
-const { checksOf } = require('./checks');
+const { checksOf, isOrder } = require('./checks');
 const { isIndex } = require('./knowledge');
 const names = require('./names');
 
@@ -46,8 +46,7 @@ function evidentKind(spot) {
   if (compared !== undefined)
     return typeof compared === 'string' ? 'text' : typeof compared === 'number' ? 'number' : 'boolean';
   if (demand.isUsedAs('boolean')) return 'boolean';
-  if (demand.isUsedAs('number') || demand.tests.some(({ check }) => check === 'above' || check === 'below'))
-    return 'number';
+  if (demand.isUsedAs('number') || (!demand.isUsedAs('date') && demand.tests.some(isOrder))) return 'number';
   if (demand.isUsedAs('sequence') || demand.keys.has('<length>'))
     return names.isPlural(name) || name === '' ? 'list' : 'text';
   return demand.isUsedAs('date') ? 'text' : undefined;

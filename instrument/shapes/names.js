@@ -38,6 +38,7 @@ const isStructure = naming(
   /\b(?:headers|context|input|arguments|variables|claims|result|new image|old image)$/,
 );
 const isTextual = naming(/\b(?:id|name|key|url|uri|arn|email|token|text|type|path|title|code|status)$/);
+const isTime = naming(/\b(?:timestamp|at|time|date|exp|ttl|expiry|expires|expiration|created|updated|modified|seen)$/);
 const isPlural = naming(/(?:[^sui]s|list|children|array)$/);
 /** A switch for work on a developer's machine, which a deployed function does not have. */
 const isForDevelopment = naming(
@@ -134,6 +135,7 @@ module.exports = {
   isPlural,
   isStructure,
   isTextual,
+  isTime,
   numberFor,
   textFor,
   uuid,

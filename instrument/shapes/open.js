@@ -13,6 +13,8 @@ const { Lazy } = require('./spot');
 /** Names by which libraries and the language ask what an object is. */
 const PROBE = /^(?:then|catch|finally|to(?:JSON|BSON|Postgres)|inspect|length|prototype|pipe|nodeType|_bsontype)$/;
 const INTERNAL = /^(?:__(?!ow_|typename)|\$\$)/;
+const TEXT_METHOD = /^(?:to(?:Lower|Upper)Case|trim|split|replace(?:All)?|(?:starts|ends)With|substring|match)$/;
+const LIST_METHOD = /^(?:map|flatMap|forEach|filter|find|some|every|reduce|sort|slice|includes|indexOf|join)$/;
 /** Copying or printing a value makes its fields down to this depth, which ends a recursive shape. */
 const MAX_LISTED_DEPTH = 9;
 const MAX_LISTED_FIELDS = 60;
@@ -34,6 +36,8 @@ class Opening {
   /** @type {Map<string, () => void>} the choices behind each field that has only been printed so far */
   #unoffered = new Map();
   #isAttached = false;
+  /** @type {unknown[] | undefined} */
+  #items;
 
   /**
    * @param {Spot} spot
@@ -121,17 +125,24 @@ class Opening {
     }
   }
 
+  /**
+   * A method of lists or of text, for an object that the hints should have taken for one of those.
+   * @param {string} key
+   */
+  #borrow(key) {
+    const { demand, variant } = this.spot;
+    if (demand.names.length > 0 && !demand.isUsedAs('text')) return undefined;
+    if (TEXT_METHOD.test(key)) return Reflect.get(String.prototype, key).bind(word(variant));
+    if (!LIST_METHOD.test(key)) return undefined;
+    this.#items ??= ['0', '1'].map((index) => this.invent?.(this.spot.field(index)));
+    return Reflect.get(Array.prototype, key).bind(this.#items);
+  }
+
   /** @type {NonNullable<ProxyHandler<any>['get']>} */
   get(target, key, receiver) {
     this.#make(target, key);
     if (key in target || !this.invent || Array.isArray(target)) return Reflect.get(target, key, receiver);
-    // The hints may have taken text for an object.
-    const method =
-      typeof key === 'string' &&
-      key !== 'length' &&
-      this.spot.demand.isUsedAs('text') &&
-      Reflect.get(String.prototype, key);
-    return method ? method.bind(word(this.spot.variant)) : undefined;
+    return typeof key === 'string' ? this.#borrow(key) : undefined;
   }
 
   /** @type {NonNullable<ProxyHandler<any>['has']>} */

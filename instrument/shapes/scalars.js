@@ -2,7 +2,7 @@
 // The texts and numbers worth trying at a spot.
 
 const run = require('../kernel/run');
-const { checksOf, passes, rank, sought } = require('./checks');
+const { checksOf, isOrder, passes, rank, sought } = require('./checks');
 const names = require('./names');
 const { matching } = require('./patterns');
 const { option } = require('./spot');
@@ -13,6 +13,8 @@ const { option } = require('./spot');
 const MAX_OPTIONS = 40;
 const MAX_LENGTH = 256;
 const MAX_LABEL = 60;
+const LONG_AGO = Date.UTC(2000, 0);
+const FAR_AHEAD = Date.UTC(2100, 0);
 
 /** The texts that were made up in this run. */
 const madeUp = run.perRun(() => /** @type {Set<string>} */ (new Set()));
@@ -41,6 +43,26 @@ const around = (checks) =>
  * @param {string | number} value
  */
 const countMet = (checks, value) => checks.filter((check) => passes(check, value) === check.want).length;
+
+/**
+ * Whether the value, or something worked out from it, is measured against a bound that the hints do not know.
+ * @param {import('./demand').Demand} demand
+ * @returns {boolean}
+ */
+function isMeasured(demand, depth = 0) {
+  if (demand.isUsedAs('looped') || depth > 4) return false;
+  if (demand.tests.some((test) => isOrder(test) && (depth > 0 || test.operand?.literal === undefined))) return true;
+  return demand.keys.has('<scaled>') && isMeasured(demand.at('<scaled>'), depth + 1);
+}
+
+/**
+ * A value on either side of any likely bound.
+ * @param {Spot} spot
+ */
+function extremes({ demand, name }) {
+  if (!isMeasured(demand)) return [];
+  return demand.isUsedAs('date') || names.isTime(name) ? [1, FAR_AHEAD] : [0, 1000];
+}
 
 /** @param {Spot} spot */
 function naturalText({ demand, name, variant }) {
@@ -74,17 +96,22 @@ function texts(spot, natural) {
     ...around(checks).map(String),
     ...(sought(checks).includes(natural) ? ['other'] : []),
   ];
-  return rank(candidates, checks, (text) => countMet(lengths, text.length) - (text === '' ? 1 : 0));
+  const ranked = rank(candidates, checks, (text) => countMet(lengths, text.length) - (text === '' ? 1 : 0));
+  const isDate = /^\d{4}-\d\d-/.test(natural);
+  const far = extremes(spot).map((number) =>
+    isDate ? new Date(number > 1 ? FAR_AHEAD : LONG_AGO).toISOString() : String(number),
+  );
+  return [...new Set([...ranked, ...far])];
 }
 
 /** @param {Spot} spot */
-function numbers({ demand, name, variant }) {
+function numbers(spot) {
+  const { demand, name, variant } = spot;
   // A schema's `min` and `max` are noted as bounds on the length.
   const bounds = checksOf(demand.at('<length>'));
   const checks = checksOf(demand);
-  return rank([names.numberFor(name, variant), ...around([...checks, ...bounds])], checks, (number) =>
-    countMet(bounds, number),
-  );
+  const candidates = [names.numberFor(name, variant), ...around([...checks, ...bounds])];
+  return [...new Set([...rank(candidates, checks, (number) => countMet(bounds, number)), ...extremes(spot)])];
 }
 
 /**

@@ -19,6 +19,8 @@ const offers = require('./offers');
 const MAX_SAME_REPLIES = 8;
 
 const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map()));
+/** The last value that was made under each name, for code that compares one made-up value with another. */
+const latest = run.perRun(() => /** @type {Map<string, string | number>} */ (new Map()));
 
 class Spot {
   /**
@@ -63,18 +65,28 @@ class Spot {
    * @param {number} [times] how often in a run a reply may differ from the default
    */
   choose(options, times = Infinity) {
-    if (options.length === 1) return options[0].make();
+    const value = options[this.#pick(options, times)].make();
+    if (typeof value === 'string' || typeof value === 'number') latest().set(this.name, value);
+    return value;
+  }
+
+  /**
+   * @param {{ label: string }[]} options
+   * @param {number} times
+   */
+  #pick(options, times) {
+    if (options.length === 1) return 0;
     const key = this.line === undefined ? this.path : `${this.path} (line ${this.line})`;
     const chosen = offers.choose(
       key,
       options.map(({ label }) => label),
     );
-    if (this.line === undefined && times === Infinity) return options[chosen].make();
+    if (this.line === undefined && times === Infinity) return chosen;
     const counted = `${key} ${this.variant}`;
     const earlier = timesChosen().get(counted) ?? 0;
     timesChosen().set(counted, earlier + 1);
-    if (times !== Infinity) return options[earlier < times ? chosen : 0].make();
-    return options[earlier < MAX_SAME_REPLIES ? chosen : earlier % options.length].make();
+    if (times !== Infinity) return earlier < times ? chosen : 0;
+    return earlier < MAX_SAME_REPLIES ? chosen : earlier % options.length;
   }
 }
 
@@ -111,4 +123,4 @@ class Lazy {
  */
 const option = (value, label = JSON.stringify(value) ?? 'absent') => ({ label, make: () => value });
 
-module.exports = { Lazy, Spot, option, rootSpot, runningCall };
+module.exports = { Lazy, Spot, latest, option, rootSpot, runningCall };

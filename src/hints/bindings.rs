@@ -1,5 +1,6 @@
 //! Patterns, functions and imports: how a value gets a name.
 
+use super::conditions::Wish;
 use super::graph::{ANY, Address, ITEM, NodeId, Operand, Slot, Use};
 use super::{
     Collector, Continuation, Origin, bare, call_of, key_of, member_of, name_of, property_of, root_of, text_of,
@@ -133,6 +134,9 @@ impl Collector {
             Expr::Fn(written) => Some(self.function(&written.function)),
             Expr::Arrow(arrow) => Some(self.signature(arrow.params.iter(), |this| match &*arrow.body {
                 ArrowFunctionBody::FunctionBody(body) => body.visit_with(this),
+                ArrowFunctionBody::Expr(asked) if this.predicates.contains(&arrow.span) => {
+                    this.condition(asked, Wish::TRUE);
+                }
                 ArrowFunctionBody::Expr(returned) => this.returns(returned),
             })),
             _ => None,

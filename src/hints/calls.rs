@@ -3,7 +3,8 @@
 use super::bindings::{Signature, is_error_name};
 use super::conditions::Wish;
 use super::graph::{
-    ANY, Address, BASE64, BYTES, Check, FORM, GZIP, ITEM, JSON, NodeId, PARTS, SUFFIX, Slot, UNMARSHALLED, Use,
+    ANY, Address, BASE64, BYTES, Check, FORM, GZIP, ITEM, JSON, NodeId, PARTS, SCALED, SUFFIX, Slot, TEXT,
+    UNMARSHALLED, Use,
 };
 use super::{Collector, Continuation, Origin, bare, call_of, member_of, name_of, root_of, text_of};
 use crate::syntax;
@@ -24,6 +25,15 @@ struct Call<'a> {
     result: NodeId,
 }
 
+/// `new TextDecoder()` goes by its class, and `require('zlib')` by its module.
+fn receiver_name(receiver: &Expr) -> Option<String> {
+    match call_of(receiver) {
+        Some((class, _)) if bare(receiver).is_new() => name_of(class),
+        Some((callee, [module])) if name_of(callee).as_deref() == Some("require") => text_of(&module.expr),
+        _ => name_of(receiver),
+    }
+}
+
 fn first_parameter(function: &Expr) -> Option<&str> {
     let pattern = match bare(function) {
         Expr::Arrow(arrow) => arrow.params.first()?,
@@ -31,12 +41,6 @@ fn first_parameter(function: &Expr) -> Option<&str> {
         _ => return None,
     };
     Some(&pattern.as_ident()?.sym)
-}
-
-fn is_header_name(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    let is_token = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
-    is_token && (name.starts_with("x-") || name.ends_with("-signature") || matches!(&*name, "authorization" | "cookie"))
 }
 
 /// The step that a function of this name takes from its first argument to its result.
@@ -75,7 +79,7 @@ fn expectation(name: &str, receiver: Option<&str>) -> Option<Use> {
 
 impl Collector {
     pub(super) fn call(&mut self, expr: &Expr, types: Option<&TsTypeParamInstantiation>) -> Option<NodeId> {
-        if self.predicate(expr, Wish::TRUE) {
+        if self.predicate(expr, Wish::EITHER) {
             return None;
         }
         let (callee, arguments) = call_of(expr)?;
@@ -113,23 +117,21 @@ impl Collector {
     /// Walks the call if it is one of a function that works on its first argument.
     fn known_function(&mut self, call: &Call) -> bool {
         let Some(&first) = call.arguments.first() else { return false };
-        // `new TextDecoder().decode(…)` goes by its class.
-        let receiver =
-            call.receiver.and_then(|receiver| name_of(bare(receiver).as_new().map_or(receiver, |new| &new.callee)));
+        let receiver = call.receiver.and_then(receiver_name);
         let (receiver, result) = (receiver.as_deref(), call.result);
         let encoding = call.arguments.get(1).and_then(|second| text_of(second));
         if let Some(step) = decoding(call.name, receiver, encoding.as_deref()) {
-            if let Some(encoded) = self.value(first) {
-                let decoded = self.graph.field(encoded, step);
-                self.graph.flow(decoded, result);
-            }
+            let encoded = self.value(first);
+            self.graph.derive(encoded, step, result);
             self.pass_arguments(call, None, 1);
             return true;
         }
         if let Some(usage) = expectation(call.name, receiver).filter(|_| self.is_foreign(call.callee)) {
             let node = self.value(first);
             self.graph.mark(node, usage);
-            if matches!(usage, Use::Number | Use::Text | Use::Printed) && !call.name.starts_with("is") {
+            if usage == Use::Date || receiver == Some("Math") {
+                self.graph.derive(node, SCALED, result);
+            } else if matches!(usage, Use::Number | Use::Text | Use::Printed) && !call.name.starts_with("is") {
                 self.graph.flow(node, result);
             }
             self.pass_arguments(call, None, 1);
@@ -230,7 +232,8 @@ impl Collector {
             ("toFixed", _) => (Some(Use::Number), false),
             ("getTime" | "toISOString", _) => (Some(Use::Date), false),
             ("toString", _) => (Some(Use::Printed), true),
-            ("promise" | "toArray" | "lean" | "exec" | "transformToString" | "text", None) => (None, true),
+            ("promise" | "toArray" | "lean" | "exec" | "transformToString", None) => (None, true),
+            ("text", None) => (None, false),
             _ => return false,
         };
         let node = self.value(receiver);
@@ -241,9 +244,10 @@ impl Collector {
         match (call.name, first.and_then(|first| self.operand(first))) {
             ("split", separator) => {
                 self.graph.test(node, Check::Split, separator, true);
-                let parts = node.map(|text| self.graph.field(text, PARTS));
-                self.graph.flow(parts, call.result);
+                self.graph.derive(node, PARTS, call.result);
             }
+            ("getTime" | "toISOString", _) => self.graph.derive(node, SCALED, call.result),
+            ("text", _) => self.graph.derive(node, TEXT, call.result),
             ("match" | "matchAll", pattern) => self.graph.test(node, Check::Matches, pattern, true),
             _ => {}
         }
@@ -257,10 +261,8 @@ impl Collector {
             Some((text, _)) if call.name == "pop" => (text, SUFFIX),
             _ => (receiver, ITEM),
         };
-        if let Some(owner) = self.value(owner) {
-            let item = self.graph.field(owner, step);
-            self.graph.flow(item, call.result);
-        }
+        let owner = self.value(owner);
+        self.graph.derive(owner, step, call.result);
         true
     }
 
@@ -293,12 +295,14 @@ impl Collector {
         let list = self.value(list);
         self.graph.mark(list, Use::List);
         let item = list.map(|list| self.graph.field(list, ITEM));
+        if matches!(call.name, "filter" | "find" | "findLast" | "findIndex" | "some" | "every") {
+            self.predicates.insert(bare(function).span());
+        }
         if let Some(function) = self.callback(function) {
             self.feed(item, &function, usize::from(call.name == "reduce"));
             match call.name {
                 "map" => self.graph.store(function.result, call.result, ITEM),
                 "flatMap" | "reduce" => self.graph.flow(function.result, call.result),
-                "filter" | "find" | "some" | "every" => self.graph.test(function.result, Check::Truthy, None, true),
                 _ => {}
             }
         }
@@ -324,6 +328,17 @@ impl Collector {
         true
     }
 
+    /// Code often copies a request's headers before it reads one, so a header is known by its name.
+    pub(super) fn maybe_header(&mut self, name: &str, value: NodeId) {
+        let folded = name.to_ascii_lowercase();
+        let is_token = folded.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+        let is_known = matches!(&*folded, "authorization" | "cookie");
+        if is_token && (is_known || folded.starts_with("x-") || folded.ends_with("-signature")) {
+            let headers = self.graph.shared("<headers>");
+            self.graph.derive(Some(headers), name, value);
+        }
+    }
+
     fn other_call(&mut self, call: &Call, is_own: bool) {
         let receiver = match call.receiver {
             Some(receiver) if !call.name.is_empty() => self.value(receiver),
@@ -337,11 +352,12 @@ impl Collector {
             if key.is_some() { self.graph.flow(field, call.result) } else { self.graph.mark(field, Use::Called) }
         }
         // So does `header(event, 'x-name')`, though out of sight.
-        let written = call.arguments.iter().filter_map(|argument| text_of(argument));
-        for name in written.filter(|name| is_header_name(name)) {
-            let headers = self.graph.shared("<headers>");
-            let header = self.graph.field(headers, &name);
-            self.graph.flow(header, call.result);
+        for name in call.arguments.iter().filter_map(|argument| text_of(argument)) {
+            self.maybe_header(&name, call.result);
+        }
+        if let (Some(table), "get", [key]) = (call.receiver, call.name, &call.arguments[..]) {
+            let key = (member_of(key).is_some() || key.is_ident()).then(|| self.value(key)).flatten();
+            self.graph.test(key, Check::KeyOf, self.operand(table), true);
         }
         let address = self.address_of(call.callee).filter(|_| is_own || !COMMON_METHODS.contains(&call.name));
         if let Some(address) = &address {

@@ -3,24 +3,25 @@
 use super::constants::literal;
 use super::graph::{Check, NodeId, Operand, Use};
 use super::{Collector, bare, call_of, member_of, name_of, text_of};
-use swc_ecma_ast::{
-    AwaitExpr, BinExpr, BinaryOp, Expr, IdentName, IfStmt, Lit, Number, Stmt, Str, ThrowStmt, Tpl, UnaryOp,
-};
+use swc_ecma_ast::{AwaitExpr, BinExpr, BinaryOp, Expr, IdentName, IfStmt, Lit, Number, Stmt, Str, ThrowStmt, UnaryOp};
 use swc_ecma_visit::{Visit, VisitWith};
 
 /// The outcome of a condition that a made-up value should bring about.
 #[derive(Clone, Copy)]
 pub struct Wish {
-    pub outcome: bool,
+    /// Missing where neither outcome is the main path; a value then passes its tests.
+    outcome: Option<bool>,
     in_loop: bool,
 }
 
 impl Wish {
-    pub const TRUE: Self = Self { outcome: true, in_loop: false };
-    pub const LOOP: Self = Self { outcome: false, in_loop: true };
+    pub const EITHER: Self = Self { outcome: None, in_loop: false };
+    pub const TRUE: Self = Self { outcome: Some(true), in_loop: false };
+    pub const COUNTING: Self = Self { outcome: Some(true), in_loop: true };
+    pub const LOOP: Self = Self { outcome: Some(false), in_loop: true };
 
     fn unless(self, negated: bool) -> Self {
-        Self { outcome: self.outcome != negated, ..self }
+        Self { outcome: self.outcome.map(|outcome| outcome != negated), ..self }
     }
 }
 
@@ -97,7 +98,11 @@ pub fn wish_of(statement: &IfStmt) -> Wish {
         _ => false,
     };
     let throws = matches!(statements.last(), Some(Stmt::Throw(_)));
-    Wish::TRUE.unless(throws || (!signs.awaits && (signs.complains || (leaves_idle && is_plain))))
+    let is_guard = throws || (!signs.awaits && (signs.complains || (leaves_idle && is_plain)));
+    match &statement.alt {
+        Some(other) if !is_guard && !Signs::of(other).complains => Wish::EITHER,
+        _ => Wish::TRUE.unless(is_guard),
+    }
 }
 
 impl Collector {
@@ -111,7 +116,7 @@ impl Collector {
     }
 
     fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, wish: Wish) {
-        self.graph.test(node, check, operand, wish.outcome);
+        self.graph.test(node, check, operand, wish.outcome.unwrap_or(true));
         if wish.in_loop {
             self.graph.mark(node, Use::Looped);
         }
@@ -191,10 +196,6 @@ impl Collector {
                 }
                 None
             }
-            Expr::Tpl(template) if template.exprs.len() > 1 => {
-                self.compare_parts(template, candidates, wish);
-                None
-            }
             _ => {
                 let node = self.value(subject);
                 for operand in candidates.iter().filter_map(|candidate| self.operand(candidate)).collect::<Vec<_>>() {
@@ -216,20 +217,6 @@ impl Collector {
         };
         self.graph.mark(node, usage);
         self.note_test(node, Check::Truthy, None, Wish::TRUE);
-    }
-
-    /// `${method} ${path}` against `'GET /orders'` compares each part with its share of the text.
-    fn compare_parts(&mut self, template: &Tpl, candidates: &[&Expr], wish: Wish) {
-        let parts: Vec<_> = template.exprs.iter().map(|part| self.value(part)).collect();
-        for text in candidates.iter().filter_map(|candidate| text_of(candidate)) {
-            let Some(mut rest) = text.strip_prefix(&*template.quasis[0].raw) else { continue };
-            for (&part, after) in parts.iter().zip(&template.quasis[1..]) {
-                let split = if after.raw.is_empty() { Some((rest, "")) } else { rest.split_once(&*after.raw) };
-                let Some((share, remainder)) = split else { break };
-                self.note_test(part, Check::Equals, Some(literal(share)), wish);
-                rest = remainder;
-            }
-        }
     }
 
     /// `greater > lesser`.

@@ -1,13 +1,49 @@
 //! Expressions: where each one's value comes from, and what its use says about its operands.
 
 use super::conditions::Wish;
-use super::graph::{ANY, Address, Check, ITEM, LENGTH, NodeId, Use};
+use super::graph::{ANY, Address, Check, ITEM, LENGTH, NodeId, SCALED, Use};
 use super::{Collector, bare, key_of, member_of, name_of, property_of, text_of};
 use swc_ecma_ast::{
     ArrayLit, AssignExpr, AssignOp, AssignTarget, AssignTargetPat, BinExpr, BinaryOp, Expr, Lit, MemberExpr,
     MemberProp, ObjectLit, OptChainBase, Prop, PropOrSpread, SimpleAssignTarget, TsType, UnaryOp,
 };
 use swc_ecma_visit::VisitWith;
+
+fn is_number(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Bin(product) => matches!(product.op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Sub),
+        other => matches!(other, Expr::Lit(Lit::Num(_))),
+    }
+}
+
+fn is_text(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Bin(sum) => sum.op == BinaryOp::Add && (is_text(&sum.right) || is_text(&sum.left)),
+        other => matches!(other, Expr::Tpl(_) | Expr::Lit(Lit::Str(_))),
+    }
+}
+
+/// The computed parts of a template or a sum of texts, and the text before, between and after them.
+fn take_apart<'a>(expr: &'a Expr, between: &mut Vec<String>, parts: &mut Vec<&'a Expr>) {
+    let write = |between: &mut Vec<String>, text: &str| between.last_mut().into_iter().for_each(|last| *last += text);
+    match bare(expr) {
+        Expr::Bin(sum) if sum.op == BinaryOp::Add => {
+            take_apart(&sum.left, between, parts);
+            take_apart(&sum.right, between, parts);
+        }
+        Expr::Tpl(template) => {
+            for (position, text) in template.quasis.iter().enumerate() {
+                write(between, &text.raw);
+                template.exprs.get(position).into_iter().for_each(|part| take_apart(part, between, parts));
+            }
+        }
+        Expr::Lit(Lit::Str(text)) => write(between, &text.value.to_string_lossy()),
+        _ => {
+            parts.push(expr);
+            between.push(String::new());
+        }
+    }
+}
 
 impl Collector {
     /// Walks `expr`. Its node is missing where no made-up value can be its value.
@@ -33,17 +69,18 @@ impl Collector {
             Expr::TsTypeAssertion(cast) => self.cast(&cast.expr, &cast.type_ann),
             Expr::Seq(sequence) => sequence.exprs.iter().fold(None, |_, part| self.value(part)),
             Expr::Cond(choice) => {
-                self.condition(&choice.test, Wish::TRUE);
+                self.condition(&choice.test, Wish::EITHER);
                 let (first, second) = (self.value(&choice.cons), self.value(&choice.alt));
                 self.either(first, second)
             }
+            Expr::Bin(_) if is_text(expr) => self.concatenation(expr),
             Expr::Bin(binary) => self.binary(binary),
-            Expr::Unary(unary) if unary.op == UnaryOp::Bang => self.condition(&unary.arg, Wish::TRUE).and(None),
+            Expr::Unary(unary) if unary.op == UnaryOp::Bang => self.condition(&unary.arg, Wish::EITHER).and(None),
             Expr::Unary(unary) if matches!(unary.op, UnaryOp::Plus | UnaryOp::Minus) => {
                 self.used(&unary.arg, Use::Number)
             }
             Expr::Update(update) => self.used(&update.arg, Use::Number),
-            Expr::Tpl(template) => template.exprs.iter().fold(None, |_, part| self.used(part, Use::Printed)),
+            Expr::Tpl(_) => self.concatenation(expr),
             Expr::Assign(assignment) => self.assignment(assignment),
             Expr::Object(object) => Some(self.object(object)),
             Expr::Array(list) => Some(self.list(list)),
@@ -99,14 +136,16 @@ impl Collector {
             (None, MemberProp::Computed(computed)) => self.computed_key(&member.obj, &computed.expr),
             (None, _) => ANY.to_owned(),
         };
-        Some(self.graph.field(owner?, &key))
+        let field = self.graph.field(owner?, &key);
+        self.maybe_header(&key, field);
+        Some(field)
     }
 
     fn computed_key(&mut self, owner: &Expr, key: &Expr) -> String {
         let node = self.value(key);
         match bare(key) {
             Expr::Lit(Lit::Num(index)) => index.value.to_string(),
-            Expr::Bin(_) | Expr::Update(_) => ITEM.to_owned(),
+            Expr::Bin(_) | Expr::Update(_) if !is_text(key) => ITEM.to_owned(),
             Expr::Ident(name) if matches!(&*name.sym, "i" | "j" | "n" | "idx" | "index") => ITEM.to_owned(),
             _ => {
                 self.graph.test(node, Check::KeyOf, self.operand(owner), true);
@@ -118,9 +157,9 @@ impl Collector {
     fn binary(&mut self, binary: &BinExpr) -> Option<NodeId> {
         let (left, right) = (&*binary.left, &*binary.right);
         match binary.op {
-            _ if self.comparison(binary, Wish::TRUE) => None,
+            _ if self.comparison(binary, Wish::EITHER) => None,
             BinaryOp::LogicalAnd => {
-                self.condition(left, Wish::TRUE);
+                self.condition(left, Wish::EITHER);
                 self.value(right)
             }
             BinaryOp::LogicalOr | BinaryOp::NullishCoalescing => {
@@ -136,13 +175,37 @@ impl Collector {
                 self.resembles(first, right);
                 self.either(first, second)
             }
-            BinaryOp::Add => {
-                let adds_number = [left, right].iter().any(|side| matches!(bare(side), Expr::Lit(Lit::Num(_))));
-                let usage = if adds_number { Use::Number } else { Use::Printed };
-                self.used(left, usage).or(self.used(right, usage))
-            }
-            _ => self.used(left, Use::Number).or(self.used(right, Use::Number)),
+            _ => self.arithmetic(binary),
         }
+    }
+
+    fn arithmetic(&mut self, binary: &BinExpr) -> Option<NodeId> {
+        let sides = [&*binary.left, &*binary.right];
+        let is_numeric = binary.op != BinaryOp::Add || sides.iter().any(|side| is_number(side));
+        let result = self.graph.fresh();
+        for side in sides {
+            let node = self.value(side);
+            self.graph.mark(node, if is_numeric { Use::Number } else { Use::Printed });
+            self.graph.derive(node, SCALED, result);
+        }
+        Some(result)
+    }
+
+    /// Text that is joined from parts. Where it is short, what it is compared with gives each part its share.
+    fn concatenation(&mut self, expr: &Expr) -> Option<NodeId> {
+        let (mut between, mut parts) = (vec![String::new()], Vec::new());
+        take_apart(expr, &mut between, &mut parts);
+        let is_short =
+            parts.len() <= 3 && between.iter().all(|text| text.len() <= 12 && !text.contains(' ') || text == " ");
+        let result = is_short.then(|| self.graph.fresh());
+        for (position, part) in parts.into_iter().enumerate() {
+            let node = self.value(part);
+            self.graph.mark(node, Use::Printed);
+            if let Some(result) = result {
+                self.graph.derive(node, &format!("<joined>{}", serde_json::json!([position, between])), result);
+            }
+        }
+        result
     }
 
     /// `module.exports.name = value`, and `export default value`.

@@ -19,6 +19,10 @@ pub const FORM: &str = "<form>";
 pub const UNMARSHALLED: &str = "<unmarshalled>";
 pub const LENGTH: &str = "<length>";
 pub const BYTES: &str = "<bytes>";
+/// A number or a time that is worked out from the value.
+pub const SCALED: &str = "<scaled>";
+/// The body of a reply, read as text.
+pub const TEXT: &str = "<text>";
 /// The list that splitting a text gives.
 pub const PARTS: &str = "<parts>";
 /// The last part of a text that is split.
@@ -202,6 +206,12 @@ impl Graph {
         let node = self.fresh();
         self.at(owner).fields.insert(key.to_owned(), node);
         node
+    }
+
+    /// Notes that `step` leads from a value to `result`.
+    pub fn derive(&mut self, value: Option<NodeId>, step: &str, result: NodeId) {
+        let derived = value.map(|value| self.field(value, step));
+        self.flow(derived, result);
     }
 
     pub fn flow(&mut self, from: impl Into<Option<NodeId>>, to: NodeId) {

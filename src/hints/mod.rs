@@ -15,8 +15,8 @@ mod types;
 
 use crate::syntax::Parsed;
 use graph::{Graph, NodeId};
-use rustc_hash::FxHashMap;
-use swc_common::SyntaxContext;
+use rustc_hash::{FxHashMap, FxHashSet};
+use swc_common::{Span, SyntaxContext};
 use swc_ecma_ast::{Expr, Id, Ident, MemberProp, OptChainBase, PropName};
 use swc_ecma_visit::VisitWith;
 
@@ -30,6 +30,7 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
         unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved),
         origins: FxHashMap::default(),
         continuations: FxHashMap::default(),
+        predicates: FxHashSet::default(),
         functions: Vec::new(),
     };
     parsed.program.visit_with(&mut collector);
@@ -58,6 +59,8 @@ struct Collector {
     unresolved: SyntaxContext,
     origins: FxHashMap<Id, Origin>,
     continuations: FxHashMap<Id, Continuation>,
+    /// The functions that pick the items of a list.
+    predicates: FxHashSet<Span>,
     /// The result of each function that is being walked, innermost last.
     functions: Vec<NodeId>,
 }

@@ -146,7 +146,7 @@ impl Visit for Collector {
     fn visit_for_stmt(&mut self, statement: &ForStmt) {
         statement.init.visit_with(self);
         if let Some(test) = &statement.test {
-            self.condition(test, Wish::TRUE);
+            self.condition(test, Wish::COUNTING);
         }
         statement.update.visit_with(self);
         statement.body.visit_with(self);
