@@ -224,7 +224,7 @@ fn items_pass_the_filters_that_pick_them() {
 }
 
 #[test]
-fn paging_and_polling_come_to_an_end() {
+fn paging_polling_and_recursion_come_to_an_end() {
     let report = finds(
         "const get = async (path) => (await post(path)).json();
         async function all(token) {
@@ -234,7 +234,11 @@ fn paging_and_polling_come_to_an_end() {
         async function poll() {
           if ((await get('/job')).state === 'running') await poll();
         }
+        async function remove(folder) {
+          for (const { id } of (await get('/children?' + folder)).folders) await remove(id);
+        }
         exports.handler = async () => {
+          await remove('root');
           await all('');
           await poll();
           while ((await get('/task')).status !== 'done') await post('/wait');

@@ -71,7 +71,7 @@ function listOptions(spot) {
     label: SIZES[size],
     make: () => openAt(spot, Array(size).fill(new Lazy(present)), invent),
   });
-  if (spot.repeats(name)) return [sized(0)];
+  if (spot.isLeaf || spot.repeats(name)) return [sized(0)];
   const isWalked = demand.keys.has('<item>');
   const told = rankSizes(demand, [2, 1, 3, 0]);
   // Code that takes the first item unchecked would only crash on an empty list.

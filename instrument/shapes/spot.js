@@ -17,6 +17,7 @@ const offers = require('./offers');
 
 /** After so many replies to one call, its choices rotate, so that code that polls for a change sees one. */
 const MAX_SAME_REPLIES = 8;
+const MAX_FRAMES = 80;
 
 const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map()));
 /** The last value that was made under each name, for code that compares one made-up value with another. */
@@ -26,9 +27,9 @@ class Spot {
   /**
    * @param {string} path
    * @param {Demand} demand
-   * @param {{ name?: string, line?: number, variant?: number, depth?: number }} details
+   * @param {{ name?: string, line?: number, variant?: number, depth?: number, isLeaf?: boolean }} details
    */
-  constructor(path, demand, { name = '', line, variant = 0, depth = 0 }) {
+  constructor(path, demand, { name = '', line, variant = 0, depth = 0, isLeaf = false }) {
     this.path = path;
     this.demand = demand;
     /** The field's name; for an item, its list's. */
@@ -38,14 +39,15 @@ class Spot {
     /** Tells apart the items of a list, and the events of successive invocations. */
     this.variant = variant;
     this.depth = depth;
+    /** Whether it answers a call deep in a recursion, which only empty lists can end. */
+    this.isLeaf = isLeaf;
   }
 
   /** @param {string} key */
   field(key, demand = this.demand.field(key)) {
-    const { line, variant } = this;
-    const depth = this.depth + 1;
-    if (!isIndex(key)) return new Spot(`${this.path}.${key}`, demand, { name: key, line, variant, depth });
-    return new Spot(`${this.path}[]`, demand, { name: this.name, line, variant: variant * 2 + Number(key), depth });
+    const below = { ...this, depth: this.depth + 1 };
+    if (!isIndex(key)) return new Spot(`${this.path}.${key}`, demand, { ...below, name: key });
+    return new Spot(`${this.path}[]`, demand, { ...below, variant: this.variant * 2 + Number(key) });
   }
 
   /** @param {string} key whether a field of this name leads here twice already, as in a tree */
@@ -96,6 +98,20 @@ class Spot {
  */
 const runningCall = () => sites.callAt(stack.top.site);
 
+/** Whether the latest calls go round one cycle three times. A helper that nested callbacks share makes no cycle. */
+function isDeepInRecursion() {
+  /** @type {number[]} */
+  const path = [];
+  for (let frame = stack.top; frame.parent && path.length < MAX_FRAMES; frame = frame.parent) path.push(frame.site);
+  return path.some((site, start) => {
+    const period = path.indexOf(site, start + 1) - start;
+    const end = start + 2 * period;
+    return (
+      period > 0 && end < path.length && path.slice(start, end).every((own, at) => own === path[start + at + period])
+    );
+  });
+}
+
 /**
  * The spot of the running call's result or, outside any call, of the handler's event.
  * @param {string} path
@@ -105,7 +121,8 @@ function rootSpot(path) {
   const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
   const outside = () => (name ? demands.named(name) : demands.parameter(run.settings.target.export, 0));
   const demand = call ? demands.on(resultOf(call)) : outside();
-  return new Spot(path, demand, { name, line: call?.line, variant: Math.max(0, stack.top.invocation - 1) });
+  const variant = Math.max(0, stack.top.invocation - 1);
+  return new Spot(path, demand, { name, line: call?.line, variant, isLeaf: isDeepInRecursion() });
 }
 
 /** A value in a template that is made only when it is read, once its spot is known. */
