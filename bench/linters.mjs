@@ -41,7 +41,7 @@ const cwd = project({
     compilerOptions: { ...compilerOptions, moduleDetection: 'force', typeRoots: [`${tools}/@types`], types: ['node'] },
     include: tiers,
   }),
-  '.oxlintrc.json': JSON.stringify({ categories: { correctness: 'off' }, rules: levels('typescript') }),
+  '.oxlintrc.json': JSON.stringify({ categories: { correctness: 'off' }, ignorePatterns: ['node_modules'], rules: levels('typescript') }),
   'eslint.config.cjs': `const { parser, plugin } = require(${JSON.stringify(`${tools}/typescript-eslint/dist/index.js`)});
     module.exports = [{ files: ['**/*.{js,mjs,ts}'], plugins: { ts: plugin }, rules: ${JSON.stringify(levels('ts'))},
       languageOptions: { parser, parserOptions: { project: 'tsconfig.json' } } }];`,

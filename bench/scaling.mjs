@@ -21,7 +21,7 @@ const SIZES = {
     const code = (/** @type {number} */ index) => handler(`await post('/read/${index}');\npost('/write');`);
     return project(Object.fromEntries(Array.from({ length: count }, (_, index) => [`f${index}/handler.js`, code(index)])));
   }],
-  awaits: [300_000, awaits],
+  awaits: [100_000, awaits],
   'lost requests': [1000, (/** @type {number} */ count) => project({ 'handler.js': handler(`for (let i = 0; i < ${count}; i++) post('/items/' + i);`) })],
 };
 

@@ -10,6 +10,8 @@ const { MARK } = require('./trace');
 /** @typedef {import('../lifecycle/invocation').Outcome} Outcome */
 
 const DEFAULT_TIMEOUT_SECONDS = 30;
+/** Less than any operation takes. */
+const SENDING_MS = 0.5;
 
 class Host {
   /** Whether the handler has answered, even if the answer still waits for the event loop. */
@@ -17,6 +19,8 @@ class Host {
   /** @type {(() => void)[]} */
   #whenDrained = [];
   #began = scheduler.now();
+  /** Whether frozen work resumes in this invocation. It does so before even the quickest response has left. */
+  thawing = false;
 
   /**
    * @param {boolean} waitsForEnd
@@ -42,7 +46,16 @@ class Host {
     if ('error' in outcome) run.sawError(outcome.error);
     if (run.plan.semantics === 'drain') return this.respondWhenDrained(outcome);
     this.answered = true;
-    this.lifeCycle.respond(outcome);
+    this.#send(outcome);
+  }
+
+  /** @param {Outcome} outcome */
+  #send(outcome) {
+    if (!this.thawing) return this.lifeCycle.respond(outcome);
+    scheduler.enqueue(
+      scheduler.createJob(recorder.TASK.STEP, () => this.lifeCycle.respond(outcome)),
+      SENDING_MS,
+    );
   }
 
   /**
@@ -51,7 +64,7 @@ class Host {
    */
   respondWhenDrained(outcome) {
     this.answered = true;
-    if (run.plan.semantics === 'reuse' || run.plan.semantics === 'end') this.lifeCycle.respond(outcome);
+    if (run.plan.semantics === 'reuse' || run.plan.semantics === 'end') this.#send(outcome);
     else this.whenDrained(() => this.lifeCycle.respond(outcome, 'drain'));
   }
 

@@ -127,13 +127,15 @@ function built(label, advice) {
 /**
  * Lets the held operations complete, and holds no more.
  * @param {number} upTo the last invocation whose operations are meant
+ * @returns {boolean} whether any was waiting
  */
 function release(upTo) {
   const state = current();
   for (const key of state.hold) if (parseInt(key) <= upTo) state.hold.delete(key);
   const due = (/** @type {import('./scheduler').Job} */ job) => job.task.frame.invocation <= upTo;
-  for (const job of state.held.filter(due)) scheduler.enqueue(job, 0);
+  const released = state.held.filter(due).map((job) => scheduler.enqueue(job, 0));
   state.held = state.held.filter((job) => !due(job));
+  return released.length > 0;
 }
 
 module.exports = {

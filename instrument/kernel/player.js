@@ -127,6 +127,7 @@ class Player {
     });
     this.#invocations.push(record);
     hosts().push(host);
+    if (plan.release === 'next-invocation' && number > 1) host.thawing = operations.release(number - 1);
     this.#enter('invoking');
     recorder.enterTask(/** @type {import('./recorder').Task} */ (this.#loaded));
     beginRoot(number);
@@ -138,7 +139,6 @@ class Player {
     } catch (error) {
       host.respond({ error });
     }
-    if (plan.release === 'next-invocation' && number > 1) operations.release(number - 1);
   }
 
   /** @param {'invoking' | 'lingering'} phase */

@@ -40,6 +40,9 @@ pub struct Pending {
     pub file: Option<String>,
     pub line: Option<u32>,
     pub label: String,
+    /// The earlier invocation, from 1, whose work this is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crossed_from: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize)]

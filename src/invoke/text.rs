@@ -32,7 +32,10 @@ fn table(steps: &[Step]) -> Vec<String> {
 
 fn summary(invocation: &Invocation, fate: &str) -> Vec<String> {
     let response = shorten(&invocation.response.to_string(), MAX_RESPONSE_CHARS);
-    let left = |work: &Pending| format!("  {fate}: {} {}", work.label, place(&work.file, work.line));
+    let left = |work: &Pending| {
+        let origin = work.crossed_from.map_or(String::new(), |from| format!(" (from invocation {from})"));
+        format!("  {fate}: {} {}{origin}", work.label, place(&work.file, work.line))
+    };
     let lines = std::iter::once(format!("  Response: {response}"));
     let lines = lines.chain(invocation.residual.iter().map(left));
     lines

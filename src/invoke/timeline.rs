@@ -54,12 +54,21 @@ impl<'a> Teller<'a> {
 
     fn describe(&self, site: SiteId, otherwise: &str) -> Pending {
         let (file, line) = self.code.place(site).unzip();
-        Pending { file, line, label: self.code.call(site).map_or(otherwise, |call| &call.label).into() }
+        Pending {
+            file,
+            line,
+            label: self.code.call(site).map_or(otherwise, |call| &call.label).into(),
+            crossed_from: None,
+        }
+    }
+
+    fn earlier(&self, invocation: u32) -> Option<u32> {
+        Some(invocation).filter(|from| (1..=self.told.len() as u32).contains(from))
     }
 
     fn step(&mut self, site: SiteId, what: String, invocation: u32) -> &mut Step {
         let (file, line) = self.code.place(site).unzip();
-        let crossed_from = Some(invocation).filter(|&from| (1..=self.told.len() as u32).contains(&from));
+        let crossed_from = self.earlier(invocation);
         let pending = self.pending.values().take(MAX_PENDING_NAMED).map(|work| work.label.clone()).collect();
         let step =
             Step { file, line, what, milestone: false, crossed_from, pending_count: self.pending.len(), pending };
@@ -111,7 +120,11 @@ impl<'a> Teller<'a> {
             MarkKind::Terminated => {
                 self.current.event = played.event.clone();
                 self.current.terminated_by = played.terminated_by.clone().unwrap_or_default();
-                self.current.residual = self.pending.values().cloned().chain(self.timers_with_work(mark.at)).collect();
+                let left = self.pending.iter().map(|(&index, work)| Pending {
+                    crossed_from: self.earlier(self.operation(index).key.invocation),
+                    ..work.clone()
+                });
+                self.current.residual = left.chain(self.timers_with_work(mark.at)).collect();
                 self.step(0, format!("terminated by {}", self.current.terminated_by), 0).milestone = true;
                 self.told.push(std::mem::take(&mut self.current));
             }

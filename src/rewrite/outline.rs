@@ -181,7 +181,8 @@ impl Outliner {
             }
             Decl::Var(variables) => {
                 for declarator in &variables.decls {
-                    let holds_function = declarator.init.as_deref().is_some_and(shape::is_function);
+                    let holds_function =
+                        declarator.init.as_deref().is_some_and(|value| shape::is_function(value) || value.is_object());
                     let bound = shape::bindings(&declarator.name);
                     match &declarator.name {
                         _ if self.depth > 0 && !holds_function => declarator.visit_children_with(self),

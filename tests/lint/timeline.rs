@@ -65,6 +65,17 @@ fn the_text_calls_out_work_that_crosses_or_is_discarded() {
 }
 
 #[test]
+fn frozen_work_resumes_even_in_an_invocation_that_answers_at_once() {
+    let project = example();
+    let write = "fetch('https://db.example.com/write', { method: 'POST', body: JSON.stringify(event) })";
+    project.write(
+        "handler.js",
+        format!("exports.handler = async (event) => {{ fetch('https://db.example.com').then(() => {write}); }};"),
+    );
+    assert_eq!(outline(&project, &[]), json!([[[], 1, "response"], [[42], 2, "response"]]));
+}
+
+#[test]
 fn a_timer_is_residual_only_if_it_would_start_work() {
     let project = Project::handler(
         "exports.handler = async () => {\n  setTimeout(() => {}, 9);\n  setTimeout(() => post('/a'), 9);\n};",

@@ -28,6 +28,7 @@ fn fault(report: &Value, file: &str, code: &str, only: Option<&str>) -> Option<S
     findings.retain(|finding| only.is_none_or(|rule| finding["rule"] == rule));
     let found: Vec<_> =
         findings.iter().map(|it| (it["line"].as_u64().unwrap(), it["rule"].as_str().unwrap().to_owned())).collect();
+    assert!(findings.iter().all(|it| it["end_line"].as_u64() < it["line"].as_u64().map(|line| line + 12)));
     let handler = of_file("handlers")[0];
     let status = if code.contains("// not reached") { ["partial"; 2] } else { ["clean", "findings"] };
     (found != marked(code) || !status.iter().any(|status| handler["status"] == *status)).then(|| {

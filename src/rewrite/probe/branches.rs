@@ -58,6 +58,25 @@ impl Prober<'_> {
         choice.alt.visit_mut_with(self);
     }
 
+    /// Probes the answer of `item => condition`, on which the rest of the function may depend, if that is its form.
+    pub(super) fn probe_predicate(&mut self, predicate: &mut Expr) -> bool {
+        let Expr::Arrow(ArrowExpr { span, params, body, is_async: false, .. }) = predicate else { return false };
+        let answer = match &mut **body {
+            ArrowFunctionBody::Expr(answer) => answer,
+            ArrowFunctionBody::FunctionBody(body) => match &mut body.stmts[..] {
+                [Stmt::Return(ReturnStmt { arg: Some(answer), .. })] => answer,
+                _ => return false,
+            },
+        };
+        let rest =
+            Arm { leads_to: vec![Extent { start: Extent::from(*span).end, ..self.function }], ..Default::default() };
+        self.in_function(*span, |prober| {
+            params.visit_mut_with(prober);
+            prober.probe_condition(answer, [rest.clone(), rest]);
+        });
+        true
+    }
+
     /// `a && call()` and `a || call()` outside a condition.
     pub(super) fn probe_logical(&mut self, binary: &mut BinExpr) {
         let (right, before) = (binary.right.span(), self.sites.len());

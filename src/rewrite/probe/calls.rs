@@ -40,7 +40,11 @@ impl Prober<'_> {
     }
 
     fn probe_arguments(&mut self, span: Span, args: &mut Vec<ExprOrSpread>) -> u32 {
-        args.visit_mut_with(self);
+        let callee = self.calls.get(&span.into()).map_or("", |call| &call.callee);
+        let selects = matches!(callee, "filter" | "find" | "findIndex" | "findLast" | "some" | "every");
+        if !(selects && args.len() == 1 && self.probe_predicate(&mut args[0].expr)) {
+            args.visit_mut_with(self);
+        }
         let site = self.call_site(span);
         if self.sites[site as usize].call().is_some_and(|call| call.callee == "catch") {
             args.iter_mut().for_each(|handler| report_rejection(&mut handler.expr));
