@@ -18,7 +18,8 @@ const WRITTEN = {
   './utilities/lodash': 'lodash lodash-es lodash.* underscore',
   './utilities/promises': `p-limit p-queue p-map p-all p-retry p-series p-each-series p-timeout async-retry promise-retry
     exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise
-    es6-promise-pool promise q`,
+    es6-promise-pool promise`,
+  './utilities/q': 'q',
   './utilities/built-ins':
     'fs-extra graceful-fs mz mkdirp rimraf readable-stream eventemitter3 follow-redirects btoa atob',
 };
@@ -48,7 +49,7 @@ const PROFILED = {
     dynamoModels: 'dynamodb-toolbox dynamodb-onetable @aws/dynamodb-data-mapper',
     blobs: '@vercel/blob @vercel/edge-config @netlify/blobs',
     search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
-    queues: 'kafkajs amqplib bullmq bull',
+    queues: 'kafkajs mqtt async-mqtt amqplib bullmq bull',
   },
   './known/clouds': {
     firebase: 'firebase-admin firebase',
@@ -99,7 +100,7 @@ const PROFILED = {
       cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime mime-types
       http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance form-data jszip
       archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js bignumber.js react
-      react-dom graphql-tag`,
+      react-dom graphql-tag better-sqlite3 @react-email/*`,
   },
 };
 

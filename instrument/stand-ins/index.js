@@ -3,6 +3,7 @@
 
 const run = require('../kernel/run');
 const platformPackages = require('../platforms/packages');
+const { needsStandIn } = require('../sandbox/unfaked');
 
 const RELATIVE = /^\.\.?(?:[/\\]|$)/;
 const LAYER = /^\/opt\//;
@@ -14,7 +15,7 @@ const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\
  * Whether the stand-in is used even when the package is installed.
  * @param {string} specifier
  */
-const replaces = (specifier) => platformPackages.replaces(specifier);
+const replaces = (specifier) => platformPackages.replaces(specifier) || needsStandIn(specifier);
 
 /** @param {string} specifier */
 function standInFor(specifier) {

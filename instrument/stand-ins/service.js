@@ -65,16 +65,16 @@ function withEveryName(known, make) {
 }
 
 /**
- * The exports of a package with every name. Compiled imports copy only listed names unless `__esModule` is set.
+ * The exports of a package with every name. The names come through the prototype, and `__esModule` is set, because
+ * the imports that compilers write copy only the names that are listed.
  * @template {object} T
  * @param {T} known
  * @param {(name: string) => unknown} make
  * @returns {T}
  */
 function openModule(known, make) {
-  /** @type {T} */
-  const exports = withEveryName(known, (name) => (name === 'default' ? exports : name === '__esModule' || make(name)));
-  return exports;
+  const member = (/** @type {string} */ name) => (name === 'default' ? known : name === '__esModule' || make(name));
+  return Object.setPrototypeOf(known, withEveryName(Object.create(Object.getPrototypeOf(known)), member));
 }
 
 module.exports = { callService, callbackOrPromise, failureOf, openModule, promiseOf, withEveryName };

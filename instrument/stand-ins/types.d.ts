@@ -16,6 +16,8 @@ export interface Call {
   flags: number;
   /** What findings call it: `Stripe customers.create()`. */
   label: string;
+  /** The promises among its arguments that have not settled. */
+  promises?: Set<import('./guess/part').Pending>;
 }
 
 /**

@@ -3,6 +3,7 @@
 
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
+const { named } = require('../../shapes/demand');
 
 /** @typedef {import('../types').Bag} Bag */
 
@@ -44,10 +45,20 @@ const batch = (label, entries) => ({
 });
 
 /**
+ * Text of the kind that the code takes the field for, such as a URL; JSON if it gives no sign.
+ * @param {string} label
+ * @param {string} name
+ */
+function textField(label, name) {
+  const shaped = named(name).isBlank ? undefined : shapes.open(label, /** @type {Bag} */ ({}))[name];
+  return typeof shaped === 'string' ? shaped : shapes.jsonText(`${label}.${name}`);
+}
+
+/**
  * @param {string} label
  * @param {unknown} Name
  */
-const parameter = (label, Name) => ({ Name, Type: 'String', Value: shapes.jsonText(`${label}.Value`), Version: 1 });
+const parameter = (label, Name) => ({ Name, Type: 'String', Value: textField(label, 'Value'), Version: 1 });
 
 /** @param {string} label */
 const jsonBytes = (label) => Buffer.from(shapes.jsonText(label));
@@ -55,7 +66,7 @@ const jsonBytes = (label) => Buffer.from(shapes.jsonText(label));
 /** @type {Record<string, (label: string, input: Bag) => Bag>} */
 const REPLIES = {
   'DynamoDB GetItem': (label) => ({
-    Item: run.choose(`${label}.Item`, ['present', 'absent']) ? undefined : shapes.open(`${label}.Item`, {}),
+    Item: shapes.optional(`${label}.Item`),
   }),
   'DynamoDB Query': page,
   'DynamoDB Scan': page,
@@ -109,7 +120,7 @@ const REPLIES = {
   }),
   'SecretsManager GetSecretValue': (label, { SecretId }) => ({
     Name: SecretId,
-    SecretString: shapes.jsonText(`${label}.SecretString`),
+    SecretString: textField(label, 'SecretString'),
   }),
   'SSM GetParameter': (label, { Name }) => ({ Parameter: parameter(label, Name) }),
   'SSM GetParameters': (label, { Names }) => ({
@@ -142,7 +153,11 @@ function addPageTokens(label, reply) {
   const mayGoOn = !answered().has(label);
   const goesOn = () => mayGoOn && run.choose(`${label} page`, ['last', 'first of two']) === 1;
   /** @type {(name: string, get: () => unknown) => void} */
-  const define = (name, get) => void Object.defineProperty(reply, name, { get, configurable: true });
+  const define = (name, get) => {
+    const set = (/** @type {unknown} */ value) =>
+      Object.defineProperty(reply, name, { value, writable: true, enumerable: true });
+    Object.defineProperty(reply, name, { get, set, configurable: true });
+  };
   for (const name of PAGE_TOKENS) {
     define(name, () => (goesOn() ? (name === 'LastEvaluatedKey' ? { id: '2' } : 'page-2') : undefined));
   }

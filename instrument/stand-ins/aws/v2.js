@@ -205,6 +205,36 @@ class Endpoint {
   }
 }
 
+/** The SDK's own HTTP layer, with which code sends requests that it has signed itself. */
+class HttpClient {
+  /**
+   * @param {Bag} request
+   * @param {unknown} _options
+   * @param {Fn} receive
+   * @param {Fn} [fail]
+   */
+  handleRequest({ method, endpoint, path, body }, _options, receive, fail) {
+    const { exchange, streamOf } = require('../http/exchange');
+    exchange({ method, base: endpoint?.href, url: path, body }, (error, received) => {
+      if (error) return fail?.(error);
+      receive(Object.assign(streamOf(received), { statusCode: received.status, headers: received.headers }));
+    });
+    return new EventEmitter();
+  }
+}
+
+class HttpRequest {
+  method = 'POST';
+  path = '/';
+  headers = {};
+  body = '';
+
+  /** @param {Endpoint | string} endpoint */
+  constructor(endpoint) {
+    this.endpoint = endpoint instanceof Endpoint ? endpoint : new Endpoint(String(endpoint));
+  }
+}
+
 /** @param {Bag} other the guessed rest of the SDK */
 function serviceExtras(other) {
   const { marshall, unmarshall, toAttribute, fromAttribute } = attributes;
@@ -241,10 +271,12 @@ function create(specifier) {
   const other = guess('aws-sdk', REST_OF_SDK);
   const extras = serviceExtras(other);
   /** @type {Bag} */
-  const sdk = openModule({ config: new Config(), Config, Endpoint, Request, VERSION: '2.1693.0' }, (name) =>
-    NOT_A_SERVICE.test(name)
-      ? other[name]
-      : openModule(Object.assign(serviceClass(name), extras[name]?.()), () => undefined),
+  const sdk = openModule(
+    { config: new Config(), Config, Endpoint, HttpClient, HttpRequest, NodeHttpClient: HttpClient, Request },
+    (name) =>
+      NOT_A_SERVICE.test(name)
+        ? other[name]
+        : openModule(Object.assign(serviceClass(name), extras[name]?.()), () => undefined),
   );
   if (specifier.includes('/document_client'))
     return openModule({ DocumentClient: sdk.DynamoDB.DocumentClient }, () => {});

@@ -43,6 +43,17 @@ const parameter =
     });
 
 /**
+ * The code need not read the event itself, so a generated one may be of another kind.
+ * @param {Bag} event
+ * @returns {Bag[]}
+ */
+const recordsOf = (event) =>
+  event.Records ??
+  ['1', '2'].map((messageId) =>
+    shapes.open('event.Records[]', { messageId, body: shapes.jsonText('event.Records[].body') }),
+  );
+
+/**
  * Every record is handled, and a failure is reported for that record alone.
  * @param {Bag[]} records
  * @param {Fn} handle
@@ -78,9 +89,9 @@ const POWERTOOLS = {
     getSecret: parameter('SecretsManager', 'GetSecretValue'),
     getAppConfig: parameter('AppConfigData', 'GetLatestConfiguration'),
     processPartialResponse: ({ args: [event, handle, , options] }) =>
-      processRecords(event.Records, handle, options?.context),
+      processRecords(recordsOf(event), handle, options?.context),
     processPartialResponseSync: ({ args: [event, handle, , options] }) => {
-      for (const record of event.Records) handle(record, options?.context);
+      for (const record of recordsOf(event)) handle(record, options?.context);
       return { batchItemFailures: [] };
     },
   },

@@ -5,6 +5,7 @@ const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
 const { asynchronousKind, knownKind } = require('./evidence');
 const { argumentsFor, runJob } = require('./handed');
+const { inputsOf } = require('./inputs');
 const { Pending, isFunction } = require('./part');
 const { replyTo } = require('./reply');
 const { BEGIN, chargedTo } = require('./work');
@@ -101,7 +102,7 @@ function settle(result, isEvidence = true) {
   if (isEvidence && knownKind(call) !== 'sync')
     return promiseOf((callback) => BEGIN[asynchronousKind(call)](call, callback));
   return new Promise((resolve) =>
-    Pending.after(library.inputs, () => resolve(Object.assign(call.part.result(), { wrapped }).value)),
+    Pending.after(inputsOf(call), () => resolve(Object.assign(call.part.result(), { wrapped }).value)),
   );
 }
 

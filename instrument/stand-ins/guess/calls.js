@@ -5,11 +5,11 @@ const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { settle, startAsynchronous } = require('./asynchronous');
 const { build, builderBefore, isStep } = require('./builders');
-const { listen, pipe, usesAsStream } = require('./events');
+const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
 const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
 const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
 const { argumentsFor, register, routesOf, runUnattended, serve } = require('./handed');
-const { takeInputs } = require('./inputs');
+const { takePromises, takeStreams } = require('./inputs');
 const { actAsMiddleware } = require('./middleware');
 const { isFunction } = require('./part');
 const { scalarResult } = require('./reply');
@@ -87,9 +87,9 @@ function passOn({ part, args }, byUser) {
  * @returns {[unknown] | undefined}
  */
 function callConventional(call, self, byUser) {
-  const { part, args } = call;
-  if (!part.name && decorates(args)) return [isFunction(args[0]) && args.length === 1 ? args[0] : undefined];
+  const { part } = call;
   if (usesAsStream(call)) return [pipe(call)];
+  if (isPipelineStage(call)) return [passThrough(call)];
   if (!LISTENS.test(part.name)) return passOn(call, byUser) ?? actAsMiddleware(call, byUser);
   if (!listen(call)) register(call, false);
   return [self];
@@ -108,8 +108,9 @@ function callPart(part, self, args) {
   const call = { part, args, flags: site?.flags ?? 0, label: part.label };
   library.onCall?.(part);
   if (Object.hasOwn(methods, name)) return methods[name](call);
-  // A service takes a promise for data, whereas a helper may well wait for it.
-  takeInputs(args, library.inputs, { promises: library.profile.work === undefined });
+  if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
+  if (name !== 'pipe') takeStreams(args, library.inputs);
+  call.promises = takePromises(part, args);
   if (READS_BUILDER.test(name)) part.markUsed();
 
   const known = knownKind(call);

@@ -1,11 +1,13 @@
 'use strict';
 // A guessed value as an emitter or a stream: it becomes ready, gives data and ends, so that the code can go on.
 
+const { isGeneratorObject } = require('node:util').types;
 const { soon } = require('../../kernel/scheduler');
 const shapes = require('../../shapes');
 const { Pending, isFunction, partOf } = require('./part');
+const { withEveryName } = require('../service');
 const { argumentsFor } = require('./handed');
-const { takeInputs } = require('./inputs');
+const { takeStreams } = require('./inputs');
 const { withMethods } = require('./reply');
 
 /** @typedef {import('../types').Call} Call */
@@ -17,6 +19,20 @@ const ENDED = /^(?:end|finish|finished|done|complete|completed|success|close)$/;
 const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|disconnect\w*|reconnect\w*|readable)$/i;
 
 /**
+ * Whether a stream gives bytes or records is unknown, so this is both.
+ * @param {import('./part').Part} part
+ * @param {string} text
+ */
+function chunkOf(part, text) {
+  /** @type {import('../types').Bag} */
+  const record = shapes.open(`${part.library.name} chunk`, {});
+  return Object.setPrototypeOf(
+    Buffer.from(text),
+    withEveryName(Object.create(Buffer.prototype), (name) => record[name]),
+  );
+}
+
+/**
  * @param {Call} call `on(name, listener)`
  * @returns {boolean} false if the event is one that comes from outside, so that the listener is a route
  */
@@ -24,7 +40,9 @@ function listen({ part, args: [name, listener], label }) {
   const { library } = part;
   if (typeof name !== 'string' || !isFunction(listener)) return false;
   const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
-  const given = () => library.profile.listenerArguments?.[name]?.() ?? [item()];
+  const texts = ['{}', '\n'];
+  const given = () =>
+    library.profile.listenerArguments?.[name]?.() ?? [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
   const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));
@@ -54,12 +72,24 @@ function pipe({ part, args: [destination] }) {
   const into = partOf(destination)?.library;
   if (into) {
     into.streams = true;
-    takeInputs([part.value], into.inputs);
+    takeStreams([part.value], into.inputs);
   } else {
-    const chunk = destination.writableObjectMode ? shapes.open('chunk', {}) : '{}';
-    soon(() => Pending.after(library.inputs, () => destination.end(chunk)));
+    soon(() => Pending.after(library.inputs, () => destination.end(chunkOf(part, '{}'))));
   }
   return destination;
 }
 
-module.exports = { listen, pipe, usesAsStream };
+/**
+ * `pipeline` takes a stream that can be called for a function of its source.
+ * @param {Call} call
+ */
+const isPipelineStage = ({ args: [source, options] }) =>
+  options?.signal instanceof AbortSignal && isGeneratorObject(source);
+
+/** @param {Call} call */
+async function* passThrough({ part, args: [source] }) {
+  while (!(await source.next()).done);
+  yield chunkOf(part, '{}');
+}
+
+module.exports = { isPipelineStage, listen, passThrough, pipe, usesAsStream };

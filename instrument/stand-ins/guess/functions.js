@@ -6,6 +6,7 @@ const { isFunction } = require('./part');
 /** @typedef {import('../types').Fn} Fn */
 
 const { toString } = Function.prototype;
+const MAX_HEAD = 1000;
 const ERROR_NAME = /^_?(?:er|err|error|err\d|error\d|\w+Err|\w+Error)$/;
 const REPLY_NAME = /^(?:r|d|res|resp|response|data|result)$/;
 
@@ -14,7 +15,12 @@ const REPLY_NAME = /^(?:r|d|res|resp|response|data|result)$/;
  * @param {Fn} fn
  */
 function parameterNames(fn) {
-  const head = /^(?:async\s+)?([\w$]+)\s*=>|^[^(]*\(([^)]*)/.exec(toString.call(fn));
+  const head = /^(?:async\s+)?([\w$]+)\s*=>|^[^(]*\(([^)]*)/.exec(
+    toString
+      .call(fn)
+      .slice(0, MAX_HEAD)
+      .replace(/\/\*[^]*?\*\//g, ''),
+  );
   const list = (head?.[1] ?? head?.[2] ?? '').replace(/\{[^]*\}|\[[^]*\]/g, '');
   return list.split(',').map((parameter) => /^\s*([\w$]*)/.exec(parameter)?.[1] ?? '');
 }

@@ -8,7 +8,7 @@ const scheduler = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
 const { isCallable, isErrorFirst, parameterNames } = require('./functions');
-const { addTo, walk } = require('./inputs');
+const { walk } = require('./inputs');
 const { isResponse } = require('./middleware');
 const { withMethods } = require('./reply');
 
@@ -67,12 +67,11 @@ function runJob({ part, args }, job) {
  * @param {Fn} job
  */
 function runUnattended(call, job) {
-  const [end, release] = [addTo(call.part.library.inputs), currentHost()?.keepAlive()];
+  const release = currentHost()?.keepAlive();
   scheduler.soon(async () => {
     try {
       await runJob(call, job);
     } finally {
-      end();
       release?.();
     }
   });

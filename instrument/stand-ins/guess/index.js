@@ -4,7 +4,7 @@
 const { promisify } = require('node:util');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
-const { promiseOf } = require('../service');
+const { promiseOf, withEveryName } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
 const { callPart } = require('./calls');
 const { isCallable } = require('./functions');
@@ -142,6 +142,9 @@ function proxyOf(part) {
         part.library.extensions.set(key, value);
       return Boolean(part.fields.set(key, value));
     },
+    // A bundler's import keeps the prototype of a package's exports, and only its listed names.
+    getPrototypeOf: () =>
+      part.parent ? Function.prototype : withEveryName(Object.create(Function.prototype), (key) => read(part, key)),
     has: (_, key) => part.fields.has(key) || (typeof key === 'string' && !PROBED.test(key)),
     apply(_, self, args) {
       if (!iteratesList(part, args)) return callPart(part, self, args);

@@ -43,23 +43,41 @@ function addTo(set) {
 const isReadable = (value) => !isProxy(value) && typeof value.pipe === 'function' && value.readable === true;
 
 /**
+ * Reads the streams in `args`, which a package may consume at any later call.
  * @param {unknown[]} args
- * @param {Set<Pending>} inputs gains what is still under way in `args`
- * @param {{ promises: boolean }} [wanted]
+ * @param {Set<Pending>} inputs gains those that have not ended
  */
-function takeInputs(args, inputs, { promises } = { promises: false }) {
+function takeStreams(args, inputs) {
   walk(args, (value) => {
-    partOf(value)?.markUsed();
-    const other = partOf(value)?.library.inputs;
-    if (other) other.forEach((pending) => inputs.add(pending));
-    else if (promises && isPromise(value)) {
-      const end = addTo(inputs);
-      value.then(end, end);
-    } else if (isReadable(value)) {
-      const end = addTo(inputs);
-      value.on('end', end).on('close', end).on('error', end).resume();
-    }
+    const part = partOf(value);
+    part?.markUsed();
+    part?.library.inputs.forEach((pending) => inputs.add(pending));
+    if (!isReadable(value)) return;
+    const end = addTo(inputs);
+    value.on('end', end).on('close', end).on('error', end).resume();
   });
 }
 
-module.exports = { addTo, takeInputs, walk };
+/**
+ * The promises that a call is given, or an earlier call of its chain was. Only that chain, and a flush, wait for
+ * them, as a promise may itself depend on another call of the same package.
+ * @param {import('./part').Part} part
+ * @param {unknown[]} args
+ */
+function takePromises({ library, parent }, args) {
+  const promises = new Set(parent?.call?.promises);
+  // A service takes a promise for data.
+  if (library.profile.work) return promises;
+  walk(args, (value) => {
+    if (!isPromise(value)) return;
+    const ends = [addTo(promises), addTo(library.working)];
+    const end = () => ends.forEach((each) => each());
+    value.then(end, end);
+  });
+  return promises;
+}
+
+/** @param {import('../types').Call} call */
+const inputsOf = ({ part, promises = new Set() }) => [...part.library.inputs, ...promises];
+
+module.exports = { addTo, inputsOf, takePromises, takeStreams, walk };

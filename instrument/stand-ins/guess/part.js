@@ -45,9 +45,9 @@ class Pending {
 
 /** One guessed package, for one run. */
 class Library {
-  /** @type {Set<Pending>} promises, streams and jobs that it was given; its later results wait for them */
+  /** @type {Set<Pending>} streams that it was given; its later results wait for them */
   inputs = new Set();
-  /** @type {Set<Pending>} its operations in flight */
+  /** @type {Set<Pending>} its operations in flight, and the promises that it was given */
   working = new Set();
   /** @type {Set<string>} the paths of the calls that were seen to be awaited */
   awaited = new Set();

@@ -14,6 +14,7 @@ const { failureOf } = require('../service');
 /** @typedef {import('./part').Part} Part */
 
 const PROMISE_METHOD = /^(?:then|catch|finally|toJSON)$/;
+const VERB = /^(?:get|set|create|find|fetch|load|make|verify|sign|add|remove|update|delete|generate)[A-Z_]/;
 const ERROR_FIELD = /^(?:error|errors|err)$/;
 const NEXT_PAGE =
   /^(?:has_?more|has_?next(?:_?page)?|next_?(?:cursor|page|token|page_?token|link)|continuationToken)$/i;
@@ -92,7 +93,7 @@ const scalarResult = (label) => scalarAt(rootSpot(label));
 /** @param {Part} member */
 function scalarField({ library, name, path }) {
   if (sites.isCalledSomewhere(name) || named(name).starts.length === 0) return undefined;
-  const isOfResult = path.includes(')') && /^[a-z_]/.test(name);
+  const isOfResult = path.includes(')') && /^[a-z_]/.test(name) && !VERB.test(name);
   return scalarAt(
     new Spot(`${library.name} ${name}`, named(name), { name }),
     isOfResult && isTextual(name) ? 'text' : undefined,

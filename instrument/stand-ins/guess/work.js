@@ -5,7 +5,7 @@ const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const { callService, failureOf } = require('../service');
 const { CLOSES } = require('./evidence');
-const { addTo } = require('./inputs');
+const { addTo, inputsOf } = require('./inputs');
 const { Pending } = require('./part');
 const { replyTo } = require('./reply');
 
@@ -33,7 +33,7 @@ function orderedReceiver({ part }) {
 function operate(call, callback, { setup = false, waitsForAll = false } = {}) {
   const { library } = call.part;
   const { connection, failureReply } = library.profile;
-  const before = [...library.inputs, ...(waitsForAll ? library.working : [])];
+  const before = [...inputsOf(call), ...(waitsForAll ? library.working : [])];
   const end = addTo(library.working);
   const receiver = orderedReceiver(call);
   if (receiver?.latest) before.push(receiver.latest);
@@ -75,7 +75,7 @@ const BEGIN = {
     operate(call, callback, { setup: true, waitsForAll: !isKnown && CLOSES.test(call.part.name) });
   },
   computes(call, callback) {
-    Pending.after(call.part.library.inputs, () => {
+    Pending.after(inputsOf(call), () => {
       if (run.choose(call.label, ['succeeds', 'fails']) === 1) callback(failureOf(call.label));
       else callback(null, replyTo(call));
     });

@@ -5,7 +5,7 @@ const { isProxy } = require('node:util').types;
 const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
 const web = require('../../sandbox/services/web');
-const { takeInputs } = require('../guess/inputs');
+const { takeStreams } = require('../guess/inputs');
 const { Pending } = require('../guess/part');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -52,7 +52,7 @@ function exchange(sent, callback) {
   const { description, perform, reply } = web.begin({ method, url, headers, body: bytesOf(sent.body), follows: true });
   /** @type {Set<Pending>} a streamed body is read to its end */
   const inputs = new Set();
-  takeInputs([sent.body], inputs);
+  takeStreams([sent.body], inputs);
   /** @param {operations.Operation} operation */
   const complete = (operation) => {
     const outcome = reply(operation);

@@ -1,7 +1,9 @@
 'use strict';
 // What the profiles of well-known packages are written with.
 
+const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
+const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
 const { withMethods } = require('../guess/reply');
 const { BEGIN } = require('../guess/work');
@@ -43,10 +45,13 @@ const items = ({ part, label }) => shapes.list(label).map((one) => withMethods(o
  * Whether a look-up finds what it looks for, which by default it does.
  * @param {Call} call
  */
-const isFound = ({ label }) => run.choose(label, ['finds it', 'finds nothing']) === 0;
+function isFound({ label }) {
+  const line = sites.callAt(stack.top.site)?.line;
+  return run.choose(line ? `${label} (line ${line})` : label, ['finds it', 'finds nothing']) === 0;
+}
 
 /** @param {Call} call */
-const itemOrNull = (call) => (isFound(call) ? item(call) : null);
+const itemOrNull = (call) => (shapes.value(call.label) === null ? null : item(call));
 
 /**
  * The same behaviour for each of the methods in `names`.

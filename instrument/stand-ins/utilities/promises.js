@@ -126,13 +126,6 @@ function rethrow(error) {
   throw error;
 }
 
-function deferred() {
-  /** @type {Bag} */
-  const made = {};
-  made.promise = new Promise((resolve, reject) => Object.assign(made, { resolve, reject }));
-  return made;
-}
-
 /** @type {Fn} */
 const promisifyAny = (target) =>
   typeof target === 'function' ? promisify(target) : withEveryName({}, (name) => promisify(target[name]).bind(target));
@@ -168,7 +161,6 @@ const FUNCTIONS = {
   pify: promisifyAny,
   'es6-promisify': promisifyAny,
   'util.promisify': promisifyAny,
-  q: (value) => Promise.resolve(value),
 };
 
 /** @type {Record<string, Bag>} */
@@ -180,19 +172,6 @@ const STATICS = {
         runGenerator(generator(...args)),
   },
   'p-retry': { AbortError: class AbortError extends Error {} },
-  q: {
-    defer: deferred,
-    delay,
-    all: (/** @type {unknown[]} */ list) => Promise.all(list),
-    allSettled: (/** @type {unknown[]} */ list) => Promise.allSettled(list),
-    reject: (/** @type {unknown} */ error) => Promise.reject(error),
-    Promise: (/** @type {Fn} */ executor) => new Promise(executor),
-    fcall: async (/** @type {Fn} */ job, /** @type {unknown[]} */ ...args) => job(...args),
-    nfcall: (/** @type {Fn} */ fn, /** @type {unknown[]} */ ...args) => promisify(fn)(...args),
-    ninvoke: (/** @type {Bag} */ target, /** @type {string} */ name, /** @type {unknown[]} */ ...args) =>
-      promisify(target[name]).apply(target, args),
-    ...{ denodeify: promisify, nfbind: promisify },
-  },
 };
 
 /** @type {import('../types').Factory} */
