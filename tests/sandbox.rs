@@ -242,3 +242,15 @@ fn a_worker_that_is_not_run_keeps_the_handler_from_being_clean() {
     );
     assert_eq!(project.lint(&[])["handlers"][0]["status"], "partial");
 }
+
+#[test]
+fn a_package_that_would_bypass_the_sandbox_is_not_loaded() {
+    let project = Project::handler(
+        "const Database = require('better-sqlite3');
+        exports.handler = async () => { new Database('shop.db'); post('/audit'); };",
+    );
+    project.write("node_modules/better-sqlite3/index.js", "throw new Error('the real package was loaded');");
+    let report = project.lint(&[]);
+    assert_eq!(error_lines(&report), [3]);
+    assert_eq!(report["handlers"][0]["stand_ins"], json!(["better-sqlite3"]));
+}

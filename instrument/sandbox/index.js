@@ -96,7 +96,7 @@ const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[na
 const DRIVER_FILE =
   /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
 const AWS_FILE =
-  /[\\/](?:aws-sdk.lib.core|(?:smithy-client.dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
+  /[\\/](?:aws-sdk.lib.core|(?:(?:smithy-client|util-dynamodb).dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
 
 /**
  * Called when a package's file has been loaded, once in each run.
@@ -105,7 +105,7 @@ const AWS_FILE =
  */
 function adaptPackage(file, loaded) {
   if (DRIVER_FILE.test(file)) require('./drivers').adapt(file.replaceAll('\\', '/'), loaded.exports);
-  else if (AWS_FILE.test(file)) require('./services/aws/outputs').adapt(loaded.exports);
+  else if (AWS_FILE.test(file)) require('./services/aws/outputs').adapt(loaded);
 }
 
 module.exports = { adaptPackage, begin, guardBuiltin, install };

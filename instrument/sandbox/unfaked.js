@@ -10,9 +10,10 @@ const anyOf = (names) => new RegExp(`^(?:${names.trim().split(/\s+/).join('|')})
 const CONNECTS = anyOf(String.raw`
   @prisma/client \.prisma/client pg-native oracledb odbc ibm_db couchbase node-rdkafka @confluentinc/kafka-javascript
   zeromq grpc node-libcurl aws-iot-device-sdk(?:-v2)? libsql @libsql/client
-  mssql tedious cassandra-driver neo4j-driver memcached memjs mqtt async-mqtt nats ldapjs ssh2 ssh2-sftp-client ftp basic-ftp
+  mssql tedious cassandra-driver neo4j-driver memcached memjs mqtt async-mqtt nats ldapjs
+  ssh2 ssh2-sftp-client ftp basic-ftp
   firebase-admin @google-cloud/(?!functions-framework|logging-|opentelemetry-|precise-date|promisify)[\w-]+
-  @azure/(?:cosmos|service-bus|event-hubs)`);
+  @azure/(?:cosmos|service-bus|event-hubs|storage-(?:blob|queue|file-share)|data-tables|identity|keyvault-secrets)`);
 /** These write files from native code. */
 const WRITES = anyOf('sqlite3 better-sqlite3 duckdb @duckdb/node-api leveldown classic-level lmdb sharp');
 /** These drive a browser, which they start as a child process and talk to over a socket. */

@@ -13,8 +13,8 @@ const TABLE = new RegExp(
 );
 const LAST_NAME = new RegExp(`(${NAME})$`);
 const RETURNS_ROWS = /^\(*(?:select|show|with|values|table|describe|explain|call)\b|\breturning\b/i;
-const ONE_ROW =
-  /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b|^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
+const ONE_ROW = /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b/i;
+const AGGREGATE = /^select (?:count|sum|min|max|avg|exists)\b(?!.*\bgroup by\b)/i;
 
 /**
  * What drivers and ORMs send by themselves when they connect, and the rows that they need.
@@ -62,6 +62,7 @@ function statementOf(system, sql) {
   const label = `${system} ${verb} ${unquoted(TABLE.exec(text)?.[1] ?? '')}`.trim();
   const fixed = HOUSEKEEPING.find(([pattern]) => pattern.test(text))?.[1];
   const returnsRows = RETURNS_ROWS.test(text);
+  const count = ONE_ROW.test(text) || AGGREGATE.test(text) ? 1 : 2;
 
   /** @param {Row} record */
   function project(record) {
@@ -73,8 +74,7 @@ function statementOf(system, sql) {
   }
 
   /** @param {import('../../kernel/types').CannedReply} [canned] */
-  const rows = (canned) =>
-    fixed ?? (returnsRows ? (cannedRows(canned) ?? found(label, ONE_ROW.test(text) ? 1 : 2).map(project)) : []);
+  const rows = (canned) => fixed ?? (returnsRows ? (cannedRows(canned) ?? found(label, count).map(project)) : []);
 
   return { sql, verb, label, returnsRows, rows, setup: fixed !== undefined };
 }

@@ -57,8 +57,18 @@ function adaptClient({ prototype }) {
   };
 }
 
-/** @param {Bag} exports of the core of version 2, or of the module with version 3's `Client` */
-function adapt({ events, Client }) {
+/**
+ * An item that is open stays so when it is turned into plain data.
+ * @param {(item: object, options?: object) => object} unmarshall
+ * @returns {(item: object, options?: object) => object}
+ */
+const keepingOpen = (unmarshall) => (item, options) =>
+  shapes.isOpen(item) ? shapes.open('item', unmarshall(item, options)) : unmarshall(item, options);
+
+/** @param {{ exports: Bag }} loaded the core of version 2, or version 3's `Client` or `util-dynamodb` */
+function adapt(loaded) {
+  const { events, Client, unmarshall } = loaded.exports;
+  if (unmarshall) loaded.exports = { ...loaded.exports, unmarshall: keepingOpen(unmarshall) };
   if (Client?.prototype?.send) adaptClient(Client);
   events?.on('success', (/** @type {Bag} */ response) => {
     response.data = reopen(response.data, response.httpResponse?.headers['x-amzn-requestid']);
