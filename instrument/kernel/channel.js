@@ -47,14 +47,14 @@ function receive() {
 
 /**
  * @param {{ type: string, [field: string]: unknown }} message
- * @param {Uint8Array[]} [attachment]
+ * @param {Uint8Array} [attachment]
  */
-function send(message, attachment = []) {
+function send(message, attachment = new Uint8Array()) {
   // Half of a surrogate pair is valid JSON that Rust refuses.
   const json = Buffer.from(stringify(message).replace(/\\(?:\\|ud[89a-f]..)/g, (s) => (s === '\\\\' ? s : '\ufffd')));
-  const sizes = new Uint32Array([json.length, attachment.reduce((sum, part) => sum + part.length, 0)]);
+  const sizes = new Uint32Array([json.length, attachment.length]);
   write(Buffer.concat([MARKER, new Uint8Array(sizes.buffer), json]));
-  attachment.forEach(write);
+  write(attachment);
 }
 
 /** @param {{ type: string, [field: string]: unknown }} question */

@@ -67,7 +67,7 @@ class Player {
   #crash = null;
   #done;
 
-  /** @param {(result: Record<string, unknown>, trace: Uint8Array[]) => void} done */
+  /** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
   constructor(done) {
     this.#done = done;
   }
@@ -263,7 +263,7 @@ function prepareProcess() {
   saveGlobals();
 }
 
-/** @param {(result: Record<string, unknown>, trace: Uint8Array[]) => void} done */
+/** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
 function play(done) {
   trace.take();
   recorder.begin();

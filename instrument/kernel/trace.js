@@ -34,16 +34,15 @@ const MARK = Object.freeze({
 const MAX_RECORDS = 20_000_000;
 const CHUNK_WORDS = 3 << 14;
 
-/** @type {Uint8Array[]} */
-let full = [];
-let words = new Uint32Array(CHUNK_WORDS);
+const words = new Uint32Array(CHUNK_WORDS);
 let used = 0;
+let chunksSent = 0;
 
-function nextChunk() {
-  full.push(new Uint8Array(words.buffer));
-  words = new Uint32Array(CHUNK_WORDS);
+/** Rust builds the graph from each chunk while the run goes on. */
+function sendChunk() {
+  channel.send({ type: 'trace' }, new Uint8Array(words.buffer));
   used = 0;
-  if (full.length * (CHUNK_WORDS / 3) < MAX_RECORDS) return;
+  if (++chunksSent * (CHUNK_WORDS / 3) < MAX_RECORDS) return;
   // The handler's own code is on the stack and could catch an exception, so wait here to be killed.
   channel.ask({ type: 'refused', reason: 'its trace passed the limit of 20 million records' });
 }
@@ -55,19 +54,18 @@ function nextChunk() {
  * @param {number} c
  */
 function record(type, a, b, c) {
-  if (used === CHUNK_WORDS) nextChunk();
+  if (used === CHUNK_WORDS) sendChunk();
   words[used] = type | (a << 4);
   words[used + 1] = b;
   words[used + 2] = c;
   used += 3;
 }
 
-/** Everything recorded since the last call. */
+/** Ends a trace, and returns what has not been sent of it. */
 function take() {
-  const all = [...full, new Uint8Array(words.buffer.slice(0, used * 4))];
-  full = [];
-  used = 0;
-  return all;
+  const rest = new Uint8Array(words.buffer.slice(0, used * 4));
+  used = chunksSent = 0;
+  return rest;
 }
 
 module.exports = { MARK, RECORD, record, take };

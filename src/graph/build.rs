@@ -1,12 +1,13 @@
 //! Builds the graph from the records of a trace.
 
 use super::model::*;
-use crate::run::{Combinator, MarkKind, Operation, Record, TaskKind};
+use crate::run::{Combinator, MarkKind, Operation, Record, TaskKind, TraceReader};
 use anyhow::{Result, ensure};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
-struct Builder {
+pub struct Builder {
+    reader: TraceReader,
     graph: Graph,
     now: TickId,
     at: u32,
@@ -18,25 +19,32 @@ struct Builder {
     joins: FxHashMap<u32, (usize, Vec<TickId>)>,
 }
 
-impl Graph {
-    pub fn build(records: impl Iterator<Item = Result<Record>>, operations: &[Operation]) -> Result<Self> {
-        let mut builder = Builder { latest_on_frame: vec![0], ..Default::default() };
+impl Builder {
+    pub fn begin() -> Self {
+        let mut builder = Self { latest_on_frame: vec![0], ..Default::default() };
         let blank = Task { kind: TaskKind::Step, frame: 0, created: 0, at: 0, ran: None, cancelled: false };
         let graph = &mut builder.graph;
         (graph.frames, graph.promises, graph.tasks) = (vec![Frame::default()], vec![Promise::default()], vec![blank]);
         graph.ticks.add_node(Tick::default());
-        for record in records {
-            builder.at += 1;
-            builder.take(record?);
-        }
-        let is_recorded = |operation: &Operation| (operation.task as usize) < builder.graph.tasks.len();
-        ensure!(operations.iter().all(is_recorded), "the trace is cut short");
-        Ok(builder.graph)
+        builder
     }
-}
 
-impl Builder {
+    /// Takes in the next piece of the trace.
+    pub fn feed(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut reader = self.reader.clone();
+        reader.read(bytes, |record| self.take(record))?;
+        self.reader = reader;
+        Ok(())
+    }
+
+    pub fn finish(self, operations: &[Operation]) -> Result<Graph> {
+        let is_recorded = |operation: &Operation| (operation.task as usize) < self.graph.tasks.len();
+        ensure!(operations.iter().all(is_recorded), "the trace is cut short");
+        Ok(self.graph)
+    }
+
     fn take(&mut self, record: Record) {
+        self.at += 1;
         let (graph, now, at) = (&mut self.graph, self.now, self.at);
         match record {
             Record::Frame { site, parent, invocation } => {
@@ -138,7 +146,7 @@ impl Builder {
 mod tests {
     use super::*;
     use crate::graph::blame;
-    use crate::run::{Code, records};
+    use crate::run::Code;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -151,7 +159,7 @@ mod tests {
         prop::collection::vec([0..9u32, 0..13, 0..6, 0..4], 0..150).prop_map(|all| {
             all.iter().map(encode).fold(Vec::new(), |trace, record| {
                 let longer = [&trace[..], &record].concat();
-                if records(&longer).unwrap().all(|record| record.is_ok()) { longer } else { trace }
+                if TraceReader::default().read(&longer, drop).is_ok() { longer } else { trace }
             })
         })
     }
@@ -161,13 +169,15 @@ mod tests {
 
         #[test]
         fn any_bytes_give_a_graph_or_an_error(bytes: Vec<u8>) {
-            let built = records(&bytes).and_then(|records| Graph::build(records, &[]));
+            let built = Builder::begin().feed(&bytes);
             prop_assert!(built.is_err() || bytes.len().is_multiple_of(12));
         }
 
         #[test]
         fn any_accepted_trace_gives_causes_that_come_first(trace in accepted_trace()) {
-            let graph = Graph::build(records(&trace).unwrap(), &[]).unwrap();
+            let mut builder = Builder::begin();
+            builder.feed(&trace).unwrap();
+            let graph = builder.finish(&[]).unwrap();
             for tick in 0..graph.ticks.node_count() as TickId {
                 prop_assert!(graph.causes(tick).all(|cause| cause < tick));
             }

@@ -8,6 +8,7 @@ mod picture;
 mod short;
 
 pub use blame::{Blame, blame};
+pub use build::Builder;
 pub use full::full_picture;
 pub use model::*;
 pub use picture::*;

@@ -48,19 +48,36 @@ pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
     for (extent, root) in &usage.roots {
         usage.calls.entry(*extent).or_default().package = usage.from_packages.get(root).cloned();
     }
-    for call in usage.calls.values_mut() {
-        if call.stored_in.as_ref().is_some_and(|name| usage.awaited_names.contains(name)) {
-            call.flags |= flag::KEPT;
-        }
+    for (extent, slot) in &usage.stored {
+        let call = usage.calls.entry(*extent).or_default();
+        call.stored_in = Some(slot.0.clone());
+        call.flags |= if usage.awaited.contains(slot) { flag::KEPT } else { 0 };
     }
     usage.calls
+}
+
+/// Where a value is kept: a variable with its context, or a field of any object.
+type Slot = (String, Option<SyntaxContext>);
+
+fn variable(name: &Ident) -> Slot {
+    (name.sym.to_string(), Some(name.ctxt))
+}
+
+/// For `jobs[index]`, the list.
+fn member_slot(member: &MemberExpr) -> Option<Slot> {
+    shape::property(&member.prop).map(|field| (field, None)).or_else(|| slot(&member.obj))
+}
+
+fn slot(expr: &Expr) -> Option<Slot> {
+    expr.unwrap_parens().as_ident().map(variable).or_else(|| member_slot(as_member(expr)?))
 }
 
 #[derive(Default)]
 struct Usage {
     unresolved: SyntaxContext,
     calls: FxHashMap<Extent, Call>,
-    awaited_names: FxHashSet<String>,
+    stored: Vec<(Extent, Slot)>,
+    awaited: FxHashSet<Slot>,
     /// Variables and fields of `this`, by name, with the package that their value comes from.
     from_packages: FxHashMap<String, String>,
     roots: Vec<(Extent, String)>,
@@ -129,7 +146,7 @@ impl Usage {
             if as_call(value).is_some() || value.is_call() {
                 self.entry(value).flags |= flags;
             } else if flags & (flag::AWAITED | flag::RETURNED) != 0 {
-                self.awaited_names.extend(shape::name(value));
+                self.awaited.extend(slot(value));
             }
         });
     }
@@ -138,7 +155,7 @@ impl Usage {
     fn mark_joined(&mut self, list: &Expr) {
         self.mark(list, flag::AWAITED);
         let Some((callee, args)) = as_call(list) else { return };
-        self.awaited_names.extend(holder(callee));
+        self.awaited.extend(as_member(callee).and_then(|method| slot(&method.obj)));
         for arg in args {
             match arg.expr.as_arrow().map(|arrow| &*arrow.body) {
                 Some(ArrowFunctionBody::Expr(body)) => self.mark(body, flag::AWAITED),
@@ -146,20 +163,20 @@ impl Usage {
                     let returned = body.stmts.iter().filter_map(|stmt| stmt.as_return_stmt()?.arg.as_ref());
                     returned.for_each(|value| self.mark(value, flag::AWAITED));
                 }
-                None => self.awaited_names.extend(dotted(&arg.expr).and(shape::name(&arg.expr))),
+                None => self.awaited.extend(slot(&arg.expr)),
             }
         }
     }
 
-    fn store(&mut self, value: &Expr, name: &str) {
+    fn store(&mut self, value: &Expr, slot: &Slot) {
         for_each_value(value, &mut |value| {
             if as_call(value).is_some() {
-                self.entry(value).stored_in = Some(name.into());
+                self.stored.push((value.span().into(), slot.clone()));
             }
         });
     }
 
-    fn assign(&mut self, names: Vec<String>, value: &Expr) {
+    fn assign(&mut self, names: Vec<Slot>, value: &Expr) {
         if let [name] = &names[..] {
             self.store(value, name);
         }
@@ -167,7 +184,7 @@ impl Usage {
             Some(specifier) => package_with_io(&specifier),
             None => holder(value).and_then(|holder| self.from_packages.get(&holder).cloned()),
         };
-        self.from_packages.extend(names.into_iter().filter_map(|name| Some((name, package.clone()?))));
+        self.from_packages.extend(names.into_iter().filter_map(|(name, _)| Some((name, package.clone()?))));
     }
 
     fn describe(&mut self, call: &Expr, callee: &Expr, args: &[ExprOrSpread]) {
@@ -206,7 +223,7 @@ impl Usage {
             "then" if args.first().is_some_and(ignores_value) => self.mark(object, flag::AWAITED | flag::UNREAD),
             "then" | "catch" => self.mark(object, flag::AWAITED),
             "push" | "add" | "set" | "unshift" => {
-                if let (Some(list), Some(item)) = (shape::name(object), args.last()) {
+                if let (Some(list), Some(item)) = (slot(object), args.last()) {
                     self.store(&item.expr, &list);
                 }
             }
@@ -269,7 +286,7 @@ impl Visit for Usage {
 
     fn visit_for_of_stmt(&mut self, stmt: &ForOfStmt) {
         // The items of a list that is looped over may be awaited one by one.
-        self.awaited_names.extend(dotted(&stmt.right).and(shape::name(&stmt.right)));
+        self.awaited.extend(slot(&stmt.right));
         if stmt.is_await {
             self.mark(&stmt.right, flag::AWAITED);
         }
@@ -285,15 +302,15 @@ impl Visit for Usage {
 
     fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {
         if let Some(value) = &declarator.init {
-            self.assign(shape::bindings(&declarator.name).iter().map(|name| name.sym.to_string()).collect(), value);
+            self.assign(shape::bindings(&declarator.name).iter().map(variable).collect(), value);
         }
         declarator.visit_children_with(self);
     }
 
     fn visit_assign_expr(&mut self, assignment: &AssignExpr) {
         let name = match assignment.left.as_simple() {
-            Some(SimpleAssignTarget::Ident(name)) => Some(name.sym.to_string()),
-            Some(SimpleAssignTarget::Member(member)) => shape::property(&member.prop).or(shape::name(&member.obj)),
+            Some(SimpleAssignTarget::Ident(name)) => Some(variable(name)),
+            Some(SimpleAssignTarget::Member(member)) => member_slot(member),
             _ => None,
         };
         self.assign(name.into_iter().collect(), &assignment.right);
@@ -302,7 +319,7 @@ impl Visit for Usage {
 
     fn visit_class_prop(&mut self, field: &ClassProp) {
         if let Some(value) = &field.value {
-            self.assign(shape::key(&field.key).into_iter().collect(), value);
+            self.assign(shape::key(&field.key).map(|key| (key, None)).into_iter().collect(), value);
         }
         field.visit_children_with(self);
     }

@@ -3,7 +3,7 @@
 use super::{Case, places};
 use crate::graph::{Blame, Graph};
 use crate::report::{Finding, Related, Role, Rule};
-use crate::run::{Code, Combinator, Plan, Run, Session, SiteId, Stopped, TaskKind};
+use crate::run::{Code, Combinator, Operation, Plan, Run, Session, SiteId, Stopped, TaskKind};
 use rustc_hash::FxHashSet;
 
 /// The `await` that the failure came out of, in the function that holds the work if there is one.
@@ -17,10 +17,31 @@ fn failed_await(graph: &Graph, failed_task: u32, blame: Blame) -> Option<SiteId>
         .map(|promise| promise.await_site)
 }
 
-/// The same loss as `broken`, told as the consequence of the run's injected failure.
-pub fn describe(code: &Code, case: &Case, replay: &Run, broken: &Finding, blame: Option<Blame>) -> Option<Finding> {
-    let (graph, blame) = (&replay.graph, blame?);
-    let failed = replay.played.operations.iter().find(|operation| operation.failed)?;
+/// The operation whose failure left the work behind. A made-up reply that makes an input of `Promise.all` throw is
+/// a failure too.
+pub fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a Operation> {
+    let (operations, graph) = (&replay.played.operations, &replay.graph);
+    operations.iter().find(|operation| operation.failed).or_else(|| {
+        let is_made_up = !case.scenario.is_plain() || !replay.played.stand_ins.is_empty();
+        let frame = blame.filter(|blame| blame.left_by_combinator && is_made_up)?.frame;
+        let join = graph.promises.iter().find(|it| it.frame == frame && it.combinator == Some(Combinator::All))?;
+        let last_reply = graph.tick(join.settled?).root;
+        operations
+            .iter()
+            .find(|operation| operation.task == last_reply && graph.task(last_reply).ran > Some(join.created))
+    })
+}
+
+/// The same loss as `broken`, told as the consequence of `failed`.
+pub fn describe(
+    code: &Code,
+    case: &Case,
+    replay: &Run,
+    failed: &Operation,
+    broken: &Finding,
+    blame: Blame,
+) -> Option<Finding> {
+    let graph = &replay.graph;
     let failed_site = graph.site(graph.task(failed.task).frame);
     let (site, help) = match blame.left_by_combinator {
         true => (blame.site, "use `Promise.allSettled`, and look at the results once all are in"),

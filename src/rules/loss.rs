@@ -6,7 +6,7 @@ use crate::graph::{Blame, Picture, blame, full_picture, short_picture};
 use crate::report::Finding;
 use crate::rewrite::flag;
 use crate::run::{Code, Key, Operation, Run, Session, Stopped};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The circumstances in which an operation was lost.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -115,14 +115,17 @@ impl Losses {
         self.known.insert(circumstances);
         let blame = blame(&replay.graph, &session.code, &replay.graph.needed(), operation.task);
         let Some(broken) = broken_promise::describe(session, case, replay, operation, blame) else { return };
+        let culprit = abandoned_on_error::culprit(case, replay, blame);
         self.losses.push(Loss {
-            circumstances,
+            circumstances: Circumstances {
+                failure: circumstances.failure.or(culprit.map(|_| Timing::Before)),
+                ..circumstances
+            },
             at_load: key.invocation == 0,
             blame,
             derailed: case.run.played.accident.is_some(),
-            abandoned: circumstances
-                .failure
-                .and_then(|_| abandoned_on_error::describe(&session.code, case, replay, &broken, blame)),
+            abandoned: culprit
+                .and_then(|failed| abandoned_on_error::describe(&session.code, case, replay, failed, &broken, blame?)),
             broken,
             picture: self.pictures.len(),
         });
@@ -131,6 +134,7 @@ impl Losses {
     pub fn conclude(mut self, code: &Code) -> Verdict {
         let mut verdict = Verdict { findings: Vec::new(), doubt: None, picture: None };
         let mut picture = None;
+        let mut first_after_reply = FxHashMap::default();
         self.losses.sort_by_key(|loss| (loss.circumstances.doubtful, loss.circumstances.failure.is_some()));
         for loss in self.losses {
             let Circumstances { place, doubtful, failure } = loss.circumstances;
@@ -157,7 +161,15 @@ impl Losses {
                 }
                 _ => {
                     picture.get_or_insert(loss.picture);
-                    verdict.findings.push(loss.broken);
+                    let mut finding = loss.broken;
+                    // All that is awaited after one early response is one mistake.
+                    if let (Some(true), Some(reply)) =
+                        (loss.blame.map(|blame| blame.after_reply), finding.related.last())
+                    {
+                        finding.location =
+                            first_after_reply.entry(reply.location.clone()).or_insert(finding.location).clone();
+                    }
+                    verdict.findings.push(finding);
                 }
             }
         }

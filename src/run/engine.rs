@@ -15,6 +15,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::SystemTime;
 
+const LINT_PARTS: [&str; 10] = [
+    "main.js",
+    "package.json",
+    "events",
+    "kernel",
+    "lifecycle",
+    "loader",
+    "platforms",
+    "sandbox",
+    "shapes",
+    "stand-ins",
+];
 /// What Node needs from the host in order to start at all.
 const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
 const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
@@ -63,7 +75,7 @@ impl<'a> Engine<'a> {
     fn scratch(&self) -> Result<&Path> {
         let made = self.scratch.get_or_init(|| {
             let dir = ScratchDir::new()?;
-            assets::write(&dir.path().join("instrument"), &[""])?;
+            assets::write(&dir.path().join("instrument"), &LINT_PARTS)?;
             Ok(dir)
         });
         made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))

@@ -15,4 +15,4 @@ pub use protocol::*;
 pub use resolve::{Lookup, Resolvers};
 pub use session::{Run, Session, Stopped, is_debugging};
 pub use sources::{Imports, imports};
-pub use trace::{Combinator, MarkKind, Record, TaskKind, records};
+pub use trace::{Combinator, MarkKind, Record, TaskKind, TraceReader};

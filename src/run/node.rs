@@ -34,7 +34,7 @@ pub struct Node {
 }
 
 fn read_exactly(input: &mut impl Read, size: u32) -> Option<Vec<u8>> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(size.min(1 << 20) as usize);
     input.take(size.into()).read_to_end(&mut bytes).ok().filter(|&read| read == size as usize).map(|_| bytes)
 }
 
@@ -100,7 +100,7 @@ impl Node {
     }
 
     pub fn receive(&mut self, deadline: Instant) -> Result<Frame, Silence> {
-        match self.frames.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+        match self.frames.recv_timeout(deadline.checked_duration_since(Instant::now()).ok_or(Silence::TimedOut)?) {
             Ok(frame) => Ok(frame),
             Err(RecvTimeoutError::Timeout) => Err(Silence::TimedOut),
             Err(RecvTimeoutError::Disconnected) => Err(Silence::Exited(self.cause_of_exit())),

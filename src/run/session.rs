@@ -1,13 +1,13 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
+use super::Code;
 use super::engine::{Engine, Worker};
 use super::node::Silence;
 use super::protocol::{Plan, Played, Question};
 use super::sources::follows_node_interop;
-use super::{Code, trace};
 use crate::check::Options;
 use crate::explore::Reachable;
-use crate::graph::Graph;
+use crate::graph::{Builder, Graph};
 use crate::handler::Handler;
 use crate::paths;
 use crate::rewrite::{Author, Module, rewrite};
@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+const TRACE: &[u8] = br#"{"type":"trace"}"#;
 const PLAYED: &[u8] = br#"{"type":"played""#;
 
 /// Whether to print each run that is played.
@@ -108,9 +109,11 @@ impl<'a> Session<'a> {
         let node = &mut worker.node;
         self.runs += 1;
         node.send(plan)?;
+        let mut builder = Builder::begin();
         let frame = loop {
             match node.receive(deadline) {
                 Ok(frame) if frame.json.starts_with(PLAYED) => break frame,
+                Ok(frame) if frame.json == TRACE => builder.feed(&frame.attachment)?,
                 Ok(frame) => node.send(&self.answer(&frame.json)?)?,
                 Err(Silence::TimedOut) if deadline == self.deadline => return Err(Stopped::OutOfTime),
                 Err(Silence::TimedOut) => return Err(Stopped::Stuck),
@@ -118,7 +121,8 @@ impl<'a> Session<'a> {
             }
         };
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
-        let graph = Graph::build(trace::records(&frame.attachment)?, &played.operations)?;
+        builder.feed(&frame.attachment)?;
+        let graph = builder.finish(&played.operations)?;
         self.reads.extend(played.reads.drain(..));
         self.worker = played.reusable.then_some(worker);
         if is_debugging() {

@@ -56,9 +56,9 @@ pub enum Record {
     Mark { kind: MarkKind, frame: u32, detail: u32 },
 }
 
-/// How many of each have been declared, so that no record can refer to one that does not exist.
-#[derive(Default)]
-struct Counts {
+/// Counts what has been declared, so that no record can refer to one that does not exist.
+#[derive(Clone, Default)]
+pub struct TraceReader {
     frames: u32,
     promises: u32,
     tasks: u32,
@@ -73,11 +73,11 @@ fn known(id: u32, count: u32) -> Result<u32> {
     Ok(id)
 }
 
-fn decode(bytes: &[u8], counts: &mut Counts) -> Result<Record> {
+fn decode(bytes: &[u8; RECORD_BYTES], counts: &mut TraceReader) -> Result<Record> {
     use {Combinator::*, MarkKind::*};
     let word = |at: usize| u32::from_ne_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
     let (a, b, c) = (word(0) >> 4, word(4), word(8));
-    let Counts { frames, promises, tasks } = *counts;
+    let TraceReader { frames, promises, tasks } = *counts;
     Ok(match word(0) & 15 {
         0 => {
             counts.frames += 1;
@@ -128,9 +128,11 @@ fn decode(bytes: &[u8], counts: &mut Counts) -> Result<Record> {
     })
 }
 
-/// The records of a trace; each one's numbers refer to earlier records.
-pub fn records(bytes: &[u8]) -> Result<impl Iterator<Item = Result<Record>>> {
-    ensure!(bytes.len().is_multiple_of(RECORD_BYTES), "the trace is cut short");
-    let mut counts = Counts::default();
-    Ok(bytes.chunks_exact(RECORD_BYTES).map(move |record| decode(record, &mut counts)))
+impl TraceReader {
+    /// The records of the next piece of a trace; each one's numbers refer to earlier records.
+    pub fn read(&mut self, bytes: &[u8], mut each: impl FnMut(Record)) -> Result<()> {
+        let (records, rest) = bytes.as_chunks();
+        ensure!(rest.is_empty(), "the trace is cut short");
+        records.iter().try_for_each(|record| decode(record, self).map(&mut each))
+    }
 }
