@@ -136,6 +136,7 @@ export async function order(request, context) {}
 const name = 'order';
 azure.http(name, { methods: ['GET', 'POST'], route: 'orders/{id}', handler: order });
 azure.storageQueue('drain', { handler() {} });
+require('durable-functions').app.activity('step', { handler() {} });
 azure.setup({});
 output.storageQueue({ queueName: 'q' });
 ";
@@ -144,6 +145,7 @@ output.storageQueue({ queueName: 'q' });
         [
             "src/functions/f.ts#drain: azure, queue storageQueue",
             "src/functions/f.ts#order: azure, http GET /orders/{id}, http POST /orders/{id}",
+            "src/functions/f.ts#step: azure, other activity",
         ]
     );
 }
@@ -154,6 +156,9 @@ fn cloudflare_workers_and_pages_functions() {
         ("a/worker.js", "export default { async fetch(request, env, ctx) {}, async queue(batch, env) {} };"),
         ("b/functions/api/[id].ts", "export const onRequestPost = async (context) => {};"),
         ("c/store.js", "export default { async fetch(id) {} };"),
+        ("d/package.json", "{}"),
+        ("d/wrangler.toml", "name = 'd'"),
+        ("d/src/index.ts", "import { Hono } from 'hono'; export default new Hono().get('/', (c) => c.text(''));"),
         ("index.js", "addEventListener('fetch', (event) => event.respondWith(new Response()));"),
     ];
     assert_eq!(
@@ -161,6 +166,7 @@ fn cloudflare_workers_and_pages_functions() {
         [
             "a/worker.js#default: cloudflare, http, queue",
             "b/functions/api/[id].ts#onRequestPost: cloudflare, http POST /api/{id}",
+            "d/src/index.ts#default: cloudflare",
             "index.js#default: cloudflare",
         ]
     );

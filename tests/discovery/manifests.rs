@@ -148,6 +148,7 @@ functions:
   b: { handler: js/deep/b.run }
   c: { handler: build/c/index.run }
   d: { handler: dist/bundle.unusual }
+  e: { handler: dist/main.go }
 ";
     let source = "export const run = async (input) => input;";
     let files = [
@@ -157,10 +158,13 @@ functions:
         ("dist/a.js", RUN),
         ("code/deep/b.ts", source),
         ("src/c.ts", source),
+        ("webpack.config.js", "module.exports = { entry: './src/e.js' };"),
+        ("src/e.js", "exports.go = (input) => input;"),
+        ("src/old.js", "exports.go = (input) => input;"),
         ("src/lambda.ts", "export const unusual = async (input) => input;"),
     ];
     let ids: Vec<_> = found(&files).iter().map(|line| line.split(':').next().unwrap().to_owned()).collect();
-    assert_eq!(ids, ["code/deep/b.ts#run", "src/a.ts#run", "src/c.ts#run", "src/lambda.ts#unusual"]);
+    assert_eq!(ids, ["code/deep/b.ts#run", "src/a.ts#run", "src/c.ts#run", "src/e.js#go", "src/lambda.ts#unusual"]);
 }
 
 #[test]

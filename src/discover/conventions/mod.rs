@@ -26,7 +26,7 @@ static PROMISING: LazyLock<Regex> = LazyLock::new(|| {
     let words = [
         r"andler\b|\bmain\b|statusCode|\.Records|[,(] ?_?(context|ctx)\b|async[ \w]*\( ?event\b",
         "aws-lambda|middy|serverless-|streamifyResponse|firebase-functions|functions-framework|@azure/functions",
-        r"addEventListener|cloudflare|export default \{",
+        r"durable-functions|addEventListener|cloudflare|export default \{",
     ];
     Regex::new(&format!("(?-u){}", words.join("|"))).expect("the pattern is valid")
 });

@@ -9,9 +9,10 @@ use std::rc::Rc;
 
 const GOOGLE: &str = "@google-cloud/functions-framework";
 const AZURE: &str = "@azure/functions";
+const DURABLE: &str = "durable-functions";
 
 pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
-    if !subject.module.imports_any(&[GOOGLE, AZURE]) {
+    if !subject.module.imports_any(&[GOOGLE, AZURE, DURABLE]) {
         return Vec::new();
     }
     let calls = subject.evaluator.foreign_calls(&subject.module, false);
@@ -20,7 +21,11 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
         let (platform, triggers) = match (call.package(), call.name.as_str()) {
             (GOOGLE, "http") => (Platform::Google, vec![Trigger::new(Kind::Http)]),
             (GOOGLE, "cloudEvent") => (Platform::Google, Vec::new()),
-            (AZURE, _) if call.from.as_ref()?.name == "app" => (Platform::Azure, azure_triggers(call, name)),
+            // The extension replays these, so they may start no work of their own.
+            (DURABLE, "orchestration" | "entity") => return None,
+            (AZURE | DURABLE, _) if matches!(&*call.from.as_ref()?.name, "app" | "client") => {
+                (Platform::Azure, azure_triggers(call, name))
+            }
             _ => return None,
         };
         let mut candidate = Candidate::in_package(subject.path(), name, platform);

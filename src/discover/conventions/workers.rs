@@ -2,6 +2,8 @@
 
 use super::{Candidate, Evidence, Subject, signature};
 use crate::discover::code::{Evaluator, Foreign, Value};
+use crate::discover::entry;
+use crate::discover::manifests::wrangler_config_in;
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 
 use std::rc::Rc;
@@ -9,7 +11,10 @@ use std::rc::Rc;
 const METHODS: [(&str, Kind); 4] =
     [("fetch", Kind::Http), ("scheduled", Kind::Schedule), ("queue", Kind::Queue), ("email", Kind::Email)];
 
-/// The Worker that a file with no wrangler configuration is.
+/// Their apps have a `fetch` method, for other runtimes too.
+const ROUTERS: [&str; 3] = ["hono", "@hono/", "itty-router"];
+
+/// The Worker that a file is, though no wrangler configuration names it.
 pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
     let module = subject.module.clone();
     let is_listed = module.exports.named.iter().any(|(name, _)| name == "default");
@@ -19,14 +24,19 @@ pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
         let takes_request = names.first().is_none_or(|first| first == "request" || first == "req");
         names.iter().any(|name| name == "env") || (is_entry && takes_request && method.inner_function().is_some())
     };
+    let config = || wrangler_config_in(entry::package_dir(&module.path)?);
     let is_worker = match &default {
         Value::Object(_) => METHODS.iter().any(|(name, _)| is_method(default.field(name))),
         Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),
+        Value::Foreign(app) if ROUTERS.iter().any(|router| app.package().starts_with(router)) => {
+            is_entry && config().is_some()
+        }
         _ => is_entry && listens(subject),
     };
     is_worker.then(|| {
         let mut candidate = Candidate::in_package(subject.path(), "default", Platform::Cloudflare);
         candidate.handler.triggers = triggers(&mut subject.evaluator, &default);
+        candidate.handler.bindings = config().unwrap_or_default();
         Candidate { evidence: Evidence::Name, ..candidate }
     })
 }

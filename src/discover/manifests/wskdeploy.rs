@@ -8,11 +8,13 @@ use crate::input;
 use anyhow::Result;
 use serde_json::Value;
 
+/// A GitHub workflow may have the same keys among its permissions, but it alone has `runs-on`.
 pub fn is_manifest(text: &str) -> bool {
-    let has_key = |key| text.split(['\n', '\r']).any(|line| line.trim_start().starts_with(key));
-    text.contains("actions:")
-        && (has_key("packages:") || has_key("package:"))
-        && (has_key("function:") || has_key("code:"))
+    let has_any = |keys: &[&str]| keys.iter().any(|key| text.contains(key));
+    has_any(&["actions:"])
+        && has_any(&["packages:", "package:"])
+        && has_any(&[" function:", "{function:", " code:"])
+        && !has_any(&["runs-on:"])
 }
 
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
