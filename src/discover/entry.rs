@@ -83,9 +83,10 @@ fn built_from(module: &Path, exists: bool) -> Option<PathBuf> {
 }
 
 /// The folders that a tsconfig.json nearby compiles into `output`.
-pub fn compiled_into(output: &Path) -> Option<Vec<PathBuf>> {
+fn compiled_into(output: &Path) -> Option<Vec<PathBuf>> {
     output.ancestors().skip(1).take(2).find_map(|project| {
-        let config = input::json::read_with_comments(&project.join("tsconfig.json")).ok()?;
+        let file = Some(project.join("tsconfig.json")).filter(|file| file.is_file())?;
+        let config = input::json::read_with_comments(&file).ok()?;
         let options = &config["compilerOptions"];
         (join(project, options["outDir"].as_str()?) == output).then(|| {
             let included = config["include"].as_array().into_iter().flatten();

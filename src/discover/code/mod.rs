@@ -12,10 +12,11 @@ pub use value::{Closure, Foreign, Value};
 
 use super::{entry, walk};
 use crate::run::{Lookup, Resolvers};
+use crate::scratch::lock;
 use crate::{input, paths, syntax};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// A larger file is a bundle, whose exports only running it shows.
 const MAX_OUTLINED_BYTES: usize = 1 << 20;
@@ -33,22 +34,34 @@ type Outlined = Result<Arc<Outline>, Unread>;
 pub struct Modules {
     outlines: Mutex<FxHashMap<PathBuf, Arc<OnceLock<Outlined>>>>,
     resolvers: Resolvers,
+    /// By folder and specifier.
+    resolved: Mutex<FxHashMap<(PathBuf, String), Option<PathBuf>>>,
 }
 
 impl Default for Modules {
     fn default() -> Self {
-        Self { outlines: Mutex::default(), resolvers: Resolvers::new() }
+        Self { outlines: Mutex::default(), resolvers: Resolvers::new(), resolved: Mutex::default() }
     }
 }
 
 impl Modules {
     pub fn outline(&self, path: &Path) -> Outlined {
-        let slot = self.outlines.lock().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_default().clone();
+        let slot = lock(&self.outlines).entry(path.into()).or_default().clone();
         slot.get_or_init(|| read(path)).clone()
     }
 
     /// The user's file that an import names; `None` for a package.
     pub fn resolve(&self, specifier: &str, from: &Path) -> Option<PathBuf> {
+        let key = (walk::folder(from).to_owned(), specifier.to_owned());
+        if let Some(known) = lock(&self.resolved).get(&key) {
+            return known.clone();
+        }
+        let found = self.look_up(specifier, from);
+        lock(&self.resolved).insert(key, found.clone());
+        found
+    }
+
+    fn look_up(&self, specifier: &str, from: &Path) -> Option<PathBuf> {
         if specifier.starts_with('.') {
             let module = entry::join(walk::folder(from), specifier);
             let data = || [module.clone(), module.with_added_extension("json")].into_iter().find(|file| file.is_file());

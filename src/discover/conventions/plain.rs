@@ -110,10 +110,13 @@ fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option
 /// Commands of yargs are called `handler` too, and the bodies of scripts `main`.
 fn is_namesake(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> bool {
     let parameters = signature::parameters(value);
+    let is_run_with_arguments =
+        subject.module.used_within.contains(name) && subject.module.text.contains("process.argv");
     match (Signature::of(value), name) {
         (Signature::Lambda, _) => false,
         (Signature::Other, _) if matches!(syntax::extension(subject.path()), "jsx" | "tsx") => true,
         _ if parameters.first().is_some_and(|first| first == "argv") || subject.export("builder").is_some() => true,
+        (Signature::Other, _) if is_run_with_arguments && !takes_params(value) => true,
         (_, "main") if value.inner_function().is_none() => !is_entry && !is_among_handlers(subject.path()),
         (_, "main") if subject.module.used_within.contains(name) => !takes_params(value),
         (_, "main") => parameters.len() > 2,

@@ -2,7 +2,7 @@
 
 use super::signature::{self, Signature};
 use super::{Candidate, Evidence, Subject};
-use crate::discover::code::Value;
+use crate::discover::code::{Outline, Value};
 use crate::discover::manifests::wrangler_config_in;
 use crate::discover::{entry, walk};
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
@@ -80,6 +80,15 @@ impl Route {
         let is_routed = matches!(self.style, Style::NextApp | Style::NextPages | Style::Netlify)
             || (self.style == Style::Vercel && walk::name(dir) == "test");
         is_routed && dir.starts_with(&self.tree)
+    }
+
+    /// The names alone tell a Next.js route's handlers, which spares reading the wrappers that it imports.
+    pub fn by_names(&self, module: &Outline) -> Option<Vec<Candidate>> {
+        let (exports, file) = (&module.exports, &module.path);
+        let methods = exports.named.iter().filter(|(name, _)| METHODS.contains(&name.as_str()));
+        let found: Vec<_> = methods.map(|(method, _)| self.candidate(file, method, &Value::Unknown)).collect();
+        let is_all = self.style == Style::NextApp && exports.stars.is_empty() && exports.whole.is_none();
+        (is_all && !found.is_empty() && !self.is_private(file)).then_some(found)
     }
 
     pub fn handlers(&self, subject: &Subject) -> Vec<Candidate> {
