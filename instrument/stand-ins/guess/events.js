@@ -84,11 +84,12 @@ function pipe({ part, args: [destination] }) {
  * @param {Call} call
  */
 const isPipelineStage = ({ args: [source, options] }) =>
-  options?.signal instanceof AbortSignal && isGeneratorObject(source);
+  options?.signal instanceof AbortSignal && Object.keys(options).length === 1 && Symbol.asyncIterator in Object(source);
 
 /** @param {Call} call */
 async function* passThrough({ part, args: [source] }) {
-  while (!(await source.next()).done);
+  if (isGeneratorObject(source)) while (!(await source.next()).done);
+  await new Promise((resolve) => Pending.after(part.library.inputs, () => resolve(undefined)));
   yield chunkOf(part, '{}');
 }
 
