@@ -41,14 +41,28 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
 }
 
 /// The `on` calls that settle the promise when the emitter is done.
-fn listeners(source: Node, executor: &Executor) -> Vec<String> {
+fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
     let events: &[&str] = match source.called() {
         "Worker" => &["exit"],
         "pipe" => &["finish", "close"],
         "request" | "get" if leaves_body_unread(source) => &["response", "close"],
         _ => &["close"],
     };
-    events.iter().map(|event| format!("on({}, {})", source.tree.style.quoted(event), executor.listener)).collect()
+    let on = |event: &str, listener: &str| format!("on({}, {listener})", source.tree.style.quoted(event));
+    let mut listeners: Vec<_> = events.iter().map(|event| on(event, &executor.listener)).collect();
+    if !has_error_listener(source) {
+        listeners.push(on("error", &executor.add_reject(source)));
+    }
+    listeners
+}
+
+/// Without one, a failure is thrown from the event loop, and no other event follows.
+fn has_error_listener(source: Node) -> bool {
+    let chain = source.last_link();
+    let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let chains = variable.into_iter().flat_map(Node::mentions).map(Node::last_link).chain([chain]);
+    let is_for_errors = |call: Node| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
+    chains.flat_map(Node::links).any(is_for_errors)
 }
 
 /// A request whose reply is never read does not close.
@@ -61,9 +75,9 @@ fn leaves_body_unread(request: Node) -> bool {
 }
 
 fn in_place<'t>(source: Node<'t>, chain: Node<'t>) -> Option<Work<'t>> {
-    let executor = Executor::around(chain);
+    let mut executor = Executor::around(chain);
     let mut conversion = Patch::default();
-    listeners(source, &executor).iter().for_each(|listener| conversion.chain(chain, listener));
+    listeners(source, &mut executor).iter().for_each(|listener| conversion.chain(chain, listener));
     executor.wrap(&mut conversion, chain, true);
     dropped(Flow { node: chain, conversion, many: false })
 }
@@ -111,7 +125,8 @@ fn by_variable<'t>(source: Node<'t>, variable: Node<'t>) -> Option<Work<'t>> {
     if waited && !ends_there {
         return None;
     }
-    let executor = Executor::around(variable);
-    let code = format!("{}{}.{})", executor.head, variable.name(), listeners(source, &executor).join("."));
+    let mut executor = Executor::around(variable);
+    let listeners = listeners(source, &mut executor).join(".");
+    let code = format!("{}{}.{listeners})", executor.head, variable.name());
     Some(Flow::of(statements[last]).held(Hold::Obtainable(code)))
 }

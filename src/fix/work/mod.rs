@@ -202,6 +202,13 @@ impl Executor {
         Self { head: format!("new Promise{of}(({resolve}) => "), listener, resolve }
     }
 
+    /// Gives the executor a second parameter, and returns its name.
+    fn add_reject(&mut self, node: Node) -> String {
+        let reject = Patch::default().parameter(node, &["reject", "fail"]);
+        self.head = self.head.replace(") => ", &format!(", {reject}) => "));
+        reject
+    }
+
     /// Makes `expression` the executor's body, in braces if it is to take several lines.
     fn wrap(&self, patch: &mut Patch, expression: Node, is_long: bool) {
         if is_long || expression.text().contains('\n') || expression.text().len() > LONGEST_INLINE {

@@ -1,0 +1,117 @@
+//! `--wait-until`, with Vercel's and Next.js's own packages.
+
+use crate::fix_all;
+use crate::oracle::observe;
+use crate::support::{POST, Project};
+use serde_json::json;
+
+const HELPER: &str = "export function audit(what) {
+  fetch(`https://api.example.com/audit/${what}`);
+  return what;
+}
+";
+
+/// Bodies of a handler that returns a `Response`.
+const BODIES: [(&str, &str); 7] = [
+    ("a dropped call", "void post('/mail').catch(console.error);"),
+    ("a loop", "for (const id of [1, 2]) post(`/items/${id}`);"),
+    ("forEach", "[1, 2].forEach(async (id) => {\n  await post(`/items/${id}`);\n});"),
+    ("a race", "await Promise.race([post('/primary'), post('/replica')]);"),
+    ("a timer", "setTimeout(() => post('/flush'), 5);"),
+    ("a drop in a dropped chain", "post('/lookup').then(() => {\n  post('/mail');\n});"),
+    ("a helper in another file", "console.log(audit('seen'));"),
+];
+
+struct Platform {
+    name: &'static str,
+    file: &'static str,
+    export: &'static str,
+    /// The handler's file around its body, and the body's indentation.
+    around: (&'static str, &'static str, &'static str),
+    manifest: (&'static str, &'static str),
+}
+
+fn keeps_every_shape_alive(platform: Platform) {
+    let Platform { name, file, export, around: (open, close, margin), manifest } = platform;
+    let mut repaired = String::new();
+    for (shape, body) in BODIES {
+        let statements = format!("await post('/orders');\n{body}\nreturn new Response('ok', {{ status: 201 }});");
+        let statements: String = statements.lines().map(|line| format!("{margin}{line}\n")).collect();
+        let up = "../".repeat(file.matches('/').count());
+        let import = format!("import {{ audit }} from '{up}lib/audit.mjs';\n\n");
+        let source = format!("{}{POST}\n{open}\n{statements}{close}\n", if body.contains("audit") { &import } else { "" });
+        let project = Project::new(&[(file, &source), ("lib/audit.mjs", HELPER), manifest]).with_packages("fix");
+        let seen = || observe(&project, name, &format!("{file}#{export}"), &json!([{}]));
+        let before = seen();
+        let patch = fix_all(&project, &["--wait-until", "--diff"]).stdout;
+        crate::command::git_apply(&project, &patch);
+        seen().assert_repairs(&before, true, shape);
+        repaired += &format!("=== {shape}\n{patch}");
+    }
+    insta::assert_snapshot!(name, repaired);
+}
+
+#[test]
+fn vercel() {
+    keeps_every_shape_alive(Platform {
+        name: "vercel",
+        file: "api/order.mjs",
+        export: "POST",
+        around: ("export async function POST(request) {", "}", "  "),
+        manifest: ("vercel.json", "{}"),
+    });
+}
+
+#[test]
+fn next() {
+    keeps_every_shape_alive(Platform {
+        name: "next",
+        file: "app/order/route.mjs",
+        export: "POST",
+        around: ("export async function POST(request) {", "}", "  "),
+        manifest: ("package.json", r#"{ "dependencies": { "next": "16" } }"#),
+    });
+}
+
+#[test]
+fn netlify() {
+    keeps_every_shape_alive(Platform {
+        name: "netlify",
+        file: "netlify/functions/order.mjs",
+        export: "default",
+        around: ("export default async (request) => {", "};", "  "),
+        manifest: ("netlify.toml", ""),
+    });
+}
+
+#[test]
+fn cloudflare() {
+    keeps_every_shape_alive(Platform {
+        name: "cloudflare",
+        file: "src/index.mjs",
+        export: "default",
+        around: ("export default {\n  async fetch(request) {", "  },\n};", "    "),
+        manifest: ("wrangler.toml", "name = \"shop\"\nmain = \"src/index.mjs\"\n"),
+    });
+}
+
+#[test]
+fn work_after_a_reply_on_vercel_is_kept_alive_or_moved_before_it() {
+    let source = format!(
+        "{POST}
+export default async function handler(req, res) {{
+  res.status(202).json({{ accepted: true }});
+  const {{ status }} = await post('/lookup');
+  await post(`/mail/${{status}}`);
+}}
+"
+    );
+    for mode in ["--wait-until", "--await"] {
+        let project = Project::new(&[("api/signup.mjs", &source), ("vercel.json", "{}")]).with_packages("fix");
+        let seen = || observe(&project, "vercel", "api/signup.mjs#default", &json!([{}]));
+        let before = seen();
+        let output = fix_all(&project, &[mode]);
+        seen().assert_repairs(&before, mode == "--wait-until", mode);
+        assert_eq!(output.stdout.contains("npm install @vercel/functions"), mode == "--wait-until");
+    }
+}

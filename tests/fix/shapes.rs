@@ -1,0 +1,176 @@
+//! Every shape of lost work under `fixtures/fix`, in both modes that Lambda has.
+
+use crate::oracle::observe;
+use crate::support::{Project, repository};
+use crate::{fix, fix_all};
+use serde_json::{Value, json};
+use std::fs;
+
+/// Pins how the repairs read, and runs each of them.
+fn repairs_every_shape(mode: &str) {
+    let mut names: Vec<_> = (fs::read_dir(repository().join("fixtures/fix")).unwrap())
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
+    names.sort();
+    let mut repaired = String::new();
+    for name in names {
+        let project = Project::fixture(&format!("fix/{name}"));
+        let file = if project.dir().join("handler.mjs").exists() { "handler.mjs" } else { "handler.js" };
+        let source = project.read(file);
+        let handler = format!("{file}#{}", if source.contains("exports.main") { "main" } else { "handler" });
+        let event = fs::read_to_string(project.dir().join("event.json")).unwrap_or("{}".into());
+        let events = json!([serde_json::from_str::<Value>(&event).unwrap()]);
+        let platform = |has_end| if has_end { "end" } else { "lambda" };
+        let had_end = source.contains(" end()");
+        let before = observe(&project, platform(had_end), &handler, &events);
+
+        let patch = fix(&project, &[mode, "--diff"]);
+        assert_eq!(patch.code, 0, "{name}: {}", patch.stderr);
+        crate::command::git_apply(&project, &patch.stdout);
+        repaired += &format!("=== {name}\n{}", patch.stdout);
+
+        let inserts_end = mode == "--insert-end";
+        observe(&project, platform(had_end || inserts_end), &handler, &events).assert_repairs(&before, inserts_end, &name);
+        assert!(fix_all(&project, &[mode]).stdout.starts_with("Nothing to fix"), "{name} is changed again");
+    }
+    insta::assert_snapshot!(mode.trim_start_matches('-'), repaired);
+}
+
+#[test]
+fn await_repairs_every_shape() {
+    repairs_every_shape("--await");
+}
+
+#[test]
+fn insert_end_repairs_every_shape() {
+    repairs_every_shape("--insert-end");
+}
+
+#[test]
+fn the_running_example_gets_two_names_one_gathering_and_the_same_return() {
+    let project = Project::fixture("write-races-response");
+    let expected = (project.read("handler.js"))
+        .replace("db.connect('writer')", "const write = db.connect('writer')")
+        .replace("return db", "const read = db")
+        .replace("hash }));\n", "hash }));\n  Promise.allSettled([write, read]).finally(() => end());\n  return read;\n");
+    let output = fix_all(&project, &["--insert-end"]);
+    assert_eq!(project.read("handler.js"), expected);
+    assert!(output.stdout.contains("handler.js#main: run `pgraph runtime openwhisk"), "{}", output.stdout);
+}
+
+#[test]
+fn work_that_ran_concurrently_stays_concurrent() {
+    let project = Project::handler(
+        "exports.handler = async () => {
+  post('/audit');
+  for (const id of [1, 2]) post(`/items/${id}`);
+  return (await post('/orders')).status;
+};
+",
+    );
+    fix_all(&project, &["--await"]);
+    let seen = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+    assert!(seen.lost.is_empty());
+    assert_eq!(seen.sent_while_held.len(), 4);
+    assert!(seen.sent_while_held.values().all(|sent| sent.len() == 4), "{seen:?}");
+}
+
+#[test]
+fn end_is_reached_on_early_returns_and_throws() {
+    let project = Project::handler(
+        "exports.handler = async (event) => {
+  const { id } = JSON.parse(event.body);
+  if (id === 0) return 'nothing';
+  post('/audit');
+  if (id === 1) throw new Error('refused');
+  return 'stored';
+};
+",
+    );
+    let events = json!([{ "body": "{" }, { "body": "{\"id\":0}" }, { "body": "{\"id\":1}" }, { "body": "{\"id\":2}" }]);
+    let before = observe(&project, "lambda", "handler.js#handler", &events);
+    fix_all(&project, &["--insert-end"]);
+    observe(&project, "end", "handler.js#handler", &events).assert_repairs(&before, true, "handler");
+}
+
+#[test]
+fn a_helper_that_two_handlers_share_is_repaired_for_both() {
+    for (mode, platform) in [("--await", "lambda"), ("--insert-end", "end")] {
+        let handler = |word| {
+            format!(
+                "import {{ audit }} from './audit.mjs';\n\nexport const handler = async () => {{\n  audit('{word}');\n  \
+                 return '{word}';\n}};\n"
+            )
+        };
+        let project = Project::new(&[
+            ("audit.mjs", "export function audit(what) {\n  fetch(`https://api.example.com/${what}`);\n}\n"),
+            ("create.mjs", &handler("created")),
+            ("remove.mjs", &handler("removed")),
+        ]);
+        let handlers = ["create.mjs#handler", "remove.mjs#handler"];
+        let before = handlers.map(|handler| observe(&project, "lambda", handler, &json!([{}])));
+        fix_all(&project, &[mode]);
+        for (handler, before) in handlers.iter().zip(&before) {
+            observe(&project, platform, handler, &json!([{}])).assert_repairs(before, platform == "end", handler);
+        }
+        assert_eq!(project.read("audit.mjs").matches("fetch(").count(), 1);
+        assert!(project.read("audit.mjs").matches("push(").count() <= 1, "{}", project.read("audit.mjs"));
+    }
+}
+
+#[test]
+fn new_names_shadow_nothing() {
+    let project = Project::handler(
+        "const pending = 'taken';
+const audit = 'taken';
+const resolve = 'taken';
+exports.handler = async () => {
+  post('/audit');
+  setTimeout(() => post(`/${resolve}`), 5);
+  await post('/orders');
+  return [pending, audit];
+};
+",
+    );
+    let before = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+    fix_all(&project, &["--await"]);
+    observe(&project, "lambda", "handler.js#handler", &json!([{}])).assert_repairs(&before, false, "handler");
+    let repaired = project.read("handler.js");
+    for declaration in ["const pending ", "const audit "] {
+        assert_eq!(repaired.matches(declaration).count(), 1, "{repaired}");
+    }
+    assert!(!repaired.contains("(resolve)"), "{repaired}");
+}
+
+#[test]
+fn a_path_without_end_gets_one() {
+    let project = Project::handler(
+        "exports.main = async (params) => {
+  if (!params.id) return { error: 'no id' };
+  const { status } = await post('/read');
+  post('/write').catch(console.error).finally(() => end());
+  return { status };
+};
+",
+    );
+    let events = json!([{}, { "id": 7 }]);
+    assert!(observe(&project, "end", "handler.js#main", &events).stuck);
+    fix_all(&project, &["--insert-end"]);
+    let seen = observe(&project, "end", "handler.js#main", &events);
+    assert!(!seen.stuck && seen.lost.is_empty(), "{seen:?}");
+    assert_eq!(seen.awaited, ["1 /read#0"]);
+}
+
+#[test]
+fn an_unsent_request_is_sent_and_awaited() {
+    let source = "const AWS = require('aws-sdk');
+
+exports.handler = async () => {
+  new AWS.SQS().sendMessage({ QueueUrl: 'https://sqs.example.com/jobs', MessageBody: '7' });
+  return 'queued';
+};
+";
+    let project = Project::new(&[("handler.js", source)]);
+    fix_all(&project, &["--await"]);
+    assert_eq!(project.read("handler.js"), source.replace("new AWS", "await new AWS").replace("' });", "' }).promise();"));
+}
