@@ -59,7 +59,8 @@ impl<'t> Scene<'t> {
 
     /// The user's function that the platform calls, directly or through wrappers such as middy.
     pub fn function(&self) -> Option<Node<'t>> {
-        self.export.and_then(|export| self.unwrap(export, MOST_HOPS))
+        let export = self.export?;
+        self.unwrap(self.member(export, "fetch", MOST_HOPS).unwrap_or(export), MOST_HOPS)
     }
 
     fn unwrap(&self, value: Node<'t>, hops: usize) -> Option<Node<'t>> {

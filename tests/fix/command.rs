@@ -123,7 +123,8 @@ fn a_read_only_file_is_left_and_so_is_the_rest_of_its_repair() {
 #[test]
 fn a_file_that_changes_meanwhile_is_left_alone() {
     // The handler stands in for an editor: it saves its own file once it is run with the repair in place.
-    let save = "if (exports.handler.toString().includes('aw' + 'ait')) require('fs').appendFileSync(__filename, '//\\n');\n";
+    let save =
+        "if (exports.handler.toString().includes('aw' + 'ait')) require('fs').appendFileSync(__filename, '//\\n');\n";
     let project = Project::handler(&format!("{LEAKY}{save}"));
     let output = fix(&project, &["--await", "--allow-write"]);
     assert_eq!(output.code, 1, "{}", output.stdout);
@@ -162,7 +163,8 @@ fn a_repair_that_changes_the_response_is_not_written() {
 
 #[test]
 fn an_ignored_finding_is_not_repaired() {
-    let project = Project::handler(&LEAKY.replace("  post(", "  // pgraph-ignore broken-promise: best effort\n  post("));
+    let project =
+        Project::handler(&LEAKY.replace("  post(", "  // pgraph-ignore broken-promise: best effort\n  post("));
     let before = project.read("handler.js");
     assert!(fix_all(&project, &["--await"]).stdout.starts_with("Nothing to fix"));
     assert_eq!(project.read("handler.js"), before);

@@ -96,7 +96,7 @@ const INVOKE = {
   vercel(handler, event) {
     globalThis[Symbol.for('@vercel/request-context')] = { get: () => ({ waitUntil: run.waitUntil }) };
     if (exported !== 'default') return web(handler(request(event)));
-    const res = { status: (status) => ({ json: (body) => succeed({ status, body }) }) };
+    const res = { status: (status) => ({ json: (body) => process.nextTick(succeed, { status, body }) }) };
     return handler({ method: 'POST', body: event }, res);
   },
   next(handler, event) {

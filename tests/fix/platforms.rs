@@ -39,7 +39,8 @@ fn keeps_every_shape_alive(platform: Platform) {
         let statements: String = statements.lines().map(|line| format!("{margin}{line}\n")).collect();
         let up = "../".repeat(file.matches('/').count());
         let import = format!("import {{ audit }} from '{up}lib/audit.mjs';\n\n");
-        let source = format!("{}{POST}\n{open}\n{statements}{close}\n", if body.contains("audit") { &import } else { "" });
+        let source =
+            format!("{}{POST}\n{open}\n{statements}{close}\n", if body.contains("audit") { &import } else { "" });
         let project = Project::new(&[(file, &source), ("lib/audit.mjs", HELPER), manifest]).with_packages("fix");
         let seen = || observe(&project, name, &format!("{file}#{export}"), &json!([{}]));
         let before = seen();

@@ -54,7 +54,10 @@ fn block() -> BoxedStrategy<String> {
 
 fn source(body: &str) -> String {
     let number = |(index, part)| if index == 0 { String::from(part) } else { format!("'/p{index}'{part}") };
-    format!("{POST}\nexports.handler = async (event) => {};\n", body.split('@').enumerate().map(number).collect::<String>())
+    format!(
+        "{POST}\nexports.handler = async (event) => {};\n",
+        body.split('@').enumerate().map(number).collect::<String>()
+    )
 }
 
 fn check(source: &str) -> Result<(), TestCaseError> {
@@ -68,11 +71,17 @@ fn check(source: &str) -> Result<(), TestCaseError> {
     let project = new_project();
     let before = observe(&project, "lambda", HANDLER, &events);
     let report = project.lint(&[]);
-    let is_plain_error = |finding: &&Value| finding["severity"] == "error" && finding["reached_by"]["failures"] == json!([]);
+    let is_plain_error =
+        |finding: &&Value| finding["severity"] == "error" && finding["reached_by"]["failures"] == json!([]);
     let errors = report["findings"].as_array().unwrap().iter().filter(is_plain_error);
-    let labels = errors.flat_map(|finding| finding["work"].as_array().unwrap()).map(|work| work["label"].as_str().unwrap());
+    let labels =
+        errors.flat_map(|finding| finding["work"].as_array().unwrap()).map(|work| work["label"].as_str().unwrap());
     let reported: BTreeSet<_> = labels.map(|label| label.trim_start_matches("POST ").to_owned()).collect();
-    prop_assert!(reported.is_subset(&before.lost), "lint reports {reported:?}, but {:?} is lost in\n{source}", before.lost);
+    prop_assert!(
+        reported.is_subset(&before.lost),
+        "lint reports {reported:?}, but {:?} is lost in\n{source}",
+        before.lost
+    );
     prop_assert_eq!(reported.is_empty(), before.lost.is_empty(), "lint misses {:?} in\n{}", before.lost, source);
     if before.lost.is_empty() {
         return Ok(());

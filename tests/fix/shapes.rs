@@ -30,7 +30,11 @@ fn repairs_every_shape(mode: &str) {
         repaired += &format!("=== {name}\n{}", patch.stdout);
 
         let inserts_end = mode == "--insert-end";
-        observe(&project, platform(had_end || inserts_end), &handler, &events).assert_repairs(&before, inserts_end, &name);
+        observe(&project, platform(had_end || inserts_end), &handler, &events).assert_repairs(
+            &before,
+            inserts_end,
+            &name,
+        );
         assert!(fix_all(&project, &[mode]).stdout.starts_with("Nothing to fix"), "{name} is changed again");
     }
     insta::assert_snapshot!(mode.trim_start_matches('-'), repaired);
@@ -52,7 +56,10 @@ fn the_running_example_gets_two_names_one_gathering_and_the_same_return() {
     let expected = (project.read("handler.js"))
         .replace("db.connect('writer')", "const write = db.connect('writer')")
         .replace("return db", "const read = db")
-        .replace("hash }));\n", "hash }));\n  Promise.allSettled([write, read]).finally(() => end());\n  return read;\n");
+        .replace(
+            "hash }));\n",
+            "hash }));\n  Promise.allSettled([write, read]).finally(() => end());\n  return read;\n",
+        );
     let output = fix_all(&project, &["--insert-end"]);
     assert_eq!(project.read("handler.js"), expected);
     assert!(output.stdout.contains("handler.js#main: run `pgraph runtime openwhisk"), "{}", output.stdout);
@@ -172,5 +179,8 @@ exports.handler = async () => {
 ";
     let project = Project::new(&[("handler.js", source)]);
     fix_all(&project, &["--await"]);
-    assert_eq!(project.read("handler.js"), source.replace("new AWS", "await new AWS").replace("' });", "' }).promise();"));
+    assert_eq!(
+        project.read("handler.js"),
+        source.replace("new AWS", "await new AWS").replace("' });", "' }).promise();")
+    );
 }

@@ -100,21 +100,14 @@ fn has_company(work: &Work) -> bool {
         Kind::Loop => node.is_async(),
         Kind::Call | Kind::New => {
             let calls_back = !node.is_iteration() && node.arguments().iter().any(|it| it.is(Kind::Function));
-            let is_returned = node.within(Kind::Return).is_some() && !is_plain_result(node);
+            let is_answer = || response::calls_around(node).contains(&node);
+            let is_returned = node.within(Kind::Return).is_some() && node.may_be_promise() && !is_answer();
             node.is_evident_promise() || calls_back || is_returned
         }
         _ => false,
     };
     let is_kept_timer = work.expression.is(Kind::Assignment);
     is_kept_timer || work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
-}
-
-/// Whether a returned call is an answer or builds one, as `respond(200, body)` does.
-fn is_plain_result(call: Node) -> bool {
-    let builds = |function: Node| function.returned().iter().all(|value| value.value().is_inert());
-    call.is_inert()
-        || response::calls_around(call).contains(&call)
-        || call.callee().and_then(Node::definition).is_some_and(builds)
 }
 
 fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {

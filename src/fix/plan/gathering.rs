@@ -139,7 +139,12 @@ impl<'t> Gathering<'_, 't> {
         let starts_work =
             |call: Node| self.works.iter().any(|work| work.expression.origin().same_variable(call.origin()));
         let is_promise = value.value().is_evident_promise() || (value.is(Kind::Call) && starts_work(value));
-        Some(value).filter(|value| is_promise && !value.is(Kind::Wrapper))
+        // TypeScript infers a returned chain's type from the function's; a further link or a bare variable loses that.
+        let is_named_with_type = self.finish == Finish::End
+            && self.is_all_started_directly()
+            && self.function.child(Slot::ReturnType).is_some();
+        let keeps_type = !value.tree.is_typescript() || value.is(Kind::Identifier) || is_named_with_type;
+        Some(value).filter(|value| is_promise && keeps_type && !value.is(Kind::Wrapper))
     }
 
     fn include_response(self, kept: &mut Kept, last: Node<'t>) {
@@ -177,10 +182,7 @@ impl<'t> Gathering<'_, 't> {
         let answers_by_call = !responses(self.function).is_empty() && !self.function.is_async();
         // A `finally` runs as soon as a promise is returned, not when it settles. In a `try`, `await` would
         // hand a failure to a `catch` that never saw it.
-        let is_pending = |value: &Node| {
-            let is_call = matches!(value.value().kind(), Kind::Call | Kind::New | Kind::Choice);
-            value.start() >= first.start() && is_call && !value.value().is_inert() && !value.is_in_try()
-        };
+        let is_pending = |value: &Node| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
             let is_choice = value.is(Kind::Choice);
             patch.wrap(value, if is_choice { "await (" } else { "await " }, if is_choice { ")" } else { "" });

@@ -70,8 +70,17 @@ fn keep_alive<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Node<'t>) -> Opti
             Some(format!("{context}.waitUntil"))
         }
         Platform::Cloudflare => {
-            let is_plain = |function: &Node| !function.ancestors().any(|it| it.is(Kind::Class));
-            let context = handler.filter(is_plain).and_then(|it| context(patch, it, place, &["request", "env", "ctx"]));
+            let is_method = |function: &Node<'t>| {
+                let owner = function.within(Kind::Property).and_then(|method| method.within(Kind::Object));
+                owner.is_some() && owner == scene.export
+            };
+            let context = match handler.filter(|_| scene.handler.export.starts_with("onRequest")) {
+                Some(page) => context(patch, page, place, &["context"]),
+                None => place
+                    .functions()
+                    .find(is_method)
+                    .and_then(|it| context(patch, it, place, &["request", "env", "ctx"])),
+            };
             Some(match context {
                 Some(context) => format!("{context}.waitUntil"),
                 None => patch.import(place.tree, "waitUntil", "cloudflare:workers"),

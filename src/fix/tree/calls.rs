@@ -6,6 +6,8 @@ const REACTIONS: [&str; 3] = ["then", "catch", "finally"];
 const TIMERS: [&str; 5] = ["setTimeout", "setImmediate", "setInterval", "nextTick", "queueMicrotask"];
 const LISTENS: [&str; 5] = ["on", "once", "addListener", "prependListener", "addEventListener"];
 const ITERATES: [&str; 8] = ["forEach", "map", "flatMap", "filter", "reduce", "some", "every", "find"];
+const BUILDERS: [&str; 8] = ["stringify", "String", "Number", "Boolean", "Response", "Error", "toString", "join"];
+const GIVE_VALUES: [&str; 9] = ["parse", "toFixed", "trim", "slice", "concat", "filter", "includes", "assign", "now"];
 
 impl<'t> Node<'t> {
     pub fn callee(self) -> Option<Self> {
@@ -94,6 +96,28 @@ impl<'t> Node<'t> {
 
     pub fn is_new_promise(self) -> bool {
         self.is(Kind::New) && self.called() == "Promise"
+    }
+
+    /// Whether the expression calls something that is not known to give a plain value.
+    pub fn may_be_promise(self) -> bool {
+        self.may_be_promise_within(3)
+    }
+
+    fn may_be_promise_within(self, calls_deep: usize) -> bool {
+        let value = self.value();
+        match (value.kind(), value.callee().and_then(Self::definition)) {
+            (Kind::Choice, _) => value.children().any(|arm| arm.may_be_promise_within(calls_deep)),
+            (Kind::Call, Some(function)) if !function.is_async() && calls_deep > 0 => {
+                function.returned().iter().any(|result| result.may_be_promise_within(calls_deep - 1))
+            }
+            (Kind::Call, _) => !value.is_builder() && !value.is_mapping() && !GIVE_VALUES.contains(&value.called()),
+            _ => value.is_new_promise(),
+        }
+    }
+
+    /// Whether this call or `new` only builds a value from its arguments.
+    pub fn is_builder(self) -> bool {
+        BUILDERS.contains(&self.called()) || matches!(self.origin().name(), "Response" | "NextResponse")
     }
 
     /// Whether the expression's form shows that it is a promise.

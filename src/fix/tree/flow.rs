@@ -2,8 +2,6 @@
 
 use super::{Kind, Node, Slot};
 
-/// Calls that only build a value.
-const BUILDERS: [&str; 8] = ["stringify", "String", "Number", "Boolean", "Response", "Error", "toString", "join"];
 /// Built-in calls that throw on bad input.
 const PARSERS: [&str; 6] = ["parse", "URL", "decodeURI", "decodeURIComponent", "atob", "BigInt"];
 
@@ -122,9 +120,7 @@ impl<'t> Node<'t> {
     pub fn is_inert(self) -> bool {
         self.own_nodes().all(|node| match node.kind() {
             Kind::Await | Kind::Assignment => false,
-            Kind::Call | Kind::New => {
-                BUILDERS.contains(&node.called()) || matches!(node.origin().name(), "Response" | "NextResponse")
-            }
+            Kind::Call | Kind::New => node.is_builder(),
             _ => true,
         })
     }

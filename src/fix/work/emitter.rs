@@ -61,7 +61,8 @@ fn has_error_listener(source: Node) -> bool {
     let chain = source.last_link();
     let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
     let chains = variable.into_iter().flat_map(Node::mentions).map(Node::last_link).chain([chain]);
-    let is_for_errors = |call: Node| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
+    let is_for_errors =
+        |call: Node| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
     chains.flat_map(Node::links).any(is_for_errors)
 }
 

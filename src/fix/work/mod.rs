@@ -75,7 +75,7 @@ impl<'t> Work<'t> {
             Hold::Rest(first, _) => std::iter::once(first).chain(first.following()).collect(),
             _ => vec![self.expression],
         };
-        let mut is_out_of_sight = false;
+        let mut is_out_of_sight = !self.expression.same_file(other.expression);
         let mut next = 0;
         while let Some(&code) = reached.get(next) {
             for node in code.walk().filter(|node| matches!(node.kind(), Kind::Identifier | Kind::Member)) {
@@ -83,13 +83,12 @@ impl<'t> Work<'t> {
                 let methods = code.tree.root().walk().filter(is_named).filter_map(|it| it.child(Slot::Value));
                 let new: Vec<_> = methods.chain([node]).filter_map(Node::definition).collect();
                 new.into_iter().for_each(|it| reached.extend(Some(it).filter(|it| !reached.contains(it))));
-                is_out_of_sight |= node.name() == "emit" || node.module().is_some_and(|it| it.starts_with('.'));
+                is_out_of_sight |= node.name() == "emit";
             }
             next += 1;
         }
         let skipped = usize::from(self.is_same(other)) * reached.iter().take_while(|it| !it.is(Kind::Function)).count();
-        reached[skipped..].iter().any(|code| code.holds(other.expression))
-            || (is_out_of_sight && !self.is_same(other) && other.expression.function() != self.expression.function())
+        reached[skipped..].iter().any(|code| code.holds(other.expression)) || (is_out_of_sight && !self.is_same(other))
     }
 
     /// Whether the code awaits the expression already, to no effect.
