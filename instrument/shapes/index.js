@@ -14,7 +14,7 @@ const { option, rootSpot } = require('./spot');
 
 /**
  * `known`, with the further fields that the code reads appearing as they are read, at any depth.
- * A field that `known` has as `undefined` stays so.
+ * A field that `known` has as `undefined` is absent.
  * @template {object} T
  * @param {string} path what findings call it: `event`, `DynamoDB GetItem`
  * @param {T} known

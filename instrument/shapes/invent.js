@@ -177,9 +177,10 @@ function orAbsent(spot, options, { unlikely = false, absent } = {}) {
   const isUnwanted =
     tested.length > 0 && (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
   const isFault = names.isFault(spot.name) && (tested.length > 0 || spot.demand.isUsedAs('defaulted'));
+  const isSwitch = names.isForDevelopment(spot.name) && tested.length > 0;
   const none = option(absent, 'absent');
   const times = isPaging ? 1 : isLooped ? MAX_TURNS : Infinity;
-  if (!(unlikely || isPaging || isUnwanted || isFault))
+  if (!(unlikely || isPaging || isUnwanted || isFault || isSwitch))
     return spot.choose(tested.length > 0 ? [...options, none] : options, times);
   const matters = tested.length > 0 || options.length > 1;
   return spot.choose(matters ? [none, ...options] : [none], times);

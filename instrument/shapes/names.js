@@ -31,7 +31,7 @@ const isNumeric = naming(
   /\b(?:count|amount|price|total|quantity|qty|size|limit|offset|page|age|score|balance|percent|confidence)$/,
   /\b(?:port|width|height|lat|lng|lon|latitude|longitude|retries|attempts|iterations|length|rounds|threshold)$/,
   /\b(?:timeout|ttl|ms|seconds|minutes|hours|days|interval|duration|delay|exp|iat|status code|expires in)$/,
-  /^(?:max|min|num) /,
+  /^(?:max|min|num)\b/,
 );
 const isStructure = naming(
   /\b(?:data|detail|details|payload|item|attributes|params|parameters|properties|options|config|metadata)$/,
@@ -84,7 +84,7 @@ const TEXTS = [
   [/machine(?: arn)?$/, (variant) => `arn:aws:states:${REGION}:${ACCOUNT}:stateMachine:${word(variant)}`],
   [/(?:^| )arn$/, (variant) => `arn:aws:sns:${REGION}:${ACCOUNT}:${word(variant)}`],
   [/^origin$/, () => 'https://example.com'],
-  [/(?:url|uri|endpoint|link|href|webhook|referer|website|issuer)$/, FORMATS.url],
+  [/(?:url|uri|endpoint|link|location|href|webhook|referer|website|issuer)$/, FORMATS.url],
   [/(?:host|hostname|domain|domain name)$/, () => 'example.com'],
   [/(?:email|mail|email address|recipient|sender)s?$/, FORMATS.email],
   [/(?:phone|phone number|mobile)$/, (variant) => `+1202555010${variant % 10}`],

@@ -54,6 +54,7 @@ class Opening {
       if (writable && (value instanceof Lazy || isPlain(value))) this.#waiting.set(key, value);
       else this.#settled.add(key);
       if (value instanceof Lazy) target[key] = undefined;
+      else if (writable && value === undefined) Reflect.deleteProperty(target, key);
     }
   }
 

@@ -62,6 +62,7 @@ fn decoding(name: &str, receiver: Option<&str>, encoding: Option<&str>) -> Optio
 fn expectation(name: &str, receiver: Option<&str>) -> Option<Use> {
     Some(match (receiver, name) {
         (Some("Math"), _)
+        | (None, "Array")
         | (_, "Number" | "parseInt" | "parseFloat" | "isNaN" | "isInteger" | "isFinite" | "BigInt") => Use::Number,
         (_, "isArray") => Use::List,
         (_, "Date" | "moment" | "dayjs" | "parseISO") | (Some("Date"), "parse") => Use::Date,
@@ -129,7 +130,7 @@ impl Collector {
         if let Some(usage) = expectation(call.name, receiver).filter(|_| self.is_foreign(call.callee)) {
             let node = self.value(first);
             self.graph.mark(node, usage);
-            if usage == Use::Date || receiver == Some("Math") {
+            if usage == Use::Date || receiver == Some("Math") || call.name == "Array" {
                 self.graph.derive(node, SCALED, result);
             } else if matches!(usage, Use::Number | Use::Text | Use::Printed) && !call.name.starts_with("is") {
                 self.graph.flow(node, result);

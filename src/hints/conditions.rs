@@ -92,7 +92,9 @@ pub fn wish_of(statement: &IfStmt) -> Wish {
     let is_plain = statements.len() <= 3 && !statements.iter().any(|one| one.is_if_stmt() || one.is_try_stmt());
     let leaves_idle = match statements.last() {
         Some(Stmt::Return(leaving)) => leaving.arg.as_deref().and_then(call_of).is_none_or(|(callee, _)| {
-            name_of(callee).is_some_and(|name| matches!(&*name, "callback" | "cb" | "done" | "succeed" | "resolve"))
+            name_of(callee).is_some_and(|name| {
+                matches!(&*name, "callback" | "cb" | "done" | "succeed" | "resolve" | "log" | "info" | "warn")
+            })
         }),
         Some(Stmt::Continue(_)) => true,
         _ => false,
