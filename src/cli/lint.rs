@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let (config, policy) = (args.run.config()?, args.run.policy()?);
     let baseline_file = args.baseline.clone().or_else(|| config.baseline());
     let baseline_file = baseline_file.filter(|_| !args.no_baseline && args.write_baseline.is_none());
-    let baseline = baseline_file.as_deref().map(Baseline::read).transpose()?;
+    let mut baseline = baseline_file.as_deref().map(Baseline::read).transpose()?;
 
     let imports = Imports::default();
     let (mut handlers, mut left_out) = match &args.changed_since {
@@ -91,10 +91,9 @@ pub fn run(args: Args) -> Result<Exit> {
         let is_gone = |file: &Path, export: &str| {
             !file.exists() || (searched.covers(file) && !left_out.iter().any(|handler| is(handler, file, export)))
         };
-        let holds = Baseline::write(file, &results, &sources, &is_gone)?;
+        baseline = Some(Baseline::write(file, &results, &sources, &is_gone)?);
         let name = paths::display(file);
-        inform(&format!("Wrote {name}: {holds}.\nCommit it, and lint with --baseline {name}."));
-        return Ok(Exit::Clean);
+        inform(&format!("Wrote {name}. Commit it, and lint with --baseline {name}."));
     }
 
     let matched = baseline.map(|baseline| baseline.apply(&mut results, &sources)).unwrap_or_default();
@@ -103,7 +102,8 @@ pub fn run(args: Args) -> Result<Exit> {
     let (silenced, strict, shard) = (applied.silenced, config.strict(), args.shard);
     let mut report = Report { silenced, strict, shard, ..Report::new(handlers, findings) };
     matched.record(&mut report);
-    args.output.deliver(report, &sources)
+    let exit = args.output.deliver(report, &sources)?;
+    Ok(if args.write_baseline.is_some() { Exit::Clean } else { exit })
 }
 
 /// The files and folders in which every handler was looked for.

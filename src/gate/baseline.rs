@@ -5,7 +5,7 @@
 use super::policy::update_status;
 use super::{absolute, relative_to};
 use crate::check::Checked;
-use crate::report::{Finding, Report, Rule, Silenced, Silencer, Sources, Status, count, signature};
+use crate::report::{Finding, Report, Rule, Silenced, Silencer, Sources, Status, signature};
 use crate::{input, paths};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -116,7 +116,7 @@ impl Baseline {
         matched
     }
 
-    /// Writes the baseline of `results` to `path`, and says what it holds.
+    /// Writes the baseline of `results` to `path`.
     ///
     /// What an earlier baseline there holds about other handlers is kept, unless `is_gone` says so of a handler's
     /// file and export: a run over one folder or one shard must not forget the rest.
@@ -125,7 +125,7 @@ impl Baseline {
         results: &[Checked],
         sources: &Sources,
         is_gone: &dyn Fn(&Path, &str) -> bool,
-    ) -> Result<String> {
+    ) -> Result<Self> {
         let is_new = std::fs::metadata(path).map_or(true, |file| file.len() == 0);
         let mut baseline = match is_new {
             true => Self { base: base_for(path), ..Self::default() },
@@ -156,9 +156,7 @@ impl Baseline {
         let text =
             format!("{{\n  \"version\": {VERSION},\n  \"findings\": {findings},\n  \"handlers\": {handlers}\n}}\n");
         crate::report::save(path, &text)?;
-        let (findings, handlers) =
-            (count(baseline.findings.len(), "finding"), count(baseline.handlers.len(), "handler"));
-        Ok(format!("{findings}, and {handlers} that could not be checked in full"))
+        Ok(baseline)
     }
 
     fn entry(&self, finding: &Finding, sources: &Sources) -> Entry {

@@ -2,7 +2,7 @@
 
 use super::sources::Source;
 use super::words::{details, one_line, shorten, shortfall, steps, unreached};
-use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
+use super::{Finding, HandlerReport, Location, Related, Report, Role, Severity, Sources, Status, Summary};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 const MISSED_SHOWN: usize = 10;
@@ -51,7 +51,7 @@ fn marks_by_file(finding: &Finding) -> Vec<Vec<Mark<'_>>> {
             files.push(vec![mark]);
             continue;
         };
-        match marks.iter_mut().find(|earlier| same_code(earlier.location, mark.location)) {
+        match marks.iter_mut().find(|earlier| same_code(earlier.location, step)) {
             Some(earlier) if earlier.label.is_empty() => earlier.label = mark.label,
             Some(earlier) => earlier.label = format!("{}; {}", earlier.label, mark.label),
             None => marks.push(mark),
@@ -60,11 +60,14 @@ fn marks_by_file(finding: &Finding) -> Vec<Vec<Mark<'_>>> {
     files
 }
 
-/// Whether two ranges are one piece of code to the eye: they differ by a semicolon, or far below where they start.
-fn same_code(a: &Location, b: &Location) -> bool {
+/// Whether two ranges are one piece of code to the eye: they differ by a semicolon, or far below where they start, or
+/// one is the handle that the other ends in.
+fn same_code(a: &Location, step: &Related) -> bool {
+    let b = &step.location;
     let both_run_on = a.end_line > a.line && b.end_line > b.line;
     let end_together = a.end_line == b.end_line && a.end_column.abs_diff(b.end_column) <= 1;
-    (a.line, a.column) == (b.line, b.column) && (both_run_on || end_together)
+    let start_together = a.line == b.line && (a.column == b.column || step.role == Role::Handle);
+    start_together && (both_run_on || end_together)
 }
 
 fn frame(source: &Source, marks: &[Mark]) -> Element<'static> {
@@ -81,11 +84,16 @@ fn frame(source: &Source, marks: &[Mark]) -> Element<'static> {
         let within = |offset: usize| offset.clamp(shown.start, shown.end) - shown.start;
         mark.kind.span(within(range.start)..within(range.end)).label(Some(mark.label.clone()).filter(|l| !l.is_empty()))
     });
-    Snippet::source(source.text[shown.clone()].to_owned())
+    Snippet::source(with_line_feeds(&source.text[shown.clone()]))
         .line_start(first as usize)
         .path(one_line(&marks[0].location.file))
         .annotations(annotations)
         .into()
+}
+
+/// A lone carriage return ends a line in JavaScript, but not in a frame. Every offset stays as it is.
+fn with_line_feeds(text: &str) -> String {
+    text.split("\r\n").map(|part| part.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
 }
 
 fn bare_place(location: &Location) -> Origin<'static> {

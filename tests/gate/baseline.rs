@@ -4,7 +4,8 @@ use crate::{assert_has, column, correct, expect, git, leaky};
 #[test]
 fn survives_moved_and_reformatted_lines_and_lets_nothing_new_through() {
     let project = Project::new(&[("handler.js", &leaky())]);
-    expect(&project, "lint --write-baseline base.json", 0);
+    let report = expect(&project, "lint --write-baseline base.json --format json", 0).json();
+    assert_eq!(column(&report["silenced"], "line"), [3]);
     let entry =
         r#"{"handler":"handler.js#handler","file":"handler.js","rule":"broken-promise","code":"post('/write');"}"#;
     let stored = format!("{{\n  \"version\": 1,\n  \"findings\": [\n    {entry}\n  ],\n  \"handlers\": []\n}}\n");

@@ -156,3 +156,18 @@ fn dot_and_svg_draw_lost_work_in_its_own_shape_and_text_as_text() {
     assert!(column(&svg["nodes"], "fits").iter().all(|fits| fits == true), "{svg}");
     assert_has(&expect(&project, "graph handler.js --full --format svg", 0).stdout, "</svg>");
 }
+
+#[test]
+fn svg_lays_out_a_long_chain_of_joins_and_a_cycle() {
+    let (project, mut report) = saved_report();
+    let node = |id| json!({ "id": id, "kind": "operation", "label": "step", "lost": false, "count": 1 });
+    let joins =
+        (0..50).map(|join| join * 3).flat_map(|at| [(0, 1), (0, 2), (1, 3), (2, 3)].map(|(a, b)| (at + a, at + b)));
+    let edges = joins.chain([(6, 3), (9, 9)]).map(|(from, to)| json!({ "from": from, "to": to, "kind": "fulfilled" }));
+    let (nodes, edges): (Value, Value) = ((0..=150).map(node).collect(), edges.collect());
+    report["handlers"][0]["graph"] = json!({ "version": 1, "nodes": nodes, "edges": edges });
+    let page = saying(&project, &report, "lost", "html");
+    let seen = read_with("svg", &page[page.find("<svg").unwrap()..page.find("<figcaption").unwrap()]);
+    assert_eq!((seen["nodes"].as_array().unwrap().len(), &seen["overlap"]), (151, &json!(false)));
+    assert_eq!(page.matches("<path").count(), 201);
+}

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-const CONTEXT_LINES: u32 = 12;
+const CONTEXT_LINES: u32 = 5;
 const LINE_LIMIT: usize = 400;
 
 /// Why a line is listed; a later one wins over an earlier.

@@ -7,6 +7,8 @@ use layout::core::geometry::{Point, Position};
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{self, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{DfsEvent, depth_first_search};
 
 /// The room around a node, across and down.
 const GAP: Point = Point { x: 32., y: 30. };
@@ -17,13 +19,14 @@ const CORNER: f64 = 26.;
 pub struct Placement {
     /// One for each node.
     pub places: Vec<Position>,
-    /// The points that each arrow passes, from its tail to its head.
+    /// The points that each arrow passes, from its tail to its head. An arrow from a node to itself has none.
     pub routes: Vec<Vec<Point>>,
     pub labels: Vec<(Point, String)>,
 }
 
 pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement {
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
+    graph.dag.set_validate(false);
     let add = |size| {
         // An element's orientation is that of its fields, which run across the graph's.
         let mut element = Element::create(ShapeKind::new_box(""), StyleAttr::simple(), Orientation::LeftToRight, size);
@@ -35,18 +38,26 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement 
     if handles.is_empty() {
         return placement;
     }
-    // A node's count already tells of an arrow to itself.
-    for (index, arrow) in arrows.iter().enumerate().filter(|(_, arrow)| arrow.from != arrow.to) {
+    // layout-rs looks for cycles by walking every path, which takes exponential time on a chain of joins. So its checks
+    // are off, and it gets the arrows from the top down, when nothing follows their lower ends yet.
+    let rank = ranks(handles.len(), arrows);
+    let mut top_down: Vec<_> = arrows.iter().enumerate().filter(|(_, arrow)| arrow.from != arrow.to).collect();
+    top_down.sort_by_key(|(_, arrow)| rank[arrow.from].min(rank[arrow.to]));
+    for &(index, arrow) in &top_down {
         // Every arrow gets a label, so that all take two ranks and nodes of one depth line up.
         let label = if arrow.label.is_empty() { " " } else { &arrow.label };
         let mut edge = shapes::Arrow::simple_with_properties(label, index.to_string());
         edge.look.font_size = 6;
-        graph.add_edge(edge, handles[arrow.from], handles[arrow.to]);
+        match rank[arrow.from] < rank[arrow.to] {
+            true => graph.add_edge(edge, handles[arrow.from], handles[arrow.to]),
+            false => graph.add_edge(edge.reverse(), handles[arrow.to], handles[arrow.from]),
+        }
     }
     graph.do_it(false, false, false, &mut placement);
     placement.places = handles.iter().map(|&handle| graph.pos(handle)).collect();
     let mut labels = placement.labels.iter_mut();
-    for (arrow, route) in arrows.iter().zip(&mut placement.routes) {
+    for (index, arrow) in top_down {
+        let route = &mut placement.routes[index];
         let (Some(&first), Some(&last)) = (route.first(), route.last()) else { continue };
         // Labels come in the order of their arrows. One that stands beside its arrow could be taken for the next one's.
         if let Some((at, _)) = (!arrow.label.is_empty()).then(|| labels.next()).flatten() {
@@ -57,6 +68,20 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement 
         route.push(port(&placement.places[arrow.to], last));
     }
     placement
+}
+
+/// Each node's place in an order in which only the arrows that close a cycle lead backwards.
+fn ranks(nodes: usize, arrows: &[Arrow]) -> Vec<usize> {
+    let mut graph = DiGraphMap::<usize, ()>::from_edges(arrows.iter().map(|arrow| (arrow.from, arrow.to)));
+    (0..nodes).for_each(|node| _ = graph.add_node(node));
+    let (mut rank, mut next) = (vec![0; nodes], nodes);
+    depth_first_search(&graph, 0..nodes, |event| {
+        if let DfsEvent::Finish(node, _) = event {
+            next -= 1;
+            rank[node] = next;
+        }
+    });
+    rank
 }
 
 /// The point on the top or bottom side of a node that is nearest to `toward`.
