@@ -12,7 +12,7 @@ const { isFunction } = require('./part');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Kind | undefined} Kind */
 
-const { AWAITED, RECEIVER, RETURNED } = sites.FLAGS;
+const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 /** A call of one of these on a result reads a reply, and is no step of a chain. */
 const READS_REPLY = ['data', 'val', 'exists', 'json', 'map', 'filter', 'forEach', 'toString', 'trim'];
 
@@ -40,9 +40,11 @@ function build(call, kind) {
   const named = earlier && (kind === undefined || part.name === 'select') ? earlier.call : call;
   if (flags & AWAITED) return (part.markUsed(), startAsynchronous({ ...named, args: [] }, 'work'));
   const result = Object.assign(part.result(), { call, builder: { call: named, frame: stack.top } });
-  if (kind === 'lazy' && !earlier) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
-  // The caller may make it a part of another query, or only on some paths.
-  if (flags & RETURNED) result.markUsed();
+  // A tagged template may be a fragment of SQL, which is used only on some paths.
+  const isRequest = kind === 'lazy' && !earlier && (part.name !== '' || flags & DISCARDED);
+  if (isRequest) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
+  // Code that awaits or returns it somewhere may also replace it, or make it a part of another query.
+  if (flags & (RETURNED | KEPT)) result.markUsed();
   return result.value;
 }
 

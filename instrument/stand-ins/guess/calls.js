@@ -20,6 +20,7 @@ const { buffer } = require('./work');
 
 const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 const LISTENS = /^(?:on|once|addListener|prependListener|addEventListener)$/;
+const ADVANCES = /^(?:has[A-Z]\w*|next\w*|read\w*|shift|pop|exec)$/;
 const SENDS_BUILDER = /^(?:exec|execute|promise|run)$/;
 /** Other uses of a builder than awaiting it. */
 const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
@@ -50,6 +51,7 @@ function callSynchronous(call) {
     if (flags & AWAITED) return settle(result);
     if (flags & DISCARDED && !library.profile.local) runUnattended(call, job);
   }
+  if (flags === 0 && ADVANCES.test(part.name) && library.runsDry(part.path)) return undefined;
   const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
   return (job || mayBePromise || !sites.currentCall() ? undefined : scalarResult(call.label)) ?? result.value;
 }

@@ -83,7 +83,8 @@ function builtInMember(part, key) {
   if (key === 'valueOf') return [() => 1];
   if (key === 'hasOwnProperty') return [() => true];
   if (key === 'constructor') return [Object];
-  if (key === 'length') return [part.wrapped ? Math.min(part.wrapped.length, 3) : 2];
+  if (key === 'length' && part.wrapped) return [Math.min(part.wrapped.length, 3)];
+  if (key === 'length') return [part.library.runsDry(`${part.path}.length`) ? 0 : 2];
   if (key === 'name' && part.wrapped) return [part.wrapped.name];
   const isMethod = part.name !== '' || part.wrapped !== undefined || !part.parent;
   if (isMethod && (key === 'call' || key === 'apply' || key === 'bind')) return [Function.prototype[key]];

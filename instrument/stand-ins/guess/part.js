@@ -11,6 +11,7 @@
  */
 
 const MAX_PATH = 200;
+const MAX_USES = 200;
 
 /** @type {WeakMap<object, Part>} */
 const parts = new WeakMap();
@@ -55,6 +56,8 @@ class Library {
   extensions = new Map();
   /** @type {NodeJS.Timeout | undefined} set while buffered work waits to be sent */
   sendTimer;
+  /** @type {Map<string, number>} how often each path has been called, or its length read */
+  #uses = new Map();
   /** Whether it has been used as a stream. */
   streams = false;
   /** Whether it has been handed functions to call when an event comes. */
@@ -71,6 +74,16 @@ class Library {
     this.name = name;
     this.profile = profile;
     this.proxyOf = proxyOf;
+  }
+
+  /**
+   * Counts a use, and says whether there have been so many that a loop must be waiting for the value to run out.
+   * @param {string} path
+   */
+  runsDry(path) {
+    const uses = (this.#uses.get(path) ?? 0) + 1;
+    this.#uses.set(path, uses);
+    return uses > MAX_USES;
   }
 }
 

@@ -106,7 +106,9 @@ const blobs = {
 
 /** @type {Profile} */
 const search = {
-  work: methods(`${API_VERBS} index bulk count exists* scroll mget msearch refresh save* partialUpdate* clear*`),
+  work: methods(
+    `${API_VERBS} index bulk count exists* scroll mget msearch refresh save* partialUpdate* clear* setSettings`,
+  ),
   sync: /^\.?\w*$/,
   replies: { '*': (call) => item(call, { errors: false }) },
 };
