@@ -21,7 +21,7 @@ pub enum Platform {
 }
 
 /// The kind of event that invokes a handler.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum TriggerKind {
     /// API Gateway's REST API, and plain HTTP on every other platform.
@@ -61,7 +61,7 @@ pub enum TriggerKind {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Trigger {
     pub kind: TriggerKind,
     /// The HTTP method, in capitals.

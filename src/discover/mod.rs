@@ -16,6 +16,7 @@ pub mod walk;
 use crate::handler::{Handler, Platform, Trigger};
 use anyhow::Result;
 use code::Modules;
+use rustc_hash::FxHashSet;
 use target::Target;
 
 #[derive(Debug, Default)]
@@ -93,12 +94,8 @@ fn merged(mut handlers: Vec<Handler>) -> Vec<Handler> {
 /// Each trigger once, less those that say only what a more exact one says too.
 fn distinct(triggers: &[Trigger]) -> Vec<Trigger> {
     let is_bare = |trigger: &Trigger| *trigger == Trigger::new(trigger.kind);
-    let mut kept = Vec::new();
-    for trigger in triggers {
-        let is_vaguer = is_bare(trigger) && triggers.iter().any(|other| other.kind == trigger.kind && !is_bare(other));
-        if !is_vaguer && !kept.contains(trigger) {
-            kept.push(trigger.clone());
-        }
-    }
-    kept
+    let exact: FxHashSet<_> = triggers.iter().filter(|trigger| !is_bare(trigger)).map(|trigger| trigger.kind).collect();
+    let mut seen = FxHashSet::default();
+    let telling = triggers.iter().filter(|trigger| !(is_bare(trigger) && exact.contains(&trigger.kind)));
+    telling.filter(|&trigger| seen.insert(trigger)).cloned().collect()
 }

@@ -4,6 +4,7 @@ use crate::discover::manifests::data::{entries, find_text, items, or};
 use crate::discover::manifests::lambda;
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 
 pub fn triggers(function: &Value, provider: &Value, platform: Platform) -> Vec<Trigger> {
     let events = items(&function["events"]).iter().filter_map(|event| match event {
@@ -21,12 +22,12 @@ pub fn triggers(function: &Value, provider: &Value, platform: Platform) -> Vec<T
     triggers
 }
 
-/// Whether an event of the service has the function `name` as its authorizer.
-pub fn is_authorizer(name: &str, functions: &[(&String, &Value)], provider: &Value) -> bool {
+/// The names of the functions that authorize the service's requests.
+pub fn authorizers<'a>(functions: &[(&String, &'a Value)], provider: &'a Value) -> BTreeSet<&'a str> {
     let events = functions.iter().flat_map(|(_, function)| items(&function["events"])).flat_map(entries);
-    let mut named = events.map(|(_, event)| or(&event["authorizer"]["name"], &event["authorizer"]));
-    named.any(|authorizer| authorizer == name)
-        || entries(&provider["httpApi"]["authorizers"]).any(|(_, authorizer)| authorizer["functionName"] == name)
+    let named = events.map(|(_, event)| or(&event["authorizer"]["name"], &event["authorizer"]));
+    let shared = entries(&provider["httpApi"]["authorizers"]).map(|(_, authorizer)| &authorizer["functionName"]);
+    named.chain(shared).filter_map(Value::as_str).collect()
 }
 
 /// The bindings that the Azure plugin would write to the function's function.json.

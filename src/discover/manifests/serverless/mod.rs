@@ -49,6 +49,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         Some(_) => return Ok(Vec::new()),
     };
     let mut handlers: Vec<_> = failure.iter().map(|cause| manifest.unreadable(cause)).collect();
+    let authorizers = events::authorizers(&functions, &provider);
     for &(name, definition) in &functions {
         let setting = |key| or(&definition[key], &provider[key]);
         let variables = [&provider, definition].map(|level| &level["environment"]).into_iter().flat_map(entries);
@@ -61,7 +62,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             timeout_seconds: data::count(setting("timeout")),
             triggers: events::triggers(definition, &provider, platform),
         };
-        if events::is_authorizer(name, &functions, &provider) {
+        if authorizers.contains(name.as_str()) {
             function.triggers.push(Trigger::new(TriggerKind::Authorizer));
         }
         handlers.extend(match platform {
