@@ -27,11 +27,14 @@ class Demand {
     this.knowledge = knowledge();
     this.visits = this.knowledge.reach(starts);
     this.places = new Set([...this.visits].map(({ place }) => place));
+    /** @type {Map<string, import('./hints').Test>} */
+    const distinct = new Map();
     for (const { uses, fields, tests } of this.places) {
       for (const use of uses) this.uses.add(use);
       for (const key of fields.keys()) this.keys.add(key);
-      this.tests.push(...tests);
+      for (const test of tests) distinct.set(JSON.stringify(test), test);
     }
+    this.tests = [...distinct.values()];
   }
 
   /** Whether the hints say nothing of the value. */

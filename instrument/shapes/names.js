@@ -1,16 +1,27 @@
 'use strict';
 // What a name says about its value, where the code says nothing.
 
+const run = require('../kernel/run');
+
 const ACCOUNT = '123456789012';
 const REGION = 'us-east-1';
 
+/** @type {Map<string, string>} */
+const knownWords = new Map();
+run.onNextHandler(() => knownWords.clear());
+
 /** @param {string} name `userId`, `user_id` and `USER-ID` all give `user id` */
-const wordsOf = (name) =>
-  name
+function wordsOf(name) {
+  let words = knownWords.get(name);
+  if (words !== undefined) return words;
+  words = name
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
     .replace(/[^a-zA-Z\d]+/g, ' ')
     .trim()
     .toLowerCase();
+  knownWords.set(name, words);
+  return words;
+}
 
 /** @param {RegExp[]} patterns */
 const naming =

@@ -27,7 +27,8 @@ const state = run.perRun(() => ({ isSigned: false }));
  * @returns {import('./spot').Option<string>[] | undefined} nothing unless it holds a signature
  */
 function signatureOptions({ name }) {
-  const scheme = SCHEMES.find(([header]) => header.test(wordsOf(name)));
+  const words = wordsOf(name);
+  const scheme = SCHEMES.find(([header]) => header.test(words));
   if (!scheme) return undefined;
   const [, prefix, bytes, encoding] = scheme;
   const filledWith = (/** @type {number} */ byte) => prefix + Buffer.alloc(bytes, byte).toString(encoding);
