@@ -11,6 +11,7 @@ mod drain;
 mod lambda;
 #[cfg(unix)]
 mod process;
+mod property;
 mod server;
 mod soak;
 mod stock_contract;

@@ -7,8 +7,8 @@ use serde_json::json;
 
 const INVOCATIONS: usize = 10_000;
 const WARM_UP: usize = 3_000;
-/// Below what keeping even one small object of each invocation would take.
-const MAX_GROWTH_BYTES: i64 = 500_000;
+/// Room for the code that Node goes on compiling, but not for keeping each invocation.
+const MAX_GROWTH_BYTES: i64 = 1_000_000;
 
 const ACTION: &str = "
 const http = require('http');
