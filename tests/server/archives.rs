@@ -33,8 +33,9 @@ fn every_format_keeps_names_links_and_modes() {
     let deep = format!("{}/{}/ü.js", "d".repeat(90), "e".repeat(60));
     let index = format!(
         "const fs = require('fs');
-         exports.main = () => [require('./{deep}'), require('dep'), fs.readlinkSync('soft'), fs.readFileSync('hard', 'utf8'),
-           fs.readFileSync('empty').length, String(require('child_process').execFileSync('./tool'))];"
+         exports.main = () => [require('./{deep}'), require('dep'), fs.readlinkSync('soft'),
+           fs.readFileSync('hard', 'utf8'), fs.readFileSync('empty').length,
+           String(require('child_process').execFileSync('./tool'))];"
     );
     let files = [
         ("package.json", r#"{ "main": "start.js" }"#),

@@ -49,7 +49,7 @@ function isBusy(socket, { http, released, asked, quietAt, ignored }) {
 class Connections {
   /** @type {Map<Socket, Traffic>} */
   #open = new Map();
-  /** @type {Map<object, () => boolean>} HTTP/2 requests, whose bytes bypass their socket, and whether each is ignored */
+  /** @type {Map<object, () => boolean>} HTTP/2 requests, which bypass their socket, and whether each is ignored */
   #streams = new Map();
   #heartbeatTest;
 

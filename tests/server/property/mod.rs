@@ -28,7 +28,7 @@ impl<'a> Trial<'a> {
     fn run(&self, args: &[&str]) -> String {
         let events: Vec<_> = (0..self.events.len()).map(|id| format!("--event={id}.json")).collect();
         let events: Vec<_> = events.iter().map(String::as_str).collect();
-        let output = self.project.run(&[args, &["handler.js"], &events].concat());
+        let output = self.project.run(&[args, &["handler.js", "--timeout=300"], &events].concat());
         assert_eq!(output.code, 0, "{args:?}\n{}{}\n{}", output.stdout, output.stderr, self.project.read("handler.js"));
         output.stdout
     }
