@@ -33,14 +33,22 @@ fn marked_lines(source: &str) -> Vec<(&str, Vec<u64>)> {
 fn check_fixture(project: &Project, args: &[&str]) {
     let before = contents(project);
     assert!(!before.is_empty());
+    let mut expected = Vec::new();
     for (path, source) in &before {
         let file = path.file_name().unwrap().to_str().unwrap();
-        for (export, lost) in marked_lines(std::str::from_utf8(source).unwrap()) {
-            let report = project.lint(&[&[format!("{file}#{export}").as_str()], args].concat());
-            assert_eq!(error_lines(&report), lost, "{report:#}");
-            assert!(!lost.is_empty() || report["handlers"][0]["status"] == "clean", "{report:#}");
-        }
+        let exports = marked_lines(std::str::from_utf8(source).unwrap());
+        expected.extend(exports.into_iter().map(|(export, lost)| (format!("{file}#{export}"), lost)));
     }
+    let names: Vec<&str> = expected.iter().map(|(name, _)| name.as_str()).collect();
+    let report = project.lint(&[&names, args, &["--timeout", "120"]].concat());
+    let all = |field: &str| report[field].as_array().unwrap().iter();
+    for (name, lost) in &expected {
+        let errors = all("findings").filter(|found| found["handler"] == **name && found["severity"] == "error");
+        let lines: Vec<u64> = errors.map(|found| found["line"].as_u64().unwrap()).collect();
+        assert_eq!(&lines, lost, "{name}: {report:#}");
+    }
+    let clean = all("handlers").filter(|handler| handler["status"] == "clean").count();
+    assert_eq!(clean, expected.iter().filter(|(_, lost)| lost.is_empty()).count(), "{report:#}");
     assert!(contents(project) == before, "the project was changed");
 }
 
@@ -253,4 +261,15 @@ fn a_package_that_would_bypass_the_sandbox_is_not_loaded() {
     let report = project.lint(&[]);
     assert_eq!(error_lines(&report), [3]);
     assert_eq!(report["handlers"][0]["stand_ins"], json!(["better-sqlite3"]));
+}
+
+#[test]
+fn a_module_that_reads_a_file_of_the_deployment_still_loads() {
+    let project = Project::handler(
+        "const settings = JSON.parse(require('fs').readFileSync(`${__dirname}/settings.json`, 'utf8'));
+        exports.handler = async () => { fetch(settings.url); };",
+    );
+    let report = project.lint(&[]);
+    assert_eq!(error_lines(&report), [3]);
+    assert_eq!(report["handlers"][0]["stand_ins"], json!(["settings.json"]));
 }

@@ -3,6 +3,7 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
+const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { log } = require('../output');
@@ -231,7 +232,10 @@ function offerMissingFile(name, [file], isUsers) {
   if (name !== 'readFile' || descriptorOf(file) !== undefined || run.settings.allow.write) return;
   if (overlay.exists(absolute(file)) || !isUsers()) return;
   const base = path.basename(nameOf(file));
-  if (run.choose(`the file ${base}`, ['missing', 'present']) === 0) return;
+  // A module that cannot load leaves nothing to explore.
+  const options = stack.top.invocation === 0 ? ['present', 'missing'] : ['missing', 'present'];
+  if (options[run.choose(`the file ${base}`, options)] === 'missing') return;
+  run.usedStandIn(base, false);
   mkdir(path.dirname(absolute(file)), { recursive: true });
   fs.writeFileSync(forWriting(absolute(file)), shapes.jsonText(base));
 }
