@@ -78,7 +78,8 @@ fn missing_code_of_the_project_is_an_error() {
 #[test]
 fn a_package_misses_its_optional_dependency() {
     let project = Project::handler(
-        "const { isFast } = require('codec');\nexports.handler = async () => { await post(isFast ? '/fast' : '/slow'); };",
+        "const { isFast } = require('codec');\n\
+         exports.handler = async () => { await post(isFast ? '/fast' : '/slow'); };",
     );
     project.write("node_modules/codec/index.js", "try { exports.isFast = !!require('codec-native'); } catch {}");
     assert_eq!(project.lint(&[])["handlers"][0]["stand_ins"], json!([]));

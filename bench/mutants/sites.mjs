@@ -6,8 +6,10 @@ import ts from 'typescript';
 
 const EXTENSIONS = ['', '.js', '.ts', '.mjs', '.cjs', '.tsx', '.jsx', '/index.js', '/index.ts'];
 /** Packages whose promises stand for computing, waiting or the request itself, and not for a service. */
-const NOT_A_SERVICE =
-  /^(?:bcrypt|argon2|jose|jsonwebtoken|sharp|jimp|zod|yup|joi|xml2js|mailparser|qrcode|p-|delay$|bluebird|next(?:\/|$)|react|hono)|presign/;
+const NOT_A_SERVICE = [
+  /^(?:bcrypt|argon2|jose|jsonwebtoken|sharp|jimp|zod|yup|joi|xml2js|mailparser|qrcode)|presign/,
+  /^(?:p-|delay$|bluebird|next(?:\/|$)|react|hono)/,
+];
 /** Calls that open or close a connection, or only sign. */
 const NOT_WORK =
   /^(?:connect|disconnect|close|end|quit|destroy|launch|createClient|getSignedUrl\w*|\$connect|\$disconnect)$/;
@@ -32,7 +34,10 @@ function rootOf(node) {
 }
 
 const isService = (specifier) =>
-  specifier !== undefined && !/^[./~#]|^@\//.test(specifier) && !isBuiltin(specifier) && !NOT_A_SERVICE.test(specifier);
+  specifier !== undefined &&
+  !/^[./~#]|^@\//.test(specifier) &&
+  !isBuiltin(specifier) &&
+  !NOT_A_SERVICE.some((pattern) => pattern.test(specifier));
 
 const namesIn = (target) =>
   ts.isPropertyAccessExpression(target)

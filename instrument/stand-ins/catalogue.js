@@ -16,8 +16,8 @@ const WRITTEN = {
   './utilities/async': 'async neo-async',
   './utilities/bluebird': 'bluebird',
   './utilities/lodash': 'lodash lodash-es lodash.* underscore',
-  './utilities/promises': `p-limit p-queue p-map p-all p-retry p-series p-each-series p-timeout async-retry promise-retry
-    exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise
+  './utilities/promises': `p-limit p-queue p-map p-all p-retry p-series p-each-series p-timeout async-retry
+    promise-retry exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise
     es6-promise-pool promise`,
   './utilities/q': 'q',
   './utilities/built-ins':
@@ -78,9 +78,10 @@ const PROFILED = {
       applicationinsights`,
     browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
     httpClients: 'needle phin @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
-    restApi: `@notionhq/client airtable contentful contentful-management auth0 pusher @hubspot/api-client shopify-api-node
-      @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk @cloudant/cloudant
-      @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid razorpay jsforce`,
+    restApi: `@notionhq/client airtable contentful contentful-management auth0 pusher @hubspot/api-client
+      shopify-api-node @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk
+      @cloudant/cloudant @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid
+      razorpay jsforce`,
   },
   './known/local': {
     ids: 'uuid node-uuid uuidv4 nanoid ulid cuid @paralleldrive/cuid2 shortid',
@@ -96,11 +97,11 @@ const PROFILED = {
     quiet: `winston winston-* pino pino-* bunyan debug loglevel log4js lambda-log npmlog consola tslog signale
       @dazn/lambda-powertools-logger dotenv dotenv-* source-map-support reflect-metadata core-js regenerator-runtime
       @babel/polyfill babel-polyfill chalk colors`,
-    local: `validator ajv ajv-* jsonschema tv4 class-validator class-transformer ramda immutable crypto-js md5 handlebars
-      cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime mime-types
-      http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance form-data jszip
-      archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js bignumber.js react
-      react-dom graphql-tag better-sqlite3 @react-email/*`,
+    local: `validator ajv ajv-* jsonschema tv4 class-validator class-transformer ramda immutable crypto-js md5
+      handlebars cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime
+      mime-types http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance
+      form-data jszip archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js
+      bignumber.js react react-dom graphql-tag better-sqlite3 @react-email/*`,
   },
 };
 

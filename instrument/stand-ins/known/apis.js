@@ -4,7 +4,7 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { failureOf } = require('../service');
-const { API_VERBS, each, item, items, methods } = require('./patterns');
+const { API_VERBS, each, either, item, items, methods } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
@@ -85,7 +85,11 @@ const aiSdk = { work: /^\.(?:generate\w+|embed\w*|experimental_generate\w+)$/, u
 
 /** @type {Profile} */
 const sessions = {
-  work: /^\.(?:getServerSession|getSession|currentUser|getAccessToken)$|\.(?:users|organizations|invitations)\.\w+$|\(\)\.(?:verify|limit|hydrate)$/,
+  work: either(
+    /^\.(?:getServerSession|getSession|currentUser|getAccessToken)$/,
+    /\.(?:users|organizations|invitations)\.\w+$/,
+    /\(\)\.(?:verify|limit|hydrate)$/,
+  ),
 };
 
 /** @type {Profile} */
@@ -94,7 +98,11 @@ const processes = { work: /^$|^\.(?:exec|execFile|spawn|execa|execaCommand|\$)$/
 /** @type {Profile} */
 const github = {
   title: 'GitHub',
-  work: /\.(?:rest\.\w+|repos|issues|pulls|git|checks|actions|users|orgs|teams|apps|search|gists|reactions|activity)\.\w+$|\(\)\.(?:request|graphql|paginate)$/,
+  work: either(
+    /\.rest\.\w+\.\w+$/,
+    /\.(?:repos|issues|pulls|git|checks|actions|users|orgs|teams|apps|search|gists|reactions|activity)\.\w+$/,
+    /\(\)\.(?:request|graphql|paginate)$/,
+  ),
   replies: { paginate: items },
   opaque: methods('paginate'),
 };
@@ -128,8 +136,8 @@ const monitoring = {
 /** @type {Profile} */
 const browsers = {
   title: 'browser',
-  work: methods(`goto click type fill select screenshot pdf content title evaluate* $ $$ $eval $$eval waitFor* setContent
-    setViewport setUserAgent emulate* addStyleTag addScriptTag reload newPage`),
+  work: methods(`goto click type fill select screenshot pdf content title evaluate* $ $$ $eval $$eval waitFor*
+    setContent setViewport setUserAgent emulate* addStyleTag addScriptTag reload newPage`),
   setup: methods('launch connect close executablePath'),
   opaque: methods('evaluate* $eval $$eval waitForFunction addInitScript on'),
   replies: each('screenshot pdf', () => Buffer.from('bytes')),

@@ -2,7 +2,7 @@
 // The clients of Google Cloud, Firebase and Azure.
 
 const shapes = require('../../shapes');
-const { API_VERBS, download, each, isFound, item, items, methods, saveFile, upload } = require('./patterns');
+const { API_VERBS, download, each, either, isFound, item, items, methods, saveFile, upload } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
@@ -62,17 +62,18 @@ const STORAGE_REPLIES = {
 const spreadList = (error, reply) => (error ? [error] : [null, ...(Array.isArray(reply) ? reply : [reply])]);
 
 const STREAMS = { createReadStream: download, createWriteStream: upload };
-const STORAGE_WORK =
-  'upload download save exists copy move makePublic makePrivate setMetadata getMetadata getFiles deleteFiles getSignedUrl';
+const STORAGE_WORK = `upload download save exists copy move makePublic makePrivate setMetadata getMetadata getFiles
+  deleteFiles getSignedUrl`;
 
 /** @type {Profile} */
 const firebase = {
   title: 'Firebase',
   work: methods(`get set update delete add create remove push once transaction runTransaction commit listDocuments
-    listCollections getAll recursiveDelete setWithPriority send* subscribeToTopic unsubscribeFromTopic getUser* listUsers
-    createUser updateUser deleteUser* setCustomUserClaims verify*Token verifySessionCookie createSessionCookie
-    createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue getTemplate getServerTemplate publishTemplate publishModel
-    signIn* createUserWith* getDownloadURL uploadBytes ${STORAGE_WORK}`),
+    listCollections getAll recursiveDelete setWithPriority send* subscribeToTopic unsubscribeFromTopic getUser*
+    listUsers createUser updateUser deleteUser* setCustomUserClaims verify*Token verifySessionCookie createSessionCookie
+    createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue
+    getTemplate getServerTemplate publishTemplate publishModel signIn* createUserWith* getDownloadURL uploadBytes
+    ${STORAGE_WORK}`),
   // A batch, a transaction and a bulk writer only collect their writes.
   sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
   opaque: methods('transaction withConverter'),
@@ -95,7 +96,10 @@ const googleCloud = {
   work: methods(`${API_VERBS} ${STORAGE_WORK} access* *Detection annotate* analyze* detect* translate* recognize
     synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict
     generateContentStream`),
-  sync: /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$|\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
+  sync: either(
+    /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$/,
+    /\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
+  ),
   methods: STREAMS,
   replies: {
     ...each('publish publishMessage publishJSON', () => 'message-1'),
@@ -108,7 +112,10 @@ const googleCloud = {
 /** @type {Profile} */
 const googleApis = {
   title: 'Google API',
-  work: /\(\)\.\w+\.(?:\w+\.)*(?:get\w*|list|insert|create|update\w*|patch|delete|append|send|batch\w+|watch|query|copy|export)$|\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|getProjectId|request)$/,
+  work: either(
+    /\(\)\.\w+\.(?:\w+\.)*(?:get|list|insert|create|update|patch|delete|append|send|batch|watch|query|copy)\w*$/,
+    /\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|getProjectId|request)$/,
+  ),
 };
 
 /** @type {Profile} */

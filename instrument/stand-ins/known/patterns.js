@@ -27,6 +27,9 @@ function methods(names) {
   return new RegExp(`\\.(?:${patterns.join('|')})$`);
 }
 
+/** @param {RegExp[]} patterns */
+const either = (...patterns) => new RegExp(patterns.map(({ source }) => source).join('|'));
+
 /** The verbs of a client that mirrors a REST API. */
 const API_VERBS = `get* list* create* update* delete* del remove* send* post* put* patch* add* retrieve* search* query
   find* fetch* upsert* insert* upload* download* cancel* publish* trigger* execute* invoke* generate* request`;
@@ -91,4 +94,4 @@ function saveFile(file, content) {
   fs.writeFileSync(file, content);
 }
 
-module.exports = { API_VERBS, download, each, isFound, item, itemOrNull, items, methods, saveFile, upload };
+module.exports = { API_VERBS, download, each, either, isFound, item, itemOrNull, items, methods, saveFile, upload };

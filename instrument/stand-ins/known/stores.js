@@ -2,7 +2,7 @@
 // Document stores, caches and search engines.
 
 const shapes = require('../../shapes');
-const { API_VERBS, each, isFound, item, itemOrNull, items, methods } = require('./patterns');
+const { API_VERBS, each, either, isFound, item, itemOrNull, items, methods } = require('./patterns');
 
 /** @typedef {import('../types').Profile} Profile */
 
@@ -10,8 +10,8 @@ const { API_VERBS, each, isFound, item, itemOrNull, items, methods } = require('
 const mongodb = {
   title: 'MongoDB',
   connection: true,
-  work: methods(`insert* update* delete* replaceOne findOne* bulkWrite count* estimatedDocumentCount distinct createIndex*
-    createCollection drop* toArray next hasNext forEach command remove save *Transaction`),
+  work: methods(`insert* update* delete* replaceOne findOne* bulkWrite count* estimatedDocumentCount distinct
+    createIndex* createCollection drop* toArray next hasNext forEach command remove save *Transaction`),
   sync: methods('db collection find aggregate startSession startTransaction'),
   setup: methods('connect close'),
   replies: {
@@ -26,9 +26,8 @@ const mongodb = {
 const mongoose = {
   title: 'Mongoose',
   connection: true,
-  lazy: methods(
-    'find findOne* findById* update updateOne updateMany deleteOne deleteMany replaceOne count* exists distinct aggregate',
-  ),
+  lazy: methods(`find findOne* findById* update updateOne updateMany deleteOne deleteMany replaceOne count* exists
+    distinct aggregate`),
   work: methods('save create insertMany bulkWrite exec remove *Transaction syncIndexes createIndexes'),
   sync: methods('startTransaction model createConnection set'),
   setup: methods('connect disconnect close asPromise'),
@@ -101,7 +100,11 @@ const dynamoModels = {
 
 /** @type {Profile} */
 const blobs = {
-  work: /^\.(?:put|del|head|list|copy|get|getAll|has)$|Store\(\)\.(?:get\w*|set\w*|delete\w*|list)$|\.createClient\(\)\.(?:get|getAll|has)$/,
+  work: either(
+    /^\.(?:put|del|head|list|copy|get|getAll|has)$/,
+    /Store\(\)\.(?:get\w*|set\w*|delete\w*|list)$/,
+    /\.createClient\(\)\.(?:get|getAll|has)$/,
+  ),
 };
 
 /** @type {Profile} */
