@@ -25,7 +25,7 @@ exports.handler = () => new Promise((resolve) => {
 
 const script = "require('./suite.cjs').handler().then((outcomes) => (console.log('\\n' + JSON.stringify(outcomes)), process.exit()))";
 const plain = await run({ command: [process.execPath, '-e', script], cwd });
-const options = ['--semantics', 'single', '--schedule', 'best', '--format', 'json', '--timeout', '600'];
+const options = ['--node', process.execPath, '--semantics', 'single', '--schedule', 'best', '--format', 'json', '--timeout', '600'];
 const recorded = await run({ command: [pgraph, 'invoke', 'suite.cjs#handler', ...options], cwd });
 if (plain.code !== 0 || recorded.code !== 0) throw new Error(plain.stderr + recorded.stderr);
 

@@ -23,7 +23,10 @@ const HANDLER = `const { play } = require('harness');
 exports.handler = (test) => play(test, () => require('./' + test.file));`;
 // A package, so that the harness itself is not rewritten.
 const HARNESS = `const fs = require('fs');
-exports.play = (test, load) => new Promise((resolve) => {
+exports.play = (test, load) => new Promise((settle) => {
+  // Tests count on a process of their own, and leave arrays broken.
+  const iterator = Array.prototype[Symbol.iterator];
+  const resolve = (outcome) => (delete Array.prototype[0], (Array.prototype[Symbol.iterator] = iterator), settle(outcome));
   globalThis.print = (text) => resolve(text === 'Test262:AsyncTestComplete' ? 'passed' : text);
   globalThis.$262 = { global: globalThis, evalScript: (code) => (0, eval)(code) };
   const names = ['assert.js', 'sta.js', ...(test.async ? ['doneprintHandle.js'] : []), ...test.includes];
@@ -73,7 +76,7 @@ function stage(batch) {
  */
 async function underPgraph(cwd, indexes) {
   const events = indexes.flatMap((index) => ['--event', `${index}.json`]);
-  const options = ['--semantics', 'single', '--format', 'json', '--timeout', String(20 + indexes.length)];
+  const options = ['--node', process.execPath, '--semantics', 'single', '--format', 'json', '--timeout', String(20 + indexes.length)];
   const { code, stdout, stderr } = await run({ command: [pgraph, 'invoke', 'handler.js#handler', ...options, ...events], cwd });
   if (code === 0) return JSON.parse(stdout).invocations.map((/** @type {any} */ { response }) => response);
   if (indexes.length === 1) return [stderr];

@@ -45,9 +45,13 @@ function log(frame) {
 function idOf(frame) {
   if (frame.id !== 0) return frame.id;
   if (frame.parent?.id === 0) {
-    const callers = [];
-    for (let /** @type {Frame | null} */ up = frame.parent; up?.id === 0; up = up.parent) callers.push(up);
-    callers.reverse().forEach(log);
+    // Neither recursion nor an array: the stack may be very deep, and the code under test may have changed arrays.
+    /** @typedef {{ frame: Frame, inner: Callers } | undefined} Callers */
+    let /** @type {Callers} */ callers;
+    for (let /** @type {Frame | null} */ up = frame.parent; up?.id === 0; up = up.parent) {
+      callers = { frame: up, inner: callers };
+    }
+    for (; callers; callers = callers.inner) log(callers.frame);
   }
   log(frame);
   return frame.id;

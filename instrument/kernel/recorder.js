@@ -54,8 +54,13 @@ function onInit(promise, parent) {
   let site = 0;
   if (awaitSite !== 0) {
     // An `await` of anything but a promise first wraps it in one, whose stated parent is not waited for.
-    if (parent === awaited) [site, awaitSite] = [awaitSite, 0];
-    else [awaited, parent] = [promise, undefined];
+    if (parent === awaited) {
+      site = awaitSite;
+      awaitSite = 0;
+    } else {
+      awaited = promise;
+      parent = undefined;
+    }
   }
   record(RECORD.PROMISE, parent === undefined ? 0 : Tag.idOf(parent), idOf(stack.top), site);
 }

@@ -8,6 +8,7 @@
 /** @typedef {{ name: string, message: string, stack: string, accidental: boolean }} Problem */
 
 const { isNativeError } = require('node:util').types;
+const { MARK, RECORD, record } = require('./trace');
 
 const { getPrototypeOf } = Object;
 const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError].map((type) => type.prototype);
@@ -136,7 +137,9 @@ const run = {
    * @param {unknown} error
    */
   sawError(error) {
-    if (isAccidental(error)) run.facts.accident ??= run.describe(error);
+    if (!isAccidental(error)) return;
+    run.facts.accident ??= run.describe(error);
+    record(RECORD.MARK, MARK.ACCIDENT, 0, 0);
   },
 
   /**

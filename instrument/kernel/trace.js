@@ -29,6 +29,7 @@ const MARK = Object.freeze({
   READ: 10, // object
   WRITE: 11, // object
   UNREAD_FAILURE: 12, // promise
+  ACCIDENT: 13,
 });
 
 const MAX_RECORDS = 20_000_000;

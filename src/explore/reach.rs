@@ -65,10 +65,16 @@ impl<'a> Reachable<'a> {
         &self.code.modules[module].1.scopes[scope]
     }
 
+    /// Whether each function that the file registers is a handler of its own.
+    fn registers_by_name(&self) -> bool {
+        matches!(self.handler.platform, Platform::Azure | Platform::Google)
+    }
+
     fn index(&mut self, module: usize, scopes: &[Scope], is_entry: bool) {
         for (index, scope) in scopes.iter().enumerate().skip(1) {
             self.children.entry((module, scope.parent)).or_default().push(index);
-            for name in &scope.names {
+            let registered = self.registers_by_name() && matches!(scope.names.first(), Some(Name::Registered(_)));
+            for name in scope.names.iter().filter(|_| !registered) {
                 let mut known_as = |name: Qualified| self.named.entry(name).or_default().push((module, index));
                 match name {
                     Name::Member(_) => known_as((None, name.clone())),
@@ -113,10 +119,9 @@ impl<'a> Reachable<'a> {
         let (base, source) = &self.code.modules[module];
         for &child in self.children.get(&id).into_iter().flatten() {
             let scope = self.scope((module, child));
-            let registers_by_name = matches!(self.handler.platform, Platform::Azure | Platform::Google);
             let follows = match (scope.kind, scope.names.first()) {
                 (ScopeKind::Function, _) => Some(false),
-                (_, Some(Name::Registered(name))) if registers_by_name => {
+                (_, Some(Name::Registered(name))) if self.registers_by_name() => {
                     (*name == self.handler.export).then_some(false)
                 }
                 (_, Some(Name::Registered(_))) if scope.names.len() == 1 => Some(false),

@@ -156,7 +156,7 @@ mod tests {
 
     /// Random records, without those that the reader refuses, so that long traces get through to the graph.
     fn accepted_trace() -> impl Strategy<Value = Vec<u8>> {
-        prop::collection::vec([0..9u32, 0..13, 0..6, 0..4], 0..150).prop_map(|all| {
+        prop::collection::vec([0..9u32, 0..14, 0..6, 0..4], 0..150).prop_map(|all| {
             all.iter().map(encode).fold(Vec::new(), |trace, record| {
                 let longer = [&trace[..], &record].concat();
                 if TraceReader::default().read(&longer, drop).is_ok() { longer } else { trace }

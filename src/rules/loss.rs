@@ -5,7 +5,7 @@ use super::{Case, Verdict, abandoned_on_error, broken_promise};
 use crate::graph::{Blame, Picture, blame, full_picture, short_picture};
 use crate::report::Finding;
 use crate::rewrite::flag;
-use crate::run::{Code, Key, Operation, Run, Session, Stopped};
+use crate::run::{Code, Key, MarkKind, Operation, Run, Session, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The circumstances in which an operation was lost.
@@ -27,7 +27,7 @@ struct Loss {
     circumstances: Circumstances,
     at_load: bool,
     blame: Option<Blame>,
-    /// Whether the run was thrown off course by an error from the engine.
+    /// Whether an error from the engine threw the run off course while the operation was in flight.
     derailed: bool,
     broken: Finding,
     abandoned: Option<Finding>,
@@ -52,6 +52,14 @@ fn timings(run: &Run) -> impl Fn(&Operation) -> Option<Timing> {
         let follows = after.as_ref()?.has(run.graph.task(operation.task).created);
         Some(if follows { Timing::After } else { Timing::Before })
     }
+}
+
+fn is_derailed(replay: &Run, operation: &Operation) -> bool {
+    let graph = &replay.graph;
+    let terminated = graph.marks(MarkKind::Terminated).next().map_or(u32::MAX, |mark| mark.at);
+    // Work that begins after termination goes on from something that was in flight before.
+    let began = Some(graph.task(operation.task).at).filter(|&at| at < terminated).unwrap_or(0);
+    graph.marks(MarkKind::Accident).any(|mark| (began..terminated).contains(&mark.at))
 }
 
 impl Losses {
@@ -123,7 +131,7 @@ impl Losses {
             },
             at_load: key.invocation == 0,
             blame,
-            derailed: case.run.played.accident.is_some(),
+            derailed: is_derailed(replay, operation),
             abandoned: culprit
                 .and_then(|failed| abandoned_on_error::describe(&session.code, case, replay, failed, &broken, blame?)),
             broken,
@@ -142,8 +150,10 @@ impl Losses {
             let site = loss.blame.map_or(0, |blame| blame.site);
             let by_combinator = loss.blame.is_some_and(|blame| blame.left_by_combinator);
             // The code means to wait for it, and a made-up value or a forced branch got in the way.
-            let is_meant =
-                code.is(site, flag::KEPT) || loss.derailed && (by_combinator || code.is(site, flag::AWAITED));
+            let may_join_by_hand = code.call(site).is_some_and(|call| call.callee == "then")
+                || loss.blame.is_some_and(|blame| !blame.is_promise);
+            let is_meant = code.is(site, flag::KEPT)
+                || loss.derailed && (by_combinator || may_join_by_hand || code.is(site, flag::AWAITED));
             match failure {
                 // A client that warms up at load is awaited by the first invocation that needs it.
                 _ if loss.at_load && is_awaited => {}

@@ -25,7 +25,9 @@ impl UnsentRequests {
             let went_wrong = case.is_doubtful() || !case.plan.failures.is_empty() || !case.run.terminated();
             let is_let_go = code.is(site, flag::DISCARDED | flag::AWAITED);
             let Some(location) = code.expression(site).filter(|_| is_let_go || !went_wrong) else { continue };
-            if graph.frame(request.frame).invocation == 0 && !is_let_go {
+            // Awaiting is what runs a lazy query, so one that is kept to be awaited is a draft that was replaced.
+            let is_draft = request.advice.is_some() && code.is(site, flag::KEPT);
+            if is_draft || graph.frame(request.frame).invocation == 0 && !is_let_go {
                 continue;
             }
             let message = format!("{} is built but never sent", request.label);

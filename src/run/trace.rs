@@ -41,6 +41,8 @@ pub enum MarkKind {
     Write,
     /// Of an `allSettled` with an input that rejected.
     UnreadFailure,
+    /// An error from the engine is caught.
+    Accident,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -115,6 +117,7 @@ fn decode(bytes: &[u8; RECORD_BYTES], counts: &mut TraceReader) -> Result<Record
                 Read,
                 Write,
                 UnreadFailure,
+                Accident,
             ];
             let kind = pick(&kinds, a)?;
             let limit = match kind {

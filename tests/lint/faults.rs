@@ -36,6 +36,20 @@ fn a_handler_that_cannot_run_is_an_error_with_its_cause() {
 }
 
 #[test]
+fn nesting_with_no_brackets_is_refused_too() {
+    for link in ["!", "a=>", "a?b:", "a+", "a.", "a().", "a\n.", "`${", "if(a)b;else "] {
+        let code = format!("exports.handler = () => {{ {}a }};", link.repeat(200_000));
+        assert_status(&beside_a_leak(&code, &[]), "error", "nested");
+    }
+}
+
+#[test]
+fn a_long_flat_file_is_not_taken_for_a_deep_one() {
+    let flat = format!("const text = `{}`\nlet n = 0\n{}", "(a+b.".repeat(50_000), "n = n + 1\n".repeat(25_000));
+    assert_eq!(beside_a_leak(&format!("{flat}exports.handler = async () => n"), &[])["status"], "clean");
+}
+
+#[test]
 fn an_endless_loop_costs_that_handler_only() {
     let handler = beside_a_leak("exports.handler = async () => { for (let i = 0; ; i++); };", &["--timeout", "3"]);
     assert_status(&handler, "error", "endless loop");

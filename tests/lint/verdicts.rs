@@ -30,7 +30,11 @@ fn fault(report: &Value, file: &str, code: &str, only: Option<&str>) -> Option<S
         findings.iter().map(|it| (it["line"].as_u64().unwrap(), it["rule"].as_str().unwrap().to_owned())).collect();
     assert!(findings.iter().all(|it| it["end_line"].as_u64() < it["line"].as_u64().map(|line| line + 12)));
     let handler = of_file("handlers")[0];
-    let status = if code.contains("// not reached") { ["partial"; 2] } else { ["clean", "findings"] };
+    let status = if code.contains("// not reached") || code.contains("// in doubt") {
+        ["partial"; 2]
+    } else {
+        ["clean", "findings"]
+    };
     (found != marked(code) || !status.iter().any(|status| handler["status"] == *status)).then(|| {
         format!(
             "expected {:?}, found {found:?}; {} {} {}",
