@@ -26,6 +26,7 @@ const { MARK } = require('./trace');
  * @typedef {object} Operation
  * @property {Failure | undefined} failure how it must fail, if it must
  * @property {import('./types').CannedReply | undefined} canned the user's own reply to it
+ * @property {() => void} delivering for an outcome that had to wait for its turn: what comes next follows from it
  * @property {() => void} cancel for an abort: it then never completes
  */
 
@@ -70,6 +71,7 @@ function start(description, complete, perform) {
   const operation = {
     failure: planned?.how,
     canned: setup ? undefined : run.settings.replies.find(({ when }) => label.includes(when) || url?.includes(when)),
+    delivering: () => recorder.mark(MARK.FOLLOWS, job.task.id),
     cancel() {
       if (job.pending) recorder.mark(MARK.CANCELLED, job.task.id);
       scheduler.cancel(job);

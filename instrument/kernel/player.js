@@ -16,6 +16,7 @@ const recorder = require('./recorder');
 const { restore, saveGlobals } = require('./restore');
 const run = require('./run');
 const scheduler = require('./scheduler');
+const { callAt } = require('./sites');
 const timers = require('./timers');
 const trace = require('./trace');
 
@@ -169,7 +170,9 @@ class Player {
     const repeats = job.kind === recorder.TASK.TIMER ? this.#countPoll(job) : 0;
     if (lingering) {
       if (++this.#lingeringSteps > MAX_LINGERING_STEPS) this.#phase = 'over';
-      return job.due <= this.#deadline && repeats <= (job.delay > HOP_MS ? MAX_LINGERING_REPEATS : MAX_LINGERING_HOPS);
+      // A package's distant timers are housekeeping, such as renewing a token.
+      const isUsers = /^set(?:Timeout|Interval)$/.test(callAt(job.task.frame.site)?.callee ?? '');
+      return (isUsers || job.due <= this.#deadline) && repeats <= (job.delay > HOP_MS ? MAX_LINGERING_REPEATS : MAX_LINGERING_HOPS);
     }
     if (job.due <= this.#deadline && repeats <= MAX_IDLE_POLLS) return true;
     this.ranDry();

@@ -30,6 +30,7 @@ const MARK = Object.freeze({
   WRITE: 11, // object
   UNREAD_FAILURE: 12, // promise
   ACCIDENT: 13,
+  FOLLOWS: 14, // a task that has run, whose outcome is delivered only now
 });
 
 const MAX_RECORDS = 20_000_000;

@@ -64,6 +64,12 @@ impl Builder {
             Record::Run { task } => self.run(task),
             Record::Returned { promise, frame } => self.note_return(promise, frame),
             Record::Combine { result, last_input, kind } => self.combine(result, last_input, kind),
+            Record::Mark { kind: MarkKind::Follows, detail, .. } => {
+                if let Some(ran) = graph.task(detail).ran {
+                    self.begin_tick(0, detail, [Some(now), Some(ran)]);
+                    self.step = self.now;
+                }
+            }
             Record::Mark { kind, frame, detail } => {
                 if kind == MarkKind::Cancelled {
                     graph.tasks[detail as usize].cancelled = true;
@@ -156,7 +162,7 @@ mod tests {
 
     /// Random records, without those that the reader refuses, so that long traces get through to the graph.
     fn accepted_trace() -> impl Strategy<Value = Vec<u8>> {
-        prop::collection::vec([0..9u32, 0..14, 0..6, 0..4], 0..150).prop_map(|all| {
+        prop::collection::vec([0..9u32, 0..15, 0..6, 0..4], 0..150).prop_map(|all| {
             all.iter().map(encode).fold(Vec::new(), |trace, record| {
                 let longer = [&trace[..], &record].concat();
                 if TraceReader::default().read(&longer, drop).is_ok() { longer } else { trace }

@@ -97,8 +97,9 @@ impl Losses {
 
         let mut news = Vec::new();
         for operation in fresh {
-            let proof = proofs.iter().find(|proof| proof.held.contains(&operation.key));
-            if let Some(proof) = proof.filter(|_| !self.known.contains(&circumstances(operation))) {
+            if !self.known.contains(&circumstances(operation))
+                && let Some(proof) = proofs.iter().find(|proof| proof.held.contains(&operation.key))
+            {
                 self.add(session, case, proof, operation.key, circumstances(operation));
             }
             news.push(operation.key);

@@ -43,6 +43,8 @@ pub enum MarkKind {
     UnreadFailure,
     /// An error from the engine is caught.
     Accident,
+    /// Of a task that has run, whose outcome is delivered only now.
+    Follows,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,10 +120,11 @@ fn decode(bytes: &[u8; RECORD_BYTES], counts: &mut TraceReader) -> Result<Record
                 Write,
                 UnreadFailure,
                 Accident,
+                Follows,
             ];
             let kind = pick(&kinds, a)?;
             let limit = match kind {
-                Cancelled => tasks,
+                Cancelled | Follows => tasks,
                 Unhandled | UnreadFailure => promises,
                 _ => u32::MAX,
             };

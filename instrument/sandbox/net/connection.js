@@ -65,7 +65,10 @@ class Connection {
     };
     this.#turns.push(turn);
     const complete = (/** @type {Operation} */ operation) => {
-      turn.deliver = () => within(frame, () => this.send(reply(operation)));
+      turn.deliver = () => {
+        operation.delivering();
+        within(frame, () => this.send(reply(operation)));
+      };
       this.#flush();
     };
     turn.operation = operations.start({ host: this.address.host, connection: true, ...description }, complete, perform);
