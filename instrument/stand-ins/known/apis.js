@@ -98,6 +98,7 @@ const processes = { work: /^$|^\.(?:exec|execFile|spawn|execa|execaCommand|\$)$/
 /** @type {Profile} */
 const github = {
   title: 'GitHub',
+  sync: methods('create*Auth plugin defaults'),
   work: either(
     /\.rest\.\w+\.\w+$/,
     /\.(?:repos|issues|pulls|git|checks|actions|users|orgs|teams|apps|search|gists|reactions|activity)\.\w+$/,

@@ -111,7 +111,7 @@ async function waterfall(tasks) {
   /** @type {unknown[]} */
   let values = [];
   for (const task of tasks) values = await resultsOf(task, values);
-  return values[0];
+  return values;
 }
 
 /** @param {Bag} tasks each a function, or a list of the names that it needs and then a function */
@@ -176,12 +176,14 @@ const exposed =
   ([count, flow]) =>
   (...given) => {
     const args = flow === FLOWS.retry[1] && isFunction(given[0]) ? [{}, ...given] : given;
-    const promise = flow(...args.slice(0, count));
+    const flowing = flow(...args.slice(0, count));
+    // Only a waterfall passes several values on.
+    const promise = flowing.then((/** @type {any} */ result) => (flow === waterfall ? result : [result]));
     const callback = args.slice(count).find(isFunction);
-    if (!callback) return promise;
+    if (!callback) return promise.then((/** @type {unknown[]} */ values) => (values.length > 1 ? values : values[0]));
     // An exception in the callback is the user's, and is not a failure of the flow.
     const leave = (/** @type {unknown[]} */ ...outcome) => process.nextTick(callback, ...outcome);
-    return void promise.then((/** @type {unknown} */ result) => leave(null, result), leave);
+    return void promise.then((/** @type {unknown[]} */ values) => leave(null, ...values), leave);
   };
 
 /** @type {import('../types').Factory} */
