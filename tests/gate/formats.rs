@@ -171,3 +171,17 @@ fn svg_lays_out_a_long_chain_of_joins_and_a_cycle() {
     assert_eq!((seen["nodes"].as_array().unwrap().len(), &seen["overlap"]), (151, &json!(false)));
     assert_eq!(page.matches("<path").count(), 201);
 }
+
+#[test]
+fn in_svg_a_label_stands_on_its_own_arrow() {
+    let project = Project::handler(
+        "exports.handler = () => {
+          const write = post('/a').then(() => post('/write')).catch(console.error);
+          const read = post('/b').then(() => post('/read')).then(() => 'ok');
+          Promise.allSettled([write, read]).finally(() => end());
+          return read;
+        };",
+    );
+    let seen = read_with("svg", &expect(&project, "graph handler.js --format svg", 0).stdout);
+    assert_eq!(seen["onDashes"], json!(["rejected"]));
+}

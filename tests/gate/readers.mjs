@@ -70,7 +70,17 @@ const readers = {
         }),
       );
       const apart = (a, b) => a.x + a.width <= b.x || a.y + a.height <= b.y;
-      return { nodes, overlap: nodes.some((a) => nodes.some((b) => a !== b && !apart(a, b) && !apart(b, a))) };
+      const overlap = nodes.some((a) => nodes.some((b) => a !== b && !apart(a, b) && !apart(b, a)));
+      // The label on each dashed arrow.
+      const onDashes = await page.$$eval('path[stroke-dasharray]', (paths) =>
+        paths.flatMap((line) => {
+          line.removeAttribute('stroke-dasharray');
+          const at = (label) => ({ x: Number(label.getAttribute('x')), y: label.getAttribute('y') - 3 });
+          const labels = [...document.querySelectorAll('svg > text')];
+          return labels.filter((label) => line.isPointInStroke(at(label))).map((label) => label.textContent);
+        }),
+      );
+      return { nodes, overlap, onDashes };
     }),
 
   html: (text) =>

@@ -1,6 +1,7 @@
 //! Where the nodes and arrows of a picture go, by layout-rs.
 
 use super::Arrow;
+use anyhow::{Result, ensure};
 use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::{Point, Position};
@@ -14,17 +15,22 @@ use petgraph::visit::{DfsEvent, depth_first_search};
 const GAP: Point = Point { x: 32., y: 30. };
 /// How near a node's corner an arrow may touch it.
 const CORNER: f64 = 26.;
+/// Past this many nodes and bends, untangling the arrows takes too long, and is left out.
+const UNTANGLE_LIMIT: usize = 200;
+/// Past this many, so does placing them.
+const SIZE_LIMIT: usize = 2500;
+const TOO_LARGE: &str = "the graph is too large to draw as SVG; `pgraph graph --format dot` prints it for Graphviz";
 
-#[derive(Default)]
 pub struct Placement {
     /// One for each node.
     pub places: Vec<Position>,
     /// The points that each arrow passes, from its tail to its head. An arrow from a node to itself has none.
     pub routes: Vec<Vec<Point>>,
-    pub labels: Vec<(Point, String)>,
+    /// Where each arrow's label stands.
+    pub labels: Vec<Point>,
 }
 
-pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement {
+pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Result<Placement> {
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
     graph.dag.set_validate(false);
     let add = |size| {
@@ -34,9 +40,11 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement 
         graph.add_node(element)
     };
     let handles: Vec<_> = sizes.map(add).collect();
-    let mut placement = Placement { routes: vec![Vec::new(); arrows.len()], ..Placement::default() };
+    let (routes, labels) = (vec![Vec::new(); arrows.len()], vec![Point::zero(); arrows.len()]);
+    let mut placement = Placement { places: Vec::new(), routes, labels };
+    ensure!(handles.len() <= SIZE_LIMIT, TOO_LARGE);
     if handles.is_empty() {
-        return placement;
+        return Ok(placement);
     }
     // layout-rs looks for cycles by walking every path, which takes exponential time on a chain of joins. So its checks
     // are off, and it gets the arrows from the top down, when nothing follows their lower ends yet.
@@ -44,30 +52,41 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Placement 
     let mut top_down: Vec<_> = arrows.iter().enumerate().filter(|(_, arrow)| arrow.from != arrow.to).collect();
     top_down.sort_by_key(|(_, arrow)| rank[arrow.from].min(rank[arrow.to]));
     for &(index, arrow) in &top_down {
-        // Every arrow gets a label, so that all take two ranks and nodes of one depth line up.
-        let label = if arrow.label.is_empty() { " " } else { &arrow.label };
-        let mut edge = shapes::Arrow::simple_with_properties(label, index.to_string());
+        // Every arrow gets a label, so that nodes of one depth line up. It is as wide as the real one, and names the arrow.
+        let label = format!("{index:<width$}", width = arrow.label.len());
+        let mut edge = shapes::Arrow::simple_with_properties(&label, index.to_string());
         edge.look.font_size = 6;
         match rank[arrow.from] < rank[arrow.to] {
             true => graph.add_edge(edge, handles[arrow.from], handles[arrow.to]),
             false => graph.add_edge(edge.reverse(), handles[arrow.to], handles[arrow.from]),
         }
     }
-    graph.do_it(false, false, false, &mut placement);
+    let size = handles.len() + bends(&top_down, &rank);
+    ensure!(size <= SIZE_LIMIT, TOO_LARGE);
+    graph.do_it(false, size > UNTANGLE_LIMIT, false, &mut placement);
     placement.places = handles.iter().map(|&handle| graph.pos(handle)).collect();
-    let mut labels = placement.labels.iter_mut();
     for (index, arrow) in top_down {
         let route = &mut placement.routes[index];
         let (Some(&first), Some(&last)) = (route.first(), route.last()) else { continue };
-        // Labels come in the order of their arrows. One that stands beside its arrow could be taken for the next one's.
-        if let Some((at, _)) = (!arrow.label.is_empty()).then(|| labels.next()).flatten() {
-            let distance = |bend: &Point| (bend.y - at.y).abs();
-            *at = route.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(first);
-        }
+        // A label that stands beside its arrow could be taken for the next one's.
+        let label = &mut placement.labels[index];
+        let distance = |bend: &Point| (bend.y - label.y).abs();
+        *label = route.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(first);
         route.insert(0, port(&placement.places[arrow.from], first));
         route.push(port(&placement.places[arrow.to], last));
     }
-    placement
+    Ok(placement)
+}
+
+/// About how many bends the arrows need: one in each row that they cross.
+fn bends(top_down: &[(usize, &Arrow)], rank: &[usize]) -> usize {
+    let ends =
+        |&(_, arrow): &(usize, &Arrow)| (rank[arrow.from].min(rank[arrow.to]), rank[arrow.from].max(rank[arrow.to]));
+    let mut row = vec![0; rank.len()];
+    for (upper, lower) in top_down.iter().map(ends) {
+        row[lower] = row[lower].max(row[upper] + 2);
+    }
+    top_down.iter().map(ends).map(|(upper, lower)| row[lower] - row[upper] - 1).sum()
 }
 
 /// Each node's place in an order in which only the arrows that close a cycle lead backwards.
@@ -94,8 +113,8 @@ fn port(node: &Position, toward: Point) -> Point {
 /// Draws nothing, and notes where the arrows bend and where their labels stand.
 impl RenderBackend for Placement {
     fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
-        if !text.trim().is_empty() {
-            self.labels.push((at, text.to_owned()));
+        if let Ok(index) = text.trim().parse::<usize>() {
+            self.labels[index] = at;
         }
     }
 

@@ -4,11 +4,9 @@ use super::placement::{Placement, place};
 use super::{Arrow, EDGE_INK, LOST_INK, Shape, arrows, caption, look};
 use crate::graph::{Node, Picture};
 use crate::report::words::markup;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use layout::core::geometry::{Point, Position};
 
-/// The time of the layout grows faster than the square of this.
-const NODE_LIMIT: usize = 500;
 const CHARACTER_WIDTH: f64 = 7.3;
 const LINE_HEIGHT: f64 = 16.;
 const MARGIN: f64 = 16.;
@@ -17,10 +15,10 @@ const POINT: f64 = 14.;
 
 /// `link` gives the address that a node leads to, if any.
 pub fn render(picture: &Picture, link: &dyn Fn(&Node) -> Option<String>) -> Result<String> {
-    let size = picture.nodes.len();
-    ensure!(size <= NODE_LIMIT, "the graph has {size} nodes and SVG takes {NODE_LIMIT}; use --format dot");
     let arrows = arrows(picture);
-    let Placement { places, routes, labels } = place(picture.nodes.iter().map(size_of), &arrows);
+    let Placement { places, routes, labels } = place(picture.nodes.iter().map(size_of), &arrows)?;
+    let labels = labels.into_iter().zip(&arrows).filter(|(_, arrow)| arrow.from != arrow.to && !arrow.label.is_empty());
+    let labels: Vec<_> = labels.map(|(at, arrow)| (at, &arrow.label)).collect();
 
     let corners = places.iter().flat_map(|place| <[Point; 2]>::from(place.bbox(false)));
     let bends = routes.iter().flatten().copied();
