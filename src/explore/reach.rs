@@ -16,6 +16,7 @@ pub struct Reachable<'a> {
     handler: &'a Handler,
     named: FxHashMap<Qualified, Vec<ScopeId>>,
     children: FxHashMap<ScopeId, Vec<usize>>,
+    said: FxHashSet<(Qualified, bool)>,
     /// Each scope that is mentioned, and whether it is handed on whole.
     mentioned: FxHashMap<ScopeId, bool>,
     reached: FxHashSet<(ScopeId, bool)>,
@@ -28,8 +29,8 @@ impl<'a> Reachable<'a> {
     }
 
     pub fn new(code: &'a Code, handler: &'a Handler, hits: &'a [u8]) -> Self {
-        let (named, children, mentioned, reached) = Default::default();
-        let mut reach = Self { code, hits, handler, named, children, mentioned, reached, open: Vec::new() };
+        let (named, children, said, mentioned, reached) = Default::default();
+        let mut reach = Self { code, hits, handler, named, children, said, mentioned, reached, open: Vec::new() };
         let entry = code.index_of(&handler.file);
         for (module, (_, source)) in code.modules.iter().enumerate() {
             reach.index(module, &source.scopes, Some(module) == entry);
@@ -107,6 +108,9 @@ impl<'a> Reachable<'a> {
     }
 
     fn mention(&mut self, name: &Qualified, escapes: bool) {
+        if !self.said.insert((name.clone(), escapes)) {
+            return;
+        }
         for &id in self.named.get(name).into_iter().flatten() {
             *self.mentioned.entry(id).or_default() |= escapes;
             if self.has(id.0, self.scope(id).parent) {
