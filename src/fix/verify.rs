@@ -79,10 +79,12 @@ fn compare(previous: &Draft, next: &Draft, handler: usize) -> Option<Objection> 
 
 /// The first response that differs, as it was and as it is.
 fn changed_response<'a>(before: &'a Checked, after: &'a Checked) -> Option<(&'a Value, &'a Value)> {
-    // Which value a generated field gets first depends on how the code reads, so two runs may only trade places.
+    // Which value a generated field gets first depends on how the code reads, so one key may stand for another input
+    // afterwards. The response must then be one that the handler gave before.
     let gives = |checked, response: &Value| undisturbed(checked).any(|(_, given)| given == response);
-    let pairs = undisturbed(before).filter_map(|(key, was)| Some((was, after.responses.get(key)?)));
-    pairs.into_iter().find(|(was, is)| !(gives(after, was) && gives(before, is)))
+    let is_kept = |key: &str, was, is| gives(before, is) && (key.starts_with("a generated") || gives(after, was));
+    let mut pairs = undisturbed(before).filter_map(|(key, was)| Some((key, was, after.responses.get(key)?)));
+    pairs.find(|(key, was, is)| !is_kept(key, was, is)).map(|(_, was, is)| (was, is))
 }
 
 /// A run in which an operation is made to fail may well answer otherwise once that operation is awaited.

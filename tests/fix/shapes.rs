@@ -1,7 +1,7 @@
 //! Every shape of lost work under `fixtures/fix`, in both modes that Lambda has.
 
 use crate::oracle::observe;
-use crate::support::{Project, repository};
+use crate::support::{POST, Project, repository};
 use crate::{fix, fix_all};
 use serde_json::{Value, json};
 use std::fs;
@@ -183,4 +183,36 @@ exports.handler = async () => {
         project.read("handler.js"),
         source.replace("new AWS", "await new AWS").replace("' });", "' }).promise();")
     );
+}
+
+#[test]
+fn a_request_that_a_callback_and_promise_both_send_is_sent_once() {
+    let source = "const AWS = require('aws-sdk');
+
+exports.handler = async () => {
+  await new AWS.SNS().publish({ Message: '7' }, (error) => console.log(error)).promise();
+};
+";
+    let project = Project::new(&[("handler.js", source)]);
+    assert!(fix_all(&project, &["--await"]).stdout.contains("each sent this request"));
+    let repaired = project.read("handler.js");
+    assert!(repaired.contains("await new Promise(") && !repaired.contains(".promise()"), "{repaired}");
+}
+
+#[test]
+fn an_early_answer_that_runs_on_gets_its_return() {
+    let source = format!(
+        "{POST}
+export default async function handler(req, res) {{
+  if (!req.body.id) {{
+    res.status(400).json({{ error: 'no id' }});
+  }}
+  await post('/orders');
+  res.status(201).json({{ stored: true }});
+}}
+"
+    );
+    let project = Project::new(&[("api/order.mjs", &source), ("vercel.json", "{}")]);
+    fix_all(&project, &["--await"]);
+    assert_eq!(project.read("api/order.mjs"), source.replace("'no id' });\n", "'no id' });\n    return;\n"));
 }

@@ -110,7 +110,7 @@ fn has_company(work: &Work) -> bool {
     is_kept_timer || work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
 }
 
-fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
+pub fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
     let (expression, function) = (work.expression, work.expression.function()?);
     let answers = response::calls_around(expression);
     let is_answered_later = expression.later().iter().any(|node| answers.contains(node));

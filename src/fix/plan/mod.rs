@@ -7,6 +7,7 @@ mod ending;
 mod gathering;
 mod keeping;
 mod old_end;
+mod returning;
 mod waiting_until;
 
 pub use waiting_until::keep_alive_api;
@@ -14,7 +15,7 @@ pub use waiting_until::keep_alive_api;
 use super::Mode;
 use super::scene::{Scene, Site};
 use super::text::Patch;
-use super::work::{Work, readings};
+use super::work::{Hold, Work, readings};
 use crate::report::Rule;
 
 /// The first site and those that are best repaired along with it.
@@ -35,7 +36,7 @@ pub fn group<'t>(mode: Mode, sites: Vec<Site<'t>>) -> Vec<Site<'t>> {
 pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<Patch> {
     let patches = match sites.first() {
         None => ending::candidates(scene, &[]),
-        Some(site) if site.finding.rule == Rule::UnsentRequest => vec![send(site)],
+        Some(site) if site.finding.rule == Rule::UnsentRequest => send(scene, site),
         Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(scene, site),
         Some(site) => {
             let for_works = |works: Vec<Work<'t>>| match mode {
@@ -43,8 +44,12 @@ pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<
                 Mode::InsertEnd => ending::candidates(scene, &works),
                 Mode::WaitUntil => waiting_until::candidates(scene, &works),
             };
-            let first = if mode == Mode::Await { awaiting::reorderings(site) } else { Vec::new() };
-            first.into_iter().chain(combinations(sites).into_iter().flat_map(for_works)).collect()
+            let reorderings = if mode == Mode::Await { awaiting::reorderings(site) } else { Vec::new() };
+            returning::after_early_answers(site)
+                .into_iter()
+                .chain(reorderings)
+                .chain(combinations(sites).into_iter().flat_map(for_works))
+                .collect()
         }
     };
     let mut distinct = Vec::new();
@@ -56,11 +61,15 @@ pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<
     distinct
 }
 
-/// An AWS SDK v2 request is sent by `promise()`.
-fn send(site: &Site) -> Patch {
-    let mut patch = Patch::default();
-    patch.chain(site.handle, "promise()");
-    patch
+/// An AWS SDK v2 request is sent by `promise()`, and a lazy query by being awaited.
+fn send<'t>(scene: &Scene<'t>, site: &Site<'t>) -> Vec<Patch> {
+    let mut by_promise = Patch::default();
+    by_promise.chain(site.handle, "promise()");
+    if site.finding.help.contains(".promise()") {
+        return vec![by_promise];
+    }
+    let dropped = readings(site).into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
+    dropped.filter_map(|work| awaiting::await_in_place(scene, &work)).collect()
 }
 
 /// Each site's likeliest reading, then each one's second, and so on. Sites that lead to one promise count once.

@@ -14,6 +14,9 @@ pub fn is_likely(call: Node, site: &Site) -> bool {
 }
 
 pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
+    if let Some(request) = call.last_link().links().find(|&link| is_sent_twice(link)) {
+        return send_once(request).unwrap_or_default();
+    }
     if !call.is(Kind::Call) || call.is_evident_promise() || call.next_link().is_some() {
         return Vec::new();
     }
@@ -29,6 +32,22 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
         _ => work.is_awaited(),
     };
     works.into_iter().filter(keeps_meaning).collect()
+}
+
+/// The AWS SDK v2 sends a request that has a callback at once, and again for `promise()`.
+fn is_sent_twice(call: Node) -> bool {
+    last_function(call).is_some() && call.next_link().is_some_and(|link| link.called() == "promise")
+}
+
+fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
+    let (again, executor) = (request.next_link()?, Executor::around(request));
+    let mut conversion = Patch::default();
+    signal(&mut conversion, request, &executor)?;
+    conversion.unwrap(again, request);
+    executor.wrap(&mut conversion, again, true);
+    conversion.notes.push("the callback and promise() each sent this request; now only the callback does".into());
+    let works = Flow { node: again, conversion, many: false }.onward();
+    Some(works.into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_))).collect())
 }
 
 /// Makes the call's callback settle the promise. Returns whether the call then takes several lines.

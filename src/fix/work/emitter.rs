@@ -12,7 +12,8 @@ pub fn source(call: Node<'_>) -> Option<Node<'_>> {
     let piped =
         variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
     let through_variable = call.origin().value().links();
-    chain.links().chain(piped).chain(through_variable).find(|&link| is_source(link))
+    let last_pipe = chain.links().find(|link| link.called() == "pipe");
+    last_pipe.into_iter().chain(piped).chain(chain.links()).chain(through_variable).find(|&link| is_source(link))
 }
 
 fn is_source(call: Node) -> bool {
@@ -20,7 +21,8 @@ fn is_source(call: Node) -> bool {
     let module = origin.module().or(origin.required()).unwrap_or(origin.name()).trim_start_matches("node:");
     let chosen = origin.value().is(Kind::Choice) && origin.value().text().contains("http");
     match call.called() {
-        "pipe" | "createWriteStream" => true,
+        "pipe" | "createWriteStream" | "createReadStream" => true,
+        _ if module == "request" => call.links().count() == 1 && last_function(call).is_none(),
         "request" | "get" => chosen || matches!(module, "http" | "https" | "follow-redirects"),
         "spawn" | "fork" => module == "child_process",
         "connect" | "createConnection" => matches!(module, "net" | "tls"),
@@ -43,6 +45,8 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
 /// The `on` calls that settle the promise when the emitter is done.
 fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
     let events: &[&str] = match source.called() {
+        _ if source.origin().module() == Some("request") && has_error_listener(source) => &["response", "error"],
+        _ if source.origin().module() == Some("request") => &["response"],
         "Worker" => &["exit"],
         "pipe" => &["finish", "close"],
         "request" | "get" if leaves_body_unread(source) => &["response", "close"],
