@@ -24,6 +24,8 @@ pub struct Fault {
     pub handler: usize,
     pub origin: Origin,
     pub rule: Rule,
+    /// Tells apart two faults of one call: a race that is dropped and, once it is awaited, its losers.
+    help: String,
 }
 
 #[derive(Clone)]
@@ -105,7 +107,7 @@ impl Draft {
                 let handle = finding.related.iter().find(|related| related.role == Role::Handle);
                 let Location { file, line, column, .. } = handle.map_or(&finding.location, |it| &it.location);
                 let (origin, _) = self.origin(file, *line, *column);
-                faults.insert(Fault { handler, origin, rule: finding.rule }, finding);
+                faults.insert(Fault { handler, origin, rule: finding.rule, help: finding.help.clone() }, finding);
             }
         }
         faults

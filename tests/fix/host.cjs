@@ -148,7 +148,7 @@ async function main() {
     end: () => run.end(),
     keepAlive: (work) => run.waitUntil(work),
   });
-  if (platform === 'next' || platform === 'cloudflare') register(`data:text/javascript,${encodeURIComponent(RESOLVER)}`);
+  if (['next', 'cloudflare'].includes(platform)) register(`data:text/javascript,${encodeURIComponent(RESOLVER)}`);
   // A held reply to a real socket would keep the event loop busy for good.
   const canHold = !/require\('(node:)?http'\)/.test(fs.readFileSync(entry, 'utf8'));
 

@@ -40,7 +40,8 @@ fn block() -> BoxedStrategy<String> {
         prop_oneof![
             4 => promise(block.clone()).prop_map(|promise| format!("await {promise};")),
             2 => promise(block.clone()).prop_map(|promise| format!("{promise};")),
-            2 => (flag.clone(), block.clone(), block.clone()).prop_map(|(test, a, b)| format!("if ({test}) {a} else {b}")),
+            2 => (flag.clone(), block.clone(), block.clone())
+                .prop_map(|(test, a, b)| format!("if ({test}) {a} else {b}")),
             1 => flag.prop_map(|test| format!("if ({test}) return 'early';")),
             1 => block.clone().prop_map(|body| format!("for (const id of [1, 2]) {body}")),
             1 => block.clone().prop_map(|body| format!("[1, 2].forEach(async () => {body});")),

@@ -105,8 +105,8 @@ fn a_helper_that_two_handlers_share_is_repaired_for_both() {
     for (mode, platform) in [("--await", "lambda"), ("--insert-end", "end")] {
         let handler = |word| {
             format!(
-                "import {{ audit }} from './audit.mjs';\n\nexport const handler = async () => {{\n  audit('{word}');\n  \
-                 return '{word}';\n}};\n"
+                "import {{ audit }} from './audit.mjs';\n\n\
+                 export const handler = async () => {{\n  audit('{word}');\n  return '{word}';\n}};\n"
             )
         };
         let project = Project::new(&[
@@ -196,7 +196,7 @@ exports.handler = async () => {
     let project = Project::new(&[("handler.js", source)]);
     assert!(fix_all(&project, &["--await"]).stdout.contains("each sent this request"));
     let repaired = project.read("handler.js");
-    assert!(repaired.contains("await new Promise(") && !repaired.contains(".promise()"), "{repaired}");
+    assert!(repaired.contains("if (error) reject(error);") && !repaired.contains(".promise()"), "{repaired}");
 }
 
 #[test]
@@ -215,4 +215,19 @@ export default async function handler(req, res) {{
     let project = Project::new(&[("api/order.mjs", &source), ("vercel.json", "{}")]);
     fix_all(&project, &["--await"]);
     assert_eq!(project.read("api/order.mjs"), source.replace("'no id' });\n", "'no id' });\n    return;\n"));
+}
+
+#[test]
+fn a_dropped_race_is_repaired_with_its_losers() {
+    for (mode, platform) in [("--await", "lambda"), ("--insert-end", "end")] {
+        let project =
+            Project::handler("exports.handler = async () => {\n  Promise.race([post('/a'), post('/b')]);\n};\n");
+        let before = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+        fix_all(&project, &[mode]);
+        observe(&project, platform, "handler.js#handler", &json!([{}])).assert_repairs(
+            &before,
+            platform == "end",
+            mode,
+        );
+    }
 }

@@ -226,6 +226,6 @@ fn wait_for_idle(site: &Site) -> Option<Patch> {
     let is_too_early =
         |call: &Node| call.called() == "onEmpty" && call.receiver().is_some_and(|it| it.same_variable(queue));
     let mut patch = Patch::default();
-    patch.rename_method(queue.tree.root().walk().filter(is_too_early).next_back()?, "onIdle");
+    patch.rename_method(queue.tree.root().walk().rfind(is_too_early)?, "onIdle");
     Some(patch)
 }

@@ -159,7 +159,7 @@ fn extent(statement: Node) -> Range<usize> {
 fn comments_above(statement: Node) -> usize {
     let (text, mut start) = (&statement.tree.text, statement.start());
     let Some(parent) = statement.parent().filter(|_| starts_line(statement)) else { return start };
-    let earlier = parent.children().filter(|it| it.end() <= statement.start()).next_back();
+    let earlier = parent.children().rfind(|it| it.end() <= statement.start());
     let floor = earlier.map_or(parent.start(), Node::end);
     loop {
         let above = text[..line_start(text, start)].strip_suffix('\n').unwrap_or_default();

@@ -127,8 +127,7 @@ impl Tree {
         let lines = Lines::new(&self.text);
         let start = lines.offset(&self.text, location.line, location.column);
         let end = lines.offset(&self.text, location.end_line, location.end_column);
-        let holding = self.root().walk().filter(|node| node.start() <= start && end <= node.end());
-        holding.last().unwrap_or(self.root())
+        self.root().walk().rfind(|node| node.start() <= start && end <= node.end()).unwrap_or(self.root())
     }
 }
 

@@ -22,7 +22,8 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
     }
     let executor = Executor::around(call);
     let mut conversion = Patch::default();
-    let Some(is_long) = signal(&mut conversion, call, &executor) else { return Vec::new() };
+    let settle = format!("{}(){END}", executor.resolve);
+    let Some(is_long) = signal(&mut conversion, call, &executor, &settle) else { return Vec::new() };
     executor.wrap(&mut conversion, call, is_long);
     let works = Flow { node: call, conversion, many: false }.onward();
     // Code that goes on to use what the call returned must keep getting it.
@@ -40,9 +41,14 @@ fn is_sent_twice(call: Node) -> bool {
 }
 
 fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
-    let (again, executor) = (request.next_link()?, Executor::around(request));
+    let (again, mut executor) = (request.next_link()?, Executor::around(request));
     let mut conversion = Patch::default();
-    signal(&mut conversion, request, &executor)?;
+    // A failure still rejects, as it did through `promise()`: a queue may depend on that to deliver again.
+    let callback = last_function(request).filter(|it| it.block().is_none_or(|body| body.children().count() > 0))?;
+    let error = callback.child(Slot::Parameter).filter(|parameter| parameter.is(Kind::Identifier))?.name();
+    let reject = executor.add_reject(request);
+    let settle = format!("if ({error}) {reject}({error}){END}\nelse {}(){END}", executor.resolve);
+    signal(&mut conversion, request, &executor, &settle)?;
     conversion.unwrap(again, request);
     executor.wrap(&mut conversion, again, true);
     conversion.notes.push("the callback and promise() each sent this request; now only the callback does".into());
@@ -50,16 +56,15 @@ fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
     Some(works.into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_))).collect())
 }
 
-/// Makes the call's callback settle the promise. Returns whether the call then takes several lines.
-fn signal(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
-    let resolve = &executor.resolve;
+/// Makes the call's callback end with the code `settle`. Returns whether the call then takes several lines.
+fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> Option<bool> {
     let Some(callback) = last_function(call) else { return signal_by_name(patch, call, executor) };
     let Some(body) = callback.block() else {
         let is_logging = callback.child(Slot::Body)?.origin().name() == "console";
         match is_logging || callback.child(Slot::Body)?.is_inert() {
-            true => patch.give_block(callback, "", &format!("{END}\n{resolve}(){END}")),
+            true => patch.give_block(callback, "", &format!("{END}\n{settle}")),
             false => {
-                let signal = braces(&format!("{resolve}(){END}"));
+                let signal = braces(settle);
                 patch.give_block(
                     callback,
                     &format!("try {{{INDENT}\n"),
@@ -79,9 +84,9 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
     // A call may turn out to be lost work as well, and be awaited by the next patch.
     let may_be_work = |node: Node| node.is(Kind::Call) && !node.is_inert() && node.origin().name() != "console";
     if callback.own_nodes().any(|node| leaves_early(node) || may_be_work(node)) {
-        patch.add_finally(first, last, &format!("{resolve}(){END}"));
+        patch.add_finally(first, last, settle);
     } else {
-        patch.behind(last, &format!("{resolve}(){END}"));
+        patch.behind(last, settle);
     }
     Some(true)
 }

@@ -47,7 +47,8 @@ pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
     if node.is_combinator() {
         let inputs = node.child(Slot::Argument).map_or(Vec::new(), contenders);
         let whole = plain.onward().into_iter().filter(|work| !matches!(work.hold, Hold::Used));
-        return whole.chain(inputs).collect();
+        let is_bare_race = matches!(node.called(), "race" | "any") && is_discarded(node);
+        return if is_bare_race { inputs } else { whole.chain(inputs).collect() };
     }
     if node.called() == "emit" || node.is_listening() && emitter::source(node).is_none() {
         return Vec::new();
