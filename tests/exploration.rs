@@ -321,3 +321,92 @@ fn real_validators_accept_a_generated_body() {
     );
     finds_in(&project.with_packages("validators"), "handler.js", &[]);
 }
+
+#[test]
+fn text_is_found_to_have_a_part_that_is_worked_out_at_run_time() {
+    let report = finds(
+        "exports.handler = async ({ files, system }) => {
+          const matches = files.filter((file) => file.name.startsWith(`build-${system}-`));
+          const [only] = matches;
+          if (matches.length === 1) post('/' + only.name); // lost
+        };",
+    );
+    assert!(report["findings"][0]["reached_by"]["choices"].to_string().contains("build-sample-"), "{report:#}");
+}
+
+#[test]
+fn text_of_the_code_itself_has_only_its_own_parts() {
+    finds(
+        "exports.handler = async ({ system }) => {
+          const names = ['first', 'second'].filter((name) => name.startsWith(`build-${system}-`));
+          await Promise.all(names.map((name) => { post('/' + name); }));
+        };",
+    );
+}
+
+#[test]
+fn a_copy_of_made_up_data_does_not_replace_the_codes_own_client() {
+    finds(
+        "exports.handler = async (event) => {
+          const job = { logger: { note() {} }, ...event.settings };
+          job.logger.note(job.title);
+          post('/done'); // lost
+        };",
+    );
+}
+
+#[test]
+fn the_default_is_of_the_declared_type_and_has_the_parts_that_are_read_into() {
+    let code = "interface Job { mode: 'fast' | 'slow'; session: any }
+        function limitOf(job: Job) {
+          if (job.mode === 'fast') return 1;
+          if (job.mode === 'slow') return 2;
+          throw new Error('unknown mode');
+        }
+        function isSignedIn(user) {
+          if (user && user.token) return true;
+          return false;
+        }
+        export const handler = async (job: Job) => {
+          post(`/${limitOf(job)}/${isSignedIn(job.session.user)}/${job.session.user.token}`); // lost
+        };";
+    let project = Project::new(&[("handler.ts", &format!("{POST}{code}"))]);
+    let report = finds_in(&project, "handler.ts", &[]);
+    assert_eq!(report["findings"][0]["reached_by"]["choices"], json!([]));
+}
+
+#[test]
+fn a_decoder_is_known_under_the_name_that_it_is_imported_as() {
+    finds(
+        "const { parse: parseForm } = require('node:querystring');
+        exports.handler = async (event) => {
+          const { command } = parseForm(event.body);
+          if (command === '/deploy') post('/deploy'); // lost
+        };",
+    );
+}
+
+#[test]
+fn a_date_whose_methods_are_called_is_an_object() {
+    finds(
+        "const AWS = require('aws-sdk');
+        exports.handler = async () => {
+          const { Snapshots } = await new AWS.EC2().describeSnapshots({}).promise();
+          for (const { StartTime, checked } of Snapshots) {
+            if (Date.now() - StartTime.getTime() > 86400000) post('/old'); // lost
+            post('/' + checked.toDate().getFullYear()); // lost
+          }
+        };",
+    );
+}
+
+#[test]
+fn a_list_has_each_kind_of_item_that_is_looked_for() {
+    finds(
+        "exports.handler = async ({ members }) => {
+          const payer = members.find((member) => member.role === 'payer');
+          const position = members.findIndex((member) => member.role === 'payee');
+          if (payer && position >= 0) post(`/${payer.id}/${members[position].account.number}`); // lost
+        };",
+    );
+}

@@ -157,7 +157,10 @@ function rank(candidates, checks, merit = () => 0) {
     const branching = checks.map(({ check }, at) =>
       check === 'key-of' && outcomes[at] ? candidate : check !== 'split' && outcomes[at],
     );
-    const score = outcomes.filter((outcome, at) => outcome === checks[at].want).length + merit(candidate);
+    // Where the tests are evenly split, a member of a list of allowed values is the safer guess.
+    const isListed = checks.some(({ check, want }, at) => check === 'among' && want && outcomes[at]);
+    const met = outcomes.filter((outcome, at) => outcome === checks[at].want).length;
+    const score = met + merit(candidate) + (isListed ? 0.5 : 0);
     const signature = branching.join();
     if (score > (distinct.get(signature)?.score ?? -Infinity)) distinct.set(signature, { candidate, score });
   }

@@ -9,6 +9,12 @@ const { fieldsOf, foldCase, isIndex, knowledge } = require('./knowledge');
 /** @param {import('./calls').Visit} field */
 const isReadAsData = ({ place }) => !place.uses.includes('called');
 
+const DATA_PROTOTYPES = [String.prototype, Array.prototype, Number.prototype, Date.prototype, Promise.prototype];
+
+/** @param {string} key */
+const isOwnMethod = (key) =>
+  /^(?!toDate$|toMillis$)[A-Za-z_$]/.test(key) && !DATA_PROTOTYPES.some((prototype) => key in prototype);
+
 class Demand {
   /** @type {Map<string, Demand>} */
   #fields = new Map();
@@ -46,6 +52,11 @@ class Demand {
   get names() {
     const isData = (/** @type {string} */ key) => fieldsOf(this.visits, key).some(isReadAsData);
     return (this.#names ??= [...this.keys].filter((key) => !key.startsWith('<') && !isIndex(key) && isData(key)));
+  }
+
+  /** Whether the code only calls methods of it that no data has, as it does with a logger or a client. */
+  get isOnlyCalledOn() {
+    return this.names.length === 0 && [...this.keys].some(isOwnMethod);
   }
 
   /** The names of the TypeScript types that it is given. */

@@ -10,6 +10,7 @@ const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
 const { isOpen, openAt, snapshot } = require('./open');
+const searches = require('./searches');
 const { option, rootSpot } = require('./spot');
 
 /**
@@ -106,10 +107,15 @@ function jsonText(path, known = {}) {
   return isSearched ? String(encoded(spot.demanding(read))) : json.textAt(spot, known);
 }
 
+function install() {
+  json.install();
+  searches.install();
+}
+
 module.exports = {
   environment,
   failure,
-  install: json.install,
+  install,
   isOpen,
   jsonText,
   learn,

@@ -3,6 +3,7 @@
 
 const { checksOf, passes, rank, sought } = require('./checks');
 const { marshal } = require('./attributes');
+const { dateOptions } = require('./dates');
 const json = require('./json');
 const { encodingOf, kindOf } = require('./kinds');
 const { isIndex } = require('./knowledge');
@@ -19,6 +20,9 @@ const MAX_DEPTH = 14;
 /** How often a reply may keep a loop going. */
 const MAX_TURNS = 2;
 const MAX_PARTS = 12;
+const MAX_MIXED_LISTS = 2;
+/** What names an entry in a list of tags, or of a user's attributes. */
+const ENTRY_KEYS = ['Key', 'Name', 'key', 'name'];
 const SIZES = ['empty', 'one item', 'two items', 'three items'];
 
 /** @param {import('./demand').Demand} demand */
@@ -39,26 +43,18 @@ function rankSizes(list, sizes) {
 }
 
 /**
- * For a list of named entries, such as tags or a user's attributes: one with each name that the code looks for.
+ * A list with an item for each value that the code looks for in one of `keys`.
  * @param {Spot} spot
+ * @param {string[]} keys
  * @returns {Option[]}
  */
-function entriesOption(spot) {
+function oneOfEach(spot, keys) {
   const item = spot.demand.at('<item>');
-  const key = ['Key', 'Name', 'key', 'name'].find((name) => item.keys.has(name));
-  const wanted = key ? sought(checksOf(item.at(key)).filter(({ want }) => want)) : [];
-  if (!key || wanted.length < 2) return [];
-  return [
-    {
-      label: `one of each ${key}`,
-      make: () =>
-        openAt(
-          spot,
-          wanted.map((name) => ({ [key]: name })),
-          invent,
-        ),
-    },
-  ];
+  return keys.flatMap((key) => {
+    const wanted = item.keys.has(key) ? sought(checksOf(item.at(key)).filter(({ want }) => want)) : [];
+    const items = () => wanted.map((value) => ({ [key]: value }));
+    return wanted.length < 2 ? [] : [{ label: `one of each ${key}`, make: () => openAt(spot, items(), invent) }];
+  });
 }
 
 /**
@@ -78,7 +74,12 @@ function listOptions(spot) {
   const mayBeEmpty = told.includes(0) || isWalked || presenceTests(demand.at('0')).length > 0;
   const filled = rankSizes(demand, [2, 1, 3]);
   if (names.isFault(name) || (told[0] === 0 && !isWalked)) return [0, ...(demand.isBlank ? [] : filled)].map(sized);
-  return [...entriesOption(spot), ...[...filled, ...(mayBeEmpty ? [0] : [])].map(sized)];
+  const otherKeys = demand.at('<item>').names.filter((key) => !ENTRY_KEYS.includes(key));
+  return [
+    ...oneOfEach(spot, ENTRY_KEYS).slice(0, 1),
+    ...[...filled, ...(mayBeEmpty ? [0] : [])].map(sized),
+    ...oneOfEach(spot, otherKeys).slice(0, MAX_MIXED_LISTS),
+  ];
 }
 
 /**
@@ -158,6 +159,7 @@ function optionsAt(spot, kind = kindOf(spot)) {
     return [option([...new Set(contained)]), option([], SIZES[0])];
   }
   if (kind === 'text') return signatureOptions(spot) ?? optionsOf(textsAt(spot));
+  if (kind === 'date') return dateOptions(spot);
   if (kind === 'number') return optionsOf(numbers(spot));
   const checks = checksOf(spot.demand);
   const isRefused = checks.length > 0 && checks.every((check) => passes(check, true) !== check.want);
@@ -174,8 +176,12 @@ function orAbsent(spot, options, { unlikely = false, absent } = {}) {
   const tested = presenceTests(spot.demand);
   const isPaging = names.isPageToken(spot.name) && !spot.path.startsWith('event');
   const isLooped = spot.demand.isUsedAs('looped');
+  // One route may do without a part of the event that another reads into unchecked.
+  const isReadInto = spot.line === undefined && spot.demand.names.length > 0 && !isLooped;
   const isUnwanted =
-    tested.length > 0 && (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
+    tested.length > 0 &&
+    !isReadInto &&
+    (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
   const isFault = names.isFault(spot.name) && (tested.length > 0 || spot.demand.isUsedAs('defaulted'));
   const isSwitch = names.isForDevelopment(spot.name) && tested.length > 0;
   const none = option(absent, 'absent');

@@ -2,10 +2,11 @@
 // Which kind of value the code expects at a spot.
 
 const { checksOf, isOrder } = require('./checks');
+const { isDateObject } = require('./dates');
 const { isIndex } = require('./knowledge');
 const names = require('./names');
 
-/** @typedef {'encoded' | 'list' | 'object' | 'text' | 'number' | 'boolean'} Kind */
+/** @typedef {'encoded' | 'list' | 'object' | 'text' | 'number' | 'boolean' | 'date'} Kind */
 
 const ENCODINGS = ['<base64>', '<gzip>', '<bytes>', '<json>', '<form>'];
 const TEXT_USES = ['text', 'url', 'email', 'uuid', 'object-id'];
@@ -40,6 +41,7 @@ function evidentKind(spot) {
   const { demand, name } = spot;
   if (encodingOf(demand)) return 'encoded';
   const structure = structureOf(spot);
+  if (structure !== 'list' && !demand.isUsedAs(...TEXT_USES) && isDateObject(demand)) return 'date';
   if (structure) return structure;
   if (demand.isUsedAs(...TEXT_USES)) return 'text';
   const compared = checksOf(demand).find(({ check }) => check !== 'contains' && check !== 'instance')?.values[0];

@@ -96,6 +96,8 @@ function fieldsOf(owners, key) {
       else if (name === '<any>' && (key === '<item>' || !key.startsWith('<'))) computed.push(calls.at(field));
     }
   }
+  // `list[position]` may be any item.
+  if (indexed || key === '<item>') return [...found, ...computed];
   return found.length > 0 ? found : computed;
 }
 

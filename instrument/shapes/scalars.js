@@ -5,6 +5,7 @@ const run = require('../kernel/run');
 const { checksOf, isOrder, passes, rank, sought } = require('./checks');
 const names = require('./names');
 const { matching } = require('./patterns');
+const { standsForAnyText } = require('./searches');
 const { option } = require('./spot');
 
 /** @typedef {import('./checks').Check} Check */
@@ -81,6 +82,7 @@ function texts(spot, natural) {
   });
   /** @type {Check[]} */
   const checks = [...checksOf(spot.demand), ...endings];
+  standsForAnyText(natural, checks);
   const lengths = checksOf(spot.demand.at('<length>'));
   const wanted = (/** @type {string} */ kind) => checks.filter(({ check, want }) => want && check === kind).slice(0, 1);
   const fitted = ['contains', 'split', 'starts-with', 'ends-with'].flatMap(wanted).reduce(satisfying, natural);
@@ -126,4 +128,4 @@ function optionsOf(values) {
   });
 }
 
-module.exports = { madeUp, naturalText, numbers, optionsOf, texts };
+module.exports = { extremes, madeUp, naturalText, numbers, optionsOf, texts };

@@ -278,6 +278,9 @@ impl Collector {
         if let Origin::Project(name) = &origin {
             let (shared, binding) = (self.graph.shared(&format!("={name}")), self.graph.binding(id.clone()));
             self.graph.flow(shared, binding);
+        } else if export != "default" {
+            let package = specifier.trim_start_matches("node:");
+            self.package_exports.insert(id.clone(), (package.to_owned(), export.to_owned()));
         }
         self.origins.insert(id, origin);
     }

@@ -47,7 +47,7 @@ fn first_parameter(function: &Expr) -> Option<&str> {
 fn decoding(name: &str, receiver: Option<&str>, encoding: Option<&str>) -> Option<&'static str> {
     Some(match (receiver, name) {
         (Some("JSON"), "parse") => JSON,
-        (Some("querystring" | "qs" | "queryString"), "parse" | "decode") | (_, "URLSearchParams") => FORM,
+        (Some("querystring" | "qs" | "queryString" | "query-string"), "parse" | "decode") | (_, "URLSearchParams") => FORM,
         (_, "decode") if receiver.is_some_and(|name| name.to_ascii_lowercase().contains("decoder")) => BYTES,
         (Some("Buffer"), "from") | (_, "Buffer") if encoding.is_some_and(|name| name.starts_with("base64")) => BASE64,
         (_, "atob") => BASE64,
@@ -118,7 +118,13 @@ impl Collector {
     /// Walks the call if it is one of a function that works on its first argument.
     fn known_function(&mut self, call: &Call) -> bool {
         let Some(&first) = call.arguments.first() else { return false };
-        let receiver = call.receiver.and_then(receiver_name);
+        // After `import { parse as parseForm } from 'querystring'`, `parseForm(a)` is `querystring.parse(a)`.
+        let imported = call.callee.as_ident().and_then(|callee| self.package_exports.get(&callee.to_id()).cloned());
+        let (receiver, name) = match imported {
+            Some((package, export)) => (Some(package), export),
+            None => (call.receiver.and_then(receiver_name), call.name.to_owned()),
+        };
+        let call = &Call { name: &name, arguments: call.arguments.clone(), ..*call };
         let (receiver, result) = (receiver.as_deref(), call.result);
         let encoding = call.arguments.get(1).and_then(|second| text_of(second));
         if let Some(step) = decoding(call.name, receiver, encoding.as_deref()) {
@@ -153,7 +159,7 @@ impl Collector {
                 }
             }
             (Some("Object"), "keys" | "values" | "entries") => self.enumeration(call, first),
-            (Some("_" | "lodash") | None, "get") if call.arguments.len() > 1 => {
+            (Some("_" | "lodash" | "lodash-es") | None, "get") if call.arguments.len() > 1 => {
                 self.path_lookup(call, first, text_of(call.arguments[1]).as_deref());
             }
             (_, "getRequestType") => self.path_lookup(call, first, Some("request.type")),
@@ -231,7 +237,7 @@ impl Collector {
             ("join", _) if call.arguments.len() <= 1 => (Some(Use::List), false),
             ("reverse" | "flat" | "splice", _) => (Some(Use::List), true),
             ("toFixed", _) => (Some(Use::Number), false),
-            ("getTime" | "toISOString", _) => (Some(Use::Date), false),
+            ("getTime" | "toISOString" | "toDate" | "toMillis", _) => (Some(Use::Date), false),
             ("toString", _) => (Some(Use::Printed), true),
             ("promise" | "toArray" | "lean" | "exec" | "transformToString", None) => (None, true),
             ("text", None) => (None, false),
@@ -247,7 +253,11 @@ impl Collector {
                 self.graph.test(node, Check::Split, separator, true);
                 self.graph.derive(node, PARTS, call.result);
             }
-            ("getTime" | "toISOString", _) => self.graph.derive(node, SCALED, call.result),
+            ("getTime" | "toISOString" | "toDate" | "toMillis", _) => {
+                let method = node.map(|node| self.graph.field(node, call.name));
+                self.graph.mark(method, Use::Called);
+                self.graph.derive(node, SCALED, call.result);
+            }
             ("text", _) => self.graph.derive(node, TEXT, call.result),
             ("match" | "matchAll", pattern) => self.graph.test(node, Check::Matches, pattern, true),
             _ => {}

@@ -29,6 +29,7 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
         graph: Graph::default(),
         unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved),
         origins: FxHashMap::default(),
+        package_exports: FxHashMap::default(),
         continuations: FxHashMap::default(),
         predicates: FxHashSet::default(),
         functions: Vec::new(),
@@ -58,6 +59,8 @@ struct Collector {
     graph: Graph,
     unresolved: SyntaxContext,
     origins: FxHashMap<Id, Origin>,
+    /// The package and the export behind each name that is imported from one.
+    package_exports: FxHashMap<Id, (String, String)>,
     continuations: FxHashMap<Id, Continuation>,
     /// The functions that pick the items of a list.
     predicates: FxHashSet<Span>,
