@@ -335,13 +335,15 @@ fn text_is_found_to_have_a_part_that_is_worked_out_at_run_time() {
 }
 
 #[test]
-fn text_of_the_code_itself_has_only_its_own_parts() {
-    finds(
+fn text_of_the_code_itself_has_another_part_only_by_force() {
+    let project = Project::handler(
         "exports.handler = async ({ system }) => {
-          const names = ['first', 'second'].filter((name) => name.startsWith(`build-${system}-`));
-          await Promise.all(names.map((name) => { post('/' + name); }));
+          if ('first'.startsWith(`build-${system}-`)) post('/first');
         };",
     );
+    let reached_by = &project.lint(&[])["findings"][0]["reached_by"];
+    assert_eq!(reached_by["choices"], json!([]));
+    assert_ne!(reached_by["forced"], json!([]));
 }
 
 #[test]
@@ -407,6 +409,36 @@ fn a_list_has_each_kind_of_item_that_is_looked_for() {
           const payer = members.find((member) => member.role === 'payer');
           const position = members.findIndex((member) => member.role === 'payee');
           if (payer && position >= 0) post(`/${payer.id}/${members[position].account.number}`); // lost
+        };",
+    );
+}
+
+#[test]
+fn listed_objects_pass_the_filters_on_their_keys_and_ages() {
+    finds(
+        "const { S3 } = require('@aws-sdk/client-s3');
+        exports.handler = async () => {
+          const { Contents } = await new S3().listObjectsV2({ Bucket: 'a' });
+          const logs = Contents.filter(({ Key }) => Key.endsWith('.log'));
+          const old = logs.filter(({ LastModified }) => Date.now() - LastModified.getTime() > 86400000);
+          old.forEach(({ Key }) => { post('/' + Key); }); // lost
+        };",
+    );
+}
+
+#[test]
+fn a_made_up_key_does_not_stop_ciphers_and_signatures() {
+    finds(
+        "const crypto = require('crypto');
+        const { SECRET, PRIVATE_KEY, PUBLIC_KEY } = process.env;
+        exports.handler = async ({ iv, sealed, proof }) => {
+          if (!crypto.createVerify('sha256').update(sealed).verify(PUBLIC_KEY, proof, 'base64')) return;
+          const decipher = crypto.createDecipheriv('aes-256-cbc', Buffer.from(SECRET, 'hex'), Buffer.from(iv, 'hex'));
+          const { plan } = JSON.parse(decipher.update(sealed, 'hex', 'utf8') + decipher.final('utf8'));
+          const cipher = crypto.createCipheriv('aes-128-gcm', SECRET, iv);
+          const receipt = Buffer.concat([cipher.update(plan), cipher.final(), cipher.getAuthTag()]);
+          const signature = crypto.createSign('sha256').update(receipt).sign(PRIVATE_KEY, 'hex');
+          if (plan === 'team') post('/' + signature); // lost
         };",
     );
 }

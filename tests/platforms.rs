@@ -163,3 +163,14 @@ fn durable_functions_run_by_their_registered_names() {
     let names = ["index.js#greet", "index.js#hello", "index.js#start"];
     check(&fixture("azure-durable"), 3, &[&names[..], &["--platform", "azure"]].concat());
 }
+
+#[test]
+fn the_beta_of_firebase_passes_one_event_with_the_change_in_it() {
+    let code = "const functions = require('firebase-functions');
+        exports.count = functions.database.ref('/posts/{id}').onWrite((event) => {
+          if (event.data.previous.exists() || !event.data.val().title) return null;
+          event.data.ref.parent.child(event.params.id).set(1); // lost
+        });";
+    let manifest = r#"{ "dependencies": { "firebase-functions": "^0.8.1" } }"#;
+    check(&Project::new(&[("index.js", code), ("package.json", manifest)]), 1, &[]);
+}

@@ -27,7 +27,7 @@ const guardDns = once(() => require('./net/dns').install());
 const guardChildren = once(() => require('./children').install());
 
 /**
- * For each built-in module that reaches outside: a function that changes it in place, or returns its replacement.
+ * For each built-in module that reaches outside or needs a secret: a function that changes it in place, or returns its replacement.
  * @type {Record<string, () => unknown>}
  */
 const GUARDS = {
@@ -37,6 +37,7 @@ const GUARDS = {
   _tls_wrap: () => (guardTls(), require('node:tls')),
   child_process: guardChildren,
   cluster: () => (guardChildren(), guardSockets()),
+  crypto: once(() => require('../shapes/keys').install()),
   dgram: once(() => require('./net/dgram').install()),
   dns: guardDns,
   'dns/promises': guardDns,

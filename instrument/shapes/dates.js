@@ -37,4 +37,4 @@ function dateOptions(spot) {
   }));
 }
 
-module.exports = { dateOptions, isDateObject };
+module.exports = { dateOptions, isDateObject, timestamp };

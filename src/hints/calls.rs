@@ -47,7 +47,9 @@ fn first_parameter(function: &Expr) -> Option<&str> {
 fn decoding(name: &str, receiver: Option<&str>, encoding: Option<&str>) -> Option<&'static str> {
     Some(match (receiver, name) {
         (Some("JSON"), "parse") => JSON,
-        (Some("querystring" | "qs" | "queryString" | "query-string"), "parse" | "decode") | (_, "URLSearchParams") => FORM,
+        (Some("querystring" | "qs" | "queryString" | "query-string"), "parse" | "decode") | (_, "URLSearchParams") => {
+            FORM
+        }
         (_, "decode") if receiver.is_some_and(|name| name.to_ascii_lowercase().contains("decoder")) => BYTES,
         (Some("Buffer"), "from") | (_, "Buffer") if encoding.is_some_and(|name| name.starts_with("base64")) => BASE64,
         (_, "atob") => BASE64,
@@ -353,7 +355,7 @@ impl Collector {
     fn other_call(&mut self, call: &Call, is_own: bool) {
         let receiver = match call.receiver {
             Some(receiver) if !call.name.is_empty() => self.value(receiver),
-            _ => self.value(call.callee).and(None),
+            _ => self.used(call.callee, Use::Called),
         };
         if let Some(receiver) = receiver {
             // `headers.get('name')` and `form.get('name')` read a field.

@@ -3,6 +3,7 @@
 
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
+const { timestamp } = require('../../shapes/dates');
 const { cloudEvent, eventContext } = require('../google');
 
 /** @typedef {import('./definitions').Definition} Definition */
@@ -13,11 +14,8 @@ const WILDCARD = /\{(\w+)[^}]*\}/g;
 /** @returns {any} a snapshot's reference does its work through the Admin SDK */
 const admin = () => require('../../stand-ins').create('firebase-admin', { fromPackage: false });
 
-const timestamp = (at = Date.now()) => ({
-  seconds: Math.floor(at / 1000),
-  toMillis: () => at,
-  toDate: () => new Date(at),
-});
+/** @param {Definition} definition */
+const isStore = ({ provider }) => provider === 'firestore' || provider === 'database';
 
 /**
  * @param {string} path
@@ -32,8 +30,8 @@ const documentSnapshot = (path, contents) => ({
       .split('.')
       .reduce((value, key) => value?.[key], contents?.()),
   ref: Object.assign(admin().firestore().doc(path), { path, id: path.split('/').at(-1) }),
-  createTime: timestamp(),
-  updateTime: timestamp(),
+  createTime: timestamp(Date.now()),
+  updateTime: timestamp(Date.now()),
 });
 
 /**
@@ -79,6 +77,15 @@ function stored({ provider, method, resource }, given) {
   return { before: snapshot('before', change !== 'create'), after: snapshot('after', change !== 'delete') };
 }
 
+/**
+ * The beta's form of a change: the new snapshot, which leads to the one before it.
+ * @param {any} data
+ */
+function asDelta(data) {
+  const { before: previous = data, after = data } = data;
+  return { ...after, previous, adminRef: after.ref, changed: () => true };
+}
+
 /** @param {any} message */
 const withJson = (message) =>
   Object.defineProperty(message, 'json', {
@@ -94,7 +101,7 @@ function dataOf(definition, { given }) {
   const { provider, version } = definition;
   /** @type {(kind: string, path: string) => any} */
   const payload = (kind, path) => (given ? given.value : require('../../events').payload(kind, path));
-  if (provider === 'firestore' || provider === 'database') return stored(definition, given);
+  if (isStore(definition)) return stored(definition, given);
   if (provider === 'storage') return payload('storage', 'object');
   if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : shapes.open('data', {});
   const message = withJson(payload('pubsub', 'message'));
@@ -130,6 +137,9 @@ function argumentsOf(definition, source, target) {
   const params = Object.fromEntries([...resource.matchAll(WILDCARD)].map(([, name]) => [name, `${name}-1`]));
   if (method === 'onRun') return [eventContext({ params })];
   const data = dataOf(definition, source);
+  if (definition.isBeta && method !== 'onCall') {
+    return [eventContext({ params, data: isStore(definition) ? asDelta(data) : data })];
+  }
   if (!/^on(?:Call|(?:Task)?Dispatch)/.test(method)) {
     return version === 1 ? [data, eventContext({ params })] : [cloudEvent(data, { params })];
   }

@@ -10,6 +10,7 @@ const run = require('../../kernel/run');
  * @property {string} method such as `onCreate` or `onDocumentCreated`
  * @property {string} resource the path that is watched, such as `users/{id}`
  * @property {import('../types').AnyFunction} call
+ * @property {boolean} [isBeta] before release 1.0, the one argument was an event with the data in it
  */
 
 /** @type {WeakMap<Function, Definition>} */

@@ -23,6 +23,10 @@ const answered = run.perRun(() => new Set());
  */
 const two = (path, known) => [1, 2].map((number) => shapes.open(`${path}[]`, known(number)));
 
+/** @param {import('../../shapes/demand').Demand} demand */
+const isTested = ({ tests, keys }) =>
+  tests.some(({ check }) => check !== 'truthy') || keys.has('<scaled>') || keys.has('<suffix>');
+
 /** @param {string} label */
 function page(label) {
   const Items = shapes.list(`${label}.Items`);
@@ -30,10 +34,13 @@ function page(label) {
 }
 
 /** @param {string} label */
-const objects = (label) => ({
-  Contents: two(`${label}.Contents`, (number) => ({ Key: `object-${number}.json`, Size: 2, LastModified: new Date() })),
-  KeyCount: 2,
-});
+function objects(label) {
+  // A field that the code tests is left to be made up, so that it can pass.
+  const untested = (/** @type {[string, unknown]} */ [name]) => !isTested(named(name));
+  const usual = (/** @type {number} */ number) => ({ Key: `object-${number}.json`, Size: 2, LastModified: new Date() });
+  const known = (/** @type {number} */ number) => Object.fromEntries(Object.entries(usual(number)).filter(untested));
+  return { Contents: two(`${label}.Contents`, known), KeyCount: 2 };
+}
 
 /**
  * @param {string} label

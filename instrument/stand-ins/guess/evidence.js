@@ -9,13 +9,14 @@ const { isFunction } = require('./part');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Kind} Kind */
 
-const { AWAITED, RECEIVER, RETURNED } = sites.FLAGS;
+const { AWAITED, DISCARDED, RECEIVER, RETURNED } = sites.FLAGS;
 const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'computes', 'lazy', 'work']);
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
 const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
+const SENDS = /^(?:send|publish|upload)(?:[A-Z]|$)/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
 
 /**
@@ -58,6 +59,15 @@ function isAwaitedElsewhere({ part, args, flags }) {
 }
 
 /**
+ * Whether a known service's client is told to send something, by a method that its profile does not name.
+ * @param {Call} call
+ */
+function sendsToService({ part: { library, name, path }, flags }) {
+  const isOfClient = path.includes('()') && !path.includes('(_)') && !library.profile.unsure?.test(path);
+  return library.profile.work !== undefined && isOfClient && (flags & DISCARDED) !== 0 && SENDS.test(name);
+}
+
+/**
  * The kind of a call that is known to be asynchronous.
  * @param {Call} call
  * @returns {Kind}
@@ -89,7 +99,7 @@ function guessedKind(call) {
   if (callsBack(call)) return asynchronousKind(call);
   if (args.some(isFunction) && !part.library.profile.opaque?.test(part.path)) return undefined;
   if (flags & AWAITED) part.library.awaited.add(part.path);
-  else if (part.library.profile.local || !isAwaitedElsewhere(call)) return undefined;
+  else if (part.library.profile.local || !(isAwaitedElsewhere(call) || sendsToService(call))) return undefined;
   return asynchronousKind(call);
 }
 

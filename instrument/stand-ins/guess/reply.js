@@ -33,20 +33,6 @@ function unusualField(label, key) {
   return [key === 'errors' ? details : failureOf(label, { details })];
 }
 
-/** @param {string} key a field that the code reads from a value */
-const isOwnMethod = (key) =>
-  /^[A-Za-z_$]/.test(key) &&
-  !(
-    key in String.prototype ||
-    key in Array.prototype ||
-    key in Number.prototype ||
-    key in Date.prototype ||
-    PROMISE_METHOD.test(key)
-  );
-
-/** @param {import('../../shapes/demand').Demand} demand */
-const isOnlyCalledOn = (demand) => demand.names.length === 0 && [...demand.keys].some(isOwnMethod);
-
 /** @param {any} value */
 const isData = (value) =>
   Array.isArray(value) ||
@@ -68,7 +54,7 @@ function withMethods(data, part) {
       if (key === 'toJSON' && sites.isCalledSomewhere(key)) return value ?? (() => data);
       if (typeof key === 'symbol' || PROMISE_METHOD.test(key)) return value;
       if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? part.value[key] : undefined;
-      if (!isData(value)) return typeof value === 'string' && isOnlyCalledOn(named(key)) ? part.value[key] : value;
+      if (!isData(value)) return typeof value === 'string' && named(key).isOnlyCalledOn ? part.value[key] : value;
       if (!views.has(value)) views.set(value, withMethods(value, part.member(key)));
       return views.get(value);
     },
@@ -110,8 +96,8 @@ function replyTo(call) {
   const known = Object.hasOwn(replies, part.name) ? replies[part.name] : replies['*'];
   if (known) return known(call);
   const { demand } = rootSpot(label);
-  // A value that is not read is either an object with methods, or the function that serves the package's routes.
-  return isOnlyCalledOn(demand) || (demand.isBlank && part.library.hasRoutes)
+  // A value that is not read is an object with methods, or a function, such as the one that serves the routes.
+  return demand.isOnlyCalledOn || demand.isUsedAs('called') || (demand.isBlank && part.library.hasRoutes)
     ? part.result().value
     : withMethods(shapes.value(label), part.result());
 }

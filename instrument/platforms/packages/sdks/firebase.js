@@ -31,17 +31,22 @@ class HttpsError extends Error {
   }
 }
 
-/** The root of the package was v1 until its sixth release. */
-function versionOfRoot() {
+/** The major release of the package that the project asks for; `NaN` if it does not say. */
+function release() {
   const manifest = path.join(run.settings.target.root, 'package.json');
   try {
     run.dependsOn(manifest);
     const range = JSON.parse(require('../../../loader/units').readText(manifest)).dependencies['firebase-functions'];
-    const major = Number(/\d+/.exec(range)?.[0]);
-    return major >= 6 ? 2 : major > 0 ? 1 : undefined;
+    return Number(/\d+/.exec(range)?.[0]);
   } catch {
-    return undefined;
+    return NaN;
   }
+}
+
+/** The root of the package was v1 until its sixth release. */
+function versionOfRoot() {
+  const major = release();
+  return major >= 6 ? 2 : major >= 0 ? 1 : undefined;
 }
 
 /**
@@ -55,7 +60,8 @@ function finish(chain, method, args) {
   const ambiguous = method === 'onCall' && options === undefined;
   const byForm = ambiguous ? (versionOfRoot() ?? (call.length > 1 ? 1 : 2)) : V1_METHODS.test(method) ? 1 : 2;
   const resource = typeof named === 'string' ? named : chain.resource;
-  return define({ version: chain.version ?? byForm, provider: chain.provider, method, resource, call });
+  const { provider, version = byForm } = chain;
+  return define({ version, provider, method, resource, call, isBeta: call.length === 1 && release() === 0 });
 }
 
 /** @param {(name: string) => unknown} valueOf */
