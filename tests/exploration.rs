@@ -442,3 +442,14 @@ fn a_made_up_key_does_not_stop_ciphers_and_signatures() {
         };",
     );
 }
+
+#[test]
+fn the_settings_of_the_aws_sdks_get_no_placeholder() {
+    let report = finds(
+        "exports.handler = async () => {
+          const { AWS_CONFIG_FILE, AWS_MAX_ATTEMPTS, AWS_ROLE_ARN, AWS_S3_BUCKET } = process.env;
+          post(`/${[AWS_CONFIG_FILE, AWS_MAX_ATTEMPTS, AWS_ROLE_ARN, AWS_S3_BUCKET].join('')}`); // lost
+        };",
+    );
+    assert!(report["findings"][0]["message"].as_str().unwrap().starts_with("POST /configured "), "{report:#}");
+}

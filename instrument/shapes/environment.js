@@ -12,8 +12,15 @@ const { optionsOf } = require('./scalars');
 const { Spot } = require('./spot');
 
 const OWN_DIR = path.dirname(__dirname) + path.sep;
-/** Node and the AWS SDKs change their ways for these. */
-const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:PROFILE|ENDPOINT|CONTAINER|WEB_IDENTITY|SDK_)|_|npm_)/;
+/** Node and the AWS SDKs change their ways for these, and an SDK in a bundle reads them as the user's code. */
+const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:ENDPOINT|CONTAINER|ROLE_|SDK_|EC2_|ACCOUNT_ID_|LAMBDA_)|_|npm_)/;
+/** The other `AWS_` variables are the SDKs' settings too, unless they name something of the user's. */
+const AWS_RESOURCE =
+  /_(?:REGION|ACCOUNT|ID|NAME|ARN|URL|HOST|DOMAIN|BUCKET|TABLE|QUEUE|TOPIC|STREAM|KEY|SECRET|EMAIL|SENDER|STAGE)$/;
+
+/** @param {string} name */
+const isReserved = (name) =>
+  RESERVED.test(name) || (name.startsWith('AWS_') && (!AWS_RESOURCE.test(name) || name.includes('_USE_')));
 
 const AZURE_STORAGE =
   'DefaultEndpointsProtocol=https;AccountName=sample;AccountKey=c2FtcGxl;EndpointSuffix=core.windows.net';
@@ -104,7 +111,7 @@ function environment(known) {
   const deleted = new Set();
   /** @param {string | symbol} name */
   const madeUp = (name) => {
-    if (typeof name !== 'string' || name in known || deleted.has(name) || RESERVED.test(name)) return undefined;
+    if (typeof name !== 'string' || name in known || deleted.has(name) || isReserved(name)) return undefined;
     const demand = demands.shared('<env>');
     if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0)
       return undefined;
