@@ -1,7 +1,7 @@
 //! `pgraph invoke`.
 
 use super::run_args::RunArgs;
-use super::{Exit, print};
+use super::{Exit, TextOrJson, print};
 use crate::invoke::{Schedule, Semantics, invoke, render};
 use anyhow::Result;
 
@@ -9,12 +9,6 @@ const EXAMPLES: &str = "\
 Examples:
   pgraph invoke handler.js --event a.json --event b.json
   pgraph invoke handler.js --event a.json --semantics single --schedule best";
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
 
 /// Play events under one termination rule, and print what happens step by step
 #[derive(clap::Args)]
@@ -31,7 +25,7 @@ pub struct Args {
     schedule: Schedule,
     /// The timeline's format
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TextOrJson,
     #[command(flatten)]
     run: RunArgs,
 }
@@ -40,8 +34,8 @@ pub fn run(args: Args) -> Result<Exit> {
     let (handler, options) = args.run.prepare_one(&args.handler)?;
     let timeline = invoke(&handler, &options, args.semantics, args.schedule)?;
     print(match args.format {
-        Format::Text => render(&timeline, args.semantics),
-        Format::Json => serde_json::to_string_pretty(&timeline)? + "\n",
+        TextOrJson::Text => render(&timeline, args.semantics),
+        TextOrJson::Json => serde_json::to_string_pretty(&timeline)? + "\n",
     })?;
     Ok(Exit::Clean)
 }

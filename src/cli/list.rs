@@ -1,6 +1,6 @@
 //! `pgraph list`.
 
-use super::{Exit, print};
+use super::{Exit, TextOrJson, print};
 use crate::gate::Config;
 use crate::handler::{Handler, Platform, Trigger};
 use crate::paths;
@@ -14,12 +14,6 @@ Examples:
   pgraph list
   pgraph list src/ --format json";
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
-
 /// Show the handlers that lint would check, without running them
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,7 +23,7 @@ pub struct Args {
     paths: Vec<String>,
     /// The list's format
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TextOrJson,
     /// Use this platform's rules, whatever the manifests say
     #[arg(long)]
     platform: Option<Platform>,
@@ -44,8 +38,8 @@ pub fn run(args: Args) -> Result<Exit> {
         bail!("no handler found in {}", args.paths.join(", "));
     }
     print(match args.format {
-        Format::Text => handlers.iter().map(|handler| one_line(&line(handler)) + "\n").collect(),
-        Format::Json => {
+        TextOrJson::Text => handlers.iter().map(|handler| one_line(&line(handler)) + "\n").collect(),
+        TextOrJson::Json => {
             format!("{:#}\n", json!({ "version": 1, "handlers": Value::from_iter(handlers.iter().map(entry)) }))
         }
     })?;

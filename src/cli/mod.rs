@@ -27,6 +27,12 @@ pub enum Exit {
     Failure = 2,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TextOrJson {
+    Text,
+    Json,
+}
+
 const EXAMPLES: &str = "\
 Examples:
   pgraph lint src/                       find the handlers under src/ and check them

@@ -55,7 +55,7 @@ impl<'a> Engine<'a> {
         let node = which::which(&options.node).map_err(|_| {
             anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
         })?;
-        let (resolvers, sources) = (Resolvers::new(), Sources::default());
+        let (resolvers, sources) = (Resolvers::default(), Sources::default());
         Ok(Self {
             options,
             node,

@@ -48,8 +48,8 @@ fn options(form: &str, tsconfig: Option<TsconfigDiscovery>) -> ResolveOptions {
     }
 }
 
-impl Resolvers {
-    pub fn new() -> Self {
+impl Default for Resolvers {
+    fn default() -> Self {
         let first = Resolver::new(options("require", None));
         let pair = |tsconfig: Option<TsconfigDiscovery>| {
             ["require", "import"].map(|form| first.clone_with_options(options(form, tsconfig.clone())))
@@ -60,7 +60,9 @@ impl Resolvers {
             workspaces: Mutex::default(),
         }
     }
+}
 
+impl Resolvers {
     pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
         let Lookup { specifier, from, is_import } = lookup;
         let (own, other) = (usize::from(*is_import), usize::from(!is_import));

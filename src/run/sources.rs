@@ -54,7 +54,7 @@ pub struct Imports {
 }
 
 pub fn imports(file: &Path) -> Result<Imports> {
-    static RESOLVERS: LazyLock<Resolvers> = LazyLock::new(Resolvers::new);
+    static RESOLVERS: LazyLock<Resolvers> = LazyLock::new(Resolvers::default);
     let module = rewrite(file, input::read_text(file)?, Author::User)?;
     let lookup =
         |specifier: &str| Lookup { specifier: specifier.into(), from: file.into(), is_import: module.is_es_module };

@@ -40,7 +40,7 @@ pub struct Modules {
 
 impl Default for Modules {
     fn default() -> Self {
-        Self { outlines: Mutex::default(), resolvers: Resolvers::new(), resolved: Mutex::default() }
+        Self { outlines: Mutex::default(), resolvers: Resolvers::default(), resolved: Mutex::default() }
     }
 }
 

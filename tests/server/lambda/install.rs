@@ -1,5 +1,5 @@
 //! AWS's Runtime Interface Emulator and runtime interface clients, installed on first use.
-//! This needs `python3` with pip, `g++`, `xz` and libcurl's headers.
+//! This needs `python3` with pip, `g++`, `xz` and libcurl.
 
 use crate::support::packages;
 use std::fs::{self, File};
@@ -44,12 +44,13 @@ pub fn client(node_major: u32) -> PathBuf {
     once("npmrc", r#"mkdir -p "$DIR"; echo ignore-scripts=true > "$DIR/.npmrc""#, &[("DIR", &npm_dir)]);
     let script = format!(
         r#"cp -R "$MODULES/{package}/." .
-           mkdir -p cpp
+           mkdir -p cpp curl
+           tar -xf deps/curl*.tar.* -C curl --strip-components=1
            tar -xf deps/aws-lambda-cpp*.tar.* -C cpp --strip-components=1
            sed 's/@[A-Z_]*@/0/' cpp/src/version.cpp.in > version.cpp
            g++ -shared -fPIC -std=c++20 -DAWS_LAMBDA_LOG=0 -o {addon_dir}/rapid-client.node \
-             -I cpp/include -I "$MODULES/node-addon-api" -I "$NODE"/node/node_modules/node-*/include/node \
-             $(find src -name rapid-client.cc) cpp/src/runtime.cpp cpp/src/logging.cpp version.cpp -lcurl"#
+             -I cpp/include -I curl/include -I "$MODULES/node-addon-api" -I "$NODE"/node/node_modules/node-*/include/node \
+             $(find src -name rapid-client.cc) cpp/src/runtime.cpp cpp/src/logging.cpp version.cpp -l:libcurl.so.4"#
     );
     once(package, &script, &[("MODULES", &packages("lambda")), ("NODE", &packages(&format!("node{node_major}")))])
         .join(entry)
