@@ -2,6 +2,9 @@
 // The process that `pgraph` starts. It is sent a handler's settings and then plans, and returns a trace for each plan.
 
 const channel = require('./kernel/channel');
+
+// The other files are written while Node starts, and are there once the first message comes.
+const firstSettings = channel.receive();
 const { play, prepareProcess } = require('./kernel/player');
 const run = require('./kernel/run');
 
@@ -15,6 +18,6 @@ function playNext() {
   });
 }
 
-run.configure(channel.receive());
+run.configure(firstSettings);
 prepareProcess();
 playNext();

@@ -10,7 +10,11 @@ struct Instrument;
 
 /// Writes every embedded file whose path starts with one of `prefixes` under `dir`.
 pub fn write(dir: &Path, prefixes: &[&str]) -> Result<()> {
-    for (name, data) in files().filter(|(name, _)| prefixes.iter().any(|p| name.starts_with(p))) {
+    write_if(dir, |name| prefixes.iter().any(|prefix| name.starts_with(prefix)))
+}
+
+pub fn write_if(dir: &Path, wanted: impl Fn(&str) -> bool) -> Result<()> {
+    for (name, data) in files().filter(|(name, _)| wanted(name)) {
         let path = dir.join(name);
         fs::create_dir_all(path.parent().unwrap_or(dir))
             .and_then(|()| fs::write(&path, data))

@@ -67,7 +67,7 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
 
 /// A client that is made at load and flushes on a timer loses what the invocation handed to it.
 fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
-    let client = code.call(made_at)?.stored_in.as_ref()?;
+    let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
     let mut uses = replay.played.hits.iter().map(|hit| hit.0).filter(|&site| {
         let in_function = code.site(site).is_some_and(|site| site.function != 0);
         in_function

@@ -15,18 +15,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::SystemTime;
 
-const LINT_PARTS: [&str; 10] = [
-    "main.js",
-    "package.json",
-    "events",
-    "kernel",
-    "lifecycle",
-    "loader",
-    "platforms",
-    "sandbox",
-    "shapes",
-    "stand-ins",
-];
+/// What Node needs in order to wait for its first message, and what it needs after that.
+const BOOT_FILES: [&str; 3] = ["main.js", "package.json", "kernel/channel.js"];
+const LINT_FOLDERS: [&str; 8] =
+    ["events/", "kernel/", "lifecycle/", "loader/", "platforms/", "sandbox/", "shapes/", "stand-ins/"];
 /// What Node needs from the host in order to start at all.
 const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
 const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
@@ -45,6 +37,7 @@ pub struct Engine<'a> {
     idle: Mutex<Vec<Worker>>,
     /// Made on first use, as a result from the cache needs none.
     scratch: OnceLock<Result<ScratchDir>>,
+    unpacked: OnceLock<Result<()>>,
     processes: AtomicUsize,
     /// Before any file was read.
     pub began: SystemTime,
@@ -63,6 +56,7 @@ impl<'a> Engine<'a> {
             sources,
             idle: Mutex::default(),
             scratch: OnceLock::new(),
+            unpacked: OnceLock::new(),
             processes: AtomicUsize::new(0),
             began: SystemTime::now(),
         })
@@ -75,7 +69,7 @@ impl<'a> Engine<'a> {
     fn scratch(&self) -> Result<&Path> {
         let made = self.scratch.get_or_init(|| {
             let dir = ScratchDir::new()?;
-            assets::write(&dir.path().join("instrument"), &LINT_PARTS)?;
+            assets::write_if(&dir.path().join("instrument"), |name| BOOT_FILES.contains(&name))?;
             Ok(dir)
         });
         made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))
@@ -88,7 +82,16 @@ impl<'a> Engine<'a> {
         let mut command = Command::new(&self.node);
         command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
         command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
-        Ok(Worker { node: Node::start(&mut command, self.options.verbose)?, scratch })
+        let node = Node::start(&mut command, self.options.verbose)?;
+        self.unpack()?;
+        Ok(Worker { node, scratch })
+    }
+
+    fn unpack(&self) -> Result<()> {
+        let is_needed =
+            |name: &str| !BOOT_FILES.contains(&name) && LINT_FOLDERS.iter().any(|folder| name.starts_with(folder));
+        let unpacked = self.unpacked.get_or_init(|| assets::write_if(&self.scratch()?.join("instrument"), is_needed));
+        unpacked.as_ref().copied().map_err(|error| anyhow!("{error:#}"))
     }
 
     /// A process that is ready for the handler's plans. Starting Node costs more than most handlers do, so an

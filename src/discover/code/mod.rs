@@ -31,17 +31,12 @@ pub enum Unread {
 type Outlined = Result<Arc<Outline>, Unread>;
 
 /// The user's modules, each parsed once, on first use. That needs a stack of [`syntax::STACK_BYTES`].
+#[derive(Default)]
 pub struct Modules {
     outlines: Mutex<FxHashMap<PathBuf, Arc<OnceLock<Outlined>>>>,
     resolvers: Resolvers,
     /// By folder and specifier.
     resolved: Mutex<FxHashMap<(PathBuf, String), Option<PathBuf>>>,
-}
-
-impl Default for Modules {
-    fn default() -> Self {
-        Self { outlines: Mutex::default(), resolvers: Resolvers::default(), resolved: Mutex::default() }
-    }
 }
 
 impl Modules {
