@@ -17,12 +17,14 @@ const { values: options, positionals: repositories } = parseArgs({
   },
 });
 
-function lint(dir, targets) {
-  const args = ['lint', '--format', 'json', '--no-cache', ...targets];
-  const result = spawnSync(path.resolve(options.pgraph), args, { cwd: dir, encoding: 'utf8', maxBuffer: 1 << 28 });
-  if (!result.stdout) throw new Error(`pgraph lint gave no report in ${dir}: ${result.error ?? result.stderr}`);
+function pgraph(dir, args) {
+  const settings = { cwd: dir, encoding: 'utf8', maxBuffer: 1 << 28 };
+  const result = spawnSync(path.resolve(options.pgraph), [...args, '--format', 'json'], settings);
+  if (!result.stdout) throw new Error(`pgraph ${args[0]} gave no report in ${dir}: ${result.error ?? result.stderr}`);
   return JSON.parse(result.stdout);
 }
+
+const lint = (dir, targets) => pgraph(dir, ['lint', '--no-cache', ...targets]);
 
 const errorsOf = ({ findings }) =>
   findings.filter(({ severity }) => severity === 'error').map(({ rule, file, line }) => `${rule} ${file}:${line}`);
@@ -64,10 +66,10 @@ function measure(repository) {
   try {
     const filter = (source) => !['.git', 'node_modules'].includes(path.basename(source));
     fs.cpSync(repository, dir, { recursive: true, verbatimSymlinks: true, filter });
-    const baseline = lint(dir, []);
-    const known = new Set(errorsOf(baseline));
-    const all = mutantsOf(dir, baseline.handlers);
+    const all = mutantsOf(dir, pgraph(dir, ['list']).handlers);
     const tried = all.slice(0, Number(options.sample));
+    const targets = [...new Set(tried.flatMap((mutant) => mutant.targets))];
+    const known = new Set(targets.length === 0 ? [] : errorsOf(lint(dir, targets)));
     const caught = tried.filter((mutant) => {
       const report = lintMutant(dir, mutant);
       if (errorsOf(report).some((error) => !known.has(error))) return true;

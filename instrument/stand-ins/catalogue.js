@@ -27,7 +27,7 @@ const WRITTEN = {
 /** By module of profiles, and then by profile, the packages that are guessed with its help. */
 const PROFILED = {
   './known/sql': {
-    pg: 'pg pg-pool serverless-postgres @vercel/postgres @neondatabase/serverless',
+    pg: 'pg pg-pool serverless-postgres @vercel/postgres @neondatabase/serverless @netlify/neon',
     pgPromise: 'pg-promise',
     postgres: 'postgres',
     mysql: 'mysql mysql2 serverless-mysql promise-mysql mariadb',
@@ -38,7 +38,8 @@ const PROFILED = {
     sequelize: 'sequelize sequelize-typescript',
     typeorm: 'typeorm',
     supabase: '@supabase/*',
-    otherSql: 'mssql oracledb data-api-client faunadb fauna cassandra-driver @planetscale/database @libsql/client',
+    otherSql: `mssql oracledb data-api-client faunadb fauna cassandra-driver @planetscale/database @libsql/client
+      @tidbcloud/serverless snowflake-promise @databricks/sql athena-express`,
   },
   './known/stores': {
     mongodb: 'mongodb',
@@ -47,7 +48,7 @@ const PROFILED = {
     restRedis: '@upstash/redis @vercel/kv',
     dynamoose: 'dynamoose',
     dynamoModels: 'dynamodb-toolbox dynamodb-onetable @aws/dynamodb-data-mapper',
-    blobs: '@vercel/blob @vercel/edge-config @netlify/blobs',
+    blobs: '@vercel/blob @vercel/edge-config @vercel/global-config @netlify/blobs',
     search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
     queues: 'kafkajs mqtt async-mqtt amqplib bullmq bull',
   },
@@ -62,26 +63,48 @@ const PROFILED = {
     stripe: 'stripe',
     twilio: 'twilio',
     nodemailer: 'nodemailer',
-    mail: '@sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional',
+    mail: `@sendgrid/* sendgrid postmark mailgun-js mailgun.js @mailchimp/mailchimp_transactional mandrill-api sparkpost
+      mailersend mailtrap sib-api-v3-sdk @getbrevo/brevo @emailjs/nodejs node-ses email-templates`,
     resend: 'resend',
     slack: '@slack/*',
-    models:
-      'openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai replicate',
+    models: `openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai replicate
+      @huggingface/inference together-ai ollama assemblyai @deepgram/sdk elevenlabs @fal-ai/client`,
     aiSdk: 'ai',
     sessions: 'next-auth @clerk/* @auth0/nextjs-auth0 aws-jwt-verify @upstash/ratelimit',
     processes: 'child-process-promise execa',
     github: '@octokit/* octokit probot',
     chatBots: 'node-telegram-bot-api telegraf grammy @line/bot-sdk discord.js twit twitter twitter-api-v2',
-    batchingAnalytics: 'posthog-node analytics-node @segment/analytics-node @rudderstack/rudder-sdk-node',
+    batchingAnalytics: `posthog-node analytics-node @segment/analytics-node @rudderstack/rudder-sdk-node
+      @amplitude/analytics-node @customerio/cdp-analytics-node @june-so/analytics-node`,
     mixpanel: 'mixpanel',
     monitoring: `@sentry/* raven dd-trace datadog-lambda-js newrelic @opentelemetry/* @lumigo/tracer epsagon @bugsnag/*
       applicationinsights`,
     browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
     httpClients: 'needle phin @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
-    restApi: `@notionhq/client airtable contentful contentful-management auth0 pusher @hubspot/api-client
+    restApi: `@notionhq/client contentful contentful-management auth0 pusher @hubspot/api-client
       shopify-api-node @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk
       @cloudant/cloudant @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid
-      razorpay jsforce`,
+      razorpay jsforce braintree paypal-rest-sdk @paypal/checkout-server-sdk @paypal/paypal-server-sdk @mollie/api-client
+      @paddle/paddle-node-sdk mercadopago recurly coinbase-commerce-node shippo @easypost/api intercom-client
+      node-zendesk jira-client jira.js asana trello @gitbeaker/* customerio-node mailchimp-api-v3 loops @novu/*
+      @knocklabs/node @trycourier/courier @onesignal/node-onesignal onesignal-node expo-server-sdk apn @parse/node-apn
+      @pusher/push-notifications-server pubnub @vonage/server-sdk nexmo messagebird plivo telnyx @workos-inc/node stytch
+      @okta/okta-sdk-nodejs @mux/mux-node dropbox box-node-sdk minio ibm-watson @ibm-cloud/cloudant nano
+      storyblok-js-client @datocms/cma-client-node @tryghost/admin-api @woocommerce/woocommerce-rest-api netlify
+      @netlify/api cloudflare @qdrant/js-client-rest chromadb @clickhouse/client node-appwrite xero-node docusign-esign
+      @datadog/datadog-api-client @googlemaps/google-maps-services-js spotify-web-api-node`,
+  },
+  './known/services': {
+    airtable: 'airtable',
+    caches: 'memcached memjs',
+    chains: 'langchain @langchain/*',
+    feeds: 'rss-parser',
+    flags: `@launchdarkly/node-server-sdk @launchdarkly/vercel-server-sdk launchdarkly-node-server-sdk configcat-node
+      flags @flags-sdk/* @vercel/flags`,
+    graphs: 'neo4j-driver gremlin',
+    identity: '@okta/jwt-verifier jwks-rsa openid-client simple-oauth2',
+    sheets: 'google-spreadsheet',
+    transfers: 'ssh2-sftp-client basic-ftp node-ssh',
   },
   './known/local': {
     ids: 'uuid node-uuid uuidv4 nanoid ulid cuid @paralleldrive/cuid2 shortid',

@@ -37,6 +37,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   title?: string;
   /** It never does I/O. */
   local?: boolean;
+  /** Any call on its client whose value is thrown away is work, unless its name says that it configures. */
+  service?: boolean;
   /** Its operations use a connection that stays open. */
   connection?: boolean;
   /** A call with a callback gives no promise, so awaiting it waits for nothing. */

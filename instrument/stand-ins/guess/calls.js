@@ -5,6 +5,7 @@ const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { settle, startAsynchronous } = require('./asynchronous');
 const { build, builderBefore, isStep } = require('./builders');
+const { makesClient } = require('./clients');
 const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
 const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
 const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
@@ -39,6 +40,7 @@ function callSynchronous(call) {
   const { part, args, flags } = call;
   const { library } = part;
   const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
+  result.isClient = makesClient(part, args);
   if (library.profile.opaque?.test(part.path)) return result.value;
   const job = jobAmong(args);
   const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);

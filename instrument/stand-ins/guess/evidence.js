@@ -3,6 +3,7 @@
 
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
+const { isRequest } = require('./clients');
 const { isErrorFirst, jobAmong } = require('./functions');
 const { isFunction } = require('./part');
 
@@ -67,6 +68,8 @@ function sendsToService({ part: { library, name, path }, flags }) {
   return library.profile.work !== undefined && isOfClient && (flags & DISCARDED) !== 0 && SENDS.test(name);
 }
 
+const SIGNS_OF_WORK = [isAwaitedElsewhere, sendsToService, isRequest];
+
 /**
  * The kind of a call that is known to be asynchronous.
  * @param {Call} call
@@ -99,7 +102,7 @@ function guessedKind(call) {
   if (callsBack(call)) return asynchronousKind(call);
   if (args.some(isFunction) && !part.library.profile.opaque?.test(part.path)) return undefined;
   if (flags & AWAITED) part.library.awaited.add(part.path);
-  else if (part.library.profile.local || !(isAwaitedElsewhere(call) || sendsToService(call))) return undefined;
+  else if (part.library.profile.local || !SIGNS_OF_WORK.some((holds) => holds(call))) return undefined;
   return asynchronousKind(call);
 }
 

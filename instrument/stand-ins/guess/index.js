@@ -7,6 +7,7 @@ const sites = require('../../kernel/sites');
 const { promiseOf, withEveryName } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
 const { callPart } = require('./calls');
+const { makesClient } = require('./clients');
 const { isCallable } = require('./functions');
 const { register } = require('./handed');
 const { Library, Part, isFunction } = require('./part');
@@ -155,7 +156,7 @@ function proxyOf(part) {
       register({ part, args, flags: 0, label: part.label }, false);
       if (target !== part.value) return Object.create(target.prototype);
       if (/Error$|Exception$/.test(part.name)) return Object.assign(new Error(String(args[0])), { name: part.name });
-      return part.result().value;
+      return Object.assign(part.result(), { isClient: makesClient(part, args) }).value;
     },
   });
 }

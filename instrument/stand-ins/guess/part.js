@@ -96,6 +96,8 @@ class Part {
   builder;
   /** @type {import('../types').Call | undefined} the call that gave it, if it may be a promise */
   call;
+  /** Whether it was made as the client of a service is. */
+  isClient = false;
   /** Whether that call's value was returned to a caller that does not await it. */
   onlyReturned = false;
   /** @type {Promise<unknown> | undefined} what it became when it was first awaited */

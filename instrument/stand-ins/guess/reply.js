@@ -68,7 +68,9 @@ function withMethods(data, part) {
  * @returns {unknown}
  */
 function scalarAt(spot, likely) {
-  const isObject = [...spot.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
+  const hasFields = [...spot.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
+  // The fields may be those of what is parsed from the text, as in `path.parse(file.name).base`.
+  const isObject = hasFields && !(likely && spot.demand.isUsedAs('printed'));
   const kind = isObject || spot.demand.isUsedAs('called') ? undefined : (evidentKind(spot) ?? likely);
   return kind === 'text' || kind === 'number' || kind === 'encoded' ? spot.choose(optionsAt(spot, kind)) : undefined;
 }

@@ -4,7 +4,7 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { failureOf } = require('../service');
-const { API_VERBS, each, either, item, items, methods } = require('./patterns');
+const { API_VERBS, READS_REPLY, each, either, item, items, methods } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
@@ -22,7 +22,14 @@ function verifiedEvent({ label, args: [payload] }) {
 }
 
 /** @type {Profile} */
-const restApi = { work: methods(API_VERBS), sync: TOP_LEVEL };
+const restApi = {
+  service: true,
+  work: either(methods(API_VERBS), /\.uploader\.(?:destroy|rename|explicit)$|\.\w+Api\.\w+$/),
+  sync: either(/^$|^\.(?!send|upload|trigger|publish)\w*$/, /\.(?:utils|webhooks?)\.(?!create$|list$|delete$)\w+$/),
+  // Builders of requests have methods of these names too.
+  unsure: either(READS_REPLY, /(?:Builder|Request|Params|Message|[tT]ransaction|[bB]atch|patch)\(\)\.(?!send$|commit$)\w+$/),
+  classify: ({ part }) => (/\.(?:transaction|patch)\(\).*\.commit$/.test(part.path) ? 'work' : undefined),
+};
 
 /** @type {Profile} */
 const stripe = {
@@ -43,7 +50,7 @@ const twilio = {
 
 /** @type {Profile} */
 const mail = {
-  work: methods('send sendMail sendEmail* sendMultiple sendTemplate sendBatch* sendTransac* request create API'),
+  work: methods('send* request create API createContact updateContact'),
   setup: methods('verify close'),
 };
 
@@ -72,8 +79,10 @@ function completion(call) {
 
 /** @type {Profile} */
 const models = {
-  work: methods(`${API_VERBS} parse edit run embed* complete chat invoke generateContentStream`),
-  sync: /^\.?\w*$|\.getGenerativeModel$/,
+  service: true,
+  work: methods(`${API_VERBS} parse edit run embed* complete chat invoke generateContentStream sendMessageStream
+    countTokens rerank classify transcribe* textGeneration textToImage chatCompletion featureExtraction convert`),
+  sync: /^\.?\w*$|\.getGenerativeModel$|\.chats\.create$/,
   replies: {
     create: (call) => (/\.(?:completions|messages)\.create$/.test(call.part.path) ? completion(call) : item(call)),
     ...each('createCompletion createChatCompletion', completion),
@@ -111,8 +120,10 @@ const github = {
 /** @type {Profile} */
 const chatBots = {
   work: methods(`send* reply* push* answer* edit* deleteMessage forwardMessage broadcast multicast getProfile getFile*
-    getMe setWebhook setWebHook post put tweet`),
+    getMe setWebhook setWebHook post put tweet get update uploadMedia getChat* getUpdates setMyCommands deleteWebhook`),
   sync: TOP_LEVEL,
+  // Only a client's `get` and `update` are requests.
+  unsure: /(?:\.(?:cache|options|session|state)|\(_\).*|\).*\).*)\.(?:get|update)$/,
 };
 
 /** @type {Profile} */
@@ -146,7 +157,7 @@ const browsers = {
 
 /** @type {Profile} */
 const httpClients = {
-  work: /^$|\.(?:get|post|put|patch|delete|head|request|query|mutate)$/,
+  work: /^$|\.(?:get|post|put|patch|delete|head|request|query|mutate|mutation|rawRequest)$/,
 };
 
 module.exports = {

@@ -73,6 +73,9 @@ const firebase = {
     listUsers createUser updateUser deleteUser* setCustomUserClaims verify*Token verifySessionCookie createSessionCookie
     createCustomToken revokeRefreshTokens generate*Link getDoc getDocs setDoc addDoc updateDoc deleteDoc enqueue
     getTemplate getServerTemplate publishTemplate publishModel signIn* createUserWith* getDownloadURL uploadBytes
+    createModel updateModel deleteModel getModel listModels unpublishModel importUsers validateTemplate rollback
+    listVersions createTenant updateTenant deleteTenant getTenant listTenants getAccessToken getCountFromServer
+    uploadString deleteObject setPriority
     ${STORAGE_WORK}`),
   // A batch, a transaction and a bulk writer only collect their writes.
   sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
@@ -89,13 +92,19 @@ const firebase = {
   callbackArguments: (error, reply, { part }) => (part.name === 'once' ? (error ? [] : [reply]) : [error, reply]),
 };
 
+/** The methods of a generated client that send nothing. Those that end in `Async` or `Stream` are read later. */
+const NOT_A_REQUEST = /^(?:close|initialize|on|once|match\w+Name|streaming\w+|\w+(?:Path|Async|Stream))$/;
+
 /** @type {Profile} */
 const googleCloud = {
+  service: true,
+  classify: ({ part: { name, path } }) =>
+    /^[^()]*Client\(\)\.\w+$/.test(path) && !NOT_A_REQUEST.test(name) ? 'work' : undefined,
   title: 'Google Cloud',
   callbackOnly: true,
   work: methods(`${API_VERBS} ${STORAGE_WORK} access* *Detection annotate* analyze* detect* translate* recognize
     synthesize* run* load write commit batch* export* import* start* stop* set*Policy predict
-    generateContentStream`),
+    generateContentStream setProjectId createQueryJob countTokens`),
   sync: either(
     /\.(?:createQuery|createPropertyFilter|getGenerativeModel|\w+Path)$/,
     /\.transaction\(\)\.(?:save|delete|upsert|insert|update)$/,
@@ -112,8 +121,10 @@ const googleCloud = {
 /** @type {Profile} */
 const googleApis = {
   title: 'Google API',
+  // Every method of a resource is a request; those of `auth` and of a reply are judged by the evidence.
+  unsure: /\(\)\.(?:auth|context|credentials|transporter)\.|\(\).*\(\).*\.(?!request$|getAccessToken$)\w+$/,
   work: either(
-    /\(\)\.\w+\.(?:\w+\.)*(?:get|list|insert|create|update|patch|delete|append|send|batch|watch|query|copy)\w*$/,
+    /\(\)\.\w+\.(?:\w+\.)*\w+$/,
     /\.(?:authorize|getClient|getToken|getAccessToken|verifyIdToken|getIdTokenClient|getProjectId|request)$/,
   ),
 };
@@ -121,9 +132,13 @@ const googleApis = {
 /** @type {Profile} */
 const azure = {
   title: 'Azure',
+  service: true,
   work: methods(`${API_VERBS} read readAll replace fetchAll fetchNext exists set* begin* receive* complete* abandon*
-    submitTransaction appendBlock syncCopy* analyze* pollUntilDone`),
-  sync: /\.(?:tryAdd\w*|query|readAll|list\w*|generate\w*Sas\w*|generate\w*SAS\w*)$/,
+    submitTransaction appendBlock syncCopy* analyze* pollUntilDone merge* index*Documents suggest autocomplete peek*
+    schedule* deadLetter* defer* renew* stageBlock commitBlockList undelete backup* restore* recover* rotateKey bulk
+    getToken getUserDelegationKey getClientAccessToken createKey createEcKey createRsaKey getKey getDeletedKey
+    beginDeleteKey purgeDeletedKey recognize* extract* detect*`),
+  sync: /\.(?:tryAdd\w*|query|readAll|list\w*|createHttpHeaders|createPipeline\w*|setLogLevel|getBearerTokenProvider|generate\w*Sas\w*|generate\w*SAS\w*)$/,
   // The older `azure-storage` takes a callback for what the newer packages page through.
   classify: ({ part, args }) =>
     part.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,

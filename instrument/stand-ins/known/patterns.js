@@ -32,7 +32,12 @@ const either = (...patterns) => new RegExp(patterns.map(({ source }) => source).
 
 /** The verbs of a client that mirrors a REST API. */
 const API_VERBS = `get* list* create* update* delete* del remove* send* post* put* patch* add* retrieve* search* query
-  find* fetch* upsert* insert* upload* download* cancel* publish* trigger* execute* invoke* generate* request`;
+  find* fetch* upsert* insert* upload* download* cancel* publish* trigger* execute* invoke* generate* request
+  submit* enqueue* notify* purge* archive* invite* refund* revoke* unpublish* describe* lookup* batchGet* batchCreate*
+  batchUpdate* batchDelete* bulkCreate* bulkUpdate* bulkDelete*`;
+
+/** A getter of a reply, such as `getName` in `client.getUser().getName()`, reads what has already come. */
+const READS_REPLY = /\)\.(?:\w+\.)*(?:get|list|find|fetch|create|retrieve|search)\w*\(\).*\.get\w*$/;
 
 /**
  * An object with `known` fields, those that the code reads, and the package's methods.
@@ -94,4 +99,7 @@ function saveFile(file, content) {
   fs.writeFileSync(file, content);
 }
 
-module.exports = { API_VERBS, download, each, either, isFound, item, itemOrNull, items, methods, saveFile, upload };
+module.exports = {
+  ...{ API_VERBS, READS_REPLY, each, either, methods },
+  ...{ download, isFound, item, itemOrNull, items, saveFile, upload },
+};

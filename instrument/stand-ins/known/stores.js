@@ -101,7 +101,7 @@ const dynamoModels = {
 /** @type {Profile} */
 const blobs = {
   work: either(
-    /^\.(?:put|del|head|list|copy|get|getAll|has)$/,
+    /^\.(?:put|del|head|list|copy|get|getAll|has|digest|handleUpload|listStores)$/,
     /Store\(\)\.(?:get\w*|set\w*|delete\w*|list)$/,
     /\.createClient\(\)\.(?:get|getAll|has)$/,
   ),
@@ -109,6 +109,7 @@ const blobs = {
 
 /** @type {Profile} */
 const search = {
+  service: true,
   work: methods(
     `${API_VERBS} index bulk count exists* scroll mget msearch refresh save* partialUpdate* clear* setSettings`,
   ),

@@ -1,0 +1,69 @@
+'use strict';
+// The clients of smaller services, where a few named methods are all the work that there is.
+
+const { items, methods } = require('./patterns');
+
+/** @typedef {import('../types').Profile} Profile */
+
+/** @type {Profile} */
+const identity = {
+  work: methods(`verifyAccessToken verifyIdToken getSigningKey getSigningKeys getToken getAccessToken discover discovery
+    acquireToken* authorizationCodeGrant refreshAccessToken userinfo introspect revoke revokeAll`),
+};
+
+/** @type {Profile} */
+const flags = {
+  work: methods('variation variationDetail boolVariation allFlagsState forceRefreshAsync get*Data precompute'),
+  setup: methods('waitForInitialization initialize'),
+};
+
+
+/** @type {Profile} */
+const chains = {
+  work: methods(`invoke batch call predict embedQuery embedDocuments addDocuments similaritySearch* fromDocuments
+    fromTexts load`),
+  // Prompts and parsers share these methods with the models, and do no I/O.
+  unsure: /Prompt|Parser|Splitter|Runnable|\.tool\(/,
+};
+
+/** @type {Profile} */
+const graphs = {
+  connection: true,
+  work: methods('run executeQuery executeRead executeWrite readTransaction writeTransaction toList iterate submit'),
+};
+
+/** @type {Profile} */
+const transfers = {
+  connection: true,
+  work: methods('get put fastGet fastPut list delete rename mkdir exists upload* download* execCommand putFile'),
+  setup: methods('connect access end close'),
+};
+
+/** @type {Profile} */
+const caches = {
+  connection: true,
+  work: /\(\)\.(?:get|getMulti|set|add|replace|del|delete|incr|increment|decr|decrement|touch)$/,
+};
+
+/** @type {Profile} */
+const airtable = {
+  title: 'Airtable',
+  work: methods(`all firstPage eachPage find create update replace destroy save fetch patchUpdate putUpdate
+    updateFields`),
+  sync: methods('get set getId select base table configure'),
+  unsure: /\.eachPage$/,
+  replies: { all: items, firstPage: items },
+};
+
+/** @type {Profile} */
+const sheets = {
+  title: 'Google Sheets',
+  work: methods(`loadInfo loadCells loadHeaderRow getRows addRow addRows addSheet setHeaderRow saveUpdatedCells save
+    delete clear clearRows updateProperties useServiceAccountAuth`),
+  replies: { getRows: items },
+};
+
+/** @type {Profile} */
+const feeds = { work: methods('parseURL') };
+
+module.exports = { airtable, caches, chains, feeds, flags, graphs, identity, sheets, transfers };
