@@ -74,7 +74,8 @@ function measure(repository) {
       const report = lintMutant(dir, mutant);
       if (errorsOf(report).some((error) => !known.has(error))) return true;
       const statuses = [...new Set(report.handlers.map(({ status }) => status))].join(', ');
-      console.log(`  missed ${mutant.place} (${statuses}): ${mutant.text}`);
+      const note = [...known].some((error) => error.endsWith(` ${mutant.place}`)) ? '; an error there already' : '';
+      console.log(`  missed ${mutant.place} (${statuses}${note}): ${mutant.text}`);
       return false;
     });
     console.log(`${repository}: caught ${caught.length} of ${tried.length} tried, out of ${all.length} mutants`);

@@ -67,8 +67,8 @@ const PROFILED = {
       mailersend mailtrap sib-api-v3-sdk @getbrevo/brevo @emailjs/nodejs node-ses email-templates`,
     resend: 'resend',
     slack: '@slack/*',
-    models: `openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai replicate
-      @huggingface/inference together-ai ollama assemblyai @deepgram/sdk elevenlabs @fal-ai/client`,
+    models: `openai @anthropic-ai/* @google/generative-ai @google/genai groq-sdk cohere-ai @mistralai/mistralai
+      replicate @huggingface/inference together-ai ollama assemblyai @deepgram/sdk elevenlabs @fal-ai/client`,
     aiSdk: 'ai',
     sessions: 'next-auth @clerk/* @auth0/nextjs-auth0 aws-jwt-verify @upstash/ratelimit',
     processes: 'child-process-promise execa',
@@ -81,18 +81,19 @@ const PROFILED = {
       applicationinsights`,
     browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
     httpClients: 'needle phin @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
-    restApi: `@notionhq/client contentful contentful-management auth0 pusher @hubspot/api-client
-      shopify-api-node @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk
+    restApi: `@notionhq/client contentful contentful-management auth0 pusher @hubspot/api-client shopify-api-node
+      @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk
       @cloudant/cloudant @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid
-      razorpay jsforce braintree paypal-rest-sdk @paypal/checkout-server-sdk @paypal/paypal-server-sdk @mollie/api-client
-      @paddle/paddle-node-sdk mercadopago recurly coinbase-commerce-node shippo @easypost/api intercom-client
-      node-zendesk jira-client jira.js asana trello @gitbeaker/* customerio-node mailchimp-api-v3 loops @novu/*
-      @knocklabs/node @trycourier/courier @onesignal/node-onesignal onesignal-node expo-server-sdk apn @parse/node-apn
-      @pusher/push-notifications-server pubnub @vonage/server-sdk nexmo messagebird plivo telnyx @workos-inc/node stytch
-      @okta/okta-sdk-nodejs @mux/mux-node dropbox box-node-sdk minio ibm-watson @ibm-cloud/cloudant nano
-      storyblok-js-client @datocms/cma-client-node @tryghost/admin-api @woocommerce/woocommerce-rest-api netlify
-      @netlify/api cloudflare @qdrant/js-client-rest chromadb @clickhouse/client node-appwrite xero-node docusign-esign
-      @datadog/datadog-api-client @googlemaps/google-maps-services-js spotify-web-api-node`,
+      razorpay jsforce braintree paypal-rest-sdk @paypal/checkout-server-sdk @paypal/paypal-server-sdk
+      @mollie/api-client @paddle/paddle-node-sdk mercadopago recurly coinbase-commerce-node shippo @easypost/api
+      intercom-client node-zendesk jira-client jira.js asana trello @gitbeaker/* customerio-node mailchimp-api-v3 loops
+      @novu/* @knocklabs/node @trycourier/courier @onesignal/node-onesignal onesignal-node expo-server-sdk apn
+      @parse/node-apn @pusher/push-notifications-server pubnub @vonage/server-sdk nexmo messagebird plivo telnyx
+      @workos-inc/node stytch @okta/okta-sdk-nodejs @mux/mux-node dropbox box-node-sdk minio ibm-watson
+      @ibm-cloud/cloudant nano storyblok-js-client @datocms/cma-client-node @tryghost/admin-api
+      @woocommerce/woocommerce-rest-api netlify @netlify/api cloudflare @qdrant/js-client-rest chromadb
+      @clickhouse/client node-appwrite xero-node docusign-esign @datadog/datadog-api-client
+      @googlemaps/google-maps-services-js spotify-web-api-node`,
   },
   './known/services': {
     airtable: 'airtable',

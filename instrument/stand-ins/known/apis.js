@@ -27,7 +27,10 @@ const restApi = {
   work: either(methods(API_VERBS), /\.uploader\.(?:destroy|rename|explicit)$|\.\w+Api\.\w+$/),
   sync: either(/^$|^\.(?!send|upload|trigger|publish)\w*$/, /\.(?:utils|webhooks?)\.(?!create$|list$|delete$)\w+$/),
   // Builders of requests have methods of these names too.
-  unsure: either(READS_REPLY, /(?:Builder|Request|Params|Message|[tT]ransaction|[bB]atch|patch)\(\)\.(?!send$|commit$)\w+$/),
+  unsure: either(
+    READS_REPLY,
+    /(?:Builder|Request|Params|Message|[tT]ransaction|[bB]atch|patch)\(\)\.(?!send$|commit$)\w+$/,
+  ),
   classify: ({ part }) => (/\.(?:transaction|patch)\(\).*\.commit$/.test(part.path) ? 'work' : undefined),
 };
 

@@ -138,7 +138,10 @@ const azure = {
     schedule* deadLetter* defer* renew* stageBlock commitBlockList undelete backup* restore* recover* rotateKey bulk
     getToken getUserDelegationKey getClientAccessToken createKey createEcKey createRsaKey getKey getDeletedKey
     beginDeleteKey purgeDeletedKey recognize* extract* detect*`),
-  sync: /\.(?:tryAdd\w*|query|readAll|list\w*|createHttpHeaders|createPipeline\w*|setLogLevel|getBearerTokenProvider|generate\w*Sas\w*|generate\w*SAS\w*)$/,
+  sync: either(
+    /\.(?:tryAdd\w*|query|readAll|list\w*|generate\w*Sas\w*|generate\w*SAS\w*)$/,
+    /^\.(?:createHttpHeaders|createPipeline\w*|setLogLevel|getBearerTokenProvider)$/,
+  ),
   // The older `azure-storage` takes a callback for what the newer packages page through.
   classify: ({ part, args }) =>
     part.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,
