@@ -100,8 +100,8 @@ const PROFILED = {
     caches: 'memcached memjs',
     chains: 'langchain @langchain/*',
     feeds: 'rss-parser',
-    flags: `@launchdarkly/node-server-sdk @launchdarkly/vercel-server-sdk launchdarkly-node-server-sdk configcat-node
-      flags @flags-sdk/* @vercel/flags`,
+    flags: '@launchdarkly/node-server-sdk @launchdarkly/vercel-server-sdk launchdarkly-node-server-sdk configcat-node',
+    flagsSdk: 'flags @flags-sdk/* @vercel/flags',
     graphs: 'neo4j-driver gremlin',
     identity: '@okta/jwt-verifier jwks-rsa openid-client simple-oauth2',
     sheets: 'google-spreadsheet',

@@ -175,7 +175,7 @@ class Part {
     const names = this.path
       .slice(this.path.lastIndexOf(')') + 1)
       .split('.')
-      .filter(Boolean)
+      .filter((step) => /^\D/.test(step))
       .slice(-2);
     return names.length === 0 ? `${profile.title ?? name}()` : `${profile.title ?? name} ${names.join('.')}()`;
   }

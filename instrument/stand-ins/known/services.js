@@ -13,10 +13,22 @@ const identity = {
 
 /** @type {Profile} */
 const flags = {
-  work: methods('variation variationDetail boolVariation allFlagsState forceRefreshAsync get*Data precompute'),
+  work: methods('variation variationDetail boolVariation allFlagsState forceRefreshAsync'),
   setup: methods('waitForInitialization initialize'),
 };
 
+
+/**
+ * The Flags SDK. Its providers fetch their definitions, while its own `getProviderData` only describes the flags.
+ * It has no `work` pattern, so that `mergeProviderData` waits for the promises that it is given.
+ * @type {Profile}
+ */
+const flagsSdk = {
+  classify({ part: { library, path } }) {
+    const isProvider = /^@flags-sdk\/|\/providers\//.test(library.name);
+    return (isProvider ? /^\.get\w+Data$/ : /^\.precompute$/).test(path) ? 'work' : undefined;
+  },
+};
 
 /** @type {Profile} */
 const chains = {
@@ -66,4 +78,4 @@ const sheets = {
 /** @type {Profile} */
 const feeds = { work: methods('parseURL') };
 
-module.exports = { airtable, caches, chains, feeds, flags, graphs, identity, sheets, transfers };
+module.exports = { airtable, caches, chains, feeds, flags, flagsSdk, graphs, identity, sheets, transfers };
