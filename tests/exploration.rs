@@ -453,3 +453,12 @@ fn the_settings_of_the_aws_sdks_get_no_placeholder() {
     );
     assert!(report["findings"][0]["message"].as_str().unwrap().starts_with("POST /configured "), "{report:#}");
 }
+
+#[test]
+fn a_look_for_an_sdks_settings_is_no_work_and_finds_nothing() {
+    let report = finds(
+        "require('fs').promises.readFile(require('os').homedir() + '/.aws/config').catch(() => {});
+        exports.handler = async () => { await post('/a'); };",
+    );
+    assert_eq!(report["handlers"][0]["stand_ins"], json!([]));
+}

@@ -230,7 +230,7 @@ const calls = {
  */
 function offerMissingFile(name, [file], isUsers) {
   if (name !== 'readFile' || descriptorOf(file) !== undefined || run.settings.allow.write) return;
-  if (overlay.exists(absolute(file)) || !isUsers()) return;
+  if (overlay.exists(absolute(file)) || overlay.holdsCredentials(absolute(file)) || !isUsers()) return;
   const base = path.basename(nameOf(file));
   // A module that cannot load leaves nothing to explore.
   const options = stack.top.invocation === 0 ? ['present', 'missing'] : ['missing', 'present'];

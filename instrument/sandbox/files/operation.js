@@ -5,6 +5,7 @@ const path = require('node:path');
 const operations = require('../../kernel/operations');
 const { abortError, callingPackage, isPackage, systemError } = require('../work');
 const { isLog, nameOf, perform } = require('./calls');
+const { holdsCredentials } = require('./overlay');
 
 /** @type {Record<string, string>} */
 const VERBS = {
@@ -26,12 +27,16 @@ const VERBS = {
 const LOOKS = /^(?:access|[fl]?stat|statfs|read(?:File|dir|link)|realpath|opendir)$/;
 
 /**
- * Opening and closing are like connecting. So is a package's look for its settings, which changes nothing.
+ * Opening and closing are like connecting. So is a package's look for its settings, which changes nothing;
+ * a package inside a bundle is known only by the file that it looks for.
  * @param {string} name
  * @param {any} file
  */
 const isSetup = (name, file) =>
-  name === 'open' || name === 'close' || isLog(file) || (LOOKS.test(name) && isPackage(callingPackage()));
+  name === 'open' ||
+  name === 'close' ||
+  isLog(file) ||
+  (LOOKS.test(name) && (holdsCredentials(nameOf(file)) || isPackage(callingPackage())));
 
 /** @param {string} file */
 function shown(file) {

@@ -67,6 +67,9 @@ function absolute(given, followLast = true) {
   return file;
 }
 
+/** @param {string} file */
+const holdsCredentials = (file) => CREDENTIALS.test(file.replaceAll('\\', '/'));
+
 /**
  * @param {string} file absolute
  * @returns {string} the real path to read
@@ -75,7 +78,7 @@ function forReading(file) {
   if (isOwned(file)) return mirrorOf(file);
   const slashed = file.replaceAll('\\', '/');
   if (STANDARD_STREAM.test(slashed)) return NULL_DEVICE;
-  if (CREDENTIALS.test(slashed)) return NOWHERE;
+  if (holdsCredentials(file)) return NOWHERE;
   if (DOT_ENV.test(slashed) && !fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) return NULL_DEVICE;
   if (!VOLATILE.test(slashed)) run.dependsOn(file);
   return file;
@@ -141,4 +144,17 @@ function link(file, target) {
  */
 const asSeen = (text) => text.replaceAll(MIRROR, '');
 
-module.exports = { absolute, asSeen, exists, forReading, forWriting, isOwned, lineage, link, links, list, remove };
+module.exports = {
+  absolute,
+  asSeen,
+  exists,
+  forReading,
+  forWriting,
+  holdsCredentials,
+  isOwned,
+  lineage,
+  link,
+  links,
+  list,
+  remove,
+};
