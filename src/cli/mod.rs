@@ -15,6 +15,7 @@ mod run_args;
 mod runtime;
 mod serve;
 
+use crate::syntax::STACK_BYTES;
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
@@ -65,9 +66,8 @@ enum Command {
     Completions(completions::Args),
 }
 
-pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let worker = std::thread::Builder::new().stack_size(crate::syntax::STACK_BYTES).spawn(|| match command {
+fn run(command: Command) -> anyhow::Result<Exit> {
+    match command {
         Command::Lint(args) => lint::run(args),
         Command::List(args) => list::run(args),
         Command::Fix(args) => fix::run(args),
@@ -79,7 +79,13 @@ pub fn main() -> ExitCode {
         Command::Instrument(args) => instrument::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Completions(args) => completions::run(args),
-    });
+    }
+}
+
+pub fn main() -> ExitCode {
+    let spawn = |stack| std::thread::Builder::new().stack_size(stack).spawn(|| run(Cli::parse().command));
+    // The stack is only reserved, but a cap on address space counts that too.
+    let worker = spawn(STACK_BYTES).or_else(|_| spawn(STACK_BYTES / 4)).or_else(|_| spawn(STACK_BYTES / 16));
     let exit = match worker.map(|worker| worker.join()) {
         Ok(Ok(Ok(exit))) => exit,
         Ok(Ok(Err(error))) => fail(&format!("{error:#}")),
