@@ -97,6 +97,7 @@ const PROFILED = {
   },
   './known/services': {
     airtable: 'airtable',
+    botChecks: 'botid @arcjet/next @arcjet/node',
     caches: 'memcached memjs',
     chains: 'langchain @langchain/*',
     feeds: 'rss-parser',
@@ -104,6 +105,7 @@ const PROFILED = {
     flagsSdk: 'flags @flags-sdk/* @vercel/flags',
     graphs: 'neo4j-driver gremlin',
     identity: '@okta/jwt-verifier jwks-rsa openid-client simple-oauth2',
+    sandboxes: '@vercel/sandbox e2b @e2b/code-interpreter',
     sheets: 'google-spreadsheet',
     transfers: 'ssh2-sftp-client basic-ftp node-ssh',
   },

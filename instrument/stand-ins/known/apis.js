@@ -117,7 +117,7 @@ const github = {
     /\(\)\.(?:request|graphql|paginate)$/,
   ),
   replies: { paginate: items },
-  opaque: methods('paginate'),
+  opaque: methods('paginate create*Auth'),
 };
 
 /** @type {Profile} */

@@ -78,4 +78,15 @@ const sheets = {
 /** @type {Profile} */
 const feeds = { work: methods('parseURL') };
 
-module.exports = { airtable, caches, chains, feeds, flags, flagsSdk, graphs, identity, sheets, transfers };
+/** @type {Profile} */
+const sandboxes = {
+  work: /\.Sandbox\.(?:create|get|list)$|\.(?:runCommand|runCode|getCommand|writeFiles|readFile|mkDir|stop|kill)$/,
+};
+
+/** @type {Profile} */
+const botChecks = { work: /^\.checkBotId$|\(\)\.protect$/ };
+
+module.exports = {
+  ...{ airtable, botChecks, caches, chains, feeds, flags },
+  ...{ flagsSdk, graphs, identity, sandboxes, sheets, transfers },
+};

@@ -134,10 +134,11 @@ async function auto(tasks) {
 
 const MAX_TURNS = 100;
 
-/** @type {(test: Fn, step: Fn, wanted: boolean, stepsFirst: boolean) => Promise<void>} */
+/** @type {(test: Fn, step: Fn, wanted: boolean, stepsFirst: boolean) => Promise<unknown>} */
 async function repeat(test, step, wanted, stepsFirst) {
-  if (stepsFirst) await resultOf(step);
-  for (let turn = 0; turn < MAX_TURNS && Boolean(await holds(test)) === wanted; turn++) await resultOf(step);
+  let last = stepsFirst ? await resultOf(step) : undefined;
+  for (let turn = 0; turn < MAX_TURNS && Boolean(await holds(test)) === wanted; turn++) last = await resultOf(step);
+  return last;
 }
 
 /** @type {Fn} */
