@@ -20,8 +20,8 @@ const WRITTEN = {
     promise-retry exponential-backoff await-to-js co delay sleep-promise pify es6-promisify util.promisify es6-promise
     es6-promise-pool promise`,
   './utilities/q': 'q',
-  './utilities/built-ins':
-    'fs-extra graceful-fs mz mkdirp rimraf readable-stream eventemitter3 follow-redirects btoa atob',
+  './utilities/built-ins': `fs-extra graceful-fs mz mkdirp rimraf readable-stream pump through2 memorystream
+    eventemitter3 follow-redirects btoa atob`,
 };
 
 /** By module of profiles, and then by profile, the packages that are guessed with its help. */

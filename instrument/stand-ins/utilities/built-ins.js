@@ -75,6 +75,37 @@ function fileFunction(name, method) {
   return Object.assign(fs[method], { sync, [name]: fs[method], [`${name}Sync`]: sync });
 }
 
+/** @param {any[]} args streams, or a list of them, and perhaps a callback */
+function pump(...args) {
+  const callback = isFunction(args.at(-1)) ? args.pop() : () => {};
+  return builtIn('stream').pipeline(...args.flat(), callback);
+}
+
+function memoryStream() {
+  return class MemoryStream extends builtIn('stream').PassThrough {
+    /**
+     * @param {unknown} data
+     * @param {Bag} [options]
+     */
+    constructor(data, options) {
+      super({ objectMode: options?.objectMode });
+      for (const chunk of [data ?? []].flat()) this.write(chunk);
+      if (options?.writable === false) this.end();
+    }
+  };
+}
+
+function through2() {
+  /** @type {(defaults: Bag) => Fn} */
+  const maker =
+    (defaults) =>
+    (...args) => {
+      const [options, transform, flush] = isFunction(args[0]) ? [{}, ...args] : args;
+      return new (builtIn('stream').PassThrough)({ ...defaults, ...options, transform, flush });
+    };
+  return Object.assign(maker({}), { obj: maker({ objectMode: true }) });
+}
+
 /** @type {Record<string, (specifier: string) => unknown>} */
 const PACKAGES = {
   'fs-extra': fsExtra,
@@ -83,6 +114,9 @@ const PACKAGES = {
   mkdirp: () => fileFunction('mkdirp', 'ensureDir'),
   rimraf: () => fileFunction('rimraf', 'remove'),
   'readable-stream': () => builtIn('stream'),
+  pump: () => pump,
+  memorystream: memoryStream,
+  through2,
   eventemitter3: () => builtIn('events'),
   'follow-redirects': () => ({ http: builtIn('http'), https: builtIn('https') }),
   btoa: () => (/** @type {unknown} */ text) => Buffer.from(String(text), 'latin1').toString('base64'),
