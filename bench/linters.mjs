@@ -81,7 +81,7 @@ const linters = [
 const jobs = linters.map(({ command }) => ({ command, cwd }));
 const alarms = [];
 for (const [index, job] of jobs.entries()) alarms.push(linters[index].alarms(JSON.parse((await run(job)).stdout)));
-const times = await seconds(jobs, 5);
+const times = await seconds(jobs, 3);
 
 /** @type {(alarm: Alarm, lines: { file: string, line: number }[]) => boolean} */
 const hits = (alarm, lines) => lines.some(({ file, line }) => file === alarm.file && alarm.first <= line && line <= alarm.last);

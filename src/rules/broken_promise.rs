@@ -38,6 +38,10 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
         );
     };
     match () {
+        () if call.callee == "promise" && call.is(flag::AWAITED) && !blame.is_promise => (
+            "a callback and .promise() each send this request, and only the first reply is awaited",
+            "keep `.promise()`, and move the callback's code after the `await`",
+        ),
         () if blame.left_by_combinator => (
             "this combinator settles without waiting for every input",
             "keep the inputs, and `await Promise.allSettled(…)` on them before responding",

@@ -121,3 +121,13 @@ fn instrument_prints_the_rewritten_file_and_leaves_the_original() {
     assert!(project.run(&["instrument", "handler.js"]).stdout.contains("post($pg.call("));
     assert_eq!(project.read("handler.js"), before);
 }
+
+#[test]
+fn a_request_that_is_sent_twice_says_so() {
+    let project = Project::handler(
+        "const queue = new (require('aws-sdk').SQS)();
+        exports.handler = async () => { await queue.sendMessage({}, (error) => {}).promise(); };",
+    );
+    let report = project.lint(&[]);
+    assert!(report["findings"][0]["message"].as_str().unwrap().contains("each send this request"), "{report:#}");
+}
