@@ -151,4 +151,4 @@ function install() {
   AbortSignal.timeout = timeoutSignal;
 }
 
-module.exports = { install };
+module.exports = { abortError, install };

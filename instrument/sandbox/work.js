@@ -4,6 +4,7 @@
 const { stack } = require('../kernel/frames');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
+const { abortError } = require('../kernel/timers');
 
 /** @typedef {import('../kernel/frames').Frame} Frame */
 
@@ -42,13 +43,6 @@ function within(frame, work) {
  */
 const systemError = (code, syscall, subject = '') =>
   run.intended(Object.assign(new Error(`${syscall} ${code} ${subject}`.trim()), { code, syscall }));
-
-/** @param {AbortSignal} signal */
-const abortError = (signal) =>
-  Object.assign(new Error('The operation was aborted', { cause: signal.reason }), {
-    name: 'AbortError',
-    code: 'ABORT_ERR',
-  });
 
 /**
  * The package from which the running call came: its name, `''` for the user's code, `node` for Node's own.
