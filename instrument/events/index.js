@@ -45,7 +45,7 @@ const LAMBDA_KINDS = {
  * @param {Target} target
  */
 const eventSpot = (path, target) =>
-  Object.assign(rootSpot(path), { demand: demands.parameter(target.export, 0), line: undefined });
+  Object.assign(rootSpot(path), { demand: demands.parameter(target.export, 0), origin: undefined });
 
 /** @param {Spot} spot an event of no known kind is what the code takes it for */
 const freeForm = (spot) =>

@@ -38,7 +38,7 @@ class Demand {
     for (const { uses, fields, tests } of this.places) {
       for (const use of uses) this.uses.add(use);
       for (const key of fields.keys()) this.keys.add(key);
-      for (const test of tests) distinct.set(JSON.stringify(test), test);
+      for (const [text, test] of tests) distinct.set(text, test);
     }
     this.tests = [...distinct.values()];
   }
@@ -71,7 +71,7 @@ class Demand {
    */
   at(key) {
     let field = this.#fields.get(key);
-    if (field?.knowledge !== knowledge()) this.#fields.set(key, (field = new Demand(fieldsOf(this.visits, key))));
+    if (field?.knowledge !== knowledge()) this.#fields.set(key, (field = demandAt(fieldsOf(this.visits, key))));
     return field;
   }
 
@@ -89,7 +89,7 @@ class Demand {
   /** @param {Demand} other */
   and(other) {
     if (other.starts.length === 0 || other === this) return this;
-    return this.starts.length === 0 ? other : new Demand([...this.starts, ...other.starts]);
+    return this.starts.length === 0 ? other : demandAt([...this.starts, ...other.starts]);
   }
 
   /** @param {string[]} uses */
@@ -107,15 +107,18 @@ const shapeOf = (namesake, otherwise) =>
   namesake.names.length > 0 || ['<item>', '<json>', '0'].some((key) => namesake.keys.has(key)) ? namesake : otherwise;
 
 /**
- * @param {unknown} key
- * @param {() => Place[]} starts
+ * Following a value is costly, so equal starts share one demand, in later runs too.
+ * @param {import('./calls').Visit[]} starts
  * @returns {Demand}
  */
-function remembered(key, starts) {
-  const { memo } = knowledge();
-  if (!memo.has(key)) memo.set(key, new Demand(starts().map((place) => Calls.NONE.at(place))));
-  return memo.get(key);
-}
+const demandAt = (starts) => knowledge().once(`@${starts.map(({ id }) => id)}`, () => new Demand(starts));
+
+/**
+ * @param {unknown} key
+ * @param {() => Place[]} starts
+ */
+const remembered = (key, starts) =>
+  knowledge().once(key, () => demandAt(starts().map((place) => Calls.NONE.at(place))));
 
 /** @param {string} name the demand on every field of this name */
 const named = (name) => remembered(`.${name}`, () => knowledge().fieldsNamed(name));
@@ -126,8 +129,13 @@ const namedInAnyCase = (name) => named(foldCase(name));
 /** @param {string} name the demand on a node that modules share, such as `<env>` */
 const shared = (name) => remembered(`#${name}`, () => knowledge().shared(name));
 
-/** @param {Place | undefined} place */
-const on = (place) => remembered(place, () => (place ? [place] : []));
+/**
+ * The demand on the result of a call.
+ * @param {Place | undefined} result
+ * @param {Place[]} callers the results of the calls that it runs inside
+ */
+const onResult = (result, callers) =>
+  demandAt(result ? [callers.reduce((calls, caller) => calls.during(caller), Calls.NONE).at(result)] : []);
 
 /** @param {string} name whether the code reads a field of this name, in any case, other than to call it */
 const isReadSomewhere = (name) => namedInAnyCase(name).starts.some(isReadAsData);
@@ -139,4 +147,4 @@ const isReadSomewhere = (name) => namedInAnyCase(name).starts.some(isReadAsData)
  */
 const parameter = (exported, position) => shared(`${exported.split('.').at(-1)}(${position}`);
 
-module.exports = { Demand, isReadSomewhere, named, namedInAnyCase, on, parameter, shared };
+module.exports = { Demand, isReadSomewhere, named, namedInAnyCase, onResult, parameter, shared };

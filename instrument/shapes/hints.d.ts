@@ -25,6 +25,7 @@ export interface Node {
   flows?: number[];
   enters?: [parameter: number, call: number][];
   returns?: number[];
+  callee?: string;
   stores?: [owner: number, key: string][];
   uses?: string[];
   tests?: Test[];

@@ -19,6 +19,8 @@ const { Lazy, Spot, option } = require('./spot');
 const MAX_DEPTH = 14;
 /** How often a reply may keep a loop going. */
 const MAX_TURNS = 2;
+/** Two, as one event may wrap another: S3's `Records` come inside those of SQS. */
+const MAX_TREE_LEVELS = 2;
 const MAX_PARTS = 12;
 const MAX_MIXED_LISTS = 2;
 /** What names an entry in a list of tags, or of a user's attributes. */
@@ -67,7 +69,7 @@ function listOptions(spot) {
     label: SIZES[size],
     make: () => openAt(spot, Array(size).fill(new Lazy(present)), invent),
   });
-  if (spot.isLeaf || spot.repeats(name)) return [sized(0)];
+  if (spot.isLeaf || spot.timesThrough(name) > MAX_TREE_LEVELS) return [sized(0)];
   const isWalked = demand.keys.has('<item>');
   const told = rankSizes(demand, [2, 1, 3, 0]);
   // Code that takes the first item unchecked would only crash on an empty list.
@@ -97,9 +99,9 @@ function assembled(spot, natural) {
   const fewest = Math.max(2, ...[...parts.keys].filter(isIndex).map((index) => Number(index) + 1));
   const sizes = [Math.max(given.length, fewest), 2, 3, 4, 5, 6].filter((size) => size >= fewest && size <= MAX_PARTS);
   const part = (/** @type {unknown} */ _, /** @type {number} */ index) => {
-    const { line, variant, depth } = spot;
+    const { origin, variant, depth } = spot;
     const at = new Spot(`${spot.path}[${index}]`, parts.at(String(index)), {
-      line,
+      origin,
       variant: variant + index,
       depth: depth + 4,
     });
@@ -177,7 +179,7 @@ function orAbsent(spot, options, { unlikely = false, absent } = {}) {
   const isPaging = names.isPageToken(spot.name) && !spot.path.startsWith('event');
   const isLooped = spot.demand.isUsedAs('looped');
   // One route may do without a part of the event that another reads into unchecked.
-  const isReadInto = spot.line === undefined && spot.demand.names.length > 0 && !isLooped;
+  const isReadInto = !spot.origin && spot.demand.names.length > 0 && !isLooped;
   const isUnwanted =
     tested.length > 0 &&
     !isReadInto &&

@@ -44,10 +44,10 @@ function parsedDemand(spot) {
   const call = runningCall();
   const result = call && rootSpot('').demand;
   if (result && (call.callee === 'parse' || call.callee === 'json')) {
-    return spot.line === undefined && spot.name !== '' ? result.and(spot.demand) : result;
+    return !spot.origin && spot.name !== '' ? result.and(spot.demand) : result;
   }
-  const demand = spot.line === undefined ? spot.demand : (result ?? spot.demand);
-  const wrapped = spot.line === undefined ? undefined : BODY_FIELDS.find((key) => demand.keys.has(key));
+  const demand = spot.origin ? (result ?? spot.demand) : spot.demand;
+  const wrapped = spot.origin && BODY_FIELDS.find((key) => demand.keys.has(key));
   return wrapped ? demand.at(wrapped) : demand;
 }
 

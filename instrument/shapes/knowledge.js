@@ -18,7 +18,8 @@ const { Calls } = require('./calls');
  * @property {Place[]} returns
  * @property {[Place, string][]} stores
  * @property {string[]} uses
- * @property {import('./hints').Test[]} tests
+ * @property {[text: string, test: import('./hints').Test][]} tests each with a text that equal tests share
+ * @property {string} [callee] the user's function, if this is the result of a call of one
  * @property {string} [sharedAs]
  */
 
@@ -50,11 +51,13 @@ class Module {
   constructor(hints) {
     this.calls = hints.calls;
     /** @type {Place[]} */
-    const places = (this.places = hints.nodes.map(({ uses = [], tests = [] }) => {
-      return { module: this, fields: new Map(), flows: [], enters: [], returns: [], stores: [], uses, tests };
+    const places = (this.places = hints.nodes.map(({ uses = [], callee }) => {
+      const links = { flows: [], enters: [], returns: [], stores: [] };
+      return { module: this, fields: new Map(), ...links, uses, tests: [], callee };
     }));
-    hints.nodes.forEach(({ fields = {}, flows = [], enters = [], returns = [], stores = [] }, number) => {
+    hints.nodes.forEach(({ fields = {}, flows = [], enters = [], returns = [], stores = [], tests = [] }, number) => {
       const place = places[number];
+      place.tests = tests.map((test) => [JSON.stringify(test), test]);
       place.flows = flows.map((to) => places[to]);
       place.enters = enters.map(([parameter, call]) => [places[parameter], places[call]]);
       place.returns = returns.map((call) => places[call]);
@@ -88,16 +91,22 @@ function fieldsOf(owners, key) {
   const found = [];
   /** @type {Visit[]} */
   const computed = [];
-  const indexed = isIndex(key);
-  for (const { place, calls } of owners) {
-    for (const [name, field] of place.fields) {
-      const isMeant = name === key || (key === '<item>' && isIndex(name)) || (indexed && name === '<item>');
-      if (isMeant) found.push(calls.at(field));
-      else if (name === '<any>' && (key === '<item>' || !key.startsWith('<'))) computed.push(calls.at(field));
-    }
+  const isItem = isIndex(key) || key === '<item>';
+  const mayBeComputed = isItem || !key.startsWith('<');
+  /** @type {(list: Visit[], owner: Visit, name: string) => void} */
+  const take = (list, { place, calls }, name) => {
+    const field = place.fields.get(name);
+    if (field) list.push(calls.at(field));
+  };
+  for (const owner of owners) {
+    if (owner.place.fields.size === 0) continue;
+    take(found, owner, key);
+    if (key === '<item>') [...owner.place.fields.keys()].filter(isIndex).forEach((name) => take(found, owner, name));
+    else if (isItem) take(found, owner, '<item>');
+    if (mayBeComputed) take(computed, owner, '<any>');
   }
   // `list[position]` may be any item.
-  if (indexed || key === '<item>') return [...found, ...computed];
+  if (isItem) return [...found, ...computed];
   return found.length > 0 ? found : computed;
 }
 
@@ -108,10 +117,8 @@ function fieldsOf(owners, key) {
 class Knowledge {
   /** @type {Map<Module, Knowledge>} */
   #next = new Map();
-  /** @type {Map<Visit, Set<Visit>>[]} */
-  #reached = [];
   /** @type {Map<unknown, any>} */
-  memo = new Map();
+  #memo = new Map();
 
   /** @param {Map<Module, number>} modules each with its place in the order of loading */
   constructor(modules) {
@@ -127,12 +134,25 @@ class Knowledge {
   }
 
   /**
+   * What `work` gives, worked out only the first time that `key` is asked for.
+   * @template T
+   * @param {unknown} key
+   * @param {() => T} work
+   * @returns {T}
+   */
+  once(key, work) {
+    if (!this.#memo.has(key)) this.#memo.set(key, work());
+    return this.#memo.get(key);
+  }
+
+  /**
    * @template {{ module: Module }} T
    * @param {T[] | undefined} entries
    */
   #loaded(entries = []) {
     const order = (/** @type {T} */ entry) => this.modules.get(entry.module) ?? -1;
-    return entries.filter((entry) => order(entry) >= 0).sort((a, b) => order(a) - order(b));
+    const loaded = () => entries.filter((entry) => order(entry) >= 0).sort((a, b) => order(a) - order(b));
+    return entries.length === 0 ? entries : this.once(entries, loaded);
   }
 
   /** @param {string} name */
@@ -162,27 +182,29 @@ class Knowledge {
       for (const same of place.sharedAs ? this.shared(place.sharedAs) : []) reached.add(calls.at(same));
       for (const [parameter, call] of place.enters) reached.add(calls.into(call).at(parameter));
       for (const call of place.returns) {
-        if (calls === Calls.NONE || calls.innermost === call) reached.add((calls.outer ?? calls).at(call));
+        const outer = calls.outOf(call);
+        if (outer) reached.add(outer.at(call));
       }
       for (const [owner, key] of nesting > 0 ? place.stores : []) {
         // What is kept in `this` or in an export outlives the call.
         const holder = (owner.sharedAs ? Calls.NONE : calls).at(owner);
-        for (const read of fieldsOf(this.#reachOf(holder, nesting - 1), key)) reached.add(read);
+        for (const read of this.#readsOf(holder, key, nesting - 1)) reached.add(read);
       }
     }
     return reached;
   }
 
   /**
-   * @param {Visit} visit
+   * The reads of the field `key`, wherever `holder` goes.
+   * @param {Visit} holder
+   * @param {string} key
    * @param {number} nesting
-   * @returns {Set<Visit>}
+   * @returns {Visit[]}
    */
-  #reachOf(visit, nesting) {
-    const known = (this.#reached[nesting] ??= new Map());
-    const reached = known.get(visit) ?? this.reach([visit], nesting);
-    known.set(visit, reached);
-    return reached;
+  #readsOf(holder, key, nesting) {
+    const name = `${nesting} ${holder.id}`;
+    const everywhere = () => this.once(name, () => this.reach([holder], nesting));
+    return this.once(`${name} ${key}`, () => fieldsOf(everywhere(), key));
   }
 }
 
@@ -197,7 +219,7 @@ const modulesByBase = new Map();
 
 run.onNextHandler(() => {
   for (const index of [sharedPlaces, fieldsByName, constants, modules, modulesByBase]) index.clear();
-  Calls.NONE = new Calls();
+  Calls.NONE = new Calls([]);
   current = nothing = new Knowledge(new Map());
 });
 

@@ -122,7 +122,7 @@ class Opening {
     const isTable = demand.names.length === 0 && demand.keys.has('<any>') && Object.keys(target).length === 0;
     const keys = isTable ? [word(0), word(1)] : declared.length > 0 ? declared : demand.names;
     for (const key of keys.slice(0, MAX_LISTED_FIELDS)) {
-      if (!this.spot.repeats(key) && !demand.at(key).isOnlyCalledOn) this.#make(target, key);
+      if (this.spot.timesThrough(key) < 2 && !demand.at(key).isOnlyCalledOn) this.#make(target, key);
     }
   }
 

@@ -18,6 +18,7 @@ const offers = require('./offers');
 /** After so many replies to one call, its choices rotate, so that code that polls for a change sees one. */
 const MAX_SAME_REPLIES = 8;
 const MAX_FRAMES = 80;
+const MAX_CALLERS = 4;
 
 const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map()));
 /** The last value that was made under each name, for code that compares one made-up value with another. */
@@ -27,15 +28,15 @@ class Spot {
   /**
    * @param {string} path
    * @param {Demand} demand
-   * @param {{ name?: string, line?: number, variant?: number, depth?: number, isLeaf?: boolean }} details
+   * @param {{ name?: string, origin?: string, variant?: number, depth?: number, isLeaf?: boolean }} details
    */
-  constructor(path, demand, { name = '', line, variant = 0, depth = 0, isLeaf = false }) {
+  constructor(path, demand, { name = '', origin, variant = 0, depth = 0, isLeaf = false }) {
     this.path = path;
     this.demand = demand;
     /** The field's name; for an item, its list's. */
     this.name = name;
-    /** Of the call that it is a reply to. */
-    this.line = line;
+    /** Where the call stands that it is a reply to: `line 7`, or `line 7, for line 30` in a helper. */
+    this.origin = origin;
     /** Tells apart the items of a list, and the events of successive invocations. */
     this.variant = variant;
     this.depth = depth;
@@ -50,9 +51,9 @@ class Spot {
     return new Spot(`${this.path}[]`, demand, { ...below, variant: this.variant * 2 + Number(key) });
   }
 
-  /** @param {string} key whether a field of this name leads here twice already, as in a tree */
-  repeats(key) {
-    return this.path.split(/[.[]/).filter((step) => step === key).length > 1;
+  /** @param {string} key how many fields of this name lead here; more than one, in a tree */
+  timesThrough(key) {
+    return this.path.split(/[.[]/).filter((step) => step === key).length;
   }
 
   /** @param {Demand} demand */
@@ -78,12 +79,12 @@ class Spot {
    */
   #pick(options, times) {
     if (options.length === 1) return 0;
-    const key = this.line === undefined ? this.path : `${this.path} (line ${this.line})`;
+    const key = this.origin ? `${this.path} (${this.origin})` : this.path;
     const chosen = offers.choose(
       key,
       options.map(({ label }) => label),
     );
-    if (this.line === undefined && times === Infinity) return chosen;
+    if (!this.origin && times === Infinity) return chosen;
     const counted = `${key} ${this.variant}`;
     const earlier = timesChosen().get(counted) ?? 0;
     timesChosen().set(counted, earlier + 1);
@@ -112,6 +113,30 @@ function isDeepInRecursion() {
   });
 }
 
+/** The calls of the user's own functions around the running call, innermost first, each with its line. */
+function callers() {
+  /** @type {Map<import('./knowledge').Place, number>} */
+  const found = new Map();
+  let frame = stack.top.parent;
+  for (let looked = 0; frame && looked < MAX_FRAMES && found.size < MAX_CALLERS; looked++, frame = frame.parent) {
+    const call = sites.callAt(frame.site);
+    const result = call && resultOf(call);
+    if (call && result?.callee) found.set(result, call.line);
+  }
+  return found;
+}
+
+/**
+ * A helper's reply is shaped for the caller that it is going to, not for all of the helper's callers.
+ * @param {NonNullable<ReturnType<typeof runningCall>>} call
+ */
+function replyTo(call) {
+  const around = callers();
+  const demand = demands.onResult(resultOf(call), [...around.keys()]);
+  const [, line] = [...around].findLast(([result]) => demand.places.has(result)) ?? [];
+  return { demand, origin: line === undefined ? `line ${call.line}` : `line ${call.line}, for line ${line}` };
+}
+
 /**
  * The spot of the running call's result or, outside any call, of the handler's event.
  * @param {string} path
@@ -119,10 +144,10 @@ function isDeepInRecursion() {
 function rootSpot(path) {
   const call = runningCall();
   const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
-  const outside = () => (name ? demands.named(name) : demands.parameter(run.settings.target.export, 0));
-  const demand = call ? demands.on(resultOf(call)) : outside();
-  const variant = Math.max(0, stack.top.invocation - 1);
-  return new Spot(path, demand, { name, line: call?.line, variant, isLeaf: isDeepInRecursion() });
+  const details = { name, variant: Math.max(0, stack.top.invocation - 1), isLeaf: isDeepInRecursion() };
+  if (!call) return new Spot(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
+  const { demand, origin } = replyTo(call);
+  return new Spot(path, demand, { ...details, origin });
 }
 
 /** A value in a template that is made only when it is read, once its spot is known. */

@@ -34,6 +34,10 @@ fn receiver_name(receiver: &Expr) -> Option<String> {
     }
 }
 
+fn is_function(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Arrow(_) | Expr::Fn(_))
+}
+
 fn first_parameter(function: &Expr) -> Option<&str> {
     let pattern = match bare(function) {
         Expr::Arrow(arrow) => arrow.params.first()?,
@@ -262,6 +266,9 @@ impl Collector {
             }
             ("text", _) => self.graph.derive(node, TEXT, call.result),
             ("match" | "matchAll", pattern) => self.graph.test(node, Check::Matches, pattern, true),
+            ("replace" | "replaceAll", pattern) if call.arguments.get(1).is_some_and(|with| is_function(with)) => {
+                self.graph.test(node, Check::Matches, pattern, true);
+            }
             _ => {}
         }
         self.remaining(call, 0);

@@ -294,6 +294,8 @@ impl Collector {
                 self.graph.mark(node, Use::Text);
                 self.note_test(node, Check::Matches, self.operand(pattern), wish);
             }
+            // A guard that turns lists away says nothing of what the value is.
+            ("isArray", _, None) if wish.outcome == Some(false) => _ = self.value(first),
             ("isNil" | "isEmpty" | "isUndefined", _, None) if self.is_foreign(callee) => {
                 self.condition(first, wish.unless(true));
             }

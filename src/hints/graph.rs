@@ -113,6 +113,9 @@ pub struct Node {
     /// The results of the calls that return it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     returns: Vec<NodeId>,
+    /// For the result of a call of the user's own function, the name that it is called by.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    callee: String,
     /// The objects that it is put in, each with its key.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     stores: Vec<(NodeId, String)>,
@@ -230,6 +233,10 @@ impl Graph {
     pub fn returned_by(&mut self, function: &Address, call: NodeId) {
         let result = self.slot(function, Slot::Result);
         self.at(result).returns.push(call);
+        self.at(call).callee = match function {
+            Address::Binding((name, _)) => name.to_string(),
+            Address::Shared(name) => name.clone(),
+        };
     }
 
     pub fn store(&mut self, value: impl Into<Option<NodeId>>, owner: NodeId, key: &str) {

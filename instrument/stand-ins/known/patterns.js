@@ -1,10 +1,9 @@
 'use strict';
 // What the profiles of well-known packages are written with.
 
-const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
-const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
+const { rootSpot } = require('../../shapes/spot');
 const { withMethods } = require('../guess/reply');
 const { BEGIN } = require('../guess/work');
 
@@ -54,8 +53,8 @@ const items = ({ part, label }) => shapes.list(label).map((one) => withMethods(o
  * @param {Call} call
  */
 function isFound({ label }) {
-  const line = sites.callAt(stack.top.site)?.line;
-  return run.choose(line ? `${label} (line ${line})` : label, ['finds it', 'finds nothing']) === 0;
+  const { origin } = rootSpot(label);
+  return run.choose(origin ? `${label} (${origin})` : label, ['finds it', 'finds nothing']) === 0;
 }
 
 /** @param {Call} call */
