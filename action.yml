@@ -39,7 +39,8 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        hash=$(find Cargo.toml Cargo.lock src instrument docs/rules -type f | sort | xargs cat | git hash-object --stdin)
+        sources() { find Cargo.toml Cargo.lock src instrument docs/rules -type f | sort; }
+        hash=$(sources | xargs cat | git hash-object --stdin)
         echo "hash=$hash" >> "$GITHUB_OUTPUT"
     # Restored and saved apart, as the usual single step saves nothing when the gate fails the job.
     - id: cache

@@ -1,6 +1,6 @@
 //! `pgraph fix`.
 
-use super::run_args::RunArgs;
+use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
 use crate::fix::{self, Mode, summary};
 use crate::report::{Finding, Status, one_line};
@@ -62,8 +62,8 @@ pub fn run(args: Args) -> Result<Exit> {
         inform(CHOICE);
         return Ok(Exit::Failure);
     };
-    let (handlers, options) = args.run.prepare(&args.paths)?;
-    let policy = args.run.policy()?;
+    let Prepared { config, handlers, options } = args.run.prepare(&args.paths)?;
+    let policy = config.policy()?;
     let mut checked = progress::check(&handlers, &options)?;
     policy.apply(&mut checked, &options.edited);
     let reports: Vec<_> = checked.iter().map(|checked| checked.report.clone()).collect();

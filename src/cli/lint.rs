@@ -1,14 +1,14 @@
 //! `pgraph lint`.
 
 use super::output::OutputArgs;
-use super::run_args::RunArgs;
+use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, progress};
-use crate::gate::{self, Baseline, Changes, Imports};
-use crate::handler::Handler;
+use crate::gate::{self, Baseline, Changes, Config, Selection};
 use crate::paths;
-use crate::report::{Report, Shard, Sources, Status};
+use crate::report::words::shell_word;
+use crate::report::{Report, Shard, Sources};
 use anyhow::Result;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,65 +56,49 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let (found, mut options) = args.run.prepare(&args.paths)?;
+    let Prepared { config, handlers, mut options } = args.run.prepare(&args.paths)?;
     options.use_cache = !args.no_cache;
-    let (config, policy) = (args.run.config()?, args.run.policy()?);
-    let baseline_file = args.baseline.clone().or_else(|| config.baseline());
-    let baseline_file = baseline_file.filter(|_| !args.no_baseline && args.write_baseline.is_none());
+    let policy = config.policy()?;
+    let baseline_file = args.baseline_file(&config);
     let mut baseline = baseline_file.as_deref().map(Baseline::read).transpose()?;
 
-    let imports = Imports::default();
-    let (mut handlers, mut left_out) = match &args.changed_since {
-        Some(reference) => {
-            Changes::since(reference)?.split(found, &options, config.files().chain(baseline_file), &imports)
-        }
-        None => (found, Vec::new()),
-    };
-    if let Some(shard) = args.shard {
-        let (taken, others) = gate::take_shard(handlers, shard);
-        handlers = taken;
-        left_out.extend(others);
+    let mut selection = Selection::new(&args.paths, handlers);
+    if let Some(reference) = &args.changed_since {
+        selection.keep_changed(&Changes::since(reference)?, &options, config.files().chain(baseline_file));
     }
-    let mut results = progress::check(&handlers, &options)?;
+    if let Some(shard) = args.shard {
+        selection.keep_shard(shard);
+    }
+    let mut results = progress::check(&selection.handlers, &options)?;
 
     let sources = Sources::default();
-    let searched = Searched::new(&args.paths);
     let applied = policy.apply(&mut results, &options.edited);
-    let failed = handlers.iter().zip(&results).filter(|(_, checked)| checked.report.status == Status::Error);
-    let not_run: Vec<_> = failed.map(|(handler, _)| handler).chain(&left_out).collect();
-    let all_users_ran =
-        |file: &Path| searched.covers(file) && !not_run.iter().any(|handler| imports.closure(handler).may_load(file));
-    gate::unused_ignores(&mut results, &policy, &applied, &sources, &all_users_ran);
-
+    gate::add_unused_ignores(&mut results, &selection, &policy, &applied, &sources);
     if let Some(file) = &args.write_baseline {
-        let is = |handler: &Handler, file: &Path, export: &str| handler.file == file && handler.export == export;
-        let is_gone = |file: &Path, export: &str| {
-            !file.exists() || (searched.covers(file) && !left_out.iter().any(|handler| is(handler, file, export)))
-        };
-        baseline = Some(Baseline::write(file, &results, &sources, &is_gone)?);
+        baseline = Some(Baseline::write(file, &results, &selection, &sources)?);
         let name = paths::display(file);
-        inform(&format!("Wrote {name}. Commit it, and lint with --baseline {name}."));
+        inform(&format!("Wrote {name}. Commit it, and lint with --baseline {}.", shell_word(&name)));
     }
-
     let matched = baseline.map(|baseline| baseline.apply(&mut results, &sources)).unwrap_or_default();
+
     let (handlers, findings): (Vec<_>, Vec<_>) = results.into_iter().map(|done| (done.report, done.findings)).unzip();
-    let findings = findings.into_iter().flatten().collect();
-    let (silenced, strict, shard) = (applied.silenced, config.strict(), args.shard);
-    let mut report = Report { silenced, strict, shard, ..Report::new(handlers, findings) };
+    let mut report = Report {
+        silenced: applied.silenced,
+        strict: config.strict(),
+        shard: args.shard,
+        ..Report::new(handlers, findings.concat())
+    };
     matched.record(&mut report);
     let exit = args.output.deliver(report, &sources)?;
     Ok(if args.write_baseline.is_some() { Exit::Clean } else { exit })
 }
 
-/// The files and folders in which every handler was looked for.
-struct Searched(Vec<PathBuf>);
-
-impl Searched {
-    fn new(paths: &[String]) -> Self {
-        Self(paths.iter().filter_map(|path| dunce::canonicalize(path).ok()).collect())
-    }
-
-    fn covers(&self, file: &Path) -> bool {
-        self.0.iter().any(|root| file.starts_with(root))
+impl Args {
+    /// The baseline to read. A run that writes one applies that.
+    fn baseline_file(&self, config: &Config) -> Option<PathBuf> {
+        if self.no_baseline || self.write_baseline.is_some() {
+            return None;
+        }
+        self.baseline.clone().or_else(|| config.baseline())
     }
 }

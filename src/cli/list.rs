@@ -5,7 +5,7 @@ use crate::gate::Config;
 use crate::handler::{Handler, Platform, Trigger};
 use crate::paths;
 use crate::report::one_line;
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -34,9 +34,6 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit> {
     let handlers = Config::load(args.config.as_deref())?.handlers(&args.paths, args.platform)?;
-    if handlers.is_empty() {
-        bail!("no handler found in {}", args.paths.join(", "));
-    }
     print(match args.format {
         TextOrJson::Text => handlers.iter().map(|handler| one_line(&line(handler)) + "\n").collect(),
         TextOrJson::Json => {

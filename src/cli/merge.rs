@@ -2,11 +2,11 @@
 
 use super::Exit;
 use super::output::OutputArgs;
+use crate::input;
 use crate::report::{REPORT_VERSION, Report, Sources};
-use crate::{input, paths};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,20 +31,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let parts = args.reports.iter().map(|file| read(file)).collect::<Result<Vec<_>>>()?;
+    let read = |file: &PathBuf| input::json::read_own(file, "a report of `pgraph lint --format json`", REPORT_VERSION);
+    let parts = args.reports.iter().map(read).collect::<Result<Vec<_>>>()?;
     if !args.allow_missing {
         require_every_shard(&parts)?;
     }
     args.output.deliver(Report::join(&parts), &Sources::default())
-}
-
-fn read(file: &Path) -> Result<Report> {
-    let name = paths::display(file);
-    let malformed = || format!("{name} is not a report of `pgraph lint --format json`");
-    let stored: serde_json::Value = serde_json::from_str(&input::read_text(file)?).with_context(malformed)?;
-    let version = stored["version"].as_u64().context("it has no `version`").with_context(malformed)?;
-    ensure!(version == u64::from(REPORT_VERSION), "{name} is of version {version}; this pgraph reads {REPORT_VERSION}");
-    serde_json::from_value(stored).with_context(malformed)
 }
 
 /// A job that died leaves no report, and its handlers must not pass unseen.

@@ -1,11 +1,10 @@
 //! The flags of every command that runs handlers.
 
 use crate::check::{Allow, Event, Options};
-use crate::gate::{Config, Policy};
+use crate::gate::Config;
 use crate::handler::{Handler, Platform};
 use crate::{input, paths};
 use anyhow::{Result, bail};
-use std::cell::OnceCell;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -46,10 +45,8 @@ pub struct RunArgs {
     #[arg(long, short)]
     verbose: bool,
     /// The settings to use [default: the nearest pgraph.toml]
-    #[arg(long = "config", value_name = "FILE")]
-    config_file: Option<PathBuf>,
-    #[arg(skip)]
-    config: OnceCell<Config>,
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
 }
 
 fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
@@ -59,33 +56,24 @@ fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
     }
 }
 
+/// What a command needs in order to run handlers.
+pub struct Prepared {
+    pub config: Config,
+    /// At least one.
+    pub handlers: Vec<Handler>,
+    pub options: Options,
+}
+
 impl RunArgs {
-    pub fn config(&self) -> Result<&Config> {
-        if let Some(config) = self.config.get() {
-            return Ok(config);
-        }
-        let loaded = Config::load(self.config_file.as_deref())?;
-        Ok(self.config.get_or_init(|| loaded))
-    }
-
-    /// Which findings the team has chosen to live with.
-    pub fn policy(&self) -> Result<Policy> {
-        self.config()?.policy()
-    }
-
-    /// The handlers under `paths`, of which there is at least one, and how to run them.
-    pub fn prepare(&self, paths: &[String]) -> Result<(Vec<Handler>, Options)> {
-        let options = self.options()?;
-        let handlers = self.config()?.handlers(paths, self.platform)?;
-        if handlers.is_empty() {
-            bail!("no handler found in {}; name one as FILE#export, here or in pgraph.toml", paths.join(", "));
-        }
-        Ok((handlers, options))
+    pub fn prepare(&self, paths: &[String]) -> Result<Prepared> {
+        let config = Config::load(self.config.as_deref())?;
+        let options = self.options(&config)?;
+        Ok(Prepared { handlers: config.handlers(paths, self.platform)?, config, options })
     }
 
     /// The one handler that `given` names, and how to run it.
     pub fn prepare_one(&self, given: &str) -> Result<(Handler, Options)> {
-        let (handlers, options) = self.prepare(&[given.to_owned()])?;
+        let Prepared { handlers, options, .. } = self.prepare(&[given.to_owned()])?;
         match <[Handler; 1]>::try_from(handlers) {
             Ok([handler]) => Ok((handler, options)),
             Err(several) => {
@@ -95,8 +83,7 @@ impl RunArgs {
         }
     }
 
-    fn options(&self) -> Result<Options> {
-        let config = self.config()?;
+    fn options(&self, config: &Config) -> Result<Options> {
         let read = |file: &PathBuf| Ok(Event { name: paths::display(file), value: input::read_event(file)? });
         let seconds = self.timeout.or(config.timeout()).map_or(DEFAULT_TIMEOUT_SECONDS, NonZeroU64::get);
         Ok(Options {

@@ -5,12 +5,14 @@ use crate::runtime::Bundle;
 use anyhow::Result;
 use std::path::PathBuf;
 
-/// Writes the dependency-free JavaScript that gives a deployed function `end()`.
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   pgraph runtime lambda --out layers/end
-  pgraph runtime openwhisk --out runtime --wait-in-run")]
+  pgraph runtime openwhisk --out runtime --wait-in-run";
+
+/// Write the dependency-free JavaScript that gives a deployed function `end()`
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(subcommand)]
     platform: Target,

@@ -12,12 +12,14 @@ use std::time::Duration;
 const OLDEST_NODE: u32 = 20;
 const POLL: Duration = Duration::from_millis(100);
 
-/// Serves one OpenWhisk action over HTTP, with `end()` and `/await`. Real network, no sandbox.
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   pgraph serve                               /run answers at once; /await answers after end()
-  pgraph serve --semantics drain --port 0    /run answers once nothing is pending; any free port")]
+  pgraph serve --semantics drain --port 0    /run answers once nothing is pending; any free port";
+
+/// Serve one OpenWhisk action over HTTP, with `end()` and `/await`; real network, no sandbox
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The address to listen on. Whoever can reach it can run code
     #[arg(long, default_value = "127.0.0.1")]

@@ -13,36 +13,15 @@ mod parallel;
 mod target;
 pub mod walk;
 
-use crate::handler::{Handler, Platform, Trigger};
-use anyhow::Result;
+pub use target::Target;
+
+use crate::handler::{Handler, Trigger};
 use code::Modules;
 use rustc_hash::FxHashSet;
-use target::Target;
 
-#[derive(Debug, Default)]
-pub struct Query {
-    /// Files, folders and `FILE#export`, as the user gave them. None means the working directory.
-    pub paths: Vec<String>,
-    /// Overrides the platform of every handler.
-    pub platform: Option<Platform>,
-}
-
-/// The handlers under the query's paths, sorted by file and export, each once.
+/// The handlers of the targets, sorted by file and export, each once.
 /// It parses, so the thread needs a stack of [`crate::syntax::STACK_BYTES`].
-pub fn discover(query: &Query) -> Result<Vec<Handler>> {
-    let given = query.paths.iter().map(String::as_str).chain(query.paths.is_empty().then_some("."));
-    let targets = given.map(Target::parse).collect::<Result<Vec<_>>>()?;
-    let mut handlers = search(&targets);
-    for handler in &mut handlers {
-        handler.platform = query.platform.unwrap_or(handler.platform);
-        if handler.file.to_str().is_none() {
-            handler.problem = Some("its path is not valid Unicode, so Node cannot load it; rename it".into());
-        }
-    }
-    Ok(handlers)
-}
-
-fn search(targets: &[Target]) -> Vec<Handler> {
+pub fn discover(targets: &[Target]) -> Vec<Handler> {
     let modules = Modules::default();
     let walked =
         targets.iter().flat_map(|target| walk::under(&target.path).into_iter().map(move |file| (file, target)));
@@ -72,6 +51,9 @@ fn search(targets: &[Target]) -> Vec<Handler> {
             handlers.push(Handler::new(path.clone(), export, conventions::platform_of(path, export, &modules)));
         }
     }
+    for handler in handlers.iter_mut().filter(|handler| handler.file.to_str().is_none()) {
+        handler.problem = Some("its path is not valid Unicode, so Node cannot load it; rename it".into());
+    }
     merged(handlers)
 }
 
@@ -82,8 +64,9 @@ fn merged(mut handlers: Vec<Handler>) -> Vec<Handler> {
         let is_same = (&later.file, &later.export) == (&first.file, &first.export);
         if is_same {
             first.triggers.append(&mut later.triggers);
-            later.env.append(&mut first.env);
-            first.env = std::mem::take(&mut later.env);
+            for (name, value) in std::mem::take(&mut later.env) {
+                first.env.entry(name).or_insert(value);
+            }
         }
         is_same
     });

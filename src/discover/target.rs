@@ -3,13 +3,13 @@
 use super::manifests::WHOLE_MANIFEST;
 use super::walk;
 use crate::handler::Handler;
-
 use anyhow::{Context, Result, bail};
-
 use std::path::{Path, PathBuf};
 
 /// A folder, a file, or `FILE#export`.
+#[derive(Clone)]
 pub struct Target {
+    /// Absolute and canonical.
     pub path: PathBuf,
     pub export: Option<String>,
 }
@@ -27,10 +27,15 @@ impl Target {
         Ok(Self { path, export })
     }
 
+    /// Whether it is the handler or its file, as opposed to a folder or a manifest.
+    pub fn names(&self, handler: &Handler) -> bool {
+        handler.file == self.path && self.export.as_ref().is_none_or(|export| *export == handler.export)
+    }
+
     /// Whether a handler that a manifest declares was asked for.
-    pub fn covers(&self, handler: &Handler) -> bool {
-        if let Some(export) = &self.export {
-            return handler.file == self.path && handler.export == *export;
+    pub(super) fn covers(&self, handler: &Handler) -> bool {
+        if self.export.is_some() {
+            return self.names(handler);
         }
         // A broken manifest above the path may be hiding handlers that are under it.
         let dir = walk::folder(&handler.file);

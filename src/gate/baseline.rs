@@ -3,9 +3,9 @@
 //! An entry names a finding by its code rather than its line, so it survives edits around it.
 
 use super::policy::update_status;
-use super::{absolute, relative_to};
+use super::{Selection, absolute, relative_to};
 use crate::check::Checked;
-use crate::report::{Finding, Report, Rule, Silenced, Silencer, Sources, Status, signature};
+use crate::report::{self, Finding, HandlerReport, Report, Rule, Silenced, Silencer, Sources, Status, signature};
 use crate::{input, paths};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -24,6 +24,7 @@ struct Entry {
 }
 
 impl Entry {
+    /// The entry without what a formatter changes.
     fn key(&self) -> Self {
         Self { code: signature(&self.code), ..self.clone() }
     }
@@ -60,9 +61,7 @@ pub struct Matched {
 
 impl Matched {
     pub fn record(self, report: &mut Report) {
-        // A place that is new for one handler is reported, though it is old for another.
-        let reported: BTreeSet<_> = report.findings.iter().map(|finding| (&finding.location, finding.rule)).collect();
-        report.silenced.extend(self.silenced.into_iter().filter(|old| !reported.contains(&(&old.location, old.rule))));
+        report.add_silenced(self.silenced);
         report.baselined_handlers = self.handlers;
         report.stale_baseline_entries = self.stale;
     }
@@ -72,27 +71,21 @@ impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
         let name = paths::display(path);
         ensure!(path.exists(), "the baseline {name} does not exist; write it with --write-baseline {name}");
-        let malformed = || format!("{name} is not a pgraph baseline");
-        let text = input::read_text(path)?;
-        let stored: serde_json::Value = serde_json::from_str(&text).with_context(malformed)?;
-        let version = stored["version"].as_u64().context("it has no `version`").with_context(malformed)?;
-        ensure!(
-            version == u64::from(VERSION),
-            "{name} is a baseline of version {version}; this pgraph reads {VERSION}"
-        );
-        Ok(Self { base: base_for(path), ..serde_json::from_str(&text).with_context(malformed)? })
+        Ok(Self { base: base_for(path), ..input::json::read_own(path, "a pgraph baseline", VERSION)? })
     }
 
     /// Removes the accepted findings from `results`.
     pub fn apply(&self, results: &mut [Checked], sources: &Sources) -> Matched {
-        let mut left: BTreeMap<Entry, usize> = BTreeMap::new();
-        self.findings.iter().for_each(|entry| *left.entry(entry.key()).or_default() += 1);
+        let mut unmatched: BTreeMap<Entry, usize> = BTreeMap::new();
+        for entry in &self.findings {
+            *unmatched.entry(entry.key()).or_default() += 1;
+        }
         let mut matched = Matched::default();
         let mut ran = BTreeSet::new();
         for checked in results {
             checked.findings.sort_by(|a, b| a.location.cmp(&b.location));
             checked.findings.retain_mut(|finding| {
-                let Some(left) = left.get_mut(&self.entry(finding, sources).key()) else { return true };
+                let Some(left) = unmatched.get_mut(&self.entry(finding, sources).key()) else { return true };
                 if *left == 0 {
                     finding.notes.push("the baseline accepts an earlier statement that reads the same".into());
                     return true;
@@ -102,52 +95,43 @@ impl Baseline {
                 false
             });
             update_status(checked);
-
-            let (id, status) = (checked.report.id(), checked.report.status);
-            let stored_id = self.stored_id(&id);
-            match self.handlers.iter().find(|accepted| accepted.handler == stored_id).map(|accepted| accepted.status) {
-                Some(accepted) if accepted == status || status == Status::Partial => drop(matched.handlers.insert(id)),
-                Some(_) if status == Status::Clean => matched.stale += 1,
-                _ => {}
+            self.match_status(&checked.report, &mut matched);
+            if checked.report.status != Status::Error {
+                ran.insert(self.stored_id(&checked.report.id()));
             }
-            ran.extend((status != Status::Error).then_some(stored_id));
         }
-        matched.stale += left.iter().filter(|(entry, _)| ran.contains(&entry.handler)).map(|(_, n)| n).sum::<usize>();
+        unmatched.retain(|entry, _| ran.contains(&entry.handler));
+        matched.stale += unmatched.values().sum::<usize>();
         matched
     }
 
-    /// Writes the baseline of `results` to `path`.
-    ///
-    /// What an earlier baseline there holds about other handlers is kept, unless `is_gone` says so of a handler's
-    /// file and export: a run over one folder or one shard must not forget the rest.
-    pub fn write(
-        path: &Path,
-        results: &[Checked],
-        sources: &Sources,
-        is_gone: &dyn Fn(&Path, &str) -> bool,
-    ) -> Result<Self> {
+    fn match_status(&self, handler: &HandlerReport, matched: &mut Matched) {
+        let id = self.stored_id(&handler.id());
+        let Some(accepted) = self.handlers.iter().find(|accepted| accepted.handler == id) else { return };
+        // To be `partial` is a step up from `error`.
+        if handler.status == accepted.status || handler.status == Status::Partial {
+            matched.handlers.insert(handler.id());
+        } else if handler.status == Status::Clean {
+            matched.stale += 1;
+        }
+    }
+
+    /// Writes the baseline of `results` to `path`. What an earlier one there holds about other handlers is kept: a run
+    /// over one folder or one shard must not forget the rest.
+    pub fn write(path: &Path, results: &[Checked], selection: &Selection, sources: &Sources) -> Result<Self> {
         let is_new = std::fs::metadata(path).map_or(true, |file| file.len() == 0);
         let mut baseline = match is_new {
             true => Self { base: base_for(path), ..Self::default() },
             false => Self::read(path).context("the file is left as it is; remove it to start afresh")?,
         };
-        let statuses: BTreeMap<_, _> =
-            results.iter().map(|checked| (baseline.stored_id(&checked.report.id()), checked.report.status)).collect();
-        let base = baseline.base.clone();
-        let exists =
-            |id: &str| id.rsplit_once('#').is_some_and(|(file, name)| !is_gone(&absolute(&base.join(file)), name));
-        // A handler that cannot be run today has not shown that its findings are gone.
-        baseline
-            .findings
-            .retain(|old| statuses.get(&old.handler).map_or_else(|| exists(&old.handler), |&now| now == Status::Error));
-        baseline.handlers.retain(|old| !statuses.contains_key(&old.handler) && exists(&old.handler));
-
+        baseline.forget(results, selection);
         for Checked { report, findings, .. } in results {
             let entries: Vec<_> = findings.iter().map(|finding| baseline.entry(finding, sources)).collect();
             baseline.findings.extend(entries);
             let status = if report.status == Status::Error { Status::Error } else { report.verdict(false) };
-            let handler = baseline.stored_id(&report.id());
-            baseline.handlers.extend((status != Status::Clean).then_some(Unchecked { handler, status }));
+            if status != Status::Clean {
+                baseline.handlers.push(Unchecked { handler: baseline.stored_id(&report.id()), status });
+            }
         }
         baseline.findings.sort();
         baseline.handlers.sort_by(|a, b| a.handler.cmp(&b.handler));
@@ -155,8 +139,24 @@ impl Baseline {
         let (findings, handlers) = (one_per_line(&baseline.findings)?, one_per_line(&baseline.handlers)?);
         let text =
             format!("{{\n  \"version\": {VERSION},\n  \"findings\": {findings},\n  \"handlers\": {handlers}\n}}\n");
-        crate::report::save(path, &text)?;
+        report::save(path, &text)?;
         Ok(baseline)
+    }
+
+    /// Drops what `results` replace, and what is about handlers that are gone.
+    fn forget(&mut self, results: &[Checked], selection: &Selection) {
+        let statuses: BTreeMap<_, _> =
+            results.iter().map(|checked| (self.stored_id(&checked.report.id()), checked.report.status)).collect();
+        let exists = |id: &str| {
+            id.rsplit_once('#')
+                .is_some_and(|(file, export)| !selection.is_gone(&absolute(&self.base.join(file)), export))
+        };
+        self.findings.retain(|old| match statuses.get(&old.handler) {
+            // A handler that cannot be run today has not shown that its findings are gone.
+            Some(&status) => status == Status::Error,
+            None => exists(&old.handler),
+        });
+        self.handlers.retain(|old| !statuses.contains_key(&old.handler) && exists(&old.handler));
     }
 
     fn entry(&self, finding: &Finding, sources: &Sources) -> Entry {

@@ -38,24 +38,18 @@ impl Changes {
         Ok(Self(files.filter(|file| !paths::is_package(file)).collect()))
     }
 
-    /// The handlers that the changes can reach, and the others. `settings` are files that bear on every handler.
-    pub fn split(
-        &self,
-        handlers: Vec<Handler>,
-        options: &Options,
-        settings: impl IntoIterator<Item = PathBuf>,
-        imports: &Imports,
-    ) -> (Vec<Handler>, Vec<Handler>) {
-        let is_changed = |file: &Path| self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| absolute(file)));
-        let reaches_all = settings.into_iter().any(|file| is_changed(&file));
-        handlers.into_iter().partition(|handler| {
-            let own_events = options.events_by_handler.get(&handler.id()).into_iter().flatten();
-            let mut events = options.events.iter().chain(own_events);
-            reaches_all || events.any(|event| is_changed(Path::new(&event.name))) || {
-                let closure = imports.closure(handler);
-                self.0.iter().any(|changed| reaches(changed, handler, &closure))
-            }
-        })
+    pub(super) fn include(&self, file: &Path) -> bool {
+        self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| absolute(file)))
+    }
+
+    /// Whether the handler's result may differ.
+    pub(super) fn reach(&self, handler: &Handler, options: &Options, imports: &Imports) -> bool {
+        let own_events = options.events_by_handler.get(&handler.id()).into_iter().flatten();
+        if options.events.iter().chain(own_events).any(|event| self.include(Path::new(&event.name))) {
+            return true;
+        }
+        let closure = imports.closure(handler);
+        self.0.iter().any(|changed| reaches(changed, handler, &closure))
     }
 }
 

@@ -1,16 +1,15 @@
-//! `pgraph.toml`.
+//! Finds and reads `pgraph.toml`, and applies it to handlers and runs.
 
-use super::policy::{Level, Policy};
-use super::{absolute, relative_to, suggestion};
+use super::policy::Policy;
+use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
+use super::{absolute, relative_to};
 use crate::check::{CannedReply, Event};
-use crate::discover::{Query, discover};
+use crate::discover::{Target, discover};
 use crate::handler::{Handler, Platform};
-use crate::report::Rule;
-use crate::syntax::Lines;
+use crate::syntax::{self, Lines};
 use crate::{input, paths};
 use anyhow::{Context, Result, anyhow, ensure};
 use globset::{GlobBuilder, GlobSet};
-use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::num::NonZeroU64;
@@ -19,68 +18,6 @@ use toml::Spanned;
 
 const FILE_NAME: &str = "pgraph.toml";
 const VERSION: u32 = 1;
-
-/// The file as it is written. Its paths start from its own folder.
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Settings {
-    version: Option<Spanned<u32>>,
-    exclude: Vec<Spanned<String>>,
-    baseline: Option<PathBuf>,
-    strict: bool,
-    platform: Option<Platform>,
-    timeout: Option<NonZeroU64>,
-    env: BTreeMap<String, EnvValue>,
-    rules: BTreeMap<Rule, Level>,
-    accept: Accept,
-    handlers: BTreeMap<Spanned<String>, HandlerSettings>,
-    replies: Vec<Spanned<Reply>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Accept {
-    packages: Vec<Spanned<String>>,
-    hosts: Vec<Spanned<String>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct HandlerSettings {
-    platform: Option<Platform>,
-    events: Vec<Spanned<PathBuf>>,
-    env: BTreeMap<String, EnvValue>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Reply {
-    when: String,
-    status: Option<u16>,
-    #[serde(default)]
-    headers: BTreeMap<String, String>,
-    body: Option<Value>,
-    file: Option<PathBuf>,
-}
-
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a string, a whole number or a boolean")]
-enum EnvValue {
-    Text(String),
-    Number(i64),
-    Flag(bool),
-}
-
-fn variables(env: &BTreeMap<String, EnvValue>) -> impl Iterator<Item = (String, String)> {
-    env.iter().map(|(name, value)| {
-        let text = match value {
-            EnvValue::Text(text) => text.clone(),
-            EnvValue::Number(number) => number.to_string(),
-            EnvValue::Flag(flag) => flag.to_string(),
-        };
-        (name.clone(), text)
-    })
-}
 
 /// The project's settings; with no file, the defaults.
 pub struct Config {
@@ -158,24 +95,20 @@ impl Config {
     }
 
     pub fn replies(&self) -> Result<Vec<CannedReply>> {
-        let canned = |reply: &Reply| {
-            ensure!(!reply.when.is_empty(), "`when` is empty");
-            ensure!(reply.status.is_none_or(|status| (200..600).contains(&status)), "`status` must be 200 to 599");
-            ensure!(reply.body.is_none() || reply.file.is_none(), "a reply takes `body` or `file`, not both");
-            let body = match reply.file.as_ref().map(|file| self.dir().join(file)) {
-                Some(file) if file.extension().is_some_and(|extension| extension == "json") => {
-                    input::read_event(&file)?
-                }
-                Some(file) => Value::String(input::read_text(&file)?),
-                None => reply.body.clone().unwrap_or_else(|| Value::String(String::new())),
-            };
-            Ok(CannedReply { when: reply.when.clone(), status: reply.status, headers: reply.headers.clone(), body })
+        let canned = |reply: &Spanned<Reply>| self.canned(reply.get_ref()).with_context(|| self.place_of(reply));
+        self.settings.replies.iter().map(canned).collect()
+    }
+
+    fn canned(&self, reply: &Reply) -> Result<CannedReply> {
+        ensure!(!reply.when.is_empty(), "`when` is empty");
+        ensure!(reply.status.is_none_or(|status| (200..600).contains(&status)), "`status` must be 200 to 599");
+        ensure!(reply.body.is_none() || reply.file.is_none(), "a reply takes `body` or `file`, not both");
+        let body = match reply.file.as_ref().map(|file| self.dir().join(file)) {
+            Some(file) if syntax::extension(&file) == "json" => input::read_event(&file)?,
+            Some(file) => Value::String(input::read_text(&file)?),
+            None => reply.body.clone().unwrap_or_else(|| Value::String(String::new())),
         };
-        self.settings
-            .replies
-            .iter()
-            .map(|reply| canned(reply.get_ref()).with_context(|| self.place_of(reply)))
-            .collect()
+        Ok(CannedReply { when: reply.when.clone(), status: reply.status, headers: reply.headers.clone(), body })
     }
 
     /// The file and export that each `[handlers."FILE#export"]` table is for.
@@ -198,42 +131,43 @@ impl Config {
             let value = input::read_event(&path).with_context(|| self.place_of(file))?;
             Ok(Event { name: paths::display(&path), value })
         };
-        let tables = self.tables()?.into_iter().filter(|(_, settings)| !settings.events.is_empty());
-        let events = tables.map(|((file, export), settings)| {
-            Ok((
-                format!("{}#{export}", paths::display(&file)),
-                settings.events.iter().map(read).collect::<Result<_>>()?,
-            ))
-        });
-        events.collect()
+        let mut by_handler = BTreeMap::new();
+        for ((file, export), settings) in self.tables()?.iter().filter(|(_, settings)| !settings.events.is_empty()) {
+            let events = settings.events.iter().map(read).collect::<Result<_>>()?;
+            by_handler.insert(format!("{}#{export}", paths::display(file)), events);
+        }
+        Ok(by_handler)
     }
 
     /// The handlers under `given`, with those that the file adds, less those that it excludes, set up as it says.
-    /// `platform` is the one from the command line, which wins.
+    /// To find none is an error. `platform` is the one from the command line, which wins.
     pub fn handlers(&self, given: &[String], platform: Option<Platform>) -> Result<Vec<Handler>> {
         let tables = self.tables()?;
-        let roots: Vec<_> = given.iter().filter_map(|path| dunce::canonicalize(path).ok()).collect();
-        let added = tables.keys().filter(|(file, _)| roots.iter().any(|root| file.starts_with(root)));
-        let added = added.map(|(file, export)| format!("{}#{export}", file.display()));
-        let paths = given.iter().cloned().chain(added).collect();
-        let query = Query { paths, platform: platform.or(self.settings.platform) };
-        let mut handlers = discover(&query)?;
+        let targets = given.iter().map(|path| Target::parse(path)).collect::<Result<Vec<_>>>()?;
+        let is_searched = |file: &Path| targets.iter().any(|it| it.export.is_none() && file.starts_with(&it.path));
+        let added = tables.keys().filter(|(file, _)| is_searched(file));
+        let added = added.map(|(file, export)| Target { path: file.clone(), export: Some(export.to_string()) });
+        let mut handlers = discover(&targets.iter().cloned().chain(added).collect::<Vec<_>>());
 
         let excluded = self.globs(&self.settings.exclude, path_forms, true)?;
-        let named = given.iter().filter_map(|name| name.rsplit_once('#'));
-        let named: Vec<_> =
-            named.filter_map(|(file, export)| Some((dunce::canonicalize(file).ok()?, export))).collect();
+        let found = handlers.len();
         handlers.retain(|handler| {
             let file = relative_to(self.dir(), &handler.file);
-            let by_name = roots.contains(&handler.file) || named.contains(&(handler.file.clone(), &handler.export));
-            by_name || !(excluded.is_match(&file) || excluded.is_match(format!("{file}#{}", handler.export)))
+            let is_excluded = excluded.is_match(&file) || excluded.is_match(format!("{file}#{}", handler.export));
+            !is_excluded || targets.iter().any(|target| target.names(handler))
         });
+        let advice = match found {
+            0 => "name one as FILE#export, here or in pgraph.toml".into(),
+            _ => format!("`exclude` in {} leaves out all that there are", paths::display(&self.path)),
+        };
+        ensure!(!handlers.is_empty(), "no handler found in {}; {advice}", given.join(", "));
+
         for handler in &mut handlers {
+            let own = tables.get(&(handler.file.clone(), handler.export.as_str())).copied();
+            let chosen = platform.or(own.and_then(|own| own.platform)).or(self.settings.platform);
+            handler.platform = chosen.unwrap_or(handler.platform);
             handler.env.extend(variables(&self.settings.env));
-            if let Some(own) = tables.get(&(handler.file.clone(), handler.export.as_str())).copied() {
-                handler.env.extend(variables(&own.env));
-                handler.platform = platform.or(own.platform).unwrap_or(handler.platform);
-            }
+            handler.env.extend(own.into_iter().flat_map(|own| variables(&own.env)));
         }
         Ok(handlers)
     }
@@ -251,16 +185,4 @@ fn path_forms(pattern: &str) -> Vec<String> {
     let anywhere = if pattern.contains('/') { "" } else { "**/" };
     let pattern = format!("{anywhere}{}", pattern.trim_start_matches("./").trim_start_matches('/'));
     vec![format!("{pattern}/**"), pattern]
-}
-
-/// Rewords serde's complaint about an unknown name, with the closest known one.
-fn explain(message: &str) -> String {
-    let kinds = [("unknown field", "unknown key"), ("unknown variant", "unknown name")];
-    let Some((_, kind)) = kinds.into_iter().find(|(theirs, _)| message.starts_with(theirs)) else {
-        return message.trim_end().to_owned();
-    };
-    let mut names = message.split('`').skip(1).step_by(2);
-    let given = names.next().unwrap_or_default();
-    let known = || format!("the known ones are `{}`", names.clone().collect::<Vec<_>>().join("`, `"));
-    format!("{kind} `{given}`; {}", suggestion(given, names.clone()).unwrap_or_else(known))
 }

@@ -1,9 +1,9 @@
 //! `// pgraph-ignore RULE: reason`.
 
 use super::policy::{Applied, Policy, update_status};
-use super::suggestion;
+use super::{Selection, suggestion};
 use crate::check::Checked;
-use crate::report::{Finding, Location, Reach, Rule, Sources};
+use crate::report::{Finding, Location, Reach, Rule, Sources, Status};
 use crate::{paths, syntax};
 use regex::Regex;
 use std::collections::{BTreeMap, BTreeSet};
@@ -102,27 +102,30 @@ fn literals(path: &Path, text: &str) -> Vec<Range<usize>> {
     literals.0
 }
 
-/// Adds a finding for each comment that is malformed or silenced nothing.
-///
-/// `all_users_ran` says whether every handler that may load a file was run; if not, one that was left out may need
-/// the file's comments.
-pub fn unused_ignores(
+/// Adds a finding for each comment that is malformed, or that silenced nothing though all the handlers that may need
+/// it were run. `results` are those of the selected handlers, in order.
+pub fn add_unused_ignores(
     results: &mut [Checked],
+    selection: &Selection,
     policy: &Policy,
     applied: &Applied,
     sources: &Sources,
-    all_users_ran: &dyn Fn(&Path) -> bool,
 ) {
     let Some(severity) = policy.severity(Rule::UnusedIgnore, Rule::UnusedIgnore.default_severity()) else { return };
+    let failed = selection.handlers.iter().zip(&*results).filter(|(_, checked)| checked.report.status == Status::Error);
+    let failed: Vec<_> = failed.map(|(handler, _)| handler).collect();
     let mut users: BTreeMap<_, Vec<usize>> = BTreeMap::new();
     for (index, checked) in results.iter().enumerate() {
         checked.modules.iter().for_each(|module| users.entry(module.clone()).or_default().push(index));
     }
     for (module, users) in users {
         for comment in comments(sources, &paths::display(&module)) {
-            let proven = || users.iter().all(|&user| saw(&results[user], &comment.location)) && all_users_ran(&module);
-            let unused = || unused(&comment, applied).filter(|_| proven());
-            let Some((message, help)) = malformed(&comment).or_else(unused) else { continue };
+            let is_proven = || {
+                users.iter().all(|&user| saw(&results[user], &comment.location))
+                    && selection.ran_all_users_of(&module, &failed)
+            };
+            let fault = malformed(&comment).or_else(|| unused(&comment, applied).filter(|_| is_proven()));
+            let Some(Fault { message, help }) = fault else { continue };
             for &user in &users {
                 let checked = &mut results[user];
                 checked.findings.push(Finding {
@@ -153,8 +156,13 @@ fn saw(checked: &Checked, comment: &Location) -> bool {
         && !checked.report.coverage.missed.iter().any(|site| site.file == comment.file && covered.contains(&site.line))
 }
 
-/// What is wrong with the way a comment is written, and how to mend it.
-fn malformed(comment: &Comment) -> Option<(String, String)> {
+/// What is wrong with a comment, and how to mend it.
+struct Fault {
+    message: String,
+    help: String,
+}
+
+fn malformed(comment: &Comment) -> Option<Fault> {
     let form = || format!("write it as `// {KEYWORD} RULE: reason`");
     let (fault, help) = match comment.rules.iter().find(|name| Rule::named(name).is_none()) {
         _ if comment.rules.is_empty() => ("names no rule".into(), form()),
@@ -165,12 +173,12 @@ fn malformed(comment: &Comment) -> Option<(String, String)> {
         ),
         None => return None,
     };
-    Some((format!("this `{KEYWORD}` comment is unused, as it {fault}"), help))
+    Some(Fault { message: format!("this `{KEYWORD}` comment is unused, as it {fault}"), help })
 }
 
-fn unused(comment: &Comment, applied: &Applied) -> Option<(String, String)> {
+fn unused(comment: &Comment, applied: &Applied) -> Option<Fault> {
     let mut rules = comment.rules.iter().filter_map(|name| Rule::named(name));
     let rule = rules.find(|&rule| !applied.used_comments.contains(&(comment.location.clone(), rule)))?.name();
     let message = format!("unused `{KEYWORD}`: no {rule} finding starts on this line or the next");
-    Some((message, "remove it, or move it to the line above the finding".into()))
+    Some(Fault { message, help: "remove it, or move it to the line above the finding".into() })
 }

@@ -6,15 +6,17 @@ mod config;
 mod ignores;
 mod policy;
 mod reach;
+mod selection;
+mod settings;
 mod shard;
 
 pub use baseline::Baseline;
 pub use changes::Changes;
 pub use config::Config;
-pub use ignores::unused_ignores;
+pub use ignores::add_unused_ignores;
 pub use policy::{Applied, Policy};
-pub use reach::Imports;
-pub use shard::{parse_shard, take_shard};
+pub use selection::Selection;
+pub use shard::parse_shard;
 
 use crate::paths;
 use std::path::{Component, Path, PathBuf};

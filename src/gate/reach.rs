@@ -27,8 +27,8 @@ impl File {
 }
 
 /// A handler's file and manifest, and all that they import.
-pub struct Closure {
-    pub(super) files: BTreeMap<PathBuf, Rc<File>>,
+pub(super) struct Closure {
+    pub files: BTreeMap<PathBuf, Rc<File>>,
 }
 
 impl Closure {
@@ -40,7 +40,7 @@ impl Closure {
 
 /// Reads each file once, however many handlers import it.
 #[derive(Default)]
-pub struct Imports(RefCell<BTreeMap<PathBuf, Rc<File>>>);
+pub(super) struct Imports(RefCell<BTreeMap<PathBuf, Rc<File>>>);
 
 impl Imports {
     pub fn closure(&self, handler: &Handler) -> Closure {

@@ -15,7 +15,7 @@ pub fn parse_shard(given: &str) -> Result<Shard, &'static str> {
 ///
 /// Handlers are put in the order of their names' hashes and cut into equal runs. So shards differ in size by one at
 /// most, a slow service is spread over them, and a new handler moves at most one other across each cut.
-pub fn take_shard(handlers: Vec<Handler>, shard: Shard) -> (Vec<Handler>, Vec<Handler>) {
+pub(super) fn take_shard(handlers: Vec<Handler>, shard: Shard) -> (Vec<Handler>, Vec<Handler>) {
     let hash = |handler: &Handler| *blake3::hash(handler.id().as_bytes()).as_bytes();
     let mut order: Vec<_> = handlers.iter().map(hash).collect();
     order.sort_unstable();

@@ -25,6 +25,11 @@ enum Form {
 }
 
 impl Encoding {
+    /// Whether the file has bytes that are not UTF-8, whose meaning was guessed.
+    pub(super) fn is_legacy(&self) -> bool {
+        matches!(self.form, Form::Legacy(_))
+    }
+
     /// `text` as the file would hold it. What an edit left alone gets the bytes that it had.
     pub fn encode(&self, text: &str) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(text.len() + 3);
@@ -71,8 +76,7 @@ fn utf16(bytes: &[u8], big_endian: bool) -> Result<(String, Form)> {
 /// a private-use character, so that the two can be told apart when the file is written.
 fn legacy(bytes: &[u8]) -> Result<(String, Form)> {
     let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
-    let mut taken = BTreeSet::new();
-    taken.extend(valid.filter(|character| !character.is_ascii()));
+    let mut taken: BTreeSet<_> = valid.filter(|character| !character.is_ascii()).collect();
     let mut characters = BTreeMap::new();
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

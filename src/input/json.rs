@@ -1,34 +1,82 @@
-//! JSON, strict and with comments.
+//! JSON, strict and with comments, as deep as [`MAX_DEPTH`].
 
-use super::MAX_DEPTH;
+use super::{MAX_DEPTH, Source};
 use crate::paths;
 use crate::syntax::Lines;
-use anyhow::{Result, anyhow, bail};
-use serde::de::IgnoredAny;
+use anyhow::{Context, Result, anyhow, ensure};
+use jsonc_parser::Scanner;
+use jsonc_parser::errors::ParseErrorKind;
+use jsonc_parser::tokens::Token;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::{Map, Value};
 use std::path::Path;
 
 pub fn read(path: &Path) -> Result<Value> {
-    parse(path, &super::read_text(path)?)
+    parse_source(path, &super::read_source(path)?)
 }
 
 /// For the files whose own tools accept comments and trailing commas.
 pub fn read_with_comments(path: &Path) -> Result<Value> {
-    jsonc_parser::parse_to_serde_value(&super::read_text(path)?, &Default::default())
-        .map_err(|error| anyhow!("{} is not valid JSON: {error}", paths::display(path)))
+    let text = super::read_text(path)?;
+    match jsonc_parser::parse_to_serde_value(&text, &Default::default()) {
+        Err(error) if matches!(error.kind(), ParseErrorKind::NestingDepthExceeded) => parse(path, &made_strict(&text)),
+        parsed => parsed.map_err(|error| anyhow!("{} is not valid JSON: {error}", paths::display(path))),
+    }
+}
+
+/// A file that pgraph wrote. `kind` says what it should be, as in "a pgraph baseline".
+pub fn read_own<T: DeserializeOwned>(path: &Path, kind: &str, version: u32) -> Result<T> {
+    #[derive(serde::Deserialize)]
+    #[serde(expecting = "an object")]
+    struct Versioned {
+        version: u32,
+    }
+    let (name, text) = (paths::display(path), super::read_text(path)?);
+    let malformed = |error| anyhow!("{name} is not {kind}: {}", cause(&text, &error));
+    // The version is read first, as another one may have any fields.
+    let stored = serde_json::from_str::<Versioned>(&text).map_err(malformed)?.version;
+    ensure!(stored == version, "{name} is {kind} of version {stored}; this pgraph reads version {version}");
+    serde_json::from_str(&text).map_err(malformed)
+}
+
+pub(super) fn parse_source(path: &Path, source: &Source) -> Result<Value> {
+    parse(path, &source.text).map_err(|error| match source.encoding.is_legacy() {
+        // In Shift JIS and GBK, the second byte of a character may read as a backslash.
+        true => anyhow!("{error}; it is not UTF-8, so save it as that first"),
+        false => error,
+    })
 }
 
 pub fn parse(path: &Path, text: &str) -> Result<Value> {
-    let invalid = |error| anyhow!("{} is not valid JSON: {}", paths::display(path), cause(text, &error));
     if let Ok(value) = serde_json::from_str(text) {
         return Ok(value);
     }
     // serde_json builds no value deeper than 128, but checks one of any depth.
+    let name = paths::display(path);
+    let invalid = |error| anyhow!("{name} is not valid JSON: {}", cause(text, &error));
     serde_json::from_str::<IgnoredAny>(text).map_err(invalid)?;
-    match build(&mut text.trim_start(), 0).map_err(invalid)? {
-        Some(value) => Ok(value),
-        None => bail!("{} is nested more than 2,000 deep", paths::display(path)),
+    let value = build(&mut text.trim_start(), 0).map_err(invalid)?;
+    value.with_context(|| format!("{name} is nested more than 2,000 deep"))
+}
+
+/// `text` with spaces for its comments and trailing commas, so that errors keep their lines.
+fn made_strict(text: &str) -> String {
+    let mut strict = text.as_bytes().to_vec();
+    let mut scanner = Scanner::new(text, &Default::default());
+    let mut last_comma = None;
+    while let Ok(Some(token)) = scanner.scan() {
+        let range = scanner.token_start()..scanner.token_end();
+        let blank = match token {
+            Token::CommentLine(_) | Token::CommentBlock(_) => Some(range),
+            Token::CloseBrace | Token::CloseBracket => last_comma.take(),
+            _ => {
+                last_comma = (token == Token::Comma).then_some(range);
+                None
+            }
+        };
+        strict[blank.unwrap_or_default()].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
     }
+    String::from_utf8_lossy(&strict).into_owned()
 }
 
 fn cause(text: &str, error: &serde_json::Error) -> String {

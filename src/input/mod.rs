@@ -18,7 +18,7 @@ const MAX_SOURCE_MIB: u64 = 32;
 const MAX_EVENT_MIB: u64 = 16;
 
 /// How deep the lists and maps of an event or manifest may nest.
-pub const MAX_DEPTH: usize = 2000;
+const MAX_DEPTH: usize = 2000;
 
 /// A text file, and how it was saved.
 #[derive(Clone, Debug)]
@@ -47,7 +47,7 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// An event file.
 pub fn read_event(path: &Path) -> Result<serde_json::Value> {
-    json::parse(path, &read_within(path, MAX_EVENT_MIB, "an event")?.text)
+    json::parse_source(path, &read_within(path, MAX_EVENT_MIB, "an event")?)
 }
 
 /// A TOML file, as JSON values.
@@ -55,18 +55,25 @@ pub fn read_toml(path: &Path) -> Result<serde_json::Value> {
     let text = read_text(path)?;
     toml::from_str(&text).map_err(|error| {
         let line = Lines::new(&text).line(error.span().map_or(0, |span| span.start));
-        anyhow!("{}:{line}: not valid TOML: {}", paths::display(path), error.message())
+        let cause = if error.message().contains("recurs") { "it is nested more than 80 deep" } else { error.message() };
+        anyhow!("{}:{line}: not valid TOML: {cause}", paths::display(path))
     })
 }
 
-/// The start and end of a file that cannot be read whole: enough to tell whether it matters.
-pub fn read_ends(path: &Path) -> String {
+/// Enough of a file to tell whether it matters: its text or, if that cannot be read, its first and last MiB.
+pub fn skim(path: &Path) -> String {
+    read_text(path).unwrap_or_else(|_| read_ends(path))
+}
+
+fn read_ends(path: &Path) -> String {
     let mut bytes = Vec::new();
+    // A small file fails the seek, and has been read whole by then.
     let _ = File::open(path).and_then(|mut file| {
         (&file).take(MIB).read_to_end(&mut bytes)?;
         file.seek(SeekFrom::End(-(MIB as i64)))?;
         file.take(MIB).read_to_end(&mut bytes)
     });
+    // This leaves the ASCII of UTF-16 and UTF-32.
     bytes.retain(|&byte| byte != 0);
     String::from_utf8_lossy(&bytes).into_owned()
 }

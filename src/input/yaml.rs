@@ -2,30 +2,31 @@
 
 use super::MAX_DEPTH;
 use crate::paths;
-use crate::syntax::Lines;
+use crate::syntax::{self, Lines};
 use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
+use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
-
 use std::path::Path;
 
 /// The memory that anchors and their aliases may stand for.
 const MAX_COPIED_BYTES: usize = 32 << 20;
 
+/// These two bound the work of reading a text again for each line that is indented too little.
 const MAX_RETRIES: usize = 500;
 const MAX_REREAD_BYTES: usize = 32 << 20;
+/// Deeper than any block that people write.
 const EXTRA_INDENT: usize = 80;
 
-/// The first document of a YAML file, or the content of a `.json` file.
+/// The first document of a YAML file. JSON, which a template may be under any name, goes to its own reader.
 pub fn read(path: &Path) -> Result<Value> {
-    parse(path, &super::read_text(path)?)
+    let source = super::read_source(path)?;
+    let is_json = syntax::extension(path) == "json" || serde_json::from_str::<IgnoredAny>(&source.text).is_ok();
+    if is_json { super::json::parse_source(path, &source) } else { parse(path, &source.text) }
 }
 
 pub fn parse(path: &Path, text: &str) -> Result<Value> {
-    if path.extension().is_some_and(|extension| extension == "json") {
-        return super::json::parse(path, text);
-    }
     // The parsers of these manifests' own tools let a bracket or a quote go on at any indentation. The standard
     // does not, so each such line is indented and the text is read again.
     let fault = match first_document(text) {
@@ -65,13 +66,14 @@ fn first_document(text: &str) -> Result<Value, Fault> {
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let cause = match error.info() {
-                "recursion limit exceeded" => "its brackets are nested too deep".into(),
+                "recursion limit exceeded" => "its brackets are nested more than 255 deep".into(),
                 cause => format!("not valid YAML: {cause}"),
             };
             Fault { line: error.marker().line(), cause }
         })?;
         builder.take(event).map_err(|cause| Fault { line: span.start.line(), cause: cause.into() })?;
-        if let Some(document) = builder.document {
+        // A comment between two `---` makes an empty document.
+        if let Some(document) = builder.document.take().filter(|document| !document.is_null()) {
             return Ok(document);
         }
     }
@@ -81,7 +83,9 @@ fn first_document(text: &str) -> Result<Value, Fault> {
 #[derive(Clone)]
 struct Node {
     value: Value,
+    /// About how much memory a copy takes.
     bytes: usize,
+    /// How many levels of lists and maps it has.
     height: usize,
 }
 

@@ -1,11 +1,11 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::words::{details, one_line, shortfall, steps, unreached, workspace_path};
-use super::{Finding, HandlerReport, Report, Severity, Status, Summary};
+use super::words::{MISSED_SHOWN, details, one_line, shortfall, steps, unreached, workspace_path};
+use super::{Finding, HandlerReport, Report, Status, Summary};
 
 pub fn render(report: &Report) -> String {
     // GitHub shows only the first few annotations of a step, so the gravest go first.
-    let findings = report.with_severity(Severity::Error).chain(report.with_severity(Severity::Warning)).map(finding);
+    let findings = report.errors_then_warnings().map(finding);
     let not_run = report.unaccepted(Status::Error).map(|handler| incomplete("error", handler));
     let partial_level = if report.strict { "warning" } else { "notice" };
     let partial = report.unaccepted(Status::Partial).map(|handler| incomplete(partial_level, handler));
@@ -39,7 +39,9 @@ fn incomplete(level: &str, handler: &HandlerReport) -> String {
     let (file, line) = missed.first().map_or((&handler.file, 1), |site| (&site.file, site.line));
     let title = format!("pgraph {}", if handler.status == Status::Error { "could not run" } else { "partial" });
     let mut lines = Vec::from_iter(shortfall(handler));
-    lines.extend(missed.iter().take(10).map(|site| format!("not reached: {}:{} {}", site.file, site.line, site.text)));
+    for site in missed.iter().take(MISSED_SHOWN) {
+        lines.push(format!("not reached: {}:{} {}", site.file, site.line, site.text));
+    }
     command(level, &[("title", title), ("file", workspace_path(file)), ("line", line.to_string())], &lines)
 }
 

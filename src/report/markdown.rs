@@ -1,8 +1,8 @@
 //! The report for a pull request or a job summary.
 
 use super::picture::mermaid;
-use super::words::{count, details, one_line, shorten, shortfall, steps, unreached};
-use super::{Finding, Report, Severity, Sources, Status, Summary};
+use super::words::{MISSED_SHOWN, count, details, one_line, shorten, shortfall, steps, unreached};
+use super::{Finding, Report, Sources, Summary};
 use std::collections::BTreeSet;
 
 /// GitHub refuses a comment of more than 65,536 characters.
@@ -13,17 +13,15 @@ const NODE_LIMIT: usize = 60;
 pub fn render(report: &Report, sources: &Sources) -> String {
     let summary = Summary::of(report);
     let mut page = format!("## pgraph\n\n**{}**\n\n", summary.headline);
-    for (heading, figures) in summary.rows.iter().chain(&summary.next.map(|next| ("Next", next))) {
+    for (heading, figures) in &summary.rows {
         page += &format!("- {heading}: {}\n", prose(figures));
     }
     let mut drawn = BTreeSet::new();
-    let findings = report.with_severity(Severity::Error).chain(report.with_severity(Severity::Warning));
-    let mut sections: Vec<_> = findings
-        .map(|finding| {
-            let graph = if drawn.insert(&finding.handler) { graph(report, &finding.handler) } else { None };
-            section(finding, sources) + &graph.unwrap_or_default()
-        })
-        .collect();
+    let mut sections = Vec::new();
+    for finding in report.errors_then_warnings() {
+        let graph = if drawn.insert(&finding.handler) { graph(report, &finding.handler) } else { None };
+        sections.push(section(finding, sources) + &graph.unwrap_or_default());
+    }
     sections.extend(incomplete(report));
     for (shown, section) in sections.iter().enumerate() {
         if page.len() + section.len() > SIZE_LIMIT {
@@ -61,10 +59,9 @@ fn graph(report: &Report, id: &str) -> Option<String> {
 
 /// One list item for each handler that was not checked in full, the first under a heading.
 fn incomplete(report: &Report) -> impl Iterator<Item = String> {
-    let handlers = report.unaccepted(Status::Error).chain(report.unaccepted(Status::Partial));
-    handlers.enumerate().map(|(index, handler)| {
+    report.incomplete().enumerate().map(|(index, handler)| {
         let heading = if index == 0 { "\n### Not checked in full\n\n" } else { "" };
-        let missed = unreached(handler).iter().take(10).map(|site| {
+        let missed = unreached(handler).iter().take(MISSED_SHOWN).map(|site| {
             format!("  - not reached: {} {}\n", code(&format!("{}:{}", site.file, site.line)), code(&site.text))
         });
         format!("{heading}- {}\n{}", prose(&shortfall(handler).unwrap_or_default()), missed.collect::<String>())

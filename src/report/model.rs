@@ -1,4 +1,4 @@
-//! Findings and handlers' verdicts, as `--format json` prints it.
+//! Findings and handlers' verdicts, as `--format json` prints them.
 
 use crate::graph::Picture;
 use crate::handler::Platform;

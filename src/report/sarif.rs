@@ -12,7 +12,6 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
     let mut fingerprints = Fingerprints::default();
     let results: Vec<_> =
         report.findings.iter().map(|finding| result(finding, &fingerprints.next(finding, sources))).collect();
-    let incomplete = report.unaccepted(Status::Error).chain(report.unaccepted(Status::Partial));
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -25,7 +24,7 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
             "columnKind": "unicodeCodePoints",
             "invocations": [{
                 "executionSuccessful": report.unaccepted(Status::Error).next().is_none(),
-                "toolExecutionNotifications": incomplete.map(notification).collect::<Vec<_>>(),
+                "toolExecutionNotifications": report.incomplete().map(notification).collect::<Vec<_>>(),
             }],
             "results": results,
         }],
@@ -48,11 +47,12 @@ impl Fingerprints {
 }
 
 fn rule(rule: Rule) -> Value {
+    let help = format!("{} `pgraph explain {}` shows an example and its repair.", rule.summary(), rule.name());
     json!({
         "id": rule.name(),
         "shortDescription": { "text": rule.summary() },
         "fullDescription": { "text": rule.summary() },
-        "help": { "text": format!("{} `pgraph explain {}` shows an example and its repair.", rule.summary(), rule.name()) },
+        "help": { "text": help },
         "defaultConfiguration": { "level": rule.default_severity().name() },
         "properties": { "tags": ["reliability"] },
     })
@@ -110,8 +110,7 @@ fn artifact(file: &str) -> Value {
 }
 
 fn physical(at: &Location) -> Value {
-    json!({
-        "artifactLocation": artifact(&at.file),
-        "region": { "startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column },
-    })
+    let Location { file, line, column, end_line, end_column } = at;
+    let region = json!({ "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column });
+    json!({ "artifactLocation": artifact(file), "region": region })
 }

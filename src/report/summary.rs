@@ -11,10 +11,8 @@ const MANY_FINDINGS: usize = 3;
 pub struct Summary {
     /// What was found, in one sentence.
     pub headline: String,
-    /// Pairs of a heading and its figures.
+    /// Pairs of a heading and its text, in which commands are in backticks.
     pub rows: Vec<(&'static str, String)>,
-    /// The most useful thing to do now. Commands are in backticks.
-    pub next: Option<String>,
 }
 
 impl Summary {
@@ -27,18 +25,17 @@ impl Summary {
             ("Stand-ins", stand_ins),
             ("Silenced", silenced(report)),
             ("Strict", strictness(report).into()),
+            ("Next", next_step(report).unwrap_or_default()),
         ];
         rows.retain(|(_, figures)| !figures.is_empty());
-        Self { headline: headline(report), rows, next: next_step(report) }
+        Self { headline: headline(report), rows }
     }
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}", self.headline)?;
-        let next = self.next.iter().map(|next| ("Next", next));
-        let mut rows = self.rows.iter().map(|(heading, figures)| (*heading, figures)).chain(next);
-        rows.try_for_each(|(heading, figures)| writeln!(out, "  {heading:<10} {}", one_line(figures)))
+        self.rows.iter().try_for_each(|(heading, figures)| writeln!(out, "  {heading:<10} {}", one_line(figures)))
     }
 }
 
@@ -99,6 +96,7 @@ fn strictness(report: &Report) -> &'static str {
     if only_by_strictness { "warnings and partial handlers fail this run" } else { "" }
 }
 
+/// The most useful thing to do now.
 fn next_step(report: &Report) -> Option<String> {
     let lost: Vec<_> =
         report.with_severity(Severity::Error).filter(|found| found.rule == Rule::BrokenPromise).collect();

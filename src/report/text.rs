@@ -1,11 +1,9 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
 use super::sources::Source;
-use super::words::{details, one_line, shorten, shortfall, steps, unreached};
+use super::words::{MISSED_SHOWN, details, one_line, shorten, shortfall, steps, unreached};
 use super::{Finding, HandlerReport, Location, Related, Report, Role, Severity, Sources, Status, Summary};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-
-const MISSED_SHOWN: usize = 10;
 
 pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {
     let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };

@@ -76,13 +76,21 @@ impl Report {
     /// The report that one run over the handlers of all `parts` would have given.
     pub fn join(parts: &[Self]) -> Self {
         let handlers = parts.iter().flat_map(|part| part.handlers.clone()).collect();
-        Self {
-            silenced: parts.iter().flat_map(|part| part.silenced.clone()).collect(),
+        let mut joined = Self {
             baselined_handlers: parts.iter().flat_map(|part| part.baselined_handlers.clone()).collect(),
             stale_baseline_entries: parts.iter().map(|part| part.stale_baseline_entries).sum(),
             strict: parts.iter().any(|part| part.strict),
             ..Self::new(handlers, parts.iter().flat_map(|part| part.findings.clone()).collect())
-        }
+        };
+        joined.add_silenced(parts.iter().flat_map(|part| part.silenced.clone()));
+        joined
+    }
+
+    /// A place that is new for one handler counts as reported only, though the baseline has it for another.
+    pub fn add_silenced(&mut self, silenced: impl IntoIterator<Item = Silenced>) {
+        let reported: BTreeSet<_> = self.findings.iter().map(|finding| (&finding.location, finding.rule)).collect();
+        let stands = |it: &Silenced| it.by != Silencer::Baseline || !reported.contains(&(&it.location, it.rule));
+        self.silenced.extend(silenced.into_iter().filter(stands));
     }
 
     pub fn with_status(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
@@ -93,6 +101,10 @@ impl Report {
         self.findings.iter().filter(move |finding| finding.severity == severity)
     }
 
+    pub fn errors_then_warnings(&self) -> impl Iterator<Item = &Finding> {
+        self.with_severity(Severity::Error).chain(self.with_severity(Severity::Warning))
+    }
+
     pub fn is_baselined(&self, handler: &HandlerReport) -> bool {
         self.baselined_handlers.contains(&handler.id())
     }
@@ -100,6 +112,11 @@ impl Report {
     /// The handlers with this status that the baseline does not accept.
     pub fn unaccepted(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
         self.with_status(status).filter(|handler| !self.is_baselined(handler))
+    }
+
+    /// The handlers that could not be run, then the `partial` ones, less those that the baseline accepts.
+    pub fn incomplete(&self) -> impl Iterator<Item = &HandlerReport> {
+        self.unaccepted(Status::Error).chain(self.unaccepted(Status::Partial))
     }
 
     /// Whether what was found fails the run.

@@ -4,6 +4,9 @@ use super::{Finding, HandlerReport, Missed, Related, Role, Status};
 use crate::paths;
 use std::path::Path;
 
+/// How many of a handler's unreached sites the short formats list.
+pub const MISSED_SHOWN: usize = 10;
+
 /// `1 handler`, `2 handlers`.
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -1,6 +1,7 @@
 //! The steps that switch `end()` on, as they are printed.
 
 use crate::handler::Platform;
+use crate::report::words::shell_word;
 
 /// The step that gives functions on `platform` a working `end()`, or `None` where nothing can.
 pub fn end_step(platform: Platform) -> Option<&'static str> {
@@ -90,11 +91,4 @@ For TypeScript, add {dir}/end.d.ts to \"include\" in tsconfig.json.
 The layer is tested on AWS's Runtime Interface Emulator; it has not been run on real Lambda.
 "
     )
-}
-
-/// `path` as one word of a POSIX shell command, and not an option.
-fn shell_word(path: &str) -> String {
-    let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
-    let plain = path.chars().all(|character| character.is_ascii_alphanumeric() || "/._-".contains(character));
-    if plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }

@@ -1,7 +1,7 @@
 //! Files as people save them, and files past the limits.
 
 use super::support::{POST, Project, error_lines};
-use super::{HANDLER, found};
+use super::{HANDLER, RUN, found};
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
@@ -18,6 +18,10 @@ fn saved_forms(text: &str) -> [Vec<u8>; 6] {
         utf16(text, u16::to_le_bytes),
         text.chars().map(|character| character as u8).collect(),
     ]
+}
+
+fn nested(depth: usize) -> String {
+    "[".repeat(depth) + &"]".repeat(depth)
 }
 
 fn refusal(project: &Project, args: &[&str]) -> String {
@@ -47,12 +51,12 @@ fn sources_manifests_and_events_read_the_same_however_they_are_saved() {
 
 #[test]
 fn a_bad_event_is_named_with_its_cause() {
-    let nested = |depth: usize| "[".repeat(depth) + &"]".repeat(depth);
-    let events: [(Vec<u8>, &str); 6] = [
+    let events: [(Vec<u8>, &str); 7] = [
         ("".into(), "the file is empty"),
         ("{\n  // why\n}".into(), "a comment at line 2"),
         (b"\xff\xfe\0\0{\0\0\0".into(), "UTF-32"),
         (b"\xff\xfe{\0}".into(), "UTF-16"),
+        (b"[\"\x95\x5c\"]".into(), "it is not UTF-8"),
         (nested(2001).into(), "nested more than 2,000 deep"),
         (vec![b' '; (16 << 20) + 1], "larger than 16 MiB"),
     ];
@@ -87,7 +91,7 @@ fn manifests_that_cannot_be_read_are_refused_with_the_cause() {
         (format!("a0: &a0 [x]\n{aliases}"), "aliases expand to more than 32 MiB"),
         (format!("a0: x\n{variables}functions: ${{self:a39}}"), "variables expand without end"),
         ("- ".repeat(100_000), "nested more than 2,000 deep"),
-        ("[".repeat(100_000), "nested too deep"),
+        ("[".repeat(100_000), "nested more than 255 deep"),
         ("a: &a [*a]".into(), "inside its own anchor"),
         ("service:\u{a0}shop\nfunctions: {}".into(), "no-break space"),
         ("#".repeat((32 << 20) + 1), "larger than 32 MiB"),
@@ -96,6 +100,26 @@ fn manifests_that_cannot_be_read_are_refused_with_the_cause() {
         let lines = found(&[("serverless.yml", &manifest), ("a.js", HANDLER)]);
         assert_eq!(lines[0], "a.js#handler: lambda");
         assert!(lines[1].contains(cause), "{lines:?}");
+    }
+}
+
+#[test]
+fn each_format_nests_as_deep_as_the_manual_says_and_names_its_limit() {
+    let function = r#""A": { "Type": "AWS::Serverless::Function", "Properties": { "Handler": "a.run" } }"#;
+    let resource = r#"resource "aws_lambda_function" "a" {
+        handler = "a.run"
+        runtime = "nodejs22.x""#;
+    let manifests = [
+        ("wrangler.jsonc", "{ /* é */ \"x\": DEEP, // why\n \"main\": \"a.js\", }".into(), 1999, "2,000"),
+        ("stack.template", format!("{{ \"x\": DEEP, \"Resources\": {{ {function} }} }}"), 1999, "2,000"),
+        ("template.yaml", format!("x: DEEP\nResources: {{ {function} }}"), 250, "255"),
+        ("wrangler.toml", "x = DEEP\nmain = 'a.js'".into(), 75, "80"),
+        ("main.tf", format!("{resource}\n x = DEEP\n}}"), 60, "64"),
+    ];
+    for (name, manifest, depth, limit) in manifests {
+        let listed = |depth| found(&[(name, &manifest.replace("DEEP", &nested(depth))), ("a.js", RUN)]).concat();
+        assert!(listed(depth).ends_with(&format!("from {name}")), "{}", listed(depth));
+        assert!(listed(depth + 10).contains(limit), "{}", listed(depth + 10));
     }
 }
 

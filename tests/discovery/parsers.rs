@@ -1,7 +1,7 @@
 //! Seeded property tests of the readers.
 
 use super::support::Project;
-use pgraph::discover::{Query, discover};
+use pgraph::discover::{Target, discover};
 use pgraph::input::{Source, json, yaml};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -35,9 +35,9 @@ fn soup(pieces: &'static [&'static str]) -> impl Strategy<Value = String> {
 /// The exports that are found, without the binary, as these tests make many calls.
 fn exports(files: &[(&str, &str)]) -> Vec<String> {
     let project = Project::new(files);
-    let query = Query { paths: vec![project.dir().display().to_string()], ..Query::default() };
-    let thread = std::thread::Builder::new().stack_size(pgraph::syntax::STACK_BYTES).spawn(move || discover(&query));
-    thread.unwrap().join().unwrap().unwrap().into_iter().map(|handler| handler.export).collect()
+    let targets = [Target { path: project.dir(), export: None }];
+    let thread = std::thread::Builder::new().stack_size(pgraph::syntax::STACK_BYTES).spawn(move || discover(&targets));
+    thread.unwrap().join().unwrap().into_iter().map(|handler| handler.export).collect()
 }
 
 proptest! {

@@ -1,3 +1,5 @@
+//! Baselines: what they accept, and how they are written again.
+
 use crate::support::{Project, error_lines};
 use crate::{assert_has, column, correct, expect, git, leaky};
 
@@ -61,7 +63,7 @@ fn a_bad_file_is_named_and_never_overwritten() {
     let files = [("handler.js", &*leaky()), ("package.json", manifest), ("new.json", r#"{ "version": 2 }"#)];
     let project = Project::new(&files);
     assert_has(&expect(&project, "lint --baseline none.json", 2).stderr, "--write-baseline none.json");
-    assert_has(&expect(&project, "lint --baseline new.json", 2).stderr, "new.json is a baseline of version 2");
+    assert_has(&expect(&project, "lint --baseline new.json", 2).stderr, "new.json is a pgraph baseline of version 2");
     assert_has(
         &expect(&project, "lint --write-baseline package.json", 2).stderr,
         "package.json is not a pgraph baseline",

@@ -1,3 +1,5 @@
+//! `--changed-since`.
+
 use crate::support::Project;
 use crate::{assert_has, column, expect, git};
 

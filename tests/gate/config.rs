@@ -1,3 +1,5 @@
+//! `pgraph.toml`.
+
 use crate::support::{POST, Project, error_lines, findings};
 use crate::{assert_has, column, expect, leaky};
 
@@ -87,6 +89,7 @@ fn excludes_leave_out_all_but_what_is_named() {
     let project = Project::new(&files.map(|file| (file, code)));
     project.write("pgraph.toml", "exclude = ['legacy/', './b/*.js', 'c/handler.js#handler']");
     assert_eq!(column(&project.lint(&[])["handlers"], "file"), ["a/handler.js"]);
+    assert_has(&expect(&project, "lint b", 2).stderr, "`exclude` in pgraph.toml leaves out all");
     assert_eq!(column(&project.lint(&["b/handler.js"])["handlers"], "file"), ["b/handler.js"]);
     assert_eq!(column(&project.lint(&["./c/handler.js#handler"])["handlers"], "file"), ["c/handler.js"]);
 }

@@ -1,3 +1,5 @@
+//! Each format of reports and graphs, as the programs that read it see it.
+
 use crate::readers::read_with;
 use crate::support::Project;
 use crate::{assert_has, column, expect, leaky};

@@ -1,3 +1,5 @@
+//! What users expect of a command: colours, pipes and help; and the GitHub action.
+
 use crate::support::{Project, repository};
 use crate::{assert_has, expect, leaky};
 use std::process::{Command, Stdio};

@@ -1,3 +1,5 @@
+//! `pgraph-ignore` comments.
+
 use crate::support::{POST, Project, error_lines, findings};
 use crate::{assert_has, expect, leaky};
 

@@ -90,7 +90,7 @@ pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candid
     if route.is_none() && path != given && (file.aside_in.is_some() || walk::is_auxiliary(path)) {
         return Vec::new();
     }
-    let text = input::read_text(path).unwrap_or_else(|_| input::read_ends(path));
+    let text = input::skim(path);
     let is_entry = plain::is_entry(path, given);
     if !(route.is_some() || is_entry || walk::stem(path) == "handler" || PROMISING.is_match(&text)) {
         return Vec::new();

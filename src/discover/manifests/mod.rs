@@ -56,7 +56,7 @@ impl Manifest<'_> {
 
     /// These manifests go by any name, so their text tells.
     fn read_by_content(&self) -> Result<Vec<Handler>> {
-        let text = input::read_text(self.path).unwrap_or_else(|_| input::read_ends(self.path));
+        let text = input::skim(self.path);
         if text.contains("cookiecutter.") {
             Ok(Vec::new())
         } else if serverless::is_manifest(self.path, &text) {

@@ -25,9 +25,9 @@ pub fn render(report: &Report, sources: &Sources) -> String {
     sections.sort_by_key(Section::rank);
 
     let summary = Summary::of(report);
-    let facts = facts(summary.rows.iter().chain(&summary.next.map(|next| ("Next", next))));
+    let facts = facts(&summary.rows);
     let rows: String = sections.iter().map(|section| section.row(report)).collect();
-    let bodies: String = sections.iter().filter(|section| section.has_body()).map(|s| s.body(sources)).collect();
+    let bodies: String = sections.iter().filter(|section| section.has_body()).map(|it| it.body(sources)).collect();
     let headline = markup(&summary.headline);
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -149,7 +149,7 @@ fn article(finding: &Finding, listing: &Listing) -> String {
         "<article class=\"{severity}\"><h3><span class=\"tag {severity}\">{severity}</span> {message}</h3>\
          <p>{rule} at {at}</p><ol>{}</ol>{}</article>\n",
         steps.collect::<String>(),
-        facts(details(finding).iter())
+        facts(&details(finding))
     )
 }
 
@@ -158,8 +158,8 @@ fn place(listing: &Listing, file: &str, line: u32) -> String {
     listing.address(file, line).map_or(name.clone(), |address| format!("<a href=\"{address}\">{name}</a>"))
 }
 
-fn facts<'a>(pairs: impl Iterator<Item = &'a (&'static str, String)>) -> String {
-    let pairs = pairs.map(|(heading, sentence)| format!("<dt>{heading}</dt><dd>{}</dd>", prose(sentence)));
+fn facts(pairs: &[(&str, String)]) -> String {
+    let pairs = pairs.iter().map(|(heading, sentence)| format!("<dt>{heading}</dt><dd>{}</dd>", prose(sentence)));
     format!("<dl>{}</dl>", pairs.collect::<String>())
 }
 

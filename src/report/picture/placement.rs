@@ -52,7 +52,8 @@ pub fn place(sizes: impl Iterator<Item = Point>, arrows: &[Arrow]) -> Result<Pla
     let mut top_down: Vec<_> = arrows.iter().enumerate().filter(|(_, arrow)| arrow.from != arrow.to).collect();
     top_down.sort_by_key(|(_, arrow)| rank[arrow.from].min(rank[arrow.to]));
     for &(index, arrow) in &top_down {
-        // Every arrow gets a label, so that nodes of one depth line up. It is as wide as the real one, and names the arrow.
+        // Every arrow gets a label, so that nodes of one depth line up. It is as wide as the real one, and holds the
+        // arrow's index, by which the drawing calls below know it.
         let label = format!("{index:<width$}", width = arrow.label.len());
         let mut edge = shapes::Arrow::simple_with_properties(&label, index.to_string());
         edge.look.font_size = 6;

@@ -17,7 +17,7 @@ use serde_json::Value;
 const MAX_MODULE_DEPTH: usize = 3;
 
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
-    let text = input::read_text(manifest.path).unwrap_or_else(|_| input::read_ends(manifest.path));
+    let text = input::skim(manifest.path);
     if !text.contains("\"aws_lambda_function\"") && !text.contains("module \"") {
         return Ok(Vec::new());
     }
