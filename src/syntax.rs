@@ -5,7 +5,7 @@ pub mod nesting;
 use crate::paths;
 use anyhow::{Result, anyhow, bail};
 use std::path::Path;
-use swc_common::{BytePos, GLOBALS, Globals, Mark, Span, Spanned};
+use swc_common::{BytePos, GLOBALS, Globals, Mark, Span, Spanned, SyntaxContext};
 use swc_ecma_ast::{EsVersion, Program};
 use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax, error::SyntaxError};
 
@@ -15,6 +15,13 @@ pub struct Parsed {
     /// Marks the identifiers that the file does not declare, such as the global `end`.
     pub unresolved: Mark,
     pub top_level: Mark,
+}
+
+impl Parsed {
+    /// The context of the identifiers that the file does not declare.
+    pub fn global_context(&self) -> SyntaxContext {
+        SyntaxContext::empty().apply_mark(self.unresolved)
+    }
 }
 
 pub fn is_typescript(path: &Path) -> bool {

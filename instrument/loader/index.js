@@ -20,7 +20,7 @@ const { isInline, readText, unitOf } = require('./units');
 const internals = /** @type {any} */ (Module);
 const { _load: loadLikeNode, _cache: cache } = internals;
 const OWN_DIR = path.dirname(__dirname) + path.sep;
-/** The rewrite puts this before each specifier that was written in an `import` (src/rewrite/lower.rs). */
+/** The rewrite puts this before each specifier that was written in an `import` (src/rewrite/link.rs). */
 const IMPORTED = 'import:';
 /** Files that bundlers load as text or data. */
 const ASSET = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|png|jpe?g|gif|ico|woff2?|ttf|wasm|bin|ya?ml|xml|csv|pem|hbs|ejs|liquid)$/i;

@@ -12,6 +12,11 @@ pub fn number(value: u32) -> Expr {
     Expr::Lit(Lit::Num(Number { span: DUMMY_SP, value: value.into(), raw: None }))
 }
 
+pub fn object(entries: impl IntoIterator<Item = (PropName, Expr)>) -> Expr {
+    let prop = |(key, value): (PropName, Expr)| Prop::KeyValue(KeyValueProp { key, value: value.into() }).into();
+    ObjectLit { span: DUMMY_SP, props: entries.into_iter().map(prop).collect() }.into()
+}
+
 /// `$pg.NAME`, a method of instrument/kernel/probes.js or of the loader.
 pub fn method(name: &str) -> Callee {
     let prop = MemberProp::Ident(IdentName::new(name.into(), DUMMY_SP));

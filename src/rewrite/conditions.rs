@@ -6,8 +6,16 @@ use rustc_hash::FxHashMap;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
 
-/// Conditions on how the file is run, whose answer is the same on every platform.
+/// Conditions on how the file is run, whose answer is the same on every platform. They are spelt without spaces.
 const FIXED_SUBJECTS: &[&str] = &["require.main", "module.parent", "import.meta.", "typeofend", "typeofwindow"];
+
+fn is_fixed(subject: &str) -> bool {
+    FIXED_SUBJECTS.iter().any(|fixed| subject.starts_with(fixed))
+}
+
+fn negate(question: Question) -> Question {
+    Question { negated: !question.negated, ..question }
+}
 
 pub struct Conditions<'a> {
     text: &'a str,
@@ -36,7 +44,6 @@ impl<'a> Conditions<'a> {
     }
 
     pub fn question(&self, expr: &Expr) -> Question {
-        let negate = |question: Question| Question { negated: !question.negated, ..question };
         match expr.unwrap_parens() {
             Expr::Unary(unary) if unary.op == UnaryOp::Bang => negate(self.question(&unary.arg)),
             Expr::Bin(binary) if matches!(binary.op, BinaryOp::EqEq | BinaryOp::EqEqEq) => self.comparison(binary),
@@ -46,7 +53,7 @@ impl<'a> Conditions<'a> {
             Expr::Ident(name) if self.aliases.contains_key(&name.to_id()) => self.aliases[&name.to_id()].clone(),
             other => {
                 let subject = self.spelling(other);
-                let constant = other.is_lit() || FIXED_SUBJECTS.iter().any(|fixed| subject.starts_with(fixed));
+                let constant = other.is_lit() || is_fixed(&subject);
                 Question { subject, equals: None, negated: false, constant }
             }
         }
@@ -58,10 +65,9 @@ impl<'a> Conditions<'a> {
         let (left, right) = (self.question(left), self.question(right));
         match &*right.subject {
             "true" => left,
-            "false" | "null" | "undefined" => Question { negated: !left.negated, ..left },
+            "false" | "null" | "undefined" => negate(left),
             _ => {
-                let fixed = |side: &Question| FIXED_SUBJECTS.iter().any(|fixed| side.subject.starts_with(fixed));
-                let constant = (left.constant && right.constant) || fixed(&left) || fixed(&right);
+                let constant = (left.constant && right.constant) || is_fixed(&left.subject) || is_fixed(&right.subject);
                 Question { subject: left.subject, equals: Some(right.subject), negated: false, constant }
             }
         }

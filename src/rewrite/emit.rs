@@ -5,18 +5,25 @@ use swc_common::{SourceMap, sync::Lrc};
 use swc_ecma_ast::{EsVersion, Program};
 use swc_ecma_codegen::{Config, Emitter, text_writer::JsWriter};
 
-/// Lines and columns of the output, from 0 and in order, each with its offset in the source.
+/// A line and column of the output, both from 0, and its offset in the source.
+struct Position {
+    line: u32,
+    column: u32,
+    offset: u32,
+}
+
+/// In the order of the output.
 #[derive(Default)]
-pub struct Positions(Vec<(u32, u32, u32)>);
+pub struct Positions(Vec<Position>);
 
 impl Positions {
     /// `line` and `column` start at 1.
     pub fn offset(&self, line: u32, column: u32) -> Option<usize> {
-        let after = self.0.partition_point(|&(at_line, at_column, _)| (at_line + 1, at_column) < (line, column));
+        let after = self.0.partition_point(|at| (at.line + 1, at.column) < (line, column));
         // A probe at the start of a line has no position of its own.
-        let on_line = |index: usize| self.0.get(index).filter(|position| position.0 + 1 == line);
+        let on_line = |index: usize| self.0.get(index).filter(|position| position.line + 1 == line);
         let before = after.saturating_sub(1);
-        Some(on_line(before).or(on_line(after)).or(self.0.get(before))?.2 as usize)
+        Some(on_line(before).or(on_line(after)).or(self.0.get(before))?.offset as usize)
     }
 }
 
@@ -27,6 +34,7 @@ pub fn print(program: &Program) -> Result<(String, Positions)> {
     let cfg = Config::default().with_target(EsVersion::latest());
     Emitter { cfg, cm: map, comments: None, wr: writer }.emit_program(program)?;
     let known = mappings.into_iter().filter(|(at, _)| !at.is_dummy() && !at.is_reserved_for_comments());
-    let positions = known.map(|(at, output)| (output.line, output.col, at.0 - 1)).collect();
+    let positions =
+        known.map(|(at, output)| Position { line: output.line, column: output.col, offset: at.0 - 1 }).collect();
     Ok((String::from_utf8(code)?, Positions(positions)))
 }

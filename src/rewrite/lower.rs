@@ -1,21 +1,17 @@
-//! Turns TypeScript, JSX and ES modules into CommonJS, which can be loaded afresh for each run.
+//! Turns TypeScript, JSX, decorators and `using` into JavaScript that Node 20 runs.
 
-use super::build;
 use crate::syntax::{self, Parsed};
 use std::path::Path;
 use swc_common::comments::NoopComments;
+use swc_common::util::take::Take;
 use swc_common::{DUMMY_SP, SourceMap, SyntaxContext, sync::Lrc};
 use swc_ecma_ast::*;
 use swc_ecma_transforms_base::helpers::{HELPERS, Helpers, inject_helpers};
 use swc_ecma_transforms_base::{fixer::fixer, hygiene};
-use swc_ecma_transforms_module::{common_js, path::Resolver, util::ImportInterop};
 use swc_ecma_transforms_proposal::{decorators, explicit_resource_management::explicit_resource_management};
 use swc_ecma_transforms_react as react;
 use swc_ecma_transforms_typescript as typescript;
 use swc_ecma_visit::{Visit, VisitMut, VisitMutWith, VisitWith};
-
-/// Tells the loader (instrument/loader/index.js) that a specifier was written in an `import`.
-const IMPORTED: &str = "import:";
 
 pub fn with_helpers<T>(work: impl FnOnce() -> T) -> T {
     HELPERS.set(&Helpers::new(false), work)
@@ -29,26 +25,6 @@ struct Extensions {
     using: bool,
     /// Names that are declared for the type checker alone, such as the global `end`.
     ambient: Vec<Id>,
-}
-
-/// Makes ambient names the globals that they are when the code runs.
-struct Globalize(Vec<Id>, SyntaxContext);
-
-impl VisitMut for Globalize {
-    fn visit_mut_ident(&mut self, name: &mut Ident) {
-        if self.0.contains(&name.to_id()) {
-            name.ctxt = self.1;
-        }
-    }
-}
-
-/// Dependency injection reads a constructor's types from the metadata.
-fn emits_decorator_metadata(path: &Path) -> bool {
-    let settings = path
-        .ancestors()
-        .skip(1)
-        .find_map(|dir| crate::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
-    settings.is_some_and(|settings| settings["compilerOptions"]["emitDecoratorMetadata"] == true)
 }
 
 impl Visit for Extensions {
@@ -80,6 +56,26 @@ impl Visit for Extensions {
     }
 }
 
+/// Makes ambient names the globals that they are when the code runs.
+struct Globalize(Vec<Id>, SyntaxContext);
+
+impl VisitMut for Globalize {
+    fn visit_mut_ident(&mut self, name: &mut Ident) {
+        if self.0.contains(&name.to_id()) {
+            name.ctxt = self.1;
+        }
+    }
+}
+
+/// Dependency injection reads a constructor's types from the metadata.
+fn emits_decorator_metadata(path: &Path) -> bool {
+    let settings = path
+        .ancestors()
+        .skip(1)
+        .find_map(|dir| crate::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
+    settings.is_some_and(|settings| settings["compilerOptions"]["emitDecoratorMetadata"] == true)
+}
+
 /// Removes what is not JavaScript. Returns whether that may have added names.
 pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level }: &mut Parsed) -> bool {
     let mut found = Extensions::default();
@@ -103,109 +99,21 @@ pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level }: &mu
     }
     if found.jsx {
         let options = react::Options { runtime: Some(react::Runtime::Automatic), ..Default::default() };
-        program.mutate(react::jsx(
-            Lrc::new(SourceMap::default()),
-            None::<NoopComments>,
-            options,
-            *top_level,
-            *unresolved,
-        ));
+        let map = Lrc::new(SourceMap::default());
+        program.mutate(react::jsx(map, None::<NoopComments>, options, *top_level, *unresolved));
     }
     found.decorators || found.jsx || found.using || syntax::is_typescript(path)
 }
 
-#[derive(Default)]
-pub struct Linkage {
-    pub is_es_module: bool,
-    /// Whether it has a top-level `await`.
-    pub awaits: bool,
-    pub imports: Vec<String>,
-    depth: usize,
-}
+/// swc's fixer takes the parentheses out of `class extends (() => {})`, which then does not parse.
+struct ParenthesizeHeritage;
 
-impl Linkage {
-    fn import(&mut self, source: &mut Str) {
-        let specifier = source.value.to_string_lossy().into_owned();
-        *source = format!("{IMPORTED}{specifier}").into();
-        self.imports.push(specifier);
-    }
-
-    fn in_function(&mut self, visit: impl FnOnce(&mut Self)) {
-        self.depth += 1;
-        visit(self);
-        self.depth -= 1;
-    }
-}
-
-impl VisitMut for Linkage {
-    fn visit_mut_module_decl(&mut self, declaration: &mut ModuleDecl) {
-        match declaration {
-            ModuleDecl::Import(ImportDecl { src, .. })
-            | ModuleDecl::ExportAll(ExportAll { src, .. })
-            | ModuleDecl::ExportNamed(NamedExport { src: Some(src), .. }) => self.import(src),
-            other => other.visit_mut_children_with(self),
+impl VisitMut for ParenthesizeHeritage {
+    fn visit_mut_class(&mut self, class: &mut Class) {
+        class.visit_mut_children_with(self);
+        if let Some(parent) = class.super_class.as_mut().filter(|parent| parent.is_arrow()) {
+            **parent = ParenExpr { span: DUMMY_SP, expr: parent.take() }.into();
         }
-    }
-
-    fn visit_mut_expr(&mut self, expr: &mut Expr) {
-        expr.visit_mut_children_with(self);
-        match expr {
-            Expr::Await(_) => self.awaits |= self.depth == 0,
-            Expr::MetaProp(meta) if meta.kind == MetaPropKind::ImportMeta => *expr = build::probe("meta", []),
-            Expr::Call(call) if call.callee.is_import() => call.callee = build::method("import"),
-            _ => {}
-        }
-    }
-
-    fn visit_mut_for_of_stmt(&mut self, stmt: &mut ForOfStmt) {
-        self.awaits |= stmt.is_await && self.depth == 0;
-        stmt.visit_mut_children_with(self);
-    }
-
-    fn visit_mut_function(&mut self, function: &mut Function) {
-        self.in_function(|linkage| function.visit_mut_children_with(linkage));
-    }
-
-    fn visit_mut_arrow_expr(&mut self, arrow: &mut ArrowExpr) {
-        self.in_function(|linkage| arrow.visit_mut_children_with(linkage));
-    }
-}
-
-pub fn to_commonjs(Parsed { program, unresolved, .. }: &mut Parsed, expose_functions: bool) -> Linkage {
-    let mut linkage = Linkage { is_es_module: program.is_module(), ..Default::default() };
-    program.visit_mut_with(&mut linkage);
-    match program {
-        Program::Script(script) if expose_functions => expose(&mut script.body),
-        Program::Script(_) => {}
-        Program::Module(_) => {
-            let config = common_js::Config { import_interop: Some(ImportInterop::None), ..Default::default() };
-            let features = common_js::FeatureFlag { support_block_scoping: true, support_arrow: true };
-            program.mutate(common_js(Resolver::Default, *unresolved, config, features));
-        }
-    }
-    linkage
-}
-
-/// Hands the loader a script's top-level functions, as an OpenWhisk action need not export its `main`.
-fn expose(stmts: &mut Vec<Stmt>) {
-    let mut names = Vec::new();
-    for declaration in stmts.iter().filter_map(Stmt::as_decl) {
-        names.extend(declaration.as_fn_decl().map(|function| &function.ident));
-        let variables = declaration.as_var().into_iter().flat_map(|variables| &variables.decls);
-        let functions = variables.filter_map(|variable| Some((&variable.name.as_ident()?.id, variable.init.as_ref()?)));
-        names.extend(
-            functions
-                .filter(|(name, value)| name.sym == "main" || super::shape::is_function(value))
-                .map(|(name, _)| name),
-        );
-    }
-    let getter = |name: &Ident| {
-        let value = ArrowExpr { body: Box::new(ArrowFunctionBody::Expr(name.clone().into())), ..Default::default() };
-        Prop::KeyValue(KeyValueProp { key: name.clone().into(), value: value.into() }).into()
-    };
-    let props: Vec<_> = names.into_iter().map(getter).collect();
-    if !props.is_empty() {
-        build::prepend(build::probe("locals", [ObjectLit { span: DUMMY_SP, props }.into()]), stmts);
     }
 }
 
@@ -217,4 +125,5 @@ pub fn finish(Parsed { program, unresolved, top_level }: &mut Parsed, generated_
         program.mutate(hygiene::hygiene_with_config(config));
     }
     program.mutate(fixer(None));
+    program.visit_mut_with(&mut ParenthesizeHeritage);
 }

@@ -3,15 +3,18 @@
 mod build;
 mod conditions;
 mod emit;
+mod link;
 mod lower;
 mod outline;
+mod packages;
 mod probe;
+mod scopes;
 mod shape;
 mod sites;
 mod state;
 mod usage;
 
-pub use outline::{Mention, Name, Scope, ScopeKind};
+pub use scopes::{Mention, Name, Scope, ScopeKind};
 pub use sites::*;
 
 use crate::syntax::{self, Lines, Parsed};
@@ -60,9 +63,9 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
     if is_users {
         scopes = outline::collect(&parsed);
         sites = probe::insert(&mut parsed, text);
-        outline::place_sites(&mut scopes, &mut sites);
+        scopes::place_sites(&mut scopes, &mut sites);
     }
-    let linkage = lower::to_commonjs(&mut parsed, is_users);
+    let linkage = link::to_commonjs(&mut parsed, is_users);
     generated_names |= linkage.is_es_module;
     lower::finish(&mut parsed, generated_names);
     let (mut code, positions) = emit::print(&parsed.program)?;

@@ -1,86 +1,21 @@
-//! A module's functions and named values, and the names that each mentions, from which follows what a handler
-//! can reach.
+//! Finds a module's scopes in its syntax tree.
 
+use super::scopes::{Mention, Name, Scope, ScopeKind};
 use super::shape::{self, as_member};
-use super::sites::{Extent, Site};
+use super::sites::Extent;
 use crate::syntax::Parsed;
-use rustc_hash::FxHashMap;
 use swc_common::{Span, Spanned, SyntaxContext};
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Name {
-    /// A binding of this module, with a number that tells equal names apart.
-    Local(String, u32),
-    /// A property, method or export of any object.
-    Member(String),
-    /// An export of this module.
-    Export(String),
-    /// `module.exports` as a whole.
-    Exports,
-    /// The default export, or all exports, of the module with this specifier.
-    Module(String),
-    /// The name under which a platform's SDK is handed a function.
-    Registered(String),
-    GlobalEnd,
-}
-
-#[derive(Clone, Debug)]
-pub struct Mention {
-    pub name: Name,
-    pub extent: Extent,
-    /// Whether the value is handed on whole, so that any of its members may be called.
-    pub escapes: bool,
-    /// The site that calls it, if it is called here.
-    pub called_at: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ScopeKind {
-    /// A function or the module. It can run if the scope around it can.
-    Function,
-    /// A value that is reached only through one of its names.
-    Named,
-    /// A member of a class. Handing the class on does not run it.
-    Method,
-}
-
-#[derive(Clone, Debug)]
-pub struct Scope {
-    pub kind: ScopeKind,
-    pub extent: Extent,
-    pub parent: usize,
-    pub names: Vec<Name>,
-    pub mentions: Vec<Mention>,
-}
 
 pub fn collect(parsed: &Parsed) -> Vec<Scope> {
     let extent = Extent { start: 0, end: u32::MAX };
     let kind = ScopeKind::Function;
     let module = Scope { kind, extent, parent: 0, names: Vec::new(), mentions: Vec::new() };
-    let unresolved = SyntaxContext::empty().apply_mark(parsed.unresolved);
+    let unresolved = parsed.global_context();
     let mut outliner = Outliner { scopes: vec![module], current: 0, depth: 0, in_argument: false, unresolved };
     parsed.program.visit_with(&mut outliner);
     outliner.scopes
-}
-
-/// Gives each site its function, and each mention the site that calls it.
-pub fn place_sites(scopes: &mut [Scope], sites: &mut [Site]) {
-    let mut functions: Vec<_> = (0..scopes.len()).filter(|&at| scopes[at].kind == ScopeKind::Function).collect();
-    functions.sort_by_key(|&at| scopes[at].extent.start);
-    let mut calls = FxHashMap::default();
-    for (number, site) in sites.iter_mut().enumerate() {
-        let mut at = functions[functions.partition_point(|&at| scopes[at].extent.start <= site.extent.start) - 1];
-        while scopes[at].kind != ScopeKind::Function || !scopes[at].extent.contains(site.extent) {
-            at = scopes[at].parent;
-        }
-        site.function = at;
-        calls.extend(site.call().map(|call| (call.name_at, number as u32)));
-    }
-    for mention in scopes.iter_mut().flat_map(|scope| &mut scope.mentions) {
-        mention.called_at = calls.get(&mention.extent.start).copied();
-    }
 }
 
 struct Outliner {
@@ -114,6 +49,21 @@ fn member_name(member: &MemberExpr) -> Option<Name> {
 
 fn exported(name: &ModuleExportName) -> String {
     name.atom().to_string()
+}
+
+fn default_export() -> Name {
+    Name::Export("default".into())
+}
+
+/// What `import { name } from 'source'` refers to.
+fn imported(source: &Str, name: String) -> Name {
+    if name == "default" { Name::Module(source.value.to_string_lossy().into_owned()) } else { Name::Member(name) }
+}
+
+/// The names by which these bindings can be reached.
+fn declared(bindings: &[Ident], is_exported: bool) -> Vec<Name> {
+    let names = |name: &Ident| [Some(local(name)), is_exported.then(|| Name::Export(name.sym.to_string()))];
+    bindings.iter().flat_map(names).flatten().collect()
 }
 
 impl Outliner {
@@ -170,52 +120,56 @@ impl Outliner {
         self.in_argument = outer;
     }
 
-    fn declare(&mut self, declaration: &Decl, export: bool) {
-        let names = |name: &Ident| [local(name)].into_iter().chain(export.then(|| Name::Export(name.sym.to_string())));
+    fn declare(&mut self, declaration: &Decl, is_exported: bool) {
+        let names = |name| declared(std::slice::from_ref(name), is_exported);
         match declaration {
-            Decl::Fn(decl) => {
-                self.named(decl.function.span, names(&decl.ident).collect(), |o| decl.function.visit_with(o))
-            }
-            Decl::Class(decl) => {
-                self.named(decl.class.span, names(&decl.ident).collect(), |o| decl.class.visit_with(o))
-            }
-            Decl::Var(variables) => {
-                for declarator in &variables.decls {
-                    let holds_function =
-                        declarator.init.as_deref().is_some_and(|value| shape::is_function(value) || value.is_object());
-                    let bound = shape::bindings(&declarator.name);
-                    match &declarator.name {
-                        _ if self.depth > 0 && !holds_function => declarator.visit_children_with(self),
-                        Pat::Object(pattern) => self.destructure(pattern, declarator.init.as_deref(), &names),
-                        _ => self.named(declarator.span, bound.iter().flat_map(names).collect(), |o| {
-                            declarator.visit_children_with(o)
-                        }),
-                    }
-                }
-            }
+            Decl::Fn(decl) => self.named(decl.function.span, names(&decl.ident), |o| decl.function.visit_with(o)),
+            Decl::Class(decl) => self.named(decl.class.span, names(&decl.ident), |o| decl.class.visit_with(o)),
+            Decl::Var(variables) => variables.decls.iter().for_each(|it| self.declare_variable(it, is_exported)),
             other => other.visit_children_with(self),
         }
     }
 
-    /// Gives each name of a module-level `const { a, b } = value` a scope of its own.
-    fn destructure<I>(&mut self, pattern: &ObjectPat, value: Option<&Expr>, names: &dyn Fn(&Ident) -> I)
-    where
-        I: Iterator<Item = Name>,
-    {
-        for prop in &pattern.props {
-            let alone = Pat::Object(ObjectPat { props: vec![prop.clone()], ..pattern.clone() });
-            self.named(prop.span(), shape::bindings(&alone).iter().flat_map(names).collect(), |o| prop.visit_with(o));
+    fn declare_variable(&mut self, declarator: &VarDeclarator, is_exported: bool) {
+        let value = declarator.init.as_deref();
+        if self.depth > 0 && !value.is_some_and(|value| shape::is_function(value) || value.is_object()) {
+            return declarator.visit_children_with(self);
         }
-        let all = shape::bindings(&Pat::Object(pattern.clone())).iter().flat_map(names).collect();
+        let names = declared(&shape::bindings(&declarator.name), is_exported);
+        let Pat::Object(pattern) = &declarator.name else {
+            return self.named(declarator.span, names, |o| declarator.visit_children_with(o));
+        };
+        // Each name of `const { a, b } = value` gets a scope of its own, so that using one does not reach the other.
+        for prop in &pattern.props {
+            self.named(prop.span(), declared(&shape::bindings(prop), is_exported), |o| prop.visit_with(o));
+        }
         if let Some(value) = value {
-            self.named(value.span(), all, |o| o.visit_value(value, false));
+            self.named(value.span(), names, |o| o.visit_value(value, false));
         }
     }
 
+    fn import(&mut self, source: &Str, specifier: &ImportSpecifier) {
+        let name = match specifier {
+            ImportSpecifier::Named(named) => named.imported.as_ref().map_or(named.local.sym.to_string(), exported),
+            _ => "default".into(),
+        };
+        let span = specifier.span();
+        self.named(span, vec![local(specifier.local())], |o| o.mention(imported(source, name), span, false));
+    }
+
+    fn export(&mut self, source: Option<&Str>, specifier: &ExportNamedSpecifier) {
+        let original = match (source, &specifier.orig) {
+            (Some(source), name) => imported(source, exported(name)),
+            (None, ModuleExportName::Ident(name)) => local(name),
+            _ => return,
+        };
+        let name = Name::Export(exported(specifier.exported.as_ref().unwrap_or(&specifier.orig)));
+        self.named(specifier.span, vec![name], |o| o.mention(original, specifier.span, false));
+    }
+
     fn member(&mut self, span: Span, key: Option<String>, visit: impl FnOnce(&mut Self)) {
-        let of_exports = [Name::Exports, Name::Export("default".into())]
-            .iter()
-            .any(|name| self.scopes[self.current].names.contains(name));
+        let of_exports =
+            [Name::Exports, default_export()].iter().any(|name| self.scopes[self.current].names.contains(name));
         let name = key.filter(|_| !self.in_argument).map(if of_exports { Name::Export } else { Name::Member });
         self.named(span, name.into_iter().collect(), visit);
     }
@@ -313,48 +267,26 @@ impl Visit for Outliner {
     }
 
     fn visit_module_decl(&mut self, declaration: &ModuleDecl) {
-        let default = || vec![Name::Export("default".into())];
-        let from = |source: &Str, name: String| match &*name {
-            "default" => Name::Module(source.value.to_string_lossy().into_owned()),
-            _ => Name::Member(name),
-        };
         match declaration {
-            ModuleDecl::Import(import) => {
-                for specifier in &import.specifiers {
-                    let name = match specifier {
-                        ImportSpecifier::Named(named) => {
-                            named.imported.as_ref().map_or(named.local.sym.to_string(), exported)
-                        }
-                        _ => "default".into(),
-                    };
-                    let (name, span) = (from(&import.src, name), specifier.span());
-                    self.named(span, vec![local(specifier.local())], |o| o.mention(name, span, false));
-                }
-            }
+            ModuleDecl::Import(import) => import.specifiers.iter().for_each(|it| self.import(&import.src, it)),
             ModuleDecl::ExportNamed(export) => {
-                for named in export.specifiers.iter().filter_map(ExportSpecifier::as_named) {
-                    let original = match (&export.src, &named.orig) {
-                        (Some(source), name) => from(source, exported(name)),
-                        (None, ModuleExportName::Ident(name)) => local(name),
-                        _ => continue,
-                    };
-                    let name = Name::Export(exported(named.exported.as_ref().unwrap_or(&named.orig)));
-                    self.named(named.span, vec![name], |o| o.mention(original, named.span, false));
+                for specifier in export.specifiers.iter().filter_map(ExportSpecifier::as_named) {
+                    self.export(export.src.as_deref(), specifier);
                 }
             }
             ModuleDecl::ExportDecl(export) => self.declare(&export.decl, true),
             ModuleDecl::ExportDefaultDecl(export) => {
-                let own = match &export.decl {
-                    DefaultDecl::Fn(FnExpr { ident, .. }) | DefaultDecl::Class(ClassExpr { ident, .. }) => {
-                        ident.as_ref()
-                    }
-                    _ => None,
-                };
-                self.named(export.span, [default(), own.map(local).into_iter().collect()].concat(), |o| {
-                    export.decl.visit_with(o)
-                });
+                let mut names = vec![default_export()];
+                if let DefaultDecl::Fn(FnExpr { ident, .. }) | DefaultDecl::Class(ClassExpr { ident, .. }) =
+                    &export.decl
+                {
+                    names.extend(ident.as_ref().map(local));
+                }
+                self.named(export.span, names, |o| export.decl.visit_with(o));
             }
-            ModuleDecl::ExportDefaultExpr(export) => self.named(export.span, default(), |o| export.expr.visit_with(o)),
+            ModuleDecl::ExportDefaultExpr(export) => {
+                self.named(export.span, vec![default_export()], |o| export.expr.visit_with(o));
+            }
             _ => {}
         }
     }

@@ -71,6 +71,26 @@ pub fn root(mut expr: &Expr) -> &Expr {
     }
 }
 
+/// The variable, or the field of `this`, that a chain starts from.
+pub fn holder(expr: &Expr) -> Option<String> {
+    match (as_member(expr), as_call(expr), expr.unwrap_parens()) {
+        (Some(member), ..) if member.obj.is_this() => property(&member.prop),
+        (Some(member), ..) => holder(&member.obj),
+        (_, Some((callee, _)), _) => holder(callee),
+        (.., Expr::Await(waiting)) => holder(&waiting.arg),
+        (.., other) => other.as_ident().map(|ident| ident.sym.to_string()),
+    }
+}
+
+/// `a.b.c`, if the expression is no more than that.
+pub fn dotted(expr: &Expr) -> Option<String> {
+    match expr.unwrap_parens() {
+        Expr::Ident(ident) => Some(ident.sym.to_string()),
+        Expr::This(_) => Some("this".into()),
+        other => as_member(other).and_then(|member| Some(dotted(&member.obj)? + "." + &property(&member.prop)?)),
+    }
+}
+
 /// The specifier of `require('x')` or `import('x')`.
 pub fn required(expr: &Expr) -> Option<String> {
     let call = expr.as_call()?;
@@ -92,17 +112,20 @@ pub fn is_function(expr: &Expr) -> bool {
     matches!(expr.unwrap_parens(), Expr::Arrow(_) | Expr::Fn(_) | Expr::Class(_))
 }
 
-/// The identifiers that a pattern declares.
-pub fn bindings(pat: &Pat) -> Vec<Ident> {
-    struct Found(Vec<Ident>);
-    impl Visit for Found {
-        fn visit_binding_ident(&mut self, binding: &BindingIdent) {
-            self.0.push(binding.id.clone());
-        }
-        fn visit_expr(&mut self, _: &Expr) {}
+/// Collects the identifiers that a pattern declares.
+pub struct Bindings(Vec<Ident>);
+
+impl Visit for Bindings {
+    fn visit_binding_ident(&mut self, binding: &BindingIdent) {
+        self.0.push(binding.id.clone());
     }
-    let mut found = Found(Vec::new());
-    pat.visit_with(&mut found);
+
+    fn visit_expr(&mut self, _: &Expr) {}
+}
+
+pub fn bindings(pattern: &impl VisitWith<Bindings>) -> Vec<Ident> {
+    let mut found = Bindings(Vec::new());
+    pattern.visit_with(&mut found);
     found.0
 }
 

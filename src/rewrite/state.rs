@@ -17,9 +17,8 @@ pub struct SharedState {
 
 impl SharedState {
     pub fn of(parsed: &Parsed) -> Self {
-        let context = |mark| SyntaxContext::empty().apply_mark(mark);
-        let (top_level, unresolved) = (context(parsed.top_level), context(parsed.unresolved));
-        let mut state = Self { top_level, unresolved, reassigned: FxHashSet::default() };
+        let top_level = SyntaxContext::empty().apply_mark(parsed.top_level);
+        let mut state = Self { top_level, unresolved: parsed.global_context(), reassigned: FxHashSet::default() };
         parsed.program.visit_with(&mut state);
         state
     }
@@ -56,7 +55,7 @@ impl Visit for SharedState {
         match &assignment.left {
             AssignTarget::Simple(target) => self.note(target.as_ident().map(|name| &name.id)),
             AssignTarget::Pat(pattern) => {
-                shape::bindings(&pattern.clone().into()).iter().for_each(|name| self.note(Some(name)));
+                shape::bindings(pattern).iter().for_each(|name| self.note(Some(name)));
             }
         }
         assignment.visit_children_with(self);

@@ -1,6 +1,7 @@
 //! What the code around each call does with it.
 
-use super::shape::{self, as_call, as_member};
+use super::packages::Packages;
+use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
 use crate::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,45 +9,19 @@ use swc_common::{Spanned, SyntaxContext};
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};
 
-const BUILT_INS_WITHOUT_IO: &[&str] =
-    &["assert", "buffer", "crypto", "events", "os", "path", "process", "querystring", "url", "util", "zlib"];
-const PACKAGES_WITHOUT_IO: &[&str] = &[
-    "ajv",
-    "chalk",
-    "class-validator",
-    "date-fns",
-    "dayjs",
-    "debug",
-    "dotenv",
-    "http-errors",
-    "joi",
-    "js-yaml",
-    "lodash",
-    "luxon",
-    "moment",
-    "moment-timezone",
-    "nanoid",
-    "qs",
-    "ramda",
-    "react",
-    "semver",
-    "ulid",
-    "underscore",
-    "uuid",
-    "validator",
-    "yup",
-    "zod",
-];
 const WAITS_FOR_ARGUMENT: &[&str] = &["all", "allSettled", "race", "any", "waitUntil"];
 const CALLBACK_NAMES: &[&str] = &["cb", "callback", "done", "next", "onDone", "onComplete"];
+/// How many of the calls around the mention of a callback are taken to hand it on.
+const CALLBACK_REACH: usize = 3;
 const MAX_LABEL: usize = 48;
 
 /// Each call, `new` and tagged template of the module, by where it stands.
 pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
-    let mut usage = Usage { unresolved: SyntaxContext::empty().apply_mark(parsed.unresolved), ..Default::default() };
+    let mut usage = Usage { unresolved: parsed.global_context(), ..Default::default() };
     parsed.program.visit_with(&mut usage);
-    for (extent, root) in &usage.roots {
-        usage.calls.entry(*extent).or_default().package = usage.from_packages.get(root).cloned();
+    // A function may use a variable that is given its value, or is awaited, further down.
+    for call in usage.calls.values_mut() {
+        call.package = call.receiver.as_ref().and_then(|receiver| usage.packages.of(receiver));
     }
     for (extent, slot) in &usage.stored {
         let call = usage.calls.entry(*extent).or_default();
@@ -78,44 +53,20 @@ struct Usage {
     calls: FxHashMap<Extent, Call>,
     stored: Vec<(Extent, Slot)>,
     awaited: FxHashSet<Slot>,
-    /// Variables and fields of `this`, by name, with the package that their value comes from.
-    from_packages: FxHashMap<String, String>,
-    roots: Vec<(Extent, String)>,
-    /// The calls around the node being visited, within one named function.
+    packages: Packages,
+    /// The calls around the node being visited, the outermost first.
     open_calls: Vec<Extent>,
 }
 
-fn package_with_io(specifier: &str) -> Option<String> {
-    let (name, _) = crate::paths::split_package(specifier.trim_start_matches("node:"));
-    (!name.starts_with('.') && !BUILT_INS_WITHOUT_IO.contains(&name) && !PACKAGES_WITHOUT_IO.contains(&name))
-        .then(|| name.to_owned())
-}
-
-/// The variable, or the field of `this`, that a chain starts from.
-fn holder(expr: &Expr) -> Option<String> {
-    match (as_member(expr), as_call(expr), expr.unwrap_parens()) {
-        (Some(member), ..) if member.obj.is_this() => shape::property(&member.prop),
-        (Some(member), ..) => holder(&member.obj),
-        (_, Some((callee, _)), _) => holder(callee),
-        (.., Expr::Await(waiting)) => holder(&waiting.arg),
-        (.., other) => other.as_ident().map(|ident| ident.sym.to_string()),
-    }
-}
-
-/// `a.b.c`, if the expression is no more than that.
-fn dotted(expr: &Expr) -> Option<String> {
-    match expr.unwrap_parens() {
-        Expr::Ident(ident) => Some(ident.sym.to_string()),
-        Expr::This(_) => Some("this".into()),
-        other => as_member(other).and_then(|member| Some(dotted(&member.obj)? + "." + &shape::property(&member.prop)?)),
-    }
-}
-
+/// The call in short: `db.users.find()`, `db.collection().find()`, or the last name alone.
 fn label(callee: &Expr) -> String {
-    let name = || shape::name(callee).unwrap_or_default();
-    let on_result = |member: &MemberExpr| Some(format!("{}().{}", dotted(as_call(&member.obj)?.0)?, name()));
-    let path = dotted(callee).or_else(|| as_member(callee).and_then(on_result)).filter(|path| path.len() <= MAX_LABEL);
-    path.unwrap_or_else(|| if name().is_empty() { "function".into() } else { name() }) + "()"
+    let name = shape::name(callee).unwrap_or_default();
+    let on_result = || Some(format!("{}().{name}", dotted(as_call(&as_member(callee)?.obj)?.0)?));
+    match dotted(callee).or_else(on_result) {
+        Some(path) if path.len() <= MAX_LABEL => format!("{path}()"),
+        _ if name.is_empty() => "function()".into(),
+        _ => format!("{name}()"),
+    }
 }
 
 fn is_error_first(function: &Expr) -> bool {
@@ -180,11 +131,7 @@ impl Usage {
         if let [name] = &names[..] {
             self.store(value, name);
         }
-        let package = match shape::required(shape::root(value)) {
-            Some(specifier) => package_with_io(&specifier),
-            None => holder(value).and_then(|holder| self.from_packages.get(&holder).cloned()),
-        };
-        self.from_packages.extend(names.into_iter().filter_map(|(name, _)| Some((name, package.clone()?))));
+        self.packages.assign(names.into_iter().map(|(name, _)| name), value);
     }
 
     fn describe(&mut self, call: &Expr, callee: &Expr, args: &[ExprOrSpread]) {
@@ -197,12 +144,10 @@ impl Usage {
             | has(args.last().is_some_and(|arg| is_error_first(&arg.expr)), flag::ERROR_FIRST)
             | has(member.is_some_and(|member| dotted(&member.obj).is_some()), flag::ON_VARIABLE)
             | has(is_global && dotted(callee).is_some(), flag::GLOBAL);
-        let receiver = holder(callee);
-        self.roots.extend(receiver.clone().map(|root| (call.span().into(), root)));
         if let Some(member) = member {
             self.describe_method(&name, &member.obj, args);
         }
-        if let (true, Some(list)) = (WAITS_FOR_ARGUMENT.contains(&&*name), args.first()) {
+        if let Some(list) = args.first().filter(|_| WAITS_FOR_ARGUMENT.contains(&&*name)) {
             self.mark_joined(&list.expr);
         }
         let entry = self.entry(call);
@@ -210,7 +155,8 @@ impl Usage {
         entry.label = if call.is_new() { format!("new {}", label(callee)) } else { label(callee) };
         entry.name_at = Extent::from(member.map_or(call.span(), |member| member.prop.span())).start;
         entry.owner = member.and_then(|member| shape::name(&member.obj)).unwrap_or_default();
-        (entry.callee, entry.receiver) = (name, receiver);
+        entry.callee = name;
+        entry.receiver = shape::holder(callee);
     }
 
     fn describe_method(&mut self, name: &str, object: &Expr, args: &[ExprOrSpread]) {
@@ -252,7 +198,7 @@ impl Visit for Usage {
                 }
             }
             Expr::Ident(ident) if CALLBACK_NAMES.contains(&&*ident.sym) => {
-                for extent in self.open_calls.iter().rev().take(3) {
+                for extent in self.open_calls.iter().rev().take(CALLBACK_REACH) {
                     self.calls.entry(*extent).or_default().flags |= flag::PASSES_CALLBACK;
                 }
             }
@@ -294,10 +240,7 @@ impl Visit for Usage {
     }
 
     fn visit_import_decl(&mut self, import: &ImportDecl) {
-        if let Some(package) = package_with_io(&import.src.value.to_string_lossy()) {
-            self.from_packages
-                .extend(import.specifiers.iter().map(|name| (name.local().sym.to_string(), package.clone())));
-        }
+        self.packages.import(import);
     }
 
     fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {

@@ -37,11 +37,13 @@ impl Prober<'_> {
                 self.report(field.map(SiteKind::Read), span, &mut member.obj);
             }
             _ => {
-                self.report(expr.as_ident().and_then(|name| self.shared.variable(name)).map(SiteKind::Read), span, expr)
+                let variable = expr.as_ident().and_then(|name| self.shared.variable(name));
+                self.report(variable.map(SiteKind::Read), span, expr);
             }
         }
     }
 
+    /// `{ user }` has no room for a probe, and `{ user: user }` has.
     pub(super) fn expand_shorthand(&mut self, prop: &mut Prop) {
         if let Prop::Shorthand(name) = prop
             && name.sym != "__proto__"
@@ -68,7 +70,7 @@ impl Prober<'_> {
             AssignTarget::Simple(SimpleAssignTarget::Paren(target)) => self.visit_reference(&mut target.expr),
             AssignTarget::Simple(other) => other.visit_mut_with(self),
             AssignTarget::Pat(pattern) => {
-                for name in shape::bindings(&pattern.clone().into()) {
+                for name in shape::bindings(&*pattern) {
                     self.report(written(self.shared.variable(&name)), span, &mut assignment.right);
                 }
                 pattern.visit_mut_with(self);
