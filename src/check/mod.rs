@@ -21,13 +21,21 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use verdict::{Drawing, examine};
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Response {
+    /// `{ result }` or `{ error }`.
+    pub value: serde_json::Value,
+    /// Whether it answers a generated event.
+    pub is_generated: bool,
+}
+
 /// Everything that was learnt about one handler.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checked {
     pub report: HandlerReport,
     pub findings: Vec<Finding>,
-    /// The response of each run with no forced branch, by what was chosen and made to fail in it.
-    pub responses: BTreeMap<String, serde_json::Value>,
+    /// Of each run with no forced branch and no failure, by its event and what was chosen in it.
+    pub responses: BTreeMap<String, Response>,
     /// The user's modules that were loaded.
     pub modules: BTreeSet<PathBuf>,
     /// Whether the handler refers to the global `end()`.

@@ -1,23 +1,24 @@
 //! Explores one handler, shows each run to the rules, and sums up.
 
-use super::Checked;
 use super::cache::Inputs;
 use super::events::Events;
+use super::{Checked, Response};
 use crate::explore::{Explorer, Scenario};
-use crate::graph::{Picture, full_picture, short_picture};
+use crate::graph::{Landmarks, Picture, full_picture, short_picture};
 use crate::handler::Handler;
 use crate::report::{Coverage, HandlerReport, Severity, Status};
-use crate::rules::Judge;
+use crate::rules::{self, Evidence, Judge};
 use crate::run::{Engine, Run, Session, Stopped};
-use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// Which picture the report gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Drawing {
+    /// The short one, and only if work is lost.
     OfFindings,
     Short,
     Full,
@@ -53,15 +54,17 @@ struct Tally {
     thrown: Option<String>,
     limits: BTreeSet<String>,
     stand_ins: BTreeSet<String>,
-    responses: BTreeMap<String, Value>,
+    responses: BTreeMap<String, Response>,
     uses_end: bool,
-    /// Of the run with the most operations, with their number.
-    fullest: Option<(usize, Picture)>,
+    /// The run with the most operations and no failure, if a picture is wanted even with nothing lost.
+    fullest: Option<Run>,
     stopped: Option<Stopped>,
+    /// Whether it was stopped with nothing chosen, forced or failing.
+    stopped_when_plain: bool,
 }
 
 impl Tally {
-    fn add(&mut self, session: &Session, scenario: &Scenario, run: &Run, drawing: Drawing) {
+    fn add(&mut self, session: &Session, scenario: &Scenario, run: &Run) {
         let played = &run.played;
         self.uses_end |= played.uses_end;
         self.limits.extend(played.limits.iter().cloned());
@@ -75,30 +78,33 @@ impl Tally {
         self.answered |= invocation.answered;
         self.answered_soundly |= invocation.answered && accident.is_none() && scenario.failures.is_empty();
         self.thrown = self.thrown.take().or_else(|| accident.map(|thrown| session.code.explain(thrown)));
-        if scenario.forced.is_empty() {
+        // A run in which an operation fails may well answer otherwise once a repair awaits that operation.
+        if scenario.forced.is_empty() && scenario.failures.is_empty() {
             let reach = scenario.in_words(run);
-            let failures = reach
-                .failures
-                .iter()
-                .zip(&scenario.failures)
-                .map(|(text, (failure, _))| format!("{text} #{}", failure.key.ordinal));
-            let key: Vec<_> = [reach.event].into_iter().chain(reach.choices).chain(failures).collect();
-            self.responses.entry(key.join("; ")).or_insert_with(|| invocation.response());
+            let is_generated = scenario.plan().events.iter().all(|event| event.value.is_none());
+            let key: Vec<_> = [reach.event].into_iter().chain(reach.choices).collect();
+            self.responses
+                .entry(key.join("; "))
+                .or_insert_with(|| Response { value: invocation.response(), is_generated });
         }
-        let count = played.operations.len();
-        if drawing != Drawing::OfFindings
-            && scenario.failures.is_empty()
-            && self.fullest.as_ref().is_none_or(|(most, _)| count > *most)
+    }
+
+    fn keep_if_fullest(&mut self, run: Run) {
+        let is_fuller = |than: &Run| run.played.operations.len() > than.played.operations.len();
+        if !run.played.invocations.is_empty()
+            && run.played.crash.is_none()
+            && self.fullest.as_ref().is_none_or(is_fuller)
         {
-            let draw = if drawing == Drawing::Full { full_picture } else { short_picture };
-            self.fullest = Some((count, draw(run, &session.code, &Default::default())));
+            self.fullest = Some(run);
         }
     }
 
     /// Why it could not be run at all.
-    fn failure(&self, session: &Session, is_first_run: bool) -> Option<String> {
+    fn failure(&self, session: &Session) -> Option<String> {
         match &self.stopped {
-            Some(stopped) if is_first_run || !self.answered => self.crash.clone().or(Some(session.reason(stopped))),
+            Some(stopped) if self.stopped_when_plain || !self.answered => {
+                self.crash.clone().or(Some(session.reason(stopped)))
+            }
             _ => self.crash.clone().filter(|_| !self.answered),
         }
     }
@@ -114,42 +120,61 @@ impl Tally {
     }
 }
 
-pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Drawing) -> Examined {
-    if let Some(problem) = &handler.problem {
-        return Examined { checked: not_run(handler, problem.clone()), inputs: None };
-    }
-    let mut session = Session::new(engine, handler);
-    let mut explorer = Explorer::new(&events.given, events.generate);
-    let mut judge = Judge::new(drawing == Drawing::Full);
+/// Plays the explorer's scenarios until it has no more, or the handler cannot go on.
+fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, drawing: Drawing) -> Tally {
     let mut tally = Tally::default();
-    let mut stopped_on_a_plain_run = false;
-    while let Some(scenario) = explorer.next(&session.code, handler, session.reads.len()) {
-        let plan = scenario.plan();
-        let judged = session.play_within(&plan, (!scenario.is_plain()).then_some(PATIENCE)).and_then(|run| {
-            tally.add(&session, &scenario, &run, drawing);
-            judge.examine(&mut session, &scenario, &plan, &run).map(|()| run)
+    while let Some(scenario) = explorer.next(&session.code, session.handler, session.reads.len()) {
+        let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
+        let judged = session.play_within(&plan, (!is_plain).then_some(PATIENCE)).and_then(|run| {
+            tally.add(session, &scenario, &run);
+            judge.examine(session, &scenario, &plan, &run).map(|()| run)
         });
         match judged {
-            Ok(run) => explorer.observe(scenario, &run, &session.code),
+            Ok(run) => {
+                explorer.observe(scenario, &run, &session.code);
+                if drawing != Drawing::OfFindings && plan.failures.is_empty() {
+                    tally.keep_if_fullest(run);
+                }
+            }
             Err(stopped) => {
-                stopped_on_a_plain_run |= scenario.is_plain();
-                let gives_up = scenario.is_plain() || matches!(stopped, Stopped::OutOfTime);
-                tally.stopped = Some(stopped);
+                let gives_up = is_plain || matches!(stopped, Stopped::OutOfTime);
+                (tally.stopped, tally.stopped_when_plain) = (Some(stopped), is_plain);
                 if gives_up {
                     break;
                 }
             }
         }
     }
+    tally
+}
 
-    let verdict = judge.conclude(&session);
+fn draw(Session { code, handler, .. }: &Session, Evidence { replay, lost }: &Evidence, drawing: Drawing) -> Picture {
+    let landmarks = Landmarks {
+        start: rules::handler_head(code, handler),
+        response: rules::response(code, &replay.graph, handler),
+    };
+    let draw = if drawing == Drawing::Full { full_picture } else { short_picture };
+    draw(replay, code, lost, &landmarks)
+}
+
+pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Drawing) -> Examined {
+    if let Some(problem) = &handler.problem {
+        return Examined { checked: not_run(handler, problem.clone()), inputs: None };
+    }
+    let mut session = Session::new(engine, handler);
+    let mut explorer = Explorer::new(&events.given, events.generate);
+    let mut judge = Judge::default();
+    let mut tally = play_all(&mut session, &mut explorer, &mut judge, drawing);
+
+    let verdict = judge.conclude(&session.code);
+    let fullest = tally.fullest.take().map(|replay| Evidence { replay, lost: Default::default() });
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
-    let failure = tally.failure(&session, stopped_on_a_plain_run).filter(|_| !has_errors);
+    let failure = tally.failure(&session).filter(|_| !has_errors);
     let mut report = HandlerReport {
         reason: failure.clone().or_else(|| tally.shortfall(&session)).or(verdict.doubt),
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         stand_ins: tally.stand_ins.into_iter().collect(),
-        graph: verdict.picture.or(tally.fullest.map(|(_, picture)| picture)),
+        graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(&session, run, drawing)),
         ..not_run(handler, String::new()).report
     };
     if failure.is_none() {

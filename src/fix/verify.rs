@@ -1,10 +1,11 @@
 //! Runs the handlers on a draft, and says what a repair has made worse.
 
-use super::draft::Draft;
-use crate::check::{Checked, Options, check_all};
+use super::draft::{Draft, Fault};
+use crate::check::{Checked, Options, Response, check_all};
 use crate::gate::Policy;
 use crate::handler::Handler;
-use crate::report::{Rule, Severity, Status, one_line};
+use crate::report::words::{one_line, shorten};
+use crate::report::{Rule, Severity, Status};
 use anyhow::Result;
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -64,7 +65,7 @@ fn compare(previous: &Draft, next: &Draft, handler: usize) -> Option<Objection> 
         return Some(Objection::ResponseChanges(quote(was), quote(is)));
     }
     let known = previous.faults(Severity::Warning);
-    let hangs = |fault: &super::draft::Fault| fault.rule == Rule::NeverSettles && !known.contains_key(fault);
+    let hangs = |fault: &Fault| fault.rule == Rule::NeverSettles && !known.contains_key(fault);
     if next.faults(Severity::Warning).keys().any(|fault| fault.handler == handler && hangs(fault)) {
         return breaks("waits for a promise that never settles".into());
     }
@@ -81,22 +82,14 @@ fn compare(previous: &Draft, next: &Draft, handler: usize) -> Option<Objection> 
 fn changed_response<'a>(before: &'a Checked, after: &'a Checked) -> Option<(&'a Value, &'a Value)> {
     // Which value a generated field gets first depends on how the code reads, so one key may stand for another input
     // afterwards. The response must then be one that the handler gave before.
-    let gives = |checked, response: &Value| undisturbed(checked).any(|(_, given)| given == response);
-    let is_kept = |key: &str, was, is| gives(before, is) && (key.starts_with("a generated") || gives(after, was));
-    let mut pairs = undisturbed(before).filter_map(|(key, was)| Some((key, was, after.responses.get(key)?)));
-    pairs.find(|(key, was, is)| !is_kept(key, was, is)).map(|(_, was, is)| (was, is))
-}
-
-/// A run in which an operation is made to fail may well answer otherwise once that operation is awaited.
-fn undisturbed(checked: &Checked) -> impl Iterator<Item = (&String, &Value)> {
-    let has_failure = |key: &str| key.rsplit_once(" #").is_some_and(|(_, ordinal)| ordinal.parse::<u32>().is_ok());
-    checked.responses.iter().filter(move |(key, _)| !has_failure(key))
+    let gives = |checked: &Checked, value: &Value| checked.responses.values().any(|given| given.value == *value);
+    before.responses.iter().find_map(|(key, Response { value: was, is_generated })| {
+        let is = &after.responses.get(key)?.value;
+        let is_kept = gives(before, is) && (*is_generated || gives(after, was));
+        (!is_kept).then_some((was, is))
+    })
 }
 
 fn quote(response: &Value) -> String {
-    let text = one_line(&response.get("result").unwrap_or(response).to_string());
-    match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
-        None => text,
-    }
+    shorten(&one_line(&response.get("result").unwrap_or(response).to_string()), LONGEST_QUOTE)
 }

@@ -1,7 +1,7 @@
 //! Finds the place in the user's code at which the handle on a lost operation is dropped.
 
 use super::model::*;
-use crate::rewrite::flag;
+use crate::rewrite::{Call, flag};
 use crate::run::{Code, MarkKind, SiteId};
 
 #[derive(Clone, Copy, Debug)]
@@ -16,9 +16,10 @@ pub struct Blame {
     pub is_promise: bool,
     /// Whether it is awaited, but by a function that has already answered.
     pub after_reply: bool,
-    pub depth: u32,
+    /// How far out in the user's stack it is; an `await` counts as one deeper than its function's call.
+    depth: u32,
     /// When the operation's outcome got here.
-    pub reached: TickId,
+    reached: TickId,
 }
 
 /// `task` is an operation that completed after termination, in a run that went on to see what follows from it.
@@ -26,17 +27,20 @@ pub fn blame(graph: &Graph, code: &Code, needed: &Ticks, task: u32) -> Option<Bl
     let finder = Finder { graph, code, reply: graph.marks(MarkKind::Reply).next().map(|mark| mark.frame) };
     let mut found = finder.own_handle(task);
     // Work that a lost timer or callback starts is lost with it, whatever becomes of its own handle.
-    let mut starter = graph.tick(graph.task(task).created).root;
-    while starter != 0 && !needed.has(graph.task(starter).ran) {
-        let frame = graph.task(starter).frame;
+    let mut last_site = None;
+    for starter in graph.starters(task) {
+        let Task { frame, ran, .. } = *graph.task(starter);
+        // A chain of like steps, as a long poll makes, has the same handle throughout.
+        if last_site.replace(graph.site(frame)) == Some(graph.site(frame)) {
+            continue;
+        }
+        if needed.has(ran) {
+            break;
+        }
         if found.is_none_or(|found| graph.is_within(found.frame, frame)) {
             let outer = finder.own_handle(starter).filter(|outer| found.is_none_or(|found| outer.depth <= found.depth));
             found = outer.or(found);
         }
-        // A chain of like steps, as a long poll makes, has the same handle throughout.
-        let mut earlier = std::iter::successors(Some(starter), |&task| Some(graph.tick(graph.task(task).created).root));
-        starter =
-            earlier.find(|&task| task == 0 || graph.site(graph.task(task).frame) != graph.site(frame)).unwrap_or(0);
     }
     found
 }
@@ -54,6 +58,15 @@ impl Finder<'_> {
         Blame { site, frame, left_by_combinator: false, is_promise: true, after_reply: false, depth, reached }
     }
 
+    /// Whether the user's code gave its answer inside this call.
+    fn answers(&self, frame: FrameId) -> bool {
+        self.reply.is_some_and(|reply| self.graph.is_within(reply, frame))
+    }
+
+    fn call(&self, frame: FrameId) -> Option<&Call> {
+        self.code.call(self.graph.site(frame))
+    }
+
     /// The outermost of the handles that wait for the task.
     fn own_handle(&self, task: u32) -> Option<Blame> {
         let Task { frame, ran, .. } = *self.graph.task(task);
@@ -61,12 +74,17 @@ impl Finder<'_> {
         // A function that answers and then works on is not dropped by its caller: the work comes too late.
         handles.retain(|handle| {
             let is_await = handle.site != self.graph.site(handle.frame);
-            handle.site != 0 && (is_await || self.reply.is_none_or(|reply| !self.graph.is_within(reply, handle.frame)))
+            handle.site != 0 && (is_await || !self.answers(handle.frame))
         });
         let outermost = handles.iter().map(|handle| handle.depth).min();
         handles.retain(|handle| Some(handle.depth) == outermost);
         handles.sort_by_key(|handle| (handle.reached, handle.frame));
+        self.choose(&handles).or_else(|| self.callback_owner(frame))
+    }
 
+    /// Of handles at one depth, in the order in which the outcome got to them, the one that lets the work go.
+    fn choose(&self, handles: &[Blame]) -> Option<Blame> {
+        // `promise.catch(log)` only watches a promise that is held under a name.
         let is_watcher = |handle: &&Blame| {
             let call = self.code.call(handle.site);
             call.is_some_and(|call| matches!(&*call.callee, "catch" | "finally") && call.is(flag::ON_VARIABLE))
@@ -81,10 +99,8 @@ impl Finder<'_> {
             .or_else(|| holders().find(|handle| self.code.is(handle.site, flag::DISCARDED)))
             .or_else(|| calls().next_back())
             .or_else(|| holders().next_back())
-            .or(handles.first());
-        chosen
-            .map(|chosen| Blame { is_promise: is_promise(chosen.site), after_reply, ..*chosen })
-            .or_else(|| self.callback_owner(frame))
+            .or(handles.first())?;
+        Some(Blame { is_promise: is_promise(chosen.site), after_reply, ..*chosen })
     }
 
     /// Where the user's code holds each promise that was waiting when the tick `completed` began.
@@ -102,7 +118,7 @@ impl Finder<'_> {
                 handles.extend([function, Blame { site: promise.await_site, depth: function.depth + 1, ..function }]);
             } else if promise.joins != 0 {
                 if graph.promise(promise.joins).settled.is_some_and(|settled| !after.has(settled)) {
-                    let is_users = self.code.call(graph.site(promise.frame)).is_some();
+                    let is_users = self.call(promise.frame).is_some();
                     handles.push(Blame { left_by_combinator: is_users, ..self.at_frame(promise.frame, reached) });
                 }
             } else if promise.returned_by != 0 {
@@ -118,14 +134,12 @@ impl Finder<'_> {
     fn receiver(&self, frame: FrameId) -> FrameId {
         let caller = self.graph.frame(frame).parent;
         let leaves = self.code.is(self.graph.site(frame), flag::RETURNED) && self.graph.site(caller) != 0;
-        let answers = self.reply.is_some_and(|reply| self.graph.is_within(reply, caller));
-        if leaves && !answers { self.collector(caller) } else { frame }
+        if leaves && !self.answers(caller) { self.collector(caller) } else { frame }
     }
 
     /// `return list.map(…)` hands the promises on in a list.
     fn collector(&self, frame: FrameId) -> FrameId {
-        let is_mapping = self.code.call(self.graph.site(frame)).is_some_and(|call| call.is_mapping());
-        if is_mapping { self.receiver(frame) } else { frame }
+        if self.call(frame).is_some_and(Call::is_mapping) { self.receiver(frame) } else { frame }
     }
 
     /// With no promise, the handle is the callback: the call that supplies it drops the work.
@@ -133,14 +147,10 @@ impl Finder<'_> {
         let is = |frame: FrameId, flags| self.code.is(self.graph.site(frame), flags);
         let hands_on = |frame: FrameId| {
             let caller = self.graph.frame(frame).parent;
-            let answers = self.reply.is_some_and(|reply| self.graph.is_within(reply, caller));
             is(frame, flag::PASSES_CALLBACK)
                 && is(caller, flag::TAKES_FUNCTION | flag::PASSES_CALLBACK)
-                && !answers
-                && !self
-                    .code
-                    .call(self.graph.site(caller))
-                    .is_some_and(|call| call.is_new_promise() || call.is_reaction())
+                && !self.answers(caller)
+                && !self.call(caller).is_some_and(|call| call.is_new_promise() || call.is_reaction())
         };
         self.graph
             .stack(frame)

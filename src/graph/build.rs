@@ -1,7 +1,7 @@
 //! Builds the graph from the records of a trace.
 
 use super::model::*;
-use crate::run::{Combinator, MarkKind, Operation, Record, TaskKind, TraceReader};
+use crate::run::{Combinator, MarkKind, Played, Record, TaskKind, TraceReader};
 use anyhow::{Result, ensure};
 use rustc_hash::FxHashMap;
 
@@ -37,9 +37,11 @@ impl Builder {
         Ok(())
     }
 
-    pub fn finish(self, operations: &[Operation]) -> Result<Graph> {
-        let is_recorded = |operation: &Operation| (operation.task as usize) < self.graph.tasks.len();
-        ensure!(operations.iter().all(is_recorded), "the trace is cut short");
+    /// The graph, if it holds all that the run's facts refer to.
+    pub fn finish(self, played: &Played) -> Result<Graph> {
+        let has_tasks = played.operations.iter().all(|operation| (operation.task as usize) < self.graph.tasks.len());
+        let has_frames = played.unsent.iter().all(|request| (request.frame as usize) < self.graph.frames.len());
+        ensure!(has_tasks && has_frames, "the trace is cut short");
         Ok(self.graph)
     }
 
@@ -141,7 +143,11 @@ impl Builder {
         self.graph.promises[result as usize].combinator = Some(kind);
         let made = self.graph.promises.get_mut(result as usize + 1..=last_input as usize).unwrap_or_default();
         let inputs = made.iter_mut().filter(|promise| promise.parent != 0 && promise.frame == frame);
-        let count = inputs.map(|input| input.joins = result).count();
+        let mut count = 0;
+        for input in inputs {
+            input.joins = result;
+            count += 1;
+        }
         if kind != Combinator::Race {
             self.joins.insert(result, (count, Vec::new()));
         }
@@ -183,7 +189,7 @@ mod tests {
         fn any_accepted_trace_gives_causes_that_come_first(trace in accepted_trace()) {
             let mut builder = Builder::begin();
             builder.feed(&trace).unwrap();
-            let graph = builder.finish(&[]).unwrap();
+            let graph = builder.graph;
             for tick in 0..graph.ticks.node_count() as TickId {
                 prop_assert!(graph.causes(tick).all(|cause| cause < tick));
             }

@@ -3,6 +3,7 @@
 mod blame;
 mod build;
 mod full;
+mod milestones;
 mod model;
 mod picture;
 mod short;
@@ -10,6 +11,7 @@ mod short;
 pub use blame::{Blame, blame};
 pub use build::Builder;
 pub use full::full_picture;
+pub use milestones::Landmarks;
 pub use model::*;
 pub use picture::*;
 pub use short::{label_frames, short_picture};

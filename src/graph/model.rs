@@ -122,6 +122,12 @@ impl Graph {
         below.and_then(|below| self.stack(inner).nth(below as usize)) == Some(outer)
     }
 
+    /// The timer or operation in whose step `task` was made, the one that made that, and so on.
+    pub fn starters(&self, task: u32) -> impl Iterator<Item = u32> {
+        let starter = |&task: &u32| Some(self.tick(self.task(task).created).root).filter(|&starter| starter != 0);
+        std::iter::successors(starter(&task), starter)
+    }
+
     pub fn causes(&self, tick: TickId) -> impl Iterator<Item = TickId> {
         self.ticks.neighbors_directed(tick.into(), Direction::Incoming).map(|node| node.index() as TickId)
     }

@@ -1,8 +1,9 @@
 //! The short picture: the start, each operation, combinator and `catch`, the response and `end()`.
 
+use super::Landmarks;
 use super::model::*;
 use super::picture::*;
-use crate::run::{Code, Combinator, Key, MarkKind, Run};
+use crate::run::{Code, Combinator, Key, Run};
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,7 +14,7 @@ use std::rc::Rc;
 pub fn label_frames(run: &Run, code: &Code) -> Vec<FrameId> {
     let graph = &run.graph;
     let mut below = vec![0u32; graph.frames.len()];
-    for operation in run.played.operations.iter().filter(|operation| !operation.setup) {
+    for operation in run.work() {
         below[graph.task(operation.task).frame as usize] += 1;
     }
     (1..below.len()).rev().for_each(|frame| below[graph.frames[frame].parent as usize] += below[frame]);
@@ -35,9 +36,9 @@ pub fn label_frames(run: &Run, code: &Code) -> Vec<FrameId> {
 enum Identity {
     Operation { site: u32, place: u32, lost: bool },
     Site(u32),
-    Mark(NodeKind),
 }
 
+/// The nearest nodes that something follows from.
 type Sources = Rc<BTreeSet<usize>>;
 
 struct Drawing<'a> {
@@ -53,32 +54,19 @@ struct Drawing<'a> {
     failed: FxHashSet<usize>,
 }
 
-pub fn short_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>) -> Picture {
+pub fn short_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &Landmarks) -> Picture {
     let mut drawing = Drawing {
         code,
-        nodes: Vec::new(),
+        nodes: vec![landmarks.start_node()],
         known: FxHashMap::default(),
         passes_at: FxHashMap::default(),
         waits_for: Vec::new(),
         settling: FxHashSet::default(),
         failed: FxHashSet::default(),
     };
-    drawing.node(Identity::Mark(NodeKind::Init), NodeKind::Init, "start", 0);
     drawing.add_operations(run, lost);
     drawing.add_promises(&run.graph);
-    for (mark, kind, label) in
-        [(MarkKind::Response, NodeKind::Response, "response"), (MarkKind::End, NodeKind::End, "end()")]
-    {
-        if let Some(mark) = run.graph.marks(mark).next() {
-            let site = if kind == NodeKind::End { run.graph.site(mark.frame) } else { 0 };
-            let node = drawing.node(Identity::Mark(kind), kind, label, site);
-            let drained = run.graph.marks(MarkKind::Drained).any(|drained| drained.tick == mark.tick);
-            let done = run.played.operations.iter().filter_map(|operation| run.graph.task(operation.task).ran);
-            drawing
-                .waits_for
-                .extend(done.filter(|&ran| drained && ran < mark.tick).chain([mark.tick]).map(|tick| (node, tick)));
-        }
-    }
+    drawing.waits_for.extend(landmarks.add_endings(&mut drawing.nodes, run, code));
     let edges = drawing.edges(&run.graph);
     Picture { version: 1, nodes: drawing.nodes, edges }
 }
@@ -115,7 +103,7 @@ impl Drawing<'_> {
         for promise in &graph.promises {
             let site = graph.site(promise.frame);
             let Some(call) = self.code.call(site) else { continue };
-            if let (Some(kind), true) = (promise.combinator, call.is_combinator()) {
+            if let Some(kind) = promise.combinator.filter(|_| call.is_combinator()) {
                 let id = self.node(Identity::Site(site), NodeKind::Combinator, &call.label, site);
                 self.settling.extend(matches!(kind, Combinator::AllSettled | Combinator::Race).then_some(id));
                 if let Some(settled) = promise.settled {
@@ -124,7 +112,7 @@ impl Drawing<'_> {
                 }
             } else if call.callee == "catch" && promise.parent != 0 {
                 let is_own = graph.promise(promise.parent).frame != promise.frame;
-                if let (Some(resumed), true) = (promise.resumed, is_own) {
+                if let Some(resumed) = promise.resumed.filter(|_| is_own) {
                     let id = self.node(Identity::Site(site), NodeKind::Reaction, "catch", site);
                     self.waits_for.push((id, resumed));
                     self.passes_at.entry(resumed).or_default().push(id);
@@ -162,9 +150,8 @@ impl Drawing<'_> {
         for &(to, tick) in &self.waits_for {
             let (before, after) = &sources[tick as usize];
             let is_own_tick = matches!(self.nodes[to].kind, NodeKind::Combinator | NodeKind::Reaction);
-            pairs.extend(
-                if is_own_tick { before } else { after }.iter().filter(|&&from| from != to).map(|&from| (from, to)),
-            );
+            let nearest = if is_own_tick { before } else { after };
+            pairs.extend(nearest.iter().filter(|&&from| from != to).map(|&from| (from, to)));
         }
         // An edge that a longer path implies says nothing. A path through a `catch` is only taken on failure.
         let mut certain: DiGraphMap<usize, ()> = pairs.iter().filter(|(from, _)| !self.is_catch(*from)).collect();

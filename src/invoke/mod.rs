@@ -8,7 +8,7 @@ pub use text::render;
 use crate::check::{Options, events_for};
 use crate::explore::Scenario;
 use crate::handler::Handler;
-use crate::rules::{confirm, suspects};
+use crate::rules::confirm;
 use crate::run::{self, Engine, Key, Plan, Release, Request, Run, Session, Stopped};
 use anyhow::{Result, anyhow, bail};
 use serde::Serialize;
@@ -123,6 +123,5 @@ fn play(session: &mut Session, plan: Plan, semantics: Semantics, schedule: Sched
 /// The operations that no response needs.
 fn spare_work(session: &mut Session, plan: &Plan) -> Result<Vec<Key>, Stopped> {
     let run = session.play(plan)?;
-    let keys = suspects(&run, &run.graph.needed()).map(|operation| operation.key).collect();
-    Ok(confirm(session, plan, &run, keys)?.into_iter().flat_map(|proof| proof.held).collect())
+    Ok(confirm(session, plan, &run, &run.graph.needed())?.into_iter().flat_map(|proof| proof.held).collect())
 }

@@ -1,10 +1,10 @@
 //! From a run to what each of its invocations did.
 
 use super::{Invocation, Pending, Step};
-use crate::graph::{Mark, label_frames};
+use crate::graph::{Mark, Task, label_frames};
 use crate::run::{Code, MarkKind, Operation, Run, SiteId, TaskKind};
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MAX_PENDING_NAMED: usize = 3;
 
@@ -112,8 +112,7 @@ impl<'a> Teller<'a> {
             MarkKind::Response => {
                 self.current.response = match played.response() {
                     Value::Object(mut outcome) if outcome.contains_key("result") => outcome["result"].take(),
-                    failure @ Value::Object(_) => failure,
-                    other => json!(other),
+                    failure => failure,
                 };
                 self.step(0, "response".into(), 0).milestone = true;
             }
@@ -135,31 +134,12 @@ impl<'a> Teller<'a> {
     /// The timers that are pending at record `at` and later start an operation.
     fn timers_with_work(&self, at: u32) -> Vec<Pending> {
         let graph = &self.run.graph;
-        let later = self
-            .run
-            .played
-            .operations
-            .iter()
-            .filter(|operation| !operation.setup)
-            .map(|operation| graph.task(operation.task));
-        let mut timers: Vec<_> = later
-            .filter(|task| task.at > at)
-            .filter_map(|task| {
-                let starters = std::iter::successors(Some(graph.tick(task.created).root), |&id| {
-                    Some(graph.tick(graph.task(id).created).root)
-                });
-                starters.take_while(|&id| id != 0).find(|&id| graph.task(id).at < at)
-            })
-            .collect();
-        timers.sort_unstable();
-        timers.dedup();
-        let is_pending = |&id: &u32| {
-            graph.task(id).kind == TaskKind::Timer && graph.task(id).ran.is_some_and(|ran| graph.tick(ran).at > at)
-        };
-        timers
-            .into_iter()
-            .filter(is_pending)
-            .map(|id| self.describe(graph.site(graph.task(id).frame), "a timer"))
-            .collect()
+        let started = self.run.work().filter(|operation| graph.task(operation.task).at > at);
+        let starters: BTreeSet<u32> =
+            started.filter_map(|operation| graph.starters(operation.task).find(|&id| graph.task(id).at < at)).collect();
+        let is_pending =
+            |task: &&Task| task.kind == TaskKind::Timer && task.ran.is_some_and(|ran| graph.tick(ran).at > at);
+        let timers = starters.into_iter().map(|id| graph.task(id)).filter(is_pending);
+        timers.map(|timer| self.describe(graph.site(timer.frame), "a timer")).collect()
     }
 }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 /// The `await` that the failure came out of, in the function that holds the work if there is one.
 fn failed_await(graph: &Graph, failed_task: u32, blame: Blame) -> Option<SiteId> {
-    let after = graph.after(graph.task(failed_task).ran);
     let failed_at = graph.task(failed_task).ran?;
+    let after = graph.after([failed_at]);
     let waiting = graph.promises.iter().filter(|p| p.await_site != 0 && p.created < failed_at && after.has(p.resumed));
     let holder = graph.frame(blame.frame).parent;
     waiting
@@ -42,7 +42,6 @@ pub fn describe(
     blame: Blame,
 ) -> Option<Finding> {
     let graph = &replay.graph;
-    let failed_site = graph.site(graph.task(failed.task).frame);
     let (site, help) = match blame.left_by_combinator {
         true => (blame.site, "use `Promise.allSettled`, and look at the results once all are in"),
         false => (
@@ -52,7 +51,8 @@ pub fn describe(
     };
     let message = format!("{} is left in flight when {} fails", broken.work.first()?.label, failed.label);
     let mut finding = case.finding(Rule::AbandonedOnError, code.expression(site)?, message, help);
-    finding.related.extend(places::related(code, Role::Cause, failed_site, format!("if {} fails", failed.label)));
+    finding.related.extend(places::failure(code, graph, failed));
+    // What would be the dropped handle is here only the start of the work that is left.
     let starts = |related: &Related| match related.role {
         Role::Handle if blame.left_by_combinator => None,
         Role::Handle => {
@@ -61,7 +61,7 @@ pub fn describe(
         _ => Some(related.clone()),
     };
     finding.related.extend(broken.related.iter().filter_map(starts));
-    Some(Finding { confirmed: true, work: broken.work.clone(), notes: broken.notes.clone(), ..finding })
+    Some(Finding { work: broken.work.clone(), notes: broken.notes.clone(), ..finding })
 }
 
 /// The `Promise.race`s that have been tried with a slow reply.
@@ -79,8 +79,7 @@ impl Races {
     pub fn check(&mut self, session: &mut Session, case: &Case) -> Result<Vec<Finding>, Stopped> {
         let mut findings = Vec::new();
         for (site, winner) in decided(&case.run.graph, &session.code) {
-            let winner =
-                case.run.played.operations.iter().find(|operation| operation.task == winner && !operation.setup);
+            let winner = case.run.work().find(|operation| operation.task == winner);
             let Some(operation) = winner.filter(|_| self.0.insert(site)) else { continue };
             let replay = session.play(&Plan { hold: vec![operation.key], ..case.plan.clone() })?;
             let (code, graph) = (&session.code, &replay.graph);
@@ -94,9 +93,8 @@ impl Races {
             let message = format!("{} is left in flight when the deadline wins this race", operation.label);
             let help = "cancel the work when the deadline passes, for instance with `AbortSignal.timeout`";
             let mut finding = case.finding(Rule::AbandonedOnError, location, message, help);
-            finding.confirmed = true;
             finding.work = vec![places::work(code, &case.run.graph, operation)];
-            finding.related.extend(places::termination(code, &replay, session.handler));
+            finding.related.extend(places::termination(code, &replay, case.handler));
             findings.push(finding);
         }
         Ok(findings)

@@ -1,16 +1,33 @@
 //! `broken-promise`: an operation that termination does not wait for.
 
-use super::{Case, places};
-use crate::graph::Blame;
-use crate::report::{Finding, Role, Rule, Work};
+use super::{Case, merge, places};
+use crate::graph::{Blame, Graph};
+use crate::report::{Finding, Related, Role, Rule, Work};
 use crate::rewrite::flag;
-use crate::run::{Code, Operation, Run, Session, SiteId};
+use crate::run::{Code, Operation, Run, SiteId};
+use std::collections::BTreeMap;
 
 const MAX_NAMED: usize = 3;
 const MAX_STEPS: usize = 8;
 
+/// The finding for one operation, with the part of its message that holds for all that its handle loses.
+pub struct Broken {
+    pub finding: Finding,
+    reason: &'static str,
+}
+
+/// One finding for each dropped handle, whose message names all its work.
+pub fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
+    let mut reasons = BTreeMap::new();
+    for Broken { finding, reason } in &all {
+        reasons.entry(finding.location.clone()).or_insert(*reason);
+    }
+    let reword = |finding: Finding| Finding { message: message(&finding.work, reasons[&finding.location]), ..finding };
+    merge(all.into_iter().map(|broken| broken.finding)).into_iter().map(reword).collect()
+}
+
 /// `POST /a and POST /b are lost: REASON`.
-pub fn message(work: &[Work], reason: &str) -> String {
+fn message(work: &[Work], reason: &str) -> String {
     let mut names: Vec<_> = work.iter().map(|work| work.label.clone()).collect();
     names.dedup();
     if names.len() > MAX_NAMED {
@@ -59,7 +76,8 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
         }
         () if !blame.is_promise => (
             "this call gives no promise for the work, and the function terminates without waiting",
-            "await the promise form of the call, wrap its callback in a promise, or await the library's flush before responding",
+            "await the promise form of the call, wrap its callback in a promise, \
+             or await the library's flush before responding",
         ),
         () if call.is(flag::KEPT) => (
             "on this path the function terminates without awaiting this promise",
@@ -80,49 +98,52 @@ fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
     uses.next_back()
 }
 
-/// The finding for one operation; its message is only the reason, until [`message`] names all the work.
+/// The calls from the dropped handle down to the operation.
+fn steps(code: &Code, graph: &Graph, operation: &Operation, blame: Blame) -> Vec<Related> {
+    let floor = graph.frame(blame.frame).depth.max(1);
+    let own = graph.task(operation.task).frame;
+    let inner = graph.stack(own).take_while(|&frame| frame == own || graph.frame(frame).depth >= floor);
+    let sites: Vec<_> =
+        inner.map(|frame| graph.site(frame)).filter(|&site| site != blame.site).take(MAX_STEPS).collect();
+    let step = |site| {
+        code.call(site).filter(|call| !call.is_reaction())?;
+        let verb = if site == graph.site(own) { "starts" } else { "leads to" };
+        places::related(code, Role::Starts, site, format!("{verb} {}", operation.label))
+    };
+    sites.into_iter().rev().filter_map(step).collect()
+}
+
 pub fn describe(
-    session: &Session,
+    code: &Code,
     case: &Case,
     replay: &Run,
     operation: &Operation,
-    blame: Option<Blame>,
-) -> Option<Finding> {
-    let (code, graph) = (&session.code, &replay.graph);
+    mut blame: Option<Blame>,
+) -> Option<Broken> {
     let at_load = operation.key.invocation == 0;
-    let used_later = |blame: Blame| {
-        Some(Blame { site: last_use(code, replay, blame.site).filter(|_| at_load && !blame.is_promise)?, ..blame })
-    };
-    let blame = blame.map(|blame| used_later(blame).unwrap_or(blame));
+    if let Some(blame) = blame.as_mut().filter(|blame| at_load && !blame.is_promise) {
+        blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);
+    }
     let location = match blame {
         Some(blame) => code.statement(blame.site)?,
         // What a package does on being imported is not the handler's to wait for.
         None if at_load => return None,
-        None => places::handler_head(code, session.handler)?,
+        None => places::handler_head(code, case.handler)?,
     };
     let (reason, help) = explain(code, blame);
-    let mut finding = case.finding(Rule::BrokenPromise, location, reason.into(), help);
-    finding.confirmed = true;
-    finding.work = vec![places::work(code, graph, operation)];
+    let work = vec![places::work(code, &replay.graph, operation)];
+    let mut finding = case.finding(Rule::BrokenPromise, location, message(&work, reason), help);
+    finding.work = work;
     if let Some(blame) = blame {
         finding.related.extend(places::related(code, Role::Handle, blame.site, "the work is dropped here"));
-        let floor = graph.frame(blame.frame).depth;
-        let own = graph.task(operation.task).frame;
-        let inner = graph.stack(own).take_while(|&frame| frame == own || graph.frame(frame).depth >= floor.max(1));
-        let sites: Vec<_> =
-            inner.map(|frame| graph.site(frame)).filter(|&site| site != blame.site).take(MAX_STEPS).collect();
-        let steps = sites.into_iter().rev().filter(|&site| code.call(site).is_some_and(|call| !call.is_reaction()));
-        finding.related.extend(steps.filter_map(|site| {
-            let verb = if site == graph.site(own) { "starts" } else { "leads to" };
-            places::related(code, Role::Starts, site, format!("{verb} {}", operation.label))
-        }));
+        finding.related.extend(steps(code, &replay.graph, operation, blame));
     }
-    finding.related.extend(places::termination(code, replay, session.handler));
+    finding.related.extend(places::termination(code, replay, case.handler));
     if at_load {
         finding.notes.push("the work starts while the module loads, and no invocation waits for it".into());
     }
     if operation.connection {
         finding.notes.push("the work holds an open connection, which the peer may close during the freeze".into());
     }
-    Some(finding)
+    Some(Broken { finding, reason })
 }

@@ -8,20 +8,21 @@ use std::collections::BTreeMap;
 /// A replay that terminated while `held` were held back.
 pub struct Proof {
     pub replay: Run,
+    /// What the replay's termination waited for.
+    pub needed: Ticks,
     pub held: Vec<Key>,
 }
 
 /// The operations that have no path to termination.
 pub fn suspects<'a>(run: &'a Run, needed: &'a Ticks) -> impl Iterator<Item = &'a Operation> {
-    run.played.operations.iter().filter(|operation| {
+    run.work().filter(|operation| {
         let task = run.graph.task(operation.task);
-        !operation.setup && !task.cancelled && !needed.has(task.ran)
+        !task.cancelled && !needed.has(task.ran)
     })
 }
 
 /// How many timers from each site termination waited for.
-fn timers_awaited(run: &Run) -> FxHashMap<SiteId, usize> {
-    let needed = run.graph.needed();
+fn timers_awaited(run: &Run, needed: &Ticks) -> FxHashMap<SiteId, usize> {
     let mut counts = FxHashMap::default();
     for timer in run.graph.tasks.iter().filter(|task| task.kind == TaskKind::Timer && needed.has(task.ran)) {
         *counts.entry(run.graph.site(timer.frame)).or_default() += 1;
@@ -29,19 +30,19 @@ fn timers_awaited(run: &Run) -> FxHashMap<SiteId, usize> {
     counts
 }
 
-/// Proves those of `suspects` lost that are. The rest are waited for in a way that the graph does not show.
-pub fn confirm(session: &mut Session, plan: &Plan, run: &Run, suspects: Vec<Key>) -> Result<Vec<Proof>, Stopped> {
+/// Proves those of the run's [`suspects`] lost that are. The rest are waited for in a way that the graph does not show.
+pub fn confirm(session: &mut Session, plan: &Plan, run: &Run, needed: &Ticks) -> Result<Vec<Proof>, Stopped> {
     let mut proofs = Vec::new();
-    let mut groups = vec![suspects];
-    let mut slept = None;
+    let mut groups: Vec<Vec<Key>> = vec![suspects(run, needed).map(|operation| operation.key).collect()];
+    let slept = timers_awaited(run, needed);
     while let Some(held) = groups.pop().filter(|held| !held.is_empty()) {
         let replay = session.play(&Plan { hold: held.clone(), ..plan.clone() })?;
+        let needed = replay.graph.needed();
         // Code that sleeps longer when the work is slow, to poll or until a deadline, did wait for it.
-        let slept = slept.get_or_insert_with(|| timers_awaited(run));
         let sleeps_longer =
-            || timers_awaited(&replay).iter().any(|(site, count)| slept.get(site).is_none_or(|was| count > was));
-        if replay.terminated() && !sleeps_longer() {
-            proofs.push(Proof { replay, held });
+            timers_awaited(&replay, &needed).iter().any(|(site, count)| count > slept.get(site).unwrap_or(&0));
+        if replay.terminated() && !sleeps_longer {
+            proofs.push(Proof { replay, needed, held });
         } else {
             groups.extend(split(held).into_iter().rev());
         }

@@ -1,7 +1,7 @@
 //! `late-error`: work between the response and `end()` can fail with nothing to handle it.
 
 use super::{Case, places};
-use crate::report::{Finding, Role, Rule};
+use crate::report::{Finding, Rule};
 use crate::rewrite::flag;
 use crate::run::{Code, MarkKind};
 
@@ -26,13 +26,7 @@ pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     let message = format!("{} can fail after the response, and nothing handles the error", failed.label);
     let help = "add a `.catch` that logs or retries, or read the results of `allSettled`";
     let mut finding = case.finding(Rule::LateError, code.statement(graph.site(start))?, message, help);
-    finding.confirmed = true;
     finding.work = vec![places::work(code, graph, failed)];
-    finding.related.extend(places::related(
-        code,
-        Role::Cause,
-        graph.site(task.frame),
-        format!("if {} fails", failed.label),
-    ));
+    finding.related.extend(places::failure(code, graph, failed));
     Some(finding)
 }

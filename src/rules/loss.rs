@@ -1,12 +1,20 @@
 //! Lost operations over all runs. Which rule one falls under, if any, depends on what the other runs showed.
 
+use super::broken_promise::{self, Broken};
 use super::confirm::{Proof, confirm, suspects};
-use super::{Case, Verdict, abandoned_on_error, broken_promise};
-use crate::graph::{Blame, Picture, blame, full_picture, short_picture};
-use crate::report::Finding;
+use super::{Case, Verdict, abandoned_on_error};
+use crate::graph::{Blame, blame};
+use crate::report::{Finding, Location, Role};
 use crate::rewrite::flag;
 use crate::run::{Code, Key, MarkKind, Operation, Run, Session, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// A replay that terminated without some work, and all that its plan was proved to lose.
+pub struct Evidence {
+    pub replay: Run,
+    pub lost: FxHashSet<Key>,
+}
 
 /// The circumstances in which an operation was lost.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,9 +37,17 @@ struct Loss {
     blame: Option<Blame>,
     /// Whether an error from the engine threw the run off course while the operation was in flight.
     derailed: bool,
-    broken: Finding,
+    broken: Broken,
     abandoned: Option<Finding>,
-    picture: usize,
+}
+
+/// What is made of a loss once all the runs are in.
+enum Ruling {
+    Broken,
+    Abandoned,
+    /// It is no finding, but the handler cannot be called clean.
+    InDoubt,
+    Dismissed,
 }
 
 #[derive(Default)]
@@ -39,9 +55,7 @@ pub struct Losses {
     /// The places whose operations some run waited for.
     awaited: FxHashSet<u32>,
     known: FxHashSet<Circumstances>,
-    losses: Vec<Loss>,
-    full: bool,
-    pictures: Vec<Picture>,
+    losses: Vec<(Loss, Rc<Evidence>)>,
 }
 
 fn timings(run: &Run) -> impl Fn(&Operation) -> Option<Timing> {
@@ -62,128 +76,137 @@ fn is_derailed(replay: &Run, operation: &Operation) -> bool {
     graph.marks(MarkKind::Accident).any(|mark| (began..terminated).contains(&mark.at))
 }
 
+impl Loss {
+    fn describe(
+        code: &Code,
+        case: &Case,
+        Proof { replay, needed, .. }: &Proof,
+        operation: &Operation,
+        circumstances: Circumstances,
+    ) -> Option<Self> {
+        let blame = blame(&replay.graph, code, needed, operation.task);
+        let broken = broken_promise::describe(code, case, replay, operation, blame)?;
+        let culprit = abandoned_on_error::culprit(case, replay, blame);
+        let abandoned = |failed| abandoned_on_error::describe(code, case, replay, failed, &broken.finding, blame?);
+        let failure = circumstances.failure.or(culprit.map(|_| Timing::Before));
+        Some(Self {
+            circumstances: Circumstances { failure, ..circumstances },
+            at_load: operation.key.invocation == 0,
+            blame,
+            derailed: is_derailed(replay, operation),
+            abandoned: culprit.and_then(abandoned),
+            broken,
+        })
+    }
+
+    /// `is_awaited` says whether some other run waited for the operation.
+    fn ruling(&self, code: &Code, is_awaited: bool) -> Ruling {
+        let Circumstances { doubtful, failure, .. } = self.circumstances;
+        let site = self.blame.map_or(0, |blame| blame.site);
+        let by_combinator = self.blame.is_some_and(|blame| blame.left_by_combinator);
+        let may_join_by_hand = code.call(site).is_some_and(|call| call.callee == "then")
+            || self.blame.is_some_and(|blame| !blame.is_promise);
+        // The code means to wait for it, and a made-up value or a forced branch got in the way.
+        let is_meant = code.is(site, flag::KEPT)
+            || self.derailed && (by_combinator || may_join_by_hand || code.is(site, flag::AWAITED));
+        match failure {
+            // A client that warms up at load is awaited by the first invocation that needs it.
+            _ if self.at_load && is_awaited => Ruling::Dismissed,
+            Some(_) if by_combinator => Ruling::Abandoned,
+            Some(Timing::Before) if is_awaited || is_meant => Ruling::Abandoned,
+            _ if doubtful && is_awaited && !code.is(site, flag::DISCARDED) => Ruling::Dismissed,
+            _ if doubtful && is_meant => Ruling::InDoubt,
+            _ => Ruling::Broken,
+        }
+    }
+
+    /// Where the handler responds, if the work is lost only because it is awaited after that.
+    fn early_response(&self) -> Option<Location> {
+        self.blame.filter(|blame| blame.after_reply)?;
+        let terminates = self.broken.finding.related.iter().find(|related| related.role == Role::Terminates)?;
+        Some(terminates.location.clone())
+    }
+}
+
 impl Losses {
-    pub fn new(full: bool) -> Self {
-        Self { full, ..Self::default() }
+    /// Whether the same place has been seen to lose work in these circumstances, or in plainer ones.
+    fn is_known(&self, now: Circumstances) -> bool {
+        let is_known_with = |failure| {
+            [now.doubtful, false]
+                .iter()
+                .any(|&doubtful| self.known.contains(&Circumstances { doubtful, failure, ..now }))
+        };
+        is_known_with(now.failure) || is_known_with(None)
+    }
+
+    /// Notes that the run waited for its operations, but for those from the same place as one of `unawaited`.
+    /// Repeats of which one is lost, as when the first reply ends a batch, are no evidence for each other.
+    fn note_awaited(&mut self, run: &Run, unawaited: impl Iterator<Item = Key>) {
+        let unsure: FxHashSet<u32> = unawaited.map(|key| key.place).collect();
+        let places = run.played.operations.iter().map(|operation| operation.key.place);
+        self.awaited.extend(places.filter(|place| !unsure.contains(place)));
     }
 
     /// Returns the operations that this run is the first to prove lost with nothing failing.
     pub fn examine(&mut self, session: &mut Session, case: &Case) -> Result<Vec<Key>, Stopped> {
-        let Case { run, needed, .. } = case;
-        let timing = timings(run);
-        let circumstances = |operation: &Operation| Circumstances {
-            place: operation.key.place,
-            doubtful: case.is_doubtful(),
-            failure: timing(operation),
-        };
-        let is_new = |operation: &&Operation| {
-            let now = circumstances(operation);
-            let plainer =
-                [now, Circumstances { failure: None, ..now }].map(|c| [c, Circumstances { doubtful: false, ..c }]);
-            !plainer.as_flattened().iter().any(|known| self.known.contains(known))
-        };
-        let replays = suspects(run, needed).any(|operation| is_new(&operation));
-        let proofs = match replays {
-            true => confirm(session, case.plan, run, suspects(run, needed).map(|operation| operation.key).collect())?,
-            false => Vec::new(),
-        };
+        let (timing, doubtful) = (timings(case.run), case.is_doubtful());
+        let circumstances = |op: &Operation| Circumstances { place: op.key.place, doubtful, failure: timing(op) };
+        let mut suspected: Vec<_> = suspects(case.run, &case.needed).map(|op| (op.key, circumstances(op))).collect();
+        if suspected.iter().all(|&(_, now)| self.is_known(now)) {
+            self.note_awaited(case.run, suspected.into_iter().map(|(key, _)| key));
+            return Ok(Vec::new());
+        }
+        let proofs = confirm(session, case.plan, case.run, &case.needed)?;
         let lost: FxHashSet<Key> = proofs.iter().flat_map(|proof| &proof.held).copied().collect();
-        let fresh: Vec<_> = suspects(run, needed).filter(is_new).filter(|op| lost.contains(&op.key)).collect();
-        // Repeats of which one is lost, as when the first reply ends a batch, are not evidence for each other.
-        let unsure: FxHashSet<u32> =
-            suspects(run, needed).filter(|op| !replays || lost.contains(&op.key)).map(|op| op.key.place).collect();
-        self.awaited
-            .extend(run.played.operations.iter().map(|op| op.key.place).filter(|place| !unsure.contains(place)));
+        self.note_awaited(case.run, lost.iter().copied());
+        suspected.retain(|&(key, now)| lost.contains(&key) && !self.is_known(now));
 
-        let mut news = Vec::new();
-        for operation in fresh {
-            if !self.known.contains(&circumstances(operation))
-                && let Some(proof) = proofs.iter().find(|proof| proof.held.contains(&operation.key))
+        let mut losses = Vec::new();
+        for &(key, now) in &suspected {
+            if !self.known.contains(&now)
+                && let Some(proof) = proofs.iter().find(|proof| proof.held.contains(&key))
+                // An operation that the hold has kept from starting at all was started by another that is lost.
+                && let Some(operation) = proof.replay.played.operations.iter().find(|operation| operation.key == key)
             {
-                self.add(session, case, proof, operation.key, circumstances(operation));
+                self.known.insert(now);
+                losses.extend(Loss::describe(&session.code, case, proof, operation, now));
             }
-            news.push(operation.key);
         }
-        if self.losses.last().is_some_and(|loss| loss.picture == self.pictures.len()) {
-            let draw = if self.full { full_picture } else { short_picture };
-            self.pictures.push(draw(&proofs[0].replay, &session.code, &lost));
+        if let Some(Proof { replay, .. }) = proofs.into_iter().next() {
+            let evidence = Rc::new(Evidence { replay, lost });
+            self.losses.extend(losses.into_iter().map(|loss| (loss, evidence.clone())));
         }
-        Ok(if case.plan.failures.is_empty() { news } else { Vec::new() })
-    }
-
-    fn add(
-        &mut self,
-        session: &Session,
-        case: &Case,
-        Proof { replay, .. }: &Proof,
-        key: Key,
-        circumstances: Circumstances,
-    ) {
-        // An operation that the hold has kept from starting at all was started by another that is lost.
-        let Some(operation) = replay.played.operations.iter().find(|operation| operation.key == key) else { return };
-        self.known.insert(circumstances);
-        let blame = blame(&replay.graph, &session.code, &replay.graph.needed(), operation.task);
-        let Some(broken) = broken_promise::describe(session, case, replay, operation, blame) else { return };
-        let culprit = abandoned_on_error::culprit(case, replay, blame);
-        self.losses.push(Loss {
-            circumstances: Circumstances {
-                failure: circumstances.failure.or(culprit.map(|_| Timing::Before)),
-                ..circumstances
-            },
-            at_load: key.invocation == 0,
-            blame,
-            derailed: is_derailed(replay, operation),
-            abandoned: culprit
-                .and_then(|failed| abandoned_on_error::describe(&session.code, case, replay, failed, &broken, blame?)),
-            broken,
-            picture: self.pictures.len(),
-        });
+        Ok(suspected.into_iter().map(|(key, _)| key).filter(|_| case.plan.failures.is_empty()).collect())
     }
 
     pub fn conclude(mut self, code: &Code) -> Verdict {
-        let mut verdict = Verdict { findings: Vec::new(), doubt: None, picture: None };
-        let mut picture = None;
-        let mut first_after_reply = FxHashMap::default();
-        self.losses.sort_by_key(|loss| (loss.circumstances.doubtful, loss.circumstances.failure.is_some()));
-        for loss in self.losses {
-            let Circumstances { place, doubtful, failure } = loss.circumstances;
-            let is_awaited = self.awaited.contains(&place);
-            let site = loss.blame.map_or(0, |blame| blame.site);
-            let by_combinator = loss.blame.is_some_and(|blame| blame.left_by_combinator);
-            // The code means to wait for it, and a made-up value or a forced branch got in the way.
-            let may_join_by_hand = code.call(site).is_some_and(|call| call.callee == "then")
-                || loss.blame.is_some_and(|blame| !blame.is_promise);
-            let is_meant = code.is(site, flag::KEPT)
-                || loss.derailed && (by_combinator || may_join_by_hand || code.is(site, flag::AWAITED));
-            match failure {
-                // A client that warms up at load is awaited by the first invocation that needs it.
-                _ if loss.at_load && is_awaited => {}
-                Some(timing) if by_combinator || timing == Timing::Before && (is_awaited || is_meant) => {
-                    verdict.findings.extend(loss.abandoned);
+        let mut verdict = Verdict::default();
+        let mut broken = Vec::new();
+        let mut first_after_response = FxHashMap::default();
+        // The plainest account of a place is the one that is kept.
+        self.losses.sort_by_key(|(loss, _)| (loss.circumstances.doubtful, loss.circumstances.failure.is_some()));
+        for (mut loss, evidence) in self.losses {
+            match loss.ruling(code, self.awaited.contains(&loss.circumstances.place)) {
+                Ruling::Dismissed => {}
+                Ruling::Abandoned => verdict.findings.extend(loss.abandoned),
+                Ruling::InDoubt => {
+                    let Location { file, line, .. } = &loss.broken.finding.location;
+                    verdict.doubt.get_or_insert_with(|| {
+                        format!("the work at {file}:{line} was never seen awaited; give an --event that gets past it")
+                    });
                 }
-                _ if doubtful && is_awaited && !code.is(site, flag::DISCARDED) => {}
-                _ if doubtful && is_meant => {
-                    let at = &loss.broken.location;
-                    let doubt = format!(
-                        "the work at {}:{} was never seen awaited; give an --event that gets past it",
-                        at.file, at.line
-                    );
-                    verdict.doubt.get_or_insert(doubt);
-                }
-                _ => {
-                    picture.get_or_insert(loss.picture);
-                    let mut finding = loss.broken;
+                Ruling::Broken => {
+                    verdict.evidence.get_or_insert(evidence);
                     // All that is awaited after one early response is one mistake.
-                    if let (Some(true), Some(reply)) =
-                        (loss.blame.map(|blame| blame.after_reply), finding.related.last())
-                    {
-                        finding.location =
-                            first_after_reply.entry(reply.location.clone()).or_insert(finding.location).clone();
+                    if let Some(response) = loss.early_response() {
+                        let at = &mut loss.broken.finding.location;
+                        *at = first_after_response.entry(response).or_insert_with(|| at.clone()).clone();
                     }
-                    verdict.findings.push(finding);
+                    broken.push(loss.broken);
                 }
             }
         }
-        Verdict { picture: picture.map(|index| self.pictures.swap_remove(index)), ..verdict }
+        verdict.findings.extend(broken_promise::by_handle(broken));
+        verdict
     }
 }

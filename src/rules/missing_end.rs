@@ -3,7 +3,6 @@
 use super::{Case, places};
 use crate::explore::Reachable;
 use crate::graph::Graph;
-use crate::handler::Handler;
 use crate::report::{Finding, Related, Role, Rule};
 use crate::run::{Code, MarkKind, SiteId, locate};
 
@@ -14,14 +13,14 @@ fn last_await(graph: &Graph) -> Option<SiteId> {
     resumed.max_by_key(|promise| promise.resumed).map(|promise| promise.await_site)
 }
 
-pub fn check(case: &Case, code: &Code, handler: &Handler) -> Option<Finding> {
+pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);
     let invocation = played.invocations.first()?;
     let never_ends = played.uses_end && invocation.answered && graph.marks(MarkKind::End).next().is_none();
     if !never_ends || played.accident.is_some() || played.cut_short || played.crash.is_some() {
         return None;
     }
-    let (module, scope, mention) = Reachable::before_running(code, handler).mentions_end()?;
+    let (module, scope, mention) = Reachable::before_running(code, case.handler).mentions_end()?;
     let source = &code.modules[module].1;
     let end = locate(source, mention);
 
@@ -32,12 +31,12 @@ pub fn check(case: &Case, code: &Code, handler: &Handler) -> Option<Finding> {
     };
     let escaped = || invocation.thrown.as_ref().and_then(|_| last_await(graph).or(exits.last().copied()));
     let site = exits.iter().rfind(skips_end).copied().or_else(escaped);
-    let location = site.and_then(|site| code.statement(site)).or_else(|| places::response(code, graph, handler))?;
+    let location =
+        site.and_then(|site| code.statement(site)).or_else(|| places::response(code, graph, case.handler))?;
 
     let message = "on this path the handler never calls end(), so the invocation runs until its timeout".into();
     let help = "call end() on every path, for instance in a `finally`";
     let mut finding = case.finding(Rule::MissingEnd, location, message, help);
-    finding.confirmed = true;
     finding.related.push(Related { role: Role::Cause, message: "this end() is not reached".into(), location: end });
     Some(finding)
 }

@@ -11,17 +11,23 @@ mod places;
 mod stale_state;
 mod unsent_request;
 
-pub use confirm::{confirm, suspects};
+pub use confirm::confirm;
+pub use loss::Evidence;
+pub use places::{handler_head, response};
 
 use crate::explore::Scenario;
-use crate::graph::{Picture, Ticks};
+use crate::graph::Ticks;
+use crate::handler::Handler;
 use crate::report::{Finding, Location, Rule};
-use crate::run::{Plan, Run, Session, Stopped};
+use crate::run::{Code, Plan, Run, Session, Stopped};
 use loss::Losses;
+use std::collections::BTreeSet;
+use std::rc::Rc;
 use unsent_request::UnsentRequests;
 
 /// A run, with what led to it.
 pub struct Case<'a> {
+    pub handler: &'a Handler,
     pub scenario: &'a Scenario,
     pub plan: &'a Plan,
     pub run: &'a Run,
@@ -35,14 +41,15 @@ impl Case<'_> {
         !self.plan.forced.is_empty() || self.run.played.accident.is_some() || self.run.played.cut_short
     }
 
+    /// Every rule reports only what a run has shown, so each finding is confirmed.
     fn finding(&self, rule: Rule, location: Location, message: String, help: &str) -> Finding {
         Finding {
             rule,
             severity: rule.default_severity(),
             message,
-            handler: String::new(),
+            handler: self.handler.id(),
             location,
-            confirmed: false,
+            confirmed: true,
             also_in: Vec::new(),
             work: Vec::new(),
             related: Vec::new(),
@@ -54,12 +61,13 @@ impl Case<'_> {
 }
 
 /// What the rules make of all the runs of a handler.
+#[derive(Default)]
 pub struct Verdict {
     pub findings: Vec<Finding>,
     /// Why the handler cannot be called clean, even with no finding.
     pub doubt: Option<String>,
-    /// Of the first run with lost work.
-    pub picture: Option<Picture>,
+    /// For the first `broken-promise`.
+    pub evidence: Option<Rc<Evidence>>,
 }
 
 #[derive(Default)]
@@ -71,11 +79,6 @@ pub struct Judge {
 }
 
 impl Judge {
-    /// With `full`, the picture has every promise.
-    pub fn new(full: bool) -> Self {
-        Self { losses: Losses::new(full), ..Self::default() }
-    }
-
     /// May play further runs, to confirm what this one suggests.
     pub fn examine(
         &mut self,
@@ -84,9 +87,9 @@ impl Judge {
         plan: &Plan,
         run: &Run,
     ) -> Result<(), Stopped> {
-        let case = Case { scenario, plan, run, needed: run.graph.needed() };
+        let case = Case { handler: session.handler, scenario, plan, run, needed: run.graph.needed() };
         self.unsent.examine(&case, &session.code);
-        self.findings.extend(missing_end::check(&case, &session.code, session.handler));
+        self.findings.extend(missing_end::check(&case, &session.code));
         self.findings.extend(never_settles::check(&case, &session.code));
         if run.terminated() {
             self.findings.extend(late_error::check(&case, &session.code));
@@ -97,28 +100,31 @@ impl Judge {
         Ok(())
     }
 
-    pub fn conclude(self, session: &Session) -> Verdict {
-        let mut verdict = self.losses.conclude(&session.code);
-        let mut findings: Vec<Finding> = Vec::new();
-        for finding in verdict.findings.drain(..).chain(self.unsent.conclude()).chain(self.findings) {
-            match findings.iter_mut().find(|known| known.rule == finding.rule && known.location == finding.location) {
-                Some(known) => known.work.extend(finding.work),
-                None => findings.push(Finding { handler: session.handler.id(), ..finding }),
-            }
-        }
-        let broken: Vec<_> =
-            findings.iter().filter(|f| f.rule == Rule::BrokenPromise).map(|f| f.location.clone()).collect();
+    pub fn conclude(self, code: &Code) -> Verdict {
+        let verdict = self.losses.conclude(code);
+        let mut findings = merge(verdict.findings.into_iter().chain(self.unsent.conclude()).chain(self.findings));
+        let broken = findings.iter().filter(|finding| finding.rule == Rule::BrokenPromise);
+        let broken: Vec<_> = broken.map(|finding| finding.location.clone()).collect();
         let is_lost_anyway =
             |at: &Location| broken.iter().any(|b| b.file == at.file && (b.line..=b.end_line).contains(&at.line));
         findings.retain(|finding| finding.rule != Rule::AbandonedOnError || !is_lost_anyway(&finding.location));
-        for finding in &mut findings {
-            let mut seen = std::collections::BTreeSet::new();
-            finding.work.retain(|work| seen.insert(work.clone()));
-            if finding.rule == Rule::BrokenPromise {
-                finding.message = broken_promise::message(&finding.work, &finding.message);
-            }
-        }
         findings.sort_by(|a, b| (&a.location, a.rule).cmp(&(&b.location, b.rule)));
         Verdict { findings, ..verdict }
     }
+}
+
+/// Keeps the first finding of each rule and place, and gives it the work of them all.
+fn merge(findings: impl IntoIterator<Item = Finding>) -> Vec<Finding> {
+    let mut merged: Vec<Finding> = Vec::new();
+    for finding in findings {
+        match merged.iter_mut().find(|known| known.rule == finding.rule && known.location == finding.location) {
+            Some(known) => known.work.extend(finding.work),
+            None => merged.push(finding),
+        }
+    }
+    for finding in &mut merged {
+        let mut seen = BTreeSet::new();
+        finding.work.retain(|work| seen.insert(work.clone()));
+    }
+    merged
 }

@@ -16,8 +16,8 @@ pub fn check(case: &Case, code: &Code) -> Option<Finding> {
         return None;
     }
     let has_timer_left = |promise: &Promise| {
-        let timers = graph.tasks.iter().filter(|task| task.kind == TaskKind::Timer && task.ran.is_none());
-        timers.into_iter().any(|timer| graph.is_within(timer.frame, promise.frame) && !timer.cancelled)
+        let mut timers = graph.tasks.iter().filter(|task| task.kind == TaskKind::Timer && task.ran.is_none());
+        timers.any(|timer| graph.is_within(timer.frame, promise.frame) && !timer.cancelled)
     };
     let is_stuck = |promise: &&Promise| {
         let is_made_by_hand = code.call(graph.site(promise.frame)).is_some_and(|call| call.is_new_promise());
@@ -30,6 +30,5 @@ pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     let stuck = graph.promises.iter().rfind(is_stuck).filter(|promise| !has_timer_left(promise))?;
     let message = "the response waits for this promise, and on this path nothing settles it".into();
     let help = "resolve or reject it on every path, those that fail included";
-    let finding = case.finding(Rule::NeverSettles, code.expression(graph.site(stuck.frame))?, message, help);
-    Some(Finding { confirmed: true, ..finding })
+    Some(case.finding(Rule::NeverSettles, code.expression(graph.site(stuck.frame))?, message, help))
 }

@@ -3,11 +3,16 @@
 use crate::graph::{Graph, Mark};
 use crate::handler::Handler;
 use crate::report::{Location, Related, Role, Work};
-use crate::rewrite::{Extent, Name};
+use crate::rewrite::{Extent, Module, Name};
 use crate::run::{Code, MarkKind, Operation, Run, SiteId, locate};
 
 pub fn related(code: &Code, role: Role, site: SiteId, message: impl Into<String>) -> Option<Related> {
     Some(Related { role, message: message.into(), location: code.location(site)? })
+}
+
+/// The call that starts an operation which is made to fail.
+pub fn failure(code: &Code, graph: &Graph, failed: &Operation) -> Option<Related> {
+    related(code, Role::Cause, graph.site(graph.task(failed.task).frame), format!("if {} fails", failed.label))
 }
 
 pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> Work {
@@ -32,38 +37,38 @@ pub fn exits(graph: &Graph) -> Vec<&Mark> {
 pub fn response(code: &Code, graph: &Graph, handler: &Handler) -> Option<Location> {
     let reply = graph.marks(MarkKind::Reply).next().and_then(|mark| code.expression(graph.site(mark.frame)));
     let own_exit = || exits(graph).into_iter().rfind(|exit| graph.frame(exit.frame).depth == 1);
-    reply.or_else(|| code.expression(graph.site(own_exit()?.frame))).or_else(|| {
-        let mut outermost = graph.frames.iter().filter(|frame| frame.depth == 1 && frame.invocation != 0);
-        let own_function = outermost.find_map(|frame| code.find(frame.site).filter(|(_, site)| site.function != 0));
-        let (module, Extent { end, .. }) = match own_function {
-            Some((module, site)) => (module, module.scopes[site.function].extent),
-            None => definition(code, handler)?,
-        };
-        Some(locate(
-            module,
-            Extent { start: module.text.floor_char_boundary(end.saturating_sub(1) as usize) as u32, end },
-        ))
-    })
+    reply.or_else(|| code.expression(graph.site(own_exit()?.frame))).or_else(|| handler_end(code, graph, handler))
+}
+
+/// The last character of the function that the platform called.
+fn handler_end(code: &Code, graph: &Graph, handler: &Handler) -> Option<Location> {
+    let mut outermost = graph.frames.iter().filter(|frame| frame.depth == 1 && frame.invocation != 0);
+    let own_function = outermost.find_map(|frame| code.find(frame.site).filter(|(_, site)| site.function != 0));
+    let (module, Extent { end, .. }) = match own_function {
+        Some((module, site)) => (module, module.scopes[site.function].extent),
+        None => definition(code, handler)?,
+    };
+    let start = module.text.floor_char_boundary(end.saturating_sub(1) as usize) as u32;
+    Some(locate(module, Extent { start, end }))
 }
 
 pub fn termination(code: &Code, run: &Run, handler: &Handler) -> Option<Related> {
     let reason = run.played.invocations.first()?.terminated_by.as_deref();
     let end = run.graph.marks(MarkKind::End).next().filter(|_| run.played.uses_end);
-    let (location, message) = match (end.and_then(|end| code.expression(run.graph.site(end.frame))), reason) {
-        (Some(at_end), Some("end")) => (at_end, "the function terminates at this end()"),
-        (Some(_), _) => {
-            (response(code, &run.graph, handler)?, "the function terminates here, as end() has been called")
+    let at_end = end.and_then(|end| code.expression(run.graph.site(end.frame)));
+    let message = match (&at_end, reason) {
+        (Some(_), Some("end")) => "the function terminates at this end()",
+        (Some(_), _) => "the function terminates here, as end() has been called",
+        (_, Some("keep-alive")) => {
+            "the function responds here, and terminates once the work handed to the platform is done"
         }
-        (_, Some("keep-alive")) => (
-            response(code, &run.graph, handler)?,
-            "the function responds here, and terminates once the work handed to the platform is done",
-        ),
-        _ => (response(code, &run.graph, handler)?, "the function responds and terminates here"),
+        _ => "the function responds and terminates here",
     };
+    let location = at_end.filter(|_| reason == Some("end")).or_else(|| response(code, &run.graph, handler))?;
     Some(Related { role: Role::Terminates, message: message.into(), location })
 }
 
-fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a crate::rewrite::Module, Extent)> {
+fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a Module, Extent)> {
     let (_, module) = &code.modules[code.index_of(&handler.file)?];
     let export = handler.export.split('.').next().unwrap_or("");
     let is_export = |name: &Name| matches!(name, Name::Export(name) | Name::Registered(name) if name == export);
@@ -71,7 +76,7 @@ fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a crate::rewri
     Some((module, scope.map_or(Extent::default(), |scope| scope.extent)))
 }
 
-/// The first line of the handler's definition, for work that no call of the user's led to.
+/// The first line of the handler's definition.
 pub fn handler_head(code: &Code, handler: &Handler) -> Option<Location> {
     let (module, extent) = definition(code, handler)?;
     let line_end = module.lines.offset(&module.text, module.lines.line(extent.start as usize), u32::MAX);

@@ -6,6 +6,7 @@ use crate::report::{Finding, Role, Rule};
 use crate::rewrite::{SiteKind, State};
 use crate::run::{Code, Key, MarkKind, Plan, Session, Stopped};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// A variable by its module, or a field by its object.
 fn identity<'a>(code: &'a Code, graph: &Graph, mark: &Mark) -> Option<(usize, &'a State)> {
@@ -25,6 +26,7 @@ pub fn check(session: &mut Session, case: &Case, lost: &[Key]) -> Result<Vec<Fin
     if lost.is_empty() || !sites.any(|site| matches!(site.kind, SiteKind::Write(_))) {
         return Ok(Vec::new());
     }
+    // The second invocation loses the same work. What starts at load has invocation 0, and happens once.
     let hold = lost.iter().flat_map(|&key| [key, Key { invocation: key.invocation * 2, ..key }]).collect();
     let events = [&case.plan.events[..], &case.plan.events[..]].concat();
     let run = session.play(&Plan { events, hold, watch_state: true, ..case.plan.clone() })?;
@@ -36,18 +38,18 @@ pub fn check(session: &mut Session, case: &Case, lost: &[Key]) -> Result<Vec<Fin
     let writes = graph.marks(MarkKind::Write).filter(|write| invocation(write) == 2 && write.at < second_ended);
     let writes: FxHashMap<_, _> = writes.filter_map(|write| Some((identity(code, graph, write)?, write))).collect();
     let reads = graph.marks(MarkKind::Read).filter(|read| invocation(read) == 1 && read.at > first_ended);
-    let mut stale: Vec<_> = reads
-        .filter_map(|read| Some((graph.site(read.frame), graph.site(writes.get(&identity(code, graph, read)?)?.frame))))
-        .collect();
-    stale.sort_unstable();
-    stale.dedup();
+    let with_its_write = |read: &Mark| {
+        let write = writes.get(&identity(code, graph, read)?)?;
+        Some((graph.site(read.frame), graph.site(write.frame)))
+    };
+    let stale: BTreeSet<_> = reads.filter_map(with_its_write).collect();
 
     let describe = |(read, write)| {
         let message = format!("lost work reads `{}` after the next invocation has changed it", code.quote(read));
         let help = "keep the value in a local variable, and wait for the work";
         let mut finding = case.finding(Rule::StaleState, code.location(read)?, message, help);
         finding.related.extend(places::related(code, Role::Cause, write, "the next invocation changes it here"));
-        Some(Finding { confirmed: true, ..finding })
+        Some(finding)
     };
     Ok(stale.into_iter().filter_map(describe).collect())
 }

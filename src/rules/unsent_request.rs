@@ -17,10 +17,10 @@ pub struct UnsentRequests {
 impl UnsentRequests {
     pub fn examine(&mut self, case: &Case, code: &Code) {
         let (played, graph) = (&case.run.played, &case.run.graph);
-        let unsent: FxHashSet<_> = played.unsent.iter().map(|request| site_of(case, request.frame)).collect();
+        let unsent: FxHashSet<_> = played.unsent.iter().map(|request| graph.site(request.frame)).collect();
         self.cleared.extend(played.hits.iter().map(|hit| hit.0).filter(|site| !unsent.contains(site)));
         for request in &played.unsent {
-            let site = site_of(case, request.frame);
+            let site = graph.site(request.frame);
             // A request that is kept may only have been passed over because this run went wrong.
             let went_wrong = case.is_doubtful() || !case.plan.failures.is_empty() || !case.run.terminated();
             let is_let_go = code.is(site, flag::DISCARDED | flag::AWAITED);
@@ -34,7 +34,6 @@ impl UnsentRequests {
             let help =
                 request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
             let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
-            finding.confirmed = true;
             let package = code.call(site).and_then(|call| call.package.clone());
             finding.work = vec![Work { label: request.label.clone(), host: None, package }];
             let handle =
@@ -47,8 +46,4 @@ impl UnsentRequests {
     pub fn conclude(self) -> impl Iterator<Item = Finding> {
         self.found.into_iter().filter(move |(site, _)| !self.cleared.contains(site)).map(|(_, finding)| finding)
     }
-}
-
-fn site_of(case: &Case, frame: u32) -> SiteId {
-    case.run.graph.frames.get(frame as usize).map_or(0, |frame| frame.site)
 }

@@ -3,7 +3,7 @@
 use super::Code;
 use super::engine::{Engine, Worker};
 use super::node::Silence;
-use super::protocol::{Plan, Played, Question};
+use super::protocol::{Operation, Plan, Played, Question};
 use super::sources::follows_node_interop;
 use crate::check::Options;
 use crate::explore::Reachable;
@@ -33,6 +33,11 @@ pub struct Run {
 }
 
 impl Run {
+    /// Its operations, but for connecting, heartbeats and closing.
+    pub fn work(&self) -> impl Iterator<Item = &Operation> {
+        self.played.operations.iter().filter(|operation| !operation.setup)
+    }
+
     /// Whether every invocation got to its termination.
     pub fn terminated(&self) -> bool {
         let all = &self.played.invocations;
@@ -122,7 +127,7 @@ impl<'a> Session<'a> {
         };
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
         builder.feed(&frame.attachment)?;
-        let graph = builder.finish(&played.operations)?;
+        let graph = builder.finish(&played)?;
         self.reads.extend(played.reads.drain(..));
         self.worker = played.reusable.then_some(worker);
         if is_debugging() {
