@@ -1,3 +1,5 @@
+//! The `pgraph` command.
+
 fn main() -> std::process::ExitCode {
     pgraph::cli::main()
 }

@@ -11,7 +11,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-const UNUSED_FOR: Duration = Duration::from_secs(30 * 24 * 3600);
+const KEPT_FOR: Duration = Duration::from_hours(30 * 24);
+const SWEPT_EVERY: Duration = Duration::from_hours(24);
+const MAX_HASHED_BYTES: u64 = 1 << 20;
+/// These say how the modules below them are rewritten and linked, though no run reads them.
+const BUILD_SETTINGS: [&str; 2] = ["package.json", "tsconfig.json"];
 
 /// What a handler's runs read.
 #[derive(Serialize, Deserialize)]
@@ -25,23 +29,26 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn of(session: &Session, engine: &Engine) -> Self {
-        let modified = |path: &PathBuf| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
+    pub fn of(session: &Session, began: SystemTime) -> Self {
+        let folders = session.code.modules.iter().flat_map(|(_, module)| module.path.ancestors().skip(1));
+        let mut paths = session.reads.clone();
+        paths.extend(folders.flat_map(|folder| BUILD_SETTINGS.map(|name| folder.join(name))));
+        let now = SystemTime::now();
         Self {
-            changed_meanwhile: session
-                .reads
-                .iter()
-                .filter_map(modified)
-                .any(|time| time > engine.began && time <= SystemTime::now()),
-            files: session.reads.iter().map(|path| (path.clone(), stamp(path))).collect(),
+            changed_meanwhile: paths.iter().filter_map(|path| modified(path)).any(|time| began < time && time <= now),
+            files: paths.iter().map(|path| (path.clone(), stamp(path))).collect(),
             lookups: session.code.resolved.clone().into_iter().collect(),
         }
     }
 
-    fn are_unchanged(&self, engine: &Engine) -> bool {
+    fn are_unchanged(&self) -> bool {
         self.files.iter().all(|(path, was)| stamp(path) == *was)
-            && self.lookups.iter().all(|(lookup, found)| engine.resolve(lookup) == *found)
+            && self.lookups.iter().all(|(lookup, found)| lookup.resolve() == *found)
     }
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).ok()?.modified().ok()
 }
 
 /// Size and times, for files that are too many or too large to read.
@@ -59,23 +66,22 @@ fn stamp(path: &Path) -> String {
             names.sort();
             blake3::hash(format!("{names:?}").as_bytes()).to_string()
         }
-        Ok(metadata) if metadata.is_file() && metadata.len() < 1 << 20 && !paths::is_package(path) => {
+        Ok(metadata) if metadata.is_file() && metadata.len() < MAX_HASHED_BYTES && !paths::is_package(path) => {
             fs::read(path).map_or_else(|error| error.to_string(), |bytes| blake3::hash(&bytes).to_string())
         }
         _ => outward_stamp(path),
     }
 }
 
-pub struct Cache<'a> {
-    engine: &'a Engine<'a>,
+pub struct Cache {
     dir: PathBuf,
     /// What is the same for every handler.
     setting: String,
 }
 
-impl<'a> Cache<'a> {
+impl Cache {
     /// `None` if the results are not to be kept, or cannot be.
-    pub fn open(engine: &'a Engine<'a>) -> Option<Self> {
+    pub fn open(engine: &Engine) -> Option<Self> {
         let options = engine.options;
         let reaches_out = options.allow.net || options.allow.run || options.allow.write;
         if !options.use_cache
@@ -92,40 +98,41 @@ impl<'a> Cache<'a> {
         let dir = dir.join("results");
         fs::create_dir_all(&dir).ok()?;
         let programs = [std::env::current_exe().ok()?, engine.node.clone()].map(|program| outward_stamp(&program));
-        let setting = (programs, crate::assets::fingerprint(), paths::working_dir(), &options.env, &options.replies);
-        let cache = Self { engine, dir, setting: serde_json::to_string(&setting).ok()? };
+        // A debug build reads its JavaScript from the checkout, so the binary's stamp does not cover it.
+        let scripts = cfg!(debug_assertions).then(crate::assets::fingerprint);
+        let setting = (programs, scripts, paths::working_dir(), &options.env, &options.replies);
+        let cache = Self { dir, setting: serde_json::to_string(&setting).ok()? };
         cache.sweep();
         Some(cache)
     }
 
-    /// Removes old entries, at most once in a while.
+    /// Removes old entries.
     fn sweep(&self) {
-        let age = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok()?.elapsed().ok();
+        let age = |path: &Path| modified(path)?.elapsed().ok();
         let marker = self.dir.with_file_name("swept");
-        if age(&marker).is_none_or(|age| age > UNUSED_FOR / 30) && fs::write(marker, "").is_ok() {
+        if age(&marker).is_none_or(|age| age > SWEPT_EVERY) && fs::write(marker, "").is_ok() {
             let entries = fs::read_dir(&self.dir).into_iter().flatten().flatten().map(|entry| entry.path());
             let is_ours = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "result");
             entries
                 .filter(is_ours)
-                .filter(|path| age(path) > Some(UNUSED_FOR))
+                .filter(|path| age(path) > Some(KEPT_FOR))
                 .for_each(|path| drop(fs::remove_file(path)));
         }
     }
 
-    pub fn entry(&self, handler: &Handler, events: &Events) -> Entry<'a> {
+    pub fn entry(&self, handler: &Handler, events: &Events) -> Entry {
         let key =
             serde_json::to_vec(&(&self.setting, handler, events)).unwrap_or_else(|_| format!("{handler:?}").into());
-        Entry { engine: self.engine, path: self.dir.join(format!("{}.result", blake3::hash(&key))) }
+        Entry { path: self.dir.join(format!("{}.result", blake3::hash(&key))) }
     }
 }
 
 /// A file that holds a checksum and then JSON, so that a damaged one is never believed.
-pub struct Entry<'a> {
-    engine: &'a Engine<'a>,
+pub struct Entry {
     path: PathBuf,
 }
 
-impl Entry<'_> {
+impl Entry {
     pub fn load(&self) -> Option<Checked> {
         let bytes = fs::read(&self.path).ok()?;
         let (checksum, json) = bytes.split_at_checked(blake3::OUT_LEN)?;
@@ -133,7 +140,7 @@ impl Entry<'_> {
             return None;
         }
         let (checked, inputs): (Checked, Inputs) = serde_json::from_slice(json).ok()?;
-        inputs.are_unchanged(self.engine).then_some(checked)
+        inputs.are_unchanged().then_some(checked)
     }
 
     /// A result that cannot be stored is only worked out again.

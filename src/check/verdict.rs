@@ -183,5 +183,5 @@ pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Dra
     let modules = session.code.modules.iter().map(|(_, module)| module.path.clone()).collect();
     let checked =
         Checked { report, findings: verdict.findings, responses: tally.responses, modules, uses_end: tally.uses_end };
-    Examined { checked, inputs: tally.stopped.is_none().then(|| Inputs::of(&session, engine)) }
+    Examined { checked, inputs: tally.stopped.is_none().then(|| Inputs::of(&session, engine.began)) }
 }

@@ -1,8 +1,7 @@
-//! What all the handlers of one command share: Node processes, rewritten files and resolvers.
+//! What all the handlers of one command share: Node processes and rewritten files.
 
 use super::node::Node;
 use super::protocol::Settings;
-use super::resolve::{Lookup, Resolvers};
 use super::sources::Sources;
 use crate::check::Options;
 use crate::handler::Handler;
@@ -15,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::SystemTime;
 
-/// What Node needs in order to wait for its first message, and what it needs after that.
+/// What Node needs in order to wait for its first message. The rest is written while it starts.
 const BOOT_FILES: [&str; 3] = ["main.js", "package.json", "kernel/channel.js"];
 const LINT_FOLDERS: [&str; 8] =
     ["events/", "kernel/", "lifecycle/", "loader/", "platforms/", "sandbox/", "shapes/", "stand-ins/"];
@@ -31,7 +30,6 @@ pub(super) struct Worker {
 pub struct Engine<'a> {
     pub options: &'a Options,
     pub node: PathBuf,
-    resolvers: Resolvers,
     pub(super) sources: Sources,
     /// Before `scratch`, so that they are stopped before it is removed.
     idle: Mutex<Vec<Worker>>,
@@ -48,22 +46,16 @@ impl<'a> Engine<'a> {
         let node = which::which(&options.node).map_err(|_| {
             anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
         })?;
-        let (resolvers, sources) = (Resolvers::default(), Sources::default());
         Ok(Self {
             options,
             node,
-            resolvers,
-            sources,
+            sources: Sources::default(),
             idle: Mutex::default(),
             scratch: OnceLock::new(),
             unpacked: OnceLock::new(),
             processes: AtomicUsize::new(0),
             began: SystemTime::now(),
         })
-    }
-
-    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
-        self.resolvers.resolve(lookup)
     }
 
     fn scratch(&self) -> Result<&Path> {

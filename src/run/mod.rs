@@ -2,6 +2,7 @@
 
 mod code;
 mod engine;
+mod imports;
 mod node;
 mod protocol;
 mod resolve;
@@ -11,8 +12,8 @@ mod trace;
 
 pub use code::{Code, SiteId, locate};
 pub use engine::Engine;
+pub use imports::{Imports, imports};
 pub use protocol::*;
-pub use resolve::{Lookup, Resolvers};
+pub use resolve::Lookup;
 pub use session::{Run, Session, Stopped, is_debugging};
-pub use sources::{Imports, imports};
 pub use trace::{Combinator, MarkKind, Record, TaskKind, TraceReader};

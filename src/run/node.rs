@@ -49,10 +49,11 @@ fn read_frames(mut input: impl BufRead, frames: &Sender<Frame>, log: &mut dyn Fn
         let text = available.iter().take_while(|&&byte| byte != MARKER[0]).count();
         log(&available[..text]);
         input.consume(text);
-        let is_next = |byte: &&u8| {
-            input.fill_buf().is_ok_and(|next| next.first() == Some(byte)).then(|| input.consume(1)).is_some()
-        };
-        let matched = MARKER.iter().take_while(is_next).count();
+        let mut matched = 0;
+        while matched < MARKER.len() && input.fill_buf().is_ok_and(|next| next.first() == Some(&MARKER[matched])) {
+            input.consume(1);
+            matched += 1;
+        }
         if matched < MARKER.len() {
             log(&MARKER[..matched]);
             continue;

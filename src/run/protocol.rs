@@ -176,7 +176,7 @@ pub struct Unsent {
     pub advice: Option<String>,
 }
 
-/// The bits of a site's entry in [`Played::hits`].
+/// The bits of a condition's entry in [`Played::hits`], for its having been false and true.
 pub const TOOK: [u8; 2] = [2, 4];
 
 /// The facts of a run that go beside its trace.

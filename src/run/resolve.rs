@@ -2,11 +2,11 @@
 
 use crate::input::json::read_with_comments;
 use crate::paths;
-use oxc_resolver::{ResolveOptions, Resolver, TsconfigDiscovery};
+use oxc_resolver::{Resolution, ResolveOptions, Resolver, TsconfigDiscovery};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 
 const EXTENSIONS: &[&str] = &[".js", ".ts", ".tsx", ".mjs", ".cjs", ".mts", ".cts", ".jsx", ".json", ".node"];
 const SOURCES_OF: &[(&str, &[&str])] = &[(".js", &[".ts", ".tsx"]), (".mjs", &[".mts"]), (".cjs", &[".cts"])];
@@ -21,11 +21,20 @@ pub struct Lookup {
     pub is_import: bool,
 }
 
+impl Lookup {
+    /// The file that it leads to. What is learnt of the file system is kept for the whole command.
+    pub fn resolve(&self) -> Option<PathBuf> {
+        static RESOLVERS: LazyLock<Resolvers> = LazyLock::new(Resolvers::new);
+        RESOLVERS.resolve(self)
+    }
+}
+
+/// Folders, by the name of the package in each.
 type Packages = Arc<BTreeMap<String, PathBuf>>;
 
-pub struct Resolvers {
-    /// For `require` and for `import`.
-    by_form: [Resolver; 2],
+/// Each pair is for `require` and for `import`.
+struct Resolvers {
+    with_tsconfig: [Resolver; 2],
     /// For when a tsconfig cannot be read, as when it extends a package that is not installed.
     without_tsconfig: [Resolver; 2],
     workspaces: Mutex<BTreeMap<PathBuf, Packages>>,
@@ -48,32 +57,29 @@ fn options(form: &str, tsconfig: Option<TsconfigDiscovery>) -> ResolveOptions {
     }
 }
 
-impl Default for Resolvers {
-    fn default() -> Self {
+impl Resolvers {
+    fn new() -> Self {
         let first = Resolver::new(options("require", None));
         let pair = |tsconfig: Option<TsconfigDiscovery>| {
             ["require", "import"].map(|form| first.clone_with_options(options(form, tsconfig.clone())))
         };
         Self {
-            by_form: pair(Some(TsconfigDiscovery::Auto)),
+            with_tsconfig: pair(Some(TsconfigDiscovery::Auto)),
             without_tsconfig: pair(None),
             workspaces: Mutex::default(),
         }
     }
-}
 
-impl Resolvers {
-    pub fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
+    fn resolve(&self, lookup: &Lookup) -> Option<PathBuf> {
         let Lookup { specifier, from, is_import } = lookup;
         let (own, other) = (usize::from(*is_import), usize::from(!is_import));
-        let is_users = !paths::is_package(from);
-        let is_bare = !specifier.starts_with('.') && !Path::new(specifier).is_absolute();
-        let plainly = |form: usize| self.without_tsconfig[form].resolve(from.parent()?, specifier).ok();
-        let with_tsconfig = || self.by_form[own].resolve_file(from, specifier).ok();
-        let found =
-            (is_users && is_bare).then(with_tsconfig).flatten().or_else(|| plainly(own)).or_else(|| plainly(other));
-        let found = found.map(|resolution| resolution.into_path_buf());
-        found.or_else(|| (is_users && is_bare).then(|| self.by_paths(lookup).or_else(|| self.in_workspace(lookup)))?)
+        let in_form = |form: usize| self.without_tsconfig[form].resolve(from.parent()?, specifier).ok();
+        let like_node = || in_form(own).or_else(|| in_form(other)).map(Resolution::into_path_buf);
+        if specifier.starts_with('.') || Path::new(specifier).is_absolute() || paths::is_package(from) {
+            return like_node();
+        }
+        let by_tsconfig = self.with_tsconfig[own].resolve_file(from, specifier).ok().map(Resolution::into_path_buf);
+        by_tsconfig.or_else(like_node).or_else(|| self.by_paths(lookup)).or_else(|| self.in_workspace(lookup))
     }
 
     fn file_at(&self, path: &Path) -> Option<PathBuf> {
@@ -104,7 +110,7 @@ impl Resolvers {
     fn in_workspace(&self, Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
         let (name, rest) = paths::split_package(specifier);
         let dir = from.ancestors().skip(1).find_map(|dir| self.packages_of(dir).get(name).cloned())?;
-        let as_exported = self.without_tsconfig[1].resolve(&dir, specifier).ok().map(|found| found.into_path_buf());
+        let as_exported = self.without_tsconfig[1].resolve(&dir, specifier).ok().map(Resolution::into_path_buf);
         let source = rest.trim_start_matches("dist/").trim_start_matches("lib/");
         as_exported
             .or_else(|| [dir.join(rest), dir.join("src").join(source)].iter().find_map(|path| self.file_at(path)))
@@ -118,7 +124,7 @@ impl Resolvers {
 }
 
 fn local_packages(dir: &Path) -> BTreeMap<String, PathBuf> {
-    let Some(manifest) = read_with_comments(&dir.join("package.json")).ok() else { return BTreeMap::new() };
+    let Ok(manifest) = read_with_comments(&dir.join("package.json")) else { return BTreeMap::new() };
     let linked = manifest["dependencies"].as_object().into_iter().flatten().filter_map(|(name, version)| {
         let path = ["file:", "link:"].iter().find_map(|scheme| version.as_str()?.strip_prefix(scheme))?;
         Some((name.clone(), dunce::canonicalize(dir.join(path)).ok()?))

@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+/// How the frames that are no questions begin.
 const TRACE: &[u8] = br#"{"type":"trace"}"#;
 const PLAYED: &[u8] = br#"{"type":"played""#;
 
@@ -80,7 +81,7 @@ impl Drop for Session<'_> {
 
 impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
-        let deadline = Instant::now() + engine.options.timeout.min(Duration::from_secs(u32::MAX.into()));
+        let deadline = Instant::now() + engine.options.timeout;
         Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, worker: None, deadline }
     }
 
@@ -152,9 +153,9 @@ impl<'a> Session<'a> {
             eprintln!("  {}: {response:.200}, terminated by {:?}", invocation.event, invocation.terminated_by);
         }
         for (what, problem) in [("accident", &played.accident), ("crash", &played.crash)] {
-            problem
-                .iter()
-                .for_each(|problem| eprintln!("  {what}: {}\n{:.600}", self.code.explain(problem), problem.stack));
+            if let Some(problem) = problem {
+                eprintln!("  {what}: {}\n{:.600}", self.code.explain(problem), problem.stack);
+            }
         }
     }
 
@@ -165,7 +166,7 @@ impl<'a> Session<'a> {
                 Err(error) => json!({ "error": format!("{error:#}") }),
             },
             Question::Resolve(lookup) => {
-                let found = self.engine.resolve(&lookup);
+                let found = lookup.resolve();
                 self.code.resolved.insert(lookup, found.clone());
                 found.as_deref().and_then(Path::to_str).into()
             }

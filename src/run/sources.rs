@@ -1,6 +1,5 @@
 //! The rewritten files, shared by all handlers.
 
-use super::resolve::{Lookup, Resolvers};
 use crate::rewrite::{Author, Module, rewrite};
 use crate::scratch::lock;
 use crate::{input, paths, syntax};
@@ -8,7 +7,7 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, Mutex};
 
 /// Past this much source, the files that no running handler uses are let go.
 const MAX_KEPT_BYTES: usize = 4 << 20;
@@ -22,8 +21,8 @@ impl Sources {
             return Ok(module.clone());
         }
         let text = edited.get(path).cloned().map_or_else(|| input::read_text(path), Ok)?;
-        let module =
-            Arc::new(rewrite(path, text, if paths::is_package(path) { Author::Package } else { Author::User })?);
+        let author = if paths::is_package(path) { Author::Package } else { Author::User };
+        let module = Arc::new(rewrite(path, text, author)?);
         let mut kept = lock(&self.0);
         if kept.values().map(|module| module.text.len()).sum::<usize>() > MAX_KEPT_BYTES {
             kept.retain(|_, module| Arc::strong_count(module) > 1);
@@ -43,26 +42,4 @@ pub fn follows_node_interop(path: &Path) -> bool {
             .is_some_and(|manifest| manifest["type"] == "module"),
         _ => false,
     }
-}
-
-/// What a file loads, as far as can be told without running it.
-pub struct Imports {
-    /// The user's files that it imports or requires by a written-out name.
-    pub files: Vec<PathBuf>,
-    /// Whether it also loads something by a computed name, or by a relative one that leads nowhere.
-    pub incomplete: bool,
-}
-
-pub fn imports(file: &Path) -> Result<Imports> {
-    static RESOLVERS: LazyLock<Resolvers> = LazyLock::new(Resolvers::default);
-    let module = rewrite(file, input::read_text(file)?, Author::User)?;
-    let lookup =
-        |specifier: &str| Lookup { specifier: specifier.into(), from: file.into(), is_import: module.is_es_module };
-    let found: Vec<_> =
-        module.specifiers().map(|specifier| (specifier, RESOLVERS.resolve(&lookup(specifier)))).collect();
-    let mut calls = module.sites.iter().filter_map(|site| site.call());
-    let incomplete = calls.any(|call| matches!(&*call.label, "require()" | "import()") && call.loads.is_none())
-        || found.iter().any(|(specifier, path)| specifier.starts_with('.') && path.is_none());
-    let files = found.into_iter().filter_map(|(_, path)| path).filter(|path| !paths::is_package(path)).collect();
-    Ok(Imports { files, incomplete })
 }

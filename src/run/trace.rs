@@ -47,6 +47,28 @@ pub enum MarkKind {
     Follows,
 }
 
+/// By their numbers in the trace.
+const MARK_KINDS: [MarkKind; 15] = {
+    use MarkKind::*;
+    [
+        Invoke,
+        Reply,
+        Response,
+        End,
+        KeptAlive,
+        Drained,
+        Terminated,
+        Cancelled,
+        Unhandled,
+        Exit,
+        Read,
+        Write,
+        UnreadFailure,
+        Accident,
+        Follows,
+    ]
+};
+
 #[derive(Clone, Copy, Debug)]
 pub enum Record {
     Frame { site: u32, parent: u32, invocation: u32 },
@@ -105,24 +127,7 @@ fn decode(bytes: &[u8; RECORD_BYTES], counts: &mut TraceReader) -> Result<Record
             Record::Combine { result: known(a, promises)?, last_input: known(b, promises)?, kind }
         }
         8 => {
-            let kinds = [
-                Invoke,
-                Reply,
-                Response,
-                End,
-                KeptAlive,
-                Drained,
-                Terminated,
-                Cancelled,
-                Unhandled,
-                Exit,
-                Read,
-                Write,
-                UnreadFailure,
-                Accident,
-                Follows,
-            ];
-            let kind = pick(&kinds, a)?;
+            let kind = pick(&MARK_KINDS, a)?;
             let limit = match kind {
                 Cancelled | Follows => tasks,
                 Unhandled | UnreadFailure => promises,

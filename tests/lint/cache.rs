@@ -73,3 +73,10 @@ fn a_damaged_entry_is_never_believed() {
         assert_eq!(project.lint(&[]), report);
     }
 }
+
+#[test]
+fn a_setting_that_changes_how_a_module_is_linked_is_noticed() {
+    let project = Project::handler("import lib from './lib.cjs'; export const handler = async () => { lib.save(); };");
+    project.write("lib.cjs", format!("{BUSY} exports.__esModule = true; exports.default = {{ save() {{}} }};"));
+    assert_noticed(&project, "package.json", r#"{ "type": "module" }"#);
+}

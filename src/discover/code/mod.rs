@@ -11,7 +11,7 @@ pub use outline::Outline;
 pub use value::{Closure, Foreign, Value};
 
 use super::{entry, walk};
-use crate::run::{Lookup, Resolvers};
+use crate::run::Lookup;
 use crate::scratch::lock;
 use crate::{input, paths, syntax};
 use rustc_hash::FxHashMap;
@@ -34,7 +34,6 @@ type Outlined = Result<Arc<Outline>, Unread>;
 #[derive(Default)]
 pub struct Modules {
     outlines: Mutex<FxHashMap<PathBuf, Arc<OnceLock<Outlined>>>>,
-    resolvers: Resolvers,
     /// By folder and specifier.
     resolved: Mutex<FxHashMap<(PathBuf, String), Option<PathBuf>>>,
 }
@@ -62,8 +61,7 @@ impl Modules {
             let data = || [module.clone(), module.with_added_extension("json")].into_iter().find(|file| file.is_file());
             return entry::with_any_extension(&module).or_else(data).or_else(|| entry::source_of(&module));
         }
-        let file =
-            self.resolvers.resolve(&Lookup { specifier: specifier.into(), from: from.into(), is_import: true })?;
+        let file = Lookup { specifier: specifier.into(), from: from.into(), is_import: true }.resolve()?;
         (!paths::is_package(&file)).then_some(file)
     }
 }
