@@ -1,7 +1,7 @@
 //! What the user is told about a repair that was made or declined.
 
 use super::draft::Draft;
-use super::plan::keep_alive_api;
+use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
 use super::work::flush_call;
 use super::{Declined, Mode};
@@ -11,26 +11,25 @@ use crate::runtime::end_step;
 
 /// Why the mode cannot serve this handler, whatever its code.
 pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<Declined> {
-    let declined = |reason: String, by_hand: &str| Some(Declined { reason, by_hand: by_hand.into() });
-    let platform = handler.platform;
-    let is_lambda_style = platform == Platform::Netlify && handler.export == "handler";
-    let can_keep_alive = keep_alive_api(platform).is_some() && !is_lambda_style;
-    let (name, is_lost) = (platform_name(platform), finding.rule != Rule::MissingEnd);
-    match mode {
-        _ if handler.inline_source.is_some() => declined("its code is inside a manifest".into(), &finding.help),
-        Mode::InsertEnd if is_lost && end_step(platform).is_none() => declined(
-            format!("{name} cannot be given end()"),
-            if can_keep_alive { "run `pgraph fix --wait-until` or `--await`" } else { "run `pgraph fix --await`" },
-        ),
-        Mode::WaitUntil if is_lost && !can_keep_alive => declined(
-            format!("{}{name} has no keep-alive API", if is_lambda_style { "a Lambda-style function on " } else { "" }),
-            match end_step(platform) {
-                Some(_) => "run `pgraph fix --await` or `--insert-end`",
-                None => "run `pgraph fix --await`",
-            },
-        ),
-        _ => None,
+    if handler.inline_source.is_some() {
+        return Some(Declined { reason: "its code is inside a manifest".into(), by_hand: finding.help.clone() });
     }
+    let (name, can_end) = (platform_name(handler.platform), end_step(handler.platform).is_some());
+    let reason = match mode {
+        _ if finding.rule == Rule::MissingEnd => return None,
+        Mode::InsertEnd if !can_end => format!("{name} cannot be given end()"),
+        Mode::WaitUntil if is_lambda_style(handler) => {
+            format!("a Lambda-style function on {name} has no keep-alive API")
+        }
+        Mode::WaitUntil if !can_keep_alive(handler) => format!("{name} has no keep-alive API"),
+        _ => return None,
+    };
+    let by_hand = match (can_keep_alive(handler), can_end) {
+        (true, _) => "run `pgraph fix --wait-until` or `--await`",
+        (false, true) => "run `pgraph fix --await` or `--insert-end`",
+        (false, false) => "run `pgraph fix --await`",
+    };
+    Some(Declined { reason, by_hand: by_hand.into() })
 }
 
 fn platform_name(platform: Platform) -> &'static str {

@@ -50,8 +50,7 @@ pub fn responses(function: Node<'_>) -> Vec<Response<'_>> {
 /// Whether Lambda's context goes to a call that ends a path, as in `response.send(event, context, status)`.
 fn is_last_use_of_context(mention: Node, function: Node) -> bool {
     let call = mention.passed_to().filter(|call| call.within(Kind::ExpressionStatement).is_some());
-    let is_last =
-        |call: Node| call.later().iter().all(|node| !node.is(Kind::Call) || node.origin().name() == "console");
+    let is_last = |call: Node| call.later().iter().all(|node| !node.is(Kind::Call) || node.is_logging());
     mention.name() == "context" && !function.is_async() && function.returned().is_empty() && call.is_some_and(is_last)
 }
 

@@ -4,7 +4,10 @@ use super::tree::{Kind, Node, Slot, Tree};
 use crate::handler::Handler;
 use crate::paths;
 use crate::report::{Finding, Location, Role};
-use std::path::Path;
+use crate::run::Lookup;
+
+/// How many names and modules are followed in search of a function, so that a cycle of them ends.
+const MOST_HOPS: usize = 8;
 
 /// A finding in the syntax tree.
 #[derive(Clone)]
@@ -60,10 +63,10 @@ impl<'t> Scene<'t> {
     /// The user's function that the platform calls, directly or through wrappers such as middy.
     pub fn function(&self) -> Option<Node<'t>> {
         let export = self.export?;
-        self.unwrap(self.member(export, "fetch", MOST_HOPS).unwrap_or(export), MOST_HOPS)
+        self.wrapped_function(self.member(export, "fetch", MOST_HOPS).unwrap_or(export), MOST_HOPS)
     }
 
-    fn unwrap(&self, value: Node<'t>, hops: usize) -> Option<Node<'t>> {
+    fn wrapped_function(&self, value: Node<'t>, hops: usize) -> Option<Node<'t>> {
         if value.is(Kind::Function) {
             return Some(value);
         }
@@ -72,7 +75,7 @@ impl<'t> Scene<'t> {
         let mut arguments = value.links().filter(is_wrapper).flat_map(|link| link.arguments().into_iter().rev());
         arguments.find_map(|argument| {
             let argument = self.resolve(argument, hops);
-            self.unwrap(self.member(argument, "handler", hops).unwrap_or(argument), hops)
+            self.wrapped_function(self.member(argument, "handler", hops).unwrap_or(argument), hops)
         })
     }
 
@@ -141,23 +144,9 @@ impl<'t> Scene<'t> {
         Some(self.resolve(members.next()?.child(Slot::Value)?, hops))
     }
 
-    /// The loaded module that a relative specifier names.
+    /// The loaded module that a specifier names.
     pub fn imported(&self, from: &Tree, specifier: &str) -> Option<&'t Tree> {
-        let wanted = from.path.parent().filter(|_| specifier.starts_with('.'))?.join(specifier);
-        let mut plain = std::path::PathBuf::new();
-        for part in wanted.components() {
-            match part {
-                std::path::Component::ParentDir => _ = plain.pop(),
-                _ => plain.push(part),
-            }
-        }
-        let names = |path: &Path| {
-            let stem = path.with_extension("");
-            stem == plain || stem == plain.with_extension("") || stem == plain.join("index")
-        };
-        self.trees.iter().find(|tree| names(&tree.path))
+        let path = Lookup { specifier: specifier.into(), from: from.path.clone(), is_import: true }.resolve()?;
+        self.trees.iter().find(|tree| tree.path == path)
     }
 }
-
-/// How many names and modules are followed in search of a function, so that a cycle of them ends.
-const MOST_HOPS: usize = 8;

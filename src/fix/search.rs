@@ -11,8 +11,9 @@ use crate::report::{Finding, Rule, Severity};
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// How many patches in a row one repair may take, and how many candidates may be run for it, at first.
+/// How many patches in a row one repair may take in one handler.
 const MOST_STEPS: usize = 8;
+/// How many candidates may be run for one repair in its first handler.
 const MOST_TRIALS: usize = 30;
 
 pub fn run(mode: Mode, verifier: &Verifier, checked: Vec<Checked>, trying: &dyn Fn(&Finding)) -> Result<Outcome> {
@@ -25,30 +26,21 @@ pub fn run(mode: Mode, verifier: &Verifier, checked: Vec<Checked>, trying: &dyn 
             continue;
         }
         trying(finding);
-        let handler = &verifier.handlers[fault.handler];
-        if let Some(declined) = advice::impossible(mode, handler, finding) {
+        if let Some(declined) = advice::impossible(mode, &verifier.handlers[fault.handler], finding) {
             results.insert(fault.clone(), Err(declined));
             continue;
         }
-        let is_untried = |other: &Fault| other.handler == fault.handler && !results.contains_key(other);
-        let together = group(mode, verifier, &draft, fault.handler, &is_untried);
-        let alone = BTreeSet::from([fault.clone()]);
-        let mut objection = None;
-        for targets in [Some(together).filter(|together| together.len() > 1), Some(alone)].into_iter().flatten() {
-            let mut search = Search::new(mode, verifier, &draft, fault.handler, &targets);
-            let found = search.mend(&draft, fault.handler, &targets, 0)?;
-            objection = search.objection;
-            let Some(mut next) = found else { continue };
+        let together = group(mode, verifier, &draft, fault.handler, &|other| !results.contains_key(other));
+        let (found, objection) = together_or_alone(mode, verifier, &draft, fault, together)?;
+        if let Some(mut next) = found {
             let mut notes = std::mem::take(&mut next.notes);
             notes.extend(advice::notes(&draft, &next, objection.as_ref()));
-            let mut repaired = Repaired { files: next.differences(&draft), notes };
-            let remaining = next.faults(Severity::Error);
+            let (files, remaining) = (next.differences(&draft), next.faults(Severity::Error));
             for mended in draft.faults(Severity::Error).into_keys().filter(|it| !remaining.contains_key(it)) {
-                results.insert(mended, Ok(repaired.clone()));
-                repaired.notes.clear();
+                // The notes are told once, with the first finding that the repair mends.
+                results.insert(mended, Ok(Repaired { files: files.clone(), notes: std::mem::take(&mut notes) }));
             }
             draft = next;
-            break;
         }
         results.entry(fault.clone()).or_insert_with(|| Err(advice::declined(mode, finding, objection)));
     }
@@ -61,6 +53,26 @@ pub fn run(mode: Mode, verifier: &Verifier, checked: Vec<Checked>, trying: &dyn 
         modules: draft.checked.iter().map(|checked| checked.modules.clone()).collect(),
         given_end: verifier.handlers.iter().enumerate().filter(gained_end).map(|(_, it)| it.clone()).collect(),
     })
+}
+
+/// A draft in which `fault` is mended, if one is found, and what was wrong with a plainer one.
+fn together_or_alone(
+    mode: Mode,
+    verifier: &Verifier,
+    draft: &Draft,
+    fault: &Fault,
+    together: BTreeSet<Fault>,
+) -> Result<(Option<Draft>, Option<Objection>)> {
+    let attempt = |targets: BTreeSet<Fault>| {
+        let mut search = Search::new(mode, verifier, draft, fault.handler, &targets);
+        search.mend(draft, fault.handler, &targets, 0).map(|found| (found, search.objection))
+    };
+    if together.len() > 1
+        && let found @ (Some(_), _) = attempt(together)?
+    {
+        return Ok(found);
+    }
+    attempt(BTreeSet::from([fault.clone()]))
 }
 
 /// The handler's first chosen error, and the chosen ones that are best repaired along with it.
@@ -121,7 +133,10 @@ impl<'a> Search<'a> {
             self.seen_without_end.insert(handler);
         }
         for patch in self.candidates(draft, &trees, handler, targets) {
-            let Some(mut next) = draft.patched(&trees, &patch).filter(|_| self.trials_left > 0) else { continue };
+            if self.trials_left == 0 {
+                break;
+            }
+            let Some(mut next) = draft.patched(&trees, &patch) else { continue };
             self.trials_left -= 1;
             let mut objection = self.verifier.check(draft, &mut next, handler)?;
             let remains = || next.faults(Severity::Error).keys().any(|fault| targets.contains(fault));
@@ -147,8 +162,12 @@ impl<'a> Search<'a> {
         let without_end = self.ending.iter().copied().find(|&handler| !draft.checked[handler].uses_end);
         let Some(handler) = with_error.or(without_end) else { return Ok(Some(draft)) };
         // Each further handler of a shared helper needs its own steps.
-        let step = if handler > last_handler { 0 } else { step + 1 };
-        self.trials_left += if handler > last_handler { MOST_STEPS } else { 0 };
+        let step = if handler > last_handler {
+            self.trials_left += MOST_STEPS;
+            0
+        } else {
+            step + 1
+        };
         if step == MOST_STEPS {
             return Ok(None);
         }

@@ -1,6 +1,7 @@
 //! The text that `fix` ends with.
 
 use super::{Attempt, Outcome};
+use crate::handler::Handler;
 use crate::report::{HandlerReport, Status, count, one_line};
 use crate::runtime::end_step;
 
@@ -15,8 +16,7 @@ pub fn summary(outcome: &Outcome, reports: &[HandlerReport], is_written: bool) -
     }
     if !outcome.given_end.is_empty() {
         lines.extend(["".into(), "Before you deploy, give each of these handlers end():".into()]);
-        let step =
-            |handler: &crate::handler::Handler| Some(format!("  {}: {}", handler.id(), end_step(handler.platform)?));
+        let step = |handler: &Handler| Some(format!("  {}: {}", handler.id(), end_step(handler.platform)?));
         lines.extend(outcome.given_end.iter().filter_map(step));
     }
     if !lines.is_empty() {

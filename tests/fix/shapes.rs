@@ -231,3 +231,19 @@ fn a_dropped_race_is_repaired_with_its_losers() {
         );
     }
 }
+
+#[test]
+fn the_handler_is_found_in_the_file_that_its_import_leads_to() {
+    let service = format!("{POST}exports.run = async () => {{\n  post('/a');\n}};\n");
+    for specifier in ["./user.service", "@app/user.service"] {
+        let handler = format!("require('./user');\nexports.handler = require('{specifier}').run;\n");
+        let project = Project::new(&[
+            ("handler.js", &handler),
+            ("jsconfig.json", r#"{ "compilerOptions": { "paths": { "@app/*": ["./*"] } } }"#),
+            ("user.js", "exports.run = async () => {};\n"),
+            ("user.service.js", &service),
+        ]);
+        fix_all(&project, &["--insert-end", "handler.js#handler"]);
+        assert!(project.read("user.service.js").contains("end()"));
+    }
+}

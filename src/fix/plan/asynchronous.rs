@@ -31,14 +31,13 @@ pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) 
         return Some(());
     }
     for call in calls(scene, function)? {
-        let goes_on = matches!(call.slot(), Slot::Object | Slot::Callee);
         let caller = call.function()?;
         let is_passed_on = caller.returned().contains(&call) && !call.is_in_try();
         if call.wrapped().within(Kind::Await).is_some() || call.next_link().is_some_and(Node::is_reaction) {
             continue;
         }
         if !is_passed_on {
-            patch.wrap(call, if goes_on { "(await " } else { "await " }, if goes_on { ")" } else { "" });
+            patch.add_await(call, "", "");
         }
         make_async(patch, scene, caller)?;
     }
@@ -54,7 +53,7 @@ fn is_gathered(call: Node) -> bool {
 fn has_result(function: Node) -> bool {
     let returned = function.returned();
     // `return callback(error)` and `return console.error(error)` only leave the function.
-    let is_answer = |value: &Node| calls_around(*value).contains(&value.bare()) || value.origin().name() == "console";
+    let is_answer = |value: &Node| calls_around(*value).contains(&value.bare()) || value.is_logging();
     returned.iter().any(|value| !value.is_evident_promise() && !is_answer(value))
         || function.own_nodes().any(|node| node.is(Kind::Throw))
 }

@@ -130,13 +130,7 @@ pub fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
         Hold::Used if !is_read_as_value(expression) => return None,
         Hold::Named(_) | Hold::Used => {
             patch.include(&work.conversion);
-            let is_tight = expression.slot() == Slot::Object || expression.is(Kind::Choice);
-            let (before, after) = match (is_tight, expression.is(Kind::Choice)) {
-                (false, _) => ("await ", ""),
-                (true, false) => ("(await ", ")"),
-                (true, true) => ("await (", ")"),
-            };
-            patch.wrap(expression, &format!("{before}{open}"), &format!("{close}{after}"));
+            patch.add_await(expression, open, close);
         }
         Hold::Stored(_) | Hold::Rest(..) => return None,
     }

@@ -43,13 +43,13 @@ fn own_function(export: Node) -> Option<Patch> {
     let root = export.tree.root();
     let mut patch = Patch::preparation();
     let name = patch.declare(root, &["innerHandler"]);
-    let parameters = match export.tree.is_typescript() {
+    let (parameters, arguments) = match export.tree.is_typescript() {
         true => (format!("...args: Parameters<typeof {name}>"), "...args"),
         false => ("event, context".into(), "event, context"),
     };
-    let body = braces(&format!("return {name}({}){END}", parameters.1));
+    let body = braces(&format!("return {name}({arguments}){END}"));
     let binding = &export.tree.text[statement.start()..export.start()];
     patch.replace_in(statement, statement.start()..export.start(), &format!("const {name} = "));
-    patch.after(statement, &format!("\n{binding}async ({}) => {body}{END}", parameters.0));
+    patch.after(statement, &format!("\n{binding}async ({parameters}) => {body}{END}"));
     Some(patch)
 }

@@ -56,8 +56,12 @@ impl<'t> Gathering<'_, 't> {
         let statements = body.statements();
         let (&first, &last) = (statements.first()?, statements.last()?);
         let guarded = self.first_guarded(&statements);
-        let limit = if self.caution == Caution::Repeated { 0 } else { guarded.unwrap_or(last).start() };
-        let limit = if guarded.is_none() && !last.is_exit() && limit > 0 { body.end() } else { limit };
+        let limit = match guarded {
+            _ if self.caution == Caution::Repeated => 0,
+            Some(guarded) => guarded.start(),
+            None if last.is_exit() => last.start(),
+            None => body.end(),
+        };
         let mut patch = Patch::default();
         let mut kept = Kept::keep(&mut patch, self.scene, Place { function: self.function, limit }, self.works)?;
         match (guarded, self.returned_chain(last)) {
@@ -91,8 +95,7 @@ impl<'t> Gathering<'_, 't> {
             _ => 0,
         };
         let needs_guard = |&statement: &Node<'t>| {
-            let is_final = |node: Node| node == last;
-            let leaves = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw) && !is_final(node);
+            let leaves = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw) && node != last;
             let is_waited_for = self.finish == Finish::Await;
             self.caution >= Caution::Guarded
                 || statement.own_nodes().any(leaves)
@@ -184,8 +187,7 @@ impl<'t> Gathering<'_, 't> {
         // hand a failure to a `catch` that never saw it.
         let is_pending = |value: &Node| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
-            let is_choice = value.is(Kind::Choice);
-            patch.wrap(value, if is_choice { "await (" } else { "await " }, if is_choice { ")" } else { "" });
+            patch.add_await(value, "", "");
             make_async(patch, self.scene, self.function)?;
         }
         let code = self.statement(patch, kept, true)?;

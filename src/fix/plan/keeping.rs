@@ -30,6 +30,7 @@ pub struct Kept {
 }
 
 /// Where the waiting happens: in `function`, which sees the variables that its body declares before offset `limit`.
+/// With a limit of 0, all the work goes on a list.
 #[derive(Clone, Copy)]
 pub struct Place<'t> {
     pub function: Node<'t>,
@@ -225,16 +226,17 @@ fn share(
 /// How `from` names the module `to`: as it does already, or else as it names its other modules.
 fn specifier(scene: &Scene, from: &Tree, to: &Tree) -> Option<String> {
     let named = from.root().walk().filter_map(|it| if it.is(Kind::Import) { Some(it.name()) } else { it.required() });
-    let relative: Vec<_> = named.filter(|specifier| specifier.starts_with('.')).collect();
-    if let Some(known) = relative.iter().find(|it| scene.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
+    let named: Vec<_> = named.collect();
+    if let Some(known) = named.iter().find(|it| scene.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
         return Some(known.to_string());
     }
     let dir = from.path.parent()?;
     let common = dir.ancestors().find(|ancestor| to.path.starts_with(ancestor))?;
     let up = dir.strip_prefix(common).ok()?.components().count();
-    let has_extension = |specifier: &&str| syntax::extension(Path::new(specifier)).ends_with("js");
+    let has_extension =
+        |specifier: &&str| specifier.starts_with('.') && syntax::extension(Path::new(specifier)).ends_with("js");
     let extension = match syntax::extension(&to.path) {
-        "js" | "ts" if !relative.iter().any(has_extension) => String::new(),
+        "js" | "ts" if !named.iter().any(has_extension) => String::new(),
         own => own.replace("ts", "js"),
     };
     let path = to.path.strip_prefix(common).ok()?.with_extension(extension);

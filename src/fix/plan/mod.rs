@@ -10,7 +10,7 @@ mod old_end;
 mod returning;
 mod waiting_until;
 
-pub use waiting_until::keep_alive_api;
+pub use waiting_until::{can_keep_alive, is_lambda_style};
 
 use super::Mode;
 use super::scene::{Scene, Site};

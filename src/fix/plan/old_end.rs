@@ -79,7 +79,7 @@ pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
 fn background_around<'t>(gather: Node<'t>, node: Node<'t>) -> Option<Node<'t>> {
     let is_gathered = |name: Node| gather.walk().any(|it| it.same_variable(name));
     let is_background = |&outer: &Node<'t>| {
-        let name = outer.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+        let name = outer.declared_as();
         let push = outer.within(Kind::Spread).unwrap_or(outer).passed_to().filter(|call| call.called() == "push");
         let answers = response::calls_around(outer).into_iter().any(|call| outer.holds(call));
         let is_named = name.is_some_and(|name| is_gathered(name) && name.mentions().count() == 2);

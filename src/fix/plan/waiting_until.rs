@@ -6,18 +6,17 @@ use crate::fix::scene::Scene;
 use crate::fix::text::Patch;
 use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::{Hold, Work};
-use crate::handler::Platform;
+use crate::handler::{Handler, Platform};
 use crate::input;
 
-/// The platform's keep-alive function as its documentation names it.
-pub fn keep_alive_api(platform: Platform) -> Option<&'static str> {
-    match platform {
-        Platform::Vercel => Some("waitUntil()"),
-        Platform::Next => Some("after()"),
-        Platform::Netlify => Some("context.waitUntil()"),
-        Platform::Cloudflare => Some("ctx.waitUntil()"),
-        _ => None,
-    }
+/// Netlify gives no context with `waitUntil` to a function that is written for Lambda.
+pub fn is_lambda_style(handler: &Handler) -> bool {
+    handler.platform == Platform::Netlify && handler.export == "handler"
+}
+
+pub fn can_keep_alive(handler: &Handler) -> bool {
+    matches!(handler.platform, Platform::Vercel | Platform::Next | Platform::Netlify | Platform::Cloudflare)
+        && !is_lambda_style(handler)
 }
 
 pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
@@ -64,7 +63,6 @@ fn keep_alive<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Node<'t>) -> Opti
             Some(patch.import(place.tree, "waitUntil", "@vercel/functions"))
         }
         Platform::Next => Some(patch.import(place.tree, "after", "next/server")),
-        Platform::Netlify if scene.handler.export == "handler" => None,
         Platform::Netlify => {
             let context = context(patch, handler?, place, &["request", "context"])?;
             Some(format!("{context}.waitUntil"))
@@ -125,8 +123,8 @@ fn context(patch: &mut Patch, handler: Node, place: Node, signature: &[&str]) ->
 }
 
 fn note_dependency(patch: &mut Patch, place: Node, package: &str) {
-    let manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
-    if !manifests.into_iter().any(|manifest| manifest.contains(&format!("\"{package}\""))) {
+    let mut manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
+    if !manifests.any(|manifest| manifest.contains(&format!("\"{package}\""))) {
         patch.notes.push(format!("add the package to the project: npm install {package}"));
     }
 }

@@ -57,20 +57,21 @@ impl Patch {
     /// Exports the top-level variable `name`; `declaration` is its statement, if the file has it already.
     /// Returns what has to go before a new declaration.
     pub fn export(&mut self, tree: &Tree, name: &str, declaration: Option<Node>) -> &'static str {
-        let statements = tree.root().statements();
-        if is_es_module(tree) {
-            let is_listed = |node: Node| node.is(Kind::Specifier) && node.name() == name;
-            match declaration.filter(|it| !it.is(Kind::Export) && !tree.root().walk().any(is_listed)) {
-                Some(statement) => self.wrap(statement, "export ", ""),
-                None => return "export ",
-            }
+        if !is_es_module(tree) {
+            self.add_to_exports(tree, name);
             return "";
         }
-        let assigned = |statement: &Node<'_>| -> Option<(String, usize)> {
-            let target = statement.child(Slot::Value)?.child(Slot::Target)?;
-            Some((target.text().to_owned(), statement.start()))
-        };
-        let assigns = |target: &str| statements.iter().rfind(|it| assigned(it).is_some_and(|(to, _)| to == target));
+        let Some(statement) = declaration else { return "export " };
+        let is_listed = |node: Node| node.is(Kind::Specifier) && node.name() == name;
+        if !statement.is(Kind::Export) && !tree.root().walk().any(is_listed) {
+            self.wrap(statement, "export ", "");
+        }
+        ""
+    }
+
+    fn add_to_exports(&mut self, tree: &Tree, name: &str) {
+        let statements = tree.root().statements();
+        let assigns = |target: &str| statements.iter().rfind(|&&it| assignment_target(it) == Some(target));
         let whole = assigns("module.exports");
         let object = whole.and_then(|it| it.child(Slot::Value)?.child(Slot::Value)).filter(|it| it.is(Kind::Object));
         let is_exported = object.is_some_and(|object| object.children().any(|it| it.name() == name))
@@ -84,8 +85,11 @@ impl Patch {
             }
             (None, None) => {}
         }
-        ""
     }
+}
+
+fn assignment_target(statement: Node<'_>) -> Option<&str> {
+    Some(statement.child(Slot::Value)?.child(Slot::Target)?.text())
 }
 
 fn is_type_import(statement: Node) -> bool {

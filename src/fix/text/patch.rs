@@ -4,7 +4,7 @@
 //! lines that go one level deeper, the file's own lines among them. Rendering puts in the file's style.
 
 use super::style::indentation;
-use crate::fix::tree::{Node, Tree};
+use crate::fix::tree::{Kind, Node, Slot, Tree};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -85,6 +85,16 @@ impl Patch {
         let edit = |change| Edit { range: expression.range(), change, layer: Layer::Expression, margin: margin.into() };
         let edits = [Change::Open(open.into()), Change::Close(close.into())].map(edit);
         self.edits.entry(path.clone()).or_default().extend(edits);
+    }
+
+    /// Awaits the expression, put between `open` and `close`, with the parentheses that its place needs.
+    pub fn add_await(&mut self, expression: Node, open: &str, close: &str) {
+        let (before, after) = match expression.slot() {
+            _ if expression.is(Kind::Choice) => ("await (", ")"),
+            Slot::Object | Slot::Callee => ("(await ", ")"),
+            _ => ("await ", ""),
+        };
+        self.wrap(expression, &format!("{before}{open}"), &format!("{close}{after}"));
     }
 
     /// Whether the patch puts code in front of exactly this expression.

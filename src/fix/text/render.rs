@@ -22,6 +22,7 @@ impl Shifts {
 
 /// The edited text, or `None` if two edits change the same bytes.
 pub fn render(tree: &Tree, edits: &[Edit]) -> Option<(String, Shifts)> {
+    // At one offset, what closes comes first, the innermost first; then what opens, the outermost first.
     let mut ordered: Vec<_> = edits.iter().enumerate().collect();
     ordered.sort_by_key(|&(index, edit)| {
         let (size, layer, index) = (edit.range.len() as isize, edit.layer as isize, index as isize);

@@ -1,6 +1,6 @@
 //! Questions about calls and chains of calls.
 
-use super::{Kind, Node, Slot};
+use super::{CALLS_FOLLOWED, Kind, Node, Slot};
 
 const REACTIONS: [&str; 3] = ["then", "catch", "finally"];
 const TIMERS: [&str; 5] = ["setTimeout", "setImmediate", "setInterval", "nextTick", "queueMicrotask"];
@@ -72,6 +72,10 @@ impl<'t> Node<'t> {
         TIMERS.contains(&self.called()) && self.origin().is_global()
     }
 
+    pub fn is_logging(self) -> bool {
+        self.origin().name() == "console"
+    }
+
     pub fn is_listening(self) -> bool {
         LISTENS.contains(&self.called())
     }
@@ -100,7 +104,7 @@ impl<'t> Node<'t> {
 
     /// Whether the expression calls something that is not known to give a plain value.
     pub fn may_be_promise(self) -> bool {
-        self.may_be_promise_within(3)
+        self.may_be_promise_within(CALLS_FOLLOWED)
     }
 
     fn may_be_promise_within(self, calls_deep: usize) -> bool {

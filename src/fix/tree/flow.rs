@@ -1,6 +1,6 @@
 //! Questions about statements, and what runs when.
 
-use super::{Kind, Node, Slot};
+use super::{CALLS_FOLLOWED, Kind, Node, Slot};
 
 /// Built-in calls that throw on bad input.
 const PARSERS: [&str; 6] = ["parse", "URL", "decodeURI", "decodeURIComponent", "atob", "BigInt"];
@@ -127,7 +127,7 @@ impl<'t> Node<'t> {
 
     /// Whether ordinary input or a failed request can make this code throw.
     pub fn may_throw(self) -> bool {
-        self.may_throw_within(3)
+        self.may_throw_within(CALLS_FOLLOWED)
     }
 
     fn may_throw_within(self, calls_deep: usize) -> bool {

@@ -4,6 +4,7 @@ mod build;
 mod calls;
 mod flow;
 mod scope;
+mod visit;
 
 use crate::fix::text::Style;
 use crate::report::Location;
@@ -11,6 +12,9 @@ use crate::syntax::{self, Lines};
 use anyhow::Result;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+/// How many calls deep a question about a call is followed into the file's own functions.
+const CALLS_FOLLOWED: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -235,6 +239,11 @@ impl<'t> Node<'t> {
 
     pub fn is_multiline_literal(self) -> bool {
         matches!(self.kind(), Kind::Template | Kind::String) && self.text().contains('\n')
+    }
+
+    /// The variable or pattern of the declaration whose value this is.
+    pub fn declared_as(self) -> Option<Self> {
+        self.within(Kind::Declarator)?.child(Slot::Target)
     }
 
     /// The expression inside any parentheses and type assertions.

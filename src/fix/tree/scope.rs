@@ -2,6 +2,8 @@
 
 use super::{Kind, Node, Slot};
 
+const LONGEST_ALIAS_CHAIN: usize = 8;
+
 impl<'t> Node<'t> {
     pub fn is_global(self) -> bool {
         self.is(Kind::Identifier) && self.entry().binding.is_none()
@@ -30,7 +32,6 @@ impl<'t> Node<'t> {
     /// What a variable is first given, through any number of names; any other expression is itself.
     pub fn value(self) -> Self {
         let first = |node: &Self| Some(node.declaration()?.parent()?.child(Slot::Value)?.bare());
-        const LONGEST_ALIAS_CHAIN: usize = 8;
         std::iter::successors(Some(self.bare()), first).take(LONGEST_ALIAS_CHAIN).last().unwrap_or(self)
     }
 
@@ -61,8 +62,8 @@ impl<'t> Node<'t> {
 
     /// Whether a variable of this name, declared for this node, would shadow another or be shadowed.
     pub fn knows(self, name: &str) -> bool {
-        let named = self.tree.root().walk().filter(|node| node.is(Kind::Identifier) && node.name() == name);
-        named.into_iter().any(|node| node.is_global() || self.holds(node) || node.reach().holds(self))
+        let mut named = self.tree.root().walk().filter(|node| node.is(Kind::Identifier) && node.name() == name);
+        named.any(|node| node.is_global() || self.holds(node) || node.reach().holds(self))
     }
 
     /// The function, or else the program, that holds every mention of this identifier's variable.

@@ -60,16 +60,12 @@ fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
 fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> Option<bool> {
     let Some(callback) = last_function(call) else { return signal_by_name(patch, call, executor) };
     let Some(body) = callback.block() else {
-        let is_logging = callback.child(Slot::Body)?.origin().name() == "console";
-        match is_logging || callback.child(Slot::Body)?.is_inert() {
+        let value = callback.child(Slot::Body)?;
+        match value.is_logging() || value.is_inert() {
             true => patch.give_block(callback, "", &format!("{END}\n{settle}")),
             false => {
-                let signal = braces(settle);
-                patch.give_block(
-                    callback,
-                    &format!("try {{{INDENT}\n"),
-                    &format!("{END}{DEDENT}\n}} finally {signal}"),
-                );
+                let close = format!("{END}{DEDENT}\n}} finally {}", braces(settle));
+                patch.give_block(callback, &format!("try {{{INDENT}\n"), &close);
             }
         }
         return Some(true);
@@ -82,7 +78,7 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> O
     };
     let leaves_early = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw | Kind::Await);
     // A call may turn out to be lost work as well, and be awaited by the next patch.
-    let may_be_work = |node: Node| node.is(Kind::Call) && !node.is_inert() && node.origin().name() != "console";
+    let may_be_work = |node: Node| node.is(Kind::Call) && !node.is_inert() && !node.is_logging();
     if callback.own_nodes().any(|node| leaves_early(node) || may_be_work(node)) {
         patch.add_finally(first, last, settle);
     } else {
@@ -95,7 +91,7 @@ fn signal_by_name(patch: &mut Patch, call: Node, executor: &Executor) -> Option<
     let last = call.children_in(Slot::Argument).next_back()?;
     let name = last.name().to_lowercase();
     let sounds_like_one = ["callback", "cb", "done"].iter().any(|word| name.ends_with(word));
-    if !(last.definition().is_some() || sounds_like_one || last.origin().name() == "console") {
+    if !(last.definition().is_some() || sounds_like_one || last.is_logging()) {
         return None;
     }
     let results = patch.parameter(call, &["results", "args"]);

@@ -8,7 +8,7 @@ use crate::fix::tree::{Kind, Node, Slot};
 /// The call that made the emitter which `call` makes or uses.
 pub fn source(call: Node<'_>) -> Option<Node<'_>> {
     let chain = call.last_link();
-    let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let variable = chain.declared_as();
     let piped =
         variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
     let through_variable = call.origin().value().links();
@@ -34,7 +34,7 @@ fn is_source(call: Node) -> bool {
 pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
     let Some(source) = source(call) else { return Vec::new() };
     let chain = source.last_link();
-    let variable = chain.wrapped().within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let variable = chain.wrapped().declared_as();
     let works = match variable {
         Some(variable) => vec![by_variable(source, variable)],
         None => vec![as_pipeline(chain), in_place(source, chain)],
@@ -63,7 +63,7 @@ fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
 /// Without one, a failure is thrown from the event loop, and no other event follows.
 fn has_error_listener(source: Node) -> bool {
     let chain = source.last_link();
-    let variable = chain.within(Kind::Declarator).and_then(|declarator| declarator.child(Slot::Target));
+    let variable = chain.declared_as();
     let chains = variable.into_iter().flat_map(Node::mentions).map(Node::last_link).chain([chain]);
     let is_for_errors =
         |call: Node| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
@@ -107,11 +107,7 @@ fn as_pipeline(chain: Node<'_>) -> Option<Work<'_>> {
         if gap.contains('/') {
             return None;
         }
-        conversion.replace_in(
-            pipe.child(Slot::Argument)?,
-            from_end..to.start(),
-            if gap.contains('\n') { ",\n" } else { ", " },
-        );
+        conversion.replace_in(to, from_end..to.start(), if gap.contains('\n') { ",\n" } else { ", " });
     }
     let prefix = if chain.tree.text.contains("node:") { "node:" } else { "" };
     let pipeline = conversion.import(chain.tree, "pipeline", &format!("{prefix}stream/promises"));

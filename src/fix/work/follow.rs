@@ -1,8 +1,7 @@
 //! Follows a promise from the call that makes it to the place where it is let go.
 
-use super::{Hold, Work, callback, emitter, timer};
+use super::{Hold, Work, timer};
 use crate::fix::response;
-use crate::fix::scene::Site;
 use crate::fix::text::Patch;
 use crate::fix::tree::{Kind, Node, Slot};
 
@@ -14,64 +13,12 @@ pub struct Flow<'t> {
     pub many: bool,
 }
 
-/// Calls that run an `async` callback and let go of its promise.
-const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];
-
-pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
-    let mut node = handle.bare();
-    while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
-        node = inner.bare();
-    }
-    let plain = Flow::of(node);
-    let made = node.value();
-    if node.is_timer() {
-        return timer::convert(node, Patch::default());
-    }
-    if IGNORE_PROMISES.contains(&node.called()) {
-        let as_map = if node.called() == "forEach" && node.is_iteration() {
-            each_to_map(node, Patch::default())
-        } else {
-            Vec::new()
-        };
-        let callback = node.arguments().into_iter().find(|argument| argument.is_async());
-        if callback.is_some() || !as_map.is_empty() {
-            return [as_map, callback.map_or(Vec::new(), whole_body)].concat();
-        }
-    }
-    if node.is_mapping() {
-        return Flow { many: true, ..plain }.onward();
-    }
-    if node.is(Kind::Identifier) && made != node {
-        return readings(made, site);
-    }
-    if node.is_combinator() {
-        let inputs = node.child(Slot::Argument).map_or(Vec::new(), contenders);
-        let whole = plain.onward().into_iter().filter(|work| !matches!(work.hold, Hold::Used));
-        let is_bare_race = matches!(node.called(), "race" | "any") && is_discarded(node);
-        return if is_bare_race { inputs } else { whole.chain(inputs).collect() };
-    }
-    if node.called() == "emit" || node.is_listening() && emitter::source(node).is_none() {
-        return Vec::new();
-    }
-    if emitter::source(node).is_some() {
-        return [emitter::convert(node), callback::convert(node)].concat();
-    }
-    match callback::is_likely(node, site) {
-        true => [callback::convert(node), plain.onward()].concat(),
-        false => [plain.onward(), callback::convert(node)].concat(),
-    }
-}
-
-fn is_transparent(node: Node) -> bool {
-    matches!(node.kind(), Kind::Await | Kind::Void | Kind::ExpressionStatement | Kind::Return)
-}
-
 impl<'t> Flow<'t> {
     pub fn of(node: Node<'t>) -> Self {
         Self { node, conversion: Patch::default(), many: false }
     }
 
-    fn to(&self, node: Node<'t>) -> Self {
+    pub fn to(&self, node: Node<'t>) -> Self {
         Self { node, ..self.clone() }
     }
 
@@ -80,12 +27,15 @@ impl<'t> Flow<'t> {
         Work { expression: self.node, conversion: self.conversion.clone(), many: self.many, shared, hold }
     }
 
+    /// The ways to see the work, by what the code around the expression does with it.
     pub fn onward(&self) -> Vec<Work<'t>> {
         let Some(parent) = self.node.parent() else { return Vec::new() };
         let link = self.node.next_link().filter(|link| link.is_reaction() || link.called() == "promise");
+        if let Some(link) = link.filter(|_| !self.many) {
+            return self.to(link).onward();
+        }
         let holder = parent.child(Slot::Target).filter(|it| matches!(it.kind(), Kind::Identifier | Kind::Member));
         match (parent.kind(), self.node.slot()) {
-            _ if link.is_some() && !self.many => link.map_or(Vec::new(), |link| self.to(link).onward()),
             (Kind::Wrapper, _) => self.to(parent).onward(),
             (Kind::ExpressionStatement, _) => self.dropped(self.node),
             (Kind::Void, _) => self.dropped(parent),
@@ -101,7 +51,7 @@ impl<'t> Flow<'t> {
                 named.into_iter().chain([self.held(Hold::Used)]).collect()
             }
             (Kind::Property, Slot::Value) if !self.many => {
-                let owner = parent.parent().and_then(|object| object.within(Kind::Declarator)?.child(Slot::Target));
+                let owner = parent.parent().and_then(Node::declared_as);
                 let stored = owner.map(|owner| Work { many: true, ..self.held(Hold::Stored(owner)) });
                 stored.into_iter().chain([self.held(Hold::Used)]).collect()
             }
@@ -165,7 +115,7 @@ impl<'t> Flow<'t> {
     }
 
     /// The work is what `statements` do from their first `await` on.
-    fn rest(&self, function: Node<'t>, statements: &[Node<'t>]) -> Vec<Work<'t>> {
+    pub fn rest(&self, function: Node<'t>, statements: &[Node<'t>]) -> Vec<Work<'t>> {
         let waits = |node: Node| node.is(Kind::Await) || (node.is(Kind::Loop) && node.is_async());
         let first = statements.iter().find(|statement| statement.own_nodes().any(waits) || statement.holds(self.node));
         let (Some(&first), Some(&last)) = (first, statements.last()) else { return Vec::new() };
@@ -205,40 +155,16 @@ impl<'t> Flow<'t> {
     }
 }
 
-/// All that an `async` function does; it still returns a promise, though no longer one of that.
-fn whole_body(function: Node<'_>) -> Vec<Work<'_>> {
-    let Some(body) = function.child(Slot::Body) else { return Vec::new() };
-    if body.is(Kind::Block) {
-        let first = body.own_nodes().find(|node| node.is(Kind::Await)).and_then(|node| node.child(Slot::Value));
-        return first.map_or(Vec::new(), |first| Flow::of(first).rest(function, &body.statements()));
-    }
-    let mut flow = Flow::of(body);
-    flow.conversion.wrap(body, "(async () => ", ")()");
-    vec![flow.held(Hold::Dropped(body))]
-}
-
-/// The inputs of `Promise.race` and its kin.
-fn contenders(inputs: Node<'_>) -> Vec<Work<'_>> {
-    let all = Flow { many: true, ..Flow::of(inputs) };
-    if inputs.value().children().any(|input| inputs.value().is(Kind::Array) && is_deadline(input)) {
-        let real = inputs.value().children().filter(|&input| !is_deadline(input));
-        return real.map(|input| Flow::of(input).held(Hold::Used)).collect();
-    }
-    match inputs.declaration().zip(Some(inputs.value())) {
-        Some((name, value)) => vec![all.to(value).held(Hold::Named(name)), all.held(Hold::Used)],
-        None => vec![all.held(Hold::Used)],
-    }
-}
-
 /// A contender that only sets a time limit, and must not be waited for.
-fn is_deadline(input: Node) -> bool {
+pub fn is_deadline(input: Node) -> bool {
     let value = input.value();
     let source = value.callee().and_then(Node::definition).unwrap_or(value);
     let is_sleep = matches!(value.called(), "setTimeout" | "sleep" | "delay" | "timeout" | "wait");
     is_sleep || source.walk().any(Node::is_timer)
 }
 
-fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
+/// `list.forEach(…)` as `list.map(…)`; `inner` holds the edits that make the callback return its work.
+pub fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
     let Some(items) = call.receiver() else { return Vec::new() };
     let mut conversion = inner;
     conversion.rename_method(call, "map");
@@ -259,7 +185,7 @@ fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
     flows.flat_map(|flow| flow.onward()).collect()
 }
 
-fn is_discarded(expression: Node) -> bool {
+pub fn is_discarded(expression: Node) -> bool {
     expression.parent().is_some_and(|parent| match parent.kind() {
         Kind::ExpressionStatement | Kind::Void => true,
         Kind::Wrapper => is_discarded(parent),

@@ -2,18 +2,18 @@
 
 mod callback;
 mod emitter;
+mod executor;
 mod follow;
+mod handle;
 mod library;
 mod timer;
 
 pub use library::flush_call;
 
 use super::scene::Site;
-use super::text::{DEDENT, END, INDENT, Patch, as_code};
+use super::text::{END, Patch, as_code};
 use super::tree::{Kind, Node, Slot};
-
-/// The longest expression that shares a line with the promise around it.
-const LONGEST_INLINE: usize = 60;
+use executor::Executor;
 
 /// What the code does with the promise now.
 #[derive(Clone, PartialEq)]
@@ -47,10 +47,10 @@ pub struct Work<'t> {
 /// The ways to see a finding's work as a promise, the likeliest first.
 pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
     let mut works = library::readings(site);
-    works.extend(follow::readings(site.handle, site));
+    works.extend(handle::readings(site.handle, site));
     let is_loose = |work: &Work| matches!(work.hold, Hold::Dropped(_) | Hold::Rest(..) | Hold::Obtainable(_));
     let deeper = site.starts.iter().filter(|&&start| start != site.handle);
-    works.extend(deeper.flat_map(|&start| follow::readings(start, site)).filter(is_loose));
+    works.extend(deeper.flat_map(|&start| handle::readings(start, site)).filter(is_loose));
     let mut distinct: Vec<Work> = Vec::new();
     for work in works {
         if !distinct.iter().any(|it| it.is_same(&work) && it.conversion == work.conversion) {
@@ -75,20 +75,15 @@ impl<'t> Work<'t> {
             Hold::Rest(first, _) => std::iter::once(first).chain(first.following()).collect(),
             _ => vec![self.expression],
         };
-        let mut is_out_of_sight = !self.expression.same_file(other.expression);
-        let mut next = 0;
-        while let Some(&code) = reached.get(next) {
-            for node in code.walk().filter(|node| matches!(node.kind(), Kind::Identifier | Kind::Member)) {
-                let is_named = |it: &Node| it.is(Kind::Property) && it.name() == node.name() && node.is(Kind::Member);
-                let methods = code.tree.root().walk().filter(is_named).filter_map(|it| it.child(Slot::Value));
-                let new: Vec<_> = methods.chain([node]).filter_map(Node::definition).collect();
-                new.into_iter().for_each(|it| reached.extend(Some(it).filter(|it| !reached.contains(it))));
-                is_out_of_sight |= node.name() == "emit";
-            }
-            next += 1;
+        let own_code = reached.iter().take_while(|it| !it.is(Kind::Function)).count();
+        add_functions_used(&mut reached);
+        if self.is_same(other) {
+            return reached[own_code..].iter().any(|code| code.holds(other.expression));
         }
-        let skipped = usize::from(self.is_same(other)) * reached.iter().take_while(|it| !it.is(Kind::Function)).count();
-        reached[skipped..].iter().any(|code| code.holds(other.expression)) || (is_out_of_sight && !self.is_same(other))
+        let emits = |node: Node| is_name(node) && node.name() == "emit";
+        let is_out_of_sight =
+            !self.expression.same_file(other.expression) || reached.iter().any(|it| it.walk().any(emits));
+        is_out_of_sight || reached.iter().any(|code| code.holds(other.expression))
     }
 
     /// Whether the code awaits the expression already, to no effect.
@@ -181,40 +176,24 @@ impl<'t> Work<'t> {
     }
 }
 
-/// The pieces of a `new Promise` around code that signals its end by calling a function.
-struct Executor {
-    /// The name of the executor's parameter.
-    resolve: String,
-    /// What to pass where a function is expected.
-    listener: String,
-    /// Everything up to the executor's body.
-    head: String,
+fn is_name(node: Node) -> bool {
+    matches!(node.kind(), Kind::Identifier | Kind::Member)
 }
 
-impl Executor {
-    fn around(node: Node) -> Self {
-        let resolve = Patch::default().parameter(node, &["resolve", "done", "settle"]);
-        let (listener, of) = match node.tree.is_typescript() {
-            true => (format!("() => {resolve}()"), "<void>"),
-            false => (resolve.clone(), ""),
-        };
-        Self { head: format!("new Promise{of}(({resolve}) => "), listener, resolve }
-    }
-
-    /// Gives the executor a second parameter, and returns its name.
-    fn add_reject(&mut self, node: Node) -> String {
-        let reject = Patch::default().parameter(node, &["reject", "fail"]);
-        self.head = self.head.replace(") => ", &format!(", {reject}) => "));
-        reject
-    }
-
-    /// Makes `expression` the executor's body, in braces if it is to take several lines.
-    fn wrap(&self, patch: &mut Patch, expression: Node, is_long: bool) {
-        if is_long || expression.text().contains('\n') || expression.text().len() > LONGEST_INLINE {
-            patch.wrap(expression, &format!("{}{{{INDENT}\n", self.head), &format!("{END}{DEDENT}\n}})"));
-        } else {
-            patch.wrap(expression, &self.head, ")");
+/// Adds the file's functions and methods that the code names, and those that they name in turn.
+fn add_functions_used(reached: &mut Vec<Node>) {
+    let mut next = 0;
+    while let Some(&code) = reached.get(next) {
+        for name in code.walk().filter(|&node| is_name(node)) {
+            let is_its_method = |it: &Node| name.is(Kind::Member) && it.is(Kind::Property) && it.name() == name.name();
+            let methods = code.tree.root().walk().filter(is_its_method).filter_map(|it| it.child(Slot::Value));
+            for function in methods.chain([name]).filter_map(Node::definition) {
+                if !reached.contains(&function) {
+                    reached.push(function);
+                }
+            }
         }
+        next += 1;
     }
 }
 

@@ -1,0 +1,277 @@
+//! Which node of ours each kind of swc's syntax becomes.
+
+use super::build::Builder;
+use super::{Kind, Slot};
+use swc_common::Spanned;
+use swc_ecma_ast::*;
+use swc_ecma_visit::{Visit, VisitWith};
+
+fn key_name(key: &PropName) -> &str {
+    match key {
+        PropName::Ident(name) => &name.sym,
+        PropName::Str(name) => string(name),
+        _ => "",
+    }
+}
+
+fn string(literal: &Str) -> &str {
+    literal.value.as_str().unwrap_or_default()
+}
+
+fn outside_name(name: &ModuleExportName) -> &str {
+    match name {
+        ModuleExportName::Ident(name) => &name.sym,
+        ModuleExportName::Str(name) => string(name),
+    }
+}
+
+impl Visit for Builder<'_> {
+    fn visit_stmt(&mut self, statement: &Stmt) {
+        let span = statement.span();
+        match statement {
+            Stmt::Block(_) | Stmt::Decl(_) => statement.visit_children_with(self),
+            Stmt::Expr(it) => self.unary(Kind::ExpressionStatement, span, &it.expr),
+            Stmt::Return(it) => self.unary(Kind::Return, span, &it.arg),
+            Stmt::Throw(it) => self.unary(Kind::Throw, span, &it.arg),
+            Stmt::Break(_) | Stmt::Continue(_) => _ = self.node(Kind::Jump, span, "", |_| ()),
+            Stmt::If(_) => _ = self.plain(Kind::If, statement),
+            Stmt::Try(it) => {
+                self.node(Kind::Try, span, "", |builder| {
+                    builder.put(Slot::Body, &it.block);
+                    it.handler.visit_with(builder);
+                    builder.put(Slot::Finalizer, &it.finalizer);
+                });
+            }
+            Stmt::ForOf(it) => self.plain(Kind::Loop, statement).is_async = it.is_await,
+            Stmt::For(_) | Stmt::ForIn(_) | Stmt::While(_) | Stmt::DoWhile(_) => _ = self.plain(Kind::Loop, statement),
+            _ => _ = self.plain(Kind::OtherStatement, statement),
+        }
+    }
+
+    fn visit_decl(&mut self, declaration: &Decl) {
+        match declaration {
+            Decl::Var(_) => declaration.visit_children_with(self),
+            Decl::Fn(it) => {
+                self.node(Kind::Declaration, declaration.span(), "", |builder| {
+                    builder.put(Slot::Target, &it.ident);
+                    builder.slot = Slot::Value;
+                    builder.keyword_function(&it.function, &it.ident.sym);
+                });
+            }
+            Decl::Class(it) => self.pair(Kind::Declaration, declaration.span(), "", &it.ident, &it.class),
+            _ => _ = self.plain(Kind::OtherStatement, declaration),
+        }
+    }
+
+    fn visit_module_decl(&mut self, declaration: &ModuleDecl) {
+        let (kind, from) = match declaration {
+            ModuleDecl::Import(it) => (Kind::Import, string(&it.src)),
+            ModuleDecl::TsImportEquals(_) => (Kind::Import, ""),
+            ModuleDecl::ExportNamed(it) => (Kind::Export, it.src.as_deref().map_or("", string)),
+            ModuleDecl::ExportAll(it) => (Kind::Export, string(&it.src)),
+            _ => (Kind::Export, ""),
+        };
+        self.node(kind, declaration.span(), from, |builder| match declaration {
+            ModuleDecl::ExportDefaultDecl(it) => {
+                builder.node(Kind::Specifier, it.span, "default", |builder| builder.put(Slot::Value, &it.decl));
+            }
+            ModuleDecl::ExportDefaultExpr(it) => {
+                builder.node(Kind::Specifier, it.span, "default", |builder| builder.put(Slot::Value, &it.expr));
+            }
+            _ => declaration.visit_children_with(builder),
+        });
+    }
+
+    fn visit_import_specifier(&mut self, specifier: &ImportSpecifier) {
+        let name = match specifier {
+            ImportSpecifier::Named(it) => it.imported.as_ref().map_or(&*it.local.sym, outside_name),
+            ImportSpecifier::Default(_) => "default",
+            ImportSpecifier::Namespace(_) => "*",
+        };
+        self.node(Kind::Specifier, specifier.span(), name, |it| it.put(Slot::Target, specifier.local()));
+    }
+
+    fn visit_export_named_specifier(&mut self, specifier: &ExportNamedSpecifier) {
+        let name = outside_name(specifier.exported.as_ref().unwrap_or(&specifier.orig));
+        self.node(Kind::Specifier, specifier.span, name, |it| it.put(Slot::Value, &specifier.orig));
+    }
+
+    fn visit_block_stmt(&mut self, block: &BlockStmt) {
+        self.plain(Kind::Block, block);
+    }
+
+    fn visit_function_body(&mut self, body: &FunctionBody) {
+        self.plain(Kind::Block, body);
+    }
+
+    fn visit_switch_case(&mut self, case: &SwitchCase) {
+        self.node(Kind::Case, case.span, "", |it| {
+            it.put(Slot::Test, &case.test);
+            case.cons.visit_with(it);
+        });
+    }
+
+    fn visit_var_decl(&mut self, variables: &VarDecl) {
+        self.node(Kind::Variables, variables.span, &variables.kind.to_string(), |it| variables.decls.visit_with(it));
+    }
+
+    fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {
+        self.pair(Kind::Declarator, declarator.span, "", &declarator.name, &declarator.init);
+    }
+
+    fn visit_expr(&mut self, expression: &Expr) {
+        let span = expression.span();
+        match expression {
+            Expr::Ident(_) | Expr::Fn(_) | Expr::Arrow(_) | Expr::Member(_) | Expr::OptChain(_) | Expr::Tpl(_) => {
+                expression.visit_children_with(self);
+            }
+            Expr::Call(it) => self.call(Kind::Call, span, &it.callee, &it.args),
+            Expr::New(it) => self.call(Kind::New, span, &it.callee, &it.args),
+            Expr::Await(it) => self.unary(Kind::Await, span, &it.arg),
+            Expr::Unary(it) if it.op == UnaryOp::Void => self.unary(Kind::Void, span, &it.arg),
+            Expr::Paren(ParenExpr { expr, .. })
+            | Expr::TsAs(TsAsExpr { expr, .. })
+            | Expr::TsNonNull(TsNonNullExpr { expr, .. })
+            | Expr::TsSatisfies(TsSatisfiesExpr { expr, .. })
+            | Expr::TsTypeAssertion(TsTypeAssertion { expr, .. }) => self.unary(Kind::Wrapper, span, expr),
+            Expr::Assign(it) => self.pair(Kind::Assignment, span, it.op.as_str(), &it.left, &it.right),
+            Expr::Update(it) => _ = self.node(Kind::Assignment, span, "++", |b| b.put(Slot::Target, &it.arg)),
+            Expr::Bin(it) if it.op.may_short_circuit() => {
+                self.node(Kind::Choice, span, "", |builder| {
+                    builder.put(Slot::Test, &it.left);
+                    builder.put(Slot::Value, &it.right);
+                });
+            }
+            Expr::Cond(it) => {
+                self.node(Kind::Choice, span, "", |builder| {
+                    builder.put(Slot::Test, &it.test);
+                    builder.put(Slot::Value, &it.cons);
+                    builder.put(Slot::Value, &it.alt);
+                });
+            }
+            Expr::Lit(Lit::Str(it)) => self.visit_str(it),
+            Expr::Lit(_) => _ = self.plain(Kind::Literal, expression),
+            Expr::This(_) => _ = self.plain(Kind::This, expression),
+            Expr::Array(_) => _ = self.plain(Kind::Array, expression),
+            Expr::Object(_) => _ = self.plain(Kind::Object, expression),
+            _ => _ = self.plain(Kind::Other, expression),
+        }
+    }
+
+    fn visit_opt_chain_expr(&mut self, chain: &OptChainExpr) {
+        match &*chain.base {
+            OptChainBase::Call(call) => self.call(Kind::Call, chain.span, &call.callee, &call.args),
+            OptChainBase::Member(member) => self.visit_member_expr(member),
+        }
+    }
+
+    fn visit_member_expr(&mut self, member: &MemberExpr) {
+        let name = match &member.prop {
+            MemberProp::Ident(name) => &name.sym,
+            MemberProp::PrivateName(name) => &name.name,
+            MemberProp::Computed(key) => key.expr.as_lit().and_then(Lit::as_str).map_or("", string),
+        };
+        self.node(Kind::Member, member.span, name, |it| {
+            it.put(Slot::Object, &member.obj);
+            member.prop.visit_with(it);
+        });
+    }
+
+    fn visit_expr_or_spread(&mut self, element: &ExprOrSpread) {
+        match element.spread {
+            Some(_) => self.unary(Kind::Spread, element.span(), &element.expr),
+            None => element.expr.visit_with(self),
+        }
+    }
+
+    fn visit_ident(&mut self, identifier: &Ident) {
+        let binding = (identifier.ctxt.outer() != self.unresolved).then(|| identifier.ctxt.as_u32());
+        let entry = self.node(Kind::Identifier, identifier.span, &identifier.sym, |_| ());
+        entry.binding = binding;
+        // The span of a declared name takes in its type.
+        entry.range.end = entry.range.end.min(entry.range.start + identifier.sym.len());
+    }
+
+    fn visit_pat(&mut self, pattern: &Pat) {
+        match pattern {
+            Pat::Ident(it) => self.visit_ident(&it.id),
+            Pat::Expr(it) => self.visit_expr(it),
+            Pat::Rest(_) => _ = self.plain(Kind::Spread, pattern),
+            Pat::Object(_) => _ = self.plain(Kind::Object, pattern),
+            _ => _ = self.plain(Kind::Other, pattern),
+        }
+    }
+
+    fn visit_object_pat_prop(&mut self, property: &ObjectPatProp) {
+        match property {
+            ObjectPatProp::KeyValue(it) => {
+                self.node(Kind::Property, property.span(), key_name(&it.key), |b| b.put(Slot::Target, &it.value));
+            }
+            ObjectPatProp::Assign(it) => self.pair(Kind::Property, it.span, &it.key.sym, &it.key.id, &it.value),
+            ObjectPatProp::Rest(_) => _ = self.plain(Kind::Spread, property),
+        }
+    }
+
+    fn visit_prop(&mut self, property: &Prop) {
+        let span = property.span();
+        match property {
+            Prop::Shorthand(it) => _ = self.node(Kind::Property, span, &it.sym, |b| b.put(Slot::Value, it)),
+            Prop::KeyValue(it) => self.pair(Kind::Property, span, key_name(&it.key), &it.key, &it.value),
+            Prop::Method(it) => self.method(span, key_name(&it.key), it.key.span(), &it.function, MethodKind::Method),
+            _ => _ = self.plain(Kind::Property, property),
+        }
+    }
+
+    fn visit_class(&mut self, class: &Class) {
+        self.plain(Kind::Class, class);
+    }
+
+    fn visit_class_method(&mut self, method: &ClassMethod) {
+        self.method(method.span, key_name(&method.key), method.key.span(), &method.function, method.kind);
+    }
+
+    fn visit_private_method(&mut self, method: &PrivateMethod) {
+        self.method(method.span, &method.key.name, method.key.span, &method.function, method.kind);
+    }
+
+    fn visit_class_prop(&mut self, field: &ClassProp) {
+        self.pair(Kind::Property, field.span, key_name(&field.key), &field.key, &field.value);
+    }
+
+    fn visit_constructor(&mut self, constructor: &Constructor) {
+        self.node(Kind::Function, constructor.span, "constructor", |it| {
+            it.put(Slot::Parameter, &constructor.params);
+            it.put(Slot::Body, &constructor.body);
+        });
+    }
+
+    fn visit_function(&mut self, function: &Function) {
+        self.function(function, "", None);
+    }
+
+    fn visit_fn_expr(&mut self, expression: &FnExpr) {
+        self.keyword_function(&expression.function, expression.ident.as_ref().map_or("", |name| &name.sym));
+    }
+
+    fn visit_arrow_expr(&mut self, arrow: &ArrowExpr) {
+        let entry = self.node(Kind::Function, arrow.span, "=>", |it| {
+            it.put(Slot::Parameter, &arrow.params);
+            it.put(Slot::ReturnType, &arrow.return_type);
+            it.put(Slot::Body, &arrow.body);
+        });
+        entry.is_async = arrow.is_async;
+        entry.async_at = Some(entry.range.start);
+    }
+
+    fn visit_str(&mut self, literal: &Str) {
+        self.node(Kind::String, literal.span, string(literal), |_| ());
+    }
+
+    fn visit_tpl(&mut self, template: &Tpl) {
+        self.plain(Kind::Template, template);
+    }
+
+    fn visit_ts_type(&mut self, annotation: &TsType) {
+        self.plain(Kind::Type, annotation);
+    }
+}
