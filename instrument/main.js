@@ -5,7 +5,8 @@ const channel = require('./kernel/channel');
 
 // The other files are written while Node starts, and are there once the first message comes.
 const firstSettings = channel.receive();
-const { play, prepareProcess } = require('./kernel/player');
+const { play } = require('./kernel/player');
+const { prepareProcess } = require('./kernel/process');
 const run = require('./kernel/run');
 
 function playNext() {

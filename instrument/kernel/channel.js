@@ -28,7 +28,7 @@ function whenReady(transfer) {
 
 /** @param {Uint8Array} bytes */
 function write(bytes) {
-  for (let at = 0; at < bytes.length; ) at += whenReady(() => writeSync(1, bytes, at));
+  for (let at = 0; at < bytes.length;) at += whenReady(() => writeSync(1, bytes, at));
 }
 
 /** @returns {any} */

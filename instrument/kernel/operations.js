@@ -64,6 +64,7 @@ function start(description, complete, perform) {
   const ordinal = counts.get(place) ?? 0;
   counts.set(place, ordinal + 1);
 
+  const request = { method: method ?? 'GET', url, body: run.plan.keepBodies ? body : undefined };
   const failures = setup ? [] : run.plan.failures;
   const planned = failures.find((it) => it.invocation === invocation && it.place === place && ordinal >= it.ordinal);
   const job = scheduler.createJob(recorder.TASK.OPERATION, () => complete(operation));
@@ -86,7 +87,7 @@ function start(description, complete, perform) {
     setup,
     connection,
     host,
-    request: url === undefined ? undefined : { method: method ?? 'GET', url, body: run.plan.keepBodies ? body : undefined },
+    request: url === undefined ? undefined : request,
   });
 
   const key = `${invocation}:${place}:${ordinal}`;
@@ -135,7 +136,8 @@ function release(upTo) {
   const state = current();
   for (const key of state.hold) if (parseInt(key) <= upTo) state.hold.delete(key);
   const due = (/** @type {import('./scheduler').Job} */ job) => job.task.frame.invocation <= upTo;
-  const released = state.held.filter(due).map((job) => scheduler.enqueue(job, 0));
+  const released = state.held.filter(due);
+  for (const job of released) scheduler.enqueue(job, 0);
   state.held = state.held.filter((job) => !due(job));
   return released.length > 0;
 }

@@ -4,36 +4,29 @@
 const loader = require('../loader');
 const { platformOf } = require('../platforms');
 const sandbox = require('../sandbox');
-const shapes = require('../shapes');
 const channel = require('./channel');
-const clock = require('./clock');
-const { beginRoot, stack } = require('./frames');
+const { beginRoot } = require('./frames');
 const { Host, currentHost, hosts } = require('./host');
 const operations = require('./operations');
+const { Patience } = require('./patience');
 const probes = require('./probes');
-const random = require('./random');
 const recorder = require('./recorder');
-const { restore, saveGlobals } = require('./restore');
+const { restore } = require('./restore');
 const run = require('./run');
 const scheduler = require('./scheduler');
-const { callAt } = require('./sites');
-const timers = require('./timers');
 const trace = require('./trace');
 
-/** @typedef {import('./scheduler').Job} Job */
-/** @typedef {{ event: string, response?: unknown, thrown?: unknown, answered: boolean, terminatedBy?: string }} Played */
+/**
+ * @typedef {object} Played `Invocation` in src/run/protocol.rs
+ * @property {string} event
+ * @property {string} [response]
+ * @property {import('./run').Problem} [thrown]
+ * @property {boolean} answered
+ * @property {string} [terminatedBy]
+ */
 
-/** The longest that any platform lets a function run. Replies come at once here, so no shorter limit is fair. */
-const LONGEST_MS = 900_000;
-/** How often timers from one line may fire with no operation between them, before the handler counts as stuck. */
-const MAX_IDLE_POLLS = 2000;
-/** After termination, a timer that repeats has shown what it does by then. */
-const MAX_LINGERING_REPEATS = 4;
-/** But libraries also take many short hops on the way to one operation. */
-const HOP_MS = 50;
-const MAX_LINGERING_HOPS = 300;
-const MAX_LINGERING_STEPS = 500_000;
-const MAX_HEAP_BYTES = 1 << 30;
+/** A process that has grown past this is replaced. */
+const MAX_MEMORY_BYTES = 1 << 30;
 const { stringify } = JSON;
 
 /** @param {import('../lifecycle/invocation').Outcome} outcome */
@@ -53,15 +46,11 @@ class Player {
   /** @type {unknown} */
   #handler;
   #usesEnd = false;
-  #deadline = LONGEST_MS;
-  /** @type {Map<number, { rounds: number, since: number }>} how often each site's timers have come round lately */
-  #polls = new Map();
+  #patience = new Patience(0);
   /** @type {import('./recorder').Task | undefined} the end of the load, from which each invocation follows */
   #loaded;
   /** @type {import('./run').Problem | undefined} */
   #uncaught;
-  #operationsSeen = 0;
-  #lingeringSteps = 0;
   /** @type {Played[]} */
   #invocations = [];
   /** @type {(import('./run').Problem & { stage: string }) | null} */
@@ -136,7 +125,8 @@ class Player {
     try {
       const given = plan.events[number - 1];
       const named = (/** @type {string} */ name) => void (record.event = name);
-      this.#platform.invoke(this.#handler, { given: 'value' in given ? given : undefined, named }, host, settings.target);
+      const source = { given: 'value' in given ? given : undefined, named };
+      this.#platform.invoke(this.#handler, source, host, settings.target);
     } catch (error) {
       host.respond({ error });
     }
@@ -145,8 +135,7 @@ class Player {
   /** @param {'invoking' | 'lingering'} phase */
   #enter(phase) {
     this.#phase = phase;
-    this.#deadline = scheduler.now() + LONGEST_MS;
-    this.#polls.clear();
+    this.#patience = new Patience(scheduler.now());
   }
 
   beforeStep() {
@@ -162,32 +151,15 @@ class Player {
     return true;
   }
 
-  /** @param {Job} job */
+  /** @param {import('./scheduler').Job} job */
   admits(job) {
-    const lingering = this.#phase === 'lingering';
-    if (!lingering && operations.count() > this.#operationsSeen) this.#polls.clear();
-    this.#operationsSeen = operations.count();
-    const repeats = job.kind === recorder.TASK.TIMER ? this.#countPoll(job) : 0;
-    if (lingering) {
-      if (++this.#lingeringSteps > MAX_LINGERING_STEPS) this.#phase = 'over';
-      // A package's distant timers are housekeeping, such as renewing a token.
-      const isUsers = /^set(?:Timeout|Interval)$/.test(callAt(job.task.frame.site)?.callee ?? '');
-      return (isUsers || job.due <= this.#deadline) && repeats <= (job.delay > HOP_MS ? MAX_LINGERING_REPEATS : MAX_LINGERING_HOPS);
+    if (this.#phase === 'lingering') {
+      if (this.#patience.hasLingeredEnough) this.#phase = 'over';
+      return this.#patience.lingersFor(job);
     }
-    if (job.due <= this.#deadline && repeats <= MAX_IDLE_POLLS) return true;
+    if (this.#patience.waitsFor(job)) return true;
     this.ranDry();
     return false;
-  }
-
-  /**
-   * How many rounds of timers from this one's site came before it. Timers that were set together are one round.
-   * @param {Job} job
-   */
-  #countPoll(job) {
-    const site = job.delay > HOP_MS ? job.task.frame.site : ~job.task.frame.site;
-    const poll = this.#polls.get(site) ?? { rounds: 0, since: -1 };
-    if (job.order >= poll.since) this.#polls.set(site, { rounds: poll.rounds + 1, since: scheduler.nextOrder() });
-    return poll.rounds;
   }
 
   ranDry() {
@@ -214,57 +186,13 @@ class Player {
     };
     const records = trace.take();
     run.reset();
-    const reusable = restore() && process.memoryUsage.rss() < MAX_HEAP_BYTES;
+    const reusable = restore() && process.memoryUsage.rss() < MAX_MEMORY_BYTES;
     this.#done({ ...result, reusable }, records);
   }
 }
 
 /** @type {Player} */
 let player;
-
-/** Takes the events by which Node would end the process, or tell the handler that it is about to. */
-function interceptProcessEvents() {
-  const { emit } = process;
-  const tellListeners = (/** @type {unknown[]} */ ...event) => {
-    try {
-      Reflect.apply(emit, process, event);
-    } catch (error) {
-      player.uncaught(error);
-    }
-  };
-  /** @type {Record<string, (...args: any[]) => void>} */
-  const taken = {
-    beforeExit: scheduler.onRealIdle,
-    uncaughtException(error, origin) {
-      player.uncaught(error);
-      tellListeners('uncaughtException', error, origin);
-    },
-    unhandledRejection(error, promise) {
-      run.sawError(error);
-      recorder.mark(trace.MARK.UNHANDLED, recorder.promiseId(promise));
-      tellListeners('unhandledRejection', error, promise);
-    },
-    rejectionHandled() {},
-    warning() {},
-  };
-  /** @type {any} */ (process).emit = (/** @type {string} */ name, /** @type {unknown[]} */ ...args) =>
-    Object.hasOwn(taken, name) ? (taken[name](...args), true) : Reflect.apply(emit, process, [name, ...args]);
-  process.exit = process.reallyExit = process.abort = (code = 0) => {
-    const error = new Error(`process.exit(${code}) was called`);
-    player.stop('exit', error);
-    throw error;
-  };
-}
-
-function prepareProcess() {
-  interceptProcessEvents();
-  scheduler.watchOpenHandles();
-  for (const part of [recorder, timers, clock, random, sandbox, shapes, loader]) part.install();
-  // A call belongs to the invocation that began its chain.
-  const end = () => void (hosts()[stack.top.invocation - 1] ?? currentHost())?.end();
-  Object.defineProperty(globalThis, 'end', { value: end, writable: true, configurable: true });
-  saveGlobals();
-}
 
 /** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
 function play(done) {
@@ -276,4 +204,4 @@ function play(done) {
   player.start();
 }
 
-module.exports = { play, prepareProcess };
+module.exports = { currentPlayer: () => player, play };

@@ -1,5 +1,5 @@
 'use strict';
-// `$pg`, which the rewritten code calls (src/rewrite/probe.rs). Site numbers are relative to the module.
+// `$pg`, which the rewritten code calls (src/rewrite/probe). Site numbers are relative to the module.
 
 const { Frame, stack } = require('./frames');
 const operations = require('./operations');
@@ -25,6 +25,7 @@ let forced = new Map();
 let watchExits = false;
 let watchState = false;
 let cutShort = false;
+/** For each loop under way: its turns, those that began an operation, and the count of operations at the last. */
 const loops = run.perRun(() => /** @type {Map<number, { turns: number, busy: number, seen: number }>} */ (new Map()));
 const objects = run.perRun(() => /** @type {Map<unknown, number>} */ (new Map()));
 
@@ -181,10 +182,14 @@ class Probes {
   again(site, value) {
     const all = loops();
     site += this.#base;
-    if (!value) return all.delete(site), value;
+    if (!value) {
+      all.delete(site);
+      return value;
+    }
     const loop = all.get(site) ?? { turns: 0, busy: 0, seen: 0 };
     if (loop.turns++ === 0) all.set(site, loop);
-    if (operations.count() > loop.seen) [loop.busy, loop.seen] = [loop.busy + 1, operations.count()];
+    if (operations.count() > loop.seen) loop.busy++;
+    loop.seen = operations.count();
     const madeUp = forced.size > 0 || run.facts.standIns.size > 0 || run.facts.choices.size > 0;
     if (loop.busy < MAX_TURNS_WITH_OPERATIONS && !(madeUp && loop.turns > MAX_TURNS)) return value;
     cutShort = true;
@@ -196,7 +201,8 @@ class Probes {
    * @param {unknown} [value]
    */
   leave(site, value) {
-    if (watchExits) markAt(MARK.EXIT, site + this.#base, 0);
+    // The handler's own `return` is where every picture puts the response.
+    if (watchExits || stack.top.site === 0) markAt(MARK.EXIT, site + this.#base, 0);
     return value;
   }
 
@@ -228,6 +234,20 @@ class Probes {
   }
 }
 
+/** Probes that only pass their value on. */
+const INERT = new Proxy(
+  {},
+  { get: (_, name) => (name === 'bare' ? () => NOTHING : (/** @type {unknown[]} */ ...args) => args.at(-1)) },
+);
+
+/**
+ * Lets the text of a rewritten function run outside its module, where its sites are not counted as reached.
+ * @param {object} scope a global object
+ */
+function ignoreIn(scope) {
+  Reflect.defineProperty(scope, '$pg', { value: INERT, configurable: true });
+}
+
 function begin() {
   hits.fill(0);
   forced = new Map(run.plan.forced);
@@ -243,4 +263,4 @@ function summary() {
   return { hits: reached, cutShort };
 }
 
-module.exports = { Probes, begin, summary, recordExits: () => void (watchExits = true) };
+module.exports = { Probes, begin, ignoreIn, summary, recordExits: () => void (watchExits = true) };

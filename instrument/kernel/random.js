@@ -49,7 +49,8 @@ function seedCrypto() {
   if (cryptoSeeded) return;
   cryptoSeeded = true;
   const crypto = require('node:crypto');
-  Object.assign(Object.getPrototypeOf(crypto.webcrypto), { randomUUID, getRandomValues: (/** @type {any} */ t) => fill(t) });
+  const getRandomValues = (/** @type {ArrayBufferView} */ target) => fill(target);
+  Object.assign(Object.getPrototypeOf(crypto.webcrypto), { randomUUID, getRandomValues });
   /** @type {Record<string, (...args: any[]) => unknown>} */
   const seeded = {
     randomUUID,

@@ -7,8 +7,8 @@ const INTRINSICS = [Object, Function, Array, String, Number, Boolean, BigInt, Sy
 
 /** Node loads a module when one of these globals is first looked at, which would slow every start. */
 const LAZY_NAMES =
-  'FormData|Headers|Request|Response|MessageEvent|CloseEvent|File|Blob|Crypto\\w*|SubtleCrypto|Navigator|Performance\\w*|' +
-  '\\w*Stream\\w*|\\w+QueuingStrategy|Message(?:Channel|Port)|BroadcastChannel';
+  'FormData|Headers|Request|Response|MessageEvent|CloseEvent|File|Blob|Crypto\\w*|SubtleCrypto|Navigator|' +
+  'Performance\\w*|\\w*Stream\\w*|\\w+QueuingStrategy|Message(?:Channel|Port)|BroadcastChannel';
 const LAZY_GLOBAL = new RegExp(`^(?:${LAZY_NAMES})$`);
 const ASSIGNED_GLOBAL = new RegExp(`(?:global|globalThis|self|window)\\.(${LAZY_NAMES}) *[?|]*=[^=]`, 'g');
 
@@ -22,7 +22,8 @@ const saved = new Map();
 function saveAssignedGlobals(code) {
   const descriptors = saved.get(globalThis);
   for (const [, name] of code.matchAll(ASSIGNED_GLOBAL)) {
-    if (descriptors?.has(name)) descriptors.set(name, descriptors.get(name) ?? getOwnPropertyDescriptor(globalThis, name));
+    if (!descriptors?.has(name) || descriptors.get(name)) continue;
+    descriptors.set(name, getOwnPropertyDescriptor(globalThis, name));
   }
 }
 
@@ -77,7 +78,7 @@ function restoreOwn(target, descriptors) {
   for (const [key, was] of descriptors) {
     if (was === undefined) continue;
     const is = getOwnPropertyDescriptor(target, key);
-    const same = is !== undefined && Object.is(is.value, was.value) && is.get === was.get && is.writable === was.writable;
+    const same = is && Object.is(is.value, was.value) && is.get === was.get && is.writable === was.writable;
     if (!same && !defineProperty(target, key, was)) restored = false;
   }
   return restored;

@@ -61,5 +61,6 @@ module.exports = {
    * @param {string} callee
    * @param {string} [receiver] on this receiver only
    */
-  isAwaitedSomewhere: (callee, receiver) => awaitedCallees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
+  isAwaitedSomewhere: (callee, receiver) =>
+    awaitedCallees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
 };

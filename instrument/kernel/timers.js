@@ -92,8 +92,10 @@ function clear(timer) {
 }
 
 /** @param {AbortSignal} signal */
-const abortError = (signal) =>
-  Object.assign(new Error('The operation was aborted', { cause: signal.reason }), { name: 'AbortError', code: 'ABORT_ERR' });
+function abortError(signal) {
+  const error = new Error('The operation was aborted', { cause: signal.reason });
+  return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
+}
 
 /** @typedef {{ signal?: AbortSignal, ref?: boolean }} SleepOptions */
 
@@ -145,7 +147,8 @@ function install() {
   Object.assign(timers, withCallbacks);
   Object.assign(timerPromises, withPromises);
   Object.assign(timerPromises.scheduler, {
-    wait: (/** @type {number} */ delay, /** @type {SleepOptions} */ options) => sleep(delayOf(delay), undefined, options),
+    wait: (/** @type {number} */ delay, /** @type {SleepOptions} */ options) =>
+      sleep(delayOf(delay), undefined, options),
     yield: () => sleep(0, undefined),
   });
   AbortSignal.timeout = timeoutSignal;

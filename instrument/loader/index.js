@@ -5,25 +5,22 @@ const Module = require('node:module');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { Probes } = require('../kernel/probes');
-const { seedCrypto } = require('../kernel/random');
-const restore = require('../kernel/restore');
 const run = require('../kernel/run');
 const sandbox = require('../sandbox');
 const shapes = require('../shapes');
 const standIns = require('../stand-ins');
+const { builtin } = require('./builtins');
+const { cache, createModule, isOwnFile, register, visibleCache } = require('./cache');
 const { namespaceOf } = require('./namespace');
 const { isPackageFile, resolve } = require('./resolve');
-const { isInline, readText, unitOf } = require('./units');
+const { unitOf } = require('./units');
 
 /** @typedef {NodeJS.Module & { isModule?: boolean, locals?: Record<string, () => unknown> }} Loaded */
 
 const internals = /** @type {any} */ (Module);
-const { _load: loadLikeNode, _cache: cache } = internals;
-const OWN_DIR = path.dirname(__dirname) + path.sep;
+const { _load: loadLikeNode } = internals;
 /** The rewrite puts this before each specifier that was written in an `import` (src/rewrite/link.rs). */
 const IMPORTED = 'import:';
-/** Files that bundlers load as text or data. */
-const ASSET = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|png|jpe?g|gif|ico|woff2?|ttf|wasm|bin|ya?ml|xml|csv|pem|hbs|ejs|liquid)$/i;
 
 const state = run.perRun(() => ({
   /** @type {Map<string, unknown>} */
@@ -31,22 +28,6 @@ const state = run.perRun(() => ({
   /** @type {Map<string, Promise<unknown>>} modules that are, or wait for, a top-level `await` */
   evaluating: new Map(),
 }));
-/** @type {Map<string, string[]>} */
-const searchPaths = new Map();
-
-/** `require.cache` without pgraph's own modules, as some packages empty it. */
-const visibleCache = new Proxy(cache, { ownKeys: () => Object.keys(cache).filter((file) => !file.startsWith(OWN_DIR)) });
-
-run.onReset(() => Reflect.ownKeys(visibleCache).forEach((file) => delete cache[file]));
-
-/** @param {string} specifier */
-function builtin(specifier) {
-  const name = specifier.replace(/^node:/, '');
-  if (name === 'crypto') seedCrypto();
-  const exports = sandbox.guardBuiltin(name, loadLikeNode.call(Module, specifier, module));
-  restore.save(exports);
-  return exports;
-}
 
 /**
  * @param {string} specifier
@@ -55,20 +36,11 @@ function builtin(specifier) {
 function missing(specifier, parent) {
   const made = state().standIns;
   const exports = made.get(specifier) ?? standIns.create(specifier, { fromPackage: isPackageFile(parent.filename) });
-  if (exports !== undefined) return made.set(specifier, exports), exports;
-  throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
-}
-
-/**
- * @param {string} file
- * @param {NodeJS.Module} [parent]
- * @returns {Loaded}
- */
-function createModule(file, parent) {
-  const dir = path.dirname(file);
-  if (!searchPaths.has(dir)) searchPaths.set(dir, internals._nodeModulePaths(dir));
-  run.dependsOn(file);
-  return (cache[file] = Object.assign(new Module(file, parent), { filename: file, paths: searchPaths.get(dir) }));
+  if (exports === undefined) {
+    throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
+  }
+  made.set(specifier, exports);
+  return exports;
 }
 
 /**
@@ -78,12 +50,15 @@ function createModule(file, parent) {
 function requireFor(loaded, unit) {
   /** @param {string} specifier */
   const require = (specifier) =>
-    String(specifier).startsWith(IMPORTED) ? importNow(specifier.slice(IMPORTED.length), loaded, unit) : loaded.require(specifier);
+    String(specifier).startsWith(IMPORTED)
+      ? importNow(specifier.slice(IMPORTED.length), loaded, unit)
+      : loaded.require(specifier);
   /** @type {(specifier: string, options?: object) => string} */
   const resolveFile = (specifier, options) =>
     (options || Module.isBuiltin(specifier) ? null : resolve(specifier, loaded, false)) ??
     internals._resolveFilename(specifier, loaded, false, options);
-  return Object.assign(require, { resolve: resolveFile, cache: visibleCache, main: process.mainModule, extensions: {} });
+  const main = process.mainModule;
+  return Object.assign(require, { resolve: resolveFile, cache: visibleCache, main, extensions: {} });
 }
 
 /**
@@ -92,7 +67,7 @@ function requireFor(loaded, unit) {
  */
 function evaluate(loaded) {
   const { filename, exports } = loaded;
-  const unit = unitOf(filename, isPackageFile(filename));
+  const unit = unitOf(filename);
   const dirname = path.dirname(filename);
   const require = requireFor(loaded, unit);
   /** @type {object | undefined} */
@@ -112,6 +87,8 @@ function evaluate(loaded) {
   });
   if (unit.hints) shapes.learn(unit.hints, unit.base);
   if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
+  loaded.isModule = unit.isModule;
+  register(loaded);
   try {
     const result = unit.evaluate.call(exports, exports, require, loaded, filename, dirname, probes);
     // TypeScript may mix `import` with `module.exports =`.
@@ -131,25 +108,9 @@ function evaluate(loaded) {
  */
 function loadFile(file, parent) {
   if (cache[file]) return cache[file];
-  const isCode = isInline(file) || (!file.endsWith('.node') && !ASSET.test(file));
-  const isModule = isCode && unitOf(file, isPackageFile(file)).isModule;
-  const loaded = Object.assign(createModule(file, parent), { isModule });
-  if (isCode) evaluate(loaded);
-  else if (ASSET.test(file)) loaded.exports = readText(file);
-  else loadAddon(loaded);
+  const loaded = createModule(file, parent);
+  evaluate(loaded);
   return loaded;
-}
-
-/** @type {Map<string, unknown>} an addon can be loaded only once in a process */
-const addons = new Map();
-
-/** @param {Loaded} loaded */
-function loadAddon(loaded) {
-  if (!addons.has(loaded.filename)) {
-    process.dlopen(loaded, path.toNamespacedPath(loaded.filename));
-    addons.set(loaded.filename, loaded.exports);
-  }
-  loaded.exports = addons.get(loaded.filename);
 }
 
 /**
@@ -196,10 +157,10 @@ function importNow(specifier, parent, unit) {
  * @returns {string[]}
  */
 function staticGraph(file, seen) {
-  if (seen.has(file) || cache[file]?.loaded || /\.(?:node|json)$/.test(file) || ASSET.test(file)) return [];
+  if (seen.has(file) || cache[file]?.loaded) return [];
   seen.add(file);
   const parent = /** @type {NodeJS.Module} */ ({ filename: file });
-  const imported = unitOf(file, isPackageFile(file)).imports.map((specifier) => fileOf(specifier, parent, true));
+  const imported = unitOf(file).imports.map((specifier) => fileOf(specifier, parent, true));
   return [...imported.flatMap((found) => (found === null ? [] : staticGraph(found, seen))), file];
 }
 
@@ -210,7 +171,7 @@ function staticGraph(file, seen) {
 async function settleAwaits(file) {
   const { evaluating } = state();
   for (const below of staticGraph(file, new Set())) {
-    if (unitOf(below, isPackageFile(below)).awaits && !cache[below]) evaluating.set(below, evaluate(createModule(below)));
+    if (unitOf(below).awaits && !cache[below]) evaluating.set(below, evaluate(createModule(below)));
     if (evaluating.has(below)) await evaluating.get(below);
   }
   if (evaluating.has(file)) await evaluating.get(file);
@@ -235,15 +196,14 @@ async function importLater(specifier, parent, unit) {
  */
 async function loadEntry(file) {
   // On a platform the main module is its own runtime, whose `require` is guarded like any other.
-  const main = path.join(run.settings.target.root, 'runtime');
-  process.mainModule = Object.assign(new Module(main), { filename: main, paths: internals._nodeModulePaths(path.dirname(main)) });
+  process.mainModule = createModule(path.join(run.settings.target.root, 'runtime'));
   await settleAwaits(file);
   return loadFile(file);
 }
 
 function install() {
   internals._load = (/** @type {string} */ specifier, /** @type {NodeJS.Module | undefined} */ parent) =>
-    !parent?.filename || parent.filename.startsWith(OWN_DIR)
+    !parent?.filename || isOwnFile(parent.filename)
       ? loadLikeNode.call(Module, specifier, parent)
       : load(specifier, parent, false).exports;
   if ('getBuiltinModule' in process) {

@@ -17,7 +17,9 @@ function namespaceOf(exports, nodeInterop) {
     has: (_, key) => key === 'default' || key in exports,
     ownKeys: () => [...new Set([...Object.keys(exports), 'default'])],
     getOwnPropertyDescriptor: (_, key) =>
-      key === 'default' || Object.hasOwn(exports, key) ? { get: () => get(key), enumerable: true, configurable: true } : undefined,
+      key === 'default' || Object.hasOwn(exports, key)
+        ? { get: () => get(key), enumerable: true, configurable: true }
+        : undefined,
     apply: (_, self, args) => Reflect.apply(exports, self, args),
     construct: (_, args) => Reflect.construct(exports, args),
   });

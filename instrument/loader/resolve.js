@@ -16,8 +16,10 @@ const known = new Map();
 run.onNextHandler(() => known.clear());
 
 /** @param {string} file */
-const isPackageFile = (file) =>
-  (file.startsWith(workingDir + path.sep) ? file.slice(workingDir.length) : file).includes(`${path.sep}node_modules${path.sep}`);
+function isPackageFile(file) {
+  const own = file.startsWith(workingDir + path.sep) ? file.slice(workingDir.length) : file;
+  return own.includes(`${path.sep}node_modules${path.sep}`);
+}
 
 /**
  * @param {string} specifier
@@ -43,7 +45,9 @@ function search(specifier, parent, isImport) {
  * @param {boolean} isImport
  */
 function resolve(specifier, parent, isImport) {
-  const key = `${isImport}\0${path.dirname(parent.filename)}\0${specifier}`;
+  // Each of the user's files asks for itself, as the answers tell what it can reach.
+  const asker = isPackageFile(parent.filename) ? path.dirname(parent.filename) : parent.filename;
+  const key = `${isImport}\0${asker}\0${specifier}`;
   let file = known.get(key);
   if (file === undefined) known.set(key, (file = search(specifier, parent, isImport)));
   return file;

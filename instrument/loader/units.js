@@ -8,6 +8,7 @@ const channel = require('../kernel/channel');
 const { saveAssignedGlobals } = require('../kernel/restore');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
+const { isPackageFile } = require('./resolve');
 
 /**
  * @typedef {object} Unit
@@ -23,13 +24,19 @@ const sites = require('../kernel/sites');
 
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', '$pg'];
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
+/** Files that bundlers load as text or data. */
+const TEXT_FILE = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|ya?ml|xml|csv|pem|hbs|ejs|liquid)$/i;
+const DATA_FILE = /\.(?:png|jpe?g|gif|ico|woff2?|ttf|wasm|bin)$/i;
 const { parse } = JSON;
 
 /** @type {Map<string, Unit>} */
 const units = new Map();
 
 // Sites are numbered anew for each handler; a package has none, so its compiled code serves them all.
-run.onNextHandler(() => units.forEach((unit, file) => unit.base !== 0 && units.delete(file)));
+// An addon cannot be loaded again.
+run.onNextHandler(() => {
+  for (const file of units.keys()) if (!isPackageFile(file) && !file.endsWith('.node')) units.delete(file);
+});
 
 /** @param {string} file */
 const readText = (file) => readFileSync(file, 'utf8').replace(/^\ufeff/, '');
@@ -44,7 +51,15 @@ function compile(code, filename) {
 }
 
 /** @param {Function} evaluate */
-const plain = (evaluate) => ({ evaluate, isModule: false, nodeInterop: true, awaits: false, imports: [], base: 0, siteCount: 0 });
+function plain(evaluate) {
+  return { evaluate, isModule: false, nodeInterop: true, awaits: false, imports: [], base: 0, siteCount: 0 };
+}
+
+/** @param {(loaded: NodeJS.Module) => unknown} make gives the exports of a file that holds no JavaScript */
+const exporting = (make) =>
+  plain((/** @type {unknown} */ _exports, /** @type {unknown} */ _require, /** @type {NodeJS.Module} */ loaded) => {
+    loaded.exports = make(loaded);
+  });
 
 /**
  * The user's files get their probes. A package's ES modules are only lowered, so that each run loads them afresh.
@@ -69,33 +84,48 @@ function fromPackage(file) {
   }
 }
 
-/** @param {string} file a manifest stands for the code that is written inside it */
-const isInline = (file) => file === run.settings.target.file && run.settings.target.inlineSource !== null;
-
 /** @param {string} file */
 function fromJson(file) {
   const text = readText(file);
-  return plain((/** @type {unknown} */ _exports, /** @type {unknown} */ _require, /** @type {NodeJS.Module} */ module) => {
+  return exporting(() => {
     try {
-      module.exports = parse(text);
+      return parse(text);
     } catch (error) {
       throw new SyntaxError(`${file}: ${/** @type {Error} */ (error).message}`);
     }
   });
 }
 
+/** @param {string} file an addon, which can be loaded only once in a process */
+function fromAddon(file) {
+  /** @type {NodeJS.Module | undefined} */
+  let first;
+  return exporting((loaded) => {
+    if (!first) process.dlopen(loaded, path.toNamespacedPath(file));
+    return (first ??= loaded).exports;
+  });
+}
+
+/** @param {string} file a manifest stands for the code that is written inside it */
+const isInline = (file) => file === run.settings.target.file && run.settings.target.inlineSource !== null;
+
+/** @param {string} file */
+function create(file) {
+  if (isInline(file)) return rewritten(file);
+  if (file.endsWith('.json')) return fromJson(file);
+  if (file.endsWith('.node')) return fromAddon(file);
+  if (TEXT_FILE.test(file) || DATA_FILE.test(file)) return exporting(() => readText(file));
+  return isPackageFile(file) ? fromPackage(file) : rewritten(file);
+}
+
 /**
  * @param {string} file
- * @param {boolean} isPackage
  * @returns {Unit}
  */
-function unitOf(file, isPackage) {
+function unitOf(file) {
   let unit = units.get(file);
-  if (unit) return unit;
-  if (path.extname(file) === '.json' && !isInline(file)) unit = fromJson(file);
-  else unit = isPackage ? fromPackage(file) : rewritten(file);
-  units.set(file, unit);
+  if (!unit) units.set(file, (unit = create(file)));
   return unit;
 }
 
-module.exports = { isInline, readText, unitOf };
+module.exports = { readText, unitOf };

@@ -14,7 +14,8 @@ fn an_es_module_with_top_level_await_keeps_its_lines() {
     let project = Project::new(&[
         (
             "handler.mjs",
-            "import { save, region } from './lib.mjs';\n\nexport const handler = async () => {\n  save();\n  return region;\n};\n",
+            "import { save, region } from './lib.mjs';\n\n\
+             export const handler = async () => {\n  save();\n  return region;\n};\n",
         ),
         (
             "lib.mjs",
@@ -30,7 +31,8 @@ fn modules_loaded_by_computed_name_are_rewritten() {
     let project = Project::new(&[
         (
             "handler.js",
-            "exports.handler = async () => {\n  await require('./steps/' + 'a')();\n  await (await import(`./steps/${'b'}.mjs`)).default();\n};\n",
+            "exports.handler = async () => {\n  await require('./steps/' + 'a')();\n  \
+             await (await import(`./steps/${'b'}.mjs`)).default();\n};\n",
         ),
         ("steps/a.js", &format!("module.exports = async () => {{\n  {SAVE};\n}};\n")),
         ("steps/b.mjs", &format!("\n\nexport default async () => {{\n  {SAVE};\n}};\n")),
@@ -40,19 +42,22 @@ fn modules_loaded_by_computed_name_are_rewritten() {
 
 #[test]
 fn typescript_resolves_paths_and_unbuilt_workspace_packages() {
-    let handler = "import { a } from '@lib/a';\nimport { b } from '@shop/b';\nimport { c } from './c.js';\nimport type { T } from 'absent';\nexport const handler = async (_: T) => [a, b, c];\n";
+    let handler = "import { a } from '@lib/a';\nimport { b } from '@shop/b';\nimport { c } from './c.js';\n\
+     import type { T } from 'absent';\nexport const handler = async (_: T) => [a, b, c];\n";
     let project = Project::new(&[
         ("package.json", r#"{ "workspaces": ["packages/*"] }"#),
         (
             "tsconfig.json",
-            "{ // not installed\n\"extends\": \"@tsconfig/node22\", \"compilerOptions\": { \"paths\": { \"@lib/*\": [\"./lib/*\"] } } }",
+            "{ // not installed\n\"extends\": \"@tsconfig/node22\", \
+             \"compilerOptions\": { \"paths\": { \"@lib/*\": [\"./lib/*\"] } } }",
         ),
         ("lib/a.ts", "export const a: number = 1;"),
         ("packages/b/package.json", r#"{ "name": "@shop/b", "main": "dist/index.js" }"#),
         ("packages/b/src/index.ts", "export enum B { Two = 2 }\nexport const b = B.Two;"),
         (
             "src/c.ts",
-            "const mark = (target: unknown) => {};\n@mark class C { constructor(readonly n = 3) {} }\nexport const c = new C().n;",
+            "const mark = (target: unknown) => {};\n@mark class C { constructor(readonly n = 3) {} }\n\
+             export const c = new C().n;",
         ),
         ("src/handler.ts", handler),
     ]);
@@ -71,7 +76,8 @@ fn the_rewrite_keeps_names_receivers_and_order() {
           Promise.resolve().then(() => note('a')).then(() => note('c'));
           await null; note('b');
           await null; note('d');
-          return [named.name, object.who(), object?.who?.(), (object?.who)(), eval('local'), order.join(''), delete object?.who];
+          return [named.name, object.who(), object?.who?.(), (object?.who)(),
+            eval('local'), order.join(''), delete object?.who];
         };",
     );
     assert_eq!(response(&project, "handler.js"), json!(["named", true, true, true, 7, "abcd", true]));
@@ -102,7 +108,9 @@ fn no_state_passes_from_one_handler_to_the_next() {
         "{POST}const shared = require('../shared');
         exports.handler = async () => {{
           const fs = require('fs');
-          if (globalThis.seen || [].seen || process.env.SEEN === 'earlier' || shared.seen || fs.seen) throw new TypeError('leaked');
+          if (globalThis.seen || [].seen || process.env.SEEN === 'earlier' || shared.seen || fs.seen) {{
+            throw new TypeError('leaked');
+          }}
           globalThis.seen = Array.prototype.seen = process.env.SEEN = shared.seen = fs.seen = 'earlier';
           Object.keys(require.cache).forEach((file) => delete require.cache[file]);
           await post('/a');
@@ -130,4 +138,59 @@ fn a_request_that_is_sent_twice_says_so() {
     );
     let report = project.lint(&[]);
     assert!(report["findings"][0]["message"].as_str().unwrap().contains("each send this request"), "{report:#}");
+}
+
+#[test]
+fn a_module_is_reached_through_each_file_that_imports_it() {
+    let project = Project::handler(
+        "require('./other');
+        const finish = require('./finish');
+        exports.handler = async () => { post('/a').catch(() => {}).finally(finish); };",
+    );
+    project.write("other.js", "require('./finish');");
+    project.write("finish.js", "module.exports = () => end();");
+    assert_eq!(error_lines(&project.lint(&["handler.js"])), [0; 0]);
+}
+
+#[test]
+fn an_anonymous_default_export_keeps_its_name() {
+    let handler = "import a from './a.mjs'; import b from './b.mjs';
+        export const handler = async () => [a.name, b.own];";
+    let project = Project::new(&[
+        ("handler.mjs", handler),
+        ("a.mjs", "export default () => {};"),
+        ("b.mjs", "export default class { static own = this.name; }"),
+    ]);
+    assert_eq!(response(&project, "handler.mjs"), json!(["default", "default"]));
+}
+
+#[test]
+fn a_class_that_extends_an_arrow_throws_only_when_it_is_made() {
+    let project = Project::handler(
+        "exports.handler = async () => {
+          try { (class extends (() => {}) {}); } catch (error) { return error.name; }
+        };",
+    );
+    assert_eq!(response(&project, "handler.js"), "TypeError");
+}
+
+#[test]
+fn the_text_of_a_function_runs_outside_its_module() {
+    let project = Project::handler(
+        "const describe = (n) => { if (n > 1) return String(n).concat(...'ab').trim(); };
+        exports.handler = async () => {
+          const code = `(${describe})(2)`;
+          const context = {};
+          return [(0, eval)(code), require('vm').runInNewContext(code, context), context];
+        };",
+    );
+    assert_eq!(response(&project, "handler.js"), json!(["2ab", "2ab", {}]));
+}
+
+#[test]
+fn text_and_json_files_are_imported_as_a_bundler_would() {
+    let handler = "import query from './a.sql'; import data from './b.json';
+        export const handler = async () => [query, data];";
+    let project = Project::new(&[("handler.js", handler), ("a.sql", "select 1"), ("b.json", "[2]")]);
+    assert_eq!(response(&project, "handler.js"), json!(["select 1", [2]]));
 }

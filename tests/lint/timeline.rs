@@ -137,3 +137,17 @@ fn repeats_are_folded_unless_the_graph_is_full() {
     assert_eq!(edges(&project, &[]), ["start starts POST /1 x3", "POST /1 x3 fulfilled response"]);
     assert_eq!(edges(&project, &["--full"]).iter().filter(|edge| edge.starts_with("POST /1 ")).count(), 3);
 }
+
+#[test]
+fn the_start_and_the_response_have_their_lines_whether_or_not_work_is_lost() {
+    for (keyword, full) in [("await", None), ("void", None), ("await", Some("--full"))] {
+        let project =
+            Project::handler(&format!("exports.handler = async () => {{\n{keyword} post('/a');\nreturn 1;\n}};"));
+        let args: Vec<_> = ["graph", "handler.js", "--format", "json"].into_iter().chain(full).collect();
+        let graph = project.run(&args).json();
+        for (kind, line) in [("init", 2), ("response", 4)] {
+            let node = graph["nodes"].as_array().unwrap().iter().find(|node| node["kind"] == kind).unwrap();
+            assert_eq!((&node["file"], &node["line"]), (&json!("handler.js"), &json!(line)), "{keyword} {node}");
+        }
+    }
+}
