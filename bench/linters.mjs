@@ -23,7 +23,9 @@ const tools = install('linters', path.join(repository, 'bench/packages/package.j
 const files = {};
 /** @type {Map<string, { file: string, line: number }[]>} each leak with the lines that may be blamed for it */
 const leaks = new Map();
-for (const file of tiers.flatMap((tier) => fs.readdirSync(path.join(cases, tier), { recursive: true }).map((name) => `${tier}/${name}`))) {
+const filesOf = (/** @type {string} */ tier) =>
+  fs.readdirSync(path.join(cases, tier), { recursive: true }).map((name) => `${tier}/${name}`);
+for (const file of tiers.flatMap(filesOf)) {
   if (file.endsWith('trigger.json') || !fs.statSync(path.join(cases, file)).isFile()) continue;
   const lines = fs.readFileSync(path.join(cases, file), 'utf8').split('\n');
   lines.forEach((text, index) => {
@@ -33,16 +35,29 @@ for (const file of tiers.flatMap((tier) => fs.readdirSync(path.join(cases, tier)
   files[file] = lines.map((text) => text.replace(MARK, '')).join('\n');
 }
 
-const compilerOptions = { allowJs: true, strict: true, noEmit: true, skipLibCheck: true, target: 'es2023', module: 'preserve' };
-const levels = (/** @type {string} */ plugin) => Object.fromEntries(RULES.map((rule) => [`${plugin}/${rule}`, 'error']));
+const compilerOptions = {
+  allowJs: true,
+  strict: true,
+  noEmit: true,
+  skipLibCheck: true,
+  target: 'es2023',
+  module: 'preserve',
+};
+const levels = (/** @type {string} */ plugin) =>
+  Object.fromEntries(RULES.map((rule) => [`${plugin}/${rule}`, 'error']));
+const typescriptEslint = `${tools}/typescript-eslint/dist/index.js`;
 const cwd = project({
   ...files,
   'tsconfig.json': JSON.stringify({
     compilerOptions: { ...compilerOptions, moduleDetection: 'force', typeRoots: [`${tools}/@types`], types: ['node'] },
     include: tiers,
   }),
-  '.oxlintrc.json': JSON.stringify({ categories: { correctness: 'off' }, ignorePatterns: ['node_modules'], rules: levels('typescript') }),
-  'eslint.config.cjs': `const { parser, plugin } = require(${JSON.stringify(`${tools}/typescript-eslint/dist/index.js`)});
+  '.oxlintrc.json': JSON.stringify({
+    categories: { correctness: 'off' },
+    ignorePatterns: ['node_modules'],
+    rules: levels('typescript'),
+  }),
+  'eslint.config.cjs': `const { parser, plugin } = require(${JSON.stringify(typescriptEslint)});
     module.exports = [{ files: ['**/*.{js,mjs,ts}'], plugins: { ts: plugin }, rules: ${JSON.stringify(levels('ts'))},
       languageOptions: { parser, parserOptions: { project: 'tsconfig.json' } } }];`,
 });
@@ -51,10 +66,22 @@ if (tiers.includes('libraries')) {
 }
 process.env.PATH = `${tools}/.bin${path.delimiter}${process.env.PATH}`;
 
-const lint = [pgraph, 'lint', '--format', 'json', '--env', 'API_URL=http://127.0.0.1:9', '--env', 'TCP_PORT=9', ...tiers];
+const lint = [
+  pgraph,
+  'lint',
+  '--format',
+  'json',
+  '--env',
+  'API_URL=http://127.0.0.1:9',
+  '--env',
+  'TCP_PORT=9',
+  ...tiers,
+];
 /** @type {(report: any) => Alarm[]} */
 const pgraphAlarms = ({ findings }) =>
-  findings.flatMap((/** @type {any} */ f) => (f.severity === 'error' ? [{ file: f.file, first: f.line, last: f.end_line }] : []));
+  findings.flatMap((/** @type {any} */ f) =>
+    f.severity === 'error' ? [{ file: f.file, first: f.line, last: f.end_line }] : [],
+  );
 /** @type {{ name: string, command: string[], alarms: (report: any) => Alarm[] }[]} */
 const linters = [
   { name: 'pgraph, cold', command: [...lint, '--no-cache'], alarms: pgraphAlarms },
@@ -64,7 +91,11 @@ const linters = [
     command: ['eslint', '--format', 'json', ...tiers],
     alarms: (report) =>
       report.flatMap((/** @type {any} */ { filePath, messages }) =>
-        messages.map((/** @type {any} */ m) => ({ file: path.relative(cwd, filePath), first: m.line, last: m.endLine ?? m.line })),
+        messages.map((/** @type {any} */ m) => ({
+          file: path.relative(cwd, filePath),
+          first: m.line,
+          last: m.endLine ?? m.line,
+        })),
       ),
   },
   {
@@ -72,7 +103,9 @@ const linters = [
     command: ['oxlint', '--type-aware', '--format', 'json', ...tiers],
     alarms: ({ diagnostics }) =>
       diagnostics.map((/** @type {any} */ { filename, labels: [{ span }] }) => {
-        const lines = Buffer.from(files[filename]).toString('utf8', span.offset, span.offset + span.length).split('\n');
+        const lines = Buffer.from(files[filename])
+          .toString('utf8', span.offset, span.offset + span.length)
+          .split('\n');
         return { file: filename, first: span.line, last: span.line + lines.length - 1 };
       }),
   },
@@ -84,15 +117,17 @@ for (const [index, job] of jobs.entries()) alarms.push(linters[index].alarms(JSO
 const times = await seconds(jobs, 3);
 
 /** @type {(alarm: Alarm, lines: { file: string, line: number }[]) => boolean} */
-const hits = (alarm, lines) => lines.some(({ file, line }) => file === alarm.file && alarm.first <= line && line <= alarm.last);
+const hits = (alarm, lines) =>
+  lines.some(({ file, line }) => file === alarm.file && alarm.first <= line && line <= alarm.last);
 /** @type {Record<string, unknown>} */
 const table = {};
 for (const [index, { name }] of linters.entries()) {
   const raised = alarms[index];
+  const found = [...leaks.values()].filter((lines) => raised.some((alarm) => hits(alarm, lines)));
   table[name] = {
     seconds: Number(times[index].toFixed(2)),
     'peak MB': Math.round((await memory(jobs[index])).all),
-    'leaks found': `${[...leaks.values()].filter((lines) => raised.some((alarm) => hits(alarm, lines))).length} of ${leaks.size}`,
+    'leaks found': `${found.length} of ${leaks.size}`,
     'false alarms': raised.filter((alarm) => !hits(alarm, [...leaks.values()].flat())).length,
   };
 }

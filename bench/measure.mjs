@@ -34,7 +34,10 @@ export function install(name, manifest) {
   const dir = path.join(repository, 'target/bench', name);
   fs.mkdirSync(dir, { recursive: true });
   fs.copyFileSync(manifest, path.join(dir, 'package.json'));
-  execFileSync('npm', ['install', '--no-audit', '--no-fund', '--loglevel=error'], { cwd: dir, stdio: ['ignore', 2, 2] });
+  execFileSync('npm', ['install', '--no-audit', '--no-fund', '--loglevel=error'], {
+    cwd: dir,
+    stdio: ['ignore', 2, 2],
+  });
   return path.join(dir, 'node_modules');
 }
 
@@ -102,10 +105,14 @@ function family(pid) {
  */
 export async function memory(job) {
   const peak = { own: 0, all: 0 };
-  const megabytes = (/** @type {number} */ pid) => Number(/VmHWM:\s*(\d+)/.exec(readIfThere(`/proc/${pid}/status`))?.[1] ?? 0) / 1024;
+  const megabytes = (/** @type {number} */ pid) =>
+    Number(/VmHWM:\s*(\d+)/.exec(readIfThere(`/proc/${pid}/status`))?.[1] ?? 0) / 1024;
   await run(job, (pid) => {
     peak.own = Math.max(peak.own, megabytes(pid));
-    peak.all = Math.max(peak.all, family(pid).reduce((sum, member) => sum + megabytes(member), 0));
+    peak.all = Math.max(
+      peak.all,
+      family(pid).reduce((sum, member) => sum + megabytes(member), 0),
+    );
   });
   return peak;
 }

@@ -13,17 +13,25 @@ const POST = "const post = (path) => fetch('https://api.example.com' + path, { m
 const lint = (cwd, ...args) => ({ command: [pgraph, 'lint', '--no-cache', '--format', 'json', ...args], cwd });
 /** @param {string} body */
 const handler = (body) => `${POST}exports.handler = async () => {\n${body}\n};\n`;
+/** @type {(count: number, step: string) => string} */
+const looping = (count, step) => project({ 'handler.js': handler(`for (let i = 0; i < ${count}; i++) ${step}`) });
 /** @param {number} count */
-const awaits = (count) => project({ 'handler.js': handler(`for (let i = 0; i < ${count}; i++) await Promise.resolve(i);`) });
+const awaits = (count) => looping(count, 'await Promise.resolve(i);');
 
-const SIZES = {
-  handlers: [50, (/** @type {number} */ count) => {
-    const code = (/** @type {number} */ index) => handler(`await post('/read/${index}');\npost('/write');`);
-    return project(Object.fromEntries(Array.from({ length: count }, (_, index) => [`f${index}/handler.js`, code(index)])));
-  }],
-  awaits: [100_000, awaits],
-  'lost requests': [1000, (/** @type {number} */ count) => project({ 'handler.js': handler(`for (let i = 0; i < ${count}; i++) post('/items/' + i);`) })],
-};
+/** @param {number} count */
+function handlers(count) {
+  const code = (/** @type {number} */ index) => handler(`await post('/read/${index}');\npost('/write');`);
+  return project(
+    Object.fromEntries(Array.from({ length: count }, (_, index) => [`f${index}/handler.js`, code(index)])),
+  );
+}
+
+/** @type {{ what: string, size: number, make: (count: number) => string }[]} */
+const GROWING = [
+  { what: 'handlers', size: 50, make: handlers },
+  { what: 'awaits', size: 100_000, make: awaits },
+  { what: 'lost requests', size: 1000, make: (count) => looping(count, "post('/items/' + i);") },
+];
 
 /**
  * @param {string} what
@@ -32,7 +40,8 @@ const SIZES = {
  */
 async function besideNode(what, linted, script) {
   const [ours, plain] = await seconds([linted, { command: [process.execPath, '-e', script], cwd: linted.cwd }], 15);
-  console.log(`${what}: ${Math.round(ours * 1000)} ms, plain Node ${Math.round(plain * 1000)} ms, ${(ours / plain).toFixed(2)} times`);
+  const ms = (/** @type {number} */ time) => `${Math.round(time * 1000)} ms`;
+  console.log(`${what}: ${ms(ours)}, plain Node ${ms(plain)}, ${(ours / plain).toFixed(2)} times`);
 }
 
 const server = http.createServer((request, response) => request.resume().on('end', () => response.end('{}')));
@@ -48,7 +57,7 @@ await besideNode('300,000 awaits', lint(awaits(300_000)), "require('./handler').
 
 /** @type {Record<string, unknown>} */
 const table = {};
-for (const [what, [size, make]] of /** @type {[string, [number, (count: number) => string]][]} */ (Object.entries(SIZES))) {
+for (const { what, size, make } of GROWING) {
   const jobs = [size, size * 10].map((count) => lint(make(count)));
   const [small, large] = await seconds(jobs, 3);
   const peaks = [await memory(jobs[0]), await memory(jobs[1])];

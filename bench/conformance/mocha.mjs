@@ -23,10 +23,13 @@ exports.handler = () => new Promise((resolve) => {
 });`,
 );
 
-const script = "require('./suite.cjs').handler().then((outcomes) => (console.log('\\n' + JSON.stringify(outcomes)), process.exit()))";
+const script = `require('./suite.cjs').handler().then((outcomes) => {
+  console.log('\\n' + JSON.stringify(outcomes));
+  process.exit();
+})`;
 const plain = await run({ command: [process.execPath, '-e', script], cwd });
-const options = ['--node', process.execPath, '--semantics', 'single', '--schedule', 'best', '--format', 'json', '--timeout', '600'];
-const recorded = await run({ command: [pgraph, 'invoke', 'suite.cjs#handler', ...options], cwd });
+const options = ['--node', process.execPath, '--semantics', 'single', '--schedule', 'best', '--format', 'json'];
+const recorded = await run({ command: [pgraph, 'invoke', 'suite.cjs#handler', ...options, '--timeout', '600'], cwd });
 if (plain.code !== 0 || recorded.code !== 0) throw new Error(plain.stderr + recorded.stderr);
 
 const without = JSON.parse(plain.stdout.trimEnd().split('\n').at(-1) ?? '');
@@ -34,5 +37,6 @@ const { response } = JSON.parse(recorded.stdout).invocations[0];
 const passing = Object.keys(without).filter((title) => without[title] === 'passed');
 const broken = passing.filter((title) => response?.[title] !== 'passed');
 for (const title of broken) console.log(`${title}: ${response?.[title] ?? 'not run'}`);
-console.log(`${Object.keys(without).length} tests, ${passing.length} pass without pgraph, ${broken.length} of those fail with it`);
+const total = Object.keys(without).length;
+console.log(`${total} tests, ${passing.length} pass without pgraph, ${broken.length} of those fail with it`);
 process.exitCode = broken.length > 0 || passing.length === 0 ? 1 : 0;

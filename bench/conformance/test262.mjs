@@ -9,7 +9,8 @@ import os from 'node:os';
 import path from 'node:path';
 import { pgraph, project, run } from '../measure.mjs';
 
-const within = (/** @type {string} */ parent, /** @type {string} */ names) => names.split(' ').map((name) => `${parent}/${name}`);
+const within = (/** @type {string} */ parent, /** @type {string} */ names) =>
+  names.split(' ').map((name) => `${parent}/${name}`);
 const FOLDERS = [
   ...within('built-ins', 'Promise AsyncFunction AsyncGeneratorFunction AsyncGeneratorPrototype GeneratorFunction'),
   ...within('built-ins', 'GeneratorPrototype AsyncFromSyncIteratorPrototype'),
@@ -26,7 +27,11 @@ const HARNESS = `const fs = require('fs');
 exports.play = (test, load) => new Promise((settle) => {
   // Tests count on a process of their own, and leave arrays broken.
   const iterator = Array.prototype[Symbol.iterator];
-  const resolve = (outcome) => (delete Array.prototype[0], (Array.prototype[Symbol.iterator] = iterator), settle(outcome));
+  const resolve = (outcome) => {
+    delete Array.prototype[0];
+    Array.prototype[Symbol.iterator] = iterator;
+    settle(outcome);
+  };
   globalThis.print = (text) => resolve(text === 'Test262:AsyncTestComplete' ? 'passed' : text);
   globalThis.$262 = { global: globalThis, evalScript: (code) => (0, eval)(code) };
   const names = ['assert.js', 'sta.js', ...(test.async ? ['doneprintHandle.js'] : []), ...test.includes];
@@ -47,7 +52,9 @@ require('./handler').handler(require('./' + process.argv[1] + '.json')).then((ou
 const [checkout, ...folders] = process.argv.slice(2);
 if (!checkout) throw new Error('usage: node bench/conformance/test262.mjs TEST262_CHECKOUT [FOLDER…]');
 const names = (folders.length > 0 ? folders : FOLDERS)
-  .flatMap((folder) => fs.readdirSync(path.join(checkout, 'test', folder), { recursive: true }).map((name) => `${folder}/${name}`))
+  .flatMap((folder) =>
+    fs.readdirSync(path.join(checkout, 'test', folder), { recursive: true }).map((name) => `${folder}/${name}`),
+  )
   .filter((name) => name.endsWith('.js') && !name.includes('_FIXTURE'));
 
 /**
@@ -59,11 +66,13 @@ function stage(batch) {
   const files = { 'handler.js': HANDLER, 'node_modules/harness/index.js': HARNESS };
   batch.forEach((name, index) => {
     const source = fs.readFileSync(path.join(checkout, 'test', name), 'utf8');
-    const list = (/** @type {string} */ key) => new RegExp(`^${key}: \\[(.*)\\]`, 'm').exec(source)?.[1].split(/,\s*/) ?? [];
+    const list = (/** @type {string} */ key) =>
+      new RegExp(`^${key}: \\[(.*)\\]`, 'm').exec(source)?.[1].split(/,\s*/) ?? [];
     const throws = /^negative:[^]*?type: (\w+)/m.exec(source)?.[1];
     const harness = path.resolve(checkout, 'harness');
-    files[`${index}.js`] = (list('flags').some((flag) => flag === 'onlyStrict' || flag === 'module') ? '"use strict";' : '') + source;
-    files[`${index}.json`] = JSON.stringify({ file: `${index}.js`, async: list('flags').includes('async'), includes: list('includes'), throws, harness });
+    const [file, flags, includes] = [`${index}.js`, list('flags'), list('includes')];
+    files[file] = flags.includes('onlyStrict') || flags.includes('module') ? `"use strict";${source}` : source;
+    files[`${index}.json`] = JSON.stringify({ file, async: flags.includes('async'), includes, throws, harness });
   });
   return project(files);
 }
@@ -76,13 +85,19 @@ function stage(batch) {
  */
 async function underPgraph(cwd, indexes) {
   const events = indexes.flatMap((index) => ['--event', `${index}.json`]);
-  const options = ['--node', process.execPath, '--semantics', 'single', '--format', 'json', '--timeout', String(20 + indexes.length)];
-  const { code, stdout, stderr } = await run({ command: [pgraph, 'invoke', 'handler.js#handler', ...options, ...events], cwd });
+  const options = ['--node', process.execPath, '--semantics', 'single', '--format', 'json'];
+  const timeout = ['--timeout', String(20 + indexes.length)];
+  const command = [pgraph, 'invoke', 'handler.js#handler', ...options, ...timeout, ...events];
+  const { code, stdout, stderr } = await run({ command, cwd });
   if (code === 0) return JSON.parse(stdout).invocations.map((/** @type {any} */ { response }) => response);
   if (indexes.length === 1) return [stderr];
   const half = indexes.length >> 1;
   return [...(await underPgraph(cwd, indexes.slice(0, half))), ...(await underPgraph(cwd, indexes.slice(half)))];
 }
+
+/** @type {(cwd: string, index: number) => Promise<string>} */
+const underNode = async (cwd, index) =>
+  (await run({ command: [process.execPath, '-e', PLAIN, `${index}`], cwd })).stdout;
 
 const tally = { 'pass with pgraph': 0, 'fail without it too': 0, 'fail only with it': 0 };
 const waiting = [...names];
@@ -92,7 +107,7 @@ async function work() {
     const cwd = stage(batch);
     for (const [index, outcome] of (await underPgraph(cwd, [...batch.keys()])).entries()) {
       if (outcome === 'passed') tally['pass with pgraph']++;
-      else if ((await run({ command: [process.execPath, '-e', PLAIN, String(index)], cwd })).stdout !== 'passed') tally['fail without it too']++;
+      else if ((await underNode(cwd, index)) !== 'passed') tally['fail without it too']++;
       else {
         tally['fail only with it']++;
         console.log(`${batch[index]}: ${JSON.stringify(outcome).slice(0, 160)}`);
