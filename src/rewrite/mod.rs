@@ -11,6 +11,7 @@ mod probe;
 mod scopes;
 mod shape;
 mod sites;
+mod slots;
 mod state;
 mod usage;
 

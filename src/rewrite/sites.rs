@@ -33,7 +33,7 @@ pub mod flag {
     pub const TAKES_FUNCTION: u16 = 16;
     /// A method is called on its value.
     pub const RECEIVER: u16 = 32;
-    /// Its value is stored under a name that is awaited or returned somewhere.
+    /// Its value is stored under a name that is awaited somewhere, or returned and not read as a plain value.
     pub const KEPT: u16 = 64;
     /// It is waited for, but what it fulfils with is not looked at.
     pub const UNREAD: u16 = 128;

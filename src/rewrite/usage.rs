@@ -3,6 +3,7 @@
 use super::packages::Packages;
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
+use super::slots::{Slot, Uses, member_slot, slot, variable};
 use crate::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::{Spanned, SyntaxContext};
@@ -23,28 +24,13 @@ pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
     for call in usage.calls.values_mut() {
         call.package = call.receiver.as_ref().and_then(|receiver| usage.packages.of(receiver));
     }
+    let waited_for = usage.uses.waited_for();
     for (extent, slot) in &usage.stored {
         let call = usage.calls.entry(*extent).or_default();
         call.stored_in = Some(slot.0.clone());
-        call.flags |= if usage.awaited.contains(slot) { flag::KEPT } else { 0 };
+        call.flags |= if waited_for.contains(slot) { flag::KEPT } else { 0 };
     }
     usage.calls
-}
-
-/// Where a value is kept: a variable with its context, or a field of any object.
-type Slot = (String, Option<SyntaxContext>);
-
-fn variable(name: &Ident) -> Slot {
-    (name.sym.to_string(), Some(name.ctxt))
-}
-
-/// For `jobs[index]`, the list.
-fn member_slot(member: &MemberExpr) -> Option<Slot> {
-    shape::property(&member.prop).map(|field| (field, None)).or_else(|| slot(&member.obj))
-}
-
-fn slot(expr: &Expr) -> Option<Slot> {
-    expr.unwrap_parens().as_ident().map(variable).or_else(|| member_slot(as_member(expr)?))
 }
 
 #[derive(Default)]
@@ -52,7 +38,8 @@ struct Usage {
     unresolved: SyntaxContext,
     calls: FxHashMap<Extent, Call>,
     stored: Vec<(Extent, Slot)>,
-    awaited: FxHashSet<Slot>,
+    uses: Uses,
+    callees: FxHashSet<Extent>,
     packages: Packages,
     /// The calls around the node being visited, the outermost first.
     open_calls: Vec<Extent>,
@@ -96,8 +83,10 @@ impl Usage {
         for_each_value(expr, &mut |value| {
             if as_call(value).is_some() || value.is_call() {
                 self.entry(value).flags |= flags;
-            } else if flags & (flag::AWAITED | flag::RETURNED) != 0 {
-                self.awaited.extend(slot(value));
+            } else if flags & flag::AWAITED != 0 {
+                self.uses.awaited.extend(slot(value));
+            } else if flags & flag::RETURNED != 0 {
+                self.uses.returned.extend(slot(value));
             }
         });
     }
@@ -106,7 +95,7 @@ impl Usage {
     fn mark_joined(&mut self, list: &Expr) {
         self.mark(list, flag::AWAITED);
         let Some((callee, args)) = as_call(list) else { return };
-        self.awaited.extend(as_member(callee).and_then(|method| slot(&method.obj)));
+        self.uses.awaited.extend(as_member(callee).and_then(|method| slot(&method.obj)));
         for arg in args {
             match arg.expr.as_arrow().map(|arrow| &*arrow.body) {
                 Some(ArrowFunctionBody::Expr(body)) => self.mark(body, flag::AWAITED),
@@ -114,7 +103,7 @@ impl Usage {
                     let returned = body.stmts.iter().filter_map(|stmt| stmt.as_return_stmt()?.arg.as_ref());
                     returned.for_each(|value| self.mark(value, flag::AWAITED));
                 }
-                None => self.awaited.extend(slot(&arg.expr)),
+                None => self.uses.awaited.extend(slot(&arg.expr)),
             }
         }
     }
@@ -185,6 +174,11 @@ impl Visit for Usage {
         if let Some((callee, args)) = call {
             self.describe(expr, callee, args);
             self.open_calls.push(expr.span().into());
+            self.callees.insert(callee.unwrap_parens().span().into());
+        } else if let Some(member) = as_member(expr)
+            && !self.callees.contains(&expr.unwrap_parens().span().into())
+        {
+            self.uses.read_field(member);
         }
         match expr {
             Expr::Await(waiting) => self.mark(&waiting.arg, flag::AWAITED),
@@ -231,8 +225,7 @@ impl Visit for Usage {
     }
 
     fn visit_for_of_stmt(&mut self, stmt: &ForOfStmt) {
-        // The items of a list that is looped over may be awaited one by one.
-        self.awaited.extend(slot(&stmt.right));
+        self.uses.loop_over(&stmt.right, &stmt.left);
         if stmt.is_await {
             self.mark(&stmt.right, flag::AWAITED);
         }
@@ -245,6 +238,9 @@ impl Visit for Usage {
 
     fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {
         if let Some(value) = &declarator.init {
+            if !declarator.name.is_ident() {
+                self.uses.take_apart(value);
+            }
             self.assign(shape::bindings(&declarator.name).iter().map(variable).collect(), value);
         }
         declarator.visit_children_with(self);
