@@ -10,17 +10,35 @@ pub fn working_dir() -> &'static Path {
     &WORKING_DIR
 }
 
-/// `path` relative to the working directory, with `/` between its parts.
-pub fn display(path: &Path) -> String {
-    let path = working_dir().join(path);
-    let shared = path.components().zip(working_dir().components()).take_while(|(a, b)| a == b).count();
+/// `path` from the working directory, with `.` and `..` worked out. The file need not exist.
+pub fn absolute(path: &Path) -> PathBuf {
+    let mut absolute = PathBuf::new();
+    for part in working_dir().join(path).components() {
+        match part {
+            Component::ParentDir => drop(absolute.pop()),
+            part => absolute.push(part),
+        }
+    }
+    absolute
+}
+
+/// `path` as seen from the absolute folder `base`, with `/` between its parts; empty for `base` itself.
+pub fn relative_to(base: &Path, path: &Path) -> String {
+    let path = absolute(path);
+    let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {
+        // It is on another drive.
         return path.to_string_lossy().replace('\\', "/");
     }
-    let up = working_dir().components().skip(shared).map(|_| Component::ParentDir);
-    let parts: Vec<_> =
-        up.chain(path.components().skip(shared)).map(|part| part.as_os_str().to_string_lossy()).collect();
-    if parts.is_empty() { ".".into() } else { parts.join("/") }
+    let up = base.components().skip(shared).map(|_| Component::ParentDir);
+    let parts = up.chain(path.components().skip(shared)).map(|part| part.as_os_str().to_string_lossy());
+    parts.collect::<Vec<_>>().join("/")
+}
+
+/// `path` relative to the working directory.
+pub fn display(path: &Path) -> String {
+    let relative = relative_to(working_dir(), path);
+    if relative.is_empty() { ".".into() } else { relative }
 }
 
 /// Whether `path` belongs to an installed package rather than to the user.

@@ -5,7 +5,7 @@ mod events;
 mod options;
 mod verdict;
 
-pub use events::events_for;
+pub use events::{Events, events_for};
 pub use options::*;
 
 use crate::graph::Picture;

@@ -1,9 +1,11 @@
 //! How handlers are run.
 
+use crate::{input, paths};
+use anyhow::Result;
 use serde::Serialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// An event that the user supplies.
@@ -12,6 +14,12 @@ pub struct Event {
     /// Its file, as findings name it.
     pub name: String,
     pub value: Value,
+}
+
+impl Event {
+    pub fn read(file: &Path) -> Result<Self> {
+        Ok(Self { name: paths::display(file), value: input::read_event(file)? })
+    }
 }
 
 /// The parts of the sandbox that are lifted.

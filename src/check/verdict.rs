@@ -8,12 +8,13 @@ use crate::graph::{Landmarks, Picture, full_picture, short_picture};
 use crate::handler::Handler;
 use crate::report::{Coverage, HandlerReport, Severity, Status};
 use crate::rules::{self, Evidence, Judge};
-use crate::run::{Engine, Run, Session, Stopped};
+use crate::run::{Code, Engine, Problem, Run, Session, Stopped};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
 const PATIENCE: Duration = Duration::from_secs(10);
+const BUILD_FOLDERS: [&str; 6] = ["build", "dist", "out", ".next", ".open-next", ".output"];
 
 /// Which picture the report gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +45,13 @@ pub fn not_run(handler: &Handler, reason: String) -> Checked {
     Checked { report, findings: Vec::new(), responses: BTreeMap::new(), modules: BTreeSet::new(), uses_end: false }
 }
 
+fn explain_crash(code: &Code, crash: &Problem) -> String {
+    let when = if crash.stage == "load" { "it cannot be loaded" } else { "it crashes" };
+    let missing = crash.message.strip_prefix("Cannot find module '.").unwrap_or("");
+    let is_built = missing.split(['/', '\'']).any(|folder| BUILD_FOLDERS.contains(&folder));
+    format!("{when}: {}{}", code.explain(crash), if is_built { "; build the project first" } else { "" })
+}
+
 /// What the runs have shown beside findings and coverage.
 #[derive(Default)]
 struct Tally {
@@ -70,8 +78,7 @@ impl Tally {
         self.limits.extend(played.limits.iter().cloned());
         self.stand_ins.extend(played.stand_ins.iter().map(|(name, _)| name.clone()));
         if let Some(crash) = &played.crash {
-            let when = if crash.stage == "load" { "it cannot be loaded" } else { "it crashes" };
-            self.crash.get_or_insert_with(|| format!("{when}: {}", session.code.explain(crash)));
+            self.crash.get_or_insert_with(|| explain_crash(&session.code, crash));
         }
         let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };
         let accident = invocation.thrown.as_ref().filter(|thrown| thrown.accidental);
@@ -170,8 +177,9 @@ pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Dra
     let fullest = tally.fullest.take().map(|replay| Evidence { replay, lost: Default::default() });
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(&session).filter(|_| !has_errors);
+    let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));
     let mut report = HandlerReport {
-        reason: failure.clone().or_else(|| tally.shortfall(&session)).or(verdict.doubt),
+        reason: failure.clone().or_else(|| tally.shortfall(&session)).or(left_out).or(verdict.doubt),
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(&session, run, drawing)),

@@ -5,7 +5,7 @@ mod timeline;
 
 pub use text::render;
 
-use crate::check::{Options, events_for};
+use crate::check::{Events, Options, events_for};
 use crate::explore::Scenario;
 use crate::handler::Handler;
 use crate::rules::confirm;
@@ -82,7 +82,11 @@ pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedu
     if let Some(problem) = &handler.problem {
         bail!("{} cannot be run: {problem}", handler.id());
     }
-    let given = events_for(handler, options)?.given;
+    let Events { given, unreadable, .. } = events_for(handler, options)?;
+    // A timeline has no status that could say that it is incomplete.
+    if let Some(reason) = unreadable {
+        bail!("{reason}; mend it, or name the events with --event");
+    }
     let events: Vec<_> = if given.is_empty() { vec![None] } else { given.iter().map(Some).collect() };
     let engine = Engine::new(options)?;
     let mut session = Session::new(&engine, handler);

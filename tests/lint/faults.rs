@@ -27,6 +27,7 @@ fn a_handler_that_cannot_run_is_an_error_with_its_cause() {
         ("exports.other = () => {};", "handler"),
         ("\n\nthrow new Error('no config');", "broken/handler.js:3: no config"),
         ("require('./absent');\nexports.handler = () => {};", "Cannot find module './absent'"),
+        ("exports.handler = require('../dist/app');", "Cannot find module '../dist/app'; build the project first"),
         ("exports.handler = async () => {\n  process.exit(3);\n};", "broken/handler.js:2: process.exit(3)"),
         ("exports.handler = () => new Promise(() => setTimeout(() => { throw new Error('late'); }));", "late"),
         ("exports.handler = async () => { for (;;) await null; };", "20 million records"),
@@ -65,6 +66,20 @@ fn a_handler_that_always_throws_by_accident_is_not_clean() {
 fn a_handler_that_never_responds_is_not_clean() {
     let handler = beside_a_leak("exports.handler = () => new Promise(() => setInterval(() => {}, 1000));", &[]);
     assert_status(&handler, "partial", "no run got a response");
+}
+
+#[test]
+fn a_sample_event_that_cannot_be_read_is_named_and_the_others_are_run() {
+    let project = Project::handler("exports.handler = async () => {};");
+    project.write("events/a.json", "{");
+    project.write("events/b.json", r#"{ "paths": ["/b"] }"#);
+    assert_status(&project.lint(&[])["handlers"][0], "partial", "events/a.json");
+    assert_eq!(project.run(&["invoke", "handler.js"]).code, 2);
+
+    project.write("handler.js", format!("{POST}exports.handler = async (event) => {{ event.paths.forEach(post); }};"));
+    assert_eq!(project.lint(&[])["findings"][0]["reached_by"]["event"], "events/b.json");
+    project.write("event.json", "{");
+    assert_status(&project.lint(&[])["handlers"][0], "error", "event.json");
 }
 
 #[cfg(unix)]
