@@ -26,6 +26,10 @@ pub fn untaken(hits: &[(SiteId, u8)], code: &Code) -> Vec<Branch> {
     all.filter(|branch| !branch.shows_in(code, &bits)).collect()
 }
 
+pub fn has_word(text: &str, word: &str) -> bool {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|own| own.eq_ignore_ascii_case(word))
+}
+
 impl Branch {
     fn question(self, code: &Code) -> Option<&Question> {
         match &code.site(self.site)?.kind {
@@ -45,8 +49,21 @@ impl Branch {
         self.shows_in(code, &|site| hits[site as usize])
     }
 
-    /// Whether either side of it leaves the function.
-    pub fn is_guard(self, code: &Code) -> bool {
+    /// Its condition as written, and as it reads with each `const` spelled out.
+    pub fn words(self, code: &Code) -> String {
+        let quoted = code.quote(self.site);
+        match self.question(code) {
+            Some(Question { subject, equals, .. }) => format!("{quoted} {subject} {}", equals.as_deref().unwrap_or("")),
+            None => quoted,
+        }
+    }
+
+    pub fn exits(self, code: &Code) -> bool {
+        arms(code, self.site)[self.arm].exits
+    }
+
+    /// Whether either side of its condition leaves the function.
+    pub fn is_of_guard(self, code: &Code) -> bool {
         arms(code, self.site).iter().any(|arm| arm.exits)
     }
 

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod force;
+mod frontier;
 mod reach;
 mod scenario;
 
@@ -13,77 +14,45 @@ use crate::check::Event;
 use crate::handler::Handler;
 use crate::run::{Code, Failure, FailureKind, Run, SiteId};
 use force::Branch;
-use rustc_hash::FxHashSet;
-use std::collections::{BTreeMap, VecDeque};
+use frontier::{Candidate, Change, Frontier, Tier};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 const MAX_FAILURES_IN_A_RUN: usize = 3;
-/// A run loads every file afresh, so past this many the quotas shrink in proportion.
-const FILES_AT_FULL_QUOTA: usize = 150;
+/// After so many of a choice's values in a row have reached nothing new, the rest wait for a later tier.
+const MAX_IDLE_OPTIONS: usize = 4;
 
-/// The kinds of run, most natural first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Tier {
-    Event,
-    Rejection,
-    Choice,
-    ErrorStatus,
-    /// A choice or a failure that has been tried, now on another path.
-    Combination,
-    ForceTowardSite,
-    /// A guard in a helper can keep a caller's sites from being reached.
-    ForcePastGuard,
-}
-
-impl Tier {
-    /// The budget is counted in runs, not in time, so that a busy machine gives the same result.
-    fn quota(self) -> usize {
-        match self {
-            Self::Event | Self::Choice => 250,
-            Self::Rejection | Self::ForceTowardSite => 150,
-            Self::ErrorStatus | Self::Combination => 60,
-            Self::ForcePastGuard => 40,
-        }
-    }
-}
-
-/// One change to a scenario that has been played.
-enum Change {
-    None,
-    Choose { key: String, option: usize, name: String },
-    Fail(Failure, String),
-    Force(Branch),
-}
-
+#[derive(Default)]
 pub struct Explorer {
-    frontier: BTreeMap<Tier, VecDeque<(Rc<Scenario>, Change)>>,
-    spent: BTreeMap<Tier, usize>,
+    frontier: Frontier,
     /// For each site, the bits that any run has set.
     hits: Vec<u8>,
     places: FxHashSet<u32>,
-    tried_choices: FxHashSet<(String, usize)>,
-    tried_failures: FxHashSet<(u32, FailureKind)>,
-    tried_branches: FxHashSet<(Branch, Vec<(SiteId, usize)>)>,
+    played: FxHashSet<Scenario>,
+    /// The tier of the latest run, and the key of its choice if that is what it changed.
+    playing: Option<(Tier, Option<String>)>,
+    idle_options: FxHashMap<String, usize>,
+    offered_choices: FxHashSet<(String, usize)>,
+    offered_failures: FxHashSet<(u32, FailureKind)>,
+    offered_branches: FxHashSet<(Branch, Vec<(SiteId, usize)>)>,
     uses_end: bool,
     /// `None` when a run has changed it.
     survey: Option<Survey>,
 }
 
+/// The last name in a choice's key: `plan` in `DynamoDB GetItem.Item.plan[] (line 7)`.
+fn field_of(key: &str) -> &str {
+    let path = key.split(" (").next().unwrap_or(key);
+    path.rsplit(['.', '[', ']']).find(|step| step.starts_with(char::is_alphabetic)).unwrap_or(path)
+}
+
 impl Explorer {
     pub fn new(events: &[Event], generate: bool) -> Self {
-        let events = events.iter().map(Some).chain(generate.then_some(None));
-        let starts = events.map(|event| (Rc::new(Scenario::new(event)), Change::None)).collect();
-        Self {
-            frontier: BTreeMap::from([(Tier::Event, starts)]),
-            spent: BTreeMap::new(),
-            hits: Vec::new(),
-            places: FxHashSet::default(),
-            tried_choices: FxHashSet::default(),
-            tried_failures: FxHashSet::default(),
-            tried_branches: FxHashSet::default(),
-            uses_end: false,
-            survey: None,
+        let mut explorer = Self::default();
+        for event in events.iter().map(Some).chain(generate.then_some(None)) {
+            explorer.frontier.push(Tier::Event, &Rc::new(Scenario::new(event)), Change::None);
         }
+        explorer
     }
 
     pub fn survey(&mut self, code: &Code, handler: &Handler) -> &Survey {
@@ -93,47 +62,66 @@ impl Explorer {
 
     pub fn next(&mut self, code: &Code, handler: &Handler, files_read: usize) -> Option<Scenario> {
         loop {
-            let mut tiers = self.frontier.iter_mut();
-            let (tier, (parent, change)) = tiers.find_map(|(&tier, queue)| Some((tier, queue.pop_front()?)))?;
-            let quota =
-                (tier.quota() * FILES_AT_FULL_QUOTA / files_read.max(FILES_AT_FULL_QUOTA)).max(tier.quota() / 6);
-            let has_budget = matches!(change, Change::None) || self.spent.get(&tier).is_none_or(|&spent| spent < quota);
-            if !has_budget || !self.is_useful(tier, &change, code, handler) {
+            let Candidate { tier, parent, change } = self.frontier.pop(files_read)?;
+            if tier == Tier::Choice && self.has_run_idle(&change) {
+                self.frontier.push(Tier::Combination, &parent, change);
                 continue;
             }
-            *self.spent.entry(tier).or_default() += 1;
-            let mut scenario = Scenario::clone(&parent);
-            match change {
-                Change::None => {}
-                Change::Choose { key, option, name } => drop(scenario.choices.insert(key, (option, name))),
-                Change::Fail(failure, label) => scenario.failures.push((failure, label)),
-                Change::Force(branch) => branch.apply(&mut scenario, code),
+            if !self.is_useful(tier, &change, code, handler) {
+                continue;
             }
-            return Some(scenario);
+            let scenario = parent.with(&change, code);
+            if self.played.insert(scenario.clone()) {
+                self.frontier.spend(tier);
+                self.playing = Some((tier, if let Change::Choose { key, .. } = change { Some(key) } else { None }));
+                return Some(scenario);
+            }
         }
     }
 
+    fn has_run_idle(&self, change: &Change) -> bool {
+        matches!(change, Change::Choose { key, .. } if self.idle_options.get(key) >= Some(&MAX_IDLE_OPTIONS))
+    }
+
     fn is_useful(&mut self, tier: Tier, change: &Change, code: &Code, handler: &Handler) -> bool {
-        if matches!(tier, Tier::Event | Tier::Rejection) {
+        if tier <= Tier::Rejection {
             return true;
         }
-        let uses_end = self.uses_end;
         self.survey(code, handler);
         let Some(survey) = &self.survey else { return false };
+        let is_untaken = |branch: &Branch| !branch.is_taken(code, &self.hits);
         match (tier, change) {
+            (Tier::AimedChoice, Change::Choose { aims, .. }) => aims.iter().any(is_untaken),
             (Tier::Choice | Tier::ErrorStatus, _) => !survey.is_exhaustive,
             (Tier::ForceTowardSite, Change::Force(branch)) => branch.leads_to_missed_site(code, survey),
-            (_, Change::Force(branch)) => !branch.is_taken(code, &self.hits) && (uses_end || !survey.missed.is_empty()),
+            (_, Change::Force(branch)) => is_untaken(branch) && (self.uses_end || !survey.missed.is_empty()),
             _ => !survey.missed.is_empty(),
         }
     }
 
-    fn offer(&mut self, tier: Tier, parent: &Rc<Scenario>, change: Change) {
-        self.frontier.entry(tier).or_default().push_back((parent.clone(), change));
-    }
-
     /// Takes in a run, and queues the runs that differ from it in one thing.
     pub fn observe(&mut self, scenario: Scenario, run: &Run, code: &Code) {
+        let is_novel = self.absorb(run, code);
+        if let Some((tier, key)) = self.playing.take() {
+            if is_novel {
+                self.frontier.reward(tier);
+            }
+            if let Some(idle) = key.map(|key| self.idle_options.entry(key).or_default()) {
+                *idle = if is_novel { 0 } else { *idle + 1 };
+            }
+        }
+        let parent = Rc::new(scenario);
+        self.offer_choices(&parent, run, is_novel);
+        self.offer_failures(&parent, run, is_novel);
+        if is_novel {
+            let untaken = force::untaken(&run.played.hits, code);
+            self.offer_aimed_choices(&parent, run, &untaken, code);
+            self.offer_branches(&parent, &untaken, code);
+        }
+    }
+
+    /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
+    fn absorb(&mut self, run: &Run, code: &Code) -> bool {
         let mut is_novel = false;
         self.uses_end |= run.played.uses_end;
         if self.hits.len() < code.site_count() as usize {
@@ -149,25 +137,37 @@ impl Explorer {
         for operation in &run.played.operations {
             is_novel |= self.places.insert(operation.key.place);
         }
-        let parent = Rc::new(scenario);
-        self.offer_choices(&parent, run, is_novel);
-        self.offer_failures(&parent, run, is_novel);
-        if is_novel {
-            self.offer_branches(&parent, run, code);
-        }
+        is_novel
     }
 
     fn offer_choices(&mut self, parent: &Rc<Scenario>, run: &Run, is_novel: bool) {
         for choice in run.played.choices.iter().filter(|choice| !parent.choices.contains_key(&choice.key)) {
             let is_route = choice.key.ends_with("route") || choice.key == "entry point";
-            for (option, name) in choice.options.iter().enumerate().skip(1) {
-                let tier = match self.tried_choices.insert((choice.key.clone(), option)) {
+            for option in 1..choice.options.len() {
+                let tier = match self.offered_choices.insert((choice.key.clone(), option)) {
                     true if is_route => Tier::Event,
                     true => Tier::Choice,
                     false if is_novel && !is_route => Tier::Combination,
                     false => continue,
                 };
-                self.offer(tier, parent, Change::Choose { key: choice.key.clone(), option, name: name.clone() });
+                self.frontier.push(tier, parent, Change::choose(choice, option, Vec::new()));
+            }
+        }
+    }
+
+    fn offer_aimed_choices(&mut self, parent: &Rc<Scenario>, run: &Run, untaken: &[Branch], code: &Code) {
+        let never_taken = untaken.iter().filter(|branch| !branch.is_taken(code, &self.hits));
+        let conditions: Vec<_> = never_taken.map(|&branch| (branch, branch.words(code))).collect();
+        for choice in run.played.choices.iter().filter(|choice| !parent.choices.contains_key(&choice.key)) {
+            let naming = conditions.iter().filter(|(_, words)| force::has_word(words, field_of(&choice.key)));
+            let naming: Vec<_> = naming.collect();
+            for (option, name) in choice.options.iter().enumerate().skip(1) {
+                // Of a long list of values, only one that the condition spells out is worth the haste.
+                let fits = |words: &str| option <= MAX_IDLE_OPTIONS || words.contains(name.trim_matches('"'));
+                let aims: Vec<_> = naming.iter().filter(|(_, words)| fits(words)).map(|(branch, _)| *branch).collect();
+                if !aims.is_empty() {
+                    self.frontier.push(Tier::AimedChoice, parent, Change::choose(choice, option, aims));
+                }
             }
         }
     }
@@ -178,25 +178,28 @@ impl Explorer {
             run.played.operations.iter().filter(|operation| !operation.failed && seen.insert(operation.key.place));
         for operation in operations.filter(|_| parent.failures.len() < MAX_FAILURES_IN_A_RUN) {
             for (rank, &how) in operation.failures.iter().enumerate() {
-                let tier = match self.tried_failures.insert((operation.key.place, how)) {
+                let tier = match self.offered_failures.insert((operation.key.place, how)) {
                     true if !parent.failures.is_empty() => Tier::Combination,
                     true if rank == 0 => Tier::Rejection,
                     true => Tier::ErrorStatus,
                     false if is_novel && rank == 0 && parent.failures.is_empty() => Tier::Combination,
                     false => continue,
                 };
-                self.offer(tier, parent, Change::Fail(Failure { key: operation.key, how }, operation.label.clone()));
+                let change = Change::Fail(Failure { key: operation.key, how }, operation.label.clone());
+                self.frontier.push(tier, parent, change);
             }
         }
     }
 
-    fn offer_branches(&mut self, parent: &Rc<Scenario>, run: &Run, code: &Code) {
-        for branch in force::untaken(&run.played.hits, code) {
-            if !branch.contradicts(parent, code) && self.tried_branches.insert((branch, parent.forced.clone())) {
-                self.offer(Tier::ForceTowardSite, parent, Change::Force(branch));
-                if branch.is_guard(code) {
-                    self.offer(Tier::ForcePastGuard, parent, Change::Force(branch));
-                }
+    fn offer_branches(&mut self, parent: &Rc<Scenario>, untaken: &[Branch], code: &Code) {
+        for &branch in untaken {
+            if branch.contradicts(parent, code) || !self.offered_branches.insert((branch, parent.forced.clone())) {
+                continue;
+            }
+            self.frontier.push(Tier::ForceTowardSite, parent, Change::Force(branch));
+            if branch.is_of_guard(code) {
+                let tier = if branch.exits(code) { Tier::ForceExit } else { Tier::ForcePastGuard };
+                self.frontier.push(tier, parent, Change::Force(branch));
             }
         }
     }

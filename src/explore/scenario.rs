@@ -1,13 +1,14 @@
 //! One way for the world to be: an event, the values chosen, the operations that fail and the branches forced.
 
+use super::frontier::Change;
 use crate::check::Event;
 use crate::report::Reach;
-use crate::run::{Failure, FailureKind, Plan, PlannedEvent, Run, SiteId};
+use crate::run::{Code, Failure, FailureKind, Plan, PlannedEvent, Run, SiteId};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Scenario {
     /// The user's event and its name; without one, it is generated.
     event: Option<(String, Arc<Value>)>,
@@ -22,6 +23,19 @@ pub struct Scenario {
 impl Scenario {
     pub fn new(event: Option<&Event>) -> Self {
         Self { event: event.map(|event| (event.name.clone(), Arc::new(event.value.clone()))), ..Self::default() }
+    }
+
+    pub(super) fn with(&self, change: &Change, code: &Code) -> Self {
+        let mut changed = self.clone();
+        match change {
+            Change::None => {}
+            Change::Choose { key, option, name, .. } => {
+                _ = changed.choices.insert(key.clone(), (*option, name.clone()))
+            }
+            Change::Fail(failure, label) => changed.failures.push((failure.clone(), label.clone())),
+            Change::Force(branch) => branch.apply(&mut changed, code),
+        }
+        changed
     }
 
     /// Whether nothing in it has been changed from the default.
