@@ -462,3 +462,73 @@ fn a_look_for_an_sdks_settings_is_no_work_and_finds_nothing() {
     );
     assert_eq!(report["handlers"][0]["stand_ins"], json!([]));
 }
+
+#[test]
+fn an_event_inside_another_has_records_too() {
+    finds(
+        "exports.handler = async (event) => {
+          for (const at in event.Records) {
+            for (const { s3 } of JSON.parse(event.Records[at].body).Records) post(`/${s3.object.key}`); // lost
+          }
+        };",
+    );
+}
+
+#[test]
+fn a_shared_helper_gives_each_caller_its_own_shape() {
+    let report = finds(
+        "const load = async (path) => (await post(path)).json();
+        exports.handler = async () => {
+          for (const { id } of await load('/orders')) await post(`/touch/${id}`);
+          const account = await load('/account');
+          if (Array.isArray(account) || account.plan !== 'team') throw new Error('refused');
+          post('/team'); // lost
+        };",
+    );
+    assert_eq!(report["findings"][0]["reached_by"]["choices"], json!([]));
+}
+
+#[test]
+fn a_value_keeps_its_own_checks_through_nested_helpers() {
+    let report = finds(
+        "const safe = (value) => String(value).trim();
+        const text = (value) => safe(value);
+        const checked = (value, pattern) => text(value);
+        const date = (value) => { if (!/^\\d{4}-\\d\\d$/.test(checked(value))) throw new Error('bad date'); };
+        const code = (value) => { if (!/^[A-Z]{3}$/.test(checked(value))) throw new Error('bad code'); };
+        const validate = (order) => { date(order.month); code(order.currency); };
+        exports.handler = async (event) => {
+          validate(event);
+          post('/valid'); // lost
+        };",
+    );
+    assert_eq!(report["findings"][0]["reached_by"]["choices"], json!([]));
+}
+
+#[test]
+fn copies_spreads_and_replacements_shape_values() {
+    finds(
+        "exports.handler = async (event) => {
+          const item = JSON.parse(JSON.stringify(event.stored));
+          const highest = Math.max(...event.scores);
+          event.html.replace(/<img src=\"([a-z]+)\"/g, (tag, name) => {
+            post(`/${item.owner.name.trim()}/${highest}/${name}`); // lost
+          });
+        };",
+    );
+}
+
+#[test]
+fn a_deciding_value_is_tried_however_many_others_come_first() {
+    let idle: String = (0..45).map(|field| format!("if (event.field{field} in TABLE) seen++;\n")).collect();
+    finds(&format!(
+        "const TABLE = {{ a: 1, b: 1, c: 1, d: 1, e: 1, f: 1, g: 1, h: 1, i: 1, j: 1 }};
+        exports.handler = async (event) => {{
+          let seen = 0;
+          {idle}
+          if (event.mode === 'live') return seen;
+          if (event.mode === 'replay') return (await post('/replay')).status;
+          if (event.mode === 'purge') post('/purge'); // lost
+        }};"
+    ));
+}

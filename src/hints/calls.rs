@@ -34,6 +34,11 @@ fn receiver_name(receiver: &Expr) -> Option<String> {
     }
 }
 
+/// Whether it is only `a.b.c`, which can be walked twice.
+fn is_path(expr: &Expr) -> bool {
+    member_of(expr).map_or(bare(expr).is_ident(), |(owner, property)| !property.is_computed() && is_path(owner))
+}
+
 fn is_function(expr: &Expr) -> bool {
     matches!(bare(expr), Expr::Arrow(_) | Expr::Fn(_))
 }
@@ -90,6 +95,9 @@ impl Collector {
             return None;
         }
         let (callee, arguments) = call_of(expr)?;
+        for spread in arguments.iter().filter(|argument| argument.spread.is_some() && is_path(&argument.expr)) {
+            self.used(&spread.expr, Use::List);
+        }
         let name = name_of(callee).unwrap_or_default();
         let call = Call {
             name: &name,
@@ -154,15 +162,18 @@ impl Collector {
             (Some("Promise"), "resolve" | "all")
             | (Some("Object"), "assign" | "freeze")
             | (Some("Array"), "from")
-            | (Some("JSON"), "stringify")
             | (None, "structuredClone" | "Set")
             | (_, "cloneDeep") => {
                 for argument in &call.arguments {
                     let node = self.value(argument);
-                    if call.name != "stringify" {
-                        self.graph.flow(node, result);
-                    }
+                    self.graph.flow(node, result);
                 }
+            }
+            (Some("JSON"), "stringify") => {
+                // Parsing the text gives a copy, of which the same is demanded.
+                let original = self.value(first);
+                self.graph.store(original, result, JSON);
+                self.remaining(call, 1);
             }
             (Some("Object"), "keys" | "values" | "entries") => self.enumeration(call, first),
             (Some("_" | "lodash" | "lodash-es") | None, "get") if call.arguments.len() > 1 => {
