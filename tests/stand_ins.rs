@@ -31,7 +31,10 @@ fn assert_marks(project: &Project) {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let errors = report["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] == "error");
     let found = errors.map(|error| format!("{}:{} {}", text(&error["file"]), error["line"], text(&error["rule"])));
-    assert_eq!(found.collect::<BTreeSet<_>>(), expected);
+    let found: BTreeSet<_> = found.collect();
+    let (missed, unmarked): (Vec<_>, Vec<_>) =
+        (expected.difference(&found).collect(), found.difference(&expected).collect());
+    assert!(missed.is_empty() && unmarked.is_empty(), "missed {missed:?}, found beside the marks {unmarked:?}");
     for handler in report["handlers"].as_array().unwrap() {
         assert!(handler["status"] == "clean" || handler["status"] == "findings", "{handler:#}");
     }
@@ -94,4 +97,13 @@ fn a_function_that_a_stand_in_never_runs_makes_the_handler_partial() {
     let report = project.lint(&[]);
     assert_eq!(error_lines(&report), [0; 0]);
     assert_eq!(report["handlers"][0]["status"], "partial");
+}
+
+#[test]
+fn the_response_module_of_code_inside_a_template_gives_a_promise() {
+    let template = "Resources:\n  Reply:\n    Type: AWS::Lambda::Function\n    Properties:\n      Runtime: nodejs22.x\n      \
+        Handler: index.handler\n      Code:\n        ZipFile: |\n          const response = require('cfn-response');\n          \
+        exports.handler = async (event, context) => { await response.send(event, context, response.SUCCESS); };\n";
+    let report = Project::new(&[("template.yaml", template)]).lint(&[]);
+    assert_eq!(report["handlers"][0]["status"], "clean", "{report:#}");
 }

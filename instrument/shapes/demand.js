@@ -54,9 +54,14 @@ class Demand {
     return (this.#names ??= [...this.keys].filter((key) => !key.startsWith('<') && !isIndex(key) && isData(key)));
   }
 
-  /** Whether the code only calls methods of it that no data has, as it does with a logger or a client. */
+  /** Whether the code calls a method of it that no data has. */
+  get hasOwnMethods() {
+    return [...this.keys].some((key) => isOwnMethod(key) && !this.names.includes(key));
+  }
+
+  /** Whether it does no more than that, as with a logger or a client. */
   get isOnlyCalledOn() {
-    return this.names.length === 0 && [...this.keys].some(isOwnMethod);
+    return this.names.length === 0 && this.hasOwnMethods;
   }
 
   /** The names of the TypeScript types that it is given. */

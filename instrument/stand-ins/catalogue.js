@@ -38,6 +38,7 @@ const PROFILED = {
     sequelize: 'sequelize sequelize-typescript',
     typeorm: 'typeorm',
     supabase: '@supabase/*',
+    tedious: 'tedious',
     otherSql: `mssql oracledb data-api-client faunadb fauna cassandra-driver @planetscale/database @libsql/client
       @tidbcloud/serverless snowflake-promise @databricks/sql athena-express`,
   },
@@ -48,6 +49,7 @@ const PROFILED = {
     restRedis: '@upstash/redis @vercel/kv',
     dynamoose: 'dynamoose',
     dynamoModels: 'dynamodb-toolbox dynamodb-onetable @aws/dynamodb-data-mapper',
+    electrodb: 'electrodb',
     blobs: '@vercel/blob @vercel/edge-config @vercel/global-config @netlify/blobs',
     search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
     queues: 'kafkajs mqtt async-mqtt amqplib bullmq bull',
@@ -55,7 +57,7 @@ const PROFILED = {
   './known/clouds': {
     firebase: 'firebase-admin firebase',
     firestore: '@google-cloud/firestore',
-    googleCloud: '@google-cloud/*',
+    googleCloud: '@google-cloud/* @googlemaps/routeoptimization @googlemaps/routing @googlemaps/places',
     googleApis: 'googleapis @googleapis/* google-auth-library',
     azure: '@azure/* azure-storage',
   },
@@ -80,7 +82,7 @@ const PROFILED = {
     monitoring: `@sentry/* raven dd-trace datadog-lambda-js newrelic @opentelemetry/* @lumigo/tracer epsagon @bugsnag/*
       applicationinsights`,
     browsers: 'puppeteer puppeteer-core playwright playwright-core chrome-aws-lambda @sparticuz/chromium',
-    httpClients: 'needle phin @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
+    httpClients: 'needle phin urllib @hapi/wreck graphql-request ofetch aws-appsync @apollo/client apollo-client',
     restApi: `@notionhq/client contentful contentful-management auth0 pusher @hubspot/api-client shopify-api-node
       @mailchimp/mailchimp_marketing @pinecone-database/pinecone web-push cloudinary square openwhisk
       @cloudant/cloudant @upstash/qstash @upstash/vector @vercel/sdk @linear/sdk @sanity/client inngest svix plaid
@@ -93,18 +95,22 @@ const PROFILED = {
       @ibm-cloud/cloudant nano storyblok-js-client @datocms/cma-client-node @tryghost/admin-api
       @woocommerce/woocommerce-rest-api netlify @netlify/api cloudflare @qdrant/js-client-rest chromadb
       @clickhouse/client node-appwrite xero-node docusign-esign @datadog/datadog-api-client
-      @googlemaps/google-maps-services-js spotify-web-api-node`,
+      @googlemaps/google-maps-services-js spotify-web-api-node orb-billing dub tremendous pocketbase @upstash/workflow`,
   },
   './known/services': {
     airtable: 'airtable',
     botChecks: 'botid @arcjet/next @arcjet/node',
     caches: 'memcached memjs',
     chains: 'langchain @langchain/*',
+    cloudMetadata: 'gcp-metadata',
     feeds: 'rss-parser',
     flags: '@launchdarkly/node-server-sdk @launchdarkly/vercel-server-sdk launchdarkly-node-server-sdk configcat-node',
     flagsSdk: 'flags @flags-sdk/* @vercel/flags',
     graphs: 'neo4j-driver gremlin',
     identity: '@okta/jwt-verifier jwks-rsa openid-client simple-oauth2',
+    influx: '@influxdata/influxdb-client',
+    loaders: 'protobufjs canvas',
+    microsoftGraph: '@microsoft/microsoft-graph-client',
     sandboxes: '@vercel/sandbox e2b @e2b/code-interpreter',
     sheets: 'google-spreadsheet',
     transfers: 'ssh2-sftp-client basic-ftp node-ssh',
@@ -122,7 +128,7 @@ const PROFILED = {
     images: 'sharp jimp qrcode gm',
     quiet: `winston winston-* pino pino-* bunyan debug loglevel log4js lambda-log npmlog consola tslog signale
       @dazn/lambda-powertools-logger dotenv dotenv-* source-map-support reflect-metadata core-js regenerator-runtime
-      @babel/polyfill babel-polyfill chalk colors`,
+      @babel/polyfill babel-polyfill chalk colors morgan`,
     local: `validator ajv ajv-* jsonschema tv4 class-validator class-transformer ramda immutable crypto-js md5
       handlebars cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime
       mime-types http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance

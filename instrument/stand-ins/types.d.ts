@@ -45,6 +45,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   callbackOnly?: boolean;
   /** Objects that complete their operations in the order of the calls. */
   ordered?: RegExp;
+  /** Calls on such an object that do not wait their turn, but cut the others off. */
+  interrupts?: RegExp;
   /** Methods whose function arguments do not run in this process. */
   opaque?: RegExp;
   /** Calls that the patterns match by accident, and that are judged by the evidence. */

@@ -29,11 +29,12 @@ function actionOf(service, method) {
 }
 
 /**
- * An upload reads its body to the end before it can complete.
+ * An upload reads its body to the end before it is sent.
  * @param {any} body
  * @param {(error?: unknown) => void} next
  */
 function afterBody(body, next) {
+  if (typeof body?.pipe !== 'function') return next();
   const { Stream, finished } = require('node:stream');
   if (!(body instanceof Stream) || !('resume' in body)) return next();
   finished(/** @type {any} */ (body).resume(), { writable: false }, next);
@@ -54,10 +55,13 @@ function sendRequest({ service, action, input, dress }, callback) {
     return shapes.open(label, reply);
   };
   const host = `${service.toLowerCase()}.amazonaws.com`;
-  return callService({ label, host, errorFields }, produce, (error, reply) => {
-    if (typeof input?.Body?.pipe !== 'function') callback(error, reply);
-    else afterBody(input.Body, (bodyError) => callback(bodyError ?? error, reply));
+  /** @type {import('../../kernel/operations').Operation | undefined} */
+  let operation;
+  afterBody(input?.Body, (error) => {
+    if (error) callback(error);
+    else operation = callService({ label, host, errorFields }, produce, callback);
   });
+  return { cancel: () => operation?.cancel() };
 }
 
 /** @param {Bag | undefined} input */

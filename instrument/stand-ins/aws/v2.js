@@ -28,7 +28,7 @@ function dress(reply) {
 class Request extends EventEmitter {
   httpRequest = { headers: {} };
   response = { data: null, error: null, requestId: 'request-1', hasNextPage: () => false, httpResponse: {} };
-  /** @type {import('../../kernel/operations').Operation | undefined} */
+  /** @type {{ cancel: () => void } | undefined} */
   #operation;
   #markSent;
   #request;

@@ -9,10 +9,10 @@ const { makesClient } = require('./clients');
 const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
 const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
 const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
-const { argumentsFor, register, routesOf, runUnattended, serve } = require('./handed');
+const { argumentsFor, letsThrough, register, routesOf, runUnattended, serve } = require('./handed');
 const { takePromises, takeStreams } = require('./inputs');
-const { actAsMiddleware } = require('./middleware');
-const { isFunction } = require('./part');
+const { actAsMiddleware, isResponse } = require('./middleware');
+const { isFunction, partOf } = require('./part');
 const { scalarResult } = require('./reply');
 const { buffer } = require('./work');
 
@@ -76,7 +76,7 @@ function passOn({ part, args }, byUser) {
   if (part.library.profile.local || !(isHandler || (byUser && (part.isResult || DISPATCHES.test(part.name)))))
     return undefined;
   const routes = routesOf(part, !isHandler);
-  if (routes.length === 0) return undefined;
+  if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(part, routes))) return undefined;
   const served = serve(part, routes, args);
   const callback = args.at(-1);
   if (byUser && isFunction(callback)) served.then((result) => callback(null, result), callback);
@@ -100,6 +100,16 @@ function callConventional(call, self, byUser) {
 }
 
 /**
+ * `connection.execSql(new Request(sql, callback))` calls back as if it were given the callback itself.
+ * @param {Part} part
+ * @param {any[]} args
+ */
+function withOwnCallback({ library }, args) {
+  const request = partOf(args.at(-1));
+  return request?.callback && request.library === library ? [...args, request.callback] : args;
+}
+
+/**
  * @param {Part} part
  * @param {unknown} self
  * @param {any[]} args
@@ -109,7 +119,7 @@ function callPart(part, self, args) {
   const { methods = {} } = library.profile;
   const site = siteOf(part, self);
   /** @type {Call} */
-  const call = { part, args, flags: site?.flags ?? 0, label: part.label };
+  const call = { part, args: withOwnCallback(part, args), flags: site?.flags ?? 0, label: part.label };
   library.onCall?.(part);
   if (Object.hasOwn(methods, name)) return methods[name](call);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
@@ -121,7 +131,7 @@ function callPart(part, self, args) {
   const conventional = known ? undefined : callConventional(call, self, site !== undefined);
   if (conventional) return conventional[0];
   const earlier = builderBefore(part);
-  const kind = known ?? (earlier && !isFunction(args.at(-1)) ? undefined : guessedKind(call));
+  const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : guessedKind(call));
   if (isStep(call, kind)) return build(call, kind);
   if (!kind || kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return (buffer(call), part.result().value);

@@ -2,10 +2,12 @@
 // A guessed value as an emitter or a stream: it becomes ready, gives data and ends, so that the code can go on.
 
 const { isGeneratorObject } = require('node:util').types;
+const run = require('../../kernel/run');
 const { soon } = require('../../kernel/scheduler');
 const shapes = require('../../shapes');
 const { Pending, isFunction, partOf } = require('./part');
-const { withEveryName } = require('../service');
+const { failureOf, withEveryName } = require('../service');
+const { isErrorFirst } = require('./functions');
 const { argumentsFor } = require('./handed');
 const { takeStreams } = require('./inputs');
 const { withMethods } = require('./reply');
@@ -41,8 +43,11 @@ function listen({ part, args: [name, listener], label }) {
   if (typeof name !== 'string' || !isFunction(listener)) return false;
   const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
   const texts = ['{}', '\n'];
-  const given = () =>
-    library.profile.listenerArguments?.[name]?.() ?? [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+  const usual = () => {
+    if (isErrorFirst(listener)) return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
+    return [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+  };
+  const given = () => library.profile.listenerArguments?.[name]?.() ?? usual();
   const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));

@@ -15,7 +15,15 @@ const { withMethods } = require('./reply');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Fn} Fn */
 /** @typedef {import('./part').Part} Part */
-/** @typedef {{ name: string, fn: Fn, self: unknown, part: Part }} Route */
+
+/**
+ * @typedef {object} Route
+ * @property {string} name
+ * @property {Fn} fn
+ * @property {unknown} self
+ * @property {Part} part the function that it was handed to
+ * @property {boolean} isOption whether it was handed over inside an object, as a hook or a resolver is
+ */
 
 /** Functions that only answer a question, or handle an error, in an object of handlers. */
 const NOT_A_ROUTE = /^(?:can|is|should)[A-Z]|[eE]rror|^(?:format|serialize|parse|validate)/;
@@ -28,6 +36,8 @@ const state = run.perRun(() => ({
   routes: [],
   /** @type {Set<number>} the invocations in which a route has been run */
   served: new Set(),
+  /** @type {Set<import('./part').Library>} those that have had their turn to call a hook */
+  hooked: new Set(),
 }));
 
 /**
@@ -96,6 +106,7 @@ function register({ part, args }, onlyNested) {
       fn,
       self: holder === args ? part.argument().value : withMethods(holder, part.argument()),
       part,
+      isOption: holder !== args,
     });
   });
 }
@@ -113,6 +124,31 @@ function routesOf(part, ownOnly) {
 }
 
 /**
+ * Whether middleware leaves a request to what comes after it. By default it does, if its functions are only options.
+ * @param {Part} part
+ * @param {Route[]} routes
+ */
+function letsThrough({ library }, routes) {
+  const isConfigured = routes.every((route) => route.isOption || route.part.library !== library);
+  return isConfigured && run.choose(`${library.name} middleware`, ['lets the request through', 'answers']) === 0;
+}
+
+/**
+ * A package may call a function from its options during any of its work; the explorer tries each, once in a run.
+ * @param {Part} part the function that starts the work
+ * @returns {Promise<unknown> | undefined} nothing if no hook is called
+ */
+function runHook({ library }) {
+  const { routes, served, hooked } = state();
+  const { invocation } = stack.top;
+  if (!library.hasRoutes || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
+  hooked.add(library);
+  const hooks = routes.filter((route) => route.isOption && route.part.library === library);
+  const hook = hooks[run.choose(`${library.name} calls`, ['no hook', ...hooks.map(({ name }) => name)]) - 1];
+  return hook && (async () => hook.fn.apply(hook.self, argumentsFor(hook.fn, hook.part)))().catch(run.sawError);
+}
+
+/**
  * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
  * that any package could use: the route's promise and its answer, or else the end of all work.
  * @param {Part} part
@@ -121,13 +157,8 @@ function routesOf(part, ownOnly) {
  */
 async function serve(part, routes, given) {
   state().served.add(stack.top.invocation);
-  const route =
-    routes[
-      run.choose(
-        `${part.library.name} runs`,
-        routes.map(({ name }) => name),
-      )
-    ];
+  const names = routes.map(({ name }) => name);
+  const route = routes[run.choose(`${part.library.name} runs`, names)];
   const { fn, self } = route;
   /** @type {(value?: unknown) => void} */
   let answer = () => {};
@@ -148,4 +179,4 @@ async function serve(part, routes, given) {
   return result ?? {};
 }
 
-module.exports = { argumentsFor, register, routesOf, runJob, runUnattended, serve };
+module.exports = { argumentsFor, letsThrough, register, routesOf, runHook, runJob, runUnattended, serve };

@@ -8,9 +8,9 @@ const { promiseOf, withEveryName } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
 const { callPart } = require('./calls');
 const { makesClient } = require('./clients');
-const { isCallable } = require('./functions');
+const { isCallable, isErrorFirst } = require('./functions');
 const { register } = require('./handed');
-const { Library, Part, isFunction } = require('./part');
+const { Library, Part, isFunction, partOf } = require('./part');
 const { scalarField, unusualField } = require('./reply');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -62,7 +62,7 @@ function symbolMember(part, key) {
 function isInstance(value) {
   if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
   const mayBe = value instanceof Error && !isFunction(this);
-  return mayBe && run.choose(`error instanceof ${this.name}`, ['false', 'true']) === 1;
+  return mayBe && run.choose(`error instanceof ${partOf(this)?.name ?? this.name}`, ['false', 'true']) === 1;
 }
 
 /** @param {Part} part */
@@ -156,7 +156,8 @@ function proxyOf(part) {
       register({ part, args, flags: 0, label: part.label }, false);
       if (target !== part.value) return Object.create(target.prototype);
       if (/Error$|Exception$/.test(part.name)) return Object.assign(new Error(String(args[0])), { name: part.name });
-      return Object.assign(part.result(), { isClient: makesClient(part, args) }).value;
+      const callback = args.findLast(isErrorFirst);
+      return Object.assign(part.result(), { isClient: makesClient(part, args), callback }).value;
     },
   });
 }

@@ -31,6 +31,13 @@ class Pending {
     for (const waiter of waiters) waiter();
   }
 
+  /** @param {Promise<unknown>} promise one that never rejects */
+  static until(promise) {
+    const pending = new Pending();
+    promise.then(() => pending.end());
+    return pending;
+  }
+
   /**
    * Calls `next` once all have ended, at once if they have.
    * @param {Iterable<Pending>} all
@@ -92,6 +99,8 @@ class Part {
   fields = new Map();
   /** @type {Fn | undefined} the user's function that it wraps */
   wrapped;
+  /** @type {Fn | undefined} the error-first callback that it was constructed with, as a request may be */
+  callback;
   /** @type {Builder | undefined} */
   builder;
   /** @type {import('../types').Call | undefined} the call that gave it, if it may be a promise */

@@ -5,6 +5,7 @@ const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const { callService, failureOf } = require('../service');
 const { CLOSES } = require('./evidence');
+const { runHook } = require('./handed');
 const { addTo, inputsOf } = require('./inputs');
 const { Pending } = require('./part');
 const { replyTo } = require('./reply');
@@ -34,8 +35,10 @@ function operate(call, callback, { setup = false, waitsForAll = false } = {}) {
   const { library } = call.part;
   const { connection, failureReply } = library.profile;
   const before = [...inputsOf(call), ...(waitsForAll ? library.working : [])];
+  const hook = setup ? undefined : runHook(call.part);
+  if (hook) before.push(Pending.until(hook));
   const end = addTo(library.working);
-  const receiver = orderedReceiver(call);
+  const receiver = library.profile.interrupts?.test(call.part.path) ? undefined : orderedReceiver(call);
   if (receiver?.latest) before.push(receiver.latest);
   if (receiver) receiver.latest = [...library.working].at(-1);
   callService(

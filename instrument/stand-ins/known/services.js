@@ -17,7 +17,6 @@ const flags = {
   setup: methods('waitForInitialization initialize'),
 };
 
-
 /**
  * The Flags SDK. Its providers fetch their definitions, while its own `getProviderData` only describes the flags.
  * It has no `work` pattern, so that `mergeProviderData` waits for the promises that it is given.
@@ -26,7 +25,7 @@ const flags = {
 const flagsSdk = {
   classify({ part: { library, path } }) {
     const isProvider = /^@flags-sdk\/|\/providers\//.test(library.name);
-    return (isProvider ? /^\.get\w+Data$/ : /^\.precompute$/).test(path) ? 'work' : undefined;
+    return (isProvider ? /^\.get\w+Data$|Client\.allFlagsState$/ : /^\.precompute$/).test(path) ? 'work' : undefined;
   },
 };
 
@@ -86,7 +85,27 @@ const sandboxes = {
 /** @type {Profile} */
 const botChecks = { work: /^\.checkBotId$|\(\)\.protect$/ };
 
+/** @type {Profile} */
+const cloudMetadata = { work: /^\.(?:instance|project|universe|bulk|isAvailable)$/ };
+
+/** @type {Profile} */
+const microsoftGraph = {
+  title: 'Microsoft Graph',
+  work: /\.api\(\).*\.(?:get|post|create|put|patch|update|delete|del|getStream|putStream)$/,
+};
+
+/** @type {Profile} */
+const influx = {
+  title: 'InfluxDB',
+  buffered: methods('writePoint writePoints writeRecord writeRecords'),
+  flush: methods('flush close'),
+  work: methods('collectRows collectLines queryRaw'),
+};
+
+/** @type {Profile} */
+const loaders = { work: /^\.(?:load|loadImage)$/ };
+
 module.exports = {
-  ...{ airtable, botChecks, caches, chains, feeds, flags },
-  ...{ flagsSdk, graphs, identity, sandboxes, sheets, transfers },
+  ...{ airtable, botChecks, caches, chains, cloudMetadata, feeds, flags, flagsSdk },
+  ...{ graphs, identity, influx, loaders, microsoftGraph, sandboxes, sheets, transfers },
 };

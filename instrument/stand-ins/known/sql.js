@@ -36,8 +36,9 @@ const pg = {
   connection: true,
   callbackOnly: true,
   work: /\.query$|\.sql$|\.neon\(\)$/,
-  // `Client.end()` cuts a running query off, while `Pool.end()` waits for it.
   setup: /\.connect$|Client\(\)\.end$/,
+  // `Pool.end()` waits for a running query.
+  interrupts: /Client\(\)\.end$/,
   sync: methods('release types.* escape*'),
   ordered: /(?:Client|\.connect)\(\)$|\.connect\(_\)$/,
   replies: { query: pgResult, sql: pgResult, connect: connection, '': rowsOf },
@@ -165,6 +166,23 @@ const supabase = {
 };
 
 /** @type {Profile} */
+const tedious = {
+  title: 'SQL Server',
+  connection: true,
+  work: methods('execSql execSqlBatch execute callProcedure execBulkLoad *Transaction'),
+  setup: methods('connect close'),
+  ordered: /Connection\(\)$/,
+  callbackArguments: (error) => (error ? [error] : [undefined, 2, []]),
+  listenerArguments: {
+    // A row is a list of columns, so it gets each field that the code reads from one.
+    row() {
+      const fields = Object.entries(shapes.record('SQL Server row', 'rows'));
+      return [fields.map(([colName, value]) => ({ metadata: { colName }, value }))];
+    },
+  },
+};
+
+/** @type {Profile} */
 const otherSql = {
   connection: true,
   work: methods('query execute batch transaction commit rollback'),
@@ -172,7 +190,7 @@ const otherSql = {
 };
 
 module.exports = {
-  ...{ drizzle, knex, kysely, mysql, otherSql, pg, pgPromise, postgres, prisma, supabase },
+  ...{ drizzle, knex, kysely, mysql, otherSql, pg, pgPromise, postgres, prisma, supabase, tedious },
   sequelize: { ...orm, title: 'Sequelize' },
   typeorm: { ...orm, title: 'TypeORM' },
 };

@@ -99,6 +99,9 @@ const dynamoModels = {
 };
 
 /** @type {Profile} */
+const electrodb = { title: 'ElectroDB', work: methods('go'), opaque: methods('where filter Entity') };
+
+/** @type {Profile} */
 const blobs = {
   work: either(
     /^\.(?:put|del|head|list|copy|get|getAll|has|digest|handleUpload|listStores)$/,
@@ -124,4 +127,4 @@ const queues = {
   setup: methods('connect createChannel createConfirmChannel'),
 };
 
-module.exports = { blobs, dynamoModels, dynamoose, mongodb, mongoose, queues, redis, restRedis, search };
+module.exports = { blobs, dynamoModels, dynamoose, electrodb, mongodb, mongoose, queues, redis, restRedis, search };
