@@ -2,14 +2,16 @@
 
 use super::code::{Evaluator, Modules, Value};
 use super::manifests::Manifest;
-use super::{conventions, parallel};
+use super::{conventions, parallel, walk};
 use crate::handler::{Handler, Platform};
 use crate::paths;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
-    let paths: Vec<_> = files.iter().collect();
+    let mut paths: Vec<_> = files.iter().collect();
+    // The first to name a handler sets it up, and serverless.yml should win over serverless.test.yml.
+    paths.sort_by_key(|path| walk::stem(path).contains('.'));
     parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers())
 }
 

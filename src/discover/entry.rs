@@ -1,10 +1,16 @@
 //! From the name that a manifest gives a module to its source file.
 
-use super::walk::{folder, is_code, name};
+use super::walk::{folder, is_code, name, outside_src, stem};
 use crate::{input, syntax};
 use std::path::{Component, Path, PathBuf};
 
-const EXTENSIONS: [&str; 8] = ["js", "mjs", "cjs", "ts", "mts", "cts", "tsx", "jsx"];
+const TYPESCRIPT: [&str; 3] = ["ts", "mts", "cts"];
+const OTHER_EXTENSIONS: [&str; 5] = ["js", "mjs", "cjs", "tsx", "jsx"];
+/// Where a project keeps the sources of its output folder.
+const SOURCE_FOLDERS: [&str; 8] =
+    ["src", "", "source", "src/handlers", "src/functions", "src/lambdas", "src/lambda", "functions"];
+/// How far below its output folder a module may lie.
+const MAX_OUTPUT_DEPTH: usize = 6;
 const OUTPUT_FOLDERS: [&str; 12] =
     ["dist", "build", "out", "lib", "built", "bundle", "compiled", "output", ".build", ".dist", ".webpack", ".esbuild"];
 
@@ -14,6 +20,16 @@ pub fn split_handler(handler: &str) -> (&str, &str) {
     match handler[base..].find('.') {
         Some(dot) => (&handler[..base + dot], &handler[base + dot + 1..]),
         None => (handler, ""),
+    }
+}
+
+/// As [`split_handler`], for a module under `root` whose own name may have dots, as `user.controller.ts` has.
+pub fn split_handler_in<'h>(root: &Path, handler: &'h str) -> (&'h str, &'h str) {
+    let first = split_handler(handler);
+    let exists = |(module, _): &(&str, &str)| source_of(&join(root, module)).is_some();
+    match handler.rsplit_once('.') {
+        Some(last) if first.1.contains('.') && !exists(&first) && exists(&last) => last,
+        _ => first,
     }
 }
 
@@ -42,44 +58,37 @@ pub fn source_of(module: &Path) -> Option<PathBuf> {
 /// The file that `module` names, TypeScript first, as the JavaScript beside it is its output.
 pub fn with_any_extension(module: &Path) -> Option<PathBuf> {
     let bare = if is_code(module) { module.with_extension("") } else { module.to_owned() };
-    let as_written = is_code(module).then(|| module.to_owned());
-    let spelled = |extension: &&str| bare.with_added_extension(extension);
-    let typescript = EXTENSIONS[3..6].iter().map(spelled);
-    let mut candidates = (as_written.clone().filter(|file| syntax::is_typescript(file)).into_iter())
-        .chain(typescript)
-        .chain(as_written)
-        .chain(EXTENSIONS.iter().map(spelled));
-    candidates.find(|file| file.is_file()).and_then(|file| dunce::canonicalize(file).ok())
+    let spelled = |extension| bare.with_added_extension(extension);
+    let mut candidates = Vec::from(TYPESCRIPT.map(spelled));
+    if is_code(module) {
+        candidates.insert(if syntax::is_typescript(module) { 0 } else { TYPESCRIPT.len() }, module.into());
+    }
+    candidates.extend(OTHER_EXTENSIONS.map(spelled));
+    dunce::canonicalize(candidates.into_iter().find(|file| file.is_file())?).ok()
 }
 
+/// The source of `module`, if one of the folders that hold it is build output.
 fn built_from(module: &Path, exists: bool) -> Option<PathBuf> {
-    for output in module.ancestors().skip(1).take(6) {
-        let (project, rest) = (folder(output), module.strip_prefix(output).ok()?);
-        if let Some(sources) = compiled_into(output) {
-            if let Some(source) = sources.iter().find_map(|dir| with_any_extension(&dir.join(rest))) {
-                return Some(source);
-            }
-        } else if exists && name(output) == "lib" {
-            // Without a tsconfig.json that says otherwise, `lib` is as often written by hand.
-            continue;
+    module.ancestors().skip(1).take(MAX_OUTPUT_DEPTH).find_map(|output| {
+        let rest = module.strip_prefix(output).ok()?;
+        let compiled = compiled_into(output);
+        // Without a tsconfig.json that says otherwise, `lib` is as often written by hand.
+        let is_handwritten = exists && compiled.is_none() && name(output) == "lib";
+        let by_tsconfig = compiled.iter().flatten().find_map(|dir| with_any_extension(&dir.join(rest)));
+        if by_tsconfig.is_some() || is_handwritten || !OUTPUT_FOLDERS.contains(&name(output)) {
+            return by_tsconfig;
         }
-        if !OUTPUT_FOLDERS.contains(&name(output)) {
-            continue;
-        }
-        let in_folders = |rest: &Path, folders: &[&str]| {
-            let modules = folders.iter().map(|dir| project.join(dir).join(rest));
-            modules.filter(|source| !source.starts_with(output)).find_map(|source| {
-                with_any_extension(&source).or_else(|| with_any_extension(&source.with_extension("").join("index")))
-            })
-        };
-        let homes = ["src", "", "source", "src/handlers", "src/functions", "src/lambdas", "src/lambda", "functions"];
         // Bundlers commonly write `src/orders.ts` to `dist/orders/index.js`.
-        let bundled = rest.parent().filter(|dir| rest.with_extension("").ends_with("index") && *dir != Path::new(""));
-        if let Some(source) = in_folders(rest, &homes).or_else(|| in_folders(bundled?, &homes)) {
-            return Some(source);
-        }
-    }
-    None
+        let bundled = rest.parent().filter(|dir| stem(rest) == "index" && *dir != Path::new(""));
+        in_source_folders(output, rest).or_else(|| in_source_folders(output, bundled?))
+    })
+}
+
+fn in_source_folders(output: &Path, relative: &Path) -> Option<PathBuf> {
+    let modules = SOURCE_FOLDERS.iter().map(|dir| folder(output).join(dir).join(relative));
+    modules.filter(|module| !module.starts_with(output)).find_map(|module| {
+        with_any_extension(&module).or_else(|| with_any_extension(&module.with_extension("").join("index")))
+    })
 }
 
 /// The folders that a tsconfig.json nearby compiles into `output`.
@@ -121,4 +130,23 @@ pub fn is_compiled(file: &Path) -> bool {
 /// The nearest folder above `file` that has a package.json.
 pub fn package_dir(file: &Path) -> Option<&Path> {
     file.ancestors().skip(1).find(|dir| dir.join("package.json").is_file())
+}
+
+/// The text of the package.json that governs `file`; empty if there is none.
+pub fn package_text(file: &Path) -> String {
+    package_dir(file).map(|dir| input::skim(&dir.join("package.json"))).unwrap_or_default()
+}
+
+/// Whether the file is where a platform would start loading its package. `given` is the path that the user named.
+pub fn is_entry(file: &Path, given: &Path) -> bool {
+    let dir = folder(file);
+    let package = outside_src(dir);
+    let is_in_package = || package.join("package.json").is_file();
+    match stem(file) {
+        "index" | "function" | "main" | "worker" | "_worker" => {
+            [file, dir, package].contains(&given) || is_in_package()
+        }
+        // Google loads the package's `main`, whatever its name.
+        _ => is_in_package() && package_text(file).contains("functions-framework") && package_main(package) == file,
+    }
 }

@@ -6,34 +6,44 @@ use super::{entry, walk};
 use crate::handler::Handler;
 use crate::syntax;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
 /// The candidates that the platform calls, as opposed to another handler.
 pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], modules: &Modules) -> Vec<Handler> {
     let known: FxHashSet<_> = declared.iter().map(|handler| (&handler.file, &handler.export)).collect();
-    // A YAML manifest lists all that is deployed. Code and Terraform may hide some from a static reading.
-    let manifests = declared.iter().filter(|it| it.problem.is_none()).filter_map(|it| it.declared_in.as_deref());
-    let listed: FxHashSet<_> =
-        manifests.filter(|it| syntax::extension(it).starts_with('y')).map(walk::folder).collect();
+    let listed = fully_listed(declared);
     candidates.retain(|Candidate { handler, evidence, .. }| {
         !known.contains(&(&handler.file, &handler.export))
             && (*evidence != Evidence::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
     });
     keep_one_per_origin(&mut candidates);
 
-    let files = declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)).map(|it| &it.file);
     let mut uses = Uses::default();
+    // Following imports parses much of the project, so it is done only where it can change the result.
     if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Evidence::Certain) {
-        files.for_each(|file| uses.visit(file, modules));
+        for handler in declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)) {
+            uses.visit(&handler.file, modules);
+        }
     }
     candidates.retain(|candidate| candidate.evidence == Evidence::Certain || !uses.has(candidate));
     candidates.into_iter().map(|candidate| candidate.handler).collect()
 }
 
+/// The folders whose manifest lists all that is deployed from them, as one in YAML does unless it has only inline code.
+/// Code and Terraform may hide functions from a static reading.
+fn fully_listed(declared: &[Handler]) -> FxHashSet<&Path> {
+    let in_files = declared.iter().filter(|handler| handler.problem.is_none() && handler.inline_source.is_none());
+    let manifests = in_files.filter_map(|handler| handler.declared_in.as_deref());
+    manifests.filter(|manifest| matches!(syntax::extension(manifest), "yml" | "yaml")).map(walk::folder).collect()
+}
+
 /// A function that several modules export is loaded through its package's entry, which sets up what it needs.
 fn keep_one_per_origin(candidates: &mut Vec<Candidate>) {
     let rank = |Candidate { handler, origin, .. }: &Candidate| {
-        origin.as_ref().map(|(file, _)| (entry::package_main(&handler.root) != handler.file, *file != handler.file))
+        let (made_in, _) = origin.as_ref()?;
+        let (is_entry, is_maker) = (entry::package_main(&handler.root) == handler.file, *made_in == handler.file);
+        Some(Reverse((is_entry, is_maker)))
     };
     candidates.sort_by_cached_key(rank);
     let mut homes = FxHashMap::default();
@@ -47,7 +57,7 @@ fn keep_one_per_origin(candidates: &mut Vec<Candidate>) {
 struct Uses {
     visited: FxHashSet<PathBuf>,
     /// The modules being visited. An import of one of these is a cycle, which makes no helper of it.
-    path: Vec<PathBuf>,
+    open: Vec<PathBuf>,
     /// `*` stands for any export.
     picked: FxHashMap<PathBuf, FxHashSet<String>>,
     /// The folders from which a module is loaded by a computed name, each with the files that do so.
@@ -64,18 +74,18 @@ impl Uses {
             let folder = entry::join(walk::folder(file), prefix.rsplit_once('/').map_or(".", |(folder, _)| folder));
             self.searched.entry(folder).or_default().push(file.into());
         }
-        self.path.push(file.into());
+        self.open.push(file.into());
         let mut imports: Vec<_> = module.imports.iter().collect();
         imports.sort_by_key(|(specifier, _)| *specifier);
         for (specifier, names) in imports {
-            let Some(target) = modules.resolve(specifier, file).filter(|it| !self.path.contains(it)) else {
+            let Some(target) = modules.resolve(specifier, file).filter(|it| !self.open.contains(it)) else {
                 continue;
             };
             let any = names.is_empty().then(|| "*".to_owned());
             self.picked.entry(target.clone()).or_default().extend(names.iter().cloned().chain(any));
             self.visit(&target, modules);
         }
-        self.path.pop();
+        self.open.pop();
     }
 
     fn has(&self, Candidate { handler, evidence, .. }: &Candidate) -> bool {

@@ -15,46 +15,56 @@ pub mod walk;
 
 pub use target::Target;
 
-use crate::handler::{Handler, Trigger};
+use crate::handler::{Handler, Platform, Trigger};
+use crate::paths;
 use code::Modules;
+use conventions::{Candidate, Evidence};
 use rustc_hash::FxHashSet;
+
+/// The export of an entry that stands for whatever handlers an unreadable manifest, file or folder may have.
+const ANY_EXPORT: &str = "*";
 
 /// The handlers of the targets, sorted by file and export, each once.
 /// It parses, so the thread needs a stack of [`crate::syntax::STACK_BYTES`].
 pub fn discover(targets: &[Target]) -> Vec<Handler> {
     let modules = Modules::default();
-    let walked =
-        targets.iter().flat_map(|target| walk::under(&target.path).into_iter().map(move |file| (file, target)));
-    let mut files: Vec<_> = walked.collect();
-
+    let (mut files, mut closed) = (Vec::new(), Vec::new());
+    for target in targets {
+        files.extend(walk::under(&target.path, &mut closed).into_iter().map(|file| (file, target)));
+    }
     let mut nearby = walk::around(targets.iter().map(|target| target.path.as_path()));
     nearby.extend(files.iter().filter(|(file, _)| file.aside_in.is_none()).map(|(file, _)| file.path.clone()));
-    let declared = declared::by_manifests(&nearby, &modules);
+    let mut declared = declared::by_manifests(&nearby, &modules);
 
     files.retain(|(file, _)| walk::is_code(&file.path));
-    let candidates = parallel::flat_map(&files, |(file, target)| {
-        let mut found = conventions::examine(file, &target.path, &modules);
-        if let Some(export) = &target.export {
-            found.retain(|candidate| candidate.handler.export == *export);
-            found.iter_mut().for_each(|candidate| candidate.evidence = conventions::Evidence::Certain);
-        }
-        found
-    });
+    let candidates = parallel::flat_map(&files, |(file, target)| candidates_in(file, target, &modules));
     let undeclared = helpers::without_helpers(candidates, &declared, &modules);
 
-    let is_wanted = |handler: &Handler| targets.iter().any(|target| target.covers(handler));
-    let declared = merged(declared.into_iter().filter(is_wanted).collect());
-    let mut handlers = parallel::flat_map(&declared, |handler| vec![declared::completed(handler.clone(), &modules)]);
+    declared.retain(|handler| targets.iter().any(|target| target.covers(handler)));
+    let complete = |handler: &Handler| vec![declared::completed(handler.clone(), &modules)];
+    let mut handlers = parallel::flat_map(&merged(declared), complete);
     handlers.extend(undeclared);
     for Target { path, export } in targets {
         if let Some(export) = export {
             handlers.push(Handler::new(path.clone(), export, conventions::platform_of(path, export, &modules)));
         }
     }
+    for (dir, cause) in closed {
+        let problem = format!("cannot read {}: {cause}; it may hold handlers", paths::display(&dir));
+        handlers.push(Handler { problem: Some(problem), ..Handler::new(dir, ANY_EXPORT, Platform::Lambda) });
+    }
     for handler in handlers.iter_mut().filter(|handler| handler.file.to_str().is_none()) {
         handler.problem = Some("its path is not valid Unicode, so Node cannot load it; rename it".into());
     }
     merged(handlers)
+}
+
+/// What the conventions make of a file. An export that the user named is no helper, whoever uses it.
+fn candidates_in(file: &walk::File, target: &Target, modules: &Modules) -> Vec<Candidate> {
+    let found = conventions::examine(file, &target.path, modules);
+    let Some(export) = &target.export else { return found };
+    let named = found.into_iter().filter(|candidate| candidate.handler.export == *export);
+    named.map(|candidate| Candidate { evidence: Evidence::Certain, ..candidate }).collect()
 }
 
 /// Sorts the handlers, and joins those that several functions or manifests share. The first one's settings win.

@@ -1,7 +1,6 @@
 //! The paths that the user gave.
 
-use super::manifests::WHOLE_MANIFEST;
-use super::walk;
+use super::{ANY_EXPORT, walk};
 use crate::handler::Handler;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
@@ -39,7 +38,7 @@ impl Target {
         }
         // A broken manifest above the path may be hiding handlers that are under it.
         let dir = walk::folder(&handler.file);
-        let hides = handler.export == WHOLE_MANIFEST
+        let hides = handler.export == ANY_EXPORT
             && self.path.starts_with(dir)
             && dir.starts_with(walk::project_top(&self.path));
         hides || std::iter::once(&handler.file).chain(&handler.declared_in).any(|file| file.starts_with(&self.path))

@@ -1,7 +1,7 @@
 //! Which files are looked at.
 
 use crate::{paths, syntax};
-use ignore::WalkBuilder;
+use ignore::{DirEntry, WalkBuilder};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,9 @@ const ASIDE: [&str; 13] = [
     "test", "tests", "spec", "specs", "e2e", "cypress", "fixtures", "coverage", "dist", "build", "out", "vendor",
     "_next",
 ];
+
+/// Folders with a subfolder for each function, which may be about a `vendor` or a `build`.
+const FUNCTION_HOMES: [&str; 4] = ["functions", "lambdas", "handlers", "api"];
 
 /// How far a manifest may lie below a folder above the given path, as `infra/lib/stack.ts` does for `src`.
 const BESIDE_DEPTH: usize = 3;
@@ -27,26 +30,29 @@ pub struct File {
     pub aside_in: Option<PathBuf>,
 }
 
-/// The files under `dir` that Git does not ignore.
-pub fn under(dir: &Path) -> Vec<File> {
+/// The files under `dir` that Git does not ignore. Folders that cannot be read are added to `closed`, with the cause.
+pub fn under(dir: &Path, closed: &mut Vec<(PathBuf, String)>) -> Vec<File> {
+    // Each link to a folder elsewhere adds a root.
     let (mut files, mut roots, mut next) = (Vec::new(), vec![dir.to_owned()], 0);
     while let Some(root) = roots.get(next).cloned() {
         next += 1;
-        for entry in walker(&root).build().flatten() {
+        for entry in walker(&root).build() {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    closed
+                        .extend(closed_folder(&error).filter(|(dir, _)| aside_in(&dir.join("file"), &root).is_none()));
+                    continue;
+                }
+            };
             let aside_in = aside_in(entry.path(), &root);
-            if entry.file_type().is_some_and(|kind| kind.is_file()) {
+            if is_file(&entry) {
                 files.push(File { path: entry.into_path(), aside_in });
-            } else if entry.path_is_symlink()
-                && aside_in.is_none()
-                && let Ok(target) = dunce::canonicalize(entry.path())
-                // A link into the tree adds nothing, and one to a folder above it is a loop.
-                && !roots.iter().any(|root| target.starts_with(root) || root.starts_with(&target))
-                && !paths::is_package(&target)
-            {
-                if target.is_dir() {
-                    roots.push(target);
-                } else if target.is_file() {
-                    files.push(File { path: target, aside_in });
+            } else if entry.path_is_symlink() && aside_in.is_none() {
+                match target_outside(entry.path(), &roots) {
+                    Some(target) if target.is_dir() => roots.push(target),
+                    Some(target) if target.is_file() => files.push(File { path: target, aside_in }),
+                    _ => {}
                 }
             }
         }
@@ -55,55 +61,79 @@ pub fn under(dir: &Path) -> Vec<File> {
     files
 }
 
+fn closed_folder(error: &ignore::Error) -> Option<(PathBuf, String)> {
+    match error {
+        ignore::Error::WithDepth { err, .. } => closed_folder(err),
+        ignore::Error::WithPath { path, .. } if path.is_dir() => {
+            Some((path.clone(), error.io_error()?.kind().to_string()))
+        }
+        _ => None,
+    }
+}
+
+/// Where a link leads, if that is new: one into a root adds nothing, and one to a folder above a root is a loop.
+fn target_outside(link: &Path, roots: &[PathBuf]) -> Option<PathBuf> {
+    let target = dunce::canonicalize(link).ok()?;
+    let is_known = roots.iter().any(|root| target.starts_with(root) || root.starts_with(&target));
+    (!is_known && !paths::is_package(&target)).then_some(target)
+}
+
 /// The files above and beside the paths, among which a manifest may name what is under them.
 pub fn around<'p>(paths: impl Iterator<Item = &'p Path>) -> BTreeSet<PathBuf> {
     let mut folders = BTreeSet::new();
     for path in paths {
-        let top = project_top(path);
-        let steps = path.ancestors().zip(path.ancestors().skip(1));
-        for (_, dir) in steps.take_while(|(child, _)| !child.join(".git").exists()) {
-            folders.insert((dir, dir.starts_with(top)));
-        }
+        let (repository, top) = (repository(path), project_top(path));
+        let above = path.ancestors().skip(1).take_while(|dir| repository.is_none_or(|top| dir.starts_with(top)));
+        folders.extend(above.map(|dir| (dir, dir.starts_with(top))));
     }
     let mut files = BTreeSet::new();
     for (dir, is_in_project) in folders {
         let depth = if is_in_project { BESIDE_DEPTH } else { 1 };
-        let entries = walker(dir).max_depth(Some(depth)).build().flatten();
-        let found = entries.filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
-        files.extend(
-            found.map(|entry| entry.into_path()).filter(|file| {
-                aside_in(file, dir).is_none() && (is_in_project || MANIFEST_STEMS.contains(&stem(file)))
-            }),
-        );
+        let found = walker(dir).max_depth(Some(depth)).build().flatten().filter(is_file).map(DirEntry::into_path);
+        let may_count = |file: &PathBuf| is_in_project || MANIFEST_STEMS.contains(&stem(file));
+        files.extend(found.filter(may_count).filter(|file| aside_in(file, dir).is_none()));
     }
     files
 }
 
+fn is_file(entry: &DirEntry) -> bool {
+    entry.file_type().is_some_and(|kind| kind.is_file())
+}
+
+/// The top of the Git repository that holds `path`.
+pub fn repository(path: &Path) -> Option<&Path> {
+    path.ancestors().find(|dir| dir.join(".git").exists())
+}
+
 /// The repository that holds `path`, or else the working directory if that does.
 pub fn project_top(path: &Path) -> &Path {
-    let repository = path.ancestors().find(|dir| dir.join(".git").exists());
-    repository.or_else(|| path.ancestors().find(|&dir| dir == paths::working_dir())).unwrap_or(path)
+    repository(path).or_else(|| path.ancestors().find(|&dir| dir == paths::working_dir())).unwrap_or(path)
 }
 
 fn walker(dir: &Path) -> WalkBuilder {
     let mut builder = WalkBuilder::new(dir);
     // A personal ignore file would make the result differ from CI's.
-    builder
-        .hidden(false)
-        .git_global(false)
-        .ignore(false)
-        .require_git(dir.ancestors().any(|dir| dir.join(".git").exists()));
+    builder.hidden(false).git_global(false).ignore(false).require_git(repository(dir).is_some());
     builder.filter_entry(|entry| {
         let name = name(entry.path());
         let is_cdk_asset = name.strip_prefix("asset.").is_some_and(|hash| hash.len() == 64);
-        !(NEVER.contains(&name) || is_cdk_asset || (name.starts_with('.') && name != ".well-known"))
+        let is_route = name == ".well-known" || folder(entry.path()).ends_with("pages/api");
+        !(NEVER.contains(&name) || is_cdk_asset || (name.starts_with('.') && !is_route))
     });
     builder
 }
 
 fn aside_in(file: &Path, root: &Path) -> Option<PathBuf> {
     let folders = file.ancestors().skip(1).take_while(|&dir| dir != root);
-    folders.filter(|dir| ASIDE.contains(&name(dir))).last().map(PathBuf::from)
+    folders.filter(|dir| ASIDE.contains(&name(dir)) && !is_function(dir)).last().map(PathBuf::from)
+}
+
+/// Whether a folder with the name of a test or build folder is a function of that name.
+fn is_function(dir: &Path) -> bool {
+    let home = folder(dir);
+    // A package has build output of its own.
+    let is_among_functions = FUNCTION_HOMES.contains(&name(home)) && !home.join("package.json").is_file();
+    (is_among_functions && matches!(name(dir), "vendor" | "build" | "coverage")) || dir.join("function.json").is_file()
 }
 
 pub fn name(path: &Path) -> &str {
@@ -116,6 +146,11 @@ pub fn stem(path: &Path) -> &str {
 
 pub fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
+}
+
+/// The folder above `dir` if that is a `src`, or else `dir`.
+pub fn outside_src(dir: &Path) -> &Path {
+    if name(dir) == "src" { folder(dir) } else { dir }
 }
 
 pub fn is_code(path: &Path) -> bool {

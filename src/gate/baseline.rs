@@ -5,6 +5,7 @@
 use super::policy::update_status;
 use super::{Selection, absolute, relative_to};
 use crate::check::Checked;
+use crate::discover::walk;
 use crate::report::{self, Finding, HandlerReport, Report, Rule, Silenced, Silencer, Sources, Status, signature};
 use crate::{input, paths};
 use anyhow::{Context, Result, ensure};
@@ -178,9 +179,8 @@ impl Baseline {
 /// at the top works from any folder. For one that is kept elsewhere, the working directory.
 fn base_for(path: &Path) -> PathBuf {
     let (path, here) = (absolute(path), paths::working_dir());
-    let in_repository = |dir: &Path| dir.ancestors().any(|top| top.join(".git").exists());
     let shared = here.ancestors().find(|dir| path.starts_with(dir));
-    shared.filter(|dir| in_repository(dir)).unwrap_or(here).to_path_buf()
+    shared.filter(|dir| walk::repository(dir).is_some()).unwrap_or(here).to_path_buf()
 }
 
 fn one_per_line(items: &[impl Serialize]) -> Result<String> {

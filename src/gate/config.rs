@@ -4,7 +4,7 @@ use super::policy::Policy;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
 use super::{absolute, relative_to};
 use crate::check::{CannedReply, Event};
-use crate::discover::{Target, discover};
+use crate::discover::{Target, discover, walk};
 use crate::handler::{Handler, Platform};
 use crate::syntax::{self, Lines};
 use crate::{input, paths};
@@ -48,7 +48,7 @@ impl Config {
     }
 
     fn dir(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
+        walk::folder(&self.path)
     }
 
     fn place(&self, offset: usize) -> String {
@@ -174,9 +174,9 @@ impl Config {
 }
 
 fn nearest() -> Option<PathBuf> {
-    let dirs = paths::working_dir().ancestors();
-    let depth = dirs.clone().position(|dir| dir.join(".git").exists()).map_or(usize::MAX, |top| top + 1);
-    dirs.take(depth).map(|dir| dir.join(FILE_NAME)).find(|file| file.is_file())
+    let (here, top) = (paths::working_dir(), walk::repository(paths::working_dir()));
+    let dirs = here.ancestors().take_while(|dir| top.is_none_or(|top| dir.starts_with(top)));
+    dirs.map(|dir| dir.join(FILE_NAME)).find(|file| file.is_file())
 }
 
 /// As in `.gitignore`, a pattern covers what is under it, and one with no `/` inside applies at any depth.

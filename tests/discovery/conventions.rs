@@ -1,6 +1,7 @@
 //! Each platform's conventions.
 
-use super::found;
+use super::support::Project;
+use super::{found, listed};
 
 const NODE: &str = "export default async (req, res) => res.end();";
 
@@ -61,6 +62,9 @@ fn netlify_functions_in_the_default_and_the_configured_folder() {
             "a/netlify/functions/new.mts",
             "export default async (request) => {}; export const config = { path: '/new' };",
         ),
+        ("a/netlify/functions/object.mjs", "export default { fetch() {}, config: { path: '/object' } };"),
+        ("a/netlify/functions/on-deploy.mjs", "export default { deploySucceeded(event) {} };"),
+        ("a/netlify/functions/settings.mjs", "export default { users: [] };"),
         ("a/netlify/functions/old/old.js", "exports.handler = async (event) => {};"),
         ("a/netlify/functions/old/helper.js", "export default (text) => text;"),
         ("b/netlify.toml", "[functions]\ndirectory = 'server'"),
@@ -70,7 +74,9 @@ fn netlify_functions_in_the_default_and_the_configured_folder() {
         found(&files),
         [
             "a/netlify/functions/new.mts#default: netlify, http /new",
+            "a/netlify/functions/object.mjs#default: netlify, http /object",
             "a/netlify/functions/old/old.js#handler: netlify, http /.netlify/functions/old",
+            "a/netlify/functions/on-deploy.mjs#default: netlify, http /.netlify/functions/on-deploy",
             "b/server/tick.js#default: netlify, schedule",
         ]
     );
@@ -156,6 +162,7 @@ fn cloudflare_workers_and_pages_functions() {
         ("a/worker.js", "export default { async fetch(request, env, ctx) {}, async queue(batch, env) {} };"),
         ("b/functions/api/[id].ts", "export const onRequestPost = async (context) => {};"),
         ("c/store.js", "export default { async fetch(id) {} };"),
+        ("c/tasks.js", "const worker = { async scheduled(controller, env) {} }; export default worker;"),
         ("d/package.json", "{}"),
         ("d/wrangler.toml", "name = 'd'"),
         ("d/src/index.ts", "import { Hono } from 'hono'; export default new Hono().get('/', (c) => c.text(''));"),
@@ -166,8 +173,77 @@ fn cloudflare_workers_and_pages_functions() {
         [
             "a/worker.js#default: cloudflare, http, queue",
             "b/functions/api/[id].ts#onRequestPost: cloudflare, http POST /api/{id}",
+            "c/tasks.js#default: cloudflare, schedule",
             "d/src/index.ts#default: cloudflare",
             "index.js#default: cloudflare",
         ]
     );
+}
+
+#[test]
+fn middleware_of_next_and_of_vercel_but_not_of_express() {
+    let files = [
+        ("a/package.json", r#"{ "dependencies": { "next": "15" } }"#),
+        ("a/pages/api/.auth/callback.ts", NODE),
+        ("a/middleware.ts", "import { guard } from '@clerk/nextjs'; export default guard();"),
+        ("b/package.json", "{}"),
+        ("b/middleware.js", "import { next } from '@vercel/functions'; export default (request) => next();"),
+        ("c/vercel.json", "{}"),
+        ("c/app/views.js", ""),
+        ("c/middleware.js", "module.exports = (req, res, next) => next();"),
+    ];
+    assert_eq!(
+        found(&files),
+        [
+            "a/middleware.ts#default: next, http /",
+            "a/pages/api/.auth/callback.ts#default: next, http /api/.auth/callback",
+            "b/middleware.js#default: vercel, http /",
+        ]
+    );
+}
+
+#[test]
+fn an_app_is_a_function_only_in_a_vercel_project_that_has_no_other_way_in() {
+    let app = "import express from 'express'; export default express();";
+    let files = [
+        ("linked/package.json", "{}"),
+        ("linked/.gitignore", "node_modules\r\n.vercel\r\n"),
+        ("linked/src/server.ts", app),
+        ("plain/package.json", "{}"),
+        ("plain/app.js", app),
+        ("routed/package.json", "{}"),
+        ("routed/vercel.json", "{}"),
+        ("routed/app.js", app),
+        ("routed/api/index.js", "export { default } from '../app';"),
+        ("routed/api/typed.ts", "export default (a: VercelRequest, b: VercelResponse) => b.end();"),
+    ];
+    assert_eq!(
+        found(&files),
+        [
+            "linked/src/server.ts#default: vercel, http",
+            "routed/api/index.js#default: vercel, http /api",
+            "routed/api/typed.ts#default: vercel, http /api/typed",
+        ]
+    );
+    assert_eq!(listed(&Project::new(&files), &["plain/app.js#default"]), ["plain/app.js#default: vercel"]);
+}
+
+#[test]
+fn a_google_entry_may_have_any_name_and_pass_functions_on() {
+    let files = [
+        ("package.json", r#"{ "main": "app.js", "dependencies": { "@google-cloud/functions-framework": "3" } }"#),
+        ("app.js", "exports.greet = require('./greet').greet;"),
+        ("greet.js", "exports.greet = (req, res) => {};"),
+    ];
+    assert_eq!(found(&files), ["app.js#greet: google, http"]);
+}
+
+#[test]
+fn an_azure_function_may_be_registered_by_a_helper() {
+    let files = [
+        ("package.json", r#"{ "dependencies": { "@azure/functions": "4" } }"#),
+        ("route.js", "exports.route = (name, handler) => require('@azure/functions').app.get(name, handler);"),
+        ("orders.js", "require('./route').route('orders', async (request, context) => {});"),
+    ];
+    assert_eq!(found(&files), ["orders.js#orders: azure, http GET /orders"]);
 }

@@ -1,4 +1,4 @@
-//! Manifests that are programs: CDK and Terraform.
+//! Manifests that are programs: CDK, SST and Terraform.
 
 use super::{HANDLER, RUN, found, only};
 use serde_json::json;
@@ -64,6 +64,43 @@ fn cdk_is_followed_through_loops_helpers_and_subclasses() {
     ];
     let ids = ["fns/a.js#run", "fns/b.js#run", "fns/c.js#run", "lib/shop.beside.ts#handler"];
     assert_eq!(found(&files), ids.map(|id| format!("{id}: lambda, from lib/shop.ts")));
+}
+
+#[test]
+fn sst_3_names_functions_in_each_component() {
+    let config = "export default $config({ async run() {
+      new sst.aws.ApiGatewayV2('Api').route('GET /orders', 'src/orders.run');
+      new sst.aws.Queue('Jobs').subscribe({ handler: 'src/jobs.run', timeout: '2 minutes', environment: { A: 'b' } });
+      new sst.aws.Function('Other', { handler: 'src/other.run', runtime: 'python3.12' });
+      new sst.aws.StaticSite('Site', { errorPage: 'src/orders.html' });
+    } });";
+    let files = [("sst.config.ts", config), ("src/jobs.js", RUN), ("src/orders.js", RUN), ("src/other.py", "")];
+    assert_eq!(
+        found(&files),
+        [
+            "src/jobs.js#run: lambda, sqs, from sst.config.ts",
+            "src/orders.js#run: lambda, http-v2 GET /orders, from sst.config.ts",
+        ]
+    );
+    let handler = only(&files[..2]);
+    assert_eq!((&handler["timeout"], &handler["env"]), (&json!(120), &json!({ "A": "b" })));
+}
+
+#[test]
+fn sst_2_names_them_in_its_stacks() {
+    let stack = "import { Api, Cron } from 'sst/constructs';
+      export function Shop({ stack }) {
+        const api = new Api(stack, 'Api', { routes: { 'GET  /orders': { function: 'src/a.run' } } });
+        api.addRoutes(stack, { 'POST /orders': 'src/a.run' });
+        new Cron(stack, 'Tick', { job: { function: { handler: 'src/b.run' } } });
+      }";
+    assert_eq!(
+        found(&[("sst.config.ts", ""), ("stacks/shop.ts", stack), ("src/a.js", RUN), ("src/b.js", RUN)]),
+        [
+            "src/a.js#run: lambda, http-v2 GET /orders, http-v2 POST /orders, from stacks/shop.ts",
+            "src/b.js#run: lambda, schedule, from stacks/shop.ts",
+        ]
+    );
 }
 
 #[test]
@@ -150,6 +187,17 @@ resource "aws_lambda_function" "this" {
     files.extend(sources.iter().map(|source| (source.as_str(), RUN)));
     let expected: Vec<_> = sources[..4].iter().map(|source| format!("{source}#run: lambda, from main.tf")).collect();
     assert_eq!(found(&files), expected);
+}
+
+#[test]
+fn the_source_of_a_bundle_is_the_entry_and_not_what_it_wraps() {
+    let function = "resource aws_lambda_function a {\n handler = \"index.scale\"\n runtime = \"nodejs22.x\"\n}";
+    let files = [
+        ("main.tf", function),
+        ("src/entry.js", "import { scale as inner } from './scale'; export const scale = (it) => inner(it.body);"),
+        ("src/scale.js", "export const scale = (body) => body;"),
+    ];
+    assert_eq!(found(&files), ["src/entry.js#scale: lambda, from main.tf"]);
 }
 
 #[test]

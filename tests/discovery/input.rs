@@ -79,7 +79,9 @@ fn a_source_past_the_size_limit_is_refused() {
 #[test]
 fn a_bundle_too_large_to_outline_is_still_found() {
     let bundle = format!("var pad=\"{}\";var h=async()=>1;export{{h as handler}};", "x".repeat(2 << 20));
-    assert_eq!(found(&[("index.mjs", &bundle)]), ["index.mjs#handler: lambda"]);
+    let quoted = r"Write export const handler = f;\nexports.handler = f;";
+    let data = format!("export const pages = ['{quoted}', '{}'];", "x".repeat(2 << 20));
+    assert_eq!(found(&[("index.mjs", &bundle), ("pages.js", &data)]), ["index.mjs#handler: lambda"]);
 }
 
 #[test]

@@ -21,13 +21,17 @@ functions:
       LEVEL: ${env:LEVEL, 'debug'}
       LIMIT: ${self:custom.${opt:stage, self:provider.stage}.limit}
       NAME: ${self:service}-${aws:region}
+      LIST: todo-items
+      KEY: REPLACE_ME
       TOKEN: ${ssm:/shop/token}
       LOOP: ${self:functions.place.environment.LOOP}
     events:
       - http: POST orders/{id}
 ";
     let handler = only(&[("serverless.yml", manifest), ("src/orders.js", RUN)]);
-    let env = json!({ "LEVEL": "debug", "LIMIT": "5", "NAME": "shop-us-east-1", "TABLE": "orders-dev" });
+    let env = json!({
+        "LEVEL": "debug", "LIMIT": "5", "LIST": "todo-items", "NAME": "shop-us-east-1", "TABLE": "orders-dev",
+    });
     assert_eq!(handler["env"], env);
     assert_eq!((&handler["timeout"], &handler["node"], &handler["root"]), (&json!(20), &json!(24), &json!(".")));
     assert_eq!(
@@ -233,10 +237,12 @@ fn findings_in_inline_code_point_into_the_template() {
         )
     };
     let template = format!("Resources:\n{}{}", function("Waits", "await post"), function("Drops", "post"));
-    let report = Project::new(&[("template.yaml", &template)]).lint(&[]);
-    assert_eq!(error_lines(&report), [26]);
-    assert_eq!(report["findings"][0]["handler"], "template.yaml#Drops.handler");
-    assert_eq!(report["findings"][0]["column"], 13);
+    for line_end in ["\n", "\r\n", "\r"] {
+        let report = Project::new(&[("template.yaml", &template.replace('\n', line_end))]).lint(&[]);
+        assert_eq!(error_lines(&report), [26], "{line_end:?}");
+        assert_eq!(report["findings"][0]["handler"], "template.yaml#Drops.handler");
+        assert_eq!(report["findings"][0]["column"], 13);
+    }
 }
 
 #[test]
@@ -302,5 +308,77 @@ fn azure_function_json_and_vercel_json() {
             "Tick/index.ts#default: azure, schedule timer, from Tick/function.json",
             "site/server.js#default: vercel, http, from site/vercel.json",
         ]
+    );
+}
+
+#[test]
+fn a_module_may_have_dots_in_its_name() {
+    let files = [
+        ("serverless.yml", "functions: { a: { handler: user.controller.run }, b: { handler: api.users.run } }"),
+        ("user.controller.js", RUN),
+        ("api.js", "exports.users = { run() {} };"),
+    ];
+    let ids = ["api.js#users.run", "user.controller.js#run"];
+    assert_eq!(found(&files), ids.map(|id| format!("{id}: lambda, from serverless.yml")));
+}
+
+#[test]
+fn the_name_of_an_archive_leads_to_its_source() {
+    let service = "
+provider: { runtime: nodejs22.x }
+functions: { a: { handler: index.run, package: { artifact: dist/orders.zip } } }
+";
+    let files = [("serverless.yml", service), ("src/orders/index.js", RUN), ("src/users/index.js", RUN)];
+    assert_eq!(found(&files), ["src/orders/index.js#run: lambda, from serverless.yml"]);
+
+    let template = "
+Resources:
+  A:
+    Type: AWS::Lambda::Function
+    Properties: { Runtime: nodejs22.x, Handler: index.handler, Code: { S3Key: !Sub '${Prefix}/AddToCart.zip' } }
+";
+    assert_eq!(
+        found(&[("infra/stack.yaml", template), ("api/addToCart.js", HANDLER), ("api/other.js", HANDLER)]),
+        ["api/addToCart.js#handler: lambda, from infra/stack.yaml", "api/other.js#handler: lambda"]
+    );
+}
+
+#[test]
+fn a_template_is_told_by_its_content_however_that_is_laid_out() {
+    let function = "A: { Type: AWS::Serverless::Function, Properties: { Handler: a.run, Timeout: 10.0 } }";
+    for start in ["'Resources':", "  Resources:", "---\n# Shop\n---\nResources:", "# From cookiecutter.io\nResources:"]
+    {
+        let handler = only(&[("stack.yml", &format!("{start}\n    {function}")), ("a.js", RUN)]);
+        assert_eq!(handler["timeout"], 10, "{start}");
+    }
+    let scaffold = format!("Description: '{{{{ cookiecutter.name }}}}'\nResources:\n  {function}");
+    assert_eq!(found(&[("stack.yml", &scaffold), ("a.js", RUN)]), [""; 0]);
+}
+
+#[test]
+fn a_template_with_only_inline_code_does_not_list_what_is_deployed() {
+    let template = "
+Resources:
+  A: { Type: AWS::Serverless::Function, Properties: { Handler: index.run, InlineCode: 'exports.run = () => 1' } }
+";
+    let lines = found(&[("template.yaml", template), ("a.js", "exports.go = (event, context) => {};")]);
+    assert_eq!(lines, ["a.js#go: lambda", "template.yaml#run: lambda, from template.yaml"]);
+}
+
+#[test]
+fn other_wrangler_files_add_workers_but_no_errors_and_do_not_outrank_the_main_one() {
+    let files = [
+        ("wrangler.toml", "[env.live]\nmain = 'a.js'"),
+        ("wrangler.a.toml", "main = 'a.js'"),
+        ("wrangler.b.toml", "main = 'b.js'"),
+        ("wrangler.e2e.toml", "main = 'e2e/c.js'"),
+        ("wrangler.example.toml", "main = 'yours.js'"),
+        ("a.js", "export default app;"),
+        ("b.js", "export default app;"),
+        ("e2e/c.js", "export default app;"),
+    ];
+    assert_eq!(
+        found(&files),
+        ["a.js#default: cloudflare, from wrangler.toml", "b.js#default: cloudflare, from wrangler.b.toml"]
     );
 }

@@ -79,3 +79,51 @@ fn a_path_that_is_not_unicode_costs_that_handler_only() {
     assert_eq!(report["handlers"][0]["status"], "clean");
     assert!(report["handlers"][1]["reason"].as_str().unwrap().contains("not valid Unicode"), "{report:#}");
 }
+
+#[test]
+fn a_function_may_have_the_name_of_a_build_folder() {
+    let files = [
+        ("functions/build/index.js", HANDLER),
+        ("handlers/vendor/create.js", HANDLER),
+        ("public/vendor/library.js", HANDLER),
+        ("site/functions/package.json", "{}"),
+        ("site/functions/build/index.js", HANDLER),
+    ];
+    assert_eq!(
+        found(&files),
+        ["functions/build/index.js#handler: lambda", "handlers/vendor/create.js#handler: lambda"]
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn what_cannot_be_opened_is_not_passed_over() {
+    use std::fs;
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65534;
+
+    let project = Project::new(&[("a.js", HANDLER), ("b.js", HANDLER), ("c/d.js", HANDLER), ("empty.js", "")]);
+    let set_mode =
+        |name, mode| fs::set_permissions(project.dir().join(name), fs::Permissions::from_mode(mode)).unwrap();
+    // Nothing is closed to root, so it runs a copy of the binary as another user. `cp` makes the copy, as a file that
+    // this process has open for writing leaks into other tests' children, and cannot be run meanwhile.
+    let binary = project.dir().join("../pgraph");
+    assert!(
+        std::process::Command::new("cp").arg(env!("CARGO_BIN_EXE_pgraph")).arg(&binary).status().unwrap().success()
+    );
+    let mut command = std::process::Command::new(binary);
+    if project.dir().metadata().unwrap().uid() == 0 {
+        command.uid(NOBODY);
+    }
+    for (name, mode) in [("..", 0o755), ("b.js", 0), ("c", 0)] {
+        set_mode(name, mode);
+    }
+    let output = command.arg("list").current_dir(project.dir()).output().unwrap();
+    set_mode("c", 0o755);
+
+    let lines: Vec<_> = str::from_utf8(&output.stdout).unwrap().lines().collect();
+    assert_eq!((output.status.code(), lines.len()), (Some(2), 3), "{output:?}");
+    assert!(lines[1].starts_with("b.js#*: error: cannot read b.js"), "{lines:?}");
+    assert!(lines[2].starts_with("c#*: error: cannot read c: permission denied"), "{lines:?}");
+}

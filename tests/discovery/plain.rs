@@ -26,6 +26,8 @@ fn main_is_an_action_unless_it_is_a_script_or_takes_a_context() {
         ("action.js", "function main(params) { return params.again ? main({}) : {}; }"),
         ("exported.js", "exports.main = (params) => params;"),
         ("lambda.js", "exports.main = (event, context) => event;"),
+        ("library.js", "async function main(query) {}\nexports.createQuery = main;"),
+        ("sample.js", "async function main(project, region) {}"),
         ("script.js", "async function main() {}\nmain();"),
         ("tool.js", "function main(argv) {}\nexports.main = main;\nif (require.main === module) main(process.argv);"),
     ];
@@ -41,12 +43,21 @@ export const both = async (event, _context) => {};
 export const answers = async (event) => ({ statusCode: 200 });
 export const typed: SQSHandler = async ({ Records }) => {};
 export const wrapped = middy(async (input) => input).use(more());
+export const picks = async ({ pathParameters }) => ({ statusCode: 200 });
+export const signUp = async (event: PreSignUpTriggerEvent) => await check(event);
 export const parse = (event) => JSON.parse(event.body);
 export const reply = (status, body) => ({ statusCode: status, body });
 ";
     assert_eq!(
         found(&[("a.ts", module)]),
-        ["a.ts#answers: lambda", "a.ts#both: lambda", "a.ts#typed: lambda, sqs", "a.ts#wrapped: lambda"]
+        [
+            "a.ts#answers: lambda",
+            "a.ts#both: lambda",
+            "a.ts#picks: lambda",
+            "a.ts#signUp: lambda, cognito",
+            "a.ts#typed: lambda, sqs",
+            "a.ts#wrapped: lambda"
+        ]
     );
 }
 

@@ -5,6 +5,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// How far back an export or field is looked for when it is set again; more would take quadratic time on huge ones.
+pub const REDEFINITION_REACH: usize = 512;
+
 /// Numbers the variables of a module.
 pub type Variable = usize;
 
@@ -91,6 +94,8 @@ pub struct Definition {
     pub owner: Owner,
     /// What is assigned to its fields later.
     pub fields: Vec<(String, Term)>,
+    /// Whether it may be given other fields too.
+    pub is_open: bool,
 }
 
 #[derive(Debug, Default)]

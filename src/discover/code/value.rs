@@ -1,6 +1,6 @@
 //! What an expression is worth, as far as can be told without running it.
 
-use super::outline::{Class, Function, Outline};
+use super::outline::{Class, Function, Outline, REDEFINITION_REACH};
 use serde_json::Value as Json;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -11,6 +11,8 @@ pub type ScopeId = usize;
 
 /// Bounds a walk over a value, which may hold the same part many times over.
 const MAX_PARTS: usize = 200_000;
+/// Bounds the search for the function inside wrappers.
+const MAX_WRAPPERS: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 pub enum Value {
@@ -86,7 +88,7 @@ impl Foreign {
 
 impl Object {
     pub fn set(&mut self, name: &str, value: Value) {
-        match self.fields.iter_mut().rev().take(512).find(|(known, _)| known == name) {
+        match self.fields.iter_mut().rev().take(REDEFINITION_REACH).find(|(known, _)| known == name) {
             Some((_, known)) => *known = value,
             None => self.fields.push((name.into(), value)),
         }
@@ -130,7 +132,7 @@ impl Value {
 
     /// The user's function at the heart of a value such as `middy(handle).use(…)`.
     pub fn inner_function(&self) -> Option<&Closure> {
-        self.inner_function_within(&mut 256)
+        self.inner_function_within(&mut { MAX_WRAPPERS })
     }
 
     fn inner_function_within(&self, budget: &mut usize) -> Option<&Closure> {
@@ -140,6 +142,7 @@ impl Value {
                 closure.wraps.as_ref().and_then(|inner| inner.inner_function_within(budget)).or(Some(closure))
             }
             Self::Foreign(foreign) => {
+                // What `use` is given is middleware.
                 let steps: Vec<_> = foreign.steps().filter(|step| step.name != "use").collect();
                 steps
                     .iter()

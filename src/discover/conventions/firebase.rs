@@ -35,11 +35,11 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
 }
 
 fn is_function(made: &Rc<Foreign>) -> bool {
-    let is_builder = ["on", "before"].iter().filter_map(|prefix| made.name.strip_prefix(prefix));
+    let event = ["on", "before"].iter().find_map(|prefix| made.name.strip_prefix(prefix));
     made.package().starts_with("firebase-functions")
         && made.call.is_some()
         && made.name != "onInit"
-        && is_builder.into_iter().any(|event| event.starts_with(char::is_uppercase))
+        && event.is_some_and(|event| event.starts_with(char::is_uppercase))
 }
 
 fn trigger(made: &Rc<Foreign>) -> Trigger {

@@ -7,14 +7,16 @@ mod routes;
 mod signature;
 mod workers;
 
+pub use routes::METHODS;
 pub use signature::typed_trigger;
 pub use workers::triggers as worker_triggers;
 
 use super::code::{Evaluator, Modules, Outline, Unread, Value};
-use super::{entry, walk};
+use super::{ANY_EXPORT, entry, walk};
 use crate::handler::{Handler, Platform};
 use crate::input;
 use regex::Regex;
+use routes::Route;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -24,7 +26,7 @@ const INFRASTRUCTURE: [&str; 6] =
 /// A file that has none of this is not worth parsing, unless its place makes it a route or an entry.
 static PROMISING: LazyLock<Regex> = LazyLock::new(|| {
     let words = [
-        r"andler\b|\bmain\b|statusCode|\.Records|[,(] ?_?(context|ctx)\b|async[ \w]*\( ?event\b",
+        r"andler\b|\bmain\b|statusCode|\.Records|[,(] ?_?(context|ctx|env)\b|async[ \w]*\( ?event\b|athParameters",
         "aws-lambda|middy|serverless-|streamifyResponse|firebase-functions|functions-framework|@azure/functions",
         r"durable-functions|addEventListener|cloudflare|export default \{",
     ];
@@ -56,6 +58,8 @@ struct Subject<'a> {
     exports: Vec<(String, Value)>,
     /// Whether it may export more than `exports`.
     is_open: bool,
+    /// Whether a platform would start loading its package here.
+    is_entry: bool,
     evaluator: Evaluator<'a>,
 }
 
@@ -82,39 +86,37 @@ impl Candidate {
     }
 }
 
-/// `given` is the path that the user named, which counts as a project's root.
+/// The handlers that `file` may hold. `given` is the path that the user named.
 pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candidate> {
     let path = file.path.as_path();
-    let route =
-        routes::Route::of(path, given).filter(|route| file.aside_in.as_ref().is_none_or(|dir| route.may_hold(dir)));
+    let route = Route::of(path, given).filter(|route| file.aside_in.as_ref().is_none_or(|dir| route.may_hold(dir)));
     if route.is_none() && path != given && (file.aside_in.is_some() || walk::is_auxiliary(path)) {
         return Vec::new();
     }
     let text = input::skim(path);
-    let is_entry = plain::is_entry(path, given);
-    if !(route.is_some() || is_entry || walk::stem(path) == "handler" || PROMISING.is_match(&text)) {
+    let is_entry = entry::is_entry(path, given);
+    // A file that cannot be opened has no text to tell by.
+    if !(route.is_some() || is_entry || walk::stem(path) == "handler" || text.is_empty() || PROMISING.is_match(&text)) {
         return Vec::new();
     }
-    let mut found = match modules.outline(path) {
+    let by_text =
+        || route.as_ref().and_then(|route| route.by_text(path, &text)).or_else(|| plain::by_text(path, &text));
+    let found = match modules.outline(path) {
         Ok(module) if module.imports_any(&INFRASTRUCTURE) => Vec::new(),
         Ok(module) => by_outline(module, route, is_entry, modules),
-        Err(unread) => {
-            let mut found = route.map(|route| route.by_text(path, &text)).unwrap_or_default();
-            found.extend(found.is_empty().then(|| plain::by_text(path, &text)).into_iter().flatten());
-            if let Unread::Broken(cause) = unread {
-                found.extend(found.is_empty().then(|| registered::by_text(path, &text)).flatten());
-                found.iter_mut().for_each(|candidate| candidate.handler.problem = Some(cause.clone()));
-            }
-            found
+        Err(Unread::Bundle) => Vec::from_iter(by_text()),
+        Err(Unread::Broken(cause)) => {
+            let unopened = || text.is_empty().then(|| Candidate::in_package(path, ANY_EXPORT, Platform::Lambda));
+            let candidate = by_text().or_else(|| registered::by_text(path, &text)).or_else(unopened);
+            let Some(mut candidate) = candidate else { return Vec::new() };
+            candidate.handler.problem = Some(cause);
+            vec![candidate]
         }
     };
-    if !found.is_empty() && path != given && entry::is_compiled(path) {
-        found.clear();
-    }
-    found
+    if !found.is_empty() && path != given && entry::is_compiled(path) { Vec::new() } else { found }
 }
 
-fn by_outline(module: Arc<Outline>, route: Option<routes::Route>, is_entry: bool, modules: &Modules) -> Vec<Candidate> {
+fn by_outline(module: Arc<Outline>, route: Option<Route>, is_entry: bool, modules: &Modules) -> Vec<Candidate> {
     if let Some(found) = route.as_ref().and_then(|route| route.by_names(&module)) {
         return found;
     }
@@ -122,13 +124,13 @@ fn by_outline(module: Arc<Outline>, route: Option<routes::Route>, is_entry: bool
     let exports = evaluator.exports(&module);
     let is_open = exports.is_open;
     let exports = exports.fields.into_iter().map(|(name, value)| (name, evaluator.unwrap_module(value))).collect();
-    let mut subject = Subject { module, exports, is_open, evaluator };
+    let mut subject = Subject { module, exports, is_open, is_entry, evaluator };
     let mut found = route.map(|route| route.handlers(&subject)).unwrap_or_default();
     found.extend(registered::handlers(&mut subject));
     found.extend(firebase::handlers(&mut subject));
     if found.is_empty() {
-        found.extend(workers::handler(&mut subject, is_entry));
-        found.extend(plain::handlers(&mut subject, is_entry));
+        found.extend(workers::handler(&mut subject));
+        found.extend(plain::handlers(&mut subject));
     }
     found
 }
@@ -139,5 +141,9 @@ pub fn platform_of(file: &Path, export: &str, modules: &Modules) -> Platform {
     let module = modules.outline(file).ok();
     let value =
         module.and_then(|module| evaluator.export(&module, export).or_else(|| evaluator.local(&module, export)));
-    plain::platform(export, &value.unwrap_or_default())
+    match value.unwrap_or_default() {
+        app if workers::is_app(&app) => Platform::Cloudflare,
+        app if signature::is_server(&app) => Platform::Vercel,
+        other => plain::platform(export, &other),
+    }
 }

@@ -5,55 +5,46 @@ use super::{Candidate, Evidence, Subject};
 use crate::discover::code::{Closure, Value};
 use crate::discover::{entry, walk};
 use crate::handler::{Platform, Trigger, TriggerKind};
-use crate::{input, syntax};
+use crate::syntax;
 use regex::Regex;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 const HANDLER_NAMES: [&str; 4] = ["handler", "lambdaHandler", "lambda_handler", "main"];
 
-/// How people and bundlers spell such an export.
+/// How people and bundlers spell such an export. `START` keeps out most of what strings and comments only quote.
 static EXPORTED: LazyLock<Regex> = LazyLock::new(|| {
     let spellings = [
-        r"exports\.NAME\s*=",
-        r"export\s+(?:const|let|var|function|async\s+function)\s+NAME\b",
-        r"(?:export|exports\s*=)\s*\{[\w\s,:$]*\bNAME\s*[,}:(]",
+        r"START[\w$.]*exports\.NAME\s*=",
+        r"STARTexport\s+(?:const|let|var|function|async\s+function)\s+NAME\b",
+        r"START(?:export|[\w$.]*exports\s*=)\s*\{[\w\s,:$]*\bNAME\s*[,}:(]",
         r"[{,]\s*NAME:\s*\(\)\s*=>\s*[\w$]+\s*[,}]",
-        r"(?m:^)(?:async\s+)?function\s+(main)\s*\(\s*\w",
+        r"(?mR:^)(?:async\s+)?function\s+(main)\s*\(\s*\w",
     ];
-    let pattern = spellings.join("|").replace("NAME", &format!("({})", HANDLER_NAMES.join("|")));
+    let (start, name) = (r"(?mR:^|[;,(){}=&|]|\*/)[ \t]*", format!("({})", HANDLER_NAMES.join("|")));
+    let pattern = spellings.join("|").replace("START", start).replace("NAME", &name);
     Regex::new(&format!("(?-u){pattern}")).expect("the pattern is valid")
 });
 
-/// Whether the file is where a platform would start loading its package.
-pub fn is_entry(file: &Path, given: &Path) -> bool {
-    let dir = walk::folder(file);
-    let package = if walk::name(dir) == "src" { walk::folder(dir) } else { dir };
-    matches!(walk::stem(file), "index" | "function" | "main" | "worker" | "_worker")
-        && ([file, dir, package].contains(&given) || package.join("package.json").is_file())
-}
-
 /// For a file that gives no outline, or one whose exports only running it would show.
-pub fn by_text(file: &Path, text: &str) -> Vec<Candidate> {
-    let names: Vec<_> =
-        EXPORTED.captures_iter(text).filter_map(|found| found.iter().skip(1).flatten().next()).collect();
-    let name = HANDLER_NAMES.into_iter().find(|name| names.iter().any(|found| found.as_str() == *name));
-    let name = name.or((walk::stem(file) == "handler").then_some("handler"));
-    name.map(|name| Candidate::new(file, name, platform(name, &Value::Unknown), Evidence::Name)).into_iter().collect()
+pub fn by_text(file: &Path, text: &str) -> Option<Candidate> {
+    let name = spelled_export(text).or((walk::stem(file) == "handler").then_some("handler"))?;
+    Some(Candidate::new(file, name, platform(name, &Value::Unknown), Evidence::Name))
 }
 
-pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
+/// The first of the handlers' names that the text seems to export.
+fn spelled_export(text: &str) -> Option<&'static str> {
+    let found: Vec<_> = EXPORTED.captures_iter(text).filter_map(|it| it.iter().skip(1).flatten().next()).collect();
+    HANDLER_NAMES.into_iter().find(|name| found.iter().any(|it| it.as_str() == *name))
+}
+
+pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
     let mut exports = subject.exports.clone();
     exports.retain(|(name, value)| !value.is_data() && is_own(subject, name, value));
-    // OpenWhisk looks `main` up among the file's own names too.
-    let is_script = subject.module.used_within.contains("main") || subject.module.text.contains("process.argv");
-    if subject.export("main").is_none() && subject.module.exports.whole.is_none() && !is_script {
-        let local = subject.evaluator.local(&subject.module, "main");
-        exports.extend(local.filter(|main| matches!(main, Value::Function(_))).map(|main| ("main".into(), main)));
-    }
+    exports.extend(unexported_main(subject).map(|main| ("main".into(), main)));
     let mut found = Vec::new();
     for (name, value) in &exports {
-        let Some((platform, evidence)) = judge(subject, name, value, is_entry) else { continue };
+        let Some((platform, evidence)) = judge(subject, name, value) else { continue };
         let mut candidate = Candidate::new(subject.path(), name, platform, evidence);
         candidate.handler.triggers.extend(match (platform, Signature::of(value)) {
             (Platform::Lambda, _) => signature::typed_trigger(&subject.module, name, value),
@@ -63,12 +54,29 @@ pub fn handlers(subject: &mut Subject, is_entry: bool) -> Vec<Candidate> {
         });
         found.push(candidate);
     }
-    let is_bundled = subject.is_open && !HANDLER_NAMES.iter().any(|name| subject.export(name).is_some());
-    if is_bundled && found.is_empty() && EXPORTED.is_match(&subject.module.text) {
-        found = by_text(subject.path(), &subject.module.text);
-        found.retain(|candidate| candidate.handler.export != "main");
+    // A bundler defines its exports in ways that are not followed.
+    if found.is_empty() && subject.is_open && !exports_handler_name(subject) {
+        let name = spelled_export(&subject.module.text).filter(|name| *name != "main");
+        found.extend(name.map(|name| Candidate::new(subject.path(), name, Platform::Lambda, Evidence::Name)));
     }
     found
+}
+
+/// OpenWhisk looks `main` up among the file's own names too. One that is exported by another name is a library's.
+fn unexported_main(subject: &mut Subject) -> Option<Value> {
+    let module = &subject.module;
+    let is_script = module.used_within.contains("main") || module.text.contains("process.argv");
+    if is_script || subject.export("main").is_some() || module.exports.whole.is_some() {
+        return None;
+    }
+    let Value::Function(main) = subject.evaluator.local(module, "main")? else { return None };
+    let is_main = |value: &Value| matches!(value, Value::Function(it) if Arc::ptr_eq(&it.function, &main.function));
+    let is_exported = subject.exports.iter().any(|(_, value)| is_main(value));
+    (!is_exported && main.function.parameters.len() <= 1).then_some(Value::Function(main))
+}
+
+fn exports_handler_name(subject: &Subject) -> bool {
+    HANDLER_NAMES.iter().any(|name| subject.export(name).is_some())
 }
 
 pub fn platform(name: &str, value: &Value) -> Platform {
@@ -82,7 +90,7 @@ pub fn platform(name: &str, value: &Value) -> Platform {
     }
 }
 
-/// What a barrel passes on from other modules is found where it is written.
+/// What a barrel passes on from other modules is found where it is written, unless the platform needs the barrel.
 fn is_own(subject: &Subject, name: &str, value: &Value) -> bool {
     let exports = &subject.module.exports;
     let is_listed = exports.named.iter().any(|(known, _)| known == name);
@@ -91,24 +99,22 @@ fn is_own(subject: &Subject, name: &str, value: &Value) -> bool {
     !is_whole
         && !matches!(value, Value::Module(_))
         && (is_listed || exports.whole.is_some())
-        && (is_written_here || HANDLER_NAMES.contains(&name))
+        && (is_written_here || HANDLER_NAMES.contains(&name) || (subject.is_entry && is_for_google(subject)))
 }
 
-fn judge(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> Option<(Platform, Evidence)> {
+fn judge(subject: &Subject, name: &str, value: &Value) -> Option<(Platform, Evidence)> {
     if HANDLER_NAMES.contains(&name) {
-        (!is_namesake(subject, name, value, is_entry)).then(|| (platform(name, value), Evidence::Name))
-    } else if subject.module.used_within.contains(name) {
-        None
-    } else {
-        let outside_lambda = if is_entry { entry_platform(subject, name, value) } else { None };
-        let platform =
-            outside_lambda.or_else(|| is_for_lambda(subject, name, value, is_entry).then_some(Platform::Lambda));
-        Some((platform?, Evidence::Signature))
+        return (!is_namesake(subject, name, value)).then(|| (platform(name, value), Evidence::Name));
     }
+    if subject.module.used_within.contains(name) {
+        return None;
+    }
+    let on_lambda = || is_for_lambda(subject, name, value).then_some(Platform::Lambda);
+    Some((entry_platform(subject, name, value).or_else(on_lambda)?, Evidence::Signature))
 }
 
 /// Commands of yargs are called `handler` too, and the bodies of scripts `main`.
-fn is_namesake(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> bool {
+fn is_namesake(subject: &Subject, name: &str, value: &Value) -> bool {
     let parameters = signature::parameters(value);
     let is_run_with_arguments =
         subject.module.used_within.contains(name) && subject.module.text.contains("process.argv");
@@ -117,7 +123,7 @@ fn is_namesake(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> 
         (Signature::Other, _) if matches!(syntax::extension(subject.path()), "jsx" | "tsx") => true,
         _ if parameters.first().is_some_and(|first| first == "argv") || subject.export("builder").is_some() => true,
         (Signature::Other, _) if is_run_with_arguments && !takes_params(value) => true,
-        (_, "main") if value.inner_function().is_none() => !is_entry && !is_among_handlers(subject.path()),
+        (_, "main") if value.inner_function().is_none() => !subject.is_entry && !is_among_handlers(subject.path()),
         (_, "main") if subject.module.used_within.contains(name) => !takes_params(value),
         (_, "main") => parameters.len() > 2,
         _ => false,
@@ -130,6 +136,9 @@ fn takes_params(value: &Value) -> bool {
 
 /// The platforms that call whatever a package's entry exports.
 fn entry_platform(subject: &Subject, name: &str, value: &Value) -> Option<Platform> {
+    if !subject.is_entry {
+        return None;
+    }
     let parameters = signature::parameters(value);
     let is_google = match Signature::of(value) {
         Signature::Azure => return (name == "default").then_some(Platform::Azure),
@@ -143,16 +152,16 @@ fn entry_platform(subject: &Subject, name: &str, value: &Value) -> Option<Platfo
     is_google.then_some(Platform::Google)
 }
 
-fn is_for_lambda(subject: &Subject, name: &str, value: &Value, is_entry: bool) -> bool {
+fn is_for_lambda(subject: &Subject, name: &str, value: &Value) -> bool {
     let (signature, file) = (Signature::of(value), subject.path());
     let Some(closure) = value.inner_function() else { return signature == Signature::Lambda };
     match signature {
         Signature::Lambda => true,
         _ if signature::is_typed_as_lambda(&subject.module, name) => true,
         // The weaker signs do not count beside an export that is plainly the handler.
-        _ if HANDLER_NAMES.iter().any(|name| subject.export(name).is_some()) => false,
+        _ if exports_handler_name(subject) => false,
         Signature::Event if signature::acts_as_lambda(closure) => true,
-        Signature::Event => (is_entry || is_among_handlers(file)) && signature::does_server_work(closure),
+        Signature::Event => (subject.is_entry || is_among_handlers(file)) && signature::does_server_work(closure),
         _ => {
             closure.function.parameters.is_empty()
                 && walk::stem(file) == "handler"
@@ -168,9 +177,8 @@ fn is_among_handlers(file: &Path) -> bool {
 }
 
 fn is_for_google(subject: &Subject) -> bool {
-    let package = entry::package_dir(subject.path()).and_then(|dir| input::read_text(&dir.join("package.json")).ok());
-    let mentions =
-        |word| subject.module.text.contains(word) || package.as_ref().is_some_and(|text| text.contains(word));
+    let package = entry::package_text(subject.path());
+    let mentions = |word| subject.module.text.contains(word) || package.contains(word);
     mentions("functions-framework") || ((mentions("@google-cloud/") || mentions("Cloud Function")) && !mentions("aws-"))
 }
 

@@ -3,6 +3,7 @@
 use super::{Candidate, Subject};
 use crate::discover::code::Foreign;
 use crate::discover::manifests::azure_trigger_kind;
+use crate::discover::{ANY_EXPORT, entry};
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use std::path::Path;
 use std::rc::Rc;
@@ -12,7 +13,12 @@ const AZURE: &str = "@azure/functions";
 const DURABLE: &str = "durable-functions";
 
 pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
-    if !subject.module.imports_any(&[GOOGLE, AZURE, DURABLE]) {
+    // A module may register through a helper, and not import the package itself.
+    let is_in_app = || {
+        let package = entry::package_text(subject.path());
+        package.contains(GOOGLE) || package.contains(AZURE)
+    };
+    if !subject.module.imports_any(&[GOOGLE, AZURE, DURABLE]) && !is_in_app() {
         return Vec::new();
     }
     let calls = subject.evaluator.foreign_calls(&subject.module, false);
@@ -39,7 +45,7 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
 pub fn by_text(file: &Path, text: &str) -> Option<Candidate> {
     let packages = [(GOOGLE, Platform::Google), (AZURE, Platform::Azure), ("firebase-functions", Platform::Firebase)];
     let (_, platform) = packages.into_iter().find(|(package, _)| text.contains(package))?;
-    Some(Candidate::in_package(file, "*", platform))
+    Some(Candidate::in_package(file, ANY_EXPORT, platform))
 }
 
 fn azure_triggers(call: &Rc<Foreign>, name: &str) -> Vec<Trigger> {

@@ -20,8 +20,14 @@ const LAMBDA_WRAPPERS: [&str; 13] = [
     "sst/node/api",
 ];
 
+/// Packages that make an HTTP server, or an app for one.
+pub const SERVERS: [&str; 7] = ["express", "koa", "fastify", "hono", "hono/vercel", "http", "micro"];
+
+/// Fields that only the events of Lambda have.
+const LAMBDA_FIELDS: [&str; 4] = ["pathParameters", "queryStringParameters", "requestContext", "Records"];
+
 /// The names of @types/aws-lambda by how they start, longest first where one starts another.
-const LAMBDA_TYPES: [(&str, Kind); 22] = [
+const LAMBDA_TYPES: [(&str, Kind); 25] = [
     ("APIGatewayProxyEventV2", Kind::HttpV2),
     ("APIGatewayProxyHandlerV2", Kind::HttpV2),
     ("APIGatewayProxyWebsocket", Kind::Websocket),
@@ -39,6 +45,9 @@ const LAMBDA_TYPES: [(&str, Kind); 22] = [
     ("KinesisStream", Kind::Kinesis),
     ("FirehoseTransformation", Kind::Firehose),
     ("MSK", Kind::Kafka),
+    ("SelfManagedKafka", Kind::Kafka),
+    ("CloudFrontRequest", Kind::Cloudfront),
+    ("CloudFrontResponse", Kind::Cloudfront),
     ("EventBridge", Kind::Eventbridge),
     ("Scheduled", Kind::Schedule),
     ("CloudWatchLogs", Kind::Logs),
@@ -75,11 +84,14 @@ impl Signature {
         let Some(closure) = value.inner_function() else { return Self::Other };
         let parameters = parameters(value);
         let name = |index: usize| parameters.get(index).map(String::as_str);
+        // A parameter that is destructured has the empty name.
         match (name(0), name(1)) {
             (Some("req" | "request" | ""), Some("res" | "response" | "resp")) => Self::Node,
             (Some("event" | "evt" | "ev" | "e"), Some("context" | "ctx")) => Self::Lambda,
             (Some(_), Some("context" | "ctx" | "")) if matches!(name(2), Some("callback" | "cb")) => Self::Lambda,
+            (Some(""), Some("context")) if acts_as_lambda(closure) => Self::Lambda,
             (Some("event" | "evt"), None | Some("")) => Self::Event,
+            (Some(""), None) if picks_lambda_fields(closure) => Self::Event,
             (Some("req" | "request"), _) => Self::Web,
             (Some("context"), Some("req" | "request")) => Self::Azure,
             (Some(_), Some("context")) => Self::Background,
@@ -96,6 +108,19 @@ impl Signature {
 pub fn parameters(value: &Value) -> Vec<String> {
     let parameters = value.inner_function().into_iter().flat_map(|closure| &closure.function.parameters);
     parameters.map(|parameter| parameter.name.trim_start_matches('_').to_lowercase()).collect()
+}
+
+/// Whether it is an app that a server could run, as opposed to a part of one.
+pub fn is_server(value: &Value) -> bool {
+    !is_router(value) && value.as_foreign().is_some_and(|made| SERVERS.contains(&made.package()))
+}
+
+pub fn is_router(value: &Value) -> bool {
+    value.as_foreign().is_some_and(|made| made.steps().any(|step| step.name == "Router"))
+}
+
+fn picks_lambda_fields(closure: &Closure) -> bool {
+    first_parameter(closure).is_some_and(|pattern| LAMBDA_FIELDS.iter().any(|field| pattern.contains(field)))
 }
 
 /// Whether a function of one event also answers as Lambda's do, or walks the records of its event.
@@ -129,11 +154,26 @@ fn declared_type<'m>(module: &'m Outline, name: &str) -> Option<&'m str> {
 }
 
 fn event_type(closure: &Closure) -> Option<Kind> {
-    kind_of_type(closure.module.source(&closure.function.parameters.first()?.range).rsplit_once(':')?.1)
+    kind_of_type(first_parameter(closure)?.rsplit_once(':')?.1)
+}
+
+/// As it is written, with its type.
+fn first_parameter(closure: &Closure) -> Option<&str> {
+    Some(closure.module.source(&closure.function.parameters.first()?.range))
 }
 
 fn kind_of_type(written: &str) -> Option<Kind> {
     let words = written.split(|character: char| !character.is_ascii_alphanumeric());
     let mut names = words.filter(|word| word.contains("Event") || word.contains("Handler"));
-    names.find_map(|name| LAMBDA_TYPES.iter().find(|(start, _)| name.starts_with(start))).map(|(_, kind)| *kind)
+    names.find_map(|name| match LAMBDA_TYPES.iter().find(|(start, _)| name.starts_with(start)) {
+        Some((_, kind)) => Some(*kind),
+        None => is_cognito_type(name).then_some(Kind::Cognito),
+    })
+}
+
+/// `PreSignUpTriggerEvent`, `DefineAuthChallengeTriggerHandler` and their kin.
+fn is_cognito_type(name: &str) -> bool {
+    let starts = ["Pre", "Post", "Custom", "UserMigration"];
+    (name.ends_with("TriggerEvent") || name.ends_with("TriggerHandler"))
+        && (name.contains("AuthChallenge") || starts.iter().any(|start| name.starts_with(start)))
 }

@@ -1,11 +1,11 @@
 //! Cloudflare Workers.
 
-use super::{Candidate, Evidence, Subject, signature};
+use super::signature::{self, Signature};
+use super::{Candidate, Evidence, Subject};
 use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::discover::entry;
 use crate::discover::manifests::wrangler_config_in;
 use crate::handler::{Platform, Trigger, TriggerKind as Kind};
-
 use std::rc::Rc;
 
 const METHODS: [(&str, Kind); 4] =
@@ -15,8 +15,8 @@ const METHODS: [(&str, Kind); 4] =
 const ROUTERS: [&str; 3] = ["hono", "@hono/", "itty-router"];
 
 /// The Worker that a file is, though no wrangler configuration names it.
-pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
-    let module = subject.module.clone();
+pub fn handler(subject: &mut Subject) -> Option<Candidate> {
+    let (module, is_entry) = (subject.module.clone(), subject.is_entry);
     let is_listed = module.exports.named.iter().any(|(name, _)| name == "default");
     let default = subject.export("default").filter(|_| is_listed).cloned().unwrap_or_default();
     let is_method = |method: &Value| {
@@ -28,9 +28,7 @@ pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
     let is_worker = match &default {
         Value::Object(_) => METHODS.iter().any(|(name, _)| is_method(default.field(name))),
         Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),
-        Value::Foreign(app) if ROUTERS.iter().any(|router| app.package().starts_with(router)) => {
-            is_entry && config().is_some()
-        }
+        app if is_app(app) => is_entry && config().is_some(),
         _ => is_entry && listens(subject),
     };
     is_worker.then(|| {
@@ -39,6 +37,11 @@ pub fn handler(subject: &mut Subject, is_entry: bool) -> Option<Candidate> {
         candidate.handler.bindings = config().unwrap_or_default();
         Candidate { evidence: Evidence::Name, ..candidate }
     })
+}
+
+pub fn is_app(value: &Value) -> bool {
+    let is_router = |package: &str| ROUTERS.iter().any(|router| package.starts_with(router));
+    Signature::of(value) != Signature::Lambda && value.as_foreign().is_some_and(|app| is_router(app.package()))
 }
 
 /// A trigger for each method of a Worker's default export.

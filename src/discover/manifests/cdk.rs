@@ -24,8 +24,7 @@ pub fn read(manifest: &Manifest) -> Vec<Handler> {
         let is_elsewhere = matches!(function.code, Code::Inline(_)) && construct.file() != Some(manifest.path);
         handlers.extend(function.locate(manifest).filter(|_| !is_elsewhere).map(|handler| (name, handler)));
     }
-    inline::tell_apart(&mut handlers);
-    handlers.into_iter().map(|(_, handler)| handler).collect()
+    inline::told_apart(handlers)
 }
 
 fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest) -> Option<Function> {

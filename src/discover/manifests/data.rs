@@ -30,9 +30,9 @@ pub fn text(value: &Value) -> Option<String> {
     }
 }
 
-/// A positive whole number, which may be written as a string, with `s` for seconds.
+/// A positive whole number, which may be written as `10.0`, or as a string with `s` for seconds.
 pub fn count(value: &Value) -> Option<u32> {
-    text(value)?.trim_end_matches('s').parse().ok().filter(|&count| count > 0)
+    text(value)?.trim_end_matches('s').trim_end_matches(".0").parse().ok().filter(|&count| count > 0)
 }
 
 /// The variables of `map` whose values are known. Blanks left to fill in are not: a made-up URL gets further than
@@ -45,8 +45,12 @@ pub fn environment(map: &Value) -> BTreeMap<String, String> {
 fn is_blank(value: &str) -> bool {
     let value = value.trim().to_lowercase();
     let mut words = value.split(|character: char| !character.is_alphanumeric());
-    let is_prompt = |word: &str| matches!(word, "your" | "replace" | "changeme" | "todo") || word.starts_with("xxx");
-    value.is_empty() || (value.starts_with('<') && value.ends_with('>')) || words.any(is_prompt)
+    let is_prompt = |word: &str| matches!(word, "your" | "changeme" | "replaceme") || word.starts_with("xxx");
+    // `todo-items` and `replace` are values in their own right.
+    matches!(&*value, "" | "todo")
+        || (value.starts_with('<') && value.ends_with('>'))
+        || ["replace_", "replace-", "replace "].iter().any(|start| value.starts_with(start))
+        || words.any(is_prompt)
 }
 
 /// Whether a runtime such as `nodejs20.x` or `python3.12` may be Node. One that is not named may be.

@@ -8,26 +8,28 @@ use crate::input;
 const LINE_SEPARATOR: char = '\u{2028}';
 
 pub fn handler(manifest: &Manifest, function: &str, code: &str, export: &str, platform: Platform) -> Handler {
-    let text = input::read_text(manifest.path).unwrap_or_default();
+    let text = input::skim(manifest.path).replace("\r\n", "\n").replace('\r', "\n");
     let source = aligned(code, &text, function);
     Handler { inline_source: Some(source), ..manifest.declare(manifest.path.into(), export, manifest.dir(), platform) }
 }
 
-/// Gives each of several inline functions of one manifest its own export: `Cleanup.handler`.
-pub fn tell_apart(handlers: &mut [(String, Handler)]) {
-    let mut inline: Vec<_> = handlers.iter_mut().filter(|(_, handler)| handler.inline_source.is_some()).collect();
-    if inline.len() < 2 {
-        return;
-    }
-    for (function, handler) in &mut inline {
-        let name = function.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
-        let export = handler.export.split('.').next().unwrap_or_default();
-        let value = format!("module.exports[{export:?}] ?? {export}");
-        handler.inline_source.iter_mut().for_each(|source| {
-            *source += &format!("{LINE_SEPARATOR};module.exports = {{ {name:?}: {{ {export:?}: {value} }} }};");
-        });
-        handler.export = format!("{name}.{}", handler.export);
-    }
+/// The handlers of the named functions. Each of several inline ones gets its own export: `Cleanup.handler`.
+pub fn told_apart(functions: Vec<(String, Handler)>) -> Vec<Handler> {
+    let are_several = functions.iter().filter(|(_, handler)| handler.inline_source.is_some()).count() > 1;
+    functions
+        .into_iter()
+        .map(|(name, handler)| if are_several { under_name(&name, handler) } else { handler })
+        .collect()
+}
+
+fn under_name(function: &str, mut handler: Handler) -> Handler {
+    let Some(source) = &mut handler.inline_source else { return handler };
+    let name = function.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
+    let export = handler.export.split('.').next().unwrap_or_default();
+    let value = format!("module.exports[{export:?}] ?? {export}");
+    *source += &format!("{LINE_SEPARATOR};module.exports = {{ {name:?}: {{ {export:?}: {value} }} }};");
+    handler.export = format!("{name}.{}", handler.export);
+    handler
 }
 
 /// `code` with each line moved to the line and column at which the manifest has it.

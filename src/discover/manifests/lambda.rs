@@ -40,7 +40,7 @@ pub struct Function {
 impl Code {
     /// The code at a path that a manifest in `dir` gives.
     pub fn at(dir: &Path, path: &str) -> Self {
-        if path.contains("://") || path.ends_with(".zip") {
+        if path.contains("://") || path.contains("${") || path.ends_with(".zip") {
             return Self::Elsewhere(path.into());
         }
         match entry::join(dir, path) {
@@ -56,48 +56,56 @@ impl Function {
     /// `None` for a function in another language, or one whose code is not in the project.
     pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
         let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)).unwrap_or(&self.handler);
-        let (module, export) = entry::split_handler(handler);
-        let is_layer = (module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir()))
-            || module.contains("node_modules/")
-            || export == "sh";
-        if !data::may_be_node(&self.runtime) || is_layer {
+        let (module, export) = match &self.code {
+            Code::Folder(root) => entry::split_handler_in(root, handler),
+            _ => entry::split_handler(handler),
+        };
+        let is_in_layer = module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir());
+        // Lambda Web Adapter's handler is a shell script.
+        if !data::may_be_node(&self.runtime) || is_in_layer || module.contains("node_modules/") || export == "sh" {
             return None;
         }
-        let declare = |root: &Path, module: &Path| manifest.export(&self.name, root, module, export, Platform::Lambda);
-        let search = |start: &Path, hint: &str| {
-            let file = search::source(manifest, start, module, export, &[hint, module, &self.name])?;
-            Some(declare(entry::package_dir(&file).filter(|dir| dir.starts_with(start)).unwrap_or(&file), &file))
-        };
-        let found = match &self.code {
-            Code::Inline(code) => inline::handler(manifest, &self.name, code, export, Platform::Lambda),
-            Code::Entry { root, module } => declare(root, module),
-            Code::Elsewhere(hint) if self.runtime.is_string() => search(manifest.dir(), hint)?,
-            Code::Elsewhere(_) => return None,
-            Code::Folder(root) => {
-                let path = entry::join(root, module);
-                let found = declare(root, &path);
-                match (&found.problem, entry::output_folder(&path, manifest.dir()).map(walk::folder)) {
-                    (None, _) => found,
-                    _ if !self.runtime.is_string() && !could_be_javascript(&path, export) => return None,
-                    // Kotlin, ClojureScript and the like compile to JavaScript too.
-                    (_, Some(project)) if !manifest.files_under(project).any(|file| walk::is_code(file)) => {
-                        return None;
-                    }
-                    (_, Some(project)) => search(project, &paths::display(&path)).unwrap_or(found),
-                    _ => found,
-                }
-            }
-        };
-        let unsplit =
-            format!("{}: the handler of {} must read FILE.EXPORT, but is {handler}", manifest.name(), self.name);
+        let mut found = self.find(manifest, module, export)?;
+        if export.is_empty() {
+            let (file, name) = (manifest.name(), &self.name);
+            found.problem = Some(format!("{file}: the handler of {name} must read FILE.EXPORT, but is {handler}"));
+        }
         Some(Handler {
-            problem: if export.is_empty() { Some(unsplit) } else { found.problem },
             node_major: data::node_major(&self.runtime),
             timeout_seconds: self.timeout_seconds.or(Some(DEFAULT_TIMEOUT_SECONDS)),
             env: self.env,
             triggers: self.triggers,
             ..found
         })
+    }
+
+    fn find(&self, manifest: &Manifest, module: &str, export: &str) -> Option<Handler> {
+        let declare = |root: &Path, module: &Path| manifest.export(&self.name, root, module, export, Platform::Lambda);
+        let search = |start: &Path, hint: &str| {
+            let file = search::source(manifest, start, module, export, &[hint, module, &self.name])?;
+            let package = entry::package_dir(&file).filter(|dir| dir.starts_with(start));
+            Some(declare(package.unwrap_or(walk::folder(&file)), &file))
+        };
+        let is_known_to_be_node = self.runtime.is_string();
+        let root = match &self.code {
+            Code::Inline(code) => return Some(inline::handler(manifest, &self.name, code, export, Platform::Lambda)),
+            Code::Entry { root, module } => return Some(declare(root, module)),
+            Code::Elsewhere(hint) if is_known_to_be_node => return search(manifest.dir(), hint),
+            Code::Elsewhere(_) => return None,
+            Code::Folder(root) => root,
+        };
+        let path = entry::join(root, module);
+        let found = declare(root, &path);
+        if found.problem.is_none() {
+            return Some(found);
+        }
+        if !is_known_to_be_node && !could_be_javascript(&path, export) {
+            return None;
+        }
+        let Some(project) = entry::output_folder(&path, manifest.dir()).map(walk::folder) else { return Some(found) };
+        // Kotlin, ClojureScript and the like compile to JavaScript too.
+        let has_sources = manifest.files_under(project).any(|file| walk::is_code(file));
+        has_sources.then(|| search(project, &paths::display(&path)).unwrap_or(found))
     }
 }
 
@@ -155,7 +163,7 @@ pub fn add_permitted(triggers: &mut Vec<Trigger>, permitted: impl IntoIterator<I
 /// From a route key of an HTTP or WebSocket API: `GET /pets`, `$connect`.
 pub fn route_key(kind: Kind, key: &str) -> Trigger {
     match key.split_once(' ') {
-        Some((method, path)) => Trigger::route(kind, Some(method), Some(path)),
+        Some((method, path)) => Trigger::route(kind, Some(method), Some(path.trim())),
         None if kind == Kind::Websocket => Trigger { path: Some(key.into()), ..Trigger::new(kind) },
         None => Trigger::new(kind),
     }

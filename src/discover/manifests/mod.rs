@@ -8,6 +8,7 @@ mod inline;
 mod lambda;
 mod search;
 mod serverless;
+mod sst;
 mod terraform;
 mod vercel;
 mod wrangler;
@@ -17,15 +18,12 @@ pub use azure::trigger_kind as azure_trigger_kind;
 pub use wrangler::config_in as wrangler_config_in;
 
 use super::code::Modules;
-use super::{entry, walk};
+use super::{ANY_EXPORT, entry, walk};
 use crate::handler::{Handler, Platform};
 use crate::{input, paths, syntax};
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-
-/// The export of the entry that stands for a manifest that cannot be read.
-pub const WHOLE_MANIFEST: &str = "*";
 
 /// A file that may be a manifest, with the project around it.
 pub struct Manifest<'a> {
@@ -44,6 +42,8 @@ impl Manifest<'_> {
     fn read(&self) -> Result<Vec<Handler>> {
         match (walk::stem(self.path), syntax::extension(self.path)) {
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
+            (stem, "toml" | "json" | "jsonc") if stem.starts_with("wrangler") => Ok(wrangler::read_variant(self)),
+            ("sst.config", _) if walk::is_code(self.path) => Ok(sst::read(self)),
             ("function", "json") => azure::read(self),
             ("vercel" | "now", "json") => vercel::read(self),
             (_, "tf") => terraform::read(self),
@@ -57,12 +57,16 @@ impl Manifest<'_> {
     /// These manifests go by any name, so their text tells.
     fn read_by_content(&self) -> Result<Vec<Handler>> {
         let text = input::skim(self.path);
-        if text.contains("cookiecutter.") {
+        if is_scaffold(&text) {
             Ok(Vec::new())
         } else if serverless::is_manifest(self.path, &text) {
             serverless::read(self)
         } else if walk::is_code(self.path) {
-            Ok(if cdk::is_manifest(&text) { cdk::read(self) } else { Vec::new() })
+            let mut handlers = if cdk::is_manifest(&text) { cdk::read(self) } else { Vec::new() };
+            if sst::is_manifest(&text) {
+                handlers.extend(sst::read(self));
+            }
+            Ok(handlers)
         } else if cloudformation::is_manifest(&text) {
             cloudformation::read(self)
         } else if wskdeploy::is_manifest(&text) {
@@ -92,7 +96,7 @@ impl Manifest<'_> {
     }
 
     fn unreadable(&self, cause: &str) -> Handler {
-        let handler = self.declare(self.path.into(), WHOLE_MANIFEST, self.dir(), Platform::Lambda);
+        let handler = self.declare(self.path.into(), ANY_EXPORT, self.dir(), Platform::Lambda);
         Handler { problem: Some(cause.into()), ..handler }
     }
 
@@ -111,4 +115,9 @@ impl Manifest<'_> {
         let problem = format!("{manifest} names {missing} for the function {function}, which does not exist: {advice}");
         Handler { problem: Some(problem), ..self.declare(file, export, root, platform) }
     }
+}
+
+/// Whether it is a Cookiecutter template, from which projects are generated.
+fn is_scaffold(text: &str) -> bool {
+    text.lines().any(|line| line.contains("cookiecutter.") && (line.contains("{{") || line.contains("{%")))
 }

@@ -17,38 +17,61 @@ const USUAL_NAMES: [&str; 9] =
 pub fn source(manifest: &Manifest, start: &Path, module: &str, export: &str, hints: &[&str]) -> Option<PathBuf> {
     let hints: Vec<_> = hints.iter().flat_map(|hint| hint.split(['/', '.'])).map(letters).collect();
     let (stem, top) = (walk::stem(Path::new(module)), walk::project_top(manifest.path));
-    let is_telling = |name: &str| !USUAL_NAMES.contains(&letters(name).as_str());
     for (level, dir) in start.ancestors().take(LEVELS).take_while(|dir| dir.starts_with(top)).enumerate() {
-        let sources = || manifest.files_under(dir).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));
-        let has_export = |file: &&PathBuf| exports(manifest, file, export);
-        let mut all: Vec<_> = sources().filter(|file| walk::stem(file) == stem).filter(has_export).collect();
-        // A bundle may have any name, so near by, or with an unusual export, the export alone decides.
-        if all.is_empty() && (level == 0 || is_telling(export)) {
-            all = sources().filter(has_export).collect();
-        }
-        if let [only] = bundled(manifest, dir, &all)[..] {
-            return Some(only.clone());
-        }
-        let is_hinted = |file: &&&PathBuf| {
-            let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(walk::name);
-            let mut telling = [walk::stem(file)].into_iter().chain(folders).filter(|name| is_telling(name));
-            telling.next().is_some_and(|name| hints.contains(&letters(name)))
+        let exporters = |is_wanted: &dyn Fn(&Path) -> bool| {
+            let sources = manifest.files_under(dir).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));
+            outermost(
+                manifest,
+                sources.filter(|file| is_wanted(file) && exports(manifest, file, export)).collect(),
+                export,
+            )
         };
-        match (&all[..], &all.iter().filter(is_hinted).collect::<Vec<_>>()[..]) {
-            (_, &[only]) => return Some((*only).clone()),
-            ([only], _) if level == 0 || is_telling(stem) || is_telling(export) => return Some((*only).clone()),
-            ([], _) => {}
+        let is_hinted = |file: &Path| telling_name(file, dir).is_some_and(|name| hints.contains(&letters(name)));
+        // A bundle may have any name, so near by, or with an unusual export, the export alone decides.
+        let export_decides = level == 0 || is_telling(export);
+        let mut all = exporters(&|file| walk::stem(file) == stem);
+        if all.is_empty() {
+            all = exporters(&|file| export_decides || is_hinted(file));
+        }
+        let hinted: Vec<_> = all.iter().copied().filter(|file| is_hinted(file)).collect();
+        match (&bundled(manifest, dir, &all)[..], &hinted[..], &all[..]) {
+            (&[only], _, _) | (_, &[only], _) => return Some(only.clone()),
+            (_, _, &[only]) if export_decides || is_telling(stem) => return Some(only.clone()),
+            (_, _, []) => {}
             _ => return None,
         }
     }
     None
 }
 
+fn is_telling(name: &str) -> bool {
+    !USUAL_NAMES.contains(&letters(name).as_str())
+}
+
+/// The name that sets a file under `dir` apart: its own, or that of the nearest folder with an unusual one.
+fn telling_name<'f>(file: &'f Path, dir: &Path) -> Option<&'f str> {
+    let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(walk::name);
+    std::iter::once(walk::stem(file)).chain(folders).find(|name| is_telling(name))
+}
+
+/// The files from which none of the others takes `export`: an entry often wraps a function of the same name.
+fn outermost<'f>(manifest: &Manifest, files: Vec<&'f PathBuf>, export: &str) -> Vec<&'f PathBuf> {
+    let mut imported = Vec::new();
+    for module in files.iter().filter_map(|file| manifest.modules.outline(file).ok()) {
+        let sources = module.imports.iter().filter(|(_, picked)| picked.contains(export));
+        imported.extend(sources.filter_map(|(specifier, _)| manifest.modules.resolve(specifier, &module.path)));
+    }
+    files.into_iter().filter(|file| !imported.contains(file)).collect()
+}
+
 /// Those of the files that the build scripts of the manifest's own package name.
 fn bundled<'f>(manifest: &Manifest, dir: &Path, files: &[&'f PathBuf]) -> Vec<&'f PathBuf> {
+    if files.len() < 2 || dir != manifest.dir() {
+        return Vec::new();
+    }
     let is_script =
         |file: &&PathBuf| walk::folder(file) == dir && BUILD_FILES.iter().any(|it| walk::name(file).starts_with(it));
-    let scripts = manifest.files_under(dir).filter(|_| files.len() > 1 && dir == manifest.dir()).filter(is_script);
+    let scripts = manifest.files_under(dir).filter(is_script);
     let text: String = scripts.filter_map(|script| input::read_text(script).ok()).collect();
     let is_named = |file: &Path| {
         file.strip_prefix(dir).is_ok_and(|path| text.contains(&path.to_string_lossy().replace('\\', "/")))

@@ -3,6 +3,7 @@
 use super::Manifest;
 use super::data::{self, items};
 use crate::discover::code::Evaluator;
+use crate::discover::conventions::METHODS;
 use crate::discover::entry;
 use crate::handler::{Handler, Platform, Trigger, TriggerKind};
 use crate::input;
@@ -20,7 +21,8 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         let handler = manifest.export(source, manifest.dir(), &module, "default", Platform::Vercel);
         let outline = manifest.modules.outline(&handler.file);
         let exports = outline.map(|module| Evaluator::new(manifest.modules).exports(&module)).unwrap_or_default();
-        if !["GET", "POST", "PUT", "PATCH", "DELETE"].iter().any(|method| exports.get(method).is_some()) {
+        // Method exports are left to the conventions too.
+        if !METHODS.iter().any(|method| exports.get(method).is_some()) {
             let triggers = vec![Trigger::new(TriggerKind::Http)];
             handlers.push(Handler { triggers, env: data::environment(&config["env"]), ..handler });
         }

@@ -12,7 +12,8 @@ use std::path::Path;
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let config = load(manifest.path)?;
     let upload = &config["build"]["upload"];
-    let module = match (config["main"].as_str(), upload["main"].as_str()) {
+    let in_environment = || data::entries(&config["env"]).find_map(|(_, environment)| environment["main"].as_str());
+    let module = match (config["main"].as_str().or_else(in_environment), upload["main"].as_str()) {
         (Some(main), _) => entry::join(manifest.dir(), main),
         (None, Some(main)) => entry::join(&entry::join(manifest.dir(), upload["dir"].as_str().unwrap_or("dist")), main),
         (None, None) => return Ok(Vec::new()),
@@ -26,6 +27,12 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         return Ok(Vec::new());
     }
     Ok(vec![Handler { env: data::environment(&config["vars"]), bindings: config, ..handler }])
+}
+
+/// A file such as wrangler.api.toml or wrangler.example.toml. It may be a mere sample or serve a test, so it counts
+/// only if it leads to a source that is not skipped.
+pub fn read_variant(manifest: &Manifest) -> Vec<Handler> {
+    read(manifest).into_iter().flatten().filter(|handler| manifest.files.contains(&handler.file)).collect()
 }
 
 /// The configuration of the Pages project or Worker in `dir`, if it has one that can be read.

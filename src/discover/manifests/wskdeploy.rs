@@ -39,8 +39,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             handlers.push((name.clone(), handler));
         }
     }
-    inline::tell_apart(&mut handlers);
-    Ok(handlers.into_iter().map(|(_, handler)| handler).collect())
+    Ok(inline::told_apart(handlers))
 }
 
 fn locate(manifest: &Manifest, name: &str, action: &Value) -> Option<Handler> {

@@ -7,13 +7,16 @@ use crate::discover::code::value::{Closure, Foreign, ForeignCall, ScopeId, Value
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// A scope costs more than a term does.
+const STEPS_PER_CALL: usize = 16;
+
 impl Evaluator<'_> {
     /// The calls into packages that loading `module` makes. `with_functions` adds those in functions that it does
     /// not call itself.
     pub fn foreign_calls(&mut self, module: &Arc<Outline>, with_functions: bool) -> Vec<Rc<Foreign>> {
         self.collected = Some(Vec::new());
         let top = self.top(module);
-        module.body.calls.iter().for_each(|call| drop(self.call_term(call, top)));
+        self.make_calls(&module.body, top);
         // A function comes after those inside it, and a class's constructor should come before its methods.
         let mut functions: Vec<_> = module.functions.iter().filter(|_| with_functions).collect();
         functions.sort_by_key(|function| function.id);
@@ -40,6 +43,12 @@ impl Evaluator<'_> {
             }
             Value::Class(class, scope) => self.construct(class, *scope, arguments),
             _ => Value::Unknown,
+        }
+    }
+
+    fn make_calls(&mut self, function: &Function, scope: ScopeId) {
+        for call in &function.calls {
+            self.call_term(call, scope);
         }
     }
 
@@ -77,13 +86,16 @@ impl Evaluator<'_> {
                     None => (foreign.from.clone(), foreign.name.clone()),
                 };
                 let result = Rc::new(Foreign { from, name, call: Some(call) });
-                self.collected.iter_mut().for_each(|calls| calls.push(result.clone()));
+                if let Some(calls) = &mut self.collected {
+                    calls.push(result.clone());
+                }
                 Value::Foreign(result)
             }),
             Value::Function(_) | Value::Class(..) => {
                 let result = self.apply(callee, &call.arguments);
                 builtins::folder_helper(&result, &call).unwrap_or(result)
             }
+            // An unknown function that is given one of the user's is taken to wrap it.
             _ => {
                 let wrapped = call.arguments.iter().find(|given| given.inner_function().is_some()).cloned();
                 builtins::folder_helper(callee, &call).or(wrapped).unwrap_or_default()
@@ -111,13 +123,13 @@ impl Evaluator<'_> {
         if self.steps > MAX_STEPS || self.entered.contains(&Arc::as_ptr(function)) {
             return None;
         }
-        self.steps += 16;
+        self.steps += STEPS_PER_CALL;
         let scope = self.new_scope(self.scopes[parent].module.clone(), function.id, Some(parent));
         let given = function.parameters.iter().zip(arguments);
         self.scopes[scope].variables.extend(given.map(|(parameter, value)| (parameter.variable, value.clone())));
         self.entered.push(Arc::as_ptr(function));
         if self.collected.is_some() {
-            function.calls.iter().for_each(|call| drop(self.call_term(call, scope)));
+            self.make_calls(function, scope);
         }
         let result = self.evaluate(&function.returns, scope);
         self.entered.pop();

@@ -12,6 +12,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// Past these bounds a value is unknown, so that code which never finishes cannot hold discovery up.
 const MAX_STEPS: usize = 300_000;
 const MAX_DEPTH: usize = 400;
 const MAX_TEXT_BYTES: usize = 1 << 16;
@@ -222,14 +223,15 @@ impl<'a> Evaluator<'a> {
         if let Some(known) = self.scopes[scope].variables.get(&variable) {
             return known.clone();
         }
+        // A definition that refers to itself sees this.
         self.scopes[scope].variables.insert(variable, Value::Unknown);
         let mut value = self.evaluate(&definition.value, scope);
-        if matches!(value, Value::Object(_)) && !definition.fields.is_empty() {
-            let mut object = Object::default();
+        if matches!(value, Value::Object(_)) && (definition.is_open || !definition.fields.is_empty()) {
+            let mut object = Object { fields: Vec::new(), is_open: definition.is_open };
             self.spread(&mut object, &value);
             for (name, term) in &definition.fields {
                 let field = self.evaluate(term, scope);
-                if name.is_empty() { object.is_open = true } else { object.set(name, field) }
+                object.set(name, field);
             }
             value = object.into();
         }

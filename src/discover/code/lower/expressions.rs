@@ -13,6 +13,7 @@ use swc_ecma_visit::VisitWith;
 const INTEROP: [&str; 5] =
     ["__importDefault", "__importStar", "__toESM", "_interopRequireDefault", "_interopRequireWildcard"];
 
+/// Bounds the reading of a computed path, whose variables may refer to each other.
 const MAX_PATH_DEPTH: usize = 6;
 
 impl Lowering {
@@ -197,7 +198,7 @@ impl Lowering {
                 self.outline.variables[variable].fields.push((name.into(), value.clone()));
             }
             (Term::Exports, None) => self.outline.exports.is_open = true,
-            (Term::Variable(variable), None) => self.outline.variables[variable].fields.push(Default::default()),
+            (Term::Variable(variable), None) => self.outline.variables[variable].is_open = true,
             _ => {}
         }
         value
@@ -244,24 +245,29 @@ impl Lowering {
         }
         let function = self.term(callee);
         let values: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();
-        let written = std::iter::once(callee).chain(arguments.iter().map(|argument| &*argument.expr));
-        for (expression, term) in written.zip(std::iter::once(&function).chain(&values)) {
-            let name = match (expression, term) {
-                (Expr::Ident(name), Term::Variable(_)) => Some(&*name.sym),
-                (_, Term::Member(member)) if matches!(member.0, Term::Exports) => member.1.as_text(),
-                _ => None,
-            };
-            let name = name.filter(|&name| self.declaring.as_deref() != Some(name));
-            self.outline.used_within.extend(name.map(String::from));
+        self.note_use(callee, &function);
+        for (argument, value) in arguments.iter().zip(&values) {
+            self.note_use(&argument.expr, value);
         }
         // Whatever is given `exports` or `module` may add to them, as may whatever is given an object to fill.
         let is_exports =
             |term: &Term| matches!(term, Term::Exports) || matches!(term, Term::Global(name) if &**name == "module");
         self.outline.exports.is_open |= values.iter().any(is_exports);
         if let (Some(Term::Variable(variable)), 2..) = (values.first(), values.len()) {
-            self.outline.variables[*variable].fields.push(Default::default());
+            self.outline.variables[*variable].is_open = true;
         }
         self.record(function, values, span)
+    }
+
+    /// Notes a name or export that is called or passed to a call, unless that is recursion.
+    fn note_use(&mut self, written: &Expr, term: &Term) {
+        let name = match (written, term) {
+            (Expr::Ident(name), Term::Variable(_)) => Some(&*name.sym),
+            (_, Term::Member(member)) if matches!(member.0, Term::Exports) => member.1.as_text(),
+            _ => None,
+        };
+        let name = name.filter(|&name| self.declaring.as_deref() != Some(name));
+        self.outline.used_within.extend(name.map(String::from));
     }
 
     fn super_call(&mut self, call: &ast::CallExpr) -> Term {

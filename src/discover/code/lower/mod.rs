@@ -2,7 +2,7 @@
 
 mod expressions;
 
-use super::outline::{Definition, Function, Outline, Owner, TOP, Term, Variable};
+use super::outline::{Definition, Function, Outline, Owner, REDEFINITION_REACH, TOP, Term, Variable};
 use crate::syntax::{self, Parsed};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -147,7 +147,7 @@ impl Lowering {
     fn export(&mut self, name: &str, value: Term) {
         let named = &mut self.outline.exports.named;
         // Compilers first set each export to `void 0`, and bundlers repeat the names in dead code.
-        match named.iter_mut().rev().take(512).find(|(known, _)| known == name) {
+        match named.iter_mut().rev().take(REDEFINITION_REACH).find(|(known, _)| known == name) {
             Some(_) if matches!(value, Term::Literal(serde_json::Value::Null)) => {}
             Some((_, known)) => *known = value,
             None => named.push((name.into(), value)),

@@ -18,8 +18,9 @@ const SAM: &str = "AWS::Serverless::Function";
 const PLAIN: &str = "AWS::Lambda::Function";
 
 pub fn is_manifest(text: &str) -> bool {
+    let is_resources = |line: &str| line.trim_start_matches([' ', '\'']).starts_with("Resources");
     (text.contains(SAM) || text.contains(PLAIN))
-        && (text.contains("\"Resources\"") || text.split(['\n', '\r']).any(|line| line.starts_with("Resources")))
+        && (text.contains("\"Resources\"") || text.split(['\n', '\r']).any(is_resources))
         && (text.contains("nodejs") || !text.contains("Runtime"))
 }
 
@@ -33,26 +34,14 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             Some(PLAIN) => &Value::Null,
             _ => continue,
         };
-        let properties = &resource["Properties"];
+        let (properties, metadata) = (&resource["Properties"], &resource["Metadata"]);
         let setting = |key: &str| template.resolve(or(&properties[key], &globals[key]));
         let Value::String(handler) = setting("Handler") else { continue };
         let variables = [globals, properties].map(|level| &level["Environment"]["Variables"]);
         let env = variables.into_iter().flat_map(entries).map(|(name, value)| (name.clone(), template.resolve(value)));
-        let location =
-            or(&resource["Metadata"]["aws:asset:path"], or(&properties["Code"], &setting("CodeUri"))).clone();
-        let code = match template.code(or(&properties["InlineCode"], &properties["Code"]["ZipFile"])) {
-            Some(code) => Code::Inline(code),
-            None if location.is_null() && or(&properties["CodeUri"], &globals["CodeUri"]).is_null() => {
-                bundled(Code::at(manifest.dir(), "."), &resource["Metadata"], &handler)
-            }
-            None => match location.as_str() {
-                Some(path) => bundled(Code::at(manifest.dir(), path), &resource["Metadata"], &handler),
-                None => Code::Elsewhere(or(&location["S3Key"], &location["Key"]).as_str().unwrap_or("").into()),
-            },
-        };
         let function = Function {
             name: name.clone(),
-            code,
+            code: bundled(code(&template, resource, globals, manifest.dir()), metadata, &handler),
             handler,
             runtime: setting("Runtime"),
             env: data::environment(&env.collect()),
@@ -60,15 +49,27 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             triggers: users.triggers(name, properties),
         };
         // A template that CDK wrote is build output: only where it leads to the sources does it tell anything.
-        let is_synthesized =
-            ["aws:cdk:path", "aws:asset:path"].iter().any(|key| resource["Metadata"].get(key).is_some());
+        let is_synthesized = ["aws:cdk:path", "aws:asset:path"].iter().any(|key| metadata.get(key).is_some());
         let is_source =
             |it: &Handler| it.problem.is_none() && it.inline_source.is_none() && manifest.files.contains(&it.file);
         let handler = function.locate(manifest).filter(|handler| !is_synthesized || is_source(handler));
         handlers.extend(handler.map(|handler| (name.clone(), handler)));
     }
-    inline::tell_apart(&mut handlers);
-    Ok(handlers.into_iter().map(|(_, handler)| handler).collect())
+    Ok(inline::told_apart(handlers))
+}
+
+fn code(template: &Template, resource: &Value, globals: &Value, dir: &Path) -> Code {
+    let properties = &resource["Properties"];
+    if let Some(code) = template.with_placeholders(or(&properties["InlineCode"], &properties["Code"]["ZipFile"])) {
+        return Code::Inline(code);
+    }
+    let written = or(&properties["Code"], or(&properties["CodeUri"], &globals["CodeUri"]));
+    let location = or(&resource["Metadata"]["aws:asset:path"], written);
+    match template.resolve(location) {
+        _ if location.is_null() => Code::at(dir, "."),
+        Value::String(path) => Code::at(dir, &path),
+        _ => Code::Elsewhere(template.with_placeholders(or(&location["S3Key"], &location["Key"])).unwrap_or_default()),
+    }
 }
 
 /// With esbuild, the handler names the bundle and the metadata its source.

@@ -35,7 +35,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         || items(&lists).iter().any(Value::is_null)
         || functions.iter().any(|(_, function)| function.is_null());
     let failure = variables.failures.first().filter(|_| is_incomplete).cloned();
-    let provider = variables.get("provider");
+    let (provider, artifact) = (variables.get("provider"), variables.get("package.artifact"));
     if variables.gave_up() {
         bail!("{}: its variables expand without end", manifest.name());
     }
@@ -51,35 +51,52 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let mut handlers: Vec<_> = failure.iter().map(|cause| manifest.unreadable(cause)).collect();
     let authorizers = events::authorizers(&functions, &provider);
     for &(name, definition) in &functions {
-        let setting = |key| or(&definition[key], &provider[key]);
-        let variables = [&provider, definition].map(|level| &level["environment"]).into_iter().flat_map(entries);
-        let mut function = Function {
-            name: name.clone(),
-            code: Code::Folder(manifest.dir().into()),
-            handler: or(&definition["handler"], &definition["script"]).as_str().unwrap_or_default().into(),
-            runtime: setting("runtime").clone(),
-            env: data::environment(&variables.map(|(name, value)| (name.clone(), value.clone())).collect()),
-            timeout_seconds: data::count(setting("timeout")),
-            triggers: events::triggers(definition, &provider, platform),
-        };
+        let mut function = function(manifest, name, definition, &provider);
+        if function.handler.is_empty() || !data::may_be_node(&function.runtime) {
+            continue;
+        }
+        function.triggers = events::triggers(definition, &provider, platform);
         if authorizers.contains(name.as_str()) {
             function.triggers.push(Trigger::new(TriggerKind::Authorizer));
         }
         handlers.extend(match platform {
-            _ if function.handler.is_empty() || !data::may_be_node(&function.runtime) => None,
-            Platform::Lambda => {
-                function.timeout_seconds.get_or_insert(DEFAULT_TIMEOUT_SECONDS);
-                function.locate(manifest)
-            }
+            Platform::Lambda => on_lambda(manifest, function, or(&definition["package"]["artifact"], &artifact)),
             _ => Some(outside_lambda(manifest, function, definition, platform)),
         });
     }
     Ok(handlers)
 }
 
+fn function(manifest: &Manifest, name: &str, definition: &Value, provider: &Value) -> Function {
+    let setting = |key| or(&definition[key], &provider[key]);
+    let mut env = provider["environment"].as_object().cloned().unwrap_or_default();
+    env.extend(entries(&definition["environment"]).map(|(name, value)| (name.clone(), value.clone())));
+    Function {
+        name: name.into(),
+        code: Code::Folder(manifest.dir().into()),
+        handler: or(&definition["handler"], &definition["script"]).as_str().unwrap_or_default().into(),
+        runtime: setting("runtime").clone(),
+        env: data::environment(&env.into()),
+        timeout_seconds: data::count(setting("timeout")),
+        triggers: Vec::new(),
+    }
+}
+
+fn on_lambda(manifest: &Manifest, mut function: Function, artifact: &Value) -> Option<Handler> {
+    function.timeout_seconds.get_or_insert(DEFAULT_TIMEOUT_SECONDS);
+    // The handler's path is one inside the archive, which need not be laid out as the sources are.
+    let (module, _) = entry::split_handler_in(manifest.dir(), &function.handler);
+    if let Some(archive) = artifact.as_str()
+        && entry::source_of(&entry::join(manifest.dir(), module)).is_none()
+    {
+        function.code = Code::Elsewhere(archive.into());
+    }
+    function.locate(manifest)
+}
+
 fn outside_lambda(manifest: &Manifest, function: Function, definition: &Value, platform: Platform) -> Handler {
     let dir = manifest.dir();
-    let (module, export) = match (platform, entry::split_handler(&function.handler)) {
+    let (module, export) = match (platform, entry::split_handler_in(dir, &function.handler)) {
         (Platform::Google, _) => (entry::package_main(dir), function.handler.as_str()),
         (Platform::Cloudflare, _) => (entry::join(dir, definition["script"].as_str().unwrap_or("")), "default"),
         (_, (module, export)) => (entry::join(dir, module), export),

@@ -7,18 +7,25 @@ use super::lambda::{Code, Function};
 use super::{Manifest, data};
 use crate::discover::entry;
 use crate::handler::Handler;
-use crate::{input, syntax};
+use crate::input;
 use anyhow::Result;
 use hcl::eval::Context;
 use hcl::{Block, Map};
 use module::{Module, attribute, value};
+use regex::Regex;
 use serde_json::Value;
+use std::sync::LazyLock;
 
 const MAX_MODULE_DEPTH: usize = 3;
 
+/// A block that may be a function. Its labels need no quotes.
+static DECLARES: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"(?mR-u)^\s*(resource\s+"?aws_lambda_function\b|module\s+["\w])"#).expect("the pattern is valid")
+});
+
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let text = input::skim(manifest.path);
-    if !text.contains("\"aws_lambda_function\"") && !text.contains("module \"") {
+    if !DECLARES.is_match(&text) {
         return Ok(Vec::new());
     }
     let body = match module::parse(manifest.path) {
@@ -83,7 +90,7 @@ fn code(module: &Module, function: &Block, context: &Context) -> Code {
         return Code::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into());
     };
     match Code::at(&module.root, path) {
-        Code::Folder(file) if file.is_file() && syntax::extension(&file) != "js" => Code::Elsewhere(path.into()),
+        Code::Folder(file) if file.is_file() => Code::Elsewhere(path.into()),
         code => code,
     }
 }

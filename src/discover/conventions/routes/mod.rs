@@ -1,0 +1,138 @@
+//! Platforms on which a file's place makes it a function: Next.js, Vercel, Netlify and Cloudflare Pages.
+
+mod place;
+
+pub use place::Route;
+
+use super::signature::{self, SERVERS, Signature};
+use super::{Candidate, Evidence, Subject};
+use crate::discover::code::{Outline, Value};
+use crate::discover::manifests::wrangler_config_in;
+use crate::discover::walk;
+use crate::handler::{Platform, Trigger, TriggerKind as Kind};
+use place::{Style, has_vercel_config};
+use std::path::Path;
+
+pub const METHODS: [&str; 7] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
+
+impl Route {
+    /// The names alone tell a Next.js route's handlers, which spares reading the wrappers that it imports.
+    pub(super) fn by_names(&self, module: &Outline) -> Option<Vec<Candidate>> {
+        let (exports, file) = (&module.exports, &module.path);
+        let names_all = exports.stars.is_empty() && exports.whole.is_none();
+        if self.style != Style::NextApp || !names_all || self.is_private(file) {
+            return None;
+        }
+        let methods = exports.named.iter().filter(|(name, _)| METHODS.contains(&name.as_str()));
+        let found: Vec<_> = methods.map(|(method, _)| self.candidate(file, method, &Value::Unknown)).collect();
+        (!found.is_empty()).then_some(found)
+    }
+
+    pub(super) fn handlers(&self, subject: &Subject) -> Vec<Candidate> {
+        let config = subject.export("config").or(subject.export("default").map(|default| default.field("config")));
+        let config = config.unwrap_or(&Value::Unknown);
+        self.exports(subject).into_iter().map(|export| self.candidate(subject.path(), export, config)).collect()
+    }
+
+    /// The exports that the platform calls.
+    fn exports<'s>(&self, subject: &'s Subject) -> Vec<&'s str> {
+        let callable = || subject.exports.iter().filter(|(_, value)| !value.is_data()).map(|(name, _)| name.as_str());
+        let methods: Vec<_> = callable().filter(|name| METHODS.contains(name)).collect();
+        let first_of = |names: &[&str]| Vec::from_iter(names.iter().find_map(|name| callable().find(|it| it == name)));
+        let can_serve = |value: &&Value| !value.is_data() || !matches!(value.field("fetch"), Value::Unknown);
+        let default = subject.export("default").filter(can_serve);
+        let default_if = |is_handler: bool| Vec::from_iter(is_handler.then_some("default"));
+        match self.style {
+            Style::NextApp | Style::Vercel if self.is_private(subject.path()) => Vec::new(),
+            Style::NextApp => methods,
+            // Astro keeps its endpoints in the same place, as method exports, and calls them in its own way.
+            Style::NextPages => default_if(default.is_some()),
+            Style::NextMiddleware => first_of(&["middleware", "proxy", "default"]),
+            Style::Vercel if !methods.is_empty() => methods,
+            Style::Vercel => default_if(self.is_vercel_function(subject, default)),
+            Style::VercelMiddleware => default_if(default.is_some_and(|it| Signature::of(it) == Signature::Web)),
+            Style::VercelServer => default_if(default.is_some_and(signature::is_server)),
+            Style::Netlify if subject.export("default").is_some_and(is_netlify_object) => vec!["default"],
+            Style::Netlify => first_of(&["handler", "default"]),
+            Style::CloudflarePages => {
+                let names = subject.exports.iter().map(|(name, _)| name.as_str());
+                names.filter(|name| name.starts_with("onRequest")).collect()
+            }
+        }
+    }
+
+    /// For a file that gives no outline.
+    pub(super) fn by_text(&self, file: &Path, text: &str) -> Option<Candidate> {
+        let is_exported = |name: &&str| {
+            ["function ", "const ", "exports.", "as "].iter().any(|before| text.contains(&format!("{before}{name}")))
+        };
+        let export = match self.style {
+            Style::VercelServer => return None,
+            _ if self.is_private(file) => return None,
+            Style::CloudflarePages => "onRequest",
+            _ if text.contains("export default") || text.contains("module.exports =") => "default",
+            Style::NextMiddleware => walk::stem(file),
+            Style::Netlify => "handler",
+            _ => METHODS.into_iter().find(is_exported)?,
+        };
+        Some(self.candidate(file, export, &Value::Unknown))
+    }
+
+    /// Any project may have a folder `api`, so the export must look the part.
+    fn is_vercel_function(&self, subject: &Subject, default: Option<&Value>) -> bool {
+        let text = &subject.module.text;
+        let is_on_vercel = has_vercel_config(&self.root) || text.contains("@vercel/");
+        let Some(default) = default else {
+            return is_on_vercel && subject.module.imports_any(&SERVERS) && text.contains(".listen(");
+        };
+        if signature::is_server(default) {
+            return is_on_vercel || walk::stem(subject.path()) == "index";
+        }
+        let parameters = signature::parameters(default).len();
+        match Signature::of(default) {
+            // A third parameter makes it middleware.
+            Signature::Node | Signature::Web => parameters <= 2,
+            _ if signature::is_router(default) => false,
+            // The only data that gets here is an object with `fetch`.
+            _ => default.is_data() || (is_on_vercel && parameters == 0) || text.contains("VercelRequest"),
+        }
+    }
+
+    /// In `config`, Netlify takes a path or a schedule.
+    fn candidate(&self, file: &Path, export: &str, config: &Value) -> Candidate {
+        let platform = match self.style {
+            Style::NextApp | Style::NextPages | Style::NextMiddleware => Platform::Next,
+            Style::Vercel | Style::VercelMiddleware | Style::VercelServer => Platform::Vercel,
+            Style::Netlify => Platform::Netlify,
+            Style::CloudflarePages => Platform::Cloudflare,
+        };
+        // Such an app may also be one that a function in `api/` imports.
+        let evidence = if self.style == Style::VercelServer { Evidence::Name } else { Evidence::Certain };
+        let mut candidate = Candidate::new(file, export, platform, evidence);
+        candidate.handler.triggers = vec![self.trigger(file, export, config)];
+        candidate.handler.root = self.root.clone();
+        if self.style == Style::CloudflarePages {
+            candidate.handler.bindings = wrangler_config_in(&self.root).unwrap_or_default();
+        }
+        candidate
+    }
+
+    fn trigger(&self, file: &Path, export: &str, config: &Value) -> Trigger {
+        if !matches!(config.field("schedule"), Value::Unknown) {
+            return Trigger::new(Kind::Schedule);
+        }
+        let named = export.trim_start_matches("onRequest");
+        let method = METHODS.into_iter().find(|method| method.eq_ignore_ascii_case(named));
+        let own_path = config.field("path").items().first().and_then(Value::as_text);
+        Trigger::route(Kind::Http, method, own_path.or(self.url_path(file).as_deref()))
+    }
+}
+
+/// Whether it has `fetch`, or a method for one of Netlify's own events, such as `deploySucceeded`.
+fn is_netlify_object(value: &Value) -> bool {
+    let Value::Object(object) = value else { return false };
+    object.fields.iter().any(|(name, _)| {
+        let event = name.strip_prefix("deploy").or(name.strip_prefix("user"));
+        matches!(&**name, "fetch" | "formSubmitted") || event.is_some_and(|it| it.starts_with(char::is_uppercase))
+    })
+}
