@@ -3,7 +3,6 @@
 use crate::check::{Allow, Event, Options};
 use crate::gate::Config;
 use crate::handler::{Handler, Platform};
-use crate::{input, paths};
 use anyhow::{Result, bail};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
@@ -84,7 +83,6 @@ impl RunArgs {
     }
 
     fn options(&self, config: &Config) -> Result<Options> {
-        let read = |file: &PathBuf| Ok(Event { name: paths::display(file), value: input::read_event(file)? });
         let seconds = self.timeout.or(config.timeout()).map_or(DEFAULT_TIMEOUT_SECONDS, NonZeroU64::get);
         Ok(Options {
             node: self.node.clone(),
@@ -92,7 +90,7 @@ impl RunArgs {
             timeout: Duration::from_secs(seconds.min(u32::MAX.into())),
             jobs: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
             env: self.env.iter().cloned().collect(),
-            events: self.event.iter().map(read).collect::<Result<_>>()?,
+            events: self.event.iter().map(|file| Event::read(file)).collect::<Result<_>>()?,
             events_by_handler: config.events()?,
             replies: config.replies()?,
             allow: Allow { net: self.allow_net, run: self.allow_run, write: self.allow_write },

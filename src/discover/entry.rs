@@ -1,8 +1,8 @@
 //! From the name that a manifest gives a module to its source file.
 
 use super::walk::{folder, is_code, name, outside_src, stem};
-use crate::{input, syntax};
-use std::path::{Component, Path, PathBuf};
+use crate::{input, paths, syntax};
+use std::path::{Path, PathBuf};
 
 const TYPESCRIPT: [&str; 3] = ["ts", "mts", "cts"];
 const OTHER_EXTENSIONS: [&str; 5] = ["js", "mjs", "cjs", "tsx", "jsx"];
@@ -35,15 +35,7 @@ pub fn split_handler_in<'h>(root: &Path, handler: &'h str) -> (&'h str, &'h str)
 
 /// `base` joined with a manifest's path, with no `.` or `..` left. The result need not exist.
 pub fn join(base: &Path, relative: &str) -> PathBuf {
-    let mut joined = PathBuf::new();
-    for part in base.join(relative.replace('\\', "/")).components() {
-        match part {
-            Component::CurDir => {}
-            Component::ParentDir => drop(joined.pop()),
-            _ => joined.push(part),
-        }
-    }
-    joined
+    paths::absolute(&base.join(relative.replace('\\', "/")))
 }
 
 /// The source of `module`, a path with or without an extension. Build output leads back to what it is built from.

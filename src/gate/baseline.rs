@@ -2,12 +2,13 @@
 //!
 //! An entry names a finding by its code rather than its line, so it survives edits around it.
 
+use super::Selection;
 use super::policy::update_status;
-use super::{Selection, absolute, relative_to};
 use crate::check::Checked;
 use crate::discover::walk;
+use crate::input;
+use crate::paths::{self, absolute, relative_to};
 use crate::report::{self, Finding, HandlerReport, Report, Rule, Silenced, Silencer, Sources, Status, signature};
-use crate::{input, paths};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};

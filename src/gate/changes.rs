@@ -1,6 +1,5 @@
 //! Which handlers a change can reach. When in doubt, it can.
 
-use super::absolute;
 use super::reach::{Closure, Imports};
 use crate::check::Options;
 use crate::discover::walk;
@@ -39,7 +38,7 @@ impl Changes {
     }
 
     pub(super) fn include(&self, file: &Path) -> bool {
-        self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| absolute(file)))
+        self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| paths::absolute(file)))
     }
 
     /// Whether the handler's result may differ.

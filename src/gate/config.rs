@@ -2,12 +2,12 @@
 
 use super::policy::Policy;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
-use super::{absolute, relative_to};
 use crate::check::{CannedReply, Event};
 use crate::discover::{Target, discover, walk};
 use crate::handler::{Handler, Platform};
+use crate::input;
+use crate::paths::{self, absolute, relative_to};
 use crate::syntax::{self, Lines};
-use crate::{input, paths};
 use anyhow::{Context, Result, anyhow, ensure};
 use globset::{GlobBuilder, GlobSet};
 use serde_json::Value;
@@ -127,9 +127,7 @@ impl Config {
     /// The events that the file gives to single handlers, by `FILE#export`.
     pub fn events(&self) -> Result<BTreeMap<String, Vec<Event>>> {
         let read = |file: &Spanned<PathBuf>| {
-            let path = absolute(&self.dir().join(file.get_ref()));
-            let value = input::read_event(&path).with_context(|| self.place_of(file))?;
-            Ok(Event { name: paths::display(&path), value })
+            Event::read(&absolute(&self.dir().join(file.get_ref()))).with_context(|| self.place_of(file))
         };
         let mut by_handler = BTreeMap::new();
         for ((file, export), settings) in self.tables()?.iter().filter(|(_, settings)| !settings.events.is_empty()) {

@@ -55,7 +55,7 @@ pub fn shell_word(word: &str) -> String {
 pub fn workspace_path(file: &str) -> String {
     let workspace = std::env::var_os("GITHUB_WORKSPACE").and_then(|dir| dunce::canonicalize(dir).ok());
     match workspace.filter(|dir| paths::working_dir().starts_with(dir)) {
-        Some(dir) => crate::gate::relative_to(&dir, Path::new(file)),
+        Some(dir) => paths::relative_to(&dir, Path::new(file)),
         None => file.to_owned(),
     }
 }
