@@ -10,6 +10,8 @@ class Chains {
   #storage = new AsyncLocalStorage();
 
   constructor() {
+    // This turns Node's hooks on, so that the first invocation does not pay for compiling them.
+    this.#storage.enterWith(undefined);
     this.#followPooledConnections();
   }
 

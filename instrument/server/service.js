@@ -80,6 +80,8 @@ class Service {
     try {
       exportInitEnvironment(env);
       this.#main = loadAction({ main, code, binary: Boolean(binary) }, this.#settings.unpackIn);
+      // The garbage of starting up would otherwise be collected during the first invocation.
+      globalThis.gc?.({ type: 'minor' });
       return { status: 200, json: '{"OK":true}' };
     } catch (error) {
       this.#stopped = true;

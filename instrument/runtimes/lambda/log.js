@@ -1,4 +1,5 @@
 'use strict';
+// The layer's own lines in the function's log.
 
 const fs = require('node:fs');
 
