@@ -64,13 +64,16 @@ macro_rules! with_real_packages {
 }
 
 with_nothing_installed! {
-    lambda_22: 10, lambda_24: 3, openwhisk: 2, vercel: 6, next: 7, netlify: 4, google: 5, firebase: 6, azure_3: 2, azure_4: 2,
-    cloudflare: 1, cloudflare_listener: 1, cloudflare_pages: 1, cloudflare_rpc: 1, express: 1, serverless_express: 1,
-    aws_serverless_express: 1, middy: 1, hono: 1, hono_bare: 1, itty: 1, koa: 1, fastify: 1, ask_sdk: 1, nest: 1, apollo: 1,
+    lambda_22: 10, lambda_24: 3, openwhisk: 2, vercel: 6, next: 7, netlify: 5, google: 5, firebase: 7,
+    azure_3: 2, azure_4: 2,
+    cloudflare: 1, cloudflare_globals: 1, cloudflare_listener: 1, cloudflare_pages: 1, cloudflare_rpc: 1,
+    express: 1, serverless_express: 1, aws_serverless_express: 1, middy: 1, middy_1: 1, middy_options: 2,
+    hono: 1, hono_bare: 1, hono_lambda: 2, itty: 1, koa: 1, fastify: 1, ask_sdk: 1, nest: 1, apollo: 1,
 }
 
 with_real_packages! {
-    vercel: 6, express: 1, serverless_express: 1, middy: 1, hono: 1, itty: 1, koa: 1, fastify: 1, ask_sdk: 1,
+    vercel: 6, express: 1, serverless_express: 1, middy: 1, middy_options: 2, hono: 1, itty: 1, koa: 1, fastify: 1,
+    ask_sdk: 1,
 }
 
 #[test]
@@ -149,6 +152,13 @@ fn an_action_that_returns_nothing_answers_an_empty_object() {
 }
 
 #[test]
+fn a_given_variable_wins_over_openwhisks_own() {
+    let project = Project::new(&[("index.js", "function main() { return { host: process.env.__OW_API_HOST }; }")]);
+    let args = ["invoke", "index.js#main", "--platform=openwhisk", "--env=__OW_API_HOST=given", "--format=json"];
+    assert_eq!(project.run(&args).json()["invocations"][0]["response"], json!({ "host": "given" }));
+}
+
+#[test]
 fn wait_until_does_nothing_off_its_platform() {
     let code = "const { waitUntil } = require('@vercel/functions');
         exports.handler = async (event) => {
@@ -156,6 +166,11 @@ fn wait_until_does_nothing_off_its_platform() {
         };";
     let project = Project::new(&[("handler.js", &format!("{POST}{code}"))]);
     assert_eq!(error_lines(&project.lint(&["handler.js#handler", "--platform", "lambda"])), [4]);
+}
+
+#[test]
+fn each_method_of_a_netlify_object_is_run() {
+    check(&fixture("netlify-object"), 1, &["index.mjs#default", "--platform", "netlify"]);
 }
 
 #[test]

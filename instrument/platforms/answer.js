@@ -74,7 +74,10 @@ const respondingCallback = (host) => (/** @type {unknown} */ error, /** @type {u
 function waitUntil(host, work) {
   if (!host) return;
   const release = host.keepAlive();
-  Promise.resolve(work).then(release, (error) => (run.sawError(error), release()));
+  Promise.resolve(work).then(release, (error) => {
+    run.sawError(error);
+    release();
+  });
 }
 
 /** An open WebSocket keeps the function alive. Its client is taken to stay until all work is done. */

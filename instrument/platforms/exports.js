@@ -34,8 +34,9 @@ function notFound(loaded, name) {
   if (value != null && value !== loaded.exports) {
     return new Error(`its export ${name} is ${typeof value === 'object' ? 'an' : 'a'} ${typeof value}, not a function`);
   }
-  if (registered().has(name))
+  if (registered().has(name)) {
     return new Error(`${name} is registered with another platform's SDK; name it with --platform`);
+  }
   const names = [...registered().keys(), ...Object.keys(Object(loaded.exports))];
   const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
   return new Error(`it exports no function named ${name}; it has ${names.length > 0 ? listed : 'no exports'}`);
@@ -67,7 +68,7 @@ function parameterNames(handler) {
 
 /**
  * The arguments of a function that is called by RPC, such as a Next.js server action.
- * @param {Function} handler
+ * @param {Function | string} handler or its source
  * @param {import('./types').EventSource} source
  */
 function madeUpArguments(handler, source) {

@@ -2,15 +2,21 @@
 // Netlify Functions and Edge Functions. The `handler` export is the legacy form, which runs by Lambda's rules.
 
 const path = require('node:path');
+const run = require('../kernel/run');
 const shapes = require('../shapes');
-const { owningHost, respond, waitUntil } = require('./answer');
-const { exportedFunction } = require('./exports');
+const { owningHost, respond, respondWith, waitUntil } = require('./answer');
+const { exported, exportedFunction, madeUpArguments } = require('./exports');
 const { CookieJar } = require('./http/cookies');
-const { ORIGIN, cookiesOf, currentRequest, requestFor, routeParams } = require('./http/request');
-const services = require('./services');
+const { CLIENT_IP, ORIGIN, cookiesOf, currentRequest, requestFor, routeParams } = require('./http/request');
+const { loggers } = require('./members');
+const { callNextHandler } = require('./services');
+const { orTriggeredBy } = require('./triggers');
 
 /** @typedef {import('../kernel/types').Target} Target */
-/** @typedef {{ call: import('./types').AnyFunction, config: Record<string, any> }} Handler */
+/** @typedef {{ methods: Record<string, import('./types').AnyFunction>, config: Record<string, any> }} Handler */
+
+/** The methods that a default export may have, where it is an object. */
+const METHOD = /^(?:fetch|formSubmitted|(?:deploy|user)[A-Z]\w+)$/;
 
 /** @param {Target} target */
 const isLegacy = (target) => target.export !== 'default';
@@ -25,12 +31,11 @@ function functionName({ file }) {
 function createContext(params = {}) {
   const request = currentRequest() ?? { path: '/', headers: {}, generated: false };
   const jar = new CookieJar(cookiesOf(request));
-  const fromOrigin = () => services.call('the next handler', () => services.jsonResponse('the next handler'));
   return {
     waitUntil: (/** @type {unknown} */ work) => waitUntil(owningHost(), work),
     params,
     url: new URL(request.path, ORIGIN),
-    ip: '203.0.113.1',
+    ip: CLIENT_IP,
     requestId: 'example-request',
     geo: shapes.open('context.geo', { city: 'Paris', country: { code: 'FR', name: 'France' } }),
     account: { id: 'example-account' },
@@ -42,10 +47,10 @@ function createContext(params = {}) {
       set: jar.set.bind(jar),
       delete: jar.delete.bind(jar),
     },
-    next: fromOrigin,
-    rewrite: fromOrigin,
+    next: callNextHandler,
+    rewrite: callNextHandler,
     json: (/** @type {unknown} */ value) => Response.json(value),
-    log: (/** @type {unknown[]} */ ...args) => console.log(...args),
+    ...loggers('log'),
   };
 }
 
@@ -53,8 +58,23 @@ const environment = {
   get: (/** @type {string} */ name) => require('./variables').variable(name),
   has: (/** @type {string} */ name) => environment.get(name) !== undefined,
   set: (/** @type {string} */ name, /** @type {string} */ value) => void (process.env[name] = value),
+  delete: (/** @type {string} */ name) => void delete process.env[name],
   toObject: () => ({ ...process.env }),
 };
+
+/**
+ * @param {import('./types').Loaded} loaded
+ * @param {Target} target
+ * @returns {Handler}
+ */
+function find(loaded, target) {
+  const found = exported(loaded, target.export);
+  const names = typeof found === 'object' ? Object.keys(found ?? {}).filter((name) => METHOD.test(name)) : [];
+  const config = loaded.exports?.config ?? {};
+  if (names.length === 0) return { methods: { fetch: exportedFunction(loaded, target.export) }, config };
+  const methods = Object.fromEntries(names.map((name) => [name, found[name].bind(found)]));
+  return { methods, config: { ...config, ...found.config } };
+}
 
 /** @type {import('./types').Platform} */
 module.exports = {
@@ -65,18 +85,15 @@ module.exports = {
     if (target.file.includes('edge-functions')) Object.assign(globalThis, { Deno: { env: { ...environment } } });
   },
 
-  /** @returns {Handler} */
-  find: (loaded, target) => ({ call: exportedFunction(loaded, target.export), config: loaded.exports.config ?? {} }),
+  find,
 
   /** @param {Handler} handler */
-  invoke({ call, config }, source, host, target) {
-    if (isLegacy(target)) {
-      const trigger = { kind: 'http', method: null, path: null, detail: null };
-      return require('./lambda').invoke(call, source, host, {
-        ...target,
-        triggers: target.triggers.length > 0 ? target.triggers : [trigger],
-      });
-    }
+  invoke({ methods, config }, source, host, target) {
+    const names = Object.keys(methods);
+    const name = names[run.choose('function route', names)];
+    const call = methods[name];
+    if (name !== 'fetch') return respondWith(host, () => call(...madeUpArguments('(event)', source)));
+    if (isLegacy(target)) return require('./lambda').invoke(call, source, host, orTriggeredBy(target, 'http'));
     const web = require('./http/web');
     const request = requestFor(source, target, [config.method].flat()[0]);
     const start = () => call(web.createRequest(request), createContext(routeParams(request, target)));

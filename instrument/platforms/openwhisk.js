@@ -30,11 +30,8 @@ module.exports = {
   find: (loaded, target) => exportedFunction(loaded, target.export),
 
   invoke(action, source, host, target) {
+    // The sandbox's environment has the variables that stay the same between invocations.
     Object.assign(process.env, {
-      __OW_API_HOST: 'https://openwhisk.example.com',
-      __OW_API_KEY: 'example:key',
-      __OW_NAMESPACE: 'guest',
-      __OW_ACTION_NAME: `/guest/${target.export}`,
       __OW_ACTIVATION_ID: String(hosts().length).padStart(32, '0'),
       __OW_DEADLINE: String(Date.now() + host.remainingMs()),
     });

@@ -4,6 +4,7 @@
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const shapes = require('../shapes');
+const { withEveryName } = require('../stand-ins/service');
 
 /**
  * An operation that gives what `produce` returns, unless the explorer makes it fail.
@@ -41,13 +42,7 @@ const lookUp = (label, found) => call(label, () => (run.choose(label, ['found', 
  * @param {T} known
  * @returns {T}
  */
-const remote = (name, known) =>
-  new Proxy(known, {
-    get: (_, key) =>
-      key in known || typeof key === 'symbol' || key === 'then' || key === 'toJSON'
-        ? Reflect.get(known, key)
-        : () => callForValue(`${name}.${key}`),
-  });
+const remote = (name, known) => withEveryName(known, (method) => () => callForValue(`${name}.${method}`));
 
 /**
  * Another server's answer to a request.
@@ -58,4 +53,7 @@ const jsonResponse = (label) =>
     new Response(shapes.jsonText(label), { headers: { 'content-type': 'application/json' } }),
   );
 
-module.exports = { call, callForValue, jsonResponse, lookUp, remote };
+/** What `next()` of an edge function gives: the answer of the site behind it. */
+const callNextHandler = () => call('the next handler', () => jsonResponse('the next handler'));
+
+module.exports = { call, callForValue, callNextHandler, jsonResponse, lookUp, remote };

@@ -5,6 +5,7 @@
 const { owningHost, respondWith, waitUntil } = require('./answer');
 const { exported, madeUpArguments, notFound, parameterNames, registered } = require('./exports');
 const { requestFor, routeParams } = require('./http/request');
+const { trigger } = require('./triggers');
 
 /** @typedef {import('../kernel/types').Target} Target */
 /** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction, matcher?: unknown }} Handler */
@@ -51,7 +52,7 @@ function withMatcher(target, matcher) {
   if (!MIDDLEWARE_FILE.test(target.file)) return target;
   const sources = [matcher ?? '/*'].flat().map((/** @type {any} */ each) => String(each.source ?? each));
   const paths = sources.map((path) => (path.includes('(') ? '/*' : path.replace(/:\w+[*+]/, '*')));
-  return { ...target, triggers: paths.map((path) => ({ kind: 'http', method: null, path, detail: null })) };
+  return { ...target, triggers: paths.map((path) => trigger('http', null, path)) };
 }
 
 /** @type {import('./types').Platform} */
@@ -82,11 +83,8 @@ module.exports = {
   /** @param {Handler} handler */
   invoke({ form, call, matcher }, source, host, target) {
     if (form === 'action') return respondWith(host, () => call(...madeUpArguments(call, source)));
-    const request = requestFor(
-      source,
-      withMatcher(target, matcher),
-      METHOD.test(target.export) ? target.export : undefined,
-    );
+    const method = METHOD.test(target.export) ? target.export : undefined;
+    const request = requestFor(source, withMatcher(target, matcher), method);
     const params = routeParams(request, target);
     if (form === 'node') {
       if (target.triggers[0]?.path?.includes('{')) Object.assign(request.query, params);

@@ -50,11 +50,11 @@ const google = (target) => ({
 /** @param {Target} target */
 const lambda = (target) => ({
   AWS_EXECUTION_ENV: `AWS_Lambda_nodejs${target.nodeMajor ?? 22}.x`,
-  AWS_LAMBDA_FUNCTION_NAME: 'function',
+  AWS_LAMBDA_FUNCTION_NAME: 'example-function',
   AWS_LAMBDA_FUNCTION_VERSION: '$LATEST',
   AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '1024',
   AWS_LAMBDA_INITIALIZATION_TYPE: 'on-demand',
-  AWS_LAMBDA_LOG_GROUP_NAME: '/aws/lambda/function',
+  AWS_LAMBDA_LOG_GROUP_NAME: '/aws/lambda/example-function',
   AWS_LAMBDA_LOG_STREAM_NAME: '2026/01/15/[$LATEST]0',
   LAMBDA_TASK_ROOT: target.root,
   _X_AMZN_TRACE_ID: 'Root=1-6968d6c0-000000000000000000000001;Parent=0000000000000001;Sampled=0',
@@ -62,16 +62,25 @@ const lambda = (target) => ({
 
 const vercel = () => ({ VERCEL: '1', VERCEL_ENV: 'production', VERCEL_REGION: 'iad1' });
 
-/** @type {[RegExp, (target: Target) => Record<string, string>][]} */
-const BY_PLATFORM = [
-  [/lambda|aws/, lambda],
-  [/openwhisk/, () => ({ __OW_API_HOST: 'https://openwhisk.example.com', __OW_API_KEY: 'a:b', __OW_NAMESPACE: '_' })],
-  [/vercel|next/, vercel],
-  [/netlify/, () => ({ NETLIFY: 'true', SITE_NAME: 'example', URL: 'https://example.netlify.app' })],
-  [/google|gc[fp]/, google],
-  [/firebase/, (target) => ({ ...google(target), FIREBASE_CONFIG: firebaseConfig() })],
-  [/azure/, () => ({ FUNCTIONS_WORKER_RUNTIME: 'node', WEBSITE_SITE_NAME: 'function' })],
-];
+/** @param {Target} target */
+const openwhisk = (target) => ({
+  __OW_API_HOST: 'https://openwhisk.example.com',
+  __OW_API_KEY: 'example:key',
+  __OW_NAMESPACE: 'guest',
+  __OW_ACTION_NAME: `/guest/${target.export}`,
+});
+
+/** @type {Record<string, (target: Target) => Record<string, string>>} */
+const BY_PLATFORM = {
+  lambda,
+  openwhisk,
+  vercel,
+  next: vercel,
+  netlify: () => ({ NETLIFY: 'true', SITE_NAME: 'example', URL: 'https://example.netlify.app' }),
+  google,
+  firebase: (target) => ({ ...google(target), FIREBASE_CONFIG: firebaseConfig() }),
+  azure: () => ({ FUNCTIONS_WORKER_RUNTIME: 'node', WEBSITE_SITE_NAME: 'function' }),
+};
 
 const firebaseConfig = () =>
   JSON.stringify({
@@ -83,7 +92,7 @@ const firebaseConfig = () =>
 /** The object for `process.env`. */
 function create() {
   const { allow, env, target } = run.settings;
-  const platform = BY_PLATFORM.find(([name]) => name.test(target.platform))?.[1](target);
+  const platform = BY_PLATFORM[target.platform]?.(target);
   /** @type {Record<string, string>} */
   const defaults = { ...EVERYWHERE, ...FOR_CLIENTS, ...platform };
   if (allow.run && hostPath) defaults.PATH = hostPath;
@@ -111,4 +120,4 @@ function guardOs() {
   });
 }
 
-module.exports = { HOME, create, forChild, guardOs };
+module.exports = { create, forChild, guardOs };

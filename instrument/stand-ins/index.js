@@ -59,7 +59,7 @@ function create(asked, { fromPackage }) {
  * @param {string} file
  */
 function adapt(specifier, loaded, file) {
-  platformPackages.adapt(specifier, loaded, file);
+  platformPackages.adapt(specifier, loaded);
   const match = AWS_SDK_FILE.exec(file);
   if (match) require('./aws/installed-v2')[match[1] ? 'watchRequests' : 'watchUploads'](loaded.exports);
 }

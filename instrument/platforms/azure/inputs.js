@@ -3,6 +3,7 @@
 
 const shapes = require('../../shapes');
 const { requestFor, routeParams } = require('../http/request');
+const { trigger } = require('../triggers');
 
 /** @typedef {{ type: string, name?: string, [option: string]: any }} Binding */
 
@@ -19,35 +20,27 @@ function inputOf({ type, cardinality, id, rowKey }, path) {
 }
 
 /**
- * @param {Binding} trigger
+ * @param {Binding} binding
  * @param {import('../types').EventSource} source
  */
-function triggerValue(trigger, source) {
+function triggerValue(binding, source) {
   if (source.given) return source.given.value;
-  source.named(`a generated ${trigger.type.replace(/Trigger$/, '')} event`);
-  return inputOf(trigger, 'event');
+  source.named(`a generated ${binding.type.replace(/Trigger$/, '')} event`);
+  return inputOf(binding, 'event');
 }
 
 /**
- * @param {Binding} trigger
+ * @param {Binding} binding
  * @param {import('../types').EventSource} source
  * @param {import('../../kernel/types').Target} target
  */
 function httpInput({ route, methods }, source, target) {
   // A parameter may carry constraints: `{id:int?}`.
   const pattern = `/api/${route ?? ''}`.replace(/\{\*?(\w+)[^}]*\}/g, ':$1');
-  const triggers = [methods ?? null].flat().map((/** @type {string | null} */ method) => ({
-    kind: 'http',
-    method: method?.toUpperCase() ?? null,
-    path: pattern,
-    detail: null,
-  }));
-  const request = requestFor(source, { ...target, triggers });
-  return { request, params: routeParams(request, { ...target, triggers }) };
+  const triggers = [methods ?? null].flat().map((method) => trigger('http', method?.toUpperCase(), pattern));
+  const routed = { ...target, triggers };
+  const request = requestFor(source, routed);
+  return { request, params: routeParams(request, routed) };
 }
 
-/** @param {string[]} levels */
-const loggers = (levels) =>
-  Object.fromEntries(levels.map((level) => [level, (/** @type {unknown[]} */ ...args) => console.log(...args)]));
-
-module.exports = { httpInput, inputOf, loggers, triggerValue };
+module.exports = { httpInput, inputOf, triggerValue };

@@ -5,7 +5,8 @@ const shapes = require('../../shapes');
 const { isThenable, respond } = require('../answer');
 const { parameterNames } = require('../exports');
 const { ORIGIN, parsedBody, pathAndQuery } = require('../http/request');
-const { httpInput, inputOf, loggers, triggerValue } = require('./inputs');
+const { loggers } = require('../members');
+const { httpInput, inputOf, triggerValue } = require('./inputs');
 
 /** @typedef {import('./inputs').Binding} Binding */
 
@@ -23,12 +24,20 @@ function createResponse(done) {
   /** @type {any} */
   const res = { headers: {}, cookies: [] };
   /** @type {import('../types').AnyFunction} */
-  const set = (name, value) => ((res.headers[name.toLowerCase()] = value), res);
-  /** @type {import('../types').AnyFunction} */
-  const send = (body) => (body !== undefined && (res.body = body), done(), res);
+  const set = (name, value) => {
+    res.headers[name.toLowerCase()] = value;
+    return res;
+  };
+  /** @param {unknown} body */
+  const send = (body) => {
+    if (body !== undefined) res.body = body;
+    done();
+    return res;
+  };
   const get = (/** @type {string} */ name) => res.headers[name.toLowerCase()];
-  return Object.assign(res, {
-    ...{ set, header: set, setHeader: set, get, getHeader: get, send, end: send, raw: send },
+  const aliases = { header: set, setHeader: set, getHeader: get, end: send, raw: send };
+  return Object.assign(res, { get, set, send }, aliases, {
+    removeHeader: (/** @type {string} */ name) => set(name, undefined),
     status: (/** @type {number} */ statusCode) => Object.assign(res, { statusCode }),
     type: (/** @type {string} */ type) => set('content-type', type),
     json: (/** @type {unknown} */ body) => res.type('application/json').send(body),
@@ -54,7 +63,10 @@ function invoke(handler, source, host, target) {
   /** @type {(error?: unknown, result?: unknown) => void} */
   const finish = (error, result) => respond(host, error ? { error } : { result: result ?? context.res ?? null });
   /** @type {typeof finish} */
-  const done = (error, result) => (host.replying(), finish(error, result));
+  const done = (error, result) => {
+    host.replying();
+    finish(error, result);
+  };
   /** @type {Record<string, any>} */
   const context = {
     invocationId: 'example-invocation',
@@ -62,7 +74,7 @@ function invoke(handler, source, host, target) {
     bindings: {},
     bindingData: shapes.open('context.bindingData', {}),
     traceContext: { attributes: {} },
-    log: Object.assign(loggers(['log']).log, loggers(['error', 'warn', 'info', 'verbose', 'metric'])),
+    log: Object.assign(console.log.bind(console), loggers('error', 'warn', 'info', 'verbose', 'metric')),
     done,
   };
   const inputs = inputBindings(handler, target).map((binding) => {

@@ -4,7 +4,8 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { respondWith } = require('../answer');
-const { httpInput, inputOf, loggers, triggerValue } = require('./inputs');
+const { loggers } = require('../members');
+const { httpInput, inputOf, triggerValue } = require('./inputs');
 
 /** @typedef {import('./inputs').Binding} Binding */
 /** @typedef {{ trigger: Binding, handler: import('../types').AnyFunction }} Registration */
@@ -27,7 +28,7 @@ const createContext = (functionName) => ({
   triggerMetadata: shapes.open('context.triggerMetadata', {}),
   traceContext: { attributes: {} },
   options: {},
-  ...loggers(['log', 'trace', 'debug', 'info', 'warn', 'error']),
+  ...loggers('log', 'trace', 'debug', 'info', 'warn', 'error'),
 });
 
 /**
@@ -52,15 +53,11 @@ async function callWithHooks(functionHandler, input, invocationContext) {
 
 /**
  * A body that is a stream is sent to its end.
- * @param {any} response
+ * @param {unknown} response
  */
 function present(response) {
-  const { body } = response ?? {};
-  if (response instanceof Response) return require('../http/web').present(response);
-  if (typeof body?.[Symbol.asyncIterator] !== 'function') return response;
-  return require('../http/web')
-    .readBody(body)
-    .then((text) => ({ ...response, body: text }));
+  const web = require('../http/web');
+  return response instanceof Response ? web.present(response) : web.withBodyRead(response);
 }
 
 /**

@@ -28,23 +28,18 @@ function storedValue(label, options) {
 /** @param {string} label */
 function storedObject(label, key = 'example.txt') {
   const content = jsonResponse(label);
-  const readers = ['text', 'json', 'arrayBuffer', 'blob'].map((name) => [
-    name,
-    Reflect.get(content, name).bind(content),
-  ]);
+  const reader = (/** @type {string} */ name) => [name, Reflect.get(content, name).bind(content)];
   return {
-    ...{
-      key,
-      size: 2,
-      etag: 'etag',
-      httpEtag: '"etag"',
-      uploaded: new Date(),
-      httpMetadata: {},
-      writeHttpMetadata() {},
-    },
+    key,
+    size: 2,
+    etag: 'etag',
+    httpEtag: '"etag"',
+    uploaded: new Date(),
+    httpMetadata: {},
+    writeHttpMetadata() {},
     customMetadata: shapes.open(`${label}.customMetadata`, {}),
     body: content.body,
-    ...Object.fromEntries(readers),
+    ...Object.fromEntries(['text', 'json', 'arrayBuffer', 'blob'].map(reader)),
   };
 }
 
@@ -133,13 +128,17 @@ const BINDINGS = {
   queue: (name) => ({ send: method(`${name}.send`), sendBatch: method(`${name}.sendBatch`) }),
   durableObject(name) {
     const namespace = {
-      ...{ idFromName: objectId, idFromString: objectId, newUniqueId: () => objectId() },
+      idFromName: objectId,
+      idFromString: objectId,
+      newUniqueId: () => objectId(),
       get: (/** @type {unknown} */ id) => service(name, { id }),
       getByName: (/** @type {string} */ key) => service(name, { id: objectId(key), name: key }),
       jurisdiction: () => namespace,
     };
     return namespace;
   },
+  // An entry of `ctx.exports`: one of the Worker's own classes, which is a service or a Durable Object.
+  loopback: (name) => service(name, BINDINGS.durableObject(name)),
   dispatcher: (name) => ({ get: () => service(name) }),
   workflow(name) {
     const instance = () => remote(`${name} instance`, { id: 'instance-1' });
@@ -167,7 +166,11 @@ const BINDINGS = {
   version: () => ({ id: 'example-version', tag: '', timestamp: new Date().toISOString() }),
   hyperdrive: () => ({
     connectionString: 'postgres://user:password@db.example.com:5432/example',
-    ...{ host: 'db.example.com', port: 5432, user: 'user', password: 'password', database: 'example' },
+    host: 'db.example.com',
+    port: 5432,
+    user: 'user',
+    password: 'password',
+    database: 'example',
   }),
 };
 

@@ -7,7 +7,7 @@ const { loadedSources } = require('../sources');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
 
-/** The keys of a wrangler configuration that declare bindings of a kind with its own API. */
+/** @type {Record<string, string>} the keys of a wrangler configuration that declare bindings with their own API */
 const KINDS = {
   kv_namespaces: 'kv',
   d1_databases: 'd1',
@@ -43,7 +43,7 @@ function declaredBindings() {
   const kinds = new Map();
   for (const [key, section] of Object.entries(run.settings.target.bindings ?? {})) {
     if (key === 'vars') continue;
-    const kind = /** @type {Record<string, string>} */ (KINDS)[key];
+    const kind = KINDS[key];
     for (const entry of [section?.bindings ?? section?.producers ?? section].flat()) {
       const name = entry?.binding ?? (kind || entry?.type ? entry?.name : undefined);
       if (typeof name === 'string') kinds.set(name, kind ?? (entry.type === 'ratelimit' ? 'rateLimit' : 'service'));
@@ -66,7 +66,9 @@ function guessKind(name) {
     isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`) || methods.split('|').some((method) => keys.has(method));
   const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) => isCalled(methods))?.[0];
   if (isUsed('\\??: *R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
-  return called ?? (isUsed('\\??: *KVNamespace') ? 'kv' : isUsed('\\??: *string') ? undefined : named);
+  if (called) return called;
+  if (isUsed('\\??: *KVNamespace')) return 'kv';
+  return isUsed('\\??: *string') ? undefined : named;
 }
 
 const environment = run.perRun(() => {

@@ -2,8 +2,10 @@
 // What a Worker's handlers are called with.
 
 const shapes = require('../../shapes');
+const { withEveryName } = require('../../stand-ins/service');
 const { waitUntil } = require('../answer');
 const services = require('../services');
+const { createBinding } = require('./bindings');
 
 const nothing = () => {};
 
@@ -12,6 +14,7 @@ const createContext = (host) => ({
   waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
   passThroughOnException: nothing,
   props: shapes.open('ctx.props', {}),
+  exports: withEveryName({}, (name) => createBinding('loopback', name)),
   access: services.remote('ctx.access', {}),
 });
 
@@ -34,7 +37,11 @@ const EVENTS = {
   queue: (given) => ({
     queue: given?.queue ?? 'example-queue',
     messages: messagesOf(given).map((message, index) => ({
-      ...{ id: `message-${index + 1}`, timestamp: new Date(), attempts: 1, ack: nothing, retry: nothing },
+      id: `message-${index + 1}`,
+      timestamp: new Date(),
+      attempts: 1,
+      ack: nothing,
+      retry: nothing,
       ...message,
     })),
     ackAll: nothing,

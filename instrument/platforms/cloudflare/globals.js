@@ -1,9 +1,10 @@
 'use strict';
 // The globals that Workers have and Node lacks.
 
+const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
 const { keepSocketOpen } = require('../answer');
-const { override } = require('../http/web');
+const { override } = require('../members');
 const services = require('../services');
 const { declaredNames, environment } = require('./environment');
 
@@ -36,6 +37,13 @@ class HTMLRewriter {
   }
 }
 
+class FixedLengthStream extends TransformStream {
+  // Its argument is a length, where that of its base is a transformer.
+  constructor() {
+    super();
+  }
+}
+
 function WebSocketPair() {
   const socket = () => Object.assign(new EventTarget(), { accept() {}, send() {}, close() {}, readyState: 1 });
   return { 0: socket(), 1: socket() };
@@ -56,6 +64,9 @@ const upgradable = (Native) =>
     },
   });
 
+/** @type {typeof import('node:crypto').timingSafeEqual} */
+const timingSafeEqual = (a, b) => require('node:crypto').timingSafeEqual(a, b);
+
 function installGlobals() {
   override(globalThis, {
     self: globalThis,
@@ -65,9 +76,12 @@ function installGlobals() {
       void (listeners()[type] ??= []).push(listener),
     Response: upgradable(Response),
     IdentityTransformStream: TransformStream,
+    FixedLengthStream,
     HTMLRewriter,
     WebSocketPair,
   });
+  restore.save(crypto.subtle);
+  override(crypto.subtle, { timingSafeEqual });
   // A Worker written with `addEventListener` has its bindings as globals.
   for (const name of declaredNames().filter((each) => !(each in globalThis))) {
     Object.defineProperty(globalThis, name, { get: () => environment()[name], configurable: true });

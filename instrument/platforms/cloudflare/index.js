@@ -2,7 +2,7 @@
 // Cloudflare Workers and Pages Functions. Work that is not handed to `waitUntil` is cancelled with the response.
 
 const run = require('../../kernel/run');
-const { respond, respondWith } = require('../answer');
+const { respond } = require('../answer');
 const { exported, madeUpArguments, notFound } = require('../exports');
 const { requestFor, routeParams } = require('../http/request');
 const web = require('../http/web');
@@ -52,7 +52,7 @@ function remoteMethods(worker) {
   return names.filter((name) => /^[a-z]\w*$/i.test(name) && !new RegExp(`\\bthis\\.${name}\\b`).test(source));
 }
 
-/** @type {Invoke} `addEventListener`, whose listener's promise is not waited for */
+/** @type {Invoke} `addEventListener`, where the runtime ignores the promise of a listener of any event */
 function invokeListeners(kinds, source, host, target) {
   const type = chooseKind(kinds);
   const input = inputOf(type, source, target);
@@ -67,15 +67,8 @@ function invokeListeners(kinds, source, host, target) {
       web.serve(host, () => response);
     },
   };
-  const returned = listeners()[type].map((listener) => listener(event));
-  // Only for the other events does the runtime wait for what the listeners return.
-  if (type !== 'fetch')
-    respondWith(
-      host,
-      () => Promise.all(returned),
-      () => null,
-    );
-  else if (!responding) respond(host, { result: null });
+  for (const listener of listeners()[type]) listener(event);
+  if (!responding) respond(host, { result: null });
 }
 
 /** @type {Invoke} `onRequest` and its kin, each a function or a chain of middleware */
@@ -86,9 +79,7 @@ function invokePage(/** @type {AnyFunction[]} */ chain, source, host, target) {
   const shared = { ...createContext(host), request, env: environment(), params, data: {}, functionPath: parts.path };
   /** @type {(index: number) => Promise<unknown>} */
   const callFrom = async (index) =>
-    index < chain.length
-      ? chain[index]({ ...shared, next: () => callFrom(index + 1) })
-      : services.call('the next handler', () => services.jsonResponse('the next handler'));
+    index < chain.length ? chain[index]({ ...shared, next: () => callFrom(index + 1) }) : services.callNextHandler();
   web.serve(host, () => callFrom(0));
 }
 

@@ -5,6 +5,7 @@ const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { timestamp } = require('../../shapes/dates');
 const { cloudEvent, eventContext } = require('../google');
+const { CLIENT_IP, generate } = require('../http/request');
 
 /** @typedef {import('./definitions').Definition} Definition */
 /** @typedef {() => any} Contents made when the code asks for it, so that it has the shape that the call expects */
@@ -67,7 +68,8 @@ function stored({ provider, method, resource }, given) {
   /** @param {string} name */
   const snapshot = (name, exists = true) => {
     const own = given && Object(given.value)[name] !== undefined ? given.value[name] : given?.value;
-    const make = () => (given ? own : provider === 'firestore' ? shapes.open(name, {}) : shapes.value(name));
+    const madeUp = () => (provider === 'firestore' ? shapes.open(name, {}) : shapes.value(name));
+    const make = given ? () => own : madeUp;
     const contents = exists && own !== null ? make : undefined;
     return provider === 'firestore' ? documentSnapshot(path, contents) : dataSnapshot(path, contents);
   };
@@ -116,11 +118,11 @@ function dataOf(definition, { given }) {
 function caller(source, target) {
   const signedIn = source.given || run.choose('auth', ['signed in', 'signed out']) === 0;
   const token = shapes.open('auth.token', { uid: 'user-1', email: 'user@example.com' });
-  const { headers } = require('../http/request').generate(target);
+  const { headers } = generate(target);
   return {
     auth: signedIn ? { uid: 'user-1', token } : undefined,
     app: { appId: 'example-app' },
-    rawRequest: shapes.open('rawRequest', { headers, ip: '203.0.113.1' }),
+    rawRequest: shapes.open('rawRequest', { headers, ip: CLIENT_IP }),
     acceptsStreaming: false,
   };
 }

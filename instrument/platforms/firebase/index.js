@@ -3,6 +3,7 @@
 
 const { respondWith } = require('../answer');
 const { exported, notFound } = require('../exports');
+const { requestFor } = require('../http/request');
 const { argumentsOf } = require('./arguments');
 const { definitionOf, initializers } = require('./definitions');
 
@@ -28,7 +29,7 @@ module.exports = {
       if (definition.method !== 'onRequest') {
         return respondWith(host, () => definition.call(...argumentsOf(definition, source, target)));
       }
-      require('../http/node').serve(definition.call, require('../http/request').requestFor(source, target), host);
+      require('../http/node').serve(definition.call, requestFor(source, target), host);
     };
     const pending = initializers().splice(0);
     if (pending.length === 0) return start();

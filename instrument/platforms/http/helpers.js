@@ -2,8 +2,9 @@
 // What Express adds to `req` and `res`. Google and Firebase run on Express, and Vercel's helpers are a subset.
 
 const { IncomingMessage, STATUS_CODES, ServerResponse } = require('node:http');
-const { define, originOf } = require('./node');
-const { cookiesOf } = require('./request');
+const { define, settingsOnly } = require('../members');
+const { originOf } = require('./node');
+const { CLIENT_IP, cookiesOf } = require('./request');
 
 /** @type {Record<string, string>} */
 const TYPES = { json: 'application/json', html: 'text/html', text: 'text/plain', xml: 'application/xml' };
@@ -13,7 +14,7 @@ const request = {
   __proto__: IncomingMessage.prototype,
   protocol: 'https',
   secure: true,
-  ip: '203.0.113.1',
+  ip: CLIENT_IP,
   ips: [],
   baseUrl: '',
   get path() {
@@ -111,12 +112,8 @@ Object.assign(response, {
   contentType: response.type,
   jsonp: response.json,
   download: response.sendFile,
+  ...settingsOnly('attachment', 'links', 'vary', 'setDraftMode', 'setPreviewData', 'clearPreviewData'),
 });
-for (const name of ['attachment', 'links', 'vary', 'setDraftMode', 'setPreviewData', 'clearPreviewData']) {
-  response[name] = function () {
-    return this;
-  };
-}
 Object.setPrototypeOf(response, ServerResponse.prototype);
 
 /**

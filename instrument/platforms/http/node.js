@@ -7,7 +7,8 @@ const { PassThrough } = require('node:stream');
 const run = require('../../kernel/run');
 const scheduler = require('../../kernel/scheduler');
 const { isThenable, owningHost, respond } = require('../answer');
-const { parsedBody, pathAndQuery } = require('./request');
+const { define, settingsOnly } = require('../members');
+const { CLIENT_IP, parsedBody, pathAndQuery } = require('./request');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
@@ -17,13 +18,6 @@ const routes = require('./routes');
 const origins = new WeakMap();
 /** @type {WeakSet<object>} */
 const watched = new WeakSet();
-
-/**
- * Sets fields, over any getter that a router has put on the prototype.
- * @param {object} target
- * @param {Record<string, unknown>} fields
- */
-const define = (target, fields) => Object.defineProperties(target, Object.getOwnPropertyDescriptors(fields));
 
 /**
  * Makes `req` be `request`, body and all.
@@ -36,7 +30,10 @@ function become(req, request) {
   origins.set(req, request);
   const url = pathAndQuery(request);
   define(req, { method, url, originalUrl: url, headers, query });
-  req._read = () => (bodyText && req.push(bodyText), req.push(null));
+  req._read = () => {
+    if (bodyText) req.push(bodyText);
+    req.push(null);
+  };
 }
 
 /**
@@ -48,7 +45,10 @@ function watchReply(res) {
   watched.add(res);
   const { end } = res;
   const host = owningHost();
-  res.end = (/** @type {unknown[]} */ ...args) => (host?.replying(), end.apply(res, args));
+  res.end = (/** @type {unknown[]} */ ...args) => {
+    host?.replying();
+    return end.apply(res, args);
+  };
 }
 
 /**
@@ -66,8 +66,9 @@ function createResponse(req, finished) {
   const take = (...args) => {
     const [chunk, encoding] = args.filter((arg) => typeof arg !== 'function');
     if (!res.headersSent) res.writeHead(res.statusCode);
-    if (chunk != null && !res.finished)
+    if (chunk != null && !res.finished) {
       chunks.push(chunk instanceof Uint8Array ? Buffer.from(chunk) : Buffer.from(String(chunk), encoding));
+    }
     return args.find((arg) => typeof arg === 'function');
   };
   res.socket = req.socket;
@@ -102,8 +103,8 @@ function createResponse(req, finished) {
  * @returns {{ req: any, res: any }}
  */
 function createExchange(request, finished) {
-  const socket = Object.assign(new PassThrough(), { remoteAddress: '203.0.113.1', encrypted: true });
-  for (const name of ['setTimeout', 'setNoDelay', 'setKeepAlive']) Object.assign(socket, { [name]: () => socket });
+  const socket = Object.assign(new PassThrough(), { remoteAddress: CLIENT_IP, encrypted: true });
+  Object.assign(socket, settingsOnly('setTimeout', 'setNoDelay', 'setKeepAlive'));
   const req = new IncomingMessage(/** @type {any} */ (socket));
   Object.assign(req, { complete: true, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
   become(req, request);
@@ -112,6 +113,12 @@ function createExchange(request, finished) {
   owningHost()?.whenDrained(() => [...run.facts.standIns.values()].includes(true) && res.end());
   return { req, res };
 }
+
+/**
+ * The parsed body of `req`. An installed serverless-http hands over its own `req`, with the body as a buffer.
+ * @param {any} req
+ */
+const bodyOf = (req) => parsedBody(origins.get(req) ?? { headers: req.headers, bodyText: String(req.body ?? '') });
 
 /**
  * What a router does first with a request: a generated one is turned to one of its routes.
@@ -164,8 +171,8 @@ function serve(listener, request, host, fields = {}) {
 }
 
 module.exports = {
+  bodyOf,
   createExchange,
-  define,
   enterApp,
   listenerOf,
   serve,

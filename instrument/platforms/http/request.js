@@ -3,12 +3,14 @@
 
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
+const { withEveryName } = require('../../stand-ins/service');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
 /** @typedef {import('../../kernel/types').Target} Target */
 
 const ORIGIN = 'https://app.example.com';
+const CLIENT_IP = '203.0.113.1';
 const PARTS = ['method', 'httpMethod', 'url', 'path', 'rawPath', 'headers', 'query', 'queryStringParameters', 'body'];
 
 /** The request of the running invocation. */
@@ -114,13 +116,7 @@ function parsedBody({ headers, bodyText }) {
 
 /** @returns {Record<string, string>} */
 const anyCookies = () =>
-  new Proxy(/** @type {Record<string, string>} */ ({}), {
-    get(set, name) {
-      if (typeof name === 'symbol' || name in set || name === 'then' || name === 'toJSON')
-        return Reflect.get(set, name);
-      return run.choose(`cookie ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined;
-    },
-  });
+  withEveryName({}, (name) => (run.choose(`cookie ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined));
 
 /**
  * The request's cookies; a generated request has whichever the code reads.
@@ -134,6 +130,7 @@ function cookiesOf({ headers, generated }) {
 }
 
 module.exports = {
+  CLIENT_IP,
   ORIGIN,
   cookiesOf,
   fromEvent,

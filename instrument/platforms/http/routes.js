@@ -6,6 +6,9 @@ const run = require('../../kernel/run');
 
 /** @typedef {import('../types').Route} Route */
 
+/** The methods by which a router takes a route. */
+const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'all'];
+
 const state = run.perRun(() => ({
   /** @type {import('../types').EventSource | undefined} set while a generated event has met no app */
   steerable: undefined,
@@ -42,6 +45,7 @@ function steer(list) {
 }
 
 module.exports = {
+  METHODS,
   pick,
   steer,
   /** @param {import('../types').EventSource} source of the invocation that is about to begin */

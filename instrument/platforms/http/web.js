@@ -7,6 +7,7 @@ const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
 const demands = require('../../shapes/demand');
 const { owningHost, respondWith } = require('../answer');
+const { override } = require('../members');
 const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
 const routes = require('./routes');
 
@@ -17,16 +18,6 @@ const ASKS = /^(?:get|has|header|query|queries)$/;
 
 /** @type {WeakMap<object, HttpRequest>} what each `Request` was made from */
 const origins = new WeakMap();
-
-/**
- * @param {object} target
- * @param {Record<string, unknown>} members
- */
-function override(target, members) {
-  for (const [name, value] of Object.entries(members)) {
-    Object.defineProperty(target, name, { value, writable: true, configurable: true });
-  }
-}
 
 /**
  * Lets `get` and `has` of headers, a query or a form fall back on an open value.
@@ -166,14 +157,22 @@ function readBody(body) {
   });
 }
 
+/**
+ * A response in a platform's plain form, with the text of its body where that is a stream.
+ * @param {any} response
+ */
+function withBodyRead(response) {
+  if (typeof response?.body?.[Symbol.asyncIterator] !== 'function') return response;
+  return readBody(response.body).then((body) => ({ ...response, body }));
+}
+
 module.exports = {
   createRequest,
   enterApp,
   openForm,
-  override,
   present,
-  readBody,
   searchParamsOf,
+  withBodyRead,
   withOpenJson,
   /** @param {object} request */
   originOf: (request) => origins.get(request),

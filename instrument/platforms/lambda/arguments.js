@@ -5,6 +5,7 @@ const { hosts } = require('../../kernel/host');
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const routes = require('../http/routes');
+const { orTriggeredBy } = require('../triggers');
 
 /** The kind of trigger that a package which the handler is built on takes, such as `http` for serverless-http. */
 const expected = run.perRun(() => ({ kind: '' }));
@@ -16,9 +17,7 @@ const expected = run.perRun(() => ({ kind: '' }));
 function eventOf(source, target) {
   if (source.given) return source.given.value;
   const { kind } = expected();
-  const implied = kind !== '' && target.triggers.length === 0;
-  const triggers = implied ? [{ kind, method: null, path: null, detail: null }] : target.triggers;
-  const { name, value } = require('../../events').lambdaEvent({ ...target, triggers });
+  const { name, value } = require('../../events').lambdaEvent(kind ? orTriggeredBy(target, kind) : target);
   source.named(name);
   routes.allowSteering(source);
   return value;

@@ -10,13 +10,27 @@ const STREAMING = Symbol.for('aws.lambda.runtime.handler.streaming');
 /** @param {any} handler */
 const isStreaming = (handler) => handler[STREAMING] === 'response';
 
+/** @param {import('../types').AnyFunction} handler */
+function streamifyResponse(handler) {
+  expectTrigger('http-v2');
+  return Object.assign(handler, { [STREAMING]: 'response' });
+}
+
+/**
+ * A streaming handler that sends the reply of an ordinary one, as the streaming forms of adapters do.
+ * @param {import('../types').AnyFunction} handler
+ */
+const streamingReply = (handler) =>
+  streamifyResponse(async (event, stream, context) => {
+    const reply = await handler(event, context);
+    const parts = reply?.statusCode ? reply : { body: reply };
+    const { body, ...prelude } = await require('../http/web').withBodyRead(parts);
+    Object.assign(stream, { prelude }).end(String(body ?? ''));
+  });
+
 /** The global of that name. */
 const awslambda = () => ({
-  /** @param {Function} handler */
-  streamifyResponse(handler) {
-    expectTrigger('http-v2');
-    return Object.assign(handler, { [STREAMING]: 'response' });
-  },
+  streamifyResponse,
   HttpResponseStream: {
     /**
      * @param {object} stream
@@ -32,7 +46,10 @@ function responseStream(host) {
   /** @type {Buffer[]} */
   const chunks = [];
   const writable = new Writable({
-    write: (chunk, _encoding, written) => (chunks.push(chunk), written()),
+    write(chunk, _encoding, written) {
+      chunks.push(chunk);
+      written();
+    },
     final(finished) {
       host.respond({ result: { ...stream.prelude, body: Buffer.concat(chunks).toString() } });
       finished();
@@ -41,7 +58,10 @@ function responseStream(host) {
   const stream = Object.assign(writable, {
     prelude: {},
     setContentType() {},
-    end: (/** @type {any[]} */ ...args) => (host.replying(), Reflect.apply(Writable.prototype.end, writable, args)),
+    end(/** @type {unknown[]} */ ...args) {
+      host.replying();
+      return Reflect.apply(Writable.prototype.end, writable, args);
+    },
   });
   stream.on('error', (error) => host.respond({ error }));
   return stream;
@@ -57,7 +77,10 @@ function responseStream(host) {
 function invokeStreaming(handler, event, context, host, drains) {
   if (drains) context.callbackWaitsForEmptyEventLoop = true;
   const release = host.keepAlive();
-  const fail = (/** @type {unknown} */ error) => (host.respond({ error }), release());
+  const fail = (/** @type {unknown} */ error) => {
+    host.respond({ error });
+    release();
+  };
   const finish = () => (drains && context.callbackWaitsForEmptyEventLoop ? host.whenDrained(release) : release());
   try {
     const returned = handler(event, responseStream(host), context);
@@ -69,4 +92,4 @@ function invokeStreaming(handler, event, context, host, drains) {
   }
 }
 
-module.exports = { awslambda, invokeStreaming, isStreaming };
+module.exports = { awslambda, invokeStreaming, isStreaming, streamingReply };

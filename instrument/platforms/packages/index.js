@@ -6,10 +6,9 @@ const run = require('../../kernel/run');
 /**
  * @typedef {object} Package
  * @property {RegExp} name matches the specifiers
- * @property {string} file whose `create(specifier)` makes the stand-in, and whose `adapt`, if it has one,
- *   is given the installed package's module
+ * @property {string} file whose `create(specifier)` makes the stand-in
  * @property {boolean} [replaced] the installed one works only on its platform, so the stand-in is always used
- * @property {boolean} [adapted]
+ * @property {boolean} [adapted] whether the file's `adapt` is given the installed package's module
  */
 
 /** @type {Package[]} */
@@ -26,15 +25,15 @@ const PACKAGES = [
   { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http', replaced: true },
   { name: /^(?:serverless-http|@(?:vendia|codegenie)\/serverless-express)$/, file: './lambda-http', adapted: true },
   { name: /^(?:@fastify\/aws-lambda|aws-lambda-fastify|@?hono\/aws-lambda)$/, file: './lambda-http', adapted: true },
-  { name: /^@middy\/http-router$/, file: './middy', adapted: true },
-  { name: /^(?:@middy\/|middy(?:\/middlewares)?$)/, file: './middy' },
+  { name: /^(?:@middy\/core|middy)$/, file: './middy/core' },
+  { name: /^@middy\/http-router$/, file: './middy/router', adapted: true },
+  { name: /^(?:@middy\/|middy\/middlewares$)/, file: './middy/middleware' },
   { name: /^express$/, file: './express', adapted: true },
   { name: /^(?:cors|cookie-parser|body-parser|express-async-handler)$/, file: './express/middleware' },
   { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true },
-  {
-    name: /^hono\/(?:vercel|netlify|cloudflare-pages|http-exception|factory|adapter|streaming)$/,
-    file: './routers/hono',
-  },
+  { name: /^hono\/(?:http-exception|factory|adapter|streaming)$/, file: './routers/hono' },
+  // Hono 5 has its adapters in packages of their own.
+  { name: /^@?hono\/(?:vercel|netlify|cloudflare-pages|service-worker)$/, file: './routers/hono' },
   { name: /^itty-router$/, file: './routers/itty', adapted: true },
   { name: /^koa$/, file: './routers/koa', adapted: true },
   { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa' },
@@ -69,9 +68,8 @@ function create(specifier) {
  * Lets an installed router have each of its routes run.
  * @param {string} specifier
  * @param {{ exports: any }} loaded
- * @param {string} _file
  */
-function adapt(specifier, loaded, _file) {
+function adapt(specifier, loaded) {
   const known = packageOf(specifier);
   if (known?.adapted) require(known.file).adapt(loaded, specifier);
 }

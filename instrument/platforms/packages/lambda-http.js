@@ -4,9 +4,12 @@
 const run = require('../../kernel/run');
 const { fromEvent } = require('../http/request');
 const { expectTrigger } = require('../lambda/arguments');
+const { streamingReply } = require('../lambda/streaming');
+const { define } = require('../members');
 const { callable, isGuessed } = require('./support');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */
+/** @typedef {{ request?: unknown, response?: unknown }} Transforms each a function, or fields to set */
 
 const invocation = run.perRun(() => ({}));
 
@@ -14,13 +17,13 @@ const invocation = run.perRun(() => ({}));
  * @param {any} app
  * @param {unknown} event
  * @param {unknown} context
- * @param {AnyFunction} [prepare] may change `req` first
+ * @param {Transforms} [transforms] for `req` before the app gets it, and for `res` once it has ended
  * @returns {Promise<unknown>}
  */
-async function forward(app, event, context, prepare) {
+async function forward(app, event, context, transforms = {}) {
   Object.assign(invocation(), { event, context });
   if (isGuessed(app)) return app.handle(event, context);
-  const { createExchange, define, listenerOf } = require('../http/node');
+  const { createExchange, listenerOf } = require('../http/node');
   const listener = listenerOf(app);
   if (!listener) throw new Error('Unsupported framework');
   const request = fromEvent(event);
@@ -29,18 +32,18 @@ async function forward(app, event, context, prepare) {
   const finished = new Promise((resolve) => (finish = resolve));
   const { req, res } = createExchange(request, ({ status, ...rest }) => finish({ statusCode: status, ...rest }));
   define(req, { apiGateway: { event, context }, requestContext: Object(event).requestContext });
-  if (prepare) await prepare(req, event, context);
+  /** @type {(message: object, how: unknown) => unknown} */
+  const transform = (message, how) =>
+    typeof how === 'function' ? how(message, event, context) : Object.assign(message, how);
+  await transform(req, transforms.request);
   listener(req, res);
-  return finished;
+  const reply = await finished;
+  await transform(res, transforms.response);
+  return reply;
 }
 
-/** @type {AnyFunction} */
-function serverlessHttp(app, { request } = {}) {
-  /** @type {AnyFunction} */
-  const prepare = (req, ...rest) =>
-    typeof request === 'function' ? request(req, ...rest) : Object.assign(req, request);
-  return (/** @type {unknown} */ event, /** @type {unknown} */ context) => forward(app, event, context, prepare);
-}
+/** @type {(app: unknown, options?: Transforms) => AnyFunction} */
+const serverlessHttp = (app, options) => (event, context) => forward(app, event, context, options);
 
 /** @type {AnyFunction} its older API, which answers through `context.succeed` unless told otherwise */
 function proxy(server, event, context, mode, callback) {
@@ -57,11 +60,8 @@ function serverlessExpress() {
     const handler = (event, context, ...[callback]) => proxy(app, event, context, resolutionMode, callback).promise;
     return Object.assign(handler, { handler });
   }
-  /** @type {AnyFunction} */
-  const eventContext =
-    () =>
-    (/** @type {any[]} */ ...args) =>
-      args[2]();
+  /** @type {() => AnyFunction} `forward` has already done this middleware's work */
+  const eventContext = () => (_req, _res, next) => next();
   const createServer = (/** @type {unknown} */ app) => app;
   return callable(configure, { configure, createServer, proxy, eventContext, getCurrentInvoke: invocation });
 }
@@ -86,7 +86,7 @@ function honoOnLambda() {
     const { status, ...rest } = Object(await web.present(await app.fetch(web.createRequest(fromEvent(event)), env)));
     return { statusCode: status, ...rest };
   };
-  return { handle, streamHandle: handle };
+  return { handle, streamHandle: (/** @type {unknown} */ app) => streamingReply(handle(app)) };
 }
 
 const adapt = () => expectTrigger('http');

@@ -6,6 +6,7 @@ const shapes = require('../../shapes');
 const { guess } = require('../../stand-ins/guess');
 const { routesOf, serve } = require('../../stand-ins/guess/handed');
 const { partOf } = require('../../stand-ins/guess/part');
+const { withEveryName } = require('../../stand-ins/service');
 const { parameterNames } = require('../exports');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */
@@ -19,12 +20,7 @@ const ADDED_BY_MIDDLEWARE = ['user', 'auth', 'session', 'file', 'signedCookies']
  * @param {Record<string, unknown>} known
  */
 const withGuesses = (specifier, known) =>
-  new Proxy(known, {
-    get: (_, key) =>
-      key in known || typeof key === 'symbol' || /^(?:then|default|__esModule)$/.test(key)
-        ? Reflect.get(known, key)
-        : guess(specifier)[key],
-  });
+  withEveryName(known, (name) => (name === 'default' || name === '__esModule' ? undefined : guess(specifier)[name]));
 
 /**
  * A module whose exports are a function, however it is imported.

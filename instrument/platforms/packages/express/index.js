@@ -5,6 +5,7 @@ const { EventEmitter } = require('node:events');
 const run = require('../../../kernel/run');
 const { registered } = require('../../exports');
 const { addHelpers } = require('../../http/helpers');
+const { chaining, settingsOnly } = require('../../members');
 const { callable } = require('../support');
 const { parsers, passThrough } = require('./middleware');
 const { createRouter } = require('./router');
@@ -30,12 +31,14 @@ function createApp() {
       handle(req, res, next ?? finalHandler(res));
     },
     get: (...args) => (args.length === 1 ? settings.get(args[0]) : get(...args)),
-    set: (name, value) => (settings.set(name, value), app),
-    enable: (name) => app.set(name, true),
-    disable: (name) => app.set(name, false),
+    ...chaining({
+      set: (name, value) => settings.set(name, value),
+      enable: (name) => settings.set(name, true),
+      disable: (name) => settings.set(name, false),
+    }),
+    ...settingsOnly('engine', 'on'),
     enabled: (name) => Boolean(settings.get(name)),
-    engine: () => app,
-    on: () => app,
+    disabled: (name) => !settings.get(name),
     listen() {
       registered().set('default', app);
       return Object.assign(new EventEmitter(), { address: () => ({ port: 3000 }), close() {} });

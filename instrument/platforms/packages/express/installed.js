@@ -8,7 +8,10 @@ const { entriesOf, listRoutes, readUse } = require('./table');
 const isApp = (value) => typeof value?.handle === 'function' && typeof value.set === 'function';
 
 /** @param {any} mounted Express 4 has `_router`, and throws when `router` is read */
-const routerOf = (mounted) => (!isApp(mounted) ? mounted : 'lazyrouter' in mounted ? mounted._router : mounted.router);
+function routerOf(mounted) {
+  if (!isApp(mounted)) return mounted;
+  return 'lazyrouter' in mounted ? mounted._router : mounted.router;
+}
 
 /** @param {{ exports: any }} loaded */
 function adapt({ exports: { Router, application } }) {

@@ -1,8 +1,9 @@
 'use strict';
 // The Express middleware whose effect a route depends on, or that handlers call themselves.
 
-const { define, originOf } = require('../../http/node');
+const { originOf } = require('../../http/node');
 const { currentRequest, parsedBody } = require('../../http/request');
+const { define } = require('../../members');
 const { callable } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
@@ -16,8 +17,9 @@ const parser =
     // An installed serverless-http hands over its own `req`, with the body as a buffer.
     const bodyText = originOf(req)?.bodyText ?? String(req.body ?? currentRequest()?.bodyText ?? '');
     options?.verify?.(req, res, Buffer.from(bodyText), 'utf8');
-    if (!req._body || parse !== parsedBody)
+    if (!req._body || parse !== parsedBody) {
       define(req, { body: parse({ headers: req.headers, bodyText }), _body: true });
+    }
     next();
   };
 

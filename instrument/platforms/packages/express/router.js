@@ -5,6 +5,7 @@ const run = require('../../../kernel/run');
 const { isThenable } = require('../../answer');
 const { enterApp, watchReply } = require('../../http/node');
 const { matchPath } = require('../../http/paths');
+const { METHODS } = require('../../http/routes');
 const { isGuessed, runnable } = require('../support');
 const { entriesOf, listRoutes, readUse } = require('./table');
 
@@ -17,8 +18,6 @@ const { entriesOf, listRoutes, readUse } = require('./table');
  * @property {object} [route] shared by the layers of one route; none for middleware
  * @property {string} [method]
  */
-
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'all'];
 
 /**
  * @param {Layer} layer
@@ -132,9 +131,17 @@ function createRouter({ mergeParams = false } = {}) {
       }
       return route;
     },
-    param: (name, load) => (loaders.set(name, load), router),
+    param(name, load) {
+      for (const each of [name].flat()) loaders.set(each, load);
+      return router;
+    },
   };
-  for (const method of METHODS) members[method] = (path, ...handlers) => (router.route(path)[method](handlers), router);
+  for (const method of METHODS) {
+    members[method] = (path, ...handlers) => {
+      router.route(path)[method](handlers);
+      return router;
+    };
+  }
   return Object.assign(router, members);
 }
 

@@ -17,7 +17,11 @@ const tables = new WeakMap();
  * @param {object} router
  * @returns {Entry[]}
  */
-const entriesOf = (router) => tables.get(router) ?? /** @type {Entry[]} */ (tables.set(router, []).get(router));
+function entriesOf(router) {
+  const entries = tables.get(router) ?? [];
+  tables.set(router, entries);
+  return entries;
+}
 
 /**
  * What `use` was given: the path is optional, and the handlers may be in lists.

@@ -64,7 +64,10 @@ const decorators = () => ({
       void (notesOf(type).tokens[index] = token),
   forwardRef: (/** @type {AnyFunction} */ forwardRef) => ({ forwardRef }),
   ...Object.fromEntries(
-    ['Get', 'Post', 'Put', 'Patch', 'Delete', 'All'].map((name) => [name, route(name.toLowerCase())]),
+    ['Get', 'Post', 'Put', 'Patch', 'Delete', 'Head', 'Options', 'All'].map((name) => [
+      name,
+      route(name.toLowerCase()),
+    ]),
   ),
   Body: parameter((req) => req.body),
   Param: parameter((req) => req.params),

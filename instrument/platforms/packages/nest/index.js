@@ -2,7 +2,9 @@
 // NestJS, when it is not installed: its controllers become the routes of an Express app.
 // Guards, pipes and interceptors are not run.
 
+const { withEveryName } = require('../../../stand-ins/service');
 const { joinPaths, patternText } = require('../../http/paths');
+const { chaining } = require('../../members');
 const express = require('../express');
 const { withGuesses } = require('../support');
 const { decorators, notesOf, readResponse } = require('./decorators');
@@ -32,13 +34,12 @@ function addRoutes(server, injector, base) {
     const { prefix = '', routes, readers } = notesOf(type);
     for (const { method, path, name } of routes) {
       const reads = Array.from(readers[name] ?? []);
-      server[method](
-        joinPaths(base, String(prefix), patternText(path)),
-        async (/** @type {[any, any, unknown]} */ ...args) => {
-          const result = await injector.get(type)[name](...reads.map((read) => read?.(...args)));
-          if (!reads.includes(readResponse)) args[1].send(result);
-        },
-      );
+      /** @type {(req: unknown, res: any, next: unknown) => Promise<void>} */
+      const handler = async (req, res, next) => {
+        const result = await injector.get(type)[name](...reads.map((read) => read?.(req, res, next)));
+        if (!reads.includes(readResponse)) res.send(result);
+      };
+      server[method](joinPaths(base, String(prefix), patternText(path)), handler);
     }
   }
 }
@@ -54,20 +55,23 @@ async function createApp(module, given) {
   let base = '';
   /** @type {Record<string, AnyFunction>} */
   const members = {
-    init: async () => (addRoutes(adapter.instance, injector, base), app),
-    listen: async () => void (await app.init(), adapter.instance.listen()),
+    async init() {
+      addRoutes(adapter.instance, injector, base);
+      return app;
+    },
+    async listen() {
+      await app.init();
+      adapter.instance.listen();
+    },
     close: async () => {},
     get: (token) => injector.get(token),
     resolve: async (token) => injector.get(token),
-    use: (...args) => (adapter.instance.use(...args), app),
-    setGlobalPrefix: (prefix) => ((base = prefix), app),
+    ...chaining({ use: (...args) => adapter.instance.use(...args), setGlobalPrefix: (prefix) => (base = prefix) }),
     getHttpAdapter: () => adapter,
     getHttpServer: () => adapter.instance,
   };
   /** @type {any} its other methods only configure it */
-  const app = new Proxy(members, {
-    get: (_, name) => (typeof name === 'symbol' || name === 'then' ? undefined : (members[name] ?? (() => app))),
-  });
+  const app = withEveryName(members, () => () => app);
   return app;
 }
 

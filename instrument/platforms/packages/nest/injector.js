@@ -50,11 +50,8 @@ class Injector {
     if (!module || isGuessed(module) || this.#modules.has(module)) return this;
     this.#modules.add(module);
     if (typeof module !== 'function') this.add(module.module);
-    const {
-      imports = [],
-      providers = [],
-      controllers = [],
-    } = typeof module === 'function' ? (notesOf(module).module ?? {}) : module;
+    const declared = typeof module === 'function' ? (notesOf(module).module ?? {}) : module;
+    const { imports = [], providers = [], controllers = [] } = declared;
     for (const imported of imports) this.add(imported);
     for (const provider of [...providers, ...controllers].filter((each) => !isGuessed(each))) {
       const isClass = typeof provider === 'function';
@@ -67,11 +64,14 @@ class Injector {
   /** Makes every provider, as Nest does at start-up. */
   async start() {
     for (const [token, { useFactory, inject = [] }] of this.#providers) {
-      if (useFactory)
+      if (useFactory) {
         this.#instances.set(token, await useFactory(...inject.map((/** @type {unknown} */ each) => this.get(each))));
+      }
     }
     const instances = [...this.#providers.keys()].map((token) => this.get(token));
-    for (const instance of instances.filter((each) => !isGuessed(each))) await instance?.onModuleInit?.();
+    for (const hook of ['onModuleInit', 'onApplicationBootstrap']) {
+      for (const instance of instances.filter((each) => !isGuessed(each))) await instance?.[hook]?.();
+    }
   }
 
   /**

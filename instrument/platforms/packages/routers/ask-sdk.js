@@ -4,6 +4,7 @@
 
 const run = require('../../../kernel/run');
 const shapes = require('../../../shapes');
+const { withEveryName } = require('../../../stand-ins/service');
 const routes = require('../../http/routes');
 const { expectTrigger } = require('../../lambda/arguments');
 const { call } = require('../../services');
@@ -22,13 +23,9 @@ function createResponseBuilder() {
   /** @type {Record<string, unknown>} */
   const response = {};
   /** @type {any} */
-  const builder = new Proxy(response, {
-    get(_, name) {
-      if (typeof name === 'symbol' || name === 'then') return undefined;
-      return name === 'getResponse'
-        ? () => response
-        : (/** @type {unknown} */ value) => ((response[name] = value), builder);
-    },
+  const builder = withEveryName({ getResponse: () => response }, (name) => (/** @type {unknown} */ value) => {
+    response[name] = value;
+    return builder;
   });
   return builder;
 }
@@ -71,7 +68,9 @@ async function firstThatCan(handlers, ...args) {
 async function invoke(parts, requestEnvelope, context) {
   const { RequestHandlers = [], ErrorHandlers = [], RequestInterceptors = [], ResponseInterceptors = [] } = parts;
   const input = {
-    ...{ requestEnvelope, context, responseBuilder: createResponseBuilder() },
+    requestEnvelope,
+    context,
+    responseBuilder: createResponseBuilder(),
     attributesManager: createAttributesManager(requestEnvelope),
     serviceClientFactory: guess('ask-sdk services'),
   };
@@ -98,9 +97,6 @@ function createBuilder() {
   expectTrigger('alexa');
   /** @type {Record<string, any[]>} */
   const parts = {};
-  /** @type {AnyFunction} */
-  const add = (kind, items) =>
-    (parts[kind] ??= []).push(...items.filter((/** @type {unknown} */ item) => !isGuessed(item)));
   /** @type {Record<string, AnyFunction>} */
   const known = {
     create: () => ({ invoke: invoke.bind(null, parts) }),
@@ -113,15 +109,10 @@ function createBuilder() {
     },
     addErrorHandler: (canHandle, handle) => builder.addErrorHandlers({ canHandle, handle }),
   };
-  /** @type {any} */
-  const builder = new Proxy(known, {
-    get(_, name) {
-      if (typeof name === 'symbol' || name === 'then') return undefined;
-      return (
-        known[name] ??
-        ((/** @type {unknown[]} */ ...items) => (name.startsWith('add') && add(name.slice(3), items), builder))
-      );
-    },
+  /** @type {any} its `with…` methods only configure it */
+  const builder = withEveryName(known, (name) => (/** @type {unknown[]} */ ...items) => {
+    if (name.startsWith('add')) (parts[name.slice('add'.length)] ??= []).push(...items.filter((it) => !isGuessed(it)));
+    return builder;
   });
   return builder;
 }

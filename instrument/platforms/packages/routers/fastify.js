@@ -4,24 +4,24 @@
 const run = require('../../../kernel/run');
 const { isThenable, owningHost } = require('../../answer');
 const { registered } = require('../../exports');
-const { enterApp, originOf, watchReply } = require('../../http/node');
+const { bodyOf, enterApp, watchReply } = require('../../http/node');
 const { joinPaths, matchPath } = require('../../http/paths');
-const { parsedBody } = require('../../http/request');
+const { CLIENT_IP } = require('../../http/request');
+const { METHODS } = require('../../http/routes');
+const { chaining, define, loggers, settingsOnly } = require('../../members');
 const { callable, guess, isGuessed } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 /** @typedef {import('../../types').Route & { options: Record<string, any>, scope: any }} Entry */
 
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'all'];
 const BEFORE_HANDLER = ['onRequest', 'preParsing', 'preValidation', 'preHandler'];
 const SHARES_SCOPE = Symbol.for('skip-override');
 const HOOKS = Symbol('hooks');
+const DECORATIONS = Symbol('decorations');
 const ERROR_HANDLER = Symbol('error handler');
 
 /** @type {Record<string, AnyFunction>} */
-const log = { child: () => log };
-for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal'])
-  log[level] = (...args) => console.log(...args);
+const log = { child: () => log, ...loggers('trace', 'debug', 'info', 'warn', 'error', 'fatal') };
 
 /**
  * Calls a hook or a plugin, which either gives a promise or takes a callback.
@@ -45,10 +45,16 @@ const finished = (hook, self, args) =>
 function createReply(res, runHooks) {
   /** @type {Record<string, any>} */
   const reply = {
-    ...{ raw: res, sent: false, log },
-    code: (/** @type {number} */ status) => ((res.statusCode = status), reply),
-    header: (/** @type {string} */ name, /** @type {unknown} */ value) => (res.setHeader(name, String(value)), reply),
-    headers: (/** @type {object} */ all) => (Object.entries(all).forEach((header) => reply.header(...header)), reply),
+    raw: res,
+    sent: false,
+    log,
+    ...chaining({
+      code: (status) => (res.statusCode = status),
+      header: (name, value) => res.setHeader(name, String(value)),
+      headers: (all) => Object.entries(all).forEach(([name, value]) => reply.header(name, value)),
+    }),
+    // `@fastify/cookie` would have added these.
+    ...settingsOnly('setCookie', 'cookie', 'clearCookie'),
     type: (/** @type {string} */ type) => reply.header('content-type', type),
     redirect: (/** @type {string} */ url) => reply.code(302).header('location', encodeURI(url)).send(),
     send(/** @type {unknown} */ body) {
@@ -73,9 +79,9 @@ function createReply(res, runHooks) {
  */
 async function serve({ path, options, scope }, req, res) {
   const { method, url, headers } = req;
-  const body = parsedBody(originOf(req) ?? { headers, bodyText: String(req.body ?? '') });
   const params = matchPath(path, url.split('?')[0])?.params;
-  const request = { raw: req, method, url, headers, query: req.query ?? {}, params, body, log, server: scope };
+  const parts = { method, url, headers, query: req.query ?? {}, params, body: bodyOf(req) };
+  const request = { ...scope[DECORATIONS].request, ...parts, raw: req, ip: CLIENT_IP, log, server: scope };
   /** @type {Parameters<typeof createReply>[1]} */
   const runHooks = async (name, ...args) => {
     for (const hook of [scope[HOOKS][name] ?? [], options[name] ?? []].flat()) {
@@ -83,6 +89,7 @@ async function serve({ path, options, scope }, req, res) {
     }
   };
   const reply = createReply(res, runHooks);
+  define(reply, { ...scope[DECORATIONS].reply, request });
   /** @param {unknown} returned */
   const answer = async (returned) => {
     const value = await returned;
@@ -107,13 +114,17 @@ function fastify() {
   };
   /** @type {Record<PropertyKey, any> & ThisType<any>} */
   const members = {
-    ...{ prefix: '', log, [HOOKS]: {} },
+    prefix: '',
+    log,
+    [HOOKS]: {},
+    [DECORATIONS]: { request: {}, reply: {} },
     [ERROR_HANDLER]: (/** @type {any[]} */ ...[error, , reply]) =>
       void reply.code(error?.statusCode ?? 500).send(error?.message),
     route(/** @type {any} */ options) {
       const path = joinPaths(this.prefix, options.url ?? options.path);
-      for (const method of [options.method].flat())
+      for (const method of [options.method].flat()) {
         entries.push({ method: method.toUpperCase(), path, options, scope: this });
+      }
       return this;
     },
     register(/** @type {any} */ given, /** @type {any} */ options = {}) {
@@ -134,6 +145,11 @@ function fastify() {
     decorate(/** @type {string} */ name, /** @type {unknown} */ value) {
       return Object.assign(this, { [name]: value });
     },
+    ...chaining({
+      decorateRequest: (name, value) => (members[DECORATIONS].request[name] = value),
+      decorateReply: (name, value) => (members[DECORATIONS].reply[name] = value),
+    }),
+    ...settingsOnly('addSchema', 'withTypeProvider', 'setNotFoundHandler'),
     setErrorHandler(/** @type {AnyFunction} */ handler) {
       return Object.assign(this, { [ERROR_HANDLER]: handler });
     },
@@ -155,11 +171,6 @@ function fastify() {
         url,
         ...(typeof options === 'function' ? { handler: options } : { handler, ...options }),
       });
-    };
-  }
-  for (const name of ['decorateRequest', 'decorateReply', 'addSchema', 'withTypeProvider', 'setNotFoundHandler']) {
-    members[name] = function () {
-      return this;
     };
   }
   /** @type {any} plugins that are not installed would have added members, such as `pg` or `jwt` */
@@ -186,16 +197,19 @@ function adapt(loaded) {
     /** @type {import('../../types').Route[]} */
     const routes = [];
     // `rewriteUrl` is the one hook that runs before routing.
-    const rewriteUrl = (/** @type {any} */ req) => (
-      enterApp(req, () => routes),
-      options.rewriteUrl?.call(app, req) ?? req.url
-    );
+    const rewriteUrl = (/** @type {any} */ req) => {
+      enterApp(req, () => routes);
+      return options.rewriteUrl?.call(app, req) ?? req.url;
+    };
     const app = installed({ ...options, rewriteUrl });
     app.addHook('onRoute', (/** @type {any} */ { method, url }) => {
       const methods = [method].flat().filter((name) => name !== 'HEAD');
       routes.push(...(methods.length > 5 ? ['ALL'] : methods).map((name) => ({ method: name, path: url })));
     });
-    app.addHook('onRequest', (/** @type {any[]} */ ...[, reply, done]) => (watchReply(reply.raw), done()));
+    app.addHook('onRequest', (/** @type {any[]} */ ...[, reply, done]) => {
+      watchReply(reply.raw);
+      done();
+    });
     return app;
   };
   loaded.exports = callable(steered, { ...installed, fastify: steered });

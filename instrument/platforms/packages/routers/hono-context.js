@@ -61,7 +61,7 @@ class Context {
    */
   constructor(request, env, executionCtx, notFound) {
     this.req = createRequest(request);
-    this.env = env;
+    this.env = env ?? {};
     this.#executionCtx = executionCtx;
     this.notFound = () => notFound(this);
   }
@@ -96,10 +96,10 @@ class Context {
 
   newResponse = this.body;
   /** @type {AnyFunction} */
-  json = (value, ...rest) => (
-    this.header('content-type', 'application/json'),
-    this.body(JSON.stringify(value), ...rest)
-  );
+  json = (value, ...rest) => {
+    this.header('content-type', 'application/json');
+    return this.body(JSON.stringify(value), ...rest);
+  };
   /** @type {AnyFunction} */
   text = (text, ...rest) => this.body(String(text), ...rest);
   html = this.text;
@@ -118,7 +118,11 @@ function streaming() {
     const write = async (/** @type {unknown} */ chunk) => void writer.write(Buffer.from(String(chunk))).catch(() => {});
     const close = () => writer.close().catch(() => {});
     const api = {
-      ...{ write, writeln: write, close, onAbort() {}, aborted: false },
+      write,
+      writeln: write,
+      close,
+      onAbort() {},
+      aborted: false,
       writeSSE: (/** @type {{ data: unknown }} */ { data }) => write(`data: ${data}\n\n`),
       sleep: (/** @type {number} */ delay) => new Promise((resolve) => setTimeout(resolve, delay)),
       pipe: async (/** @type {any} */ body) => write(await new Response(body).text()),

@@ -3,14 +3,13 @@
 
 const run = require('../../../kernel/run');
 const { joinPaths, matchPath } = require('../../http/paths');
+const { METHODS } = require('../../http/routes');
 const web = require('../../http/web');
 const { isGuessed, replaceExports, runnable, withGuesses } = require('../support');
 const { Context, streaming } = require('./hono-context');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 /** @typedef {{ method: string, path: string, handler: AnyFunction }} Entry */
-
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'options', 'all'];
 
 /**
  * Middleware for every path comes last, so that it is only a request that no route matches.
@@ -170,6 +169,7 @@ const MODULES = {
   'hono/vercel': () => ({
     handle: (/** @type {Hono} */ app) => (/** @type {Request} */ request) => app.fetch(request),
   }),
+  'hono/service-worker': () => ({ fire: (/** @type {Hono} */ app) => app.fire() }),
   'hono/netlify': () => ({
     handle: (/** @type {Hono} */ app) => (/** @type {Request} */ request, /** @type {unknown} */ context) =>
       app.fetch(request, { context }),
@@ -181,7 +181,7 @@ const MODULES = {
 };
 
 /** @param {string} specifier */
-const create = (specifier) => withGuesses(specifier, MODULES[specifier]?.() ?? { Hono });
+const create = (specifier) => withGuesses(specifier, MODULES[specifier.replace('@', '')]?.() ?? { Hono });
 
 /** @param {any} app an installed Hono's, whose `basePath` gives another app */
 function steer(app) {

@@ -3,13 +3,14 @@
 
 const run = require('../../../kernel/run');
 const { joinPaths, matchPath } = require('../../http/paths');
+const { METHODS } = require('../../http/routes');
 const web = require('../../http/web');
+const { override } = require('../../members');
 const { replaceExports, runnable, withGuesses } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 /** @typedef {[method: string, expression: unknown, handlers: any[], path: string]} Entry */
 
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'all'];
 const FACTORIES = ['Router', 'IttyRouter', 'AutoRouter'];
 
 /** @type {WeakMap<object, Entry[]>} the routes behind each router's `fetch`, which is what gets mounted */
@@ -23,7 +24,7 @@ const tables = new WeakMap();
 const routesOf = (entries) =>
   entries.flatMap(([method, , handlers, path]) => {
     const mounted = handlers.flatMap((handler) => routesOf(tables.get(handler) ?? []));
-    return mounted.length > 0 ? mounted : path ? [{ method, path }] : [];
+    return mounted.length > 0 || !path ? mounted : [{ method, path }];
   });
 
 /** @param {AnyFunction} factory */
@@ -37,7 +38,7 @@ const steered = (factory) =>
           web.enterApp(request, () => routesOf(router.routes)),
           ...rest,
         );
-      web.override(router, { [name]: value });
+      override(router, { [name]: value });
       tables.set(value, router.routes);
     }
     return router;
@@ -114,8 +115,16 @@ class StatusError extends Error {
 /** @param {string} specifier */
 const create = (specifier) =>
   withGuesses(specifier, {
-    ...{ Router: steered(createRouter), IttyRouter: steered(createRouter), AutoRouter: steered(autoRouter) },
-    ...{ json, text, html: text, error, StatusError, withParams() {}, withCookies() {} },
+    Router: steered(createRouter),
+    IttyRouter: steered(createRouter),
+    AutoRouter: steered(autoRouter),
+    json,
+    text,
+    html: text,
+    error,
+    StatusError,
+    withParams() {},
+    withCookies() {},
     status: (/** @type {number} */ status) => new Response(null, { status }),
     cors: () => ({ preflight() {}, corsify: (/** @type {unknown} */ response) => response }),
     withContent: async (/** @type {any} */ request) =>

@@ -5,15 +5,22 @@
 const run = require('../../../kernel/run');
 const shapes = require('../../../shapes');
 const { registered } = require('../../exports');
-const { enterApp, originOf } = require('../../http/node');
+const { bodyOf, enterApp } = require('../../http/node');
 const { joinPaths, matchPath, patternText } = require('../../http/paths');
-const { parsedBody } = require('../../http/request');
+const { CLIENT_IP } = require('../../http/request');
+const { METHODS } = require('../../http/routes');
+const { chaining } = require('../../members');
 const { callable, isGuessed, runAround, runnable } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
-/** @typedef {{ path: string, methods: string[], stack: AnyFunction[] }} Layer middleware has no methods */
 
-const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'all'];
+/**
+ * @typedef {object} Layer
+ * @property {string} path
+ * @property {string[]} methods none for middleware
+ * @property {AnyFunction[]} stack
+ * @property {Map<string, AnyFunction>} [loaders] of a route: those given to its router's `param`
+ */
 
 /** @param {unknown} middleware */
 const prepared = (middleware) => runnable(middleware, (ctx) => ctx.state);
@@ -39,20 +46,26 @@ const routesOf = (app) =>
 function createContext(req, res, inherited) {
   const { method, url, headers } = req;
   const query = req.query ?? Object.fromEntries(new URLSearchParams(url.split('?')[1]));
-  const body = parsedBody(originOf(req) ?? { headers, bodyText: String(req.body ?? '') });
   const get = (/** @type {string} */ name) => headers[name.toLowerCase()] ?? '';
-  const request = { method, url, path: url.split('?')[0], headers, header: headers, query, get, ip: '203.0.113.1' };
+  const request = { method, url, path: url.split('?')[0], headers, header: headers, query, get, ip: CLIENT_IP };
   /** @type {AnyFunction} */
   const fail = (status, message) => {
     throw run.intended(Object.assign(new Error(String(message ?? status)), { status: Number(status) || 500 }));
   };
   const ctx = Object.assign(Object.create(inherited), request, {
-    ...{ req, res, request: { ...request, body }, state: shapes.open('ctx.state', {}), throw: fail },
+    req,
+    res,
+    request: { ...request, body: bodyOf(req) },
+    state: shapes.open('ctx.state', {}),
+    throw: fail,
     cookies: { get() {}, set() {} },
     assert: (/** @type {unknown} */ holds, /** @type {unknown[]} */ ...rest) => holds || fail(...rest),
     set: (/** @type {unknown} */ name, /** @type {unknown} */ value) =>
       typeof name === 'string' && res.setHeader(name, String(value)),
-    redirect: (/** @type {string} */ location) => (ctx.set('location', encodeURI(location)), (ctx.status = 302)),
+    redirect(/** @type {string} */ location) {
+      ctx.set('location', encodeURI(location));
+      ctx.status = 302;
+    },
   });
   return Object.assign(ctx, { response: ctx });
 }
@@ -98,6 +111,12 @@ class Koa {
 function Router({ prefix = '' } = {}) {
   /** @type {Layer[]} */
   const stack = [];
+  const loaders = new Map();
+  /** @type {(layer: Layer & { params: Record<string, string> }) => AnyFunction[]} */
+  const stepsOf = ({ params, stack: handlers, loaders: own }) => [
+    ...Object.entries(params).flatMap(([name, value]) => own?.get(name)?.bind(null, value) ?? []),
+    ...handlers.map(prepared),
+  ];
   /** @type {AnyFunction} */
   function dispatch(ctx, next) {
     const matching = stack.flatMap((layer) => {
@@ -107,7 +126,7 @@ function Router({ prefix = '' } = {}) {
     });
     if (!matching.some(({ methods }) => methods.length > 0)) return next();
     ctx.params = ctx.request.params = Object.assign({}, ...matching.map(({ params }) => params));
-    return runAround(matching.flatMap((layer) => layer.stack).map(prepared), ctx, next);
+    return runAround(matching.flatMap(stepsOf), ctx, next);
   }
   /** @type {Record<string, any>} */
   const router = {
@@ -115,7 +134,11 @@ function Router({ prefix = '' } = {}) {
     routes: () => Object.assign(dispatch, { router }),
     middleware: () => router.routes(),
     allowedMethods: () => (/** @type {unknown} */ _ctx, /** @type {AnyFunction} */ next) => next(),
-    prefix: (/** @type {string} */ path) => ((prefix = path), router),
+    ...chaining({
+      prefix: (path) => (prefix = path),
+      param: (name, load) => loaders.set(name, load),
+      redirect: (from, to) => router.all(from, (/** @type {any} */ ctx) => ctx.redirect(to)),
+    }),
     use(/** @type {any[]} */ ...args) {
       const base = joinPaths(prefix, typeof args[0] === 'string' ? args.shift() : '');
       for (const middleware of args) {
@@ -130,7 +153,8 @@ function Router({ prefix = '' } = {}) {
     router[method] = (/** @type {any[]} */ ...args) => {
       // A route's name may come before its path.
       const [path, ...handlers] = typeof args[1] === 'string' ? args.slice(1) : args;
-      stack.push({ path: joinPaths(prefix, patternText(path)), methods: [method.toUpperCase()], stack: handlers });
+      const methods = [method.toUpperCase()];
+      stack.push({ path: joinPaths(prefix, patternText(path)), methods, stack: handlers, loaders });
       return router;
     };
   }
@@ -147,10 +171,10 @@ function adapt({ exports }) {
   // The package's ES module wraps its CommonJS one, so the same class may come here twice; that does no harm.
   prototype.callback = function () {
     const listener = callback.call(this);
-    return (/** @type {any} */ req, /** @type {any} */ res) => (
-      enterApp(req, () => routesOf(this)),
-      listener(req, res)
-    );
+    return (/** @type {any} */ req, /** @type {any} */ res) => {
+      enterApp(req, () => routesOf(this));
+      return listener(req, res);
+    };
   };
 }
 

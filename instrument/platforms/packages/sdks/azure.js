@@ -1,6 +1,8 @@
 'use strict';
 // `@azure/functions` 4 and `durable-functions`. Outside Azure's worker the real ones skip registration.
 
+const shapes = require('../../../shapes');
+const { withEveryName } = require('../../../stand-ins/service');
 const { hooks } = require('../../azure/v4');
 const { registered } = require('../../exports');
 const { callForValue, remote } = require('../../services');
@@ -9,16 +11,6 @@ const { withGuesses } = require('../support');
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 
 const HTTP_METHODS = { get: 'GET', put: 'PUT', post: 'POST', patch: 'PATCH', deleteRequest: 'DELETE' };
-
-/**
- * An object that has a method of every name.
- * @param {(name: string) => unknown} methodOf
- * @param {Record<string, unknown>} [known]
- */
-const anyMethod = (methodOf, known = {}) =>
-  new Proxy(known, {
-    get: (_, name) => (name in known || typeof name === 'symbol' ? Reflect.get(known, name) : methodOf(name)),
-  });
 
 /** @param {string} kind as `app` and `trigger` name it, such as `storageBlob` */
 const bindingType = (kind) =>
@@ -34,7 +26,7 @@ const register = (kind) => (/** @type {string} */ name, /** @type {any} */ given
 
 /** @param {string} suffix */
 const bindings = (suffix) =>
-  anyMethod((kind) => (/** @type {object} */ options) => ({ type: bindingType(kind) + suffix, ...options }));
+  withEveryName({}, (kind) => (/** @type {object} */ options) => ({ type: bindingType(kind) + suffix, ...options }));
 
 class HttpResponse extends Response {
   /** @param {any} init */
@@ -44,11 +36,11 @@ class HttpResponse extends Response {
 }
 
 function functions() {
-  const hook = anyMethod((name) => (/** @type {Function} */ callback) => {
+  const hook = withEveryName({}, (name) => (/** @type {Function} */ callback) => {
     (hooks()[name] ??= []).push(callback);
     return { dispose: () => void (hooks()[name] = hooks()[name].filter((other) => other !== callback)) };
   });
-  const app = anyMethod(register, { hook, setup() {} });
+  const app = withEveryName({ hook, setup() {} }, register);
   return { app, trigger: bindings('Trigger'), input: bindings(''), output: bindings(''), HttpResponse };
 }
 
@@ -57,7 +49,7 @@ function functions() {
  * @param {AnyFunction} generator
  */
 const orchestrator = (generator) => async (/** @type {object} */ context) => {
-  const input = require('../../../shapes').open('input', {});
+  const input = shapes.open('input', {});
   /** @param {string} name a task does nothing until it is yielded */
   const taskOf = (name) => () => ({
     cancel() {},
@@ -65,7 +57,7 @@ const orchestrator = (generator) => async (/** @type {object} */ context) => {
   });
   const Task = { all: Promise.all.bind(Promise), any: Promise.all.bind(Promise) };
   const known = { Task, getInput: () => input, currentUtcDateTime: new Date(), instanceId: '1', isReplaying: false };
-  const steps = generator({ ...context, df: anyMethod(taskOf, known) });
+  const steps = generator({ ...context, df: withEveryName(known, taskOf) });
   let step = steps.next();
   while (!step.done) {
     step = await Promise.resolve(step.value).then(
@@ -85,7 +77,9 @@ function durable() {
     activity: register('activity'),
     orchestration: wrapping('orchestration', (handler) => (_input, context) => orchestrator(handler)(context)),
     entity() {},
-    client: anyMethod((kind) => wrapping(kind, (handler) => (input, context) => handler(input, client(), context))),
+    client: withEveryName({}, (kind) =>
+      wrapping(kind, (handler) => (input, context) => handler(input, client(), context)),
+    ),
   };
   return { app, orchestrator, input: bindings(''), getClient: client };
 }

@@ -2,22 +2,24 @@
 // `firebase-functions`, v1 and v2. Its many providers all have one form: a chain of names and options that ends in
 // `onSomething(handler)`.
 
-const path = require('node:path');
 const run = require('../../../kernel/run');
 const shapes = require('../../../shapes');
+const { withEveryName } = require('../../../stand-ins/service');
 const { define, initializers } = require('../../firebase/definitions');
+const { loggers } = require('../../members');
 const { variable } = require('../../variables');
+const { releaseOf } = require('../release');
 
 /** @typedef {{ version?: 1 | 2, provider: string, resource: string }} Chain */
 
 const TAKES_HANDLER = /^(?:on|before)[A-Z]/;
 /** Each of these begins a chain of options for v1 alone. */
 const V1_BUILDERS = ['region', 'runWith'];
-const V1_METHODS = /^on(?:Create|Update|Delete|Write|Finalize|Archive|Publish|Run|Log|Complete|Dispatch)$/;
+const V1_METHODS = [
+  /^on(?:Create|(?:Metadata)?Update|Delete|Write|Finalize|Archive|Publish|Run|Log|Complete|Dispatch)$/,
+  /^before(?:Create|SignIn|Email|Sms)$/,
+];
 const PROVIDERS = ['https', 'firestore', 'database', 'storage', 'pubsub'];
-
-const log = (/** @type {unknown[]} */ ...args) => console.log(...args);
-const logger = () => ({ debug: log, log, info: log, warn: log, error: log, write: log });
 
 class HttpsError extends Error {
   /**
@@ -31,22 +33,20 @@ class HttpsError extends Error {
   }
 }
 
-/** The major release of the package that the project asks for; `NaN` if it does not say. */
-function release() {
-  const manifest = path.join(run.settings.target.root, 'package.json');
-  try {
-    run.dependsOn(manifest);
-    const range = JSON.parse(require('../../../loader/units').readText(manifest)).dependencies['firebase-functions'];
-    return Number(/\d+/.exec(range)?.[0]);
-  } catch {
-    return NaN;
-  }
-}
+const release = () => releaseOf('firebase-functions');
 
-/** The root of the package was v1 until its sixth release. */
-function versionOfRoot() {
-  const major = release();
-  return major >= 6 ? 2 : major >= 0 ? 1 : undefined;
+/**
+ * The version of a function that neither its import nor its chain tells.
+ * @param {string} method
+ * @param {unknown} options
+ * @param {Function} call
+ * @returns {1 | 2}
+ */
+function versionByForm(method, options, call) {
+  if (method !== 'onCall' || options !== undefined) return V1_METHODS.some((name) => name.test(method)) ? 1 : 2;
+  // The root of the package was v1 until its sixth release.
+  const isV1 = Number.isNaN(release()) ? call.length > 1 : release() < 6;
+  return isV1 ? 1 : 2;
 }
 
 /**
@@ -57,18 +57,16 @@ function versionOfRoot() {
 function finish(chain, method, args) {
   const [call, options] = [args.at(-1), args.length > 1 ? args[0] : undefined];
   const named = typeof options === 'string' ? options : (options?.document ?? options?.ref);
-  const ambiguous = method === 'onCall' && options === undefined;
-  const byForm = ambiguous ? (versionOfRoot() ?? (call.length > 1 ? 1 : 2)) : V1_METHODS.test(method) ? 1 : 2;
   const resource = typeof named === 'string' ? named : chain.resource;
-  const { provider, version = byForm } = chain;
+  const { provider, version = versionByForm(method, options, call) } = chain;
   return define({ version, provider, method, resource, call, isBeta: call.length === 1 && release() === 0 });
 }
 
 /** @param {(name: string) => unknown} valueOf */
 const parameter = (valueOf) => (/** @type {string} */ name, /** @type {any} */ options) => {
   const value = () => run.settings.env[name] ?? options?.default ?? valueOf(name);
-  /** @type {Record<string, unknown>} */
-  const expression = { name, value, thenElse: () => expression, equals: () => expression };
+  /** @type {object} its other methods, such as `equals`, build an option for the deployment */
+  const expression = withEveryName({ name, value }, () => () => expression);
   return expression;
 };
 
@@ -81,12 +79,17 @@ const params = () => ({
   defineBoolean: parameter(() => true),
   defineList: parameter(() => ['a', 'b']),
   projectID: parameter(() => 'example')('PROJECT_ID', {}),
+  gcloudProject: parameter(() => 'example')('GCLOUD_PROJECT', {}),
+  databaseURL: parameter(() => 'https://example.firebaseio.com')('DATABASE_URL', {}),
+  select: () => ({}),
+  multiSelect: () => ({}),
+  expr: () => ({}),
   storageBucket: parameter(() => 'example.appspot.com')('STORAGE_BUCKET', {}),
 });
 
 /** @type {Record<string, () => unknown>} what is not a step of a chain */
 const MEMBERS = {
-  logger,
+  logger: () => loggers('debug', 'log', 'info', 'warn', 'error', 'write'),
   params,
   HttpsError: () => HttpsError,
   config: () => () => shapes.open('functions.config()', {}),

@@ -1,24 +1,16 @@
 'use strict';
 // `@netlify/functions`.
 
+const { streamingReply } = require('../../lambda/streaming');
 const { call } = require('../../services');
 const { withGuesses } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 
-/** @param {AnyFunction} handler gives a body that is a stream, which is sent to its end */
-const stream =
-  (handler) =>
-  async (/** @type {unknown[]} */ ...args) => {
-    const response = await handler(...args);
-    if (typeof response?.body?.[Symbol.asyncIterator] !== 'function') return response;
-    return { ...response, body: await require('../../http/web').readBody(response.body) };
-  };
-
 /** @param {string} specifier */
 const create = (specifier) =>
   withGuesses(specifier, {
-    stream,
+    stream: streamingReply,
     schedule: (/** @type {string} */ _cron, /** @type {AnyFunction} */ handler) => handler,
     builder: (/** @type {AnyFunction} */ handler) => handler,
     purgeCache: () => call('Netlify purgeCache', () => {}),

@@ -5,7 +5,7 @@ const run = require('../../../kernel/run');
 const shapes = require('../../../shapes');
 const { isThenable, owningHost, responded, waitUntil } = require('../../answer');
 const { CookieJar } = require('../../http/cookies');
-const { cookiesOf, currentRequest, fromEvent } = require('../../http/request');
+const { CLIENT_IP, cookiesOf, currentRequest, fromEvent } = require('../../http/request');
 const web = require('../../http/web');
 const { withGuesses } = require('../support');
 
@@ -22,7 +22,7 @@ class NextRequest extends Request {
   nextUrl = nextUrl(this.url);
   cookies = new CookieJar(cookiesOf(request()));
   geo = shapes.open('request.geo', { city: 'Paris', country: 'FR' });
-  ip = '203.0.113.1';
+  ip = CLIENT_IP;
 }
 
 class NextResponse extends Response {
@@ -88,7 +88,10 @@ const interrupt = (digest) => () => {
 const MODULES = {
   'server-only': () => ({}),
   'next/server': () => ({
-    ...{ NextRequest, NextResponse, after, unstable_after: after },
+    NextRequest,
+    NextResponse,
+    after,
+    unstable_after: after,
     connection: async () => {},
     userAgent: () => shapes.open('userAgent', { isBot: false, browser: {}, device: {}, os: {} }),
   }),
@@ -99,13 +102,20 @@ const MODULES = {
   }),
   // Next.js itself waits for a revalidation.
   'next/cache': () => ({
-    ...{ revalidatePath: nothing, revalidateTag: nothing, updateTag: nothing, unstable_noStore: nothing },
+    revalidatePath: nothing,
+    revalidateTag: nothing,
+    updateTag: nothing,
+    unstable_noStore: nothing,
+    cacheTag: nothing,
+    cacheLife: nothing,
     unstable_cache: (/** @type {unknown} */ cached) => cached,
   }),
   'next/navigation': () => ({
     redirect: interrupt('NEXT_REDIRECT'),
     permanentRedirect: interrupt('NEXT_REDIRECT'),
     notFound: interrupt('NEXT_NOT_FOUND'),
+    forbidden: interrupt('NEXT_HTTP_ERROR_FALLBACK;403'),
+    unauthorized: interrupt('NEXT_HTTP_ERROR_FALLBACK;401'),
   }),
   'next/og': () => ({
     ImageResponse: function () {

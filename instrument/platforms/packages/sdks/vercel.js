@@ -4,6 +4,7 @@
 const { EventEmitter } = require('node:events');
 const shapes = require('../../../shapes');
 const { keepSocketOpen } = require('../../answer');
+const { CLIENT_IP } = require('../../http/request');
 const { call, lookUp } = require('../../services');
 const { withGuesses } = require('../support');
 
@@ -24,7 +25,7 @@ const create = (specifier) =>
     // On another platform there is no context, and this does nothing.
     waitUntil: (/** @type {unknown} */ work) => Reflect.get(globalThis, REQUEST_CONTEXT)?.get().waitUntil(work),
     geolocation: () => shapes.open('geolocation', { city: 'Paris', country: 'FR' }),
-    ipAddress: () => '203.0.113.1',
+    ipAddress: () => CLIENT_IP,
     getEnv: () => process.env,
     attachDatabasePool() {},
     upgradeWebSocket,

@@ -1,0 +1,55 @@
+'use strict';
+// `@middy/http-router`: its stand-in, and the hook by which an installed one has each route run.
+
+const { matchPath } = require('../../http/paths');
+const { fromEvent } = require('../../http/request');
+const routes = require('../../http/routes');
+const { expectTrigger } = require('../../lambda/arguments');
+const { callable, replaceExports } = require('../support');
+
+/** @typedef {import('../../types').AnyFunction} AnyFunction */
+
+/**
+ * Turns a generated event to one of a router's routes.
+ * @param {AnyFunction} router
+ */
+const steering = (router) => (/** @type {any} */ options) => {
+  expectTrigger('http');
+  const handler = router(options);
+  /** @type {import('../../types').Route[]} */
+  const table = options.routes ?? options;
+  return (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
+    const request = routes.steer(() =>
+      table.map(({ method, path }) => ({ method: method.replace('ANY', 'ALL'), path })),
+    );
+    if (request) {
+      const { method, path } = request;
+      Object.assign(event.requestContext?.http ?? {}, { method, path });
+      Object.assign(event, { httpMethod: method, path, rawPath: path });
+      event.body ??= request.bodyText;
+    }
+    return handler(event, ...rest);
+  };
+};
+
+/** @type {AnyFunction} */
+const httpRouter =
+  (options) =>
+  (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
+    const request = fromEvent(event);
+    for (const { method, path, handler } of options.routes ?? options) {
+      const found = (method === 'ANY' || method === request.method) && matchPath(path, request.path);
+      if (found) return handler(Object.assign(event, { pathParameters: found.params }), ...rest);
+    }
+    throw Object.assign(new Error('Route does not exist'), { statusCode: 404 });
+  };
+
+const create = () => callable(steering(httpRouter));
+
+/** @param {{ exports: any }} loaded */
+function adapt(loaded) {
+  if (typeof loaded.exports === 'function') loaded.exports = steering(loaded.exports);
+  else replaceExports(loaded, { default: steering(loaded.exports.default) });
+}
+
+module.exports = { adapt, create };
