@@ -273,3 +273,16 @@ fn a_module_that_reads_a_file_of_the_deployment_still_loads() {
     assert_eq!(error_lines(&report), [3]);
     assert_eq!(report["handlers"][0]["stand_ins"], json!(["settings.json"]));
 }
+
+#[test]
+fn a_dropped_upload_of_a_file_stream_is_one_finding() {
+    let code = "const { S3 } = require('@aws-sdk/client-s3');
+        async function upload() {
+          const Body = require('fs').createReadStream(__filename);
+          await new S3({}).putObject({ Bucket: 'shop', Key: 'code', Body });
+        }
+        exports.handler = async () => { upload(); };";
+    for project in [Project::handler(code), Project::handler(code).with_packages("sandbox")] {
+        assert_eq!(error_lines(&project.lint(&["--timeout", "120"])), [7]);
+    }
+}

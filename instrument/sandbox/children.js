@@ -4,14 +4,14 @@
 const childProcess = require('node:child_process');
 const EventEmitter = require('node:events');
 const path = require('node:path');
-const { PassThrough, Writable } = require('node:stream');
+const { PassThrough } = require('node:stream');
 const { promisify } = require('node:util');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const scheduler = require('../kernel/scheduler');
 const shapes = require('../shapes');
 const { forChild } = require('./environment');
-const { abortError, cannedText } = require('./work');
+const { abortError, cannedFor, cannedText, sinkTo } = require('./work');
 
 /** @typedef {{ file: string, args: string[], options: Record<string, any>, callback?: Function }} Command */
 /** @typedef {{ status: number | null, signal: string | null, stdout: Buffer, stderr: Buffer, error?: Error }} Exit */
@@ -85,7 +85,7 @@ class Child extends EventEmitter {
     const input = [];
     const isPipe = (/** @type {number} */ fd) =>
       ((Array.isArray(options.stdio) ? options.stdio[fd] : options.stdio) ?? 'pipe') === 'pipe';
-    this.stdin = isPipe(0) ? new Writable({ write: (chunk, _, done) => (input.push(chunk), done()) }) : null;
+    this.stdin = isPipe(0) ? sinkTo((chunk) => input.push(chunk)) : null;
     this.stdout = isPipe(1) ? new PassThrough() : null;
     this.stderr = isPipe(2) ? new PassThrough() : null;
     this.stdio = [this.stdin, this.stdout, this.stderr];
@@ -94,8 +94,9 @@ class Child extends EventEmitter {
     const description = { label: `run ${lineOf(command)}`, failures: run.settings.allow.run ? [] : undefined };
     this.#operation = operations.start(description, (operation) => {
       const exit = execute({ ...command, options: { ...options, input: Buffer.concat(input) } }, operation);
-      if (options.forked && exit.status === 0)
+      if (options.forked && exit.status === 0) {
         this.emit('message', shapes.value(`message from ${path.basename(file)}`));
+      }
       this.#exit(exit);
     });
     process.nextTick(() => this.emit('spawn'));
@@ -118,7 +119,8 @@ class Child extends EventEmitter {
     if (signal === 0) return true;
     this.#operation.cancel();
     scheduler.soon(() => this.#exit({ status: null, signal: String(signal), stdout: EMPTY, stderr: EMPTY }));
-    return (this.killed = true);
+    this.killed = true;
+    return true;
   }
 
   ref() {}
@@ -176,8 +178,7 @@ function buffered(implied) {
 
 /** @param {Command} command */
 function runNow(command) {
-  const label = `run ${lineOf(command)}`;
-  const exit = execute(command, { canned: run.settings.replies.find(({ when }) => label.includes(when)) });
+  const exit = execute(command, { canned: cannedFor(`run ${lineOf(command)}`) });
   const [stdout, stderr] = [exit.stdout, exit.stderr].map((bytes) => decode(bytes, command.options.encoding));
   return { ...exit, pid: FAKE_PID, stdout, stderr, output: [null, stdout, stderr] };
 }

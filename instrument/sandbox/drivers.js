@@ -18,7 +18,10 @@ const claimed = new WeakSet();
 function observe(owner, name, before) {
   if (typeof owner?.[name] !== 'function') return;
   owner[name] = new Proxy(owner[name], {
-    apply: (method, self, args) => (before(args, self), Reflect.apply(method, self, args)),
+    apply(method, self, args) {
+      before(args, self);
+      return Reflect.apply(method, self, args);
+    },
   });
 }
 
@@ -39,8 +42,9 @@ function claimOnce(command, start) {
 function keepCaller(args) {
   const [callback] = args;
   const frame = stack.top;
-  if (typeof callback === 'function')
+  if (typeof callback === 'function') {
     args[0] = (/** @type {unknown[]} */ ...given) => within(frame, () => callback(...given));
+  }
 }
 
 /** @param {any[]} words */

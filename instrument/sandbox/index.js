@@ -18,25 +18,35 @@ function once(work) {
   return () => (done ??= [work()])[0];
 }
 
+/**
+ * A guard that is put up once, after those that it builds on.
+ * @param {(() => unknown)[]} steps
+ */
+const inTurn = (...steps) => once(() => steps.forEach((step) => step()));
+
 const guardSockets = once(() => require('./net/socket').install());
-const guardTls = once(() => (guardSockets(), require('./net/tls').install()));
-const guardHttp = once(() => (guardSockets(), require('./net/agents').install()));
-const guardHttps = once(() => (guardHttp(), guardTls(), require('./net/agents').forget(require('node:https'))));
-const guardHttp2 = once(() => (guardTls(), require('./net/http2').install()));
+const guardTls = inTurn(guardSockets, () => require('./net/tls').install());
+const guardHttp = inTurn(guardSockets, () => require('./net/agents').install());
+const guardHttps = inTurn(guardHttp, guardTls, () => require('./net/agents').forget(require('node:https')));
+const guardHttp2 = inTurn(guardTls, () => require('./net/http2').install());
 const guardDns = once(() => require('./net/dns').install());
 const guardChildren = once(() => require('./children').install());
 
 /**
- * For each built-in module that reaches outside or needs a secret: a function that changes it in place, or returns its replacement.
+ * For each built-in module that reaches outside or needs a secret: a function that changes it in place, or
+ * returns its replacement.
  * @type {Record<string, () => unknown>}
  */
 const GUARDS = {
   _http_agent: guardHttp,
   _http_client: guardHttp,
   _http_server: guardHttp,
-  _tls_wrap: () => (guardTls(), require('node:tls')),
+  _tls_wrap() {
+    guardTls();
+    return require('node:tls');
+  },
   child_process: guardChildren,
-  cluster: () => (guardChildren(), guardSockets()),
+  cluster: inTurn(guardChildren, guardSockets),
   crypto: once(() => require('../shapes/keys').install()),
   dgram: once(() => require('./net/dgram').install()),
   dns: guardDns,
@@ -96,8 +106,10 @@ const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[na
 
 const DRIVER_FILE =
   /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
-const AWS_FILE =
-  /[\\/](?:aws-sdk.lib.core|(?:(?:smithy-client|util-dynamodb).dist-cjs|@smithy.core.dist-cjs.submodules.client).index)\.js$/;
+const AWS_FILES = [
+  /[\\/]aws-sdk.lib.core\.js$/,
+  /[\\/](?:(?:smithy-client|util-dynamodb).dist-cjs|@smithy.core.dist-cjs.submodules.client).index\.js$/,
+];
 
 /**
  * Called when a package's file has been loaded, once in each run.
@@ -106,7 +118,7 @@ const AWS_FILE =
  */
 function adaptPackage(file, loaded) {
   if (DRIVER_FILE.test(file)) require('./drivers').adapt(file.replaceAll('\\', '/'), loaded.exports);
-  else if (AWS_FILE.test(file)) require('./services/aws/outputs').adapt(loaded);
+  else if (AWS_FILES.some((name) => name.test(file))) require('./services/aws/outputs').adapt(loaded);
 }
 
 module.exports = { adaptPackage, begin, guardBuiltin, install };

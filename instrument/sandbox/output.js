@@ -3,6 +3,7 @@
 
 const channel = require('../kernel/channel');
 const run = require('../kernel/run');
+const { sinkTo } = require('./work');
 
 /**
  * A line of the handler's log, which is never an operation.
@@ -13,11 +14,7 @@ function log(data) {
 }
 
 /** @param {number} fd */
-function createOutput(fd) {
-  const { Writable } = require('node:stream');
-  const stream = new Writable({ highWaterMark: 2 ** 30, write: (chunk, _, done) => (log(chunk), done()) });
-  return Object.assign(stream, { fd, _isStdio: true });
-}
+const createOutput = (fd) => Object.assign(sinkTo(log), { fd, _isStdio: true });
 
 function createInput() {
   const { Readable } = require('node:stream');

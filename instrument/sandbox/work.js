@@ -70,4 +70,36 @@ const isPackage = (caller) => caller !== '' && caller !== 'node';
  */
 const cannedText = ({ body }) => (typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body));
 
-module.exports = { abortError, callingPackage, cannedText, isPackage, realTimers, setup, systemError, within };
+/**
+ * The user's reply to an operation that has yet to start, or never becomes one.
+ * @param {string[]} names its label, and any URL
+ */
+const cannedFor = (...names) => run.settings.replies.find(({ when }) => names.some((name) => name.includes(when)));
+
+/**
+ * A stream that hands each chunk to `take` at once.
+ * @param {(chunk: Buffer) => unknown} take
+ */
+function sinkTo(take) {
+  const { Writable } = require('node:stream');
+  return new Writable({
+    highWaterMark: 2 ** 30,
+    write(chunk, _encoding, done) {
+      take(chunk);
+      done();
+    },
+  });
+}
+
+module.exports = {
+  abortError,
+  callingPackage,
+  cannedFor,
+  cannedText,
+  isPackage,
+  realTimers,
+  setup,
+  sinkTo,
+  systemError,
+  within,
+};

@@ -33,7 +33,12 @@ class Worker extends EventEmitter {
     run.couldNotSee(`the thread of the ${this.#name}`);
     const isIdle = this.#owner !== '' || (stack.top.invocation === 0 && options.workerData === undefined);
     setup(this.#name, () => this.emit('online'));
-    if (!isIdle) this.#work(() => !this.#takesMessages && this.#answer() && this.#exit(0));
+    if (isIdle) return;
+    this.#work(() => {
+      if (this.#takesMessages) return;
+      this.#answer();
+      this.#exit(0);
+    });
   }
 
   /** @param {() => void} done */
@@ -49,7 +54,6 @@ class Worker extends EventEmitter {
 
   #answer() {
     this.emit('message', shapes.value(`message from the ${this.#name}`));
-    return true;
   }
 
   /** @param {number} code */
@@ -69,7 +73,10 @@ class Worker extends EventEmitter {
 
   terminate() {
     for (const operation of this.#pending) operation.cancel();
-    return new Promise((resolve) => setup(`stop the ${this.#name}`, () => (this.#exit(1), resolve(1))));
+    return operations.promised({ label: `stop the ${this.#name}`, setup: true }, () => {
+      this.#exit(1);
+      return 1;
+    });
   }
 
   ref() {}

@@ -118,7 +118,9 @@ function mkdir(given, options) {
 /** @type {Call} */
 function mkdtemp(prefix) {
   const folder = nameOf(prefix) + Math.random().toString(36).slice(2, 8);
-  return overlay.exists(absolute(folder)) ? mkdtemp(prefix) : (mkdir(folder), folder);
+  if (overlay.exists(absolute(folder))) return mkdtemp(prefix);
+  mkdir(folder);
+  return folder;
 }
 
 /** @type {Call} */
@@ -228,8 +230,9 @@ const calls = {
  * @param {any[]} args
  * @param {() => boolean} isUsers whether the user's own code makes the call
  */
-function offerMissingFile(name, [file], isUsers) {
-  if (name !== 'readFile' || descriptorOf(file) !== undefined || run.settings.allow.write) return;
+function offerMissingFile(name, [file, flags], isUsers) {
+  const reads = name === 'readFile' || (name === 'open' && !writes(flags ?? 'r'));
+  if (!reads || descriptorOf(file) !== undefined || run.settings.allow.write) return;
   if (overlay.exists(absolute(file)) || overlay.holdsCredentials(absolute(file)) || !isUsers()) return;
   const base = path.basename(nameOf(file));
   // A module that cannot load leaves nothing to explore.

@@ -56,7 +56,13 @@ function watch() {
 
 /** @type {Record<string, any>} */
 const files = {
-  ...{ F_OK, R_OK, W_OK, X_OK, constants: fs.constants, Stats: fs.Stats, Dirent: fs.Dirent },
+  F_OK,
+  R_OK,
+  W_OK,
+  X_OK,
+  constants: fs.constants,
+  Stats: fs.Stats,
+  Dirent: fs.Dirent,
   _toUnixTimestamp: real._toUnixTimestamp,
   exists,
   existsSync,

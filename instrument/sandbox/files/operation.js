@@ -45,6 +45,23 @@ function shown(file) {
 }
 
 /**
+ * Makes a call now, and gives its outcome to `done`.
+ * @param {string} name of the call
+ * @param {any[]} args
+ * @param {boolean} isUsers whether the user's own code makes it
+ * @param {(error: unknown, result?: any) => void} done
+ */
+function performThen(name, args, isUsers, done) {
+  let result;
+  try {
+    result = perform(name, args, () => isUsers);
+  } catch (error) {
+    return done(error);
+  }
+  done(null, result);
+}
+
+/**
  * @param {string} name of the call
  * @param {any[]} args
  * @param {(error: unknown, result?: any) => void} done
@@ -56,17 +73,14 @@ function start(name, args, done, setup = isSetup(name, args[0])) {
   /** @type {AbortSignal | undefined} */
   const signal = args.slice(1).find((arg) => arg?.signal?.aborted !== undefined)?.signal;
   if (signal?.aborted) return process.nextTick(done, abortError(signal));
-  const abort = () => (operation.cancel(), done(abortError(/** @type {AbortSignal} */ (signal))));
+  const abort = () => {
+    operation.cancel();
+    done(abortError(/** @type {AbortSignal} */ (signal)));
+  };
   const operation = operations.start({ label, setup }, ({ failure }) => {
     signal?.removeEventListener('abort', abort);
-    if (failure) return done(systemError('EIO', name, nameOf(file)));
-    let result;
-    try {
-      result = perform(name, args, () => !setup);
-    } catch (error) {
-      return done(error);
-    }
-    done(null, result);
+    if (failure) done(systemError('EIO', name, nameOf(file)));
+    else performThen(name, args, !setup, done);
   });
   signal?.addEventListener('abort', abort, { once: true });
 }
@@ -88,4 +102,4 @@ function withReadBuffer([fd, ...rest]) {
   return [fd, rest[0]?.buffer ?? Buffer.alloc(16384), rest[0] ?? {}];
 }
 
-module.exports = { promised, start, withReadBuffer };
+module.exports = { performThen, promised, start, withReadBuffer };

@@ -112,8 +112,8 @@ function forWriting(file) {
   if (isOwned(file)) return mirror;
   const source = forReading(file);
   const stats = fs.statSync(source, { throwIfNoEntry: false });
-  if (stats?.isDirectory()) return (fs.mkdirSync(mirror, { recursive: true }), mirror);
-  fs.mkdirSync(path.dirname(mirror), { recursive: true });
+  fs.mkdirSync(stats?.isDirectory() ? mirror : path.dirname(mirror), { recursive: true });
+  if (stats?.isDirectory()) return mirror;
   if (stats?.isFile()) fs.writeFileSync(mirror, fs.readFileSync(source));
   owned.add(lineage(path.dirname(file)).find((above) => !fs.existsSync(above)) ?? file);
   return mirror;
@@ -151,7 +151,6 @@ module.exports = {
   forReading,
   forWriting,
   holdsCredentials,
-  isOwned,
   lineage,
   link,
   links,

@@ -12,8 +12,9 @@ const { promised, withReadBuffer } = require('./operation');
  */
 function writeWhole(name, [file, data, options]) {
   const isSequence = typeof data === 'object' && !ArrayBuffer.isView(data);
-  if (!isSequence || !(data?.[Symbol.asyncIterator] ?? data?.[Symbol.iterator]))
+  if (!isSequence || !(data?.[Symbol.asyncIterator] ?? data?.[Symbol.iterator])) {
     return promised(name, [file, data, options]);
+  }
   return (async () => {
     const chunks = [];
     for await (const chunk of data) chunks.push(Buffer.from(chunk));

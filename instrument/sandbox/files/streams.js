@@ -3,14 +3,16 @@
 
 const fs = require('node:fs');
 const { stack } = require('../../kernel/frames');
+const scheduler = require('../../kernel/scheduler');
 const { callingPackage, isPackage, within } = require('../work');
 const { perform } = require('./calls');
-const { start } = require('./operation');
+const { performThen, start } = require('./operation');
 
 /** @type {Record<string, Call>} */
 const files = require('.');
 
 /** @typedef {(...args: any[]) => any} Call */
+/** @typedef {import('../../kernel/frames').Frame} Frame */
 
 /**
  * @param {any} given the options of a stream, or its encoding
@@ -27,6 +29,21 @@ function optionsFor(given, calls) {
 }
 
 /**
+ * @param {any} stream
+ * @param {string[]} names of its methods
+ * @param {Call} notice
+ */
+function beforeCalls(stream, names, notice) {
+  for (const name of names) {
+    const method = stream[name];
+    stream[name] = (/** @type {unknown[]} */ ...args) => {
+      notice(...args);
+      return method.apply(stream, args);
+    };
+  }
+}
+
+/**
  * These are functions, as packages such as graceful-fs call them on an object of their own.
  * @this {any}
  * @param {unknown} file
@@ -36,17 +53,21 @@ function optionsFor(given, calls) {
 function ReadStream(file, options) {
   if (!(this instanceof ReadStream)) return Reflect.construct(ReadStream, [file, options]);
   const isPackages = isPackage(callingPackage());
+  /** @type {Call} It takes no time, or a read would seem to follow from the opening and not from the reader. */
+  const open = (path, flags, _mode, done) =>
+    scheduler.soon(() => performThen('open', [path, flags], !isPackages, done));
+  // Nothing is read until something asks, so the reading is the work of the call that first does.
+  /** @type {Frame | undefined} */
+  let reader;
   /** @type {Call} A package's reading, and the read that only finds the end, are no work of their own. */
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
-    start(
-      'read',
-      [fd, buffer, offset, length, position],
-      (error, size) => done(error, size, buffer),
-      isPackages || isAtEnd,
-    );
+    /** @type {Call} */
+    const finish = (error, size) => done(error, size, buffer);
+    within(reader, () => start('read', [fd, buffer, offset, length, position], finish, isPackages || isAtEnd));
   };
-  Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { read })]);
+  Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { open, read })]);
+  beforeCalls(this, ['read'], () => (reader ??= stack.top));
 }
 ReadStream.prototype = fs.ReadStream.prototype;
 
@@ -59,7 +80,7 @@ ReadStream.prototype = fs.ReadStream.prototype;
 function WriteStream(file, options) {
   if (!(this instanceof WriteStream)) return Reflect.construct(WriteStream, [file, options]);
   // A chunk waits in the stream while the file opens, and is still the work of the call that wrote it.
-  /** @type {import('../../kernel/frames').Frame | undefined} */
+  /** @type {Frame | undefined} */
   let writer;
   /** @type {(name: string) => Call} */
   const charged =
@@ -70,14 +91,9 @@ function WriteStream(file, options) {
     file,
     optionsFor(options, { write: charged('write'), writev: charged('writev') }),
   ]);
-  const own = /** @type {any} */ (this);
-  for (const name of ['write', 'end']) {
-    const method = own[name];
-    own[name] = (/** @type {unknown[]} */ ...args) => {
-      if (args[0] != null && typeof args[0] !== 'function') writer = stack.top;
-      return method.apply(this, args);
-    };
-  }
+  beforeCalls(this, ['write', 'end'], (chunk) => {
+    if (chunk != null && typeof chunk !== 'function') writer = stack.top;
+  });
 }
 WriteStream.prototype = fs.WriteStream.prototype;
 

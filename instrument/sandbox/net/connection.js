@@ -14,6 +14,7 @@ const { systemError, within } = require('../work');
 /** @typedef {string | Buffer | undefined | void} Reply */
 /** @typedef {{ operation?: Operation, deliver?: () => void, waitsUntil?: number }} Turn */
 
+/** A client that closes its connection sooner after a request has not timed out. */
 const SHORTEST_TIMEOUT_MS = 50;
 
 class Connection {

@@ -62,7 +62,10 @@ class Socket extends EventEmitter {
     /** @param {() => void} finished */
     const perform = (finished) => {
       const socket = new RealSocket(/** @type {any} */ ({ type: this.type, lookup: require('./dns').reallyLookUp }));
-      socket.on('error', finished).send(bytes, Number(port), address, () => (socket.close(), finished()));
+      socket.on('error', finished).send(bytes, Number(port), address, () => {
+        socket.close();
+        finished();
+      });
     };
     /** @param {operations.Operation} operation */
     const complete = ({ failure }) => {

@@ -9,7 +9,7 @@ const { callingPackage, systemError } = require('../work');
 
 /** @typedef {(...args: any[]) => any} Call */
 
-const real = /** @type {Record<string, any>} */ ({ ...dns });
+const reallyLookUp = /** @type {Call} */ (dns.lookup);
 const realPromises = /** @type {Record<string, any>} */ ({ ...dns.promises });
 const V4 = '192.0.2.1';
 const V6 = '2001:db8::1';
@@ -92,9 +92,9 @@ function withCallback(method) {
   const call = (...args) => {
     const callback = args.pop();
     ask(method, args, (error, answer) => {
-      if (error) callback(error);
-      else
-        callback(null, ...(method.startsWith('lookup') && !Array.isArray(answer) ? Object.values(answer) : [answer]));
+      if (error) return callback(error);
+      const isSeveralValues = method.startsWith('lookup') && !Array.isArray(answer);
+      callback(null, ...(isSeveralValues ? Object.values(answer) : [answer]));
     });
   };
   return Object.defineProperty(call, promisify.custom, { value: withPromise(method) });
@@ -118,4 +118,4 @@ function install() {
   fake(dns.promises, withPromise);
 }
 
-module.exports = { install, reallyLookUp: /** @type {Call} */ (real.lookup) };
+module.exports = { install, reallyLookUp };

@@ -66,7 +66,10 @@ const fetch = (input, init) =>
     const request = requestOf(input, init);
     const { description, perform, reply } = web.begin(request);
     const fail = (/** @type {unknown} */ cause) => reject(run.intended(new TypeError('fetch failed', { cause })));
-    const abort = () => (operation.cancel(), reject(signal?.reason));
+    const abort = () => {
+      operation.cancel();
+      reject(signal?.reason);
+    };
     const sent = !perform && init?.body?.[Symbol.asyncIterator] ? drain(init.body).catch(fail) : undefined;
     /** @param {operations.Operation} completed */
     const complete = (completed) => {

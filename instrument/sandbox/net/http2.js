@@ -155,7 +155,10 @@ class Session extends EventEmitter {
   request(headers = {}, { endStream, signal } = {}) {
     const stream = new Stream(this, headers);
     this.#streams.add(stream);
-    stream.once('close', () => (this.#streams.delete(stream), this.#closeIfIdle()));
+    stream.once('close', () => {
+      this.#streams.delete(stream);
+      this.#closeIfIdle();
+    });
     signal?.addEventListener('abort', () => stream.destroy(abortError(signal)));
     if (endStream ?? ['GET', 'HEAD', 'DELETE'].includes(headers[':method'] ?? 'GET')) stream.end();
     return stream;

@@ -60,7 +60,10 @@ class FetchedResponse {
   get body() {
     if ([204, 205, 304].includes(this.status)) return null;
     /** @param {ReadableStreamDefaultController} controller */
-    const pull = (controller) => (controller.enqueue(new Uint8Array(this.#take())), controller.close());
+    const pull = (controller) => {
+      controller.enqueue(new Uint8Array(this.#take()));
+      controller.close();
+    };
     return (this.#stream ??= new ReadableStream({ pull }, { highWaterMark: 0 }));
   }
 

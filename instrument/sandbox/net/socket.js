@@ -73,7 +73,10 @@ function attach(socket, peer, { host, port }) {
       const parts = chunks.map((/** @type {any} */ { chunk, encoding }) => Buffer.from(chunk, encoding));
       socket._write(Buffer.concat(parts), 'buffer', done);
     },
-    _final: (done) => (peer.receiveEnd(), done()),
+    _final(done) {
+      peer.receiveEnd();
+      done();
+    },
     _destroy(error, done) {
       socket.connecting = false;
       idle.stop();
@@ -114,14 +117,20 @@ function connectWithin(client, server, address) {
       scheduler.soon(() => other.destroyed || other._readableState.ended || other.push(bytes));
     return {
       socket: null,
-      receive: (bytes, done) => (push(bytes), done()),
+      receive(bytes, done) {
+        push(bytes);
+        done();
+      },
       receiveEnd: () => push(null),
       drop: () => push(null),
     };
   };
   attach(client, peerFor(accepted), address);
   attach(accepted, peerFor(client), address);
-  scheduler.soon(() => (server.emit('connection', accepted), announceConnected(client)));
+  scheduler.soon(() => {
+    server.emit('connection', accepted);
+    announceConnected(client);
+  });
 }
 
 /**

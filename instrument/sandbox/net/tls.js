@@ -25,8 +25,9 @@ class TLSSocket extends net.Socket {
   constructor(plain, options = {}) {
     super({ allowHalfOpen: options.allowHalfOpen, signal: options.signal });
     this.servername = options.servername ?? false;
-    if (Array.isArray(options.ALPNProtocols) && options.ALPNProtocols.includes('http/1.1'))
+    if (Array.isArray(options.ALPNProtocols) && options.ALPNProtocols.includes('http/1.1')) {
       this.alpnProtocol = 'http/1.1';
+    }
     const announce = () => {
       for (const event of ['secure', 'secureConnect']) if (!this.destroyed) this.emit(event);
     };

@@ -47,9 +47,11 @@ class WebSocket extends EventTarget {
     this.#unanswered++;
     operations.start({ label, host: this.#address.hostname, connection: true }, ({ failure, canned }) => {
       this.#unanswered--;
-      if (failure) return (this.#announce('error'), this.#finish(ABNORMAL_CLOSURE));
-      if (this.readyState === STATES.CLOSING && this.#unanswered === 0) return this.#finish(NORMAL_CLOSURE);
-      this.#announce('message', { data: canned ? cannedText(canned) : shapes.jsonText(label) });
+      if (failure) {
+        this.#announce('error');
+        this.#finish(ABNORMAL_CLOSURE);
+      } else if (this.readyState === STATES.CLOSING && this.#unanswered === 0) this.#finish(NORMAL_CLOSURE);
+      else this.#announce('message', { data: canned ? cannedText(canned) : shapes.jsonText(label) });
     });
   }
 

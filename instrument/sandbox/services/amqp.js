@@ -14,26 +14,49 @@ const long = (/** @type {string} */ text) => bytes(bigEndian(4, text.length), te
 /** @param {Reader} reader */
 const readShort = (reader) => reader.take(reader.take(1)[0]).toString();
 /** @param {Reader} reader at a method's arguments, which begin with a reserved number and a name */
-const readName = (reader) => (reader.take(2), readShort(reader));
+function readName(reader) {
+  reader.take(2);
+  return readShort(reader);
+}
+
+/** The methods that are named here, as `class.method`. */
+const METHOD = {
+  START_OK: '10.11',
+  TUNE_OK: '10.31',
+  OPEN: '10.40',
+  CLOSE: '10.50',
+  OPEN_CHANNEL: '20.10',
+  DECLARE_QUEUE: '50.10',
+  PURGE_QUEUE: '50.30',
+  DELETE_QUEUE: '50.40',
+  CONSUME: '60.20',
+  CANCEL: '60.30',
+  PUBLISH: '60.40',
+  GET: '60.70',
+  ACK: '60.80',
+  REJECT: '60.90',
+  NACK: '60.120',
+  SELECT_CONFIRMS: '85.10',
+};
 
 /**
- * For `class.method`: the method that answers it, and its arguments. Others are answered by the next method, empty.
+ * The method of the same class that answers each, and its arguments. Others are answered by the next method, empty.
  * @type {Record<string, (reader: Reader) => [number, ...import('./wire').Part[]] | undefined>}
  */
 const ANSWERS = {
-  10.11: () => [30, bigEndian(2, 2047), bigEndian(4, 1 << 17), bigEndian(2, 0)],
-  10.31: () => undefined,
-  '10.40': () => [41, short('')],
-  '20.10': () => [11, long('')],
-  '50.10': (reader) => [11, short(readName(reader) || 'amq.gen-1'), bigEndian(8, 0)],
-  '50.30': () => [31, bigEndian(4, 0)],
-  '50.40': () => [41, bigEndian(4, 0)],
-  '60.20': () => [21, short('consumer')],
-  '60.30': () => [31, short('consumer')],
-  '60.70': () => [72, short('')],
-  '60.80': () => undefined,
-  '60.90': () => undefined,
-  '60.120': () => undefined,
+  [METHOD.START_OK]: () => [30, bigEndian(2, 2047), bigEndian(4, 1 << 17), bigEndian(2, 0)],
+  [METHOD.TUNE_OK]: () => undefined,
+  [METHOD.OPEN]: () => [41, short('')],
+  [METHOD.OPEN_CHANNEL]: () => [11, long('')],
+  [METHOD.DECLARE_QUEUE]: (reader) => [11, short(readName(reader) || 'amq.gen-1'), bigEndian(8, 0)],
+  [METHOD.PURGE_QUEUE]: () => [31, bigEndian(4, 0)],
+  [METHOD.DELETE_QUEUE]: () => [41, bigEndian(4, 0)],
+  [METHOD.CONSUME]: () => [21, short('consumer')],
+  [METHOD.CANCEL]: () => [31, short('consumer')],
+  [METHOD.GET]: () => [72, short('')],
+  [METHOD.ACK]: () => undefined,
+  [METHOD.REJECT]: () => undefined,
+  [METHOD.NACK]: () => undefined,
 };
 
 /**
@@ -80,11 +103,11 @@ function serve(connection) {
   function obey(channel, reader) {
     const [classId, methodId] = [reader.bigEndian(2), reader.bigEndian(2)];
     const name = `${classId}.${methodId}`;
-    if (name === '60.40') return publish(channel, reader);
-    if (name === '85.10') confirmed.set(channel, 0);
+    if (name === METHOD.PUBLISH) return publish(channel, reader);
+    if (name === METHOD.SELECT_CONFIRMS) confirmed.set(channel, 0);
     const answer = name in ANSWERS ? ANSWERS[name](reader) : /** @type {[number]} */ ([methodId + 1]);
     if (answer) connection.acknowledge(method(channel, classId, ...answer));
-    if (name === '10.50') connection.hangUp();
+    if (name === METHOD.CLOSE) connection.hangUp();
   }
 
   return {

@@ -9,11 +9,13 @@ const TYPE = {
   DOCUMENT: 3,
   ARRAY: 4,
   BINARY: 5,
+  OBJECT_ID: 7,
   BOOLEAN: 8,
   DATE: 9,
   NULL: 10,
   REGEX: 11,
   INT: 16,
+  LONG: 18,
 };
 /** @type {Record<number, number>} the sizes of the values that have a fixed one */
 const SIZES = { 6: 0, 7: 12, 9: 8, 10: 0, 17: 8, 18: 8, 19: 16, 127: 0, 255: 0 };
@@ -42,8 +44,9 @@ function decodeValue(type, reader) {
   if (type === TYPE.ARRAY) return Object.values(decode(reader));
   if (type === TYPE.BOOLEAN) return reader.littleEndian(1) === 1;
   if (type === TYPE.INT) return reader.littleEndian(4);
-  if (type === TYPE.REGEX)
+  if (type === TYPE.REGEX) {
     return new Opaque(type, bytes(terminated(reader.terminated()), terminated(reader.terminated())));
+  }
   // The rest begin with their size, which for binary data leaves its subtype out.
   reader.take(SIZES[type] ?? reader.littleEndian(4) + Number(type === TYPE.BINARY));
   return new Opaque(type, reader.source.subarray(at, reader.at));
@@ -88,9 +91,9 @@ function encode(document) {
 }
 
 /** @param {number} number */
-const objectId = (number) => new Opaque(7, bytes(Buffer.alloc(11, 0x65), [number]));
+const objectId = (number) => new Opaque(TYPE.OBJECT_ID, bytes(Buffer.alloc(11, 0x65), [number]));
 
 /** @param {number} number */
-const long = (number) => new Opaque(18, littleEndian(8, number));
+const long = (number) => new Opaque(TYPE.LONG, littleEndian(8, number));
 
 module.exports = { decode, encode, long, objectId };

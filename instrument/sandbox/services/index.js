@@ -15,6 +15,12 @@ const run = require('../../kernel/run');
 
 /** How long a client may listen in silence before the server is taken to speak first. */
 const PATIENCE_MS = 100;
+const PORTS = { mysql: 3306, smtp: [25, 465, 587, 2525] };
+/** The first half of a start-up message's code: the protocol's version, or that of a request for TLS. */
+const POSTGRES_CODES = [3, 1234];
+/** OP_QUERY and OP_MSG. */
+const MONGODB_OPCODES = [2004, 2013];
+const KAFKA_API_VERSIONS = 18;
 const HTTP_REQUEST = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT) |^[A-Z-]+ \S+ HTTP\/1/;
 
 /** @type {(name: string, connection: Connection) => Service} */
@@ -30,8 +36,8 @@ function speakingFirst(connection) {
   if (/mysql|mariadb/.test(owner)) return serve('mysql', connection);
   if (/mail|smtp/.test(owner)) return serve('smtp', connection);
   if (owner === 'node' || /pg|postgres|redis|mongo|undici|kafka|amqp/.test(owner)) return undefined;
-  if (address.port === 3306) return serve('mysql', connection);
-  return [25, 465, 587, 2525].includes(address.port) ? serve('smtp', connection) : undefined;
+  if (address.port === PORTS.mysql) return serve('mysql', connection);
+  return PORTS.smtp.includes(address.port) ? serve('smtp', connection) : undefined;
 }
 
 /**
@@ -57,9 +63,9 @@ function protocolOf(bytes) {
   if (/^\*\d+\r\n/.test(text)) return 'redis';
   if (text.startsWith('AMQP')) return 'amqp';
   if (bytes.length < 8) return 'raw';
-  if (bytes.readUInt32BE(0) === bytes.length && [3, 1234].includes(bytes.readUInt16BE(4))) return 'postgres';
-  if (bytes.length > 16 && [2004, 2013].includes(bytes.readInt32LE(12))) return 'mongodb';
-  return bytes.readUInt32BE(0) === bytes.length - 4 && bytes.readUInt16BE(4) === 18 ? 'kafka' : 'raw';
+  if (bytes.readUInt32BE(0) === bytes.length && POSTGRES_CODES.includes(bytes.readUInt16BE(4))) return 'postgres';
+  if (bytes.length > 16 && MONGODB_OPCODES.includes(bytes.readInt32LE(12))) return 'mongodb';
+  return bytes.readUInt32BE(0) === bytes.length - 4 && bytes.readUInt16BE(4) === KAFKA_API_VERSIONS ? 'kafka' : 'raw';
 }
 
 /** @type {(connection: Connection, bytes: Buffer) => Service} */

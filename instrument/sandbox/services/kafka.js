@@ -61,7 +61,12 @@ function produce(connection, reader, wrap) {
   readString(reader);
   const needsReply = reader.bigEndian(2) !== 0;
   reader.take(4);
-  const readPartition = () => [reader.bigEndian(4), reader.take(reader.bigEndian(4)).length][0];
+  const readPartition = () => {
+    const partition = reader.bigEndian(4);
+    const recordsSize = reader.bigEndian(4);
+    reader.take(recordsSize);
+    return partition;
+  };
   const topics = readArray(reader, () => ({ name: readString(reader), partitions: readArray(reader, readPartition) }));
   const label = `Kafka produce to ${topics.map(({ name }) => name).join(', ')}`;
   connection.exchange({ label, setup: !needsReply }, ({ failure }) => {

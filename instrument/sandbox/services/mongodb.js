@@ -18,9 +18,17 @@ const HOUSEKEEPING =
 const FAILURE = { ok: 0, code: 8, codeName: 'UnknownError', errmsg: 'internal error' };
 
 const hello = () => ({
-  ...{ helloOk: true, ismaster: true, isWritablePrimary: true, msg: 'isdbgrid', connectionId: 1 },
-  ...{ minWireVersion: 0, maxWireVersion: 21, logicalSessionTimeoutMinutes: 30 },
-  ...{ maxBsonObjectSize: 1 << 24, maxMessageSizeBytes: 48_000_000, maxWriteBatchSize: 100_000 },
+  helloOk: true,
+  ismaster: true,
+  isWritablePrimary: true,
+  msg: 'isdbgrid',
+  connectionId: 1,
+  minWireVersion: 0,
+  maxWireVersion: 21,
+  logicalSessionTimeoutMinutes: 30,
+  maxBsonObjectSize: 1 << 24,
+  maxMessageSizeBytes: 48_000_000,
+  maxWriteBatchSize: 100_000,
 });
 
 /** @param {Document[]} firstBatch */

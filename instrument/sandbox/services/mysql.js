@@ -75,10 +75,9 @@ function binaryRow(values) {
 function resultSet(rows, isBinary) {
   const fields = Object.entries({ ...(Object.keys(rows[0] ?? {}).length === 0 && { id: 1 }), ...rows[0] });
   const data = rows.map((row) => fields.map(([name]) => row[name]));
-  return [
-    ...[count(fields.length), ...fields.map(([name, value]) => column(name, TYPE[typeOf(value)])), END],
-    ...[...data.map((values) => (isBinary ? binaryRow(values) : bytes(...values.map(textCell)))), END],
-  ];
+  const columns = fields.map(([name, value]) => column(name, TYPE[typeOf(value)]));
+  const encoded = data.map((values) => (isBinary ? binaryRow(values) : bytes(...values.map(textCell))));
+  return [count(fields.length), ...columns, END, ...encoded, END];
 }
 
 /**
@@ -131,7 +130,10 @@ function serve(connection) {
       const end = input.length < 4 ? Infinity : 4 + input.readUIntLE(0, 3);
       if (input.length < end) return 0;
       if (loggedIn) obey(input.subarray(4, end));
-      else if ((loggedIn = end - 4 !== TLS_REQUEST_SIZE)) connection.acknowledge(packets(input[3] + 1, [ok(0)]));
+      else if (end - 4 !== TLS_REQUEST_SIZE) {
+        loggedIn = true;
+        connection.acknowledge(packets(input[3] + 1, [ok(0)]));
+      }
       return end;
     },
   };

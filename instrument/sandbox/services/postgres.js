@@ -11,6 +11,19 @@ const { Reader, bigEndian, bytes, terminated } = require('./wire');
 /** @typedef {ReturnType<typeof statementOf> & { columns?: Row }} Statement */
 /** @typedef {(result: (statement: Statement) => Row[]) => Buffer} Step one message's part of a reply */
 
+/** The types of the client's messages. */
+const SENT = {
+  QUERY: 'Q',
+  PARSE: 'P',
+  BIND: 'B',
+  DESCRIBE: 'D',
+  EXECUTE: 'E',
+  CLOSE: 'C',
+  SYNC: 'S',
+  FLUSH: 'H',
+  QUIT: 'X',
+};
+const COMPLETE = { PARSE: '1', BIND: '2', CLOSE: '3' };
 const SSL_REQUEST = 80877103;
 const TYPE_IDS = { boolean: 16, text: 25, json: 114, number: 701, date: 1114 };
 const PARAMETERS = {
@@ -107,18 +120,25 @@ class Session {
    * @param {Reader} body
    */
   #take(type, body) {
-    if (type === 'Q') this.#query(statementOf('PostgreSQL', body.terminated()));
-    else if (type === 'P') {
-      this.#named.set(`S${body.terminated()}`, statementOf('PostgreSQL', body.terminated()));
-      this.#steps.push(() => message('1'));
-    } else if (type === 'B') {
-      this.#named.set(`P${body.terminated()}`, this.#find(`S${body.terminated()}`));
-      this.#steps.push(() => message('2'));
-    } else if (type === 'D') this.#describe(body.terminated());
-    else if (type === 'E') this.#execute(this.#find(`P${body.terminated()}`));
-    else if (type === 'C') this.#steps.push(() => message('3'));
-    else if (type === 'S' || type === 'H') this.#answer(type === 'S');
-    else if (type === 'X') this.#connection.hangUp();
+    /** @type {Record<string, () => unknown>} */
+    const actions = {
+      [SENT.QUERY]: () => this.#query(statementOf('PostgreSQL', body.terminated())),
+      [SENT.PARSE]: () => {
+        this.#named.set(`S${body.terminated()}`, statementOf('PostgreSQL', body.terminated()));
+        this.#steps.push(() => message(COMPLETE.PARSE));
+      },
+      [SENT.BIND]: () => {
+        this.#named.set(`P${body.terminated()}`, this.#find(`S${body.terminated()}`));
+        this.#steps.push(() => message(COMPLETE.BIND));
+      },
+      [SENT.DESCRIBE]: () => this.#describe(body.terminated()),
+      [SENT.EXECUTE]: () => this.#execute(this.#find(`P${body.terminated()}`)),
+      [SENT.CLOSE]: () => this.#steps.push(() => message(COMPLETE.CLOSE)),
+      [SENT.SYNC]: () => this.#answer(true),
+      [SENT.FLUSH]: () => this.#answer(false),
+      [SENT.QUIT]: () => this.#connection.hangUp(),
+    };
+    actions[type]?.();
   }
 
   /** @param {Statement} statement */
@@ -132,10 +152,8 @@ class Session {
   /** @param {string} key */
   #describe(key) {
     const statement = this.#find(key);
-    const count = [...statement.sql.matchAll(/\$(\d+)/g)].reduce(
-      (most, [, number]) => Math.max(most, Number(number)),
-      0,
-    );
+    const numbers = [...statement.sql.matchAll(/\$(\d+)/g)].map(([, number]) => Number(number));
+    const count = Math.max(0, ...numbers);
     const types = Array.from({ length: count }, () => bigEndian(4, TYPE_IDS.text));
     if (key.startsWith('S')) this.#steps.push(() => message('t', bigEndian(2, count), ...types));
     this.#steps.push((result) => describeRows(statement, result(statement)));

@@ -83,8 +83,9 @@ function encode(value, isResp3) {
   if (value instanceof Status) return `+${value}${LINE}`;
   if (Number.isInteger(value)) return `:${value}${LINE}`;
   if (Array.isArray(value)) return `*${value.length}${LINE}${all(value)}`;
-  if (value instanceof Map)
+  if (value instanceof Map) {
     return `${isResp3 ? `%${value.size}` : `*${2 * value.size}`}${LINE}${all([...value].flat())}`;
+  }
   const text = typeof value === 'string' ? value : JSON.stringify(value);
   return `$${Buffer.byteLength(text)}${LINE}${text}${LINE}`;
 }
@@ -138,8 +139,10 @@ function serve(connection) {
     let value = () => answer(label, args, connection);
     const transaction = queued;
     if (name === 'EXEC') value = () => transaction?.map((command) => command());
-    else if (transaction && name !== 'DISCARD')
-      return (transaction.push(value), connection.acknowledge(`+QUEUED${LINE}`));
+    else if (transaction && name !== 'DISCARD') {
+      transaction.push(value);
+      return connection.acknowledge(`+QUEUED${LINE}`);
+    }
     queued = name === 'MULTI' ? [] : undefined;
     connection.exchange({ label, setup: setup || name === 'MULTI' }, ({ failure, canned }) =>
       failure ? `-ERR internal error${LINE}` : encode(canned ? canned.body : value(), isResp3),

@@ -32,10 +32,10 @@ class Relay {
 
   /** @param {import('node:net').Socket} socket */
   #listenTo(socket) {
-    const note = (/** @type {Buffer | Error | null} */ news = null) => (
-      this.#inbox.push(news),
-      this.#wait(NEXT_BYTE_MS)
-    );
+    const note = (/** @type {Buffer | Error | null} */ news = null) => {
+      this.#inbox.push(news);
+      this.#wait(NEXT_BYTE_MS);
+    };
     return socket.on('data', note).on('error', note).on('end', note);
   }
 

@@ -5,12 +5,14 @@ const { cannedRows, found } = require('./records');
 
 /** @typedef {import('./records').Row} Row */
 
-const COMMENTS = /\/\*.*?\*\/|^\s*--.*$/gms;
+/** In one pattern, as each may hold what would begin another. */
+const STRINGS_AND_COMMENTS = /'[^']*'|\/\*[^]*?\*\/|--.*/g;
 const NAME = String.raw`(?:[\w$]+|"[^"]+"|\`[^\`]+\`)`;
 const TABLE = new RegExp(
   String.raw`\b(?:from|into|update|table(?: if(?: not)? exists)?|call)\s+((?:${NAME}\.)*${NAME})`,
   'i',
 );
+const INNERMOST_PARENTHESES = /\([^()]*\)/g;
 const LAST_NAME = new RegExp(`(${NAME})$`);
 const RETURNS_ROWS = /^\(*(?:select|show|with|values|table|describe|explain|call)\b|\breturning\b/i;
 const ONE_ROW = /\blimit 1\b|\bwhere (?:\S+\.)?\W?id\W? ?=|\breturning\b/i;
@@ -24,10 +26,25 @@ const HOUSEKEEPING = [
   [/^select version\(\) as/i, [{ version: '8.0.36' }]],
   [/^select version\(\)/i, [{ version: 'PostgreSQL 16.2 on x86_64-pc-linux-gnu' }]],
   [/^show server_version/i, [{ server_version: '16.2' }]],
-  [/^select 1(?: ?\+ ?1)?(?: as \w+)?;?$/i, [{ result: 2 }]],
+  [/^select 1(?: ?\+ ?1)?(?: as \w+)?$/i, [{ result: 2 }]],
   [/^select (?:\* from )?current_schema\(\)/i, [{ current_schema: 'public' }]],
-  [/^(?:set|use|discard|deallocate|listen|unlisten)\b|\bpg_type\b|^;?$/i, []],
+  [/^(?:set|use|discard|deallocate|listen|unlisten)\b|\bpg_type\b|^$/i, []],
 ];
+
+/** @param {string} text */
+const housekeepingRows = (text) => HOUSEKEEPING.find(([pattern]) => pattern.test(text))?.[1];
+
+/**
+ * The statement that a query is known by, on one line, with no strings or comments: the first that does any work.
+ * @param {string} sql
+ */
+function mainStatement(sql) {
+  const statements = sql
+    .replace(STRINGS_AND_COMMENTS, ' ')
+    .split(';')
+    .map((text) => text.replace(/\s+/g, ' ').trim());
+  return statements.find((text) => !housekeepingRows(text)) ?? statements[0];
+}
 
 /** @param {string} name */
 const unquoted = (name) => name.replace(/["`]/g, '');
@@ -38,12 +55,12 @@ const unquoted = (name) => name.replace(/["`]/g, '');
  */
 function columnsOf(text) {
   let flat = text;
-  for (let before = ''; flat !== before;) [before, flat] = [flat, flat.replace(/\([^()]*\)|'[^']*'/g, '')];
+  while (flat.search(INNERMOST_PARENTHESES) >= 0) flat = flat.replace(INNERMOST_PARENTHESES, '');
   const list = /\breturning (.*)|\bselect (?:distinct )?(.*?)(?: from |$)/i.exec(
     flat.replace(/^insert.*(?=\breturning)/i, ''),
   );
   const columns = (list?.[1] ?? list?.[2] ?? '*').split(',');
-  return columns.map((column) => unquoted(LAST_NAME.exec(column.replace(/::\w+|;/g, '').trim())?.[1] ?? '*'));
+  return columns.map((column) => unquoted(LAST_NAME.exec(column.replace(/::\w+/g, '').trim())?.[1] ?? '*'));
 }
 
 /** @param {string} column */
@@ -57,10 +74,10 @@ function valueFor(column) {
  * @param {string} sql
  */
 function statementOf(system, sql) {
-  const text = sql.replace(COMMENTS, ' ').replace(/\s+/g, ' ').trim();
+  const text = mainStatement(sql);
   const verb = /[a-z]+/i.exec(text)?.[0].toUpperCase() ?? '';
   const label = `${system} ${verb} ${unquoted(TABLE.exec(text)?.[1] ?? '')}`.trim();
-  const fixed = HOUSEKEEPING.find(([pattern]) => pattern.test(text))?.[1];
+  const fixed = housekeepingRows(text);
   const returnsRows = RETURNS_ROWS.test(text);
   const count = ONE_ROW.test(text) || AGGREGATE.test(text) ? 1 : 2;
 

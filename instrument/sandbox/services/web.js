@@ -3,7 +3,7 @@
 
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
-const { cannedText, systemError } = require('../work');
+const { cannedFor, cannedText, systemError } = require('../work');
 const { wellKnown } = require('./well-known');
 
 /** @typedef {import('../../kernel/operations').Operation} Operation */
@@ -29,7 +29,8 @@ const { wellKnown } = require('./well-known');
  * @property {string} label
  * @property {import('../../kernel/types').Failure[]} failures
  * @property {boolean} [setup]
- * @property {(known?: any) => Draft} succeed `known` is the user's canned body
+ * @property {() => Draft} succeed
+ * @property {(data: any) => Draft} [encode] writes the user's canned data, for an API that is not plain JSON
  * @property {() => Draft} fail
  */
 
@@ -70,7 +71,7 @@ function draftOf(call, { failure, canned }) {
   if (failure) return call.fail();
   if (!canned) return call.succeed();
   const isData = typeof canned.body === 'object' && canned.body !== null && (canned.status ?? 200) < 300;
-  const draft = isData && !call.failures.includes('reject') ? call.succeed(canned.body) : { body: cannedText(canned) };
+  const draft = isData && call.encode ? call.encode(canned.body) : { body: cannedText(canned) };
   const given = Object.entries(canned.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]);
   return { ...draft, status: canned.status ?? 200, headers: { ...draft.headers, ...Object.fromEntries(given) } };
 }
@@ -84,15 +85,18 @@ function begin(request) {
   const isAws = headers.authorization?.startsWith('AWS') || 'x-amz-target' in headers;
   const call = (isAws ? require('./aws').callOf(request) : undefined) ?? plainCall(request);
   const { label, failures, setup } = call;
-  const isCanned = run.settings.replies.some(({ when }) => label.includes(when) || url.href.includes(when));
   /** @type {Reply | Error | undefined} */
   let real;
   /** @param {() => void} finished */
-  const perform = (finished) => require('../net/outside').request(request, (outcome) => ((real = outcome), finished()));
+  const perform = (finished) =>
+    require('../net/outside').request(request, (outcome) => {
+      real = outcome;
+      finished();
+    });
   const shownBody = body.toString('utf8', 0, MAX_SHOWN_BODY);
   return {
     description: { label, failures, setup, host: url.hostname, method, url: url.href, body: shownBody },
-    perform: run.settings.allow.net && !isCanned ? perform : undefined,
+    perform: run.settings.allow.net && !cannedFor(label, url.href) ? perform : undefined,
     /**
      * @param {Operation} operation
      * @returns {Reply | Error}

@@ -12,6 +12,9 @@ const { cannedText } = require('../work');
 const HANDSHAKE_SALT = '258EAFA5-E914-47DA-95CA-C5AB0DC85B11';
 const OPCODE = { TEXT: 1, CLOSE: 8, PING: 9, PONG: 10 };
 const FINAL = 0x80;
+const MASK_SIZE = 4;
+/** @type {Record<number, number>} the short lengths that mean a longer one follows, and its size */
+const LONG_SIZES = { 126: 2, 127: 8 };
 
 /**
  * @param {number} opcode
@@ -31,12 +34,15 @@ function frame(opcode, payload) {
  */
 function read(connection, label, bytes) {
   const short = bytes[1] & 0x7f;
-  const start = 6 + (short === 126 ? 2 : short === 127 ? 8 : 0);
+  const extra = LONG_SIZES[short] ?? 0;
+  const start = 2 + extra + MASK_SIZE;
   if (bytes.length < start) return 0;
-  const end = start + (short === 126 ? bytes.readUInt16BE(2) : short === 127 ? bytes.readUInt32BE(6) : short);
+  const end = start + (extra === 0 ? short : parseInt(bytes.toString('hex', 2, 2 + extra), 16));
   if (bytes.length < end) return 0;
   const opcode = bytes[0] & 0x0f;
-  const payload = Buffer.from(bytes.subarray(start, end).map((byte, at) => byte ^ bytes[start - 4 + (at % 4)]));
+  const payload = Buffer.from(
+    bytes.subarray(start, end).map((byte, at) => byte ^ bytes[start - MASK_SIZE + (at % MASK_SIZE)]),
+  );
   if (opcode === OPCODE.PING) connection.acknowledge(frame(OPCODE.PONG, payload));
   else if (opcode === OPCODE.CLOSE) {
     connection.acknowledge(frame(OPCODE.CLOSE, payload));

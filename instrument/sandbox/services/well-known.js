@@ -55,8 +55,9 @@ function wellKnown(request) {
     const fields = url.pathname.endsWith('/_search') ? { hits: { hits: [{ _source: {} }, { _source: {} }] } } : {};
     return { fields, headers: { 'x-elastic-product': 'Elasticsearch' } };
   }
-  if (Object.keys(headers).some((name) => name.startsWith('upstash-')) && body.toString('latin1', 0, 1) === '[')
+  if (Object.keys(headers).some((name) => name.startsWith('upstash-')) && body.toString('latin1', 0, 1) === '[') {
     return { text: JSON.stringify(redisReply(request)) };
+  }
   // PostgREST, as behind Supabase, gives a list unless one row is asked for.
   if ('apikey' in headers && url.pathname.startsWith('/rest/v1/') && !headers.accept?.includes('pgrst.object')) {
     return { fields: [{}, {}] };

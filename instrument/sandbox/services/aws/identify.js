@@ -113,8 +113,9 @@ function identify(request) {
   const service = serviceOf(request);
   const target = headers['x-amz-target']?.split('.').at(-1);
   if (target) return { service, action: target, input: jsonInput(body), protocol: 'json' };
-  if (headers['smithy-protocol'])
+  if (headers['smithy-protocol']) {
     return { service, action: url.pathname.replace(/.*\//, ''), input: {}, protocol: 'cbor' };
+  }
   const form = new URLSearchParams(/urlencoded/.test(headers['content-type'] ?? '') ? body.toString() : '');
   const named = form.get('Action');
   if (named) return { service, action: named, input: queryInput(form), protocol: service === 'EC2' ? 'ec2' : 'query' };

@@ -61,17 +61,26 @@ function callOf(request) {
   if (!identified) return undefined;
   const { service, action, input, protocol } = identified;
   const label = `${service} ${action}`;
+  /** @type {(reply: Bag, id: string) => import('../web').Draft} */
+  const write = (reply, id) => {
+    const draft = PROTOCOLS[protocol].succeed(shapes.snapshot(reply), action);
+    return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
+  };
   return {
     label,
     // An SDK retries a broken connection or a 500 up to ten times, and then fails as it does here at once.
     failures: ['status'],
-    succeed(canned) {
-      const whole = canned ?? awsReply(service, action, input);
+    succeed() {
+      const whole = awsReply(service, action, input);
       const reply = { ...whole };
-      if (!canned || service === 'SQS') FINISHES[service]?.(reply, input, label);
-      const draft = PROTOCOLS[protocol].succeed(shapes.snapshot(reply), action);
-      const id = canned ? 'canned' : outputs.remember(label, whole);
-      return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
+      FINISHES[service]?.(reply, input, label);
+      return write(reply, outputs.remember(label, whole));
+    },
+    encode(canned) {
+      const reply = { ...canned };
+      // The user's items are kept as they are, but nobody writes checksums by hand.
+      if (service === 'SQS') FINISHES.SQS(reply, input, label);
+      return write(reply, 'canned');
     },
     fail() {
       const { name } = shapes.failure(

@@ -27,22 +27,19 @@ const json = (reply) =>
  * @returns {string}
  */
 function xml(name, value, flatName = () => undefined) {
-  const all = (/** @type {string} */ tag) =>
-    value.map((/** @type {unknown} */ item) => xml(tag, item, flatName)).join('');
   if (value == null) return '';
-  let content;
+  /** @type {(content: string) => string} */
+  const element = (content) => `<${name}>${content}</${name}>`;
   if (Array.isArray(value)) {
     const flat = flatName(name);
-    if (flat) return all(flat);
-    content = all('member');
-  } else if (value instanceof Date) content = value.toISOString();
-  else if (Buffer.isBuffer(value)) content = value.toString('base64');
-  else if (typeof value !== 'object') content = String(value).replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-  else
-    content = Object.entries(value)
-      .map(([tag, field]) => xml(tag, field, flatName))
-      .join('');
-  return `<${name}>${content}</${name}>`;
+    const items = value.map((item) => xml(flat ?? 'member', item, flatName)).join('');
+    return flat ? items : element(items);
+  }
+  if (value instanceof Date) return element(value.toISOString());
+  if (Buffer.isBuffer(value)) return element(value.toString('base64'));
+  if (typeof value !== 'object') return element(String(value).replaceAll('&', '&amp;').replaceAll('<', '&lt;'));
+  const fields = Object.entries(value).map(([tag, field]) => xml(tag, field, flatName));
+  return element(fields.join(''));
 }
 
 /**
