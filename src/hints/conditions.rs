@@ -1,122 +1,22 @@
-//! Conditions: what they compare, and which outcome leads to the main path.
+//! Conditions: what they ask of a value, and what they compare it with.
 
+use super::Collector;
+use super::ast::{bare, call_of, is_named, member_of, name_of, text_of};
 use super::constants::literal;
-use super::graph::{Check, NodeId, Operand, Use};
-use super::{Collector, bare, call_of, member_of, name_of, text_of};
-use swc_ecma_ast::{AwaitExpr, BinExpr, BinaryOp, Expr, IdentName, IfStmt, Lit, Number, Stmt, Str, ThrowStmt, UnaryOp};
-use swc_ecma_visit::{Visit, VisitWith};
+use super::graph::{ANY, Check, NodeId, Operand, Use};
+use super::wish::Wish;
+use swc_ecma_ast::{BinExpr, BinaryOp, Expr, Lit, UnaryOp};
 
-/// The outcome of a condition that a made-up value should bring about.
-#[derive(Clone, Copy)]
-pub struct Wish {
-    /// Missing where neither outcome is the main path; a value then passes its tests.
-    outcome: Option<bool>,
-    in_loop: bool,
-}
-
-impl Wish {
-    pub const EITHER: Self = Self { outcome: None, in_loop: false };
-    pub const TRUE: Self = Self { outcome: Some(true), in_loop: false };
-    pub const COUNTING: Self = Self { outcome: Some(true), in_loop: true };
-    pub const LOOP: Self = Self { outcome: Some(false), in_loop: true };
-
-    fn unless(self, negated: bool) -> Self {
-        Self { outcome: self.outcome.map(|outcome| outcome != negated), ..self }
-    }
-}
-
-/// Signs of what a branch is for.
-#[derive(Default)]
-struct Signs {
-    awaits: bool,
-    complains: bool,
-}
-
-impl Signs {
-    fn of(statement: &Stmt) -> Self {
-        let mut signs = Self::default();
-        statement.visit_with(&mut signs);
-        signs
-    }
-
-    fn hear(&mut self, words: &str) {
-        let words = words.to_ascii_lowercase();
-        let complaints = ["error", "fail", "invalid", "missing", "unauthori", "forbidden", "badrequest", "reject"];
-        self.complains |= complaints.iter().any(|complaint| words.contains(complaint));
-    }
-}
-
-impl Visit for Signs {
-    fn visit_await_expr(&mut self, _: &AwaitExpr) {
-        self.awaits = true;
-    }
-
-    fn visit_throw_stmt(&mut self, _: &ThrowStmt) {
-        self.complains = true;
-    }
-
-    fn visit_number(&mut self, number: &Number) {
-        self.complains |= (400.0..=504.0).contains(&number.value);
-    }
-
-    fn visit_ident(&mut self, name: &swc_ecma_ast::Ident) {
-        self.hear(&name.sym);
-    }
-
-    fn visit_ident_name(&mut self, name: &IdentName) {
-        self.hear(&name.sym);
-    }
-
-    fn visit_str(&mut self, text: &Str) {
-        self.hear(&text.value.to_string_lossy());
-    }
-
-    // What a nested branch or callback does says nothing of this one.
-    fn visit_if_stmt(&mut self, _: &IfStmt) {}
-    fn visit_catch_clause(&mut self, _: &swc_ecma_ast::CatchClause) {}
-    fn visit_function(&mut self, _: &swc_ecma_ast::Function) {
-        self.awaits = true;
-    }
-    fn visit_arrow_expr(&mut self, _: &swc_ecma_ast::ArrowExpr) {
-        self.awaits = true;
-    }
-}
-
-/// A branch that complains, or leaves having done nothing, is a guard: the main path is the other one.
-pub fn wish_of(statement: &IfStmt) -> Wish {
-    let signs = Signs::of(&statement.cons);
-    let statements = match &*statement.cons {
-        Stmt::Block(block) => &block.stmts[..],
-        single => std::slice::from_ref(single),
-    };
-    let is_plain = statements.len() <= 3 && !statements.iter().any(|one| one.is_if_stmt() || one.is_try_stmt());
-    let leaves_idle = match statements.last() {
-        Some(Stmt::Return(leaving)) => leaving.arg.as_deref().and_then(call_of).is_none_or(|(callee, _)| {
-            name_of(callee).is_some_and(|name| {
-                matches!(&*name, "callback" | "cb" | "done" | "succeed" | "resolve" | "log" | "info" | "warn")
-            })
-        }),
-        Some(Stmt::Continue(_)) => true,
+fn is_nothing(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Lit(Lit::Null(_)) => true,
+        Expr::Ident(name) => name.sym == "undefined",
+        Expr::Unary(unary) => unary.op == UnaryOp::Void,
         _ => false,
-    };
-    let throws = matches!(statements.last(), Some(Stmt::Throw(_)));
-    let is_guard = throws || (!signs.awaits && (signs.complains || (leaves_idle && is_plain)));
-    match &statement.alt {
-        Some(other) if !is_guard && !Signs::of(other).complains => Wish::EITHER,
-        _ => Wish::TRUE.unless(is_guard),
     }
 }
 
 impl Collector {
-    fn is_nothing(&self, expr: &Expr) -> bool {
-        match bare(expr) {
-            Expr::Lit(Lit::Null(_)) => true,
-            Expr::Ident(name) => name.sym == "undefined",
-            Expr::Unary(unary) => unary.op == UnaryOp::Void,
-            _ => false,
-        }
-    }
-
     fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, wish: Wish) {
         self.graph.test(node, check, operand, wish.outcome.unwrap_or(true));
         if wish.in_loop {
@@ -169,11 +69,11 @@ impl Collector {
     }
 
     fn equality(&mut self, left: &Expr, right: &Expr, wish: Wish) {
-        let is_written_out = |side: &Expr| bare(side).is_lit() || text_of(side).is_some() || self.is_nothing(side);
+        let is_written_out = |side: &Expr| bare(side).is_lit() || text_of(side).is_some() || is_nothing(side);
         let (subject, other) = if is_written_out(left) { (right, left) } else { (left, right) };
         let (is_computed, compared) = (!is_written_out(other), self.operand(other));
         let is_position = [-1.0, 0.0].iter().any(|&position| compared == Some(literal(position)));
-        if self.is_nothing(other) {
+        if is_nothing(other) {
             self.condition(subject, wish.unless(true));
         } else if !(is_position && self.search(subject, wish.unless(compared == Some(literal(-1.0))))) {
             let node = self.compare_with(subject, &[other], wish);
@@ -239,7 +139,7 @@ impl Collector {
     fn search(&mut self, expr: &Expr, wish: Wish) -> bool {
         let Some((callee, [needle, ..])) = call_of(expr) else { return false };
         let Some((haystack, _)) = member_of(callee) else { return false };
-        let is_search = name_of(callee).is_some_and(|method| method == "indexOf");
+        let is_search = is_named(callee, "indexOf");
         if is_search {
             self.containment(haystack, &needle.expr, Check::Contains, wish);
         }
@@ -264,7 +164,7 @@ impl Collector {
             }
             (node, _) => {
                 if let Some(node) = node {
-                    self.graph.field(node, super::graph::ANY);
+                    self.graph.field(node, ANY);
                 }
                 let key = self.value(key);
                 self.note_test(key, Check::KeyOf, self.operand(owner), wish);
@@ -285,7 +185,7 @@ impl Collector {
             ("endsWith", Some(receiver), _) => self.containment(receiver, first, Check::EndsWith, wish),
             ("has" | "hasOwnProperty", Some(receiver), None) => self.membership(receiver, first, wish),
             ("hasOwn" | "has", _, Some(key)) => self.membership(first, &key.expr, wish),
-            ("call", Some(receiver), Some(key)) if name_of(receiver).as_deref() == Some("hasOwnProperty") => {
+            ("call", Some(receiver), Some(key)) if is_named(receiver, "hasOwnProperty") => {
                 self.membership(first, &key.expr, wish);
             }
             ("test", Some(pattern), None) => {

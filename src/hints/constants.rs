@@ -1,7 +1,8 @@
 //! The values that code compares with: literals, named constants, tables and environment variables.
 
+use super::Collector;
+use super::ast::{bare, call_of, entries, is_environment, is_named, key_of, member_of, name_of, property_of, text_of};
 use super::graph::Operand;
-use super::{Collector, bare, call_of, key_of, member_of, name_of, property_of, text_of};
 use swc_ecma_ast::{BinaryOp, Expr, Lit, ObjectLit, Prop, UnaryOp};
 
 const MAX_ITEMS: usize = 40;
@@ -12,12 +13,6 @@ pub fn literal(value: impl Into<serde_json::Value>) -> Operand {
 }
 
 impl Collector {
-    pub(super) fn is_environment(&self, expr: &Expr) -> bool {
-        member_of(expr).is_some_and(|(owner, property)| {
-            name_of(owner).as_deref() == Some("process") && property_of(property).as_deref() == Some("env")
-        })
-    }
-
     /// What `expr` may be, if that can be told without running it.
     pub(super) fn operand(&self, expr: &Expr) -> Option<Operand> {
         if let Some(text) = text_of(expr) {
@@ -40,7 +35,7 @@ impl Collector {
             }
             Expr::Object(table) => Some(self.table(table)),
             other => match member_of(other) {
-                Some((owner, property)) if self.is_environment(owner) => property_of(property).map(Operand::Env),
+                Some((owner, property)) if is_environment(owner) => property_of(property).map(Operand::Env),
                 _ => name_of(other).map(Operand::Named),
             },
         }
@@ -79,10 +74,10 @@ impl Collector {
 
     /// Notes `value` as what `name` may stand for.
     pub(super) fn remember(&mut self, name: &str, value: &Expr) {
-        let is_written_in_capitals = |name: &str| name.starts_with(|first: char| first.is_ascii_uppercase());
+        let is_capitalised = |name: &str| name.starts_with(|first: char| first.is_ascii_uppercase());
         match self.operand(value) {
             // `const type = event.type` names no constant.
-            Some(Operand::Named(other)) if other == name || !is_written_in_capitals(&other) => {}
+            Some(Operand::Named(other)) if other == name || !is_capitalised(&other) => {}
             Some(operand) => self.graph.constant(name, operand),
             None => {}
         }
@@ -91,15 +86,12 @@ impl Collector {
     /// Notes the entries of a table that has a name, so that `ACTIONS.create` is known.
     pub(super) fn remember_entries(&mut self, value: &Expr) {
         let table = match call_of(value) {
-            Some((callee, [frozen])) if name_of(callee).as_deref() == Some("freeze") => bare(&frozen.expr),
+            Some((callee, [frozen])) if is_named(callee, "freeze") => bare(&frozen.expr),
             _ => bare(value),
         };
-        let properties = table.as_object().into_iter().flat_map(|table| &table.props);
-        for pair in properties.filter_map(|property| property.as_prop()?.as_key_value()) {
-            if let Some(key) = key_of(&pair.key) {
-                self.remember(&key, &pair.value);
-                self.remember_entries(&pair.value);
-            }
+        for (key, entry) in table.as_object().into_iter().flat_map(entries) {
+            self.remember(&key, entry);
+            self.remember_entries(entry);
         }
     }
 }

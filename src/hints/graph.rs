@@ -28,6 +28,16 @@ pub const PARTS: &str = "<parts>";
 /// The last part of a text that is split.
 pub const SUFFIX: &str = "<suffix>";
 
+// Nodes that all modules share.
+pub const THIS: &str = "<this>";
+pub const ENV: &str = "<env>";
+/// Whatever is caught, or given to a callback as its error.
+pub const ERRORS: &str = "<error>";
+/// A request's headers, wherever they were copied to.
+pub const HEADERS: &str = "<headers>";
+/// It flows into every schema that has a name.
+pub const SCHEMAS: &str = "<schemas>";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Use {
@@ -186,6 +196,11 @@ impl Graph {
         let node = self.fresh();
         self.shared.insert(name.to_owned(), node);
         node
+    }
+
+    /// The value that any module exports as `name`.
+    pub fn exported(&mut self, name: &str) -> NodeId {
+        self.shared(&format!("={name}"))
     }
 
     pub fn slot(&mut self, function: &Address, slot: Slot) -> NodeId {

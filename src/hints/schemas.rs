@@ -1,8 +1,9 @@
 //! What validation schemas demand: those built by chained calls (zod, Joi, yup) and JSON Schema.
 
+use super::Collector;
+use super::ast::{bare, call_of, entries, is_named, member_of, name_of, root_of, text_of};
 use super::constants::literal;
-use super::graph::{Address, Check, ITEM, LENGTH, NodeId, Operand, Slot, Use};
-use super::{Collector, bare, call_of, key_of, member_of, name_of, root_of, text_of};
+use super::graph::{Address, Check, ITEM, LENGTH, NodeId, Operand, SCHEMAS, Slot, Use};
 use swc_ecma_ast::{Expr, ExprOrSpread, ObjectLit};
 
 const BUILDERS: [&str; 7] = ["z", "zod", "Joi", "joi", "yup", "Yup", "v"];
@@ -23,11 +24,6 @@ fn use_named(name: &str) -> Option<Use> {
     })
 }
 
-fn entries(object: &ObjectLit) -> impl Iterator<Item = (String, &Expr)> {
-    let pairs = object.props.iter().filter_map(|property| property.as_prop()?.as_key_value());
-    pairs.filter_map(|pair| Some((key_of(&pair.key)?, &*pair.value)))
-}
-
 fn is_schema(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Object(object) => entries(object).any(|(key, value)| key == "properties" && bare(value).is_object()),
@@ -46,9 +42,9 @@ impl Collector {
     pub(super) fn declare_schema(&mut self, name: &str, address: &Address, value: &Expr) {
         let node = match call_of(value) {
             _ if is_schema(value) => self.schema_named(name),
-            Some((callee, _)) if name_of(callee).is_some_and(|method| method == "extend") => self.schema_named(name),
+            Some((callee, _)) if is_named(callee, "extend") => self.schema_named(name),
             // `const validate = ajv.compile(schema)`
-            Some((callee, [schema])) if name_of(callee).is_some_and(|method| method == "compile") => {
+            Some((callee, [schema])) if is_named(callee, "compile") => {
                 let checked = self.graph.slot(address, Slot::Parameter(0));
                 return self.apply_schema(checked, &schema.expr);
             }
@@ -56,7 +52,7 @@ impl Collector {
         };
         self.apply_schema(node, value);
         // Middleware applies a schema out of sight, most often to a request's body.
-        let all = self.graph.shared("<schemas>");
+        let all = self.graph.shared(SCHEMAS);
         self.graph.flow(all, node);
     }
 
@@ -122,7 +118,8 @@ impl Collector {
     fn apply_bound(&mut self, node: NodeId, keyword: &str, bound: &Expr) {
         let operand = self.operand(bound);
         let (check, want) = match keyword {
-            "min" | "gte" | "minimum" | "minLength" | "length" => (Check::Below, false),
+            "length" => (Check::Equals, true),
+            "min" | "gte" | "minimum" | "minLength" => (Check::Below, false),
             "max" | "lte" | "maximum" | "maxLength" => (Check::Above, false),
             "startsWith" => return self.graph.test(node, Check::StartsWith, operand, true),
             "regex" | "pattern" | "matches" => {
@@ -133,12 +130,7 @@ impl Collector {
         };
         // Whether it bounds a number or a length shows only in the value's kind.
         let length = self.graph.field(node, LENGTH);
-        self.graph.test(
-            length,
-            if keyword == "length" { Check::Equals } else { check },
-            operand,
-            want || keyword == "length",
-        );
+        self.graph.test(length, check, operand, want);
     }
 
     fn apply_json_schema(&mut self, node: NodeId, schema: &ObjectLit) {

@@ -1,9 +1,10 @@
 //! Declarations and statements. Every expression that they hold goes to `Collector::value`.
 
-use super::conditions::{Wish, wish_of};
+use super::Collector;
+use super::ast::{call_of, text_of};
 use super::constants::literal;
 use super::graph::{ANY, Address, Check, ITEM, NodeId, Operand, Use};
-use super::{Collector, call_of, text_of};
+use super::wish::{Wish, wish_of};
 use swc_ecma_ast::{
     CatchClause, ClassDecl, Decl, DefaultDecl, DoWhileStmt, ExportDecl, ExportDefaultDecl, ExportDefaultExpr,
     ExportNamedSpecifier, Expr, FnDecl, ForHead, ForInStmt, ForOfStmt, ForStmt, IfStmt, ImportDecl, ImportSpecifier,

@@ -1,9 +1,9 @@
 //! What TypeScript's annotations say about a value.
 
 use super::Collector;
+use super::ast::{name_of, text_of};
 use super::constants::literal;
 use super::graph::{ANY, Address, Check, ITEM, NodeId, Slot, Use};
-use super::{name_of, text_of};
 use swc_ecma_ast::{
     TsEntityName, TsInterfaceDecl, TsKeywordTypeKind, TsLit, TsType, TsTypeAnn, TsTypeElement, TsTypeRef,
     TsUnionOrIntersectionType,
