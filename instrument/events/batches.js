@@ -6,20 +6,9 @@ const { objectAt } = require('../shapes/invent');
 const { textAt } = require('../shapes/json');
 const { ACCOUNT, REGION, word } = require('../shapes/names');
 const { optionsOf } = require('../shapes/scalars');
-const {
-  anyObject,
-  arn,
-  base64,
-  batch,
-  earlierObject,
-  id,
-  isoTime,
-  lazy,
-  message,
-  messageAt,
-  oneOf,
-  text,
-} = require('./template');
+const template = require('./template');
+
+const { anyObject, arn, base64, batch, earlierObject, id, isoTime, lazy, messageAt, oneOf, text } = template;
 
 /** @typedef {import('../shapes/spot').Spot} Spot */
 /** @typedef {{ detail?: string | null }} Narrowing */
@@ -30,6 +19,7 @@ const S3_EVENTS = [
   'ObjectRestore:Completed',
 ];
 
+const message = lazy(messageAt);
 const sequenceNumber = lazy(({ variant }) => String(100 + variant));
 
 const sqs = () => ({

@@ -116,12 +116,8 @@ function httpApi(spot, route) {
   const keys =
     route.path && ONE_METHOD.test(route.method ?? '') ? [] : texts(spot.field('routeKey', byKey), '$default');
   const [keyMethod, keyPath] = keys.length > 1 ? spot.field('routeKey').choose(optionsOf(keys)).split(' ') : [];
-  const {
-    method,
-    resource,
-    path,
-    parameters: inPath,
-  } = routeOf(spot, keyPath ? { method: keyMethod, path: keyPath } : route);
+  const keyed = keyPath ? { method: keyMethod, path: keyPath } : route;
+  const { method, resource, path, parameters: inPath } = routeOf(spot, keyed);
   const routeKey = keyPath || route.path ? `${method} ${resource}` : '$default';
   const http = { method, path, protocol: 'HTTP/1.1', sourceIp: text(SOURCE_IP), userAgent: text('curl/8') };
   return {

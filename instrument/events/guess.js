@@ -71,8 +71,10 @@ function guessKinds(event) {
     return UNMISTAKABLE.includes(first) && demands.named(first).starts.length > 0 && reads(demands.named(first), rest);
   };
   const kinds = (typed.length > 0 ? typed : SIGNS.filter(([, paths]) => paths.some(isRead))).map(([kind]) => kind);
-  if (kinds.length === 0)
-    return [event.names.length === 0 && demands.named('requestEnvelope').starts.length > 0 ? 'alexa' : 'other'];
+  if (kinds.length === 0) {
+    const isSkill = event.names.length === 0 && demands.named('requestEnvelope').starts.length > 0;
+    return [isSkill ? 'alexa' : 'other'];
+  }
   return kinds.some((kind) => REQUESTS.includes(kind)) ? kinds.filter((kind) => kind !== 'http') : kinds;
 }
 

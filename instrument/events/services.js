@@ -26,6 +26,15 @@ const {
 /** @typedef {import('../shapes/spot').Spot} Spot */
 /** @typedef {{ detail?: string | null }} Narrowing */
 
+/** Why Cognito writes to a user. */
+const MESSAGE_CAUSES = [
+  'SignUp',
+  'AdminCreateUser',
+  'ResendCode',
+  'ForgotPassword',
+  'UpdateUserAttribute',
+  'VerifyUserAttribute',
+];
 /** What follows the underscore in each Cognito trigger's `triggerSource`. */
 const COGNITO_SOURCES = Object.entries({
   PostConfirmation: ['ConfirmSignUp', 'ConfirmForgotPassword'],
@@ -37,23 +46,8 @@ const COGNITO_SOURCES = Object.entries({
   VerifyAuthChallengeResponse: ['Authentication'],
   TokenGeneration: ['Authentication', 'HostedAuth', 'RefreshTokens', 'NewPasswordChallenge', 'AuthenticateDevice'],
   UserMigration: ['Authentication', 'ForgotPassword'],
-  CustomMessage: [
-    'SignUp',
-    'AdminCreateUser',
-    'ResendCode',
-    'ForgotPassword',
-    'UpdateUserAttribute',
-    'VerifyUserAttribute',
-    'Authentication',
-  ],
-  CustomEmailSender: [
-    'SignUp',
-    'AdminCreateUser',
-    'ResendCode',
-    'ForgotPassword',
-    'UpdateUserAttribute',
-    'VerifyUserAttribute',
-  ],
+  CustomMessage: [...MESSAGE_CAUSES, 'Authentication'],
+  CustomEmailSender: MESSAGE_CAUSES,
 }).flatMap(([trigger, causes]) => causes.map((cause) => `${trigger}_${cause}`));
 
 /**

@@ -93,8 +93,6 @@ function messageAt(spot) {
   return isPlain ? encoded(spot) : textAt(spot, {});
 }
 
-const message = lazy(messageAt);
-
 /** @param {(spot: Spot) => string | Buffer} content */
 const base64 = (content) =>
   lazy((spot) => Buffer.from(content(spot.demanding(spot.demand.at('<base64>')))).toString('base64'));
@@ -128,7 +126,6 @@ module.exports = {
   id,
   isoTime,
   lazy,
-  message,
   messageAt,
   oneOf,
   pick,
