@@ -141,25 +141,27 @@ async function repeat(test, step, wanted, stepsFirst) {
   return last;
 }
 
+/** @type {(tasks: unknown, start: Fn) => unknown} a queue takes one task or a list */
+const forEachTask = (tasks, start) => (Array.isArray(tasks) ? tasks.map((task) => start(task)) : start(tasks));
+
 /** @type {Fn} */
 function queue(worker, concurrency = 1) {
   const jobs = new Queue({ concurrency });
   /** @type {Fn | undefined} */
   let drained;
   jobs.on('idle', () => process.nextTick(() => drained?.()));
+  const add = (/** @type {unknown} */ task) => jobs.add(() => resultOf(worker, task));
   /** @type {Fn} */
   const push = (tasks, callback) => {
-    for (const task of [tasks].flat()) {
-      jobs
-        .add(() => resultOf(worker, task))
-        .then(
-          (result) => callback?.(null, result),
-          (error) => callback?.(error),
-        );
-    }
+    /** @type {Fn} */
+    const succeed = callback ? (result) => callback(null, result) : (result) => result;
+    return forEachTask(tasks, (task) => add(task).then(succeed, callback ?? (() => {})));
   };
+  /** @type {Fn} */
+  const pushAsync = (tasks) => forEachTask(tasks, add);
   return {
-    ...{ push, unshift: push, error() {}, length: () => jobs.size, idle: () => jobs.size + jobs.pending === 0 },
+    ...{ push, pushAsync, unshift: push, unshiftAsync: pushAsync },
+    ...{ error() {}, length: () => jobs.size, idle: () => jobs.size + jobs.pending === 0 },
     get drain() {
       return (/** @type {Fn | undefined} */ callback) => (callback ? void (drained = callback) : jobs.onIdle());
     },

@@ -4,8 +4,8 @@
 const { promisify } = require('node:util');
 const { partOf } = require('../guess/part');
 const { promiseOf } = require('../service');
-const { delay, mapLimited, withDeadline } = require('./collections');
-const { runGenerator } = require('./promises');
+const { delay, mapFields, mapLimited, withDeadline } = require('./collections');
+const { coroutine } = require('./coroutines');
 
 /** @typedef {import('../types').Bag} Bag */
 /** @typedef {import('../types').Fn} Fn */
@@ -24,13 +24,13 @@ const ON_VALUE = {
     return [...list].filter((_, index) => kept[index]);
   },
   async reduce(list, step, total) {
-    await mapLimited(list, async (item, index) => (total = await step(await total, item, index)), 1);
+    /** @type {(item: unknown, index: number) => Promise<unknown>} */
+    const add = async (item, index) =>
+      (total = index === 0 && total === undefined ? item : await step(await total, item, index));
+    await mapLimited(list, add, 1);
     return total;
   },
-  async props(object) {
-    const values = await Promise.all(Object.values(object));
-    return Object.fromEntries(Object.keys(object).map((key, index) => [key, values[index]]));
-  },
+  props: (object) => mapFields(object, (value) => value),
   spread: async (list, receive) => receive(...(await Promise.all(list))),
   tap: async (value, visit) => (await visit(value), value),
   get: (value, key) => value[key],
@@ -39,31 +39,36 @@ const ON_VALUE = {
   thenReturn: (_, value) => value,
 };
 
-/** @param {Bag} target */
+/**
+ * @param {Bag | null} target
+ * @returns {string[]}
+ */
 function methodNames(target) {
-  const names = [];
-  for (
-    let owner = target;
-    owner && ![Object.prototype, Function.prototype].includes(owner);
-    owner = Object.getPrototypeOf(owner)
-  ) {
-    const own = Object.entries(Object.getOwnPropertyDescriptors(owner));
-    names.push(
-      ...own.filter(([name, { value }]) => typeof value === 'function' && name !== 'constructor').map(([name]) => name),
-    );
-  }
-  return names;
+  if (!target || target === Object.prototype || target === Function.prototype) return [];
+  const own = Object.entries(Object.getOwnPropertyDescriptors(target));
+  const methods = own.filter(([name, { value }]) => typeof value === 'function' && name !== 'constructor');
+  return [...methods.map(([name]) => name), ...methodNames(Object.getPrototypeOf(target))];
+}
+
+/**
+ * @param {any} error
+ * @param {any} filter of `catch`: a class of error, a predicate, or fields that the error must have
+ */
+function isCaughtBy(error, filter) {
+  if (typeof filter !== 'function') return Object.keys(filter ?? {}).every((key) => error?.[key] === filter[key]);
+  // What a guessed package exports is taken for a class.
+  const isClass = filter === Error || partOf(filter) || filter.prototype instanceof Error;
+  return isClass ? error instanceof filter : filter(error);
 }
 
 function create() {
   class Bluebird extends Promise {
-    /** @param {any[]} args any types of error to catch, and then the handler */
+    /** @param {any[]} args any filters, and then the handler */
     catch(...args) {
       const handle = args.pop();
-      const matches = (/** @type {unknown} */ error) =>
-        args.some((Type) => typeof Type === 'function' && error instanceof Type);
+      if (typeof handle !== 'function') return this.then();
       return this.then(undefined, (error) =>
-        args.length === 0 || matches(error) ? handle(error) : Promise.reject(error),
+        args.length === 0 || args.some((filter) => isCaughtBy(error, filter)) ? handle(error) : Promise.reject(error),
       );
     }
   }
@@ -119,14 +124,12 @@ function create() {
   /** @type {Methods} */
   const statics = {
     try: attempt,
-    method:
-      (fn) =>
-      (/** @type {unknown[]} */ ...args) =>
-        attempt(() => fn(...args)),
-    coroutine:
-      (generator) =>
-      (/** @type {unknown[]} */ ...args) =>
-        attempt(() => runGenerator(generator(...args))),
+    method: (fn) =>
+      /** @this {unknown} */
+      function (/** @type {unknown[]} */ ...args) {
+        return attempt(() => fn.apply(this, args));
+      },
+    coroutine: (generator) => statics.method(coroutine(generator)),
     delay: (ms, value) => attempt(() => delay(ms, value)),
     join: (...args) => attempt(() => ON_VALUE.spread(args.slice(0, -1), args.at(-1))),
     fromCallback: (begin) => attempt(() => promiseOf(begin)),

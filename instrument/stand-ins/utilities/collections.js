@@ -25,6 +25,16 @@ async function mapLimited(list, job, limit = Infinity) {
 }
 
 /**
+ * The same for the fields of an object, all at once.
+ * @param {object} object
+ * @param {Fn} job
+ */
+async function mapFields(object, job) {
+  const values = await Promise.all(Object.values(object).map((value) => job(value)));
+  return Object.fromEntries(Object.keys(object).map((key, index) => [key, values[index]]));
+}
+
+/**
  * @param {number} ms
  * @param {unknown} [value]
  * @returns {Promise<any>}
@@ -46,4 +56,4 @@ const withDeadline = (promise, ms) =>
       .finally(() => clearTimeout(timer));
   });
 
-module.exports = { delay, mapLimited, withDeadline };
+module.exports = { delay, mapFields, mapLimited, withDeadline };

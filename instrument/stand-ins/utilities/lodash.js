@@ -86,9 +86,12 @@ function groupBy(collection, by) {
 /** @type {Fn} */
 function memoize(fn, keyOf = (/** @type {unknown} */ first) => first) {
   const cache = new Map();
-  /** @type {Fn} */
-  const memoized = (...args) =>
-    (cache.has(keyOf(...args)) ? cache : cache.set(keyOf(...args), fn(...args))).get(keyOf(...args));
+  /** @type {(this: unknown, ...args: unknown[]) => unknown} */
+  function memoized(...args) {
+    const key = keyOf.apply(this, args);
+    if (!cache.has(key)) cache.set(key, fn.apply(this, args));
+    return cache.get(key);
+  }
   return Object.assign(memoized, { cache });
 }
 
@@ -104,12 +107,12 @@ function debounce(fn, ms) {
     cancel();
     return call?.();
   };
-  /** @type {Fn} */
-  const debounced = (...args) => {
+  /** @type {(this: unknown, ...args: unknown[]) => void} */
+  function debounced(...args) {
     cancel();
-    due = () => fn(...args);
+    due = () => fn.apply(this, args);
     timer = setTimeout(flush, ms);
-  };
+  }
   return Object.assign(debounced, { cancel, flush });
 }
 
@@ -194,11 +197,16 @@ const FUNCTIONS = {
   ...{ isUndefined: isOfType('undefined'), isString: isOfType('string'), isNumber: isOfType('number') },
   ...{ isBoolean: isOfType('boolean'), isFunction: isOfType('function') },
   once: (fn) => memoize(fn, () => 0),
-  after:
-    (count, fn) =>
-    (/** @type {unknown[]} */ ...args) =>
-      --count < 1 ? fn(...args) : undefined,
-  partial: (fn, ...args) => fn.bind(undefined, ...args),
+  after: (count, fn) =>
+    /** @this {unknown} */
+    function (/** @type {unknown[]} */ ...args) {
+      return --count < 1 ? fn.apply(this, args) : undefined;
+    },
+  partial: (fn, ...first) =>
+    /** @this {unknown} */
+    function (/** @type {unknown[]} */ ...args) {
+      return fn.call(this, ...first, ...args);
+    },
   bind: (fn, self, ...args) => fn.bind(self, ...args),
   delay: (fn, ms, ...args) => setTimeout(fn, ms, ...args),
   defer: (fn, ...args) => setTimeout(fn, 1, ...args),

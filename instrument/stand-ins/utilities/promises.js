@@ -5,6 +5,7 @@ const { EventEmitter } = require('node:events');
 const { promisify } = require('node:util');
 const { withEveryName } = require('../service');
 const { delay, mapLimited, withDeadline } = require('./collections');
+const { createCo } = require('./coroutines');
 
 /** @typedef {import('../types').Bag} Bag */
 /** @typedef {import('../types').Fn} Fn */
@@ -82,29 +83,17 @@ class Queue extends EventEmitter {
 
 class PromisePool {
   /**
-   * @param {Fn} next gives a promise, or nothing when the work is done
+   * @param {any} source a generator of promises, or a function that gives one, or nothing when the work is done
    * @param {number} concurrency
    */
-  constructor(next, concurrency) {
+  constructor(source, concurrency) {
+    const iterator = source[Symbol.toStringTag] === 'GeneratorFunction' ? source() : source;
+    const next = typeof iterator === 'function' ? iterator : () => iterator.next().value;
     const work = async () => {
       for (let promise = next(); promise; promise = next()) await promise;
     };
     this.start = () => Promise.all(Array.from({ length: concurrency }, work));
   }
-}
-
-/** @param {Generator} generator what it yields is awaited, as by `co` */
-async function runGenerator(generator) {
-  let step = generator.next();
-  while (!step.done) {
-    const { value } = step;
-    const waited = Array.isArray(value) ? Promise.all(value) : value?.next && value.throw ? runGenerator(value) : value;
-    step = await Promise.resolve(waited).then(
-      (result) => generator.next(result),
-      (error) => generator.throw(error),
-    );
-  }
-  return step.value;
 }
 
 /**
@@ -136,6 +125,10 @@ const FUNCTIONS = {
     const queue = new Queue({ concurrency });
     /** @type {Fn} */
     const limit = (job, ...args) => queue.add(() => job(...args));
+    Object.defineProperties(limit, {
+      activeCount: { get: () => queue.pending },
+      pendingCount: { get: () => queue.size },
+    });
     return Object.assign(limit, {
       clearQueue: () => queue.clear(),
       map: (/** @type {any} */ list, /** @type {Fn} */ job) => mapLimited(list, job, concurrency),
@@ -155,7 +148,6 @@ const FUNCTIONS = {
       (value) => [null, value],
       (error) => [error, undefined],
     ),
-  co: (generator, ...args) => runGenerator(typeof generator === 'function' ? generator(...args) : generator),
   delay: (ms) => delay(ms),
   'sleep-promise': (ms) => delay(ms),
   pify: promisifyAny,
@@ -164,20 +156,13 @@ const FUNCTIONS = {
 };
 
 /** @type {Record<string, Bag>} */
-const STATICS = {
-  co: {
-    wrap:
-      (/** @type {Fn} */ generator) =>
-      (/** @type {unknown[]} */ ...args) =>
-        runGenerator(generator(...args)),
-  },
-  'p-retry': { AbortError: class AbortError extends Error {} },
-};
+const STATICS = { 'p-retry': { AbortError: class AbortError extends Error {} } };
 
 /** @type {import('../types').Factory} */
 function create(specifier) {
   const name = specifier.split('/')[0];
   if (name === 'es6-promise-pool') return Object.assign(PromisePool, { default: PromisePool });
+  if (name === 'co') return createCo();
   if (name === 'promise') return Promise;
   if (name === 'es6-promise') return { Promise, polyfill() {} };
   /** @type {Fn | typeof Queue} */
@@ -190,4 +175,4 @@ function create(specifier) {
   return exports;
 }
 
-module.exports = { Queue, create, runGenerator };
+module.exports = { Queue, create };
