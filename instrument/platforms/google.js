@@ -1,10 +1,10 @@
 'use strict';
 // Google Cloud Functions. An HTTP function has responded when `res` ends; an event function, when its promise
-// settles or it calls back. Nothing keeps either alive afterwards.
+// settles or it calls back. A rejection answers for either, unless the reply has begun. Nothing keeps them alive.
 
 const run = require('../kernel/run');
 const shapes = require('../shapes');
-const { respondWith, respondingCallback } = require('./answer');
+const { isThenable, respond, respondWith, respondingCallback } = require('./answer');
 const { exportedFunction, parameterNames, registered } = require('./exports');
 const { loadedSources } = require('./sources');
 
@@ -87,13 +87,14 @@ module.exports = {
       const { parsedBody, requestFor } = require('./http/request');
       const request = requestFor(source, target);
       if (form === 'typed') return respondWith(host, () => call(parsedBody(request)));
-      return require('./http/node').serve(call, request, host);
+      return require('./http/node').serve(call, request, host, { leavesReplyOpen: true });
     }
     if (!source.given) source.named('a generated event');
     const args = [source.given ? source.given.value : generateEvent(form, target)];
     // The first runtimes passed no context, and called back through the second parameter.
     if (form === 'event' && !CALLBACK.test(parameterNames(call)[1])) args.push(eventContext());
     if (call.length <= args.length) return respondWith(host, () => call(...args));
-    call(...args, respondingCallback(host));
+    const returned = call(...args, respondingCallback(host));
+    if (isThenable(returned)) returned.then(undefined, (error) => respond(host, { error }));
   },
 };

@@ -29,7 +29,7 @@ module.exports = {
       if (definition.method !== 'onRequest') {
         return respondWith(host, () => definition.call(...argumentsOf(definition, source, target)));
       }
-      require('../http/node').serve(definition.call, requestFor(source, target), host);
+      require('../http/node').serve(definition.call, requestFor(source, target), host, { leavesReplyOpen: true });
     };
     const pending = initializers().splice(0);
     if (pending.length === 0) return start();

@@ -151,22 +151,24 @@ function listenerOf(app) {
  * @param {import('../types').AnyFunction} listener
  * @param {HttpRequest} request
  * @param {import('../../kernel/host').Host} host
- * @param {Record<string, unknown>} [fields] further ones for `req`
+ * @param {{ leavesReplyOpen?: boolean }} [platform] whether a reply that has begun goes on when the handler fails
  */
-function serve(listener, request, host, fields = {}) {
+function serve(listener, request, host, { leavesReplyOpen = false } = {}) {
   const { req, res } = createExchange(request, (result) => respond(host, { result }));
   require('./helpers').addHelpers(req, res);
-  define(req, { body: parsedBody(request), rawBody: Buffer.from(request.bodyText), ...fields });
+  define(req, { body: parsedBody(request), rawBody: Buffer.from(request.bodyText) });
   const fail = (/** @type {unknown} */ error) => {
     if (res.finished) run.sawError(error);
     else respond(host, { error });
   };
+  const crash = (/** @type {unknown} */ error) =>
+    leavesReplyOpen && res.headersSent ? run.sawError(error) : fail(error);
   const next = (/** @type {unknown} */ error) => (error ? fail(error) : res.finished || res.writeHead(404).end());
   try {
     const returned = listener(req, res, next);
-    if (isThenable(returned)) returned.then(undefined, fail);
+    if (isThenable(returned)) returned.then(undefined, crash);
   } catch (error) {
-    fail(error);
+    crash(error);
   }
 }
 
