@@ -200,6 +200,29 @@ fn secrets_of_the_caller_stay_out() {
 }
 
 #[test]
+#[cfg(unix)]
+fn the_temporary_folder_starts_empty_but_for_what_a_variable_names() {
+    let [stray, given] = [(); 2].map(|()| tempfile::tempdir_in("/tmp").unwrap());
+    for folder in [&stray, &given] {
+        fs::write(folder.path().join("old.txt"), "real").unwrap();
+    }
+    let project = Project::handler(&format!(
+        "const fs = require('fs');
+        exports.handler = async () => {{
+          const stray = {:?};
+          const before = [fs.readdirSync('/tmp'), fs.existsSync(stray), fs.existsSync(`${{stray}}/old.txt`)];
+          fs.mkdirSync(stray);
+          fs.writeFileSync(`${{stray}}/new.txt`, '');
+          const after = [fs.readdirSync('/tmp').length, fs.readdirSync(stray)];
+          return [before, after, fs.readFileSync(`${{process.env.GIVEN}}/old.txt`, 'utf8')];
+        }};",
+        stray.path()
+    ));
+    let seen = response(&project, &["--env", &format!("GIVEN={}", given.path().display())]);
+    assert_eq!(seen, json!([[[], false, false], [1, ["new.txt"]], "real"]));
+}
+
+#[test]
 fn the_log_is_shown_only_with_verbose() {
     let project = Project::handler(
         "exports.handler = async () => {
@@ -284,5 +307,21 @@ fn a_dropped_upload_of_a_file_stream_is_one_finding() {
         exports.handler = async () => { upload(); };";
     for project in [Project::handler(code), Project::handler(code).with_packages("sandbox")] {
         assert_eq!(error_lines(&project.lint(&["--timeout", "120"])), [7]);
+    }
+}
+
+#[test]
+fn a_request_with_a_streamed_body_reads_the_same_with_a_stand_in() {
+    let code = "const { createReadStream } = require('fs');
+        exports.handler = async () => {
+          await require('axios').put('https://api.example.com/first', createReadStream(__filename));
+          require('axios').put('https://api.example.com/second', createReadStream(__filename));
+        };";
+    for project in [Project::handler(code), Project::handler(code).with_packages("sandbox")] {
+        let report = project.lint(&["--timeout", "120"]);
+        let messages: Vec<_> = report["findings"].as_array().unwrap().iter().map(|found| &found["message"]).collect();
+        let lost = "read handler.js and PUT /second are lost: \
+                    nothing waits for this promise before the function terminates";
+        assert_eq!(messages, [lost]);
     }
 }

@@ -235,8 +235,8 @@ function offerMissingFile(name, [file, flags], isUsers) {
   if (!reads || descriptorOf(file) !== undefined || run.settings.allow.write) return;
   if (overlay.exists(absolute(file)) || overlay.holdsCredentials(absolute(file)) || !isUsers()) return;
   const base = path.basename(nameOf(file));
-  // A module that cannot load leaves nothing to explore.
-  const options = stack.top.invocation === 0 ? ['present', 'missing'] : ['missing', 'present'];
+  // A module that cannot load leaves nothing to explore, and a stream that fails hides the work that it feeds.
+  const options = stack.top.invocation === 0 || name === 'open' ? ['present', 'missing'] : ['missing', 'present'];
   if (options[run.choose(`the file ${base}`, options)] === 'missing') return;
   run.usedStandIn(base, false);
   mkdir(path.dirname(absolute(file)), { recursive: true });

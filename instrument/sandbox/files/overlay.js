@@ -7,7 +7,7 @@ const path = require('node:path');
 const run = require('../../kernel/run');
 
 const MIRROR = path.join(run.settings.scratch, 'files');
-const NOWHERE = path.join(run.settings.scratch, 'hidden');
+const TEMPORARY = path.resolve('/tmp');
 const NULL_DEVICE = process.platform === 'win32' ? '\\\\.\\nul' : '/dev/null';
 const MAX_LINKS = 40;
 
@@ -70,15 +70,33 @@ function absolute(given, followLast = true) {
 /** @param {string} file */
 const holdsCredentials = (file) => CREDENTIALS.test(file.replaceAll('\\', '/'));
 
+/** A function's temporary folder starts empty. The real one is shown only to a run whose effects are real. */
+function hidesTemporary() {
+  const { allow, target } = run.settings;
+  return !allow.write && !allow.run && target.root !== TEMPORARY;
+}
+
+/**
+ * Whether `file` is another program's, in this machine's temporary folder. An entry of that folder is the handler's
+ * if its project or code is there, or if a variable that it was given leads there.
+ * @param {string} file absolute
+ */
+function isStray(file) {
+  if (!file.startsWith(TEMPORARY + path.sep) || !hidesTemporary()) return false;
+  const entry = lineage(file)[2];
+  const isInside = (/** @type {string} */ known) => known === entry || known.startsWith(entry + path.sep);
+  const { env, target } = run.settings;
+  return !isInside(target.root) && ![...Object.values(env), ...run.facts.reads].some(isInside);
+}
+
 /**
  * @param {string} file absolute
  * @returns {string} the real path to read
  */
 function forReading(file) {
-  if (isOwned(file)) return mirrorOf(file);
+  if (isOwned(file) || holdsCredentials(file) || isStray(file)) return mirrorOf(file);
   const slashed = file.replaceAll('\\', '/');
   if (STANDARD_STREAM.test(slashed)) return NULL_DEVICE;
-  if (holdsCredentials(file)) return NOWHERE;
   if (DOT_ENV.test(slashed) && !fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) return NULL_DEVICE;
   if (!VOLATILE.test(slashed)) run.dependsOn(file);
   return file;
@@ -92,7 +110,8 @@ const exists = (file) => fs.existsSync(forReading(file));
  * @param {string} folder absolute
  */
 function list(folder) {
-  const entries = fs.readdirSync(forReading(folder), { withFileTypes: true });
+  const startsEmpty = folder === TEMPORARY && !isOwned(folder) && hidesTemporary();
+  const entries = startsEmpty ? [] : fs.readdirSync(forReading(folder), { withFileTypes: true });
   if (owned.size === 0 || isOwned(folder)) return entries;
   const isChanged = (/** @type {fs.Dirent} */ entry) => owned.has(path.join(folder, entry.name));
   const mirrored = fs.existsSync(mirrorOf(folder)) ? fs.readdirSync(mirrorOf(folder), { withFileTypes: true }) : [];
@@ -115,7 +134,7 @@ function forWriting(file) {
   fs.mkdirSync(stats?.isDirectory() ? mirror : path.dirname(mirror), { recursive: true });
   if (stats?.isDirectory()) return mirror;
   if (stats?.isFile()) fs.writeFileSync(mirror, fs.readFileSync(source));
-  owned.add(lineage(path.dirname(file)).find((above) => !fs.existsSync(above)) ?? file);
+  owned.add(lineage(path.dirname(file)).find((above) => isStray(above) || !fs.existsSync(above)) ?? file);
   return mirror;
 }
 

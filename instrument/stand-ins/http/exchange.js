@@ -2,9 +2,11 @@
 // One HTTP request for any client's stand-in. The sandbox names and answers it, as it does a real client's.
 
 const { isProxy } = require('node:util').types;
+const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
 const web = require('../../sandbox/services/web');
+const { within } = require('../../sandbox/work');
 const { takeStreams } = require('../guess/inputs');
 const { Pending } = require('../guess/part');
 
@@ -34,15 +36,38 @@ function addressOf({ base, url = '', query }) {
     isRelative ? `${String(base).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : String(url),
   );
   if (query && !isProxy(query)) {
-    for (const [name, value] of new URLSearchParams(/** @type {any} */ (query)))
-      address.searchParams.append(name, value);
+    new URLSearchParams(/** @type {any} */ (query)).forEach((value, name) => address.searchParams.append(name, value));
   }
   return address;
 }
 
 /**
+ * Starts a request once the streams in its body have been read, as the sandbox does for a real client.
+ * @param {unknown} body
+ * @param {() => { cancel: () => void }} start
+ * @returns {() => void} aborts it
+ */
+function afterBody(body, start) {
+  const caller = stack.top;
+  /** @type {Set<Pending>} */
+  const streams = new Set();
+  takeStreams([body], streams);
+  /** @type {ReturnType<typeof start> | undefined} */
+  let operation;
+  let aborted = false;
+  Pending.after(streams, () => {
+    if (!aborted) operation = within(caller, start);
+  });
+  return () => {
+    aborted = true;
+    operation?.cancel();
+  };
+}
+
+/**
  * @param {Sent} sent
  * @param {(error: Error | null, received: Received) => void} callback
+ * @returns {() => void} aborts it
  */
 function exchange(sent, callback) {
   const url = addressOf(sent);
@@ -50,25 +75,15 @@ function exchange(sent, callback) {
   const headers = Object.fromEntries(fields.map(([name, value]) => [name.toLowerCase(), String(value)]));
   const method = String(sent.method ?? 'GET').toUpperCase();
   const { description, perform, reply } = web.begin({ method, url, headers, body: bytesOf(sent.body), follows: true });
-  /** @type {Set<Pending>} a streamed body is read to its end */
-  const inputs = new Set();
-  takeStreams([sent.body], inputs);
   /** @param {operations.Operation} operation */
   const complete = (operation) => {
     const outcome = reply(operation);
     if (outcome instanceof Error) return callback(run.intended(outcome), /** @type {any} */ (undefined));
     const { status, body: bytes } = outcome;
-    const received = {
-      status,
-      ok: status < 400,
-      headers: outcome.headers,
-      bytes,
-      text: bytes.toString(),
-      url: url.href,
-    };
-    Pending.after(inputs, () => callback(null, received));
+    const text = bytes.toString();
+    callback(null, { status, ok: status < 400, headers: outcome.headers, bytes, text, url: url.href });
   };
-  return operations.start(description, complete, perform);
+  return afterBody(sent.body, () => operations.start(description, complete, perform));
 }
 
 /**

@@ -11,6 +11,9 @@ const { METHODS, dataOf, exchanged, statusError, streamOf } = require('./exchang
 
 const BODY_READERS = ['json', 'text', 'arrayBuffer', 'blob', 'formData', 'bytes'];
 
+class HTTPError extends Error {}
+class TimeoutError extends Error {}
+
 /**
  * Node loads the classes of `fetch` on first use, which is slow.
  * @template {object} T
@@ -88,20 +91,19 @@ function ky(defaults) {
       if (response.ok || options.throwHttpErrors === false) return response;
       throw statusError(response, { name: 'HTTPError', response }, HTTPError);
     });
-    for (const name of BODY_READERS)
+    for (const name of BODY_READERS) {
       promise[name] = () => promise.then((/** @type {Bag} */ response) => response[name]());
+    }
     return promise;
   };
   const extend = (/** @type {Bag} */ more) => ky({ ...defaults, ...more });
   /** @type {Bag} */
   const client = Object.assign(request, { create: extend, extend, HTTPError, TimeoutError, default: request });
-  for (const method of METHODS)
+  for (const method of METHODS) {
     client[method] = (/** @type {string} */ url, /** @type {Bag} */ options) => request(url, { ...options, method });
+  }
   return client;
 }
-
-class HTTPError extends Error {}
-class TimeoutError extends Error {}
 
 /** @type {import('../types').Factory} */
 function create(specifier) {

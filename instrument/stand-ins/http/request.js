@@ -36,13 +36,13 @@ function send(options, callback) {
     callback?.(null, { ...fields, request: { uri: new URL(received.url) }, toJSON: () => fields }, content);
     stream.emit('complete', response, content);
   };
-  const operation = exchange({ method, base, url: url?.href ?? url, query, headers, body }, (error, received) => {
+  const abort = exchange({ method, base, url: url?.href ?? url, query, headers, body }, (error, received) => {
     if (piped && !error && !stream.writableFinished) stream.on('finish', () => respond(null, received));
     else respond(error, received);
   });
   return Object.assign(stream, Object.fromEntries(SETTERS.map((name) => [name, () => stream])), {
     form: (/** @type {unknown} */ fields) => (fields ? stream : { append() {} }),
-    abort: operation.cancel,
+    abort,
   });
 }
 
@@ -95,8 +95,9 @@ function client(sender, defaults) {
 
 /** @type {import('../types').Factory} */
 function create(specifier) {
-  if (specifier.endsWith('/errors'))
+  if (specifier.endsWith('/errors')) {
     return { RequestError: class extends Error {}, StatusCodeError: class extends Error {} };
+  }
   if (!specifier.includes('promise')) return client(send, {});
   const Type = specifier === 'request-promise' ? require('../utilities/bluebird').create() : Promise;
   return client((options, callback) => sendForPromise(options, callback, /** @type {any} */ (Type)), {});
