@@ -4,6 +4,10 @@ use crate::support::{node, packages, repository};
 use serde_json::Value;
 use std::io::{Seek, Write};
 use std::process::Command;
+use std::sync::Mutex;
+
+/// The packaged Chromium unpacks itself on first use, and cannot be started by another test meanwhile.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
 /// What `reader` of `readers.mjs` makes of `input`.
 pub fn read_with(reader: &str, input: &str) -> Value {
@@ -22,6 +26,7 @@ pub fn read_with(reader: &str, input: &str) -> Value {
     };
     let mut stdin = tempfile::tempfile().unwrap();
     stdin.write_all(input.as_bytes()).and_then(|()| stdin.rewind()).unwrap();
+    let _turn = pgraph::scratch::lock(&ONE_AT_A_TIME);
     let output = command.stdin(stdin).output().unwrap();
     assert!(output.status.success(), "{reader}: {}\n{input}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
