@@ -51,6 +51,11 @@ impl Config {
         walk::folder(&self.path)
     }
 
+    /// The file that a setting names. The settings are shared across systems, so either slash will do.
+    fn locate(&self, file: &str) -> PathBuf {
+        self.dir().join(file.replace('\\', "/"))
+    }
+
     fn place(&self, offset: usize) -> String {
         format!("{}:{}", paths::display(&self.path), Lines::new(&self.text).line(offset))
     }
@@ -68,13 +73,13 @@ impl Config {
     }
 
     pub fn baseline(&self) -> Option<PathBuf> {
-        self.settings.baseline.as_ref().map(|file| self.dir().join(file))
+        self.settings.baseline.as_ref().map(|file| self.locate(file))
     }
 
     /// This file and those that it names for every handler.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         let replies = self.settings.replies.iter().filter_map(|reply| reply.get_ref().file.as_ref());
-        replies.map(|file| absolute(&self.dir().join(file))).chain([self.path.clone()])
+        replies.map(|file| absolute(&self.locate(file))).chain([self.path.clone()])
     }
 
     pub fn policy(&self) -> Result<Policy> {
@@ -87,7 +92,7 @@ impl Config {
         let mut set = GlobSet::builder();
         for pattern in patterns {
             for form in forms(pattern.get_ref()) {
-                let glob = GlobBuilder::new(&form).literal_separator(are_paths).build();
+                let glob = GlobBuilder::new(&form).literal_separator(are_paths).backslash_escape(true).build();
                 set.add(glob.map_err(|error| anyhow!("{}: {}", self.place_of(pattern), error.kind()))?);
             }
         }
@@ -103,7 +108,7 @@ impl Config {
         ensure!(!reply.when.is_empty(), "`when` is empty");
         ensure!(reply.status.is_none_or(|status| (200..600).contains(&status)), "`status` must be 200 to 599");
         ensure!(reply.body.is_none() || reply.file.is_none(), "a reply takes `body` or `file`, not both");
-        let body = match reply.file.as_ref().map(|file| self.dir().join(file)) {
+        let body = match reply.file.as_ref().map(|file| self.locate(file)) {
             Some(file) if syntax::extension(&file) == "json" => input::read_event(&file)?,
             Some(file) => Value::String(input::read_text(&file)?),
             None => reply.body.clone().unwrap_or_else(|| Value::String(String::new())),
@@ -118,7 +123,7 @@ impl Config {
             let place = self.place_of(name);
             let named = name.get_ref().rsplit_once('#');
             let (file, export) = named.with_context(|| format!("{place}: expected FILE#export, not `{name}`"))?;
-            let path = dunce::canonicalize(self.dir().join(file));
+            let path = dunce::canonicalize(self.locate(file));
             tables.insert((path.with_context(|| format!("{place}: cannot read {file}"))?, export), settings);
         }
         Ok(tables)
@@ -126,8 +131,8 @@ impl Config {
 
     /// The events that the file gives to single handlers, by `FILE#export`.
     pub fn events(&self) -> Result<BTreeMap<String, Vec<Event>>> {
-        let read = |file: &Spanned<PathBuf>| {
-            Event::read(&absolute(&self.dir().join(file.get_ref()))).with_context(|| self.place_of(file))
+        let read = |file: &Spanned<String>| {
+            Event::read(&absolute(&self.locate(file.get_ref()))).with_context(|| self.place_of(file))
         };
         let mut by_handler = BTreeMap::new();
         for ((file, export), settings) in self.tables()?.iter().filter(|(_, settings)| !settings.events.is_empty()) {
@@ -179,8 +184,16 @@ fn nearest() -> Option<PathBuf> {
 
 /// As in `.gitignore`, a pattern covers what is under it, and one with no `/` inside applies at any depth.
 fn path_forms(pattern: &str) -> Vec<String> {
+    let pattern = with_forward_slashes(pattern);
     let pattern = pattern.trim_end_matches('/');
     let anywhere = if pattern.contains('/') { "" } else { "**/" };
     let pattern = format!("{anywhere}{}", pattern.trim_start_matches("./").trim_start_matches('/'));
     vec![format!("{pattern}/**"), pattern]
+}
+
+/// A backslash before a bracket or a brace is an escape, as in `app/\[id\]`. Any other is Windows' separator.
+fn with_forward_slashes(pattern: &str) -> String {
+    let is_separator =
+        |at: usize| pattern[at..].strip_prefix('\\').is_some_and(|rest| !rest.starts_with(['[', ']', '{', '}']));
+    pattern.char_indices().map(|(at, character)| if is_separator(at) { '/' } else { character }).collect()
 }

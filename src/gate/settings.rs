@@ -8,7 +8,6 @@ use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::num::NonZeroU64;
-use std::path::PathBuf;
 use toml::Spanned;
 
 /// The file as it is written. Its paths start from its own folder.
@@ -17,7 +16,7 @@ use toml::Spanned;
 pub struct Settings {
     pub version: Option<Spanned<u32>>,
     pub exclude: Vec<Spanned<String>>,
-    pub baseline: Option<PathBuf>,
+    pub baseline: Option<String>,
     pub strict: bool,
     pub platform: Option<Platform>,
     pub timeout: Option<NonZeroU64>,
@@ -39,7 +38,7 @@ pub struct Accept {
 #[serde(default, deny_unknown_fields)]
 pub struct HandlerSettings {
     pub platform: Option<Platform>,
-    pub events: Vec<Spanned<PathBuf>>,
+    pub events: Vec<Spanned<String>>,
     pub env: BTreeMap<String, EnvValue>,
 }
 
@@ -51,7 +50,7 @@ pub struct Reply {
     #[serde(default)]
     pub headers: BTreeMap<String, String>,
     pub body: Option<Value>,
-    pub file: Option<PathBuf>,
+    pub file: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -73,11 +72,11 @@ pub fn variables(env: &BTreeMap<String, EnvValue>) -> impl Iterator<Item = (Stri
     })
 }
 
-/// Rewords serde's complaint about an unknown name, with the closest known one.
+/// Rewords serde's complaint. One about an unknown name gets the closest known one.
 pub fn explain(message: &str) -> String {
     let kinds = [("unknown field", "unknown key"), ("unknown variant", "unknown name")];
     let Some((_, kind)) = kinds.into_iter().find(|(theirs, _)| message.starts_with(theirs)) else {
-        return message.trim_end().to_owned();
+        return message.trim_end().replace("a nonzero u64", "a whole number above 0");
     };
     let mut names = message.split('`').skip(1).step_by(2);
     let given = names.next().unwrap_or_default();

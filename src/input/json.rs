@@ -2,7 +2,6 @@
 
 use super::{MAX_DEPTH, Source};
 use crate::paths;
-use crate::syntax::Lines;
 use anyhow::{Context, Result, anyhow, ensure};
 use jsonc_parser::Scanner;
 use jsonc_parser::errors::ParseErrorKind;
@@ -80,11 +79,16 @@ fn made_strict(text: &str) -> String {
 }
 
 fn cause(text: &str, error: &serde_json::Error) -> String {
-    let at = Lines::new(text).offset(text, error.line() as u32, error.column() as u32);
+    // serde_json counts line feeds and bytes.
+    let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let (before, rest) = text.split_at(text.floor_char_boundary(line_start + error.column().saturating_sub(1)));
+    let before = before.trim_end();
     if text.trim().is_empty() {
         "the file is empty".into()
-    } else if text[at..].starts_with("//") || text[at..].starts_with("/*") {
+    } else if rest.starts_with("//") || rest.starts_with("/*") {
         format!("a comment at line {}, which this file may not have", error.line())
+    } else if error.is_syntax() && before.ends_with(',') && rest.starts_with([']', '}']) {
+        format!("a trailing comma at line {}, which this file may not have", before.lines().count())
     } else {
         error.to_string()
     }

@@ -19,6 +19,8 @@ const MAX_REREAD_BYTES: usize = 32 << 20;
 /// Deeper than any block that people write.
 const EXTRA_INDENT: usize = 80;
 
+const PASTED_KEY: &str = "a no-break space follows the colon, where YAML needs a plain one";
+
 /// The first document of a YAML file. JSON, which a template may be under any name, goes to its own reader.
 pub fn read(path: &Path) -> Result<Value> {
     let source = super::read_source(path)?;
@@ -41,7 +43,9 @@ pub fn parse(path: &Path, text: &str) -> Result<Value> {
             Err(next) => mended = reindented(&text, &next),
         }
     }
-    bail!("{}:{}: {}", paths::display(path), fault.line, fault.cause)
+    let at_fault = text.lines().nth(fault.line.saturating_sub(1)).unwrap_or_default();
+    let cause = if is_pasted_key(at_fault.trim_start()) { PASTED_KEY } else { &fault.cause };
+    bail!("{}:{}: {cause}", paths::display(path), fault.line)
 }
 
 /// `text` with the line at fault moved to the right, if its indentation is the fault.
@@ -119,9 +123,7 @@ impl Builder {
                 let value = if event == Event::MappingEnd { mapping(values) } else { values.collect() };
                 self.add(Node { value: tagged(tag.as_ref(), value), bytes, height }, anchor)
             }
-            Event::Scalar(text, ScalarStyle::Plain, ..) if is_pasted_key(&text) => {
-                Err("a no-break space follows the colon, where YAML needs a plain one")
-            }
+            Event::Scalar(text, ScalarStyle::Plain, ..) if is_pasted_key(&text) => Err(PASTED_KEY),
             Event::Scalar(text, style, anchor, tag) => {
                 let value = if style == ScalarStyle::Plain && tag.is_none() { plain(&text) } else { json!(text) };
                 let bytes = size_of::<Value>() + text.len();

@@ -51,9 +51,12 @@ fn sources_manifests_and_events_read_the_same_however_they_are_saved() {
 
 #[test]
 fn a_bad_event_is_named_with_its_cause() {
-    let events: [(Vec<u8>, &str); 7] = [
+    let events: [(Vec<u8>, &str); 10] = [
         ("".into(), "the file is empty"),
         ("{\n  // why\n}".into(), "a comment at line 2"),
+        ("{ \"é\": \"déjà\" // why\n}".into(), "a comment at line 1"),
+        ("{\r\n  \"a\": 1,\r\n}".into(), "a trailing comma at line 2"),
+        ("[\"é\", ]".into(), "a trailing comma at line 1"),
         (b"\xff\xfe\0\0{\0\0\0".into(), "UTF-32"),
         (b"\xff\xfe{\0}".into(), "UTF-16"),
         (b"[\"\x95\x5c\"]".into(), "it is not UTF-8"),
@@ -96,6 +99,7 @@ fn manifests_that_cannot_be_read_are_refused_with_the_cause() {
         ("[".repeat(100_000), "nested more than 255 deep"),
         ("a: &a [*a]".into(), "inside its own anchor"),
         ("service:\u{a0}shop\nfunctions: {}".into(), "no-break space"),
+        ("service:\u{a0}shop # why\nfunctions: {}".into(), "no-break space"),
         ("#".repeat((32 << 20) + 1), "larger than 32 MiB"),
     ];
     for (manifest, cause) in manifests {

@@ -19,6 +19,7 @@ fn a_mistake_gets_its_line_and_a_way_out() {
         ("[handlers.'gone.js#run']", "pgraph.toml:1: cannot read gone.js"),
         ("[handlers.'handler.js#handler']\nevents = ['no.json']", "pgraph.toml:2: cannot read no.json"),
         ("\n[[replies]]\nwhen = 'GET'\nstatus = 7", "pgraph.toml:2: `status` must be"),
+        ("timeout = '60'", "expected a whole number above 0"),
         ("strict = ", "pgraph.toml:1: "),
     ] {
         project.write("pgraph.toml", settings);
@@ -92,4 +93,22 @@ fn excludes_leave_out_all_but_what_is_named() {
     assert_has(&expect(&project, "lint b", 2).stderr, "`exclude` in pgraph.toml leaves out all");
     assert_eq!(column(&project.lint(&["b/handler.js"])["handlers"], "file"), ["b/handler.js"]);
     assert_eq!(column(&project.lint(&["./c/handler.js#handler"])["handlers"], "file"), ["c/handler.js"]);
+}
+
+#[test]
+fn paths_may_be_written_as_on_windows() {
+    let settings = r"exclude = ['old\*.js', 'app\legacy\', 'app/\[id\]']
+        [handlers.'src\jobs.js#nightly']
+        events = ['.\samples\night.json']";
+    let project = Project::new(&[
+        ("src/jobs.js", &format!("{POST}exports.nightly = async (event) => {{ post(event.path); }};")),
+        ("samples/night.json", r#"{ "path": "/night" }"#),
+        ("pgraph.toml", settings),
+    ]);
+    for folder in ["old", "app/legacy", "app/[id]"] {
+        project.write(format!("{folder}/handler.js"), leaky());
+    }
+    let report = project.lint(&[]);
+    assert_eq!(column(&report["handlers"], "file"), ["src/jobs.js"]);
+    assert_eq!(report["findings"][0]["work"][0]["label"], "POST /night");
 }
