@@ -3,10 +3,8 @@
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
 use crate::fix::{self, Mode, summary};
-use crate::report::{Finding, Status, one_line};
+use crate::report::Status;
 use anyhow::Result;
-use indicatif::ProgressBar;
-use std::time::Duration;
 
 const CHOICE: &str = "\
 Lost work can be repaired in three ways. They differ in who waits for it, so choose one:
@@ -68,17 +66,7 @@ pub fn run(args: Args) -> Result<Exit> {
     policy.apply(&mut checked, &options.edited);
     let reports: Vec<_> = checked.iter().map(|checked| checked.report.clone()).collect();
 
-    let spinner = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
-    let trying = |Finding { location, .. }: &Finding| {
-        spinner.set_message(one_line(&format!("Repairing {}:{}", location.file, location.line)));
-        if !spinner.is_hidden() {
-            spinner.enable_steady_tick(Duration::from_millis(200));
-        }
-    };
-    let outcome = fix::repair(mode, &handlers, checked, &options, &policy, &trying);
-    spinner.finish_and_clear();
-    let mut outcome = outcome?;
-
+    let mut outcome = progress::repair(mode, &handlers, checked, &options, &policy)?;
     if args.diff {
         print(outcome.changes.iter().flat_map(fix::Change::diff).collect::<Vec<_>>())?;
         inform(summary(&outcome, &reports, false).trim_end());

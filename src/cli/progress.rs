@@ -1,11 +1,15 @@
-//! Runs handlers behind a progress bar, which shows only on a terminal.
+//! Checks and repairs behind a progress bar, which shows only on a terminal.
 
 use crate::check::{Checked, Options, check_all};
+use crate::fix::{self, Mode, Outcome};
+use crate::gate::Policy;
 use crate::handler::Handler;
-use crate::report::one_line;
+use crate::report::{Finding, one_line};
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Duration;
+
+const TICK: Duration = Duration::from_millis(200);
 
 pub fn check(handlers: &[Handler], options: &Options) -> Result<Vec<Checked>> {
     if handlers.is_empty() {
@@ -17,7 +21,7 @@ pub fn check(handlers: &[Handler], options: &Options) -> Result<Vec<Checked>> {
         ProgressStyle::with_template("Checking [{bar:24}] {pos}/{len} {elapsed} {wide_msg}")?.progress_chars("=> "),
     );
     if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(200));
+        bar.enable_steady_tick(TICK);
     }
     let results = check_all(handlers, options, &|checked| {
         bar.set_message(one_line(&checked.report.id()));
@@ -25,4 +29,23 @@ pub fn check(handlers: &[Handler], options: &Options) -> Result<Vec<Checked>> {
     });
     bar.finish_and_clear();
     results
+}
+
+pub fn repair(
+    mode: Mode,
+    handlers: &[Handler],
+    checked: Vec<Checked>,
+    options: &Options,
+    policy: &Policy,
+) -> Result<Outcome> {
+    let spinner = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
+    let trying = |Finding { location, .. }: &Finding| {
+        spinner.set_message(one_line(&format!("Repairing {}:{}", location.file, location.line)));
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(TICK);
+        }
+    };
+    let outcome = fix::repair(mode, handlers, checked, options, policy, &trying);
+    spinner.finish_and_clear();
+    outcome
 }

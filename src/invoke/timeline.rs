@@ -62,6 +62,7 @@ impl<'a> Teller<'a> {
         }
     }
 
+    /// `invocation`, if it is over already.
     fn earlier(&self, invocation: u32) -> Option<u32> {
         Some(invocation).filter(|from| (1..=self.told.len() as u32).contains(from))
     }
@@ -73,6 +74,11 @@ impl<'a> Teller<'a> {
         let step =
             Step { file, line, what, milestone: false, crossed_from, pending_count: self.pending.len(), pending };
         self.current.steps.push_mut(step)
+    }
+
+    /// A step with no place in the code.
+    fn platform_step(&mut self, what: String) -> &mut Step {
+        self.step(0, what, 0)
     }
 
     fn take(&mut self, moment: Moment) {
@@ -100,7 +106,7 @@ impl<'a> Teller<'a> {
         let (graph, played) = (&self.run.graph, &self.run.played.invocations[self.told.len()]);
         match mark.kind {
             MarkKind::Invoke => {
-                self.step(0, "the handler is called".into(), 0);
+                self.platform_step("the handler is called".into());
             }
             MarkKind::End => {
                 self.step(graph.site(mark.frame), "end() is called".into(), graph.frame(mark.frame).invocation);
@@ -114,7 +120,7 @@ impl<'a> Teller<'a> {
                     Value::Object(mut outcome) if outcome.contains_key("result") => outcome["result"].take(),
                     failure => failure,
                 };
-                self.step(0, "response".into(), 0).milestone = true;
+                self.platform_step("response".into()).milestone = true;
             }
             MarkKind::Terminated => {
                 self.current.event = played.event.clone();
@@ -124,7 +130,7 @@ impl<'a> Teller<'a> {
                     ..work.clone()
                 });
                 self.current.residual = left.chain(self.timers_with_work(mark.at)).collect();
-                self.step(0, format!("terminated by {}", self.current.terminated_by), 0).milestone = true;
+                self.platform_step(format!("terminated by {}", self.current.terminated_by)).milestone = true;
                 self.told.push(std::mem::take(&mut self.current));
             }
             _ => {}

@@ -1,6 +1,7 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::words::{MISSED_SHOWN, details, one_line, shortfall, steps, unreached, workspace_path};
+use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached, workspace_path};
+use super::words::one_line;
 use super::{Finding, HandlerReport, Report, Status, Summary};
 
 pub fn render(report: &Report) -> String {
@@ -40,7 +41,7 @@ fn incomplete(level: &str, handler: &HandlerReport) -> String {
     let title = format!("pgraph {}", if handler.status == Status::Error { "could not run" } else { "partial" });
     let mut lines = Vec::from_iter(shortfall(handler));
     for site in missed.iter().take(MISSED_SHOWN) {
-        lines.push(format!("not reached: {}:{} {}", site.file, site.line, site.text));
+        lines.push(format!("not reached: {}:{} {}", workspace_path(&site.file), site.line, site.text));
     }
     command(level, &[("title", title), ("file", workspace_path(file)), ("line", line.to_string())], &lines)
 }

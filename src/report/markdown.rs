@@ -1,7 +1,8 @@
 //! The report for a pull request or a job summary.
 
+use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
 use super::picture::mermaid;
-use super::words::{MISSED_SHOWN, count, details, one_line, shorten, shortfall, steps, unreached};
+use super::words::{count, one_line, shorten};
 use super::{Finding, Report, Sources, Summary};
 use std::collections::BTreeSet;
 

@@ -1,10 +1,12 @@
 //! Findings, and one renderer for each output format.
 
+mod content;
 mod github;
 mod html;
 mod markdown;
 mod model;
 pub mod picture;
+mod rule;
 mod sarif;
 mod save;
 mod sources;
@@ -14,6 +16,7 @@ mod whole;
 pub mod words;
 
 pub use model::*;
+pub use rule::{Rule, Severity};
 pub use save::save;
 pub use sources::{Sources, signature};
 pub use summary::Summary;

@@ -1,6 +1,6 @@
 //! SARIF 2.1.0, for code scanning.
 
-use super::words::{details, shortfall, steps, unreached, workspace_path};
+use super::content::{details, shortfall, steps, unreached, workspace_path};
 use super::{Finding, HandlerReport, Location, Report, Rule, Sources, Status, signature};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};

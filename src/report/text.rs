@@ -1,7 +1,8 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
+use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
 use super::sources::Source;
-use super::words::{MISSED_SHOWN, details, one_line, shorten, shortfall, steps, unreached};
+use super::words::{one_line, shorten};
 use super::{Finding, HandlerReport, Location, Related, Report, Role, Severity, Sources, Status, Summary};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 

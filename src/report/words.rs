@@ -1,11 +1,4 @@
-//! Wording and escaping that the renderers share.
-
-use super::{Finding, HandlerReport, Missed, Related, Role, Status};
-use crate::paths;
-use std::path::Path;
-
-/// How many of a handler's unreached sites the short formats list.
-pub const MISSED_SHOWN: usize = 10;
+//! Plurals, lists and escaping.
 
 /// `1 handler`, `2 handlers`.
 pub fn count(number: usize, noun: &str) -> String {
@@ -49,67 +42,4 @@ pub fn shell_word(word: &str) -> String {
         return word;
     }
     format!("'{}'", word.replace('\'', r"'\''"))
-}
-
-/// `file` from the root of the checkout when GitHub Actions runs us below it, as GitHub expects.
-pub fn workspace_path(file: &str) -> String {
-    let workspace = std::env::var_os("GITHUB_WORKSPACE").and_then(|dir| dunce::canonicalize(dir).ok());
-    match workspace.filter(|dir| paths::working_dir().starts_with(dir)) {
-        Some(dir) => paths::relative_to(&dir, Path::new(file)),
-        None => file.to_owned(),
-    }
-}
-
-/// What a finding says besides its message and places, as pairs of a heading and a sentence.
-pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
-    let reach = &finding.reached_by;
-    let handlers: Vec<_> = finding.handlers().collect();
-    let work: Vec<_> = finding.work.iter().map(|work| work.label.as_str()).collect();
-    // The message names the work already, unless there is too much of it.
-    let unnamed_work = if work.iter().all(|label| finding.message.contains(label)) { &[][..] } else { &work };
-    let mut details = vec![
-        ("work", some_of(unnamed_work, 8)),
-        (if handlers.len() == 1 { "handler" } else { "handlers" }, some_of(&handlers, 5)),
-        ("reached with", reach.event.clone()),
-        ("given", some_of(&reach.choices, 6)),
-        ("forced", some_of(&reach.forced, 6)),
-        ("when", some_of(&reach.failures, 6)),
-    ];
-    details.extend(finding.notes.iter().map(|note| ("note", note.clone())));
-    details.push(("help", finding.help.clone()));
-    details.retain(|(_, sentence)| !sentence.is_empty());
-    details
-}
-
-/// The related places in the order of the chain.
-pub fn steps(finding: &Finding) -> Vec<&Related> {
-    let mut steps: Vec<_> = finding.related.iter().collect();
-    steps.sort_by_key(|step| match step.role {
-        Role::Handle => 0,
-        Role::Starts => 1,
-        Role::Cause => 2,
-        Role::Terminates => 3,
-    });
-    steps
-}
-
-/// The sites that no run reached. For a handler that could not be run, they would only bury the cause.
-pub fn unreached(handler: &HandlerReport) -> &[Missed] {
-    if handler.status == Status::Error { &[] } else { &handler.coverage.missed }
-}
-
-/// Why a handler's verdict is incomplete, if it is.
-pub fn shortfall(handler: &HandlerReport) -> Option<String> {
-    let (id, coverage) = (handler.id(), &handler.coverage);
-    let reason = handler.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
-    match handler.status {
-        Status::Error => Some(format!("{id} could not be run{reason}")),
-        Status::Partial if coverage.missed.is_empty() => Some(format!("{id} was checked only in part{reason}")),
-        Status::Partial => Some(format!(
-            "{id} was checked only in part, {} of {}{reason}",
-            coverage.reached,
-            count(coverage.total, "asynchronous site")
-        )),
-        Status::Findings | Status::Clean => None,
-    }
 }

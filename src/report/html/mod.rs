@@ -2,8 +2,9 @@
 
 mod listing;
 
+use super::content::{details, shortfall, steps, unreached};
 use super::picture::svg;
-use super::words::{details, markup, shortfall, steps, unreached};
+use super::words::markup;
 use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
 use listing::{Listing, Mark};
 use std::collections::BTreeMap;
