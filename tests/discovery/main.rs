@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod cloudformation;
 mod conventions;
 mod infrastructure;
 mod input;
@@ -10,6 +11,7 @@ mod manifests;
 mod parsers;
 mod paths;
 mod plain;
+mod serverless;
 
 use serde_json::Value;
 use support::Project;

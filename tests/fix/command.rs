@@ -1,10 +1,8 @@
 //! The command itself: modes, exit codes, the patch, and what is and is not written.
 
-use crate::support::{POST, Project};
-use crate::{fix, fix_all};
+use crate::support::{POST, Project, assert_has};
+use crate::{fix, fix_all, git_apply};
 use std::fs;
-use std::io::Write;
-use std::process::{Command, Stdio};
 
 const LEAKY: &str = "exports.handler = async () => {\n  post('/write');\n  return 'ok';\n};\n";
 /// Its timer is put off by each call, so no promise can stand for it.
@@ -24,25 +22,13 @@ fn repaired() -> String {
     leaky().replace("  post(", "  await post(")
 }
 
-pub fn git_apply(project: &Project, patch: impl AsRef<[u8]>) {
-    let mut git = Command::new("git")
-        .args(["apply", "--whitespace=nowarn"])
-        .current_dir(project.dir())
-        .env("GIT_CEILING_DIRECTORIES", project.dir().parent().unwrap())
-        .stdin(Stdio::piped())
-        .spawn()
-        .unwrap();
-    git.stdin.take().unwrap().write_all(patch.as_ref()).unwrap();
-    assert!(git.wait().unwrap().success(), "{}", String::from_utf8_lossy(patch.as_ref()));
-}
-
 #[test]
 fn with_no_mode_it_explains_the_choice_and_changes_nothing() {
     let project = Project::handler(LEAKY);
     let output = fix(&project, &[]);
     assert_eq!(output.code, 2);
     for mode in ["--await", "--insert-end", "--wait-until"] {
-        assert!(output.stderr.contains(mode), "{}", output.stderr);
+        assert_has(&output.stderr, mode);
     }
     assert_eq!(fix(&project, &["--await", "--insert-end"]).code, 2);
     assert_eq!(project.read("handler.js"), leaky());
@@ -114,7 +100,7 @@ fn a_read_only_file_is_left_and_so_is_the_rest_of_its_repair() {
     fs::set_permissions(&path, permissions).unwrap();
     let output = fix(&project, &["--await"]);
     assert_eq!(output.code, 1);
-    assert!(output.stdout.contains("cannot write a/handler.js: it is read-only"), "{}", output.stdout);
+    assert_has(&output.stdout, "cannot write a/handler.js: it is read-only");
     assert_eq!((project.read("a/handler.js"), project.read("a/audit.js")), (handler.into(), helper.into()));
     assert_eq!(project.read("b/handler.js"), repaired());
     assert_eq!(fs::read_dir(project.dir().join("a")).unwrap().count(), 2);
@@ -128,7 +114,7 @@ fn a_file_that_changes_meanwhile_is_left_alone() {
     let project = Project::handler(&format!("{LEAKY}{save}"));
     let output = fix(&project, &["--await", "--allow-write"]);
     assert_eq!(output.code, 1, "{}", output.stdout);
-    assert!(output.stdout.contains("handler.js changed while its repair was being checked"), "{}", output.stdout);
+    assert_has(&output.stdout, "handler.js changed while its repair was being checked");
     assert!(project.read("handler.js").starts_with(&format!("{}{save}//\n", leaky())));
 }
 
@@ -138,7 +124,7 @@ fn what_no_edit_can_mend_is_left_with_the_reason_and_the_rest_is_fixed() {
     let output = fix(&project, &["--await"]);
     assert_eq!(output.code, 1);
     for expected in ["fixed: b/handler.js:3", "left: a/handler.js:5", "  why: ", "  by hand: ", "Fixed 1 of 2 errors"] {
-        assert!(output.stdout.contains(expected), "{expected} is not in {}", output.stdout);
+        assert_has(&output.stdout, expected);
     }
     assert_eq!(project.read("a/handler.js"), format!("{POST}{DEBOUNCED}"));
     assert_eq!(project.read("b/handler.js"), repaired());
@@ -158,7 +144,7 @@ fn a_repair_that_changes_the_response_is_not_written() {
     let output = fix(&project, &["--await"]);
     assert_eq!((output.code, project.read("handler.js")), (1, before));
     let reason = r#"would change the response from {"stored":false} to {"stored":true}"#;
-    assert!(output.stdout.contains(reason), "{}", output.stdout);
+    assert_has(&output.stdout, reason);
 }
 
 #[test]
@@ -175,7 +161,7 @@ fn a_handler_that_cannot_be_run_is_named_and_the_others_are_fixed() {
     let project = Project::new(&[("a/handler.js", "exports.handler = async ( => {};\n"), ("b/handler.js", &leaky())]);
     let output = fix(&project, &["--await", "a/handler.js#handler", "b"]);
     assert_eq!(output.code, 2);
-    assert!(output.stdout.contains("not run: a/handler.js#handler"), "{}", output.stdout);
+    assert_has(&output.stdout, "not run: a/handler.js#handler");
     assert_eq!(project.read("b/handler.js"), repaired());
 }
 
@@ -185,10 +171,10 @@ fn a_mode_that_the_platform_cannot_have_names_those_that_it_can() {
     let project = Project::new(&[("app/api/route.js", &route), ("handler.js", &leaky())]);
     let output = fix(&project, &["--insert-end", "app"]);
     assert_eq!(output.code, 1);
-    assert!(output.stdout.contains("Next.js cannot be given end()"), "{}", output.stdout);
-    assert!(output.stdout.contains("`pgraph fix --wait-until` or `--await`"), "{}", output.stdout);
+    assert_has(&output.stdout, "Next.js cannot be given end()");
+    assert_has(&output.stdout, "`pgraph fix --wait-until` or `--await`");
     let output = fix(&project, &["--wait-until", "handler.js"]);
     assert_eq!(output.code, 1);
-    assert!(output.stdout.contains("`pgraph fix --await` or `--insert-end`"), "{}", output.stdout);
+    assert_has(&output.stdout, "`pgraph fix --await` or `--insert-end`");
     assert_eq!((project.read("app/api/route.js"), project.read("handler.js")), (route, leaky()));
 }

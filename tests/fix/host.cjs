@@ -42,7 +42,10 @@ class Run {
     if (this.terminated) this.lost.add(name);
     return new Promise((resolve) => {
       this.#open.set(key, name);
-      const reply = () => (this.#open.delete(key), resolve(Response.json({ items: [{ id: 7 }] })));
+      const reply = () => {
+        this.#open.delete(key);
+        resolve(Response.json({ items: [{ id: 7 }] }));
+      };
       if (key === this.#held) this.release = reply;
       else setImmediate(reply);
     });
@@ -121,7 +124,11 @@ async function load() {
   return entry.endsWith('.mjs') ? import(`${pathToFileURL(entry)}?${++loads}`) : projectRequire(entry);
 }
 
-const idle = () => (setImmediate(() => {}), once(process, 'beforeExit'));
+function idle() {
+  // `beforeExit` comes again only if the loop has had something to do.
+  setImmediate(() => {});
+  return once(process, 'beforeExit');
+}
 
 async function play(event, held) {
   run = new Run(held);
@@ -157,7 +164,8 @@ async function main() {
     const first = await play(event);
     const runs = [first];
     for (const key of canHold ? first.requests : []) {
-      const { early } = runs[runs.push(await play(event, key)) - 1];
+      runs.push(await play(event, key));
+      const { early } = runs.at(-1);
       if (!early.responded) seen.awaited.push(`${index} ${key}`);
       seen.sentWhileHeld[key] = early.requests;
     }

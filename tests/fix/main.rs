@@ -10,6 +10,8 @@ mod property;
 mod shapes;
 mod typescript;
 
+use std::io::Write;
+use std::process::{Command, Stdio};
 use support::{Output, Project};
 
 fn fix(project: &Project, args: &[&str]) -> Output {
@@ -22,4 +24,16 @@ fn fix_all(project: &Project, args: &[&str]) -> Output {
     let output = fix(project, args);
     assert_eq!(output.code, 0, "{}{}", output.stdout, output.stderr);
     output
+}
+
+fn git_apply(project: &Project, patch: impl AsRef<[u8]>) {
+    let mut git = Command::new("git")
+        .args(["apply", "--whitespace=nowarn"])
+        .current_dir(project.dir())
+        .env("GIT_CEILING_DIRECTORIES", project.dir().parent().unwrap())
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    git.stdin.take().unwrap().write_all(patch.as_ref()).unwrap();
+    assert!(git.wait().unwrap().success(), "{}", String::from_utf8_lossy(patch.as_ref()));
 }

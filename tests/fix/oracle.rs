@@ -2,7 +2,7 @@
 
 use crate::support::{Project, repository};
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
@@ -36,6 +36,11 @@ pub fn observe(project: &Project, platform: &str, handler: &str, events: &Value)
     let stdout = String::from_utf8_lossy(&output.stdout);
     serde_json::from_str(stdout.lines().last().unwrap_or_default())
         .unwrap_or_else(|error| panic!("{handler}: {error}: {stdout}{}", String::from_utf8_lossy(&output.stderr)))
+}
+
+/// With one empty event.
+pub fn observe_once(project: &Project, platform: &str, handler: &str) -> Seen {
+    observe(project, platform, handler, &json!([{}]))
 }
 
 impl Seen {

@@ -1,9 +1,8 @@
 //! `--wait-until`, with Vercel's and Next.js's own packages.
 
-use crate::fix_all;
-use crate::oracle::observe;
+use crate::oracle::observe_once;
 use crate::support::{POST, Project};
-use serde_json::json;
+use crate::{fix_all, git_apply};
 
 const HELPER: &str = "export function audit(what) {
   fetch(`https://api.example.com/audit/${what}`);
@@ -42,10 +41,10 @@ fn keeps_every_shape_alive(platform: Platform) {
         let source =
             format!("{}{POST}\n{open}\n{statements}{close}\n", if body.contains("audit") { &import } else { "" });
         let project = Project::new(&[(file, &source), ("lib/audit.mjs", HELPER), manifest]).with_packages("fix");
-        let seen = || observe(&project, name, &format!("{file}#{export}"), &json!([{}]));
+        let seen = || observe_once(&project, name, &format!("{file}#{export}"));
         let before = seen();
         let patch = fix_all(&project, &["--wait-until", "--diff"]).stdout;
-        crate::command::git_apply(&project, &patch);
+        git_apply(&project, &patch);
         seen().assert_repairs(&before, true, shape);
         repaired += &format!("=== {shape}\n{patch}");
     }
@@ -109,7 +108,7 @@ export default async function handler(req, res) {{
     );
     for mode in ["--wait-until", "--await"] {
         let project = Project::new(&[("api/signup.mjs", &source), ("vercel.json", "{}")]).with_packages("fix");
-        let seen = || observe(&project, "vercel", "api/signup.mjs#default", &json!([{}]));
+        let seen = || observe_once(&project, "vercel", "api/signup.mjs#default");
         let before = seen();
         let output = fix_all(&project, &[mode]);
         seen().assert_repairs(&before, mode == "--wait-until", mode);

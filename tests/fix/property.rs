@@ -1,5 +1,5 @@
 //! Handlers made of nested chains, loops and branches: `lint` and both fixes against plain Node.
-//! `PGRAPH_CASES` and `PGRAPH_SEED` make a longer or another run.
+//! `PGRAPH_CASES` and `PGRAPH_SEED` make a longer or another run, and `PGRAPH_SHRINKS` a smaller failing case.
 
 use crate::fix;
 use crate::oracle::observe;

@@ -1,8 +1,8 @@
 //! Every shape of lost work under `fixtures/fix`, in both modes that Lambda has.
 
-use crate::oracle::observe;
-use crate::support::{POST, Project, repository};
-use crate::{fix, fix_all};
+use crate::oracle::{observe, observe_once};
+use crate::support::{POST, Project, assert_has, repository};
+use crate::{fix, fix_all, git_apply};
 use serde_json::{Value, json};
 use std::fs;
 
@@ -26,15 +26,12 @@ fn repairs_every_shape(mode: &str) {
 
         let patch = fix(&project, &[mode, "--diff"]);
         assert_eq!(patch.code, 0, "{name}: {}", patch.stderr);
-        crate::command::git_apply(&project, &patch.stdout);
+        git_apply(&project, &patch.stdout);
         repaired += &format!("=== {name}\n{}", patch.stdout);
 
         let inserts_end = mode == "--insert-end";
-        observe(&project, platform(had_end || inserts_end), &handler, &events).assert_repairs(
-            &before,
-            inserts_end,
-            &name,
-        );
+        let after = observe(&project, platform(had_end || inserts_end), &handler, &events);
+        after.assert_repairs(&before, inserts_end, &name);
         assert!(fix_all(&project, &[mode]).stdout.starts_with("Nothing to fix"), "{name} is changed again");
     }
     insta::assert_snapshot!(mode.trim_start_matches('-'), repaired);
@@ -62,7 +59,7 @@ fn the_running_example_gets_two_names_one_gathering_and_the_same_return() {
         );
     let output = fix_all(&project, &["--insert-end"]);
     assert_eq!(project.read("handler.js"), expected);
-    assert!(output.stdout.contains("handler.js#main: run `pgraph runtime openwhisk"), "{}", output.stdout);
+    assert_has(&output.stdout, "handler.js#main: run `pgraph runtime openwhisk");
 }
 
 #[test]
@@ -76,7 +73,7 @@ fn work_that_ran_concurrently_stays_concurrent() {
 ",
     );
     fix_all(&project, &["--await"]);
-    let seen = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+    let seen = observe_once(&project, "lambda", "handler.js#handler");
     assert!(seen.lost.is_empty());
     assert_eq!(seen.sent_while_held.len(), 4);
     assert!(seen.sent_while_held.values().all(|sent| sent.len() == 4), "{seen:?}");
@@ -115,10 +112,10 @@ fn a_helper_that_two_handlers_share_is_repaired_for_both() {
             ("remove.mjs", &handler("removed")),
         ]);
         let handlers = ["create.mjs#handler", "remove.mjs#handler"];
-        let before = handlers.map(|handler| observe(&project, "lambda", handler, &json!([{}])));
+        let before = handlers.map(|handler| observe_once(&project, "lambda", handler));
         fix_all(&project, &[mode]);
         for (handler, before) in handlers.iter().zip(&before) {
-            observe(&project, platform, handler, &json!([{}])).assert_repairs(before, platform == "end", handler);
+            observe_once(&project, platform, handler).assert_repairs(before, platform == "end", handler);
         }
         assert_eq!(project.read("audit.mjs").matches("fetch(").count(), 1);
         assert!(project.read("audit.mjs").matches("push(").count() <= 1, "{}", project.read("audit.mjs"));
@@ -139,9 +136,9 @@ exports.handler = async () => {
 };
 ",
     );
-    let before = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+    let before = observe_once(&project, "lambda", "handler.js#handler");
     fix_all(&project, &["--await"]);
-    observe(&project, "lambda", "handler.js#handler", &json!([{}])).assert_repairs(&before, false, "handler");
+    observe_once(&project, "lambda", "handler.js#handler").assert_repairs(&before, false, "handler");
     let repaired = project.read("handler.js");
     for declaration in ["const pending ", "const audit "] {
         assert_eq!(repaired.matches(declaration).count(), 1, "{repaired}");
@@ -222,13 +219,9 @@ fn a_dropped_race_is_repaired_with_its_losers() {
     for (mode, platform) in [("--await", "lambda"), ("--insert-end", "end")] {
         let project =
             Project::handler("exports.handler = async () => {\n  Promise.race([post('/a'), post('/b')]);\n};\n");
-        let before = observe(&project, "lambda", "handler.js#handler", &json!([{}]));
+        let before = observe_once(&project, "lambda", "handler.js#handler");
         fix_all(&project, &[mode]);
-        observe(&project, platform, "handler.js#handler", &json!([{}])).assert_repairs(
-            &before,
-            platform == "end",
-            mode,
-        );
+        observe_once(&project, platform, "handler.js#handler").assert_repairs(&before, platform == "end", mode);
     }
 }
 

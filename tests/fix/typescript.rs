@@ -1,7 +1,7 @@
 //! Repaired TypeScript still passes `tsc --strict`.
 
-use crate::fix_all;
 use crate::support::Project;
+use crate::{fix_all, git_apply};
 use std::process::Command;
 
 fn assert_type_checks(project: &Project) {
@@ -10,25 +10,25 @@ fn assert_type_checks(project: &Project) {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
 }
 
-fn repair_type_checks(mode: &str, folder: &str) {
+fn repair_type_checks(mode: &str, folders: &[&str]) {
     let project = Project::fixture("fix-typescript").with_packages("fix");
-    let patch = fix_all(&project, &[&[mode, "--diff"], &folder.split(' ').collect::<Vec<_>>()[..]].concat()).stdout;
-    crate::command::git_apply(&project, &patch);
+    let patch = fix_all(&project, &[&[mode, "--diff"], folders].concat()).stdout;
+    git_apply(&project, &patch);
     assert_type_checks(&project);
     insta::assert_snapshot!(mode.trim_start_matches('-'), patch);
 }
 
 #[test]
 fn with_await() {
-    repair_type_checks("--await", ".");
+    repair_type_checks("--await", &["."]);
 }
 
 #[test]
 fn with_insert_end() {
-    repair_type_checks("--insert-end", "lambda");
+    repair_type_checks("--insert-end", &["lambda"]);
 }
 
 #[test]
 fn with_wait_until() {
-    repair_type_checks("--wait-until", "api app netlify worker");
+    repair_type_checks("--wait-until", &["api", "app", "netlify", "worker"]);
 }

@@ -3,7 +3,7 @@
 use crate::support::Project;
 use crate::{assert_has, column, expect, git};
 
-fn repository() -> Project {
+fn committed() -> Project {
     let project = Project::new(&[
         ("a/handler.js", "const { value } = require('../lib/outer');\nexports.handler = async () => value;\n"),
         ("b/handler.js", "exports.handler = async () => require('fs').existsSync('page.html');\n"),
@@ -26,7 +26,7 @@ fn linted(project: &Project, reference: &str) -> String {
 
 #[test]
 fn each_kind_of_change_reaches_its_handlers_only() {
-    let project = repository();
+    let project = committed();
     assert_has(&expect(&project, "lint --changed-since HEAD", 0).stdout, "No handler to check");
     let manifest = project.read("c/serverless.yml") + "    timeout: 9\n";
     for (file, content, reached) in [
@@ -49,7 +49,7 @@ fn each_kind_of_change_reaches_its_handlers_only() {
 
 #[test]
 fn a_computed_require_may_load_any_module() {
-    let project = repository();
+    let project = committed();
     project.write("d/handler.js", "const name = 'spare';\nexports.handler = async () => require('../lib/' + name);\n");
     ["add .", "commit -qm computed"].iter().for_each(|line| git(&project, line));
     project.write("lib/spare.js", "exports.value = 3;");
@@ -58,7 +58,7 @@ fn a_computed_require_may_load_any_module() {
 
 #[test]
 fn what_the_other_branch_changed_does_not_count() {
-    let project = repository();
+    let project = committed();
     git(&project, "branch topic");
     project.write("b/page.html", "<div>");
     ["commit -qam theirs", "checkout -q topic"].iter().for_each(|line| git(&project, line));

@@ -14,7 +14,7 @@ mod readers;
 mod shards;
 
 use serde_json::Value;
-use support::{Output, POST, Project};
+use support::{Output, POST, Project, assert_has};
 
 /// A handler whose line 3 loses `POST /write`.
 fn leaky() -> String {
@@ -31,11 +31,6 @@ fn expect(project: &Project, line: &str, code: i32) -> Output {
     let output = project.run(&line.split(' ').collect::<Vec<_>>());
     assert_eq!(output.code, code, "pgraph {line}\n{}{}", output.stdout, output.stderr);
     output
-}
-
-#[track_caller]
-fn assert_has(text: &str, part: &str) {
-    assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
 
 /// One field of each item of a JSON array.

@@ -4,7 +4,9 @@
 mod support;
 
 mod cache;
+mod example;
 mod faults;
+mod graph;
 mod modules;
 mod timeline;
 mod verdicts;

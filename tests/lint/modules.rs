@@ -131,16 +131,6 @@ fn instrument_prints_the_rewritten_file_and_leaves_the_original() {
 }
 
 #[test]
-fn a_request_that_is_sent_twice_says_so() {
-    let project = Project::handler(
-        "const queue = new (require('aws-sdk').SQS)();
-        exports.handler = async () => { await queue.sendMessage({}, (error) => {}).promise(); };",
-    );
-    let report = project.lint(&[]);
-    assert!(report["findings"][0]["message"].as_str().unwrap().contains("each send this request"), "{report:#}");
-}
-
-#[test]
 fn a_module_is_reached_through_each_file_that_imports_it() {
     let project = Project::handler(
         "require('./other');

@@ -92,3 +92,13 @@ fn each_rule_page_has_a_bad_example_that_is_found_and_a_good_one_that_is_clean()
         assert_eq!(fault(&report, "good/handler.js", good, None), None, "{rule}");
     }
 }
+
+#[test]
+fn a_request_that_is_sent_twice_says_so() {
+    let project = Project::handler(
+        "const queue = new (require('aws-sdk').SQS)();
+        exports.handler = async () => { await queue.sendMessage({}, (error) => {}).promise(); };",
+    );
+    let report = project.lint(&[]);
+    assert!(report["findings"][0]["message"].as_str().unwrap().contains("each send this request"), "{report:#}");
+}

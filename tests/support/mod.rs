@@ -144,3 +144,8 @@ pub fn error_lines(report: &Value) -> Vec<u64> {
     assert!(handlers.iter().all(|handler| handler["status"] != "error"), "{report:#}");
     findings(report, "error").into_iter().map(|(_, line)| line).collect()
 }
+
+#[track_caller]
+pub fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in:\n{text}");
+}
