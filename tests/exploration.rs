@@ -532,3 +532,22 @@ fn a_deciding_value_is_tried_however_many_others_come_first() {
         }};"
     ));
 }
+
+#[test]
+fn a_request_whose_reply_is_read_without_an_await_is_a_site_to_reach() {
+    let clients = "const { DynamoDBClient } = require('@aws-sdk/client-dynamodb');
+        exports.dynamoClient = new DynamoDBClient();";
+    for made in ["new (require('@aws-sdk/client-dynamodb').DynamoDBClient)()", "require('./clients').dynamoClient"] {
+        let project = Project::handler(&format!(
+            "const {{ PutItemCommand }} = require('@aws-sdk/client-dynamodb');
+            const dynamoClient = {made};
+            exports.handler = async (event) => {{
+              if (event.items.length * 7 !== 700) return 'waiting';
+              const reply = dynamoClient.send(new PutItemCommand({{ TableName: 'full', Item: {{}} }}));
+              return reply.Attributes;
+            }};"
+        ));
+        project.write("clients.js", clients);
+        assert_eq!(error_lines(&project.lint(&["handler.js"])), [6], "{made}");
+    }
+}

@@ -1,5 +1,6 @@
 //! Which run comes next: given events first, then failures and other values, and forced branches as a last resort.
 
+mod asynchronous;
 mod coverage;
 mod force;
 mod frontier;
