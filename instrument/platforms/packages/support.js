@@ -66,7 +66,7 @@ function runnable(handler, holderOf = (request) => request) {
     // The package may have been given functions of the user's to run, as a GraphQL server is.
     const served = part ? handler(...args) : undefined;
     if (isPromise(served)) await served;
-    return next();
+    return args[1]?.writableEnded === true ? undefined : next();
   };
 }
 
