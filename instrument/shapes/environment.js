@@ -113,8 +113,9 @@ function environment(known) {
   const madeUp = (name) => {
     if (typeof name !== 'string' || name in known || deleted.has(name) || isReserved(name)) return undefined;
     const demand = demands.shared('<env>');
-    if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0)
+    if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0) {
       return undefined;
+    }
     const isDeclared = demand.keys.has(name) && demand.at(name).isUsedAs('declared');
     return name !== 'then' && name !== 'toJSON' && (isDeclared || isReadByUser()) ? placeholderOnce(name) : undefined;
   };
@@ -123,7 +124,10 @@ function environment(known) {
     get: (_, name) => Reflect.get(known, name) ?? madeUp(name),
     has: (_, name) => name in known || madeUp(name) !== undefined,
     set: (_, name, value) => Reflect.set(known, name, typeof value === 'object' && value ? value : String(value)),
-    deleteProperty: (_, name) => (deleted.add(name), Reflect.deleteProperty(known, name)),
+    deleteProperty(_, name) {
+      deleted.add(name);
+      return Reflect.deleteProperty(known, name);
+    },
     ownKeys: () => [
       ...Reflect.ownKeys(known),
       ...demands.shared('<env>').names.filter((name) => madeUp(name) !== undefined),

@@ -188,8 +188,9 @@ function orAbsent(spot, options, { unlikely = false, absent } = {}) {
   const isSwitch = names.isForDevelopment(spot.name) && tested.length > 0;
   const none = option(absent, 'absent');
   const times = isPaging ? 1 : isLooped ? MAX_TURNS : Infinity;
-  if (!(unlikely || isPaging || isUnwanted || isFault || isSwitch))
+  if (!(unlikely || isPaging || isUnwanted || isFault || isSwitch)) {
     return spot.choose(tested.length > 0 ? [...options, none] : options, times);
+  }
   const matters = tested.length > 0 || options.length > 1;
   return spot.choose(matters ? [none, ...options] : [none], times);
 }

@@ -45,12 +45,14 @@ function evidentKind(spot) {
   if (structure) return structure;
   if (demand.isUsedAs(...TEXT_USES)) return 'text';
   const compared = checksOf(demand).find(({ check }) => check !== 'contains' && check !== 'instance')?.values[0];
-  if (compared !== undefined)
+  if (compared !== undefined) {
     return typeof compared === 'string' ? 'text' : typeof compared === 'number' ? 'number' : 'boolean';
+  }
   if (demand.isUsedAs('boolean')) return 'boolean';
   if (demand.isUsedAs('number') || (!demand.isUsedAs('date') && demand.tests.some(isOrder))) return 'number';
-  if (demand.isUsedAs('sequence') || demand.keys.has('<length>'))
+  if (demand.isUsedAs('sequence') || demand.keys.has('<length>')) {
     return names.isPlural(name) || name === '' ? 'list' : 'text';
+  }
   return demand.isUsedAs('date') ? 'text' : undefined;
 }
 

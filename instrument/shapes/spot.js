@@ -145,7 +145,9 @@ function rootSpot(path) {
   const call = runningCall();
   const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
   const details = { name, variant: Math.max(0, stack.top.invocation - 1), isLeaf: isDeepInRecursion() };
-  if (!call) return new Spot(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
+  if (!call) {
+    return new Spot(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
+  }
   const { demand, origin } = replyTo(call);
   return new Spot(path, demand, { ...details, origin });
 }

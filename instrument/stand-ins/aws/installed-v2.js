@@ -25,7 +25,12 @@ function wrap(prototype, name, around) {
  * @param {string[]} names the methods that send, sign or give up a request
  */
 function markSentBy(prototype, names) {
-  for (const name of names) wrap(prototype, name, (request, call) => (unsent.get(request)?.(), call()));
+  for (const name of names) {
+    wrap(prototype, name, (request, call) => {
+      unsent.get(request)?.();
+      return call();
+    });
+  }
 }
 
 /** @param {Bag} sdk the exports of `aws-sdk/lib/core.js` */

@@ -278,8 +278,9 @@ function create(specifier) {
         ? other[name]
         : openModule(Object.assign(serviceClass(name), extras[name]?.()), () => undefined),
   );
-  if (specifier.includes('/document_client'))
+  if (specifier.includes('/document_client')) {
     return openModule({ DocumentClient: sdk.DynamoDB.DocumentClient }, () => {});
+  }
   const client = /^aws-sdk\/clients\/(\w+)/.exec(specifier)?.[1];
   if (!client || client === 'all') return sdk;
   return sdk[SERVICE_NAMES.find((name) => name.toLowerCase() === client) ?? client[0].toUpperCase() + client.slice(1)];

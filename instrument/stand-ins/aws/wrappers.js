@@ -3,6 +3,7 @@
 
 const shapes = require('../../shapes');
 const { guess } = require('../guess');
+const { each } = require('../known/patterns');
 const { sendRequest } = require('./request');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -22,8 +23,8 @@ const middlewareOrDecorator = ({ part }) => (part.parent?.parent ? () => undefin
 const XRAY = {
   local: true,
   methods: {
-    ...{ captureAWS: first, captureAWSClient: first, captureAWSv3Client: first, captureHTTPs: first },
-    ...{ captureMySQL: first, capturePostgres: first, captureFunc: traced, captureAsyncFunc: traced },
+    ...each('captureAWS captureAWSClient captureAWSv3Client captureHTTPs captureMySQL capturePostgres', first),
+    ...each('captureFunc captureAsyncFunc', traced),
     captureCallbackFunc: ({ args }) => args[1],
     captureFetchGlobal: () => fetch,
   },
@@ -80,8 +81,8 @@ const POWERTOOLS = {
   sync: /\.(?:Logger|Tracer|Metrics)\(\)/,
   methods: {
     ...XRAY.methods,
-    ...{ injectLambdaContext: middlewareOrDecorator, captureLambdaHandler: middlewareOrDecorator },
-    ...{ logMetrics: middlewareOrDecorator, makeHandlerIdempotent: noMiddleware, parser: noMiddleware },
+    ...each('injectLambdaContext captureLambdaHandler logMetrics', middlewareOrDecorator),
+    ...each('makeHandlerIdempotent parser', noMiddleware),
     makeIdempotent: first,
     getParameter: parameter('SSM', 'GetParameter'),
     getParameters: parameter('SSM', 'GetParametersByPath'),

@@ -21,6 +21,12 @@ const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
  * @param {Call} call
  * @param {string} kind a key of `BEGIN`
  */
+const promiseFor = (call, kind) => promiseOf((callback) => BEGIN[kind](call, callback));
+
+/**
+ * @param {Call} call
+ * @param {string} kind a key of `BEGIN`
+ */
 function startAsynchronous(call, kind) {
   const { part, args } = call;
   part.markUsed();
@@ -28,11 +34,7 @@ function startAsynchronous(call, kind) {
   const last = opaque?.test(part.path) ? undefined : args.at(-1);
   const job = TRANSACTS.test(part.name) && args.find(isFunction);
   if (job) return transact(call, job);
-  if (!isFunction(last))
-    return iterable(
-      promiseOf((callback) => BEGIN[kind](call, callback)),
-      call,
-    );
+  if (!isFunction(last)) return iterable(promiseFor(call, kind), call);
   /** @type {import('../service').Callback} */
   const callBack = (error, reply) => {
     if (callbackArguments) last(...callbackArguments(error, reply, call));
@@ -41,7 +43,12 @@ function startAsynchronous(call, kind) {
     else last(...argumentsFor(last, part, [null, reply]));
   };
   if (call.flags & AWAITED && !callbackOnly) {
-    return promiseOf((resolve) => BEGIN[kind](call, (error, reply) => (resolve(error, reply), callBack(error, reply))));
+    return promiseOf((resolve) =>
+      BEGIN[kind](call, (error, reply) => {
+        resolve(error, reply);
+        callBack(error, reply);
+      }),
+    );
   }
   BEGIN[kind](call, callBack);
   return part.result().value;
@@ -53,7 +60,7 @@ function startAsynchronous(call, kind) {
  */
 async function transact(call, job) {
   const result = await job(call.part.argument().value);
-  await promiseOf((callback) => BEGIN.flush(call, callback));
+  await promiseFor(call, 'flush');
   return result;
 }
 
@@ -99,8 +106,7 @@ function settle(result, isEvidence = true) {
   if (wrapped && call.args.includes(wrapped) && !library.profile.local) {
     return (async () => (await runJob(call, wrapped)) ?? replyTo(call))();
   }
-  if (isEvidence && knownKind(call) !== 'sync')
-    return promiseOf((callback) => BEGIN[asynchronousKind(call)](call, callback));
+  if (isEvidence && knownKind(call) !== 'sync') return promiseFor(call, asynchronousKind(call));
   return new Promise((resolve) =>
     Pending.after(inputsOf(call), () => resolve(Object.assign(call.part.result(), { wrapped }).value)),
   );

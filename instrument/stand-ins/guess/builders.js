@@ -38,7 +38,10 @@ function build(call, kind) {
   const { part, flags } = call;
   const earlier = builderBefore(part);
   const named = earlier && (kind === undefined || part.name === 'select') ? earlier.call : call;
-  if (flags & AWAITED) return (part.markUsed(), startAsynchronous({ ...named, args: [] }, 'work'));
+  if (flags & AWAITED) {
+    part.markUsed();
+    return startAsynchronous({ ...named, args: [] }, 'work');
+  }
   const result = Object.assign(part.result(), { call, builder: { call: named, frame: stack.top } });
   // A tagged template may be a fragment of SQL, which is used only on some paths.
   const isRequest = kind === 'lazy' && !earlier && (part.name !== '' || flags & DISCARDED);

@@ -65,16 +65,16 @@ function callSynchronous(call) {
  */
 function passOn({ part, args }, byUser) {
   if (part.isResult && part.wrapped && !isCallable(args[0])) {
-    if (!SETS_UP.test(parameterNames(part.wrapped)[0]))
-      return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
+    const setsUp = SETS_UP.test(parameterNames(part.wrapped)[0]);
+    if (!setsUp) return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
     part.wrapped(...argumentsFor(part.wrapped, part));
   }
   const hasContext = args.some(
     (arg) => isFunction(arg?.getRemainingTimeInMillis) && Object.hasOwn(arg, 'awsRequestId'),
   );
-  const isHandler = hasContext || (!byUser && args.length > 0 && (part.isResult || DISPATCHES.test(part.name)));
-  if (part.library.profile.local || !(isHandler || (byUser && (part.isResult || DISPATCHES.test(part.name)))))
-    return undefined;
+  const mayDispatch = part.isResult || DISPATCHES.test(part.name);
+  const isHandler = hasContext || (!byUser && args.length > 0 && mayDispatch);
+  if (part.library.profile.local || !(isHandler || (byUser && mayDispatch))) return undefined;
   const routes = routesOf(part, !isHandler);
   if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(part, routes))) return undefined;
   const served = serve(part, routes, args);
@@ -134,11 +134,9 @@ function callPart(part, self, args) {
   const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : guessedKind(call));
   if (isStep(call, kind)) return build(call, kind);
   if (!kind || kind === 'sync') return callSynchronous(call);
-  if (kind === 'buffered') return (buffer(call), part.result().value);
-  return startAsynchronous(
-    earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call,
-    kind,
-  );
+  if (kind === 'buffered') return buffer(call);
+  const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
+  return startAsynchronous(request, kind);
 }
 
 module.exports = { callPart };

@@ -44,17 +44,21 @@ function listen({ part, args: [name, listener], label }) {
   const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
   const texts = ['{}', '\n'];
   const usual = () => {
-    if (isErrorFirst(listener)) return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
-    return [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+    if (!isErrorFirst(listener)) return [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+    return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
   };
   const given = () => library.profile.listenerArguments?.[name]?.() ?? usual();
   const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
+  const emitItems = () => {
+    emit();
+    if (name === 'data' && part.name !== 'once') emit();
+  };
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));
   // A client's `end` and `close` tell of a lost connection.
   const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
   if (READY.test(name)) soon(emit);
-  else if (ITEM.test(name)) afterInputs(() => (emit(), name === 'data' && part.name !== 'once' && emit()));
+  else if (ITEM.test(name)) afterInputs(emitItems);
   else if (ENDED.test(name)) afterInputs(() => ends() && soon(emit));
   else return IGNORED.test(name);
   return true;

@@ -51,8 +51,9 @@ function argumentsFor(fn, part, given = []) {
     .slice(given.length)
     .map((name) => {
       const argument = part.argument();
-      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title)
+      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title) {
         return argument.value;
+      }
       const path = name || `${part.library.name} argument`;
       return withMethods(shapes.open(path, {}), argument);
     });

@@ -140,8 +140,9 @@ function proxyOf(part) {
     get: (_, key) => (key === 'prototype' ? (prototype ??= prototypeOf(part)) : read(part, key)),
     set(_, key, value, receiver) {
       if (receiver !== part.value) return Reflect.set({}, key, value, receiver);
-      if (typeof key === 'string' && isFunction(value) && EXTENDS.test(part.path))
+      if (typeof key === 'string' && isFunction(value) && EXTENDS.test(part.path)) {
         part.library.extensions.set(key, value);
+      }
       return Boolean(part.fields.set(key, value));
     },
     // A bundler's import keeps the prototype of a package's exports, and only its listed names.

@@ -36,7 +36,10 @@ function walk(args, visit) {
 function addTo(set) {
   const pending = new Pending();
   set.add(pending);
-  return () => (set.delete(pending), pending.end());
+  return () => {
+    set.delete(pending);
+    pending.end();
+  };
 }
 
 /** @param {any} value */

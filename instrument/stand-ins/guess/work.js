@@ -95,6 +95,7 @@ function buffer(call) {
     library.sendTimer = undefined;
     operate(call, () => {});
   }, BUFFER_MS);
+  return call.part.result().value;
 }
 
 /**

@@ -21,7 +21,11 @@ function snapshot(call, id) {
   // The Admin SDK's Firestore has `exists` as a field; the Realtime Database and the web SDK have it as a method.
   const isMethod = /database|\.ref\(|\.getDoc/i.test(part.path + part.library.name);
   return {
-    ...{ id: id ?? 'first', key: id ?? 'first', docs, size: docs.length, empty: !exists },
+    id: id ?? 'first',
+    key: id ?? 'first',
+    docs,
+    size: docs.length,
+    empty: !exists,
     exists: isMethod ? () => exists : exists,
     ref: part.result().member('ref').value,
     data: () => data,

@@ -99,6 +99,16 @@ function saveFile(file, content) {
 }
 
 module.exports = {
-  ...{ API_VERBS, READS_REPLY, each, either, methods },
-  ...{ download, isFound, item, itemOrNull, items, saveFile, upload },
+  API_VERBS,
+  READS_REPLY,
+  download,
+  each,
+  either,
+  isFound,
+  item,
+  itemOrNull,
+  items,
+  methods,
+  saveFile,
+  upload,
 };

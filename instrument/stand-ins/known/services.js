@@ -106,6 +106,20 @@ const influx = {
 const loaders = { work: /^\.(?:load|loadImage)$/ };
 
 module.exports = {
-  ...{ airtable, botChecks, caches, chains, cloudMetadata, feeds, flags, flagsSdk },
-  ...{ graphs, identity, influx, loaders, microsoftGraph, sandboxes, sheets, transfers },
+  airtable,
+  botChecks,
+  caches,
+  chains,
+  cloudMetadata,
+  feeds,
+  flags,
+  flagsSdk,
+  graphs,
+  identity,
+  influx,
+  loaders,
+  microsoftGraph,
+  sandboxes,
+  sheets,
+  transfers,
 };

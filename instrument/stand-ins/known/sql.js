@@ -190,7 +190,17 @@ const otherSql = {
 };
 
 module.exports = {
-  ...{ drizzle, knex, kysely, mysql, otherSql, pg, pgPromise, postgres, prisma, supabase, tedious },
+  drizzle,
+  knex,
+  kysely,
+  mysql,
+  otherSql,
+  pg,
+  pgPromise,
+  postgres,
+  prisma,
+  supabase,
+  tedious,
   sequelize: { ...orm, title: 'Sequelize' },
   typeorm: { ...orm, title: 'TypeORM' },
 };
