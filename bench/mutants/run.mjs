@@ -6,7 +6,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { awaitedServiceCalls, filesReachedFrom } from './sites.mjs';
+import { filesReachedFrom } from './modules.mjs';
+import { awaitedServiceCalls } from './sites.mjs';
 
 const { values: options, positionals: repositories } = parseArgs({
   allowPositionals: true,
@@ -67,18 +68,20 @@ function measure(repository) {
     const filter = (source) => !['.git', 'node_modules'].includes(path.basename(source));
     fs.cpSync(repository, dir, { recursive: true, verbatimSymlinks: true, filter });
     const all = mutantsOf(dir, pgraph(dir, ['list']).handlers);
-    const tried = all.slice(0, Number(options.sample));
-    const targets = [...new Set(tried.flatMap((mutant) => mutant.targets))];
+    const picked = all.slice(0, Number(options.sample));
+    const targets = [...new Set(picked.flatMap((mutant) => mutant.targets))];
     const known = new Set(targets.length === 0 ? [] : errorsOf(lint(dir, targets)));
+    // A line that is flagged with its `await` can show nothing without it.
+    const tried = picked.filter(({ place }) => ![...known].some((error) => error.endsWith(` ${place}`)));
     const caught = tried.filter((mutant) => {
       const report = lintMutant(dir, mutant);
       if (errorsOf(report).some((error) => !known.has(error))) return true;
       const statuses = [...new Set(report.handlers.map(({ status }) => status))].join(', ');
-      const note = [...known].some((error) => error.endsWith(` ${mutant.place}`)) ? '; an error there already' : '';
-      console.log(`  missed ${mutant.place} (${statuses}${note}): ${mutant.text}`);
+      console.log(`  missed ${mutant.place} (${statuses}): ${mutant.text}`);
       return false;
     });
-    console.log(`${repository}: caught ${caught.length} of ${tried.length} tried, out of ${all.length} mutants`);
+    const counts = `${all.length} in all; ${picked.length - tried.length} picked on lines with an error already`;
+    console.log(`${repository}: caught ${caught.length} of ${tried.length} mutants (${counts})`);
     return { caught: caught.length, tried: tried.length };
   } finally {
     fs.rmSync(dir, { recursive: true, force: true });

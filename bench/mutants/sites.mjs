@@ -1,31 +1,18 @@
-// Finds the awaited service calls in a source file, and the files that it imports. It uses nothing of pgraph's.
-import fs from 'node:fs';
+// Finds the awaited service calls in a source file. It uses nothing of pgraph's.
 import { isBuiltin } from 'node:module';
-import path from 'node:path';
 import ts from 'typescript';
+import { nodesOf, parse, projectFile, specifierOf } from './modules.mjs';
 
-const EXTENSIONS = ['', '.js', '.ts', '.mjs', '.cjs', '.tsx', '.jsx', '/index.js', '/index.ts'];
 /** Packages whose promises stand for computing, waiting or the request itself, and not for a service. */
 const NOT_A_SERVICE = [
   /^(?:bcrypt|argon2|jose|jsonwebtoken|sharp|jimp|zod|yup|joi|xml2js|mailparser|qrcode)|presign/,
   /^(?:p-|delay$|bluebird|next(?:\/|$)|react|hono)/,
 ];
-/** Calls that open or close a connection, or only sign. */
-const NOT_WORK =
-  /^(?:connect|disconnect|close|end|quit|destroy|launch|createClient|getSignedUrl\w*|\$connect|\$disconnect)$/;
-
-const parse = (file) => ts.createSourceFile(file, fs.readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true);
-
-function* nodesOf(node) {
-  yield node;
-  for (const child of node.getChildren()) yield* nodesOf(child);
-}
-
-/** The specifier, if `node` imports or requires one. */
-function specifierOf(node) {
-  if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) return node.moduleSpecifier?.text;
-  return ts.isCallExpression(node) && node.expression.getText() === 'require' ? node.arguments[0]?.text : undefined;
-}
+/** Functions that open or close a connection, or only compute. */
+const NOT_WORK = [
+  /^\$?(?:connect|disconnect|close|end|quit|destroy|ready|launch\w*|init\w*|(?:get|create)\w*Client)$/,
+  /^(?:getSignedUrl|verify|validate|convert)|^(?:encrypt|decrypt)$/,
+];
 
 /** What a chain such as `new a.B().c().d` starts from: an identifier, a field of `this`, or a `require`. */
 function rootOf(node) {
@@ -33,11 +20,12 @@ function rootOf(node) {
   return node.expression && !ts.isAwaitExpression(node) ? rootOf(node.expression) : node;
 }
 
-const isService = (specifier) =>
+const namesService = (specifier, file) =>
   specifier !== undefined &&
   !/^[./~#]|^@\//.test(specifier) &&
   !isBuiltin(specifier) &&
-  !NOT_A_SERVICE.some((pattern) => pattern.test(specifier));
+  !NOT_A_SERVICE.some((pattern) => pattern.test(specifier)) &&
+  projectFile(specifier, file) === undefined;
 
 const namesIn = (target) =>
   ts.isPropertyAccessExpression(target)
@@ -45,7 +33,8 @@ const namesIn = (target) =>
     : [...nodesOf(target)].filter(ts.isIdentifier).map((name) => name.text);
 
 /** The variables that hold a service's package, or something made from one without an `await`. */
-function serviceNames(nodes) {
+function serviceNames(nodes, file) {
+  const isService = (specifier) => namesService(specifier, file);
   const names = new Set(['fetch']);
   const isFromService = (value) => isService(specifierOf(rootOf(value))) || names.has(rootOf(value).getText());
   for (const node of nodes) {
@@ -59,34 +48,48 @@ function serviceNames(nodes) {
   return names;
 }
 
-/** Each `await` of a service call, but for those whose promise is returned, as removing them changes nothing. */
+/** The outermost expression that has the value of `node`, if that is a promise. */
+function withWrappers(node) {
+  const { parent } = node;
+  const wraps = ts.isParenthesizedExpression(parent) || ts.isAsExpression(parent) || ts.isNonNullExpression(parent);
+  const fallsBack = ts.isBinaryExpression(parent) && ['||', '??'].includes(parent.operatorToken.getText());
+  return wraps || fallsBack ? withWrappers(parent) : node;
+}
+
+/** Whether the value of `node` is at once returned or awaited. */
+function isHandedOn(node) {
+  const { parent } = withWrappers(node);
+  return ts.isReturnStatement(parent) || ts.isArrowFunction(parent) || ts.isAwaitExpression(parent);
+}
+
+/** Whether the value of `node` is put in a variable that its block goes on to return. */
+function isHandedOnLater(node) {
+  const declaration = withWrappers(node).parent;
+  if (!ts.isVariableDeclaration(declaration) || !ts.isIdentifier(declaration.name)) return false;
+  const statement = declaration.parent.parent;
+  const later = statement.parent.statements?.filter(({ pos }) => pos > statement.pos) ?? [];
+  const leaves = (part) => ts.isReturnStatement(part) || ts.isThrowStatement(part);
+  const last = later.find((other) => [...nodesOf(other)].some(leaves));
+  return last !== undefined && ts.isReturnStatement(last) && last.expression?.getText() === declaration.name.text;
+}
+
+/** Each `await` of a service call, but for those whose promise is waited for even without it. */
 export function awaitedServiceCalls(file) {
   const source = parse(file);
   const nodes = [...nodesOf(source)];
-  const names = serviceNames(nodes);
+  const names = serviceNames(nodes, file);
   return nodes
     .filter((node) => ts.isAwaitExpression(node) && ts.isCallExpression(node.expression))
-    .filter(({ parent }) => !ts.isReturnStatement(parent) && !ts.isArrowFunction(parent))
+    .filter((node) => !isHandedOn(node) && !isHandedOnLater(node))
     .filter(({ expression: call }) => {
-      const method = call.expression.name?.text ?? '';
-      return !NOT_WORK.test(method) && (method === 'promise' || names.has(rootOf(call).getText()));
+      const name = (call.expression.name ?? call.expression).text ?? '';
+      const sendsCommand = name === 'send' && call.arguments.some((arg) => /command|cmd/i.test(arg.getText()));
+      const isOfService = name === 'promise' || sendsCommand || names.has(rootOf(call).getText());
+      return isOfService && !NOT_WORK.some((pattern) => pattern.test(name));
     })
     .map((node) => ({
       offset: node.getStart(),
       line: source.getLineAndCharacterOfPosition(node.getStart()).line + 1,
       text: node.expression.getText().replace(/\s+/g, ' ').slice(0, 70),
     }));
-}
-
-/** `file` and all that it imports by a relative path. */
-export function filesReachedFrom(file, reached = new Set()) {
-  if (reached.has(file) || file.endsWith('.json')) return reached;
-  reached.add(file);
-  for (const specifier of [...nodesOf(parse(file))].map(specifierOf).filter((text) => text?.startsWith('.'))) {
-    const base = path.resolve(path.dirname(file), specifier);
-    const candidates = [...EXTENSIONS.map((extension) => base + extension), base.replace(/\.js$/, '.ts')];
-    const found = candidates.find((name) => fs.statSync(name, { throwIfNoEntry: false })?.isFile());
-    if (found) filesReachedFrom(found, reached);
-  }
-  return reached;
 }
