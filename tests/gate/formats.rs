@@ -57,6 +57,9 @@ fn what_was_not_checked_shows_in_every_format() {
     project.write("partial.json", report.to_string());
     assert_has(&expect(&project, "merge partial.json", 0).stdout, "not reached: a,b c/handler.js:3:3  post()");
     assert_has(&expect(&project, "merge partial.json --strict", 1).stdout, "partial handlers fail this run");
+    let mut annotate = project.command(&["merge", "partial.json", "--format", "github"]);
+    let annotations = annotate.env("GITHUB_WORKSPACE", project.dir().join("..")).output().unwrap().stdout;
+    assert_has(&String::from_utf8_lossy(&annotations), "not reached: project/a,b c/handler.js:3");
 
     report["handlers"] = json!([failed]);
     project.write("failed.json", report.to_string());
