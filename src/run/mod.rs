@@ -3,6 +3,7 @@
 mod code;
 mod engine;
 mod imports;
+mod layers;
 mod node;
 mod protocol;
 mod resolve;

@@ -1,5 +1,6 @@
 //! From a specifier to a file, by Node's rules and then by those of the bundlers that functions are built with.
 
+use super::layers::{self, Layers};
 use crate::input::json::read_with_comments;
 use crate::paths;
 use oxc_resolver::{Resolution, ResolveOptions, Resolver, TsconfigDiscovery};
@@ -38,6 +39,7 @@ struct Resolvers {
     /// For when a tsconfig cannot be read, as when it extends a package that is not installed.
     without_tsconfig: [Resolver; 2],
     workspaces: Mutex<BTreeMap<PathBuf, Packages>>,
+    layers: Layers,
 }
 
 fn strings(all: &[&str]) -> Vec<String> {
@@ -67,6 +69,7 @@ impl Resolvers {
             with_tsconfig: pair(Some(TsconfigDiscovery::Auto)),
             without_tsconfig: pair(None),
             workspaces: Mutex::default(),
+            layers: Layers::default(),
         }
     }
 
@@ -75,11 +78,20 @@ impl Resolvers {
         let (own, other) = (usize::from(*is_import), usize::from(!is_import));
         let in_form = |form: usize| self.without_tsconfig[form].resolve(from.parent()?, specifier).ok();
         let like_node = || in_form(own).or_else(|| in_form(other)).map(Resolution::into_path_buf);
+        if specifier.starts_with(layers::MOUNT) {
+            return like_node().or_else(|| self.by_paths(lookup)).or_else(|| self.in_layer(lookup));
+        }
         if specifier.starts_with('.') || Path::new(specifier).is_absolute() || paths::is_package(from) {
             return like_node();
         }
         let by_tsconfig = self.with_tsconfig[own].resolve_file(from, specifier).ok().map(Resolution::into_path_buf);
-        by_tsconfig.or_else(like_node).or_else(|| self.by_paths(lookup)).or_else(|| self.in_workspace(lookup))
+        let in_repository = || self.in_workspace(lookup).or_else(|| self.in_layer(lookup));
+        by_tsconfig.or_else(like_node).or_else(|| self.by_paths(lookup)).or_else(in_repository)
+    }
+
+    /// A module of a Lambda layer whose source is in the repository.
+    fn in_layer(&self, Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
+        self.layers.candidates(specifier, from).iter().find_map(|path| self.file_at(path))
     }
 
     fn file_at(&self, path: &Path) -> Option<PathBuf> {

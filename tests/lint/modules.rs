@@ -65,6 +65,23 @@ fn typescript_resolves_paths_and_unbuilt_workspace_packages() {
 }
 
 #[test]
+fn the_layers_of_the_nearest_application_are_loaded() {
+    let handler = "exports.handler = async () =>
+        [require('/opt/nodejs/a'), require('/opt/nodejs/b.js'), require('/opt/c'), require('shared/d')];";
+    let project = Project::new(&[
+        ("cdk.json", "{}"),
+        ("another/nodejs/a.js", "module.exports = 'of another application';"),
+        ("shop/serverless.yml", "service: shop"),
+        ("shop/functions/handler.js", handler),
+        ("shop/common/nodejs/a.js", "module.exports = 1;"),
+        ("shop/layers/built/b.ts", "export = 2;"),
+        ("shop/plainLayer/c/index.js", "module.exports = 3;"),
+        ("shop/common/nodejs/node_modules/shared/d.js", "module.exports = 4;"),
+    ]);
+    assert_eq!(response(&project, "shop/functions/handler.js"), json!([1, 2, 3, 4]));
+}
+
+#[test]
 fn the_rewrite_keeps_names_receivers_and_order() {
     let project = Project::handler(
         "let named, order = [];
