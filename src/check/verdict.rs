@@ -77,7 +77,8 @@ impl Tally {
         self.uses_end |= played.uses_end;
         self.limits.extend(played.limits.iter().cloned());
         self.stand_ins.extend(played.stand_ins.iter().map(|(name, _)| name.clone()));
-        if let Some(crash) = &played.crash {
+        // A crash that an injected failure brings on does not say why the handler cannot be run.
+        if let Some(crash) = played.crash.as_ref().filter(|_| scenario.failures.is_empty()) {
             self.crash.get_or_insert_with(|| explain_crash(&session.code, crash));
         }
         let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };

@@ -134,3 +134,14 @@ mod unix {
         assert_eq!(std::fs::read_dir(scratch.path()).unwrap().count(), 0);
     }
 }
+
+#[test]
+fn a_crash_that_needs_an_injected_failure_is_not_why_a_handler_gave_no_answer() {
+    let project = Project::handler(
+        "exports.handler = () => new Promise(() => {
+          require('node:https').get('https://api.example.com/never', (response) => response.resume());
+        });",
+    );
+    let handler = &project.lint(&[])["handlers"][0];
+    assert_eq!(handler["status"], "partial", "{handler:#}");
+}
