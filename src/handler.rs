@@ -89,6 +89,9 @@ impl Trigger {
     }
 }
 
+/// The environment variables that a manifest names. One that only a deployment could work out has no value.
+pub type Variables = BTreeMap<String, Option<String>>;
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Handler {
@@ -99,8 +102,7 @@ pub struct Handler {
     pub platform: Platform,
     /// The folder that is deployed; the handler's working directory.
     pub root: PathBuf,
-    /// The manifest's values. One that only a deployment could work out is left out.
-    pub env: BTreeMap<String, String>,
+    pub env: Variables,
     pub timeout_seconds: Option<u32>,
     /// The major version of Node that the manifest names.
     pub node_major: Option<u32>,
@@ -132,6 +134,11 @@ impl Handler {
             declared_in: None,
             problem: None,
         }
+    }
+
+    /// The variables whose values are known.
+    pub fn known_env(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.env.iter().filter_map(|(name, value)| Some((&**name, value.as_deref()?)))
     }
 
     /// `FILE#export`, as users name it.

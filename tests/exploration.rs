@@ -551,3 +551,61 @@ fn a_request_whose_reply_is_read_without_an_await_is_a_site_to_reach() {
         assert_eq!(error_lines(&project.lint(&["handler.js"])), [6], "{made}");
     }
 }
+
+#[test]
+fn a_bearer_token_decodes_after_its_scheme_is_cut_off() {
+    finds_with_trigger(
+        "httpApi: GET /me",
+        "exports.handler = async (event) => {
+          let token = event.headers.authorization;
+          if (token.toLowerCase().startsWith('bearer ')) token = token.split(' ')[1];
+          const claims = JSON.parse(Buffer.from(token.split('.')[1], 'base64').toString());
+          post(`/seen/${claims.sub}`); // lost
+        };",
+    );
+}
+
+#[test]
+fn what_an_unknown_package_renders_is_text() {
+    finds(
+        "const { render } = require('acme-templates');
+        exports.handler = async (event) => {
+          const page = render(event.title);
+          post(`/pages/${Buffer.from(page).length}`); // lost
+        };",
+    );
+}
+
+#[test]
+fn an_installed_package_sees_the_variables_that_only_a_deployment_sets() {
+    let project = Project::handler(
+        "const required = require('required');
+        exports.handler = async () => {
+          if (required.has('SOMETHING_ELSE')) throw new Error('a package saw a variable that nothing names');
+          post(`/${required.get('GroupName')}`); // lost
+        };",
+    );
+    project.write(
+        "node_modules/required/index.js",
+        "exports.has = (name) => Object.hasOwn(process.env, name);
+        exports.get = (name) => process.env[name].trim();",
+    );
+    project.write(
+        "template.yaml",
+        "Resources:\n  One:\n    Type: AWS::Serverless::Function\n    Properties:\n      Handler: handler.handler\n      \
+         Environment: { Variables: { GroupName: !Ref Group } }\n",
+    );
+    finds_in(&project, "handler.js", &[]);
+}
+
+#[test]
+fn any_field_of_an_aws_reply_can_be_a_stream_of_bytes() {
+    finds(
+        "const { AgentClient, AskCommand } = require('@aws-sdk/client-agent');
+        exports.handler = async () => {
+          const { answer } = await new AgentClient().send(new AskCommand({}));
+          const { plan } = JSON.parse(await answer.transformToString());
+          if (plan.kind === 'refund') post('/refund'); // lost
+        };",
+    );
+}

@@ -101,9 +101,17 @@ fn a_function_that_a_stand_in_never_runs_makes_the_handler_partial() {
 
 #[test]
 fn the_response_module_of_code_inside_a_template_gives_a_promise() {
-    let template = "Resources:\n  Reply:\n    Type: AWS::Lambda::Function\n    Properties:\n      Runtime: nodejs22.x\n      \
-        Handler: index.handler\n      Code:\n        ZipFile: |\n          const response = require('cfn-response');\n          \
-        exports.handler = async (event, context) => { await response.send(event, context, response.SUCCESS); };\n";
+    let template = "Resources:
+  Reply:
+    Type: AWS::Lambda::Function
+    Properties:
+      Runtime: nodejs22.x
+      Handler: index.handler
+      Code:
+        ZipFile: |
+          const response = require('cfn-response');
+          exports.handler = async (event, context) => { await response.send(event, context, response.SUCCESS); };
+";
     let report = Project::new(&[("template.yaml", template)]).lint(&[]);
     assert_eq!(report["handlers"][0]["status"], "clean", "{report:#}");
 }

@@ -12,7 +12,8 @@ export interface Target {
   export: string;
   platform: string;
   root: string;
-  env: Record<string, string>;
+  /** `null` for a variable whose value only a deployment could work out. */
+  env: Record<string, string | null>;
   timeoutSeconds: number | null;
   nodeMajor: number | null;
   triggers: Trigger[];

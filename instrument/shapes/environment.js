@@ -102,7 +102,7 @@ function placeholderOnce(name) {
 
 /**
  * The object for `process.env`: `known`, with a placeholder for each other variable that the user's code reads.
- * Packages do not see placeholders, which would switch on their debugging or send them to other endpoints.
+ * Packages see only those for the manifest's variables, as others would switch on their debugging or redirect them.
  * @param {Record<string, string>} known
  * @returns {NodeJS.ProcessEnv}
  */
@@ -112,6 +112,7 @@ function environment(known) {
   /** @param {string | symbol} name */
   const madeUp = (name) => {
     if (typeof name !== 'string' || name in known || deleted.has(name) || isReserved(name)) return undefined;
+    if (run.settings.target.env[name] === null) return placeholderOnce(name);
     const demand = demands.shared('<env>');
     if (!demand.keys.has(name) && !/^[A-Z][A-Z\d_]*$/.test(name) && demands.named(name).starts.length === 0) {
       return undefined;

@@ -85,6 +85,19 @@ function listOptions(spot) {
 }
 
 /**
+ * Of the texts that the code splits a value at, the one that divides it most: the dots of `Bearer a.b.c`.
+ * @param {import('./demand').Demand} demand
+ * @param {string} natural
+ * @returns {string | undefined}
+ */
+function separatorOf(demand, natural) {
+  const separators = checksOf(demand).flatMap(({ check, values: [value] }) =>
+    check === 'split' && typeof value === 'string' && value !== '' ? [value] : [],
+  );
+  return separators.sort((a, b) => natural.split(b).length - natural.split(a).length)[0];
+}
+
+/**
  * Text that splits into the parts that the code expects, such as a JSON Web Token or `user:password`.
  * @param {Spot} spot
  * @param {string} natural
@@ -92,8 +105,8 @@ function listOptions(spot) {
  */
 function assembled(spot, natural) {
   const parts = spot.demand.at('<parts>');
-  const separator = checksOf(spot.demand).find(({ check }) => check === 'split')?.values[0];
-  if (typeof separator !== 'string' || separator === '' || spot.depth > MAX_DEPTH) return natural;
+  const separator = separatorOf(spot.demand, natural);
+  if (separator === undefined || spot.depth > MAX_DEPTH) return natural;
   const given = natural.split(separator);
   const members = containedIn(parts);
   const fewest = Math.max(2, ...[...parts.keys].filter(isIndex).map((index) => Number(index) + 1));

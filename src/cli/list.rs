@@ -7,6 +7,7 @@ use crate::paths;
 use crate::report::one_line;
 use anyhow::Result;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -71,7 +72,7 @@ fn entry(handler: &Handler) -> Value {
         "root": paths::display(&handler.root),
         "node": handler.node_major,
         "timeout": handler.timeout_seconds,
-        "env": handler.env,
+        "env": handler.known_env().collect::<BTreeMap<_, _>>(),
         "triggers": handler.triggers,
         "problem": handler.problem,
     })

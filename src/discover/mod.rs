@@ -75,7 +75,8 @@ fn merged(mut handlers: Vec<Handler>) -> Vec<Handler> {
         if is_same {
             first.triggers.append(&mut later.triggers);
             for (name, value) in std::mem::take(&mut later.env) {
-                first.env.entry(name).or_insert(value);
+                let known = first.env.entry(name).or_default();
+                *known = known.take().or(value);
             }
         }
         is_same

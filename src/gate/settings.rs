@@ -61,14 +61,14 @@ pub enum EnvValue {
     Flag(bool),
 }
 
-pub fn variables(env: &BTreeMap<String, EnvValue>) -> impl Iterator<Item = (String, String)> {
+pub fn variables(env: &BTreeMap<String, EnvValue>) -> impl Iterator<Item = (String, Option<String>)> {
     env.iter().map(|(name, value)| {
         let text = match value {
             EnvValue::Text(text) => text.clone(),
             EnvValue::Number(number) => number.to_string(),
             EnvValue::Flag(flag) => flag.to_string(),
         };
-        (name.clone(), text)
+        (name.clone(), Some(text))
     })
 }
 

@@ -92,7 +92,7 @@ impl<'a> Engine<'a> {
         let idle = lock(&self.idle).pop();
         let mut worker = idle.map_or_else(|| self.start(), Ok)?;
         let Options { allow, verbose, env, replies, .. } = self.options;
-        let env = handler.env.iter().chain(env).map(|(name, value)| (&**name, &**value)).collect();
+        let env = handler.known_env().chain(env.iter().map(|(name, value)| (&**name, &**value))).collect();
         let scratch = &worker.scratch;
         worker.node.send(&Settings { target: handler, env, allow: *allow, replies, scratch, verbose: *verbose })?;
         Ok(worker)

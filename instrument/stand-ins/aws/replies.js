@@ -9,10 +9,8 @@ const { named } = require('../../shapes/demand');
 
 const ID = '11111111-1111-4111-8111-111111111111';
 const ETAG = '"d41d8cd98f00b204e9800998ecf8427e"';
-const PAGE_TOKENS = [
-  ...['NextToken', 'nextToken', 'NextContinuationToken', 'NextMarker', 'nextMarker', 'Marker', 'marker'],
-  ...['PaginationToken', 'NextPageToken', 'nextPageToken', 'LastEvaluatedKey', 'LastEvaluatedTableName', 'position'],
-];
+const PAGE_TOKENS = `NextToken nextToken NextContinuationToken NextMarker nextMarker Marker marker PaginationToken
+  NextPageToken nextPageToken LastEvaluatedKey LastEvaluatedTableName position`.split(/\s+/);
 
 /** The calls that have been answered in this run; only the first of each may have a further page. */
 const answered = run.perRun(() => new Set());

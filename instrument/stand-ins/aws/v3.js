@@ -3,6 +3,8 @@
 
 const { EventEmitter } = require('node:events');
 const run = require('../../kernel/run');
+const shapes = require('../../shapes');
+const { rootSpot } = require('../../shapes/spot');
 const { guess } = require('../guess');
 const { callbackOrPromise, openModule, promiseOf, withEveryName } = require('../service');
 const attributes = require('./attributes');
@@ -24,6 +26,12 @@ const streamOf = (bytes) =>
 /** @param {Buffer} bytes */
 const blobOf = (bytes) => Object.assign(new Uint8Array(bytes), { transformToString: () => bytes.toString() });
 
+/** The fields of the running call's reply that the code takes for streams of bytes. */
+function payloadsRead() {
+  const { demand } = rootSpot('');
+  return demand.names.filter((name) => [...demand.at(name).keys].some((key) => key.startsWith('transformTo')));
+}
+
 /**
  * @param {string} service
  * @param {string} method
@@ -36,6 +44,9 @@ function send(service, method, input, rest = []) {
   const dress = (/** @type {Bag} */ reply) => {
     const wrap = STREAMED.has(`${service} ${action}`) ? streamOf : blobOf;
     for (const [name, value] of Object.entries(reply)) if (Buffer.isBuffer(value)) reply[name] = wrap(value);
+    for (const name of payloadsRead().filter((name) => !(name in reply))) {
+      reply[name] = streamOf(Buffer.from(shapes.jsonText(`${service} ${action}.${name}`)));
+    }
     reply.$metadata = { httpStatusCode: 200, requestId: 'request-1', attempts: 1, totalRetryDelay: 0 };
   };
   return callbackOrPromise(rest, (callback) => sendRequest({ service, action, input, dress }, callback));

@@ -76,7 +76,13 @@ function scalarAt(spot, likely) {
 }
 
 /** @param {string} label of the running call */
-const scalarResult = (label) => scalarAt(rootSpot(label));
+function scalarResult(label) {
+  const spot = rootSpot(label);
+  const { demand } = spot;
+  const isOnlyPrinted = demand.isUsedAs('printed') && [...demand.keys].every((key) => key === '<length>');
+  const isText = isOnlyPrinted && !demand.isUsedAs('called', 'list');
+  return scalarAt(spot) ?? (isText ? spot.choose(optionsAt(spot, 'text')) : undefined);
+}
 
 /** @param {Part} member */
 function scalarField({ library, name, path }) {

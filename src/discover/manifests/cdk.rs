@@ -57,7 +57,8 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
     let runtime = properties.field("runtime").as_foreign().filter(|runtime| runtime.call.is_none());
     let mut env = data::environment(&properties.field("environment").to_json());
     for call in calls.iter().filter(|call| call.name == "addEnvironment" && is_method_of(call, construct)) {
-        env.extend(call.argument(0).as_text().map(String::from).zip(call.argument(1).as_text().map(String::from)));
+        let text = |position| call.argument(position).as_text().map(String::from);
+        env.extend(text(0).map(|name| (name, text(1))));
     }
     let sources = properties.field("events").items().iter().filter_map(event_source);
     Some(Function {

@@ -1,7 +1,7 @@
 //! Reads the loosely typed values of manifests.
 
+use crate::handler::Variables;
 use serde_json::Value;
-use std::collections::BTreeMap;
 
 pub fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {
     map.as_object().into_iter().flatten()
@@ -35,11 +35,9 @@ pub fn count(value: &Value) -> Option<u32> {
     text(value)?.trim_end_matches('s').trim_end_matches(".0").parse().ok().filter(|&count| count > 0)
 }
 
-/// The variables of `map` whose values are known. Blanks left to fill in are not: a made-up URL gets further than
-/// `<your URL here>`.
-pub fn environment(map: &Value) -> BTreeMap<String, String> {
-    let known = entries(map).filter_map(|(name, value)| Some((name.clone(), text(value)?)));
-    known.filter(|(_, value)| !is_blank(value)).collect()
+/// A blank left to fill in counts as unknown: a made-up URL gets further than `<your URL here>`.
+pub fn environment(map: &Value) -> Variables {
+    entries(map).map(|(name, value)| (name.clone(), text(value).filter(|value| !is_blank(value)))).collect()
 }
 
 fn is_blank(value: &str) -> bool {

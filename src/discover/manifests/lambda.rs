@@ -2,10 +2,9 @@
 
 use super::{Manifest, data, inline, search};
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind};
+use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind, Variables};
 use crate::paths;
 use serde_json::Value;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const DEFAULT_TIMEOUT_SECONDS: u32 = 3;
@@ -32,7 +31,7 @@ pub struct Function {
     /// As in `src/orders.place`.
     pub handler: String,
     pub runtime: Value,
-    pub env: BTreeMap<String, String>,
+    pub env: Variables,
     pub timeout_seconds: Option<u32>,
     pub triggers: Vec<Trigger>,
 }
@@ -55,7 +54,7 @@ impl Code {
 impl Function {
     /// `None` for a function in another language, or one whose code is not in the project.
     pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
-        let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)).unwrap_or(&self.handler);
+        let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)?.as_ref()).unwrap_or(&self.handler);
         let (module, export) = match &self.code {
             Code::Folder(root) => entry::split_handler_in(root, handler),
             _ => entry::split_handler(handler),
