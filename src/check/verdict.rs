@@ -60,6 +60,8 @@ struct Tally {
     answered_soundly: bool,
     crash: Option<String>,
     thrown: Option<String>,
+    /// The first error from the engine, wherever it went.
+    accident: Option<String>,
     limits: BTreeSet<String>,
     stand_ins: BTreeSet<String>,
     responses: BTreeMap<String, Response>,
@@ -81,6 +83,7 @@ impl Tally {
         if let Some(crash) = played.crash.as_ref().filter(|_| scenario.failures.is_empty()) {
             self.crash.get_or_insert_with(|| explain_crash(&session.code, crash));
         }
+        self.accident = self.accident.take().or_else(|| Some(session.code.explain(played.accident.as_ref()?)));
         let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };
         let accident = invocation.thrown.as_ref().filter(|thrown| thrown.accidental);
         self.answered |= invocation.answered;
@@ -119,8 +122,10 @@ impl Tally {
 
     /// Why it was not run in full.
     fn shortfall(&self, session: &Session) -> Option<String> {
-        let unanswered =
-            (!self.answered).then(|| "no run got a response, so there was no termination to check".to_owned());
+        let unanswered = (!self.answered).then(|| {
+            let cause = self.accident.as_ref().map_or(String::new(), |error| format!(" ({error})"));
+            format!("no run got a response{cause}, so there was no termination to check")
+        });
         let always_throws =
             self.thrown.as_ref().filter(|_| !self.answered_soundly).map(|error| format!("every run throws: {error}"));
         let stopped = self.stopped.as_ref().map(|stopped| session.reason(stopped));

@@ -63,6 +63,8 @@ pub enum Use {
     Optional,
     /// It decides whether a loop goes on.
     Looped,
+    /// It is read as the AWS SDK's streams of bytes are.
+    Streamed,
     Called,
 }
 

@@ -29,7 +29,7 @@ const blobOf = (bytes) => Object.assign(new Uint8Array(bytes), { transformToStri
 /** The fields of the running call's reply that the code takes for streams of bytes. */
 function payloadsRead() {
   const { demand } = rootSpot('');
-  return demand.names.filter((name) => [...demand.at(name).keys].some((key) => key.startsWith('transformTo')));
+  return demand.names.filter((name) => demand.at(name).isUsedAs('streamed'));
 }
 
 /**

@@ -48,7 +48,8 @@ impl Collector {
             ("toFixed", _) => (Some(Use::Number), false),
             ("getTime" | "toISOString" | "toDate" | "toMillis", _) => (Some(Use::Date), false),
             ("toString", _) => (Some(Use::Printed), true),
-            ("promise" | "toArray" | "lean" | "exec" | "transformToString", None) => (None, true),
+            ("promise" | "toArray" | "lean" | "exec", None) => (None, true),
+            ("transformToString" | "transformToByteArray", _) => (Some(Use::Streamed), true),
             ("text", None) => (None, false),
             _ => return false,
         };
