@@ -79,6 +79,27 @@ fn findings_in_inline_code_point_into_the_template() {
 }
 
 #[test]
+fn folded_inline_code_keeps_the_templates_lines() {
+    let template = format!(
+        "Resources:
+  Folded:
+    Type: AWS::Lambda::Function
+    Properties:
+      Runtime: nodejs22.x
+      Handler: index.handler
+      Code:
+        ZipFile: >
+          'use strict';
+          {POST}
+          exports.handler = async () => {{
+            post('/dropped');
+          }};
+"
+    );
+    assert_eq!(error_lines(&Project::new(&[("template.yaml", &template)]).lint(&[])), [13]);
+}
+
+#[test]
 fn a_template_is_told_by_its_content_however_that_is_laid_out() {
     let function = "A: { Type: AWS::Serverless::Function, Properties: { Handler: a.run, Timeout: 10.0 } }";
     for start in ["'Resources':", "  Resources:", "---\n# Shop\n---\nResources:", "# From cookiecutter.io\nResources:"]

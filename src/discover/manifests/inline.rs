@@ -3,9 +3,11 @@
 use super::Manifest;
 use crate::handler::{Handler, Platform};
 use crate::input;
+use std::collections::HashSet;
 
 /// Ends a line for JavaScript, but not for those who count the manifest's lines.
 const LINE_SEPARATOR: char = '\u{2028}';
+const MAX_FOLDED_LINE: usize = 400;
 
 pub fn handler(manifest: &Manifest, function: &str, code: &str, export: &str, platform: Platform) -> Handler {
     let text = input::skim(manifest.path).replace("\r\n", "\n").replace('\r', "\n");
@@ -34,14 +36,17 @@ fn under_name(function: &str, mut handler: Handler) -> Handler {
 
 /// `code` with each line moved to the line and column at which the manifest has it.
 fn aligned(code: &str, manifest: &str, function: &str) -> String {
+    let written: HashSet<_> = manifest.lines().map(str::trim).collect();
+    let lines = code.lines().map(str::trim).filter(|line| !line.is_empty());
+    let lines: Vec<_> = lines.flat_map(|line| unfolded(line, &written)).collect();
     let declared = [format!(" {function}:"), format!("{function:?}")].into_iter().filter_map(|key| manifest.find(&key));
     let mut cursor = declared
         .min()
-        .filter(|&at| code.lines().next().is_some_and(|first| find(&manifest[at..], first).is_some()))
+        .filter(|&at| lines.first().is_some_and(|first| find(&manifest[at..], first).is_some()))
         .unwrap_or(0);
     let mut source = "\n".repeat(manifest[..cursor].matches('\n').count());
     let mut is_started = false;
-    for line in code.lines().map(str::trim).filter(|line| !line.is_empty()) {
+    for line in lines {
         // Past the first line, one that was substituted into must not be looked for in the rest of the manifest.
         let reach =
             if is_started { manifest.ceil_char_boundary(cursor + 2 * line.len() + 400) } else { manifest.len() };
@@ -58,6 +63,22 @@ fn aligned(code: &str, manifest: &str, function: &str) -> String {
         (cursor, is_started) = (end, true);
     }
     source
+}
+
+/// The manifest's lines that YAML's `>` has joined into `line`. A comment goes on to the end, as it does once deployed.
+fn unfolded<'c>(mut line: &'c str, written: &HashSet<&str>) -> Vec<&'c str> {
+    let mut pieces = Vec::new();
+    while !written.contains(line) {
+        let ends = line.match_indices(' ').map(|(at, _)| at).take_while(|&at| at <= MAX_FOLDED_LINE);
+        let Some(end) = ends.filter(|&at| written.contains(&line[..at])).last() else { break };
+        if line[..end].starts_with("//") || line[..end].contains(" //") {
+            break;
+        }
+        pieces.push(&line[..end]);
+        line = line[end..].trim_start();
+    }
+    pieces.push(line);
+    pieces
 }
 
 /// Where the content of the line after `cursor` starts and ends, if `cursor` ends its own.
