@@ -609,3 +609,28 @@ fn any_field_of_an_aws_reply_can_be_a_stream_of_bytes() {
         };",
     );
 }
+
+#[test]
+fn two_fields_choose_from_a_table_of_tables() {
+    finds(
+        "const resolvers = {
+          Query: { order: () => post('/order') },
+          Mutation: { cancel: () => { post('/cancel'); } }, // lost
+        };
+        exports.handler = async (event) => {
+          const fields = resolvers[event.typeName];
+          if (fields && fields[event.fieldName]) return fields[event.fieldName](event);
+        };",
+    );
+}
+
+#[test]
+fn a_missing_schema_package_has_methods_called_length_and_catch() {
+    finds(
+        "const { z } = require('zod');
+        const order = z.object({ id: z.string().length(10).optional(), note: z.string().catch('').optional() });
+        exports.handler = async (event) => {
+          post(`/${order.parse(event).id}`); // lost
+        };",
+    );
+}

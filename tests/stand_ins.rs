@@ -115,3 +115,22 @@ fn the_response_module_of_code_inside_a_template_gives_a_promise() {
     let report = Project::new(&[("template.yaml", template)]).lint(&[]);
     assert_eq!(report["handlers"][0]["status"], "clean", "{report:#}");
 }
+
+#[test]
+fn work_that_a_handed_function_awaits_is_not_lost_in_a_run_that_calls_another() {
+    let lint = |last_line: &str| {
+        let code = format!(
+            "const {{ createStream }} = require('acme-streams');
+            exports.handler = async () => {{
+              const title = post('/title');
+              await createStream({{
+                onFinish: () => post('/finished'),
+                execute: async ({{ writer }}) => writer.write({last_line}),
+              }}).consume();
+            }};"
+        );
+        error_lines(&Project::handler(&code).lint(&[]))
+    };
+    assert_eq!(lint("await title"), [0; 0]);
+    assert_eq!(lint("'untitled'"), [4]);
+}

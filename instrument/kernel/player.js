@@ -180,6 +180,7 @@ class Player {
       reads: run.newReads(),
       limits: [...limits],
       accident,
+      leftUncalled: run.facts.uncalled.size > 0,
       usesEnd: this.#usesEnd,
       ...operations.summary(),
       ...probes.summary(),

@@ -12,6 +12,11 @@ pub fn literal(value: impl Into<serde_json::Value>) -> Operand {
     Operand::Literal(value.into())
 }
 
+/// The name that stands for each table inside the one that is called `name`, as `routes[kind]` may be any of them.
+fn inner_tables(name: &str) -> String {
+    format!("{name}[]")
+}
+
 impl Collector {
     /// What `expr` may be, if that can be told without running it.
     pub(super) fn operand(&self, expr: &Expr) -> Option<Operand> {
@@ -36,6 +41,9 @@ impl Collector {
             Expr::Object(table) => Some(self.table(table)),
             other => match member_of(other) {
                 Some((owner, property)) if is_environment(owner) => property_of(property).map(Operand::Env),
+                Some((table, property)) if property_of(property).is_none() => {
+                    Some(Operand::Named(inner_tables(&name_of(table)?)))
+                }
                 _ => name_of(other).map(Operand::Named),
             },
         }
@@ -74,10 +82,16 @@ impl Collector {
 
     /// Notes `value` as what `name` may stand for.
     pub(super) fn remember(&mut self, name: &str, value: &Expr) {
-        let is_capitalised = |name: &str| name.starts_with(|first: char| first.is_ascii_uppercase());
+        let is_constant =
+            |name: &str| name.starts_with(|first: char| first.is_ascii_uppercase()) || name.ends_with("[]");
+        for (_, entry) in bare(value).as_object().into_iter().flat_map(entries) {
+            if let Some(inner) = bare(entry).as_object() {
+                self.graph.constant(&inner_tables(name), self.table(inner));
+            }
+        }
         match self.operand(value) {
             // `const type = event.type` names no constant.
-            Some(Operand::Named(other)) if other == name || !is_capitalised(&other) => {}
+            Some(Operand::Named(other)) if other == name || !is_constant(&other) => {}
             Some(operand) => self.graph.constant(name, operand),
             None => {}
         }

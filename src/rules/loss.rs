@@ -37,6 +37,8 @@ struct Loss {
     blame: Option<Blame>,
     /// Whether an error from the engine threw the run off course while the operation was in flight.
     derailed: bool,
+    /// Whether a function that may be the one to await it was left uncalled by a stand-in.
+    left_uncalled: bool,
     broken: Broken,
     abandoned: Option<Finding>,
 }
@@ -94,6 +96,7 @@ impl Loss {
             at_load: operation.key.invocation == 0,
             blame,
             derailed: is_derailed(replay, operation),
+            left_uncalled: replay.played.left_uncalled,
             abandoned: culprit.and_then(abandoned),
             broken,
         })
@@ -114,6 +117,8 @@ impl Loss {
             _ if self.at_load && is_awaited => Ruling::Dismissed,
             Some(_) if by_combinator => Ruling::Abandoned,
             Some(Timing::Before) if is_awaited || is_meant => Ruling::Abandoned,
+            _ if self.left_uncalled && code.is(site, flag::KEPT) && is_awaited => Ruling::Dismissed,
+            _ if self.left_uncalled && code.is(site, flag::KEPT) => Ruling::InDoubt,
             _ if doubtful && is_awaited && !code.is(site, flag::DISCARDED) => Ruling::Dismissed,
             _ if doubtful && is_meant => Ruling::InDoubt,
             _ => Ruling::Broken,

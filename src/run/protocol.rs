@@ -194,6 +194,8 @@ pub struct Played {
     pub limits: Vec<String>,
     /// An error from the engine that was caught.
     pub accident: Option<Problem>,
+    /// Whether a guessed package was handed a function during an invocation, and did not call it.
+    pub left_uncalled: bool,
     pub uses_end: bool,
     pub operations: Vec<Operation>,
     pub unsent: Vec<Unsent>,

@@ -102,6 +102,7 @@ function register({ part, args }, onlyNested) {
     const base = holder === args ? prefix : `${prefix} ${key}`.trim();
     const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
     part.library.hasRoutes = true;
+    if (stack.top.invocation > 0) run.facts.uncalled.add(fn);
     routes.push({
       name: twins === 0 ? base : `${base} #${twins + 1}`,
       fn,
@@ -113,6 +114,15 @@ function register({ part, args }, onlyNested) {
 }
 
 /**
+ * @param {Route} route
+ * @param {unknown[]} [given] its first arguments
+ */
+function callRoute({ fn, self, part }, given) {
+  run.facts.uncalled.delete(fn);
+  return fn.apply(self, argumentsFor(fn, part, given));
+}
+
+/**
  * The routes that a call of `part` could lead to. An adapter has none of its own, and serves another package's.
  * @param {Part} part
  * @param {boolean} ownOnly
@@ -120,7 +130,7 @@ function register({ part, args }, onlyNested) {
 function routesOf(part, ownOnly) {
   const { routes, served } = state();
   if (stack.top.invocation === 0 || served.has(stack.top.invocation)) return [];
-  const own = routes.filter((route) => route.part.library === part.library);
+  const own = routes.filter((route) => route.part.library.package === part.library.package);
   return own.length > 0 || ownOnly ? own : routes;
 }
 
@@ -130,7 +140,7 @@ function routesOf(part, ownOnly) {
  * @param {Route[]} routes
  */
 function letsThrough({ library }, routes) {
-  const isConfigured = routes.every((route) => route.isOption || route.part.library !== library);
+  const isConfigured = routes.every((route) => route.isOption || route.part.library.package !== library.package);
   return isConfigured && run.choose(`${library.name} middleware`, ['lets the request through', 'answers']) === 0;
 }
 
@@ -142,11 +152,11 @@ function letsThrough({ library }, routes) {
 function runHook({ library }) {
   const { routes, served, hooked } = state();
   const { invocation } = stack.top;
-  if (!library.hasRoutes || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
+  if (routes.length === 0 || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
   hooked.add(library);
-  const hooks = routes.filter((route) => route.isOption && route.part.library === library);
+  const hooks = routes.filter((route) => route.isOption && route.part.library.package === library.package);
   const hook = hooks[run.choose(`${library.name} calls`, ['no hook', ...hooks.map(({ name }) => name)]) - 1];
-  return hook && (async () => hook.fn.apply(hook.self, argumentsFor(hook.fn, hook.part)))().catch(run.sawError);
+  return hook && (async () => callRoute(hook))().catch(run.sawError);
 }
 
 /**
@@ -160,7 +170,7 @@ async function serve(part, routes, given) {
   state().served.add(stack.top.invocation);
   const names = routes.map(({ name }) => name);
   const route = routes[run.choose(`${part.library.name} runs`, names)];
-  const { fn, self } = route;
+  const { fn } = route;
   /** @type {(value?: unknown) => void} */
   let answer = () => {};
   const answered = new Promise((resolve) => (answer = resolve));
@@ -169,7 +179,7 @@ async function serve(part, routes, given) {
   };
   const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
   const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
-  const returned = fn.apply(self, argumentsFor(fn, route.part, takesRequest ? given.slice(0, 2) : []));
+  const returned = callRoute(route, takesRequest ? given.slice(0, 2) : []);
   const result = await returned;
   const isAsync = returned instanceof Promise;
   if (result === undefined && !(isAsync && fn.length < 2)) {

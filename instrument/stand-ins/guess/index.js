@@ -75,6 +75,8 @@ const textOf = (part) => (part.library.name + part.path).replace(/\W+/g, '-').re
  * @returns {[unknown] | undefined}
  */
 function builtInMember(part, key) {
+  // A schema has methods of these names.
+  if (part.library.profile.opaque?.test(`.${key}`) && (key === 'catch' || key === 'length')) return undefined;
   if (part.call && (key === 'then' || key === 'catch' || key === 'finally')) return [promiseMethod(part, key)];
   if (!part.parent && key === '__esModule') return [true];
   if (!part.parent && key === 'default') return [part.value];

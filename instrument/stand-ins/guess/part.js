@@ -1,6 +1,8 @@
 'use strict';
 // The state behind a guessed value: which package it is of, and how the code got to it.
 
+const { packageName } = require('../catalogue');
+
 /** @typedef {import('../types').Fn} Fn */
 
 /**
@@ -79,6 +81,8 @@ class Library {
    */
   constructor(name, profile, proxyOf) {
     this.name = name;
+    /** The same for the package's sub-paths, whose functions it may call. */
+    this.package = name.startsWith('/') ? name : packageName(name);
     this.profile = profile;
     this.proxyOf = proxyOf;
   }

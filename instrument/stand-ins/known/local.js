@@ -103,9 +103,11 @@ const safeParse = (call) =>
   succeeds(call) ? { success: true, data: input(call) } : { success: false, error: issues(call) };
 
 /** @type {Profile} */
+const schemas = { local: true, opaque: /./, sync: /./ };
+
+/** @type {Profile} */
 const zod = {
-  local: true,
-  opaque: /./,
+  ...schemas,
   methods: {
     // A schema for the environment or for settings fills in defaults, so the result has whatever is read from it.
     parse: checked((call) => (call.args[0] === process.env ? process.env : input(call))),
@@ -117,8 +119,7 @@ const zod = {
 
 /** @type {Profile} */
 const joi = {
-  local: true,
-  opaque: /./,
+  ...schemas,
   methods: {
     validate(call) {
       const error = succeeds(call) ? undefined : issues(call);
@@ -132,8 +133,7 @@ const joi = {
 
 /** @type {Profile} */
 const yup = {
-  local: true,
-  opaque: /./,
+  ...schemas,
   methods: {
     validate: promised(checked(input)),
     validateSync: checked(input),
