@@ -634,3 +634,19 @@ fn a_missing_schema_package_has_methods_called_length_and_catch() {
         };",
     );
 }
+
+#[test]
+fn a_namesake_in_another_module_is_not_the_handlers_to_reach() {
+    let orders = format!("{POST}exports.load = () => post('/orders');");
+    let users = format!("{POST}exports.load = () => post('/users');");
+    for pick in ["orders.load", "require('./orders').load", "(process.env.A ? orders : users).load"] {
+        let entry = format!(
+            "const orders = require('./orders');\nconst users = require('./users');
+            const load = {pick};\nexports.handler = async () => load();"
+        );
+        let project = Project::new(&[("handler.js", &entry), ("orders.js", &orders), ("users.js", &users)]);
+        let coverage = &project.lint(&["handler.js"])["handlers"][0]["coverage"];
+        let expected = if pick.contains("users") { 5 } else { 3 };
+        assert_eq!((&coverage["reached"], &coverage["total"]), (&json!(expected), &json!(expected)), "{pick}");
+    }
+}

@@ -78,7 +78,10 @@ impl<'a> Reachable<'a> {
             for name in scope.names.iter().filter(|_| !registered) {
                 let mut known_as = |name: Qualified| self.named.entry(name).or_default().push((module, index));
                 match name {
-                    Name::Member(_) => known_as((None, name.clone())),
+                    Name::Member(_) => {
+                        known_as((None, name.clone()));
+                        known_as((Some(module), name.clone()));
+                    }
                     // The other exports of the handler's own file are other handlers.
                     Name::Export(export) if !is_entry => {
                         known_as((None, Name::Member(export.clone())));
@@ -119,8 +122,21 @@ impl<'a> Reachable<'a> {
         }
     }
 
+    /// The module that `name` stands for in the module `within`, as a specifier or a variable that only ever holds it.
+    fn module_named(&self, within: usize, name: &Name) -> Option<usize> {
+        let imported = match (name, self.named.get(&(Some(within), name.clone())).map(Vec::as_slice)) {
+            (Name::Local(..), Some(&[only])) => match &self.scope(only).mentions[..] {
+                [mention] => &mention.name,
+                _ => return None,
+            },
+            _ => name,
+        };
+        let Name::Module(specifier) = imported else { return None };
+        self.code.index_of(self.code.target(&self.code.modules[within].1, specifier)?.as_ref()?)
+    }
+
     fn enter(&mut self, id @ (module, _): ScopeId, escapes: bool) {
-        let (base, source) = &self.code.modules[module];
+        let (base, _) = &self.code.modules[module];
         for &child in self.children.get(&id).into_iter().flatten() {
             let scope = self.scope((module, child));
             let follows = match (scope.kind, scope.names.first()) {
@@ -142,10 +158,16 @@ impl<'a> Reachable<'a> {
                 .is_some_and(|site| self.hits.get((base + site) as usize).is_some_and(|&bits| bits != 0));
             match &mention.name {
                 Name::Member(_) if has_run => {}
-                Name::Member(_) => self.mention(&(None, mention.name.clone()), escapes),
-                Name::Module(specifier) => {
-                    let target =
-                        self.code.target(source, specifier).and_then(|path| self.code.index_of(path.as_ref()?));
+                Name::Member(member) => {
+                    let export = Name::Export(member.clone());
+                    let owner = mention.owner.as_ref().and_then(|owner| self.module_named(module, owner));
+                    // If it is not plainly an export of one module, it may be any member of that name.
+                    let exporter = owner.filter(|&owner| self.named.contains_key(&(Some(owner), export.clone())));
+                    self.mention(&(exporter, export), escapes);
+                    self.mention(&(exporter, mention.name.clone()), escapes);
+                }
+                Name::Module(_) => {
+                    let target = self.module_named(module, &mention.name);
                     self.mention(&(target, Name::Exports), escapes);
                     self.mention(&(target, Name::Export("default".into())), escapes);
                     self.open.extend(target.filter(|_| escapes).map(|target| ((target, 0), true)));

@@ -55,9 +55,13 @@ fn default_export() -> Name {
     Name::Export("default".into())
 }
 
+fn module(source: &Str) -> Name {
+    Name::Module(source.value.to_string_lossy().into_owned())
+}
+
 /// What `import { name } from 'source'` refers to.
 fn imported(source: &Str, name: String) -> Name {
-    if name == "default" { Name::Module(source.value.to_string_lossy().into_owned()) } else { Name::Member(name) }
+    if name == "default" { module(source) } else { Name::Member(name) }
 }
 
 /// The names by which these bindings can be reached.
@@ -83,7 +87,11 @@ impl Outliner {
     }
 
     fn mention(&mut self, name: Name, span: Span, escapes: bool) {
-        self.scopes[self.current].mentions.push(Mention { name, extent: span.into(), escapes, called_at: None });
+        self.mention_member(None, name, span, escapes);
+    }
+
+    fn mention_member(&mut self, owner: Option<Name>, name: Name, span: Span, escapes: bool) {
+        self.scopes[self.current].mentions.push(Mention { name, owner, extent: span.into(), escapes, called_at: None });
     }
 
     fn visit_value(&mut self, expr: &Expr, escapes: bool) {
@@ -101,7 +109,9 @@ impl Outliner {
                         self.mention(Name::GlobalEnd, member.span, false);
                     }
                     (Some(name @ (Name::Export(_) | Name::Exports)), _) | (Some(name), None) => {
-                        self.mention(name, member.prop.span(), escapes);
+                        let variable = member.obj.unwrap_parens().as_ident().map(local);
+                        let owner = variable.or_else(|| shape::required(&member.obj).map(Name::Module));
+                        self.mention_member(owner, name, member.prop.span(), escapes);
                     }
                     _ => member.prop.visit_with(self),
                 }
@@ -154,7 +164,9 @@ impl Outliner {
             _ => "default".into(),
         };
         let span = specifier.span();
-        self.named(span, vec![local(specifier.local())], |o| o.mention(imported(source, name), span, false));
+        self.named(span, vec![local(specifier.local())], |o| {
+            o.mention_member(Some(module(source)), imported(source, name), span, false)
+        });
     }
 
     fn export(&mut self, source: Option<&Str>, specifier: &ExportNamedSpecifier) {
@@ -164,7 +176,9 @@ impl Outliner {
             _ => return,
         };
         let name = Name::Export(exported(specifier.exported.as_ref().unwrap_or(&specifier.orig)));
-        self.named(specifier.span, vec![name], |o| o.mention(original, specifier.span, false));
+        self.named(specifier.span, vec![name], |o| {
+            o.mention_member(source.map(module), original, specifier.span, false)
+        });
     }
 
     fn member(&mut self, span: Span, key: Option<String>, visit: impl FnOnce(&mut Self)) {

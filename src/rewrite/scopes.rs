@@ -24,6 +24,8 @@ pub enum Name {
 #[derive(Clone, Debug)]
 pub struct Mention {
     pub name: Name,
+    /// What a member is taken from, if that is a variable or a module.
+    pub owner: Option<Name>,
     pub extent: Extent,
     /// Whether the value is handed on whole, so that any of its members may be called.
     pub escapes: bool,
