@@ -14,6 +14,8 @@ use std::time::Duration;
 
 /// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// A handler that is out of time after so many runs has many paths, rather than an endless loop.
+const RUNS_OF_A_LARGE_HANDLER: usize = 20;
 const BUILD_FOLDERS: [&str; 6] = ["build", "dist", "out", ".next", ".open-next", ".output"];
 
 /// Which picture the report gets.
@@ -55,6 +57,7 @@ fn explain_crash(code: &Code, crash: &Problem) -> String {
 /// What the runs have shown beside findings and coverage.
 #[derive(Default)]
 struct Tally {
+    runs: usize,
     /// Whether any run responded, and whether any did so with no error from the engine.
     answered: bool,
     answered_soundly: bool,
@@ -76,6 +79,7 @@ struct Tally {
 impl Tally {
     fn add(&mut self, session: &Session, scenario: &Scenario, run: &Run) {
         let played = &run.played;
+        self.runs += 1;
         self.uses_end |= played.uses_end;
         self.limits.extend(played.limits.iter().cloned());
         self.stand_ins.extend(played.stand_ins.iter().map(|(name, _)| name.clone()));
@@ -128,7 +132,13 @@ impl Tally {
         });
         let always_throws =
             self.thrown.as_ref().filter(|_| !self.answered_soundly).map(|error| format!("every run throws: {error}"));
-        let stopped = self.stopped.as_ref().map(|stopped| session.reason(stopped));
+        let stopped = self.stopped.as_ref().map(|stopped| match stopped {
+            Stopped::OutOfTime if self.runs > RUNS_OF_A_LARGE_HANDLER => {
+                let seconds = session.options().timeout.as_secs();
+                format!("there was more to explore at the timeout of {seconds} s; raise --timeout")
+            }
+            other => session.reason(other),
+        });
         stopped.or(unanswered).or(always_throws).or(self.limits.first().cloned())
     }
 }
