@@ -3,6 +3,7 @@
 
 const run = require('../../kernel/run');
 const demands = require('../../shapes/demand');
+const { knowledge } = require('../../shapes/knowledge');
 const { loadedSources } = require('../sources');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
@@ -85,7 +86,7 @@ const environment = run.perRun(() => {
       if (typeof name === 'symbol' || name in known || !/^\w+$/.test(name) || /^(?:then|toJSON)$/.test(name)) {
         return Reflect.get(known, name);
       }
-      const kind = guessKind(name);
+      const kind = knowledge().once(`binding ${name}`, () => guessKind(name));
       return (known[name] = kind ? createBinding(kind, name) : variable(name));
     },
   });

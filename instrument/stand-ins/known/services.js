@@ -9,6 +9,7 @@ const { items, methods } = require('./patterns');
 const identity = {
   work: methods(`verifyAccessToken verifyIdToken getSigningKey getSigningKeys getToken getAccessToken discover discovery
     acquireToken* authorizationCodeGrant refreshAccessToken userinfo introspect revoke revokeAll`),
+  sync: /\.(?:accessToken\.create|createToken|authorizeURL)$/,
 };
 
 /** @type {Profile} */
