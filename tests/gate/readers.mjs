@@ -25,7 +25,10 @@ async function inBrowser(look) {
     const page = await browser.newPage();
     const requests = [];
     await page.setRequestInterception(true);
-    page.on('request', (request) => (requests.push(request.url()), request.abort()));
+    page.on('request', (request) => {
+      requests.push(request.url());
+      request.abort();
+    });
     const seen = await look(page);
     const injected = await page.$$eval('body img, body script, body marquee', (found) => found.length);
     return { ...seen, injected, requests };
@@ -49,7 +52,11 @@ const readers = {
     const picture = draw('svg');
     const entities = { lt: '<', gt: '>', amp: '&', quot: '"' };
     const decode = (line) => line.replace(/&#?(\w+);/g, (_, name) => entities[name] ?? String.fromCodePoint(name));
-    const lines = (name) => picture.split(`<title>${name}</title>`)[1].split('</g>')[0].match(/(?<=>).*(?=<\/text>)/g);
+    const lines = (name) =>
+      picture
+        .split(`<title>${name}</title>`)[1]
+        .split('</g>')[0]
+        .match(/(?<=>).*(?=<\/text>)/g);
     const nodes = JSON.parse(draw('json')).objects.filter((object) => object.shape);
     return nodes.map(({ name, shape }) => ({ shape, lines: lines(name).map(decode) }));
   },

@@ -1,0 +1,66 @@
+//! Placeholders for environment variables, and who sees them.
+
+use crate::support::Project;
+use crate::{finds, finds_in};
+use serde_json::json;
+
+#[test]
+fn variables_suit_their_use_and_packages_do_not_see_them() {
+    let project = Project::handler(
+        "const assert = require('assert');
+        const need = (name) => process.env[name] ?? assert.fail(name);
+        exports.handler = async () => {
+          assert(new URL(need('HOOK_URL')).host && need('TOPIC_ARN').startsWith('arn:'));
+          assert(parseInt(process.env.SIZE) > 0 && JSON.parse(process.env.SETTINGS).queue.name);
+          assert.equal(process.env.IS_OFFLINE, undefined);
+          assert.equal(require('peek').size(), undefined);
+          if (process.env.STAGE === 'beta') post('/beta'); // lost
+        };",
+    );
+    project.write("node_modules/peek/index.js", "exports.size = () => process.env.SIZE;");
+    finds_in(&project, "handler.js", &[]);
+}
+
+#[test]
+fn the_settings_of_the_aws_sdks_get_no_placeholder() {
+    let report = finds(
+        "exports.handler = async () => {
+          const { AWS_CONFIG_FILE, AWS_MAX_ATTEMPTS, AWS_ROLE_ARN, AWS_S3_BUCKET } = process.env;
+          post(`/${[AWS_CONFIG_FILE, AWS_MAX_ATTEMPTS, AWS_ROLE_ARN, AWS_S3_BUCKET].join('')}`); // lost
+        };",
+    );
+    assert!(report["findings"][0]["message"].as_str().unwrap().starts_with("POST /configured "), "{report:#}");
+}
+
+#[test]
+fn a_look_for_an_sdks_settings_is_no_work_and_finds_nothing() {
+    let report = finds(
+        "require('fs').promises.readFile(require('os').homedir() + '/.aws/config').catch(() => {});
+        exports.handler = async () => { await post('/a'); };",
+    );
+    assert_eq!(report["handlers"][0]["stand_ins"], json!([]));
+}
+
+#[test]
+fn an_installed_package_sees_the_variables_that_only_a_deployment_sets() {
+    let project = Project::handler(
+        "const required = require('required');
+        exports.handler = async () => {
+          if (required.has('SOMETHING_ELSE')) throw new Error('a package saw a variable that nothing names');
+          post(`/${required.get('GroupName')}`); // lost
+        };",
+    );
+    project.write(
+        "node_modules/required/index.js",
+        "exports.has = (name) => Object.hasOwn(process.env, name);
+        exports.get = (name) => process.env[name].trim();",
+    );
+    project.write(
+        "template.yaml",
+        "Resources:
+          One:
+            Type: AWS::Serverless::Function
+            Properties: { Handler: handler.handler, Environment: { Variables: { GroupName: !Ref Group } } }",
+    );
+    finds_in(&project, "handler.js", &[]);
+}
