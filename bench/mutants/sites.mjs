@@ -10,7 +10,8 @@ const NOT_A_SERVICE = [
 ];
 /** Functions that open or close a connection, or only compute. */
 const NOT_WORK = [
-  /^\$?(?:connect|disconnect|close|end|quit|destroy|ready|launch\w*|init\w*|(?:get|create)\w*Client)$/,
+  /^\$?(?:connect|disconnect|close|end|quit|destroy|ready|launch\w*|init\w*)$/,
+  /^(?:get|create)\w*(?:Client|Connection|Pool)$/,
   /^(?:getSignedUrl|verify|validate|convert)|^(?:encrypt|decrypt)$/,
 ];
 

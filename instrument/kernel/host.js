@@ -28,8 +28,14 @@ class Host {
    */
   constructor(waitsForEnd, observer) {
     this.lifeCycle = new Invocation(waitsForEnd, {
-      responded: (outcome) => (recorder.mark(MARK.RESPONSE), observer.responded(outcome)),
-      terminated: (reason) => (recorder.mark(MARK.TERMINATED), observer.terminated(reason)),
+      responded(outcome) {
+        recorder.mark(MARK.RESPONSE);
+        observer.responded(outcome);
+      },
+      terminated(reason) {
+        recorder.mark(MARK.TERMINATED);
+        observer.terminated(reason);
+      },
     });
   }
 
@@ -75,7 +81,10 @@ class Host {
   keepAlive() {
     if (run.plan.semantics !== 'platform' || this.lifeCycle.terminatedBy) return () => {};
     const release = this.lifeCycle.hold('keep-alive');
-    return () => (recorder.mark(MARK.KEPT_ALIVE), release());
+    return () => {
+      recorder.mark(MARK.KEPT_ALIVE);
+      release();
+    };
   }
 
   /** @param {() => void} callback runs once no operation and no referenced timer is pending */

@@ -42,8 +42,11 @@ function interceptProcessEvents() {
     rejectionHandled() {},
     warning() {},
   };
-  /** @type {any} */ (process).emit = (/** @type {string} */ name, /** @type {unknown[]} */ ...args) =>
-    Object.hasOwn(taken, name) ? (taken[name](...args), true) : Reflect.apply(emit, process, [name, ...args]);
+  /** @type {any} */ (process).emit = (/** @type {string} */ name, /** @type {unknown[]} */ ...args) => {
+    if (!Object.hasOwn(taken, name)) return Reflect.apply(emit, process, [name, ...args]);
+    taken[name](...args);
+    return true;
+  };
   process.exit =
     process.reallyExit =
     process.abort =

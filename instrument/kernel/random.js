@@ -66,7 +66,10 @@ function seedCrypto() {
 
 function install() {
   Math.random = random;
-  const get = () => (seedCrypto(), require('node:crypto').webcrypto);
+  const get = () => {
+    seedCrypto();
+    return require('node:crypto').webcrypto;
+  };
   const set = (/** @type {unknown} */ value) => Object.defineProperty(globalThis, 'crypto', { value, writable: true });
   Object.defineProperty(globalThis, 'crypto', { get, set, configurable: true });
 }

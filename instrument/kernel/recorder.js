@@ -169,7 +169,10 @@ function traced(enqueue) {
     apply(native, self, [callback, ...args]) {
       if (typeof callback !== 'function') return Reflect.apply(native, self, [callback]);
       const task = createTask(TASK.STEP);
-      const entered = (/** @type {unknown[]} */ ...given) => (enterTask(task), callback(...given));
+      const entered = (/** @type {unknown[]} */ ...given) => {
+        enterTask(task);
+        return callback(...given);
+      };
       return Reflect.apply(native, self, [entered, ...args]);
     },
   });

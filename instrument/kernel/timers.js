@@ -109,7 +109,11 @@ const sleep = (delay, value, { signal, ref = true } = {}) =>
     if (signal?.aborted) return reject(abortError(signal));
     const timer = new Timeout(resolve, [value], delay, false);
     if (!ref) timer.unref();
-    signal?.addEventListener('abort', () => (timer.close(), reject(abortError(signal))), { once: true });
+    const abort = () => {
+      timer.close();
+      reject(abortError(/** @type {AbortSignal} */ (signal)));
+    };
+    signal?.addEventListener('abort', abort, { once: true });
   });
 
 /** @type {Record<string, (...args: any[]) => unknown>} */

@@ -22,7 +22,10 @@ function request(method, url, rest) {
   const chained = () => builder;
   /** @type {import('../types').Methods} */
   const methods = {
-    send: (body) => ((sent.body = body), chained()),
+    send(body) {
+      sent.body = body;
+      return builder;
+    },
     abort: markSent,
     end(callback) {
       markSent();

@@ -18,7 +18,10 @@ const { coroutine } = require('./coroutines');
 const ON_VALUE = {
   map: (list, job, options) => mapLimited(list, job, options?.concurrency),
   mapSeries: (list, job) => mapLimited(list, job, 1),
-  each: async (list, job) => (await mapLimited(list, job, 1), list),
+  async each(list, job) {
+    await mapLimited(list, job, 1);
+    return list;
+  },
   async filter(list, keeps, options) {
     const kept = await mapLimited(list, keeps, options?.concurrency);
     return [...list].filter((_, index) => kept[index]);
@@ -32,7 +35,10 @@ const ON_VALUE = {
   },
   props: (object) => mapFields(object, (value) => value),
   spread: async (list, receive) => receive(...(await Promise.all(list))),
-  tap: async (value, visit) => (await visit(value), value),
+  async tap(value, visit) {
+    await visit(value);
+    return value;
+  },
   get: (value, key) => value[key],
   call: (value, key, ...args) => value[key](...args),
   return: (_, value) => value,
@@ -100,7 +106,10 @@ function create() {
       return attempt(() => withDeadline(this, ms));
     },
     tapCatch(visit) {
-      return this.catch(async (/** @type {unknown} */ error) => (await visit(error), Promise.reject(error)));
+      return this.catch(async (/** @type {unknown} */ error) => {
+        await visit(error);
+        throw error;
+      });
     },
     asCallback(callback) {
       if (callback) this.then((/** @type {unknown} */ value) => callback(null, value), callback);

@@ -101,7 +101,10 @@ function debounce(fn, ms) {
   let timer;
   /** @type {Fn | undefined} */
   let due;
-  const cancel = () => (clearTimeout(timer), (due = undefined));
+  const cancel = () => {
+    clearTimeout(timer);
+    due = undefined;
+  };
   const flush = () => {
     const call = due;
     cancel();
@@ -122,10 +125,10 @@ const isOfType = (type) => (value) => typeof value === type;
 /** @type {import('../types').Methods} */
 const FUNCTIONS = {
   ...{ cloneDeep, debounce, get, groupBy, isPlainObject, map, memoize, merge, set, values },
-  forEach: (collection, visit) => (
-    entries(collection).every(([key, value]) => visit(value, key, collection) !== false),
-    collection
-  ),
+  forEach(collection, visit) {
+    entries(collection).every(([key, value]) => visit(value, key, collection) !== false);
+    return collection;
+  },
   flatMap: (collection, by) => map(collection, by).flat(),
   filter: (collection, by) => matching(collection, by).map(([, value]) => value),
   reject: (collection, by) => matching(collection, by, false).map(([, value]) => value),
