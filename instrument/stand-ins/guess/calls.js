@@ -28,7 +28,7 @@ const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|c
 const ADDS_ROUTE = /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent)$/;
 const ADDS_HOOK =
   /^(?:use|before|after|pre|catch|finally|off|removeListener|register\w*|add\w*(?:Handler|Hook)s?|on[A-Z]\w*)$/;
-const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve)/;
+const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve|fire)/;
 /** The parameter of a function that adds routes, rather than handling an event. */
 const SETS_UP = /^(?:app|server|router|bot)$/;
 

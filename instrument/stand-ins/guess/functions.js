@@ -7,6 +7,7 @@ const { isFunction } = require('./part');
 
 const { toString } = Function.prototype;
 const MAX_HEAD = 1000;
+const INNERMOST_PATTERN = /[{[][^{}[\]]*[}\]]/;
 const ERROR_NAME = /^_?(?:er|err|error|err\d|error\d|\w+Err|\w+Error)$/;
 const REPLY_NAME = /^(?:r|d|res|resp|response|data|result)$/;
 
@@ -21,7 +22,8 @@ function parameterNames(fn) {
       .slice(0, MAX_HEAD)
       .replace(/\/\*[^]*?\*\//g, ''),
   );
-  const list = (head?.[1] ?? head?.[2] ?? '').replace(/\{[^]*\}|\[[^]*\]/g, '');
+  let list = head?.[1] ?? head?.[2] ?? '';
+  while (INNERMOST_PATTERN.test(list)) list = list.replace(INNERMOST_PATTERN, '');
   return list.split(',').map((parameter) => /^\s*([\w$]*)/.exec(parameter)?.[1] ?? '');
 }
 

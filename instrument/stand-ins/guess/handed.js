@@ -123,6 +123,39 @@ function callRoute({ fn, self, part }, given) {
 }
 
 /**
+ * Lets the explorer have one of `hooks` called, and after it one of those that this hands over in turn.
+ * @param {string} key what a finding calls the choice
+ * @param {Route[]} hooks
+ * @returns {Promise<unknown> | undefined} nothing if no hook is called
+ */
+function callOneOf(key, hooks) {
+  const hook = hooks[run.choose(key, ['no hook', ...hooks.map(({ name }) => name)]) - 1];
+  if (!hook) return undefined;
+  const earlier = state().routes.length;
+  return (async () => {
+    await callRoute(hook);
+    await callHandedSince(earlier, hook);
+  })().catch(run.sawError);
+}
+
+/**
+ * A route may hand the package further functions, as a chat's stream gives a model its tools.
+ * @param {number} earlier how many routes there were before `route` ran
+ * @param {Route} route
+ */
+function callHandedSince(earlier, { name, part: { library } }) {
+  const key = `after ${name}, ${library.name} calls`;
+  return callOneOf(key, hooksOf(library, state().routes.slice(earlier)));
+}
+
+/**
+ * @param {import('./part').Library} library
+ * @param {Route[]} routes
+ */
+const hooksOf = (library, routes) =>
+  routes.filter((route) => route.isOption && route.part.library.package === library.package);
+
+/**
  * The routes that a call of `part` could lead to. An adapter has none of its own, and serves another package's.
  * @param {Part} part
  * @param {boolean} ownOnly
@@ -154,9 +187,7 @@ function runHook({ library }) {
   const { invocation } = stack.top;
   if (routes.length === 0 || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
   hooked.add(library);
-  const hooks = routes.filter((route) => route.isOption && route.part.library.package === library.package);
-  const hook = hooks[run.choose(`${library.name} calls`, ['no hook', ...hooks.map(({ name }) => name)]) - 1];
-  return hook && (async () => callRoute(hook))().catch(run.sawError);
+  return callOneOf(`${library.name} calls`, hooksOf(library, routes));
 }
 
 /**
@@ -179,8 +210,10 @@ async function serve(part, routes, given) {
   };
   const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
   const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
+  const earlier = state().routes.length;
   const returned = callRoute(route, takesRequest ? given.slice(0, 2) : []);
   const result = await returned;
+  await callHandedSince(earlier, route);
   const isAsync = returned instanceof Promise;
   if (result === undefined && !(isAsync && fn.length < 2)) {
     currentHost()?.whenDrained(answer);
