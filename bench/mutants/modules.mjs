@@ -46,3 +46,16 @@ export function filesReachedFrom(file, reached = new Set()) {
   }
   return reached;
 }
+
+/** Whether an identifier only declares, imports or exports its name. */
+function isMereName(node) {
+  const { parent } = node;
+  const isExported = (property) => /exports$/.test(property.parent.parent.left?.getText() ?? '');
+  if (ts.isPropertyAccessExpression(parent)) return parent.name === node && parent.parent.left === parent;
+  if (ts.isShorthandPropertyAssignment(parent)) return isExported(parent);
+  return parent.name === node;
+}
+
+/** The names that `file` calls, reads or hands on. */
+export const namesUsedIn = (file) =>
+  [...nodesOf(parse(file))].filter((node) => ts.isIdentifier(node) && !isMereName(node)).map(({ text }) => text);

@@ -6,7 +6,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { filesReachedFrom } from './modules.mjs';
+import { filesReachedFrom, namesUsedIn } from './modules.mjs';
 import { awaitedServiceCalls } from './sites.mjs';
 
 const { values: options, positionals: repositories } = parseArgs({
@@ -30,20 +30,25 @@ const lint = (dir, targets) => pgraph(dir, ['lint', '--no-cache', ...targets]);
 const errorsOf = ({ findings }) =>
   findings.filter(({ severity }) => severity === 'error').map(({ rule, file, line }) => `${rule} ${file}:${line}`);
 
-/** The mutants in the files that handlers load, whatever those handlers' verdicts, in an order fixed by the seed. */
+/** The mutants in the code that handlers may run, whatever those handlers' verdicts, in an order fixed by the seed. */
 function mutantsOf(dir, handlers) {
   const loadedBy = new Map();
   for (const handler of handlers.filter(({ file }) => fs.existsSync(path.join(dir, file)))) {
-    for (const file of filesReachedFrom(path.join(dir, handler.file))) {
-      loadedBy.set(file, [...(loadedBy.get(file) ?? []), `${handler.file}#${handler.export}`]);
-    }
+    const files = [...filesReachedFrom(path.join(dir, handler.file))];
+    const names = new Set([...handler.export.split('.'), ...files.flatMap(namesUsedIn)]);
+    const loader = { target: `${handler.file}#${handler.export}`, names };
+    for (const file of files) loadedBy.set(file, [...(loadedBy.get(file) ?? []), loader]);
   }
-  const mutants = [...loadedBy].flatMap(([file, targets]) =>
-    awaitedServiceCalls(file).map((site) => {
-      const place = `${path.relative(dir, file)}:${site.line}`;
-      const rank = createHash('sha1').update(`${options.seed} ${place} ${site.offset}`).digest('hex');
-      return { ...site, file, targets, place, rank };
-    }),
+  const isDead = ({ owner }, loaders) => owner !== undefined && !loaders.some(({ names }) => names.has(owner));
+  const mutants = [...loadedBy].flatMap(([file, loaders]) =>
+    awaitedServiceCalls(file)
+      .filter((site) => !isDead(site, loaders))
+      .map((site) => {
+        const targets = loaders.map(({ target }) => target);
+        const place = `${path.relative(dir, file)}:${site.line}`;
+        const rank = createHash('sha1').update(`${options.seed} ${place} ${site.offset}`).digest('hex');
+        return { ...site, file, targets, place, rank };
+      }),
   );
   return mutants.sort((a, b) => a.rank.localeCompare(b.rank));
 }

@@ -74,6 +74,21 @@ function isHandedOnLater(node) {
   return last !== undefined && ts.isReturnStatement(last) && last.expression?.getText() === declaration.name.text;
 }
 
+/** The name of the module's own function that `node` is in, if code can get at that only by its name. */
+function ownerOf(node) {
+  const enclosing = (inner) => ts.findAncestor(inner.parent, ts.isFunctionLike);
+  let outermost = enclosing(node);
+  while (outermost && enclosing(outermost)) outermost = enclosing(outermost);
+  if (!outermost || ts.getCombinedModifierFlags(outermost) & ts.ModifierFlags.Default) return undefined;
+  const holder =
+    ts.isFunctionDeclaration(outermost) || ts.isMethodDeclaration(outermost) ? outermost : outermost.parent;
+  if (ts.isBinaryExpression(holder)) return /exports\.(\w+)$/.exec(holder.left.getText())?.[1];
+  const isOfExports = holder.parent.parent?.left?.getText() === 'module.exports';
+  return isOfExports || ts.isFunctionDeclaration(holder) || ts.isVariableDeclaration(holder)
+    ? holder.name?.text
+    : undefined;
+}
+
 /** Each `await` of a service call, but for those whose promise is waited for even without it. */
 export function awaitedServiceCalls(file) {
   const source = parse(file);
@@ -90,6 +105,7 @@ export function awaitedServiceCalls(file) {
     })
     .map((node) => ({
       offset: node.getStart(),
+      owner: ownerOf(node),
       line: source.getLineAndCharacterOfPosition(node.getStart()).line + 1,
       text: node.expression.getText().replace(/\s+/g, ' ').slice(0, 70),
     }));
