@@ -3,7 +3,7 @@
 
 const shapes = require('../../shapes');
 const { guess } = require('../guess');
-const { each } = require('../known/patterns');
+const { each, traced } = require('../known/patterns');
 const { sendRequest } = require('./request');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -12,8 +12,6 @@ const { sendRequest } = require('./request');
 
 /** @param {Call} call */
 const first = ({ args }) => args[0];
-/** @param {Call} call */
-const traced = ({ args, part }) => args[1](part.argument().value);
 /** Middy's stand-in, or Middy itself, takes an object of hooks. */
 const noMiddleware = () => ({ before() {} });
 /** @param {Call} call */

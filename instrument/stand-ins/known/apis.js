@@ -4,7 +4,7 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { failureOf } = require('../service');
-const { API_VERBS, READS_REPLY, each, either, item, items, methods } = require('./patterns');
+const { API_VERBS, READS_REPLY, each, either, item, items, methods, traced } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
@@ -136,16 +136,13 @@ const batchingAnalytics = {
   work: methods('captureImmediate identifyImmediate isFeatureEnabled getFeatureFlag* getAllFlags'),
 };
 
-/** @param {Call} call */
-const runsLastArgument = ({ part, args }) => args.at(-1)(part.argument().value);
-
 /**
  * Error trackers and tracers. Their own wrappers or layers send what they collect, which cannot be seen from here.
  * @type {Profile}
  */
 const monitoring = {
   local: true,
-  methods: each('withScope configureScope withIsolationScope startSpan startActiveSpan trace', runsLastArgument),
+  methods: each('withScope configureScope withIsolationScope startSpan startActiveSpan trace', traced),
 };
 
 /** @type {Profile} */

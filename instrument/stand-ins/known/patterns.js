@@ -4,6 +4,7 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { rootSpot } = require('../../shapes/spot');
+const { isFunction } = require('../guess/part');
 const { withMethods } = require('../guess/reply');
 const { BEGIN } = require('../guess/work');
 
@@ -73,6 +74,15 @@ const each = (names, behaviour) =>
       .map((name) => [name, behaviour]),
   );
 
+/**
+ * Runs a function inside a span. With no function, the span is the result.
+ * @param {Call} call
+ */
+function traced({ part, args }) {
+  const job = args.findLast(isFunction);
+  return job ? job(part.argument().value, part.argument().value) : part.result().value;
+}
+
 /** @param {Call} call */
 function download(call) {
   const stream = new (require('node:stream').PassThrough)();
@@ -110,5 +120,6 @@ module.exports = {
   items,
   methods,
   saveFile,
+  traced,
   upload,
 };
