@@ -32,8 +32,8 @@ static CLIENT_NAME: LazyLock<Regex> = LazyLock::new(|| {
 /// Whether a call is named as a request to a service is. Its value may be used as if the `await` were there.
 fn looks_like_request(call: &Call) -> bool {
     let on_client = call.package.is_some() || call.receiver.as_ref().is_some_and(|name| CLIENT_NAME.is_match(name));
-    let is_method = !call.owner.is_empty() && !call.is(flag::CONSTRUCTS | flag::RECEIVER | flag::GLOBAL);
-    on_client && is_method && !call.callee.ends_with("Sync") && REQUEST_VERB.is_match(&call.callee)
+    let may_give_reply = !call.is(flag::CONSTRUCTS | flag::RECEIVER | flag::GLOBAL);
+    on_client && may_give_reply && !call.callee.ends_with("Sync") && REQUEST_VERB.is_match(&call.callee)
 }
 
 /// Whether a call starts or waits for work, whatever the rest of the code is.

@@ -53,3 +53,16 @@ fn a_namesake_in_another_module_is_not_the_handlers_to_reach() {
         assert_eq!((&coverage["reached"], &coverage["total"]), (&json!(expected), &json!(expected)), "{pick}");
     }
 }
+
+#[test]
+fn a_packages_function_that_is_named_like_a_request_is_a_site_to_reach() {
+    let project = Project::handler(
+        "const { getParameter } = require('@aws-lambda-powertools/parameters/ssm');
+        exports.handler = async (event) => {
+          if (event.items.length * 7 !== 700) return 'waiting';
+          const secret = getParameter('secret');
+          return secret === event.token;
+        };",
+    );
+    assert_eq!(error_lines(&project.lint(&[])), [5]);
+}
