@@ -35,7 +35,7 @@ exports.play = (test, load) => new Promise((settle) => {
   globalThis.print = (text) => resolve(text === 'Test262:AsyncTestComplete' ? 'passed' : text);
   globalThis.$262 = { global: globalThis, evalScript: (code) => (0, eval)(code) };
   const names = ['assert.js', 'sta.js', ...(test.async ? ['doneprintHandle.js'] : []), ...test.includes];
-  (0, eval)(names.map((name) => fs.readFileSync(test.harness + '/' + name, 'utf8')).join('\\n'));
+  (0, eval)(names.map((name) => fs.readFileSync(__dirname + '/' + name, 'utf8')).join('\\n'));
   // It deletes a property to see that it can, and the test is played twice in one process.
   const verify = globalThis.verifyProperty;
   if (verify) globalThis.verifyProperty = (object, name, expected) => verify(object, name, expected, { restore: true });
@@ -69,10 +69,12 @@ function stage(batch) {
     const list = (/** @type {string} */ key) =>
       new RegExp(`^${key}: \\[(.*)\\]`, 'm').exec(source)?.[1].split(/,\s*/) ?? [];
     const throws = /^negative:[^]*?type: (\w+)/m.exec(source)?.[1];
-    const harness = path.resolve(checkout, 'harness');
     const [file, flags, includes] = [`${index}.js`, list('flags'), list('includes')];
     files[file] = flags.includes('onlyStrict') || flags.includes('module') ? `"use strict";${source}` : source;
-    files[`${index}.json`] = JSON.stringify({ file, async: flags.includes('async'), includes, throws, harness });
+    files[`${index}.json`] = JSON.stringify({ file, async: flags.includes('async'), includes, throws });
+    for (const part of ['assert.js', 'sta.js', 'doneprintHandle.js', ...includes]) {
+      files[`node_modules/harness/${part}`] ??= fs.readFileSync(path.join(checkout, 'harness', part), 'utf8');
+    }
   });
   return project(files);
 }
