@@ -99,7 +99,8 @@ function create() {
   // A dummy token would spoil a real key, and a default region would contradict a given one.
   if ('AWS_ACCESS_KEY_ID' in env) delete defaults.AWS_SESSION_TOKEN;
   defaults.AWS_REGION = defaults.AWS_DEFAULT_REGION = env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? REGION;
-  return shapes.environment({ ...defaults, ...env });
+  const bindings = target.platform === 'next' ? require('../platforms/cloudflare/environment') : undefined;
+  return shapes.environment({ ...defaults, ...env }, bindings?.bindingInVariable);
 }
 
 /**

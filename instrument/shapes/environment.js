@@ -1,5 +1,5 @@
 'use strict';
-// Placeholders for the environment variables that no manifest gives.
+// Placeholders for the environment variables to which no manifest gives a usable value.
 
 const path = require('node:path');
 const run = require('../kernel/run');
@@ -11,6 +11,7 @@ const names = require('./names');
 const { optionsOf } = require('./scalars');
 const { Spot } = require('./spot');
 
+const { parse } = JSON;
 const OWN_DIR = path.dirname(__dirname) + path.sep;
 /** Node and the AWS SDKs change their ways for these, and an SDK in a bundle reads them as the user's code. */
 const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:ENDPOINT|CONTAINER|ROLE_|SDK_|EC2_|ACCOUNT_ID_|LAMBDA_)|_|npm_)/;
@@ -100,13 +101,39 @@ function placeholderOnce(name) {
   return made.get(name);
 }
 
+/** @param {string} text */
+function isJson(text) {
+  try {
+    parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Whether a manifest's value is one that a deployment must replace: a word where the code needs JSON or a URL.
+ * @param {string} name
+ * @param {string | undefined} value
+ */
+function isMisfit(name, value) {
+  const all = demands.shared('<env>');
+  if (!value || value !== run.settings.target.env[name] || !all.keys.has(name)) return false;
+  const demand = all.at(name);
+  if (demand.keys.has('<json>')) return !isJson(value);
+  // One that is joined to other text may be a host or a path.
+  const isUrl = demand.isUsedAs('url') || (/(?:^| )ur[li]$/.test(names.wordsOf(name)) && !demand.isUsedAs('printed'));
+  return isUrl && /^[\w -]+$/.test(value);
+}
+
 /**
  * The object for `process.env`: `known`, with a placeholder for each other variable that the user's code reads.
  * Packages see only those for the manifest's variables, as others would switch on their debugging or redirect them.
  * @param {Record<string, string>} known
+ * @param {(name: string) => unknown} [objectFor] gives a variable that is no text
  * @returns {NodeJS.ProcessEnv}
  */
-function environment(known) {
+function environment(known, objectFor) {
   /** @type {Set<string | symbol>} */
   const deleted = new Set();
   /** @param {string | symbol} name */
@@ -120,9 +147,15 @@ function environment(known) {
     const isDeclared = demand.keys.has(name) && demand.at(name).isUsedAs('declared');
     return name !== 'then' && name !== 'toJSON' && (isDeclared || isReadByUser()) ? placeholderOnce(name) : undefined;
   };
+  /** @param {string | symbol} name */
+  const read = (name) => {
+    if (typeof name !== 'string') return Reflect.get(known, name);
+    if (isMisfit(name, known[name])) return placeholderOnce(name);
+    return known[name] ?? objectFor?.(name) ?? madeUp(name);
+  };
   readVariablesWith((name) => (Object.hasOwn(known, name) ? known[name] : placeholderOnce(name)));
   return new Proxy(known, {
-    get: (_, name) => Reflect.get(known, name) ?? madeUp(name),
+    get: (_, name) => read(name),
     has: (_, name) => name in known || madeUp(name) !== undefined,
     set: (_, name, value) => Reflect.set(known, name, typeof value === 'object' && value ? value : String(value)),
     deleteProperty(_, name) {

@@ -64,3 +64,27 @@ fn an_installed_package_sees_the_variables_that_only_a_deployment_sets() {
     );
     finds_in(&project, "handler.js", &[]);
 }
+
+#[test]
+fn a_default_that_does_not_suit_its_use_gives_way_to_a_placeholder() {
+    let project = Project::handler(
+        "const accounts = JSON.parse(process.env.ACCOUNTS);
+        const { LIMITS, HOOK_URL, BASE_URL } = process.env;
+        exports.handler = async () => {
+          require('assert').deepEqual([JSON.parse(LIMITS), `/${BASE_URL}`], [[7], '/api']);
+          fetch(HOOK_URL, { method: 'POST', body: accounts[0].name }); // lost
+        };",
+    );
+    project.write(
+        "template.yaml",
+        "Parameters: { Unset: { Type: String, Default: default } }
+Resources:
+  One:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: handler.handler
+      Environment: { Variables: { ACCOUNTS: !Ref Unset, HOOK_URL: !Ref Unset, LIMITS: '[7]', BASE_URL: api } }",
+    );
+    finds_in(&project, "handler.js", &[]);
+    assert_eq!(project.lint(&["--env", "ACCOUNTS=given"])["handlers"][0]["status"], "error");
+}

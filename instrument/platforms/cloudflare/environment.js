@@ -92,4 +92,16 @@ const environment = run.perRun(() => {
   });
 });
 
-module.exports = { environment, declaredNames: () => Object.keys(environment()) };
+/**
+ * Under `@cloudflare/next-on-pages`, `process.env` has the bindings too.
+ * @param {string} name
+ * @returns {unknown} nothing unless the code calls a method of the variable that no text has
+ */
+function bindingInVariable(name) {
+  const demand = demands.shared('<env>');
+  if (!demand.keys.has(name) || !demand.at(name).hasOwnMethods) return undefined;
+  const kind = declaredBindings().get(name) ?? guessKind(name);
+  return kind && createBinding(kind, name);
+}
+
+module.exports = { bindingInVariable, environment, declaredNames: () => Object.keys(environment()) };

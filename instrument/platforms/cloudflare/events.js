@@ -9,7 +9,7 @@ const { createBinding } = require('./bindings');
 
 const nothing = () => {};
 
-/** @param {import('../../kernel/host').Host} host */
+/** @param {import('../../kernel/host').Host | undefined} host */
 const createContext = (host) => ({
   waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
   passThroughOnException: nothing,
@@ -18,9 +18,10 @@ const createContext = (host) => ({
   access: services.remote('ctx.access', {}),
 });
 
+const requestProperties = () => shapes.open('request.cf', { country: 'FR', city: 'Paris', colo: 'CDG' });
+
 /** @param {Request} request */
-const withProperties = (request) =>
-  Object.assign(request, { cf: shapes.open('request.cf', { country: 'FR', city: 'Paris', colo: 'CDG' }) });
+const withProperties = (request) => Object.assign(request, { cf: requestProperties() });
 
 /**
  * @param {any} given a batch, or the body of its one message
@@ -69,4 +70,4 @@ function createEvent(kind, source) {
   return EVENTS[kind](source.given?.value);
 }
 
-module.exports = { createContext, createEvent, withProperties };
+module.exports = { createContext, createEvent, requestProperties, withProperties };

@@ -21,6 +21,11 @@ const PACKAGES = [
   { name: /^firebase-functions(?:\/|$)/, file: './sdks/firebase', replaced: true },
   { name: /^(?:@azure\/functions|durable-functions)$/, file: './sdks/azure', replaced: true },
   { name: /^cloudflare:(?:workers|workflows|email)$/, file: './sdks/cloudflare', replaced: true },
+  {
+    name: /^(?:@opennextjs\/cloudflare|@cloudflare\/next-on-pages)$/,
+    file: './sdks/next-on-cloudflare',
+    replaced: true,
+  },
   { name: /^@aws\/durable-execution-sdk-js$/, file: './sdks/durable', replaced: true },
   // It passes each request through a Unix socket, which the sandbox would take for outside work.
   { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http', replaced: true },

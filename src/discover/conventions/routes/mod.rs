@@ -111,7 +111,8 @@ impl Route {
         let mut candidate = Candidate::new(file, export, platform, evidence);
         candidate.handler.triggers = vec![self.trigger(file, export, config)];
         candidate.handler.root = self.root.clone();
-        if self.style == Style::CloudflarePages {
+        // An adapter may run Next.js on Cloudflare.
+        if matches!(platform, Platform::Cloudflare | Platform::Next) {
             candidate.handler.bindings = wrangler_config_in(&self.root).unwrap_or_default();
         }
         candidate
