@@ -134,3 +134,17 @@ fn work_that_a_handed_function_awaits_is_not_lost_in_a_run_that_calls_another() 
     assert_eq!(lint("await title"), [0; 0]);
     assert_eq!(lint("'untitled'"), [4]);
 }
+
+#[test]
+fn removing_a_listener_does_not_run_it() {
+    let project = Project::handler(
+        "const store = require('acme-store');
+        exports.handler = async () => {
+          const stops = [store.subscribe(async () => { await post('/a'); }), store.onChange(() => post('/b'))];
+          for (const stop of stops) stop();
+        };",
+    );
+    let report = project.lint(&[]);
+    assert_eq!(report["findings"], json!([]));
+    assert_eq!(report["handlers"][0]["status"], "partial");
+}

@@ -47,7 +47,7 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   ordered?: RegExp;
   /** Calls on such an object that do not wait their turn, but cut the others off. */
   interrupts?: RegExp;
-  /** Methods whose function arguments do not run in this process. */
+  /** Methods that neither run the functions that they are given nor wait for the promises. */
   opaque?: RegExp;
   /** Calls that the patterns match by accident, and that are judged by the evidence. */
   unsure?: RegExp;

@@ -1,6 +1,7 @@
 'use strict';
 // What happens when the user's code calls or awaits a guessed value.
 
+const { isPromise } = require('node:util').types;
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { settle, startAsynchronous } = require('./asynchronous');
@@ -10,7 +11,7 @@ const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./
 const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
 const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
 const { argumentsFor, letsThrough, register, routesOf, runUnattended, serve } = require('./handed');
-const { takePromises, takeStreams } = require('./inputs');
+const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
 const { actAsMiddleware, isResponse } = require('./middleware');
 const { isFunction, partOf } = require('./part');
 const { scalarResult } = require('./reply');
@@ -28,6 +29,8 @@ const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|c
 const ADDS_ROUTE = /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent)$/;
 const ADDS_HOOK =
   /^(?:use|before|after|pre|catch|finally|off|removeListener|register\w*|add\w*(?:Handler|Hook)s?|on[A-Z]\w*)$/;
+/** These give a function that removes the listener again. */
+const SUBSCRIBES = /^(?:subscribe\w*|watch\w*|observe\w*|on[A-Z]\w*)$/;
 const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve|fire)/;
 /** The parameter of a function that adds routes, rather than handling an event. */
 const SETS_UP = /^(?:app|server|router|bot)$/;
@@ -64,6 +67,7 @@ function callSynchronous(call) {
  * @returns {[unknown] | undefined} the result, if the call passes an event on to the user's functions
  */
 function passOn({ part, args }, byUser) {
+  if (byUser && args.length === 0 && part.isResult && SUBSCRIBES.test(part.parent?.name ?? '')) return [undefined];
   if (part.isResult && part.wrapped && !isCallable(args[0])) {
     const setsUp = SETS_UP.test(parameterNames(part.wrapped)[0]);
     if (!setsUp) return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
@@ -122,6 +126,7 @@ function callPart(part, self, args) {
   const call = { part, args: withOwnCallback(part, args), flags: site?.flags ?? 0, label: part.label };
   library.onCall?.(part);
   if (Object.hasOwn(methods, name)) return methods[name](call);
+  if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
   if (name !== 'pipe') takeStreams(args, library.inputs);
   call.promises = takePromises(part, args);

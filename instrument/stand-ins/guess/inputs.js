@@ -3,10 +3,12 @@
 // `timeout(promise)` and `upload(stream)` do, so that their work is not reported on a guess.
 
 const { isPromise, isProxy } = require('node:util').types;
+const { currentHost } = require('../../kernel/host');
 const { Pending, partOf } = require('./part');
 
 const MAX_DEPTH = 3;
 const MAX_VISITS = 500;
+const LOGS = /^(?:log|debug|verbose|info|warn|error|fatal)$/;
 
 /**
  * Calls `visit` for each value in `args`, and in the plain objects and arrays there.
@@ -67,10 +69,10 @@ function takeStreams(args, inputs) {
  * @param {import('./part').Part} part
  * @param {unknown[]} args
  */
-function takePromises({ library, parent }, args) {
+function takePromises({ library, name, parent, path }, args) {
   const promises = new Set(parent?.call?.promises);
-  // A service takes a promise for data.
-  if (library.profile.work) return promises;
+  // A service, a schema and a logger take a promise for data.
+  if (library.profile.work || library.profile.opaque?.test(path) || LOGS.test(name)) return promises;
   walk(args, (value) => {
     if (!isPromise(value)) return;
     const ends = [addTo(promises), addTo(library.working)];
@@ -80,7 +82,16 @@ function takePromises({ library, parent }, args) {
   return promises;
 }
 
+/**
+ * A framework's `waitUntil` leads to its platform's.
+ * @param {Promise<unknown>} work
+ */
+function keepAliveFor(work) {
+  const release = currentHost()?.keepAlive();
+  work.then(release, release);
+}
+
 /** @param {import('../types').Call} call */
 const inputsOf = ({ part, promises = new Set() }) => [...part.library.inputs, ...promises];
 
-module.exports = { addTo, inputsOf, takePromises, takeStreams, walk };
+module.exports = { addTo, inputsOf, keepAliveFor, takePromises, takeStreams, walk };

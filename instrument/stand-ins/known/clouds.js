@@ -2,6 +2,8 @@
 // The clients of Google Cloud, Firebase and Azure.
 
 const shapes = require('../../shapes');
+const { isFunction } = require('../guess/part');
+const { callService } = require('../service');
 const { API_VERBS, download, each, either, isFound, item, items, methods, saveFile, upload } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
@@ -19,11 +21,12 @@ function snapshot(call, id) {
   const data = exists ? shapes.open(`${label}.data()`, {}) : undefined;
   const docs = exists && id === undefined ? ['first', 'second'].map((name) => snapshot(call, name)) : [];
   // The Admin SDK's Firestore has `exists` as a field; the Realtime Database and the web SDK have it as a method.
-  const isMethod = /database|\.ref\(|\.getDoc/i.test(part.path + part.library.name);
+  const isMethod = /database|\.ref\(|\.getDoc|^\.onSnapshot/i.test(part.path + part.library.name);
   return {
     id: id ?? 'first',
     key: id ?? 'first',
     docs,
+    docChanges: () => docs.map((doc) => ({ type: 'added', doc })),
     size: docs.length,
     empty: !exists,
     exists: isMethod ? () => exists : exists,
@@ -38,6 +41,22 @@ function snapshot(call, id) {
     numChildren: () => docs.length,
     forEach: (/** @type {import('../types').Fn} */ visit) => docs.some((doc) => visit(doc) === true),
   };
+}
+
+/**
+ * A listener hears of the present state once, unless it is removed first. Listening is no work of its own.
+ * @param {Call} call
+ */
+function subscribe(call) {
+  const observer = call.args.at(-1);
+  const [onNext, onError] = isFunction(observer) ? call.args.filter(isFunction) : [observer?.next, observer?.error];
+  let isListening = true;
+  callService(
+    { label: call.label, setup: true },
+    () => snapshot(call),
+    (error, reply) => isListening && (error ? onError?.(error) : onNext?.(reply)),
+  );
+  return () => void (isListening = false);
 }
 
 /**
@@ -85,7 +104,7 @@ const firebase = {
   sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
   opaque: methods('transaction withConverter'),
   classify: ({ part, args }) => (part.name === 'push' && args.length === 0 ? 'sync' : undefined),
-  methods: STREAMS,
+  methods: { ...STREAMS, ...each('onSnapshot onValue', subscribe) },
   replies: {
     ...STORAGE_REPLIES,
     ...each('get once getDoc getDocs', (call) => snapshot(call)),
