@@ -24,10 +24,11 @@ const { isPackageFile } = require('./resolve');
 
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', '$pg'];
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
-/** Files that bundlers load as text or data. */
-const TEXT_FILE = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|ya?ml|xml|csv|pem|hbs|ejs|liquid)$/i;
+/** Files that bundlers load as text or data. src/run/bundled.rs has those that depend on the project. */
+const TEXT_FILE = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|xml|csv|pem|hbs|ejs|liquid)$/i;
 const DATA_FILE = /\.(?:png|jpe?g|gif|ico|woff2?|ttf|wasm|bin)$/i;
 const { parse } = JSON;
+const clone = structuredClone;
 
 /** @type {Map<string, Unit>} */
 const units = new Map();
@@ -69,6 +70,7 @@ const exporting = (make) =>
 function rewritten(file) {
   const { error, code, calls, ...unit } = channel.ask({ type: 'rewrite', file });
   if (error) throw Object.assign(new SyntaxError(error), { name: '' });
+  if ('value' in unit) return exporting(() => clone(unit.value));
   sites.add(unit.base, calls);
   return { ...unit, evaluate: compile(code, file) };
 }
@@ -76,7 +78,7 @@ function rewritten(file) {
 /** @param {string} file */
 function fromPackage(file) {
   const code = readText(file);
-  if (DYNAMIC_IMPORT.test(code) || file.endsWith('.mjs') || /\.[cm]?tsx?$/.test(file)) return rewritten(file);
+  if (DYNAMIC_IMPORT.test(code) || file.endsWith('.mjs') || /\.(?:[cm]?tsx?|ya?ml)$/.test(file)) return rewritten(file);
   try {
     return plain(compile(code, file));
   } catch {

@@ -4,9 +4,10 @@ use super::{Lookup, Problem};
 use crate::paths;
 use crate::report::Location;
 use crate::rewrite::{Call, Extent, Module, Site};
+use regex::Regex;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// A site's number in a handler; 0 is none.
 pub type SiteId = u32;
@@ -135,8 +136,9 @@ impl Code {
 
 /// V8 quotes the rewritten code in messages such as `x.y is not a function`.
 fn without_probes(message: &str) -> String {
-    let probes = ["back", "read", "call", "wait", "test", "write"];
-    probes.iter().fold(message.to_owned(), |text, name| text.replace(&format!("$pg.{name}(...)"), "(…)"))
+    static PROBE: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\$pg\.\w+(\(\.\.\.\))?").expect("the pattern is valid"));
+    PROBE.replace_all(message, "(…)").into_owned()
 }
 
 pub fn locate(module: &Module, extent: Extent) -> Location {

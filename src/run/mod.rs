@@ -1,5 +1,6 @@
 //! Node processes, and the one protocol spoken with them.
 
+mod bundled;
 mod code;
 mod engine;
 mod imports;

@@ -1,10 +1,10 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
-use super::Code;
 use super::engine::{Engine, Worker};
 use super::node::Silence;
 use super::protocol::{Operation, Plan, Played, Question};
 use super::sources::follows_node_interop;
+use super::{Code, bundled};
 use crate::check::Options;
 use crate::explore::Reachable;
 use crate::graph::{Builder, Graph};
@@ -161,10 +161,9 @@ impl<'a> Session<'a> {
 
     fn answer(&mut self, question: &[u8]) -> Result<Value> {
         Ok(match serde_json::from_slice(question).context("Node's question cannot be read")? {
-            Question::Rewrite { file } => match self.module(&file) {
-                Ok(module) => self.unit(&module),
-                Err(error) => json!({ "error": format!("{error:#}") }),
-            },
+            Question::Rewrite { file } => {
+                self.load(&file).unwrap_or_else(|error| json!({ "error": format!("{error:#}") }))
+            }
             Question::Resolve(lookup) => {
                 let found = lookup.resolve();
                 self.code.resolved.insert(lookup, found.clone());
@@ -175,8 +174,16 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn module(&mut self, file: &Path) -> Result<Arc<Module>> {
+    fn load(&mut self, file: &Path) -> Result<Value> {
         self.reads.insert(file.to_owned());
+        if let Some(value) = bundled::value(file, self.handler)? {
+            return Ok(json!({ "value": value }));
+        }
+        let module = self.module(file)?;
+        Ok(self.unit(&module))
+    }
+
+    fn module(&self, file: &Path) -> Result<Arc<Module>> {
         match &self.handler.inline_source {
             Some(text) if file == self.handler.file => Ok(Arc::new(rewrite(file, text.clone(), Author::User)?)),
             _ => self.engine.sources.load(file, &self.options().edited),

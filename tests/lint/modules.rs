@@ -1,6 +1,6 @@
 //! Every way of writing and loading a module keeps its behaviour and its line numbers.
 
-use crate::support::{POST, Project, error_lines};
+use crate::support::{POST, Project, assert_has, error_lines};
 use serde_json::{Value, json};
 
 const SAVE: &str = "fetch('https://api.example.com/save', { method: 'POST' })";
@@ -200,4 +200,40 @@ fn text_and_json_files_are_imported_as_a_bundler_would() {
         export const handler = async () => [query, data];";
     let project = Project::new(&[("handler.js", handler), ("a.sql", "select 1"), ("b.json", "[2]")]);
     assert_eq!(response(&project, "handler.js"), json!(["select 1", [2]]));
+}
+
+#[test]
+fn yaml_is_text_unless_the_project_has_a_loader_for_it() {
+    let handler = "import settings from './settings.yaml'; export const handler = async () => settings;";
+    let project = Project::new(&[("handler.js", handler), ("settings.yaml", "sites: [a]")]);
+    assert_eq!(response(&project, "handler.js"), json!("sites: [a]"));
+    project.write("package.json", r#"{ "devDependencies": { "yaml-loader": "^0.8.0" } }"#);
+    assert_eq!(response(&project, "handler.js"), json!({ "sites": ["a"] }));
+    project.write("settings.yaml", "sites: [a");
+    assert_has(project.lint(&[])["handlers"][0]["reason"].as_str().unwrap(), "settings.yaml:");
+}
+
+#[test]
+fn a_script_that_a_wrangler_rule_calls_text_is_not_run() {
+    let worker = "import script from '../public/page.js'; import { title } from './title.js';
+        export default { fetch: () => new Response(title + script) };";
+    let project = Project::new(&[
+        ("wrangler.toml", "main = 'src/index.js'\nrules = [{ type = 'Text', globs = ['*/public/**'] }]"),
+        ("src/index.js", worker),
+        ("src/title.js", "export const title = 'Page: ';"),
+        ("public/page.js", "window.start();"),
+    ]);
+    assert_eq!(response(&project, "src/index.js")["body"], "Page: window.start();");
+}
+
+#[test]
+fn no_message_quotes_a_probe() {
+    for statement in ["for (const site of settings.sites);", "settings.start();", "const [first] = (await 1).list;"] {
+        let code = format!(
+            "let settings = {{}};\nexports.handler = async () => {{ settings = {{}}; {statement} await post('/a'); }};"
+        );
+        let report = Project::handler(&code).lint(&[]);
+        let reason = report["handlers"][0]["reason"].as_str().unwrap();
+        assert!(reason.contains("TypeError") && !reason.contains("$pg"), "{reason}");
+    }
 }
