@@ -49,7 +49,7 @@ const PLACEHOLDERS = [
   [/user pool(?: id)?$/, `${names.REGION}_sample`],
   [/(?:^| )(?:secret|token|key)$/, 'sample-0123456789abcdef012345678'],
   [/(?:table|bucket|function|stream|queue|topic)(?: name)?$/, 'configured'],
-  [/(?<!queue )(?:url|uri|endpoint)$/, 'https://api.example.com'],
+  [/(?<!queue )(?:url|uri|endpoint|origin)$/, 'https://api.example.com'],
 ];
 
 /** The file of the code that is reading a variable. */

@@ -48,7 +48,8 @@ const PROFILED = {
     redis: 'redis ioredis async-redis @redis/client iovalkey',
     restRedis: '@upstash/redis @vercel/kv',
     dynamoose: 'dynamoose',
-    dynamoModels: 'dynamodb-toolbox dynamodb-onetable @aws/dynamodb-data-mapper',
+    dynamoModels: 'dynamodb-toolbox dynamodb-onetable',
+    dataMapper: '@aws/dynamodb-data-mapper',
     electrodb: 'electrodb',
     blobs: '@vercel/blob @vercel/edge-config @vercel/global-config @netlify/blobs',
     search: '@elastic/elasticsearch elasticsearch @opensearch-project/opensearch algoliasearch meilisearch typesense',
@@ -119,7 +120,8 @@ const PROFILED = {
     ids: 'uuid node-uuid uuidv4 nanoid ulid cuid @paralleldrive/cuid2 shortid',
     tokens: 'jsonwebtoken jwt-decode jwt-simple jose',
     passwords: 'bcrypt bcryptjs argon2',
-    zod: 'zod valibot',
+    zod: 'zod',
+    valibot: 'valibot',
     joi: 'joi @hapi/joi',
     yup: 'yup',
     dates: 'moment moment-timezone dayjs luxon date-fns date-fns-tz',
@@ -133,7 +135,10 @@ const PROFILED = {
       handlebars cheerio marked markdown-it xml2js fast-xml-parser csv-parse csv-parser csv-stringify papaparse mime
       mime-types http-errors http-status-codes semver slugify lru-cache node-cache faker @faker-js/faker chance
       form-data jszip archiver adm-zip pdfkit pdf-lib exceljs xlsx mailparser jwk-to-pem aws4 big.js decimal.js
-      bignumber.js react react-dom graphql-tag better-sqlite3 @react-email/*`,
+      bignumber.js react react-dom graphql-tag better-sqlite3 @react-email/* @oslojs/* @noble/* js-base64 js-sha256
+      object-hash otplib pako fflate ms pretty-ms superjson deepmerge deep-equal fast-deep-equal he escape-html
+      sanitize-html dompurify isomorphic-dompurify linkedom postal-mime ua-parser-js libphonenumber-js ipaddr.js
+      path-to-regexp url-join pluralize change-case camelcase clsx tailwind-merge`,
   },
 };
 

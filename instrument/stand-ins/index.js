@@ -9,6 +9,8 @@ const RELATIVE = /^\.\.?(?:[/\\]|$)/;
 const LAYER = /^\/opt\//;
 const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
 const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
+/** Code that a build step writes, and that a repository seldom holds. */
+const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
 const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
 
 /**
@@ -31,6 +33,14 @@ function standInFor(specifier) {
   return member && profile?.methods && Object.hasOwn(profile.methods, member) ? exports[member] : exports;
 }
 
+/** @param {string} specifier */
+function standInForGenerated(specifier) {
+  const profile = /prisma/i.test(specifier) ? require('./catalogue').profileOf('@prisma/client') : undefined;
+  const name = specifier.replace(/^(?:\.\.?\/)+/, '');
+  run.usedStandIn(name, !profile);
+  return require('./guess').guess(name, profile);
+}
+
 /**
  * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
  * @param {string} asked
@@ -48,6 +58,7 @@ function create(asked, { fromPackage }) {
     run.usedStandIn(specifier, false);
     return require('../shapes').open(specifier.replace(/^.*[/\\]/, ''), {});
   }
+  if (GENERATED.test(specifier)) return standInForGenerated(specifier);
   const isOwnCode = RELATIVE.test(specifier) || (ABSOLUTE.test(specifier) && !LAYER.test(specifier));
   return isOwnCode || specifier.startsWith('node:') ? undefined : standInFor(specifier);
 }

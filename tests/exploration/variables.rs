@@ -10,7 +10,7 @@ fn variables_suit_their_use_and_packages_do_not_see_them() {
         "const assert = require('assert');
         const need = (name) => process.env[name] ?? assert.fail(name);
         exports.handler = async () => {
-          assert(new URL(need('HOOK_URL')).host && need('TOPIC_ARN').startsWith('arn:'));
+          assert(new URL(need('HOOK_URL')).host && new URL(need('ORIGIN')).host && need('TOPIC_ARN').startsWith('arn:'));
           assert(parseInt(process.env.SIZE) > 0 && JSON.parse(process.env.SETTINGS).queue.name);
           assert.equal(process.env.IS_OFFLINE, undefined);
           assert.equal(require('peek').size(), undefined);

@@ -140,6 +140,7 @@ function callPart(part, self, args) {
   if (isStep(call, kind)) return build(call, kind);
   if (!kind || kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return buffer(call);
+  part.markUsed();
   const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
   return startAsynchronous(request, kind);
 }

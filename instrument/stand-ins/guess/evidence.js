@@ -17,6 +17,7 @@ const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'comp
 const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
+const STOPS_READING = /\.(?:getReader\(\)|body)\.cancel$/;
 const SENDS = /^(?:send|publish|upload)(?:[A-Z]|$)/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
 
@@ -79,7 +80,7 @@ function asynchronousKind({ part, args }) {
   if (part.library.profile.local) return 'computes';
   // `request.end((error, response) => …)` sends; `connection.end()` closes.
   const sends = part.name === 'end' && isFunction(args.at(-1)) && args.at(-1).length > 1;
-  if (OPENS.test(part.name) || (CLOSES.test(part.name) && !sends)) return 'setup';
+  if (OPENS.test(part.name) || STOPS_READING.test(part.path) || (CLOSES.test(part.name) && !sends)) return 'setup';
   return FLUSHES.test(part.name) ? 'flush' : 'work';
 }
 

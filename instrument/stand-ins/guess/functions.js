@@ -9,6 +9,8 @@ const { toString } = Function.prototype;
 const MAX_HEAD = 1000;
 const INNERMOST_PATTERN = /[{[][^{}[\]]*[}\]]/;
 const ERROR_NAME = /^_?(?:er|err|error|err\d|error\d|\w+Err|\w+Error)$/;
+/** Such a parameter says what to do about an error. */
+const SWITCH_NAME = /^(?:do|dont|no|is|has|on|should|throw|ignore|skip|allow|fail|show|with|return)[A-Z]/;
 const REPLY_NAME = /^(?:r|d|res|resp|response|data|result)$/;
 
 /**
@@ -31,6 +33,7 @@ function parameterNames(fn) {
 function isErrorFirst(fn) {
   if (!isFunction(fn)) return false;
   const [first, second = ''] = parameterNames(fn);
+  if (SWITCH_NAME.test(first)) return false;
   // A lone `e` is as often an element or an event.
   return ERROR_NAME.test(first) ? !/^_?req/.test(second) : first === 'e' && REPLY_NAME.test(second);
 }

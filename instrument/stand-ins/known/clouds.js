@@ -9,6 +9,13 @@ const { API_VERBS, download, each, either, isFound, item, items, methods, saveFi
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
 
+/** A path has no arguments, so `limit(1)` leaves a step of this name in it. */
+const ONE = 'limitToOne';
+const LIMITED_TO_ONE = new RegExp(`\\.${ONE}\\(\\)(?!.*\\.(?:collection|ref|child)\\b)`);
+
+/** @param {Call} call */
+const limit = ({ part, args: [count] }) => (count === 1 ? part.member(ONE) : part).result().value;
+
 /**
  * Firestore and the Realtime Database each use one verb for a document and for a query, so a snapshot serves for all.
  * @param {Call} call
@@ -19,7 +26,8 @@ function snapshot(call, id) {
   const { part, label } = call;
   const exists = id !== undefined || isFound(call);
   const data = exists ? shapes.open(`${label}.data()`, {}) : undefined;
-  const docs = exists && id === undefined ? ['first', 'second'].map((name) => snapshot(call, name)) : [];
+  const ids = LIMITED_TO_ONE.test(part.path) ? ['first'] : ['first', 'second'];
+  const docs = exists && id === undefined ? ids.map((name) => snapshot(call, name)) : [];
   // The Admin SDK's Firestore has `exists` as a field; the Realtime Database and the web SDK have it as a method.
   const isMethod = /database|\.ref\(|\.getDoc|^\.onSnapshot/i.test(part.path + part.library.name);
   return {
@@ -104,7 +112,7 @@ const firebase = {
   sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
   opaque: methods('transaction withConverter'),
   classify: ({ part, args }) => (part.name === 'push' && args.length === 0 ? 'sync' : undefined),
-  methods: { ...STREAMS, ...each('onSnapshot onValue', subscribe) },
+  methods: { ...STREAMS, ...each('onSnapshot onValue', subscribe), ...each('limit limitToFirst limitToLast', limit) },
   replies: {
     ...STORAGE_REPLIES,
     ...each('get once getDoc getDocs', (call) => snapshot(call)),

@@ -117,6 +117,31 @@ const zod = {
   },
 };
 
+/**
+ * The same as zod's method, for a function that takes the schema first.
+ * @param {string} name
+ * @returns {(call: Call) => any}
+ */
+const withSchemaFirst = (name) => (call) => zod.methods?.[name]({ ...call, args: call.args.slice(1) });
+
+/** @param {Call} call */
+function valibotResult(call) {
+  const { success, data, error } = withSchemaFirst('safeParse')(call);
+  return { success, output: data, issues: error?.details };
+}
+
+/** @type {Profile} */
+const valibot = {
+  ...schemas,
+  methods: {
+    parse: withSchemaFirst('parse'),
+    parseAsync: withSchemaFirst('parseAsync'),
+    safeParse: valibotResult,
+    safeParseAsync: promised(valibotResult),
+    is: succeeds,
+  },
+};
+
 /** @type {Profile} */
 const joi = {
   ...schemas,
@@ -217,6 +242,7 @@ module.exports = {
   passwords,
   quiet,
   tokens,
+  valibot,
   yup,
   zod,
 };

@@ -99,6 +99,14 @@ const dynamoModels = {
 };
 
 /** @type {Profile} */
+const dataMapper = {
+  work: methods('get put update delete *Table ensureTableExists'),
+  // These give an iterator, which sends a request only while it is read.
+  lazy: methods('query scan parallelScan batchGet batchPut batchDelete batchWrite'),
+  setup: methods('next'),
+};
+
+/** @type {Profile} */
 const electrodb = { title: 'ElectroDB', work: methods('go'), opaque: methods('where filter Entity') };
 
 /** @type {Profile} */
@@ -127,4 +135,16 @@ const queues = {
   setup: methods('connect createChannel createConfirmChannel'),
 };
 
-module.exports = { blobs, dynamoModels, dynamoose, electrodb, mongodb, mongoose, queues, redis, restRedis, search };
+module.exports = {
+  blobs,
+  dataMapper,
+  dynamoModels,
+  dynamoose,
+  electrodb,
+  mongodb,
+  mongoose,
+  queues,
+  redis,
+  restRedis,
+  search,
+};
