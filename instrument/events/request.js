@@ -10,6 +10,7 @@ const { optionsOf } = require('../shapes/scalars');
 const { signRequests } = require('../shapes/signatures');
 const { Spot, option } = require('../shapes/spot');
 const { text } = require('./template');
+const { writtenRoutes } = require('./written-routes');
 
 /** @typedef {import('../shapes/demand').Demand} Demand */
 /** @typedef {{ method?: string | null, path?: string | null }} Route */
@@ -62,10 +63,11 @@ function chooseRoute(spot, route, demanded) {
   const natural = (route.path ?? '/').replace(CATCH_ALL, 'sample');
   const found = isFixed ? [] : textsAt(new Spot('path', demanded.path, {}), natural);
   const paths = [...new Set([...found.map((path) => path.replace(/^\/?/, '/')), natural])];
-  const routes = paths.flatMap((resource) =>
-    methods.map((method) => option({ method, resource }, `${method} ${resource}`)),
-  );
-  return new Spot('request', spot.demand, {}).choose(routes.slice(0, MAX_ROUTES));
+  const tested = paths.flatMap((resource) => methods.map((method) => ({ method, resource })));
+  const written = isFixed ? [] : writtenRoutes().filter(({ method }) => !METHODS.includes(given) || method === given);
+  const all = [...tested.slice(0, MAX_ROUTES), ...written.slice(0, MAX_ROUTES)];
+  const routes = new Map(all.map((each) => [`${each.method} ${each.resource}`, each]));
+  return new Spot('request', spot.demand, {}).choose([...routes].map(([label, each]) => option(each, label)));
 }
 
 /**

@@ -2,6 +2,7 @@
 // The packages that stand between a platform and a handler: its SDK, adapters and routers.
 
 const run = require('../../kernel/run');
+const { noteKnownRouter } = require('../http/routes');
 
 /**
  * @typedef {object} Package
@@ -50,6 +51,8 @@ const PACKAGES = [
   { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true },
 ];
 
+const ROUTER_FILE = /^\.\/(?:express$|nest$|routers\/|middy\/router$)/;
+
 /** @param {string} specifier */
 const packageOf = (specifier) => PACKAGES.find(({ name }) => name.test(specifier));
 
@@ -66,6 +69,7 @@ const replaces = (specifier) => packageOf(specifier)?.replaced === true;
 function create(specifier) {
   const known = packageOf(specifier);
   if (!known) return undefined;
+  if (ROUTER_FILE.test(known.file)) noteKnownRouter();
   run.usedStandIn(specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/'), false);
   return require(known.file).create(specifier);
 }
@@ -77,6 +81,7 @@ function create(specifier) {
  */
 function adapt(specifier, loaded) {
   const known = packageOf(specifier);
+  if (known && ROUTER_FILE.test(known.file)) noteKnownRouter();
   if (known?.adapted) require(known.file).adapt(loaded, specifier);
 }
 
