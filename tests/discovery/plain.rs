@@ -35,6 +35,14 @@ fn main_is_an_action_unless_it_is_a_script_or_takes_a_context() {
 }
 
 #[test]
+fn a_script_that_runs_its_own_handler_is_none() {
+    let (plain, runs) =
+        ("export const handler = async () => {};", "export const handler = async () => {};\nhandler();");
+    let files = [("scripts/a.js", runs), ("scripts/b.js", plain), ("src/c.js", runs), ("src/test.js", runs)];
+    assert_eq!(found(&files), ["scripts/b.js#handler: lambda", "src/c.js#handler: lambda"]);
+}
+
+#[test]
 fn other_names_need_the_signature_of_a_handler() {
     let module = "
 import type { SQSHandler } from 'aws-lambda';

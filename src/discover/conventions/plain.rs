@@ -119,6 +119,7 @@ fn is_namesake(subject: &Subject, name: &str, value: &Value) -> bool {
     let is_run_with_arguments =
         subject.module.used_within.contains(name) && subject.module.text.contains("process.argv");
     match (Signature::of(value), name) {
+        _ if is_run_as_script(subject, name) => true,
         (Signature::Lambda, _) => false,
         (Signature::Other, _) if matches!(syntax::extension(subject.path()), "jsx" | "tsx") => true,
         _ if parameters.first().is_some_and(|first| first == "argv") || subject.export("builder").is_some() => true,
@@ -128,6 +129,18 @@ fn is_namesake(subject: &Subject, name: &str, value: &Value) -> bool {
         (_, "main") => parameters.len() > 2,
         _ => false,
     }
+}
+
+/// Whether a file that is kept with scripts or tests calls its own export as it loads.
+fn is_run_as_script(subject: &Subject, name: &str) -> bool {
+    let file = subject.path();
+    let is_call = |line: &str| {
+        let callee =
+            ["await ", "void ", "module.", "exports."].iter().fold(line, |rest, it| rest.trim_start_matches(it));
+        callee.strip_prefix(name).is_some_and(|rest| rest.starts_with('('))
+    };
+    let is_aside = matches!(walk::name(walk::folder(file)), "scripts" | "bin" | "tools") || walk::stem(file) == "test";
+    is_aside && subject.module.text.lines().any(is_call)
 }
 
 fn takes_params(value: &Value) -> bool {
