@@ -10,7 +10,9 @@
 const { isNativeError } = require('node:util').types;
 const { MARK, RECORD, record } = require('./trace');
 
-const { getPrototypeOf } = Object;
+const { getOwnPropertyDescriptor, getPrototypeOf } = Object;
+/** The codes of Node's own errors for a wrong value, which are of subclasses. */
+const BAD_ARGUMENT = /^ERR_(?:INVALID_|MISSING_ARGS|OUT_OF_RANGE|UNESCAPED_|HTTP_INVALID_HEADER)/;
 const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError].map((type) => type.prototype);
 
 const emptyFacts = () => ({
@@ -36,6 +38,12 @@ const resets = [];
 const reported = new Set();
 /** @type {(() => void)[]} */
 const handlerResets = [() => reported.clear()];
+
+/** @param {unknown} error */
+function isForBadArgument(error) {
+  const code = isNativeError(error) && getOwnPropertyDescriptor(error, 'code')?.value;
+  return typeof code === 'string' && BAD_ARGUMENT.test(code);
+}
 
 /**
  * Asks nothing of a proxy, whose traps the code under test could observe.
@@ -135,11 +143,11 @@ const run = {
   },
 
   /**
-   * Notes an error that was caught. One from the engine may come of a made-up value, which discounts the run.
+   * Notes an error that was caught. One from the engine or Node may come of a made-up value, which discounts the run.
    * @param {unknown} error
    */
   sawError(error) {
-    if (!isAccidental(error)) return;
+    if (!isAccidental(error) && !isForBadArgument(error)) return;
     run.facts.accident ??= run.describe(error);
     record(RECORD.MARK, MARK.ACCIDENT, 0, 0);
   },

@@ -81,7 +81,8 @@ function placeholder(name) {
   const values = textsAt(spot, natural ?? (names.isFlag(name) ? 'true' : undefined));
   if (name === 'NODE_ENV') values.unshift(...values.splice(Math.max(0, values.indexOf('production')), 1));
   const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(spot)) }] : optionsOf(values);
-  const isOptional = demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint)$/.test(words);
+  const isOptional =
+    demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint|origin)$/.test(words);
   const isRequired = demand.tests.some(({ check, want }) => check === 'truthy' && want);
   const unlikely = names.isForDevelopment(name) || (isOptional && !isRequired);
   return /** @type {string | undefined} */ (orAbsent(spot, options, { unlikely }));

@@ -1,6 +1,6 @@
 //! A made-up value follows from what the code does with it.
 
-use crate::support::{POST, Project};
+use crate::support::{POST, Project, error_lines};
 use crate::{finds, finds_in};
 use serde_json::json;
 
@@ -215,4 +215,20 @@ fn two_fields_choose_from_a_table_of_tables() {
           if (fields && fields[event.fieldName]) return fields[event.fieldName](event);
         };",
     );
+}
+
+#[test]
+fn work_that_node_cuts_off_over_a_forced_value_is_no_finding() {
+    let project = Project::handler(
+        "exports.handler = () => new Promise((resolve, reject) => {
+          const [body] = [];
+          const request = require('https').request('https://api.example.com/a', (res) => res.resume().on('end', resolve));
+          request.on('error', reject).setTimeout(100, () => { request.destroy(); resolve(post('/again')); });
+          try {
+            if (body) request.write(body);
+            request.end();
+          } catch (error) { reject(error); }
+        });",
+    );
+    assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
 }
