@@ -148,3 +148,19 @@ fn removing_a_listener_does_not_run_it() {
     assert_eq!(report["findings"], json!([]));
     assert_eq!(report["handlers"][0]["status"], "partial");
 }
+
+#[test]
+fn settings_that_git_ignores_are_made_up() {
+    let project = Project::handler(
+        "const { hook } = require('./config.local');
+        exports.handler = async () => { fetch(hook.url); };",
+    );
+    assert_eq!(project.lint(&[])["handlers"][0]["status"], "error");
+    project.write(".gitignore", "config.*.js\nhelper.js");
+    assert_eq!(project.lint(&[])["handlers"][0]["status"], "findings");
+    project.write(".gitignore", "config.*.js\n!config.local.js");
+    assert_eq!(project.lint(&[])["handlers"][0]["status"], "error");
+    project.write(".gitignore", "helper.js");
+    project.write("handler.js", "require('./helper');\nexports.handler = async () => {};");
+    assert_eq!(project.lint(&[])["handlers"][0]["status"], "error");
+}

@@ -35,7 +35,8 @@ const state = run.perRun(() => ({
  */
 function missing(specifier, parent) {
   const made = state().standIns;
-  const exports = made.get(specifier) ?? standIns.create(specifier, { fromPackage: isPackageFile(parent.filename) });
+  const importer = { from: parent.filename, fromPackage: isPackageFile(parent.filename) };
+  const exports = made.get(specifier) ?? standIns.create(specifier, importer);
   if (exports === undefined) {
     throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
   }

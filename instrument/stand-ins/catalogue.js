@@ -138,7 +138,7 @@ const PROFILED = {
       bignumber.js react react-dom graphql-tag better-sqlite3 @react-email/* @oslojs/* @noble/* js-base64 js-sha256
       object-hash otplib pako fflate ms pretty-ms superjson deepmerge deep-equal fast-deep-equal he escape-html
       sanitize-html dompurify isomorphic-dompurify linkedom postal-mime ua-parser-js libphonenumber-js ipaddr.js
-      path-to-regexp url-join pluralize change-case camelcase clsx tailwind-merge`,
+      path-to-regexp url-join pluralize change-case camelcase clsx tailwind-merge fp-ts io-ts neverthrow`,
   },
 };
 

@@ -1,6 +1,8 @@
 'use strict';
 // What the loader asks about packages: which are stood in for, and what to change in those that are installed.
 
+const path = require('node:path');
+const channel = require('../kernel/channel');
 const run = require('../kernel/run');
 const platformPackages = require('../platforms/packages');
 const { needsStandIn } = require('../sandbox/unfaked');
@@ -11,6 +13,7 @@ const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
 const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
 /** Code that a build step writes, and that a repository seldom holds. */
 const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
+const SETTINGS = /(?:config|settings|secrets?|credentials?|creds|keys?|\benv|aws-exports)\b[^/]*$|\/config\/[^/]+$/i;
 const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
 
 /**
@@ -42,19 +45,29 @@ function standInForGenerated(specifier) {
 }
 
 /**
+ * Whether it names settings that each developer keeps out of the repository.
+ * @param {string} specifier
+ * @param {string} from the file that asks
+ */
+const isLocalSettings = (specifier, from) =>
+  RELATIVE.test(specifier) &&
+  SETTINGS.test(specifier) &&
+  channel.ask({ type: 'isIgnored', module: path.resolve(path.dirname(from), specifier) }) === true;
+
+/**
  * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
  * @param {string} asked
- * @param {{ fromPackage: boolean }} importer
+ * @param {{ fromPackage: boolean, from?: string }} importer
  * @returns {unknown}
  */
-function create(asked, { fromPackage }) {
+function create(asked, { fromPackage, from }) {
   const specifier = asked.replace(LAYER_PACKAGE, '').replace(/^npm:(@?[^@]+)(?:@[^/]*)?/, '$1');
   // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
   const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
   if (fromPackage && !isSupplied && !replaces(specifier)) return undefined;
   const ofPlatform = platformPackages.create(specifier);
   if (ofPlatform !== undefined) return ofPlatform;
-  if (specifier.endsWith('.json')) {
+  if (specifier.endsWith('.json') || (from && isLocalSettings(specifier, from))) {
     run.usedStandIn(specifier, false);
     return require('../shapes').open(specifier.replace(/^.*[/\\]/, ''), {});
   }

@@ -39,6 +39,8 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   local?: boolean;
   /** Any call on its client whose value is thrown away is work, unless its name says that it configures. */
   service?: boolean;
+  /** It calls the functions among the options of an operation. */
+  hooks?: boolean;
   /** Its operations use a connection that stays open. */
   connection?: boolean;
   /** A call with a callback gives no promise, so awaiting it waits for nothing. */

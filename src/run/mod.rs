@@ -3,6 +3,7 @@
 mod bundled;
 mod code;
 mod engine;
+mod ignored;
 mod imports;
 mod layers;
 mod node;

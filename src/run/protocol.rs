@@ -96,10 +96,18 @@ pub struct Plan {
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Question {
-    Rewrite { file: PathBuf },
+    Rewrite {
+        file: PathBuf,
+    },
     Resolve(Lookup),
+    /// Whether Git ignores a module that is missing.
+    IsIgnored {
+        module: PathBuf,
+    },
     UsesEnd,
-    Refused { reason: String },
+    Refused {
+        reason: String,
+    },
 }
 
 /// Something that was thrown.

@@ -4,7 +4,7 @@ use super::engine::{Engine, Worker};
 use super::node::Silence;
 use super::protocol::{Operation, Plan, Played, Question};
 use super::sources::follows_node_interop;
-use super::{Code, bundled};
+use super::{Code, bundled, ignored};
 use crate::check::Options;
 use crate::explore::Reachable;
 use crate::graph::{Builder, Graph};
@@ -168,6 +168,10 @@ impl<'a> Session<'a> {
                 let found = lookup.resolve();
                 self.code.resolved.insert(lookup, found.clone());
                 found.as_deref().and_then(Path::to_str).into()
+            }
+            Question::IsIgnored { module } => {
+                self.reads.extend(ignored::lists_above(&module));
+                ignored::is_ignored(&module).into()
             }
             Question::UsesEnd => Reachable::before_running(&self.code, self.handler).mentions_end().is_some().into(),
             Question::Refused { reason } => return Err(anyhow!(reason)),

@@ -8,6 +8,8 @@ const { override } = require('../members');
 const services = require('../services');
 const { declaredNames, environment } = require('./environment');
 
+const { parse } = JSON;
+
 /** What was given to `addEventListener`, by the event's type. */
 const listeners = run.perRun(() => /** @type {Record<string, import('../types').AnyFunction[]>} */ ({}));
 
@@ -67,7 +69,23 @@ const upgradable = (Native) =>
 /** @type {typeof import('node:crypto').timingSafeEqual} */
 const timingSafeEqual = (a, b) => require('node:crypto').timingSafeEqual(a, b);
 
+/** Wrangler puts these constants in the code when it builds. */
+function definedConstants() {
+  const entries = Object.entries(run.settings.target.bindings?.define ?? {}).filter(([name]) => /^[\w$]+$/.test(name));
+  return Object.fromEntries(entries.map(([name, code]) => [name, literalOf(String(code))]));
+}
+
+/** @param {string} code */
+function literalOf(code) {
+  try {
+    return parse(code);
+  } catch {
+    return code.replace(/^(['`])(.*)\1$/s, '$2');
+  }
+}
+
 function installGlobals() {
+  override(globalThis, definedConstants());
   override(globalThis, {
     self: globalThis,
     caches: { default: cache(), open: async () => cache() },

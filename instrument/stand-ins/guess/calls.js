@@ -26,7 +26,8 @@ const ADVANCES = /^(?:has[A-Z]\w*|next\w*|read\w*|shift|pop|exec)$/;
 const SENDS_BUILDER = /^(?:exec|execute|promise|run)$/;
 /** Other uses of a builder than awaiting it. */
 const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
-const ADDS_ROUTE = /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent)$/;
+const ADDS_ROUTE =
+  /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent|query|mutation)$/;
 const ADDS_HOOK =
   /^(?:use|before|after|pre|catch|finally|off|removeListener|register\w*|add\w*(?:Handler|Hook)s?|on[A-Z]\w*)$/;
 /** These give a function that removes the listener again. */
@@ -34,6 +35,12 @@ const SUBSCRIBES = /^(?:subscribe\w*|watch\w*|observe\w*|on[A-Z]\w*)$/;
 const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve|fire)/;
 /** The parameter of a function that adds routes, rather than handling an event. */
 const SETS_UP = /^(?:app|server|router|bot)$/;
+
+const WRAPS = /^(?:with|wrap|instrument)/;
+
+/** @param {any} value an object or a class with a Cloudflare Worker's methods */
+const isWorker = (value) =>
+  ['fetch', 'scheduled', 'queue', 'email'].some((name) => isFunction(value?.[name] ?? value?.prototype?.[name]));
 
 /**
  * A call with no sign of being asynchronous. It may wrap, register or run the functions that it is given.
@@ -44,6 +51,8 @@ function callSynchronous(call) {
   const { library } = part;
   const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
   result.isClient = makesClient(part, args);
+  const worker = WRAPS.test(part.name) ? args.find(isWorker) : undefined;
+  if (worker) return worker;
   if (library.profile.opaque?.test(part.path)) return result.value;
   const job = jobAmong(args);
   const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
@@ -140,6 +149,7 @@ function callPart(part, self, args) {
   if (isStep(call, kind)) return build(call, kind);
   if (!kind || kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return buffer(call);
+  if (library.profile.hooks) register(call, true);
   part.markUsed();
   const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
   return startAsynchronous(request, kind);

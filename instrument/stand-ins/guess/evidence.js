@@ -3,6 +3,7 @@
 
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
+const { rootSpot } = require('../../shapes/spot');
 const { isRequest } = require('./clients');
 const { isErrorFirst, jobAmong } = require('./functions');
 const { isFunction } = require('./part');
@@ -10,11 +11,14 @@ const { isFunction } = require('./part');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Kind} Kind */
 
-const { AWAITED, DISCARDED, RECEIVER, RETURNED } = sites.FLAGS;
+const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
+/** The uses of a call's value that suit a promise, or a call made for its effect. */
+const MAY_BE_WORK = AWAITED | DISCARDED | KEPT | RETURNED;
 const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'computes', 'lazy', 'work']);
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
-const HANDLES_ERRORS = /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$/;
+const HANDLES_ERRORS =
+  /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$|(?:Err|Left|[oO]rElse)W?$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const STOPS_READING = /\.(?:getReader\(\)|body)\.cancel$/;
@@ -48,12 +52,20 @@ function isOnlyReturned(own) {
 }
 
 /** @param {Call} call */
-const callsBack = ({ part, args, flags }) =>
-  isErrorFirst(args.at(-1)) && !HANDLES_ERRORS.test(part.name) && !(flags & (AWAITED | RETURNED) && jobAmong(args));
+function callsBack({ part, args, flags }) {
+  const last = args.at(-1);
+  if (!isErrorFirst(last) || HANDLES_ERRORS.test(part.name)) return false;
+  // `pipe(task, recover((error) => …))` builds a step from a function that is told only of an error.
+  if (args.length === 1 && last.length === 1 && !(flags & MAY_BE_WORK) && sites.currentCall()) return false;
+  return !(flags & (AWAITED | RETURNED) && jobAmong(args));
+}
 
 /** @param {Call} call */
-function isAwaitedElsewhere({ part, args, flags }) {
-  if (flags & RECEIVER || args.some(isFunction)) return false;
+function isAwaitedElsewhere({ part, args, flags, label }) {
+  // Code awaits plain values too, and one whose own methods are called here is no promise.
+  if (flags & RECEIVER || args.some(isFunction) || (!(flags & MAY_BE_WORK) && rootSpot(label).demand.isOnlyCalledOn)) {
+    return false;
+  }
   if (part.library.awaited.has(part.path)) return true;
   const site = sites.currentCall();
   if (!site?.callee) return false;

@@ -10,6 +10,7 @@ const { callPart } = require('./calls');
 const { makesClient } = require('./clients');
 const { isCallable, isErrorFirst } = require('./functions');
 const { register } = require('./handed');
+const { takeStreams } = require('./inputs');
 const { Library, Part, isFunction, partOf } = require('./part');
 const { scalarField, unusualField } = require('./reply');
 
@@ -157,6 +158,7 @@ function proxyOf(part) {
     },
     construct(_, args, target) {
       register({ part, args, flags: 0, label: part.label }, false);
+      takeStreams(args, part.library.inputs);
       if (target !== part.value) return Object.create(target.prototype);
       if (/Error$|Exception$/.test(part.name)) return Object.assign(new Error(String(args[0])), { name: part.name });
       const callback = args.findLast(isErrorFirst);

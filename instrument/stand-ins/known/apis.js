@@ -93,10 +93,11 @@ const models = {
 };
 
 /** @type {Profile} */
-const aiSdk = { work: /^\.(?:generate\w+|embed\w*|experimental_generate\w+)$/, unsure: /^\.generateId$/ };
+const aiSdk = { work: /^\.(?:generate\w+|embed\w*|experimental_generate\w+)$/, unsure: /^\.generateId$/, hooks: true };
 
 /** @type {Profile} */
 const sessions = {
+  hooks: true,
   work: either(
     /^\.(?:getServerSession|getSession|currentUser|getAccessToken)$/,
     /\.(?:users|organizations|invitations)\.\w+$/,

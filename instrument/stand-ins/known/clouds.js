@@ -109,7 +109,12 @@ const firebase = {
     uploadString deleteObject setPriority
     ${STORAGE_WORK}`),
   // A batch, a transaction and a bulk writer only collect their writes.
-  sync: /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
+  sync: either(
+    /(?:[bB]atch\(\)|bulkWriter\(\)|runTransaction\(_\)).*\.(?:set|update|delete|create)$|FieldValue\.\w+$/,
+    methods(
+      'collection collectionGroup doc ref child where orderBy* equalTo startAt startAfter endAt bucket file batch',
+    ),
+  ),
   opaque: methods('transaction withConverter'),
   classify: ({ part, args }) => (part.name === 'push' && args.length === 0 ? 'sync' : undefined),
   methods: { ...STREAMS, ...each('onSnapshot onValue', subscribe), ...each('limit limitToFirst limitToLast', limit) },
