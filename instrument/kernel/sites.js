@@ -42,7 +42,7 @@ run.onNextHandler(() => {
 function add(base, listed) {
   for (const [site, flags, callee, receiver, end, line] of listed) {
     calls[base + site] = { flags, callee, receiver, end, line, base };
-    callees.add(callee);
+    callees.add(callee).add(`${receiver}.${callee}`);
     if (flags & FLAGS.AWAITED) awaitedCallees.add(callee).add(`${receiver}.${callee}`);
   }
 }
@@ -54,8 +54,11 @@ module.exports = {
   currentCall: () => (stack.top === stack.base ? undefined : calls[stack.top.site]),
   /** @param {number} site */
   callAt: (site) => calls[site],
-  /** @param {string} callee */
-  isCalledSomewhere: (callee) => callees.has(callee),
+  /**
+   * @param {string} callee
+   * @param {string} [receiver] on this receiver only
+   */
+  isCalledSomewhere: (callee, receiver) => callees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
   /**
    * Whether a loaded module of the user's awaits a call of this name.
    * @param {string} callee

@@ -4,6 +4,7 @@
 const { isGeneratorObject } = require('node:util').types;
 const run = require('../../kernel/run');
 const { soon } = require('../../kernel/scheduler');
+const sites = require('../../kernel/sites');
 const shapes = require('../../shapes');
 const { Pending, isFunction, partOf } = require('./part');
 const { failureOf, withEveryName } = require('../service');
@@ -14,6 +15,7 @@ const { withMethods } = require('./reply');
 
 /** @typedef {import('../types').Call} Call */
 
+const ENDS = ['end', 'finalize'];
 const READY = /^(?:open|connect|connected|ready)$/;
 const ITEM = /^(?:data|entry|row|record|line|file|field|response|result)$/;
 const ENDED = /^(?:end|finish|finished|done|complete|completed|success|close)$/;
@@ -35,6 +37,19 @@ function chunkOf(part, text) {
 }
 
 /**
+ * Calls `next` once the stream that the running call is on has had all its input. A document or an archive that the
+ * code fills, and then ends, is open until then.
+ * @param {import('./part').Part} method
+ * @param {() => void} next
+ */
+function afterInputs({ library, parent }, next) {
+  const receiver = sites.currentCall()?.receiver;
+  const isFilled = library.profile.local && receiver && ENDS.some((name) => sites.isCalledSomewhere(name, receiver));
+  // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
+  soon(() => Pending.after(isFilled && parent ? [...library.inputs, parent.filled] : library.inputs, next));
+}
+
+/**
  * @param {Call} call `on(name, listener)`
  * @returns {boolean} false if the event is one that comes from outside, so that the listener is a route
  */
@@ -53,13 +68,11 @@ function listen({ part, args: [name, listener], label }) {
     emit();
     if (name === 'data' && part.name !== 'once') emit();
   };
-  // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
-  const afterInputs = (/** @type {() => void} */ next) => soon(() => Pending.after(library.inputs, next));
   // A client's `end` and `close` tell of a lost connection.
   const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
   if (READY.test(name)) soon(emit);
-  else if (ITEM.test(name)) afterInputs(emitItems);
-  else if (ENDED.test(name)) afterInputs(() => ends() && soon(emit));
+  else if (ITEM.test(name)) afterInputs(part, emitItems);
+  else if (ENDED.test(name)) afterInputs(part, () => ends() && soon(emit));
   else return IGNORED.test(name);
   return true;
 }
@@ -69,7 +82,8 @@ function listen({ part, args: [name, listener], label }) {
  * @param {Call} call
  * @returns {boolean} whether the call is `pipe(destination)`
  */
-function usesAsStream({ part: { library, name, path }, args: [first] }) {
+function usesAsStream({ part: { library, name, parent, path }, args: [first] }) {
+  if (ENDS.includes(name) || (name === 'emit' && first === 'pipe')) parent?.filled.end();
   const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
   library.streams ||= pipes || name === 'write' || name === 'end' || (name === 'emit' && first === 'pipe');
   return pipes;
@@ -77,13 +91,12 @@ function usesAsStream({ part: { library, name, path }, args: [first] }) {
 
 /** @param {Call} call `pipe(destination)` */
 function pipe({ part, args: [destination] }) {
-  const { library } = part;
   const into = partOf(destination)?.library;
   if (into) {
     into.streams = true;
     takeStreams([part.value], into.inputs);
   } else {
-    soon(() => Pending.after(library.inputs, () => destination.end(chunkOf(part, '{}'))));
+    afterInputs(part, () => destination.end(chunkOf(part, '{}')));
   }
   return destination;
 }

@@ -115,6 +115,8 @@ class Part {
   onlyReturned = false;
   /** @type {Promise<unknown> | undefined} what it became when it was first awaited */
   promise;
+  /** Ends when the code has written all that it will to it, if it is a stream. */
+  filled = new Pending();
   /** @type {Pending | undefined} its latest operation, if it runs them in order */
   latest;
   /** @type {(() => void)[]} to call when the requests that were built on it are sent, or made part of another */

@@ -151,6 +151,20 @@ const orm = {
 };
 
 /** @type {Profile} */
+const sequelize = {
+  ...orm,
+  title: 'Sequelize',
+  // The usual `models/index.js` files each model under its name.
+  methods: {
+    define: ({ part, args: [name] }) => Object.assign(part.result().value, { name, associate: undefined }),
+    import({ part, args: [file] }) {
+      const define = process.mainModule?.require(file);
+      return (define.default ?? define)(part.parent?.value, part.argument().value);
+    },
+  },
+};
+
+/** @type {Profile} */
 const supabase = {
   title: 'Supabase',
   lazy: /\.from\(\)\.(?:select|insert|update|upsert|delete)$|\.rpc$/,
@@ -201,6 +215,6 @@ module.exports = {
   prisma,
   supabase,
   tedious,
-  sequelize: { ...orm, title: 'Sequelize' },
+  sequelize,
   typeorm: { ...orm, title: 'TypeORM' },
 };
