@@ -108,7 +108,9 @@ fn node_24_refuses_a_callback() {
 
 #[test]
 fn a_missing_export_is_named_with_those_that_exist() {
-    let project = Project::handler("Object.assign(exports, Object.fromEntries([['other', post], ['limit', 3]]));");
+    let project =
+        Project::handler("Object.assign(exports, Object.fromEntries([['other', post], ['limit', 3], ['unset']]));");
+    assert!(reason(&project, &["handler.js#unset"]).contains("unset is undefined, not a function"));
     assert!(reason(&project, &["handler.js#main"]).contains("no function named main; it has other, limit"));
     assert!(reason(&project, &["handler.js#limit"]).contains("limit is a number, not a function"));
 }

@@ -37,6 +37,7 @@ function notFound(loaded, name) {
   if (registered().has(name)) {
     return new Error(`${name} is registered with another platform's SDK; name it with --platform`);
   }
+  if (Object.hasOwn(Object(loaded.exports), name)) return new Error(`its export ${name} is ${value}, not a function`);
   const names = [...registered().keys(), ...Object.keys(Object(loaded.exports))];
   const listed = names.slice(0, MAX_LISTED).join(', ') + (names.length > MAX_LISTED ? ', …' : '');
   return new Error(`it exports no function named ${name}; it has ${names.length > 0 ? listed : 'no exports'}`);

@@ -9,7 +9,7 @@ const { encoded, orAbsent, textsAt } = require('./invent');
 const { encodingOf } = require('./kinds');
 const names = require('./names');
 const { optionsOf } = require('./scalars');
-const { Spot } = require('./spot');
+const { Spot, demandInHelper } = require('./spot');
 
 const { parse } = JSON;
 const OWN_DIR = path.dirname(__dirname) + path.sep;
@@ -74,8 +74,10 @@ function isReadByUser() {
  * @returns {string | undefined}
  */
 function placeholder(name) {
-  const spot = new Spot(`env.${name}`, demands.shared('<env>').field(name), { name });
-  const { demand } = spot;
+  const all = demands.shared('<env>');
+  const isNamed = all.keys.has(name) || demands.named(name).starts.length > 0;
+  const demand = (isNamed ? undefined : demandInHelper(all)) ?? all.field(name);
+  const spot = new Spot(`env.${name}`, demand, { name });
   const words = names.wordsOf(name);
   const natural = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
   const values = textsAt(spot, natural ?? (names.isFlag(name) ? 'true' : undefined));
@@ -84,7 +86,8 @@ function placeholder(name) {
   const isOptional =
     demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint|origin)$/.test(words);
   const isRequired = demand.tests.some(({ check, want }) => check === 'truthy' && want);
-  const unlikely = names.isForDevelopment(name) || (isOptional && !isRequired);
+  const isDeployed = run.settings.target.env[name] === null;
+  const unlikely = names.isForDevelopment(name) || (isOptional && !isRequired && !isDeployed);
   return /** @type {string | undefined} */ (orAbsent(spot, options, { unlikely }));
 }
 

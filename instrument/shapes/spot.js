@@ -152,6 +152,23 @@ function rootSpot(path) {
   return new Spot(path, demand, { ...details, origin });
 }
 
+/**
+ * The demand on a field that a helper such as `required(name)` reads by a computed key, for the running call alone.
+ * @param {import('./demand').Demand} owner
+ * @returns {import('./demand').Demand | undefined} nothing if no such helper is running
+ */
+function demandInHelper(owner) {
+  const call = runningCall();
+  const result = call && resultOf(call);
+  const places = owner.at('<any>').starts.flatMap(({ place }) => place.flows);
+  if (!result || places.length === 0) return undefined;
+  const reads = places.map((place) => demands.onResult(place, [...callers().keys(), result]));
+  const own = reads.filter((read) => read.places.has(result));
+  // A helper that converts the value returns another.
+  const converted = reads.filter((read) => ![...read.places].some(({ returns }) => returns.length > 0));
+  return (own.length > 0 ? own : converted).reduce((sum, read) => sum.and(read), demands.onResult(undefined, []));
+}
+
 /** A value in a template that is made only when it is read, once its spot is known. */
 class Lazy {
   /** @param {(spot: Spot) => unknown} make */
@@ -167,4 +184,4 @@ class Lazy {
  */
 const option = (value, label = JSON.stringify(value) ?? 'absent') => ({ label, make: () => value });
 
-module.exports = { Lazy, Spot, latest, option, rootSpot, runningCall };
+module.exports = { Lazy, Spot, demandInHelper, latest, option, rootSpot, runningCall };

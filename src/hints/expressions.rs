@@ -80,7 +80,13 @@ impl Collector {
         };
         let field = self.graph.field(owner?, &key);
         self.maybe_header(&key, field);
-        Some(field)
+        if key != ANY || !is_environment(&member.obj) {
+            return Some(field);
+        }
+        // Each helper that reads a variable by its name treats the value in its own way.
+        let read = self.graph.fresh();
+        self.graph.flow(field, read);
+        Some(read)
     }
 
     /// Code often copies a request's headers before it reads one, so a header is known by its name.

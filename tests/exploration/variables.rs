@@ -88,3 +88,39 @@ Resources:
     finds_in(&project, "handler.js", &[]);
     assert_eq!(project.lint(&["--env", "ACCOUNTS=given"])["handlers"][0]["status"], "error");
 }
+
+#[test]
+fn each_variable_that_a_helper_reads_suits_its_own_use() {
+    finds(
+        "const assert = require('assert');
+        const need = (name) => process.env[name] ?? assert.fail(name);
+        const count = (name) => parseInt(process.env[name], 10);
+        const { port } = JSON.parse(need('SETTINGS'));
+        const [size, retries] = [Number(need('SIZE')), count('RETRIES')];
+        const { host } = new URL(need('HOOK'));
+        exports.handler = async () => {
+          assert(port > 0 && size > 0 && retries > 0 && host && need('TOPIC_ARN').startsWith('arn:'));
+          post('/suited'); // lost
+        };",
+    );
+}
+
+#[test]
+fn a_variable_that_the_manifest_names_is_set_though_it_has_a_fallback() {
+    let project = Project::handler(
+        "const [first] = JSON.parse(process.env.MODELS || '[]');
+        const [other] = JSON.parse(process.env.OTHERS || '[]');
+        const path = `/${first.id}/${other.id}`;
+        exports.handler = async () => {
+          post(path); // lost
+        };",
+    );
+    project.write(
+        "template.yaml",
+        "Resources:
+          One:
+            Type: AWS::Serverless::Function
+            Properties: { Handler: handler.handler, Environment: { Variables: { MODELS: !Ref A, OTHERS: !Ref B } } }",
+    );
+    finds_in(&project, "handler.js", &[]);
+}
