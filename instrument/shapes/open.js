@@ -47,7 +47,8 @@ class Opening {
    */
   constructor(spot, target, invent, inventBelow) {
     this.spot = spot;
-    this.invent = invent;
+    // What is left over of a batch is sent again until there is none.
+    this.invent = /^Unprocessed/.test(spot.name) ? null : invent;
     this.inventBelow = inventBelow;
     for (const key of Object.keys(target)) {
       const { value, writable } = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(target, key));

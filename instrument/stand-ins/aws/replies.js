@@ -4,6 +4,7 @@
 const run = require('../../kernel/run');
 const shapes = require('../../shapes');
 const { named } = require('../../shapes/demand');
+const { Lazy, option } = require('../../shapes/spot');
 
 /** @typedef {import('../types').Bag} Bag */
 
@@ -11,6 +12,12 @@ const ID = '11111111-1111-4111-8111-111111111111';
 const ETAG = '"d41d8cd98f00b204e9800998ecf8427e"';
 const PAGE_TOKENS = `NextToken nextToken NextContinuationToken NextMarker nextMarker Marker marker PaginationToken
   NextPageToken nextPageToken LastEvaluatedKey LastEvaluatedTableName position`.split(/\s+/);
+
+/**
+ * The part of a batch that must be sent again: none by default, and all of it at most once, so that retries end.
+ * @param {unknown} batch
+ */
+const leftOver = (batch) => new Lazy((spot) => spot.choose([option({}, 'empty'), option(batch ?? {}, 'all')], 1));
 
 /** The calls that have been answered in this run; only the first of each may have a further page. */
 const answered = run.perRun(() => new Set());
@@ -77,10 +84,10 @@ const REPLIES = {
   'DynamoDB Scan': page,
   'DynamoDB ExecuteStatement': page,
   'DynamoDB UpdateItem': (label) => ({ Attributes: shapes.open(`${label}.Attributes`, {}) }),
-  'DynamoDB BatchWriteItem': () => ({ UnprocessedItems: {} }),
+  'DynamoDB BatchWriteItem': (_, { RequestItems }) => ({ UnprocessedItems: leftOver(RequestItems) }),
   'DynamoDB BatchGetItem': (label, { RequestItems }) => ({
     Responses: Object.fromEntries(Object.keys(RequestItems ?? {}).map((table) => [table, shapes.list(label)])),
-    UnprocessedKeys: {},
+    UnprocessedKeys: leftOver(RequestItems),
   }),
   'DynamoDB DescribeTable': (label, { TableName }) => ({
     Table: shapes.open(`${label}.Table`, { TableName, TableStatus: 'ACTIVE' }),
