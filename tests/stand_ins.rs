@@ -164,3 +164,17 @@ fn settings_that_git_ignores_are_made_up() {
     project.write("handler.js", "require('./helper');\nexports.handler = async () => {};");
     assert_eq!(project.lint(&[])["handlers"][0]["status"], "error");
 }
+
+#[test]
+fn a_promise_that_a_handed_function_passes_on_is_not_reported() {
+    let project = Project::handler(
+        "const { createStream } = require('acme-streams');
+        const finish = async (pending) => { await pending; };
+        exports.handler = async () => {
+          let titlePromise;
+          titlePromise = post('/title').catch(() => {});
+          await createStream({ onStart: () => post('/started'), onFinish: () => finish(titlePromise) }).consume();
+        };",
+    );
+    assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
+}

@@ -29,6 +29,9 @@ static CLIENT_NAME: LazyLock<Regex> = LazyLock::new(|| {
     pattern("(?i)(client|db|dynamo|s3|sqs|sns|ses|bucket|pool|connection|prisma|redis|api|sdk|collection|table)$")
 });
 
+/// How the tables of a request or a response are named.
+static REQUEST_PART: LazyLock<Regex> = LazyLock::new(|| pattern("(?i)(cookies|cookieStore|headers|searchParams)$"));
+
 /// Whether a call is named as a request to a service is. Its value may be used as if the `await` were there.
 fn looks_like_request(call: &Call) -> bool {
     let on_client = call.package.is_some() || call.receiver.as_ref().is_some_and(|name| CLIENT_NAME.is_match(name));
@@ -89,6 +92,10 @@ impl<'a> AsynchronousSites<'a> {
         let SiteKind::Call(call) = kind else { return matches!(kind, SiteKind::Await) };
         let is_logging = call.is(flag::ON_VARIABLE | flag::GLOBAL) && call.receiver.as_deref() == Some("console");
         let is_builtin = call.is(flag::GLOBAL) && !matches!(call.receiver.as_deref(), Some("exports" | "module"));
+        let is_on_request = call.receiver.as_ref().is_some_and(|name| REQUEST_PART.is_match(name));
+        if is_on_request && !call.is(flag::AWAITED) && matches!(&*call.callee, "get" | "getAll" | "set" | "delete") {
+            return false;
+        }
         !is_logging && (!is_builtin && self.busy.contains(&*call.callee) || is_asynchronous(call))
     }
 

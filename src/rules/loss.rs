@@ -6,7 +6,7 @@ use super::{Case, Verdict, abandoned_on_error};
 use crate::graph::{Blame, blame};
 use crate::report::{Finding, Location, Role};
 use crate::rewrite::flag;
-use crate::run::{Code, Key, MarkKind, Operation, Run, Session, Stopped};
+use crate::run::{Code, Key, MarkKind, Operation, Run, Session, SiteId, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -78,6 +78,12 @@ fn is_derailed(replay: &Run, operation: &Operation) -> bool {
     graph.marks(MarkKind::Accident).any(|mark| (began..terminated).contains(&mark.at))
 }
 
+/// A value that is stored under such a name is meant for later, though it may be awaited under another.
+fn is_named_as_promise(code: &Code, site: SiteId) -> bool {
+    let name = code.call(site).and_then(|call| call.stored_in.as_deref()).unwrap_or("").to_lowercase();
+    name.contains("promise") || name.contains("pending")
+}
+
 impl Loss {
     fn describe(
         code: &Code,
@@ -118,7 +124,9 @@ impl Loss {
             Some(_) if by_combinator => Ruling::Abandoned,
             Some(Timing::Before) if is_awaited || is_meant => Ruling::Abandoned,
             _ if self.left_uncalled && code.is(site, flag::KEPT) && is_awaited => Ruling::Dismissed,
-            _ if self.left_uncalled && code.is(site, flag::KEPT) => Ruling::InDoubt,
+            _ if self.left_uncalled && (code.is(site, flag::KEPT) || is_named_as_promise(code, site)) => {
+                Ruling::InDoubt
+            }
             _ if doubtful && is_awaited && !code.is(site, flag::DISCARDED) => Ruling::Dismissed,
             _ if doubtful && is_meant => Ruling::InDoubt,
             _ => Ruling::Broken,

@@ -66,3 +66,14 @@ fn a_packages_function_that_is_named_like_a_request_is_a_site_to_reach() {
     );
     assert_eq!(error_lines(&project.lint(&[])), [5]);
 }
+
+#[test]
+fn a_look_at_the_cookies_is_no_site() {
+    let project = Project::handler(
+        "const cookieStore = require('next/headers').cookies();
+        const cookies = { get: (name) => cookieStore.get(name), set: (name) => { cookieStore.set(name); } };
+        const client = require('@supabase/ssr').createServerClient('https://db.example.com', 'key', { cookies });
+        exports.handler = async () => { await client.auth.getUser(); };",
+    );
+    assert_eq!(project.lint(&[])["handlers"][0]["status"], "clean");
+}

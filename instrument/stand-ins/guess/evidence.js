@@ -19,6 +19,8 @@ const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'comp
 /** Methods that register a handler for errors, which looks like an error-first callback. */
 const HANDLES_ERRORS =
   /^(?:on|once|addListener|use|catch|subscribe|error)$|^on[A-Z]|Error(?:Handlers?)?$|(?:Err|Left|[oO]rElse)W?$/;
+/** So many things have these methods that the name alone, with no variable to go by, says nothing. */
+const LOOKS_UP = /^(?:get|has|find|parse)$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const STOPS_READING = /\.(?:getReader\(\)|body)\.cancel$/;
@@ -68,7 +70,7 @@ function isAwaitedElsewhere({ part, args, flags, label }) {
   }
   if (part.library.awaited.has(part.path)) return true;
   const site = sites.currentCall();
-  if (!site?.callee) return false;
+  if (!site?.callee || (!site.receiver && LOOKS_UP.test(site.callee))) return false;
   return (flags !== 0 || site.callee === part.name) && sites.isAwaitedSomewhere(site.callee, site.receiver);
 }
 
