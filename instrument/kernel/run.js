@@ -11,8 +11,8 @@ const { isNativeError } = require('node:util').types;
 const { MARK, RECORD, record } = require('./trace');
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Object;
-/** The codes of Node's own errors for a wrong value, which are of subclasses. */
-const BAD_ARGUMENT = /^ERR_(?:INVALID_|MISSING_ARGS|OUT_OF_RANGE|UNESCAPED_|HTTP_INVALID_HEADER)/;
+/** The codes of Node's own errors for a wrong value, or for a file that a build or a download would have made. */
+const BAD_ARGUMENT = /^ENOENT$|^ERR_(?:INVALID_|MISSING_ARGS|OUT_OF_RANGE|UNESCAPED_|HTTP_INVALID_HEADER)/;
 const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError].map((type) => type.prototype);
 
 const emptyFacts = () => ({

@@ -232,3 +232,12 @@ fn work_that_node_cuts_off_over_a_forced_value_is_no_finding() {
     );
     assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
 }
+
+#[test]
+fn work_that_a_missing_file_cuts_off_is_no_finding() {
+    let project = Project::handler(
+        "const upload = (file) => post(`/${require('fs').readFileSync(`${__dirname}/${file}`).length}`);
+        exports.handler = async () => { await Promise.all(['handler.js', 'built/a.bin'].map(upload)); };",
+    );
+    assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
+}

@@ -1,6 +1,7 @@
 'use strict';
 // Decides what kind of call a guessed one is: by what is known of the package, or else by how the code uses it.
 
+const { isPromise } = require('node:util').types;
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { rootSpot } = require('../../shapes/spot');
@@ -57,6 +58,8 @@ function isOnlyReturned(own) {
 function callsBack({ part, args, flags }) {
   const last = args.at(-1);
   if (!isErrorFirst(last) || HANDLES_ERRORS.test(part.name)) return false;
+  // `fromPromise(promise, (error) => …)` only says what a failure becomes.
+  if (last.length === 1 && args.some(isPromise)) return false;
   // `pipe(task, recover((error) => …))` builds a step from a function that is told only of an error.
   if (args.length === 1 && last.length === 1 && !(flags & MAY_BE_WORK) && sites.currentCall()) return false;
   return !(flags & (AWAITED | RETURNED) && jobAmong(args));
