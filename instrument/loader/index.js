@@ -35,8 +35,7 @@ const state = run.perRun(() => ({
  */
 function missing(specifier, parent) {
   const made = state().standIns;
-  const importer = { from: parent.filename, fromPackage: isPackageFile(parent.filename) };
-  const exports = made.get(specifier) ?? standIns.create(specifier, importer);
+  const exports = made.get(specifier) ?? standIns.create(specifier, parent.filename);
   if (exports === undefined) {
     throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
   }

@@ -162,7 +162,8 @@ function demandInHelper(owner) {
   const result = call && resultOf(call);
   const places = owner.at('<any>').starts.flatMap(({ place }) => place.flows);
   if (!result || places.length === 0) return undefined;
-  const reads = places.map((place) => demands.onResult(place, [...callers().keys(), result]));
+  const around = [...callers().keys(), result];
+  const reads = places.map((place) => demands.onResult(place, around));
   const own = reads.filter((read) => read.places.has(result));
   // A helper that converts the value returns another.
   const converted = reads.filter((read) => ![...read.places].some(({ returns }) => returns.length > 0));

@@ -4,6 +4,7 @@
 const path = require('node:path');
 const channel = require('../kernel/channel');
 const run = require('../kernel/run');
+const { isPackageFile } = require('../loader/resolve');
 const platformPackages = require('../platforms/packages');
 const { needsStandIn } = require('../sandbox/unfaked');
 
@@ -57,14 +58,14 @@ const isLocalSettings = (specifier, from) =>
 /**
  * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
  * @param {string} asked
- * @param {{ fromPackage: boolean, from?: string }} importer
+ * @param {string} [from] the file that asks, unless pgraph does
  * @returns {unknown}
  */
-function create(asked, { fromPackage, from }) {
+function create(asked, from) {
   const specifier = asked.replace(LAYER_PACKAGE, '').replace(/^npm:(@?[^@]+)(?:@[^/]*)?/, '$1');
   // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
   const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
-  if (fromPackage && !isSupplied && !replaces(specifier)) return undefined;
+  if (from && isPackageFile(from) && !isSupplied && !replaces(specifier)) return undefined;
   const ofPlatform = platformPackages.create(specifier);
   if (ofPlatform !== undefined) return ofPlatform;
   if (specifier.endsWith('.json') || (from && isLocalSettings(specifier, from))) {

@@ -13,7 +13,7 @@ const { CLIENT_IP, generate } = require('../http/request');
 const WILDCARD = /\{(\w+)[^}]*\}/g;
 
 /** @returns {any} a snapshot's reference does its work through the Admin SDK */
-const admin = () => require('../../stand-ins').create('firebase-admin', { fromPackage: false });
+const admin = () => require('../../stand-ins').create('firebase-admin');
 
 /** @param {Definition} definition */
 const isStore = ({ provider }) => provider === 'firestore' || provider === 'database';

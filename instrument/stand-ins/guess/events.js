@@ -83,9 +83,10 @@ function listen({ part, args: [name, listener], label }) {
  * @returns {boolean} whether the call is `pipe(destination)`
  */
 function usesAsStream({ part: { library, name, parent, path }, args: [first] }) {
-  if (ENDS.includes(name) || (name === 'emit' && first === 'pipe')) parent?.filled.end();
+  const isPipedInto = name === 'emit' && first === 'pipe';
+  if (ENDS.includes(name) || isPipedInto) parent?.filled.end();
   const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
-  library.streams ||= pipes || name === 'write' || name === 'end' || (name === 'emit' && first === 'pipe');
+  library.streams ||= pipes || name === 'write' || name === 'end' || isPipedInto;
   return pipes;
 }
 

@@ -65,12 +65,15 @@ function callsBack({ part, args, flags }) {
   return !(flags & (AWAITED | RETURNED) && jobAmong(args));
 }
 
+/**
+ * Code awaits plain values too, and one whose own methods are called here is no promise.
+ * @param {Call} call
+ */
+const givesPlainValue = ({ flags, label }) => !(flags & MAY_BE_WORK) && rootSpot(label).demand.isOnlyCalledOn;
+
 /** @param {Call} call */
-function isAwaitedElsewhere({ part, args, flags, label }) {
-  // Code awaits plain values too, and one whose own methods are called here is no promise.
-  if (flags & RECEIVER || args.some(isFunction) || (!(flags & MAY_BE_WORK) && rootSpot(label).demand.isOnlyCalledOn)) {
-    return false;
-  }
+function isAwaitedElsewhere({ part, args, flags }) {
+  if (flags & RECEIVER || args.some(isFunction)) return false;
   if (part.library.awaited.has(part.path)) return true;
   const site = sites.currentCall();
   if (!site?.callee || (!site.receiver && LOOKS_UP.test(site.callee))) return false;
@@ -86,7 +89,8 @@ function sendsToService({ part: { library, name, path }, flags }) {
   return library.profile.work !== undefined && isOfClient && (flags & DISCARDED) !== 0 && SENDS.test(name);
 }
 
-const SIGNS_OF_WORK = [isAwaitedElsewhere, sendsToService, isRequest];
+/** @type {((call: Call) => boolean)[]} */
+const SIGNS_OF_WORK = [(call) => isAwaitedElsewhere(call) && !givesPlainValue(call), sendsToService, isRequest];
 
 /**
  * The kind of a call that is known to be asynchronous.

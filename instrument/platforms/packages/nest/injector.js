@@ -9,7 +9,7 @@ const { guess, isGuessed } = require('../support');
 const { notesOf } = require('./decorators');
 
 /** @param {string} name */
-const standIn = (name) => /** @type {any} */ (standIns.create(name, { fromPackage: false }));
+const standIn = (name) => /** @type {any} */ (standIns.create(name));
 
 /** @type {Record<string, () => unknown>} what Nest's own modules provide, by type */
 const SUPPLIED = {
