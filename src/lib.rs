@@ -3,23 +3,35 @@
 //! The library exists for the `pgraph` binary and its tests; it is not a stable interface.
 #![doc(hidden)]
 
-pub mod assets;
-pub mod check;
-pub mod cli;
+// Each module uses only those above it.
+
+pub mod base;
+
+pub mod protocol;
+
+pub mod semantic;
+
+pub mod analysis;
+
 pub mod discover;
-pub mod explore;
-pub mod fix;
-pub mod gate;
-pub mod graph;
-pub mod handler;
-pub mod hints;
-pub mod input;
-pub mod invoke;
-pub mod paths;
-pub mod report;
 pub mod rewrite;
+
+pub mod worker;
+
+pub mod graph;
+
+pub mod explore;
+
 pub mod rules;
-pub mod run;
-pub mod runtime;
-pub mod scratch;
-pub mod syntax;
+
+pub mod check;
+
+pub mod deploy;
+pub mod report;
+
+pub mod gate;
+pub mod invoke;
+
+pub mod fix;
+
+pub mod cli;

@@ -2,9 +2,11 @@
 
 use super::Checked;
 use super::events::Events;
-use crate::handler::Handler;
-use crate::paths;
-use crate::run::{Engine, Lookup, Session};
+use crate::base::handler::Handler;
+use crate::base::paths;
+use crate::explore::{Engine, Session};
+use crate::protocol::Lookup;
+use crate::semantic::resolve;
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::io::Write;
@@ -43,7 +45,7 @@ impl Inputs {
 
     fn are_unchanged(&self) -> bool {
         self.files.iter().all(|(path, was)| stamp(path) == *was)
-            && self.lookups.iter().all(|(lookup, found)| lookup.resolve() == *found)
+            && self.lookups.iter().all(|(lookup, found)| resolve(lookup) == *found)
     }
 }
 
@@ -88,7 +90,7 @@ impl Cache {
             || options.verbose
             || reaches_out
             || !options.edited.is_empty()
-            || crate::run::is_debugging()
+            || crate::explore::is_debugging()
         {
             return None;
         }
@@ -97,9 +99,9 @@ impl Cache {
             .or_else(|| Some(dirs::cache_dir()?.join("pgraph")))?;
         let dir = dir.join("results");
         fs::create_dir_all(&dir).ok()?;
-        let programs = [std::env::current_exe().ok()?, engine.node.clone()].map(|program| outward_stamp(&program));
+        let programs = [std::env::current_exe().ok()?, engine.pool.node.clone()].map(|program| outward_stamp(&program));
         // A debug build reads its JavaScript from the checkout, so the binary's stamp does not cover it.
-        let scripts = cfg!(debug_assertions).then(crate::assets::fingerprint);
+        let scripts = cfg!(debug_assertions).then(crate::base::assets::fingerprint);
         let setting = (programs, scripts, paths::working_dir(), &options.env, &options.replies);
         let cache = Self { dir, setting: serde_json::to_string(&setting).ok()? };
         cache.sweep();
@@ -153,7 +155,7 @@ impl Entry {
             Ok(())
         };
         if !inputs.changed_meanwhile {
-            drop(crate::scratch::uninterrupted(write));
+            drop(crate::base::scratch::uninterrupted(write));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The events that the user has supplied for a handler.
 
-use super::{Event, Options};
-use crate::handler::Handler;
+use crate::base::handler::Handler;
+use crate::base::options::{Event, Options};
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::path::Path;

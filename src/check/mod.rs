@@ -2,17 +2,17 @@
 
 mod cache;
 mod events;
-mod options;
 mod verdict;
 
 pub use events::{Events, events_for};
-pub use options::*;
 
-use crate::graph::Picture;
-use crate::handler::Handler;
-use crate::report::{Finding, HandlerReport, Status};
-use crate::run::Engine;
-use crate::scratch::lock;
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::picture::Picture;
+use crate::base::scratch::lock;
+use crate::base::verdict::{HandlerReport, Status};
+use crate::explore::Engine;
+use crate::rules::Finding;
 use anyhow::{Context, Result, bail};
 use cache::Cache;
 use serde::{Deserialize, Serialize};
@@ -59,7 +59,9 @@ pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checke
     std::thread::scope(|scope| {
         for _ in 1..options.jobs.min(handlers.len()) {
             // With fewer threads than asked for, the work only takes longer.
-            drop(std::thread::Builder::new().stack_size(crate::syntax::STACK_BYTES).spawn_scoped(scope, work));
+            drop(
+                std::thread::Builder::new().stack_size(crate::semantic::syntax::STACK_BYTES).spawn_scoped(scope, work),
+            );
         }
         work();
     });

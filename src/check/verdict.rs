@@ -3,12 +3,14 @@
 use super::cache::Inputs;
 use super::events::Events;
 use super::{Checked, Response};
-use crate::explore::{Explorer, Scenario};
-use crate::graph::{Landmarks, Picture, full_picture, short_picture};
-use crate::handler::Handler;
-use crate::report::{Coverage, HandlerReport, Severity, Status};
-use crate::rules::{self, Evidence, Judge};
-use crate::run::{Code, Engine, Problem, Run, Session, Stopped};
+use crate::base::handler::Handler;
+use crate::base::picture::Picture;
+use crate::base::verdict::{Coverage, HandlerReport, Status};
+use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
+use crate::graph::{Landmarks, Run, full_picture, short_picture};
+use crate::protocol::Problem;
+use crate::rewrite::Code;
+use crate::rules::{self, Evidence, Judge, Severity};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
@@ -35,7 +37,7 @@ pub struct Examined {
 
 pub fn not_run(handler: &Handler, reason: String) -> Checked {
     let report = HandlerReport {
-        file: crate::paths::display(&handler.file),
+        file: crate::base::paths::display(&handler.file),
         export: handler.export.clone(),
         platform: handler.platform,
         status: Status::Error,

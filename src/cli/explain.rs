@@ -1,7 +1,7 @@
 //! `pgraph explain`.
 
 use super::{Exit, print};
-use crate::report::Rule;
+use crate::rules::Rule;
 use anyhow::{Context, Result};
 
 #[derive(rust_embed::Embed)]

@@ -2,8 +2,8 @@
 
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
+use crate::base::verdict::Status;
 use crate::fix::{self, Mode, summary};
-use crate::report::Status;
 use anyhow::Result;
 
 const CHOICE: &str = "\

@@ -1,7 +1,7 @@
 //! `pgraph instrument`.
 
 use super::{Exit, print};
-use crate::input;
+use crate::base::input;
 use crate::rewrite::{Author, rewrite};
 use anyhow::Result;
 use std::path::PathBuf;

@@ -3,9 +3,9 @@
 use super::output::OutputArgs;
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, progress};
+use crate::base::paths;
+use crate::base::words::shell_word;
 use crate::gate::{self, Baseline, Changes, Config, Selection};
-use crate::paths;
-use crate::report::words::shell_word;
 use crate::report::{Report, Shard, Sources};
 use anyhow::Result;
 use std::path::PathBuf;

@@ -1,10 +1,10 @@
 //! `pgraph list`.
 
 use super::{Exit, TextOrJson, print};
+use crate::base::handler::{Handler, Platform, Trigger};
+use crate::base::paths;
+use crate::base::words::one_line;
 use crate::gate::Config;
-use crate::handler::{Handler, Platform, Trigger};
-use crate::paths;
-use crate::report::one_line;
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;

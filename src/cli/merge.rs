@@ -2,7 +2,7 @@
 
 use super::Exit;
 use super::output::OutputArgs;
-use crate::input;
+use crate::base::input;
 use crate::report::{REPORT_VERSION, Report, Sources};
 use anyhow::{Result, bail};
 use std::collections::{BTreeMap, BTreeSet};

@@ -15,7 +15,7 @@ mod run_args;
 mod runtime;
 mod serve;
 
-use crate::syntax::STACK_BYTES;
+use crate::semantic::syntax::STACK_BYTES;
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;

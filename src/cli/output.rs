@@ -1,7 +1,9 @@
 //! How `lint` and `merge` deliver a report.
 
 use super::{Exit, inform, print};
-use crate::report::{self, Format, Report, Sources, Status, Summary, one_line};
+use crate::base::verdict::Status;
+use crate::base::words::one_line;
+use crate::report::{self, Format, Report, Sources, Summary};
 use anstream::{AutoStream, ColorChoice};
 use anyhow::Result;
 use std::path::PathBuf;

@@ -1,10 +1,12 @@
 //! Checks and repairs behind a progress bar, which shows only on a terminal.
 
-use crate::check::{Checked, Options, check_all};
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::words::one_line;
+use crate::check::{Checked, check_all};
 use crate::fix::{self, Mode, Outcome};
 use crate::gate::Policy;
-use crate::handler::Handler;
-use crate::report::{Finding, one_line};
+use crate::rules::Finding;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::time::Duration;

@@ -1,8 +1,8 @@
 //! The flags of every command that runs handlers.
 
-use crate::check::{Allow, Event, Options};
+use crate::base::handler::{Handler, Platform};
+use crate::base::options::{Allow, Event, Options};
 use crate::gate::Config;
-use crate::handler::{Handler, Platform};
 use anyhow::{Result, bail};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;

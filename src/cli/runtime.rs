@@ -1,7 +1,7 @@
 //! `pgraph runtime`.
 
 use super::{Exit, print};
-use crate::runtime::Bundle;
+use crate::deploy::Bundle;
 use anyhow::Result;
 use std::path::PathBuf;
 

@@ -1,9 +1,9 @@
 //! `pgraph serve`.
 
 use super::Exit;
-use crate::assets;
-use crate::runtime::{SERVER_ENTRY, SERVER_FILES};
-use crate::scratch::{Process, ScratchDir};
+use crate::base::assets;
+use crate::base::scratch::{Process, ScratchDir};
+use crate::deploy::{SERVER_ENTRY, SERVER_FILES};
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};

@@ -3,8 +3,8 @@
 use super::code::{Evaluator, Modules, Value};
 use super::manifests::Manifest;
 use super::{conventions, parallel, walk};
-use crate::handler::{Handler, Platform};
-use crate::paths;
+use crate::base::handler::{Handler, Platform};
+use crate::base::paths;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 

@@ -1,7 +1,8 @@
 //! From the name that a manifest gives a module to its source file.
 
 use super::walk::{folder, is_code, name, outside_src, stem};
-use crate::{input, paths, syntax};
+use crate::base::{input, paths};
+use crate::semantic::syntax;
 use std::path::{Path, PathBuf};
 
 const TYPESCRIPT: [&str; 3] = ["ts", "mts", "cts"];

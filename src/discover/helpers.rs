@@ -3,8 +3,8 @@
 use super::code::Modules;
 use super::conventions::{Candidate, Evidence};
 use super::{entry, walk};
-use crate::handler::Handler;
-use crate::syntax;
+use crate::base::handler::Handler;
+use crate::base::paths;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -35,7 +35,7 @@ pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], mod
 fn fully_listed(declared: &[Handler]) -> FxHashSet<&Path> {
     let in_files = declared.iter().filter(|handler| handler.problem.is_none() && handler.inline_source.is_none());
     let manifests = in_files.filter_map(|handler| handler.declared_in.as_deref());
-    manifests.filter(|manifest| matches!(syntax::extension(manifest), "yml" | "yaml")).map(walk::folder).collect()
+    manifests.filter(|manifest| matches!(paths::extension(manifest), "yml" | "yaml")).map(walk::folder).collect()
 }
 
 /// A function that several modules export is loaded through its package's entry, which sets up what it needs.

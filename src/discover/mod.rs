@@ -15,8 +15,8 @@ pub mod walk;
 
 pub use target::Target;
 
-use crate::handler::{Handler, Platform, Trigger};
-use crate::paths;
+use crate::base::handler::{Handler, Platform, Trigger};
+use crate::base::paths;
 use code::Modules;
 use conventions::{Candidate, Evidence};
 use rustc_hash::FxHashSet;
@@ -25,7 +25,7 @@ use rustc_hash::FxHashSet;
 const ANY_EXPORT: &str = "*";
 
 /// The handlers of the targets, sorted by file and export, each once.
-/// It parses, so the thread needs a stack of [`crate::syntax::STACK_BYTES`].
+/// It parses, so the thread needs a stack of [`crate::semantic::syntax::STACK_BYTES`].
 pub fn discover(targets: &[Target]) -> Vec<Handler> {
     let modules = Modules::default();
     let (mut files, mut closed) = (Vec::new(), Vec::new());

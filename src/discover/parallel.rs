@@ -1,6 +1,6 @@
 //! Spreads work over threads with enough stack to parse on.
 
-use crate::syntax::STACK_BYTES;
+use crate::semantic::syntax::STACK_BYTES;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder};
 

@@ -1,7 +1,8 @@
 //! The paths that the user gave.
 
 use super::{ANY_EXPORT, walk};
-use crate::handler::Handler;
+use crate::base::handler::Handler;
+use crate::base::paths;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 
@@ -40,7 +41,7 @@ impl Target {
         let dir = walk::folder(&handler.file);
         let hides = handler.export == ANY_EXPORT
             && self.path.starts_with(dir)
-            && dir.starts_with(walk::project_top(&self.path));
+            && dir.starts_with(paths::project_top(&self.path));
         hides || std::iter::once(&handler.file).chain(&handler.declared_in).any(|file| file.starts_with(&self.path))
     }
 }

@@ -1,6 +1,7 @@
 //! Which files are looked at.
 
-use crate::{paths, syntax};
+use crate::base::paths::{self, project_top, repository};
+use crate::semantic::syntax;
 use ignore::{DirEntry, WalkBuilder};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -100,16 +101,6 @@ fn is_file(entry: &DirEntry) -> bool {
     entry.file_type().is_some_and(|kind| kind.is_file())
 }
 
-/// The top of the Git repository that holds `path`.
-pub fn repository(path: &Path) -> Option<&Path> {
-    path.ancestors().find(|dir| dir.join(".git").exists())
-}
-
-/// The repository that holds `path`, or else the working directory if that does.
-pub fn project_top(path: &Path) -> &Path {
-    repository(path).or_else(|| path.ancestors().find(|&dir| dir == paths::working_dir())).unwrap_or(path)
-}
-
 fn walker(dir: &Path) -> WalkBuilder {
     let mut builder = WalkBuilder::new(dir);
     // A personal ignore file would make the result differ from CI's.
@@ -154,7 +145,7 @@ pub fn outside_src(dir: &Path) -> &Path {
 }
 
 pub fn is_code(path: &Path) -> bool {
-    matches!(syntax::extension(path), "js" | "mjs" | "cjs" | "jsx") || syntax::is_typescript(path)
+    matches!(paths::extension(path), "js" | "mjs" | "cjs" | "jsx") || syntax::is_typescript(path)
 }
 
 /// Whether the file's name marks it as a test, a type declaration or a tool's configuration.

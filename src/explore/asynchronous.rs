@@ -1,7 +1,6 @@
 //! Which sites may start or wait for work, judged from the text alone. A handler is clean only if all of them ran.
 
-use crate::rewrite::{Call, Module, Name, Scope, ScopeKind, SiteKind, flag};
-use crate::run::Code;
+use crate::rewrite::{Call, Code, Module, Name, Scope, ScopeKind, SiteKind, flag};
 use regex::Regex;
 use rustc_hash::FxHashSet;
 use std::sync::LazyLock;

@@ -2,10 +2,10 @@
 
 use super::Reachable;
 use super::asynchronous::AsynchronousSites;
-use crate::handler::Handler;
-use crate::report::{Coverage, Missed};
-use crate::rewrite::{Extent, SiteKind, flag};
-use crate::run::{Code, SiteId, TOOK};
+use crate::base::handler::Handler;
+use crate::base::verdict::{Coverage, Missed};
+use crate::protocol::{SiteId, TOOK};
+use crate::rewrite::{Code, Extent, SiteKind, flag};
 
 pub struct Survey {
     pub total: usize,

@@ -1,8 +1,8 @@
 //! Forces a branch, and with it every other condition of the module that asks the same.
 
 use super::{Scenario, Survey};
-use crate::rewrite::{Arm, Question, SiteKind};
-use crate::run::{Code, SiteId, TOOK};
+use crate::protocol::{SiteId, TOOK};
+use crate::rewrite::{Arm, Code, Question, SiteKind};
 
 /// One arm of a condition or of a `switch`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use super::force::Branch;
-use crate::run::{Choice, Failure};
+use crate::protocol::{Choice, Failure};
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 

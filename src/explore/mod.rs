@@ -1,19 +1,26 @@
 //! Which run comes next: given events first, then failures and other values, and forced branches as a last resort.
 
 mod asynchronous;
+pub mod confirm;
 mod coverage;
+mod engine;
 mod force;
 mod frontier;
 mod reach;
 mod scenario;
+mod session;
 
 pub use coverage::Survey;
+pub use engine::Engine;
 pub use reach::Reachable;
 pub use scenario::Scenario;
+pub use session::{Session, Stopped, is_debugging};
 
-use crate::check::Event;
-use crate::handler::Handler;
-use crate::run::{Code, Failure, FailureKind, Run, SiteId};
+use crate::base::handler::Handler;
+use crate::base::options::Event;
+use crate::graph::Run;
+use crate::protocol::{Failure, FailureKind, SiteId};
+use crate::rewrite::Code;
 use force::Branch;
 use frontier::{Candidate, Change, Frontier, Tier};
 use rustc_hash::{FxHashMap, FxHashSet};

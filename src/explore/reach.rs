@@ -1,8 +1,7 @@
 //! The functions that a handler can reach, by the names that it mentions and by what has been seen to run.
 
-use crate::handler::{Handler, Platform};
-use crate::rewrite::{Extent, Name, Scope, ScopeKind};
-use crate::run::Code;
+use crate::base::handler::{Handler, Platform};
+use crate::rewrite::{Code, Extent, Name, Scope, ScopeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A module's index and a scope's index in it.

@@ -1,9 +1,11 @@
 //! One way for the world to be: an event, the values chosen, the operations that fail and the branches forced.
 
 use super::frontier::Change;
-use crate::check::Event;
-use crate::report::Reach;
-use crate::run::{Code, Failure, FailureKind, Plan, PlannedEvent, Run, SiteId};
+use crate::base::options::Event;
+use crate::base::verdict::Reach;
+use crate::graph::Run;
+use crate::protocol::{Failure, FailureKind, Plan, PlannedEvent, SiteId};
+use crate::rewrite::Code;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::sync::Arc;

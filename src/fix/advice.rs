@@ -5,9 +5,9 @@ use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
 use super::work::flush_call;
 use super::{Declined, Mode};
-use crate::handler::{Handler, Platform};
-use crate::report::{Finding, Rule, Severity};
-use crate::runtime::end_step;
+use crate::base::handler::{Handler, Platform};
+use crate::deploy::end_step;
+use crate::rules::{Finding, Rule, Severity};
 
 /// Why the mode cannot serve this handler, whatever its code.
 pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<Declined> {

@@ -1,7 +1,7 @@
 //! A file's repaired bytes, as a patch or written in place.
 
-use crate::input::Source;
-use crate::{paths, scratch};
+use crate::base::input::Source;
+use crate::base::{paths, scratch};
 use anyhow::{Context, Result, bail};
 use similar::{Algorithm, DiffTag};
 use std::fs;

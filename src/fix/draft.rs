@@ -1,12 +1,13 @@
 //! The project as it would be with the repairs so far, held in memory.
 
 use super::text::{Patch, Shifts, render};
-use super::tree::Tree;
+use crate::base::input::{self, Source};
+use crate::base::lines::Lines;
+use crate::base::paths;
+use crate::base::verdict::Location;
 use crate::check::Checked;
-use crate::input::{self, Source};
-use crate::paths;
-use crate::report::{Finding, Location, Role, Rule, Severity};
-use crate::syntax::Lines;
+use crate::rules::{Finding, Role, Rule, Severity};
+use crate::semantic::tree::Tree;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;

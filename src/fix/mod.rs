@@ -5,15 +5,14 @@
 
 mod advice;
 mod change;
+mod context;
 mod draft;
 mod outcome;
 mod plan;
 mod response;
-mod scene;
 mod search;
 mod summary;
 mod text;
-mod tree;
 mod verify;
 mod work;
 
@@ -21,10 +20,11 @@ pub use change::Change;
 pub use outcome::{Attempt, Declined, Outcome, Repaired};
 pub use summary::summary;
 
-use crate::check::{Checked, Options};
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::check::Checked;
 use crate::gate::Policy;
-use crate::handler::Handler;
-use crate::report::Finding;
+use crate::rules::Finding;
 use anyhow::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! What `fix` has found to do, and the writing of it.
 
 use super::Change;
-use crate::handler::Handler;
-use crate::report::Finding;
+use crate::base::handler::Handler;
+use crate::rules::Finding;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 

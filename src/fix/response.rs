@@ -1,6 +1,6 @@
 //! The calls by which a function answers, where it does not answer by returning.
 
-use super::tree::{Kind, Node};
+use crate::semantic::tree::{Kind, Node};
 
 const CALLBACKS: [&str; 4] = ["callback", "cb", "done", "resolve"];
 const CONTEXT_METHODS: [&str; 3] = ["succeed", "fail", "done"];

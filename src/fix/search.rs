@@ -1,13 +1,13 @@
 //! Tries candidate patches until one passes, following a drop that a patch moves, as from a helper to its caller.
 
+use super::context::{EndUse, Scene};
 use super::draft::{Draft, Fault};
-use super::scene::{EndUse, Scene};
 use super::text::Patch;
-use super::tree::Tree;
 use super::verify::{Objection, Verifier};
 use super::{Attempt, Change, Declined, Mode, Outcome, Repaired, advice, plan};
 use crate::check::Checked;
-use crate::report::{Finding, Rule, Severity};
+use crate::rules::{Finding, Rule, Severity};
+use crate::semantic::tree::Tree;
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet};
 

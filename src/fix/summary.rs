@@ -1,9 +1,10 @@
 //! The text that `fix` ends with.
 
 use super::{Attempt, Outcome};
-use crate::handler::Handler;
-use crate::report::{HandlerReport, Status, count, one_line};
-use crate::runtime::end_step;
+use crate::base::handler::Handler;
+use crate::base::verdict::{HandlerReport, Status};
+use crate::base::words::{count, one_line};
+use crate::deploy::end_step;
 
 pub fn summary(outcome: &Outcome, reports: &[HandlerReport], is_written: bool) -> String {
     let mut attempts: Vec<_> = outcome.attempts.iter().collect();

@@ -1,11 +1,13 @@
 //! Runs the handlers on a draft, and says what a repair has made worse.
 
 use super::draft::{Draft, Fault};
-use crate::check::{Checked, Options, Response, check_all};
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::verdict::Status;
+use crate::base::words::{one_line, shorten};
+use crate::check::{Checked, Response, check_all};
 use crate::gate::Policy;
-use crate::handler::Handler;
-use crate::report::words::{one_line, shorten};
-use crate::report::{Rule, Severity, Status};
+use crate::rules::{Rule, Severity};
 use anyhow::Result;
 use serde_json::Value;
 use std::collections::BTreeSet;

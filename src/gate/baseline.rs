@@ -4,11 +4,12 @@
 
 use super::Selection;
 use super::policy::update_status;
+use crate::base::input;
+use crate::base::paths::{self, absolute, relative_to};
+use crate::base::verdict::{HandlerReport, Status};
 use crate::check::Checked;
-use crate::discover::walk;
-use crate::input;
-use crate::paths::{self, absolute, relative_to};
-use crate::report::{self, Finding, HandlerReport, Report, Rule, Silenced, Silencer, Sources, Status, signature};
+use crate::report::{self, Report, Silenced, Silencer, Sources, signature};
+use crate::rules::{Finding, Rule};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -181,7 +182,7 @@ impl Baseline {
 fn base_for(path: &Path) -> PathBuf {
     let (path, here) = (absolute(path), paths::working_dir());
     let shared = here.ancestors().find(|dir| path.starts_with(dir));
-    shared.filter(|dir| walk::repository(dir).is_some()).unwrap_or(here).to_path_buf()
+    shared.filter(|dir| paths::repository(dir).is_some()).unwrap_or(here).to_path_buf()
 }
 
 fn one_per_line(items: &[impl Serialize]) -> Result<String> {

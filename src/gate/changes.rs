@@ -1,10 +1,10 @@
 //! Which handlers a change can reach. When in doubt, it can.
 
 use super::reach::{Closure, Imports};
-use crate::check::Options;
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::paths;
 use crate::discover::walk;
-use crate::handler::Handler;
-use crate::{paths, syntax};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -71,8 +71,8 @@ fn reaches(changed: &Path, handler: &Handler, closure: &Closure) -> bool {
     if walk::is_code(changed) {
         return false;
     }
-    let is_manifest = MANIFEST_EXTENSIONS.contains(&syntax::extension(changed));
-    let is_settings = is_manifest || DATA_EXTENSIONS.contains(&syntax::extension(changed)) || name.starts_with(".env");
+    let is_manifest = MANIFEST_EXTENSIONS.contains(&paths::extension(changed));
+    let is_settings = is_manifest || DATA_EXTENSIONS.contains(&paths::extension(changed)) || name.starts_with(".env");
     let governed = if walk::name(folder) == "events" { walk::folder(folder) } else { folder };
     let below_manifest = handler.declared_in.as_deref().is_some_and(|file| changed.starts_with(walk::folder(file)));
     mentions(name) || (is_settings && holds_own_file(governed)) || (is_manifest && below_manifest)

@@ -2,12 +2,12 @@
 
 use super::policy::Policy;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
-use crate::check::{CannedReply, Event};
+use crate::base::handler::{Handler, Platform};
+use crate::base::input;
+use crate::base::lines::Lines;
+use crate::base::options::{CannedReply, Event};
+use crate::base::paths::{self, absolute, relative_to};
 use crate::discover::{Target, discover, walk};
-use crate::handler::{Handler, Platform};
-use crate::input;
-use crate::paths::{self, absolute, relative_to};
-use crate::syntax::{self, Lines};
 use anyhow::{Context, Result, anyhow, ensure};
 use globset::{GlobBuilder, GlobSet};
 use serde_json::Value;
@@ -109,7 +109,7 @@ impl Config {
         ensure!(reply.status.is_none_or(|status| (200..600).contains(&status)), "`status` must be 200 to 599");
         ensure!(reply.body.is_none() || reply.file.is_none(), "a reply takes `body` or `file`, not both");
         let body = match reply.file.as_ref().map(|file| self.locate(file)) {
-            Some(file) if syntax::extension(&file) == "json" => input::read_event(&file)?,
+            Some(file) if paths::extension(&file) == "json" => input::read_event(&file)?,
             Some(file) => Value::String(input::read_text(&file)?),
             None => reply.body.clone().unwrap_or_else(|| Value::String(String::new())),
         };
@@ -177,7 +177,7 @@ impl Config {
 }
 
 fn nearest() -> Option<PathBuf> {
-    let (here, top) = (paths::working_dir(), walk::repository(paths::working_dir()));
+    let (here, top) = (paths::working_dir(), paths::repository(paths::working_dir()));
     let dirs = here.ancestors().take_while(|dir| top.is_none_or(|top| dir.starts_with(top)));
     dirs.map(|dir| dir.join(FILE_NAME)).find(|file| file.is_file())
 }

@@ -2,9 +2,12 @@
 
 use super::policy::{Applied, Policy, update_status};
 use super::{Selection, suggestion};
+use crate::base::paths;
+use crate::base::verdict::{Location, Reach, Status};
 use crate::check::Checked;
-use crate::report::{Finding, Location, Reach, Rule, Sources, Status};
-use crate::{paths, syntax};
+use crate::report::Sources;
+use crate::rules::{Finding, Rule};
+use crate::semantic::syntax;
 use regex::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;

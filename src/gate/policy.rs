@@ -1,8 +1,10 @@
 //! Applies what a team has decided about findings: ignore comments, rule levels and accepted losses.
 
 use super::ignores::Ignores;
+use crate::base::verdict::{Location, Status};
 use crate::check::Checked;
-use crate::report::{Finding, Location, Rule, Severity, Silenced, Silencer, Sources, Status, Work};
+use crate::report::{Silenced, Silencer, Sources};
+use crate::rules::{Finding, Rule, Severity, Work};
 use globset::GlobSet;
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,8 +1,8 @@
 //! Which files a handler may load, told without running it.
 
+use crate::base::handler::Handler;
+use crate::base::input;
 use crate::discover::walk;
-use crate::handler::Handler;
-use crate::{input, run};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -18,7 +18,7 @@ pub(super) struct File {
 impl File {
     fn read(path: &Path) -> Self {
         let text = input::read_text(path).unwrap_or_default();
-        match walk::is_code(path).then(|| run::imports(path)) {
+        match walk::is_code(path).then(|| crate::rewrite::imports(path)) {
             Some(Ok(found)) => Self { text, imports: found.files, loads_anything: found.incomplete },
             Some(Err(_)) => Self { text, imports: Vec::new(), loads_anything: true },
             None => Self { text, imports: Vec::new(), loads_anything: false },

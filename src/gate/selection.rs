@@ -3,8 +3,8 @@
 use super::changes::Changes;
 use super::reach::Imports;
 use super::shard::take_shard;
-use crate::check::Options;
-use crate::handler::Handler;
+use crate::base::handler::Handler;
+use crate::base::options::Options;
 use crate::report::Shard;
 use std::path::{Path, PathBuf};
 

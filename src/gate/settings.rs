@@ -2,8 +2,8 @@
 
 use super::policy::Level;
 use super::suggestion;
-use crate::handler::Platform;
-use crate::report::Rule;
+use crate::base::handler::Platform;
+use crate::rules::Rule;
 use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeMap;

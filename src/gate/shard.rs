@@ -1,6 +1,6 @@
 //! Splits the handlers over the jobs of a CI matrix.
 
-use crate::handler::Handler;
+use crate::base::handler::Handler;
 use crate::report::Shard;
 
 pub fn parse_shard(given: &str) -> Result<Shard, &'static str> {
@@ -28,7 +28,7 @@ pub(super) fn take_shard(handlers: Vec<Handler>, shard: Shard) -> (Vec<Handler>,
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::handler::Platform;
+    use crate::base::handler::Platform;
 
     fn split(handlers: usize, count: usize) -> Vec<Vec<String>> {
         let handler = |number| Handler::new(format!("f{number}.js").into(), "handler", Platform::Lambda);

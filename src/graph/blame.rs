@@ -1,8 +1,8 @@
 //! Finds the place in the user's code at which the handle on a lost operation is dropped.
 
 use super::model::*;
-use crate::rewrite::{Call, flag};
-use crate::run::{Code, MarkKind, SiteId};
+use crate::protocol::{MarkKind, SiteId};
+use crate::rewrite::{Call, Code, flag};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Blame {

@@ -1,7 +1,7 @@
 //! Builds the graph from the records of a trace.
 
 use super::model::*;
-use crate::run::{Combinator, MarkKind, Played, Record, TaskKind, TraceReader};
+use crate::protocol::{Combinator, MarkKind, Played, Record, TaskKind, TraceReader};
 use anyhow::{Result, ensure};
 use rustc_hash::FxHashMap;
 
@@ -158,7 +158,7 @@ impl Builder {
 mod tests {
     use super::*;
     use crate::graph::blame;
-    use crate::run::Code;
+    use crate::rewrite::Code;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 

@@ -1,9 +1,10 @@
 //! The full picture: every promise and operation of a run.
 
-use super::Landmarks;
 use super::model::*;
-use super::picture::*;
-use crate::run::{Code, Key, Run};
+use super::{Landmarks, Run};
+use crate::base::picture::*;
+use crate::protocol::Key;
+use crate::rewrite::Code;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 

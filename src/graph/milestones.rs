@@ -1,9 +1,11 @@
 //! The nodes that both pictures have: the start, the response and `end()`.
 
+use super::Run;
 use super::model::TickId;
-use super::picture::{Node, NodeKind};
-use crate::report::Location;
-use crate::run::{Code, MarkKind, Run};
+use crate::base::picture::{Node, NodeKind};
+use crate::base::verdict::Location;
+use crate::protocol::MarkKind;
+use crate::rewrite::Code;
 
 /// Where the handler begins and where it answers, which no site of the trace stands for.
 pub struct Landmarks {

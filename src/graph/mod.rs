@@ -5,7 +5,7 @@ mod build;
 mod full;
 mod milestones;
 mod model;
-mod picture;
+mod run;
 mod short;
 
 pub use blame::{Blame, blame};
@@ -13,5 +13,5 @@ pub use build::Builder;
 pub use full::full_picture;
 pub use milestones::Landmarks;
 pub use model::*;
-pub use picture::*;
+pub use run::Run;
 pub use short::{label_frames, short_picture};

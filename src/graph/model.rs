@@ -3,7 +3,7 @@
 //! Its nodes are *ticks*: one callback or one reaction, run to its end. An edge says that a tick could not have run
 //! without an earlier one. Frames, promises and tasks are indexed by their numbers in the trace; entry 0 is a blank.
 
-use crate::run::{Combinator, MarkKind, SiteId, TaskKind};
+use crate::protocol::{Combinator, MarkKind, SiteId, TaskKind};
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 

@@ -1,9 +1,10 @@
 //! The short picture: the start, each operation, combinator and `catch`, the response and `end()`.
 
-use super::Landmarks;
 use super::model::*;
-use super::picture::*;
-use crate::run::{Code, Combinator, Key, Run};
+use super::{Landmarks, Run};
+use crate::base::picture::*;
+use crate::protocol::{Combinator, Key};
+use crate::rewrite::Code;
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -5,11 +5,12 @@ mod timeline;
 
 pub use text::render;
 
-use crate::check::{Events, Options, events_for};
-use crate::explore::Scenario;
-use crate::handler::Handler;
-use crate::rules::confirm;
-use crate::run::{self, Engine, Key, Plan, Release, Request, Run, Session, Stopped};
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::check::{Events, events_for};
+use crate::explore::{Engine, Scenario, Session, Stopped, confirm};
+use crate::graph::Run;
+use crate::protocol::{self, Key, Plan, Release, Request};
 use anyhow::{Result, anyhow, bail};
 use serde::Serialize;
 use serde_json::Value;
@@ -109,17 +110,17 @@ pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedu
 }
 
 fn play(session: &mut Session, plan: Plan, semantics: Semantics, schedule: Schedule) -> Result<Run, Stopped> {
-    let spare = spare_work(session, &Plan { semantics: run::Semantics::Reuse, ..plan.clone() })?;
+    let spare = spare_work(session, &Plan { semantics: protocol::Semantics::Reuse, ..plan.clone() })?;
     let (semantics, release) = match semantics {
-        Semantics::Single | Semantics::Reuse => (run::Semantics::Reuse, Release::NextInvocation),
-        Semantics::Drain => (run::Semantics::Drain, Release::Response),
-        Semantics::End => (run::Semantics::End, Release::Response),
+        Semantics::Single | Semantics::Reuse => (protocol::Semantics::Reuse, Release::NextInvocation),
+        Semantics::Drain => (protocol::Semantics::Drain, Release::Response),
+        Semantics::End => (protocol::Semantics::End, Release::Response),
     };
     let plan = Plan { semantics, release, keep_bodies: true, ..plan };
     session.play(&match schedule {
         Schedule::Best => Plan { hasten: spare, ..plan },
         // Under `drain` the response needs everything.
-        Schedule::Worst if semantics == run::Semantics::Drain => plan,
+        Schedule::Worst if semantics == protocol::Semantics::Drain => plan,
         Schedule::Worst => Plan { hold: spare, ..plan },
     })
 }
@@ -127,5 +128,5 @@ fn play(session: &mut Session, plan: Plan, semantics: Semantics, schedule: Sched
 /// The operations that no response needs.
 fn spare_work(session: &mut Session, plan: &Plan) -> Result<Vec<Key>, Stopped> {
     let run = session.play(plan)?;
-    Ok(confirm(session, plan, &run, &run.graph.needed())?.into_iter().flat_map(|proof| proof.held).collect())
+    Ok(confirm::confirm(session, plan, &run, &run.graph.needed())?.into_iter().flat_map(|proof| proof.held).collect())
 }

@@ -1,7 +1,7 @@
 //! The timeline as a table.
 
 use super::{Invocation, Pending, Semantics, Step, Timeline};
-use crate::report::words::{one_line, shorten};
+use crate::base::words::{one_line, shorten};
 
 const MAX_RESPONSE_CHARS: usize = 200;
 

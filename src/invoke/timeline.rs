@@ -1,8 +1,9 @@
 //! From a run to what each of its invocations did.
 
 use super::{Invocation, Pending, Step};
-use crate::graph::{Mark, Task, label_frames};
-use crate::run::{Code, MarkKind, Operation, Run, SiteId, TaskKind};
+use crate::graph::{Mark, Run, Task, label_frames};
+use crate::protocol::{MarkKind, Operation, SiteId, TaskKind};
+use crate::rewrite::Code;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 

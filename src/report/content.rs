@@ -1,8 +1,9 @@
 //! What every format says about a finding, and about a handler that was not checked in full.
 
-use super::words::{count, some_of};
-use super::{Finding, HandlerReport, Missed, Related, Role, Status};
-use crate::paths;
+use crate::base::paths;
+use crate::base::verdict::{HandlerReport, Missed, Status};
+use crate::base::words::{count, some_of};
+use crate::rules::{Finding, Related, Role};
 use std::path::Path;
 
 /// How many of a handler's unreached sites the short formats list.

@@ -1,8 +1,10 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached, workspace_path};
-use super::words::one_line;
-use super::{Finding, HandlerReport, Report, Status, Summary};
+use super::{Report, Summary};
+use crate::base::verdict::{HandlerReport, Status};
+use crate::base::words::one_line;
+use crate::rules::Finding;
 
 pub fn render(report: &Report) -> String {
     // GitHub shows only the first few annotations of a step, so the gravest go first.

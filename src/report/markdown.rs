@@ -2,8 +2,9 @@
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
 use super::picture::mermaid;
-use super::words::{count, one_line, shorten};
-use super::{Finding, Report, Sources, Summary};
+use super::{Report, Sources, Summary};
+use crate::base::words::{count, one_line, shorten};
+use crate::rules::Finding;
 use std::collections::BTreeSet;
 
 /// GitHub refuses a comment of more than 65,536 characters.

@@ -4,24 +4,18 @@ mod content;
 mod github;
 mod html;
 mod markdown;
-mod model;
 pub mod picture;
-mod rule;
 mod sarif;
 mod save;
 mod sources;
 mod summary;
 mod text;
 mod whole;
-pub mod words;
 
-pub use model::*;
-pub use rule::{Rule, Severity};
 pub use save::save;
 pub use sources::{Sources, signature};
 pub use summary::Summary;
 pub use whole::*;
-pub use words::{count, one_line};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -1,7 +1,9 @@
 //! SARIF 2.1.0, for code scanning.
 
 use super::content::{details, shortfall, steps, unreached, workspace_path};
-use super::{Finding, HandlerReport, Location, Report, Rule, Sources, Status, signature};
+use super::{Report, Sources, signature};
+use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::rules::{Finding, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;

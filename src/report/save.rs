@@ -1,6 +1,6 @@
 //! Writes a report or a baseline to a file.
 
-use crate::{paths, scratch};
+use crate::base::{paths, scratch};
 use anyhow::{Context, Result};
 use std::fs;
 use std::io::Write;

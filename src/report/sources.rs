@@ -1,8 +1,8 @@
 //! The text of the files that a report points into.
 
-use super::Location;
-use crate::syntax::Lines;
-use crate::{input, paths};
+use crate::base::lines::Lines;
+use crate::base::verdict::Location;
+use crate::base::{input, paths};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ops::Range;

@@ -1,7 +1,9 @@
 //! The closing summary of a report.
 
-use super::words::{count, one_line, shell_word, some_of};
-use super::{Report, Rule, Severity, Silencer, Status};
+use super::{Report, Silencer};
+use crate::base::verdict::Status;
+use crate::base::words::{count, one_line, shell_word, some_of};
+use crate::rules::{Rule, Severity};
 use std::collections::BTreeSet;
 use std::fmt;
 

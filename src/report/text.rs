@@ -2,8 +2,10 @@
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
 use super::sources::Source;
-use super::words::{one_line, shorten};
-use super::{Finding, HandlerReport, Location, Related, Report, Role, Severity, Sources, Status, Summary};
+use super::{Report, Sources, Summary};
+use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::base::words::{one_line, shorten};
+use crate::rules::{Finding, Related, Role, Severity};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
 pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {

@@ -1,6 +1,7 @@
 //! The report of a whole run, and how the reports of shards are joined.
 
-use super::{Finding, HandlerReport, Location, Rule, Severity, Status};
+use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::rules::{Finding, Rule, Severity};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,7 +1,7 @@
 //! Turns an ES module into CommonJS, which can be loaded afresh for each run.
 
 use super::{build, shape};
-use crate::syntax::Parsed;
+use crate::semantic::syntax::Parsed;
 use swc_common::DUMMY_SP;
 use swc_common::util::take::Take;
 use swc_ecma_ast::*;

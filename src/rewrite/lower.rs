@@ -1,6 +1,6 @@
 //! Turns TypeScript, JSX, decorators and `using` into JavaScript that Node 20 runs.
 
-use crate::syntax::{self, Parsed};
+use crate::semantic::syntax::{self, Parsed};
 use std::path::Path;
 use swc_common::comments::NoopComments;
 use swc_common::util::take::Take;
@@ -72,7 +72,7 @@ fn emits_decorator_metadata(path: &Path) -> bool {
     let settings = path
         .ancestors()
         .skip(1)
-        .find_map(|dir| crate::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
+        .find_map(|dir| crate::base::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
     settings.is_some_and(|settings| settings["compilerOptions"]["emitDecoratorMetadata"] == true)
 }
 

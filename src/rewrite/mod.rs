@@ -1,8 +1,10 @@
 //! From a source file to the code that runs in its place, and a table of the sites that the code reports.
 
 mod build;
+mod code;
 mod conditions;
 mod emit;
+mod imports;
 mod link;
 mod lower;
 mod outline;
@@ -12,13 +14,18 @@ mod scopes;
 mod shape;
 mod sites;
 mod slots;
+mod sources;
 mod state;
 mod usage;
 
+pub use code::{Code, locate};
+pub use imports::{Imports, imports};
 pub use scopes::{Mention, Name, Scope, ScopeKind};
 pub use sites::*;
+pub use sources::{Sources, follows_node_interop};
 
-use crate::syntax::{self, Lines, Parsed};
+use crate::base::lines::Lines;
+use crate::semantic::syntax::{self, Parsed};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -58,7 +65,7 @@ pub fn rewrite(path: &Path, text: String, author: Author) -> Result<Module> {
 
 fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Result<Module> {
     let is_users = author == Author::User;
-    let hints = if is_users { crate::hints::collect(&parsed) } else { serde_json::Value::Null };
+    let hints = if is_users { crate::analysis::hints::collect(&parsed) } else { serde_json::Value::Null };
     let mut generated_names = lower::to_javascript(path, &mut parsed);
     let (mut sites, mut scopes) = (Vec::new(), Vec::new());
     if is_users {

@@ -3,7 +3,7 @@
 use super::scopes::{Mention, Name, Scope, ScopeKind};
 use super::shape::{self, as_member};
 use super::sites::Extent;
-use crate::syntax::Parsed;
+use crate::semantic::syntax::Parsed;
 use swc_common::{Span, Spanned, SyntaxContext};
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};

@@ -35,7 +35,7 @@ const PACKAGES_WITHOUT_IO: &[&str] = &[
 ];
 
 fn package_with_io(specifier: &str) -> Option<String> {
-    let (name, _) = crate::paths::split_package(specifier.trim_start_matches("node:"));
+    let (name, _) = crate::base::paths::split_package(specifier.trim_start_matches("node:"));
     (!name.starts_with('.') && !BUILT_INS_WITHOUT_IO.contains(&name) && !PACKAGES_WITHOUT_IO.contains(&name))
         .then(|| name.to_owned())
 }

@@ -17,7 +17,7 @@ impl Extent {
 
 impl From<Span> for Extent {
     fn from(span: Span) -> Self {
-        let range = crate::syntax::range(span);
+        let range = crate::semantic::syntax::range(span);
         Self { start: range.start as u32, end: range.end as u32 }
     }
 }

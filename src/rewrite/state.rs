@@ -2,7 +2,7 @@
 
 use super::shape;
 use super::sites::State;
-use crate::syntax::Parsed;
+use crate::semantic::syntax::Parsed;
 use rustc_hash::FxHashSet;
 use swc_common::SyntaxContext;
 use swc_ecma_ast::*;

@@ -4,7 +4,7 @@ use super::packages::Packages;
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
 use super::slots::{Slot, Uses, member_slot, slot, variable};
-use crate::syntax::Parsed;
+use crate::semantic::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::{Spanned, SyntaxContext};
 use swc_ecma_ast::*;

@@ -1,9 +1,10 @@
 //! `abandoned-on-error`: work that would have been awaited, but is left when another fails or a deadline passes.
 
-use super::{Case, places};
-use crate::graph::{Blame, Graph};
-use crate::report::{Finding, Related, Role, Rule};
-use crate::run::{Code, Combinator, Operation, Plan, Run, Session, SiteId, Stopped, TaskKind};
+use super::{Case, Finding, Related, Role, Rule, places};
+use crate::explore::{Session, Stopped};
+use crate::graph::{Blame, Graph, Run};
+use crate::protocol::{Combinator, Operation, Plan, SiteId, TaskKind};
+use crate::rewrite::Code;
 use rustc_hash::FxHashSet;
 
 /// The `await` that the failure came out of, in the function that holds the work if there is one.

@@ -1,10 +1,9 @@
 //! `broken-promise`: an operation that termination does not wait for.
 
-use super::{Case, merge, places};
-use crate::graph::{Blame, Graph};
-use crate::report::{Finding, Related, Role, Rule, Work};
-use crate::rewrite::flag;
-use crate::run::{Code, Operation, Run, SiteId};
+use super::{Case, Finding, Related, Role, Rule, Work, merge, places};
+use crate::graph::{Blame, Graph, Run};
+use crate::protocol::{Operation, SiteId};
+use crate::rewrite::{Code, flag};
 use std::collections::BTreeMap;
 
 const MAX_NAMED: usize = 3;

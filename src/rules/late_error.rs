@@ -1,9 +1,8 @@
 //! `late-error`: work between the response and `end()` can fail with nothing to handle it.
 
-use super::{Case, places};
-use crate::report::{Finding, Rule};
-use crate::rewrite::flag;
-use crate::run::{Code, MarkKind};
+use super::{Case, Finding, Rule, places};
+use crate::protocol::MarkKind;
+use crate::rewrite::{Code, flag};
 
 pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);

@@ -1,12 +1,13 @@
 //! Lost operations over all runs. Which rule one falls under, if any, depends on what the other runs showed.
 
 use super::broken_promise::{self, Broken};
-use super::confirm::{Proof, confirm, suspects};
-use super::{Case, Verdict, abandoned_on_error};
-use crate::graph::{Blame, blame};
-use crate::report::{Finding, Location, Role};
-use crate::rewrite::flag;
-use crate::run::{Code, Key, MarkKind, Operation, Run, Session, SiteId, Stopped};
+use super::{Case, Finding, Role, Verdict, abandoned_on_error};
+use crate::base::verdict::Location;
+use crate::explore::confirm::{Proof, confirm, suspects};
+use crate::explore::{Session, Stopped};
+use crate::graph::{Blame, Run, blame};
+use crate::protocol::{Key, MarkKind, Operation, SiteId};
+use crate::rewrite::{Code, flag};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 

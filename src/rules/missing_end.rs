@@ -1,10 +1,10 @@
 //! `missing-end`: a handler that uses `end()` has a path on which it never calls it.
 
-use super::{Case, places};
+use super::{Case, Finding, Related, Role, Rule, places};
 use crate::explore::Reachable;
 use crate::graph::Graph;
-use crate::report::{Finding, Related, Role, Rule};
-use crate::run::{Code, MarkKind, SiteId, locate};
+use crate::protocol::{MarkKind, SiteId};
+use crate::rewrite::{Code, locate};
 
 /// The last `await` that the response waited for, from which a failure went on to the caller.
 fn last_await(graph: &Graph) -> Option<SiteId> {

@@ -2,24 +2,27 @@
 
 mod abandoned_on_error;
 mod broken_promise;
-mod confirm;
+mod finding;
 mod late_error;
 mod loss;
 mod missing_end;
 mod never_settles;
 mod places;
+mod rule;
 mod stale_state;
 mod unsent_request;
 
-pub use confirm::confirm;
+pub use finding::{Finding, Related, Role, Work};
 pub use loss::Evidence;
 pub use places::{handler_head, response};
+pub use rule::{Rule, Severity};
 
-use crate::explore::Scenario;
-use crate::graph::Ticks;
-use crate::handler::Handler;
-use crate::report::{Finding, Location, Rule};
-use crate::run::{Code, Plan, Run, Session, Stopped};
+use crate::base::handler::Handler;
+use crate::base::verdict::Location;
+use crate::explore::{Scenario, Session, Stopped};
+use crate::graph::{Run, Ticks};
+use crate::protocol::Plan;
+use crate::rewrite::Code;
 use loss::Losses;
 use std::collections::BTreeSet;
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! `never-settles`: the response waits for a promise that nothing can settle.
 
-use super::Case;
+use super::{Case, Finding, Rule};
 use crate::graph::Promise;
-use crate::report::{Finding, Rule};
-use crate::run::{Code, MarkKind, TaskKind};
+use crate::protocol::{MarkKind, TaskKind};
+use crate::rewrite::Code;
 
 pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);

@@ -1,10 +1,11 @@
 //! The places in the user's code that several rules point at.
 
-use crate::graph::{Graph, Mark};
-use crate::handler::Handler;
-use crate::report::{Location, Related, Role, Work};
-use crate::rewrite::{Extent, Module, Name};
-use crate::run::{Code, MarkKind, Operation, Run, SiteId, locate};
+use super::{Related, Role, Work};
+use crate::base::handler::Handler;
+use crate::base::verdict::Location;
+use crate::graph::{Graph, Mark, Run};
+use crate::protocol::{MarkKind, Operation, SiteId};
+use crate::rewrite::{Code, Extent, Module, Name, locate};
 
 pub fn related(code: &Code, role: Role, site: SiteId, message: impl Into<String>) -> Option<Related> {
     Some(Related { role, message: message.into(), location: code.location(site)? })

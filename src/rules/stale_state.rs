@@ -1,10 +1,10 @@
 //! `stale-state`: lost work reads module-level state to which the next invocation gives a new value.
 
-use super::{Case, places};
+use super::{Case, Finding, Role, Rule, places};
+use crate::explore::{Session, Stopped};
 use crate::graph::{Graph, Mark};
-use crate::report::{Finding, Role, Rule};
-use crate::rewrite::{SiteKind, State};
-use crate::run::{Code, Key, MarkKind, Plan, Session, Stopped};
+use crate::protocol::{Key, MarkKind, Plan};
+use crate::rewrite::{Code, SiteKind, State};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -1,9 +1,8 @@
 //! `unsent-request`: a request that is built, even awaited, but never sent.
 
-use super::Case;
-use crate::report::{Finding, Related, Role, Rule, Work};
-use crate::rewrite::flag;
-use crate::run::{Code, SiteId};
+use super::{Case, Finding, Related, Role, Rule, Work};
+use crate::protocol::SiteId;
+use crate::rewrite::{Code, flag};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 

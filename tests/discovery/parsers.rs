@@ -1,8 +1,8 @@
 //! Seeded property tests of the readers.
 
 use super::support::Project;
+use pgraph::base::input::{Source, json, yaml};
 use pgraph::discover::{Target, discover};
-use pgraph::input::{Source, json, yaml};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
@@ -36,7 +36,8 @@ fn soup(pieces: &'static [&'static str]) -> impl Strategy<Value = String> {
 fn exports(files: &[(&str, &str)]) -> Vec<String> {
     let project = Project::new(files);
     let targets = [Target { path: project.dir(), export: None }];
-    let thread = std::thread::Builder::new().stack_size(pgraph::syntax::STACK_BYTES).spawn(move || discover(&targets));
+    let thread =
+        std::thread::Builder::new().stack_size(pgraph::semantic::syntax::STACK_BYTES).spawn(move || discover(&targets));
     thread.unwrap().join().unwrap().into_iter().map(|handler| handler.export).collect()
 }
 

@@ -11,9 +11,11 @@ pub use outline::Outline;
 pub use value::{Closure, Foreign, Value};
 
 use super::{entry, walk};
-use crate::run::Lookup;
-use crate::scratch::lock;
-use crate::{input, paths, syntax};
+use crate::base::scratch::lock;
+use crate::base::{input, paths};
+use crate::protocol::Lookup;
+use crate::semantic::resolve;
+use crate::semantic::syntax;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -61,7 +63,7 @@ impl Modules {
             let data = || [module.clone(), module.with_added_extension("json")].into_iter().find(|file| file.is_file());
             return entry::with_any_extension(&module).or_else(data).or_else(|| entry::source_of(&module));
         }
-        let file = Lookup { specifier: specifier.into(), from: from.into(), is_import: true }.resolve()?;
+        let file = resolve(&Lookup { specifier: specifier.into(), from: from.into(), is_import: true })?;
         (!paths::is_package(&file)).then_some(file)
     }
 }

@@ -1,9 +1,9 @@
 //! Cloud Functions for Firebase, v1 and v2: exports that the SDK made, in groups at any depth.
 
 use super::{Candidate, Subject};
+use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Foreign, Value};
 use crate::discover::entry;
-use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use std::rc::Rc;
 
 const MAX_GROUP_DEPTH: usize = 4;

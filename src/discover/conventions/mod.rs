@@ -13,8 +13,8 @@ pub use workers::triggers as worker_triggers;
 
 use super::code::{Evaluator, Modules, Outline, Unread, Value};
 use super::{ANY_EXPORT, entry, walk};
-use crate::handler::{Handler, Platform};
-use crate::input;
+use crate::base::handler::{Handler, Platform};
+use crate::base::input;
 use regex::Regex;
 use routes::Route;
 use std::path::{Path, PathBuf};

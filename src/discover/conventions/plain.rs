@@ -2,10 +2,10 @@
 
 use super::signature::{self, Signature};
 use super::{Candidate, Evidence, Subject};
+use crate::base::handler::{Platform, Trigger, TriggerKind};
+use crate::base::paths;
 use crate::discover::code::{Closure, Value};
 use crate::discover::{entry, walk};
-use crate::handler::{Platform, Trigger, TriggerKind};
-use crate::syntax;
 use regex::Regex;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -121,7 +121,7 @@ fn is_namesake(subject: &Subject, name: &str, value: &Value) -> bool {
     match (Signature::of(value), name) {
         _ if is_run_as_script(subject, name) => true,
         (Signature::Lambda, _) => false,
-        (Signature::Other, _) if matches!(syntax::extension(subject.path()), "jsx" | "tsx") => true,
+        (Signature::Other, _) if matches!(paths::extension(subject.path()), "jsx" | "tsx") => true,
         _ if parameters.first().is_some_and(|first| first == "argv") || subject.export("builder").is_some() => true,
         (Signature::Other, _) if is_run_with_arguments && !takes_params(value) => true,
         (_, "main") if value.inner_function().is_none() => !subject.is_entry && !is_among_handlers(subject.path()),

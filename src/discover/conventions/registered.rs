@@ -1,10 +1,10 @@
 //! Functions that a module registers by name: Google's Functions Framework, and Azure's v4 model.
 
 use super::{Candidate, Subject};
+use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::Foreign;
 use crate::discover::manifests::azure_trigger_kind;
 use crate::discover::{ANY_EXPORT, entry};
-use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use std::path::Path;
 use std::rc::Rc;
 

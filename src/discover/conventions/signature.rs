@@ -1,7 +1,7 @@
 //! What a function's parameters, types and wrappers say about who calls it.
 
+use crate::base::handler::{Trigger, TriggerKind as Kind};
 use crate::discover::code::{Closure, Foreign, Outline, Value};
-use crate::handler::{Trigger, TriggerKind as Kind};
 
 /// Packages and globals whose result is a Lambda handler.
 const LAMBDA_WRAPPERS: [&str; 13] = [

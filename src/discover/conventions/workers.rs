@@ -2,10 +2,10 @@
 
 use super::signature::{self, Signature};
 use super::{Candidate, Evidence, Subject};
+use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::discover::entry;
 use crate::discover::manifests::wrangler_config_in;
-use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use std::rc::Rc;
 
 const METHODS: [(&str, Kind); 4] =

@@ -2,9 +2,9 @@
 
 use super::Manifest;
 use super::data::items;
+use crate::base::handler::{Handler, Platform, Trigger, TriggerKind as Kind};
+use crate::base::input;
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind};
-use crate::input;
 use anyhow::Result;
 use serde_json::Value;
 

@@ -2,9 +2,9 @@
 
 use super::lambda::{self, Code, Function};
 use super::{Manifest, data, inline};
+use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Trigger, TriggerKind as Kind};
 use std::path::Path;
 use std::rc::Rc;
 

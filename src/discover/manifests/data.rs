@@ -1,6 +1,6 @@
 //! Reads the loosely typed values of manifests.
 
-use crate::handler::Variables;
+use crate::base::handler::Variables;
 use serde_json::Value;
 
 pub fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {

@@ -1,8 +1,8 @@
 //! Code that is written inside a manifest.
 
 use super::Manifest;
-use crate::handler::{Handler, Platform};
-use crate::input;
+use crate::base::handler::{Handler, Platform};
+use crate::base::input;
 use std::collections::HashSet;
 
 /// Ends a line for JavaScript, but not for those who count the manifest's lines.

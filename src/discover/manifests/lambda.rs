@@ -1,9 +1,9 @@
 //! A Lambda function as any of its manifests describes it.
 
 use super::{Manifest, data, inline, search};
+use crate::base::handler::{Handler, Platform, Trigger, TriggerKind as Kind, Variables};
+use crate::base::paths;
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Platform, Trigger, TriggerKind as Kind, Variables};
-use crate::paths;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 

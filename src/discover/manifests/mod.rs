@@ -19,8 +19,8 @@ pub use wrangler::config_in as wrangler_config_in;
 
 use super::code::Modules;
 use super::{ANY_EXPORT, entry, walk};
-use crate::handler::{Handler, Platform};
-use crate::{input, paths, syntax};
+use crate::base::handler::{Handler, Platform};
+use crate::base::{input, paths};
 use anyhow::Result;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -40,7 +40,7 @@ impl Manifest<'_> {
     }
 
     fn read(&self) -> Result<Vec<Handler>> {
-        match (walk::stem(self.path), syntax::extension(self.path)) {
+        match (walk::stem(self.path), paths::extension(self.path)) {
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
             (stem, "toml" | "json" | "jsonc") if stem.starts_with("wrangler") => Ok(wrangler::read_variant(self)),
             ("sst.config", _) if walk::is_code(self.path) => Ok(sst::read(self)),

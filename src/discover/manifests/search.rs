@@ -1,9 +1,10 @@
 //! Finds the source of a function whose manifest names only an archive or a bundle.
 
 use super::Manifest;
+use crate::base::input;
+use crate::base::paths;
 use crate::discover::code::{Evaluator, Value};
 use crate::discover::{entry, walk};
-use crate::input;
 use std::path::{Path, PathBuf};
 
 /// How many folders above the manifest's the sources may start.
@@ -16,7 +17,7 @@ const USUAL_NAMES: [&str; 9] =
 /// the name of its folder.
 pub fn source(manifest: &Manifest, start: &Path, module: &str, export: &str, hints: &[&str]) -> Option<PathBuf> {
     let hints: Vec<_> = hints.iter().flat_map(|hint| hint.split(['/', '.'])).map(letters).collect();
-    let (stem, top) = (walk::stem(Path::new(module)), walk::project_top(manifest.path));
+    let (stem, top) = (walk::stem(Path::new(module)), paths::project_top(manifest.path));
     for (level, dir) in start.ancestors().take(LEVELS).take_while(|dir| dir.starts_with(top)).enumerate() {
         let exporters = |is_wanted: &dyn Fn(&Path) -> bool| {
             let sources = manifest.files_under(dir).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));

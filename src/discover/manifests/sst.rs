@@ -6,9 +6,9 @@
 use super::Manifest;
 use super::data::{self, entries};
 use super::lambda::{self, Code, Function};
+use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign};
 use crate::discover::entry;
-use crate::handler::{Handler, Trigger, TriggerKind as Kind};
 use serde_json::{Value, json};
 use std::path::Path;
 use std::rc::Rc;

@@ -2,11 +2,11 @@
 
 use super::Manifest;
 use super::data::{self, items};
+use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
+use crate::base::input;
 use crate::discover::code::Evaluator;
 use crate::discover::conventions::METHODS;
 use crate::discover::entry;
-use crate::handler::{Handler, Platform, Trigger, TriggerKind};
-use crate::input;
 use anyhow::Result;
 
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {

@@ -1,9 +1,9 @@
 //! Cloudflare's wrangler.toml, wrangler.json and wrangler.jsonc.
 
 use super::{Manifest, data};
+use crate::base::handler::{Handler, Platform};
+use crate::base::{input, paths};
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Platform};
-use crate::{input, paths, syntax};
 use anyhow::Result;
 use serde_json::Value;
 use std::path::Path;
@@ -41,5 +41,5 @@ pub fn config_in(dir: &Path) -> Option<Value> {
 }
 
 fn load(path: &Path) -> Result<Value> {
-    if syntax::extension(path) == "toml" { input::read_toml(path) } else { input::json::read_with_comments(path) }
+    if paths::extension(path) == "toml" { input::read_toml(path) } else { input::json::read_with_comments(path) }
 }

@@ -2,9 +2,9 @@
 
 use super::data::{self, entries, or};
 use super::{Manifest, inline};
+use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
+use crate::base::input;
 use crate::discover::{entry, walk};
-use crate::handler::{Handler, Platform, Trigger, TriggerKind};
-use crate::input;
 use anyhow::Result;
 use serde_json::Value;
 

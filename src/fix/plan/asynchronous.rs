@@ -1,9 +1,9 @@
 //! Makes a function `async` without changing what its callers get.
 
+use crate::fix::context::Scene;
 use crate::fix::response::{calls_around, responses};
-use crate::fix::scene::Scene;
 use crate::fix::text::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
 pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) -> Option<()> {

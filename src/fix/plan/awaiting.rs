@@ -3,11 +3,11 @@
 use super::asynchronous::make_async;
 use super::gathering::{Finish, Gathering, cautions};
 use super::keeping::add_to_drained_list;
+use crate::fix::context::{Scene, Site};
 use crate::fix::response::{self, responses};
-use crate::fix::scene::{Scene, Site};
 use crate::fix::text::{END, Patch, as_code};
-use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::{Hold, Work};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Repairs that change the order of what the code does already.
 pub fn reorderings(site: &Site) -> Vec<Patch> {

@@ -5,7 +5,7 @@ use super::gathering::{Caution, Finish, Gathering, with_block};
 use super::keeping::{Kept, Place};
 use crate::fix::response::{Response, responses};
 use crate::fix::text::{END, Patch, braces};
-use crate::fix::tree::{Kind, Node};
+use crate::semantic::tree::{Kind, Node};
 
 impl<'t> Gathering<'_, 't> {
     /// Puts each answer off until the work is done.

@@ -2,11 +2,11 @@
 
 use super::gathering::{Caution, Finish, Gathering, cautions};
 use super::old_end;
+use crate::fix::context::{EndUse, Scene};
 use crate::fix::response::responses;
-use crate::fix::scene::{EndUse, Scene};
 use crate::fix::text::{END, Patch, braces};
-use crate::fix::tree::{Kind, Node};
 use crate::fix::work::Work;
+use crate::semantic::tree::{Kind, Node};
 
 pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
     let Some(export) = scene.export else { return Vec::new() };

@@ -3,11 +3,11 @@
 use super::asynchronous::make_async;
 use super::keeping::{Kept, Place};
 use super::old_end::end_call;
+use crate::fix::context::Scene;
 use crate::fix::response::responses;
-use crate::fix::scene::Scene;
 use crate::fix::text::{END, Patch, braces};
-use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::{Hold, Work};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// What is done with the gathered work.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,10 +1,10 @@
 //! Keeps promises in variables or in a list, so that one place can wait for them all.
 
-use crate::fix::scene::Scene;
+use crate::base::paths;
+use crate::fix::context::Scene;
 use crate::fix::text::{END, Patch};
-use crate::fix::tree::{Kind, Node, Slot, Tree};
 use crate::fix::work::{Hold, Work};
-use crate::syntax;
+use crate::semantic::tree::{Kind, Node, Slot, Tree};
 use std::path::Path;
 
 const LIST_NAMES: [&str; 2] = ["pending", "pendingWork"];
@@ -234,8 +234,8 @@ fn specifier(scene: &Scene, from: &Tree, to: &Tree) -> Option<String> {
     let common = dir.ancestors().find(|ancestor| to.path.starts_with(ancestor))?;
     let up = dir.strip_prefix(common).ok()?.components().count();
     let has_extension =
-        |specifier: &&str| specifier.starts_with('.') && syntax::extension(Path::new(specifier)).ends_with("js");
-    let extension = match syntax::extension(&to.path) {
+        |specifier: &&str| specifier.starts_with('.') && paths::extension(Path::new(specifier)).ends_with("js");
+    let extension = match paths::extension(&to.path) {
         "js" | "ts" if !named.iter().any(has_extension) => String::new(),
         own => own.replace("ts", "js"),
     };

@@ -13,10 +13,10 @@ mod waiting_until;
 pub use waiting_until::{can_keep_alive, is_lambda_style};
 
 use super::Mode;
-use super::scene::{Scene, Site};
+use super::context::{Scene, Site};
 use super::text::Patch;
 use super::work::{Hold, Work, readings};
-use crate::report::Rule;
+use crate::rules::Rule;
 
 /// The first site and those that are best repaired along with it.
 pub fn group<'t>(mode: Mode, sites: Vec<Site<'t>>) -> Vec<Site<'t>> {

@@ -3,11 +3,11 @@
 use super::awaiting;
 use super::gathering::{Caution, cautions, settle_function};
 use super::keeping::{Kept, Place, push};
+use crate::fix::context::{EndUse, Scene, Site};
 use crate::fix::response;
-use crate::fix::scene::{EndUse, Scene, Site};
 use crate::fix::text::{END, Patch};
-use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::Work;
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// The code by which `function` calls the global `end`; the patch declares it if TypeScript needs that.
 pub fn end_call(patch: &mut Patch, function: Node) -> &'static str {

@@ -1,9 +1,9 @@
 //! A function that answers in one branch, and runs on to do the work and answer again.
 
+use crate::fix::context::Site;
 use crate::fix::response::calls_around;
-use crate::fix::scene::Site;
 use crate::fix::text::{END, Patch};
-use crate::fix::tree::{Kind, Node};
+use crate::semantic::tree::{Kind, Node};
 
 /// Adds the `return` that each such branch lacks. No mode should wait for work that was never meant to run.
 pub fn after_early_answers(site: &Site) -> Option<Patch> {

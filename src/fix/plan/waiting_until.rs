@@ -2,12 +2,12 @@
 
 use super::ending::gathered;
 use super::gathering::Finish;
-use crate::fix::scene::Scene;
+use crate::base::handler::{Handler, Platform};
+use crate::base::input;
+use crate::fix::context::Scene;
 use crate::fix::text::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
 use crate::fix::work::{Hold, Work};
-use crate::handler::{Handler, Platform};
-use crate::input;
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Netlify gives no context with `waitUntil` to a function that is written for Lambda.
 pub fn is_lambda_style(handler: &Handler) -> bool {

@@ -1,8 +1,8 @@
 //! Edits that import and export, in the file's own kind of module.
 
 use super::patch::{Change, END, Layer, Patch};
-use crate::fix::tree::{Kind, Node, Slot, Tree};
-use crate::syntax;
+use crate::base::paths;
+use crate::semantic::tree::{Kind, Node, Slot, Tree};
 
 impl Patch {
     /// Imports `name` from `module` unless the file does already, and returns what the file calls it.
@@ -26,7 +26,7 @@ impl Patch {
             (false, true) => format!("{name} as {local}"),
             (false, false) => format!("{name}: {local}"),
         };
-        let from = tree.style.quoted(module);
+        let from = super::Style::of(tree).quoted(module);
         match listed.last() {
             Some(&last) => self.extend_list(last, &entry),
             None if is_es_module(tree) => self.add_import(root, &format!("import {{ {entry} }} from {from}{END}")),
@@ -97,6 +97,5 @@ fn is_type_import(statement: Node) -> bool {
 }
 
 fn is_es_module(tree: &Tree) -> bool {
-    syntax::extension(&tree.path) == "mjs"
-        || tree.root().children().any(|it| it.is(Kind::Import) || it.is(Kind::Export))
+    paths::extension(&tree.path) == "mjs" || tree.root().children().any(|it| it.is(Kind::Import) || it.is(Kind::Export))
 }

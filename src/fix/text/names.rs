@@ -1,7 +1,7 @@
 //! Names for new variables, which neither shadow another nor are shadowed.
 
 use super::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 use swc_ecma_ast::EsReserved;
 
 /// Calls whose name says less about the work than their first argument does.

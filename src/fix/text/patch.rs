@@ -4,7 +4,7 @@
 //! lines that go one level deeper, the file's own lines among them. Rendering puts in the file's style.
 
 use super::style::indentation;
-use crate::fix::tree::{Kind, Node, Slot, Tree};
+use crate::semantic::tree::{Kind, Node, Slot, Tree};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;

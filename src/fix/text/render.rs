@@ -1,7 +1,8 @@
 //! Applies edits to a text.
 
+use super::Style;
 use super::patch::{Change, DEDENT, END, Edit, INDENT};
-use crate::fix::tree::Tree;
+use crate::semantic::tree::Tree;
 use std::ops::Range;
 
 /// Where the pieces of an old text are in the new one: the new offset of each, and its old range.
@@ -59,6 +60,7 @@ fn gap_rank(edit: &Edit) -> u8 {
 
 struct Writer<'t> {
     tree: &'t Tree,
+    style: Style,
     output: String,
     shifts: Shifts,
     /// Levels of indentation that the edits have added.
@@ -72,13 +74,21 @@ struct Writer<'t> {
 impl<'t> Writer<'t> {
     fn new(tree: &'t Tree) -> Self {
         let verbatim = tree.root().walk().filter(|node| node.is_multiline_literal()).map(|node| node.range()).collect();
-        Self { tree, output: String::new(), shifts: Shifts::default(), depth: 0, unwritten_margin: None, verbatim }
+        Self {
+            tree,
+            style: Style::of(tree),
+            output: String::new(),
+            shifts: Shifts::default(),
+            depth: 0,
+            unwritten_margin: None,
+            verbatim,
+        }
     }
 
     fn indent(&mut self) {
         if let Some(margin) = self.unwritten_margin.take() {
             self.output += &margin;
-            self.output += &self.tree.style.indent.repeat(self.depth);
+            self.output += &self.style.indent.repeat(self.depth);
         }
     }
 
@@ -101,9 +111,9 @@ impl<'t> Writer<'t> {
             match character {
                 INDENT => self.depth += 1,
                 DEDENT => self.depth = self.depth.saturating_sub(1),
-                END => self.output += self.tree.style.semicolon,
+                END => self.output += self.style.semicolon,
                 '\n' => {
-                    self.output += self.tree.style.line_end;
+                    self.output += self.style.line_end;
                     self.unwritten_margin = Some(margin.into());
                 }
                 _ => {

@@ -2,7 +2,7 @@
 
 use super::patch::{Change, DEDENT, END, INDENT, Layer, Patch, braces};
 use super::style::{indentation, line_start, starts_line};
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 use std::ops::Range;
 
 impl Patch {

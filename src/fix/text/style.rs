@@ -1,6 +1,6 @@
 //! How a file is laid out.
 
-use crate::fix::tree::{Kind, Node, Tree};
+use crate::semantic::tree::{Kind, Node, Tree};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Default)]

@@ -2,9 +2,9 @@
 
 use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
-use crate::fix::scene::Site;
+use crate::fix::context::Site;
 use crate::fix::text::{DEDENT, END, INDENT, Patch, braces};
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Whether the call looks more like one that calls back when it is done than one that returns a promise.
 pub fn is_likely(call: Node, site: &Site) -> bool {

@@ -3,7 +3,7 @@
 use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
 use crate::fix::text::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// The call that made the emitter which `call` makes or uses.
 pub fn source(call: Node<'_>) -> Option<Node<'_>> {
@@ -52,7 +52,9 @@ fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
         "request" | "get" if leaves_body_unread(source) => &["response", "close"],
         _ => &["close"],
     };
-    let on = |event: &str, listener: &str| format!("on({}, {listener})", source.tree.style.quoted(event));
+    let on = |event: &str, listener: &str| {
+        format!("on({}, {listener})", crate::fix::text::Style::of(source.tree).quoted(event))
+    };
     let mut listeners: Vec<_> = events.iter().map(|event| on(event, &executor.listener)).collect();
     if !has_error_listener(source) {
         listeners.push(on("error", &executor.add_reject(source)));

@@ -1,7 +1,7 @@
 //! A `new Promise` around code that signals its end by calling a function.
 
 use crate::fix::text::{DEDENT, END, INDENT, Patch};
-use crate::fix::tree::Node;
+use crate::semantic::tree::Node;
 
 /// The longest expression that shares a line with the promise around it.
 const LONGEST_INLINE: usize = 60;

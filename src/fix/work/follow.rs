@@ -3,7 +3,7 @@
 use super::{Hold, Work, timer};
 use crate::fix::response;
 use crate::fix::text::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// An expression that is a promise of the work, or a list of such promises, once `conversion` is applied.
 #[derive(Clone)]

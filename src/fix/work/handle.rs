@@ -2,9 +2,9 @@
 
 use super::follow::{Flow, each_to_map, is_deadline, is_discarded};
 use super::{Hold, Work, callback, emitter, timer};
-use crate::fix::scene::Site;
+use crate::fix::context::Site;
 use crate::fix::text::Patch;
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Calls that run an `async` callback and let go of its promise.
 const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];

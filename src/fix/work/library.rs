@@ -2,9 +2,9 @@
 
 use super::follow::Flow;
 use super::{Hold, Work};
-use crate::fix::scene::Site;
-use crate::fix::tree::Kind;
-use crate::report::Finding;
+use crate::fix::context::Site;
+use crate::rules::Finding;
+use crate::semantic::tree::Kind;
 
 /// By the start of the package's name, the methods to try.
 const FLUSHES: [(&str, &[&str]); 8] = [

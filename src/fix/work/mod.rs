@@ -10,9 +10,9 @@ mod timer;
 
 pub use library::flush_call;
 
-use super::scene::Site;
+use super::context::Site;
 use super::text::{END, Patch, as_code};
-use super::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 use executor::Executor;
 
 /// What the code does with the promise now.

@@ -3,7 +3,7 @@
 use super::follow::Flow;
 use super::{Executor, Hold, Work};
 use crate::fix::text::{Patch, as_code};
-use crate::fix::tree::{Kind, Node, Slot};
+use crate::semantic::tree::{Kind, Node, Slot};
 
 /// `inner` holds the edits that make the callback return its work.
 pub fn convert(timer: Node<'_>, inner: Patch) -> Vec<Work<'_>> {

@@ -1,8 +1,8 @@
 //! The source beside a handler's graph: the lines that something points at, and those around them.
 
+use crate::base::words::{markup, shorten};
 use crate::report::Sources;
 use crate::report::sources::Source;
-use crate::report::words::{markup, shorten};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;

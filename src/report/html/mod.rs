@@ -4,8 +4,10 @@ mod listing;
 
 use super::content::{details, shortfall, steps, unreached};
 use super::picture::svg;
-use super::words::markup;
-use super::{Finding, HandlerReport, Location, Report, Severity, Sources, Status, Summary};
+use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::base::words::markup;
+use crate::report::{Report, Sources, Summary};
+use crate::rules::{Finding, Severity};
 use listing::{Listing, Mark};
 use std::collections::BTreeMap;
 
@@ -92,7 +94,7 @@ impl Section<'_> {
             format!("<section id=\"h{}\">\n<h2><code>{}</code></h2>\n", self.number, markup(&self.handler.id()));
         body.extend(self.findings.iter().map(|finding| article(finding, &listing)));
         body += &self.unchecked(&listing);
-        let link = |node: &crate::graph::Node| listing.address(node.file.as_deref()?, node.line?);
+        let link = |node: &crate::base::picture::Node| listing.address(node.file.as_deref()?, node.line?);
         let graph = self.handler.graph.as_ref().map(|picture| match svg::render(picture, &link) {
             Ok(svg) => format!("<figure>{svg}<figcaption>Select a node to see its line.</figcaption></figure>"),
             Err(error) => format!("<figure><figcaption>{}</figcaption></figure>", markup(&error.to_string())),

@@ -1,7 +1,7 @@
 //! The graph for Graphviz.
 
 use super::{Arrow, EDGE_INK, LOST_INK, LOST_TITLE, Shape, arrows, caption, look};
-use crate::graph::{Node, Picture};
+use crate::base::picture::{Node, Picture};
 use graphviz_rust::dot_structures::{self as dot, Attribute, EdgeTy, GraphAttributes, Id, NodeId, Stmt, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 

@@ -1,7 +1,7 @@
 //! The graph as a Mermaid flowchart.
 
 use super::{LOST_INK, LOST_TITLE, Shape, arrows, caption, look};
-use crate::graph::{Node, Picture};
+use crate::base::picture::{Node, Picture};
 use std::collections::BTreeMap;
 
 pub fn render(picture: &Picture) -> String {

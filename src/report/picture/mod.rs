@@ -5,8 +5,8 @@ pub(super) mod mermaid;
 mod placement;
 pub(super) mod svg;
 
-use super::words::{one_line, shorten};
-use crate::graph::{EdgeKind, Node, NodeKind, Picture};
+use crate::base::picture::{EdgeKind, Node, NodeKind, Picture};
+use crate::base::words::{one_line, shorten};
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -2,8 +2,8 @@
 
 use super::placement::{Placement, place};
 use super::{Arrow, EDGE_INK, LOST_INK, Shape, arrows, caption, look};
-use crate::graph::{Node, Picture};
-use crate::report::words::markup;
+use crate::base::picture::{Node, Picture};
+use crate::base::words::markup;
 use anyhow::Result;
 use layout::core::geometry::{Point, Position};
 

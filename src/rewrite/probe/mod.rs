@@ -10,7 +10,7 @@ use super::conditions::Conditions;
 use super::sites::{Call, Extent, Site, SiteKind};
 use super::state::SharedState;
 use super::usage;
-use crate::syntax::Parsed;
+use crate::semantic::syntax::Parsed;
 use rustc_hash::FxHashMap;
 use swc_common::util::take::Take;
 use swc_common::{Span, Spanned};

@@ -1,10 +1,11 @@
 //! What modules export and import.
 
 use super::Evaluator;
+use crate::base::input;
+use crate::base::paths;
 use crate::discover::code::builtins;
 use crate::discover::code::outline::{Outline, Term};
 use crate::discover::code::value::{Object, Value};
-use crate::{input, syntax};
 use serde_json::Value as Json;
 use std::path::Path;
 use std::rc::Rc;
@@ -93,7 +94,7 @@ impl Evaluator<'_> {
 
     pub(super) fn import(&self, specifier: &str, from: &Path) -> Value {
         match self.modules.resolve(specifier, from) {
-            Some(file) if syntax::extension(&file) == "json" => {
+            Some(file) if paths::extension(&file) == "json" => {
                 input::json::read(&file).map_or(Value::Unknown, Value::from)
             }
             Some(file) => Value::Module(Rc::new(file)),

@@ -2,7 +2,7 @@
 
 use super::{Lowering, parameter_range};
 use crate::discover::code::outline::{Call, Class, Function, Parameter, Term, Variable};
-use crate::syntax;
+use crate::semantic::syntax;
 use serde_json::Value as Json;
 use std::sync::Arc;
 use swc_common::{Span, Spanned};

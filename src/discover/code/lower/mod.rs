@@ -3,7 +3,7 @@
 mod expressions;
 
 use super::outline::{Definition, Function, Outline, Owner, REDEFINITION_REACH, TOP, Term, Variable};
-use crate::syntax::{self, Parsed};
+use crate::semantic::syntax::{self, Parsed};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use swc_common::{Mark, Spanned};

@@ -6,10 +6,10 @@ pub use place::Route;
 
 use super::signature::{self, SERVERS, Signature};
 use super::{Candidate, Evidence, Subject};
+use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Outline, Value};
 use crate::discover::manifests::wrangler_config_in;
 use crate::discover::walk;
-use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use place::{Style, has_vercel_config};
 use std::path::Path;
 

@@ -1,7 +1,7 @@
 //! What a file's place in its project makes of it, and at which URL.
 
+use crate::base::{input, paths};
 use crate::discover::{entry, walk};
-use crate::{input, paths};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! What invokes a function in a template: SAM's events, and the resources that refer to it.
 
+use crate::base::handler::{Trigger, TriggerKind as Kind};
 use crate::discover::manifests::data::{entries, find_text, items, or};
 use crate::discover::manifests::lambda;
-use crate::handler::{Trigger, TriggerKind as Kind};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,8 +1,8 @@
 //! The `events` of a function in serverless.yml.
 
+use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::manifests::data::{entries, find_text, items, or};
 use crate::discover::manifests::lambda;
-use crate::handler::{Platform, Trigger, TriggerKind as Kind};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 

@@ -5,9 +5,9 @@ mod triggers;
 
 use super::lambda::{Code, Function};
 use super::{Manifest, data};
+use crate::base::handler::Handler;
+use crate::base::input;
 use crate::discover::entry;
-use crate::handler::Handler;
-use crate::input;
 use anyhow::Result;
 use hcl::eval::Context;
 use hcl::{Block, Map};

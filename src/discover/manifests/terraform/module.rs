@@ -1,6 +1,6 @@
 //! The `.tf` files of one folder, with the values of their variables and locals.
 
-use crate::{input, paths, syntax};
+use crate::base::{input, paths};
 use anyhow::{Result, anyhow, bail};
 use hcl::eval::{Context, Evaluate, FuncArgs, FuncDef, ParamType};
 use hcl::{Block, Body, Expression, Map, Value};
@@ -19,7 +19,7 @@ pub struct Module {
 
 pub fn parse(path: &Path) -> Result<Body> {
     let text = input::read_text(path)?;
-    if syntax::nesting::too_deep(&text).is_some() {
+    if crate::base::nesting::too_deep(&text).is_some() {
         bail!("{} is nested more than 2,000 deep", paths::display(path));
     }
     hcl::parse(&text.replace("\r\n", "\n").replace('\r', "\n")).map_err(|error| match error {
@@ -34,7 +34,7 @@ impl Module {
     /// Files that cannot be parsed are left out; each is reported when it is read as a manifest.
     pub fn load(dir: &Path, root: &Path, inputs: Map<String, Value>) -> Self {
         let mut files: Vec<_> = dir.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-        files.retain(|file| syntax::extension(file) == "tf" && file.is_file());
+        files.retain(|file| paths::extension(file) == "tf" && file.is_file());
         files.sort();
         let blocks: Vec<_> = files.iter().filter_map(|file| parse(file).ok()).flat_map(Body::into_blocks).collect();
         let named = |identifier| blocks.iter().filter(move |block| block.identifier() == identifier);

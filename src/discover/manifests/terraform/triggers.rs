@@ -1,8 +1,8 @@
 //! The Terraform resources that invoke a function.
 
 use super::module::{Module, attribute, refers_to, value};
+use crate::base::handler::{Trigger, TriggerKind as Kind};
 use crate::discover::manifests::{data, lambda};
-use crate::handler::{Trigger, TriggerKind as Kind};
 use hcl::Block;
 
 pub fn of(module: &Module, function: &str) -> Vec<Trigger> {

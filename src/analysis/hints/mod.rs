@@ -1,0 +1,70 @@
+//! What a module reads from values and compares them with, for `instrument/shapes`.
+//!
+//! The result is a graph of where values go. It ignores the order of statements, as it only guides made-up
+//! values: a wrong hint costs a run, never a finding.
+
+mod ast;
+mod calls;
+mod conditions;
+mod constants;
+mod expressions;
+mod functions;
+mod graph;
+mod modules;
+mod operators;
+mod patterns;
+mod preferred_branch;
+mod schemas;
+mod statements;
+mod stores;
+mod types;
+
+use crate::semantic::syntax::Parsed;
+use functions::Continuation;
+use graph::{Graph, NodeId};
+use modules::Origin;
+use rustc_hash::{FxHashMap, FxHashSet};
+use swc_common::{Span, SyntaxContext};
+use swc_ecma_ast::{Id, Ident};
+use swc_ecma_visit::VisitWith;
+
+/// Past this, a module is a bundle, and its hints would cost more than they give.
+const MAX_NODES: usize = 150_000;
+
+/// The hints of one of the user's modules, taken before its types are stripped.
+pub fn collect(parsed: &Parsed) -> serde_json::Value {
+    let mut collector = Collector {
+        graph: Graph::default(),
+        global_context: parsed.global_context(),
+        origins: FxHashMap::default(),
+        package_exports: FxHashMap::default(),
+        continuations: FxHashMap::default(),
+        predicates: FxHashSet::default(),
+        functions: Vec::new(),
+    };
+    parsed.program.visit_with(&mut collector);
+    if collector.graph.size() > MAX_NODES {
+        return serde_json::Value::Null;
+    }
+    serde_json::to_value(&collector.graph).unwrap_or_default()
+}
+
+/// Walks a module once. Each file of this folder adds the methods for one kind of syntax.
+struct Collector {
+    graph: Graph,
+    global_context: SyntaxContext,
+    origins: FxHashMap<Id, Origin>,
+    /// The package and the export behind each name that is imported from one.
+    package_exports: FxHashMap<Id, (String, String)>,
+    continuations: FxHashMap<Id, Continuation>,
+    /// The functions that pick the items of a list.
+    predicates: FxHashSet<Span>,
+    /// The result of each function that is being walked, innermost last.
+    functions: Vec<NodeId>,
+}
+
+impl Collector {
+    fn is_global(&self, ident: &Ident) -> bool {
+        ident.ctxt == self.global_context
+    }
+}

@@ -1,0 +1,3 @@
+//! What follows from the model without running anything.
+
+pub mod hints;

@@ -1,0 +1,13 @@
+//! Paths, users' files, options, and the types that every other layer shares.
+
+pub mod assets;
+pub mod handler;
+pub mod input;
+pub mod lines;
+pub mod nesting;
+pub mod options;
+pub mod paths;
+pub mod picture;
+pub mod scratch;
+pub mod verdict;
+pub mod words;

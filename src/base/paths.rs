@@ -1,0 +1,68 @@
+//! Paths as users see them.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::LazyLock;
+
+static WORKING_DIR: LazyLock<PathBuf> =
+    LazyLock::new(|| dunce::canonicalize(".").unwrap_or_else(|_| PathBuf::from(".")));
+
+pub fn working_dir() -> &'static Path {
+    &WORKING_DIR
+}
+
+/// `path` from the working directory, with `.` and `..` worked out. The file need not exist.
+pub fn absolute(path: &Path) -> PathBuf {
+    let mut absolute = PathBuf::new();
+    for part in working_dir().join(path).components() {
+        match part {
+            Component::ParentDir => drop(absolute.pop()),
+            part => absolute.push(part),
+        }
+    }
+    absolute
+}
+
+/// `path` as seen from the absolute folder `base`, with `/` between its parts; empty for `base` itself.
+pub fn relative_to(base: &Path, path: &Path) -> String {
+    let path = absolute(path);
+    let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        // It is on another drive.
+        return path.to_string_lossy().replace('\\', "/");
+    }
+    let up = base.components().skip(shared).map(|_| Component::ParentDir);
+    let parts = up.chain(path.components().skip(shared)).map(|part| part.as_os_str().to_string_lossy());
+    parts.collect::<Vec<_>>().join("/")
+}
+
+/// `path` relative to the working directory.
+pub fn display(path: &Path) -> String {
+    let relative = relative_to(working_dir(), path);
+    if relative.is_empty() { ".".into() } else { relative }
+}
+
+/// Whether `path` belongs to an installed package rather than to the user.
+pub fn is_package(path: &Path) -> bool {
+    let own = path.strip_prefix(working_dir()).unwrap_or(path);
+    own.components().any(|part| part.as_os_str() == "node_modules")
+}
+
+/// `@scope/name` and `rest` of `@scope/name/rest`.
+pub fn split_package(specifier: &str) -> (&str, &str) {
+    let slash = specifier.match_indices('/').nth(usize::from(specifier.starts_with('@')));
+    slash.map_or((specifier, ""), |(at, _)| (&specifier[..at], &specifier[at + 1..]))
+}
+
+/// The top of the Git repository that holds `path`.
+pub fn repository(path: &Path) -> Option<&Path> {
+    path.ancestors().find(|dir| dir.join(".git").exists())
+}
+
+/// The repository that holds `path`, or else the working directory if that does.
+pub fn project_top(path: &Path) -> &Path {
+    repository(path).or_else(|| path.ancestors().find(|&dir| dir == working_dir())).unwrap_or(path)
+}
+
+pub fn extension(path: &Path) -> &str {
+    path.extension().and_then(|extension| extension.to_str()).unwrap_or("")
+}

@@ -1,0 +1,97 @@
+//! Places in the code and handlers' verdicts, as `--format json` prints them.
+
+use crate::base::handler::Platform;
+use crate::base::picture::Picture;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Findings,
+    Clean,
+    Partial,
+    Error,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Findings => "findings",
+            Self::Clean => "clean",
+            Self::Partial => "partial",
+            Self::Error => "error",
+        }
+    }
+}
+
+/// A range of a user's file. Lines and columns start at 1, columns count characters,
+/// and `end_column` is the one after the last character.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+}
+
+/// How a run got to a finding.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reach {
+    /// The event's file, or what kind of event was generated.
+    pub event: String,
+    /// Values that were chosen for generated events and replies, in words.
+    pub choices: Vec<String>,
+    /// Branches that were forced, in words.
+    pub forced: Vec<String>,
+    /// Operations that were made to fail, in words.
+    pub failures: Vec<String>,
+}
+
+/// An asynchronous site that no run reached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Missed {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    pub reached: usize,
+    pub total: usize,
+    pub missed: Vec<Missed>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HandlerReport {
+    pub file: String,
+    pub export: String,
+    pub platform: Platform,
+    pub status: Status,
+    /// Why it could not be run, or what kept it from being run in full.
+    pub reason: Option<String>,
+    pub coverage: Coverage,
+    /// The packages that are not installed and were stood in for.
+    pub stand_ins: Vec<String>,
+    /// The short graph of a run with a finding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graph: Option<Picture>,
+}
+
+impl HandlerReport {
+    /// `FILE#export`, as users name it.
+    pub fn id(&self) -> String {
+        format!("{}#{}", self.file, self.export)
+    }
+
+    /// The status of a handler that ran. With a `reason`, it was not run in full.
+    pub fn verdict(&self, has_errors: bool) -> Status {
+        match (has_errors, self.coverage.missed.is_empty() && self.reason.is_none()) {
+            (true, _) => Status::Findings,
+            (false, true) => Status::Clean,
+            (false, false) => Status::Partial,
+        }
+    }
+}

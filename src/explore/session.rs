@@ -1,0 +1,199 @@
+//! Plays plans for one handler, and answers what its Node process asks meanwhile.
+
+use super::{Engine, Reachable};
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::paths;
+use crate::graph::{Builder, Run};
+use crate::protocol::{Plan, Played, Question};
+use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
+use crate::semantic::resolve;
+use crate::semantic::{bundled, ignored};
+use crate::worker::{Silence, Worker};
+use anyhow::{Context, Result, anyhow};
+use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// How the frames that are no questions begin.
+const TRACE: &[u8] = br#"{"type":"trace"}"#;
+const PLAYED: &[u8] = br#"{"type":"played""#;
+
+/// Whether to print each run that is played.
+pub fn is_debugging() -> bool {
+    std::env::var_os("PGRAPH_DEBUG").is_some()
+}
+
+/// Why a plan was not played to its end.
+#[derive(Debug)]
+pub enum Stopped {
+    /// The handler's wall time is spent.
+    OutOfTime,
+    /// This run went on too long, but another may be tried.
+    Stuck,
+    Failed(String),
+}
+
+impl From<anyhow::Error> for Stopped {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Failed(format!("{error:#}"))
+    }
+}
+
+pub struct Session<'a> {
+    engine: &'a Engine<'a>,
+    pub handler: &'a Handler,
+    pub code: Code,
+    /// Every path that a run depended on.
+    pub reads: BTreeSet<PathBuf>,
+    pub runs: usize,
+    worker: Option<Worker>,
+    deadline: Instant,
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        self.worker.take().into_iter().for_each(|worker| self.engine.pool.release(worker));
+    }
+}
+
+impl<'a> Session<'a> {
+    pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
+        let deadline = Instant::now() + engine.options.timeout;
+        Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, worker: None, deadline }
+    }
+
+    pub fn options(&self) -> &'a Options {
+        self.engine.options
+    }
+
+    /// Why the handler was stopped, for its report.
+    pub fn reason(&self, stopped: &Stopped) -> String {
+        match stopped {
+            Stopped::OutOfTime => format!(
+                "it was still running at the timeout of {} s; look for an endless loop, or raise --timeout",
+                self.options().timeout.as_secs()
+            ),
+            Stopped::Stuck => "a run with generated values did not stop; look for an endless loop".into(),
+            Stopped::Failed(cause) => cause.clone(),
+        }
+    }
+
+    pub fn play(&mut self, plan: &Plan) -> Result<Run, Stopped> {
+        self.play_within(plan, None)
+    }
+
+    /// As `play`, giving up on this run alone after `patience`.
+    pub fn play_within(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Run, Stopped> {
+        if Instant::now() >= self.deadline {
+            return Err(Stopped::OutOfTime);
+        }
+        let deadline = patience.map_or(self.deadline, |patience| self.deadline.min(Instant::now() + patience));
+        let mut worker = self.worker.take().map_or_else(|| self.engine.pool.acquire(self.handler), Ok)?;
+        let node = &mut worker.node;
+        self.runs += 1;
+        node.send(plan)?;
+        let mut builder = Builder::begin();
+        let frame = loop {
+            match node.receive(deadline) {
+                Ok(frame) if frame.json.starts_with(PLAYED) => break frame,
+                Ok(frame) if frame.json == TRACE => builder.feed(&frame.attachment)?,
+                Ok(frame) => node.send(&self.answer(&frame.json)?)?,
+                Err(Silence::TimedOut) if deadline == self.deadline => return Err(Stopped::OutOfTime),
+                Err(Silence::TimedOut) => return Err(Stopped::Stuck),
+                Err(Silence::Exited(cause)) => return Err(Stopped::Failed(cause)),
+            }
+        };
+        let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
+        builder.feed(&frame.attachment)?;
+        let graph = builder.finish(&played)?;
+        self.reads.extend(played.reads.drain(..));
+        self.worker = played.reusable.then_some(worker);
+        if is_debugging() {
+            self.log(plan, &played);
+        }
+        Ok(Run { played, graph })
+    }
+
+    fn log(&self, plan: &Plan, played: &Played) {
+        let forced: Vec<_> = plan.forced.iter().map(|&(site, arm)| (self.code.quote(site), arm)).collect();
+        eprintln!("run {} of {}: choices {:?}, forced {forced:?}", self.runs, self.handler.id(), plan.choices);
+        for operation in &played.operations {
+            let notes = [
+                (operation.setup, " (setup)"),
+                (operation.failed, " (fails)"),
+                (plan.hold.contains(&operation.key), " (held)"),
+            ];
+            eprintln!("  {}{}", operation.label, notes.map(|(holds, note)| if holds { note } else { "" }).concat());
+        }
+        for invocation in &played.invocations {
+            let response = invocation.response.as_deref().unwrap_or("no response");
+            eprintln!("  {}: {response:.200}, terminated by {:?}", invocation.event, invocation.terminated_by);
+        }
+        for (what, problem) in [("accident", &played.accident), ("crash", &played.crash)] {
+            if let Some(problem) = problem {
+                eprintln!("  {what}: {}\n{:.600}", self.code.explain(problem), problem.stack);
+            }
+        }
+    }
+
+    fn answer(&mut self, question: &[u8]) -> Result<Value> {
+        Ok(match serde_json::from_slice(question).context("Node's question cannot be read")? {
+            Question::Rewrite { file } => {
+                self.load(&file).unwrap_or_else(|error| json!({ "error": format!("{error:#}") }))
+            }
+            Question::Resolve(lookup) => {
+                let found = resolve(&lookup);
+                self.code.resolved.insert(lookup, found.clone());
+                found.as_deref().and_then(Path::to_str).into()
+            }
+            Question::IsIgnored { module } => {
+                self.reads.extend(ignored::lists_above(&module));
+                ignored::is_ignored(&module).into()
+            }
+            Question::UsesEnd => Reachable::before_running(&self.code, self.handler).mentions_end().is_some().into(),
+            Question::Refused { reason } => return Err(anyhow!(reason)),
+        })
+    }
+
+    fn load(&mut self, file: &Path) -> Result<Value> {
+        self.reads.insert(file.to_owned());
+        if let Some(value) = bundled::value(file, self.handler)? {
+            return Ok(json!({ "value": value }));
+        }
+        let module = self.module(file)?;
+        Ok(self.unit(&module))
+    }
+
+    fn module(&self, file: &Path) -> Result<Arc<Module>> {
+        match &self.handler.inline_source {
+            Some(text) if file == self.handler.file => Ok(Arc::new(rewrite(file, text.clone(), Author::User)?)),
+            _ => self.engine.sources.load(file, &self.options().edited),
+        }
+    }
+
+    /// The `Unit` of instrument/loader/units.js.
+    fn unit(&mut self, module: &Arc<Module>) -> Value {
+        let base = if paths::is_package(&module.path) { 0 } else { self.code.add(module) };
+        let calls = module.sites.iter().enumerate().filter_map(|(number, site)| Some((number, site.call()?)));
+        let calls: Vec<_> = calls
+            .map(|(number, call)| {
+                let end = module.sites[number].extent.end;
+                json!([number, call.flags, call.callee, call.owner, end, module.lines.line(call.name_at as usize)])
+            })
+            .collect();
+        json!({
+            "code": module.code,
+            "calls": calls,
+            "hints": module.hints,
+            "isModule": module.is_es_module,
+            "nodeInterop": follows_node_interop(&module.path),
+            "awaits": module.has_top_level_await,
+            "imports": module.imports,
+            "base": base,
+            "siteCount": module.sites.len(),
+        })
+    }
+}

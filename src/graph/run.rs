@@ -1,0 +1,22 @@
+//! A plan that has been played.
+
+use super::Graph;
+use crate::protocol::{Operation, Played};
+
+pub struct Run {
+    pub played: Played,
+    pub graph: Graph,
+}
+
+impl Run {
+    /// Its operations, but for connecting, heartbeats and closing.
+    pub fn work(&self) -> impl Iterator<Item = &Operation> {
+        self.played.operations.iter().filter(|operation| !operation.setup)
+    }
+
+    /// Whether every invocation got to its termination.
+    pub fn terminated(&self) -> bool {
+        let all = &self.played.invocations;
+        !all.is_empty() && all.iter().all(|invocation| invocation.terminated())
+    }
+}

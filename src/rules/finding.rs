@@ -1,0 +1,70 @@
+//! A finding, as `--format json` prints it.
+
+use super::{Rule, Severity};
+use crate::base::verdict::{Location, Reach};
+use serde::{Deserialize, Serialize};
+
+/// The part that another place plays in a finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// The call or `await` inside the finding's statement whose work is dropped.
+    Handle,
+    /// A call on the way from the dropped handle to the operation; these are in order.
+    Starts,
+    /// Where the function terminates.
+    Terminates,
+    /// The operation that fails, or the write that changes a variable.
+    Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Related {
+    pub role: Role,
+    pub message: String,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+/// One kind of operation that a finding is about.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Work {
+    /// In plain words: `POST /write`, `DynamoDB PutItem`.
+    pub label: String,
+    pub host: Option<String>,
+    /// The package that the user's code called to start it.
+    pub package: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub message: String,
+    /// `FILE#export`.
+    pub handler: String,
+    #[serde(flatten)]
+    pub location: Location,
+    pub confirmed: bool,
+    /// The other handlers that reach the same place.
+    #[serde(default)]
+    pub also_in: Vec<String>,
+    #[serde(default)]
+    pub work: Vec<Work>,
+    #[serde(default)]
+    pub related: Vec<Related>,
+    #[serde(default)]
+    pub reached_by: Reach,
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// How to fix it.
+    #[serde(default)]
+    pub help: String,
+}
+
+impl Finding {
+    /// Every handler that reaches this finding.
+    pub fn handlers(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.handler).chain(&self.also_in)
+    }
+}

@@ -1,0 +1,123 @@
+//! Adds nodes to a tree, each with its parent and its slot.
+
+use super::{Entry, Kind, Slot};
+use crate::semantic::syntax::{self, Parsed};
+use swc_common::{Mark, Span, Spanned};
+use swc_ecma_ast::*;
+use swc_ecma_visit::VisitWith;
+
+pub(super) fn entries(parsed: &Parsed, text: &str) -> Vec<Entry> {
+    let mut builder = Builder { text, unresolved: parsed.unresolved, entries: vec![], open: None, slot: Slot::Other };
+    builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
+    builder.entries[0].range = 0..text.len();
+    builder.entries
+}
+
+pub(super) struct Builder<'a> {
+    text: &'a str,
+    pub unresolved: Mark,
+    entries: Vec<Entry>,
+    open: Option<usize>,
+    /// The slot of the nodes that are added next.
+    pub slot: Slot,
+}
+
+impl Builder<'_> {
+    pub(super) fn node(&mut self, kind: Kind, span: Span, name: &str, children: impl FnOnce(&mut Self)) -> &mut Entry {
+        let (index, parent, slot) = (self.entries.len(), self.open, std::mem::take(&mut self.slot));
+        self.entries.push(Entry {
+            kind,
+            slot,
+            range: self.without_distant_semicolon(syntax::range(span)),
+            parent,
+            children: Vec::new(),
+            after: 0,
+            name: name.into(),
+            binding: None,
+            is_async: false,
+            async_at: None,
+        });
+        if let Some(parent) = parent {
+            self.entries[parent].children.push(index);
+        }
+        self.open = Some(index);
+        children(self);
+        (self.open, self.slot) = (parent, slot);
+        self.entries[index].after = self.entries.len();
+        &mut self.entries[index]
+    }
+
+    /// In code without semicolons, one that begins a line guards that line, though it ends the statement before.
+    fn without_distant_semicolon(&self, range: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        match self.text[range.clone()].strip_suffix(';') {
+            Some(rest) if rest.trim_end_matches([' ', '\t']).ends_with('\n') => {
+                range.start..range.start + rest.trim_end().len()
+            }
+            _ => range,
+        }
+    }
+
+    pub(super) fn put(&mut self, slot: Slot, child: &impl VisitWith<Self>) {
+        self.slot = slot;
+        child.visit_with(self);
+        self.slot = Slot::Other;
+    }
+
+    /// A node whose children need no slots.
+    pub(super) fn plain(&mut self, kind: Kind, node: &(impl VisitWith<Self> + Spanned)) -> &mut Entry {
+        self.node(kind, node.span(), "", |it| node.visit_children_with(it))
+    }
+
+    pub(super) fn unary(&mut self, kind: Kind, span: Span, value: &impl VisitWith<Self>) {
+        self.node(kind, span, "", |it| it.put(Slot::Value, value));
+    }
+
+    pub(super) fn pair(
+        &mut self,
+        kind: Kind,
+        span: Span,
+        name: &str,
+        to: &impl VisitWith<Self>,
+        value: &impl VisitWith<Self>,
+    ) {
+        self.node(kind, span, name, |it| {
+            it.put(Slot::Target, to);
+            it.put(Slot::Value, value);
+        });
+    }
+
+    pub(super) fn call(
+        &mut self,
+        kind: Kind,
+        span: Span,
+        callee: &impl VisitWith<Self>,
+        arguments: &impl VisitWith<Self>,
+    ) {
+        self.node(kind, span, "", |it| {
+            it.put(Slot::Callee, callee);
+            it.put(Slot::Argument, arguments);
+        });
+    }
+
+    pub(super) fn function(&mut self, function: &Function, name: &str, async_at: Option<usize>) {
+        let entry = self.node(Kind::Function, function.span, name, |it| {
+            it.put(Slot::Parameter, &function.params);
+            it.put(Slot::ReturnType, &function.return_type);
+            it.put(Slot::Body, &function.body);
+        });
+        entry.is_async = function.is_async;
+        entry.async_at = async_at.filter(|_| !function.is_generator);
+    }
+
+    pub(super) fn method(&mut self, span: Span, name: &str, key: Span, function: &Function, kind: MethodKind) {
+        self.node(Kind::Property, span, name, |it| {
+            it.slot = Slot::Value;
+            it.function(function, name, (kind == MethodKind::Method).then_some(syntax::range(key).start));
+        });
+    }
+
+    pub(super) fn keyword_function(&mut self, function: &Function, name: &str) {
+        let start = syntax::range(function.span).start;
+        self.function(function, name, self.text[start..].find("function").map(|at| start + at));
+    }
+}

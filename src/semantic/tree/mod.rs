@@ -1,0 +1,255 @@
+//! A file's syntax, cut down to what repairs ask about, with a link from each node to its parent.
+
+mod build;
+mod calls;
+mod flow;
+mod scope;
+mod visit;
+
+use crate::base::lines::Lines;
+use crate::base::verdict::Location;
+use crate::semantic::syntax;
+use anyhow::Result;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// How many calls deep a question about a call is followed into the file's own functions.
+const CALLS_FOLLOWED: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Program,
+    Block,
+    Case,
+    ExpressionStatement,
+    Return,
+    Throw,
+    /// `break` or `continue`.
+    Jump,
+    If,
+    Loop,
+    Try,
+    Variables,
+    Declarator,
+    /// An `import` declaration, named after its module.
+    Import,
+    /// An `export` statement, named after the module that it exports from, if any.
+    Export,
+    /// One name in an `import` or `export` list, or a default export: named as other modules know it.
+    Specifier,
+    /// The statement that declares a function or a class.
+    Declaration,
+    OtherStatement,
+    Function,
+    Class,
+    /// A member of an object literal, a pattern or a class.
+    Property,
+    Call,
+    New,
+    Member,
+    Identifier,
+    This,
+    Await,
+    Void,
+    /// Parentheses or a type assertion.
+    Wrapper,
+    Array,
+    Object,
+    Spread,
+    Assignment,
+    /// `&&`, `||`, `??` or `?:`.
+    Choice,
+    /// A string, named by its value.
+    String,
+    Template,
+    Literal,
+    Type,
+    Other,
+}
+
+/// What a node is to its parent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Slot {
+    Callee,
+    Argument,
+    Object,
+    Parameter,
+    Body,
+    Target,
+    Value,
+    Test,
+    ReturnType,
+    Finalizer,
+    #[default]
+    Other,
+}
+
+#[derive(Debug)]
+struct Entry {
+    kind: Kind,
+    slot: Slot,
+    range: Range<usize>,
+    parent: Option<usize>,
+    children: Vec<usize>,
+    /// The index after that of the last descendant.
+    after: usize,
+    name: String,
+    /// Tells apart variables of one name; `None` for a global.
+    binding: Option<u32>,
+    is_async: bool,
+    /// Where `async` goes; `None` for a constructor, an accessor or a generator.
+    async_at: Option<usize>,
+}
+
+#[derive(Debug)]
+pub struct Tree {
+    pub path: PathBuf,
+    pub text: String,
+    /// In source order, each node before its descendants.
+    entries: Vec<Entry>,
+}
+
+impl Tree {
+    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+        let entries = syntax::with_parsed(path, text, |parsed| Ok(build::entries(&parsed, text)))?;
+        Ok(Self { path: path.into(), text: text.into(), entries })
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { tree: self, index: 0 }
+    }
+
+    pub fn is_typescript(&self) -> bool {
+        syntax::is_typescript(&self.path)
+    }
+
+    /// The innermost node that holds all of `location`.
+    pub fn node_at(&self, location: &Location) -> Node<'_> {
+        let lines = Lines::new(&self.text);
+        let start = lines.offset(&self.text, location.line, location.column);
+        let end = lines.offset(&self.text, location.end_line, location.end_column);
+        self.root().walk().rfind(|node| node.start() <= start && end <= node.end()).unwrap_or(self.root())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'t> {
+    pub tree: &'t Tree,
+    index: usize,
+}
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && std::ptr::eq(self.tree, other.tree)
+    }
+}
+
+impl<'t> Node<'t> {
+    fn entry(self) -> &'t Entry {
+        &self.tree.entries[self.index]
+    }
+
+    fn at(self, index: usize) -> Self {
+        Self { tree: self.tree, index }
+    }
+
+    pub fn kind(self) -> Kind {
+        self.entry().kind
+    }
+
+    pub fn is(self, kind: Kind) -> bool {
+        self.kind() == kind
+    }
+
+    pub fn slot(self) -> Slot {
+        self.entry().slot
+    }
+
+    /// The name of an identifier, member or property, the operator of an assignment, or as [`Kind`] says.
+    pub fn name(self) -> &'t str {
+        &self.entry().name
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.entry().range.clone()
+    }
+
+    pub fn start(self) -> usize {
+        self.entry().range.start
+    }
+
+    pub fn end(self) -> usize {
+        self.entry().range.end
+    }
+
+    pub fn text(self) -> &'t str {
+        &self.tree.text[self.range()]
+    }
+
+    pub fn is_async(self) -> bool {
+        self.entry().is_async
+    }
+
+    pub fn async_at(self) -> Option<usize> {
+        self.entry().async_at
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.entry().parent.map(|index| self.at(index))
+    }
+
+    /// The parent, if it is of this kind.
+    pub fn within(self, kind: Kind) -> Option<Self> {
+        self.parent().filter(|parent| parent.is(kind))
+    }
+
+    /// From the parent outwards.
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(self.parent(), |node| node.parent())
+    }
+
+    pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
+        self.entry().children.iter().map(move |&index| self.at(index))
+    }
+
+    pub fn children_in(self, slot: Slot) -> impl DoubleEndedIterator<Item = Self> {
+        self.children().filter(move |child| child.slot() == slot)
+    }
+
+    pub fn child(self, slot: Slot) -> Option<Self> {
+        self.children_in(slot).next()
+    }
+
+    /// This node and all its descendants.
+    pub fn walk(self) -> impl DoubleEndedIterator<Item = Self> {
+        (self.index..self.entry().after).map(move |index| self.at(index))
+    }
+
+    /// Whether `other` is this node or one of its descendants.
+    pub fn holds(self, other: Self) -> bool {
+        self.same_file(other) && (self.index..self.entry().after).contains(&other.index)
+    }
+
+    pub fn same_file(self, other: Self) -> bool {
+        std::ptr::eq(self.tree, other.tree)
+    }
+
+    pub fn is_multiline_literal(self) -> bool {
+        matches!(self.kind(), Kind::Template | Kind::String) && self.text().contains('\n')
+    }
+
+    /// The variable or pattern of the declaration whose value this is.
+    pub fn declared_as(self) -> Option<Self> {
+        self.within(Kind::Declarator)?.child(Slot::Target)
+    }
+
+    /// The expression inside any parentheses and type assertions.
+    pub fn bare(self) -> Self {
+        self.child(Slot::Value).filter(|_| self.is(Kind::Wrapper)).map_or(self, Self::bare)
+    }
+
+    /// The expression with any parentheses and type assertions around it.
+    pub fn wrapped(self) -> Self {
+        self.within(Kind::Wrapper).map_or(self, Self::wrapped)
+    }
+}

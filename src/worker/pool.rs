@@ -1,0 +1,97 @@
+//! The Node processes that the handlers of one command share.
+
+use super::Node;
+use crate::base::handler::Handler;
+use crate::base::options::Options;
+use crate::base::scratch::{ScratchDir, lock};
+use crate::base::{assets, paths};
+use crate::protocol::Settings;
+use anyhow::{Context, Result, anyhow};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
+
+/// What Node needs in order to wait for its first message. The rest is written while it starts.
+const BOOT_FILES: [&str; 3] = ["main.js", "package.json", "kernel/channel.js"];
+const LINT_FOLDERS: [&str; 8] =
+    ["events/", "kernel/", "lifecycle/", "loader/", "platforms/", "sandbox/", "shapes/", "stand-ins/"];
+/// What Node needs from the host in order to start at all.
+const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
+const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
+
+pub struct Worker {
+    pub node: Node,
+    scratch: PathBuf,
+}
+
+pub struct Pool<'a> {
+    options: &'a Options,
+    pub node: PathBuf,
+    /// Before `scratch`, so that they are stopped before it is removed.
+    idle: Mutex<Vec<Worker>>,
+    /// Made on first use, as a result from the cache needs none.
+    scratch: OnceLock<Result<ScratchDir>>,
+    unpacked: OnceLock<Result<()>>,
+    processes: AtomicUsize,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(options: &'a Options) -> Result<Self> {
+        let node = which::which(&options.node).map_err(|_| {
+            anyhow!("cannot find {}; install Node 20 or later, or name it with --node", options.node.display())
+        })?;
+        Ok(Self {
+            options,
+            node,
+            idle: Mutex::default(),
+            scratch: OnceLock::new(),
+            unpacked: OnceLock::new(),
+            processes: AtomicUsize::new(0),
+        })
+    }
+
+    fn scratch(&self) -> Result<&Path> {
+        let made = self.scratch.get_or_init(|| {
+            let dir = ScratchDir::new()?;
+            assets::write_if(&dir.path().join("instrument"), |name| BOOT_FILES.contains(&name))?;
+            Ok(dir)
+        });
+        made.as_ref().map(ScratchDir::path).map_err(|error| anyhow!("{error:#}"))
+    }
+
+    fn start(&self) -> Result<Worker> {
+        let scratch = self.scratch()?.join(self.processes.fetch_add(1, Ordering::Relaxed).to_string());
+        std::fs::create_dir(&scratch).with_context(|| format!("cannot make {}", scratch.display()))?;
+        let inherited = NODE_NEEDS.iter().chain(if self.options.allow.run { CHILDREN_NEED } else { &[] });
+        let mut command = Command::new(&self.node);
+        command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
+        command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
+        let node = Node::start(&mut command, self.options.verbose)?;
+        self.unpack()?;
+        Ok(Worker { node, scratch })
+    }
+
+    fn unpack(&self) -> Result<()> {
+        let is_needed =
+            |name: &str| !BOOT_FILES.contains(&name) && LINT_FOLDERS.iter().any(|folder| name.starts_with(folder));
+        let unpacked = self.unpacked.get_or_init(|| assets::write_if(&self.scratch()?.join("instrument"), is_needed));
+        unpacked.as_ref().copied().map_err(|error| anyhow!("{error:#}"))
+    }
+
+    /// A process that is ready for the handler's plans. Starting Node costs more than most handlers do, so an
+    /// idle one is used again; it forgets between handlers what it forgets between runs.
+    pub fn acquire(&self, handler: &Handler) -> Result<Worker> {
+        let idle = lock(&self.idle).pop();
+        let mut worker = idle.map_or_else(|| self.start(), Ok)?;
+        let Options { allow, verbose, env, replies, .. } = self.options;
+        let env = handler.known_env().chain(env.iter().map(|(name, value)| (&**name, &**value))).collect();
+        let scratch = &worker.scratch;
+        worker.node.send(&Settings { target: handler, env, allow: *allow, replies, scratch, verbose: *verbose })?;
+        Ok(worker)
+    }
+
+    pub fn release(&self, worker: Worker) {
+        lock(&self.idle).push(worker);
+    }
+}
