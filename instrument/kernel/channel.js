@@ -1,5 +1,5 @@
 'use strict';
-// The protocol with the Rust process (src/run/protocol.rs). It is synchronous, so it never keeps the event loop
+// The protocol with the Rust process (src/protocol/messages.rs). It is synchronous, so it never keeps the event loop
 // alive. Messages arrive as lines of JSON on stdin. They leave on stdout as marked frames, so that whatever else
 // is written there can be told apart as the handler's log.
 

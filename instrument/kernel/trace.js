@@ -1,5 +1,5 @@
 'use strict';
-// The log of one run: records of three 32-bit words, read by src/run/trace.rs.
+// The log of one run: records of three 32-bit words, read by src/protocol/trace.rs.
 
 const channel = require('./channel');
 

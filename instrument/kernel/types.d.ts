@@ -1,4 +1,4 @@
-// What the Rust process sends. The field names are those of src/run/protocol.rs and src/handler.rs.
+// What the Rust process sends. The field names are those of src/protocol/messages.rs and src/handler.rs.
 
 export interface Trigger {
   kind: string;

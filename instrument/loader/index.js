@@ -4,15 +4,16 @@
 const Module = require('node:module');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
+const { isPackageFile } = require('../kernel/files');
 const { Probes } = require('../kernel/probes');
 const run = require('../kernel/run');
 const sandbox = require('../sandbox');
-const shapes = require('../shapes');
-const standIns = require('../stand-ins');
+const shapes = require('../values');
 const { builtin } = require('./builtins');
 const { cache, createModule, isOwnFile, register, visibleCache } = require('./cache');
 const { namespaceOf } = require('./namespace');
-const { isPackageFile, resolve } = require('./resolve');
+const { resolve } = require('./resolve');
+const standIns = require('./stand-ins');
 const { unitOf } = require('./units');
 
 /** @typedef {NodeJS.Module & { isModule?: boolean, locals?: Record<string, () => unknown> }} Loaded */

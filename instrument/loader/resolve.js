@@ -5,21 +5,15 @@ const Module = require('node:module');
 const path = require('node:path');
 const { fileURLToPath } = require('node:url');
 const channel = require('../kernel/channel');
+const { isPackageFile } = require('../kernel/files');
 const run = require('../kernel/run');
 
 const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
-const workingDir = process.cwd();
 
 /** @type {Map<string, string | null>} */
 const known = new Map();
 // Each handler must ask for itself, as its cached result depends on the answers.
 run.onNextHandler(() => known.clear());
-
-/** @param {string} file */
-function isPackageFile(file) {
-  const own = file.startsWith(workingDir + path.sep) ? file.slice(workingDir.length) : file;
-  return own.includes(`${path.sep}node_modules${path.sep}`);
-}
 
 /**
  * @param {string} specifier
@@ -53,4 +47,4 @@ function resolve(specifier, parent, isImport) {
   return file;
 }
 
-module.exports = { isPackageFile, resolve };
+module.exports = { resolve };

@@ -1,14 +1,13 @@
 'use strict';
 // A file as a function that can be run again and again. Compiling is done once for the process; state is not kept.
 
-const { readFileSync } = require('node:fs');
 const path = require('node:path');
 const { compileFunction } = require('node:vm');
 const channel = require('../kernel/channel');
+const { isPackageFile, readText } = require('../kernel/files');
 const { saveAssignedGlobals } = require('../kernel/restore');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
-const { isPackageFile } = require('./resolve');
 
 /**
  * @typedef {object} Unit
@@ -24,7 +23,7 @@ const { isPackageFile } = require('./resolve');
 
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', '$pg'];
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
-/** Files that bundlers load as text or data. src/run/bundled.rs has those that depend on the project. */
+/** Files that bundlers load as text or data. src/semantic/bundled.rs has those that depend on the project. */
 const TEXT_FILE = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|xml|csv|pem|hbs|ejs|liquid)$/i;
 const DATA_FILE = /\.(?:png|jpe?g|gif|ico|woff2?|ttf|wasm|bin)$/i;
 const { parse } = JSON;
@@ -38,9 +37,6 @@ const units = new Map();
 run.onNextHandler(() => {
   for (const file of units.keys()) if (!isPackageFile(file) && !file.endsWith('.node')) units.delete(file);
 });
-
-/** @param {string} file */
-const readText = (file) => readFileSync(file, 'utf8').replace(/^\ufeff/, '');
 
 /**
  * @param {string} code
@@ -130,4 +126,4 @@ function unitOf(file) {
   return unit;
 }
 
-module.exports = { readText, unitOf };
+module.exports = { unitOf };

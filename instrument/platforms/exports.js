@@ -78,7 +78,7 @@ function madeUpArguments(handler, source) {
   return parameterNames(handler).map((parameter) => {
     const name = /^\w+/.exec(parameter)?.[0] ?? 'argument';
     if (/form/i.test(name)) return require('./http/web').openForm();
-    return /(?:id|name|key|slug|text|url|email)$/i.test(name) ? 'sample' : require('../shapes').open(name, {});
+    return /(?:id|name|key|slug|text|url|email)$/i.test(name) ? 'sample' : require('../values').open(name, {});
   });
 }
 

@@ -3,10 +3,10 @@
 // settles or it calls back. A rejection answers for either, unless the reply has begun. Nothing keeps them alive.
 
 const run = require('../kernel/run');
-const shapes = require('../shapes');
+const shapes = require('../values');
 const { isThenable, respond, respondWith, respondingCallback } = require('./answer');
 const { exportedFunction, parameterNames, registered } = require('./exports');
-const { loadedSources } = require('./sources');
+const { loadedSources } = require('../kernel/sources');
 
 /** @typedef {import('../kernel/types').Target} Target */
 /** @typedef {{ form: 'http' | 'typed' | 'cloudEvent' | 'event', call: import('./types').AnyFunction }} Handler */
@@ -43,7 +43,7 @@ function chooseKind({ triggers: [trigger] }) {
  * @param {Target} target
  */
 function generateEvent(form, target) {
-  const { payload } = require('../events');
+  const { payload } = require('../values/events');
   const kind = chooseKind(target);
   if (form !== 'cloudEvent') return payload(kind, 'event');
   if (kind === 'other') return cloudEvent({});

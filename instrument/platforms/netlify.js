@@ -3,7 +3,7 @@
 
 const path = require('node:path');
 const run = require('../kernel/run');
-const shapes = require('../shapes');
+const shapes = require('../values');
 const { owningHost, respond, respondWith, waitUntil } = require('./answer');
 const { exported, exportedFunction, madeUpArguments } = require('./exports');
 const { CookieJar } = require('./http/cookies');

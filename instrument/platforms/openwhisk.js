@@ -2,7 +2,7 @@
 // Apache OpenWhisk: the action's value, or the settling of its promise, is the response. Nothing else is waited for.
 
 const { hosts } = require('../kernel/host');
-const shapes = require('../shapes');
+const shapes = require('../values');
 const { respondWith } = require('./answer');
 const { exportedFunction } = require('./exports');
 
@@ -20,7 +20,7 @@ function parametersOf(source, target) {
   }
   source.named('generated parameters');
   if (!target.triggers.some(({ kind }) => kind === 'http')) return shapes.open('params', { ...defaults });
-  const { method, path, headers } = require('../events').httpRequest(target);
+  const { method, path, headers } = require('../values/events').httpRequest(target);
   const request = { __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers };
   return shapes.open('params', { ...defaults, ...request });
 }

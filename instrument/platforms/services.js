@@ -3,8 +3,8 @@
 
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
-const shapes = require('../shapes');
-const { withEveryName } = require('../stand-ins/service');
+const shapes = require('../values');
+const { withEveryName } = require('../packages/service');
 
 /**
  * An operation that gives what `produce` returns, unless the explorer makes it fail.

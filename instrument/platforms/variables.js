@@ -1,7 +1,7 @@
 'use strict';
 // Settings that a platform hands over by its own API, in place of `process.env`.
 
-const shapes = require('../shapes');
+const shapes = require('../values');
 
 /**
  * @param {string} name

@@ -9,7 +9,7 @@ const { promisify } = require('node:util');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const scheduler = require('../kernel/scheduler');
-const shapes = require('../shapes');
+const shapes = require('../values');
 const { forChild } = require('./environment');
 const { abortError, cannedFor, cannedText, sinkTo } = require('./work');
 

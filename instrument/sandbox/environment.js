@@ -3,7 +3,7 @@
 
 const path = require('node:path');
 const run = require('../kernel/run');
-const shapes = require('../shapes');
+const shapes = require('../values');
 
 /** It does not exist, so tools that look for credentials there find none. */
 const HOME = path.resolve('/home/sbx_user');
@@ -89,8 +89,11 @@ const firebaseConfig = () =>
     storageBucket: `${PROJECT}.appspot.com`,
   });
 
-/** The object for `process.env`. */
-function create() {
+/**
+ * The object for `process.env`.
+ * @param {(name: string) => unknown} [bindingOf] gives what the platform puts there in place of text
+ */
+function create(bindingOf) {
   const { allow, env, target } = run.settings;
   const platform = BY_PLATFORM[target.platform]?.(target);
   /** @type {Record<string, string>} */
@@ -99,8 +102,7 @@ function create() {
   // A dummy token would spoil a real key, and a default region would contradict a given one.
   if ('AWS_ACCESS_KEY_ID' in env) delete defaults.AWS_SESSION_TOKEN;
   defaults.AWS_REGION = defaults.AWS_DEFAULT_REGION = env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? REGION;
-  const bindings = target.platform === 'next' ? require('../platforms/cloudflare/environment') : undefined;
-  return shapes.environment({ ...defaults, ...env }, bindings?.bindingInVariable);
+  return shapes.environment({ ...defaults, ...env }, bindingOf);
 }
 
 /**

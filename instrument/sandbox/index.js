@@ -47,7 +47,7 @@ const GUARDS = {
   },
   child_process: guardChildren,
   cluster: inTurn(guardChildren, guardSockets),
-  crypto: once(() => require('../shapes/keys').install()),
+  crypto: once(() => require('../values/keys').install()),
   dgram: once(() => require('./net/dgram').install()),
   dns: guardDns,
   'dns/promises': guardDns,
@@ -92,9 +92,12 @@ function install() {
   replaceGlobalClients();
 }
 
-/** Called before each run. */
-function begin() {
-  process.env = environment.create();
+/**
+ * Called before each run.
+ * @param {(name: string) => unknown} [bindingOf] gives what the platform puts in `process.env` in place of text
+ */
+function begin(bindingOf) {
+  process.env = environment.create(bindingOf);
 }
 
 /**

@@ -8,7 +8,7 @@ const workerThreads = require('node:worker_threads');
 const { stack } = require('../kernel/frames');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
-const shapes = require('../shapes');
+const shapes = require('../values');
 const { callingPackage, setup } = require('./work');
 
 class Worker extends EventEmitter {

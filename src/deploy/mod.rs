@@ -10,13 +10,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The embedded files that make up the action server.
-pub const SERVER_FILES: &[&str] = &["package.json", "lifecycle/", "server/"];
-pub const SERVER_ENTRY: &str = "server/index.js";
-const LAYER_FILES: &[&str] = &["package.json", "lifecycle/chains.js", "runtimes/lambda/"];
+pub const SERVER_FILES: &[&str] = &["package.json", "lifecycle/", "deploy/openwhisk/"];
+pub const SERVER_ENTRY: &str = "deploy/openwhisk/index.js";
+const LAYER_FILES: &[&str] = &["package.json", "lifecycle/chains.js", "deploy/lambda/"];
 /// The layer's folder below `/opt`, which all of a function's layers share.
 const LAYER_FOLDER: &str = "pgraph";
-const DECLARATION: &str = "runtimes/end.d.ts";
-const DOCKERFILE: &str = "runtimes/openwhisk/Dockerfile";
+const DECLARATION: &str = "deploy/end.d.ts";
+const DOCKERFILE: &str = "deploy/openwhisk/Dockerfile";
 
 /// The files of one runtime, ready to be written.
 pub struct Bundle {
@@ -32,6 +32,9 @@ impl Bundle {
             dockerfile = dockerfile.replace(r#""--host""#, r#""--wait-in-run", "--host""#);
         }
         let mut files = copies(SERVER_FILES, dir);
+        files.retain(|(path, _)| !path.ends_with("Dockerfile"));
+        // Users' own images start this file, so it stays put whatever moves behind it.
+        files.push((dir.join("server/index.js"), format!("require('../{SERVER_ENTRY}');\n").into()));
         files.push((dir.join("Dockerfile"), dockerfile.into()));
         files.push((dir.join("end.d.ts"), text_of(DECLARATION).into()));
         Self { files, instructions: instructions::openwhisk(&paths::display(dir), wait_in_run) }
@@ -41,7 +44,7 @@ impl Bundle {
         let folder = dir.join(LAYER_FOLDER);
         let mut files = copies(LAYER_FILES, &folder);
         // Deployed configuration names this file, so it stays put whatever moves behind it.
-        files.push((folder.join("end.js"), "require('./runtimes/lambda');\n".into()));
+        files.push((folder.join("end.js"), "require('./deploy/lambda');\n".into()));
         files.push((dir.join("end.d.ts"), text_of(DECLARATION).into()));
         let preload = format!("/opt/{LAYER_FOLDER}/end.js");
         Self { files, instructions: instructions::lambda(&paths::display(dir), &preload) }

@@ -14,8 +14,6 @@ use std::sync::{Mutex, OnceLock};
 
 /// What Node needs in order to wait for its first message. The rest is written while it starts.
 const BOOT_FILES: [&str; 3] = ["main.js", "package.json", "kernel/channel.js"];
-const LINT_FOLDERS: [&str; 8] =
-    ["events/", "kernel/", "lifecycle/", "loader/", "platforms/", "sandbox/", "shapes/", "stand-ins/"];
 /// What Node needs from the host in order to start at all.
 const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
 const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
@@ -74,7 +72,7 @@ impl<'a> Pool<'a> {
 
     fn unpack(&self) -> Result<()> {
         let is_needed =
-            |name: &str| !BOOT_FILES.contains(&name) && LINT_FOLDERS.iter().any(|folder| name.starts_with(folder));
+            |name: &str| !BOOT_FILES.contains(&name) && !name.starts_with("deploy/") && !name.ends_with(".d.ts");
         let unpacked = self.unpacked.get_or_init(|| assets::write_if(&self.scratch()?.join("instrument"), is_needed));
         unpacked.as_ref().copied().map_err(|error| anyhow!("{error:#}"))
     }

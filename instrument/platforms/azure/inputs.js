@@ -1,7 +1,7 @@
 'use strict';
 // The values of Azure's triggers and input bindings, which both programming models share.
 
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { requestFor, routeParams } = require('../http/request');
 const { trigger } = require('../triggers');
 
@@ -16,7 +16,7 @@ function inputOf({ type, cardinality, id, rowKey }, path) {
   if (/^timer/i.test(type)) return shapes.open(path, { isPastDue: false, schedule: {}, scheduleStatus: {} });
   if (/^blob/i.test(type)) return Buffer.from(shapes.jsonText(path));
   const isList = /^(?:cosmosDB|sql|mysql|table)/i.test(type) && !id && !rowKey;
-  return isList || cardinality === 'many' ? shapes.list(path) : require('../../events').payload('other', path);
+  return isList || cardinality === 'many' ? shapes.list(path) : require('../../values/events').payload('other', path);
 }
 
 /**

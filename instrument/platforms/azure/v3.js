@@ -1,7 +1,7 @@
 'use strict';
 // Programming model v3: the response is the first of the promise and `context.done`, which `res.send` calls.
 
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { isThenable, respond } = require('../answer');
 const { parameterNames } = require('../exports');
 const { ORIGIN, parsedBody, pathAndQuery } = require('../http/request');

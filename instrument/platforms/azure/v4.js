@@ -2,7 +2,7 @@
 // Programming model v4: the response is the handler's awaited value, after the app's hooks.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { respondWith } = require('../answer');
 const { loggers } = require('../members');
 const { httpInput, inputOf, triggerValue } = require('./inputs');

@@ -1,7 +1,7 @@
 'use strict';
 // Cloudflare's bindings. Each call that leaves the Worker is an operation, labelled as the code has it: `CACHE.put`.
 
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { call, callForValue, jsonResponse, lookUp, remote } = require('../services');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */

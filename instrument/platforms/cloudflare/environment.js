@@ -2,9 +2,9 @@
 // A Worker's `env`: the variables and bindings of its configuration, and a guess for each name that is not there.
 
 const run = require('../../kernel/run');
-const demands = require('../../shapes/demand');
-const { knowledge } = require('../../shapes/knowledge');
-const { loadedSources } = require('../sources');
+const demands = require('../../values/demand');
+const { knowledge } = require('../../values/knowledge');
+const { loadedSources } = require('../../kernel/sources');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
 

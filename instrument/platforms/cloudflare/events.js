@@ -1,8 +1,8 @@
 'use strict';
 // What a Worker's handlers are called with.
 
-const shapes = require('../../shapes');
-const { withEveryName } = require('../../stand-ins/service');
+const shapes = require('../../values');
+const { withEveryName } = require('../../packages/service');
 const { waitUntil } = require('../answer');
 const services = require('../services');
 const { createBinding } = require('./bindings');

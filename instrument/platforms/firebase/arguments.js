@@ -2,8 +2,8 @@
 // What Firebase passes to a callable or an event function.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
-const { timestamp } = require('../../shapes/dates');
+const shapes = require('../../values');
+const { timestamp } = require('../../values/dates');
 const { cloudEvent, eventContext } = require('../google');
 const { CLIENT_IP, generate } = require('../http/request');
 
@@ -13,7 +13,7 @@ const { CLIENT_IP, generate } = require('../http/request');
 const WILDCARD = /\{(\w+)[^}]*\}/g;
 
 /** @returns {any} a snapshot's reference does its work through the Admin SDK */
-const admin = () => require('../../stand-ins').create('firebase-admin');
+const admin = () => require('../../packages').standInFor('firebase-admin');
 
 /** @param {Definition} definition */
 const isStore = ({ provider }) => provider === 'firestore' || provider === 'database';
@@ -102,7 +102,7 @@ const withJson = (message) =>
 function dataOf(definition, { given }) {
   const { provider, version } = definition;
   /** @type {(kind: string, path: string) => any} */
-  const payload = (kind, path) => (given ? given.value : require('../../events').payload(kind, path));
+  const payload = (kind, path) => (given ? given.value : require('../../values/events').payload(kind, path));
   if (isStore(definition)) return stored(definition, given);
   if (provider === 'storage') return payload('storage', 'object');
   if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : shapes.open('data', {});

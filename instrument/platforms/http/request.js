@@ -2,8 +2,8 @@
 // An HTTP request as plain parts, from the user's event or generated.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
-const { withEveryName } = require('../../stand-ins/service');
+const shapes = require('../../values');
+const { withEveryName } = require('../../packages/service');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
@@ -50,7 +50,7 @@ function fromEvent(event, route = {}) {
  * @returns {HttpRequest}
  */
 function generate(target, route) {
-  return (current().request = { ...require('../../events').httpRequest(target, route), generated: true });
+  return (current().request = { ...require('../../values/events').httpRequest(target, route), generated: true });
 }
 
 /**

@@ -12,8 +12,6 @@ const METHODS = ['get', 'post', 'put', 'patch', 'delete', 'head', 'options', 'al
 const state = run.perRun(() => ({
   /** @type {import('../types').EventSource | undefined} set while a generated event has met no app */
   steerable: undefined,
-  /** Whether a router has loaded whose apps `steer`. */
-  hasKnownRouter: false,
 }));
 
 /**
@@ -50,8 +48,6 @@ module.exports = {
   METHODS,
   pick,
   steer,
-  hasKnownRouter: () => state().hasKnownRouter,
-  noteKnownRouter: () => void (state().hasKnownRouter = true),
   /** @param {import('../types').EventSource} source of the invocation that is about to begin */
   allowSteering: (source) => void (state().steerable = source),
 };

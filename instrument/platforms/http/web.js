@@ -4,8 +4,8 @@
 const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
-const shapes = require('../../shapes');
-const demands = require('../../shapes/demand');
+const shapes = require('../../values');
+const demands = require('../../values/demand');
 const { owningHost, respondWith } = require('../answer');
 const { override } = require('../members');
 const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');

@@ -3,7 +3,7 @@
 
 const { hosts } = require('../../kernel/host');
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const routes = require('../http/routes');
 const { orTriggeredBy } = require('../triggers');
 
@@ -17,7 +17,7 @@ const expected = run.perRun(() => ({ kind: '' }));
 function eventOf(source, target) {
   if (source.given) return source.given.value;
   const { kind } = expected();
-  const { name, value } = require('../../events').lambdaEvent(kind ? orTriggeredBy(target, kind) : target);
+  const { name, value } = require('../../values/events').lambdaEvent(kind ? orTriggeredBy(target, kind) : target);
   source.named(name);
   routes.allowSteering(source);
   return value;

@@ -2,7 +2,7 @@
 // The packages that stand between a platform and a handler: its SDK, adapters and routers.
 
 const run = require('../../kernel/run');
-const { noteKnownRouter } = require('../http/routes');
+const { noteKnownRouter } = require('../../values/events/written-routes');
 
 /**
  * @typedef {object} Package

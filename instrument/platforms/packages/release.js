@@ -3,7 +3,7 @@
 
 const path = require('node:path');
 const run = require('../../kernel/run');
-const { readText } = require('../../loader/units');
+const { readText } = require('../../kernel/files');
 
 /**
  * The major release that the function's `package.json` asks for; `NaN` if it does not say.

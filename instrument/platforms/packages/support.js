@@ -2,11 +2,11 @@
 // What the stand-ins in this folder share.
 
 const { isPromise } = require('node:util').types;
-const shapes = require('../../shapes');
-const { guess } = require('../../stand-ins/guess');
-const { routesOf, serve } = require('../../stand-ins/guess/handed');
-const { partOf } = require('../../stand-ins/guess/part');
-const { withEveryName } = require('../../stand-ins/service');
+const shapes = require('../../values');
+const { guess } = require('../../packages/guess');
+const { routesOf, serve } = require('../../packages/guess/callbacks');
+const { partOf } = require('../../packages/guess/mock-value');
+const { withEveryName } = require('../../packages/service');
 const { parameterNames } = require('../exports');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */

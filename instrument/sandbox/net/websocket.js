@@ -3,7 +3,7 @@
 
 const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { urlOf } = require('../services/web');
 const { cannedText, setup } = require('../work');
 

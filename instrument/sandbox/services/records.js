@@ -2,7 +2,7 @@
 // The rows or documents that a faked database finds.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 
 /** @typedef {Record<string, unknown>} Row */
 

@@ -2,7 +2,7 @@
 // Redis, in RESP 2 and 3. It stores nothing: every key is there, unless the explorer chooses otherwise.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { onBehalfOfCaller } = require('../callers');
 
 /** @typedef {import('../net/connection').Connection} Connection */

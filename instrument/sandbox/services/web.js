@@ -2,7 +2,7 @@
 // What an HTTP request is called and how it is answered, whichever client or version of HTTP sent it.
 
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { cannedFor, cannedText, systemError } = require('../work');
 const { wellKnown } = require('./well-known');
 

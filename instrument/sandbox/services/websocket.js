@@ -3,7 +3,7 @@
 
 const { createHash } = require('node:crypto');
 const run = require('../../kernel/run');
-const shapes = require('../../shapes');
+const shapes = require('../../values');
 const { cannedText } = require('../work');
 
 /** @typedef {import('../net/connection').Connection} Connection */

@@ -1,4 +1,4 @@
-//! The hints as `instrument/shapes/hints.d.ts` reads them.
+//! The hints as `instrument/values/hints.d.ts` reads them.
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;

@@ -1,4 +1,4 @@
-//! What a module reads from values and compares them with, for `instrument/shapes`.
+//! What a module reads from values and compares them with, for `instrument/values`.
 //!
 //! The result is a graph of where values go. It ignores the order of statements, as it only guides made-up
 //! values: a wrong hint costs a run, never a finding.

@@ -2,8 +2,8 @@
 // middy's own middleware and utilities.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
-const { withEveryName } = require('../../../stand-ins/service');
+const shapes = require('../../../values');
+const { withEveryName } = require('../../../packages/service');
 const { fromEvent, parsedBody } = require('../../http/request');
 const { expectTrigger } = require('../../lambda/arguments');
 const { variable } = require('../../variables');

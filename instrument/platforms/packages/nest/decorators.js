@@ -1,7 +1,7 @@
 'use strict';
 // `@nestjs/common`: what its decorators say about modules, controllers and parameters.
 
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 /** @typedef {(req: any, res: any, next: unknown) => unknown} Reader gives a handler's argument */

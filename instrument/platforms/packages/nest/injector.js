@@ -1,15 +1,15 @@
 'use strict';
 // Nest's dependency injection, with all modules in one scope. A constructor's types are read from its source.
 
-const standIns = require('../../../stand-ins');
+const standIns = require('../../../packages');
 const { parameterNames } = require('../../exports');
-const { loadedSources } = require('../../sources');
+const { loadedSources } = require('../../../kernel/sources');
 const { variable } = require('../../variables');
 const { guess, isGuessed } = require('../support');
 const { notesOf } = require('./decorators');
 
 /** @param {string} name */
-const standIn = (name) => /** @type {any} */ (standIns.create(name));
+const standIn = (name) => /** @type {any} */ (standIns.standInFor(name));
 
 /** @type {Record<string, () => unknown>} what Nest's own modules provide, by type */
 const SUPPLIED = {

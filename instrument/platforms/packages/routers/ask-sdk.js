@@ -3,8 +3,8 @@
 // Lambda's callback, so the event loop is waited for unless the code turns that off.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
-const { withEveryName } = require('../../../stand-ins/service');
+const shapes = require('../../../values');
+const { withEveryName } = require('../../../packages/service');
 const routes = require('../../http/routes');
 const { expectTrigger } = require('../../lambda/arguments');
 const { call } = require('../../services');

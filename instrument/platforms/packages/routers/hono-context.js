@@ -2,7 +2,7 @@
 // The `c` that Hono's stand-in gives to a handler.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 const web = require('../../http/web');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */

@@ -3,7 +3,7 @@
 // Koa ends the response only after all middleware has settled.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 const { registered } = require('../../exports');
 const { bodyOf, enterApp } = require('../../http/node');
 const { joinPaths, matchPath, patternText } = require('../../http/paths');

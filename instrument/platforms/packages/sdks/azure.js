@@ -1,8 +1,8 @@
 'use strict';
 // `@azure/functions` 4 and `durable-functions`. Outside Azure's worker the real ones skip registration.
 
-const shapes = require('../../../shapes');
-const { withEveryName } = require('../../../stand-ins/service');
+const shapes = require('../../../values');
+const { withEveryName } = require('../../../packages/service');
 const { hooks } = require('../../azure/v4');
 const { registered } = require('../../exports');
 const { callForValue, remote } = require('../../services');

@@ -1,8 +1,8 @@
 'use strict';
 // Lambda's durable functions. An execution runs in one invocation here: waits are over at once, and no step is retried.
 
-const shapes = require('../../../shapes');
-const { callService, promiseOf } = require('../../../stand-ins/service');
+const shapes = require('../../../values');
+const { callService, promiseOf } = require('../../../packages/service');
 const { withGuesses } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */

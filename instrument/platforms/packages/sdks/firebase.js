@@ -3,8 +3,8 @@
 // `onSomething(handler)`.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
-const { withEveryName } = require('../../../stand-ins/service');
+const shapes = require('../../../values');
+const { withEveryName } = require('../../../packages/service');
 const { define, initializers } = require('../../firebase/definitions');
 const { loggers } = require('../../members');
 const { variable } = require('../../variables');

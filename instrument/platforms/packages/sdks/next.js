@@ -2,7 +2,7 @@
 // The parts of Next.js that a route handler imports. The real ones work only inside Next's own server.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 const { isThenable, owningHost, responded, waitUntil } = require('../../answer');
 const { CookieJar } = require('../../http/cookies');
 const { CLIENT_IP, cookiesOf, currentRequest, fromEvent } = require('../../http/request');

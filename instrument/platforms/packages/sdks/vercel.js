@@ -2,7 +2,7 @@
 // `@vercel/functions` and `@vercel/edge`.
 
 const { EventEmitter } = require('node:events');
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 const { keepSocketOpen } = require('../../answer');
 const { CLIENT_IP } = require('../../http/request');
 const { call, lookUp } = require('../../services');

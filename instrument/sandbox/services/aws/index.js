@@ -2,10 +2,10 @@
 // AWS's APIs on the wire, for installed SDKs. What they answer is the same as for the stand-ins.
 
 const { createHash } = require('node:crypto');
-const { awsReply } = require('../../../stand-ins/aws/replies');
-const shapes = require('../../../shapes');
+const { awsReply } = require('../../../values/aws-replies');
+const shapes = require('../../../values');
 const { identify } = require('./identify');
-const { marshal } = require('../../../shapes/attributes');
+const { marshal } = require('../../../values/attributes');
 const outputs = require('./outputs');
 const { PROTOCOLS } = require('./protocols');
 

@@ -3,7 +3,7 @@
 // other fields that the code reads appear, as they do with a stand-in.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../shapes');
+const shapes = require('../../../values');
 
 /** @typedef {Record<string, any>} Bag */
 

@@ -1,0 +1,70 @@
+'use strict';
+// What the loader asks about packages: which are stood in for, and what to change in those that are installed.
+
+const path = require('node:path');
+const channel = require('../kernel/channel');
+const run = require('../kernel/run');
+const { isPackageFile } = require('../kernel/files');
+const { LAYER, standInFor, standInForGenerated } = require('../packages');
+const platformPackages = require('../platforms/packages');
+const { needsStandIn } = require('../sandbox/unfaked');
+
+const RELATIVE = /^\.\.?(?:[/\\]|$)/;
+const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
+const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
+/** Code that a build step writes, and that a repository seldom holds. */
+const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
+const SETTINGS = /(?:config|settings|secrets?|credentials?|creds|keys?|\benv|aws-exports)\b[^/]*$|\/config\/[^/]+$/i;
+const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
+
+/**
+ * Whether the stand-in is used even when the package is installed.
+ * @param {string} specifier
+ */
+const replaces = (specifier) => platformPackages.replaces(specifier) || needsStandIn(specifier);
+
+/**
+ * Whether it names settings that each developer keeps out of the repository.
+ * @param {string} specifier
+ * @param {string} from the file that asks
+ */
+const isLocalSettings = (specifier, from) =>
+  RELATIVE.test(specifier) &&
+  SETTINGS.test(specifier) &&
+  channel.ask({ type: 'isIgnored', module: path.resolve(path.dirname(from), specifier) }) === true;
+
+/**
+ * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
+ * @param {string} asked
+ * @param {string} [from] the file that asks, unless pgraph does
+ * @returns {unknown}
+ */
+function create(asked, from) {
+  const specifier = asked.replace(LAYER_PACKAGE, '').replace(/^npm:(@?[^@]+)(?:@[^/]*)?/, '$1');
+  // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
+  const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
+  if (from && isPackageFile(from) && !isSupplied && !replaces(specifier)) return undefined;
+  const ofPlatform = platformPackages.create(specifier);
+  if (ofPlatform !== undefined) return ofPlatform;
+  if (specifier.endsWith('.json') || (from && isLocalSettings(specifier, from))) {
+    run.usedStandIn(specifier, false);
+    return require('../values').open(specifier.replace(/^.*[/\\]/, ''), {});
+  }
+  if (GENERATED.test(specifier)) return standInForGenerated(specifier);
+  const isOwnCode = RELATIVE.test(specifier) || (ABSOLUTE.test(specifier) && !LAYER.test(specifier));
+  return isOwnCode || specifier.startsWith('node:') ? undefined : standInFor(specifier);
+}
+
+/**
+ * Called when a package's file has been loaded, once in each run.
+ * @param {string} specifier as it was first asked for
+ * @param {{ exports: any }} loaded
+ * @param {string} file
+ */
+function adapt(specifier, loaded, file) {
+  platformPackages.adapt(specifier, loaded);
+  const match = AWS_SDK_FILE.exec(file);
+  if (match) require('../packages/aws/installed-v2')[match[1] ? 'watchRequests' : 'watchUploads'](loaded.exports);
+}
+
+module.exports = { adapt, create, replaces };

@@ -1,0 +1,119 @@
+'use strict';
+// X-Ray and Powertools, which wrap clients, handlers and jobs without changing what they wait for.
+
+const shapes = require('../../values');
+const { guess } = require('../guess');
+const { each, traced } = require('../known/patterns');
+const { sendRequest } = require('./request');
+
+/** @typedef {import('../types').Bag} Bag */
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Fn} Fn */
+
+/** @param {Call} call */
+const first = ({ args }) => args[0];
+/** Middy's stand-in, or Middy itself, takes an object of hooks. */
+const noMiddleware = () => ({ before() {} });
+/** @param {Call} call */
+const middlewareOrDecorator = ({ part }) => (part.parent?.parent ? () => undefined : noMiddleware());
+
+/** @type {import('../types').Profile} */
+const XRAY = {
+  local: true,
+  methods: {
+    ...each('captureAWS captureAWSClient captureAWSv3Client captureHTTPs captureMySQL capturePostgres', first),
+    ...each('captureFunc captureAsyncFunc', traced),
+    captureCallbackFunc: ({ args }) => args[1],
+    captureFetchGlobal: () => fetch,
+  },
+};
+
+/**
+ * @param {string} service
+ * @param {string} action
+ * @returns {(call: Call) => Promise<unknown>}
+ */
+const parameter =
+  (service, action) =>
+  ({ args: [, options], label }) =>
+    new Promise((resolve, reject) => {
+      const value = () => (options?.transform ? shapes.open(label, {}) : shapes.jsonText(label));
+      sendRequest({ service, action, input: {}, dress() {} }, (error) => (error ? reject(error) : resolve(value())));
+    });
+
+/**
+ * The code need not read the event itself, so a generated one may be of another kind.
+ * @param {Bag} event
+ * @returns {Bag[]}
+ */
+const recordsOf = (event) =>
+  event.Records ??
+  ['1', '2'].map((messageId) =>
+    shapes.open('event.Records[]', { messageId, body: shapes.jsonText('event.Records[].body') }),
+  );
+
+/**
+ * Every record is handled, and a failure is reported for that record alone.
+ * @param {Bag[]} records
+ * @param {Fn} handle
+ * @param {unknown} context
+ */
+async function processRecords(records, handle, context) {
+  const failures = await Promise.all(
+    records.map(async (record) => {
+      try {
+        await handle(record, context);
+        return [];
+      } catch {
+        return [{ itemIdentifier: record.messageId }];
+      }
+    }),
+  );
+  return { batchItemFailures: failures.flat() };
+}
+
+/** @type {import('../types').Profile} */
+const POWERTOOLS = {
+  title: 'Powertools',
+  work: /Provider\(\)\.get\w*$/,
+  sync: /\.(?:Logger|Tracer|Metrics)\(\)/,
+  methods: {
+    ...XRAY.methods,
+    ...each('injectLambdaContext captureLambdaHandler logMetrics', middlewareOrDecorator),
+    ...each('makeHandlerIdempotent parser', noMiddleware),
+    makeIdempotent: first,
+    getParameter: parameter('SSM', 'GetParameter'),
+    getParameters: parameter('SSM', 'GetParametersByPath'),
+    getParametersByName: parameter('SSM', 'GetParameters'),
+    getSecret: parameter('SecretsManager', 'GetSecretValue'),
+    getAppConfig: parameter('AppConfigData', 'GetLatestConfiguration'),
+    processPartialResponse: ({ args: [event, handle, , options] }) =>
+      processRecords(recordsOf(event), handle, options?.context),
+    processPartialResponseSync: ({ args: [event, handle, , options] }) => {
+      for (const record of recordsOf(event)) handle(record, options?.context);
+      return { batchItemFailures: [] };
+    },
+  },
+};
+
+/**
+ * On Lambda, embedded metrics are lines of the log.
+ * @type {import('../types').Profile}
+ */
+const EMBEDDED_METRICS = {
+  local: true,
+  methods: {
+    metricScope:
+      ({ args: [handlerOf], part }) =>
+      async (/** @type {unknown[]} */ ...args) =>
+        handlerOf(part.argument().value)(...args),
+  },
+};
+
+/** @type {import('../types').Factory} */
+function create(specifier) {
+  if (specifier.startsWith('aws-embedded-metrics')) return guess(specifier, EMBEDDED_METRICS);
+  return guess(specifier, specifier.startsWith('aws-xray') ? XRAY : POWERTOOLS);
+}
+
+module.exports = { create };

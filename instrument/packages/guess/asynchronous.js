@@ -1,0 +1,115 @@
+'use strict';
+// Gives the outcome of a guessed call in the form that the code asks for: a callback, a promise or an iterator.
+
+const sites = require('../../kernel/sites');
+const { promiseOf } = require('../service');
+const { asynchronousKind, knownKind } = require('./evidence');
+const { argumentsFor, runJob } = require('./callbacks');
+const { inputsOf } = require('./inputs');
+const { Pending, isFunction } = require('./mock-value');
+const { replyTo } = require('./reply');
+const { BEGIN, chargedTo } = require('./work');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('./mock-value').Part} Part */
+
+const { AWAITED } = sites.FLAGS;
+const TRANSACTS = /(?<!begin|start)transaction$|^(?:tx|task|begin)$/i;
+const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
+
+/**
+ * @param {Call} call
+ * @param {string} kind a key of `BEGIN`
+ */
+const promiseFor = (call, kind) => promiseOf((callback) => BEGIN[kind](call, callback));
+
+/**
+ * @param {Call} call
+ * @param {string} kind a key of `BEGIN`
+ */
+function startAsynchronous(call, kind) {
+  const { part, args } = call;
+  part.markUsed();
+  const { callbackArguments, callbackOnly, opaque } = part.library.profile;
+  const last = opaque?.test(part.path) ? undefined : args.at(-1);
+  const job = TRANSACTS.test(part.name) && args.find(isFunction);
+  if (job) return transact(call, job);
+  if (!isFunction(last)) return iterable(promiseFor(call, kind), call);
+  /** @type {import('../service').Callback} */
+  const callBack = (error, reply) => {
+    if (callbackArguments) last(...callbackArguments(error, reply, call));
+    else if (error) last(error);
+    // A third parameter is a response's body, a query's fields or a function that releases a connection.
+    else last(...argumentsFor(last, part, [null, reply]));
+  };
+  if (call.flags & AWAITED && !callbackOnly) {
+    return promiseOf((resolve) =>
+      BEGIN[kind](call, (error, reply) => {
+        resolve(error, reply);
+        callBack(error, reply);
+      }),
+    );
+  }
+  BEGIN[kind](call, callBack);
+  return part.result().value;
+}
+
+/**
+ * @param {Call} call
+ * @param {import('../types').Fn} job
+ */
+async function transact(call, job) {
+  const result = await job(call.part.argument().value);
+  await promiseFor(call, 'flush');
+  return result;
+}
+
+/**
+ * Lists and streamed replies are read with `for await`.
+ * @param {Promise<unknown>} promise
+ * @param {Call} call
+ */
+function iterable(promise, call) {
+  async function* items() {
+    await promise;
+    yield* itemsOf(call.part.result(), call.label);
+  }
+  return Object.defineProperty(promise, Symbol.asyncIterator, { value: items });
+}
+
+/**
+ * @param {Part} part
+ * @param {string} label
+ */
+const itemsOf = (part, label) =>
+  [0, 1].map((index) => replyTo({ part: part.member(String(index)), args: [], flags: 0, label }));
+
+/**
+ * Whether awaiting a call's result shows that the call was asynchronous. It does not if an `async` function
+ * merely returns the result. This is asked when `then` is read.
+ * @param {Part} result
+ */
+const awaitIsEvidence = (result) => !result.onlyReturned || COMBINATORS.test(sites.currentCall()?.callee ?? '');
+
+/**
+ * The promise that a call's result turns out to be.
+ * @param {Part} result
+ * @param {boolean} [isEvidence]
+ * @returns {Promise<unknown>}
+ */
+function settle(result, isEvidence = true) {
+  const { builder, wrapped } = result;
+  const call = /** @type {Call} */ (result.call);
+  const { library } = result;
+  result.markUsed();
+  if (builder) return promiseOf((callback) => chargedTo(builder.frame, () => BEGIN.work(builder.call, callback)));
+  if (wrapped && call.args.includes(wrapped) && !library.profile.local) {
+    return (async () => (await runJob(call, wrapped)) ?? replyTo(call))();
+  }
+  if (isEvidence && knownKind(call) !== 'sync') return promiseFor(call, asynchronousKind(call));
+  return new Promise((resolve) =>
+    Pending.after(inputsOf(call), () => resolve(Object.assign(call.part.result(), { wrapped }).value)),
+  );
+}
+
+module.exports = { awaitIsEvidence, itemsOf, settle, startAsynchronous };

@@ -1,0 +1,54 @@
+'use strict';
+// Chains of calls that describe a request, such as `db.from('carts').delete().eq('id', 7)`, and send it when awaited.
+
+const { stack } = require('../../kernel/frames');
+const operations = require('../../kernel/operations');
+const sites = require('../../kernel/sites');
+const { rootSpot } = require('../../values/value-path');
+const { startAsynchronous } = require('./asynchronous');
+const { isErrorFirst } = require('./functions');
+const { isFunction } = require('./mock-value');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Kind | undefined} Kind */
+
+const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
+/** A call of one of these on a result reads a reply, and is no step of a chain. */
+const READS_REPLY = ['data', 'val', 'exists', 'json', 'map', 'filter', 'forEach', 'toString', 'trim'];
+
+/** @param {import('./mock-value').Part} part a method */
+const builderBefore = (part) => (part.name ? part.parent?.builder : undefined);
+
+/**
+ * @param {Call} call
+ * @param {Kind} kind
+ */
+function isStep({ part, args, flags, label }, kind) {
+  if (kind === undefined) return builderBefore(part) !== undefined;
+  if (kind === 'lazy') return !isErrorFirst(args.at(-1));
+  const isChained = kind === 'work' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
+  return Boolean(isChained) && !READS_REPLY.some((name) => rootSpot(label).demand.keys.has(name));
+}
+
+/**
+ * @param {Call} call
+ * @param {Kind} kind
+ */
+function build(call, kind) {
+  const { part, flags } = call;
+  const earlier = builderBefore(part);
+  const named = earlier && (kind === undefined || part.name === 'select') ? earlier.call : call;
+  if (flags & AWAITED) {
+    part.markUsed();
+    return startAsynchronous({ ...named, args: [] }, 'work');
+  }
+  const result = Object.assign(part.result(), { call, builder: { call: named, frame: stack.top } });
+  // A tagged template may be a fragment of SQL, which is used only on some paths.
+  const isRequest = kind === 'lazy' && !earlier && (part.name !== '' || flags & DISCARDED);
+  if (isRequest) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
+  // Code that awaits or returns it somewhere may also replace it, or make it a part of another query.
+  if (flags & (RETURNED | KEPT)) result.markUsed();
+  return result.value;
+}
+
+module.exports = { build, builderBefore, isStep };

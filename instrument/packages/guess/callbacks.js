@@ -1,0 +1,226 @@
+'use strict';
+// Runs the user's functions that were handed to a guessed package: jobs, routes, listeners and resolvers.
+
+const { stack } = require('../../kernel/frames');
+const { currentHost } = require('../../kernel/host');
+const run = require('../../kernel/run');
+const scheduler = require('../../kernel/scheduler');
+const sites = require('../../kernel/sites');
+const shapes = require('../../values');
+const { isCallable, isErrorFirst, parameterNames } = require('./functions');
+const { walk } = require('./inputs');
+const { isResponse } = require('./middleware');
+const { withMethods } = require('./reply');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('../types').Fn} Fn */
+/** @typedef {import('./mock-value').Part} Part */
+
+/**
+ * @typedef {object} Route
+ * @property {string} name
+ * @property {Fn} fn
+ * @property {unknown} self
+ * @property {Part} part the function that it was handed to
+ * @property {boolean} isOption whether it was handed over inside an object, as a hook or a resolver is
+ */
+
+/** Functions that only answer a question, or handle an error, in an object of handlers. */
+const NOT_A_ROUTE = /^(?:can|is|should)[A-Z]|[eE]rror|^(?:format|serialize|parse|validate)/;
+const CALLED_PARAMETER = /^(?:next|done|cb|callback|resolve|reject|bail|reply|send|respond)$/;
+/** The methods by which a route gives its answer. */
+const ANSWERS = /^(?:send|json|end|redirect|render|sendStatus|sendFile|html|succeed|fail|done)$/;
+
+const state = run.perRun(() => ({
+  /** @type {Route[]} */
+  routes: [],
+  /** @type {Set<number>} the invocations in which a route has been run */
+  served: new Set(),
+  /** @type {Set<import('./mock-value').Library>} those that have had their turn to call a hook */
+  hooked: new Set(),
+}));
+
+/**
+ * Arguments for `fn`: those `given`, and made-up ones for its other parameters.
+ * @param {Fn} fn
+ * @param {Part} part the function that it was handed to
+ * @param {unknown[]} [given]
+ */
+function argumentsFor(fn, part, given = []) {
+  const madeUp = parameterNames(fn)
+    .slice(given.length)
+    .map((name) => {
+      const argument = part.argument();
+      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title) {
+        return argument.value;
+      }
+      const path = name || `${part.library.name} argument`;
+      return withMethods(shapes.open(path, {}), argument);
+    });
+  return [...given, ...madeUp];
+}
+
+/**
+ * Runs a job as `retry(job)` or `map(items, job)` would.
+ * @param {Call} call
+ * @param {Fn} job
+ */
+function runJob({ part, args }, job) {
+  const [items] = args;
+  if (!Array.isArray(items)) return job(...argumentsFor(job, part));
+  return Promise.all(items.map((item, index) => job(item, index)));
+}
+
+/**
+ * Runs a job whose call is not awaited. Whether and when the package would run it is a guess, so the invocation is
+ * held open for it, and only what the job itself drops can be lost.
+ * @param {Call} call
+ * @param {Fn} job
+ */
+function runUnattended(call, job) {
+  const release = currentHost()?.keepAlive();
+  scheduler.soon(async () => {
+    try {
+      await runJob(call, job);
+    } finally {
+      release?.();
+    }
+  });
+}
+
+/**
+ * Remembers each function in the arguments of `call` as a route.
+ * @param {Call} call
+ * @param {boolean} onlyNested whether to leave out the arguments that are functions themselves
+ */
+function register({ part, args }, onlyNested) {
+  const { routes } = state();
+  const prefix = [part.name, ...args.filter((arg) => typeof arg === 'string').slice(0, 2)].join(' ').trim();
+  walk(args, (fn, key, holder) => {
+    if (!isCallable(fn) || isErrorFirst(fn) || NOT_A_ROUTE.test(key) || (onlyNested && holder === args)) return;
+    if (routes.some((route) => route.fn === fn)) return;
+    const base = holder === args ? prefix : `${prefix} ${key}`.trim();
+    const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
+    part.library.hasRoutes = true;
+    if (stack.top.invocation > 0) run.facts.uncalled.add(fn);
+    routes.push({
+      name: twins === 0 ? base : `${base} #${twins + 1}`,
+      fn,
+      self: holder === args ? part.argument().value : withMethods(holder, part.argument()),
+      part,
+      isOption: holder !== args,
+    });
+  });
+}
+
+/**
+ * @param {Route} route
+ * @param {unknown[]} [given] its first arguments
+ */
+function callRoute({ fn, self, part }, given) {
+  run.facts.uncalled.delete(fn);
+  return fn.apply(self, argumentsFor(fn, part, given));
+}
+
+/**
+ * Lets the explorer have one of `hooks` called, and after it one of those that this hands over in turn.
+ * @param {string} key what a finding calls the choice
+ * @param {Route[]} hooks
+ * @returns {Promise<unknown> | undefined} nothing if no hook is called
+ */
+function callOneOf(key, hooks) {
+  const hook = hooks[run.choose(key, ['no hook', ...hooks.map(({ name }) => name)]) - 1];
+  if (!hook) return undefined;
+  const earlier = state().routes.length;
+  return (async () => {
+    await callRoute(hook);
+    await callHandedSince(earlier, hook);
+  })().catch(run.sawError);
+}
+
+/**
+ * A route may hand the package further functions, as a chat's stream gives a model its tools.
+ * @param {number} earlier how many routes there were before `route` ran
+ * @param {Route} route
+ */
+function callHandedSince(earlier, { name, part: { library } }) {
+  const key = `after ${name}, ${library.name} calls`;
+  return callOneOf(key, hooksOf(library, state().routes.slice(earlier)));
+}
+
+/**
+ * @param {import('./mock-value').Library} library
+ * @param {Route[]} routes
+ */
+const hooksOf = (library, routes) =>
+  routes.filter((route) => route.isOption && route.part.library.package === library.package);
+
+/**
+ * The routes that a call of `part` could lead to. An adapter has none of its own, and serves another package's.
+ * @param {Part} part
+ * @param {boolean} ownOnly
+ */
+function routesOf(part, ownOnly) {
+  const { routes, served } = state();
+  if (stack.top.invocation === 0 || served.has(stack.top.invocation)) return [];
+  const own = routes.filter((route) => route.part.library.package === part.library.package);
+  return own.length > 0 || ownOnly ? own : routes;
+}
+
+/**
+ * Whether middleware leaves a request to what comes after it. By default it does, if its functions are only options.
+ * @param {Part} part
+ * @param {Route[]} routes
+ */
+function letsThrough({ library }, routes) {
+  const isConfigured = routes.every((route) => route.isOption || route.part.library.package !== library.package);
+  return isConfigured && run.choose(`${library.name} middleware`, ['lets the request through', 'answers']) === 0;
+}
+
+/**
+ * A package may call a function from its options during any of its work; the explorer tries each, once in a run.
+ * @param {Part} part the function that starts the work
+ * @returns {Promise<unknown> | undefined} nothing if no hook is called
+ */
+function runHook({ library }) {
+  const { routes, served, hooked } = state();
+  const { invocation } = stack.top;
+  if (routes.length === 0 || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
+  hooked.add(library);
+  return callOneOf(`${library.name} calls`, hooksOf(library, routes));
+}
+
+/**
+ * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
+ * that any package could use: the route's promise and its answer, or else the end of all work.
+ * @param {Part} part
+ * @param {Route[]} routes
+ * @param {unknown[]} given what the package was called with
+ */
+async function serve(part, routes, given) {
+  state().served.add(stack.top.invocation);
+  const names = routes.map(({ name }) => name);
+  const route = routes[run.choose(`${part.library.name} runs`, names)];
+  const { fn } = route;
+  /** @type {(value?: unknown) => void} */
+  let answer = () => {};
+  const answered = new Promise((resolve) => (answer = resolve));
+  route.part.library.onCall = ({ name, isResult, path }) => {
+    if (path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult)) scheduler.soon(answer);
+  };
+  const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
+  const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
+  const earlier = state().routes.length;
+  const returned = callRoute(route, takesRequest ? given.slice(0, 2) : []);
+  const result = await returned;
+  await callHandedSince(earlier, route);
+  const isAsync = returned instanceof Promise;
+  if (result === undefined && !(isAsync && fn.length < 2)) {
+    currentHost()?.whenDrained(answer);
+    await answered;
+  }
+  if (response && !response.writableEnded) response.end();
+  return result ?? {};
+}
+
+module.exports = { argumentsFor, letsThrough, register, routesOf, runHook, runJob, runUnattended, serve };

@@ -1,0 +1,158 @@
+'use strict';
+// What happens when the user's code calls or awaits a guessed value.
+
+const { isPromise } = require('node:util').types;
+const { stack } = require('../../kernel/frames');
+const sites = require('../../kernel/sites');
+const { settle, startAsynchronous } = require('./asynchronous');
+const { build, builderBefore, isStep } = require('./builders');
+const { makesClient } = require('./clients');
+const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
+const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
+const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
+const { argumentsFor, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
+const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
+const { actAsMiddleware, isResponse } = require('./middleware');
+const { isFunction, partOf } = require('./mock-value');
+const { scalarResult } = require('./reply');
+const { buffer } = require('./work');
+
+/** @typedef {import('../types').Call} Call */
+/** @typedef {import('./mock-value').Part} Part */
+
+const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
+const LISTENS = /^(?:on|once|addListener|prependListener|addEventListener)$/;
+const ADVANCES = /^(?:has[A-Z]\w*|next\w*|read\w*|shift|pop|exec)$/;
+const SENDS_BUILDER = /^(?:exec|execute|promise|run)$/;
+/** Other uses of a builder than awaiting it. */
+const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
+const ADDS_ROUTE =
+  /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent|query|mutation)$/;
+const ADDS_HOOK =
+  /^(?:use|before|after|pre|catch|finally|off|removeListener|register\w*|add\w*(?:Handler|Hook)s?|on[A-Z]\w*)$/;
+/** These give a function that removes the listener again. */
+const SUBSCRIBES = /^(?:subscribe\w*|watch\w*|observe\w*|on[A-Z]\w*)$/;
+const DISPATCHES = /^(?:handle|run|invoke|proxy|dispatch|process|execute|fetch|graphql|receive|resolve|serve|fire)/;
+/** The parameter of a function that adds routes, rather than handling an event. */
+const SETS_UP = /^(?:app|server|router|bot)$/;
+
+const WRAPS = /^(?:with|wrap|instrument)/;
+
+/** @param {any} value an object or a class with a Cloudflare Worker's methods */
+const isWorker = (value) =>
+  ['fetch', 'scheduled', 'queue', 'email'].some((name) => isFunction(value?.[name] ?? value?.prototype?.[name]));
+
+/**
+ * A call with no sign of being asynchronous. It may wrap, register or run the functions that it is given.
+ * @param {Call} call
+ */
+function callSynchronous(call) {
+  const { part, args, flags } = call;
+  const { library } = part;
+  const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
+  result.isClient = makesClient(part, args);
+  const worker = WRAPS.test(part.name) ? args.find(isWorker) : undefined;
+  if (worker) return worker;
+  if (library.profile.opaque?.test(part.path)) return result.value;
+  const job = jobAmong(args);
+  const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
+  const isNamedJob = job !== undefined && isAsync(job) && typeof args[0] === 'string';
+  const isKept =
+    isRoute || ADDS_HOOK.test(part.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
+  if (!library.profile.local) register(call, !isKept);
+  if (job && !isKept) {
+    result.wrapped = job;
+    if (flags & AWAITED) return settle(result);
+    if (flags & DISCARDED && !library.profile.local) runUnattended(call, job);
+  }
+  if (flags === 0 && ADVANCES.test(part.name) && library.runsDry(part.path)) return undefined;
+  const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
+  return (job || mayBePromise || !sites.currentCall() ? undefined : scalarResult(call.label)) ?? result.value;
+}
+
+/**
+ * @param {Call} call
+ * @param {boolean} byUser
+ * @returns {[unknown] | undefined} the result, if the call passes an event on to the user's functions
+ */
+function passOn({ part, args }, byUser) {
+  if (byUser && args.length === 0 && part.isResult && SUBSCRIBES.test(part.parent?.name ?? '')) return [undefined];
+  if (part.isResult && part.wrapped && !isCallable(args[0])) {
+    const setsUp = SETS_UP.test(parameterNames(part.wrapped)[0]);
+    if (!setsUp) return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
+    part.wrapped(...argumentsFor(part.wrapped, part));
+  }
+  const hasContext = args.some(
+    (arg) => isFunction(arg?.getRemainingTimeInMillis) && Object.hasOwn(arg, 'awsRequestId'),
+  );
+  const mayDispatch = part.isResult || DISPATCHES.test(part.name);
+  const isHandler = hasContext || (!byUser && args.length > 0 && mayDispatch);
+  if (part.library.profile.local || !(isHandler || (byUser && mayDispatch))) return undefined;
+  const routes = routesOf(part, !isHandler);
+  if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(part, routes))) return undefined;
+  const served = serve(part, routes, args);
+  const callback = args.at(-1);
+  if (byUser && isFunction(callback)) served.then((result) => callback(null, result), callback);
+  return [served];
+}
+
+/**
+ * The calls whose meaning follows from their arguments alone.
+ * @param {Call} call
+ * @param {unknown} self
+ * @param {boolean} byUser
+ * @returns {[unknown] | undefined}
+ */
+function callConventional(call, self, byUser) {
+  const { part } = call;
+  if (usesAsStream(call)) return [pipe(call)];
+  if (isPipelineStage(call)) return [passThrough(call)];
+  if (!LISTENS.test(part.name)) return passOn(call, byUser) ?? actAsMiddleware(call, byUser);
+  if (!listen(call)) register(call, false);
+  return [self];
+}
+
+/**
+ * `connection.execSql(new Request(sql, callback))` calls back as if it were given the callback itself.
+ * @param {Part} part
+ * @param {any[]} args
+ */
+function withOwnCallback({ library }, args) {
+  const request = partOf(args.at(-1));
+  return request?.callback && request.library === library ? [...args, request.callback] : args;
+}
+
+/**
+ * @param {Part} part
+ * @param {unknown} self
+ * @param {any[]} args
+ */
+function callPart(part, self, args) {
+  const { library, name } = part;
+  const { methods = {} } = library.profile;
+  const site = siteOf(part, self);
+  /** @type {Call} */
+  const call = { part, args: withOwnCallback(part, args), flags: site?.flags ?? 0, label: part.label };
+  library.onCall?.(part);
+  if (Object.hasOwn(methods, name)) return methods[name](call);
+  if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
+  if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
+  if (name !== 'pipe') takeStreams(args, library.inputs);
+  call.promises = takePromises(part, args);
+  if (READS_BUILDER.test(name)) part.markUsed();
+
+  const known = knownKind(call);
+  const conventional = known ? undefined : callConventional(call, self, site !== undefined);
+  if (conventional) return conventional[0];
+  const earlier = builderBefore(part);
+  const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : guessedKind(call));
+  if (isStep(call, kind)) return build(call, kind);
+  if (!kind || kind === 'sync') return callSynchronous(call);
+  if (kind === 'buffered') return buffer(call);
+  if (library.profile.hooks) register(call, true);
+  part.markUsed();
+  const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
+  return startAsynchronous(request, kind);
+}
+
+module.exports = { callPart };

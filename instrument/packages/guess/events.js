@@ -1,0 +1,119 @@
+'use strict';
+// A guessed value as an emitter or a stream: it becomes ready, gives data and ends, so that the code can go on.
+
+const { isGeneratorObject } = require('node:util').types;
+const run = require('../../kernel/run');
+const { soon } = require('../../kernel/scheduler');
+const sites = require('../../kernel/sites');
+const shapes = require('../../values');
+const { Pending, isFunction, partOf } = require('./mock-value');
+const { failureOf, withEveryName } = require('../service');
+const { isErrorFirst } = require('./functions');
+const { argumentsFor } = require('./callbacks');
+const { takeStreams } = require('./inputs');
+const { withMethods } = require('./reply');
+
+/** @typedef {import('../types').Call} Call */
+
+const ENDS = ['end', 'finalize'];
+const READY = /^(?:open|connect|connected|ready)$/;
+const ITEM = /^(?:data|entry|row|record|line|file|field|response|result)$/;
+const ENDED = /^(?:end|finish|finished|done|complete|completed|success|close)$/;
+/** These tell of trouble or of the stream machinery, and need not happen. */
+const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|disconnect\w*|reconnect\w*|readable)$/i;
+
+/**
+ * Whether a stream gives bytes or records is unknown, so this is both.
+ * @param {import('./mock-value').Part} part
+ * @param {string} text
+ */
+function chunkOf(part, text) {
+  /** @type {import('../types').Bag} */
+  const record = shapes.open(`${part.library.name} chunk`, {});
+  return Object.setPrototypeOf(
+    Buffer.from(text),
+    withEveryName(Object.create(Buffer.prototype), (name) => record[name]),
+  );
+}
+
+/**
+ * Calls `next` once the stream that the running call is on has had all its input. A document or an archive that the
+ * code fills, and then ends, is open until then.
+ * @param {import('./mock-value').Part} method
+ * @param {() => void} next
+ */
+function afterInputs({ library, parent }, next) {
+  const receiver = sites.currentCall()?.receiver;
+  const isFilled = library.profile.local && receiver && ENDS.some((name) => sites.isCalledSomewhere(name, receiver));
+  // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
+  soon(() => Pending.after(isFilled && parent ? [...library.inputs, parent.filled] : library.inputs, next));
+}
+
+/**
+ * @param {Call} call `on(name, listener)`
+ * @returns {boolean} false if the event is one that comes from outside, so that the listener is a route
+ */
+function listen({ part, args: [name, listener], label }) {
+  const { library } = part;
+  if (typeof name !== 'string' || !isFunction(listener)) return false;
+  const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
+  const texts = ['{}', '\n'];
+  const usual = () => {
+    if (!isErrorFirst(listener)) return [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+    return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
+  };
+  const given = () => library.profile.listenerArguments?.[name]?.() ?? usual();
+  const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
+  const emitItems = () => {
+    emit();
+    if (name === 'data' && part.name !== 'once') emit();
+  };
+  // A client's `end` and `close` tell of a lost connection.
+  const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
+  if (READY.test(name)) soon(emit);
+  else if (ITEM.test(name)) afterInputs(part, emitItems);
+  else if (ENDED.test(name)) afterInputs(part, () => ends() && soon(emit));
+  else return IGNORED.test(name);
+  return true;
+}
+
+/**
+ * Notes any sign that the value is a stream.
+ * @param {Call} call
+ * @returns {boolean} whether the call is `pipe(destination)`
+ */
+function usesAsStream({ part: { library, name, parent, path }, args: [first] }) {
+  const isPipedInto = name === 'emit' && first === 'pipe';
+  if (ENDS.includes(name) || isPipedInto) parent?.filled.end();
+  const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
+  library.streams ||= pipes || name === 'write' || name === 'end' || isPipedInto;
+  return pipes;
+}
+
+/** @param {Call} call `pipe(destination)` */
+function pipe({ part, args: [destination] }) {
+  const into = partOf(destination)?.library;
+  if (into) {
+    into.streams = true;
+    takeStreams([part.value], into.inputs);
+  } else {
+    afterInputs(part, () => destination.end(chunkOf(part, '{}')));
+  }
+  return destination;
+}
+
+/**
+ * `pipeline` takes a stream that can be called for a function of its source.
+ * @param {Call} call
+ */
+const isPipelineStage = ({ args: [source, options] }) =>
+  options?.signal instanceof AbortSignal && Object.keys(options).length === 1 && Symbol.asyncIterator in Object(source);
+
+/** @param {Call} call */
+async function* passThrough({ part, args: [source] }) {
+  if (isGeneratorObject(source)) while (!(await source.next()).done);
+  await new Promise((resolve) => Pending.after(part.library.inputs, () => resolve(undefined)));
+  yield chunkOf(part, '{}');
+}
+
+module.exports = { isPipelineStage, listen, passThrough, pipe, usesAsStream };

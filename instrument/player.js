@@ -1,0 +1,209 @@
+'use strict';
+// Plays one plan: loads the handler, invokes it for each event, and lets the leftovers run.
+
+const loader = require('./loader');
+const { platformOf } = require('./platforms');
+const sandbox = require('./sandbox');
+const channel = require('./kernel/channel');
+const { beginRoot } = require('./kernel/frames');
+const { Host, currentHost, hosts } = require('./kernel/host');
+const operations = require('./kernel/operations');
+const { Patience } = require('./kernel/step-budget');
+const probes = require('./kernel/probes');
+const recorder = require('./kernel/recorder');
+const { restore } = require('./kernel/restore');
+const run = require('./kernel/run');
+const scheduler = require('./kernel/scheduler');
+const trace = require('./kernel/trace');
+
+/**
+ * @typedef {object} Played `Invocation` in src/protocol/messages.rs
+ * @property {string} event
+ * @property {string} [response]
+ * @property {import('./kernel/run').Problem} [thrown]
+ * @property {boolean} answered
+ * @property {string} [terminatedBy]
+ */
+
+/** A process that has grown past this is replaced. */
+const MAX_MEMORY_BYTES = 1 << 30;
+const { stringify } = JSON;
+
+/** @param {import('./lifecycle/invocation').Outcome} outcome */
+function printable(outcome) {
+  try {
+    if ('error' in outcome) return stringify({ error: run.describe(outcome.error).message });
+    return stringify({ result: outcome.result ?? null });
+  } catch (error) {
+    return stringify({ error: `the response is not JSON: ${run.describe(error).message}` });
+  }
+}
+
+class Player {
+  /** @type {'loading' | 'invoking' | 'between' | 'lingering' | 'over'} */
+  #phase = 'loading';
+  #platform = platformOf(run.settings.target);
+  /** @type {unknown} */
+  #handler;
+  #usesEnd = false;
+  #patience = new Patience(0);
+  /** @type {import('./kernel/recorder').Task | undefined} the end of the load, from which each invocation follows */
+  #loaded;
+  /** @type {import('./kernel/run').Problem | undefined} */
+  #uncaught;
+  /** @type {Played[]} */
+  #invocations = [];
+  /** @type {(import('./kernel/run').Problem & { stage: string }) | null} */
+  #crash = null;
+  #done;
+
+  /** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
+  constructor(done) {
+    this.#done = done;
+  }
+
+  start() {
+    const { target } = run.settings;
+    const cloudflare = target.platform === 'next' ? require('./platforms/cloudflare/environment') : undefined;
+    sandbox.begin(cloudflare?.bindingInVariable);
+    process.chdir(target.root);
+    this.#platform.prepare?.(target);
+    loader
+      .loadEntry(target.file)
+      .then((loaded) => {
+        this.#handler = this.#platform.find(loaded, target);
+        this.#usesEnd = channel.ask({ type: 'usesEnd' });
+        if (this.#usesEnd) probes.recordExits();
+        if (this.#phase === 'loading') this.#phase = 'between';
+        this.#loaded = recorder.createTask(recorder.TASK.STEP);
+      })
+      .catch((error) => this.stop('load', error));
+  }
+
+  /**
+   * Ends the run, as the process would have ended.
+   * @param {string} stage
+   * @param {unknown} error
+   */
+  stop(stage, error) {
+    if (this.#phase === 'loading' || this.#phase === 'invoking') this.#crash ??= { stage, ...run.describe(error) };
+    this.#phase = 'over';
+  }
+
+  /**
+   * The run goes on after an uncaught exception, which may come of a made-up value; it counts as a crash
+   * only if no response follows.
+   * @param {unknown} error
+   */
+  uncaught(error) {
+    run.sawError(error);
+    if (this.#phase === 'invoking' || this.#phase === 'loading') this.#uncaught ??= run.describe(error);
+  }
+
+  #invoke() {
+    const number = this.#invocations.length + 1;
+    const { plan, settings } = run;
+    /** @type {Played} */
+    const record = { event: '', answered: false };
+    const host = new Host(plan.semantics === 'end' || (plan.semantics === 'platform' && this.#usesEnd), {
+      responded: (outcome) => {
+        record.response = printable(outcome);
+        if ('error' in outcome) record.thrown = run.describe(outcome.error);
+        if (plan.release === 'response') operations.release(number);
+      },
+      terminated: (reason) => {
+        record.terminatedBy = reason;
+        if (this.#phase === 'invoking') this.#phase = 'between';
+      },
+    });
+    this.#invocations.push(record);
+    hosts().push(host);
+    if (plan.release === 'next-invocation' && number > 1) host.thawing = operations.release(number - 1);
+    this.#enter('invoking');
+    recorder.enterTask(/** @type {import('./kernel/recorder').Task} */ (this.#loaded));
+    beginRoot(number);
+    recorder.mark(trace.MARK.INVOKE);
+    try {
+      const given = plan.events[number - 1];
+      const named = (/** @type {string} */ name) => void (record.event = name);
+      const source = { given: 'value' in given ? given : undefined, named };
+      this.#platform.invoke(this.#handler, source, host, settings.target);
+    } catch (error) {
+      host.respond({ error });
+    }
+  }
+
+  /** @param {'invoking' | 'lingering'} phase */
+  #enter(phase) {
+    this.#phase = phase;
+    this.#patience = new Patience(scheduler.now());
+  }
+
+  beforeStep() {
+    if (this.#phase === 'invoking') return currentHost()?.noticeDrain() ?? false;
+    if (this.#phase === 'over') this.#finish();
+    else if (this.#phase !== 'between') return false;
+    else if (this.#invocations.length < run.plan.events.length) this.#invoke();
+    else if (currentHost()?.lifeCycle.terminatedBy === 'timeout') this.#finish();
+    else {
+      this.#enter('lingering');
+      operations.release(Infinity);
+    }
+    return true;
+  }
+
+  /** @param {import('./kernel/scheduler').Job} job */
+  admits(job) {
+    if (this.#phase === 'lingering') {
+      if (this.#patience.hasLingeredEnough) this.#phase = 'over';
+      return this.#patience.lingersFor(job);
+    }
+    if (this.#patience.waitsFor(job)) return true;
+    this.ranDry();
+    return false;
+  }
+
+  ranDry() {
+    if (this.#phase === 'invoking') currentHost()?.lifeCycle.terminate('timeout');
+    else if (this.#phase === 'loading') this.stop('load', this.#uncaught ?? 'a top-level await never settles');
+    else this.#phase = 'over';
+  }
+
+  #finish() {
+    this.#invocations.forEach((record, index) => (record.answered = hosts()[index].answered));
+    const silent = this.#invocations.some(({ answered }) => !answered);
+    const { choices, standIns, limits, accident } = run.facts;
+    const result = {
+      invocations: this.#invocations,
+      crash: this.#crash ?? (silent && this.#uncaught ? { stage: 'uncaught', ...this.#uncaught } : null),
+      choices: [...choices.values()],
+      standIns: [...standIns],
+      reads: run.newReads(),
+      limits: [...limits],
+      accident,
+      leftUncalled: run.facts.uncalled.size > 0,
+      usesEnd: this.#usesEnd,
+      ...operations.summary(),
+      ...probes.summary(),
+    };
+    const records = trace.take();
+    run.reset();
+    const reusable = restore() && process.memoryUsage.rss() < MAX_MEMORY_BYTES;
+    this.#done({ ...result, reusable }, records);
+  }
+}
+
+/** @type {Player} */
+let player;
+
+/** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
+function play(done) {
+  trace.take();
+  recorder.begin();
+  probes.begin();
+  player = new Player(done);
+  scheduler.begin(player);
+  player.start();
+}
+
+module.exports = { currentPlayer: () => player, play };

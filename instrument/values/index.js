@@ -1,0 +1,130 @@
+'use strict';
+// Values that take the shape of what the user's code reads from them and compares them with.
+
+const { checksOf } = require('./checks');
+const demands = require('./demand');
+const { environment, variable } = require('./environment');
+const { failure } = require('./failures');
+const { encoded, invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
+const json = require('./json');
+const { evidentKind } = require('./kinds');
+const { learn } = require('./knowledge');
+const { isOpen, openAt, snapshot } = require('./open');
+const searches = require('./searches');
+const { option, rootSpot } = require('./value-path');
+
+/**
+ * `known`, with the further fields that the code reads appearing as they are read, at any depth.
+ * A field that `known` has as `undefined` is absent.
+ * @template {object} T
+ * @param {string} path what findings call it: `event`, `DynamoDB GetItem`
+ * @param {T} known
+ * @returns {T}
+ */
+const open = (path, known) => openAt(rootSpot(path), known, invent);
+
+/**
+ * A whole value, of the kind that the code expects of the call that is running: an object, a list, text.
+ * It may be `null` if the code asks whether there is one.
+ * @param {string} path
+ * @returns {any}
+ */
+function value(path) {
+  const spot = rootSpot(path);
+  const kind = evidentKind(spot) ?? (spot.demand.isUsedAs('printed') ? 'text' : 'object');
+  return orAbsent(spot, optionsAt(spot, kind), { absent: null });
+}
+
+/**
+ * Text for the result of the call that is running.
+ * @param {string} path
+ * @returns {string | undefined} nothing, if the code asks whether there is any and the explorer so chooses
+ */
+const text = (path) => /** @type {string | undefined} */ (inventText(rootSpot(path)));
+
+/**
+ * The demand on the field `name` of the running call's result, or on the result itself if it is read as a list.
+ * @param {import('./value-path').Spot} spot
+ * @param {string} name
+ */
+function demandOn({ demand }, name) {
+  if (demand.keys.has(name)) return demand.at(name);
+  // mysql2 gives `[rows, fields]`.
+  const first = demand.at('0');
+  if (first.isUsedAs('list') || first.keys.has('0') || first.keys.has('<length>')) return first;
+  return demand.isUsedAs('list') || demand.keys.has('0') || name === '' ? demand : demands.named(name);
+}
+
+/**
+ * An open object for the field that ends `path`, or nothing if the code asks for it and the explorer so chooses.
+ * @param {string} path such as `DynamoDB GetItem.Item`
+ * @param {object} [known]
+ * @returns {any}
+ */
+function optional(path, known = {}) {
+  const root = rootSpot(path);
+  const spot = root.demanding(root.demand.field(root.name));
+  // Its absence may be tested where the hints lost sight of it.
+  const options = [{ label: 'present', make: () => objectAt(spot, known) }];
+  return spot.demand.tests.length > 0 ? orAbsent(spot, options) : spot.choose([...options, option(undefined)]);
+}
+
+/**
+ * A list of two open items, which the explorer may also make empty.
+ * @param {string} path
+ * @returns {any[]}
+ */
+function list(path) {
+  const root = rootSpot(path);
+  const spot = root.demanding(demandOn(root, root.name));
+  return /** @type {any[]} */ (spot.choose(listOptions(spot)));
+}
+
+/**
+ * Plain data with the fields that the code reads from the value named `name`, or from its items, for a wire format
+ * that is not JSON.
+ * @param {string} path
+ * @param {string} name such as `Items` or `rows`
+ * @returns {Record<string, unknown>}
+ */
+function record(path, name) {
+  const root = rootSpot(path);
+  const whole = demandOn(root, name);
+  const item = whole.at('<item>');
+  const fields = snapshot(objectAt(root.demanding(item.isBlank ? whole : item)));
+  return Object.keys(fields).length > 0 ? fields : { id: '1' };
+}
+
+/**
+ * JSON text that `JSON.parse` turns into an open value; or, for a reply that the code searches as text, such text.
+ * @param {string} path
+ * @param {object} [known]
+ */
+function jsonText(path, known = {}) {
+  const spot = rootSpot(path);
+  const read = spot.demand.at('<text>');
+  const isSearched = !read.keys.has('<json>') && checksOf(read).length > 0 && Object.keys(known).length === 0;
+  return isSearched ? String(encoded(spot.demanding(read))) : json.textAt(spot, known);
+}
+
+function install() {
+  json.install();
+  searches.install();
+}
+
+module.exports = {
+  environment,
+  failure,
+  install,
+  isOpen,
+  jsonText,
+  learn,
+  list,
+  open,
+  optional,
+  record,
+  snapshot,
+  text,
+  value,
+  variable,
+};

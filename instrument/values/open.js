@@ -1,0 +1,225 @@
+'use strict';
+// Open values: objects and lists whose fields are made when they are first read.
+
+const { isReadSomewhere } = require('./demand');
+const { isIndex } = require('./knowledge');
+const { word } = require('./names');
+const { isPrinting, withheld } = require('./choices');
+const { Lazy } = require('./value-path');
+
+/** @typedef {import('./value-path').Spot} Spot */
+/** @typedef {((spot: Spot) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
+
+/** Names by which libraries and the language ask what an object is. */
+const PROBE = /^(?:then|catch|finally|to(?:JSON|BSON|Postgres)|inspect|length|prototype|pipe|nodeType|_bsontype)$/;
+const INTERNAL = /^(?:__(?!ow_|typename)|\$\$)/;
+const TEXT_METHOD = /^(?:to(?:Lower|Upper)Case|trim|split|replace(?:All)?|(?:starts|ends)With|substring|match)$/;
+const LIST_METHOD = /^(?:map|flatMap|forEach|filter|find|some|every|reduce|sort|slice|includes|indexOf|join)$/;
+/** Copying or printing a value makes its fields down to this depth, which ends a recursive shape. */
+const MAX_LISTED_DEPTH = 9;
+const MAX_LISTED_FIELDS = 60;
+
+/** @type {WeakMap<object, Opening>} */
+const openings = new WeakMap();
+
+/** @param {unknown} value */
+const isPlain = (value) =>
+  Array.isArray(value) ||
+  (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype);
+
+/** @implements {ProxyHandler<any>} */
+class Opening {
+  /** @type {Map<string, unknown>} what the template has for each field that is yet to be read */
+  #waiting = new Map();
+  /** @type {Set<string | symbol>} the fields that are never to be made, as they were made, set or deleted */
+  #settled = new Set();
+  /** @type {Map<string, () => void>} the choices behind each field that has only been printed so far */
+  #unoffered = new Map();
+  #isAttached = false;
+  /** @type {unknown[] | undefined} */
+  #items;
+
+  /**
+   * @param {Spot} spot
+   * @param {any} target
+   * @param {Inventor} invent
+   * @param {Inventor} inventBelow
+   */
+  constructor(spot, target, invent, inventBelow) {
+    this.spot = spot;
+    // What is left over of a batch is sent again until there is none.
+    this.invent = /^Unprocessed/.test(spot.name) ? null : invent;
+    this.inventBelow = inventBelow;
+    for (const key of Object.keys(target)) {
+      const { value, writable } = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(target, key));
+      if (writable && (value instanceof Lazy || isPlain(value))) this.#waiting.set(key, value);
+      else this.#settled.add(key);
+      if (value instanceof Lazy) target[key] = undefined;
+      else if (writable && value === undefined) Reflect.deleteProperty(target, key);
+    }
+  }
+
+  /**
+   * A value that was made alone learns what is demanded of it when it is read as a field.
+   * @param {Spot} spot
+   */
+  attach(spot) {
+    if (!this.#isAttached) this.spot = this.spot.demanding(spot.demand);
+    this.#isAttached = true;
+  }
+
+  /**
+   * @param {string} key
+   * @param {unknown} template
+   */
+  #fill(key, template) {
+    const spot = this.spot.field(key);
+    if (template instanceof Lazy) return template.make(spot);
+    const opening = openings.get(/** @type {object} */ (template));
+    opening?.attach(spot);
+    // The template may be the user's own object, which must not grow.
+    const copy = () => (Array.isArray(template) ? [...template] : { .../** @type {object} */ (template) });
+    return opening ? template : openAt(spot, copy(), this.inventBelow);
+  }
+
+  /**
+   * Whether the user's code, and not only a library that probes, may be asking for `key`.
+   * @param {any} target
+   * @param {string} key
+   */
+  #isWanted(target, key) {
+    const { demand } = this.spot;
+    if (key in target || PROBE.test(key) || INTERNAL.test(key) || (isIndex(key) && Array.isArray(target))) return false;
+    if (demand.keys.has(key)) return demand.names.includes(key) || isIndex(key);
+    return isReadSomewhere(key) || (demand.keys.has('<any>') && !Array.isArray(target));
+  }
+
+  /**
+   * @param {any} target
+   * @param {string | symbol} key
+   */
+  #make(target, key) {
+    if (typeof key === 'symbol') return;
+    if (this.#settled.has(key)) return isPrinting() ? undefined : this.#unoffered.get(key)?.();
+    const isWaiting = this.#waiting.has(key);
+    if (!isWaiting && !(this.invent && this.#isWanted(target, key))) return;
+    this.#settled.add(key);
+    const make = () => (isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.spot.field(key)));
+    const { value, offer } = isPrinting() ? withheld(make) : { value: make() };
+    if (offer) this.#unoffered.set(key, offer);
+    if (value === undefined) Reflect.deleteProperty(target, key);
+    else Reflect.set(target, key, value);
+  }
+
+  /** @param {any} target */
+  #makeAll(target) {
+    const { demand, depth } = this.spot;
+    for (const key of this.#waiting.keys()) this.#make(target, key);
+    if (!this.invent || Array.isArray(target) || depth > MAX_LISTED_DEPTH) return;
+    // A schema may refuse the fields that it does not name.
+    const declared = demand.isUsedAs('declared')
+      ? demand.names.filter((key) => demand.at(key).isUsedAs('declared'))
+      : [];
+    const isTable = demand.names.length === 0 && demand.keys.has('<any>') && Object.keys(target).length === 0;
+    const keys = isTable ? [word(0), word(1)] : declared.length > 0 ? declared : demand.names;
+    for (const key of keys.slice(0, MAX_LISTED_FIELDS)) {
+      if (this.spot.timesThrough(key) < 2 && !demand.at(key).isOnlyCalledOn) this.#make(target, key);
+    }
+  }
+
+  /**
+   * A method of lists or of text, for an object that the hints should have taken for one of those.
+   * @param {string} key
+   */
+  #borrow(key) {
+    const { demand, variant } = this.spot;
+    if (demand.names.length > 0 && !demand.isUsedAs('text')) return undefined;
+    if (TEXT_METHOD.test(key)) return Reflect.get(String.prototype, key).bind(word(variant));
+    if (!LIST_METHOD.test(key)) return undefined;
+    this.#items ??= ['0', '1'].map((index) => this.invent?.(this.spot.field(index)));
+    return Reflect.get(Array.prototype, key).bind(this.#items);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['get']>} */
+  get(target, key, receiver) {
+    this.#make(target, key);
+    if (key in target || !this.invent || Array.isArray(target)) return Reflect.get(target, key, receiver);
+    return typeof key === 'string' ? this.#borrow(key) : undefined;
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['has']>} */
+  has(target, key) {
+    this.#make(target, key);
+    return key in target;
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['getOwnPropertyDescriptor']>} */
+  getOwnPropertyDescriptor(target, key) {
+    this.#make(target, key);
+    return Reflect.getOwnPropertyDescriptor(target, key);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['ownKeys']>} */
+  ownKeys(target) {
+    this.#makeAll(target);
+    return Reflect.ownKeys(target);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['set']>} */
+  set(target, key, value, receiver) {
+    this.#settled.add(key);
+    return Reflect.set(target, key, value, receiver);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['defineProperty']>} */
+  defineProperty(target, key, descriptor) {
+    this.#settled.add(key);
+    return Reflect.defineProperty(target, key, descriptor);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['deleteProperty']>} */
+  deleteProperty(target, key) {
+    this.#settled.add(key);
+    return Reflect.deleteProperty(target, key);
+  }
+
+  /** @type {NonNullable<ProxyHandler<any>['preventExtensions']>} */
+  preventExtensions(target) {
+    this.#makeAll(target);
+    this.invent = null;
+    return Reflect.preventExtensions(target);
+  }
+}
+
+/**
+ * @template {object} T
+ * @param {Spot} spot
+ * @param {T} template becomes the value's storage
+ * @param {Inventor} invent
+ * @param {Inventor} [inventBelow] for the objects that the template holds
+ * @returns {T}
+ */
+function openAt(spot, template, invent, inventBelow = invent) {
+  if (openings.has(template) || !Object.isExtensible(template)) return template;
+  const opening = new Opening(spot, template, invent, inventBelow);
+  const value = new Proxy(template, opening);
+  openings.set(value, opening);
+  return value;
+}
+
+/**
+ * A copy in which each open value is plain data.
+ * @param {any} value
+ * @returns {any}
+ */
+function snapshot(value, copies = new Map()) {
+  if (!isPlain(value)) return value;
+  if (copies.has(value)) return copies.get(value);
+  /** @type {any} */
+  const copy = Array.isArray(value) ? [] : {};
+  copies.set(value, copy);
+  for (const key of Object.keys(value)) copy[key] = snapshot(value[key], copies);
+  return copy;
+}
+
+module.exports = { isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };
