@@ -19,7 +19,7 @@ const trace = require('./kernel/trace');
 const loader = require('./loader');
 const { currentPlayer, play } = require('./player');
 const sandbox = require('./sandbox');
-const shapes = require('./values');
+const values = require('./values');
 
 /** Takes the events by which Node would end the process, or tell the handler that it is about to. */
 function interceptProcessEvents() {
@@ -64,7 +64,7 @@ function interceptProcessEvents() {
 function prepareProcess() {
   interceptProcessEvents();
   scheduler.watchOpenHandles();
-  for (const part of [recorder, timers, clock, random, sandbox, shapes, loader]) part.install();
+  for (const part of [recorder, timers, clock, random, sandbox, values, loader]) part.install();
   // A call belongs to the invocation that began its chain.
   const end = () => void (hosts()[stack.top.invocation - 1] ?? currentHost())?.end();
   Object.defineProperty(globalThis, 'end', { value: end, writable: true, configurable: true });

@@ -8,7 +8,7 @@ const channel = require('./kernel/channel');
 const { beginRoot } = require('./kernel/frames');
 const { Host, currentHost, hosts } = require('./kernel/host');
 const operations = require('./kernel/operations');
-const { Patience } = require('./kernel/step-budget');
+const { StepBudget } = require('./kernel/step-budget');
 const probes = require('./kernel/probes');
 const recorder = require('./kernel/recorder');
 const { restore } = require('./kernel/restore');
@@ -16,14 +16,8 @@ const run = require('./kernel/run');
 const scheduler = require('./kernel/scheduler');
 const trace = require('./kernel/trace');
 
-/**
- * @typedef {object} Played `Invocation` in src/protocol/messages.rs
- * @property {string} event
- * @property {string} [response]
- * @property {import('./kernel/run').Problem} [thrown]
- * @property {boolean} answered
- * @property {string} [terminatedBy]
- */
+/** @typedef {import('./kernel/messages').Invocation} Invocation */
+/** @typedef {(result: import('./kernel/messages').Played, trace: Uint8Array) => void} Done */
 
 /** A process that has grown past this is replaced. */
 const MAX_MEMORY_BYTES = 1 << 30;
@@ -46,18 +40,18 @@ class Player {
   /** @type {unknown} */
   #handler;
   #usesEnd = false;
-  #patience = new Patience(0);
+  #budget = new StepBudget(0);
   /** @type {import('./kernel/recorder').Task | undefined} the end of the load, from which each invocation follows */
   #loaded;
   /** @type {import('./kernel/run').Problem | undefined} */
   #uncaught;
-  /** @type {Played[]} */
+  /** @type {Invocation[]} */
   #invocations = [];
-  /** @type {(import('./kernel/run').Problem & { stage: string }) | null} */
+  /** @type {import('./kernel/run').Problem | null} */
   #crash = null;
   #done;
 
-  /** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
+  /** @param {Done} done */
   constructor(done) {
     this.#done = done;
   }
@@ -103,7 +97,7 @@ class Player {
   #invoke() {
     const number = this.#invocations.length + 1;
     const { plan, settings } = run;
-    /** @type {Played} */
+    /** @type {Invocation} */
     const record = { event: '', answered: false };
     const host = new Host(plan.semantics === 'end' || (plan.semantics === 'platform' && this.#usesEnd), {
       responded: (outcome) => {
@@ -136,7 +130,7 @@ class Player {
   /** @param {'invoking' | 'lingering'} phase */
   #enter(phase) {
     this.#phase = phase;
-    this.#patience = new Patience(scheduler.now());
+    this.#budget = new StepBudget(scheduler.now());
   }
 
   beforeStep() {
@@ -155,10 +149,10 @@ class Player {
   /** @param {import('./kernel/scheduler').Job} job */
   admits(job) {
     if (this.#phase === 'lingering') {
-      if (this.#patience.hasLingeredEnough) this.#phase = 'over';
-      return this.#patience.lingersFor(job);
+      if (this.#budget.hasLingeredEnough) this.#phase = 'over';
+      return this.#budget.lingersFor(job);
     }
-    if (this.#patience.waitsFor(job)) return true;
+    if (this.#budget.waitsFor(job)) return true;
     this.ranDry();
     return false;
   }
@@ -177,7 +171,7 @@ class Player {
       invocations: this.#invocations,
       crash: this.#crash ?? (silent && this.#uncaught ? { stage: 'uncaught', ...this.#uncaught } : null),
       choices: [...choices.values()],
-      standIns: [...standIns],
+      standIns: [...standIns].map(([name, permissive]) => ({ name, permissive })),
       reads: run.newReads(),
       limits: [...limits],
       accident,
@@ -196,7 +190,7 @@ class Player {
 /** @type {Player} */
 let player;
 
-/** @param {(result: Record<string, unknown>, trace: Uint8Array) => void} done */
+/** @param {Done} done */
 function play(done) {
   trace.take();
   recorder.begin();

@@ -5,6 +5,8 @@
 
 const { readSync, writeSync } = require('node:fs');
 
+/** @typedef {import('./messages').Question} Question */
+
 const { parse, stringify } = JSON;
 const exit = process.reallyExit.bind(process);
 const MARKER = Buffer.from('\0\x01pgraph\x02');
@@ -46,7 +48,7 @@ function receive() {
 }
 
 /**
- * @param {{ type: string, [field: string]: unknown }} message
+ * @param {Question | { type: 'trace' } | ({ type: 'played' } & import('./messages').Played)} message
  * @param {Uint8Array} [attachment]
  */
 function send(message, attachment = new Uint8Array()) {
@@ -57,7 +59,7 @@ function send(message, attachment = new Uint8Array()) {
   write(attachment);
 }
 
-/** @param {{ type: string, [field: string]: unknown }} question */
+/** @param {Question} question */
 function ask(question) {
   send(question);
   return receive();

@@ -8,7 +8,7 @@ const run = require('./run');
 const scheduler = require('./scheduler');
 const { MARK } = require('./trace');
 
-/** @typedef {import('./types').Failure} Failure */
+/** @typedef {import('./messages').FailureKind} Failure */
 
 /**
  * @typedef {object} Description
@@ -25,7 +25,7 @@ const { MARK } = require('./trace');
 /**
  * @typedef {object} Operation
  * @property {Failure | undefined} failure how it must fail, if it must
- * @property {import('./types').CannedReply | undefined} canned the user's own reply to it
+ * @property {import('./messages').CannedReply | undefined} canned the user's own reply to it
  * @property {() => void} delivering for an outcome that had to wait for its turn: what comes next follows from it
  * @property {() => void} cancel for an abort: it then never completes
  */
@@ -33,13 +33,16 @@ const { MARK } = require('./trace');
 const LATENCY_MS = 1;
 const MAX_LABEL = 120;
 
+/** @param {import('./messages').Key} key */
+const nameOf = ({ invocation, place, ordinal }) => `${invocation}:${place}:${ordinal}`;
+
 const current = run.perRun(() => ({
-  /** @type {Record<string, unknown>[]} */
+  /** @type {import('./messages').Operation[]} */
   started: [],
   /** @type {Map<number, number>[]} for each invocation, how many have come from each place */
   counts: [],
-  hold: new Set(run.plan.hold),
-  hasten: new Set(run.plan.hasten),
+  hold: new Map(run.plan.hold.map((key) => [nameOf(key), key])),
+  hasten: new Set(run.plan.hasten.map(nameOf)),
   /** @type {import('./scheduler').Job[]} */
   held: [],
   /** @type {Set<{ label: string, frame: number }>} */
@@ -64,7 +67,7 @@ function start(description, complete, perform) {
   const ordinal = counts.get(place) ?? 0;
   counts.set(place, ordinal + 1);
 
-  const request = { method: method ?? 'GET', url, body: run.plan.keepBodies ? body : undefined };
+  const request = { method: method ?? 'GET', url: url ?? '', body: run.plan.keepBodies ? body : undefined };
   const failures = setup ? [] : run.plan.failures;
   const planned = failures.find((it) => it.invocation === invocation && it.place === place && ordinal >= it.ordinal);
   const job = scheduler.createJob(recorder.TASK.OPERATION, () => complete(operation));
@@ -90,7 +93,7 @@ function start(description, complete, perform) {
     request: url === undefined ? undefined : request,
   });
 
-  const key = `${invocation}:${place}:${ordinal}`;
+  const key = nameOf({ invocation, place, ordinal });
   if (state.hold.has(key)) state.held.push(job);
   else scheduler.enqueue(job, state.hasten.has(key) ? 0 : LATENCY_MS);
   perform?.(scheduler.awaitReal());
@@ -134,7 +137,7 @@ function built(label, advice) {
  */
 function release(upTo) {
   const state = current();
-  for (const key of state.hold) if (parseInt(key) <= upTo) state.hold.delete(key);
+  for (const [name, key] of state.hold) if (key.invocation <= upTo) state.hold.delete(name);
   const due = (/** @type {import('./scheduler').Job} */ job) => job.task.frame.invocation <= upTo;
   const released = state.held.filter(due);
   for (const job of released) scheduler.enqueue(job, 0);

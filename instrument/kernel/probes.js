@@ -250,7 +250,7 @@ function ignoreIn(scope) {
 
 function begin() {
   hits.fill(0);
-  forced = new Map(run.plan.forced);
+  forced = new Map(run.plan.forced.map(({ site, arm }) => [site, arm]));
   watchState = run.plan.watchState;
   // A replay shows where the function terminates.
   watchExits = run.plan.hold.length > 0;
@@ -259,7 +259,7 @@ function begin() {
 
 function summary() {
   const reached = [];
-  for (let site = 0; site < hits.length; site++) if (hits[site] !== 0) reached.push([site, hits[site]]);
+  for (let site = 0; site < hits.length; site++) if (hits[site] !== 0) reached.push({ site, bits: hits[site] });
   return { hits: reached, cutShort };
 }
 

@@ -3,9 +3,9 @@
 // A process plays many runs of many handlers, so state that a handler can change
 // lives in `perRun` or is undone in `onReset`.
 
-/** @typedef {import('./types').Plan} Plan */
-/** @typedef {import('./types').Settings} Settings */
-/** @typedef {{ name: string, message: string, stack: string, accidental: boolean }} Problem */
+/** @typedef {import('./messages').Plan} Plan */
+/** @typedef {import('./messages').HandlerSettings} Settings */
+/** @typedef {import('./messages').Problem} Problem */
 
 const { isNativeError } = require('node:util').types;
 const { MARK, RECORD, record } = require('./trace');

@@ -22,7 +22,9 @@ const FLAGS = Object.freeze({
   KEPT: 64,
 });
 
-/** @type {(import('./types').CallSite | undefined)[]} */
+/** @typedef {import('./messages').CallFacts & { base: number }} CallSite with the number of its module's first site */
+
+/** @type {(CallSite | undefined)[]} */
 const calls = [];
 /** @type {Set<string>} */
 const awaitedCallees = new Set();
@@ -37,11 +39,12 @@ run.onNextHandler(() => {
 
 /**
  * @param {number} base the number of the module's first site
- * @param {[number, number, string, string, number, number][]} listed each call's number in the module, and its fields
+ * @param {import('./messages').CallFacts[]} listed
  */
 function add(base, listed) {
-  for (const [site, flags, callee, receiver, end, line] of listed) {
-    calls[base + site] = { flags, callee, receiver, end, line, base };
+  for (const call of listed) {
+    const { site, flags, callee, receiver } = call;
+    calls[base + site] = { ...call, base };
     callees.add(callee).add(`${receiver}.${callee}`);
     if (flags & FLAGS.AWAITED) awaitedCallees.add(callee).add(`${receiver}.${callee}`);
   }

@@ -20,7 +20,7 @@ const MAX_LINGERING_HOPS = 300;
 const MAX_LINGERING_STEPS = 500_000;
 
 /** For one phase of a run: the load, an invocation, or what lingers after the last. */
-class Patience {
+class StepBudget {
   #deadline;
   /** @type {Map<number, { rounds: number, since: number }>} how often each site's timers have come round lately */
   #polls = new Map();
@@ -72,4 +72,4 @@ class Patience {
   }
 }
 
-module.exports = { Patience };
+module.exports = { StepBudget };

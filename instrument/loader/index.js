@@ -8,7 +8,7 @@ const { isPackageFile } = require('../kernel/files');
 const { Probes } = require('../kernel/probes');
 const run = require('../kernel/run');
 const sandbox = require('../sandbox');
-const shapes = require('../values');
+const values = require('../values');
 const { builtin } = require('./builtins');
 const { cache, createModule, isOwnFile, register, visibleCache } = require('./cache');
 const { namespaceOf } = require('./namespace');
@@ -86,7 +86,7 @@ function evaluate(loaded) {
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
   });
-  if (unit.hints) shapes.learn(unit.hints, unit.base);
+  if (unit.hints) values.learn(unit.hints, unit.base);
   if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
   loaded.isModule = unit.isModule;
   register(loaded);

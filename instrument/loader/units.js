@@ -64,9 +64,11 @@ const exporting = (make) =>
  * @returns {Unit}
  */
 function rewritten(file) {
-  const { error, code, calls, ...unit } = channel.ask({ type: 'rewrite', file });
-  if (error) throw Object.assign(new SyntaxError(error), { name: '' });
-  if ('value' in unit) return exporting(() => clone(unit.value));
+  /** @type {import('../kernel/messages').Rewritten} */
+  const answer = channel.ask({ type: 'rewrite', file });
+  if (answer.kind === 'unreadable') throw Object.assign(new SyntaxError(answer.error), { name: '' });
+  if (answer.kind === 'data') return exporting(() => clone(answer.value));
+  const { code, calls, ...unit } = answer;
   sites.add(unit.base, calls);
   return { ...unit, evaluate: compile(code, file) };
 }

@@ -3,7 +3,7 @@
 
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 
 /** @typedef {import('../kernel/operations').Description & { errorFields?: object }} Request */
 /** @typedef {(error: any, reply?: any) => void} Callback */
@@ -14,7 +14,7 @@ const shapes = require('../values');
  * @param {object} [fields]
  */
 const failureOf = (label, fields) =>
-  run.intended(shapes.failure(label, Object.assign(new Error(`${label} failed`), fields)));
+  run.intended(values.failure(label, Object.assign(new Error(`${label} failed`), fields)));
 
 /**
  * @param {Request} request

@@ -10,7 +10,7 @@ export type Factory = (specifier: string) => unknown;
 /** One call of a guessed function. */
 export interface Call {
   /** What is called. */
-  part: import('./guess/mock-value').Part;
+  mock: import('./guess/mock-value').MockValue;
   args: any[];
   /** The `sites.FLAGS` of the user's call, or 0 if other code makes it. */
   flags: number;

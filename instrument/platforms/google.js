@@ -3,12 +3,12 @@
 // settles or it calls back. A rejection answers for either, unless the reply has begun. Nothing keeps them alive.
 
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 const { isThenable, respond, respondWith, respondingCallback } = require('./answer');
 const { exportedFunction, parameterNames, registered } = require('./exports');
 const { loadedSources } = require('../kernel/sources');
 
-/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {import('../kernel/messages').Handler} Target */
 /** @typedef {{ form: 'http' | 'typed' | 'cloudEvent' | 'event', call: import('./types').AnyFunction }} Handler */
 
 const CALLBACK = /^(?:callback|cb|done)$/;
@@ -55,7 +55,7 @@ function generateEvent(form, target) {
  * @param {object} [fields]
  */
 const cloudEvent = (data, fields = {}) =>
-  shapes.open('event', {
+  values.open('event', {
     specversion: '1.0',
     id: 'example-event',
     source: '//example.googleapis.com/projects/example',
@@ -67,7 +67,7 @@ const cloudEvent = (data, fields = {}) =>
 
 /** @param {object} [fields] */
 const eventContext = (fields = {}) =>
-  shapes.open('context', { eventId: 'example-event', timestamp: new Date().toISOString(), ...fields });
+  values.open('context', { eventId: 'example-event', timestamp: new Date().toISOString(), ...fields });
 
 /** @type {import('./types').Platform & { cloudEvent: typeof cloudEvent, eventContext: typeof eventContext }} */
 module.exports = {

@@ -14,7 +14,7 @@ const ADAPTERS = {
   cloudflare: () => require('./cloudflare'),
 };
 
-/** @param {import('../kernel/types').Target} target */
+/** @param {import('../kernel/messages').Handler} target */
 const platformOf = (target) => ADAPTERS[target.platform]();
 
 module.exports = { platformOf };

@@ -3,7 +3,7 @@
 
 const path = require('node:path');
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 const { owningHost, respond, respondWith, waitUntil } = require('./answer');
 const { exported, exportedFunction, madeUpArguments } = require('./exports');
 const { CookieJar } = require('./http/cookies');
@@ -12,7 +12,7 @@ const { loggers } = require('./members');
 const { callNextHandler } = require('./services');
 const { orTriggeredBy } = require('./triggers');
 
-/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {import('../kernel/messages').Handler} Target */
 /** @typedef {{ methods: Record<string, import('./types').AnyFunction>, config: Record<string, any> }} Handler */
 
 /** The methods that a default export may have, where it is an object. */
@@ -37,7 +37,7 @@ function createContext(params = {}) {
     url: new URL(request.path, ORIGIN),
     ip: CLIENT_IP,
     requestId: 'example-request',
-    geo: shapes.open('context.geo', { city: 'Paris', country: { code: 'FR', name: 'France' } }),
+    geo: values.open('context.geo', { city: 'Paris', country: { code: 'FR', name: 'France' } }),
     account: { id: 'example-account' },
     site: { id: 'example-site', name: 'example', url: ORIGIN },
     deploy: { id: 'example-deploy', context: 'production', published: true },

@@ -2,11 +2,11 @@
 // Apache OpenWhisk: the action's value, or the settling of its promise, is the response. Nothing else is waited for.
 
 const { hosts } = require('../kernel/host');
-const shapes = require('../values');
+const values = require('../values');
 const { respondWith } = require('./answer');
 const { exportedFunction } = require('./exports');
 
-/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {import('../kernel/messages').Handler} Target */
 
 /**
  * @param {import('./types').EventSource} source
@@ -19,10 +19,10 @@ function parametersOf(source, target) {
     return typeof value === 'object' && !Array.isArray(value) ? { ...defaults, ...value } : value;
   }
   source.named('generated parameters');
-  if (!target.triggers.some(({ kind }) => kind === 'http')) return shapes.open('params', { ...defaults });
+  if (!target.triggers.some(({ kind }) => kind === 'http')) return values.open('params', { ...defaults });
   const { method, path, headers } = require('../values/events').httpRequest(target);
   const request = { __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers };
-  return shapes.open('params', { ...defaults, ...request });
+  return values.open('params', { ...defaults, ...request });
 }
 
 /** @type {import('./types').Platform} */

@@ -3,7 +3,7 @@
 
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 const { withEveryName } = require('../packages/service');
 
 /**
@@ -14,7 +14,7 @@ const { withEveryName } = require('../packages/service');
  */
 const call = (label, produce) =>
   operations.promised({ label }, ({ failure, canned }) => {
-    if (failure) throw shapes.failure(label, new Error(`${label} failed`));
+    if (failure) throw values.failure(label, new Error(`${label} failed`));
     return canned ? /** @type {T} */ (canned.body) : produce();
   });
 
@@ -23,7 +23,7 @@ const call = (label, produce) =>
  * @param {string} label
  */
 function callForValue(label) {
-  const value = shapes.value(label);
+  const value = values.value(label);
   return call(label, () => value);
 }
 
@@ -50,7 +50,7 @@ const remote = (name, known) => withEveryName(known, (method) => () => callForVa
  */
 const jsonResponse = (label) =>
   require('./http/web').withOpenJson(
-    new Response(shapes.jsonText(label), { headers: { 'content-type': 'application/json' } }),
+    new Response(values.jsonText(label), { headers: { 'content-type': 'application/json' } }),
   );
 
 /** What `next()` of an edge function gives: the answer of the site behind it. */

@@ -1,5 +1,5 @@
 import type { Host } from '../kernel/host';
-import type { Target } from '../kernel/types';
+import type { Handler } from '../kernel/messages';
 
 /** The handler's module. `locals` reads the top-level functions of a file that exports nothing. */
 export interface Loaded {
@@ -16,11 +16,11 @@ export interface EventSource {
 
 export interface Platform {
   /** Runs before the modules load, in every run. */
-  prepare?(target: Target): void;
+  prepare?(target: Handler): void;
   /** The handler. Throws an error that names the cause if there is none. */
-  find(loaded: Loaded, target: Target): any;
+  find(loaded: Loaded, target: Handler): any;
   /** What this throws is the response. */
-  invoke(handler: any, source: EventSource, host: Host, target: Target): void;
+  invoke(handler: any, source: EventSource, host: Host, target: Handler): void;
 }
 
 export interface Route {

@@ -1,12 +1,12 @@
 'use strict';
 // Settings that a platform hands over by its own API, in place of `process.env`.
 
-const shapes = require('../values');
+const values = require('../values');
 
 /**
  * @param {string} name
  * @returns {string | undefined}
  */
-const variable = (name) => process.env[name] ?? shapes.variable(String(name));
+const variable = (name) => process.env[name] ?? values.variable(String(name));
 
 module.exports = { variable };

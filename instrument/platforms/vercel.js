@@ -7,7 +7,7 @@ const { exported, madeUpArguments, notFound, parameterNames, registered } = requ
 const { requestFor, routeParams } = require('./http/request');
 const { trigger } = require('./triggers');
 
-/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {import('../kernel/messages').Handler} Target */
 /** @typedef {{ form: 'web' | 'node' | 'action', call: import('./types').AnyFunction, matcher?: unknown }} Handler */
 
 const METHOD = /^(?:GET|HEAD|OPTIONS|POST|PUT|DELETE|PATCH)$/;

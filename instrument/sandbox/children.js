@@ -9,7 +9,7 @@ const { promisify } = require('node:util');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const scheduler = require('../kernel/scheduler');
-const shapes = require('../values');
+const values = require('../values');
 const { forChild } = require('./environment');
 const { abortError, cannedFor, cannedText, sinkTo } = require('./work');
 
@@ -46,7 +46,7 @@ function createOutputs(command) {
   for (const word of lineOf(command).split(/[\s'"=>]+/)) {
     if (!word.startsWith(temporary) || !/\.\w+$/.test(word) || files.existsSync(word)) continue;
     files.mkdirSync(path.dirname(word), { recursive: true });
-    files.writeFileSync(word, shapes.jsonText(word));
+    files.writeFileSync(word, values.jsonText(word));
   }
 }
 
@@ -64,7 +64,7 @@ function execute(command, { failure, canned }) {
   }
   if (failure) return { status: 1, signal: null, stdout: EMPTY, stderr: Buffer.from('the command failed\n') };
   createOutputs(command);
-  const stdout = canned ? cannedText(canned) : shapes.jsonText(`output of ${path.basename(file.split(' ')[0])}`);
+  const stdout = canned ? cannedText(canned) : values.jsonText(`output of ${path.basename(file.split(' ')[0])}`);
   return { status: 0, signal: null, stdout: Buffer.from(stdout), stderr: EMPTY };
 }
 
@@ -95,7 +95,7 @@ class Child extends EventEmitter {
     this.#operation = operations.start(description, (operation) => {
       const exit = execute({ ...command, options: { ...options, input: Buffer.concat(input) } }, operation);
       if (options.forked && exit.status === 0) {
-        this.emit('message', shapes.value(`message from ${path.basename(file)}`));
+        this.emit('message', values.value(`message from ${path.basename(file)}`));
       }
       this.#exit(exit);
     });

@@ -3,7 +3,7 @@
 
 const path = require('node:path');
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 
 /** It does not exist, so tools that look for credentials there find none. */
 const HOME = path.resolve('/home/sbx_user');
@@ -36,7 +36,7 @@ const FOR_CLIENTS = {
   KV_REST_API_TOKEN: KEY,
 };
 
-/** @typedef {import('../kernel/types').Target} Target */
+/** @typedef {import('../kernel/messages').Handler} Target */
 
 /** @param {Target} target */
 const google = (target) => ({
@@ -102,7 +102,7 @@ function create(bindingOf) {
   // A dummy token would spoil a real key, and a default region would contradict a given one.
   if ('AWS_ACCESS_KEY_ID' in env) delete defaults.AWS_SESSION_TOKEN;
   defaults.AWS_REGION = defaults.AWS_DEFAULT_REGION = env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? REGION;
-  return shapes.environment({ ...defaults, ...env }, bindingOf);
+  return values.environment({ ...defaults, ...env }, bindingOf);
 }
 
 /**

@@ -66,7 +66,7 @@ const isPackage = (caller) => caller !== '' && caller !== 'node';
 
 /**
  * The body of a canned reply, as text.
- * @param {import('../kernel/types').CannedReply} canned
+ * @param {import('../kernel/messages').CannedReply} canned
  */
 const cannedText = ({ body }) => (typeof body === 'string' ? body : body == null ? '' : JSON.stringify(body));
 

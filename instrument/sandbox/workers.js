@@ -8,7 +8,7 @@ const workerThreads = require('node:worker_threads');
 const { stack } = require('../kernel/frames');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
-const shapes = require('../values');
+const values = require('../values');
 const { callingPackage, setup } = require('./work');
 
 class Worker extends EventEmitter {
@@ -53,7 +53,7 @@ class Worker extends EventEmitter {
   }
 
   #answer() {
-    this.emit('message', shapes.value(`message from the ${this.#name}`));
+    this.emit('message', values.value(`message from the ${this.#name}`));
   }
 
   /** @param {number} code */

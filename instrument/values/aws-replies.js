@@ -2,7 +2,7 @@
 // What AWS services answer, at the level of the SDK. Fields that are not listed here appear as the code reads them.
 
 const run = require('../kernel/run');
-const shapes = require('.');
+const values = require('.');
 const { named } = require('./demand');
 const { Lazy, option } = require('./value-path');
 
@@ -17,7 +17,7 @@ const PAGE_TOKENS = `NextToken nextToken NextContinuationToken NextMarker nextMa
  * The part of a batch that must be sent again: none by default, and all of it at most once, so that retries end.
  * @param {unknown} batch
  */
-const leftOver = (batch) => new Lazy((spot) => spot.choose([option({}, 'empty'), option(batch ?? {}, 'all')], 1));
+const leftOver = (batch) => new Lazy((valuePath) => valuePath.choose([option({}, 'empty'), option(batch ?? {}, 'all')], 1));
 
 /** The calls that have been answered in this run; only the first of each may have a further page. */
 const answered = run.perRun(() => new Set());
@@ -26,7 +26,7 @@ const answered = run.perRun(() => new Set());
  * @param {string} path
  * @param {(number: number) => object} known
  */
-const two = (path, known) => [1, 2].map((number) => shapes.open(`${path}[]`, known(number)));
+const two = (path, known) => [1, 2].map((number) => values.open(`${path}[]`, known(number)));
 
 /** @param {import('./demand').Demand} demand */
 const isTested = ({ tests, keys }) =>
@@ -34,7 +34,7 @@ const isTested = ({ tests, keys }) =>
 
 /** @param {string} label */
 function page(label) {
-  const Items = shapes.list(`${label}.Items`);
+  const Items = values.list(`${label}.Items`);
   return { Items, Count: Items.length, ScannedCount: Items.length };
 }
 
@@ -52,7 +52,7 @@ function objects(label) {
  * @param {unknown} entries
  */
 const batch = (label, entries) => ({
-  Successful: (Array.isArray(entries) ? entries : []).map(({ Id }) => shapes.open(label, { Id, MessageId: ID })),
+  Successful: (Array.isArray(entries) ? entries : []).map(({ Id }) => values.open(label, { Id, MessageId: ID })),
   Failed: [],
 });
 
@@ -62,8 +62,8 @@ const batch = (label, entries) => ({
  * @param {string} name
  */
 function textField(label, name) {
-  const shaped = named(name).isBlank ? undefined : shapes.open(label, /** @type {Bag} */ ({}))[name];
-  return typeof shaped === 'string' ? shaped : shapes.jsonText(`${label}.${name}`);
+  const shaped = named(name).isBlank ? undefined : values.open(label, /** @type {Bag} */ ({}))[name];
+  return typeof shaped === 'string' ? shaped : values.jsonText(`${label}.${name}`);
 }
 
 /**
@@ -73,24 +73,24 @@ function textField(label, name) {
 const parameter = (label, Name) => ({ Name, Type: 'String', Value: textField(label, 'Value'), Version: 1 });
 
 /** @param {string} label */
-const jsonBytes = (label) => Buffer.from(shapes.jsonText(label));
+const jsonBytes = (label) => Buffer.from(values.jsonText(label));
 
 /** @type {Record<string, (label: string, input: Bag) => Bag>} */
 const REPLIES = {
   'DynamoDB GetItem': (label) => ({
-    Item: shapes.optional(`${label}.Item`),
+    Item: values.optional(`${label}.Item`),
   }),
   'DynamoDB Query': page,
   'DynamoDB Scan': page,
   'DynamoDB ExecuteStatement': page,
-  'DynamoDB UpdateItem': (label) => ({ Attributes: shapes.open(`${label}.Attributes`, {}) }),
+  'DynamoDB UpdateItem': (label) => ({ Attributes: values.open(`${label}.Attributes`, {}) }),
   'DynamoDB BatchWriteItem': (_, { RequestItems }) => ({ UnprocessedItems: leftOver(RequestItems) }),
   'DynamoDB BatchGetItem': (label, { RequestItems }) => ({
-    Responses: Object.fromEntries(Object.keys(RequestItems ?? {}).map((table) => [table, shapes.list(label)])),
+    Responses: Object.fromEntries(Object.keys(RequestItems ?? {}).map((table) => [table, values.list(label)])),
     UnprocessedKeys: leftOver(RequestItems),
   }),
   'DynamoDB DescribeTable': (label, { TableName }) => ({
-    Table: shapes.open(`${label}.Table`, { TableName, TableStatus: 'ACTIVE' }),
+    Table: values.open(`${label}.Table`, { TableName, TableStatus: 'ACTIVE' }),
   }),
   'S3 GetObject': (label) => ({ Body: jsonBytes(`${label}.Body`), ETag: ETAG, LastModified: new Date() }),
   'S3 HeadObject': () => ({ ETag: ETAG, ContentLength: 2, LastModified: new Date() }),
@@ -103,7 +103,7 @@ const REPLIES = {
   }),
   'S3 ListObjects': objects,
   'S3 ListObjectsV2': objects,
-  'S3 DeleteObjects': (label) => ({ Deleted: shapes.list(`${label}.Deleted`), Errors: undefined }),
+  'S3 DeleteObjects': (label) => ({ Deleted: values.list(`${label}.Deleted`), Errors: undefined }),
   'SQS SendMessage': () => ({ MessageId: ID }),
   'SQS SendMessageBatch': (label, { Entries }) => batch(label, Entries),
   'SQS DeleteMessageBatch': (label, { Entries }) => batch(label, Entries),
@@ -117,7 +117,7 @@ const REPLIES = {
       : two(`${label}.Messages`, (number) => ({
           MessageId: `message-${number}`,
           ReceiptHandle: `receipt-${number}`,
-          Body: shapes.jsonText(`${label}.Messages[].Body`),
+          Body: values.jsonText(`${label}.Messages[].Body`),
         })),
   }),
   'SNS Publish': () => ({ MessageId: ID }),

@@ -4,7 +4,7 @@
 const { textFor } = require('./names');
 const { extremes } = require('./scalars');
 
-/** @typedef {import('./value-path').Spot} Spot */
+/** @typedef {import('./value-path').ValuePath} ValuePath */
 
 const DATE_METHOD =
   /^(?:get(?:UTC)?(?:Time|FullYear|Month|Date|Day|Hours)|to(?:ISO|UTC|Date|LocaleDate|LocaleTime)String)$/;
@@ -25,12 +25,12 @@ const timestamp = (time) => ({
 });
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @returns {import('./value-path').Option<unknown>[]}
  */
-function dateOptions(spot) {
-  const isTimestamp = [...spot.demand.keys].some((key) => TIMESTAMP_METHOD.test(key));
-  const times = [Date.parse(textFor('date', spot.variant)), ...extremes(spot)];
+function dateOptions(valuePath) {
+  const isTimestamp = [...valuePath.demand.keys].some((key) => TIMESTAMP_METHOD.test(key));
+  const times = [Date.parse(textFor('date', valuePath.variant)), ...extremes(valuePath)];
   return times.map((time, position) => ({
     label: position === 0 ? 'now' : new Date(time).toISOString(),
     make: () => (isTimestamp ? timestamp(time) : new Date(time)),

@@ -9,7 +9,7 @@ const { encoded, orAbsent, textsAt } = require('./invent');
 const { encodingOf } = require('./kinds');
 const names = require('./names');
 const { optionsOf } = require('./scalars');
-const { Spot, demandInHelper } = require('./value-path');
+const { ValuePath, demandInHelper } = require('./value-path');
 
 const { parse } = JSON;
 const OWN_DIR = path.dirname(__dirname) + path.sep;
@@ -77,18 +77,18 @@ function placeholder(name) {
   const all = demands.shared('<env>');
   const isNamed = all.keys.has(name) || demands.named(name).starts.length > 0;
   const demand = (isNamed ? undefined : demandInHelper(all)) ?? all.field(name);
-  const spot = new Spot(`env.${name}`, demand, { name });
+  const valuePath = new ValuePath(`env.${name}`, demand, { name });
   const words = names.wordsOf(name);
   const natural = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
-  const values = textsAt(spot, natural ?? (names.isFlag(name) ? 'true' : undefined));
+  const values = textsAt(valuePath, natural ?? (names.isFlag(name) ? 'true' : undefined));
   if (name === 'NODE_ENV') values.unshift(...values.splice(Math.max(0, values.indexOf('production')), 1));
-  const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(spot)) }] : optionsOf(values);
+  const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(valuePath)) }] : optionsOf(values);
   const isOptional =
     demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint|origin)$/.test(words);
   const isRequired = demand.tests.some(({ check, want }) => check === 'truthy' && want);
   const isDeployed = run.settings.target.env[name] === null;
   const unlikely = names.isForDevelopment(name) || (isOptional && !isRequired && !isDeployed);
-  return /** @type {string | undefined} */ (orAbsent(spot, options, { unlikely }));
+  return /** @type {string | undefined} */ (orAbsent(valuePath, options, { unlikely }));
 }
 
 /** @type {() => Map<string, string | undefined>} */

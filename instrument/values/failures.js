@@ -3,7 +3,7 @@
 
 const { checksOf, sought } = require('./checks');
 const demands = require('./demand');
-const { rootSpot } = require('./value-path');
+const { rootPath } = require('./value-path');
 
 /** @typedef {{ label: string, apply: (error: any) => void }} Disguise */
 
@@ -70,7 +70,7 @@ function disguisesFor(error) {
 function failure(path, error) {
   const disguises = disguisesFor(error).map(({ label, apply }) => ({ label, make: () => apply(error) }));
   // A retry on one kind of error must come to an end.
-  rootSpot(`the error of ${path}`).choose([{ label: 'any', make() {} }, ...disguises], 4);
+  rootPath(`the error of ${path}`).choose([{ label: 'any', make() {} }, ...disguises], 4);
   return error;
 }
 

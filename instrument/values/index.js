@@ -11,7 +11,7 @@ const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
 const { isOpen, openAt, snapshot } = require('./open');
 const searches = require('./searches');
-const { option, rootSpot } = require('./value-path');
+const { option, rootPath } = require('./value-path');
 
 /**
  * `known`, with the further fields that the code reads appearing as they are read, at any depth.
@@ -21,7 +21,7 @@ const { option, rootSpot } = require('./value-path');
  * @param {T} known
  * @returns {T}
  */
-const open = (path, known) => openAt(rootSpot(path), known, invent);
+const open = (path, known) => openAt(rootPath(path), known, invent);
 
 /**
  * A whole value, of the kind that the code expects of the call that is running: an object, a list, text.
@@ -30,9 +30,9 @@ const open = (path, known) => openAt(rootSpot(path), known, invent);
  * @returns {any}
  */
 function value(path) {
-  const spot = rootSpot(path);
-  const kind = evidentKind(spot) ?? (spot.demand.isUsedAs('printed') ? 'text' : 'object');
-  return orAbsent(spot, optionsAt(spot, kind), { absent: null });
+  const valuePath = rootPath(path);
+  const kind = evidentKind(valuePath) ?? (valuePath.demand.isUsedAs('printed') ? 'text' : 'object');
+  return orAbsent(valuePath, optionsAt(valuePath, kind), { absent: null });
 }
 
 /**
@@ -40,11 +40,11 @@ function value(path) {
  * @param {string} path
  * @returns {string | undefined} nothing, if the code asks whether there is any and the explorer so chooses
  */
-const text = (path) => /** @type {string | undefined} */ (inventText(rootSpot(path)));
+const text = (path) => /** @type {string | undefined} */ (inventText(rootPath(path)));
 
 /**
  * The demand on the field `name` of the running call's result, or on the result itself if it is read as a list.
- * @param {import('./value-path').Spot} spot
+ * @param {import('./value-path').ValuePath} valuePath
  * @param {string} name
  */
 function demandOn({ demand }, name) {
@@ -62,11 +62,11 @@ function demandOn({ demand }, name) {
  * @returns {any}
  */
 function optional(path, known = {}) {
-  const root = rootSpot(path);
-  const spot = root.demanding(root.demand.field(root.name));
+  const root = rootPath(path);
+  const valuePath = root.demanding(root.demand.field(root.name));
   // Its absence may be tested where the hints lost sight of it.
-  const options = [{ label: 'present', make: () => objectAt(spot, known) }];
-  return spot.demand.tests.length > 0 ? orAbsent(spot, options) : spot.choose([...options, option(undefined)]);
+  const options = [{ label: 'present', make: () => objectAt(valuePath, known) }];
+  return valuePath.demand.tests.length > 0 ? orAbsent(valuePath, options) : valuePath.choose([...options, option(undefined)]);
 }
 
 /**
@@ -75,9 +75,9 @@ function optional(path, known = {}) {
  * @returns {any[]}
  */
 function list(path) {
-  const root = rootSpot(path);
-  const spot = root.demanding(demandOn(root, root.name));
-  return /** @type {any[]} */ (spot.choose(listOptions(spot)));
+  const root = rootPath(path);
+  const valuePath = root.demanding(demandOn(root, root.name));
+  return /** @type {any[]} */ (valuePath.choose(listOptions(valuePath)));
 }
 
 /**
@@ -88,7 +88,7 @@ function list(path) {
  * @returns {Record<string, unknown>}
  */
 function record(path, name) {
-  const root = rootSpot(path);
+  const root = rootPath(path);
   const whole = demandOn(root, name);
   const item = whole.at('<item>');
   const fields = snapshot(objectAt(root.demanding(item.isBlank ? whole : item)));
@@ -101,10 +101,10 @@ function record(path, name) {
  * @param {object} [known]
  */
 function jsonText(path, known = {}) {
-  const spot = rootSpot(path);
-  const read = spot.demand.at('<text>');
+  const valuePath = rootPath(path);
+  const read = valuePath.demand.at('<text>');
   const isSearched = !read.keys.has('<json>') && checksOf(read).length > 0 && Object.keys(known).length === 0;
-  return isSearched ? String(encoded(spot.demanding(read))) : json.textAt(spot, known);
+  return isSearched ? String(encoded(valuePath.demanding(read))) : json.textAt(valuePath, known);
 }
 
 function install() {

@@ -1,5 +1,5 @@
 'use strict';
-// Makes up the value at a spot, and offers the explorer the others that the code can tell from it.
+// Makes up the value at a value path, and offers the explorer the others that the code can tell from it.
 
 const { checksOf, passes, rank, sought } = require('./checks');
 const { marshal } = require('./attributes');
@@ -11,7 +11,7 @@ const names = require('./names');
 const { openAt, snapshot } = require('./open');
 const { naturalText, numbers, optionsOf, texts } = require('./scalars');
 const { signatureOptions } = require('./signatures');
-const { Lazy, Spot, option } = require('./value-path');
+const { Lazy, ValuePath, option } = require('./value-path');
 
 /** @typedef {import('./value-path').Option<unknown>} Option */
 
@@ -46,30 +46,30 @@ function rankSizes(list, sizes) {
 
 /**
  * A list with an item for each value that the code looks for in one of `keys`.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {string[]} keys
  * @returns {Option[]}
  */
-function oneOfEach(spot, keys) {
-  const item = spot.demand.at('<item>');
+function oneOfEach(valuePath, keys) {
+  const item = valuePath.demand.at('<item>');
   return keys.flatMap((key) => {
     const wanted = item.keys.has(key) ? sought(checksOf(item.at(key)).filter(({ want }) => want)) : [];
     const items = () => wanted.map((value) => ({ [key]: value }));
-    return wanted.length < 2 ? [] : [{ label: `one of each ${key}`, make: () => openAt(spot, items(), invent) }];
+    return wanted.length < 2 ? [] : [{ label: `one of each ${key}`, make: () => openAt(valuePath, items(), invent) }];
   });
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @returns {Option[]}
  */
-function listOptions(spot) {
-  const { demand, name } = spot;
+function listOptions(valuePath) {
+  const { demand, name } = valuePath;
   const sized = (/** @type {number} */ size) => ({
     label: SIZES[size],
-    make: () => openAt(spot, Array(size).fill(new Lazy(present)), invent),
+    make: () => openAt(valuePath, Array(size).fill(new Lazy(present)), invent),
   });
-  if (spot.isLeaf || spot.timesThrough(name) > MAX_TREE_LEVELS) return [sized(0)];
+  if (valuePath.isLeaf || valuePath.timesThrough(name) > MAX_TREE_LEVELS) return [sized(0)];
   const isWalked = demand.keys.has('<item>');
   const told = rankSizes(demand, [2, 1, 3, 0]);
   // Code that takes the first item unchecked would only crash on an empty list.
@@ -78,9 +78,9 @@ function listOptions(spot) {
   if (names.isFault(name) || (told[0] === 0 && !isWalked)) return [0, ...(demand.isBlank ? [] : filled)].map(sized);
   const otherKeys = demand.at('<item>').names.filter((key) => !ENTRY_KEYS.includes(key));
   return [
-    ...oneOfEach(spot, ENTRY_KEYS).slice(0, 1),
+    ...oneOfEach(valuePath, ENTRY_KEYS).slice(0, 1),
     ...[...filled, ...(mayBeEmpty ? [0] : [])].map(sized),
-    ...oneOfEach(spot, otherKeys).slice(0, MAX_MIXED_LISTS),
+    ...oneOfEach(valuePath, otherKeys).slice(0, MAX_MIXED_LISTS),
   ];
 }
 
@@ -99,21 +99,21 @@ function separatorOf(demand, natural) {
 
 /**
  * Text that splits into the parts that the code expects, such as a JSON Web Token or `user:password`.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {string} natural
  * @returns {string}
  */
-function assembled(spot, natural) {
-  const parts = spot.demand.at('<parts>');
-  const separator = separatorOf(spot.demand, natural);
-  if (separator === undefined || spot.depth > MAX_DEPTH) return natural;
+function assembled(valuePath, natural) {
+  const parts = valuePath.demand.at('<parts>');
+  const separator = separatorOf(valuePath.demand, natural);
+  if (separator === undefined || valuePath.depth > MAX_DEPTH) return natural;
   const given = natural.split(separator);
   const members = containedIn(parts);
   const fewest = Math.max(2, ...[...parts.keys].filter(isIndex).map((index) => Number(index) + 1));
   const sizes = [Math.max(given.length, fewest), 2, 3, 4, 5, 6].filter((size) => size >= fewest && size <= MAX_PARTS);
   const part = (/** @type {unknown} */ _, /** @type {number} */ index) => {
-    const { origin, variant, depth } = spot;
-    const at = new Spot(`${spot.path}[${index}]`, parts.at(String(index)), {
+    const { origin, variant, depth } = valuePath;
+    const at = new ValuePath(`${valuePath.path}[${index}]`, parts.at(String(index)), {
       origin,
       variant: variant + index,
       depth: depth + 4,
@@ -127,22 +127,22 @@ function assembled(spot, natural) {
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {string} [natural] what it would be if the code did not look into it
  * @returns {string[]} best first
  */
-const textsAt = (spot, natural = naturalText(spot)) => texts(spot, assembled(spot, natural));
+const textsAt = (valuePath, natural = naturalText(valuePath)) => texts(valuePath, assembled(valuePath, natural));
 
 /**
  * Text or bytes that decode, in the steps that the code takes, to what it expects after them.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {string} [natural]
  * @returns {string | Buffer}
  */
-function encoded(spot, natural, depth = 0) {
-  const step = depth < 4 ? encodingOf(spot.demand) : undefined;
-  if (step === undefined) return spot.choose(optionsOf(textsAt(spot, natural)));
-  const inner = spot.demanding(spot.demand.at(step));
+function encoded(valuePath, natural, depth = 0) {
+  const step = depth < 4 ? encodingOf(valuePath.demand) : undefined;
+  if (step === undefined) return valuePath.choose(optionsOf(textsAt(valuePath, natural)));
+  const inner = valuePath.demanding(valuePath.demand.at(step));
   if (step === '<json>') return json.textAt(inner, {});
   if (step === '<form>') return new URLSearchParams(snapshot(openAt(inner, {}, inventText))).toString();
   const bytes = Buffer.from(encoded(inner, undefined, depth + 1));
@@ -151,88 +151,88 @@ function encoded(spot, natural, depth = 0) {
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {object} [known]
  */
-function objectAt(spot, known = {}) {
-  if (!spot.demand.keys.has('<unmarshalled>')) return openAt(spot, known, invent);
-  const plain = snapshot(openAt(spot.demanding(spot.demand.at('<unmarshalled>')), { id: new Lazy(present) }, invent));
-  return openAt(spot, { ...marshal(plain), ...known }, invent);
+function objectAt(valuePath, known = {}) {
+  if (!valuePath.demand.keys.has('<unmarshalled>')) return openAt(valuePath, known, invent);
+  const plain = snapshot(openAt(valuePath.demanding(valuePath.demand.at('<unmarshalled>')), { id: new Lazy(present) }, invent));
+  return openAt(valuePath, { ...marshal(plain), ...known }, invent);
 }
 
 /**
- * The values that a spot may hold, best first.
- * @param {Spot} spot
+ * The values that a value path may hold, best first.
+ * @param {ValuePath} valuePath
  * @returns {Option[]}
  */
-function optionsAt(spot, kind = kindOf(spot)) {
-  if (kind === 'object') return [{ label: 'present', make: () => objectAt(spot) }];
-  if (kind === 'encoded') return [{ label: 'present', make: () => encoded(spot) }];
+function optionsAt(valuePath, kind = kindOf(valuePath)) {
+  if (kind === 'object') return [{ label: 'present', make: () => objectAt(valuePath) }];
+  if (kind === 'encoded') return [{ label: 'present', make: () => encoded(valuePath) }];
   if (kind === 'list') {
-    const contained = containedIn(spot.demand);
-    if (contained.length === 0) return listOptions(spot);
+    const contained = containedIn(valuePath.demand);
+    if (contained.length === 0) return listOptions(valuePath);
     return [option([...new Set(contained)]), option([], SIZES[0])];
   }
-  if (kind === 'text') return signatureOptions(spot) ?? optionsOf(textsAt(spot));
-  if (kind === 'date') return dateOptions(spot);
-  if (kind === 'number') return optionsOf(numbers(spot));
-  const checks = checksOf(spot.demand);
+  if (kind === 'text') return signatureOptions(valuePath) ?? optionsOf(textsAt(valuePath));
+  if (kind === 'date') return dateOptions(valuePath);
+  if (kind === 'number') return optionsOf(numbers(valuePath));
+  const checks = checksOf(valuePath.demand);
   const isRefused = checks.length > 0 && checks.every((check) => passes(check, true) !== check.want);
   return optionsOf(checks.length === 0 ? [true] : [!isRefused, isRefused]);
 }
 
 /**
  * Picks among `options` and, if the code asks whether the value is there, its absence.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Option[]} options
  * @param {{ unlikely?: boolean, absent?: unknown }} [how] `unlikely` makes absence the default
  */
-function orAbsent(spot, options, { unlikely = false, absent } = {}) {
-  const tested = presenceTests(spot.demand);
-  const isPaging = names.isPageToken(spot.name) && !spot.path.startsWith('event');
-  const isLooped = spot.demand.isUsedAs('looped');
+function orAbsent(valuePath, options, { unlikely = false, absent } = {}) {
+  const tested = presenceTests(valuePath.demand);
+  const isPaging = names.isPageToken(valuePath.name) && !valuePath.path.startsWith('event');
+  const isLooped = valuePath.demand.isUsedAs('looped');
   // One route may do without a part of the event that another reads into unchecked.
-  const isReadInto = !spot.origin && spot.demand.names.length > 0 && !isLooped;
+  const isReadInto = !valuePath.origin && valuePath.demand.names.length > 0 && !isLooped;
   const isUnwanted =
     tested.length > 0 &&
     !isReadInto &&
     (isLooped ? tested.some(({ want }) => !want) : tested.every(({ want }) => !want));
-  const isFault = names.isFault(spot.name) && (tested.length > 0 || spot.demand.isUsedAs('defaulted'));
-  const isSwitch = names.isForDevelopment(spot.name) && tested.length > 0;
+  const isFault = names.isFault(valuePath.name) && (tested.length > 0 || valuePath.demand.isUsedAs('defaulted'));
+  const isSwitch = names.isForDevelopment(valuePath.name) && tested.length > 0;
   const none = option(absent, 'absent');
   const times = isPaging ? 1 : isLooped ? MAX_TURNS : Infinity;
   if (!(unlikely || isPaging || isUnwanted || isFault || isSwitch)) {
-    return spot.choose(tested.length > 0 ? [...options, none] : options, times);
+    return valuePath.choose(tested.length > 0 ? [...options, none] : options, times);
   }
   const matters = tested.length > 0 || options.length > 1;
-  return spot.choose(matters ? [none, ...options] : [none], times);
+  return valuePath.choose(matters ? [none, ...options] : [none], times);
 }
 
 /**
  * A field that no template names.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @returns {unknown}
  */
-function invent(spot) {
-  if (spot.depth > MAX_DEPTH) return undefined;
-  return orAbsent(spot, optionsAt(spot));
+function invent(valuePath) {
+  if (valuePath.depth > MAX_DEPTH) return undefined;
+  return orAbsent(valuePath, optionsAt(valuePath));
 }
 
 /**
  * A value that is sure to be there.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @returns {unknown}
  */
-const present = (spot) => spot.choose(optionsAt(spot));
+const present = (valuePath) => valuePath.choose(optionsAt(valuePath));
 
-/** @param {Spot} spot */
-const textOptions = (spot) => optionsAt(spot, encodingOf(spot.demand) ? 'encoded' : 'text');
+/** @param {ValuePath} valuePath */
+const textOptions = (valuePath) => optionsAt(valuePath, encodingOf(valuePath.demand) ? 'encoded' : 'text');
 
 /**
  * A field of a table that holds only text, such as a request's headers.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
-const inventText = (spot) => orAbsent(spot, textOptions(spot));
+const inventText = (valuePath) => orAbsent(valuePath, textOptions(valuePath));
 
 module.exports = {
   encoded,

@@ -8,51 +8,51 @@ const { evidentKind } = require('./kinds');
 const { whilePrinting } = require('./choices');
 const { isOpen, openAt, snapshot } = require('./open');
 const { madeUp } = require('./scalars');
-const { rootSpot, runningCall } = require('./value-path');
+const { rootPath, runningCall } = require('./value-path');
 
-/** @typedef {import('./value-path').Spot} Spot */
+/** @typedef {import('./value-path').ValuePath} ValuePath */
 
 const MARK = /^[[{]\t \t([ \t]+)/;
 /** Where HTTP clients put the body that they have parsed. */
 const BODY_FIELDS = ['data', 'body'];
 const { parse, stringify } = JSON;
 
-const written = run.perRun(() => /** @type {Spot[]} */ ([]));
+const written = run.perRun(() => /** @type {ValuePath[]} */ ([]));
 
 /**
- * @param {Spot} spot of the parsed value
+ * @param {ValuePath} valuePath of the parsed value
  * @param {object} known
  */
-function textAt(spot, known) {
+function textAt(valuePath, known) {
   const text = stringify(known);
   if (!/^[[{]/.test(text)) return text;
-  const number = written().push(spot) - 1;
+  const number = written().push(valuePath) - 1;
   return `${text[0]}\t \t${number.toString(2).replaceAll('0', ' ').replaceAll('1', '\t')}${text.slice(1)}`;
 }
 
 /** @param {string} text */
-function spotOf(text) {
+function valuePathOf(text) {
   const digits = MARK.exec(text)?.[1].replaceAll(' ', '0').replaceAll('\t', '1');
   return digits === undefined ? undefined : written()[parseInt(digits, 2)];
 }
 
 /**
  * What is demanded of the value that is being parsed: by the user's own call, or through a package's.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
-function parsedDemand(spot) {
+function parsedDemand(valuePath) {
   const call = runningCall();
-  const result = call && rootSpot('').demand;
+  const result = call && rootPath('').demand;
   if (result && (call.callee === 'parse' || call.callee === 'json')) {
-    return !spot.origin && spot.name !== '' ? result.and(spot.demand) : result;
+    return !valuePath.origin && valuePath.name !== '' ? result.and(valuePath.demand) : result;
   }
-  const demand = spot.origin ? (result ?? spot.demand) : spot.demand;
-  const wrapped = spot.origin && BODY_FIELDS.find((key) => demand.keys.has(key));
+  const demand = valuePath.origin ? (result ?? valuePath.demand) : valuePath.demand;
+  const wrapped = valuePath.origin && BODY_FIELDS.find((key) => demand.keys.has(key));
   return wrapped ? demand.at(wrapped) : demand;
 }
 
 /**
- * @param {Spot} written
+ * @param {ValuePath} written
  * @param {object} known
  */
 function reopen(written, known) {
@@ -60,10 +60,10 @@ function reopen(written, known) {
   let demand = parsedDemand(written);
   // Middleware may check a request's body against a schema without the handler's reading any of it.
   if (demand.names.length === 0 && written.name === 'body') demand = demand.and(demands.shared('<schemas>'));
-  const spot = written.demanding(demand);
-  if (Array.isArray(known)) return openAt(spot, known, invent);
-  const isList = Object.keys(known).length === 0 && evidentKind(spot) === 'list';
-  return isList ? spot.choose(listOptions(spot)) : objectAt(spot, known);
+  const valuePath = written.demanding(demand);
+  if (Array.isArray(known)) return openAt(valuePath, known, invent);
+  const isList = Object.keys(known).length === 0 && evidentKind(valuePath) === 'list';
+  return isList ? valuePath.choose(listOptions(valuePath)) : objectAt(valuePath, known);
 }
 
 function install() {
@@ -75,14 +75,14 @@ function install() {
       // Middleware may parse a body that was made as the object that the handler expects.
       if (isOpen(source)) return source;
       const text = `${source}`;
-      const spot = spotOf(text);
-      if (spot) return reopen(spot, parse(text, reviver));
+      const valuePath = valuePathOf(text);
+      if (valuePath) return reopen(valuePath, parse(text, reviver));
       try {
         return parse(text, reviver);
       } catch (error) {
         // The hints lost sight of this value on its way here.
         if (runningCall()?.callee !== 'parse' || !madeUp().has(text)) throw error;
-        return reopen(rootSpot('JSON.parse'), {});
+        return reopen(rootPath('JSON.parse'), {});
       }
     },
   };

@@ -1,5 +1,5 @@
 'use strict';
-// Which kind of value the code expects at a spot.
+// Which kind of value the code expects at a value path.
 
 const { checksOf, isOrder } = require('./checks');
 const { isDateObject } = require('./dates');
@@ -17,7 +17,7 @@ const ATTRIBUTES = { S: 'text', N: 'text', BOOL: 'boolean', L: 'list', SS: 'list
 const encodingOf = (demand) => ENCODINGS.find((step) => demand.keys.has(step));
 
 /**
- * @param {import('./value-path').Spot} spot
+ * @param {import('./value-path').ValuePath} valuePath
  * @returns {Kind | undefined}
  */
 function structureOf({ demand, name }) {
@@ -34,13 +34,13 @@ function structureOf({ demand, name }) {
 }
 
 /**
- * @param {import('./value-path').Spot} spot
+ * @param {import('./value-path').ValuePath} valuePath
  * @returns {Kind | undefined} nothing if the code gives no sign
  */
-function evidentKind(spot) {
-  const { demand, name } = spot;
+function evidentKind(valuePath) {
+  const { demand, name } = valuePath;
   if (encodingOf(demand)) return 'encoded';
-  const structure = structureOf(spot);
+  const structure = structureOf(valuePath);
   if (structure !== 'list' && !demand.isUsedAs(...TEXT_USES) && isDateObject(demand)) return 'date';
   if (structure) return structure;
   if (demand.isUsedAs(...TEXT_USES)) return 'text';
@@ -57,13 +57,13 @@ function evidentKind(spot) {
 }
 
 /**
- * @param {import('./value-path').Spot} spot
+ * @param {import('./value-path').ValuePath} valuePath
  * @returns {Kind}
  */
-function kindOf(spot) {
-  const { demand, name, path } = spot;
+function kindOf(valuePath) {
+  const { demand, name, path } = valuePath;
   if (Object.hasOwn(ATTRIBUTES, name) && !path.endsWith('[]')) return encodingOf(demand) ? 'encoded' : ATTRIBUTES[name];
-  const evident = evidentKind(spot);
+  const evident = evidentKind(valuePath);
   if (evident) return evident;
   if (names.isFlag(name)) return 'boolean';
   if (names.isNumeric(name)) return 'number';

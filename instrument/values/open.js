@@ -7,8 +7,8 @@ const { word } = require('./names');
 const { isPrinting, withheld } = require('./choices');
 const { Lazy } = require('./value-path');
 
-/** @typedef {import('./value-path').Spot} Spot */
-/** @typedef {((spot: Spot) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
+/** @typedef {import('./value-path').ValuePath} ValuePath */
+/** @typedef {((valuePath: ValuePath) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
 
 /** Names by which libraries and the language ask what an object is. */
 const PROBE = /^(?:then|catch|finally|to(?:JSON|BSON|Postgres)|inspect|length|prototype|pipe|nodeType|_bsontype)$/;
@@ -40,15 +40,15 @@ class Opening {
   #items;
 
   /**
-   * @param {Spot} spot
+   * @param {ValuePath} valuePath
    * @param {any} target
    * @param {Inventor} invent
    * @param {Inventor} inventBelow
    */
-  constructor(spot, target, invent, inventBelow) {
-    this.spot = spot;
+  constructor(valuePath, target, invent, inventBelow) {
+    this.valuePath = valuePath;
     // What is left over of a batch is sent again until there is none.
-    this.invent = /^Unprocessed/.test(spot.name) ? null : invent;
+    this.invent = /^Unprocessed/.test(valuePath.name) ? null : invent;
     this.inventBelow = inventBelow;
     for (const key of Object.keys(target)) {
       const { value, writable } = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(target, key));
@@ -61,10 +61,10 @@ class Opening {
 
   /**
    * A value that was made alone learns what is demanded of it when it is read as a field.
-   * @param {Spot} spot
+   * @param {ValuePath} valuePath
    */
-  attach(spot) {
-    if (!this.#isAttached) this.spot = this.spot.demanding(spot.demand);
+  attach(valuePath) {
+    if (!this.#isAttached) this.valuePath = this.valuePath.demanding(valuePath.demand);
     this.#isAttached = true;
   }
 
@@ -73,13 +73,13 @@ class Opening {
    * @param {unknown} template
    */
   #fill(key, template) {
-    const spot = this.spot.field(key);
-    if (template instanceof Lazy) return template.make(spot);
+    const valuePath = this.valuePath.field(key);
+    if (template instanceof Lazy) return template.make(valuePath);
     const opening = openings.get(/** @type {object} */ (template));
-    opening?.attach(spot);
+    opening?.attach(valuePath);
     // The template may be the user's own object, which must not grow.
     const copy = () => (Array.isArray(template) ? [...template] : { .../** @type {object} */ (template) });
-    return opening ? template : openAt(spot, copy(), this.inventBelow);
+    return opening ? template : openAt(valuePath, copy(), this.inventBelow);
   }
 
   /**
@@ -88,7 +88,7 @@ class Opening {
    * @param {string} key
    */
   #isWanted(target, key) {
-    const { demand } = this.spot;
+    const { demand } = this.valuePath;
     if (key in target || PROBE.test(key) || INTERNAL.test(key) || (isIndex(key) && Array.isArray(target))) return false;
     if (demand.keys.has(key)) return demand.names.includes(key) || isIndex(key);
     return isReadSomewhere(key) || (demand.keys.has('<any>') && !Array.isArray(target));
@@ -104,7 +104,7 @@ class Opening {
     const isWaiting = this.#waiting.has(key);
     if (!isWaiting && !(this.invent && this.#isWanted(target, key))) return;
     this.#settled.add(key);
-    const make = () => (isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.spot.field(key)));
+    const make = () => (isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.valuePath.field(key)));
     const { value, offer } = isPrinting() ? withheld(make) : { value: make() };
     if (offer) this.#unoffered.set(key, offer);
     if (value === undefined) Reflect.deleteProperty(target, key);
@@ -113,7 +113,7 @@ class Opening {
 
   /** @param {any} target */
   #makeAll(target) {
-    const { demand, depth } = this.spot;
+    const { demand, depth } = this.valuePath;
     for (const key of this.#waiting.keys()) this.#make(target, key);
     if (!this.invent || Array.isArray(target) || depth > MAX_LISTED_DEPTH) return;
     // A schema may refuse the fields that it does not name.
@@ -123,7 +123,7 @@ class Opening {
     const isTable = demand.names.length === 0 && demand.keys.has('<any>') && Object.keys(target).length === 0;
     const keys = isTable ? [word(0), word(1)] : declared.length > 0 ? declared : demand.names;
     for (const key of keys.slice(0, MAX_LISTED_FIELDS)) {
-      if (this.spot.timesThrough(key) < 2 && !demand.at(key).isOnlyCalledOn) this.#make(target, key);
+      if (this.valuePath.timesThrough(key) < 2 && !demand.at(key).isOnlyCalledOn) this.#make(target, key);
     }
   }
 
@@ -132,11 +132,11 @@ class Opening {
    * @param {string} key
    */
   #borrow(key) {
-    const { demand, variant } = this.spot;
+    const { demand, variant } = this.valuePath;
     if (demand.names.length > 0 && !demand.isUsedAs('text')) return undefined;
     if (TEXT_METHOD.test(key)) return Reflect.get(String.prototype, key).bind(word(variant));
     if (!LIST_METHOD.test(key)) return undefined;
-    this.#items ??= ['0', '1'].map((index) => this.invent?.(this.spot.field(index)));
+    this.#items ??= ['0', '1'].map((index) => this.invent?.(this.valuePath.field(index)));
     return Reflect.get(Array.prototype, key).bind(this.#items);
   }
 
@@ -193,15 +193,15 @@ class Opening {
 
 /**
  * @template {object} T
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {T} template becomes the value's storage
  * @param {Inventor} invent
  * @param {Inventor} [inventBelow] for the objects that the template holds
  * @returns {T}
  */
-function openAt(spot, template, invent, inventBelow = invent) {
+function openAt(valuePath, template, invent, inventBelow = invent) {
   if (openings.has(template) || !Object.isExtensible(template)) return template;
-  const opening = new Opening(spot, template, invent, inventBelow);
+  const opening = new Opening(valuePath, template, invent, inventBelow);
   const value = new Proxy(template, opening);
   openings.set(value, opening);
   return value;

@@ -1,5 +1,5 @@
 'use strict';
-// The texts and numbers worth trying at a spot.
+// The texts and numbers worth trying at a value path.
 
 const run = require('../kernel/run');
 const { checksOf, isOrder, passes, rank, sought } = require('./checks');
@@ -9,7 +9,7 @@ const { standsForAnyText } = require('./searches');
 const { option } = require('./value-path');
 
 /** @typedef {import('./checks').Check} Check */
-/** @typedef {import('./value-path').Spot} Spot */
+/** @typedef {import('./value-path').ValuePath} ValuePath */
 
 const MAX_OPTIONS = 40;
 const MAX_LENGTH = 256;
@@ -58,14 +58,14 @@ function isMeasured(demand, depth = 0) {
 
 /**
  * A value on either side of any likely bound.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
 function extremes({ demand, name }) {
   if (!isMeasured(demand)) return [];
   return demand.isUsedAs('date') || names.isTime(name) ? [1, FAR_AHEAD] : [0, 1000];
 }
 
-/** @param {Spot} spot */
+/** @param {ValuePath} valuePath */
 function naturalText({ demand, name, variant }) {
   const format = Object.keys(names.FORMATS).find((use) => demand.uses.has(use));
   if (format === 'number' || (!format && names.isNumeric(name))) return String(names.numberFor(name, variant));
@@ -73,17 +73,17 @@ function naturalText({ demand, name, variant }) {
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {string} natural what it would be if the code did not test it
  */
-function texts(spot, natural) {
-  const endings = checksOf(spot.demand.at('<suffix>')).map(({ values, want }) => {
+function texts(valuePath, natural) {
+  const endings = checksOf(valuePath.demand.at('<suffix>')).map(({ values, want }) => {
     return { check: 'ends-with', values: values.map((value) => String(value).replace(/^\.?/, '.')), want };
   });
   /** @type {Check[]} */
-  const checks = [...checksOf(spot.demand), ...endings];
+  const checks = [...checksOf(valuePath.demand), ...endings];
   standsForAnyText(natural, checks);
-  const lengths = checksOf(spot.demand.at('<length>'));
+  const lengths = checksOf(valuePath.demand.at('<length>'));
   const wanted = (/** @type {string} */ kind) => checks.filter(({ check, want }) => want && check === kind).slice(0, 1);
   const fitted = ['contains', 'split', 'starts-with', 'ends-with'].flatMap(wanted).reduce(satisfying, natural);
   const sizes = around(lengths).filter((size) => size > 0 && size <= MAX_LENGTH);
@@ -93,27 +93,27 @@ function texts(spot, natural) {
     ...sizes.map((size) => fitted.padEnd(size, '1').slice(0, size)),
     ...sought(checks).map(String),
     ...checks.map(
-      (check) => (check.pattern ? matching(check.pattern, spot.variant) : undefined) ?? satisfying(natural, check),
+      (check) => (check.pattern ? matching(check.pattern, valuePath.variant) : undefined) ?? satisfying(natural, check),
     ),
     ...around(checks).map(String),
     ...(sought(checks).includes(natural) ? ['other'] : []),
   ];
   const ranked = rank(candidates, checks, (text) => countMet(lengths, text.length) - (text === '' ? 1 : 0));
   const isDate = /^\d{4}-\d\d-/.test(natural);
-  const far = extremes(spot).map((number) =>
+  const far = extremes(valuePath).map((number) =>
     isDate ? new Date(number > 1 ? FAR_AHEAD : LONG_AGO).toISOString() : String(number),
   );
   return [...new Set([...ranked, ...far])];
 }
 
-/** @param {Spot} spot */
-function numbers(spot) {
-  const { demand, name, variant } = spot;
+/** @param {ValuePath} valuePath */
+function numbers(valuePath) {
+  const { demand, name, variant } = valuePath;
   // A schema's `min` and `max` are noted as bounds on the length.
   const bounds = checksOf(demand.at('<length>'));
   const checks = checksOf(demand);
   const candidates = [names.numberFor(name, variant), ...around([...checks, ...bounds])];
-  return [...new Set([...rank(candidates, checks, (number) => countMet(bounds, number)), ...extremes(spot)])];
+  return [...new Set([...rank(candidates, checks, (number) => countMet(bounds, number)), ...extremes(valuePath)])];
 }
 
 /**

@@ -23,7 +23,7 @@ const SCHEMES = [
 const state = run.perRun(() => ({ isSigned: false }));
 
 /**
- * @param {import('./value-path').Spot} spot
+ * @param {import('./value-path').ValuePath} valuePath
  * @returns {import('./value-path').Option<string>[] | undefined} nothing unless it holds a signature
  */
 function signatureOptions({ name }) {

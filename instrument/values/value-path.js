@@ -1,12 +1,12 @@
 'use strict';
-// Where a made-up value sits: what findings call it, what is demanded of it, and the choices that it offers.
+// Where a made-up value sits: what findings call it, what is demanded of it, and the choices that it choices.
 
 const { stack } = require('../kernel/frames');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
 const demands = require('./demand');
 const { isIndex, resultOf } = require('./knowledge');
-const offers = require('./choices');
+const choices = require('./choices');
 
 /** @typedef {import('./demand').Demand} Demand */
 
@@ -24,7 +24,7 @@ const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map
 /** The last value that was made under each name, for code that compares one made-up value with another. */
 const latest = run.perRun(() => /** @type {Map<string, string | number>} */ (new Map()));
 
-class Spot {
+class ValuePath {
   /**
    * @param {string} path
    * @param {Demand} demand
@@ -47,8 +47,8 @@ class Spot {
   /** @param {string} key */
   field(key, demand = this.demand.field(key)) {
     const below = { ...this, depth: this.depth + 1 };
-    if (!isIndex(key)) return new Spot(`${this.path}.${key}`, demand, { ...below, name: key });
-    return new Spot(`${this.path}[]`, demand, { ...below, variant: this.variant * 2 + Number(key) });
+    if (!isIndex(key)) return new ValuePath(`${this.path}.${key}`, demand, { ...below, name: key });
+    return new ValuePath(`${this.path}[]`, demand, { ...below, variant: this.variant * 2 + Number(key) });
   }
 
   /** @param {string} key how many fields of this name lead here; more than one, in a tree */
@@ -58,7 +58,7 @@ class Spot {
 
   /** @param {Demand} demand */
   demanding(demand) {
-    return new Spot(this.path, demand, this);
+    return new ValuePath(this.path, demand, this);
   }
 
   /**
@@ -80,7 +80,7 @@ class Spot {
   #pick(options, times) {
     if (options.length === 1) return 0;
     const key = this.origin ? `${this.path} (${this.origin})` : this.path;
-    const chosen = offers.choose(
+    const chosen = choices.choose(
       key,
       options.map(({ label }) => label),
     );
@@ -138,18 +138,18 @@ function replyTo(call) {
 }
 
 /**
- * The spot of the running call's result or, outside any call, of the handler's event.
+ * The valuePath of the running call's result or, outside any call, of the handler's event.
  * @param {string} path
  */
-function rootSpot(path) {
+function rootPath(path) {
   const call = runningCall();
   const name = /\.(\w+)(?:\[\])?$/.exec(path)?.[1];
   const details = { name, variant: Math.max(0, stack.top.invocation - 1), isLeaf: isDeepInRecursion() };
   if (!call) {
-    return new Spot(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
+    return new ValuePath(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
   }
   const { demand, origin } = replyTo(call);
-  return new Spot(path, demand, { ...details, origin });
+  return new ValuePath(path, demand, { ...details, origin });
 }
 
 /**
@@ -170,9 +170,9 @@ function demandInHelper(owner) {
   return (own.length > 0 ? own : converted).reduce((sum, read) => sum.and(read), demands.onResult(undefined, []));
 }
 
-/** A value in a template that is made only when it is read, once its spot is known. */
+/** A value in a template that is made only when it is read, once its value path is known. */
 class Lazy {
-  /** @param {(spot: Spot) => unknown} make */
+  /** @param {(valuePath: ValuePath) => unknown} make */
   constructor(make) {
     this.make = make;
   }
@@ -185,4 +185,4 @@ class Lazy {
  */
 const option = (value, label = JSON.stringify(value) ?? 'absent') => ({ label, make: () => value });
 
-module.exports = { Lazy, Spot, demandInHelper, latest, option, rootSpot, runningCall };
+module.exports = { Lazy, ValuePath, demandInHelper, latest, option, rootPath, runningCall };

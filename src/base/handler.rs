@@ -4,8 +4,9 @@ use crate::base::paths;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use ts_rs::TS;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum, TS)]
 #[serde(rename_all = "lowercase")]
 #[value(rename_all = "lower")]
 pub enum Platform {
@@ -21,7 +22,7 @@ pub enum Platform {
 }
 
 /// The kind of event that invokes a handler.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum TriggerKind {
     /// API Gateway's REST API, and plain HTTP on every other platform.
@@ -61,7 +62,7 @@ pub enum TriggerKind {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
 pub struct Trigger {
     pub kind: TriggerKind,
     /// The HTTP method, in capitals.
@@ -92,7 +93,7 @@ impl Trigger {
 /// The environment variables that a manifest names. One that only a deployment could work out has no value.
 pub type Variables = BTreeMap<String, Option<String>>;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Handler {
     /// Absolute and canonical. For inline code, the manifest that holds it.
@@ -102,12 +103,14 @@ pub struct Handler {
     pub platform: Platform,
     /// The folder that is deployed; the handler's working directory.
     pub root: PathBuf,
+    #[ts(type = "Record<string, string | null>")]
     pub env: Variables,
     pub timeout_seconds: Option<u32>,
     /// The major version of Node that the manifest names.
     pub node_major: Option<u32>,
     pub triggers: Vec<Trigger>,
     /// What else the manifest hands over: Azure bindings, Cloudflare bindings, OpenWhisk inputs.
+    #[ts(type = "any")]
     pub bindings: serde_json::Value,
     /// Code written inside the manifest, padded so that its lines and columns are the manifest's.
     pub inline_source: Option<String>,

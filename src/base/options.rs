@@ -7,6 +7,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use ts_rs::TS;
 
 /// An event that the user supplies.
 #[derive(Clone, Debug, Serialize)]
@@ -23,7 +24,7 @@ impl Event {
 }
 
 /// The parts of the sandbox that are lifted.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, TS)]
 pub struct Allow {
     pub net: bool,
     pub run: bool,
@@ -31,13 +32,15 @@ pub struct Allow {
 }
 
 /// A reply that the user supplies in place of a generated one.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct CannedReply {
     /// Text that the operation's label (`DynamoDB GetItem`, `GET /users`) or its URL contains.
     pub when: String,
     pub status: Option<u16>,
+    #[ts(type = "Record<string, string>")]
     pub headers: BTreeMap<String, String>,
     /// A string is sent as it is, and anything else as JSON.
+    #[ts(type = "unknown")]
     pub body: Value,
 }
 

@@ -37,7 +37,7 @@ pub struct Location {
 
 /// How a run got to a finding.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Reach {
+pub struct ReachedBy {
     /// The event's file, or what kind of event was generated.
     pub event: String,
     /// Values that were chosen for generated events and replies, in words.

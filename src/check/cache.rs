@@ -122,19 +122,19 @@ impl Cache {
         }
     }
 
-    pub fn entry(&self, handler: &Handler, events: &Events) -> Entry {
+    pub fn entry(&self, handler: &Handler, events: &Events) -> CacheFile {
         let key =
             serde_json::to_vec(&(&self.setting, handler, events)).unwrap_or_else(|_| format!("{handler:?}").into());
-        Entry { path: self.dir.join(format!("{}.result", blake3::hash(&key))) }
+        CacheFile { path: self.dir.join(format!("{}.result", blake3::hash(&key))) }
     }
 }
 
 /// A file that holds a checksum and then JSON, so that a damaged one is never believed.
-pub struct Entry {
+pub struct CacheFile {
     path: PathBuf,
 }
 
-impl Entry {
+impl CacheFile {
     pub fn load(&self) -> Option<Checked> {
         let bytes = fs::read(&self.path).ok()?;
         let (checksum, json) = bytes.split_at_checked(blake3::OUT_LEN)?;

@@ -19,10 +19,10 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use verdict::{Drawing, examine};
+use verdict::{PictureChoice, examine};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Response {
+pub struct SeenResponse {
     /// `{ result }` or `{ error }`.
     pub value: serde_json::Value,
     /// Whether it answers a generated event.
@@ -35,7 +35,7 @@ pub struct Checked {
     pub report: HandlerReport,
     pub findings: Vec<Finding>,
     /// Of each run with no forced branch and no failure, by its event and what was chosen in it.
-    pub responses: BTreeMap<String, Response>,
+    pub responses: BTreeMap<String, SeenResponse>,
     /// The user's modules that were loaded.
     pub modules: BTreeSet<PathBuf>,
     /// Whether the handler refers to the global `end()`.
@@ -77,7 +77,7 @@ fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {
     if let Some(checked) = entry.as_ref().and_then(|entry| entry.load()) {
         return checked;
     }
-    let examined = examine(engine, handler, &events, Drawing::OfFindings);
+    let examined = examine(engine, handler, &events, PictureChoice::OfFindings);
     if let (Some(entry), Some(inputs)) = (entry, &examined.inputs) {
         entry.store(&examined.checked, inputs);
     }
@@ -86,7 +86,7 @@ fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {
 
 /// The graph of the handler's most telling run: one that loses work, or else the one that does the most.
 pub fn picture(handler: &Handler, options: &Options, full: bool) -> Result<Picture> {
-    let drawing = if full { Drawing::Full } else { Drawing::Short };
+    let drawing = if full { PictureChoice::Full } else { PictureChoice::Short };
     let report = examine(&Engine::new(options)?, handler, &events_for(handler, options)?, drawing).checked.report;
     if report.status == Status::Error {
         bail!("{} cannot be run: {}", handler.id(), report.reason.unwrap_or_default());

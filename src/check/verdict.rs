@@ -2,7 +2,7 @@
 
 use super::cache::Inputs;
 use super::events::Events;
-use super::{Checked, Response};
+use super::{Checked, SeenResponse};
 use crate::base::handler::Handler;
 use crate::base::picture::Picture;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
@@ -10,19 +10,19 @@ use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
 use crate::graph::{Landmarks, Run, full_picture, short_picture};
 use crate::protocol::Problem;
 use crate::rewrite::Code;
-use crate::rules::{self, Evidence, Judge, Severity};
+use crate::rules::{self, Judge, Replayed, Severity};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
-const PATIENCE: Duration = Duration::from_secs(10);
+const RUN_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A handler that is out of time after so many runs has many paths, rather than an endless loop.
 const RUNS_OF_A_LARGE_HANDLER: usize = 20;
 const BUILD_FOLDERS: [&str; 6] = ["build", "dist", "out", ".next", ".open-next", ".output"];
 
 /// Which picture the report gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Drawing {
+pub enum PictureChoice {
     /// The short one, and only if work is lost.
     OfFindings,
     Short,
@@ -69,7 +69,7 @@ struct Tally {
     accident: Option<String>,
     limits: BTreeSet<String>,
     stand_ins: BTreeSet<String>,
-    responses: BTreeMap<String, Response>,
+    responses: BTreeMap<String, SeenResponse>,
     uses_end: bool,
     /// The run with the most operations and no failure, if a picture is wanted even with nothing lost.
     fullest: Option<Run>,
@@ -84,7 +84,7 @@ impl Tally {
         self.runs += 1;
         self.uses_end |= played.uses_end;
         self.limits.extend(played.limits.iter().cloned());
-        self.stand_ins.extend(played.stand_ins.iter().map(|(name, _)| name.clone()));
+        self.stand_ins.extend(played.stand_ins.iter().map(|stand_in| stand_in.name.clone()));
         // A crash that an injected failure brings on does not say why the handler cannot be run.
         if let Some(crash) = played.crash.as_ref().filter(|_| scenario.failures.is_empty()) {
             self.crash.get_or_insert_with(|| explain_crash(&session.code, crash));
@@ -102,7 +102,7 @@ impl Tally {
             let key: Vec<_> = [reach.event].into_iter().chain(reach.choices).collect();
             self.responses
                 .entry(key.join("; "))
-                .or_insert_with(|| Response { value: invocation.response(), is_generated });
+                .or_insert_with(|| SeenResponse { value: invocation.response(), is_generated });
         }
     }
 
@@ -146,18 +146,18 @@ impl Tally {
 }
 
 /// Plays the explorer's scenarios until it has no more, or the handler cannot go on.
-fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, drawing: Drawing) -> Tally {
+fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, drawing: PictureChoice) -> Tally {
     let mut tally = Tally::default();
     while let Some(scenario) = explorer.next(&session.code, session.handler, session.reads.len()) {
         let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
-        let judged = session.play_within(&plan, (!is_plain).then_some(PATIENCE)).and_then(|run| {
+        let judged = session.play_within(&plan, (!is_plain).then_some(RUN_TIME_LIMIT)).and_then(|run| {
             tally.add(session, &scenario, &run);
             judge.examine(session, &scenario, &plan, &run).map(|()| run)
         });
         match judged {
             Ok(run) => {
                 explorer.observe(scenario, &run, &session.code);
-                if drawing != Drawing::OfFindings && plan.failures.is_empty() {
+                if drawing != PictureChoice::OfFindings && plan.failures.is_empty() {
                     tally.keep_if_fullest(run);
                 }
             }
@@ -173,16 +173,20 @@ fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, d
     tally
 }
 
-fn draw(Session { code, handler, .. }: &Session, Evidence { replay, lost }: &Evidence, drawing: Drawing) -> Picture {
+fn draw(
+    Session { code, handler, .. }: &Session,
+    Replayed { replay, lost }: &Replayed,
+    drawing: PictureChoice,
+) -> Picture {
     let landmarks = Landmarks {
         start: rules::handler_head(code, handler),
         response: rules::response(code, &replay.graph, handler),
     };
-    let draw = if drawing == Drawing::Full { full_picture } else { short_picture };
+    let draw = if drawing == PictureChoice::Full { full_picture } else { short_picture };
     draw(replay, code, lost, &landmarks)
 }
 
-pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Drawing) -> Examined {
+pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {
     if let Some(problem) = &handler.problem {
         return Examined { checked: not_run(handler, problem.clone()), inputs: None };
     }
@@ -192,7 +196,7 @@ pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Dra
     let mut tally = play_all(&mut session, &mut explorer, &mut judge, drawing);
 
     let verdict = judge.conclude(&session.code);
-    let fullest = tally.fullest.take().map(|replay| Evidence { replay, lost: Default::default() });
+    let fullest = tally.fullest.take().map(|replay| Replayed { replay, lost: Default::default() });
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(&session).filter(|_| !has_errors);
     let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));

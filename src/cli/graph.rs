@@ -22,7 +22,7 @@ pub struct Args {
     handler: String,
     /// The graph's format
     #[arg(long, default_value = "dot")]
-    format: picture::Format,
+    format: picture::PictureFormat,
     /// Keep every promise, not only those that a reviewer needs
     #[arg(long)]
     full: bool,

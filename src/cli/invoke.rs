@@ -2,7 +2,7 @@
 
 use super::run_args::RunArgs;
 use super::{Exit, TextOrJson, print};
-use crate::invoke::{Schedule, Semantics, invoke, render};
+use crate::invoke::{InvokeSemantics, Schedule, invoke, render};
 use anyhow::Result;
 
 const EXAMPLES: &str = "\
@@ -19,7 +19,7 @@ pub struct Args {
     handler: String,
     /// When an invocation terminates, and what becomes of pending work
     #[arg(long, default_value = "reuse")]
-    semantics: Semantics,
+    semantics: InvokeSemantics,
     /// When the work that the response does not need finishes
     #[arg(long, default_value = "worst")]
     schedule: Schedule,

@@ -15,11 +15,11 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(subcommand)]
-    platform: Target,
+    platform: RuntimeKind,
 }
 
 #[derive(clap::Subcommand)]
-enum Target {
+enum RuntimeKind {
     /// An action runtime with `/await`, and its Dockerfile
     Openwhisk {
         #[command(flatten)]
@@ -47,8 +47,8 @@ struct Output {
 
 pub fn run(args: Args) -> Result<Exit> {
     let (bundle, output) = match args.platform {
-        Target::Openwhisk { output, wait_in_run } => (Bundle::openwhisk(&output.out, wait_in_run), output),
-        Target::Lambda { output } => (Bundle::lambda(&output.out), output),
+        RuntimeKind::Openwhisk { output, wait_in_run } => (Bundle::openwhisk(&output.out, wait_in_run), output),
+        RuntimeKind::Lambda { output } => (Bundle::lambda(&output.out), output),
     };
     bundle.write(output.force)?;
     print(bundle.instructions)?;

@@ -28,8 +28,8 @@ pub struct Args {
     #[arg(long, default_value_t = 8080)]
     port: u16,
     /// When an invocation terminates
-    #[arg(long, value_enum, default_value_t = Semantics::End)]
-    semantics: Semantics,
+    #[arg(long, value_enum, default_value_t = ServeSemantics::End)]
+    semantics: ServeSemantics,
     /// Make /run itself wait for end(), for a caller that does not post /await
     #[arg(long)]
     wait_in_run: bool,
@@ -39,7 +39,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Semantics {
+enum ServeSemantics {
     /// After the response and end()
     End,
     /// Once nothing is pending; the response waits too
@@ -53,9 +53,9 @@ pub fn run(args: Args) -> Result<Exit> {
     let scratch = ScratchDir::new()?;
     assets::write(scratch.path(), SERVER_FILES)?;
     let semantics = match args.semantics {
-        Semantics::End => "end",
-        Semantics::Drain => "drain",
-        Semantics::Reuse => "reuse",
+        ServeSemantics::End => "end",
+        ServeSemantics::Drain => "drain",
+        ServeSemantics::Reuse => "reuse",
     };
     let mut command = Command::new(&node);
     command

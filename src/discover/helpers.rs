@@ -1,7 +1,7 @@
 //! Tells handlers from the helpers that look like them.
 
 use super::code::Modules;
-use super::conventions::{Candidate, Evidence};
+use super::conventions::{Candidate, Certainty};
 use super::{entry, walk};
 use crate::base::handler::Handler;
 use crate::base::paths;
@@ -15,18 +15,18 @@ pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], mod
     let listed = fully_listed(declared);
     candidates.retain(|Candidate { handler, evidence, .. }| {
         !known.contains(&(&handler.file, &handler.export))
-            && (*evidence != Evidence::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
+            && (*evidence != Certainty::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
     });
     keep_one_per_origin(&mut candidates);
 
     let mut uses = Uses::default();
     // Following imports parses much of the project, so it is done only where it can change the result.
-    if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Evidence::Certain) {
+    if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Certainty::Certain) {
         for handler in declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)) {
             uses.visit(&handler.file, modules);
         }
     }
-    candidates.retain(|candidate| candidate.evidence == Evidence::Certain || !uses.has(candidate));
+    candidates.retain(|candidate| candidate.evidence == Certainty::Certain || !uses.has(candidate));
     candidates.into_iter().map(|candidate| candidate.handler).collect()
 }
 
@@ -92,7 +92,7 @@ impl Uses {
         let is_picked = |names: &FxHashSet<String>| names.contains(&handler.export) || names.contains("*");
         // A module that searches its own folder may have handlers beside it, which their name tells.
         let may_load = |folder: &Path, loader: &PathBuf| {
-            *loader != handler.file && (*evidence == Evidence::Signature || !loader.starts_with(folder))
+            *loader != handler.file && (*evidence == Certainty::Signature || !loader.starts_with(folder))
         };
         let is_searched =
             |folder: &Path| self.searched.get(folder).into_iter().flatten().any(|it| may_load(folder, it));

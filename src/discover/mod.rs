@@ -18,7 +18,7 @@ pub use target::Target;
 use crate::base::handler::{Handler, Platform, Trigger};
 use crate::base::paths;
 use code::Modules;
-use conventions::{Candidate, Evidence};
+use conventions::{Candidate, Certainty};
 use rustc_hash::FxHashSet;
 
 /// The export of an entry that stands for whatever handlers an unreadable manifest, file or folder may have.
@@ -64,7 +64,7 @@ fn candidates_in(file: &walk::File, target: &Target, modules: &Modules) -> Vec<C
     let found = conventions::examine(file, &target.path, modules);
     let Some(export) = &target.export else { return found };
     let named = found.into_iter().filter(|candidate| candidate.handler.export == *export);
-    named.map(|candidate| Candidate { evidence: Evidence::Certain, ..candidate }).collect()
+    named.map(|candidate| Candidate { evidence: Certainty::Certain, ..candidate }).collect()
 }
 
 /// Sorts the handlers, and joins those that several functions or manifests share. The first one's settings win.

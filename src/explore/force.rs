@@ -1,8 +1,8 @@
 //! Forces a branch, and with it every other condition of the module that asks the same.
 
 use super::{Scenario, Survey};
-use crate::protocol::{SiteId, TOOK};
-use crate::rewrite::{Arm, Code, Question, SiteKind};
+use crate::protocol::{Hit, SiteId, TOOK};
+use crate::rewrite::{Arm, Code, SiteKind, Tested};
 
 /// One arm of a condition or of a `switch`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,9 +20,10 @@ fn arms(code: &Code, site: SiteId) -> &[Arm] {
 }
 
 /// The arms that a run came to and did not take.
-pub fn untaken(hits: &[(SiteId, u8)], code: &Code) -> Vec<Branch> {
-    let bits = |site| hits.binary_search_by_key(&site, |hit| hit.0).map_or(0, |at| hits[at].1);
-    let all = hits.iter().flat_map(|&(site, _)| (0..arms(code, site).len()).map(move |arm| Branch { site, arm }));
+pub fn untaken(hits: &[Hit], code: &Code) -> Vec<Branch> {
+    let bits = |site| hits.binary_search_by_key(&site, |hit| hit.site).map_or(0, |at| hits[at].bits);
+    let all =
+        hits.iter().flat_map(|&Hit { site, .. }| (0..arms(code, site).len()).map(move |arm| Branch { site, arm }));
     all.filter(|branch| !branch.shows_in(code, &bits)).collect()
 }
 
@@ -31,7 +32,7 @@ pub fn has_word(text: &str, word: &str) -> bool {
 }
 
 impl Branch {
-    fn question(self, code: &Code) -> Option<&Question> {
+    fn question(self, code: &Code) -> Option<&Tested> {
         match &code.site(self.site)?.kind {
             SiteKind::Test(question, _) => Some(question),
             _ => None,
@@ -53,7 +54,7 @@ impl Branch {
     pub fn words(self, code: &Code) -> String {
         let quoted = code.quote(self.site);
         match self.question(code) {
-            Some(Question { subject, equals, .. }) => format!("{quoted} {subject} {}", equals.as_deref().unwrap_or("")),
+            Some(Tested { subject, equals, .. }) => format!("{quoted} {subject} {}", equals.as_deref().unwrap_or("")),
             None => quoted,
         }
     }

@@ -44,7 +44,7 @@ impl Tier {
 }
 
 /// One change to a scenario that has been played.
-pub enum Change {
+pub enum Variation {
     None,
     /// With the branches that it may bring about.
     Choose {
@@ -57,21 +57,21 @@ pub enum Change {
     Force(Branch),
 }
 
-impl Change {
+impl Variation {
     pub fn choose(choice: &Choice, option: usize, aims: Vec<Branch>) -> Self {
         Self::Choose { key: choice.key.clone(), option, name: choice.options[option].clone(), aims }
     }
 }
 
-pub struct Candidate {
+pub struct NextRun {
     pub tier: Tier,
     pub parent: Rc<Scenario>,
-    pub change: Change,
+    pub change: Variation,
 }
 
 #[derive(Default)]
 struct Queue {
-    waiting: VecDeque<Candidate>,
+    waiting: VecDeque<NextRun>,
     spent: usize,
     dry: usize,
 }
@@ -80,14 +80,14 @@ struct Queue {
 pub struct Frontier(BTreeMap<Tier, Queue>);
 
 impl Frontier {
-    pub fn push(&mut self, tier: Tier, parent: &Rc<Scenario>, change: Change) {
-        self.0.entry(tier).or_default().waiting.push_back(Candidate { tier, parent: parent.clone(), change });
+    pub fn push(&mut self, tier: Tier, parent: &Rc<Scenario>, change: Variation) {
+        self.0.entry(tier).or_default().waiting.push_back(NextRun { tier, parent: parent.clone(), change });
     }
 
-    pub fn pop(&mut self, files_read: usize) -> Option<Candidate> {
+    pub fn pop(&mut self, files_read: usize) -> Option<NextRun> {
         for (_, queue) in self.0.iter_mut().filter(|(tier, queue)| queue.spent >= tier.quota(files_read)) {
             // The user's own events are played whatever the budget.
-            queue.waiting.retain(|candidate| matches!(candidate.change, Change::None));
+            queue.waiting.retain(|candidate| matches!(candidate.change, Variation::None));
         }
         let is_ready = |queue: &Queue| !queue.waiting.is_empty() && queue.dry < MAX_DRY_RUNS;
         if !self.0.values().any(is_ready) {

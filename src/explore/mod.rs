@@ -22,7 +22,7 @@ use crate::graph::Run;
 use crate::protocol::{Failure, FailureKind, SiteId};
 use crate::rewrite::Code;
 use force::Branch;
-use frontier::{Candidate, Change, Frontier, Tier};
+use frontier::{Frontier, NextRun, Tier, Variation};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -58,7 +58,7 @@ impl Explorer {
     pub fn new(events: &[Event], generate: bool) -> Self {
         let mut explorer = Self::default();
         for event in events.iter().map(Some).chain(generate.then_some(None)) {
-            explorer.frontier.push(Tier::Event, &Rc::new(Scenario::new(event)), Change::None);
+            explorer.frontier.push(Tier::Event, &Rc::new(Scenario::new(event)), Variation::None);
         }
         explorer
     }
@@ -70,7 +70,7 @@ impl Explorer {
 
     pub fn next(&mut self, code: &Code, handler: &Handler, files_read: usize) -> Option<Scenario> {
         loop {
-            let Candidate { tier, parent, change } = self.frontier.pop(files_read)?;
+            let NextRun { tier, parent, change } = self.frontier.pop(files_read)?;
             if tier == Tier::Choice && self.has_run_idle(&change) {
                 self.frontier.push(Tier::Combination, &parent, change);
                 continue;
@@ -81,17 +81,17 @@ impl Explorer {
             let scenario = parent.with(&change, code);
             if self.played.insert(scenario.clone()) {
                 self.frontier.spend(tier);
-                self.playing = Some((tier, if let Change::Choose { key, .. } = change { Some(key) } else { None }));
+                self.playing = Some((tier, if let Variation::Choose { key, .. } = change { Some(key) } else { None }));
                 return Some(scenario);
             }
         }
     }
 
-    fn has_run_idle(&self, change: &Change) -> bool {
-        matches!(change, Change::Choose { key, .. } if self.idle_options.get(key) >= Some(&MAX_IDLE_OPTIONS))
+    fn has_run_idle(&self, change: &Variation) -> bool {
+        matches!(change, Variation::Choose { key, .. } if self.idle_options.get(key) >= Some(&MAX_IDLE_OPTIONS))
     }
 
-    fn is_useful(&mut self, tier: Tier, change: &Change, code: &Code, handler: &Handler) -> bool {
+    fn is_useful(&mut self, tier: Tier, change: &Variation, code: &Code, handler: &Handler) -> bool {
         if tier <= Tier::Rejection {
             return true;
         }
@@ -99,10 +99,10 @@ impl Explorer {
         let Some(survey) = &self.survey else { return false };
         let is_untaken = |branch: &Branch| !branch.is_taken(code, &self.hits);
         match (tier, change) {
-            (Tier::AimedChoice, Change::Choose { aims, .. }) => aims.iter().any(is_untaken),
+            (Tier::AimedChoice, Variation::Choose { aims, .. }) => aims.iter().any(is_untaken),
             (Tier::Choice | Tier::ErrorStatus, _) => !survey.is_exhaustive,
-            (Tier::ForceTowardSite, Change::Force(branch)) => branch.leads_to_missed_site(code, survey),
-            (_, Change::Force(branch)) => is_untaken(branch) && (self.uses_end || !survey.missed.is_empty()),
+            (Tier::ForceTowardSite, Variation::Force(branch)) => branch.leads_to_missed_site(code, survey),
+            (_, Variation::Force(branch)) => is_untaken(branch) && (self.uses_end || !survey.missed.is_empty()),
             _ => !survey.missed.is_empty(),
         }
     }
@@ -136,7 +136,7 @@ impl Explorer {
             self.hits.resize(code.site_count() as usize, 0);
             self.survey = None;
         }
-        for &(site, bits) in &run.played.hits {
+        for &crate::protocol::Hit { site, bits } in &run.played.hits {
             if let Some(seen) = self.hits.get_mut(site as usize).filter(|seen| **seen | bits != **seen) {
                 *seen |= bits;
                 (is_novel, self.survey) = (true, None);
@@ -158,7 +158,7 @@ impl Explorer {
                     false if is_novel && !is_route => Tier::Combination,
                     false => continue,
                 };
-                self.frontier.push(tier, parent, Change::choose(choice, option, Vec::new()));
+                self.frontier.push(tier, parent, Variation::choose(choice, option, Vec::new()));
             }
         }
     }
@@ -174,7 +174,7 @@ impl Explorer {
                 let fits = |words: &str| option <= MAX_IDLE_OPTIONS || words.contains(name.trim_matches('"'));
                 let aims: Vec<_> = naming.iter().filter(|(_, words)| fits(words)).map(|(branch, _)| *branch).collect();
                 if !aims.is_empty() {
-                    self.frontier.push(Tier::AimedChoice, parent, Change::choose(choice, option, aims));
+                    self.frontier.push(Tier::AimedChoice, parent, Variation::choose(choice, option, aims));
                 }
             }
         }
@@ -193,7 +193,7 @@ impl Explorer {
                     false if is_novel && rank == 0 && parent.failures.is_empty() => Tier::Combination,
                     false => continue,
                 };
-                let change = Change::Fail(Failure { key: operation.key, how }, operation.label.clone());
+                let change = Variation::Fail(Failure { key: operation.key, how }, operation.label.clone());
                 self.frontier.push(tier, parent, change);
             }
         }
@@ -204,10 +204,10 @@ impl Explorer {
             if branch.contradicts(parent, code) || !self.offered_branches.insert((branch, parent.forced.clone())) {
                 continue;
             }
-            self.frontier.push(Tier::ForceTowardSite, parent, Change::Force(branch));
+            self.frontier.push(Tier::ForceTowardSite, parent, Variation::Force(branch));
             if branch.is_of_guard(code) {
                 let tier = if branch.exits(code) { Tier::ForceExit } else { Tier::ForcePastGuard };
-                self.frontier.push(tier, parent, Change::Force(branch));
+                self.frontier.push(tier, parent, Variation::Force(branch));
             }
         }
     }

@@ -1,8 +1,8 @@
 //! One way for the world to be: an event, the values chosen, the operations that fail and the branches forced.
 
-use super::frontier::Change;
+use super::frontier::Variation;
 use crate::base::options::Event;
-use crate::base::verdict::Reach;
+use crate::base::verdict::ReachedBy;
 use crate::graph::Run;
 use crate::protocol::{Failure, FailureKind, Plan, PlannedEvent, SiteId};
 use crate::rewrite::Code;
@@ -27,15 +27,15 @@ impl Scenario {
         Self { event: event.map(|event| (event.name.clone(), Arc::new(event.value.clone()))), ..Self::default() }
     }
 
-    pub(super) fn with(&self, change: &Change, code: &Code) -> Self {
+    pub(super) fn with(&self, change: &Variation, code: &Code) -> Self {
         let mut changed = self.clone();
         match change {
-            Change::None => {}
-            Change::Choose { key, option, name, .. } => {
+            Variation::None => {}
+            Variation::Choose { key, option, name, .. } => {
                 _ = changed.choices.insert(key.clone(), (*option, name.clone()))
             }
-            Change::Fail(failure, label) => changed.failures.push((failure.clone(), label.clone())),
-            Change::Force(branch) => branch.apply(&mut changed, code),
+            Variation::Fail(failure, label) => changed.failures.push((failure.clone(), label.clone())),
+            Variation::Force(branch) => branch.apply(&mut changed, code),
         }
         changed
     }
@@ -49,19 +49,19 @@ impl Scenario {
         Plan {
             events: vec![PlannedEvent { value: self.event.as_ref().map(|(_, value)| value.clone()) }],
             choices: self.choices.iter().map(|(key, (option, _))| (key.clone(), *option)).collect(),
-            forced: self.forced.clone(),
+            forced: self.forced.iter().map(|&(site, arm)| crate::protocol::ForcedArm { site, arm }).collect(),
             failures: self.failures.iter().map(|(failure, _)| failure.clone()).collect(),
             ..Plan::default()
         }
     }
 
-    pub fn in_words(&self, run: &Run) -> Reach {
+    pub fn in_words(&self, run: &Run) -> ReachedBy {
         let generated = run.played.invocations.first().map(|invocation| invocation.event.clone());
         let failure = |(failure, label): &(Failure, String)| match failure.how {
             FailureKind::Reject => format!("{label} fails"),
             FailureKind::Status => format!("{label} is answered with an error"),
         };
-        Reach {
+        ReachedBy {
             event: self.event.as_ref().map(|(name, _)| name.clone()).or(generated).unwrap_or_default(),
             choices: self.choices.iter().map(|(key, (_, name))| format!("{key} = {name}")).collect(),
             forced: self.forced_in_words.clone(),

@@ -5,7 +5,7 @@ use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::paths;
 use crate::graph::{Builder, Run};
-use crate::protocol::{Plan, Played, Question};
+use crate::protocol::{CallFacts, CodeUnit, Plan, Played, Question, Rewritten};
 use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
 use crate::semantic::resolve;
 use crate::semantic::{bundled, ignored};
@@ -85,12 +85,12 @@ impl<'a> Session<'a> {
         self.play_within(plan, None)
     }
 
-    /// As `play`, giving up on this run alone after `patience`.
-    pub fn play_within(&mut self, plan: &Plan, patience: Option<Duration>) -> Result<Run, Stopped> {
+    /// As `play`, giving up on this run alone after `time_limit`.
+    pub fn play_within(&mut self, plan: &Plan, time_limit: Option<Duration>) -> Result<Run, Stopped> {
         if Instant::now() >= self.deadline {
             return Err(Stopped::OutOfTime);
         }
-        let deadline = patience.map_or(self.deadline, |patience| self.deadline.min(Instant::now() + patience));
+        let deadline = time_limit.map_or(self.deadline, |time_limit| self.deadline.min(Instant::now() + time_limit));
         let mut worker = self.worker.take().map_or_else(|| self.engine.pool.acquire(self.handler), Ok)?;
         let node = &mut worker.node;
         self.runs += 1;
@@ -118,7 +118,7 @@ impl<'a> Session<'a> {
     }
 
     fn log(&self, plan: &Plan, played: &Played) {
-        let forced: Vec<_> = plan.forced.iter().map(|&(site, arm)| (self.code.quote(site), arm)).collect();
+        let forced: Vec<_> = plan.forced.iter().map(|forced| (self.code.quote(forced.site), forced.arm)).collect();
         eprintln!("run {} of {}: choices {:?}, forced {forced:?}", self.runs, self.handler.id(), plan.choices);
         for operation in &played.operations {
             let notes = [
@@ -142,7 +142,7 @@ impl<'a> Session<'a> {
     fn answer(&mut self, question: &[u8]) -> Result<Value> {
         Ok(match serde_json::from_slice(question).context("Node's question cannot be read")? {
             Question::Rewrite { file } => {
-                self.load(&file).unwrap_or_else(|error| json!({ "error": format!("{error:#}") }))
+                self.load(&file).unwrap_or_else(|error| json!(Rewritten::Unreadable { error: format!("{error:#}") }))
             }
             Question::Resolve(lookup) => {
                 let found = resolve(&lookup);
@@ -161,10 +161,10 @@ impl<'a> Session<'a> {
     fn load(&mut self, file: &Path) -> Result<Value> {
         self.reads.insert(file.to_owned());
         if let Some(value) = bundled::value(file, self.handler)? {
-            return Ok(json!({ "value": value }));
+            return Ok(json!(Rewritten::Data { value }));
         }
         let module = self.module(file)?;
-        Ok(self.unit(&module))
+        Ok(json!(Rewritten::Code(self.unit(&module))))
     }
 
     fn module(&self, file: &Path) -> Result<Arc<Module>> {
@@ -174,26 +174,23 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The `Unit` of instrument/loader/units.js.
-    fn unit(&mut self, module: &Arc<Module>) -> Value {
-        let base = if paths::is_package(&module.path) { 0 } else { self.code.add(module) };
-        let calls = module.sites.iter().enumerate().filter_map(|(number, site)| Some((number, site.call()?)));
-        let calls: Vec<_> = calls
-            .map(|(number, call)| {
-                let end = module.sites[number].extent.end;
-                json!([number, call.flags, call.callee, call.owner, end, module.lines.line(call.name_at as usize)])
-            })
-            .collect();
-        json!({
-            "code": module.code,
-            "calls": calls,
-            "hints": module.hints,
-            "isModule": module.is_es_module,
-            "nodeInterop": follows_node_interop(&module.path),
-            "awaits": module.has_top_level_await,
-            "imports": module.imports,
-            "base": base,
-            "siteCount": module.sites.len(),
-        })
+    fn unit<'m>(&mut self, module: &'m Arc<Module>) -> CodeUnit<'m> {
+        let calls = module.sites.iter().enumerate().filter_map(|(number, site)| {
+            let call = site.call()?;
+            let line = module.lines.line(call.name_at as usize);
+            let (callee, receiver) = (&*call.callee, &*call.owner);
+            Some(CallFacts { site: number, flags: call.flags, callee, receiver, end: site.extent.end, line })
+        });
+        CodeUnit {
+            code: &module.code,
+            calls: calls.collect(),
+            hints: &module.hints,
+            is_module: module.is_es_module,
+            node_interop: follows_node_interop(&module.path),
+            awaits: module.has_top_level_await,
+            imports: &module.imports,
+            base: if paths::is_package(&module.path) { 0 } else { self.code.add(module) },
+            site_count: module.sites.len(),
+        }
     }
 }

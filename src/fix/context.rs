@@ -13,7 +13,7 @@ const MOST_HOPS: usize = 8;
 
 /// A finding in the syntax tree.
 #[derive(Clone)]
-pub struct Site<'t> {
+pub struct DropSite<'t> {
     pub finding: &'t Finding,
     /// The expression whose work is dropped, or else what the finding points at.
     pub handle: Node<'t>,
@@ -32,7 +32,7 @@ pub enum EndUse {
     Inserted,
 }
 
-pub struct Scene<'t> {
+pub struct FixContext<'t> {
     pub handler: &'t Handler,
     trees: &'t [Tree],
     /// What the handler's export is: a function, or a call that makes one.
@@ -40,17 +40,17 @@ pub struct Scene<'t> {
     pub end: EndUse,
 }
 
-impl<'t> Scene<'t> {
+impl<'t> FixContext<'t> {
     pub fn new(handler: &'t Handler, trees: &'t [Tree], end: EndUse) -> Self {
-        let mut scene = Self { handler, trees, export: None, end };
+        let mut context = Self { handler, trees, export: None, end };
         let file = trees.iter().find(|tree| tree.path == handler.file);
-        scene.export = file.and_then(|tree| scene.find_export(tree, &handler.export));
-        scene
+        context.export = file.and_then(|tree| context.find_export(tree, &handler.export));
+        context
     }
 
-    pub fn site(&self, finding: &'t Finding) -> Option<Site<'t>> {
+    pub fn site(&self, finding: &'t Finding) -> Option<DropSite<'t>> {
         let related = |role| finding.related.iter().filter(move |it| it.role == role).map(|it| &it.location);
-        Some(Site {
+        Some(DropSite {
             finding,
             handle: self.node_at(related(Role::Handle).next().unwrap_or(&finding.location))?,
             starts: related(Role::Starts).filter_map(|location| self.node_at(location)).collect(),

@@ -7,7 +7,7 @@ const CONTEXT_METHODS: [&str; 3] = ["succeed", "fail", "done"];
 const HTTP_METHODS: [&str; 8] = ["send", "json", "jsonp", "end", "sendStatus", "sendFile", "redirect", "render"];
 
 #[derive(Clone, Copy)]
-pub struct Response<'t> {
+pub struct ResponseSyntax<'t> {
     /// `callback`, `context.succeed` or `res.status(200).json`.
     pub callee: Node<'t>,
     /// `None` where the callee is handed to other code.
@@ -17,7 +17,7 @@ pub struct Response<'t> {
 }
 
 /// Every use of one of the function's parameters to answer, in source order.
-pub fn responses(function: Node<'_>) -> Vec<Response<'_>> {
+pub fn responses(function: Node<'_>) -> Vec<ResponseSyntax<'_>> {
     let parameters = function.parameters();
     let is_executor = function.passed_to().is_some_and(Node::is_new_promise);
     let uses = function.walk().filter(|node| node.is(Kind::Identifier) && !parameters.contains(node));
@@ -30,16 +30,16 @@ pub fn responses(function: Node<'_>) -> Vec<Response<'_>> {
             || (position == 2 && mention.name() != "next" && is_called());
         let last = mention.last_link();
         match member {
-            None if is_callback => Some(Response { callee: mention, call: mention.call(), is_http: false }),
+            None if is_callback => Some(ResponseSyntax { callee: mention, call: mention.call(), is_http: false }),
             Some(member) if CONTEXT_METHODS.contains(&member.name()) => {
-                Some(Response { callee: member, call: member.call(), is_http: false })
+                Some(ResponseSyntax { callee: member, call: member.call(), is_http: false })
             }
             Some(_) if position == 1 && HTTP_METHODS.contains(&last.called()) => {
-                Some(Response { callee: last.callee()?, call: Some(last), is_http: true })
+                Some(ResponseSyntax { callee: last.callee()?, call: Some(last), is_http: true })
             }
             None if position == 1 && is_last_use_of_context(mention, function) => {
                 let call = mention.passed_to()?;
-                Some(Response { callee: call.callee()?, call: Some(call), is_http: false })
+                Some(ResponseSyntax { callee: call.callee()?, call: Some(call), is_http: false })
             }
             _ => None,
         }

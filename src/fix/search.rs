@@ -1,6 +1,6 @@
 //! Tries candidate patches until one passes, following a drop that a patch moves, as from a helper to its caller.
 
-use super::context::{EndUse, Scene};
+use super::context::{EndUse, FixContext};
 use super::draft::{Draft, Fault};
 use super::text::Patch;
 use super::verify::{Objection, Verifier};
@@ -89,8 +89,8 @@ fn group(
         return faults.into_keys().collect();
     }
     let trees = draft.trees(handler);
-    let scene = Scene::new(&verifier.handlers[handler], &trees, EndUse::None);
-    let sites = plan::group(mode, faults.values().filter_map(|finding| scene.site(finding)).collect());
+    let context = FixContext::new(&verifier.handlers[handler], &trees, EndUse::None);
+    let sites = plan::group(mode, faults.values().filter_map(|finding| context.site(finding)).collect());
     let is_member = |finding: &Finding| sites.iter().any(|site| std::ptr::eq(site.finding, finding));
     faults.iter().filter(|(_, finding)| is_member(finding)).map(|(fault, _)| fault.clone()).collect()
 }
@@ -181,12 +181,12 @@ impl<'a> Search<'a> {
             (true, false) => EndUse::Own,
             (true, true) => EndUse::Inserted,
         };
-        let scene = Scene::new(&self.verifier.handlers[index], trees, end);
+        let context = FixContext::new(&self.verifier.handlers[index], trees, end);
         let faults = draft.faults(Severity::Error);
-        let sites: Option<Vec<_>> = targets.iter().map(|fault| scene.site(faults.get(fault)?)).collect();
+        let sites: Option<Vec<_>> = targets.iter().map(|fault| context.site(faults.get(fault)?)).collect();
         let needs_end = self.ending.contains(&index) && end == EndUse::None;
         let mode = if needs_end { Mode::InsertEnd } else { self.mode };
-        sites.map_or(Vec::new(), |sites| plan::candidates(mode, &scene, &sites))
+        sites.map_or(Vec::new(), |sites| plan::candidates(mode, &context, &sites))
     }
 
     fn note(&mut self, objection: Objection) {

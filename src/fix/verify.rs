@@ -5,7 +5,7 @@ use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::verdict::Status;
 use crate::base::words::{one_line, shorten};
-use crate::check::{Checked, Response, check_all};
+use crate::check::{Checked, SeenResponse, check_all};
 use crate::gate::Policy;
 use crate::rules::{Rule, Severity};
 use anyhow::Result;
@@ -85,7 +85,7 @@ fn changed_response<'a>(before: &'a Checked, after: &'a Checked) -> Option<(&'a 
     // Which value a generated field gets first depends on how the code reads, so one key may stand for another input
     // afterwards. The response must then be one that the handler gave before.
     let gives = |checked: &Checked, value: &Value| checked.responses.values().any(|given| given.value == *value);
-    before.responses.iter().find_map(|(key, Response { value: was, is_generated })| {
+    before.responses.iter().find_map(|(key, SeenResponse { value: was, is_generated })| {
         let is = &after.responses.get(key)?.value;
         let is_kept = gives(before, is) && (*is_generated || gives(after, was));
         (!is_kept).then_some((was, is))

@@ -19,14 +19,14 @@ const VERSION: u32 = 1;
 
 /// One accepted finding. Statements that read the same have an entry each.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-struct Entry {
+struct BaselineEntry {
     handler: String,
     file: String,
     rule: Rule,
     code: String,
 }
 
-impl Entry {
+impl BaselineEntry {
     /// The entry without what a formatter changes.
     fn key(&self) -> Self {
         Self { code: signature(&self.code), ..self.clone() }
@@ -46,7 +46,7 @@ pub struct Baseline {
     #[serde(rename = "version")]
     _version: u32,
     #[serde(default)]
-    findings: Vec<Entry>,
+    findings: Vec<BaselineEntry>,
     #[serde(default)]
     handlers: Vec<Unchecked>,
     /// The folder that the paths in the entries start from.
@@ -79,7 +79,7 @@ impl Baseline {
 
     /// Removes the accepted findings from `results`.
     pub fn apply(&self, results: &mut [Checked], sources: &Sources) -> Matched {
-        let mut unmatched: BTreeMap<Entry, usize> = BTreeMap::new();
+        let mut unmatched: BTreeMap<BaselineEntry, usize> = BTreeMap::new();
         for entry in &self.findings {
             *unmatched.entry(entry.key()).or_default() += 1;
         }
@@ -162,8 +162,8 @@ impl Baseline {
         self.handlers.retain(|old| !statuses.contains_key(&old.handler) && exists(&old.handler));
     }
 
-    fn entry(&self, finding: &Finding, sources: &Sources) -> Entry {
-        Entry {
+    fn entry(&self, finding: &Finding, sources: &Sources) -> BaselineEntry {
+        BaselineEntry {
             handler: self.stored_id(&finding.handler),
             file: relative_to(&self.base, Path::new(&finding.location.file)),
             rule: finding.rule,

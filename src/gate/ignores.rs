@@ -3,7 +3,7 @@
 use super::policy::{Applied, Policy, update_status};
 use super::{Selection, suggestion};
 use crate::base::paths;
-use crate::base::verdict::{Location, Reach, Status};
+use crate::base::verdict::{Location, ReachedBy, Status};
 use crate::check::Checked;
 use crate::report::Sources;
 use crate::rules::{Finding, Rule};
@@ -128,7 +128,7 @@ pub fn add_unused_ignores(
                     && selection.ran_all_users_of(&module, &failed)
             };
             let fault = malformed(&comment).or_else(|| unused(&comment, applied).filter(|_| is_proven()));
-            let Some(Fault { message, help }) = fault else { continue };
+            let Some(CommentFault { message, help }) = fault else { continue };
             for &user in &users {
                 let checked = &mut results[user];
                 checked.findings.push(Finding {
@@ -141,7 +141,7 @@ pub fn add_unused_ignores(
                     also_in: Vec::new(),
                     work: Vec::new(),
                     related: Vec::new(),
-                    reached_by: Reach::default(),
+                    reached_by: ReachedBy::default(),
                     notes: Vec::new(),
                     help: help.clone(),
                 });
@@ -160,12 +160,12 @@ fn saw(checked: &Checked, comment: &Location) -> bool {
 }
 
 /// What is wrong with a comment, and how to mend it.
-struct Fault {
+struct CommentFault {
     message: String,
     help: String,
 }
 
-fn malformed(comment: &Comment) -> Option<Fault> {
+fn malformed(comment: &Comment) -> Option<CommentFault> {
     let form = || format!("write it as `// {KEYWORD} RULE: reason`");
     let (fault, help) = match comment.rules.iter().find(|name| Rule::named(name).is_none()) {
         _ if comment.rules.is_empty() => ("names no rule".into(), form()),
@@ -176,12 +176,12 @@ fn malformed(comment: &Comment) -> Option<Fault> {
         ),
         None => return None,
     };
-    Some(Fault { message: format!("this `{KEYWORD}` comment is unused, as it {fault}"), help })
+    Some(CommentFault { message: format!("this `{KEYWORD}` comment is unused, as it {fault}"), help })
 }
 
-fn unused(comment: &Comment, applied: &Applied) -> Option<Fault> {
+fn unused(comment: &Comment, applied: &Applied) -> Option<CommentFault> {
     let mut rules = comment.rules.iter().filter_map(|name| Rule::named(name));
     let rule = rules.find(|&rule| !applied.used_comments.contains(&(comment.location.clone(), rule)))?.name();
     let message = format!("unused `{KEYWORD}`: no {rule} finding starts on this line or the next");
-    Some(Fault { message, help: "remove it, or move it to the line above the finding".into() })
+    Some(CommentFault { message, help: "remove it, or move it to the line above the finding".into() })
 }

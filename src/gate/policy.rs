@@ -4,7 +4,7 @@ use super::ignores::Ignores;
 use crate::base::verdict::{Location, Status};
 use crate::check::Checked;
 use crate::report::{Silenced, Silencer, Sources};
-use crate::rules::{Finding, Rule, Severity, Work};
+use crate::rules::{Finding, LostWork, Rule, Severity};
 use globset::GlobSet;
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,7 +76,7 @@ impl Policy {
 
     /// A finding is accepted only if all of its work is, so that a metric does not excuse the write chained to it.
     fn accepts(&self, finding: &Finding) -> bool {
-        let accepted = |work: &Work| {
+        let accepted = |work: &LostWork| {
             let host = work.host.as_deref().map(str::to_lowercase);
             let without_port = host.as_deref().and_then(|host| host.rsplit_once(':')).map(|(name, _)| name);
             work.package.as_ref().is_some_and(|package| self.packages.is_match(package.to_lowercase()))

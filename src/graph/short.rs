@@ -40,9 +40,9 @@ enum Identity {
 }
 
 /// The nearest nodes that something follows from.
-type Sources = Rc<BTreeSet<usize>>;
+type Predecessors = Rc<BTreeSet<usize>>;
 
-struct Drawing<'a> {
+struct ShortGraph<'a> {
     code: &'a Code,
     nodes: Vec<Node>,
     known: FxHashMap<Identity, usize>,
@@ -56,7 +56,7 @@ struct Drawing<'a> {
 }
 
 pub fn short_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &Landmarks) -> Picture {
-    let mut drawing = Drawing {
+    let mut drawing = ShortGraph {
         code,
         nodes: vec![landmarks.start_node()],
         known: FxHashMap::default(),
@@ -72,7 +72,7 @@ pub fn short_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &
     Picture { version: 1, nodes: drawing.nodes, edges }
 }
 
-impl Drawing<'_> {
+impl ShortGraph<'_> {
     fn node(&mut self, identity: Identity, kind: NodeKind, label: &str, site: u32) -> usize {
         let id = *self.known.entry(identity).or_insert(self.nodes.len());
         if id == self.nodes.len() {
@@ -123,12 +123,12 @@ impl Drawing<'_> {
     }
 
     /// For each tick, the nearest nodes that it follows from: as it begins, and as it ends.
-    fn sources(&self, graph: &Graph) -> Vec<(Sources, Sources)> {
-        let mut all: Vec<(Sources, Sources)> = Vec::with_capacity(graph.ticks.node_count());
+    fn sources(&self, graph: &Graph) -> Vec<(Predecessors, Predecessors)> {
+        let mut all: Vec<(Predecessors, Predecessors)> = Vec::with_capacity(graph.ticks.node_count());
         let start = Rc::new(BTreeSet::from([0]));
         for tick in 0..graph.ticks.node_count() as TickId {
             let incoming = graph.causes(tick).map(|cause| all[cause as usize].1.clone());
-            let join = |a: Sources, b: Sources| if b.is_subset(&a) { a } else { Rc::new(&*a | &*b) };
+            let join = |a: Predecessors, b: Predecessors| if b.is_subset(&a) { a } else { Rc::new(&*a | &*b) };
             let before = incoming.reduce(join).unwrap_or_else(|| start.clone());
             let after = self.passes_at.get(&tick).map_or(before.clone(), |nodes| {
                 // A value passes a `catch` by, unless something has failed.

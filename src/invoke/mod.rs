@@ -16,7 +16,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Semantics {
+pub enum InvokeSemantics {
     /// Terminate at the response, and discard what is pending with the process
     Single,
     /// Terminate at the response, and resume what is pending inside the next invocation
@@ -61,7 +61,7 @@ pub struct Step {
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Invocation {
+pub struct ShownInvocation {
     pub event: String,
     /// The result, or `{ "error": … }`.
     pub response: Value,
@@ -76,10 +76,15 @@ pub struct Invocation {
 #[derive(Serialize)]
 pub struct Timeline {
     pub version: u32,
-    pub invocations: Vec<Invocation>,
+    pub invocations: Vec<ShownInvocation>,
 }
 
-pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedule: Schedule) -> Result<Timeline> {
+pub fn invoke(
+    handler: &Handler,
+    options: &Options,
+    semantics: InvokeSemantics,
+    schedule: Schedule,
+) -> Result<Timeline> {
     if let Some(problem) = &handler.problem {
         bail!("{} cannot be run: {problem}", handler.id());
     }
@@ -93,7 +98,7 @@ pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedu
     let mut session = Session::new(&engine, handler);
     let mut invocations = Vec::new();
     // Under `single`, each event gets modules that have just been loaded.
-    for batch in events.chunks(if semantics == Semantics::Single { 1 } else { events.len() }) {
+    for batch in events.chunks(if semantics == InvokeSemantics::Single { 1 } else { events.len() }) {
         let planned = batch.iter().flat_map(|&event| Scenario::new(event).plan().events).collect();
         let run = play(&mut session, Plan { events: planned, ..Plan::default() }, semantics, schedule)
             .map_err(|stopped| anyhow!("{} cannot be run: {}", handler.id(), session.reason(&stopped)))?;
@@ -103,18 +108,18 @@ pub fn invoke(handler: &Handler, options: &Options, semantics: Semantics, schedu
         let names = batch.iter().map(|event| event.map(|event| event.name.clone()));
         let told = timeline::tell(&run, &session.code).into_iter().zip(names);
         invocations.extend(
-            told.map(|(invocation, name)| Invocation { event: name.unwrap_or(invocation.event), ..invocation }),
+            told.map(|(invocation, name)| ShownInvocation { event: name.unwrap_or(invocation.event), ..invocation }),
         );
     }
     Ok(Timeline { version: 1, invocations })
 }
 
-fn play(session: &mut Session, plan: Plan, semantics: Semantics, schedule: Schedule) -> Result<Run, Stopped> {
+fn play(session: &mut Session, plan: Plan, semantics: InvokeSemantics, schedule: Schedule) -> Result<Run, Stopped> {
     let spare = spare_work(session, &Plan { semantics: protocol::Semantics::Reuse, ..plan.clone() })?;
     let (semantics, release) = match semantics {
-        Semantics::Single | Semantics::Reuse => (protocol::Semantics::Reuse, Release::NextInvocation),
-        Semantics::Drain => (protocol::Semantics::Drain, Release::Response),
-        Semantics::End => (protocol::Semantics::End, Release::Response),
+        InvokeSemantics::Single | InvokeSemantics::Reuse => (protocol::Semantics::Reuse, Release::NextInvocation),
+        InvokeSemantics::Drain => (protocol::Semantics::Drain, Release::Response),
+        InvokeSemantics::End => (protocol::Semantics::End, Release::Response),
     };
     let plan = Plan { semantics, release, keep_bodies: true, ..plan };
     session.play(&match schedule {

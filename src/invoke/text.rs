@@ -1,6 +1,6 @@
 //! The timeline as a table.
 
-use super::{Invocation, Pending, Semantics, Step, Timeline};
+use super::{InvokeSemantics, Pending, ShownInvocation, Step, Timeline};
 use crate::base::words::{one_line, shorten};
 
 const MAX_RESPONSE_CHARS: usize = 200;
@@ -30,7 +30,7 @@ fn table(steps: &[Step]) -> Vec<String> {
         .collect()
 }
 
-fn summary(invocation: &Invocation, fate: &str) -> Vec<String> {
+fn summary(invocation: &ShownInvocation, fate: &str) -> Vec<String> {
     let response = shorten(&invocation.response.to_string(), MAX_RESPONSE_CHARS);
     let left = |work: &Pending| {
         let origin = work.crossed_from.map_or(String::new(), |from| format!(" (from invocation {from})"));
@@ -44,13 +44,13 @@ fn summary(invocation: &Invocation, fate: &str) -> Vec<String> {
         .collect()
 }
 
-pub fn render(timeline: &Timeline, semantics: Semantics) -> String {
+pub fn render(timeline: &Timeline, semantics: InvokeSemantics) -> String {
     let fate = match semantics {
-        Semantics::Single => "Discarded with the process",
+        InvokeSemantics::Single => "Discarded with the process",
         _ => "Frozen until the next invocation",
     };
-    let section = |(index, invocation): (usize, &Invocation)| {
-        let title = vec![format!("Invocation {}: {}", index + 1, one_line(&invocation.event))];
+    let section = |(index, invocation): (usize, &ShownInvocation)| {
+        let title = vec![format!("ShownInvocation {}: {}", index + 1, one_line(&invocation.event))];
         [title, table(&invocation.steps), summary(invocation, fate)].concat().join("\n") + "\n"
     };
     timeline.invocations.iter().enumerate().map(section).collect::<Vec<_>>().join("\n")

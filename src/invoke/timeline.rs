@@ -1,6 +1,6 @@
 //! From a run to what each of its invocations did.
 
-use super::{Invocation, Pending, Step};
+use super::{Pending, ShownInvocation, Step};
 use crate::graph::{Mark, Run, Task, label_frames};
 use crate::protocol::{MarkKind, Operation, SiteId, TaskKind};
 use crate::rewrite::Code;
@@ -22,12 +22,12 @@ struct Teller<'a> {
     /// The site that names each operation.
     sites: Vec<SiteId>,
     pending: BTreeMap<usize, Pending>,
-    told: Vec<Invocation>,
+    told: Vec<ShownInvocation>,
     /// The invocation being told; the first also takes what happens while modules load.
-    current: Invocation,
+    current: ShownInvocation,
 }
 
-pub fn tell(run: &Run, code: &Code) -> Vec<Invocation> {
+pub fn tell(run: &Run, code: &Code) -> Vec<ShownInvocation> {
     let graph = &run.graph;
     let mut moments: Vec<_> = graph.marks.iter().map(|mark| (mark.at, Moment::Mark(mark))).collect();
     for (index, operation) in run.played.operations.iter().enumerate().filter(|(_, operation)| !operation.setup) {
@@ -39,7 +39,7 @@ pub fn tell(run: &Run, code: &Code) -> Vec<Invocation> {
 
     let sites = label_frames(run, code).into_iter().map(|frame| graph.site(frame)).collect();
     let mut teller =
-        Teller { run, code, sites, pending: BTreeMap::new(), told: Vec::new(), current: Invocation::default() };
+        Teller { run, code, sites, pending: BTreeMap::new(), told: Vec::new(), current: ShownInvocation::default() };
     for (_, moment) in moments {
         if teller.told.len() < run.played.invocations.len() {
             teller.take(moment);

@@ -1,25 +1,30 @@
-//! The messages of instrument/kernel/channel.js. Those that Node receives are typed in instrument/kernel/types.d.ts.
+//! The messages of instrument/kernel/channel.js. Their TypeScript types are generated from these by `typescript.rs`.
 
 use crate::base::handler::Handler;
 use crate::base::options::{Allow, CannedReply};
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use ts_rs::TS;
 
-#[derive(Serialize)]
-pub struct Settings<'a> {
+/// The same for every run of a handler.
+#[derive(Serialize, TS)]
+pub struct HandlerSettings<'a> {
     pub target: &'a Handler,
+    /// The manifest's values, overlaid by `--env`.
+    #[ts(type = "Record<string, string>")]
     pub env: BTreeMap<&'a str, &'a str>,
     pub allow: Allow,
     pub replies: &'a [CannedReply],
+    /// An empty folder that this process may use.
     pub scratch: &'a Path,
     pub verbose: bool,
 }
 
 /// Names an operation in a way that is the same in every run that gets to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
 pub struct Key {
     /// 0 while modules load.
     pub invocation: u32,
@@ -28,25 +33,23 @@ pub struct Key {
     pub ordinal: u32,
 }
 
-fn as_strings<S: Serializer>(keys: &[Key], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(keys.iter().map(|key| format!("{}:{}:{}", key.invocation, key.place, key.ordinal)))
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum FailureKind {
+    /// The call or its connection fails.
     Reject,
+    /// The service answers with an error.
     Status,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, TS)]
 pub struct Failure {
     #[serde(flatten)]
     pub key: Key,
     pub how: FailureKind,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum Semantics {
     /// The rules of the handler's own platform.
@@ -58,7 +61,7 @@ pub enum Semantics {
 }
 
 /// When held operations may complete.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum Release {
     Response,
@@ -68,31 +71,44 @@ pub enum Release {
 }
 
 /// An invocation's event; with no value it is generated.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, TS)]
 pub struct PlannedEvent {
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "unknown")]
     pub value: Option<Arc<Value>>,
 }
 
+/// A condition or a `switch`, and the arm that it must take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, TS)]
+pub struct ForcedArm {
+    pub site: SiteId,
+    pub arm: usize,
+}
+
 /// One run: what to invoke, and how the world behaves meanwhile.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Plan {
     pub events: Vec<PlannedEvent>,
     pub semantics: Semantics,
+    /// The index of the option to use, by the key of each choice.
+    #[ts(type = "Record<string, number>")]
     pub choices: BTreeMap<String, usize>,
-    pub forced: Vec<(SiteId, usize)>,
+    pub forced: Vec<ForcedArm>,
+    /// These operations fail, and so does each later one from the same place.
     pub failures: Vec<Failure>,
-    #[serde(serialize_with = "as_strings")]
+    /// These operations do not complete until `release`.
     pub hold: Vec<Key>,
     pub release: Release,
-    #[serde(serialize_with = "as_strings")]
+    /// These operations complete before any other.
     pub hasten: Vec<Key>,
+    /// Whether to record reads and writes of module-level variables.
     pub watch_state: bool,
+    /// Whether to report the bodies of requests.
     pub keep_bodies: bool,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, TS)]
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Question {
     Rewrite {
@@ -109,22 +125,75 @@ pub enum Question {
     },
 }
 
+/// The answer to [`Question::Rewrite`].
+#[derive(Serialize, TS)]
+#[serde(tag = "kind", rename_all = "camelCase")]
+pub enum Rewritten<'a> {
+    Code(CodeUnit<'a>),
+    /// A file that a bundler turns into data.
+    Data {
+        #[ts(type = "unknown")]
+        value: Value,
+    },
+    Unreadable {
+        error: String,
+    },
+}
+
+/// A module as CommonJS; the user's own has its probes.
+#[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct CodeUnit<'a> {
+    pub code: &'a str,
+    pub calls: Vec<CallFacts<'a>>,
+    #[ts(type = "unknown")]
+    pub hints: &'a Value,
+    /// Whether it was written as an ES module.
+    pub is_module: bool,
+    /// Whether a default import of CommonJS is all of it, even when it has `__esModule`.
+    pub node_interop: bool,
+    /// Whether it has a top-level `await`.
+    pub awaits: bool,
+    pub imports: &'a [String],
+    /// The number of its first site, in this handler.
+    pub base: SiteId,
+    pub site_count: usize,
+}
+
+/// A call in the user's code.
+#[derive(Serialize, TS)]
+pub struct CallFacts<'a> {
+    /// Its number in its module.
+    pub site: usize,
+    /// The bits of `FLAGS` in instrument/kernel/sites.js.
+    pub flags: u16,
+    /// The name of the function or method that is called.
+    pub callee: &'a str,
+    /// The name just before the method, or nothing: `crm` in `this.crm.save()`.
+    pub receiver: &'a str,
+    /// The byte offset at which the call ends.
+    pub end: u32,
+    pub line: u32,
+}
+
 /// Something that was thrown.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
 pub struct Problem {
     pub name: String,
     pub message: String,
     pub stack: String,
     /// For a crash: `load`, `exit` or `uncaught`.
     #[serde(default)]
+    #[ts(optional, as = "Option<String>")]
     pub stage: String,
     /// Whether the engine threw it, as it may over a made-up value.
     #[serde(default)]
     pub accidental: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[ts(optional_fields)]
 pub struct Invocation {
     /// What kind of event was generated.
     pub event: String,
@@ -147,14 +216,16 @@ impl Invocation {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct Request {
     pub method: String,
     pub url: String,
     pub body: Option<String>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct Operation {
     pub task: u32,
     pub key: Key,
@@ -168,14 +239,15 @@ pub struct Operation {
     pub request: Option<Request>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
 pub struct Choice {
     pub key: String,
     pub options: Vec<String>,
 }
 
 /// A request that was built and never sent.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct Unsent {
     pub label: String,
     pub frame: u32,
@@ -183,18 +255,33 @@ pub struct Unsent {
     pub advice: Option<String>,
 }
 
-/// The bits of a condition's entry in [`Played::hits`], for its having been false and true.
+/// A package that was stood in for.
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct StandIn {
+    pub name: String,
+    /// Whether its behaviour is a guess.
+    pub permissive: bool,
+}
+
+/// A site that ran.
+#[derive(Clone, Copy, Debug, Deserialize, TS)]
+pub struct Hit {
+    pub site: SiteId,
+    /// For a condition, those of [`TOOK`].
+    pub bits: u8,
+}
+
+/// The bits of a condition's [`Hit`], for its having been false and true.
 pub const TOOK: [u8; 2] = [2, 4];
 
 /// The facts of a run that go beside its trace.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Played {
     pub invocations: Vec<Invocation>,
     pub crash: Option<Problem>,
     pub choices: Vec<Choice>,
-    /// Each stand-in, and whether it is a permissive one.
-    pub stand_ins: Vec<(String, bool)>,
+    pub stand_ins: Vec<StandIn>,
     /// The paths that the result depends on and that no earlier run of the process has named.
     pub reads: Vec<PathBuf>,
     /// What could not be observed.
@@ -206,13 +293,13 @@ pub struct Played {
     pub uses_end: bool,
     pub operations: Vec<Operation>,
     pub unsent: Vec<Unsent>,
-    pub hits: Vec<(SiteId, u8)>,
+    pub hits: Vec<Hit>,
     /// Whether a loop was ended for going on too long.
     pub cut_short: bool,
     pub reusable: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Lookup {
     pub specifier: String,

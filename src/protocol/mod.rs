@@ -2,6 +2,8 @@
 
 mod messages;
 mod trace;
+#[cfg(test)]
+mod typescript;
 
 pub use messages::*;
 pub use trace::{Combinator, MarkKind, Record, TaskKind, TraceReader};

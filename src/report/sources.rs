@@ -12,12 +12,12 @@ use std::rc::Rc;
 /// How many significant characters of a statement identify it.
 const SIGNATURE_LENGTH: usize = 60;
 
-pub struct Source {
+pub struct QuotedFile {
     pub text: String,
     pub lines: Lines,
 }
 
-impl Source {
+impl QuotedFile {
     fn new(text: String) -> Rc<Self> {
         Rc::new(Self { lines: Lines::new(&text), text })
     }
@@ -44,17 +44,17 @@ impl Source {
 
 /// Reads each file once. A file may be gone, as when reports are merged outside the checkout.
 #[derive(Default)]
-pub struct Sources(RefCell<BTreeMap<String, Option<Rc<Source>>>>);
+pub struct Sources(RefCell<BTreeMap<String, Option<Rc<QuotedFile>>>>);
 
 impl Sources {
     /// Sources in which `edited` stands in for what is on disk.
     pub fn with_edits(edited: &BTreeMap<PathBuf, String>) -> Self {
-        let known = edited.iter().map(|(path, text)| (paths::display(path), Some(Source::new(text.clone()))));
+        let known = edited.iter().map(|(path, text)| (paths::display(path), Some(QuotedFile::new(text.clone()))));
         Self(RefCell::new(known.collect()))
     }
 
-    pub fn get(&self, file: &str) -> Option<Rc<Source>> {
-        let read = || input::read_text(&paths::working_dir().join(file)).ok().map(Source::new);
+    pub fn get(&self, file: &str) -> Option<Rc<QuotedFile>> {
+        let read = || input::read_text(&paths::working_dir().join(file)).ok().map(QuotedFile::new);
         self.0.borrow_mut().entry(file.to_owned()).or_insert_with(read).clone()
     }
 

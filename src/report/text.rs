@@ -1,7 +1,7 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
-use super::sources::Source;
+use super::sources::QuotedFile;
 use super::{Report, Sources, Summary};
 use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::base::words::{one_line, shorten};
@@ -20,7 +20,7 @@ pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {
 }
 
 /// A place to underline.
-struct Mark<'a> {
+struct Underline<'a> {
     location: &'a Location,
     kind: AnnotationKind,
     label: String,
@@ -43,11 +43,12 @@ fn frames(finding: &Finding, sources: &Sources) -> Group<'static> {
 }
 
 /// The finding's own file comes first, and each range is marked once.
-fn marks_by_file(finding: &Finding) -> Vec<Vec<Mark<'_>>> {
+fn marks_by_file(finding: &Finding) -> Vec<Vec<Underline<'_>>> {
     let mut files =
-        vec![vec![Mark { location: &finding.location, kind: AnnotationKind::Primary, label: String::new() }]];
+        vec![vec![Underline { location: &finding.location, kind: AnnotationKind::Primary, label: String::new() }]];
     for step in steps(finding) {
-        let mark = Mark { location: &step.location, kind: AnnotationKind::Context, label: one_line(&step.message) };
+        let mark =
+            Underline { location: &step.location, kind: AnnotationKind::Context, label: one_line(&step.message) };
         let Some(marks) = files.iter_mut().find(|marks| marks[0].location.file == step.location.file) else {
             files.push(vec![mark]);
             continue;
@@ -71,7 +72,7 @@ fn same_code(a: &Location, step: &Related) -> bool {
     start_together && (both_run_on || end_together)
 }
 
-fn frame(source: &Source, marks: &[Mark]) -> Element<'static> {
+fn frame(source: &QuotedFile, marks: &[Underline]) -> Element<'static> {
     let first = marks.iter().map(|mark| mark.location.line).min().unwrap_or(1);
     let last = marks.iter().map(|mark| mark.location.end_line).max().unwrap_or(first);
     let shown = source.line_range(first, last);

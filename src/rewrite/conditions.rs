@@ -1,7 +1,7 @@
 //! Puts conditions into a common form, so that a forced branch never contradicts another.
 
 use super::shape;
-use super::sites::{Extent, Question};
+use super::sites::{Extent, Tested};
 use rustc_hash::FxHashMap;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
@@ -13,14 +13,14 @@ fn is_fixed(subject: &str) -> bool {
     FIXED_SUBJECTS.iter().any(|fixed| subject.starts_with(fixed))
 }
 
-fn negate(question: Question) -> Question {
-    Question { negated: !question.negated, ..question }
+fn negate(question: Tested) -> Tested {
+    Tested { negated: !question.negated, ..question }
 }
 
 pub struct Conditions<'a> {
     text: &'a str,
     /// What each `const` that holds a condition asks.
-    aliases: FxHashMap<Id, Question>,
+    aliases: FxHashMap<Id, Tested>,
 }
 
 impl<'a> Conditions<'a> {
@@ -43,7 +43,7 @@ impl<'a> Conditions<'a> {
         written.split_whitespace().collect::<String>().replace("?.", ".").replace('"', "'")
     }
 
-    pub fn question(&self, expr: &Expr) -> Question {
+    pub fn question(&self, expr: &Expr) -> Tested {
         match expr.unwrap_parens() {
             Expr::Unary(unary) if unary.op == UnaryOp::Bang => negate(self.question(&unary.arg)),
             Expr::Bin(binary) if matches!(binary.op, BinaryOp::EqEq | BinaryOp::EqEqEq) => self.comparison(binary),
@@ -54,12 +54,12 @@ impl<'a> Conditions<'a> {
             other => {
                 let subject = self.spelling(other);
                 let constant = other.is_lit() || is_fixed(&subject);
-                Question { subject, equals: None, negated: false, constant }
+                Tested { subject, equals: None, negated: false, constant }
             }
         }
     }
 
-    fn comparison(&self, binary: &BinExpr) -> Question {
+    fn comparison(&self, binary: &BinExpr) -> Tested {
         let flipped = binary.left.is_lit() || shape::string(&binary.left).is_some();
         let (left, right) = if flipped { (&binary.right, &binary.left) } else { (&binary.left, &binary.right) };
         let (left, right) = (self.question(left), self.question(right));
@@ -68,7 +68,7 @@ impl<'a> Conditions<'a> {
             "false" | "null" | "undefined" => negate(left),
             _ => {
                 let constant = (left.constant && right.constant) || is_fixed(&left.subject) || is_fixed(&right.subject);
-                Question { subject: left.subject, equals: Some(right.subject), negated: false, constant }
+                Tested { subject: left.subject, equals: Some(right.subject), negated: false, constant }
             }
         }
     }

@@ -22,7 +22,7 @@ pub use code::{Code, locate};
 pub use imports::{Imports, imports};
 pub use scopes::{Mention, Name, Scope, ScopeKind};
 pub use sites::*;
-pub use sources::{Sources, follows_node_interop};
+pub use sources::{Rewrites, follows_node_interop};
 
 use crate::base::lines::Lines;
 use crate::semantic::syntax::{self, Parsed};

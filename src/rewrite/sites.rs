@@ -95,7 +95,7 @@ impl Call {
 
 /// What a condition asks, in a form that is equal wherever the module asks the same.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Question {
+pub struct Tested {
     pub subject: String,
     /// The constant that the subject is compared with, if it is not just tested for truth.
     pub equals: Option<String>,
@@ -128,7 +128,7 @@ pub enum SiteKind {
     Call(Call),
     Await,
     /// One term of a condition, with its arms for false and true.
-    Test(Question, Box<[Arm; 2]>),
+    Test(Tested, Box<[Arm; 2]>),
     Switch(Vec<Arm>),
     Case,
     Loop,

@@ -9,32 +9,32 @@ use swc_ecma_ast::*;
 const FIELDS_OF_PROMISES: &[&str] = &["then", "catch", "finally", "length", "size"];
 
 /// Where a value is kept: a variable with its context, or a field of any object.
-pub type Slot = (String, Option<SyntaxContext>);
+pub type Storage = (String, Option<SyntaxContext>);
 
-pub fn variable(name: &Ident) -> Slot {
+pub fn variable(name: &Ident) -> Storage {
     (name.sym.to_string(), Some(name.ctxt))
 }
 
 /// For `jobs[index]`, the list.
-pub fn member_slot(member: &MemberExpr) -> Option<Slot> {
+pub fn member_slot(member: &MemberExpr) -> Option<Storage> {
     shape::property(&member.prop).map(|field| (field, None)).or_else(|| slot(&member.obj))
 }
 
-pub fn slot(expr: &Expr) -> Option<Slot> {
+pub fn slot(expr: &Expr) -> Option<Storage> {
     expr.unwrap_parens().as_ident().map(variable).or_else(|| member_slot(as_member(expr)?))
 }
 
 #[derive(Default)]
-pub struct Uses {
-    pub awaited: FxHashSet<Slot>,
-    pub returned: FxHashSet<Slot>,
+pub struct StorageUses {
+    pub awaited: FxHashSet<Storage>,
+    pub returned: FxHashSet<Storage>,
     /// The variables that are taken apart as if they held a promise's value.
-    read_as_value: FxHashSet<Slot>,
+    read_as_value: FxHashSet<Storage>,
     /// Each list that is looped over, with a variable that takes its items.
-    loops: Vec<(Slot, Slot)>,
+    loops: Vec<(Storage, Storage)>,
 }
 
-impl Uses {
+impl StorageUses {
     pub fn take_apart(&mut self, value: &Expr) {
         self.read_as_value.extend(value.unwrap_parens().as_ident().map(variable));
     }
@@ -52,7 +52,7 @@ impl Uses {
     }
 
     /// The slots that are awaited, or returned for a caller to await, and the lists of those.
-    pub fn waited_for(self) -> FxHashSet<Slot> {
+    pub fn waited_for(self) -> FxHashSet<Storage> {
         let mut slots = self.awaited;
         slots.extend(self.returned.into_iter().filter(|slot| !self.read_as_value.contains(slot)));
         // An inner loop comes later, and may go over the item of an outer one.

@@ -13,9 +13,9 @@ use std::sync::{Arc, Mutex};
 const MAX_KEPT_BYTES: usize = 4 << 20;
 
 #[derive(Default)]
-pub struct Sources(Mutex<FxHashMap<PathBuf, Arc<Module>>>);
+pub struct Rewrites(Mutex<FxHashMap<PathBuf, Arc<Module>>>);
 
-impl Sources {
+impl Rewrites {
     pub fn load(&self, path: &Path, edited: &BTreeMap<PathBuf, String>) -> Result<Arc<Module>> {
         if let Some(module) = lock(&self.0).get(path) {
             return Ok(module.clone());

@@ -3,7 +3,7 @@
 use super::packages::Packages;
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
-use super::slots::{Slot, Uses, member_slot, slot, variable};
+use super::slots::{Storage, StorageUses, member_slot, slot, variable};
 use crate::semantic::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::{Spanned, SyntaxContext};
@@ -37,8 +37,8 @@ pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
 struct Usage {
     unresolved: SyntaxContext,
     calls: FxHashMap<Extent, Call>,
-    stored: Vec<(Extent, Slot)>,
-    uses: Uses,
+    stored: Vec<(Extent, Storage)>,
+    uses: StorageUses,
     callees: FxHashSet<Extent>,
     packages: Packages,
     /// The calls around the node being visited, the outermost first.
@@ -108,7 +108,7 @@ impl Usage {
         }
     }
 
-    fn store(&mut self, value: &Expr, slot: &Slot) {
+    fn store(&mut self, value: &Expr, slot: &Storage) {
         for_each_value(value, &mut |value| {
             if as_call(value).is_some() {
                 self.stored.push((value.span().into(), slot.clone()));
@@ -116,7 +116,7 @@ impl Usage {
         });
     }
 
-    fn assign(&mut self, names: Vec<Slot>, value: &Expr) {
+    fn assign(&mut self, names: Vec<Storage>, value: &Expr) {
         if let [name] = &names[..] {
             self.store(value, name);
         }

@@ -1,6 +1,6 @@
 //! `broken-promise`: an operation that termination does not wait for.
 
-use super::{Case, Finding, Related, Role, Rule, Work, merge, places};
+use super::{Case, Finding, LostWork, Related, Role, Rule, merge, places};
 use crate::graph::{Blame, Graph, Run};
 use crate::protocol::{Operation, SiteId};
 use crate::rewrite::{Code, flag};
@@ -26,7 +26,7 @@ pub fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
 }
 
 /// `POST /a and POST /b are lost: REASON`.
-fn message(work: &[Work], reason: &str) -> String {
+fn message(work: &[LostWork], reason: &str) -> String {
     let mut names: Vec<_> = work.iter().map(|work| work.label.clone()).collect();
     names.dedup();
     if names.len() > MAX_NAMED {
@@ -89,7 +89,7 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
 /// A client that is made at load and flushes on a timer loses what the invocation handed to it.
 fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
     let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
-    let mut uses = replay.played.hits.iter().map(|hit| hit.0).filter(|&site| {
+    let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
         let in_function = code.site(site).is_some_and(|site| site.function != 0);
         in_function
             && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))

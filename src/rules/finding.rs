@@ -1,7 +1,7 @@
 //! A finding, as `--format json` prints it.
 
 use super::{Rule, Severity};
-use crate::base::verdict::{Location, Reach};
+use crate::base::verdict::{Location, ReachedBy};
 use serde::{Deserialize, Serialize};
 
 /// The part that another place plays in a finding.
@@ -28,7 +28,7 @@ pub struct Related {
 
 /// One kind of operation that a finding is about.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Work {
+pub struct LostWork {
     /// In plain words: `POST /write`, `DynamoDB PutItem`.
     pub label: String,
     pub host: Option<String>,
@@ -50,11 +50,11 @@ pub struct Finding {
     #[serde(default)]
     pub also_in: Vec<String>,
     #[serde(default)]
-    pub work: Vec<Work>,
+    pub work: Vec<LostWork>,
     #[serde(default)]
     pub related: Vec<Related>,
     #[serde(default)]
-    pub reached_by: Reach,
+    pub reached_by: ReachedBy,
     #[serde(default)]
     pub notes: Vec<String>,
     /// How to fix it.

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A replay that terminated without some work, and all that its plan was proved to lose.
-pub struct Evidence {
+pub struct Replayed {
     pub replay: Run,
     pub lost: FxHashSet<Key>,
 }
@@ -58,7 +58,7 @@ pub struct Losses {
     /// The places whose operations some run waited for.
     awaited: FxHashSet<u32>,
     known: FxHashSet<Circumstances>,
-    losses: Vec<(Loss, Rc<Evidence>)>,
+    losses: Vec<(Loss, Rc<Replayed>)>,
 }
 
 fn timings(run: &Run) -> impl Fn(&Operation) -> Option<Timing> {
@@ -187,7 +187,7 @@ impl Losses {
             }
         }
         if let Some(Proof { replay, .. }) = proofs.into_iter().next() {
-            let evidence = Rc::new(Evidence { replay, lost });
+            let evidence = Rc::new(Replayed { replay, lost });
             self.losses.extend(losses.into_iter().map(|loss| (loss, evidence.clone())));
         }
         Ok(suspected.into_iter().map(|(key, _)| key).filter(|_| case.plan.failures.is_empty()).collect())

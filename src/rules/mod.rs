@@ -12,8 +12,8 @@ mod rule;
 mod stale_state;
 mod unsent_request;
 
-pub use finding::{Finding, Related, Role, Work};
-pub use loss::Evidence;
+pub use finding::{Finding, LostWork, Related, Role};
+pub use loss::Replayed;
 pub use places::{handler_head, response};
 pub use rule::{Rule, Severity};
 
@@ -70,7 +70,7 @@ pub struct Verdict {
     /// Why the handler cannot be called clean, even with no finding.
     pub doubt: Option<String>,
     /// For the first `broken-promise`.
-    pub evidence: Option<Rc<Evidence>>,
+    pub evidence: Option<Rc<Replayed>>,
 }
 
 #[derive(Default)]

@@ -11,7 +11,7 @@ pub fn check(case: &Case, code: &Code) -> Option<Finding> {
     // Lambda answers `null` for a handler whose promise is still pending when the event loop is empty.
     let stalled = !played.invocations.first()?.answered || any(MarkKind::Drained) && !any(MarkKind::Reply);
     // A guessed stand-in may have failed to call back.
-    let guessed = played.stand_ins.iter().any(|(_, permissive)| *permissive);
+    let guessed = played.stand_ins.iter().any(|stand_in| stand_in.permissive);
     if !stalled || guessed || case.is_doubtful() || played.crash.is_some() {
         return None;
     }

@@ -1,6 +1,6 @@
 //! The places in the user's code that several rules point at.
 
-use super::{Related, Role, Work};
+use super::{LostWork, Related, Role};
 use crate::base::handler::Handler;
 use crate::base::verdict::Location;
 use crate::graph::{Graph, Mark, Run};
@@ -16,9 +16,9 @@ pub fn failure(code: &Code, graph: &Graph, failed: &Operation) -> Option<Related
     related(code, Role::Cause, graph.site(graph.task(failed.task).frame), format!("if {} fails", failed.label))
 }
 
-pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> Work {
+pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> LostWork {
     let call = code.call(graph.site(graph.task(operation.task).frame));
-    Work {
+    LostWork {
         label: operation.label.clone(),
         host: operation.host.clone(),
         package: call.and_then(|call| call.package.clone()),

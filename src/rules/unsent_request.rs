@@ -1,6 +1,6 @@
 //! `unsent-request`: a request that is built, even awaited, but never sent.
 
-use super::{Case, Finding, Related, Role, Rule, Work};
+use super::{Case, Finding, LostWork, Related, Role, Rule};
 use crate::protocol::SiteId;
 use crate::rewrite::{Code, flag};
 use rustc_hash::FxHashSet;
@@ -17,7 +17,7 @@ impl UnsentRequests {
     pub fn examine(&mut self, case: &Case, code: &Code) {
         let (played, graph) = (&case.run.played, &case.run.graph);
         let unsent: FxHashSet<_> = played.unsent.iter().map(|request| graph.site(request.frame)).collect();
-        self.cleared.extend(played.hits.iter().map(|hit| hit.0).filter(|site| !unsent.contains(site)));
+        self.cleared.extend(played.hits.iter().map(|hit| hit.site).filter(|site| !unsent.contains(site)));
         for request in &played.unsent {
             let site = graph.site(request.frame);
             // A request that is kept may only have been passed over because this run went wrong.
@@ -34,7 +34,7 @@ impl UnsentRequests {
                 request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
             let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
             let package = code.call(site).and_then(|call| call.package.clone());
-            finding.work = vec![Work { label: request.label.clone(), host: None, package }];
+            finding.work = vec![LostWork { label: request.label.clone(), host: None, package }];
             let handle =
                 |location| Related { role: Role::Handle, message: "this only builds the request".into(), location };
             finding.related.extend(code.location(site).map(handle));

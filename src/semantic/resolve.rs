@@ -20,14 +20,14 @@ pub fn resolve(lookup: &Lookup) -> Option<PathBuf> {
 }
 
 /// Folders, by the name of the package in each.
-type Packages = Arc<BTreeMap<String, PathBuf>>;
+type PackageFolders = Arc<BTreeMap<String, PathBuf>>;
 
 /// Each pair is for `require` and for `import`.
 struct Resolvers {
     with_tsconfig: [Resolver; 2],
     /// For when a tsconfig cannot be read, as when it extends a package that is not installed.
     without_tsconfig: [Resolver; 2],
-    workspaces: Mutex<BTreeMap<PathBuf, Packages>>,
+    workspaces: Mutex<BTreeMap<PathBuf, PackageFolders>>,
     layers: Layers,
 }
 
@@ -118,7 +118,7 @@ impl Resolvers {
     }
 
     /// The workspace members and `file:` dependencies that the package.json in `dir` names.
-    fn packages_of(&self, dir: &Path) -> Packages {
+    fn packages_of(&self, dir: &Path) -> PackageFolders {
         let mut known = crate::base::scratch::lock(&self.workspaces);
         known.entry(dir.to_owned()).or_insert_with(|| Arc::new(local_packages(dir))).clone()
     }

@@ -4,4 +4,4 @@ mod pool;
 mod process;
 
 pub use pool::{Pool, Worker};
-pub use process::{Node, Silence};
+pub use process::{NodeProcess, Silence};

@@ -1,11 +1,11 @@
 //! The Node processes that the handlers of one command share.
 
-use super::Node;
+use super::NodeProcess;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::scratch::{ScratchDir, lock};
 use crate::base::{assets, paths};
-use crate::protocol::Settings;
+use crate::protocol::HandlerSettings;
 use anyhow::{Context, Result, anyhow};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -19,7 +19,7 @@ const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
 const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
 
 pub struct Worker {
-    pub node: Node,
+    pub node: NodeProcess,
     scratch: PathBuf,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Pool<'a> {
         let mut command = Command::new(&self.node);
         command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
         command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
-        let node = Node::start(&mut command, self.options.verbose)?;
+        let node = NodeProcess::start(&mut command, self.options.verbose)?;
         self.unpack()?;
         Ok(Worker { node, scratch })
     }
@@ -85,7 +85,14 @@ impl<'a> Pool<'a> {
         let Options { allow, verbose, env, replies, .. } = self.options;
         let env = handler.known_env().chain(env.iter().map(|(name, value)| (&**name, &**value))).collect();
         let scratch = &worker.scratch;
-        worker.node.send(&Settings { target: handler, env, allow: *allow, replies, scratch, verbose: *verbose })?;
+        worker.node.send(&HandlerSettings {
+            target: handler,
+            env,
+            allow: *allow,
+            replies,
+            scratch,
+            verbose: *verbose,
+        })?;
         Ok(worker)
     }
 

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 const MARKER: &[u8] = b"\0\x01pgraph\x02";
 const KEPT_STDERR_BYTES: usize = 4096;
 
-pub struct Frame {
+pub struct Message {
     pub json: Vec<u8>,
     pub attachment: Vec<u8>,
 }
@@ -24,10 +24,10 @@ pub enum Silence {
     Exited(String),
 }
 
-pub struct Node {
+pub struct NodeProcess {
     process: Process,
     stdin: ChildStdin,
-    frames: Receiver<Frame>,
+    frames: Receiver<Message>,
     stderr: Arc<Mutex<Vec<u8>>>,
     /// Disconnects when stderr has been read to its end.
     stderr_open: Receiver<()>,
@@ -43,7 +43,7 @@ fn read_word(input: &mut impl Read) -> Option<u32> {
 }
 
 /// Passes on each whole frame; what lies between frames is the handler's log.
-fn read_frames(mut input: impl BufRead, frames: &Sender<Frame>, log: &mut dyn FnMut(&[u8])) -> Option<()> {
+fn read_frames(mut input: impl BufRead, frames: &Sender<Message>, log: &mut dyn FnMut(&[u8])) -> Option<()> {
     loop {
         let available = input.fill_buf().ok().filter(|bytes| !bytes.is_empty())?;
         let text = available.iter().take_while(|&&byte| byte != MARKER[0]).count();
@@ -60,11 +60,11 @@ fn read_frames(mut input: impl BufRead, frames: &Sender<Frame>, log: &mut dyn Fn
         }
         let sizes = (read_word(&mut input)?, read_word(&mut input)?);
         let (json, attachment) = (read_exactly(&mut input, sizes.0)?, read_exactly(&mut input, sizes.1)?);
-        frames.send(Frame { json, attachment }).ok()?;
+        frames.send(Message { json, attachment }).ok()?;
     }
 }
 
-impl Node {
+impl NodeProcess {
     pub fn start(command: &mut Command, verbose: bool) -> Result<Self> {
         let process = Process::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))
             .with_context(|| format!("cannot start {}", command.get_program().display()))?;
@@ -100,7 +100,7 @@ impl Node {
         Ok(())
     }
 
-    pub fn receive(&mut self, deadline: Instant) -> Result<Frame, Silence> {
+    pub fn receive(&mut self, deadline: Instant) -> Result<Message, Silence> {
         match self.frames.recv_timeout(deadline.checked_duration_since(Instant::now()).ok_or(Silence::TimedOut)?) {
             Ok(frame) => Ok(frame),
             Err(RecvTimeoutError::Timeout) => Err(Silence::TimedOut),

@@ -2,7 +2,7 @@
 // DynamoDB's attribute values, to and from plain data.
 
 const { isProxy } = require('node:util').types;
-const shapes = require('../../values');
+const values = require('../../values');
 
 /** @typedef {import('../types').Bag} Bag */
 
@@ -56,7 +56,7 @@ const marshall = (item) => mapFields(item, toAttribute);
  */
 function unmarshall(item) {
   const plain = mapFields(item, fromAttribute);
-  return isProxy(item) ? shapes.open('item', plain) : plain;
+  return isProxy(item) ? values.open('item', plain) : plain;
 }
 
 module.exports = { fromAttribute, marshall, toAttribute, unmarshall };

@@ -1,7 +1,7 @@
 'use strict';
 // One call to an AWS service, for both versions of the SDK.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { callService } = require('../service');
 const { awsReply } = require('../../values/aws-replies');
 
@@ -52,7 +52,7 @@ function sendRequest({ service, action, input, dress }, callback) {
   const produce = () => {
     const reply = awsReply(service, action, input);
     dress(reply);
-    return shapes.open(label, reply);
+    return values.open(label, reply);
   };
   const host = `${service.toLowerCase()}.amazonaws.com`;
   /** @type {import('../../kernel/operations').Operation | undefined} */

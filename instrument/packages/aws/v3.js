@@ -3,8 +3,8 @@
 
 const { EventEmitter } = require('node:events');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
-const { rootSpot } = require('../../values/value-path');
+const values = require('../../values');
+const { rootPath } = require('../../values/value-path');
 const { guess } = require('../guess');
 const { callbackOrPromise, openModule, promiseOf, withEveryName } = require('../service');
 const attributes = require('./attributes');
@@ -28,7 +28,7 @@ const blobOf = (bytes) => Object.assign(new Uint8Array(bytes), { transformToStri
 
 /** The fields of the running call's reply that the code takes for streams of bytes. */
 function payloadsRead() {
-  const { demand } = rootSpot('');
+  const { demand } = rootPath('');
   return demand.names.filter((name) => demand.at(name).isUsedAs('streamed'));
 }
 
@@ -45,7 +45,7 @@ function send(service, method, input, rest = []) {
     const wrap = STREAMED.has(`${service} ${action}`) ? streamOf : blobOf;
     for (const [name, value] of Object.entries(reply)) if (Buffer.isBuffer(value)) reply[name] = wrap(value);
     for (const name of payloadsRead().filter((name) => !(name in reply))) {
-      reply[name] = streamOf(Buffer.from(shapes.jsonText(`${service} ${action}.${name}`)));
+      reply[name] = streamOf(Buffer.from(values.jsonText(`${service} ${action}.${name}`)));
     }
     reply.$metadata = { httpStatusCode: 200, requestId: 'request-1', attempts: 1, totalRetryDelay: 0 };
   };

@@ -1,7 +1,7 @@
 'use strict';
 // X-Ray and Powertools, which wrap clients, handlers and jobs without changing what they wait for.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { guess } = require('../guess');
 const { each, traced } = require('../known/patterns');
 const { sendRequest } = require('./request');
@@ -15,7 +15,7 @@ const first = ({ args }) => args[0];
 /** Middy's stand-in, or Middy itself, takes an object of hooks. */
 const noMiddleware = () => ({ before() {} });
 /** @param {Call} call */
-const middlewareOrDecorator = ({ part }) => (part.parent?.parent ? () => undefined : noMiddleware());
+const middlewareOrDecorator = ({ mock }) => (mock.parent?.parent ? () => undefined : noMiddleware());
 
 /** @type {import('../types').Profile} */
 const XRAY = {
@@ -37,7 +37,7 @@ const parameter =
   (service, action) =>
   ({ args: [, options], label }) =>
     new Promise((resolve, reject) => {
-      const value = () => (options?.transform ? shapes.open(label, {}) : shapes.jsonText(label));
+      const value = () => (options?.transform ? values.open(label, {}) : values.jsonText(label));
       sendRequest({ service, action, input: {}, dress() {} }, (error) => (error ? reject(error) : resolve(value())));
     });
 
@@ -49,7 +49,7 @@ const parameter =
 const recordsOf = (event) =>
   event.Records ??
   ['1', '2'].map((messageId) =>
-    shapes.open('event.Records[]', { messageId, body: shapes.jsonText('event.Records[].body') }),
+    values.open('event.Records[]', { messageId, body: values.jsonText('event.Records[].body') }),
   );
 
 /**
@@ -104,9 +104,9 @@ const EMBEDDED_METRICS = {
   local: true,
   methods: {
     metricScope:
-      ({ args: [handlerOf], part }) =>
+      ({ args: [handlerOf], mock }) =>
       async (/** @type {unknown[]} */ ...args) =>
-        handlerOf(part.argument().value)(...args),
+        handlerOf(mock.argument().value)(...args),
   },
 };
 

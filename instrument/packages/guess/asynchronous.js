@@ -11,7 +11,7 @@ const { replyTo } = require('./reply');
 const { BEGIN, chargedTo } = require('./work');
 
 /** @typedef {import('../types').Call} Call */
-/** @typedef {import('./mock-value').Part} Part */
+/** @typedef {import('./mock-value').MockValue} MockValue */
 
 const { AWAITED } = sites.FLAGS;
 const TRANSACTS = /(?<!begin|start)transaction$|^(?:tx|task|begin)$/i;
@@ -28,11 +28,11 @@ const promiseFor = (call, kind) => promiseOf((callback) => BEGIN[kind](call, cal
  * @param {string} kind a key of `BEGIN`
  */
 function startAsynchronous(call, kind) {
-  const { part, args } = call;
-  part.markUsed();
-  const { callbackArguments, callbackOnly, opaque } = part.library.profile;
-  const last = opaque?.test(part.path) ? undefined : args.at(-1);
-  const job = TRANSACTS.test(part.name) && args.find(isFunction);
+  const { mock, args } = call;
+  mock.markUsed();
+  const { callbackArguments, callbackOnly, opaque } = mock.library.profile;
+  const last = opaque?.test(mock.path) ? undefined : args.at(-1);
+  const job = TRANSACTS.test(mock.name) && args.find(isFunction);
   if (job) return transact(call, job);
   if (!isFunction(last)) return iterable(promiseFor(call, kind), call);
   /** @type {import('../service').Callback} */
@@ -40,7 +40,7 @@ function startAsynchronous(call, kind) {
     if (callbackArguments) last(...callbackArguments(error, reply, call));
     else if (error) last(error);
     // A third parameter is a response's body, a query's fields or a function that releases a connection.
-    else last(...argumentsFor(last, part, [null, reply]));
+    else last(...argumentsFor(last, mock, [null, reply]));
   };
   if (call.flags & AWAITED && !callbackOnly) {
     return promiseOf((resolve) =>
@@ -51,7 +51,7 @@ function startAsynchronous(call, kind) {
     );
   }
   BEGIN[kind](call, callBack);
-  return part.result().value;
+  return mock.result().value;
 }
 
 /**
@@ -59,7 +59,7 @@ function startAsynchronous(call, kind) {
  * @param {import('../types').Fn} job
  */
 async function transact(call, job) {
-  const result = await job(call.part.argument().value);
+  const result = await job(call.mock.argument().value);
   await promiseFor(call, 'flush');
   return result;
 }
@@ -72,28 +72,28 @@ async function transact(call, job) {
 function iterable(promise, call) {
   async function* items() {
     await promise;
-    yield* itemsOf(call.part.result(), call.label);
+    yield* itemsOf(call.mock.result(), call.label);
   }
   return Object.defineProperty(promise, Symbol.asyncIterator, { value: items });
 }
 
 /**
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {string} label
  */
-const itemsOf = (part, label) =>
-  [0, 1].map((index) => replyTo({ part: part.member(String(index)), args: [], flags: 0, label }));
+const itemsOf = (mock, label) =>
+  [0, 1].map((index) => replyTo({ mock: mock.member(String(index)), args: [], flags: 0, label }));
 
 /**
  * Whether awaiting a call's result shows that the call was asynchronous. It does not if an `async` function
  * merely returns the result. This is asked when `then` is read.
- * @param {Part} result
+ * @param {MockValue} result
  */
 const awaitIsEvidence = (result) => !result.onlyReturned || COMBINATORS.test(sites.currentCall()?.callee ?? '');
 
 /**
  * The promise that a call's result turns out to be.
- * @param {Part} result
+ * @param {MockValue} result
  * @param {boolean} [isEvidence]
  * @returns {Promise<unknown>}
  */
@@ -108,7 +108,7 @@ function settle(result, isEvidence = true) {
   }
   if (isEvidence && knownKind(call) !== 'sync') return promiseFor(call, asynchronousKind(call));
   return new Promise((resolve) =>
-    Pending.after(inputsOf(call), () => resolve(Object.assign(call.part.result(), { wrapped }).value)),
+    Pending.after(inputsOf(call), () => resolve(Object.assign(call.mock.result(), { wrapped }).value)),
   );
 }
 

@@ -4,7 +4,7 @@
 const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
 const sites = require('../../kernel/sites');
-const { rootSpot } = require('../../values/value-path');
+const { rootPath } = require('../../values/value-path');
 const { startAsynchronous } = require('./asynchronous');
 const { isErrorFirst } = require('./functions');
 const { isFunction } = require('./mock-value');
@@ -16,18 +16,18 @@ const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 /** A call of one of these on a result reads a reply, and is no step of a chain. */
 const READS_REPLY = ['data', 'val', 'exists', 'json', 'map', 'filter', 'forEach', 'toString', 'trim'];
 
-/** @param {import('./mock-value').Part} part a method */
-const builderBefore = (part) => (part.name ? part.parent?.builder : undefined);
+/** @param {import('./mock-value').MockValue} mock a method */
+const builderBefore = (mock) => (mock.name ? mock.parent?.builder : undefined);
 
 /**
  * @param {Call} call
  * @param {Kind} kind
  */
-function isStep({ part, args, flags, label }, kind) {
-  if (kind === undefined) return builderBefore(part) !== undefined;
+function isStep({ mock, args, flags, label }, kind) {
+  if (kind === undefined) return builderBefore(mock) !== undefined;
   if (kind === 'lazy') return !isErrorFirst(args.at(-1));
   const isChained = kind === 'work' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
-  return Boolean(isChained) && !READS_REPLY.some((name) => rootSpot(label).demand.keys.has(name));
+  return Boolean(isChained) && !READS_REPLY.some((name) => rootPath(label).demand.keys.has(name));
 }
 
 /**
@@ -35,16 +35,16 @@ function isStep({ part, args, flags, label }, kind) {
  * @param {Kind} kind
  */
 function build(call, kind) {
-  const { part, flags } = call;
-  const earlier = builderBefore(part);
-  const named = earlier && (kind === undefined || part.name === 'select') ? earlier.call : call;
+  const { mock, flags } = call;
+  const earlier = builderBefore(mock);
+  const named = earlier && (kind === undefined || mock.name === 'select') ? earlier.call : call;
   if (flags & AWAITED) {
-    part.markUsed();
+    mock.markUsed();
     return startAsynchronous({ ...named, args: [] }, 'work');
   }
-  const result = Object.assign(part.result(), { call, builder: { call: named, frame: stack.top } });
+  const result = Object.assign(mock.result(), { call, builder: { call: named, frame: stack.top } });
   // A tagged template may be a fragment of SQL, which is used only on some paths.
-  const isRequest = kind === 'lazy' && !earlier && (part.name !== '' || flags & DISCARDED);
+  const isRequest = kind === 'lazy' && !earlier && (mock.name !== '' || flags & DISCARDED);
   if (isRequest) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
   // Code that awaits or returns it somewhere may also replace it, or make it a part of another query.
   if (flags & (RETURNED | KEPT)) result.markUsed();

@@ -6,7 +6,7 @@ const { currentHost } = require('../../kernel/host');
 const run = require('../../kernel/run');
 const scheduler = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
-const shapes = require('../../values');
+const values = require('../../values');
 const { isCallable, isErrorFirst, parameterNames } = require('./functions');
 const { walk } = require('./inputs');
 const { isResponse } = require('./middleware');
@@ -14,14 +14,14 @@ const { withMethods } = require('./reply');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Fn} Fn */
-/** @typedef {import('./mock-value').Part} Part */
+/** @typedef {import('./mock-value').MockValue} MockValue */
 
 /**
  * @typedef {object} Route
  * @property {string} name
  * @property {Fn} fn
  * @property {unknown} self
- * @property {Part} part the function that it was handed to
+ * @property {MockValue} mock the function that it was handed to
  * @property {boolean} isOption whether it was handed over inside an object, as a hook or a resolver is
  */
 
@@ -43,19 +43,19 @@ const state = run.perRun(() => ({
 /**
  * Arguments for `fn`: those `given`, and made-up ones for its other parameters.
  * @param {Fn} fn
- * @param {Part} part the function that it was handed to
+ * @param {MockValue} mock the function that it was handed to
  * @param {unknown[]} [given]
  */
-function argumentsFor(fn, part, given = []) {
+function argumentsFor(fn, mock, given = []) {
   const madeUp = parameterNames(fn)
     .slice(given.length)
     .map((name) => {
-      const argument = part.argument();
-      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || part.library.profile.title) {
+      const argument = mock.argument();
+      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || mock.library.profile.title) {
         return argument.value;
       }
-      const path = name || `${part.library.name} argument`;
-      return withMethods(shapes.open(path, {}), argument);
+      const path = name || `${mock.library.name} argument`;
+      return withMethods(values.open(path, {}), argument);
     });
   return [...given, ...madeUp];
 }
@@ -65,9 +65,9 @@ function argumentsFor(fn, part, given = []) {
  * @param {Call} call
  * @param {Fn} job
  */
-function runJob({ part, args }, job) {
+function runJob({ mock, args }, job) {
   const [items] = args;
-  if (!Array.isArray(items)) return job(...argumentsFor(job, part));
+  if (!Array.isArray(items)) return job(...argumentsFor(job, mock));
   return Promise.all(items.map((item, index) => job(item, index)));
 }
 
@@ -93,21 +93,21 @@ function runUnattended(call, job) {
  * @param {Call} call
  * @param {boolean} onlyNested whether to leave out the arguments that are functions themselves
  */
-function register({ part, args }, onlyNested) {
+function register({ mock, args }, onlyNested) {
   const { routes } = state();
-  const prefix = [part.name, ...args.filter((arg) => typeof arg === 'string').slice(0, 2)].join(' ').trim();
+  const prefix = [mock.name, ...args.filter((arg) => typeof arg === 'string').slice(0, 2)].join(' ').trim();
   walk(args, (fn, key, holder) => {
     if (!isCallable(fn) || isErrorFirst(fn) || NOT_A_ROUTE.test(key) || (onlyNested && holder === args)) return;
     if (routes.some((route) => route.fn === fn)) return;
     const base = holder === args ? prefix : `${prefix} ${key}`.trim();
     const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
-    part.library.hasRoutes = true;
+    mock.library.hasRoutes = true;
     if (stack.top.invocation > 0) run.facts.uncalled.add(fn);
     routes.push({
       name: twins === 0 ? base : `${base} #${twins + 1}`,
       fn,
-      self: holder === args ? part.argument().value : withMethods(holder, part.argument()),
-      part,
+      self: holder === args ? mock.argument().value : withMethods(holder, mock.argument()),
+      mock,
       isOption: holder !== args,
     });
   });
@@ -117,9 +117,9 @@ function register({ part, args }, onlyNested) {
  * @param {Route} route
  * @param {unknown[]} [given] its first arguments
  */
-function callRoute({ fn, self, part }, given) {
+function callRoute({ fn, self, mock }, given) {
   run.facts.uncalled.delete(fn);
-  return fn.apply(self, argumentsFor(fn, part, given));
+  return fn.apply(self, argumentsFor(fn, mock, given));
 }
 
 /**
@@ -134,7 +134,7 @@ function callOneOf(key, hooks) {
   const earlier = state().routes.length;
   return (async () => {
     await callRoute(hook);
-    await callHandedSince(earlier, hook);
+    await callCallbacksSince(earlier, hook);
   })().catch(run.sawError);
 }
 
@@ -143,7 +143,7 @@ function callOneOf(key, hooks) {
  * @param {number} earlier how many routes there were before `route` ran
  * @param {Route} route
  */
-function callHandedSince(earlier, { name, part: { library } }) {
+function callCallbacksSince(earlier, { name, mock: { library } }) {
   const key = `after ${name}, ${library.name} calls`;
   return callOneOf(key, hooksOf(library, state().routes.slice(earlier)));
 }
@@ -153,33 +153,33 @@ function callHandedSince(earlier, { name, part: { library } }) {
  * @param {Route[]} routes
  */
 const hooksOf = (library, routes) =>
-  routes.filter((route) => route.isOption && route.part.library.package === library.package);
+  routes.filter((route) => route.isOption && route.mock.library.package === library.package);
 
 /**
- * The routes that a call of `part` could lead to. An adapter has none of its own, and serves another package's.
- * @param {Part} part
+ * The routes that a call of `mock` could lead to. An adapter has none of its own, and serves another package's.
+ * @param {MockValue} mock
  * @param {boolean} ownOnly
  */
-function routesOf(part, ownOnly) {
+function routesOf(mock, ownOnly) {
   const { routes, served } = state();
   if (stack.top.invocation === 0 || served.has(stack.top.invocation)) return [];
-  const own = routes.filter((route) => route.part.library.package === part.library.package);
+  const own = routes.filter((route) => route.mock.library.package === mock.library.package);
   return own.length > 0 || ownOnly ? own : routes;
 }
 
 /**
  * Whether middleware leaves a request to what comes after it. By default it does, if its functions are only options.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {Route[]} routes
  */
 function letsThrough({ library }, routes) {
-  const isConfigured = routes.every((route) => route.isOption || route.part.library.package !== library.package);
+  const isConfigured = routes.every((route) => route.isOption || route.mock.library.package !== library.package);
   return isConfigured && run.choose(`${library.name} middleware`, ['lets the request through', 'answers']) === 0;
 }
 
 /**
  * A package may call a function from its options during any of its work; the explorer tries each, once in a run.
- * @param {Part} part the function that starts the work
+ * @param {MockValue} mock the function that starts the work
  * @returns {Promise<unknown> | undefined} nothing if no hook is called
  */
 function runHook({ library }) {
@@ -193,19 +193,19 @@ function runHook({ library }) {
 /**
  * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
  * that any package could use: the route's promise and its answer, or else the end of all work.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {Route[]} routes
  * @param {unknown[]} given what the package was called with
  */
-async function serve(part, routes, given) {
+async function serve(mock, routes, given) {
   state().served.add(stack.top.invocation);
   const names = routes.map(({ name }) => name);
-  const route = routes[run.choose(`${part.library.name} runs`, names)];
+  const route = routes[run.choose(`${mock.library.name} runs`, names)];
   const { fn } = route;
   /** @type {(value?: unknown) => void} */
   let answer = () => {};
   const answered = new Promise((resolve) => (answer = resolve));
-  route.part.library.onCall = ({ name, isResult, path }) => {
+  route.mock.library.onCall = ({ name, isResult, path }) => {
     if (path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult)) scheduler.soon(answer);
   };
   const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
@@ -213,7 +213,7 @@ async function serve(part, routes, given) {
   const earlier = state().routes.length;
   const returned = callRoute(route, takesRequest ? given.slice(0, 2) : []);
   const result = await returned;
-  await callHandedSince(earlier, route);
+  await callCallbacksSince(earlier, route);
   const isAsync = returned instanceof Promise;
   if (result === undefined && !(isAsync && fn.length < 2)) {
     currentHost()?.whenDrained(answer);

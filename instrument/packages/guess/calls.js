@@ -13,12 +13,12 @@ const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./
 const { argumentsFor, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
 const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
 const { actAsMiddleware, isResponse } = require('./middleware');
-const { isFunction, partOf } = require('./mock-value');
+const { isFunction, mockOf } = require('./mock-value');
 const { scalarResult } = require('./reply');
 const { buffer } = require('./work');
 
 /** @typedef {import('../types').Call} Call */
-/** @typedef {import('./mock-value').Part} Part */
+/** @typedef {import('./mock-value').MockValue} MockValue */
 
 const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 const LISTENS = /^(?:on|once|addListener|prependListener|addEventListener)$/;
@@ -47,25 +47,25 @@ const isWorker = (value) =>
  * @param {Call} call
  */
 function callSynchronous(call) {
-  const { part, args, flags } = call;
-  const { library } = part;
-  const result = Object.assign(part.result(), { call, onlyReturned: isOnlyReturned(flags) });
-  result.isClient = makesClient(part, args);
-  const worker = WRAPS.test(part.name) ? args.find(isWorker) : undefined;
+  const { mock, args, flags } = call;
+  const { library } = mock;
+  const result = Object.assign(mock.result(), { call, onlyReturned: isOnlyReturned(flags) });
+  result.isClient = makesClient(mock, args);
+  const worker = WRAPS.test(mock.name) ? args.find(isWorker) : undefined;
   if (worker) return worker;
-  if (library.profile.opaque?.test(part.path)) return result.value;
+  if (library.profile.opaque?.test(mock.path)) return result.value;
   const job = jobAmong(args);
-  const isRoute = ADDS_ROUTE.test(part.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
+  const isRoute = ADDS_ROUTE.test(mock.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
   const isNamedJob = job !== undefined && isAsync(job) && typeof args[0] === 'string';
   const isKept =
-    isRoute || ADDS_HOOK.test(part.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
+    isRoute || ADDS_HOOK.test(mock.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
   if (!library.profile.local) register(call, !isKept);
   if (job && !isKept) {
     result.wrapped = job;
     if (flags & AWAITED) return settle(result);
     if (flags & DISCARDED && !library.profile.local) runUnattended(call, job);
   }
-  if (flags === 0 && ADVANCES.test(part.name) && library.runsDry(part.path)) return undefined;
+  if (flags === 0 && ADVANCES.test(mock.name) && library.runsDry(mock.path)) return undefined;
   const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
   return (job || mayBePromise || !sites.currentCall() ? undefined : scalarResult(call.label)) ?? result.value;
 }
@@ -75,22 +75,22 @@ function callSynchronous(call) {
  * @param {boolean} byUser
  * @returns {[unknown] | undefined} the result, if the call passes an event on to the user's functions
  */
-function passOn({ part, args }, byUser) {
-  if (byUser && args.length === 0 && part.isResult && SUBSCRIBES.test(part.parent?.name ?? '')) return [undefined];
-  if (part.isResult && part.wrapped && !isCallable(args[0])) {
-    const setsUp = SETS_UP.test(parameterNames(part.wrapped)[0]);
-    if (!setsUp) return [part.wrapped(...argumentsFor(part.wrapped, part, args))];
-    part.wrapped(...argumentsFor(part.wrapped, part));
+function passOn({ mock, args }, byUser) {
+  if (byUser && args.length === 0 && mock.isResult && SUBSCRIBES.test(mock.parent?.name ?? '')) return [undefined];
+  if (mock.isResult && mock.wrapped && !isCallable(args[0])) {
+    const setsUp = SETS_UP.test(parameterNames(mock.wrapped)[0]);
+    if (!setsUp) return [mock.wrapped(...argumentsFor(mock.wrapped, mock, args))];
+    mock.wrapped(...argumentsFor(mock.wrapped, mock));
   }
   const hasContext = args.some(
     (arg) => isFunction(arg?.getRemainingTimeInMillis) && Object.hasOwn(arg, 'awsRequestId'),
   );
-  const mayDispatch = part.isResult || DISPATCHES.test(part.name);
+  const mayDispatch = mock.isResult || DISPATCHES.test(mock.name);
   const isHandler = hasContext || (!byUser && args.length > 0 && mayDispatch);
-  if (part.library.profile.local || !(isHandler || (byUser && mayDispatch))) return undefined;
-  const routes = routesOf(part, !isHandler);
-  if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(part, routes))) return undefined;
-  const served = serve(part, routes, args);
+  if (mock.library.profile.local || !(isHandler || (byUser && mayDispatch))) return undefined;
+  const routes = routesOf(mock, !isHandler);
+  if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(mock, routes))) return undefined;
+  const served = serve(mock, routes, args);
   const callback = args.at(-1);
   if (byUser && isFunction(callback)) served.then((result) => callback(null, result), callback);
   return [served];
@@ -104,55 +104,55 @@ function passOn({ part, args }, byUser) {
  * @returns {[unknown] | undefined}
  */
 function callConventional(call, self, byUser) {
-  const { part } = call;
+  const { mock } = call;
   if (usesAsStream(call)) return [pipe(call)];
   if (isPipelineStage(call)) return [passThrough(call)];
-  if (!LISTENS.test(part.name)) return passOn(call, byUser) ?? actAsMiddleware(call, byUser);
+  if (!LISTENS.test(mock.name)) return passOn(call, byUser) ?? actAsMiddleware(call, byUser);
   if (!listen(call)) register(call, false);
   return [self];
 }
 
 /**
  * `connection.execSql(new Request(sql, callback))` calls back as if it were given the callback itself.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {any[]} args
  */
 function withOwnCallback({ library }, args) {
-  const request = partOf(args.at(-1));
+  const request = mockOf(args.at(-1));
   return request?.callback && request.library === library ? [...args, request.callback] : args;
 }
 
 /**
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {unknown} self
  * @param {any[]} args
  */
-function callPart(part, self, args) {
-  const { library, name } = part;
+function callMock(mock, self, args) {
+  const { library, name } = mock;
   const { methods = {} } = library.profile;
-  const site = siteOf(part, self);
+  const site = siteOf(mock, self);
   /** @type {Call} */
-  const call = { part, args: withOwnCallback(part, args), flags: site?.flags ?? 0, label: part.label };
-  library.onCall?.(part);
+  const call = { mock, args: withOwnCallback(mock, args), flags: site?.flags ?? 0, label: mock.label };
+  library.onCall?.(mock);
   if (Object.hasOwn(methods, name)) return methods[name](call);
   if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
   if (name !== 'pipe') takeStreams(args, library.inputs);
-  call.promises = takePromises(part, args);
-  if (READS_BUILDER.test(name)) part.markUsed();
+  call.promises = takePromises(mock, args);
+  if (READS_BUILDER.test(name)) mock.markUsed();
 
   const known = knownKind(call);
   const conventional = known ? undefined : callConventional(call, self, site !== undefined);
   if (conventional) return conventional[0];
-  const earlier = builderBefore(part);
+  const earlier = builderBefore(mock);
   const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : guessedKind(call));
   if (isStep(call, kind)) return build(call, kind);
   if (!kind || kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return buffer(call);
   if (library.profile.hooks) register(call, true);
-  part.markUsed();
+  mock.markUsed();
   const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
   return startAsynchronous(request, kind);
 }
 
-module.exports = { callPart };
+module.exports = { callMock };

@@ -4,9 +4,9 @@
 const { isProxy } = require('node:util').types;
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
-const { rootSpot } = require('../../values/value-path');
+const { rootPath } = require('../../values/value-path');
 
-/** @typedef {import('./mock-value').Part} Part */
+/** @typedef {import('./mock-value').MockValue} MockValue */
 
 const NAMES_A_CLIENT = /(?:Client|Api|API|Sdk|SDK)$/;
 const ACCESS_OPTION = /(?:api|access|secret|private)_?key|token$|^(?:auth|credentials?|endpoint|connection_?string)$/i;
@@ -41,18 +41,18 @@ function givesAccess(arg) {
 
 /**
  * Whether a call makes a client: it is of an export of the package, and is named so or is given credentials.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {unknown[]} args
  */
-const makesClient = (part, args) =>
-  !part.path.includes(')') && (NAMES_A_CLIENT.test(part.name) || args.some(givesAccess));
+const makesClient = (mock, args) =>
+  !mock.path.includes(')') && (NAMES_A_CLIENT.test(mock.name) || args.some(givesAccess));
 
 /**
  * Whether the running call's value has its fields read and no method called, as a handle or a builder would.
  * @param {string} label
  */
 function isReadAsReply(label) {
-  const { demand } = rootSpot(label);
+  const { demand } = rootPath(label);
   return demand.names.length > 0 && !demand.hasOwnMethods;
 }
 
@@ -62,17 +62,17 @@ function isReadAsReply(label) {
  * fields are read.
  * @param {import('../types').Call} call
  */
-function isRequest({ part, flags, label }) {
+function isRequest({ mock, flags, label }) {
   if (stack.top.invocation === 0 || flags & sites.FLAGS.RECEIVER) return false;
-  if (NAMES_A_REQUEST.test(part.name)) return true;
-  let [owner, depth] = [part.parent, 0];
+  if (NAMES_A_REQUEST.test(mock.name)) return true;
+  let [owner, depth] = [mock.parent, 0];
   for (; owner?.name; owner = owner.parent) depth++;
-  if (!owner?.isClient || !part.name || OF_THE_CLIENT.test(part.name) || LOCAL_MEMBER.test(part.path)) return false;
+  if (!owner?.isClient || !mock.name || OF_THE_CLIENT.test(mock.name) || LOCAL_MEMBER.test(mock.path)) return false;
   const isDiscarded = flags & sites.FLAGS.DISCARDED;
-  if (part.library.profile.service && (isDiscarded || depth > 0)) return !CONFIGURES.test(part.name);
-  if (isDiscarded) return WRITES.test(part.name);
-  if (depth > 0 && READS_RESOURCE.test(part.name)) return true;
-  return (READS.test(part.name) || WRITES.test(part.name)) && isReadAsReply(label);
+  if (mock.library.profile.service && (isDiscarded || depth > 0)) return !CONFIGURES.test(mock.name);
+  if (isDiscarded) return WRITES.test(mock.name);
+  if (depth > 0 && READS_RESOURCE.test(mock.name)) return true;
+  return (READS.test(mock.name) || WRITES.test(mock.name)) && isReadAsReply(label);
 }
 
 module.exports = { isRequest, makesClient };

@@ -5,8 +5,8 @@ const { isGeneratorObject } = require('node:util').types;
 const run = require('../../kernel/run');
 const { soon } = require('../../kernel/scheduler');
 const sites = require('../../kernel/sites');
-const shapes = require('../../values');
-const { Pending, isFunction, partOf } = require('./mock-value');
+const values = require('../../values');
+const { Pending, isFunction, mockOf } = require('./mock-value');
 const { failureOf, withEveryName } = require('../service');
 const { isErrorFirst } = require('./functions');
 const { argumentsFor } = require('./callbacks');
@@ -24,12 +24,12 @@ const IGNORED = /error|^(?:unpipe|drain|pipe|abort|aborted|timeout|warn|warning|
 
 /**
  * Whether a stream gives bytes or records is unknown, so this is both.
- * @param {import('./mock-value').Part} part
+ * @param {import('./mock-value').MockValue} mock
  * @param {string} text
  */
-function chunkOf(part, text) {
+function chunkOf(mock, text) {
   /** @type {import('../types').Bag} */
-  const record = shapes.open(`${part.library.name} chunk`, {});
+  const record = values.open(`${mock.library.name} chunk`, {});
   return Object.setPrototypeOf(
     Buffer.from(text),
     withEveryName(Object.create(Buffer.prototype), (name) => record[name]),
@@ -39,7 +39,7 @@ function chunkOf(part, text) {
 /**
  * Calls `next` once the stream that the running call is on has had all its input. A document or an archive that the
  * code fills, and then ends, is open until then.
- * @param {import('./mock-value').Part} method
+ * @param {import('./mock-value').MockValue} method
  * @param {() => void} next
  */
 function afterInputs({ library, parent }, next) {
@@ -53,26 +53,26 @@ function afterInputs({ library, parent }, next) {
  * @param {Call} call `on(name, listener)`
  * @returns {boolean} false if the event is one that comes from outside, so that the listener is a route
  */
-function listen({ part, args: [name, listener], label }) {
-  const { library } = part;
+function listen({ mock, args: [name, listener], label }) {
+  const { library } = mock;
   if (typeof name !== 'string' || !isFunction(listener)) return false;
-  const item = () => withMethods(shapes.open(`${label} ${name}`, {}), part.argument());
+  const item = () => withMethods(values.open(`${label} ${name}`, {}), mock.argument());
   const texts = ['{}', '\n'];
   const usual = () => {
-    if (!isErrorFirst(listener)) return [name === 'data' ? chunkOf(part, texts.shift() ?? '') : item()];
+    if (!isErrorFirst(listener)) return [name === 'data' ? chunkOf(mock, texts.shift() ?? '') : item()];
     return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
   };
   const given = () => library.profile.listenerArguments?.[name]?.() ?? usual();
-  const emit = () => void listener.apply(part.parent?.value, argumentsFor(listener, part, given()));
+  const emit = () => void listener.apply(mock.parent?.value, argumentsFor(listener, mock, given()));
   const emitItems = () => {
     emit();
-    if (name === 'data' && part.name !== 'once') emit();
+    if (name === 'data' && mock.name !== 'once') emit();
   };
   // A client's `end` and `close` tell of a lost connection.
   const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
   if (READY.test(name)) soon(emit);
-  else if (ITEM.test(name)) afterInputs(part, emitItems);
-  else if (ENDED.test(name)) afterInputs(part, () => ends() && soon(emit));
+  else if (ITEM.test(name)) afterInputs(mock, emitItems);
+  else if (ENDED.test(name)) afterInputs(mock, () => ends() && soon(emit));
   else return IGNORED.test(name);
   return true;
 }
@@ -82,7 +82,7 @@ function listen({ part, args: [name, listener], label }) {
  * @param {Call} call
  * @returns {boolean} whether the call is `pipe(destination)`
  */
-function usesAsStream({ part: { library, name, parent, path }, args: [first] }) {
+function usesAsStream({ mock: { library, name, parent, path }, args: [first] }) {
   const isPipedInto = name === 'emit' && first === 'pipe';
   if (ENDS.includes(name) || isPipedInto) parent?.filled.end();
   const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
@@ -91,13 +91,13 @@ function usesAsStream({ part: { library, name, parent, path }, args: [first] }) 
 }
 
 /** @param {Call} call `pipe(destination)` */
-function pipe({ part, args: [destination] }) {
-  const into = partOf(destination)?.library;
+function pipe({ mock, args: [destination] }) {
+  const into = mockOf(destination)?.library;
   if (into) {
     into.streams = true;
-    takeStreams([part.value], into.inputs);
+    takeStreams([mock.value], into.inputs);
   } else {
-    afterInputs(part, () => destination.end(chunkOf(part, '{}')));
+    afterInputs(mock, () => destination.end(chunkOf(mock, '{}')));
   }
   return destination;
 }
@@ -110,10 +110,10 @@ const isPipelineStage = ({ args: [source, options] }) =>
   options?.signal instanceof AbortSignal && Object.keys(options).length === 1 && Symbol.asyncIterator in Object(source);
 
 /** @param {Call} call */
-async function* passThrough({ part, args: [source] }) {
+async function* passThrough({ mock, args: [source] }) {
   if (isGeneratorObject(source)) while (!(await source.next()).done);
-  await new Promise((resolve) => Pending.after(part.library.inputs, () => resolve(undefined)));
-  yield chunkOf(part, '{}');
+  await new Promise((resolve) => Pending.after(mock.library.inputs, () => resolve(undefined)));
+  yield chunkOf(mock, '{}');
 }
 
 module.exports = { isPipelineStage, listen, passThrough, pipe, usesAsStream };

@@ -4,7 +4,7 @@
 const { isPromise } = require('node:util').types;
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
-const { rootSpot } = require('../../values/value-path');
+const { rootPath } = require('../../values/value-path');
 const { isRequest } = require('./clients');
 const { isErrorFirst, jobAmong } = require('./functions');
 const { isFunction } = require('./mock-value');
@@ -29,14 +29,14 @@ const SENDS = /^(?:send|publish|upload)(?:[A-Z]|$)/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
 
 /**
- * The flags of the user's call of `part`, and the name that it is called by.
- * @param {import('./mock-value').Part} part
+ * The flags of the user's call of `mock`, and the name that it is called by.
+ * @param {import('./mock-value').MockValue} mock
  * @param {unknown} self
  */
-function siteOf(part, self) {
+function siteOf(mock, self) {
   const site = sites.currentCall();
   // A built-in, such as `pipe`, may be calling methods while the user's call of it runs.
-  const isDirect = self === undefined || !part.name || [part.name, 'call', 'apply', ''].includes(site?.callee ?? '');
+  const isDirect = self === undefined || !mock.name || [mock.name, 'call', 'apply', ''].includes(site?.callee ?? '');
   return isDirect ? site : undefined;
 }
 
@@ -55,9 +55,9 @@ function isOnlyReturned(own) {
 }
 
 /** @param {Call} call */
-function callsBack({ part, args, flags }) {
+function callsBack({ mock, args, flags }) {
   const last = args.at(-1);
-  if (!isErrorFirst(last) || HANDLES_ERRORS.test(part.name)) return false;
+  if (!isErrorFirst(last) || HANDLES_ERRORS.test(mock.name)) return false;
   // `fromPromise(promise, (error) => …)` only says what a failure becomes.
   if (last.length === 1 && args.some(isPromise)) return false;
   // `pipe(task, recover((error) => …))` builds a step from a function that is told only of an error.
@@ -69,22 +69,22 @@ function callsBack({ part, args, flags }) {
  * Code awaits plain values too, and one whose own methods are called here is no promise.
  * @param {Call} call
  */
-const givesPlainValue = ({ flags, label }) => !(flags & MAY_BE_WORK) && rootSpot(label).demand.isOnlyCalledOn;
+const givesPlainValue = ({ flags, label }) => !(flags & MAY_BE_WORK) && rootPath(label).demand.isOnlyCalledOn;
 
 /** @param {Call} call */
-function isAwaitedElsewhere({ part, args, flags }) {
+function isAwaitedElsewhere({ mock, args, flags }) {
   if (flags & RECEIVER || args.some(isFunction)) return false;
-  if (part.library.awaited.has(part.path)) return true;
+  if (mock.library.awaited.has(mock.path)) return true;
   const site = sites.currentCall();
   if (!site?.callee || (!site.receiver && LOOKS_UP.test(site.callee))) return false;
-  return (flags !== 0 || site.callee === part.name) && sites.isAwaitedSomewhere(site.callee, site.receiver);
+  return (flags !== 0 || site.callee === mock.name) && sites.isAwaitedSomewhere(site.callee, site.receiver);
 }
 
 /**
  * Whether a known service's client is told to send something, by a method that its profile does not name.
  * @param {Call} call
  */
-function sendsToService({ part: { library, name, path }, flags }) {
+function sendsToService({ mock: { library, name, path }, flags }) {
   const isOfClient = path.includes('()') && !path.includes('(_)') && !library.profile.unsure?.test(path);
   return library.profile.work !== undefined && isOfClient && (flags & DISCARDED) !== 0 && SENDS.test(name);
 }
@@ -97,12 +97,12 @@ const SIGNS_OF_WORK = [(call) => isAwaitedElsewhere(call) && !givesPlainValue(ca
  * @param {Call} call
  * @returns {Kind}
  */
-function asynchronousKind({ part, args }) {
-  if (part.library.profile.local) return 'computes';
+function asynchronousKind({ mock, args }) {
+  if (mock.library.profile.local) return 'computes';
   // `request.end((error, response) => …)` sends; `connection.end()` closes.
-  const sends = part.name === 'end' && isFunction(args.at(-1)) && args.at(-1).length > 1;
-  if (OPENS.test(part.name) || STOPS_READING.test(part.path) || (CLOSES.test(part.name) && !sends)) return 'setup';
-  return FLUSHES.test(part.name) ? 'flush' : 'work';
+  const sends = mock.name === 'end' && isFunction(args.at(-1)) && args.at(-1).length > 1;
+  if (OPENS.test(mock.name) || STOPS_READING.test(mock.path) || (CLOSES.test(mock.name) && !sends)) return 'setup';
+  return FLUSHES.test(mock.name) ? 'flush' : 'work';
 }
 
 /**
@@ -110,7 +110,7 @@ function asynchronousKind({ part, args }) {
  * @returns {Kind | undefined} nothing if the profile does not say
  */
 function knownKind(call) {
-  const { library, path } = call.part;
+  const { library, path } = call.mock;
   if (library.profile.unsure?.test(path)) return undefined;
   return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
 }
@@ -120,11 +120,11 @@ function knownKind(call) {
  * @returns {Kind | undefined} nothing if there is no evidence that it is asynchronous
  */
 function guessedKind(call) {
-  const { part, args, flags } = call;
+  const { mock, args, flags } = call;
   if (callsBack(call)) return asynchronousKind(call);
-  if (args.some(isFunction) && !part.library.profile.opaque?.test(part.path)) return undefined;
-  if (flags & AWAITED) part.library.awaited.add(part.path);
-  else if (part.library.profile.local || !SIGNS_OF_WORK.some((holds) => holds(call))) return undefined;
+  if (args.some(isFunction) && !mock.library.profile.opaque?.test(mock.path)) return undefined;
+  if (flags & AWAITED) mock.library.awaited.add(mock.path);
+  else if (mock.library.profile.local || !SIGNS_OF_WORK.some((holds) => holds(call))) return undefined;
   return asynchronousKind(call);
 }
 

@@ -6,12 +6,12 @@ const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const { promiseOf, withEveryName } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
-const { callPart } = require('./calls');
+const { callMock } = require('./calls');
 const { makesClient } = require('./clients');
 const { isCallable, isErrorFirst } = require('./functions');
 const { register } = require('./callbacks');
 const { takeStreams } = require('./inputs');
-const { Library, Part, isFunction, partOf } = require('./mock-value');
+const { Library, MockValue, isFunction, mockOf } = require('./mock-value');
 const { scalarField, unusualField } = require('./reply');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -23,33 +23,33 @@ const EXTENDS = /\.(?:methods|statics)$/;
 
 /**
  * `then`, `catch` and `finally` of a call's result, which share one promise.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {'then' | 'catch' | 'finally'} name
  */
-function promiseMethod(part, name) {
-  const isEvidence = awaitIsEvidence(part);
+function promiseMethod(mock, name) {
+  const isEvidence = awaitIsEvidence(mock);
   return (/** @type {any[]} */ ...args) =>
-    Reflect.apply((part.promise ??= settle(part, isEvidence))[name], part.promise, args);
+    Reflect.apply((mock.promise ??= settle(mock, isEvidence))[name], mock.promise, args);
 }
 
 /**
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {symbol} key
  */
-function symbolMember(part, key) {
-  const label = part.parent?.label ?? part.label;
-  if (key === Symbol.toPrimitive) return (/** @type {string} */ hint) => (hint === 'number' ? 1 : textOf(part));
-  if (key === Symbol.iterator) return () => [0, 1].map((index) => part.value[index]).values();
+function symbolMember(mock, key) {
+  const label = mock.parent?.label ?? mock.label;
+  if (key === Symbol.toPrimitive) return (/** @type {string} */ hint) => (hint === 'number' ? 1 : textOf(mock));
+  if (key === Symbol.iterator) return () => [0, 1].map((index) => mock.value[index]).values();
   if (key === Symbol.asyncIterator) {
     return async function* () {
-      if (part.call) await settle(part);
-      yield* itemsOf(part, label);
+      if (mock.call) await settle(mock);
+      yield* itemsOf(mock, label);
     };
   }
   if (key === promisify.custom) {
     return (/** @type {unknown[]} */ ...args) =>
       promiseOf((callback) =>
-        part.value(...args, (/** @type {unknown} */ error, /** @type {unknown} */ reply) => callback(error, reply)),
+        mock.value(...args, (/** @type {unknown} */ error, /** @type {unknown} */ reply) => callback(error, reply)),
       );
   }
   if (key === Symbol.hasInstance) return isInstance;
@@ -63,56 +63,56 @@ function symbolMember(part, key) {
 function isInstance(value) {
   if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
   const mayBe = value instanceof Error && !isFunction(this);
-  return mayBe && run.choose(`error instanceof ${partOf(this)?.name ?? this.name}`, ['false', 'true']) === 1;
+  return mayBe && run.choose(`error instanceof ${mockOf(this)?.name ?? this.name}`, ['false', 'true']) === 1;
 }
 
-/** @param {Part} part */
-const textOf = (part) => (part.library.name + part.path).replace(/\W+/g, '-').replace(/^-|-$/g, '');
+/** @param {MockValue} mock */
+const textOf = (mock) => (mock.library.name + mock.path).replace(/\W+/g, '-').replace(/^-|-$/g, '');
 
 /**
  * The members that JavaScript itself gives a meaning.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {string} key
  * @returns {[unknown] | undefined}
  */
-function builtInMember(part, key) {
+function builtInMember(mock, key) {
   // A schema has methods of these names.
-  if (part.library.profile.opaque?.test(`.${key}`) && (key === 'catch' || key === 'length')) return undefined;
-  if (part.call && (key === 'then' || key === 'catch' || key === 'finally')) return [promiseMethod(part, key)];
-  if (!part.parent && key === '__esModule') return [true];
-  if (!part.parent && key === 'default') return [part.value];
+  if (mock.library.profile.opaque?.test(`.${key}`) && (key === 'catch' || key === 'length')) return undefined;
+  if (mock.call && (key === 'then' || key === 'catch' || key === 'finally')) return [promiseMethod(mock, key)];
+  if (!mock.parent && key === '__esModule') return [true];
+  if (!mock.parent && key === 'default') return [mock.value];
   if (PROBED.test(key) && key !== '_id') return [undefined];
-  if (key === 'toString' && sites.isCalledSomewhere(key)) part.markUsed();
-  if (key === 'toString' || key === 'toJSON') return [() => textOf(part)];
+  if (key === 'toString' && sites.isCalledSomewhere(key)) mock.markUsed();
+  if (key === 'toString' || key === 'toJSON') return [() => textOf(mock)];
   if (key === 'valueOf') return [() => 1];
   if (key === 'hasOwnProperty') return [() => true];
   if (key === 'constructor') return [Object];
-  if (key === 'length' && part.wrapped) return [Math.min(part.wrapped.length, 3)];
-  if (key === 'length') return [part.library.runsDry(`${part.path}.length`) ? 0 : 2];
-  if (key === 'name' && part.wrapped) return [part.wrapped.name];
-  const isMethod = part.name !== '' || part.wrapped !== undefined || !part.parent;
+  if (key === 'length' && mock.wrapped) return [Math.min(mock.wrapped.length, 3)];
+  if (key === 'length') return [mock.library.runsDry(`${mock.path}.length`) ? 0 : 2];
+  if (key === 'name' && mock.wrapped) return [mock.wrapped.name];
+  const isMethod = mock.name !== '' || mock.wrapped !== undefined || !mock.parent;
   if (isMethod && (key === 'call' || key === 'apply' || key === 'bind')) return [Function.prototype[key]];
-  return part.isResult && !sites.isCalledSomewhere(key) ? unusualField(part.parent?.label ?? '', key) : undefined;
+  return mock.isResult && !sites.isCalledSomewhere(key) ? unusualField(mock.parent?.label ?? '', key) : undefined;
 }
 
 /**
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {string | symbol} key
  */
-function read(part, key) {
-  if (part.fields.has(key)) return part.fields.get(key);
-  if (typeof key === 'symbol') return symbolMember(part, key);
-  const builtIn = builtInMember(part, key);
+function read(mock, key) {
+  if (mock.fields.has(key)) return mock.fields.get(key);
+  if (typeof key === 'symbol') return symbolMember(mock, key);
+  const builtIn = builtInMember(mock, key);
   if (builtIn) return builtIn[0];
-  const member = part.member(key);
-  const value = part.library.extensions.get(key) ?? scalarField(member) ?? member.value;
-  part.fields.set(key, value);
+  const member = mock.member(key);
+  const value = mock.library.extensions.get(key) ?? scalarField(member) ?? member.value;
+  mock.fields.set(key, value);
   return value;
 }
 
 /**
  * A value that is not a known package's is taken for a list when it is iterated with a function.
- * @param {Part} part
+ * @param {MockValue} mock
  * @param {any[]} args
  */
 function iteratesList({ name, parent, library }, args) {
@@ -122,52 +122,52 @@ function iteratesList({ name, parent, library }, args) {
 
 /**
  * The prototype of a guessed class. The user's subclasses inherit every method through it.
- * @param {Part} part
+ * @param {MockValue} mock
  */
-function prototypeOf(part) {
-  const instance = part.result();
+function prototypeOf(mock) {
+  const instance = mock.result();
   /** @type {ProxyHandler<object>} */
   const traps = {
     get: (base, key, self) =>
       typeof key === 'symbol' || key in base ? Reflect.get(base, key, self) : instance.value[key],
   };
-  return Object.create(new Proxy(/Error$|Exception$/.test(part.name) ? new Error() : {}, traps));
+  return Object.create(new Proxy(/Error$|Exception$/.test(mock.name) ? new Error() : {}, traps));
 }
 
-/** @param {Part} part */
-function proxyOf(part) {
+/** @param {MockValue} mock */
+function proxyOf(mock) {
   /** @type {object | undefined} */
   let prototype;
   // A bound function has no `prototype` of its own, so the traps are free to give any.
   return new Proxy(function () {}.bind(null), {
-    get: (_, key) => (key === 'prototype' ? (prototype ??= prototypeOf(part)) : read(part, key)),
+    get: (_, key) => (key === 'prototype' ? (prototype ??= prototypeOf(mock)) : read(mock, key)),
     set(_, key, value, receiver) {
-      if (receiver !== part.value) return Reflect.set({}, key, value, receiver);
-      if (typeof key === 'string' && isFunction(value) && EXTENDS.test(part.path)) {
-        part.library.extensions.set(key, value);
+      if (receiver !== mock.value) return Reflect.set({}, key, value, receiver);
+      if (typeof key === 'string' && isFunction(value) && EXTENDS.test(mock.path)) {
+        mock.library.extensions.set(key, value);
       }
-      return Boolean(part.fields.set(key, value));
+      return Boolean(mock.fields.set(key, value));
     },
     // A bundler's import keeps the prototype of a package's exports, and only its listed names.
     getPrototypeOf: () =>
-      part.parent ? Function.prototype : withEveryName(Object.create(Function.prototype), (key) => read(part, key)),
-    has: (_, key) => part.fields.has(key) || (typeof key === 'string' && !PROBED.test(key)),
+      mock.parent ? Function.prototype : withEveryName(Object.create(Function.prototype), (key) => read(mock, key)),
+    has: (_, key) => mock.fields.has(key) || (typeof key === 'string' && !PROBED.test(key)),
     apply(_, self, args) {
-      if (!iteratesList(part, args)) return callPart(part, self, args);
-      return /** @type {Bag} */ (itemsOf(part.parent ?? part, part.label))[part.name](...args);
+      if (!iteratesList(mock, args)) return callMock(mock, self, args);
+      return /** @type {Bag} */ (itemsOf(mock.parent ?? mock, mock.label))[mock.name](...args);
     },
     construct(_, args, target) {
-      register({ part, args, flags: 0, label: part.label }, false);
-      takeStreams(args, part.library.inputs);
-      if (target !== part.value) return Object.create(target.prototype);
-      if (/Error$|Exception$/.test(part.name)) return Object.assign(new Error(String(args[0])), { name: part.name });
+      register({ mock, args, flags: 0, label: mock.label }, false);
+      takeStreams(args, mock.library.inputs);
+      if (target !== mock.value) return Object.create(target.prototype);
+      if (/Error$|Exception$/.test(mock.name)) return Object.assign(new Error(String(args[0])), { name: mock.name });
       const callback = args.findLast(isErrorFirst);
-      return Object.assign(part.result(), { isClient: makesClient(part, args), callback }).value;
+      return Object.assign(mock.result(), { isClient: makesClient(mock, args), callback }).value;
     },
   });
 }
 
-const libraries = run.perRun(() => /** @type {Map<string, Part>} */ (new Map()));
+const libraries = run.perRun(() => /** @type {Map<string, MockValue>} */ (new Map()));
 
 /**
  * A package's exports, the same throughout a run.
@@ -177,7 +177,7 @@ const libraries = run.perRun(() => /** @type {Map<string, Part>} */ (new Map()))
  * @returns {any}
  */
 function guess(name, profile = {}, known = {}) {
-  const root = libraries().get(name) ?? new Part(new Library(name, profile, proxyOf), undefined, '', '');
+  const root = libraries().get(name) ?? new MockValue(new Library(name, profile, proxyOf), undefined, '', '');
   libraries().set(name, root);
   for (const [key, value] of Object.entries(known)) root.fields.set(key, value);
   return root.value;

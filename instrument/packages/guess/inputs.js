@@ -4,7 +4,7 @@
 
 const { isPromise, isProxy } = require('node:util').types;
 const { currentHost } = require('../../kernel/host');
-const { Pending, partOf } = require('./mock-value');
+const { Pending, mockOf } = require('./mock-value');
 
 const MAX_DEPTH = 3;
 const MAX_VISITS = 500;
@@ -54,9 +54,9 @@ const isReadable = (value) => !isProxy(value) && typeof value.pipe === 'function
  */
 function takeStreams(args, inputs) {
   walk(args, (value) => {
-    const part = partOf(value);
-    part?.markUsed();
-    part?.library.inputs.forEach((pending) => inputs.add(pending));
+    const mock = mockOf(value);
+    mock?.markUsed();
+    mock?.library.inputs.forEach((pending) => inputs.add(pending));
     if (!isReadable(value)) return;
     const end = addTo(inputs);
     value.on('end', end).on('close', end).on('error', end).resume();
@@ -66,7 +66,7 @@ function takeStreams(args, inputs) {
 /**
  * The promises that a call is given, or an earlier call of its chain was. Only that chain, and a flush, wait for
  * them, as a promise may itself depend on another call of the same package.
- * @param {import('./mock-value').Part} part
+ * @param {import('./mock-value').MockValue} mock
  * @param {unknown[]} args
  */
 function takePromises({ library, name, parent, path }, args) {
@@ -92,6 +92,6 @@ function keepAliveFor(work) {
 }
 
 /** @param {import('../types').Call} call */
-const inputsOf = ({ part, promises = new Set() }) => [...part.library.inputs, ...promises];
+const inputsOf = ({ mock, promises = new Set() }) => [...mock.library.inputs, ...promises];
 
 module.exports = { addTo, inputsOf, keepAliveFor, takePromises, takeStreams, walk };

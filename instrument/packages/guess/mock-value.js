@@ -15,8 +15,8 @@ const { packageName } = require('../catalogue');
 const MAX_PATH = 200;
 const MAX_USES = 200;
 
-/** @type {WeakMap<object, Part>} */
-const parts = new WeakMap();
+/** @type {WeakMap<object, MockValue>} */
+const mocks = new WeakMap();
 
 /** Something that ends once, such as an operation or a stream that is being read. */
 class Pending {
@@ -71,13 +71,13 @@ class Library {
   streams = false;
   /** Whether it has been handed functions to call when an event comes. */
   hasRoutes = false;
-  /** @type {((part: Part) => void) | undefined} told of each call, while one of its routes runs */
+  /** @type {((mock: MockValue) => void) | undefined} told of each call, while one of its routes runs */
   onCall;
 
   /**
    * @param {string} name
    * @param {import('../types').Profile} profile
-   * @param {(part: Part) => any} proxyOf
+   * @param {(mock: MockValue) => any} proxyOf
    */
   constructor(name, profile, proxyOf) {
     this.name = name;
@@ -98,7 +98,7 @@ class Library {
   }
 }
 
-class Part {
+class MockValue {
   /** @type {Map<PropertyKey, unknown>} what was assigned to it or read from it */
   fields = new Map();
   /** @type {Fn | undefined} the user's function that it wraps */
@@ -126,7 +126,7 @@ class Part {
 
   /**
    * @param {Library} library
-   * @param {Part | undefined} parent
+   * @param {MockValue | undefined} parent
    * @param {string} name the property that it was read from; empty for the package itself and for a call's result
    * @param {string} step what it adds to its parent's path
    */
@@ -140,7 +140,7 @@ class Part {
 
   /** What the user's code sees. */
   get value() {
-    if (!this.#value) parts.set((this.#value = this.library.proxyOf(this)), this);
+    if (!this.#value) mocks.set((this.#value = this.library.proxyOf(this)), this);
     return this.#value;
   }
 
@@ -150,24 +150,24 @@ class Part {
 
   /** @param {string} name */
   member(name) {
-    return new Part(this.library, this, name, `.${name}`);
+    return new MockValue(this.library, this, name, `.${name}`);
   }
 
   /** What calling or constructing it gives. A method of a wrapper gives that wrapper again. */
   result() {
-    const result = new Part(this.library, this, '', '()');
+    const result = new MockValue(this.library, this, '', '()');
     result.wrapped = this.name ? this.parent?.wrapped : undefined;
     return result;
   }
 
   /** What it passes to a function that it was given. */
   argument() {
-    return new Part(this.library, this, '', '(_)');
+    return new MockValue(this.library, this, '', '(_)');
   }
 
   /** The steps of the chain that led here, but for the client itself, which outlives a request. */
   *#chain() {
-    for (let /** @type {Part | undefined} */ step = this; step; step = step.parent) {
+    for (let /** @type {MockValue | undefined} */ step = this; step; step = step.parent) {
       if (step.builder || (step.isResult && step.parent?.path.includes(')'))) yield step;
     }
   }
@@ -197,13 +197,13 @@ class Part {
 }
 
 /** @param {any} value */
-const partOf = (value) => parts.get(value);
+const mockOf = (value) => mocks.get(value);
 
 /**
  * Every guessed value can be called, but only a real function is a callback.
  * @param {any} value
  * @returns {value is Fn}
  */
-const isFunction = (value) => typeof value === 'function' && !parts.has(value);
+const isFunction = (value) => typeof value === 'function' && !mocks.has(value);
 
-module.exports = { Library, Part, Pending, isFunction, partOf };
+module.exports = { Library, MockValue, Pending, isFunction, mockOf };

@@ -3,15 +3,15 @@
 
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
-const shapes = require('../../values');
+const values = require('../../values');
 const { named } = require('../../values/demand');
 const { optionsAt } = require('../../values/invent');
 const { evidentKind } = require('../../values/kinds');
 const { isTextual } = require('../../values/names');
-const { Spot, rootSpot } = require('../../values/value-path');
+const { ValuePath, rootPath } = require('../../values/value-path');
 const { failureOf } = require('../service');
 
-/** @typedef {import('./mock-value').Part} Part */
+/** @typedef {import('./mock-value').MockValue} MockValue */
 
 const PROMISE_METHOD = /^(?:then|catch|finally|toJSON)$/;
 const VERB = /^(?:get|set|create|find|fetch|load|make|verify|sign|add|remove|update|delete|generate)[A-Z_]/;
@@ -29,7 +29,7 @@ function unusualField(label, key) {
   if (NEXT_PAGE.test(key)) return [undefined];
   if (!ERROR_FIELD.test(key)) return undefined;
   if (run.choose(`${label}.${key}`, ['absent', 'present']) === 0) return [undefined];
-  const details = shapes.list(`${label}.${key}`);
+  const details = values.list(`${label}.${key}`);
   return [key === 'errors' ? details : failureOf(label, { details })];
 }
 
@@ -40,10 +40,10 @@ const isData = (value) =>
 
 /**
  * @param {any} data
- * @param {Part} part stands for `data` when one of its methods is called
+ * @param {MockValue} mock stands for `data` when one of its methods is called
  * @returns {any}
  */
-function withMethods(data, part) {
+function withMethods(data, mock) {
   if (!isData(data)) return data;
   /** @type {WeakMap<object, unknown>} */
   const views = new WeakMap();
@@ -53,9 +53,9 @@ function withMethods(data, part) {
       const value = data[key];
       if (key === 'toJSON' && sites.isCalledSomewhere(key)) return value ?? (() => data);
       if (typeof key === 'symbol' || PROMISE_METHOD.test(key)) return value;
-      if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? part.value[key] : undefined;
-      if (!isData(value)) return typeof value === 'string' && named(key).isOnlyCalledOn ? part.value[key] : value;
-      if (!views.has(value)) views.set(value, withMethods(value, part.member(key)));
+      if (value === undefined) return !(key in data) && sites.isCalledSomewhere(key) ? mock.value[key] : undefined;
+      if (!isData(value)) return typeof value === 'string' && named(key).isOnlyCalledOn ? mock.value[key] : value;
+      if (!views.has(value)) views.set(value, withMethods(value, mock.member(key)));
       return views.get(value);
     },
   });
@@ -63,33 +63,33 @@ function withMethods(data, part) {
 
 /**
  * Text or a number, if the code plainly uses the value so; built-ins check the type of what they get.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {'text'} [likely] its kind if the code gives no sign
  * @returns {unknown}
  */
-function scalarAt(spot, likely) {
-  const hasFields = [...spot.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
+function scalarAt(valuePath, likely) {
+  const hasFields = [...valuePath.demand.keys].some((key) => !key.startsWith('<') && !(key in String.prototype));
   // The fields may be those of what is parsed from the text, as in `path.parse(file.name).base`.
-  const isObject = hasFields && !(likely && spot.demand.isUsedAs('printed'));
-  const kind = isObject || spot.demand.isUsedAs('called') ? undefined : (evidentKind(spot) ?? likely);
-  return kind === 'text' || kind === 'number' || kind === 'encoded' ? spot.choose(optionsAt(spot, kind)) : undefined;
+  const isObject = hasFields && !(likely && valuePath.demand.isUsedAs('printed'));
+  const kind = isObject || valuePath.demand.isUsedAs('called') ? undefined : (evidentKind(valuePath) ?? likely);
+  return kind === 'text' || kind === 'number' || kind === 'encoded' ? valuePath.choose(optionsAt(valuePath, kind)) : undefined;
 }
 
 /** @param {string} label of the running call */
 function scalarResult(label) {
-  const spot = rootSpot(label);
-  const { demand } = spot;
+  const valuePath = rootPath(label);
+  const { demand } = valuePath;
   const isOnlyPrinted = demand.isUsedAs('printed') && [...demand.keys].every((key) => key === '<length>');
   const isText = isOnlyPrinted && !demand.isUsedAs('called', 'list');
-  return scalarAt(spot) ?? (isText ? spot.choose(optionsAt(spot, 'text')) : undefined);
+  return scalarAt(valuePath) ?? (isText ? valuePath.choose(optionsAt(valuePath, 'text')) : undefined);
 }
 
-/** @param {Part} member */
+/** @param {MockValue} member */
 function scalarField({ library, name, path }) {
   if (sites.isCalledSomewhere(name) || named(name).starts.length === 0) return undefined;
   const isOfResult = path.includes(')') && /^[a-z_]/.test(name) && !VERB.test(name);
   return scalarAt(
-    new Spot(`${library.name} ${name}`, named(name), { name }),
+    new ValuePath(`${library.name} ${name}`, named(name), { name }),
     isOfResult && isTextual(name) ? 'text' : undefined,
   );
 }
@@ -99,15 +99,15 @@ function scalarField({ library, name, path }) {
  * @param {import('../types').Call} call
  */
 function replyTo(call) {
-  const { part, label } = call;
-  const { replies = {} } = part.library.profile;
-  const known = Object.hasOwn(replies, part.name) ? replies[part.name] : replies['*'];
+  const { mock, label } = call;
+  const { replies = {} } = mock.library.profile;
+  const known = Object.hasOwn(replies, mock.name) ? replies[mock.name] : replies['*'];
   if (known) return known(call);
-  const { demand } = rootSpot(label);
+  const { demand } = rootPath(label);
   // A value that is not read is an object with methods, or a function, such as the one that serves the routes.
-  return demand.isOnlyCalledOn || demand.isUsedAs('called') || (demand.isBlank && part.library.hasRoutes)
-    ? part.result().value
-    : withMethods(shapes.value(label), part.result());
+  return demand.isOnlyCalledOn || demand.isUsedAs('called') || (demand.isBlank && mock.library.hasRoutes)
+    ? mock.result().value
+    : withMethods(values.value(label), mock.result());
 }
 
 module.exports = { replyTo, scalarField, scalarResult, unusualField, withMethods };

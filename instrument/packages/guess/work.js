@@ -20,9 +20,9 @@ const BUFFER_MS = 10_000;
  * The object whose operations complete in order, if `call` is on one.
  * @param {Call} call
  */
-function orderedReceiver({ part }) {
-  let receiver = part.parent;
-  while (receiver && !part.library.profile.ordered?.test(receiver.path)) receiver = receiver.parent;
+function orderedReceiver({ mock }) {
+  let receiver = mock.parent;
+  while (receiver && !mock.library.profile.ordered?.test(receiver.path)) receiver = receiver.parent;
   return receiver;
 }
 
@@ -32,13 +32,13 @@ function orderedReceiver({ part }) {
  * @param {{ setup?: boolean, waitsForAll?: boolean }} [options]
  */
 function operate(call, callback, { setup = false, waitsForAll = false } = {}) {
-  const { library } = call.part;
+  const { library } = call.mock;
   const { connection, failureReply } = library.profile;
   const before = [...inputsOf(call), ...(waitsForAll ? library.working : [])];
-  const hook = setup ? undefined : runHook(call.part);
+  const hook = setup ? undefined : runHook(call.mock);
   if (hook) before.push(Pending.until(hook));
   const end = addTo(library.working);
-  const receiver = library.profile.interrupts?.test(call.part.path) ? undefined : orderedReceiver(call);
+  const receiver = library.profile.interrupts?.test(call.mock.path) ? undefined : orderedReceiver(call);
   if (receiver?.latest) before.push(receiver.latest);
   if (receiver) receiver.latest = [...library.working].at(-1);
   callService(
@@ -58,12 +58,12 @@ function operate(call, callback, { setup = false, waitsForAll = false } = {}) {
  * @param {Callback} callback
  */
 function flush(call, callback) {
-  const { library } = call.part;
+  const { library } = call.mock;
   const isIdle = library.profile.buffered !== undefined && library.sendTimer === undefined;
   clearTimeout(library.sendTimer);
   library.sendTimer = undefined;
   operate(call, callback, {
-    setup: isIdle || (!library.profile.buffered && CLOSES.test(call.part.name)),
+    setup: isIdle || (!library.profile.buffered && CLOSES.test(call.mock.name)),
     waitsForAll: true,
   });
 }
@@ -74,8 +74,8 @@ const BEGIN = {
   lazy: operate,
   flush,
   setup(call, callback) {
-    const isKnown = call.part.library.profile.setup?.test(call.part.path);
-    operate(call, callback, { setup: true, waitsForAll: !isKnown && CLOSES.test(call.part.name) });
+    const isKnown = call.mock.library.profile.setup?.test(call.mock.path);
+    operate(call, callback, { setup: true, waitsForAll: !isKnown && CLOSES.test(call.mock.name) });
   },
   computes(call, callback) {
     Pending.after(inputsOf(call), () => {
@@ -90,12 +90,12 @@ const BEGIN = {
  * @param {Call} call
  */
 function buffer(call) {
-  const { library } = call.part;
+  const { library } = call.mock;
   library.sendTimer ??= setTimeout(() => {
     library.sendTimer = undefined;
     operate(call, () => {});
   }, BUFFER_MS);
-  return call.part.result().value;
+  return call.mock.result().value;
 }
 
 /**

@@ -2,7 +2,7 @@
 // The clients of hosted APIs: payments, mail, messages, models, code hosts, analytics and browsers.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { failureOf } = require('../service');
 const { API_VERBS, READS_REPLY, each, either, item, items, methods, traced } = require('./patterns');
 
@@ -18,7 +18,7 @@ const TOP_LEVEL = /^\.?\w*$/;
  */
 function verifiedEvent({ label, args: [payload] }) {
   if (run.choose(label, ['succeeds', 'fails']) === 1) throw failureOf(label);
-  return shapes.open(label, Object(payload) === payload && !Buffer.isBuffer(payload) ? payload : {});
+  return values.open(label, Object(payload) === payload && !Buffer.isBuffer(payload) ? payload : {});
 }
 
 /** @type {Profile} */
@@ -31,7 +31,7 @@ const restApi = {
     READS_REPLY,
     /(?:Builder|Request|Params|Message|[tT]ransaction|[bB]atch|patch)\(\)\.(?!send$|commit$)\w+$/,
   ),
-  classify: ({ part }) => (/\.(?:transaction|patch)\(\).*\.commit$/.test(part.path) ? 'work' : undefined),
+  classify: ({ mock }) => (/\.(?:transaction|patch)\(\).*\.commit$/.test(mock.path) ? 'work' : undefined),
 };
 
 /** @type {Profile} */
@@ -63,12 +63,12 @@ const slack = {
   work: /WebClient\(\)(?:\.\w+){2,}$|\.client(?:\.\w+){2,}$|\.(?:send|apiCall|filesUploadV2|say|respond)$/,
   computes: methods('ack'),
   setup: /App\(\)\.start$/,
-  replies: { start: ({ part }) => part.result().value, '*': (call) => item(call, { ok: true }) },
+  replies: { start: ({ mock }) => mock.result().value, '*': (call) => item(call, { ok: true }) },
 };
 
 /** @param {Call} call */
 function completion(call) {
-  const text = shapes.jsonText(`${call.label} text`);
+  const text = values.jsonText(`${call.label} text`);
   const choice = item(call, {
     index: 0,
     text,
@@ -76,7 +76,7 @@ function completion(call) {
     delta: { content: text },
   });
   const reply = { choices: [choice], content: [{ type: 'text', text }] };
-  if (!call.args[0]?.stream) return item(call, call.part.name === 'create' ? reply : { data: reply });
+  if (!call.args[0]?.stream) return item(call, call.mock.name === 'create' ? reply : { data: reply });
   return require('node:stream').Readable.from([item(call, reply)]);
 }
 
@@ -87,7 +87,7 @@ const models = {
     countTokens rerank classify transcribe* textGeneration textToImage chatCompletion featureExtraction convert`),
   sync: /^\.?\w*$|\.getGenerativeModel$|\.chats\.create$/,
   replies: {
-    create: (call) => (/\.(?:completions|messages)\.create$/.test(call.part.path) ? completion(call) : item(call)),
+    create: (call) => (/\.(?:completions|messages)\.create$/.test(call.mock.path) ? completion(call) : item(call)),
     ...each('createCompletion createChatCompletion', completion),
   },
 };

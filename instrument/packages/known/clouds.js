@@ -1,7 +1,7 @@
 'use strict';
 // The clients of Google Cloud, Firebase and Azure.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { isFunction } = require('../guess/mock-value');
 const { callService } = require('../service');
 const { API_VERBS, download, each, either, isFound, item, items, methods, saveFile, upload } = require('./patterns');
@@ -14,7 +14,7 @@ const ONE = 'limitToOne';
 const LIMITED_TO_ONE = new RegExp(`\\.${ONE}\\(\\)(?!.*\\.(?:collection|ref|child)\\b)`);
 
 /** @param {Call} call */
-const limit = ({ part, args: [count] }) => (count === 1 ? part.member(ONE) : part).result().value;
+const limit = ({ mock, args: [count] }) => (count === 1 ? mock.member(ONE) : mock).result().value;
 
 /**
  * Firestore and the Realtime Database each use one verb for a document and for a query, so a snapshot serves for all.
@@ -23,13 +23,13 @@ const limit = ({ part, args: [count] }) => (count === 1 ? part.member(ONE) : par
  * @returns {import('../types').Bag}
  */
 function snapshot(call, id) {
-  const { part, label } = call;
+  const { mock, label } = call;
   const exists = id !== undefined || isFound(call);
-  const data = exists ? shapes.open(`${label}.data()`, {}) : undefined;
-  const ids = LIMITED_TO_ONE.test(part.path) ? ['first'] : ['first', 'second'];
+  const data = exists ? values.open(`${label}.data()`, {}) : undefined;
+  const ids = LIMITED_TO_ONE.test(mock.path) ? ['first'] : ['first', 'second'];
   const docs = exists && id === undefined ? ids.map((name) => snapshot(call, name)) : [];
   // The Admin SDK's Firestore has `exists` as a field; the Realtime Database and the web SDK have it as a method.
-  const isMethod = /database|\.ref\(|\.getDoc|^\.onSnapshot/i.test(part.path + part.library.name);
+  const isMethod = /database|\.ref\(|\.getDoc|^\.onSnapshot/i.test(mock.path + mock.library.name);
   return {
     id: id ?? 'first',
     key: id ?? 'first',
@@ -38,7 +38,7 @@ function snapshot(call, id) {
     size: docs.length,
     empty: !exists,
     exists: isMethod ? () => exists : exists,
-    ref: part.result().member('ref').value,
+    ref: mock.result().member('ref').value,
     data: () => data,
     val: () => data ?? null,
     toJSON: () => data ?? null,
@@ -72,11 +72,11 @@ function subscribe(call) {
  * @param {(call: Call) => unknown} answer
  * @returns {(call: Call) => unknown}
  */
-const inList = (answer) => (call) => shapes.open(call.label, [answer(call)]);
+const inList = (answer) => (call) => values.open(call.label, [answer(call)]);
 
 /** @param {Call} call */
 function downloaded({ label, args: [options] }) {
-  const content = Buffer.from(shapes.jsonText(label));
+  const content = Buffer.from(values.jsonText(label));
   if (typeof options?.destination === 'string') saveFile(options.destination, content);
   return content;
 }
@@ -116,7 +116,7 @@ const firebase = {
     ),
   ),
   opaque: methods('transaction withConverter'),
-  classify: ({ part, args }) => (part.name === 'push' && args.length === 0 ? 'sync' : undefined),
+  classify: ({ mock, args }) => (mock.name === 'push' && args.length === 0 ? 'sync' : undefined),
   methods: { ...STREAMS, ...each('onSnapshot onValue', subscribe), ...each('limit limitToFirst limitToLast', limit) },
   replies: {
     ...STORAGE_REPLIES,
@@ -125,7 +125,7 @@ const firebase = {
     getAll: (call) => [snapshot(call, 'first'), snapshot(call, 'second')],
     transaction: (call) => ({ committed: true, snapshot: snapshot(call) }),
   },
-  callbackArguments: (error, reply, { part }) => (part.name === 'once' ? (error ? [] : [reply]) : [error, reply]),
+  callbackArguments: (error, reply, { mock }) => (mock.name === 'once' ? (error ? [] : [reply]) : [error, reply]),
 };
 
 /** The methods of a generated client that send nothing. Those that end in `Async` or `Stream` are read later. */
@@ -134,7 +134,7 @@ const NOT_A_REQUEST = /^(?:close|initialize|on|once|match\w+Name|streaming\w+|\w
 /** @type {Profile} */
 const googleCloud = {
   service: true,
-  classify: ({ part: { name, path } }) =>
+  classify: ({ mock: { name, path } }) =>
     /^[^()]*Client\(\)\.\w+$/.test(path) && !NOT_A_REQUEST.test(name) ? 'work' : undefined,
   title: 'Google Cloud',
   callbackOnly: true,
@@ -179,14 +179,14 @@ const azure = {
     /^\.(?:createHttpHeaders|createPipeline\w*|setLogLevel|getBearerTokenProvider)$/,
   ),
   // The older `azure-storage` takes a callback for what the newer packages page through.
-  classify: ({ part, args }) =>
-    part.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,
+  classify: ({ mock, args }) =>
+    mock.name.startsWith('list') && typeof args.at(-1) === 'function' ? 'work' : undefined,
   replies: {
-    downloadToBuffer: ({ label }) => Buffer.from(shapes.jsonText(label)),
+    downloadToBuffer: ({ label }) => Buffer.from(values.jsonText(label)),
     download: (call) => item(call, { readableStreamBody: require('node:stream').Readable.from([Buffer.from('{}')]) }),
     fetchAll: (call) => ({ resources: items(call) }),
     exists: isFound,
-    getSecret: (call) => item(call, { value: shapes.jsonText(call.label) }),
+    getSecret: (call) => item(call, { value: values.jsonText(call.label) }),
   },
 };
 

@@ -2,7 +2,7 @@
 // Packages that do no I/O. Their results are real text, numbers or data where code relies on that.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { isFunction } = require('../guess/mock-value');
 const { failureOf } = require('../service');
 const { each, item, methods } = require('./patterns');
@@ -61,7 +61,7 @@ const ids = {
 };
 
 /** @param {Call} call */
-const claims = ({ label }) => shapes.open(label, {});
+const claims = ({ label }) => values.open(label, {});
 
 /** @type {Profile} */
 const tokens = {
@@ -174,7 +174,7 @@ const dates = {
   methods: {
     ...each('format toISOString toISO toISODate toFormat formatISO fromNow', () => new Date().toISOString()),
     ...each('valueOf toMillis', () => Date.now()),
-    unix: ({ args, part }) => (args.length > 0 ? part.result().value : Math.floor(Date.now() / 1000)),
+    unix: ({ args, mock }) => (args.length > 0 ? mock.result().value : Math.floor(Date.now() / 1000)),
     ...each(
       'toDate toJSDate parseISO addDays subDays addHours subHours addMinutes startOfDay endOfDay',
       () => new Date(),
@@ -195,7 +195,7 @@ const parsers = {
   methods: {
     ...each(
       'parse load safeLoad',
-      callbackOrValue(({ label }) => shapes.value(label)),
+      callbackOrValue(({ label }) => values.value(label)),
     ),
     ...each(
       'stringify dump safeDump render',

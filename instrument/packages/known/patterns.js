@@ -2,8 +2,8 @@
 // What the profiles of well-known packages are written with.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
-const { rootSpot } = require('../../values/value-path');
+const values = require('../../values');
+const { rootPath } = require('../../values/value-path');
 const { isFunction } = require('../guess/mock-value');
 const { withMethods } = require('../guess/reply');
 const { BEGIN } = require('../guess/work');
@@ -44,22 +44,22 @@ const READS_REPLY = /\)\.(?:\w+\.)*(?:get|list|find|fetch|create|retrieve|search
  * @param {Call} call
  * @param {object} [known]
  */
-const item = ({ part, label }, known = {}) => withMethods(shapes.open(label, known), part.result());
+const item = ({ mock, label }, known = {}) => withMethods(values.open(label, known), mock.result());
 
 /** @param {Call} call */
-const items = ({ part, label }) => shapes.list(label).map((one) => withMethods(one, part.result()));
+const items = ({ mock, label }) => values.list(label).map((one) => withMethods(one, mock.result()));
 
 /**
  * Whether a look-up finds what it looks for, which by default it does.
  * @param {Call} call
  */
 function isFound({ label }) {
-  const { origin } = rootSpot(label);
+  const { origin } = rootPath(label);
   return run.choose(origin ? `${label} (${origin})` : label, ['finds it', 'finds nothing']) === 0;
 }
 
 /** @param {Call} call */
-const itemOrNull = (call) => (shapes.value(call.label) === null ? null : item(call));
+const itemOrNull = (call) => (values.value(call.label) === null ? null : item(call));
 
 /**
  * The same behaviour for each of the methods in `names`.
@@ -78,15 +78,15 @@ const each = (names, behaviour) =>
  * Runs a function inside a span. With no function, the span is the result.
  * @param {Call} call
  */
-function traced({ part, args }) {
+function traced({ mock, args }) {
   const job = args.findLast(isFunction);
-  return job ? job(part.argument().value, part.argument().value) : part.result().value;
+  return job ? job(mock.argument().value, mock.argument().value) : mock.result().value;
 }
 
 /** @param {Call} call */
 function download(call) {
   const stream = new (require('node:stream').PassThrough)();
-  BEGIN.work(call, (error) => (error ? stream.destroy(error) : stream.end(shapes.jsonText(call.label))));
+  BEGIN.work(call, (error) => (error ? stream.destroy(error) : stream.end(values.jsonText(call.label))));
   return stream;
 }
 

@@ -24,7 +24,7 @@ const flags = {
  * @type {Profile}
  */
 const flagsSdk = {
-  classify({ part: { library, path } }) {
+  classify({ mock: { library, path } }) {
     const isProvider = /^@flags-sdk\/|\/providers\//.test(library.name);
     return (isProvider ? /^\.get\w+Data$|Client\.allFlagsState$/ : /^\.precompute$/).test(path) ? 'work' : undefined;
   },

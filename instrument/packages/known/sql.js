@@ -1,14 +1,14 @@
 'use strict';
 // SQL drivers, query builders and ORMs.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { each, isFound, item, itemOrNull, items, methods } = require('./patterns');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Profile} Profile */
 
 /** @param {Call} call */
-const rowsOf = ({ label }) => shapes.list(`${label}.rows`);
+const rowsOf = ({ label }) => values.list(`${label}.rows`);
 
 /** @param {Call} call */
 function pgResult(call) {
@@ -28,7 +28,7 @@ const mysqlResult = (call) =>
   });
 
 /** @param {Call} call */
-const connection = ({ part }) => item({ part, args: [], flags: 0, label: part.label });
+const connection = ({ mock }) => item({ mock, args: [], flags: 0, label: mock.label });
 
 /** @type {Profile} */
 const pg = {
@@ -42,7 +42,7 @@ const pg = {
   sync: methods('release types.* escape*'),
   ordered: /(?:Client|\.connect)\(\)$|\.connect\(_\)$/,
   replies: { query: pgResult, sql: pgResult, connect: connection, '': rowsOf },
-  classify: ({ part }) => (part.name === 'end' && !/Client\(\)\.end$/.test(part.path) ? 'setup' : undefined),
+  classify: ({ mock }) => (mock.name === 'end' && !/Client\(\)\.end$/.test(mock.path) ? 'setup' : undefined),
 };
 
 /** @type {Profile} */
@@ -53,9 +53,9 @@ const mysql = {
   work: methods('query execute beginTransaction commit rollback'),
   sync: /\.(?:promise|release|escape\w*|format|createPool|config|quit)$|\.transaction\(\).*\.(?:query|rollback)$/,
   ordered: /Connection\(\)$/,
-  classify: ({ part }) => (/^(?:end|connect|getConnection)$/.test(part.name) ? 'setup' : undefined),
+  classify: ({ mock }) => (/^(?:end|connect|getConnection)$/.test(mock.name) ? 'setup' : undefined),
   replies: each('query execute commit', (call) => {
-    const isPair = call.part.library.name === 'mysql2/promise' || call.part.path.includes('.promise()');
+    const isPair = call.mock.library.name === 'mysql2/promise' || call.mock.path.includes('.promise()');
     return isPair ? [mysqlResult(call), []] : mysqlResult(call);
   }),
 };
@@ -135,10 +135,10 @@ const orm = {
     decrement reload query transaction commit rollback sync getOne* getMany* getRaw* getCount execute flush`),
   setup: methods('authenticate initialize'),
   // TypeORM's `create` only makes an entity, and its query builder reuses these names.
-  classify: ({ part }) => {
-    const isTypeOrm = part.library.name === 'typeorm';
-    const builds = /QueryBuilder\(\).*\.(?:insert|update|delete|softDelete)$/.test(part.path);
-    return isTypeOrm && (builds || part.name === 'create') ? 'sync' : undefined;
+  classify: ({ mock }) => {
+    const isTypeOrm = mock.library.name === 'typeorm';
+    const builds = /QueryBuilder\(\).*\.(?:insert|update|delete|softDelete)$/.test(mock.path);
+    return isTypeOrm && (builds || mock.name === 'create') ? 'sync' : undefined;
   },
   opaque: methods('addHook before* after* *ToOne *ToMany'),
   replies: {
@@ -156,10 +156,10 @@ const sequelize = {
   title: 'Sequelize',
   // The usual `models/index.js` files each model under its name.
   methods: {
-    define: ({ part, args: [name] }) => Object.assign(part.result().value, { name, associate: undefined }),
-    import({ part, args: [file] }) {
+    define: ({ mock, args: [name] }) => Object.assign(mock.result().value, { name, associate: undefined }),
+    import({ mock, args: [file] }) {
       const define = process.mainModule?.require(file);
-      return (define.default ?? define)(part.parent?.value, part.argument().value);
+      return (define.default ?? define)(mock.parent?.value, mock.argument().value);
     },
   },
 };
@@ -168,9 +168,9 @@ const sequelize = {
 const supabase = {
   title: 'Supabase',
   lazy: /\.from\(\)\.(?:select|insert|update|upsert|delete)$|\.rpc$/,
-  classify: ({ part }) => {
-    if (/\.(?:getPublicUrl|onAuthStateChange)$/.test(part.path)) return 'sync';
-    return /\.(?:auth(?:\.admin|\.mfa)?|functions|storage(?:\.from\(\))?)\.(?!from$)\w+$/.test(part.path)
+  classify: ({ mock }) => {
+    if (/\.(?:getPublicUrl|onAuthStateChange)$/.test(mock.path)) return 'sync';
+    return /\.(?:auth(?:\.admin|\.mfa)?|functions|storage(?:\.from\(\))?)\.(?!from$)\w+$/.test(mock.path)
       ? 'work'
       : undefined;
   },
@@ -190,7 +190,7 @@ const tedious = {
   listenerArguments: {
     // A row is a list of columns, so it gets each field that the code reads from one.
     row() {
-      const fields = Object.entries(shapes.record('SQL Server row', 'rows'));
+      const fields = Object.entries(values.record('SQL Server row', 'rows'));
       return [fields.map(([colName, value]) => ({ metadata: { colName }, value }))];
     },
   },

@@ -1,7 +1,7 @@
 'use strict';
 // Document stores, caches and search engines.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { API_VERBS, each, either, isFound, item, itemOrNull, items, methods } = require('./patterns');
 
 /** @typedef {import('../types').Profile} Profile */
@@ -49,7 +49,7 @@ const NOT_A_COMMAND =
  * @param {import('../types').Call} call
  * @returns {import('../types').Kind | undefined}
  */
-function classifyRedis({ part: { library, name, path } }) {
+function classifyRedis({ mock: { library, name, path } }) {
   const isOnClient = path.includes(')') || (library.name === '@vercel/kv' && name !== 'createClient');
   if (!isOnClient || /^(?:on|once|off|remove\w*Listeners?|emit|)$/.test(name)) return undefined;
   if (/^(?:connect|quit|disconnect|end|close|destroy|auth|select)$/.test(name)) return 'setup';
@@ -64,11 +64,11 @@ const redis = {
   classify: classifyRedis,
   ordered: /^[^()]*\(\)$/,
   replies: {
-    ...each('get hget hGet getAsync getdel lpop rpop', (call) => (isFound(call) ? shapes.jsonText(call.label) : null)),
+    ...each('get hget hGet getAsync getdel lpop rpop', (call) => (isFound(call) ? values.jsonText(call.label) : null)),
     ...each('set setex setEx hmset quit', () => 'OK'),
     ...each('incr incrby decr del exists expire hset hSet sadd sAdd lpush rpush publish ttl llen', () => 1),
     ...each('keys mget mGet smembers sMembers lrange lRange zrange zRange', ({ label }) =>
-      [label, label].map((path) => shapes.jsonText(path)),
+      [label, label].map((path) => values.jsonText(path)),
     ),
     scan: () => ['0', ['first', 'second']],
   },

@@ -2,7 +2,7 @@
 // Bluebird, as a subclass of the native promise.
 
 const { promisify } = require('node:util');
-const { partOf } = require('../guess/mock-value');
+const { mockOf } = require('../guess/mock-value');
 const { promiseOf } = require('../service');
 const { delay, mapFields, mapLimited, withDeadline } = require('./collections');
 const { coroutine } = require('./coroutines');
@@ -63,7 +63,7 @@ function methodNames(target) {
 function isCaughtBy(error, filter) {
   if (typeof filter !== 'function') return Object.keys(filter ?? {}).every((key) => error?.[key] === filter[key]);
   // What a guessed package exports is taken for a class.
-  const isClass = filter === Error || partOf(filter) || filter.prototype instanceof Error;
+  const isClass = filter === Error || mockOf(filter) || filter.prototype instanceof Error;
   return isClass ? error instanceof filter : filter(error);
 }
 
@@ -145,7 +145,7 @@ function create() {
     promisify: promisified,
     promisifyAll(target) {
       // A guessed package has every method already.
-      if (partOf(target)) return target;
+      if (mockOf(target)) return target;
       for (const name of methodNames(target)) target[`${name}Async`] ??= promisified(target[name]);
       return target;
     },

@@ -1,7 +1,7 @@
 'use strict';
 // The values of Azure's triggers and input bindings, which both programming models share.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { requestFor, routeParams } = require('../http/request');
 const { trigger } = require('../triggers');
 
@@ -13,10 +13,10 @@ const { trigger } = require('../triggers');
  * @returns {unknown}
  */
 function inputOf({ type, cardinality, id, rowKey }, path) {
-  if (/^timer/i.test(type)) return shapes.open(path, { isPastDue: false, schedule: {}, scheduleStatus: {} });
-  if (/^blob/i.test(type)) return Buffer.from(shapes.jsonText(path));
+  if (/^timer/i.test(type)) return values.open(path, { isPastDue: false, schedule: {}, scheduleStatus: {} });
+  if (/^blob/i.test(type)) return Buffer.from(values.jsonText(path));
   const isList = /^(?:cosmosDB|sql|mysql|table)/i.test(type) && !id && !rowKey;
-  return isList || cardinality === 'many' ? shapes.list(path) : require('../../values/events').payload('other', path);
+  return isList || cardinality === 'many' ? values.list(path) : require('../../values/events').payload('other', path);
 }
 
 /**
@@ -32,7 +32,7 @@ function triggerValue(binding, source) {
 /**
  * @param {Binding} binding
  * @param {import('../types').EventSource} source
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  */
 function httpInput({ route, methods }, source, target) {
   // A parameter may carry constraints: `{id:int?}`.

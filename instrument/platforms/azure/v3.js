@@ -1,7 +1,7 @@
 'use strict';
 // Programming model v3: the response is the first of the promise and `context.done`, which `res.send` calls.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { isThenable, respond } = require('../answer');
 const { parameterNames } = require('../exports');
 const { ORIGIN, parsedBody, pathAndQuery } = require('../http/request');
@@ -47,7 +47,7 @@ function createResponse(done) {
 
 /**
  * @param {import('../types').AnyFunction} handler
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  * @returns {Binding[]} the trigger and the inputs, in the order of the parameters
  */
 function inputBindings(handler, { bindings, triggers }) {
@@ -72,7 +72,7 @@ function invoke(handler, source, host, target) {
     invocationId: 'example-invocation',
     executionContext: { invocationId: 'example-invocation', functionName: 'example', functionDirectory: target.root },
     bindings: {},
-    bindingData: shapes.open('context.bindingData', {}),
+    bindingData: values.open('context.bindingData', {}),
     traceContext: { attributes: {} },
     log: Object.assign(console.log.bind(console), loggers('error', 'warn', 'info', 'verbose', 'metric')),
     done,

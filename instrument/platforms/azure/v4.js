@@ -2,7 +2,7 @@
 // Programming model v4: the response is the handler's awaited value, after the app's hooks.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { respondWith } = require('../answer');
 const { loggers } = require('../members');
 const { httpInput, inputOf, triggerValue } = require('./inputs');
@@ -25,7 +25,7 @@ const createContext = (functionName) => ({
   invocationId: 'example-invocation',
   extraInputs: { get: (/** @type {Binding} */ input) => inputOf(input, `${input.type} input`), set() {} },
   extraOutputs: new Map(),
-  triggerMetadata: shapes.open('context.triggerMetadata', {}),
+  triggerMetadata: values.open('context.triggerMetadata', {}),
   traceContext: { attributes: {} },
   options: {},
   ...loggers('log', 'trace', 'debug', 'info', 'warn', 'error'),
@@ -64,7 +64,7 @@ function present(response) {
  * @param {Registration} registration
  * @param {import('../types').EventSource} source
  * @param {import('../../kernel/host').Host} host
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  */
 function invoke({ trigger, handler }, source, host, target) {
   const isHttp = trigger.type === 'httpTrigger';

@@ -1,7 +1,7 @@
 'use strict';
 // Cloudflare's bindings. Each call that leaves the Worker is an operation, labelled as the code has it: `CACHE.put`.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { call, callForValue, jsonResponse, lookUp, remote } = require('../services');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */
@@ -19,8 +19,8 @@ const method = (label, produce) => () => call(label, () => produce?.(label));
  */
 function storedValue(label, options) {
   const type = options?.type ?? options;
-  if (type === 'json') return shapes.value(label);
-  const text = shapes.jsonText(label);
+  if (type === 'json') return values.value(label);
+  const text = values.jsonText(label);
   if (type === 'stream') return new Blob([text]).stream();
   return type === 'arrayBuffer' ? new TextEncoder().encode(text).buffer : text;
 }
@@ -37,7 +37,7 @@ function storedObject(label, key = 'example.txt') {
     uploaded: new Date(),
     httpMetadata: {},
     writeHttpMetadata() {},
-    customMetadata: shapes.open(`${label}.customMetadata`, {}),
+    customMetadata: values.open(`${label}.customMetadata`, {}),
     body: content.body,
     ...Object.fromEntries(['text', 'json', 'arrayBuffer', 'blob'].map(reader)),
   };
@@ -47,7 +47,7 @@ function storedObject(label, key = 'example.txt') {
 const rows = (label) => ({
   success: true,
   meta: { changes: 1, last_row_id: 1, duration: 1 },
-  results: shapes.list(label),
+  results: values.list(label),
 });
 
 /**
@@ -59,7 +59,7 @@ function statement(name, sql) {
   const prepared = {
     bind: () => prepared,
     first: (/** @type {string} */ column) => {
-      const row = shapes.open(label, /** @type {Record<string, unknown>} */ ({}));
+      const row = values.open(label, /** @type {Record<string, unknown>} */ ({}));
       return lookUp(label, column ? (row[column] ?? 1) : row);
     },
     run: method(label, rows),
@@ -89,13 +89,13 @@ const BINDINGS = {
       const label = `${name}.getWithMetadata`;
       return call(label, () => ({
         value: storedValue(label, options),
-        metadata: shapes.open(`${label}.metadata`, {}),
+        metadata: values.open(`${label}.metadata`, {}),
       }));
     },
     put: method(`${name}.put`),
     delete: method(`${name}.delete`),
     list: method(`${name}.list`, (label) => ({
-      keys: ['key-1', 'key-2'].map((key) => shapes.open(`${label}.keys[]`, { name: key })),
+      keys: ['key-1', 'key-2'].map((key) => values.open(`${label}.keys[]`, { name: key })),
       list_complete: true,
     })),
   }),

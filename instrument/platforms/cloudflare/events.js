@@ -1,7 +1,7 @@
 'use strict';
 // What a Worker's handlers are called with.
 
-const shapes = require('../../values');
+const values = require('../../values');
 const { withEveryName } = require('../../packages/service');
 const { waitUntil } = require('../answer');
 const services = require('../services');
@@ -13,12 +13,12 @@ const nothing = () => {};
 const createContext = (host) => ({
   waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
   passThroughOnException: nothing,
-  props: shapes.open('ctx.props', {}),
+  props: values.open('ctx.props', {}),
   exports: withEveryName({}, (name) => createBinding('loopback', name)),
   access: services.remote('ctx.access', {}),
 });
 
-const requestProperties = () => shapes.open('request.cf', { country: 'FR', city: 'Paris', colo: 'CDG' });
+const requestProperties = () => values.open('request.cf', { country: 'FR', city: 'Paris', colo: 'CDG' });
 
 /** @param {Request} request */
 const withProperties = (request) => Object.assign(request, { cf: requestProperties() });
@@ -28,7 +28,7 @@ const withProperties = (request) => Object.assign(request, { cf: requestProperti
  * @returns {{ body: unknown }[]}
  */
 function messagesOf(given) {
-  if (given === undefined) return shapes.list('batch.messages[].body').map((body) => ({ body }));
+  if (given === undefined) return values.list('batch.messages[].body').map((body) => ({ body }));
   return Array.isArray(given?.messages) ? given.messages : [{ body: given }];
 }
 
@@ -58,7 +58,7 @@ const EVENTS = {
     forward: () => services.call('email forward', nothing),
     reply: () => services.call('email reply', nothing),
   }),
-  tail: (given) => given ?? shapes.list('events'),
+  tail: (given) => given ?? values.list('events'),
 };
 
 /**

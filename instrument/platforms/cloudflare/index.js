@@ -21,7 +21,7 @@ const KINDS = ['fetch', 'scheduled', 'queue', 'email', 'tail'];
 /**
  * @param {string} kind
  * @param {import('../types').EventSource} source
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  */
 const inputOf = (kind, source, target) =>
   kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target))) : createEvent(kind, source);

@@ -2,7 +2,7 @@
 // What Firebase passes to a callable or an event function.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { timestamp } = require('../../values/dates');
 const { cloudEvent, eventContext } = require('../google');
 const { CLIENT_IP, generate } = require('../http/request');
@@ -43,7 +43,7 @@ const documentSnapshot = (path, contents) => ({
  */
 function dataSnapshot(path, contents, ref = admin().database().ref(path)) {
   const child = (/** @type {string} */ name) =>
-    dataSnapshot(`${path}/${name}`, contents && (() => shapes.value(name)), ref);
+    dataSnapshot(`${path}/${name}`, contents && (() => values.value(name)), ref);
   const children = contents ? ['child-1', 'child-2'] : [];
   return {
     key: path.split('/').at(-1),
@@ -68,7 +68,7 @@ function stored({ provider, method, resource }, given) {
   /** @param {string} name */
   const snapshot = (name, exists = true) => {
     const own = given && Object(given.value)[name] !== undefined ? given.value[name] : given?.value;
-    const madeUp = () => (provider === 'firestore' ? shapes.open(name, {}) : shapes.value(name));
+    const madeUp = () => (provider === 'firestore' ? values.open(name, {}) : values.value(name));
     const make = given ? () => own : madeUp;
     const contents = exists && own !== null ? make : undefined;
     return provider === 'firestore' ? documentSnapshot(path, contents) : dataSnapshot(path, contents);
@@ -105,7 +105,7 @@ function dataOf(definition, { given }) {
   const payload = (kind, path) => (given ? given.value : require('../../values/events').payload(kind, path));
   if (isStore(definition)) return stored(definition, given);
   if (provider === 'storage') return payload('storage', 'object');
-  if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : shapes.open('data', {});
+  if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : values.open('data', {});
   const message = withJson(payload('pubsub', 'message'));
   return version === 1 ? message : { message };
 }
@@ -113,16 +113,16 @@ function dataOf(definition, { given }) {
 /**
  * What a callable function or a task is told about its caller.
  * @param {import('../types').EventSource} source
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  */
 function caller(source, target) {
   const signedIn = source.given || run.choose('auth', ['signed in', 'signed out']) === 0;
-  const token = shapes.open('auth.token', { uid: 'user-1', email: 'user@example.com' });
+  const token = values.open('auth.token', { uid: 'user-1', email: 'user@example.com' });
   const { headers } = generate(target);
   return {
     auth: signedIn ? { uid: 'user-1', token } : undefined,
     app: { appId: 'example-app' },
-    rawRequest: shapes.open('rawRequest', { headers, ip: CLIENT_IP }),
+    rawRequest: values.open('rawRequest', { headers, ip: CLIENT_IP }),
     acceptsStreaming: false,
   };
 }
@@ -130,7 +130,7 @@ function caller(source, target) {
 /**
  * @param {Definition} definition
  * @param {import('../types').EventSource} source
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  * @returns {unknown[]}
  */
 function argumentsOf(definition, source, target) {

@@ -2,12 +2,12 @@
 // An HTTP request as plain parts, from the user's event or generated.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { withEveryName } = require('../../packages/service');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
-/** @typedef {import('../../kernel/types').Target} Target */
+/** @typedef {import('../../kernel/messages').Handler} Target */
 
 const ORIGIN = 'https://app.example.com';
 const CLIENT_IP = '203.0.113.1';
@@ -81,8 +81,8 @@ function requestFor(source, target, method) {
 function routeParams({ path, generated }, { triggers }) {
   const pattern = triggers[0]?.path ?? '/';
   const matched = Object.entries(require('./paths').matchPath(pattern, path)?.params ?? {});
-  const values = matched.map(([name, value]) => [name, pattern.includes(`{${name}+}`) ? value.split('/') : value]);
-  return generated ? shapes.open('params', Object.fromEntries(values)) : Object.fromEntries(values);
+  const params = matched.map(([name, value]) => [name, pattern.includes(`{${name}+}`) ? value.split('/') : value]);
+  return generated ? values.open('params', Object.fromEntries(params)) : Object.fromEntries(params);
 }
 
 /**

@@ -4,7 +4,7 @@
 const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
-const shapes = require('../../values');
+const values = require('../../values');
 const demands = require('../../values/demand');
 const { owningHost, respondWith } = require('../answer');
 const { override } = require('../members');
@@ -50,7 +50,7 @@ const searchParamsOf = ({ query, generated }) =>
 
 /** A form that has whichever fields the code asks for. */
 function openForm() {
-  const fields = shapes.open('form', /** @type {Record<string, unknown>} */ ({}));
+  const fields = values.open('form', /** @type {Record<string, unknown>} */ ({}));
   return fallBack(new FormData(), (name) => fields[name]);
 }
 

@@ -3,7 +3,7 @@
 
 const { hosts } = require('../../kernel/host');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const routes = require('../http/routes');
 const { orTriggeredBy } = require('../triggers');
 
@@ -12,7 +12,7 @@ const expected = run.perRun(() => ({ kind: '' }));
 
 /**
  * @param {import('../types').EventSource} source
- * @param {import('../../kernel/types').Target} target
+ * @param {import('../../kernel/messages').Handler} target
  */
 function eventOf(source, target) {
   if (source.given) return source.given.value;
@@ -37,8 +37,8 @@ function createContext(host) {
     awsRequestId: `00000000-0000-4000-8000-${String(hosts().length).padStart(12, '0')}`,
     logGroupName: `/aws/lambda/${functionName}`,
     logStreamName: '2025/01/01/[$LATEST]00000000000000000000000000000000',
-    identity: shapes.open('context.identity', {}),
-    clientContext: shapes.open('context.clientContext', {}),
+    identity: values.open('context.identity', {}),
+    clientContext: values.open('context.clientContext', {}),
     getRemainingTimeInMillis: () => host.remainingMs(),
   };
 }

@@ -10,7 +10,7 @@ const { awslambda, invokeStreaming, isStreaming } = require('./streaming');
 /** @typedef {import('../../kernel/host').Host} Host */
 /** @typedef {import('../types').AnyFunction} AnyFunction */
 
-/** @param {import('../../kernel/types').Target} target */
+/** @param {import('../../kernel/messages').Handler} target */
 const takesCallbacks = (target) => (target.nodeMajor ?? 22) < 24;
 
 /**

@@ -2,10 +2,10 @@
 // What the stand-ins in this folder share.
 
 const { isPromise } = require('node:util').types;
-const shapes = require('../../values');
+const values = require('../../values');
 const { guess } = require('../../packages/guess');
 const { routesOf, serve } = require('../../packages/guess/callbacks');
-const { partOf } = require('../../packages/guess/mock-value');
+const { mockOf } = require('../../packages/guess/mock-value');
 const { withEveryName } = require('../../packages/service');
 const { parameterNames } = require('../exports');
 
@@ -52,14 +52,14 @@ function replaceExports(loaded, replacements) {
  * @returns {AnyFunction} takes the router's own arguments, of which `next`, if there is one, comes last
  */
 function runnable(handler, holderOf = (request) => request) {
-  const part = partOf(handler);
+  const part = mockOf(handler);
   if (!part && typeof handler === 'function') return handler;
   if (part?.wrapped && /^(?:req|c$|ctx|context)/.test(parameterNames(part.wrapped)[0])) return runnable(part.wrapped);
   return async (...args) => {
     const next = typeof args.at(-1) === 'function' ? args.pop() : () => {};
     const holder = holderOf(args[0]);
     for (const name of ADDED_BY_MIDDLEWARE) {
-      if (!(name in holder)) Reflect.set(holder, name, shapes.open(`request.${name}`, {}));
+      if (!(name in holder)) Reflect.set(holder, name, values.open(`request.${name}`, {}));
     }
     // Leaves the user's `await next()`, which would be taken as evidence that the middleware does outside work.
     await undefined;
@@ -86,13 +86,13 @@ async function runAround([handler, ...rest], context, last) {
  * @param {unknown} response
  */
 async function streamGuessed(response) {
-  const part = partOf(response);
+  const part = mockOf(response);
   const callbacks = part ? routesOf(part, true) : [];
   if (part && callbacks.length > 0) await serve(part, callbacks, []);
   return { status: 200, headers: {}, body: '' };
 }
 
 /** @param {unknown} value */
-const isGuessed = (value) => partOf(value) !== undefined;
+const isGuessed = (value) => mockOf(value) !== undefined;
 
 module.exports = { callable, guess, isGuessed, replaceExports, runAround, runnable, streamGuessed, withGuesses };

@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { log } = require('../output');
 const { callingPackage, systemError } = require('../work');
 const overlay = require('./overlay');
@@ -240,7 +240,7 @@ function offerMissingFile(name, [file, flags], isUsers) {
   if (options[run.choose(`the file ${base}`, options)] === 'missing') return;
   run.usedStandIn(base, false);
   mkdir(path.dirname(absolute(file)), { recursive: true });
-  fs.writeFileSync(forWriting(absolute(file)), shapes.jsonText(base));
+  fs.writeFileSync(forWriting(absolute(file)), values.jsonText(base));
 }
 
 /**

@@ -3,7 +3,7 @@
 
 const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { urlOf } = require('../services/web');
 const { cannedText, setup } = require('../work');
 
@@ -51,7 +51,7 @@ class WebSocket extends EventTarget {
         this.#announce('error');
         this.#finish(ABNORMAL_CLOSURE);
       } else if (this.readyState === STATES.CLOSING && this.#unanswered === 0) this.#finish(NORMAL_CLOSURE);
-      else this.#announce('message', { data: canned ? cannedText(canned) : shapes.jsonText(label) });
+      else this.#announce('message', { data: canned ? cannedText(canned) : values.jsonText(label) });
     });
   }
 

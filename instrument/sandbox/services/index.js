@@ -14,7 +14,7 @@ const run = require('../../kernel/run');
  */
 
 /** How long a client may listen in silence before the server is taken to speak first. */
-const PATIENCE_MS = 100;
+const WAIT_LIMIT_MS = 100;
 const PORTS = { mysql: 3306, smtp: [25, 465, 587, 2525] };
 /** The first half of a start-up message's code: the protocol's version, or that of a request for TLS. */
 const POSTGRES_CODES = [3, 1234];
@@ -49,7 +49,7 @@ function awaitFirstBytes(connection) {
     if (connection.service || connection.socket.destroyed || !require('./raw').isRead(connection)) return;
     connection.service = require(run.settings.allow.net ? './relay' : './raw').greet(connection);
   };
-  if (!connection.service && connection.owner !== 'node') setTimeout(greet, PATIENCE_MS).unref();
+  if (!connection.service && connection.owner !== 'node') setTimeout(greet, WAIT_LIMIT_MS).unref();
 }
 
 /**

@@ -3,7 +3,7 @@
 
 const { currentHost } = require('../../kernel/host');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { cannedText } = require('../work');
 
 /** @typedef {import('../net/connection').Connection} Connection */
@@ -28,7 +28,7 @@ function answer(connection, { failure, canned }) {
   }
   const { bytesWritten } = connection.socket;
   setTimeout(() => connection.socket.bytesWritten === bytesWritten && connection.end(), LINGER_MS).unref();
-  return `${shapes.jsonText(`reply from ${connection.name}`)}\r\n`;
+  return `${values.jsonText(`reply from ${connection.name}`)}\r\n`;
 }
 
 /**

@@ -2,13 +2,13 @@
 // The rows or documents that a faked database finds.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 
 /** @typedef {Record<string, unknown>} Row */
 
 /**
  * The user's canned rows, if there are any.
- * @param {import('../../kernel/types').CannedReply | undefined} canned
+ * @param {import('../../kernel/messages').CannedReply | undefined} canned
  * @returns {Row[] | undefined}
  */
 const cannedRows = (canned) => canned && [canned.body ?? []].flat().map((row) => Object(row));
@@ -34,7 +34,7 @@ function withDates(row) {
 function found(label, count, name = 'rows') {
   const counts = count === 1 ? [1, 0] : [count, 0, 1];
   const length = counts[run.choose(`the number of ${name} from ${label}`, counts.map(String))];
-  return Array.from({ length }, () => withDates(shapes.record(`${label}.${name}[]`, name)));
+  return Array.from({ length }, () => withDates(values.record(`${label}.${name}[]`, name)));
 }
 
 module.exports = { cannedRows, found };

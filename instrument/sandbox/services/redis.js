@@ -2,7 +2,7 @@
 // Redis, in RESP 2 and 3. It stores nothing: every key is there, unless the explorer chooses otherwise.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { onBehalfOfCaller } = require('../callers');
 
 /** @typedef {import('../net/connection').Connection} Connection */
@@ -24,17 +24,17 @@ const INFO = [
 class Status extends String {}
 
 /** @param {string} label */
-const stored = (label) => (run.choose(`${label} key`, ['present', 'absent']) ? null : shapes.jsonText(label));
+const stored = (label) => (run.choose(`${label} key`, ['present', 'absent']) ? null : values.jsonText(label));
 
 /** @param {string} label */
 function hash(label) {
-  const fields = run.choose(`${label} key`, ['present', 'absent']) ? {} : shapes.record(label, 'hgetall');
+  const fields = run.choose(`${label} key`, ['present', 'absent']) ? {} : values.record(label, 'hgetall');
   const asText = (/** @type {unknown} */ value) => (typeof value === 'string' ? value : JSON.stringify(value));
   return new Map(Object.entries(fields).map(([name, value]) => [name, asText(value)]));
 }
 
 /** @param {string} label */
-const two = (label) => [shapes.jsonText(`${label}[]`), shapes.jsonText(`${label}[]`)];
+const two = (label) => [values.jsonText(`${label}[]`), values.jsonText(`${label}[]`)];
 
 /**
  * The first that matches the command counts; every other command is answered with 1.
@@ -65,7 +65,7 @@ const ANSWERS = [
   [/^(?:KEYS|HKEYS)$/, () => ['first', 'second']],
   [/^[HSZ]?SCAN$/, () => ['0', ['first', 'second']]],
   [/^(?:HVALS|LRANGE|S(?:MEMBERS|INTER|UNION|DIFF)|Z(?:REV)?RANGE\w*)$/, two],
-  [/^B[LR]POP$/, (label, [key]) => [key, shapes.jsonText(label)]],
+  [/^B[LR]POP$/, (label, [key]) => [key, values.jsonText(label)]],
   [/^(?:XREAD\w*|BZ\w+)$/, () => null],
   [/^X(?:REV)?RANGE$/, () => []],
   [/^(?:XADD|SCRIPT|ZSCORE|ZINCRBY|H?INCRBYFLOAT)$/, () => '1'],

@@ -90,7 +90,7 @@ function statementOf(system, sql) {
     return { ...(columns.includes('*') ? { id: 1, ...record } : {}), ...Object.fromEntries(named) };
   }
 
-  /** @param {import('../../kernel/types').CannedReply} [canned] */
+  /** @param {import('../../kernel/messages').CannedReply} [canned] */
   const rows = (canned) => fixed ?? (returnsRows ? (cannedRows(canned) ?? found(label, count).map(project)) : []);
 
   return { sql, verb, label, returnsRows, rows, setup: fixed !== undefined };

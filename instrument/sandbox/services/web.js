@@ -2,7 +2,7 @@
 // What an HTTP request is called and how it is answered, whichever client or version of HTTP sent it.
 
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { cannedFor, cannedText, systemError } = require('../work');
 const { wellKnown } = require('./well-known');
 
@@ -27,7 +27,7 @@ const { wellKnown } = require('./well-known');
  * A faked API's view of one request.
  * @typedef {object} Call
  * @property {string} label
- * @property {import('../../kernel/types').Failure[]} failures
+ * @property {import('../../kernel/messages').FailureKind[]} failures
  * @property {boolean} [setup]
  * @property {() => Draft} succeed
  * @property {(data: any) => Draft} [encode] writes the user's canned data, for an API that is not plain JSON
@@ -57,7 +57,7 @@ function plainCall(request) {
     label,
     setup,
     failures: ['reject', 'status'],
-    succeed: () => ({ headers, body: text ?? shapes.jsonText(label, fields) }),
+    succeed: () => ({ headers, body: text ?? values.jsonText(label, fields) }),
     fail: () => ({ status: 500, headers, body: '{"error":"internal_error","message":"Internal Server Error"}' }),
   };
 }

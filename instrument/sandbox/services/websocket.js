@@ -3,7 +3,7 @@
 
 const { createHash } = require('node:crypto');
 const run = require('../../kernel/run');
-const shapes = require('../../values');
+const values = require('../../values');
 const { cannedText } = require('../work');
 
 /** @typedef {import('../net/connection').Connection} Connection */
@@ -51,7 +51,7 @@ function read(connection, label, bytes) {
     connection.exchange({ label }, ({ failure, canned }) =>
       failure
         ? connection.reset()
-        : frame(OPCODE.TEXT, Buffer.from(canned ? cannedText(canned) : shapes.jsonText(label))),
+        : frame(OPCODE.TEXT, Buffer.from(canned ? cannedText(canned) : values.jsonText(label))),
     );
   }
   return end;

@@ -1,9 +1,9 @@
 'use strict';
 // Pieces of binary protocols.
 
-/** @typedef {Buffer | string | number[]} Part */
+/** @typedef {Buffer | string | number[]} MockValue */
 
-/** @param {Part[]} parts */
+/** @param {MockValue[]} parts */
 const bytes = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 
 /**

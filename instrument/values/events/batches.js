@@ -10,7 +10,7 @@ const template = require('./template');
 
 const { anyObject, arn, base64, batch, earlierObject, id, isoTime, lazy, messageAt, oneOf, text } = template;
 
-/** @typedef {import('../value-path').Spot} Spot */
+/** @typedef {import('../value-path').ValuePath} ValuePath */
 /** @typedef {{ detail?: string | null }} Narrowing */
 
 const S3_EVENTS = [
@@ -52,10 +52,10 @@ function sns() {
 }
 
 /**
- * @param {Spot} _spot
+ * @param {ValuePath} _valuePath
  * @param {Narrowing} trigger
  */
-function s3(_spot, { detail }) {
+function s3(_valuePath, { detail }) {
   const prefix = (detail ?? '').replace(/^s3:|\*$/g, '');
   const allowed = S3_EVENTS.filter((name) => name.startsWith(prefix));
   const object = {
@@ -105,7 +105,7 @@ function ses() {
   return { Records: batch(() => ({ eventSource: 'aws:ses', eventVersion: '1.0', ses: { mail, receipt } }), [1]) };
 }
 
-/** @param {Spot} record */
+/** @param {ValuePath} record */
 function tableChange(record) {
   const [name, change] = [record.field('eventName'), record.field('dynamodb')];
   const asksForImage = ['NewImage', 'OldImage'].some((image) => change.field(image).demand.tests.length > 0);
@@ -180,8 +180,8 @@ function kafka() {
 }
 
 function logs() {
-  const compressed = (/** @type {Spot} */ spot) => {
-    const parsed = spot.demanding(spot.demand.at('<gzip>').at('<json>'));
+  const compressed = (/** @type {ValuePath} */ valuePath) => {
+    const parsed = valuePath.demanding(valuePath.demand.at('<gzip>').at('<json>'));
     const line = parsed.field('logEvents').field('0').field('message');
     const logEvents = [0, 1].map((at) => ({
       id: String(at + 1),

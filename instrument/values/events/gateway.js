@@ -10,25 +10,25 @@ const { signRequests } = require('../signatures');
 const { chooseRoute, fillPath, headersAt, joined } = require('./request');
 const { anyObject, arn, id, lazy, messageAt, pick, text, textTable } = require('./template');
 
-/** @typedef {import('../value-path').Spot} Spot */
+/** @typedef {import('../value-path').ValuePath} ValuePath */
 /** @typedef {import('./request').Route} Route */
 
 const API = { accountId: ACCOUNT, apiId: 'sample', domainName: 'example.com', stage: 'prod', requestId: id };
 const ONE_METHOD = /^(?!ANY$)[A-Z]+$/;
 const SOURCE_IP = '192.0.2.1';
 const identity = anyObject({ sourceIp: text(SOURCE_IP), userAgent: text('curl/8') });
-const authorizer = lazy((spot) => orAbsent(spot, [{ label: 'present', make: () => objectAt(spot) }]));
+const authorizer = lazy((valuePath) => orAbsent(valuePath, [{ label: 'present', make: () => objectAt(valuePath) }]));
 
 /**
- * @param {Spot} spot of the event
+ * @param {ValuePath} valuePath of the event
  * @param {boolean} inLowerCase
  */
 function headers({ demand }, inLowerCase) {
   signRequests();
   const type = demand.at('body').keys.has('<form>') ? 'application/x-www-form-urlencoded' : 'application/json';
-  return lazy((spot) =>
+  return lazy((valuePath) =>
     headersAt(
-      spot,
+      valuePath,
       inLowerCase ? { host: 'example.com', 'content-type': type } : { Host: 'example.com', 'Content-Type': type },
     ),
   );
@@ -36,17 +36,17 @@ function headers({ demand }, inLowerCase) {
 
 /** @param {null | undefined} absent how the format writes that there are none */
 const parameters = (absent, known = {}) =>
-  lazy((spot) => {
-    const make = () => openAt(spot, { ...known }, inventText);
+  lazy((valuePath) => {
+    const make = () => openAt(valuePath, { ...known }, inventText);
     if (Object.keys(known).length > 0) return make();
-    return orAbsent(spot, [{ label: 'present', make }], { absent });
+    return orAbsent(valuePath, [{ label: 'present', make }], { absent });
   });
 
-/** @param {Spot} event whether the code decodes the body without asking if it must */
+/** @param {ValuePath} event whether the code decodes the body without asking if it must */
 const isAlwaysEncoded = ({ demand }) => demand.at('body').keys.has('<base64>') && !demand.keys.has('isBase64Encoded');
 
 /**
- * @param {Spot} event
+ * @param {ValuePath} event
  * @param {null | undefined} absent
  */
 function bodyFields(event, absent) {
@@ -54,44 +54,44 @@ function bodyFields(event, absent) {
   // Middleware parses the body before such a handler sees it.
   const isParsed = followed.names.length > 0 && !encodingOf(followed) && !followed.isUsedAs('text');
   const isEncoded = isAlwaysEncoded(event);
-  const make = (/** @type {Spot} */ spot) => {
-    if (isParsed) return objectAt(spot);
-    const decoded = spot.demand.at('<base64>');
-    return messageAt(isEncoded || !spot.demand.keys.has('<base64>') ? spot : spot.demanding(decoded));
+  const make = (/** @type {ValuePath} */ valuePath) => {
+    if (isParsed) return objectAt(valuePath);
+    const decoded = valuePath.demand.at('<base64>');
+    return messageAt(isEncoded || !valuePath.demand.keys.has('<base64>') ? valuePath : valuePath.demanding(decoded));
   };
   return {
-    body: lazy((spot) => orAbsent(spot, [{ label: 'present', make: () => make(spot) }], { absent })),
+    body: lazy((valuePath) => orAbsent(valuePath, [{ label: 'present', make: () => make(valuePath) }], { absent })),
     isBase64Encoded: isEncoded,
   };
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-function routeOf(spot, route) {
-  const { demand } = spot;
+function routeOf(valuePath, route) {
+  const { demand } = valuePath;
   const http = demand.at('requestContext').at('http');
   const method = joined([demand.field('httpMethod'), demand.at('requestContext').at('httpMethod'), http.at('method')]);
   const path = joined([...['resource', 'path', 'rawPath'].map((key) => demand.at(key)), http.at('path')]);
-  const chosen = chooseRoute(spot, route, { method, path });
-  return { ...chosen, ...fillPath(chosen.resource, spot.field('pathParameters')) };
+  const chosen = chooseRoute(valuePath, route, { method, path });
+  return { ...chosen, ...fillPath(chosen.resource, valuePath.field('pathParameters')) };
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-function rest(spot, route) {
-  const { method, resource, path, parameters: inPath } = routeOf(spot, route);
+function rest(valuePath, route) {
+  const { method, resource, path, parameters: inPath } = routeOf(valuePath, route);
   return {
     resource,
     path,
     httpMethod: method,
-    headers: headers(spot, false),
-    multiValueHeaders: spot.demand.keys.has('multiValueHeaders') ? anyObject() : undefined,
+    headers: headers(valuePath, false),
+    multiValueHeaders: valuePath.demand.keys.has('multiValueHeaders') ? anyObject() : undefined,
     queryStringParameters: parameters(null),
-    multiValueQueryStringParameters: spot.demand.keys.has('multiValueQueryStringParameters') ? anyObject() : null,
+    multiValueQueryStringParameters: valuePath.demand.keys.has('multiValueQueryStringParameters') ? anyObject() : null,
     pathParameters: parameters(null, inPath),
     stageVariables: textTable(),
     requestContext: {
@@ -103,21 +103,21 @@ function rest(spot, route) {
       identity,
       authorizer,
     },
-    ...bodyFields(spot, null),
+    ...bodyFields(valuePath, null),
   };
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-function httpApi(spot, route) {
-  const byKey = spot.demand.at('routeKey').and(spot.demand.at('requestContext').at('routeKey'));
+function httpApi(valuePath, route) {
+  const byKey = valuePath.demand.at('routeKey').and(valuePath.demand.at('requestContext').at('routeKey'));
   const keys =
-    route.path && ONE_METHOD.test(route.method ?? '') ? [] : texts(spot.field('routeKey', byKey), '$default');
-  const [keyMethod, keyPath] = keys.length > 1 ? spot.field('routeKey').choose(optionsOf(keys)).split(' ') : [];
+    route.path && ONE_METHOD.test(route.method ?? '') ? [] : texts(valuePath.field('routeKey', byKey), '$default');
+  const [keyMethod, keyPath] = keys.length > 1 ? valuePath.field('routeKey').choose(optionsOf(keys)).split(' ') : [];
   const keyed = keyPath ? { method: keyMethod, path: keyPath } : route;
-  const { method, resource, path, parameters: inPath } = routeOf(spot, keyed);
+  const { method, resource, path, parameters: inPath } = routeOf(valuePath, keyed);
   const routeKey = keyPath || route.path ? `${method} ${resource}` : '$default';
   const http = { method, path, protocol: 'HTTP/1.1', sourceIp: text(SOURCE_IP), userAgent: text('curl/8') };
   return {
@@ -126,24 +126,24 @@ function httpApi(spot, route) {
     rawPath: path,
     rawQueryString: '',
     cookies: lazy((cookies) => orAbsent(cookies, [{ label: 'present', make: () => ['session=sample'] }])),
-    headers: headers(spot, true),
+    headers: headers(valuePath, true),
     queryStringParameters: parameters(undefined),
     pathParameters: parameters(undefined, inPath),
     stageVariables: textTable(),
     requestContext: { ...API, http, routeKey, timeEpoch: Date.now(), authorizer },
-    ...bodyFields(spot, undefined),
+    ...bodyFields(valuePath, undefined),
   };
 }
 
 /**
  * What the Serverless Framework's default mapping template makes of a request.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-const mapped = (spot, route) => ({
-  method: routeOf(spot, route).method,
+const mapped = (valuePath, route) => ({
+  method: routeOf(valuePath, route).method,
   body: lazy((body) => (encodingOf(body.demand) ? messageAt(body) : objectAt(body))),
-  headers: headers(spot, false),
+  headers: headers(valuePath, false),
   query: textTable(),
   path: textTable(),
   stage: API.stage,
@@ -151,27 +151,27 @@ const mapped = (spot, route) => ({
 });
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-function loadBalancer(spot, route) {
-  const { method, path } = routeOf(spot, route);
+function loadBalancer(valuePath, route) {
+  const { method, path } = routeOf(valuePath, route);
   return {
     requestContext: { elb: { targetGroupArn: arn('elasticloadbalancing', 'targetgroup/sample/0123456789abcdef') } },
     httpMethod: method,
     path,
     queryStringParameters: textTable(),
-    headers: headers(spot, true),
-    ...bodyFields(spot, undefined),
+    headers: headers(valuePath, true),
+    ...bodyFields(valuePath, undefined),
   };
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  */
-function websocket(spot, route) {
-  const context = spot.field('requestContext');
+function websocket(valuePath, route) {
+  const context = valuePath.field('requestContext');
   const chooseKey = () => {
     const field = context.field('routeKey');
     if (!context.demand.keys.has('eventType')) return field.choose(optionsOf(texts(field, '$default')));
@@ -183,18 +183,18 @@ function websocket(spot, route) {
   const connection = { routeKey, eventType, connectionId: text(), connectedAt: Date.now(), messageDirection: 'IN' };
   return {
     requestContext: { ...API, ...connection, requestTimeEpoch: Date.now(), identity, authorizer },
-    ...(eventType === 'MESSAGE' ? bodyFields(spot, undefined) : { headers: headers(spot, false) }),
+    ...(eventType === 'MESSAGE' ? bodyFields(valuePath, undefined) : { headers: headers(valuePath, false) }),
     ...(eventType === 'CONNECT' ? { queryStringParameters: parameters(undefined) } : {}),
   };
 }
 
-/** @param {Spot} spot */
-function authorizerRequest(spot) {
+/** @param {ValuePath} valuePath */
+function authorizerRequest(valuePath) {
   const methodArn = arn('execute-api', 'sample/prod/GET/sample');
-  if (spot.demand.keys.has('authorizationToken')) {
+  if (valuePath.demand.keys.has('authorizationToken')) {
     return { type: 'TOKEN', methodArn, authorizationToken: lazy(inventText) };
   }
-  return { ...rest(spot, { method: 'GET' }), type: 'REQUEST', methodArn, routeArn: methodArn };
+  return { ...rest(valuePath, { method: 'GET' }), type: 'REQUEST', methodArn, routeArn: methodArn };
 }
 
 module.exports = { authorizerRequest, httpApi, loadBalancer, mapped, rest, websocket };

@@ -5,12 +5,12 @@ const run = require('../../kernel/run');
 const demands = require('../demand');
 const { objectAt, optionsAt } = require('../invent');
 const { evidentKind } = require('../kinds');
-const { rootSpot } = require('../value-path');
+const { rootPath } = require('../value-path');
 const { guessKinds } = require('./guess');
 const { eventAt } = require('./template');
 
-/** @typedef {import('../../kernel/types').Target} Target */
-/** @typedef {import('../value-path').Spot} Spot */
+/** @typedef {import('../../kernel/messages').Handler} Target */
+/** @typedef {import('../value-path').ValuePath} ValuePath */
 /** @typedef {import('./request').Route} Route */
 /** @typedef {Route & { kind: string, detail?: string | null }} Trigger */
 
@@ -44,22 +44,22 @@ const LAMBDA_KINDS = {
  * @param {string} path
  * @param {Target} target
  */
-const eventSpot = (path, target) =>
-  Object.assign(rootSpot(path), { demand: demands.parameter(target.export, 0), origin: undefined });
+const eventPath = (path, target) =>
+  Object.assign(rootPath(path), { demand: demands.parameter(target.export, 0), origin: undefined });
 
-/** @param {Spot} spot an event of no known kind is what the code takes it for */
-const freeForm = (spot) =>
-  spot.choose(optionsAt(spot, evidentKind(spot) === 'list' && spot.demand.names.length === 0 ? 'list' : 'object'));
+/** @param {ValuePath} valuePath an event of no known kind is what the code takes it for */
+const freeForm = (valuePath) =>
+  valuePath.choose(optionsAt(valuePath, evidentKind(valuePath) === 'list' && valuePath.demand.names.length === 0 ? 'list' : 'object'));
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Trigger} trigger
  * @returns {{ name: string, value: any }}
  */
-function generate(spot, trigger) {
-  if (!Object.hasOwn(LAMBDA_KINDS, trigger.kind)) return { name: 'a generated event', value: freeForm(spot) };
+function generate(valuePath, trigger) {
+  if (!Object.hasOwn(LAMBDA_KINDS, trigger.kind)) return { name: 'a generated event', value: freeForm(valuePath) };
   const [name, file, template] = LAMBDA_KINDS[trigger.kind];
-  return { name: `a generated ${name} event`, value: eventAt(spot, require(file)[template](spot, trigger)) };
+  return { name: `a generated ${name} event`, value: eventAt(valuePath, require(file)[template](valuePath, trigger)) };
 }
 
 /** @param {Trigger} trigger */
@@ -70,12 +70,12 @@ const describe = ({ kind, method, path, detail }) => [kind, method, path, detail
  * @param {Target} target
  */
 function lambdaEvent(target) {
-  const spot = eventSpot('event', target);
+  const valuePath = eventPath('event', target);
   const named = target.triggers.filter(({ kind }) => kind !== 'other');
   /** @type {Trigger[]} */
-  const triggers = named.length > 0 ? target.triggers : guessKinds(spot.demand).map((kind) => ({ kind }));
+  const triggers = named.length > 0 ? target.triggers : guessKinds(valuePath.demand).map((kind) => ({ kind }));
   const distinct = new Map(triggers.map((trigger) => [describe(trigger), trigger]));
-  return generate(spot, [...distinct.values()][run.choose('trigger', [...distinct.keys()])]);
+  return generate(valuePath, [...distinct.values()][run.choose('trigger', [...distinct.keys()])]);
 }
 
 /**
@@ -94,7 +94,7 @@ function httpTrigger(target, route) {
  * @param {Target} target
  * @param {Route} [route]
  */
-const lambdaHttpEvent = (target, route) => generate(eventSpot('event', target), httpTrigger(target, route)).value;
+const lambdaHttpEvent = (target, route) => generate(eventPath('event', target), httpTrigger(target, route)).value;
 
 /**
  * A request, for a platform to deliver in its own form.
@@ -102,7 +102,7 @@ const lambdaHttpEvent = (target, route) => generate(eventSpot('event', target), 
  * @param {Route} [route]
  */
 const httpRequest = (target, route) =>
-  require('./request').requestAt(eventSpot('request', target), httpTrigger(target, route));
+  require('./request').requestAt(eventPath('request', target), httpTrigger(target, route));
 
 /**
  * The data of another platform's event.
@@ -111,9 +111,9 @@ const httpRequest = (target, route) =>
  * @returns {any}
  */
 function payload(kind, path) {
-  const spot = eventSpot(path, run.settings.target);
+  const valuePath = eventPath(path, run.settings.target);
   const known = require('./payloads')[kind]?.();
-  return known ? objectAt(spot, known) : freeForm(spot);
+  return known ? objectAt(valuePath, known) : freeForm(valuePath);
 }
 
 module.exports = { httpRequest, lambdaEvent, lambdaHttpEvent, payload };

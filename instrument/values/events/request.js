@@ -8,7 +8,7 @@ const { textAt } = require('../json');
 const { openAt } = require('../open');
 const { optionsOf } = require('../scalars');
 const { signRequests } = require('../signatures');
-const { Spot, option } = require('../value-path');
+const { ValuePath, option } = require('../value-path');
 const { text } = require('./template');
 const { writtenRoutes } = require('./written-routes');
 
@@ -22,7 +22,7 @@ const PARAMETER = /\{(\w+)\+?\}|(?<=\/):(\w+)\??|\[+(?:\.\.\.)?(\w+)\]+|\*/g;
 const CATCH_ALL = /\{\w+\+\}|\*|^\/?\$default$/;
 
 /** Header names are the same in any case. */
-class HeadersSpot extends Spot {
+class HeadersPath extends ValuePath {
   /** @param {string} key */
   field(key) {
     return super.field(key.toLowerCase(), demands.namedInAnyCase(key));
@@ -33,25 +33,25 @@ class HeadersSpot extends Spot {
 const joined = (all) => all.reduce((sum, demand) => sum.and(demand));
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Record<string, string>} usual
  */
-function headersAt(spot, usual) {
+function headersAt(valuePath, usual) {
   signRequests();
-  const demand = joined([spot.demand, demands.named('headers'), demands.shared('<headers>')]);
+  const demand = joined([valuePath.demand, demands.named('headers'), demands.shared('<headers>')]);
   const template = Object.fromEntries(Object.entries(usual).map(([name, value]) => [name, text(value)]));
-  return openAt(new HeadersSpot(spot.path, demand, spot), template, inventText);
+  return openAt(new HeadersPath(valuePath.path, demand, valuePath), template, inventText);
 }
 
 /**
  * The method and path: the route's own, or else those that the code tells apart. They are chosen together, as
  * routers test them together.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {Route} route
  * @param {{ method: Demand, path: Demand }} demanded
  * @returns {{ method: string, resource: string }}
  */
-function chooseRoute(spot, route, demanded) {
+function chooseRoute(valuePath, route, demanded) {
   const given = route.method?.toUpperCase() ?? '';
   // Code may fold the method's case before it compares it.
   const checks = checksOf(demanded.method).map((check) => {
@@ -61,26 +61,26 @@ function chooseRoute(spot, route, demanded) {
   const methods = METHODS.includes(given) ? [given] : rank([...compared, ...METHODS], checks);
   const isFixed = typeof route.path === 'string' && !CATCH_ALL.test(route.path);
   const natural = (route.path ?? '/').replace(CATCH_ALL, 'sample');
-  const found = isFixed ? [] : textsAt(new Spot('path', demanded.path, {}), natural);
+  const found = isFixed ? [] : textsAt(new ValuePath('path', demanded.path, {}), natural);
   const paths = [...new Set([...found.map((path) => path.replace(/^\/?/, '/')), natural])];
   const tested = paths.flatMap((resource) => methods.map((method) => ({ method, resource })));
   const written = isFixed ? [] : writtenRoutes().filter(({ method }) => !METHODS.includes(given) || method === given);
   const all = [...tested.slice(0, MAX_ROUTES), ...written.slice(0, MAX_ROUTES)];
   const routes = new Map(all.map((each) => [`${each.method} ${each.resource}`, each]));
-  return new Spot('request', spot.demand, {}).choose([...routes].map(([label, each]) => option(each, label)));
+  return new ValuePath('request', valuePath.demand, {}).choose([...routes].map(([label, each]) => option(each, label)));
 }
 
 /**
  * A route's path with a value for each of its parameters.
  * @param {string} resource
- * @param {Spot} spot of the table of parameters
+ * @param {ValuePath} valuePath of the table of parameters
  */
-function fillPath(resource, spot) {
+function fillPath(resource, valuePath) {
   /** @type {Record<string, string>} */
   const parameters = {};
   const path = resource.replace(PARAMETER, (_, ...groups) => {
     const name = groups.slice(0, 3).find(Boolean) ?? 'proxy';
-    const field = spot.field(name);
+    const field = valuePath.field(name);
     return encodeURIComponent((parameters[name] = field.choose(optionsOf(textsAt(field)))));
   });
   return { path, parameters };
@@ -90,7 +90,7 @@ function fillPath(resource, spot) {
 const everyNamed = (...fields) => joined(fields.map(demands.named));
 
 /**
- * @param {Spot} root
+ * @param {ValuePath} root
  * @param {Route} route
  */
 function requestAt(root, route) {

@@ -23,7 +23,7 @@ const {
   textTable,
 } = require('./template');
 
-/** @typedef {import('../value-path').Spot} Spot */
+/** @typedef {import('../value-path').ValuePath} ValuePath */
 /** @typedef {{ detail?: string | null }} Narrowing */
 
 /** Why Cognito writes to a user. */
@@ -51,10 +51,10 @@ const COGNITO_SOURCES = Object.entries({
 }).flatMap(([trigger, causes]) => causes.map((cause) => `${trigger}_${cause}`));
 
 /**
- * @param {Spot} _spot
+ * @param {ValuePath} _valuePath
  * @param {Narrowing} trigger
  */
-const eventbridge = (_spot, { detail }) => ({
+const eventbridge = (_valuePath, { detail }) => ({
   version: '0',
   id,
   'detail-type': text(detail ?? undefined),
@@ -66,14 +66,14 @@ const eventbridge = (_spot, { detail }) => ({
   detail: anyObject(),
 });
 
-/** @param {Spot} spot */
-const schedule = (spot) => ({ ...eventbridge(spot, {}), 'detail-type': 'Scheduled Event', source: text('aws.events') });
+/** @param {ValuePath} valuePath */
+const schedule = (valuePath) => ({ ...eventbridge(valuePath, {}), 'detail-type': 'Scheduled Event', source: text('aws.events') });
 
 /**
- * @param {Spot} _spot
+ * @param {ValuePath} _valuePath
  * @param {Narrowing} trigger
  */
-function cognito(_spot, { detail }) {
+function cognito(_valuePath, { detail }) {
   const own = COGNITO_SOURCES.filter((source) => source.startsWith(detail?.replace(/^PreToken/, 'Token') ?? ''));
   return {
     version: '1',
@@ -87,9 +87,9 @@ function cognito(_spot, { detail }) {
   };
 }
 
-/** @param {Spot} spot */
-function customResource(spot) {
-  const type = pick(spot.field('RequestType'), ['Create', 'Update', 'Delete']);
+/** @param {ValuePath} valuePath */
+function customResource(valuePath) {
+  const type = pick(valuePath.field('RequestType'), ['Create', 'Update', 'Delete']);
   return {
     RequestType: type,
     ServiceToken: arn('lambda', 'function:sample'),
@@ -105,10 +105,10 @@ function customResource(spot) {
 }
 
 /**
- * @param {Spot} _spot
+ * @param {ValuePath} _valuePath
  * @param {Narrowing} trigger
  */
-function cloudfront(_spot, { detail }) {
+function cloudfront(_valuePath, { detail }) {
   const stages = ['viewer-request', 'origin-request', 'origin-response', 'viewer-response'];
   const headers = anyObject({ host: [{ key: 'Host', value: text('example.com') }] });
   const method = oneOf(['GET', 'POST', 'PUT', 'DELETE', 'OPTIONS', 'HEAD']);
@@ -130,7 +130,7 @@ const appsync = () => ({
   arguments: anyObject(),
   identity: anything,
   source: anything,
-  request: { headers: lazy((spot) => headersAt(spot, {})) },
+  request: { headers: lazy((valuePath) => headersAt(valuePath, {})) },
   info: anyObject({ fieldName: text(), parentTypeName: oneOf(['Query', 'Mutation', 'Subscription']) }),
   prev: anything,
   stash: anyObject(),
@@ -138,10 +138,10 @@ const appsync = () => ({
 
 /**
  * A skill's request. Its type and its intent are chosen together, as only one type has an intent.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
-function skillRequest(spot) {
-  const demand = spot.demand.and(demands.named('requestEnvelope').at('request'));
+function skillRequest(valuePath) {
+  const demand = valuePath.demand.and(demands.named('requestEnvelope').at('request'));
   const intents = sought(checksOf(demand.at('intent').at('name')));
   const types = new Set([...sought(checksOf(demand.at('type'))), 'LaunchRequest', 'SessionEndedRequest']);
   types.delete('IntentRequest');
@@ -152,18 +152,18 @@ function skillRequest(spot) {
     ),
     ...[...types].map((type) => option({ type, intent: undefined }, String(type))),
   ];
-  return objectAt(spot.demanding(demand), {
+  return objectAt(valuePath.demanding(demand), {
     requestId: id,
     timestamp: isoTime,
     locale: text('en-US'),
-    ...spot.choose(options),
+    ...valuePath.choose(options),
   });
 }
 
-/** @param {Spot} spot */
-function alexa(spot) {
+/** @param {ValuePath} valuePath */
+function alexa(valuePath) {
   // A smart home skill gets directives, whose every part varies with the interface.
-  if (spot.demand.keys.has('directive') || spot.demand.keys.has('header')) return { directive: anyObject() };
+  if (valuePath.demand.keys.has('directive') || valuePath.demand.keys.has('header')) return { directive: anyObject() };
   const application = { applicationId: text('amzn1.ask.skill.sample') };
   const user = anyObject({ userId: 'amzn1.ask.account.sample' });
   const isNew = lazy((field) =>

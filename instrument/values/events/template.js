@@ -11,62 +11,62 @@ const { openAt } = require('../open');
 const { optionsOf } = require('../scalars');
 const { Lazy, option } = require('../value-path');
 
-/** @typedef {import('../value-path').Spot} Spot */
+/** @typedef {import('../value-path').ValuePath} ValuePath */
 
 /** Fields by which code tells one kind of event from another. */
 const MARKER = /^(?:[Rr]ecords|detail(?:-type)?|httpMethod|requestContext|awslogs|RequestType|(?:triggerS|s)ource)$/;
 /** Fields of the events that keep a function warm. */
 const WARM_UP = /^(?:(?:is)?warm\w*|keepAlive|ping)$/i;
 
-/** @param {(spot: Spot) => unknown} make */
+/** @param {(valuePath: ValuePath) => unknown} make */
 const lazy = (make) => new Lazy(make);
 
 /**
  * An object that the platform does not send, but without which the code could only crash: middleware may add it.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
-function takenForGranted(spot) {
-  const { demand } = spot;
+function takenForGranted(valuePath) {
+  const { demand } = valuePath;
   const isChecked = demand.tests.length > 0 || demand.isUsedAs('optional', 'defaulted');
-  return isChecked || demand.names.length === 0 ? undefined : objectAt(spot);
+  return isChecked || demand.names.length === 0 ? undefined : objectAt(valuePath);
 }
 
 /**
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {object} template
  */
-const closedAt = (spot, template) => openAt(spot, template, takenForGranted);
+const closedAt = (valuePath, template) => openAt(valuePath, template, takenForGranted);
 
 /**
  * A whole event. It may have further fields, as a caller's input can add them, but by default not another kind's.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {object} template
  */
-const eventAt = (spot, template) =>
+const eventAt = (valuePath, template) =>
   openAt(
-    spot,
+    valuePath,
     template,
     (field) => orAbsent(field, optionsAt(field), { unlikely: MARKER.test(field.name) || WARM_UP.test(field.name) }),
     takenForGranted,
   );
 
 /** @param {object} [known] an object whose other fields are the sender's to choose */
-const anyObject = (known = {}) => lazy((spot) => objectAt(spot, { ...known }));
+const anyObject = (known = {}) => lazy((valuePath) => objectAt(valuePath, { ...known }));
 
 /** @param {object} [known] the same, where every field is text */
-const textTable = (known = {}) => lazy((spot) => openAt(spot, { ...known }, inventText));
+const textTable = (known = {}) => lazy((valuePath) => openAt(valuePath, { ...known }, inventText));
 
 /** An object as it was before a change, whose values differ from those after it. */
-const earlierObject = lazy((spot) => objectAt(Object.assign(spot, { variant: spot.variant + 8 })));
+const earlierObject = lazy((valuePath) => objectAt(Object.assign(valuePath, { variant: valuePath.variant + 8 })));
 
 /** Any value at all. */
 const anything = lazy(invent);
 
 /** @param {string | ((variant: number) => string)} [natural] text that is the sender's to choose */
 const text = (natural) =>
-  lazy((spot) => {
-    if (encodingOf(spot.demand)) return encoded(spot);
-    return spot.choose(optionsOf(textsAt(spot, typeof natural === 'function' ? natural(spot.variant) : natural)));
+  lazy((valuePath) => {
+    if (encodingOf(valuePath.demand)) return encoded(valuePath);
+    return valuePath.choose(optionsOf(textsAt(valuePath, typeof natural === 'function' ? natural(valuePath.variant) : natural)));
   });
 
 const id = lazy(({ variant }) => names.uuid(variant));
@@ -75,37 +75,37 @@ const isoTime = lazy(() => new Date(Date.now()).toISOString());
 /**
  * One of the values that the platform sends; those that the code treats alike are tried once.
  * @template {string | number | boolean} T
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  * @param {T[]} values
  * @returns {T}
  */
-const pick = (spot, values) => spot.choose(optionsOf(rank(values, checksOf(spot.demand))));
+const pick = (valuePath, values) => valuePath.choose(optionsOf(rank(values, checksOf(valuePath.demand))));
 
 /** @param {string[]} values */
-const oneOf = (values) => lazy((spot) => pick(spot, values));
+const oneOf = (values) => lazy((valuePath) => pick(valuePath, values));
 
 /**
  * A message's text, which is JSON unless the code treats it as something else.
- * @param {Spot} spot
+ * @param {ValuePath} valuePath
  */
-function messageAt(spot) {
-  const isPlain = encodingOf(spot.demand) !== undefined || checksOf(spot.demand).length > 0;
-  return isPlain ? encoded(spot) : textAt(spot, {});
+function messageAt(valuePath) {
+  const isPlain = encodingOf(valuePath.demand) !== undefined || checksOf(valuePath.demand).length > 0;
+  return isPlain ? encoded(valuePath) : textAt(valuePath, {});
 }
 
-/** @param {(spot: Spot) => string | Buffer} content */
+/** @param {(valuePath: ValuePath) => string | Buffer} content */
 const base64 = (content) =>
-  lazy((spot) => Buffer.from(content(spot.demanding(spot.demand.at('<base64>')))).toString('base64'));
+  lazy((valuePath) => Buffer.from(content(valuePath.demanding(valuePath.demand.at('<base64>')))).toString('base64'));
 
 /**
  * A batch of records, which is never empty.
- * @param {(spot: Spot) => object} record
+ * @param {(valuePath: ValuePath) => object} record
  * @param {number[]} sizes those that the service sends
  */
 const batch = (record, sizes = [2, 1]) =>
-  lazy((spot) => {
-    const size = spot.choose(rankSizes(spot.demand, sizes).map((count) => option(count, count === 1 ? 'one' : 'two')));
-    return closedAt(spot, Array(size).fill(lazy((at) => closedAt(at, record(at)))));
+  lazy((valuePath) => {
+    const size = valuePath.choose(rankSizes(valuePath.demand, sizes).map((count) => option(count, count === 1 ? 'one' : 'two')));
+    return closedAt(valuePath, Array(size).fill(lazy((at) => closedAt(at, record(at)))));
   });
 
 /**

@@ -4,7 +4,7 @@ use super::Collector;
 use super::ast::{bare, call_of, is_named, member_of, name_of, text_of};
 use super::constants::literal;
 use super::graph::{ANY, Check, NodeId, Operand, Use};
-use super::preferred_branch::Wish;
+use super::preferred_branch::PreferredBranch;
 use swc_ecma_ast::{BinExpr, BinaryOp, Expr, Lit, UnaryOp};
 
 fn is_nothing(expr: &Expr) -> bool {
@@ -17,28 +17,28 @@ fn is_nothing(expr: &Expr) -> bool {
 }
 
 impl Collector {
-    fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, wish: Wish) {
-        self.graph.test(node, check, operand, wish.outcome.unwrap_or(true));
-        if wish.in_loop {
+    fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, preferred: PreferredBranch) {
+        self.graph.test(node, check, operand, preferred.outcome.unwrap_or(true));
+        if preferred.in_loop {
             self.graph.mark(node, Use::Looped);
         }
     }
 
     /// Walks an expression whose truth is tested, and returns its node.
-    pub(super) fn condition(&mut self, expr: &Expr, wish: Wish) -> Option<NodeId> {
+    pub(super) fn condition(&mut self, expr: &Expr, preferred: PreferredBranch) -> Option<NodeId> {
         match bare(expr) {
-            Expr::Unary(not) if not.op == UnaryOp::Bang => _ = self.condition(&not.arg, wish.unless(true)),
+            Expr::Unary(not) if not.op == UnaryOp::Bang => _ = self.condition(&not.arg, preferred.unless(true)),
             Expr::Bin(both) if matches!(both.op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) => {
                 // In `a && a.b === 'x'`, the first half only makes the second safe.
-                let protects = member_of(&both.left).is_some() && both.op == BinaryOp::LogicalAnd && !wish.in_loop;
-                self.condition(&both.left, if protects { Wish::TRUE } else { wish });
-                self.condition(&both.right, wish);
+                let protects = member_of(&both.left).is_some() && both.op == BinaryOp::LogicalAnd && !preferred.in_loop;
+                self.condition(&both.left, if protects { PreferredBranch::TRUE } else { preferred });
+                self.condition(&both.right, preferred);
             }
-            Expr::Bin(binary) if self.comparison(binary, wish) => {}
-            _ if self.predicate(expr, wish) => {}
+            Expr::Bin(binary) if self.comparison(binary, preferred) => {}
+            _ if self.predicate(expr, preferred) => {}
             _ => {
                 let node = self.value(expr);
-                self.note_test(node, Check::Truthy, None, wish);
+                self.note_test(node, Check::Truthy, None, preferred);
                 return node;
             }
         }
@@ -46,21 +46,21 @@ impl Collector {
     }
 
     /// Walks `binary` if it is a comparison.
-    pub(super) fn comparison(&mut self, binary: &BinExpr, wish: Wish) -> bool {
+    pub(super) fn comparison(&mut self, binary: &BinExpr, preferred: PreferredBranch) -> bool {
         use BinaryOp::{EqEq, EqEqEq, Gt, GtEq, In, InstanceOf, Lt, LtEq, NotEq, NotEqEq};
         let (left, right) = (&*binary.left, &*binary.right);
         match binary.op {
             EqEq | EqEqEq | NotEq | NotEqEq => {
-                self.equality(left, right, wish.unless(matches!(binary.op, NotEq | NotEqEq)))
+                self.equality(left, right, preferred.unless(matches!(binary.op, NotEq | NotEqEq)))
             }
-            Gt | LtEq => self.order(left, right, wish.unless(binary.op == LtEq)),
-            Lt | GtEq => self.order(right, left, wish.unless(binary.op == GtEq)),
-            In => self.membership(right, left, wish),
+            Gt | LtEq => self.order(left, right, preferred.unless(binary.op == LtEq)),
+            Lt | GtEq => self.order(right, left, preferred.unless(binary.op == GtEq)),
+            In => self.membership(right, left, preferred),
             InstanceOf => {
                 let node = self.value(left);
                 match name_of(right).as_deref() {
                     Some("Array") => self.graph.mark(node, Use::List),
-                    class => self.note_test(node, Check::Instance, class.map(literal), wish),
+                    class => self.note_test(node, Check::Instance, class.map(literal), preferred),
                 }
             }
             _ => return false,
@@ -68,49 +68,54 @@ impl Collector {
         true
     }
 
-    fn equality(&mut self, left: &Expr, right: &Expr, wish: Wish) {
+    fn equality(&mut self, left: &Expr, right: &Expr, preferred: PreferredBranch) {
         let is_written_out = |side: &Expr| bare(side).is_lit() || text_of(side).is_some() || is_nothing(side);
         let (subject, other) = if is_written_out(left) { (right, left) } else { (left, right) };
         let (is_computed, compared) = (!is_written_out(other), self.operand(other));
         let is_position = [-1.0, 0.0].iter().any(|&position| compared == Some(literal(position)));
         if is_nothing(other) {
-            self.condition(subject, wish.unless(true));
-        } else if !(is_position && self.search(subject, wish.unless(compared == Some(literal(-1.0))))) {
-            let node = self.compare_with(subject, &[other], wish);
+            self.condition(subject, preferred.unless(true));
+        } else if !(is_position && self.search(subject, preferred.unless(compared == Some(literal(-1.0))))) {
+            let node = self.compare_with(subject, &[other], preferred);
             if is_computed {
                 let operand = self.operand(subject);
                 let other = self.value(other);
-                self.note_test(other, Check::Equals, operand, wish);
+                self.note_test(other, Check::Equals, operand, preferred);
             }
-            if wish.in_loop {
+            if preferred.in_loop {
                 self.graph.mark(node, Use::Looped);
             }
         }
     }
 
     /// Walks `subject`, which is tested for equality with each of `candidates`.
-    pub(super) fn compare_with(&mut self, subject: &Expr, candidates: &[&Expr], wish: Wish) -> Option<NodeId> {
+    pub(super) fn compare_with(
+        &mut self,
+        subject: &Expr,
+        candidates: &[&Expr],
+        preferred: PreferredBranch,
+    ) -> Option<NodeId> {
         match bare(subject) {
             Expr::Unary(type_of) if type_of.op == UnaryOp::TypeOf => {
                 let node = self.value(&type_of.arg);
                 for name in candidates.iter().filter_map(|candidate| text_of(candidate)) {
-                    self.type_test(node, &name, wish);
+                    self.type_test(node, &name, preferred);
                 }
                 None
             }
             _ => {
                 let node = self.value(subject);
                 for operand in candidates.iter().filter_map(|candidate| self.operand(candidate)).collect::<Vec<_>>() {
-                    self.note_test(node, Check::Equals, Some(operand), wish);
+                    self.note_test(node, Check::Equals, Some(operand), preferred);
                 }
                 node
             }
         }
     }
 
-    fn type_test(&mut self, node: Option<NodeId>, name: &str, wish: Wish) {
+    fn type_test(&mut self, node: Option<NodeId>, name: &str, preferred: PreferredBranch) {
         let usage = match name {
-            "undefined" => return self.note_test(node, Check::Truthy, None, wish.unless(true)),
+            "undefined" => return self.note_test(node, Check::Truthy, None, preferred.unless(true)),
             "string" => Use::Text,
             "number" => Use::Number,
             "boolean" => Use::Boolean,
@@ -118,86 +123,86 @@ impl Collector {
             _ => Use::Called,
         };
         self.graph.mark(node, usage);
-        self.note_test(node, Check::Truthy, None, Wish::TRUE);
+        self.note_test(node, Check::Truthy, None, PreferredBranch::TRUE);
     }
 
     /// `greater > lesser`.
-    fn order(&mut self, greater: &Expr, lesser: &Expr, wish: Wish) {
-        if self.operand(lesser) == Some(literal(-1.0)) && self.search(greater, wish) {
+    fn order(&mut self, greater: &Expr, lesser: &Expr, preferred: PreferredBranch) {
+        if self.operand(lesser) == Some(literal(-1.0)) && self.search(greater, preferred) {
             return;
         }
-        if self.operand(greater) == Some(literal(0.0)) && self.search(lesser, wish.unless(true)) {
+        if self.operand(greater) == Some(literal(0.0)) && self.search(lesser, preferred.unless(true)) {
             return;
         }
         for (side, check, other) in [(greater, Check::Above, lesser), (lesser, Check::Below, greater)] {
             let (node, operand) = (self.value(side), self.operand(other));
-            self.note_test(node, check, operand, wish);
+            self.note_test(node, check, operand, preferred);
         }
     }
 
-    /// Walks `expr` if it is a call of `indexOf`; `wish` is about its finding something.
-    fn search(&mut self, expr: &Expr, wish: Wish) -> bool {
+    /// Walks `expr` if it is a call of `indexOf`; `preferred` is about its finding something.
+    fn search(&mut self, expr: &Expr, preferred: PreferredBranch) -> bool {
         let Some((callee, [needle, ..])) = call_of(expr) else { return false };
         let Some((haystack, _)) = member_of(callee) else { return false };
         let is_search = is_named(callee, "indexOf");
         if is_search {
-            self.containment(haystack, &needle.expr, Check::Contains, wish);
+            self.containment(haystack, &needle.expr, Check::Contains, preferred);
         }
         is_search
     }
 
-    fn containment(&mut self, haystack: &Expr, needle: &Expr, check: Check, wish: Wish) {
+    fn containment(&mut self, haystack: &Expr, needle: &Expr, check: Check, preferred: PreferredBranch) {
         let (whole, part) = (self.value(haystack), self.value(needle));
         self.graph.mark(whole, if check == Check::Contains { Use::Sequence } else { Use::Text });
-        self.note_test(whole, check, self.operand(needle), wish);
+        self.note_test(whole, check, self.operand(needle), preferred);
         if check == Check::Contains {
-            self.note_test(part, Check::Among, self.operand(haystack), wish);
+            self.note_test(part, Check::Among, self.operand(haystack), preferred);
         }
     }
 
     /// `key in owner`, and its kin.
-    fn membership(&mut self, owner: &Expr, key: &Expr, wish: Wish) {
+    fn membership(&mut self, owner: &Expr, key: &Expr, preferred: PreferredBranch) {
         match (self.value(owner), text_of(key)) {
             (Some(node), Some(name)) => {
                 let field = self.graph.field(node, &name);
-                self.note_test(Some(field), Check::Truthy, None, wish);
+                self.note_test(Some(field), Check::Truthy, None, preferred);
             }
             (node, _) => {
                 if let Some(node) = node {
                     self.graph.field(node, ANY);
                 }
                 let key = self.value(key);
-                self.note_test(key, Check::KeyOf, self.operand(owner), wish);
+                self.note_test(key, Check::KeyOf, self.operand(owner), preferred);
             }
         }
     }
 
     /// Walks `expr` if it is a call that asks a question about a value.
-    pub(super) fn predicate(&mut self, expr: &Expr, wish: Wish) -> bool {
+    pub(super) fn predicate(&mut self, expr: &Expr, preferred: PreferredBranch) -> bool {
         let Some((callee, arguments)) = call_of(expr) else { return false };
         let (Some(name), Some(first)) = (name_of(callee), arguments.first().map(|first| &*first.expr)) else {
             return false;
         };
         let receiver = member_of(callee).map(|(receiver, _)| receiver);
         match (name.as_str(), receiver, arguments.get(1)) {
-            ("includes", Some(receiver), None) => self.containment(receiver, first, Check::Contains, wish),
-            ("startsWith", Some(receiver), _) => self.containment(receiver, first, Check::StartsWith, wish),
-            ("endsWith", Some(receiver), _) => self.containment(receiver, first, Check::EndsWith, wish),
-            ("has" | "hasOwnProperty", Some(receiver), None) => self.membership(receiver, first, wish),
-            ("hasOwn" | "has", _, Some(key)) => self.membership(first, &key.expr, wish),
+            ("includes", Some(receiver), None) => self.containment(receiver, first, Check::Contains, preferred),
+            ("startsWith", Some(receiver), _) => self.containment(receiver, first, Check::StartsWith, preferred),
+            ("endsWith", Some(receiver), _) => self.containment(receiver, first, Check::EndsWith, preferred),
+            ("has" | "hasOwnProperty", Some(receiver), None) => self.membership(receiver, first, preferred),
+            ("hasOwn" | "has", _, Some(key)) => self.membership(first, &key.expr, preferred),
             ("call", Some(receiver), Some(key)) if is_named(receiver, "hasOwnProperty") => {
-                self.membership(first, &key.expr, wish);
+                self.membership(first, &key.expr, preferred);
             }
             ("test", Some(pattern), None) => {
                 self.value(pattern);
                 let node = self.value(first);
                 self.graph.mark(node, Use::Text);
-                self.note_test(node, Check::Matches, self.operand(pattern), wish);
+                self.note_test(node, Check::Matches, self.operand(pattern), preferred);
             }
             // A guard that turns lists away says nothing of what the value is.
-            ("isArray", _, None) if wish.outcome == Some(false) => _ = self.value(first),
+            ("isArray", _, None) if preferred.outcome == Some(false) => _ = self.value(first),
             ("isNil" | "isEmpty" | "isUndefined", _, None) if self.is_foreign(callee) => {
-                self.condition(first, wish.unless(true));
+                self.condition(first, preferred.unless(true));
             }
             _ => return false,
         }

@@ -4,7 +4,7 @@ use super::Collector;
 use super::ast::{bare, is_environment, property_of};
 use super::graph::{ANY, Address, Check, ENV, HEADERS, ITEM, LENGTH, NodeId, THIS, Use};
 use super::operators::is_text;
-use super::preferred_branch::Wish;
+use super::preferred_branch::PreferredBranch;
 use swc_ecma_ast::{Expr, Lit, MemberExpr, MemberProp, OptChainBase, TsType, UnaryOp};
 use swc_ecma_visit::VisitWith;
 
@@ -32,13 +32,15 @@ impl Collector {
             Expr::TsTypeAssertion(cast) => self.cast(&cast.expr, &cast.type_ann),
             Expr::Seq(sequence) => sequence.exprs.iter().fold(None, |_, part| self.value(part)),
             Expr::Cond(choice) => {
-                self.condition(&choice.test, Wish::EITHER);
+                self.condition(&choice.test, PreferredBranch::EITHER);
                 let (first, second) = (self.value(&choice.cons), self.value(&choice.alt));
                 self.either(first, second)
             }
             Expr::Bin(_) if is_text(expr) => self.concatenation(expr),
             Expr::Bin(binary) => self.binary(binary),
-            Expr::Unary(unary) if unary.op == UnaryOp::Bang => self.condition(&unary.arg, Wish::EITHER).and(None),
+            Expr::Unary(unary) if unary.op == UnaryOp::Bang => {
+                self.condition(&unary.arg, PreferredBranch::EITHER).and(None)
+            }
             Expr::Unary(unary) if matches!(unary.op, UnaryOp::Plus | UnaryOp::Minus) => {
                 self.used(&unary.arg, Use::Number)
             }

@@ -2,15 +2,15 @@
 
 use super::Collector;
 use super::ast::{bare, call_of, is_named, key_of, member_of};
-use super::graph::{Address, ERRORS, NodeId, Slot, THIS};
-use super::preferred_branch::Wish;
+use super::graph::{Address, ERRORS, FunctionSlot, NodeId, THIS};
+use super::preferred_branch::PreferredBranch;
 use swc_ecma_ast::{ArrowFunctionBody, Class, ClassMember, Expr, Function, ParamOrTsParamProp, Pat, TsParamPropParam};
 use swc_ecma_visit::VisitWith;
 
 /// How many parameters are followed through an alias of a function.
 const ALIASED_PARAMETERS: usize = 3;
 
-pub struct Signature {
+pub struct FlowSignature {
     pub parameters: Vec<NodeId>,
     pub result: NodeId,
 }
@@ -31,7 +31,11 @@ fn is_callback_name(name: &str) -> bool {
 }
 
 impl Collector {
-    fn signature<'a>(&mut self, patterns: impl Iterator<Item = &'a Pat>, body: impl FnOnce(&mut Self)) -> Signature {
+    fn signature<'a>(
+        &mut self,
+        patterns: impl Iterator<Item = &'a Pat>,
+        body: impl FnOnce(&mut Self),
+    ) -> FlowSignature {
         let (mut parameters, result) = (Vec::new(), self.graph.fresh());
         for pattern in patterns {
             let node = self.pattern(pattern);
@@ -46,7 +50,7 @@ impl Collector {
         self.functions.push(result);
         body(self);
         self.functions.pop();
-        Signature { parameters, result }
+        FlowSignature { parameters, result }
     }
 
     pub(super) fn receives_errors(&mut self, node: NodeId) {
@@ -54,7 +58,7 @@ impl Collector {
         self.graph.flow(errors, node);
     }
 
-    pub(super) fn function(&mut self, function: &Function) -> Signature {
+    pub(super) fn function(&mut self, function: &Function) -> FlowSignature {
         let patterns = function.params.iter().map(|parameter| &parameter.pat);
         let signature = self.signature(patterns, |this| function.body.visit_with(this));
         self.annotate(signature.result, function.return_type.as_deref());
@@ -62,13 +66,13 @@ impl Collector {
     }
 
     /// Walks `expr` if it is written as a function.
-    pub(super) fn written_function(&mut self, expr: &Expr) -> Option<Signature> {
+    pub(super) fn written_function(&mut self, expr: &Expr) -> Option<FlowSignature> {
         match bare(expr) {
             Expr::Fn(written) => Some(self.function(&written.function)),
             Expr::Arrow(arrow) => Some(self.signature(arrow.params.iter(), |this| match &*arrow.body {
                 ArrowFunctionBody::FunctionBody(body) => body.visit_with(this),
                 ArrowFunctionBody::Expr(asked) if this.predicates.contains(&arrow.span) => {
-                    this.condition(asked, Wish::TRUE);
+                    this.condition(asked, PreferredBranch::TRUE);
                 }
                 ArrowFunctionBody::Expr(returned) => this.returns(returned),
             })),
@@ -84,7 +88,7 @@ impl Collector {
     }
 
     /// Walks an expression that should be a function, written in place or named.
-    pub(super) fn callback(&mut self, expr: &Expr) -> Option<Signature> {
+    pub(super) fn callback(&mut self, expr: &Expr) -> Option<FlowSignature> {
         if let Some(signature) = self.written_function(expr) {
             return Some(signature);
         }
@@ -97,19 +101,20 @@ impl Collector {
         }
     }
 
-    pub(super) fn signature_at(&mut self, address: &Address) -> Signature {
+    pub(super) fn signature_at(&mut self, address: &Address) -> FlowSignature {
         let positions = 0..ALIASED_PARAMETERS;
-        let parameters = positions.map(|position| self.graph.slot(address, Slot::Parameter(position))).collect();
-        Signature { parameters, result: self.graph.slot(address, Slot::Result) }
+        let parameters =
+            positions.map(|position| self.graph.slot(address, FunctionSlot::Parameter(position))).collect();
+        FlowSignature { parameters, result: self.graph.slot(address, FunctionSlot::Result) }
     }
 
     /// Makes calls to `address` reach the function.
-    pub(super) fn publish(&mut self, signature: &Signature, address: &Address) {
+    pub(super) fn publish(&mut self, signature: &FlowSignature, address: &Address) {
         for (position, &parameter) in signature.parameters.iter().enumerate() {
-            let slot = self.graph.slot(address, Slot::Parameter(position));
+            let slot = self.graph.slot(address, FunctionSlot::Parameter(position));
             self.graph.flow(slot, parameter);
         }
-        let result = self.graph.slot(address, Slot::Result);
+        let result = self.graph.slot(address, FunctionSlot::Result);
         self.graph.flow(signature.result, result);
     }
 

@@ -113,7 +113,7 @@ pub struct Test {
 }
 
 #[derive(Debug, Default, Serialize)]
-pub struct Node {
+pub struct FlowNode {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     fields: BTreeMap<String, NodeId>,
     /// Where the value goes.
@@ -139,7 +139,7 @@ pub struct Node {
 
 /// A function's parameter, by position, or its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Slot {
+pub enum FunctionSlot {
     Parameter(usize),
     Result,
 }
@@ -153,32 +153,32 @@ pub enum Address {
 }
 
 #[derive(Debug, Default, Serialize)]
-pub struct Graph {
-    nodes: Vec<Node>,
+pub struct FlowGraph {
+    nodes: Vec<FlowNode>,
     /// The nodes that are one with those of the same name in other modules.
     shared: BTreeMap<String, NodeId>,
     /// The result of each call, by the offset of its end.
     calls: BTreeMap<usize, NodeId>,
     constants: BTreeMap<String, Vec<Operand>>,
     #[serde(skip)]
-    bindings: FxHashMap<(Id, Option<Slot>), NodeId>,
+    bindings: FxHashMap<(Id, Option<FunctionSlot>), NodeId>,
 }
 
-impl Graph {
+impl FlowGraph {
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
 
     pub fn fresh(&mut self) -> NodeId {
-        self.nodes.push(Node::default());
+        self.nodes.push(FlowNode::default());
         (self.nodes.len() - 1) as NodeId
     }
 
-    fn at(&mut self, node: NodeId) -> &mut Node {
+    fn at(&mut self, node: NodeId) -> &mut FlowNode {
         &mut self.nodes[node as usize]
     }
 
-    fn local(&mut self, key: (Id, Option<Slot>)) -> NodeId {
+    fn local(&mut self, key: (Id, Option<FunctionSlot>)) -> NodeId {
         if let Some(&node) = self.bindings.get(&key) {
             return node;
         }
@@ -205,11 +205,11 @@ impl Graph {
         self.shared(&format!("={name}"))
     }
 
-    pub fn slot(&mut self, function: &Address, slot: Slot) -> NodeId {
+    pub fn slot(&mut self, function: &Address, slot: FunctionSlot) -> NodeId {
         match (function, slot) {
             (Address::Binding(id), _) => self.local((id.clone(), Some(slot))),
-            (Address::Shared(name), Slot::Parameter(position)) => self.shared(&format!("{name}({position}")),
-            (Address::Shared(name), Slot::Result) => self.shared(&format!("{name}()")),
+            (Address::Shared(name), FunctionSlot::Parameter(position)) => self.shared(&format!("{name}({position}")),
+            (Address::Shared(name), FunctionSlot::Result) => self.shared(&format!("{name}()")),
         }
     }
 
@@ -242,13 +242,13 @@ impl Graph {
 
     pub fn pass(&mut self, argument: Option<NodeId>, function: &Address, position: usize, call: NodeId) {
         if let Some(argument) = argument {
-            let parameter = self.slot(function, Slot::Parameter(position));
+            let parameter = self.slot(function, FunctionSlot::Parameter(position));
             self.at(argument).enters.push((parameter, call));
         }
     }
 
     pub fn returned_by(&mut self, function: &Address, call: NodeId) {
-        let result = self.slot(function, Slot::Result);
+        let result = self.slot(function, FunctionSlot::Result);
         self.at(result).returns.push(call);
         self.at(call).callee = match function {
             Address::Binding((name, _)) => name.to_string(),

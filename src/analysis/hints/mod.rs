@@ -21,8 +21,8 @@ mod types;
 
 use crate::semantic::syntax::Parsed;
 use functions::Continuation;
-use graph::{Graph, NodeId};
-use modules::Origin;
+use graph::{FlowGraph, NodeId};
+use modules::ImportOrigin;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::{Span, SyntaxContext};
 use swc_ecma_ast::{Id, Ident};
@@ -34,7 +34,7 @@ const MAX_NODES: usize = 150_000;
 /// The hints of one of the user's modules, taken before its types are stripped.
 pub fn collect(parsed: &Parsed) -> serde_json::Value {
     let mut collector = Collector {
-        graph: Graph::default(),
+        graph: FlowGraph::default(),
         global_context: parsed.global_context(),
         origins: FxHashMap::default(),
         package_exports: FxHashMap::default(),
@@ -51,9 +51,9 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
 
 /// Walks a module once. Each file of this folder adds the methods for one kind of syntax.
 struct Collector {
-    graph: Graph,
+    graph: FlowGraph,
     global_context: SyntaxContext,
-    origins: FxHashMap<Id, Origin>,
+    origins: FxHashMap<Id, ImportOrigin>,
     /// The package and the export behind each name that is imported from one.
     package_exports: FxHashMap<Id, (String, String)>,
     continuations: FxHashMap<Id, Continuation>,

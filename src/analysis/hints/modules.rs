@@ -2,20 +2,24 @@
 
 use super::Collector;
 use super::ast::{bare, call_of, is_environment, key_of, member_of, name_of, property_of, required_by, root_of};
-use super::graph::{Address, NodeId, Operand, Slot};
+use super::graph::{Address, FunctionSlot, NodeId, Operand};
 use swc_ecma_ast::{ArrowExpr, ArrowFunctionBody, Expr, Id, ObjectPatProp, Pat};
 
 /// Where an imported binding comes from.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Origin {
+pub enum ImportOrigin {
     Package,
     /// Another of the user's modules, which exports it under this name.
     Project(String),
 }
 
-fn origin_of(specifier: &str, export: &str) -> Origin {
+fn origin_of(specifier: &str, export: &str) -> ImportOrigin {
     let is_alias = ["@/", "~", "#", "src/", "@lib", "@functions"].iter().any(|prefix| specifier.starts_with(prefix));
-    if specifier.starts_with(['.', '/']) || is_alias { Origin::Project(export.to_owned()) } else { Origin::Package }
+    if specifier.starts_with(['.', '/']) || is_alias {
+        ImportOrigin::Project(export.to_owned())
+    } else {
+        ImportOrigin::Package
+    }
 }
 
 fn innermost(arrow: &ArrowExpr) -> &ArrowExpr {
@@ -37,7 +41,7 @@ fn taken_name(property: &ObjectPatProp) -> Option<(String, Id)> {
 impl Collector {
     pub(super) fn import(&mut self, id: Id, specifier: &str, export: &str) {
         let origin = origin_of(specifier, export);
-        if let Origin::Project(name) = &origin {
+        if let ImportOrigin::Project(name) = &origin {
             let (shared, binding) = (self.graph.exported(name), self.graph.binding(id.clone()));
             self.graph.flow(shared, binding);
         } else if export != "default" {
@@ -57,7 +61,7 @@ impl Collector {
                 self.import(name.to_id(), &specifier, export.as_deref().unwrap_or("default"));
             }
             (Pat::Ident(name), None) if bare(value).is_new() && self.is_foreign(value) => {
-                self.origins.insert(name.to_id(), Origin::Package);
+                self.origins.insert(name.to_id(), ImportOrigin::Package);
             }
             (Pat::Object(object), specifier) => {
                 for (key, id) in object.props.iter().filter_map(taken_name) {
@@ -76,7 +80,7 @@ impl Collector {
     pub(super) fn is_foreign(&self, expr: &Expr) -> bool {
         root_of(expr).as_ident().is_some_and(|root| {
             let is_own_export = matches!(&*root.sym, "module" | "exports");
-            (self.is_global(root) && !is_own_export) || self.origins.get(&root.to_id()) == Some(&Origin::Package)
+            (self.is_global(root) && !is_own_export) || self.origins.get(&root.to_id()) == Some(&ImportOrigin::Package)
         })
     }
 
@@ -84,9 +88,9 @@ impl Collector {
     pub(super) fn address_of(&self, callee: &Expr) -> Option<Address> {
         match bare(callee) {
             Expr::Ident(name) if !self.is_global(name) => Some(match self.origins.get(&name.to_id()) {
-                Some(Origin::Project(export)) => Address::Shared(export.clone()),
+                Some(ImportOrigin::Project(export)) => Address::Shared(export.clone()),
                 // What looks like a package may be a workspace, a layer or an alias of a path.
-                Some(Origin::Package) => Address::Shared(name.sym.to_string()),
+                Some(ImportOrigin::Package) => Address::Shared(name.sym.to_string()),
                 None => Address::Binding(name.to_id()),
             }),
             other if self.is_foreign(other) => None,
@@ -121,10 +125,10 @@ impl Collector {
     /// For `exports.handler = middy(main)`: the event that the export gets is also the wrapped function's.
     pub(super) fn unwrap_export(&mut self, value: &Expr, address: &Address) {
         let Some((callee, arguments)) = call_of(value) else { return };
-        let event = self.graph.slot(address, Slot::Parameter(0));
+        let event = self.graph.slot(address, FunctionSlot::Parameter(0));
         for argument in arguments {
             let first = match bare(&argument.expr) {
-                Expr::Ident(name) => Some(self.graph.slot(&Address::Binding(name.to_id()), Slot::Parameter(0))),
+                Expr::Ident(name) => Some(self.graph.slot(&Address::Binding(name.to_id()), FunctionSlot::Parameter(0))),
                 // `metricScope((metrics) => (event) => …)` gives the event to the inner function.
                 Expr::Arrow(arrow) => innermost(arrow).params.first().map(|first| self.pattern(first)),
                 Expr::Fn(written) => written.function.params.first().map(|first| self.pattern(&first.pat)),

@@ -3,7 +3,7 @@
 use super::Collector;
 use super::ast::{bare, name_of, text_of};
 use super::graph::{Check, NodeId, SCALED, Use};
-use super::preferred_branch::Wish;
+use super::preferred_branch::PreferredBranch;
 use swc_ecma_ast::{BinExpr, BinaryOp, Expr, Lit};
 
 fn is_number(expr: &Expr) -> bool {
@@ -46,9 +46,9 @@ impl Collector {
     pub(super) fn binary(&mut self, binary: &BinExpr) -> Option<NodeId> {
         let (left, right) = (&*binary.left, &*binary.right);
         match binary.op {
-            _ if self.comparison(binary, Wish::EITHER) => None,
+            _ if self.comparison(binary, PreferredBranch::EITHER) => None,
             BinaryOp::LogicalAnd => {
-                self.condition(left, Wish::EITHER);
+                self.condition(left, PreferredBranch::EITHER);
                 self.value(right)
             }
             BinaryOp::LogicalOr | BinaryOp::NullishCoalescing => {

@@ -8,13 +8,13 @@ use swc_ecma_visit::{Visit, VisitWith};
 
 /// The outcome of a condition that a made-up value should bring about.
 #[derive(Clone, Copy)]
-pub struct Wish {
+pub struct PreferredBranch {
     /// Missing where neither outcome is the main path; a value then passes its tests.
     pub outcome: Option<bool>,
     pub in_loop: bool,
 }
 
-impl Wish {
+impl PreferredBranch {
     pub const EITHER: Self = Self { outcome: None, in_loop: false };
     pub const TRUE: Self = Self { outcome: Some(true), in_loop: false };
     pub const COUNTING: Self = Self { outcome: Some(true), in_loop: true };
@@ -83,7 +83,7 @@ impl Visit for Signs {
 }
 
 /// A branch that complains, or leaves having done nothing, is a guard: the main path is the other one.
-pub fn wish_of(statement: &IfStmt) -> Wish {
+pub fn preferred_branch_of(statement: &IfStmt) -> PreferredBranch {
     let signs = Signs::of(&statement.cons);
     let statements = match &*statement.cons {
         Stmt::Block(block) => &block.stmts[..],
@@ -102,7 +102,7 @@ pub fn wish_of(statement: &IfStmt) -> Wish {
     let throws = matches!(statements.last(), Some(Stmt::Throw(_)));
     let is_guard = throws || (!signs.awaits && (signs.complains || (leaves_idle && is_plain)));
     match &statement.alt {
-        Some(other) if !is_guard && !Signs::of(other).complains => Wish::EITHER,
-        _ => Wish::TRUE.unless(is_guard),
+        Some(other) if !is_guard && !Signs::of(other).complains => PreferredBranch::EITHER,
+        _ => PreferredBranch::TRUE.unless(is_guard),
     }
 }

@@ -3,7 +3,7 @@
 use super::Collector;
 use super::ast::{bare, call_of, entries, is_named, member_of, name_of, root_of, text_of};
 use super::constants::literal;
-use super::graph::{Address, Check, ITEM, LENGTH, NodeId, Operand, SCHEMAS, Slot, Use};
+use super::graph::{Address, Check, FunctionSlot, ITEM, LENGTH, NodeId, Operand, SCHEMAS, Use};
 use swc_ecma_ast::{Expr, ExprOrSpread, ObjectLit};
 
 const BUILDERS: [&str; 7] = ["z", "zod", "Joi", "joi", "yup", "Yup", "v"];
@@ -45,7 +45,7 @@ impl Collector {
             Some((callee, _)) if is_named(callee, "extend") => self.schema_named(name),
             // `const validate = ajv.compile(schema)`
             Some((callee, [schema])) if is_named(callee, "compile") => {
-                let checked = self.graph.slot(address, Slot::Parameter(0));
+                let checked = self.graph.slot(address, FunctionSlot::Parameter(0));
                 return self.apply_schema(checked, &schema.expr);
             }
             _ => return,

@@ -4,7 +4,7 @@ use super::Collector;
 use super::ast::{call_of, text_of};
 use super::constants::literal;
 use super::graph::{ANY, Address, Check, ITEM, NodeId, Operand, Use};
-use super::preferred_branch::{Wish, wish_of};
+use super::preferred_branch::{PreferredBranch, preferred_branch_of};
 use swc_ecma_ast::{
     CatchClause, ClassDecl, Decl, DefaultDecl, DoWhileStmt, ExportDecl, ExportDefaultDecl, ExportDefaultExpr,
     ExportNamedSpecifier, Expr, FnDecl, ForHead, ForInStmt, ForOfStmt, ForStmt, IfStmt, ImportDecl, ImportSpecifier,
@@ -119,7 +119,7 @@ impl Visit for Collector {
     }
 
     fn visit_if_stmt(&mut self, statement: &IfStmt) {
-        self.condition(&statement.test, wish_of(statement));
+        self.condition(&statement.test, preferred_branch_of(statement));
         statement.cons.visit_with(self);
         statement.alt.visit_with(self);
     }
@@ -127,27 +127,27 @@ impl Visit for Collector {
     fn visit_switch_stmt(&mut self, statement: &SwitchStmt) {
         let labels = statement.cases.iter().filter_map(|case| case.test.as_deref());
         if statement.discriminant.as_lit().is_some() {
-            labels.for_each(|label| _ = self.condition(label, Wish::TRUE));
+            labels.for_each(|label| _ = self.condition(label, PreferredBranch::TRUE));
         } else {
-            self.compare_with(&statement.discriminant, &labels.collect::<Vec<_>>(), Wish::TRUE);
+            self.compare_with(&statement.discriminant, &labels.collect::<Vec<_>>(), PreferredBranch::TRUE);
         }
         statement.cases.iter().for_each(|case| case.cons.visit_with(self));
     }
 
     fn visit_while_stmt(&mut self, statement: &WhileStmt) {
-        self.condition(&statement.test, Wish::LOOP);
+        self.condition(&statement.test, PreferredBranch::LOOP);
         statement.body.visit_with(self);
     }
 
     fn visit_do_while_stmt(&mut self, statement: &DoWhileStmt) {
         statement.body.visit_with(self);
-        self.condition(&statement.test, Wish::LOOP);
+        self.condition(&statement.test, PreferredBranch::LOOP);
     }
 
     fn visit_for_stmt(&mut self, statement: &ForStmt) {
         statement.init.visit_with(self);
         if let Some(test) = &statement.test {
-            self.condition(test, Wish::COUNTING);
+            self.condition(test, PreferredBranch::COUNTING);
         }
         statement.update.visit_with(self);
         statement.body.visit_with(self);

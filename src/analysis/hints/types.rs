@@ -3,7 +3,7 @@
 use super::Collector;
 use super::ast::{name_of, text_of};
 use super::constants::literal;
-use super::graph::{ANY, Address, Check, ITEM, NodeId, Slot, Use};
+use super::graph::{ANY, Address, Check, FunctionSlot, ITEM, NodeId, Use};
 use swc_ecma_ast::{
     TsEntityName, TsInterfaceDecl, TsKeywordTypeKind, TsLit, TsType, TsTypeAnn, TsTypeElement, TsTypeRef,
     TsUnionOrIntersectionType,
@@ -34,7 +34,7 @@ impl Collector {
         if !name.contains("Handler") {
             return;
         }
-        let (event, named) = (self.graph.slot(address, Slot::Parameter(0)), self.type_named(name));
+        let (event, named) = (self.graph.slot(address, FunctionSlot::Parameter(0)), self.type_named(name));
         self.graph.flow(event, named);
         if let ("Handler", Some(given)) = (name, reference.type_params.as_ref().and_then(|all| all.params.first())) {
             self.apply_type(event, given);

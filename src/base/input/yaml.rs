@@ -49,7 +49,7 @@ pub fn parse(path: &Path, text: &str) -> Result<Value> {
 }
 
 /// `text` with the line at fault moved to the right, if its indentation is the fault.
-fn reindented(text: &str, fault: &Fault) -> Option<String> {
+fn reindented(text: &str, fault: &YamlFault) -> Option<String> {
     let kind = fault.cause.strip_prefix("not valid YAML: invalid indentation")?;
     let (lines, indent) = (Lines::new(text), " ".repeat(EXTRA_INDENT));
     // A quote is reported where it opens.
@@ -60,22 +60,22 @@ fn reindented(text: &str, fault: &Fault) -> Option<String> {
     Some([&text[..start], &indent, &text[start..]].concat())
 }
 
-struct Fault {
+struct YamlFault {
     line: usize,
     cause: String,
 }
 
-fn first_document(text: &str) -> Result<Value, Fault> {
-    let mut builder = Builder::default();
+fn first_document(text: &str) -> Result<Value, YamlFault> {
+    let mut builder = YamlBuilder::default();
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let cause = match error.info() {
                 "recursion limit exceeded" => "its brackets are nested more than 255 deep".into(),
                 cause => format!("not valid YAML: {cause}"),
             };
-            Fault { line: error.marker().line(), cause }
+            YamlFault { line: error.marker().line(), cause }
         })?;
-        builder.take(event).map_err(|cause| Fault { line: span.start.line(), cause: cause.into() })?;
+        builder.take(event).map_err(|cause| YamlFault { line: span.start.line(), cause: cause.into() })?;
         // A comment between two `---` makes an empty document.
         if let Some(document) = builder.document.take().filter(|document| !document.is_null()) {
             return Ok(document);
@@ -85,7 +85,7 @@ fn first_document(text: &str) -> Result<Value, Fault> {
 }
 
 #[derive(Clone)]
-struct Node {
+struct YamlNode {
     value: Value,
     /// About how much memory a copy takes.
     bytes: usize,
@@ -95,20 +95,20 @@ struct Node {
 
 /// A list or map whose end has not come yet. A map's items are its keys and values in turn.
 struct Open {
-    items: Vec<Node>,
+    items: Vec<YamlNode>,
     anchor: usize,
     tag: Option<Tag>,
 }
 
 #[derive(Default)]
-struct Builder {
+struct YamlBuilder {
     open: Vec<Open>,
-    anchors: FxHashMap<usize, Node>,
+    anchors: FxHashMap<usize, YamlNode>,
     copied_bytes: usize,
     document: Option<Value>,
 }
 
-impl Builder {
+impl YamlBuilder {
     fn take(&mut self, event: Event) -> Result<(), &'static str> {
         match event {
             Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) => {
@@ -121,13 +121,13 @@ impl Builder {
                 let height = 1 + items.iter().map(|item| item.height).max().unwrap_or(0);
                 let values = items.into_iter().map(|item| item.value);
                 let value = if event == Event::MappingEnd { mapping(values) } else { values.collect() };
-                self.add(Node { value: tagged(tag.as_ref(), value), bytes, height }, anchor)
+                self.add(YamlNode { value: tagged(tag.as_ref(), value), bytes, height }, anchor)
             }
             Event::Scalar(text, ScalarStyle::Plain, ..) if is_pasted_key(&text) => Err(PASTED_KEY),
             Event::Scalar(text, style, anchor, tag) => {
                 let value = if style == ScalarStyle::Plain && tag.is_none() { plain(&text) } else { json!(text) };
                 let bytes = size_of::<Value>() + text.len();
-                self.add(Node { value: tagged(tag.as_deref(), value), bytes, height: 0 }, anchor)
+                self.add(YamlNode { value: tagged(tag.as_deref(), value), bytes, height: 0 }, anchor)
             }
             Event::Alias(anchor) => {
                 let node = self.anchors.get(&anchor).ok_or("an alias stands inside its own anchor")?.clone();
@@ -139,7 +139,7 @@ impl Builder {
         }
     }
 
-    fn add(&mut self, node: Node, anchor: usize) -> Result<(), &'static str> {
+    fn add(&mut self, node: YamlNode, anchor: usize) -> Result<(), &'static str> {
         if anchor != 0 {
             self.count_copy(&node)?;
             self.anchors.insert(anchor, node.clone());
@@ -151,7 +151,7 @@ impl Builder {
         Ok(())
     }
 
-    fn count_copy(&mut self, node: &Node) -> Result<(), &'static str> {
+    fn count_copy(&mut self, node: &YamlNode) -> Result<(), &'static str> {
         self.copied_bytes += node.bytes;
         if self.copied_bytes > MAX_COPIED_BYTES { Err("its aliases expand to more than 32 MiB") } else { Ok(()) }
     }

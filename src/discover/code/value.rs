@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 /// Numbers the calls of functions that an evaluation has entered.
-pub type ScopeId = usize;
+pub type ActivationId = usize;
 
 /// Bounds a walk over a value, which may hold the same part many times over.
 const MAX_PARTS: usize = 200_000;
@@ -22,9 +22,9 @@ pub enum Value {
     List(Rc<[Value]>),
     Object(Rc<Object>),
     Function(Closure),
-    Class(Arc<Class>, ScopeId),
+    Class(Arc<Class>, ActivationId),
     /// An instance of one of the user's classes, and what its superclass made of it.
-    Instance(Arc<Class>, ScopeId, Rc<Value>),
+    Instance(Arc<Class>, ActivationId, Rc<Value>),
     /// One of the user's modules, which is not read until something is asked of it.
     Module(Rc<PathBuf>),
     Foreign(Rc<Foreign>),
@@ -41,7 +41,7 @@ pub struct Object {
 pub struct Closure {
     pub module: Arc<Outline>,
     pub function: Arc<Function>,
-    pub scope: ScopeId,
+    pub scope: ActivationId,
     /// The function given to the wrapper that made this one.
     pub wraps: Option<Rc<Value>>,
 }

@@ -35,7 +35,7 @@ static PROMISING: LazyLock<Regex> = LazyLock::new(|| {
 
 /// How sure it is that an export is a handler.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Evidence {
+pub enum Certainty {
     /// A platform's convention or a manifest makes it one.
     Certain,
     /// It is called `handler` or `main`.
@@ -47,7 +47,7 @@ pub enum Evidence {
 #[derive(Debug)]
 pub struct Candidate {
     pub handler: Handler,
-    pub evidence: Evidence,
+    pub evidence: Certainty,
     /// The file and offset at which it is made, where several modules may export the same one.
     pub origin: Option<(PathBuf, usize)>,
 }
@@ -74,13 +74,13 @@ impl Subject<'_> {
 }
 
 impl Candidate {
-    fn new(file: &Path, export: &str, platform: Platform, evidence: Evidence) -> Self {
+    fn new(file: &Path, export: &str, platform: Platform, evidence: Certainty) -> Self {
         Self { handler: Handler::new(file.into(), export, platform), evidence, origin: None }
     }
 
     /// One that is deployed with its whole package.
     fn in_package(file: &Path, export: &str, platform: Platform) -> Self {
-        let mut candidate = Self::new(file, export, platform, Evidence::Certain);
+        let mut candidate = Self::new(file, export, platform, Certainty::Certain);
         candidate.handler.root = entry::package_dir(file).unwrap_or(walk::folder(file)).into();
         candidate
     }

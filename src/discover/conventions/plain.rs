@@ -1,7 +1,7 @@
 //! Exports that are handlers by their name or their signature.
 
 use super::signature::{self, Signature};
-use super::{Candidate, Evidence, Subject};
+use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind};
 use crate::base::paths;
 use crate::discover::code::{Closure, Value};
@@ -29,7 +29,7 @@ static EXPORTED: LazyLock<Regex> = LazyLock::new(|| {
 /// For a file that gives no outline, or one whose exports only running it would show.
 pub fn by_text(file: &Path, text: &str) -> Option<Candidate> {
     let name = spelled_export(text).or((walk::stem(file) == "handler").then_some("handler"))?;
-    Some(Candidate::new(file, name, platform(name, &Value::Unknown), Evidence::Name))
+    Some(Candidate::new(file, name, platform(name, &Value::Unknown), Certainty::Name))
 }
 
 /// The first of the handlers' names that the text seems to export.
@@ -57,7 +57,7 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
     // A bundler defines its exports in ways that are not followed.
     if found.is_empty() && subject.is_open && !exports_handler_name(subject) {
         let name = spelled_export(&subject.module.text).filter(|name| *name != "main");
-        found.extend(name.map(|name| Candidate::new(subject.path(), name, Platform::Lambda, Evidence::Name)));
+        found.extend(name.map(|name| Candidate::new(subject.path(), name, Platform::Lambda, Certainty::Name)));
     }
     found
 }
@@ -102,15 +102,15 @@ fn is_own(subject: &Subject, name: &str, value: &Value) -> bool {
         && (is_written_here || HANDLER_NAMES.contains(&name) || (subject.is_entry && is_for_google(subject)))
 }
 
-fn judge(subject: &Subject, name: &str, value: &Value) -> Option<(Platform, Evidence)> {
+fn judge(subject: &Subject, name: &str, value: &Value) -> Option<(Platform, Certainty)> {
     if HANDLER_NAMES.contains(&name) {
-        return (!is_namesake(subject, name, value)).then(|| (platform(name, value), Evidence::Name));
+        return (!is_namesake(subject, name, value)).then(|| (platform(name, value), Certainty::Name));
     }
     if subject.module.used_within.contains(name) {
         return None;
     }
     let on_lambda = || is_for_lambda(subject, name, value).then_some(Platform::Lambda);
-    Some((entry_platform(subject, name, value).or_else(on_lambda)?, Evidence::Signature))
+    Some((entry_platform(subject, name, value).or_else(on_lambda)?, Certainty::Signature))
 }
 
 /// Commands of yargs are called `handler` too, and the bodies of scripts `main`.

@@ -1,7 +1,7 @@
 //! Cloudflare Workers.
 
 use super::signature::{self, Signature};
-use super::{Candidate, Evidence, Subject};
+use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign, Value};
 use crate::discover::entry;
@@ -35,7 +35,7 @@ pub fn handler(subject: &mut Subject) -> Option<Candidate> {
         let mut candidate = Candidate::in_package(subject.path(), "default", Platform::Cloudflare);
         candidate.handler.triggers = triggers(&mut subject.evaluator, &default);
         candidate.handler.bindings = config().unwrap_or_default();
-        Candidate { evidence: Evidence::Name, ..candidate }
+        Candidate { evidence: Certainty::Name, ..candidate }
     })
 }
 

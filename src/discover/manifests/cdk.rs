@@ -1,6 +1,6 @@
 //! AWS CDK stacks, read without being run.
 
-use super::lambda::{self, Code, Function};
+use super::lambda::{self, CodeLocation, LambdaFunction};
 use super::{Manifest, data, inline};
 use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign, Value};
@@ -21,13 +21,13 @@ pub fn read(manifest: &Manifest) -> Vec<Handler> {
         let Some(function) = function(construct, &calls, manifest) else { continue };
         let name = function.name.clone();
         // Each stack is read on its own too, and the inline code is in its file.
-        let is_elsewhere = matches!(function.code, Code::Inline(_)) && construct.file() != Some(manifest.path);
+        let is_elsewhere = matches!(function.code, CodeLocation::Inline(_)) && construct.file() != Some(manifest.path);
         handlers.extend(function.locate(manifest).filter(|_| !is_elsewhere).map(|handler| (name, handler)));
     }
     inline::told_apart(handlers)
 }
 
-fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest) -> Option<Function> {
+fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest) -> Option<LambdaFunction> {
     let is_bundled = match construct.name.as_str() {
         "NodejsFunction" => true,
         "Function" | "SingletonFunction" | "EdgeFunction" => false,
@@ -45,13 +45,13 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
             Some(path) => entry::join(app, path),
             None => entry::with_any_extension(&file.with_extension(format!("{}.js", id?)))?,
         };
-        Code::Entry { root: walk::folder(&module).into(), module }
+        CodeLocation::Entry { root: walk::folder(&module).into(), module }
     } else {
         let code = properties.field("code").as_foreign()?;
         match (code.name.as_str(), code.argument(0).as_text()) {
-            ("fromAsset" | "asset" | "AssetCode", Some(path)) => Code::at(app, path),
-            ("fromInline" | "inline" | "InlineCode", Some(text)) => Code::Inline(text.into()),
-            _ => Code::Elsewhere(String::new()),
+            ("fromAsset" | "asset" | "AssetCode", Some(path)) => CodeLocation::at(app, path),
+            ("fromInline" | "inline" | "InlineCode", Some(text)) => CodeLocation::Inline(text.into()),
+            _ => CodeLocation::Elsewhere(String::new()),
         }
     };
     let runtime = properties.field("runtime").as_foreign().filter(|runtime| runtime.call.is_none());
@@ -61,7 +61,7 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
         env.extend(text(0).map(|name| (name, text(1))));
     }
     let sources = properties.field("events").items().iter().filter_map(event_source);
-    Some(Function {
+    Some(LambdaFunction {
         name: id.unwrap_or(walk::stem(manifest.path)).into(),
         code,
         handler,

@@ -12,7 +12,7 @@ const DEFAULT_TIMEOUT_SECONDS: u32 = 3;
 /// Where monitoring layers, which take the handler's place, are told the real one.
 const WRAPPED_HANDLER: [&str; 3] = ["DD_LAMBDA_HANDLER", "NEW_RELIC_LAMBDA_HANDLER", "LUMIGO_ORIGINAL_HANDLER"];
 
-pub enum Code {
+pub enum CodeLocation {
     /// The folder that is deployed.
     Folder(PathBuf),
     /// The module that a bundler starts from, in the folder that is deployed.
@@ -25,9 +25,9 @@ pub enum Code {
     Elsewhere(String),
 }
 
-pub struct Function {
+pub struct LambdaFunction {
     pub name: String,
-    pub code: Code,
+    pub code: CodeLocation,
     /// As in `src/orders.place`.
     pub handler: String,
     pub runtime: Value,
@@ -36,7 +36,7 @@ pub struct Function {
     pub triggers: Vec<Trigger>,
 }
 
-impl Code {
+impl CodeLocation {
     /// The code at a path that a manifest in `dir` gives.
     pub fn at(dir: &Path, path: &str) -> Self {
         if path.contains("://") || path.contains("${") || path.ends_with(".zip") {
@@ -51,12 +51,12 @@ impl Code {
     }
 }
 
-impl Function {
+impl LambdaFunction {
     /// `None` for a function in another language, or one whose code is not in the project.
     pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
         let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)?.as_ref()).unwrap_or(&self.handler);
         let (module, export) = match &self.code {
-            Code::Folder(root) => entry::split_handler_in(root, handler),
+            CodeLocation::Folder(root) => entry::split_handler_in(root, handler),
             _ => entry::split_handler(handler),
         };
         let is_in_layer = module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir());
@@ -87,11 +87,13 @@ impl Function {
         };
         let is_known_to_be_node = self.runtime.is_string();
         let root = match &self.code {
-            Code::Inline(code) => return Some(inline::handler(manifest, &self.name, code, export, Platform::Lambda)),
-            Code::Entry { root, module } => return Some(declare(root, module)),
-            Code::Elsewhere(hint) if is_known_to_be_node => return search(manifest.dir(), hint),
-            Code::Elsewhere(_) => return None,
-            Code::Folder(root) => root,
+            CodeLocation::Inline(code) => {
+                return Some(inline::handler(manifest, &self.name, code, export, Platform::Lambda));
+            }
+            CodeLocation::Entry { root, module } => return Some(declare(root, module)),
+            CodeLocation::Elsewhere(hint) if is_known_to_be_node => return search(manifest.dir(), hint),
+            CodeLocation::Elsewhere(_) => return None,
+            CodeLocation::Folder(root) => root,
         };
         let path = entry::join(root, module);
         let found = declare(root, &path);

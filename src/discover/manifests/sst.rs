@@ -5,7 +5,7 @@
 
 use super::Manifest;
 use super::data::{self, entries};
-use super::lambda::{self, Code, Function};
+use super::lambda::{self, CodeLocation, LambdaFunction};
 use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Evaluator, Foreign};
 use crate::discover::entry;
@@ -67,7 +67,7 @@ fn collect(value: &Value, route: Option<&str>, found: &mut Vec<(Option<String>, 
     }
 }
 
-fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &Path) -> Option<Function> {
+fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &Path) -> Option<LambdaFunction> {
     let handler = definition["handler"].as_str()?;
     // With the file known to exist, no other is searched for in its place.
     let module = entry::with_any_extension(&entry::join(app, entry::split_handler_in(app, handler).0))?;
@@ -75,9 +75,9 @@ fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &P
     let has_url = definition["url"] == true || definition["url"].is_object();
     let trigger = if has_url { Some(Trigger::new(Kind::HttpV2)) } else { trigger(&component.name, route) };
     let default_timeout = if call.package() == GLOBAL { 20 } else { 10 };
-    Some(Function {
+    Some(LambdaFunction {
         name: component.name.clone(),
-        code: Code::Entry { root: app.into(), module },
+        code: CodeLocation::Entry { root: app.into(), module },
         handler: format!("index.{}", handler.rsplit_once('.')?.1),
         runtime: definition["runtime"].clone(),
         env: data::environment(&definition["environment"]),

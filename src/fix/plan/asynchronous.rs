@@ -1,16 +1,16 @@
 //! Makes a function `async` without changing what its callers get.
 
-use crate::fix::context::Scene;
+use crate::fix::context::FixContext;
 use crate::fix::response::{calls_around, responses};
 use crate::fix::text::Patch;
 use crate::semantic::tree::{Kind, Node, Slot};
 
 /// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
-pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) -> Option<()> {
+pub fn make_async<'t>(patch: &mut Patch, context: &FixContext<'t>, function: Node<'t>) -> Option<()> {
     if function.is_async() {
         return Some(());
     }
-    let is_handler = scene.function() == Some(function);
+    let is_handler = context.function() == Some(function);
     // Lambda answers with the promise of an async handler, whether or not its callback has been called by then.
     let calls_back = is_handler && responses(function).iter().any(|response| !response.is_http);
     if calls_back || function.passed_to().is_some_and(Node::is_new_promise) {
@@ -30,7 +30,7 @@ pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) 
     if is_typed_promise || !has_result(function) {
         return Some(());
     }
-    for call in calls(scene, function)? {
+    for call in calls(context, function)? {
         let caller = call.function()?;
         let is_passed_on = caller.returned().contains(&call) && !call.is_in_try();
         if call.wrapped().within(Kind::Await).is_some() || call.next_link().is_some_and(Node::is_reaction) {
@@ -39,7 +39,7 @@ pub fn make_async<'t>(patch: &mut Patch, scene: &Scene<'t>, function: Node<'t>) 
         if !is_passed_on {
             patch.add_await(call, "", "");
         }
-        make_async(patch, scene, caller)?;
+        make_async(patch, context, caller)?;
     }
     Some(())
 }
@@ -59,8 +59,8 @@ fn has_result(function: Node) -> bool {
 }
 
 /// Every call that needs the function's result, or `None` if some may be out of sight.
-fn calls<'t>(scene: &Scene<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
-    let is_handler = scene.function() == Some(function);
+fn calls<'t>(context: &FixContext<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
+    let is_handler = context.function() == Some(function);
     if let Some(call) = function.call() {
         return Some(vec![call]);
     }
@@ -74,7 +74,7 @@ fn calls<'t>(scene: &Scene<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
             name.mentions().filter(|&mention| mention != name).collect()
         }
         _ if is_handler => Vec::new(),
-        None if owner.is(Kind::Property) && function.tree.path == scene.handler.file => {
+        None if owner.is(Kind::Property) && function.tree.path == context.handler.file => {
             function.tree.root().walk().filter(|it| it.is(Kind::Member) && it.name() == owner.name()).collect()
         }
         _ => return None,

@@ -3,14 +3,14 @@
 use super::asynchronous::make_async;
 use super::gathering::{Finish, Gathering, cautions};
 use super::keeping::add_to_drained_list;
-use crate::fix::context::{Scene, Site};
+use crate::fix::context::{DropSite, FixContext};
 use crate::fix::response::{self, responses};
 use crate::fix::text::{END, Patch, as_code};
 use crate::fix::work::{Hold, Work};
 use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Repairs that change the order of what the code does already.
-pub fn reorderings(site: &Site) -> Vec<Patch> {
+pub fn reorderings(site: &DropSite) -> Vec<Patch> {
     let calls = std::iter::once(&site.handle).chain(&site.starts);
     calls
         .flat_map(|&call| [answer_last(call, false), answer_last(call, true)])
@@ -19,35 +19,35 @@ pub fn reorderings(site: &Site) -> Vec<Patch> {
         .collect()
 }
 
-pub fn candidates<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+pub fn candidates<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Work<'t>]) -> Vec<Patch> {
     let mut patches = Vec::new();
     if let [work] = works {
         patches.extend(await_where_awaited(work));
         patches.extend(await_before_exit(work, site));
     }
-    patches.extend(waiting_in(scene, &waiters(scene, site, works), works));
+    patches.extend(waiting_in(context, &waiters(context, site, works), works));
     patches
 }
 
 /// Repairs by which some function inside `outer` waits for the work, so that `outer` takes the work in.
-pub fn within<'t>(scene: &Scene<'t>, outer: Node<'t>, works: &[Work<'t>]) -> Vec<Patch> {
-    let functions: Vec<_> = around(scene, works).into_iter().filter(|&function| outer.holds(function)).collect();
-    waiting_in(scene, &functions, works)
+pub fn within<'t>(context: &FixContext<'t>, outer: Node<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let functions: Vec<_> = around(context, works).into_iter().filter(|&function| outer.holds(function)).collect();
+    waiting_in(context, &functions, works)
 }
 
-fn waiting_in<'t>(scene: &Scene<'t>, functions: &[Node<'t>], works: &[Work<'t>]) -> Vec<Patch> {
+fn waiting_in<'t>(context: &FixContext<'t>, functions: &[Node<'t>], works: &[Work<'t>]) -> Vec<Patch> {
     let mut patches = Vec::new();
     if let [work] = works
         && (work.is_awaited() || !has_company(work))
     {
         patches.extend(return_from_callback(work));
-        patches.extend(await_in_place(scene, work));
+        patches.extend(await_in_place(context, work));
     }
     for &function in functions {
         patches.extend(add_to_drained_list(function, works));
         let answers_by_call = !responses(function).is_empty();
         for caution in cautions(function, works) {
-            let gathering = Gathering { scene, function, works, finish: Finish::Await, caution };
+            let gathering = Gathering { context, function, works, finish: Finish::Await, caution };
             patches.extend(gathering.before_each_answer().filter(|_| answers_by_call));
             patches.extend(gathering.through_one_answer().filter(|_| answers_by_call));
             patches.extend(gathering.at_return().filter(|_| !answers_by_call || function.is_async()));
@@ -57,21 +57,21 @@ fn waiting_in<'t>(scene: &Scene<'t>, functions: &[Node<'t>], works: &[Work<'t>])
 }
 
 /// The functions around all the work that could wait for it, the nearest first.
-fn around<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
+fn around<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
     let holds_all = |function: &Node<'t>| works.iter().all(|work| function.holds(work.expression));
     let functions = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
-    functions.filter(|&function| can_be_waited_for(scene, function)).collect()
+    functions.filter(|&function| can_be_waited_for(context, function)).collect()
 }
 
 /// The functions that could wait for all the work, the nearest first.
-fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
+fn waiters<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
     let answering = site.terminates.into_iter().flat_map(Node::functions).filter(|&it| !responses(it).is_empty());
     let mut functions = Vec::new();
     // A synchronous helper that stores its promise is meant not to wait, so it is the last to be asked to.
     let is_stored = works.iter().any(|work| work.shared || work.expression.is(Kind::Assignment));
     let is_willing = |it: &Node| !is_stored || it.is_async() || !responses(*it).is_empty() || it.passed_to().is_some();
-    let (willing, others): (Vec<_>, Vec<_>) = around(scene, works).into_iter().partition(is_willing);
-    for function in willing.into_iter().chain(answering).chain(scene.function()).chain(others) {
+    let (willing, others): (Vec<_>, Vec<_>) = around(context, works).into_iter().partition(is_willing);
+    for function in willing.into_iter().chain(answering).chain(context.function()).chain(others) {
         if !functions.contains(&function) {
             functions.push(function);
         }
@@ -80,7 +80,7 @@ fn waiters<'t>(scene: &Scene<'t>, site: &Site<'t>, works: &[Work<'t>]) -> Vec<No
 }
 
 /// Whether the function's caller could learn when it is done.
-fn can_be_waited_for<'t>(scene: &Scene<'t>, function: Node<'t>) -> bool {
+fn can_be_waited_for<'t>(context: &FixContext<'t>, function: Node<'t>) -> bool {
     let is_heard = match function.passed_to() {
         Some(call)
             if call.is_listening() || (call.is_iteration() && !call.is_mapping() && call.called() != "forEach") =>
@@ -90,7 +90,7 @@ fn can_be_waited_for<'t>(scene: &Scene<'t>, function: Node<'t>) -> bool {
         Some(call) => call.is_reaction() || call.is_mapping() || function.is_async(),
         None => function.async_at().is_some(),
     };
-    is_heard || scene.function() == Some(function) || !responses(function).is_empty()
+    is_heard || context.function() == Some(function) || !responses(function).is_empty()
 }
 
 /// Whether other work runs at the same time, which an `await` on the spot would hold up.
@@ -110,11 +110,11 @@ fn has_company(work: &Work) -> bool {
     is_kept_timer || work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
 }
 
-pub fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
+pub fn await_in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
     let (expression, function) = (work.expression, work.expression.function()?);
     let answers = response::calls_around(expression);
     let is_answered_later = expression.later().iter().any(|node| answers.contains(node));
-    if !(is_answered_later || can_be_waited_for(scene, function)) || response::sent_before(expression).is_some() {
+    if !(is_answered_later || can_be_waited_for(context, function)) || response::sent_before(expression).is_some() {
         return None;
     }
     let mut patch = Patch::default();
@@ -134,7 +134,7 @@ pub fn await_in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
         }
         Hold::Stored(_) | Hold::Rest(..) => return None,
     }
-    make_async(&mut patch, scene, function)?;
+    make_async(&mut patch, context, function)?;
     Some(patch)
 }
 
@@ -175,7 +175,7 @@ fn await_where_awaited(work: &Work) -> Option<Patch> {
 }
 
 /// For a promise that is awaited further down, another `await` before each early `return` that skips that.
-fn await_before_exit(work: &Work, site: &Site) -> Option<Patch> {
+fn await_before_exit(work: &Work, site: &DropSite) -> Option<Patch> {
     let Hold::Named(holder) = work.hold else { return None };
     let function = work.expression.function().filter(|function| function.is_async() && !work.many)?;
     let later = work.expression.later();
@@ -215,7 +215,7 @@ fn answer_last(handle: Node, always: bool) -> Option<Patch> {
 }
 
 /// A p-queue is empty as soon as its last task has started; it is idle when that has finished.
-fn wait_for_idle(site: &Site) -> Option<Patch> {
+fn wait_for_idle(site: &DropSite) -> Option<Patch> {
     let queue = site.handle.receiver()?;
     let is_too_early =
         |call: &Node| call.called() == "onEmpty" && call.receiver().is_some_and(|it| it.same_variable(queue));

@@ -2,8 +2,8 @@
 
 use super::asynchronous::make_async;
 use super::gathering::{Caution, Finish, Gathering, with_block};
-use super::keeping::{Kept, Place};
-use crate::fix::response::{Response, responses};
+use super::keeping::{Kept, KeptPlace};
+use crate::fix::response::{ResponseSyntax, responses};
 use crate::fix::text::{END, Patch, braces};
 use crate::semantic::tree::{Kind, Node};
 
@@ -20,14 +20,14 @@ impl<'t> Gathering<'_, 't> {
         let first_answer = statements.iter().find(|statement| calls.first().is_some_and(|&it| statement.holds(it)))?;
         let limit = if self.caution == Caution::Repeated { 0 } else { first_answer.start() };
         let mut patch = Patch::default();
-        let kept = Kept::keep(&mut patch, self.scene, Place { function: self.function, limit }, self.works)?;
+        let kept = Kept::keep(&mut patch, self.context, KeptPlace { function: self.function, limit }, self.works)?;
         let all = self.all_settled(&mut patch, &kept)?;
         for (answer, &call) in answers.iter().zip(&calls) {
             let caller = call.function()?;
             let can_await = caller.is_async() || (answer.is_http && caller == self.function);
             match (call.statement().filter(|_| can_await), kept.single()) {
                 (Some(statement), single) => {
-                    make_async(&mut patch, self.scene, caller)?;
+                    make_async(&mut patch, self.context, caller)?;
                     patch.before(statement, &format!("await {}{END}", single.unwrap_or(&all)));
                 }
                 (None, _) if !answer.is_http && !call.arguments().iter().all(|it| it.is_inert()) => return None,
@@ -50,7 +50,7 @@ impl<'t> Gathering<'_, 't> {
     }
 
     /// Whether some of the work may have started by the time of this answer.
-    fn may_follow_work(self, answer: &Response<'t>) -> bool {
+    fn may_follow_work(self, answer: &ResponseSyntax<'t>) -> bool {
         let at = answer.callee;
         let is_direct = at.function() == Some(self.function) && !at.repeats() && answer.call.is_some();
         !is_direct
@@ -61,18 +61,19 @@ impl<'t> Gathering<'_, 't> {
     pub fn through_one_answer(self) -> Option<Patch> {
         let Some(body) = self.function.block() else { return Some(with_block(self.function)) };
         let (answers, first) = (responses(self.function), *body.statements().first()?);
-        let is_tested = |answer: &Response| answer.call.is_none() && answer.callee.within(Kind::Property).is_some();
+        let is_tested =
+            |answer: &ResponseSyntax| answer.call.is_none() && answer.callee.within(Kind::Property).is_some();
         let is_parameter =
-            |it: &Response| self.function.parameters().iter().any(|p| p.same_variable(it.callee.origin()));
+            |it: &ResponseSyntax| self.function.parameters().iter().any(|p| p.same_variable(it.callee.origin()));
         let is_wrapped =
-            |it: &Response| it.call.is_some_and(|call| call.arguments().iter().any(|it| it.is(Kind::Spread)));
+            |it: &ResponseSyntax| it.call.is_some_and(|call| call.arguments().iter().any(|it| it.is(Kind::Spread)));
         if answers.iter().all(is_wrapped)
             || answers.iter().any(|answer| answer.is_http || is_tested(answer) || !is_parameter(answer))
         {
             return None;
         }
         let mut patch = Patch::default();
-        let kept = Kept::keep(&mut patch, self.scene, Place { function: self.function, limit: 0 }, self.works)?;
+        let kept = Kept::keep(&mut patch, self.context, KeptPlace { function: self.function, limit: 0 }, self.works)?;
         let mut wrappers: Vec<(&str, String)> = Vec::new();
         let mut declarations = String::new();
         for answer in &answers {

@@ -2,29 +2,29 @@
 
 use super::gathering::{Caution, Finish, Gathering, cautions};
 use super::old_end;
-use crate::fix::context::{EndUse, Scene};
+use crate::fix::context::{EndUse, FixContext};
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
 use crate::fix::work::Work;
 use crate::semantic::tree::{Kind, Node};
 
-pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
-    let Some(export) = scene.export else { return Vec::new() };
-    if scene.end != EndUse::None {
-        return old_end::candidates(scene, works);
+pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let Some(export) = context.export else { return Vec::new() };
+    if context.end != EndUse::None {
+        return old_end::candidates(context, works);
     }
     if !export.is(Kind::Function) {
         return own_function(export).into_iter().collect();
     }
-    gathered(scene, export, works, Finish::End)
+    gathered(context, export, works, Finish::End)
 }
 
 /// The ways to gather the work in a function without holding its answer up.
-pub fn gathered<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>], finish: Finish) -> Vec<Patch> {
+pub fn gathered<'t>(context: &FixContext<'t>, function: Node<'t>, works: &[Work<'t>], finish: Finish) -> Vec<Patch> {
     let answers_by_call = !responses(function).is_empty() && !function.is_async();
     let mut patches = Vec::new();
     for caution in cautions(function, works) {
-        let gathering = Gathering { scene, function, works, finish, caution };
+        let gathering = Gathering { context, function, works, finish, caution };
         let at_answer = gathering.through_one_answer().filter(|_| answers_by_call);
         let is_started_by_callback =
             |work: &Work<'t>| work.expression.runs_in().is_some_and(|it| it.passed_to().is_some());

@@ -1,9 +1,9 @@
 //! Keeps a function's promises, and deals with them all as the function ends.
 
 use super::asynchronous::make_async;
-use super::keeping::{Kept, Place};
+use super::keeping::{Kept, KeptPlace};
 use super::old_end::end_call;
-use crate::fix::context::Scene;
+use crate::fix::context::FixContext;
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
 use crate::fix::work::{Hold, Work};
@@ -42,7 +42,7 @@ pub fn cautions<'t>(function: Node<'t>, works: &[Work<'t>]) -> Vec<Caution> {
 
 #[derive(Clone, Copy)]
 pub struct Gathering<'a, 't> {
-    pub scene: &'a Scene<'t>,
+    pub context: &'a FixContext<'t>,
     pub function: Node<'t>,
     pub works: &'a [Work<'t>],
     pub finish: Finish<'a>,
@@ -63,7 +63,7 @@ impl<'t> Gathering<'_, 't> {
             None => body.end(),
         };
         let mut patch = Patch::default();
-        let mut kept = Kept::keep(&mut patch, self.scene, Place { function: self.function, limit }, self.works)?;
+        let mut kept = Kept::keep(&mut patch, self.context, KeptPlace { function: self.function, limit }, self.works)?;
         match (guarded, self.returned_chain(last)) {
             (Some(guarded), _) => self.in_finally(&mut patch, &kept, guarded, last)?,
             (None, Some(chain)) => self.after_chain(&mut patch, &mut kept, last, chain)?,
@@ -74,7 +74,7 @@ impl<'t> Gathering<'_, 't> {
             }
         }
         if self.finish == Finish::Await && (guarded.is_some() || self.returned_chain(last).is_none()) {
-            make_async(&mut patch, self.scene, self.function)?;
+            make_async(&mut patch, self.context, self.function)?;
         }
         let is_all_inside = self.works.iter().all(|work| body.holds(work.expression));
         let first_user = statements.iter().find(|&&it| Some(it) == guarded || self.has_work(it));
@@ -188,7 +188,7 @@ impl<'t> Gathering<'_, 't> {
         let is_pending = |value: &Node| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
             patch.add_await(value, "", "");
-            make_async(patch, self.scene, self.function)?;
+            make_async(patch, self.context, self.function)?;
         }
         let code = self.statement(patch, kept, true)?;
         patch.add_finally(first, last, &code);

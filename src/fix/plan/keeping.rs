@@ -1,7 +1,7 @@
 //! Keeps promises in variables or in a list, so that one place can wait for them all.
 
 use crate::base::paths;
-use crate::fix::context::Scene;
+use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
 use crate::fix::work::{Hold, Work};
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
@@ -32,13 +32,18 @@ pub struct Kept {
 /// Where the waiting happens: in `function`, which sees the variables that its body declares before offset `limit`.
 /// With a limit of 0, all the work goes on a list.
 #[derive(Clone, Copy)]
-pub struct Place<'t> {
+pub struct KeptPlace<'t> {
     pub function: Node<'t>,
     pub limit: usize,
 }
 
 impl Kept {
-    pub fn keep<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Place<'t>, works: &[Work<'t>]) -> Option<Self> {
+    pub fn keep<'t>(
+        patch: &mut Patch,
+        context: &FixContext<'t>,
+        place: KeptPlace<'t>,
+        works: &[Work<'t>],
+    ) -> Option<Self> {
         let mut kept = Self::default();
         let mut unnamed = Vec::new();
         // Where the function needs a list anyway, new variables beside it would only be noise.
@@ -47,7 +52,7 @@ impl Kept {
         for work in works {
             kept.shared |= work.shared || work.expression.function().is_none();
             match work.hold {
-                Hold::Stored(list) => kept.reuse(patch, scene, place, work, list)?,
+                Hold::Stored(list) => kept.reuse(patch, context, place, work, list)?,
                 Hold::Dropped(_) if has_list && is_own(work) => unnamed.push(work),
                 _ if place.can_name(work) => {
                     let name = work.name(patch)?;
@@ -61,7 +66,7 @@ impl Kept {
             let together: Vec<_> = unnamed.extract_if(.., |work| work.expression.same_file(first)).collect();
             let name = match together.iter().all(|work| place.function.holds(work.expression)) {
                 true => kept.own_list(patch, place.function, &together),
-                false => kept.module_list(patch, scene, place.function, &together)?,
+                false => kept.module_list(patch, context, place.function, &together)?,
             };
             together.iter().try_for_each(|work| push(patch, &name, work))?;
         }
@@ -111,12 +116,18 @@ impl Kept {
         name
     }
 
-    fn module_list(&mut self, patch: &mut Patch, scene: &Scene, function: Node, works: &[&Work]) -> Option<String> {
+    fn module_list(
+        &mut self,
+        patch: &mut Patch,
+        context: &FixContext,
+        function: Node,
+        works: &[&Work],
+    ) -> Option<String> {
         let first = works.first()?.expression;
         let root = first.tree.root();
         let drained = root.own_nodes().find(|&node| is_drained_list(node));
         let name = drained.map_or_else(|| patch.declare(root, &LIST_NAMES), |list| list.name().into());
-        let (export, local) = share(patch, scene, function, first.tree, &name, drained)?;
+        let (export, local) = share(patch, context, function, first.tree, &name, drained)?;
         if drained.is_none() {
             let user = root.children().find(|statement| statement.holds(first) || statement.holds(function))?;
             patch.add_paragraph(user, &format!("{LIST_COMMENT}\n{export}{}", declaration(first.tree, &name, works)));
@@ -131,7 +142,14 @@ impl Kept {
     }
 
     /// Waits for the list that the code puts the promise in already.
-    fn reuse(&mut self, patch: &mut Patch, scene: &Scene, place: Place, work: &Work, list: Node) -> Option<()> {
+    fn reuse(
+        &mut self,
+        patch: &mut Patch,
+        context: &FixContext,
+        place: KeptPlace,
+        work: &Work,
+        list: Node,
+    ) -> Option<()> {
         let variable = list.origin().declaration()?;
         let statement = variable.statement()?;
         patch.include(&work.conversion);
@@ -140,7 +158,7 @@ impl Kept {
         } else if !place.sees(statement) {
             return None;
         }
-        let (_, local) = share(patch, scene, place.function, list.tree, variable.name(), Some(variable))?;
+        let (_, local) = share(patch, context, place.function, list.tree, variable.name(), Some(variable))?;
         match is_drained_list(variable) {
             true => self.add_drained(local),
             false => self.add(work.holder_code(list).replacen(variable.name(), &local, 1), true),
@@ -149,7 +167,7 @@ impl Kept {
     }
 }
 
-impl Place<'_> {
+impl KeptPlace<'_> {
     fn can_name(self, work: &Work) -> bool {
         let Some(statement) = work.statement().filter(|_| work.can_be_named()) else { return false };
         let is_lifted_to_limit = work.hold == Hold::Used && statement.start() == self.limit;
@@ -210,7 +228,7 @@ fn is_drained_list(variable: Node) -> bool {
 /// Lets `function` use a top-level variable of `tree`. Returns what goes before its declaration, and its name there.
 fn share(
     patch: &mut Patch,
-    scene: &Scene,
+    context: &FixContext,
     function: Node,
     tree: &Tree,
     name: &str,
@@ -220,14 +238,14 @@ fn share(
         return Some(("", name.into()));
     }
     let export = patch.export(tree, name, declared.and_then(Node::statement));
-    Some((export, patch.import(function.tree, name, &specifier(scene, function.tree, tree)?)))
+    Some((export, patch.import(function.tree, name, &specifier(context, function.tree, tree)?)))
 }
 
 /// How `from` names the module `to`: as it does already, or else as it names its other modules.
-fn specifier(scene: &Scene, from: &Tree, to: &Tree) -> Option<String> {
+fn specifier(context: &FixContext, from: &Tree, to: &Tree) -> Option<String> {
     let named = from.root().walk().filter_map(|it| if it.is(Kind::Import) { Some(it.name()) } else { it.required() });
     let named: Vec<_> = named.collect();
-    if let Some(known) = named.iter().find(|it| scene.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
+    if let Some(known) = named.iter().find(|it| context.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
         return Some(known.to_string());
     }
     let dir = from.path.parent()?;

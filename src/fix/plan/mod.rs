@@ -13,36 +13,36 @@ mod waiting_until;
 pub use waiting_until::{can_keep_alive, is_lambda_style};
 
 use super::Mode;
-use super::context::{Scene, Site};
+use super::context::{DropSite, FixContext};
 use super::text::Patch;
 use super::work::{Hold, Work, readings};
 use crate::rules::Rule;
 
 /// The first site and those that are best repaired along with it.
-pub fn group<'t>(mode: Mode, sites: Vec<Site<'t>>) -> Vec<Site<'t>> {
+pub fn group<'t>(mode: Mode, sites: Vec<DropSite<'t>>) -> Vec<DropSite<'t>> {
     let Some(first) = sites.first().cloned() else { return sites };
-    let scope = |site: &Site<'t>| readings(site).first().map(|work| work.expression.runs_in());
-    let belongs = |site: &Site<'t>| match mode {
+    let scope = |site: &DropSite<'t>| readings(site).first().map(|work| work.expression.runs_in());
+    let belongs = |site: &DropSite<'t>| match mode {
         Mode::InsertEnd => scope(site).is_some() && scope(&first).is_some(),
         Mode::Await => scope(site) == scope(&first),
         Mode::WaitUntil => false,
     };
-    let is_lost = |site: &Site| site.finding.rule == Rule::BrokenPromise;
+    let is_lost = |site: &DropSite| site.finding.rule == Rule::BrokenPromise;
     let others = sites.into_iter().skip(1).filter(|site| is_lost(&first) && is_lost(site) && belongs(site));
     std::iter::once(first.clone()).chain(others).collect()
 }
 
 /// With no sites, the candidates give a handler back the `end()` that an earlier patch took out.
-pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<Patch> {
+pub fn candidates<'t>(mode: Mode, context: &FixContext<'t>, sites: &[DropSite<'t>]) -> Vec<Patch> {
     let patches = match sites.first() {
-        None => ending::candidates(scene, &[]),
-        Some(site) if site.finding.rule == Rule::UnsentRequest => send(scene, site),
-        Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(scene, site),
+        None => ending::candidates(context, &[]),
+        Some(site) if site.finding.rule == Rule::UnsentRequest => send(context, site),
+        Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(context, site),
         Some(site) => {
             let for_works = |works: Vec<Work<'t>>| match mode {
-                Mode::Await => awaiting::candidates(scene, site, &works),
-                Mode::InsertEnd => ending::candidates(scene, &works),
-                Mode::WaitUntil => waiting_until::candidates(scene, &works),
+                Mode::Await => awaiting::candidates(context, site, &works),
+                Mode::InsertEnd => ending::candidates(context, &works),
+                Mode::WaitUntil => waiting_until::candidates(context, &works),
             };
             let reorderings = if mode == Mode::Await { awaiting::reorderings(site) } else { Vec::new() };
             returning::after_early_answers(site)
@@ -62,18 +62,18 @@ pub fn candidates<'t>(mode: Mode, scene: &Scene<'t>, sites: &[Site<'t>]) -> Vec<
 }
 
 /// An AWS SDK v2 request is sent by `promise()`, and a lazy query by being awaited.
-fn send<'t>(scene: &Scene<'t>, site: &Site<'t>) -> Vec<Patch> {
+fn send<'t>(context: &FixContext<'t>, site: &DropSite<'t>) -> Vec<Patch> {
     let mut by_promise = Patch::default();
     by_promise.chain(site.handle, "promise()");
     if site.finding.help.contains(".promise()") {
         return vec![by_promise];
     }
     let dropped = readings(site).into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
-    dropped.filter_map(|work| awaiting::await_in_place(scene, &work)).collect()
+    dropped.filter_map(|work| awaiting::await_in_place(context, &work)).collect()
 }
 
 /// Each site's likeliest reading, then each one's second, and so on. Sites that lead to one promise count once.
-fn combinations<'t>(sites: &[Site<'t>]) -> Vec<Vec<Work<'t>>> {
+fn combinations<'t>(sites: &[DropSite<'t>]) -> Vec<Vec<Work<'t>>> {
     let readings: Vec<_> = sites.iter().map(readings).collect();
     let most = readings.iter().map(Vec::len).max().unwrap_or(0);
     let combination = |rank: usize| {

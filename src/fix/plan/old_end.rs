@@ -2,8 +2,8 @@
 
 use super::awaiting;
 use super::gathering::{Caution, cautions, settle_function};
-use super::keeping::{Kept, Place, push};
-use crate::fix::context::{EndUse, Scene, Site};
+use super::keeping::{Kept, KeptPlace, push};
+use crate::fix::context::{DropSite, EndUse, FixContext};
 use crate::fix::response;
 use crate::fix::text::{END, Patch};
 use crate::fix::work::Work;
@@ -46,32 +46,32 @@ fn only_ends(callback: Node) -> bool {
 }
 
 /// For a path with no `end()`: one before its exit, or else all of them anew.
-pub fn complete<'t>(scene: &Scene<'t>, site: &Site<'t>) -> Vec<Patch> {
+pub fn complete<'t>(context: &FixContext<'t>, site: &DropSite<'t>) -> Vec<Patch> {
     let before_exit = site.handle.statement().filter(|it| it.is_exit() && it.is_inert()).map(|exit| {
         let mut patch = Patch::default();
         let call = end_call(&mut patch, exit.scope());
         patch.before(exit, &format!("{call}{END}"));
         patch
     });
-    before_exit.into_iter().chain(remove(scene).filter(|_| scene.end == EndUse::Own)).collect()
+    before_exit.into_iter().chain(remove(context).filter(|_| context.end == EndUse::Own)).collect()
 }
 
 /// For work that the handler's `end()` does not wait for.
-pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
-    let Some(function) = scene.function() else { return Vec::new() };
+pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let Some(function) = context.function() else { return Vec::new() };
     let ends = |call: &Node| call.is_reaction() && call.arguments().into_iter().any(only_ends);
     let gather = function.walk().filter(ends).filter_map(Node::receiver).find(|call| call.arguments().len() == 1);
     let mut patches = Vec::new();
     if let Some(gather) = gather.filter(|call| call.is_combinator() || call.called().starts_with("settle")) {
         let background = works.first().and_then(|work| background_around(gather, work.expression));
-        patches.extend(background.into_iter().flat_map(|outer| awaiting::within(scene, outer, works)));
+        patches.extend(background.into_iter().flat_map(|outer| awaiting::within(context, outer, works)));
         // What was found only once other work had been gathered is started by that work, and so comes late.
-        let is_late = scene.end == EndUse::Inserted || cautions(function, works) == [Caution::Repeated];
-        patches.extend(join(scene, gather, works, false).filter(|_| !is_late));
-        patches.extend(join(scene, gather, works, true));
+        let is_late = context.end == EndUse::Inserted || cautions(function, works) == [Caution::Repeated];
+        patches.extend(join(context, gather, works, false).filter(|_| !is_late));
+        patches.extend(join(context, gather, works, true));
     }
-    patches.extend(delay(scene, function, works));
-    patches.extend(remove(scene).filter(|_| scene.end == EndUse::Own));
+    patches.extend(delay(context, function, works));
+    patches.extend(remove(context).filter(|_| context.end == EndUse::Own));
     patches
 }
 
@@ -89,8 +89,8 @@ fn background_around<'t>(gather: Node<'t>, node: Node<'t>) -> Option<Node<'t>> {
 }
 
 /// Adds the work to what `Promise.allSettled(…).finally(() => end())` waits for.
-fn join<'t>(scene: &Scene<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bool) -> Option<Patch> {
-    let (function, gathered) = (scene.function()?, gather.child(Slot::Argument)?);
+fn join<'t>(context: &FixContext<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bool) -> Option<Patch> {
+    let (function, gathered) = (context.function()?, gather.child(Slot::Argument)?);
     let statements = function.block()?.statements();
     let mut patch = Patch::default();
     let list = gathered.origin().declaration().filter(|list| list.value().is(Kind::Array));
@@ -109,8 +109,8 @@ fn join<'t>(scene: &Scene<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bo
     let limit = if is_late { 0 } else { statements.iter().find(|statement| statement.holds(gather))?.start() };
     let comes_after =
         |work: &Work| work.expression.runs_in() == Some(function) && work.expression.start() > gather.start();
-    let kept =
-        Kept::keep(&mut patch, scene, Place { function, limit }, works).filter(|_| !works.iter().any(comes_after))?;
+    let kept = Kept::keep(&mut patch, context, KeptPlace { function, limit }, works)
+        .filter(|_| !works.iter().any(comes_after))?;
     match (is_late, &kept.lists[..]) {
         (false, _) => {
             patch.extend_list(gathered.children().next_back().filter(|_| gathered.is(Kind::Array))?, &kept.elements())
@@ -126,7 +126,7 @@ fn join<'t>(scene: &Scene<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bo
 }
 
 /// Makes the `end();` of a `finally` wait for the work.
-fn delay<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>]) -> Option<Patch> {
+fn delay<'t>(context: &FixContext<'t>, function: Node<'t>, works: &[Work<'t>]) -> Option<Patch> {
     let mut mentions = function.walk().filter(|&node| is_end(node));
     let call = mentions.next()?.call().filter(|_| mentions.next().is_none())?;
     let guarded =
@@ -135,15 +135,15 @@ fn delay<'t>(scene: &Scene<'t>, function: Node<'t>, works: &[Work<'t>]) -> Optio
         return None;
     }
     let mut patch = Patch::default();
-    let kept = Kept::keep(&mut patch, scene, Place { function, limit: guarded.start() }, works)?;
+    let kept = Kept::keep(&mut patch, context, KeptPlace { function, limit: guarded.start() }, works)?;
     patch.wrap(call, &format!("Promise.allSettled({}).finally(() => ", kept.iterable()), ")");
     kept.declare(&mut patch, *function.block()?.statements().first()?);
     Some(patch)
 }
 
 /// Takes out the handler's calls of `end()`, so that the next patch can put one in the right place.
-pub fn remove(scene: &Scene) -> Option<Patch> {
-    let function = scene.function()?;
+pub fn remove(context: &FixContext) -> Option<Patch> {
+    let function = context.function()?;
     let mentions = |scope: Node<'_>| scope.walk().any(is_end);
     let scope = if mentions(function) { function } else { function.tree.root() };
     let mut patch = Patch::preparation();

@@ -1,12 +1,12 @@
 //! A function that answers in one branch, and runs on to do the work and answer again.
 
-use crate::fix::context::Site;
+use crate::fix::context::DropSite;
 use crate::fix::response::calls_around;
 use crate::fix::text::{END, Patch};
 use crate::semantic::tree::{Kind, Node};
 
 /// Adds the `return` that each such branch lacks. No mode should wait for work that was never meant to run.
-pub fn after_early_answers(site: &Site) -> Option<Patch> {
+pub fn after_early_answers(site: &DropSite) -> Option<Patch> {
     let (work, answers) = (site.handle, calls_around(site.handle));
     work.later().iter().find(|node| answers.contains(node))?;
     let ends_branch = |statement: &Node| {

@@ -4,7 +4,7 @@ use super::ending::gathered;
 use super::gathering::Finish;
 use crate::base::handler::{Handler, Platform};
 use crate::base::input;
-use crate::fix::context::Scene;
+use crate::fix::context::FixContext;
 use crate::fix::text::Patch;
 use crate::fix::work::{Hold, Work};
 use crate::semantic::tree::{Kind, Node, Slot};
@@ -19,12 +19,13 @@ pub fn can_keep_alive(handler: &Handler) -> bool {
         && !is_lambda_style(handler)
 }
 
-pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
-    let mut patches: Vec<_> = works.iter().filter_map(|work| in_place(scene, work)).collect();
+pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+    let mut patches: Vec<_> = works.iter().filter_map(|work| in_place(context, work)).collect();
     let mut access = Patch::default();
-    let handler = scene.function().and_then(|it| Some((it, keep_alive(&mut access, scene, it.child(Slot::Body)?)?)));
+    let handler =
+        context.function().and_then(|it| Some((it, keep_alive(&mut access, context, it.child(Slot::Body)?)?)));
     if let Some((function, keep_alive)) = handler {
-        for mut patch in gathered(scene, function, works, Finish::KeepAlive(&keep_alive)) {
+        for mut patch in gathered(context, function, works, Finish::KeepAlive(&keep_alive)) {
             if !patch.prepares {
                 patch.include(&access);
             }
@@ -34,11 +35,11 @@ pub fn candidates<'t>(scene: &Scene<'t>, works: &[Work<'t>]) -> Vec<Patch> {
     patches
 }
 
-fn in_place<'t>(scene: &Scene<'t>, work: &Work<'t>) -> Option<Patch> {
+fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
     // While modules load there is no request to keep alive.
     work.expression.function().filter(|_| !matches!(work.hold, Hold::Stored(_)))?;
     let mut patch = Patch::default();
-    let function = keep_alive(&mut patch, scene, work.expression)?;
+    let function = keep_alive(&mut patch, context, work.expression)?;
     let (open, close) = match (work.many, work.shared, may_be_no_promise(work)) {
         (true, ..) => ("Promise.allSettled(", ")"),
         (false, true, _) if work.hold == Hold::Used => ("Promise.allSettled([", "])"),
@@ -55,32 +56,32 @@ fn may_be_no_promise(work: &Work) -> bool {
 }
 
 /// The code for the keep-alive function at `place`; the patch gets the import or parameter that it needs.
-fn keep_alive<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Node<'t>) -> Option<String> {
-    let handler = scene.function().filter(|function| function.holds(place));
-    match scene.handler.platform {
+fn keep_alive<'t>(patch: &mut Patch, context: &FixContext<'t>, place: Node<'t>) -> Option<String> {
+    let handler = context.function().filter(|function| function.holds(place));
+    match context.handler.platform {
         Platform::Vercel => {
             note_dependency(patch, place, "@vercel/functions");
             Some(patch.import(place.tree, "waitUntil", "@vercel/functions"))
         }
         Platform::Next => Some(patch.import(place.tree, "after", "next/server")),
         Platform::Netlify => {
-            let context = context(patch, handler?, place, &["request", "context"])?;
-            Some(format!("{context}.waitUntil"))
+            let parameter = context_parameter(patch, handler?, place, &["request", "context"])?;
+            Some(format!("{parameter}.waitUntil"))
         }
         Platform::Cloudflare => {
             let is_method = |function: &Node<'t>| {
                 let owner = function.within(Kind::Property).and_then(|method| method.within(Kind::Object));
-                owner.is_some() && owner == scene.export
+                owner.is_some() && owner == context.export
             };
-            let context = match handler.filter(|_| scene.handler.export.starts_with("onRequest")) {
-                Some(page) => context(patch, page, place, &["context"]),
+            let parameter = match handler.filter(|_| context.handler.export.starts_with("onRequest")) {
+                Some(page) => context_parameter(patch, page, place, &["context"]),
                 None => place
                     .functions()
                     .find(is_method)
-                    .and_then(|it| context(patch, it, place, &["request", "env", "ctx"])),
+                    .and_then(|it| context_parameter(patch, it, place, &["request", "env", "ctx"])),
             };
-            Some(match context {
-                Some(context) => format!("{context}.waitUntil"),
+            Some(match parameter {
+                Some(parameter) => format!("{parameter}.waitUntil"),
                 None => patch.import(place.tree, "waitUntil", "cloudflare:workers"),
             })
         }
@@ -89,7 +90,7 @@ fn keep_alive<'t>(patch: &mut Patch, scene: &Scene<'t>, place: Node<'t>) -> Opti
 }
 
 /// The name of the handler's last parameter, of those in `signature`; any that it leaves out are added.
-fn context(patch: &mut Patch, handler: Node, place: Node, signature: &[&str]) -> Option<String> {
+fn context_parameter(patch: &mut Patch, handler: Node, place: Node, signature: &[&str]) -> Option<String> {
     let parameters = handler.parameters();
     if let Some(&context) = parameters.get(signature.len() - 1) {
         let is_other =

@@ -1,6 +1,6 @@
 //! Edits that import and export, in the file's own kind of module.
 
-use super::patch::{Change, END, Layer, Patch};
+use super::patch::{END, Layer, Patch, TextEdit};
 use crate::base::paths;
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
 
@@ -38,7 +38,7 @@ impl Patch {
     /// Adds an entry after the last of a list, on a line of its own if that has one.
     pub fn extend_list(&mut self, last: Node, entry: &str) {
         let separator = if super::starts_line(last) { '\n' } else { ' ' };
-        self.add(last, last.range(), Layer::Braces, Change::Close(format!(",{separator}{entry}")));
+        self.add(last, last.range(), Layer::Braces, TextEdit::Close(format!(",{separator}{entry}")));
     }
 
     fn add_import(&mut self, root: Node, code: &str) {

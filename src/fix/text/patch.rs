@@ -27,7 +27,7 @@ pub(super) enum Layer {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Change {
+pub(super) enum TextEdit {
     Replace(String),
     /// Inserted at the start of the range.
     Open(String),
@@ -38,7 +38,7 @@ pub(super) enum Change {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edit {
     pub(super) range: Range<usize>,
-    pub(super) change: Change,
+    pub(super) change: TextEdit,
     pub(super) layer: Layer,
     /// What each inserted line begins with.
     pub(super) margin: String,
@@ -61,7 +61,7 @@ impl Patch {
     }
 
     /// Adds an edit whose lines align with the line of `aligned`. The same edit twice counts once.
-    pub(super) fn add(&mut self, aligned: Node, range: Range<usize>, layer: Layer, change: Change) {
+    pub(super) fn add(&mut self, aligned: Node, range: Range<usize>, layer: Layer, change: TextEdit) {
         let Tree { path, text, .. } = aligned.tree;
         let edit = Edit { range, change, layer, margin: indentation(text, aligned.start()).into() };
         let edits = self.edits.entry(path.clone()).or_default();
@@ -83,7 +83,7 @@ impl Patch {
         let Tree { path, text, .. } = expression.tree;
         let margin = indentation(text, expression.start());
         let edit = |change| Edit { range: expression.range(), change, layer: Layer::Expression, margin: margin.into() };
-        let edits = [Change::Open(open.into()), Change::Close(close.into())].map(edit);
+        let edits = [TextEdit::Open(open.into()), TextEdit::Close(close.into())].map(edit);
         self.edits.entry(path.clone()).or_default().extend(edits);
     }
 
@@ -100,7 +100,7 @@ impl Patch {
     /// Whether the patch puts code in front of exactly this expression.
     pub fn wraps(&self, expression: Node) -> bool {
         let mut edits = self.edits.get(&expression.tree.path).into_iter().flatten();
-        edits.any(|edit| edit.range == expression.range() && matches!(edit.change, Change::Open(_)))
+        edits.any(|edit| edit.range == expression.range() && matches!(edit.change, TextEdit::Open(_)))
     }
 
     /// Returns whether the patch had not done so already.
@@ -123,7 +123,7 @@ impl Patch {
 
     /// Replaces a range of the file that holds `node`; an empty range inserts.
     pub fn replace_in(&mut self, node: Node, range: Range<usize>, code: &str) {
-        self.add(node, range, Layer::Expression, Change::Replace(code.into()));
+        self.add(node, range, Layer::Expression, TextEdit::Replace(code.into()));
     }
 
     /// Removes what `outer` has around `inner`, as the `void` of `void work()`.
@@ -149,7 +149,7 @@ impl Patch {
         let margin = gap.clone().filter(|gap| text[gap.clone()].contains('\n')).map(|gap| indentation(text, gap.end));
         let code = if margin.is_some() { format!("\n.{link}") } else { format!(".{link}") };
         let margin = margin.unwrap_or(indentation(text, chain.end())).into();
-        let edit = Edit { range: chain.range(), change: Change::Close(code), layer: Layer::Expression, margin };
+        let edit = Edit { range: chain.range(), change: TextEdit::Close(code), layer: Layer::Expression, margin };
         self.edits.entry(chain.tree.path.clone()).or_default().push(edit);
     }
 }

@@ -1,7 +1,7 @@
 //! Applies edits to a text.
 
 use super::Style;
-use super::patch::{Change, DEDENT, END, Edit, INDENT};
+use super::patch::{DEDENT, END, Edit, INDENT, TextEdit};
 use crate::semantic::tree::Tree;
 use std::ops::Range;
 
@@ -28,19 +28,19 @@ pub fn render(tree: &Tree, edits: &[Edit]) -> Option<(String, Shifts)> {
     ordered.sort_by_key(|&(index, edit)| {
         let (size, layer, index) = (edit.range.len() as isize, edit.layer as isize, index as isize);
         match edit.change {
-            Change::Close(_) => (edit.range.end, 0, size, layer, index),
-            Change::Replace(_) if size == 0 => (edit.range.start, gap_rank(edit), 0, 0, index),
-            Change::Open(_) => (edit.range.start, 2, -size, -layer, -index),
-            Change::Replace(_) => (edit.range.start, 3, size, 0, index),
+            TextEdit::Close(_) => (edit.range.end, 0, size, layer, index),
+            TextEdit::Replace(_) if size == 0 => (edit.range.start, gap_rank(edit), 0, 0, index),
+            TextEdit::Open(_) => (edit.range.start, 2, -size, -layer, -index),
+            TextEdit::Replace(_) => (edit.range.start, 3, size, 0, index),
         }
     });
     let mut writer = Writer::new(tree);
     let mut copied = 0;
     for (_, edit) in ordered {
         let (range, code) = match &edit.change {
-            Change::Replace(code) => (edit.range.clone(), code),
-            Change::Open(code) => (edit.range.start..edit.range.start, code),
-            Change::Close(code) => (edit.range.end..edit.range.end, code),
+            TextEdit::Replace(code) => (edit.range.clone(), code),
+            TextEdit::Open(code) => (edit.range.start..edit.range.start, code),
+            TextEdit::Close(code) => (edit.range.end..edit.range.end, code),
         };
         if range.start < copied {
             return None;
@@ -55,7 +55,7 @@ pub fn render(tree: &Tree, edits: &[Edit]) -> Option<(String, Shifts)> {
 
 /// A line break parts what closes at an offset from what opens there; other text joins what follows it.
 fn gap_rank(edit: &Edit) -> u8 {
-    if matches!(&edit.change, Change::Replace(code) if code.ends_with('\n')) { 1 } else { 3 }
+    if matches!(&edit.change, TextEdit::Replace(code) if code.ends_with('\n')) { 1 } else { 3 }
 }
 
 struct Writer<'t> {

@@ -1,6 +1,6 @@
 //! Edits that add, move and enclose whole statements, each with the comments that belong to it.
 
-use super::patch::{Change, DEDENT, END, INDENT, Layer, Patch, braces};
+use super::patch::{DEDENT, END, INDENT, Layer, Patch, TextEdit, braces};
 use super::style::{indentation, line_start, starts_line};
 use crate::semantic::tree::{Kind, Node, Slot};
 use std::ops::Range;
@@ -9,20 +9,20 @@ impl Patch {
     /// Adds `code` on the line before a statement.
     pub fn before(&mut self, statement: Node, code: &str) {
         self.make_room(statement);
-        self.add(statement, extent(statement), Layer::Statement, Change::Open(format!("{code}\n")));
+        self.add(statement, extent(statement), Layer::Statement, TextEdit::Open(format!("{code}\n")));
     }
 
     /// Adds `code` on the line after a statement.
     pub fn after(&mut self, statement: Node, code: &str) {
         self.make_room(statement);
-        self.add(statement, extent(statement), Layer::Statement, Change::Close(format!("\n{code}")));
+        self.add(statement, extent(statement), Layer::Statement, TextEdit::Close(format!("\n{code}")));
     }
 
     /// Adds `code` before a statement, outside anything that encloses it and those that follow.
     pub fn ahead_of(&mut self, statement: Node, code: &str) {
         self.make_room(statement);
         let rest = extent(statement).start..statement.parent().unwrap_or(statement).end();
-        self.add(statement, rest, Layer::Statement, Change::Open(format!("{code}\n")));
+        self.add(statement, rest, Layer::Statement, TextEdit::Open(format!("{code}\n")));
     }
 
     /// Adds `code` before a top-level statement, between empty lines.
@@ -36,15 +36,15 @@ impl Patch {
     pub fn behind(&mut self, last: Node, code: &str) {
         self.make_room(last);
         let all = last.parent().unwrap_or(last).start()..extent(last).end;
-        self.add(last, all, Layer::Statement, Change::Close(format!("\n{code}")));
+        self.add(last, all, Layer::Statement, TextEdit::Close(format!("\n{code}")));
     }
 
     /// Puts the statements from `first` to `last` in braces, between `open` and `close`.
     pub fn enclose(&mut self, first: Node, last: Node, open: &str, close: &str) {
         self.make_room(first);
         let range = extent(first).start..extent(last).end;
-        self.add(first, range.clone(), Layer::Statement, Change::Open(format!("{open}{{{INDENT}\n")));
-        self.add(first, range, Layer::Statement, Change::Close(format!("{DEDENT}\n}}{close}")));
+        self.add(first, range.clone(), Layer::Statement, TextEdit::Open(format!("{open}{{{INDENT}\n")));
+        self.add(first, range, Layer::Statement, TextEdit::Close(format!("{DEDENT}\n}}{close}")));
     }
 
     /// Runs `code` however the statements from `first` to `last` end.
@@ -56,7 +56,7 @@ impl Patch {
         match cleanup.filter(|_| is_one_try) {
             Some(cleanup) => self.behind(cleanup, code),
             None if is_one_try && first.finalizer().is_none() => {
-                self.add(first, first.range(), Layer::Expression, Change::Close(clause));
+                self.add(first, first.range(), Layer::Expression, TextEdit::Close(clause));
             }
             None => self.enclose(first, last, "try ", &clause),
         }
@@ -83,13 +83,13 @@ impl Patch {
         let (text, range) = (&arrow.tree.text, body.range());
         let gap = text[..body.start()].trim_end().len()..body.start();
         if starts_line(body) && text[..gap.start].ends_with("=>") {
-            self.add(arrow, gap.start..range.end, Layer::Braces, Change::Open(" {".into()));
-            self.add(body, range.clone(), Layer::Braces, Change::Open(open.into()));
-            self.add(body, range.clone(), Layer::Braces, Change::Close(close.into()));
-            self.add(arrow, gap.start..range.end, Layer::Braces, Change::Close("\n}".into()));
+            self.add(arrow, gap.start..range.end, Layer::Braces, TextEdit::Open(" {".into()));
+            self.add(body, range.clone(), Layer::Braces, TextEdit::Open(open.into()));
+            self.add(body, range.clone(), Layer::Braces, TextEdit::Close(close.into()));
+            self.add(arrow, gap.start..range.end, Layer::Braces, TextEdit::Close("\n}".into()));
         } else {
-            self.add(arrow, range.clone(), Layer::Braces, Change::Open(format!("{{{INDENT}\n{open}")));
-            self.add(arrow, range, Layer::Braces, Change::Close(format!("{close}{DEDENT}\n}}")));
+            self.add(arrow, range.clone(), Layer::Braces, TextEdit::Open(format!("{{{INDENT}\n{open}")));
+            self.add(arrow, range, Layer::Braces, TextEdit::Close(format!("{close}{DEDENT}\n}}")));
         }
         if body.text().starts_with('(') && body.bare().is(Kind::Object) && body.bare().parent() == Some(body) {
             self.unwrap(body, body.bare());
@@ -109,14 +109,14 @@ impl Patch {
         let (text, range) = (&statement.tree.text, extent(statement));
         let head_end = text[..range.start].trim_end().len();
         if !starts_line(statement) {
-            self.add(statement, range.clone(), Layer::Braces, Change::Open(format!("{{{INDENT}\n")));
-            self.add(statement, range, Layer::Braces, Change::Close(format!("{DEDENT}\n}}")));
+            self.add(statement, range.clone(), Layer::Braces, TextEdit::Open(format!("{{{INDENT}\n")));
+            self.add(statement, range, Layer::Braces, TextEdit::Close(format!("{DEDENT}\n}}")));
         } else if text[..head_end].ends_with(')') || text[..head_end].ends_with("else") {
-            self.add(parent, head_end..range.end, Layer::Braces, Change::Open(" {".into()));
-            self.add(parent, head_end..range.end, Layer::Braces, Change::Close("\n}".into()));
+            self.add(parent, head_end..range.end, Layer::Braces, TextEdit::Open(" {".into()));
+            self.add(parent, head_end..range.end, Layer::Braces, TextEdit::Close("\n}".into()));
         } else {
-            self.add(statement, range.clone(), Layer::Braces, Change::Open("{ ".into()));
-            self.add(statement, range, Layer::Braces, Change::Close(" }".into()));
+            self.add(statement, range.clone(), Layer::Braces, TextEdit::Open("{ ".into()));
+            self.add(statement, range, Layer::Braces, TextEdit::Close(" }".into()));
         }
     }
 
@@ -128,7 +128,7 @@ impl Patch {
             let code = if index == 0 { format!("{INDENT}\n") } else { "\n".into() };
             self.replace_in(block, space_before(statement.start()), &code);
             if !statement.text().ends_with([';', '}']) {
-                self.add(block, statement.range(), Layer::Statement, Change::Close(END.into()));
+                self.add(block, statement.range(), Layer::Statement, TextEdit::Close(END.into()));
             }
         }
         self.replace_in(block, space_before(block.end() - 1), &format!("{DEDENT}\n"));

@@ -2,12 +2,12 @@
 
 use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
-use crate::fix::context::Site;
+use crate::fix::context::DropSite;
 use crate::fix::text::{DEDENT, END, INDENT, Patch, braces};
 use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Whether the call looks more like one that calls back when it is done than one that returns a promise.
-pub fn is_likely(call: Node, site: &Site) -> bool {
+pub fn is_likely(call: Node, site: &DropSite) -> bool {
     let Some(callback) = call.arguments().last().and_then(|last| last.definition()) else { return false };
     let is_task = site.starts.iter().any(|&start| callback.holds(start)) && callback.parameters().is_empty();
     !is_task && !call.is_evident_promise() && call.next_link().is_none()

@@ -2,14 +2,14 @@
 
 use super::follow::{Flow, each_to_map, is_deadline, is_discarded};
 use super::{Hold, Work, callback, emitter, timer};
-use crate::fix::context::Site;
+use crate::fix::context::DropSite;
 use crate::fix::text::Patch;
 use crate::semantic::tree::{Kind, Node, Slot};
 
 /// Calls that run an `async` callback and let go of its promise.
 const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];
 
-pub fn readings<'t>(handle: Node<'t>, site: &Site<'t>) -> Vec<Work<'t>> {
+pub fn readings<'t>(handle: Node<'t>, site: &DropSite<'t>) -> Vec<Work<'t>> {
     let mut node = handle.bare();
     while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
         node = inner.bare();

@@ -2,7 +2,7 @@
 
 use super::follow::Flow;
 use super::{Hold, Work};
-use crate::fix::context::Site;
+use crate::fix::context::DropSite;
 use crate::rules::Finding;
 use crate::semantic::tree::Kind;
 
@@ -29,7 +29,7 @@ pub fn flush_call(finding: &Finding) -> Option<String> {
     methods(finding).first().map(|method| format!("{method}()"))
 }
 
-pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
+pub fn readings<'t>(site: &DropSite<'t>) -> Vec<Work<'t>> {
     if let Some(request) = sent_request(site) {
         return request.onward();
     }
@@ -39,7 +39,7 @@ pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
 }
 
 /// An AWS SDK v2 request's `send()`, as `promise()`.
-fn sent_request<'t>(site: &Site<'t>) -> Option<Flow<'t>> {
+fn sent_request<'t>(site: &DropSite<'t>) -> Option<Flow<'t>> {
     let send = site.handle.last_link();
     let mut flow = Some(Flow::of(send)).filter(|_| send.called() == "send" && send.arguments().is_empty())?;
     flow.conversion.rename_method(send, "promise");

@@ -10,7 +10,7 @@ mod timer;
 
 pub use library::flush_call;
 
-use super::context::Site;
+use super::context::DropSite;
 use super::text::{END, Patch, as_code};
 use crate::semantic::tree::{Kind, Node, Slot};
 use executor::Executor;
@@ -45,7 +45,7 @@ pub struct Work<'t> {
 }
 
 /// The ways to see a finding's work as a promise, the likeliest first.
-pub fn readings<'t>(site: &Site<'t>) -> Vec<Work<'t>> {
+pub fn readings<'t>(site: &DropSite<'t>) -> Vec<Work<'t>> {
     let mut works = library::readings(site);
     works.extend(handle::readings(site.handle, site));
     let is_loose = |work: &Work| matches!(work.hold, Hold::Dropped(_) | Hold::Rest(..) | Hold::Obtainable(_));

@@ -2,7 +2,7 @@
 
 use crate::base::words::{markup, shorten};
 use crate::report::Sources;
-use crate::report::sources::Source;
+use crate::report::sources::QuotedFile;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -12,22 +12,22 @@ const LINE_LIMIT: usize = 400;
 
 /// Why a line is listed; a later one wins over an earlier.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mark {
+pub enum LineMark {
     Shown,
     Missed,
     Warning,
     Error,
 }
 
-struct File {
+struct ListedFile {
     name: String,
-    source: Rc<Source>,
-    marks: BTreeMap<u32, Mark>,
+    source: Rc<QuotedFile>,
+    marks: BTreeMap<u32, LineMark>,
 }
 
 pub struct Listing {
     section: usize,
-    files: Vec<File>,
+    files: Vec<ListedFile>,
 }
 
 impl Listing {
@@ -35,11 +35,11 @@ impl Listing {
         Self { section, files: Vec::new() }
     }
 
-    pub fn mark(&mut self, sources: &Sources, name: &str, lines: RangeInclusive<u32>, mark: Mark) {
+    pub fn mark(&mut self, sources: &Sources, name: &str, lines: RangeInclusive<u32>, mark: LineMark) {
         let Some(source) = sources.get(name) else { return };
         let lines = *lines.start()..=source.last_line().min(*lines.end());
         let index = self.files.iter().position(|file| file.name == name).unwrap_or_else(|| {
-            self.files.push(File { name: name.to_owned(), source, marks: BTreeMap::new() });
+            self.files.push(ListedFile { name: name.to_owned(), source, marks: BTreeMap::new() });
             self.files.len() - 1
         });
         for line in lines {
@@ -63,7 +63,7 @@ impl Listing {
         if files.is_empty() { files } else { format!("<div class=\"source\">{files}</div>") }
     }
 
-    fn render_file(&self, index: usize, file: &File) -> String {
+    fn render_file(&self, index: usize, file: &ListedFile) -> String {
         let last = file.source.last_line();
         let around = |&line: &u32| line.saturating_sub(CONTEXT_LINES).max(1)..=last.min(line + CONTEXT_LINES);
         let shown: BTreeSet<u32> = file.marks.keys().flat_map(around).collect();
@@ -73,10 +73,10 @@ impl Listing {
                 html += "<span class=\"gap\"><i>⋮</i></span>";
             }
             let class = match file.marks.get(&line) {
-                Some(Mark::Error) => " class=\"error\"",
-                Some(Mark::Warning) => " class=\"warning\"",
-                Some(Mark::Missed) => " class=\"partial\"",
-                Some(Mark::Shown) | None => "",
+                Some(LineMark::Error) => " class=\"error\"",
+                Some(LineMark::Warning) => " class=\"warning\"",
+                Some(LineMark::Missed) => " class=\"partial\"",
+                Some(LineMark::Shown) | None => "",
             };
             let text = markup(&shorten(file.source.line(line), LINE_LIMIT).replace('\t', "    "));
             html += &format!("<span id=\"{}\"{class}><i>{line}</i>{text}\n</span>", self.anchor(index, line));

@@ -8,7 +8,7 @@ use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::base::words::markup;
 use crate::report::{Report, Sources, Summary};
 use crate::rules::{Finding, Severity};
-use listing::{Listing, Mark};
+use listing::{LineMark, Listing};
 use std::collections::BTreeMap;
 
 const STYLE: &str = include_str!("style.css");
@@ -106,18 +106,18 @@ impl Section<'_> {
         let mut listing = Listing::new(self.number);
         for finding in &self.findings {
             let Location { file, line, end_line, .. } = &finding.location;
-            let mark = if finding.severity == Severity::Error { Mark::Error } else { Mark::Warning };
+            let mark = if finding.severity == Severity::Error { LineMark::Error } else { LineMark::Warning };
             listing.mark(sources, file, *line..=*end_line, mark);
             for Location { file, line, .. } in finding.related.iter().map(|related| &related.location) {
-                listing.mark(sources, file, *line..=*line, Mark::Shown);
+                listing.mark(sources, file, *line..=*line, LineMark::Shown);
             }
         }
         for site in unreached(self.handler) {
-            listing.mark(sources, &site.file, site.line..=site.line, Mark::Missed);
+            listing.mark(sources, &site.file, site.line..=site.line, LineMark::Missed);
         }
         let nodes = self.handler.graph.iter().flat_map(|picture| &picture.nodes);
         for (file, line) in nodes.filter_map(|node| node.file.as_ref().zip(node.line)) {
-            listing.mark(sources, file, line..=line, Mark::Shown);
+            listing.mark(sources, file, line..=line, LineMark::Shown);
         }
         listing
     }

@@ -16,7 +16,7 @@ const LOST_INK: &str = "#cf222e";
 const EDGE_INK: &str = "#57606a";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
+pub enum PictureFormat {
     /// For Graphviz
     Dot,
     /// A picture; needs no Graphviz
@@ -27,12 +27,12 @@ pub enum Format {
     Json,
 }
 
-pub fn render(picture: &Picture, format: Format) -> Result<String> {
+pub fn render(picture: &Picture, format: PictureFormat) -> Result<String> {
     Ok(match format {
-        Format::Dot => dot::render(picture),
-        Format::Svg => svg::render(picture, &|_| None)?,
-        Format::Mermaid => mermaid::render(picture),
-        Format::Json => serde_json::to_string_pretty(picture)? + "\n",
+        PictureFormat::Dot => dot::render(picture),
+        PictureFormat::Svg => svg::render(picture, &|_| None)?,
+        PictureFormat::Mermaid => mermaid::render(picture),
+        PictureFormat::Json => serde_json::to_string_pretty(picture)? + "\n",
     })
 }
 

@@ -7,13 +7,14 @@ use swc_ecma_ast::*;
 use swc_ecma_visit::VisitWith;
 
 pub(super) fn entries(parsed: &Parsed, text: &str) -> Vec<Entry> {
-    let mut builder = Builder { text, unresolved: parsed.unresolved, entries: vec![], open: None, slot: Slot::Other };
+    let mut builder =
+        TreeBuilder { text, unresolved: parsed.unresolved, entries: vec![], open: None, slot: Slot::Other };
     builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
     builder.entries[0].range = 0..text.len();
     builder.entries
 }
 
-pub(super) struct Builder<'a> {
+pub(super) struct TreeBuilder<'a> {
     text: &'a str,
     pub unresolved: Mark,
     entries: Vec<Entry>,
@@ -22,7 +23,7 @@ pub(super) struct Builder<'a> {
     pub slot: Slot,
 }
 
-impl Builder<'_> {
+impl TreeBuilder<'_> {
     pub(super) fn node(&mut self, kind: Kind, span: Span, name: &str, children: impl FnOnce(&mut Self)) -> &mut Entry {
         let (index, parent, slot) = (self.entries.len(), self.open, std::mem::take(&mut self.slot));
         self.entries.push(Entry {

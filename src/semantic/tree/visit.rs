@@ -1,6 +1,6 @@
 //! Which node of ours each kind of swc's syntax becomes.
 
-use super::build::Builder;
+use super::build::TreeBuilder;
 use super::{Kind, Slot};
 use swc_common::Spanned;
 use swc_ecma_ast::*;
@@ -25,7 +25,7 @@ fn outside_name(name: &ModuleExportName) -> &str {
     }
 }
 
-impl Visit for Builder<'_> {
+impl Visit for TreeBuilder<'_> {
     fn visit_stmt(&mut self, statement: &Stmt) {
         let span = statement.span();
         match statement {

@@ -2,7 +2,7 @@
 // middy's own middleware and utilities.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { withEveryName } = require('../../../packages/service');
 const { fromEvent, parsedBody } = require('../../http/request');
 const { expectTrigger } = require('../../lambda/arguments');
@@ -72,7 +72,7 @@ const util = () => ({
   createError: (/** @type {number} */ statusCode, /** @type {string} */ message) =>
     Object.assign(new Error(message), { statusCode }),
   getInternal: async (/** @type {unknown} */ _names, /** @type {any} */ request) =>
-    shapes.open('internal', { ...request.internal }),
+    values.open('internal', { ...request.internal }),
 });
 
 /** @param {string} name */

@@ -1,7 +1,7 @@
 'use strict';
 // `@nestjs/common`: what its decorators say about modules, controllers and parameters.
 
-const shapes = require('../../../values');
+const values = require('../../../values');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 /** @typedef {(req: any, res: any, next: unknown) => unknown} Reader gives a handler's argument */
@@ -46,7 +46,7 @@ const readResponse = (_req, res) => res;
 const createParamDecorator = (factory) => (/** @type {unknown} */ data) =>
   decorateWith((req, res) => {
     // A guard, which is not run, would have set it.
-    req.user ??= shapes.open('request.user', {});
+    req.user ??= values.open('request.user', {});
     return factory(data, { switchToHttp: () => ({ getRequest: () => req, getResponse: () => res }) });
   });
 

@@ -3,7 +3,7 @@
 // Lambda's callback, so the event loop is waited for unless the code turns that off.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { withEveryName } = require('../../../packages/service');
 const routes = require('../../http/routes');
 const { expectTrigger } = require('../../lambda/arguments');
@@ -33,8 +33,8 @@ function createResponseBuilder() {
 /** @param {any} envelope */
 function createAttributesManager(envelope) {
   const attributes = {
-    Request: shapes.open('request attributes', {}),
-    Session: envelope.session?.attributes ?? shapes.open('session attributes', {}),
+    Request: values.open('request attributes', {}),
+    Session: envelope.session?.attributes ?? values.open('session attributes', {}),
   };
   /** @type {Promise<unknown> | undefined} */
   let persistent;
@@ -44,7 +44,7 @@ function createAttributesManager(envelope) {
     getSessionAttributes: () => attributes.Session,
     setSessionAttributes: (/** @type {object} */ given) => void (attributes.Session = given),
     getPersistentAttributes: () =>
-      (persistent ??= call('getPersistentAttributes', () => shapes.open('persistent attributes', {}))),
+      (persistent ??= call('getPersistentAttributes', () => values.open('persistent attributes', {}))),
     setPersistentAttributes: (/** @type {object} */ given) => void (persistent = Promise.resolve(given)),
     savePersistentAttributes: () => call('savePersistentAttributes', () => {}),
     deletePersistentAttributes: () => call('deletePersistentAttributes', () => {}),
@@ -124,7 +124,7 @@ const readers = {
   getLocale: ({ request }) => request.locale,
   getIntentName: ({ request }) => request.intent?.name,
   getDialogState: ({ request }) => request.dialogState,
-  getSlot: ({ request }, name) => request.intent?.slots?.[name] ?? shapes.open(`slots.${name}`, { name, value: '1' }),
+  getSlot: ({ request }, name) => request.intent?.slots?.[name] ?? values.open(`slots.${name}`, { name, value: '1' }),
   getSlotValue: (envelope, name) => readers.getSlot(envelope, name).value,
   getUserId: ({ context }) => context?.System?.user?.userId,
   getDeviceId: ({ context }) => context?.System?.device?.deviceId,

@@ -2,7 +2,7 @@
 // The `c` that Hono's stand-in gives to a handler.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const web = require('../../http/web');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
@@ -31,11 +31,11 @@ function createRequest(raw) {
     arrayBuffer: () => raw.arrayBuffer(),
     blob: () => raw.blob(),
     formData: () => raw.formData(),
-    parseBody: async () => shapes.open('form', {}),
+    parseBody: async () => values.open('form', {}),
     /** @param {string} part what a validator has passed */
     valid(part) {
       if (part === 'json' && origin) return JSON.parse(origin.bodyText || '{}');
-      return { param: req.params, query }[part] ?? shapes.open(part, {});
+      return { param: req.params, query }[part] ?? values.open(part, {});
     },
   };
   return req;
@@ -46,7 +46,7 @@ class Context {
   /** @type {unknown} */
   error;
   /** @type {Record<string, unknown>} middleware that is not installed would have set some */
-  var = shapes.open('c.var', {});
+  var = values.open('c.var', {});
   #status = 200;
   #headers = new Headers();
   /** @type {Response | undefined} */

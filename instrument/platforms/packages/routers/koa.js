@@ -3,7 +3,7 @@
 // Koa ends the response only after all middleware has settled.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { registered } = require('../../exports');
 const { bodyOf, enterApp } = require('../../http/node');
 const { joinPaths, matchPath, patternText } = require('../../http/paths');
@@ -56,7 +56,7 @@ function createContext(req, res, inherited) {
     req,
     res,
     request: { ...request, body: bodyOf(req) },
-    state: shapes.open('ctx.state', {}),
+    state: values.open('ctx.state', {}),
     throw: fail,
     cookies: { get() {}, set() {} },
     assert: (/** @type {unknown} */ holds, /** @type {unknown[]} */ ...rest) => holds || fail(...rest),

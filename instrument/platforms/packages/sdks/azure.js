@@ -1,7 +1,7 @@
 'use strict';
 // `@azure/functions` 4 and `durable-functions`. Outside Azure's worker the real ones skip registration.
 
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { withEveryName } = require('../../../packages/service');
 const { hooks } = require('../../azure/v4');
 const { registered } = require('../../exports');
@@ -49,7 +49,7 @@ function functions() {
  * @param {AnyFunction} generator
  */
 const orchestrator = (generator) => async (/** @type {object} */ context) => {
-  const input = shapes.open('input', {});
+  const input = values.open('input', {});
   /** @param {string} name a task does nothing until it is yielded */
   const taskOf = (name) => () => ({
     cancel() {},

@@ -1,7 +1,7 @@
 'use strict';
 // Lambda's durable functions. An execution runs in one invocation here: waits are over at once, and no step is retried.
 
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { callService, promiseOf } = require('../../../packages/service');
 const { withGuesses } = require('../support');
 
@@ -48,7 +48,7 @@ function batchResult(outcomes) {
 const batch = async (branches) => batchResult(await Promise.allSettled(branches));
 
 /** @param {string} label */
-const reply = (label) => promiseOf((callback) => callService({ label }, () => shapes.value(label), callback));
+const reply = (label) => promiseOf((callback) => callService({ label }, () => values.value(label), callback));
 
 /** @param {unknown} lambdaContext */
 function durableContext(lambdaContext) {
@@ -59,10 +59,10 @@ function durableContext(lambdaContext) {
     runInChildContext: async (job) => job(context),
     wait: async () => {},
     waitForCondition: async (check, options) => check(options?.initialState, { logger }),
-    createCallback: async () => [Promise.resolve(shapes.jsonText('callback')), 'callback-1'],
+    createCallback: async () => [Promise.resolve(values.jsonText('callback')), 'callback-1'],
     async waitForCallback(submit) {
       await submit('callback-1', { logger });
-      return shapes.value('callback');
+      return values.value('callback');
     },
     map: (items, job) => batch([...items].map(async (item, index) => job(context, item, index, items))),
     parallel: (branches) => batch([...branches].map(async (branch) => (branch.func ?? branch)(context))),

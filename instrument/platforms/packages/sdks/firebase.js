@@ -3,7 +3,7 @@
 // `onSomething(handler)`.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { withEveryName } = require('../../../packages/service');
 const { define, initializers } = require('../../firebase/definitions');
 const { loggers } = require('../../members');
@@ -73,7 +73,7 @@ const parameter = (valueOf) => (/** @type {string} */ name, /** @type {any} */ o
 const params = () => ({
   defineString: parameter(variable),
   defineSecret: parameter(variable),
-  defineJsonSecret: parameter((name) => shapes.open(name, {})),
+  defineJsonSecret: parameter((name) => values.open(name, {})),
   defineInt: parameter(() => 1),
   defineFloat: parameter(() => 1),
   defineBoolean: parameter(() => true),
@@ -92,7 +92,7 @@ const MEMBERS = {
   logger: () => loggers('debug', 'log', 'info', 'warn', 'error', 'write'),
   params,
   HttpsError: () => HttpsError,
-  config: () => () => shapes.open('functions.config()', {}),
+  config: () => () => values.open('functions.config()', {}),
   onInit: () => (/** @type {Function} */ callback) => void initializers().push(callback),
 };
 

@@ -2,7 +2,7 @@
 // The parts of Next.js that a route handler imports. The real ones work only inside Next's own server.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { isThenable, owningHost, responded, waitUntil } = require('../../answer');
 const { CookieJar } = require('../../http/cookies');
 const { CLIENT_IP, cookiesOf, currentRequest, fromEvent } = require('../../http/request');
@@ -21,7 +21,7 @@ function nextUrl(href) {
 class NextRequest extends Request {
   nextUrl = nextUrl(this.url);
   cookies = new CookieJar(cookiesOf(request()));
-  geo = shapes.open('request.geo', { city: 'Paris', country: 'FR' });
+  geo = values.open('request.geo', { city: 'Paris', country: 'FR' });
   ip = CLIENT_IP;
 }
 
@@ -93,7 +93,7 @@ const MODULES = {
     after,
     unstable_after: after,
     connection: async () => {},
-    userAgent: () => shapes.open('userAgent', { isBot: false, browser: {}, device: {}, os: {} }),
+    userAgent: () => values.open('userAgent', { isBot: false, browser: {}, device: {}, os: {} }),
   }),
   'next/headers': () => ({
     headers: () => eitherWay(web.createRequest(request()).headers),

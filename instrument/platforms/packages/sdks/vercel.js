@@ -2,7 +2,7 @@
 // `@vercel/functions` and `@vercel/edge`.
 
 const { EventEmitter } = require('node:events');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { keepSocketOpen } = require('../../answer');
 const { CLIENT_IP } = require('../../http/request');
 const { call, lookUp } = require('../../services');
@@ -15,7 +15,7 @@ async function upgradeWebSocket(connected) {
   keepSocketOpen();
   const socket = Object.assign(new EventEmitter(), { readyState: 1, OPEN: 1, send() {}, ping() {}, close() {} });
   await connected(socket);
-  socket.emit('message', Buffer.from(shapes.jsonText('message')));
+  socket.emit('message', Buffer.from(values.jsonText('message')));
   return new Response(null, { status: 204 });
 }
 
@@ -24,7 +24,7 @@ const create = (specifier) =>
   withGuesses(specifier, {
     // On another platform there is no context, and this does nothing.
     waitUntil: (/** @type {unknown} */ work) => Reflect.get(globalThis, REQUEST_CONTEXT)?.get().waitUntil(work),
-    geolocation: () => shapes.open('geolocation', { city: 'Paris', country: 'FR' }),
+    geolocation: () => values.open('geolocation', { city: 'Paris', country: 'FR' }),
     ipAddress: () => CLIENT_IP,
     getEnv: () => process.env,
     attachDatabasePool() {},
@@ -33,7 +33,7 @@ const create = (specifier) =>
     next: () => new Response(null, { headers: { 'x-middleware-next': '1' } }),
     rewrite: (/** @type {unknown} */ url) => new Response(null, { headers: { 'x-middleware-rewrite': String(url) } }),
     getCache: () => ({
-      get: () => lookUp('cache.get', shapes.value('cache.get')),
+      get: () => lookUp('cache.get', values.value('cache.get')),
       ...Object.fromEntries(
         ['set', 'delete', 'expireTag'].map((name) => [name, () => call(`cache.${name}`, () => {})]),
       ),

@@ -3,7 +3,7 @@
 
 const { createHash } = require('node:crypto');
 const { awsReply } = require('../../../values/aws-replies');
-const shapes = require('../../../values');
+const values = require('../../../values');
 const { identify } = require('./identify');
 const { marshal } = require('../../../values/attributes');
 const outputs = require('./outputs');
@@ -20,7 +20,7 @@ const md5 = (text) => createHash('md5').update(String(text)).digest('hex');
  * @param {string} name
  */
 function item(path, name) {
-  const fields = shapes.record(path, name);
+  const fields = values.record(path, name);
   const isAttribute = (/** @type {unknown} */ value) =>
     /^(?:[SNB]S?|[ML]|BOOL|NULL)$/.test(Object.keys(Object(value)).join());
   return Object.values(fields).every(isAttribute) ? fields : marshal(fields);
@@ -63,7 +63,7 @@ function callOf(request) {
   const label = `${service} ${action}`;
   /** @type {(reply: Bag, id: string) => import('../web').Draft} */
   const write = (reply, id) => {
-    const draft = PROTOCOLS[protocol].succeed(shapes.snapshot(reply), action);
+    const draft = PROTOCOLS[protocol].succeed(values.snapshot(reply), action);
     return { ...draft, headers: { ...draft.headers, 'x-amzn-requestid': id, 'x-amz-request-id': id } };
   };
   return {
@@ -83,7 +83,7 @@ function callOf(request) {
       return write(reply, 'canned');
     },
     fail() {
-      const { name } = shapes.failure(
+      const { name } = values.failure(
         label,
         Object.assign(new Error(), { name: 'RequestFailed', code: 'RequestFailed' }),
       );

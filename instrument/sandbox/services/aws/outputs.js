@@ -3,7 +3,7 @@
 // other fields that the code reads appear, as they do with a stand-in.
 
 const run = require('../../../kernel/run');
-const shapes = require('../../../values');
+const values = require('../../../values');
 
 /** @typedef {Record<string, any>} Bag */
 
@@ -34,13 +34,13 @@ function reopen(output, id) {
     if (!(name in reply) && Array.isArray(output[name]) && output[name].length === 0) delete output[name];
   }
   for (const [name, value] of Object.entries(reply)) {
-    if (Array.isArray(value) || shapes.isOpen(value) || name === 'Responses') output[name] = value;
+    if (Array.isArray(value) || values.isOpen(value) || name === 'Responses') output[name] = value;
   }
   // What the reply lacks on purpose, such as the token of a next page, must not appear.
   for (const name of Object.getOwnPropertyNames(reply).filter((known) => !(known in output))) {
     Object.defineProperty(output, name, { value: undefined, writable: true, configurable: true });
   }
-  return shapes.open(label, output);
+  return values.open(label, output);
 }
 
 /** @param {Bag} Client the base class of version 3's clients */
@@ -63,7 +63,7 @@ function adaptClient({ prototype }) {
  * @returns {(item: object, options?: object) => object}
  */
 const keepingOpen = (unmarshall) => (item, options) =>
-  shapes.isOpen(item) ? shapes.open('item', unmarshall(item, options)) : unmarshall(item, options);
+  values.isOpen(item) ? values.open('item', unmarshall(item, options)) : unmarshall(item, options);
 
 /** @param {{ exports: Bag }} loaded the core of version 2, or version 3's `Client` or `util-dynamodb` */
 function adapt(loaded) {

@@ -1,6 +1,6 @@
 //! Functions of the language and of well-known packages that work on their first argument.
 
-use super::Call;
+use super::HintedCall;
 use crate::analysis::hints::Collector;
 use crate::analysis::hints::ast::{bare, call_of, first_parameter, name_of, required_by, text_of};
 use crate::analysis::hints::functions::Continuation;
@@ -54,7 +54,7 @@ fn expectation(name: &str, receiver: Option<&str>) -> Option<Use> {
 
 impl Collector {
     /// Walks the call if it is one of a function that works on its first argument.
-    pub(super) fn known_function(&mut self, call: &Call) -> bool {
+    pub(super) fn known_function(&mut self, call: &HintedCall) -> bool {
         let Some(&first) = call.arguments.first() else { return false };
         // After `import { parse as parseForm } from 'querystring'`, `parseForm(a)` is `querystring.parse(a)`.
         let imported = call.callee.as_ident().and_then(|callee| self.package_exports.get(&callee.to_id()).cloned());
@@ -62,7 +62,7 @@ impl Collector {
             Some((package, export)) => (Some(package), export),
             None => (call.receiver.and_then(receiver_name), call.name.to_owned()),
         };
-        let call = &Call { name: &name, arguments: call.arguments.clone(), ..*call };
+        let call = &HintedCall { name: &name, arguments: call.arguments.clone(), ..*call };
         let (receiver, result) = (receiver.as_deref(), call.result);
         let encoding = call.arguments.get(1).and_then(|second| text_of(second));
         if let Some(step) = decoding(call.name, receiver, encoding.as_deref()) {
@@ -116,7 +116,7 @@ impl Collector {
         true
     }
 
-    fn enumeration(&mut self, call: &Call, table: &Expr) {
+    fn enumeration(&mut self, call: &HintedCall, table: &Expr) {
         let Some(table) = self.value(table) else { return };
         let value = self.graph.field(table, ANY);
         if call.name == "values" {
@@ -129,7 +129,7 @@ impl Collector {
     }
 
     /// A call that reads `path` from its argument, as lodash's `get(event, 'a.b[0].c')` does.
-    fn path_lookup(&mut self, call: &Call, owner: &Expr, path: Option<&str>) {
+    fn path_lookup(&mut self, call: &HintedCall, owner: &Expr, path: Option<&str>) {
         if let (Some(owner), Some(path)) = (self.value(owner), path) {
             let keys = path.split(['.', '[', ']']).filter(|key| !key.is_empty());
             let last = keys.fold(owner, |node, key| self.graph.field(node, key));

@@ -1,15 +1,15 @@
 //! Methods that tell what their receiver is: text, a list, a date, a promise or a schema.
 
-use super::Call;
+use super::HintedCall;
 use crate::analysis::hints::Collector;
 use crate::analysis::hints::ast::{bare, call_of, is_function, is_named, member_of};
-use crate::analysis::hints::graph::{Address, Check, ERRORS, ITEM, PARTS, SCALED, SUFFIX, Slot, TEXT, Use};
+use crate::analysis::hints::graph::{Address, Check, ERRORS, FunctionSlot, ITEM, PARTS, SCALED, SUFFIX, TEXT, Use};
 use swc_common::Spanned;
 use swc_ecma_ast::Expr;
 
 impl Collector {
     /// Walks the call if it is one of a method that tells what its receiver is.
-    pub(super) fn known_method(&mut self, call: &Call) -> bool {
+    pub(super) fn known_method(&mut self, call: &HintedCall) -> bool {
         let Some(receiver) = call.receiver else { return false };
         let first = call.arguments.first().copied();
         let (usage, passes_on) = match (call.name, first) {
@@ -79,7 +79,7 @@ impl Collector {
         true
     }
 
-    fn item_of(&mut self, call: &Call, receiver: &Expr) -> bool {
+    fn item_of(&mut self, call: &HintedCall, receiver: &Expr) -> bool {
         let split = call_of(receiver).filter(|(callee, _)| is_named(callee, "split"));
         let (owner, step) = match split.and_then(|(callee, _)| member_of(callee)) {
             Some((text, _)) if call.name == "pop" => (text, SUFFIX),
@@ -90,7 +90,7 @@ impl Collector {
         true
     }
 
-    fn reaction(&mut self, call: &Call, receiver: &Expr) -> bool {
+    fn reaction(&mut self, call: &HintedCall, receiver: &Expr) -> bool {
         let promise = self.value(receiver);
         if call.name != "then" {
             self.graph.flow(promise, call.result);
@@ -105,7 +105,7 @@ impl Collector {
         true
     }
 
-    fn iteration(&mut self, call: &Call, receiver: &Expr) -> bool {
+    fn iteration(&mut self, call: &HintedCall, receiver: &Expr) -> bool {
         // `async.map(list, work)` and `_.forEach(list, work)` take the list first.
         let takes_list = call.arguments.len() > 1 && call.name != "reduce" && self.is_foreign(receiver);
         let (list, function) =
@@ -133,13 +133,13 @@ impl Collector {
         true
     }
 
-    fn validation(&mut self, call: &Call, schema: &Expr) -> bool {
+    fn validation(&mut self, call: &HintedCall, schema: &Expr) -> bool {
         self.value(schema);
         if let Some(checked) = self.value(call.arguments[0]) {
             self.apply_schema(checked, schema);
             self.graph.flow(checked, call.result);
             self.graph.store(checked, call.result, if call.name == "safeParse" { "data" } else { "value" });
-            let own = self.graph.slot(&Address::Shared(call.name.to_owned()), Slot::Parameter(0));
+            let own = self.graph.slot(&Address::Shared(call.name.to_owned()), FunctionSlot::Parameter(0));
             self.graph.flow(checked, own);
         }
         self.remaining(call, 1);

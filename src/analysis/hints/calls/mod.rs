@@ -5,10 +5,10 @@ mod known_methods;
 
 use super::Collector;
 use super::ast::{bare, call_of, first_parameter, member_of, name_of, root_of, text_of};
-use super::functions::{Signature, is_error_name};
-use super::graph::{Address, Check, NodeId, Slot, Use};
-use super::modules::Origin;
-use super::preferred_branch::Wish;
+use super::functions::{FlowSignature, is_error_name};
+use super::graph::{Address, Check, FunctionSlot, NodeId, Use};
+use super::modules::ImportOrigin;
+use super::preferred_branch::PreferredBranch;
 use crate::semantic::syntax;
 use swc_common::Spanned;
 use swc_ecma_ast::{Expr, TsTypeParamInstantiation};
@@ -19,7 +19,7 @@ const COMMON_METHODS: [&str; 16] = [
     "end", "status",
 ];
 
-struct Call<'a> {
+struct HintedCall<'a> {
     name: &'a str,
     callee: &'a Expr,
     receiver: Option<&'a Expr>,
@@ -34,7 +34,7 @@ fn is_path(expr: &Expr) -> bool {
 
 impl Collector {
     pub(super) fn call(&mut self, expr: &Expr, types: Option<&TsTypeParamInstantiation>) -> Option<NodeId> {
-        if self.predicate(expr, Wish::EITHER) {
+        if self.predicate(expr, PreferredBranch::EITHER) {
             return None;
         }
         let (callee, arguments) = call_of(expr)?;
@@ -42,7 +42,7 @@ impl Collector {
             self.used(&spread.expr, Use::List);
         }
         let name = name_of(callee).unwrap_or_default();
-        let call = Call {
+        let call = HintedCall {
             name: &name,
             callee,
             receiver: member_of(callee).map(|(receiver, _)| receiver),
@@ -60,11 +60,11 @@ impl Collector {
     }
 
     /// Whether the callee is surely the user's, whatever well-known name it has.
-    fn is_own(&self, call: &Call) -> bool {
+    fn is_own(&self, call: &HintedCall) -> bool {
         match root_of(call.callee) {
             Expr::This(_) => call.receiver.is_some_and(|receiver| bare(receiver).is_this()),
             Expr::Ident(root) if call.receiver.is_none_or(|receiver| bare(receiver).is_ident()) => {
-                let is_imported = matches!(self.origins.get(&root.to_id()), Some(Origin::Project(_)));
+                let is_imported = matches!(self.origins.get(&root.to_id()), Some(ImportOrigin::Project(_)));
                 let is_local = call.receiver.is_none() && !self.is_foreign(call.callee);
                 (is_imported && !matches!(call.name, "parse" | "safeParse" | "validate")) || is_local
             }
@@ -73,17 +73,17 @@ impl Collector {
     }
 
     /// Walks the arguments from `first` on, which no rule is about.
-    fn remaining(&mut self, call: &Call, first: usize) {
+    fn remaining(&mut self, call: &HintedCall, first: usize) {
         call.arguments.iter().skip(first).for_each(|argument| _ = self.value(argument));
     }
 
-    fn feed(&mut self, value: Option<NodeId>, function: &Signature, position: usize) {
+    fn feed(&mut self, value: Option<NodeId>, function: &FlowSignature, position: usize) {
         if let Some(&parameter) = function.parameters.get(position) {
             self.graph.flow(value, parameter);
         }
     }
 
-    fn other_call(&mut self, call: &Call, is_own: bool) {
+    fn other_call(&mut self, call: &HintedCall, is_own: bool) {
         let receiver = match call.receiver {
             Some(receiver) if !call.name.is_empty() => self.value(receiver),
             _ => self.used(call.callee, Use::Called),
@@ -110,7 +110,7 @@ impl Collector {
         self.pass_arguments(call, address.as_ref(), 0);
     }
 
-    fn pass_arguments(&mut self, call: &Call, address: Option<&Address>, first: usize) {
+    fn pass_arguments(&mut self, call: &HintedCall, address: Option<&Address>, first: usize) {
         for (position, argument) in call.arguments.iter().enumerate().skip(first) {
             // What a callback gets is, to a stand-in, the call's result.
             if let Some(function) = self.written_function(argument) {
@@ -121,7 +121,7 @@ impl Collector {
             if let Some(named) = bare(argument).as_ident().filter(|_| position + 1 == call.arguments.len()) {
                 let receiver = match self.continuations.get(&named.to_id()) {
                     Some(continuation) => continuation.result,
-                    None => self.graph.slot(&Address::Binding(named.to_id()), Slot::Parameter(1)),
+                    None => self.graph.slot(&Address::Binding(named.to_id()), FunctionSlot::Parameter(1)),
                 };
                 self.graph.flow(call.result, receiver);
             }

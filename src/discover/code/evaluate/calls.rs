@@ -3,7 +3,7 @@
 use super::{Evaluator, MAX_STEPS};
 use crate::discover::code::builtins;
 use crate::discover::code::outline::{Call, Class, Function, Outline, Term};
-use crate::discover::code::value::{Closure, Foreign, ForeignCall, ScopeId, Value};
+use crate::discover::code::value::{ActivationId, Closure, Foreign, ForeignCall, Value};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -46,13 +46,13 @@ impl Evaluator<'_> {
         }
     }
 
-    fn make_calls(&mut self, function: &Function, scope: ScopeId) {
+    fn make_calls(&mut self, function: &Function, scope: ActivationId) {
         for call in &function.calls {
             self.call_term(call, scope);
         }
     }
 
-    pub(super) fn call_term(&mut self, call: &Arc<Call>, from: ScopeId) -> Value {
+    pub(super) fn call_term(&mut self, call: &Arc<Call>, from: ActivationId) -> Value {
         let scope = self.scope_of(call.owner, from);
         if let Some(known) = self.scopes[scope].results.get(&Arc::as_ptr(call)) {
             return known.clone();
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         value
     }
 
-    fn call(&mut self, call: &Call, scope: ScopeId) -> Value {
+    fn call(&mut self, call: &Call, scope: ActivationId) -> Value {
         let arguments = self.list(&call.arguments, scope);
         let callee = match &call.callee {
             Term::Member(member) if let Some(name) = member.1.as_text() => {
@@ -103,7 +103,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn construct(&mut self, class: &Arc<Class>, scope: ScopeId, arguments: &[Value]) -> Value {
+    fn construct(&mut self, class: &Arc<Class>, scope: ActivationId, arguments: &[Value]) -> Value {
         let (scope, base) = match &class.constructor {
             Some(constructor) => self.enter(constructor, scope, arguments).unwrap_or((scope, Value::Unknown)),
             None => {
@@ -119,7 +119,12 @@ impl Evaluator<'_> {
         Value::Instance(class.clone(), scope, Rc::new(base))
     }
 
-    fn enter(&mut self, function: &Arc<Function>, parent: ScopeId, arguments: &[Value]) -> Option<(ScopeId, Value)> {
+    fn enter(
+        &mut self,
+        function: &Arc<Function>,
+        parent: ActivationId,
+        arguments: &[Value],
+    ) -> Option<(ActivationId, Value)> {
         if self.steps > MAX_STEPS || self.entered.contains(&Arc::as_ptr(function)) {
             return None;
         }

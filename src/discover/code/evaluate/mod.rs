@@ -4,7 +4,7 @@ mod calls;
 mod modules;
 
 use super::outline::{Call, Function, Outline, Owner, TOP, Term, Variable};
-use super::value::{Closure, Foreign, Object, ScopeId, Value};
+use super::value::{ActivationId, Closure, Foreign, Object, Value};
 use super::{Modules, builtins};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
@@ -18,10 +18,10 @@ const MAX_DEPTH: usize = 400;
 const MAX_TEXT_BYTES: usize = 1 << 16;
 
 /// One call of a function, or the body of a module.
-struct Scope {
+struct Activation {
     module: Arc<Outline>,
     owner: Owner,
-    parent: Option<ScopeId>,
+    parent: Option<ActivationId>,
     variables: FxHashMap<Variable, Value>,
     /// Keeping each call's result gives a constructed object one identity.
     results: FxHashMap<*const Call, Value>,
@@ -29,8 +29,8 @@ struct Scope {
 
 pub struct Evaluator<'a> {
     modules: &'a Modules,
-    scopes: Vec<Scope>,
-    tops: FxHashMap<PathBuf, ScopeId>,
+    scopes: Vec<Activation>,
+    tops: FxHashMap<PathBuf, ActivationId>,
     /// The functions being evaluated; recursion is not followed.
     entered: Vec<*const Function>,
     /// The calls into packages, while [`Self::foreign_calls`] collects them.
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn top(&mut self, module: &Arc<Outline>) -> ScopeId {
+    fn top(&mut self, module: &Arc<Outline>) -> ActivationId {
         if !self.tops.contains_key(&module.path) {
             let scope = self.new_scope(module.clone(), TOP, None);
             self.tops.insert(module.path.clone(), scope);
@@ -115,18 +115,18 @@ impl<'a> Evaluator<'a> {
         self.tops[&module.path]
     }
 
-    fn new_scope(&mut self, module: Arc<Outline>, owner: Owner, parent: Option<ScopeId>) -> ScopeId {
+    fn new_scope(&mut self, module: Arc<Outline>, owner: Owner, parent: Option<ActivationId>) -> ActivationId {
         let (variables, results) = Default::default();
-        self.scopes.push(Scope { module, owner, parent, variables, results });
+        self.scopes.push(Activation { module, owner, parent, variables, results });
         self.scopes.len() - 1
     }
 
-    fn latest_scope(&self, module: &Arc<Outline>, owner: Owner) -> Option<ScopeId> {
+    fn latest_scope(&self, module: &Arc<Outline>, owner: Owner) -> Option<ActivationId> {
         self.scopes.iter().rposition(|scope| scope.owner == owner && Arc::ptr_eq(&scope.module, module))
     }
 
     /// The scope of `owner` as seen from `from`. A method sees that of the constructor that ran last.
-    fn scope_of(&mut self, owner: Owner, from: ScopeId) -> ScopeId {
+    fn scope_of(&mut self, owner: Owner, from: ActivationId) -> ActivationId {
         let mut enclosing = std::iter::successors(Some(from), |&scope| self.scopes[scope].parent);
         let module = self.scopes[from].module.clone();
         let known = enclosing.find(|&scope| self.scopes[scope].owner == owner);
@@ -144,7 +144,7 @@ impl<'a> Evaluator<'a> {
         value
     }
 
-    fn evaluate(&mut self, term: &Term, scope: ScopeId) -> Value {
+    fn evaluate(&mut self, term: &Term, scope: ActivationId) -> Value {
         let module = self.scopes[scope].module.clone();
         self.nested(|this| match term {
             Term::Unknown | Term::Spread(_) => Value::Unknown,
@@ -174,7 +174,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn concat(&mut self, parts: &[Term], scope: ScopeId) -> Option<String> {
+    fn concat(&mut self, parts: &[Term], scope: ActivationId) -> Option<String> {
         let mut text = String::new();
         for part in parts {
             match self.evaluate(part, scope) {
@@ -188,7 +188,7 @@ impl<'a> Evaluator<'a> {
         (text.len() <= MAX_TEXT_BYTES).then_some(text)
     }
 
-    fn list(&mut self, terms: &[Term], scope: ScopeId) -> Vec<Value> {
+    fn list(&mut self, terms: &[Term], scope: ActivationId) -> Vec<Value> {
         let mut items = Vec::new();
         for term in terms {
             match term {
@@ -200,7 +200,7 @@ impl<'a> Evaluator<'a> {
         items
     }
 
-    fn object(&mut self, fields: &[(Term, Term)], scope: ScopeId) -> Value {
+    fn object(&mut self, fields: &[(Term, Term)], scope: ActivationId) -> Value {
         let mut object = Object::default();
         for (key, term) in fields {
             if let Term::Spread(inner) = term {
@@ -216,7 +216,7 @@ impl<'a> Evaluator<'a> {
         object.into()
     }
 
-    fn variable(&mut self, variable: Variable, from: ScopeId) -> Value {
+    fn variable(&mut self, variable: Variable, from: ActivationId) -> Value {
         let module = self.scopes[from].module.clone();
         let definition = &module.variables[variable];
         let scope = self.scope_of(definition.owner, from);

@@ -5,12 +5,12 @@ mod place;
 pub use place::Route;
 
 use super::signature::{self, SERVERS, Signature};
-use super::{Candidate, Evidence, Subject};
+use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
 use crate::discover::code::{Outline, Value};
 use crate::discover::manifests::wrangler_config_in;
 use crate::discover::walk;
-use place::{Style, has_vercel_config};
+use place::{RouterStyle, has_vercel_config};
 use std::path::Path;
 
 pub const METHODS: [&str; 7] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
@@ -20,7 +20,7 @@ impl Route {
     pub(super) fn by_names(&self, module: &Outline) -> Option<Vec<Candidate>> {
         let (exports, file) = (&module.exports, &module.path);
         let names_all = exports.stars.is_empty() && exports.whole.is_none();
-        if self.style != Style::NextApp || !names_all || self.is_private(file) {
+        if self.style != RouterStyle::NextApp || !names_all || self.is_private(file) {
             return None;
         }
         let methods = exports.named.iter().filter(|(name, _)| METHODS.contains(&name.as_str()));
@@ -43,18 +43,18 @@ impl Route {
         let default = subject.export("default").filter(can_serve);
         let default_if = |is_handler: bool| Vec::from_iter(is_handler.then_some("default"));
         match self.style {
-            Style::NextApp | Style::Vercel if self.is_private(subject.path()) => Vec::new(),
-            Style::NextApp => methods,
+            RouterStyle::NextApp | RouterStyle::Vercel if self.is_private(subject.path()) => Vec::new(),
+            RouterStyle::NextApp => methods,
             // Astro keeps its endpoints in the same place, as method exports, and calls them in its own way.
-            Style::NextPages => default_if(default.is_some()),
-            Style::NextMiddleware => first_of(&["middleware", "proxy", "default"]),
-            Style::Vercel if !methods.is_empty() => methods,
-            Style::Vercel => default_if(self.is_vercel_function(subject, default)),
-            Style::VercelMiddleware => default_if(default.is_some_and(|it| Signature::of(it) == Signature::Web)),
-            Style::VercelServer => default_if(default.is_some_and(signature::is_server)),
-            Style::Netlify if subject.export("default").is_some_and(is_netlify_object) => vec!["default"],
-            Style::Netlify => first_of(&["handler", "default"]),
-            Style::CloudflarePages => {
+            RouterStyle::NextPages => default_if(default.is_some()),
+            RouterStyle::NextMiddleware => first_of(&["middleware", "proxy", "default"]),
+            RouterStyle::Vercel if !methods.is_empty() => methods,
+            RouterStyle::Vercel => default_if(self.is_vercel_function(subject, default)),
+            RouterStyle::VercelMiddleware => default_if(default.is_some_and(|it| Signature::of(it) == Signature::Web)),
+            RouterStyle::VercelServer => default_if(default.is_some_and(signature::is_server)),
+            RouterStyle::Netlify if subject.export("default").is_some_and(is_netlify_object) => vec!["default"],
+            RouterStyle::Netlify => first_of(&["handler", "default"]),
+            RouterStyle::CloudflarePages => {
                 let names = subject.exports.iter().map(|(name, _)| name.as_str());
                 names.filter(|name| name.starts_with("onRequest")).collect()
             }
@@ -67,12 +67,12 @@ impl Route {
             ["function ", "const ", "exports.", "as "].iter().any(|before| text.contains(&format!("{before}{name}")))
         };
         let export = match self.style {
-            Style::VercelServer => return None,
+            RouterStyle::VercelServer => return None,
             _ if self.is_private(file) => return None,
-            Style::CloudflarePages => "onRequest",
+            RouterStyle::CloudflarePages => "onRequest",
             _ if text.contains("export default") || text.contains("module.exports =") => "default",
-            Style::NextMiddleware => walk::stem(file),
-            Style::Netlify => "handler",
+            RouterStyle::NextMiddleware => walk::stem(file),
+            RouterStyle::Netlify => "handler",
             _ => METHODS.into_iter().find(is_exported)?,
         };
         Some(self.candidate(file, export, &Value::Unknown))
@@ -101,13 +101,13 @@ impl Route {
     /// In `config`, Netlify takes a path or a schedule.
     fn candidate(&self, file: &Path, export: &str, config: &Value) -> Candidate {
         let platform = match self.style {
-            Style::NextApp | Style::NextPages | Style::NextMiddleware => Platform::Next,
-            Style::Vercel | Style::VercelMiddleware | Style::VercelServer => Platform::Vercel,
-            Style::Netlify => Platform::Netlify,
-            Style::CloudflarePages => Platform::Cloudflare,
+            RouterStyle::NextApp | RouterStyle::NextPages | RouterStyle::NextMiddleware => Platform::Next,
+            RouterStyle::Vercel | RouterStyle::VercelMiddleware | RouterStyle::VercelServer => Platform::Vercel,
+            RouterStyle::Netlify => Platform::Netlify,
+            RouterStyle::CloudflarePages => Platform::Cloudflare,
         };
         // Such an app may also be one that a function in `api/` imports.
-        let evidence = if self.style == Style::VercelServer { Evidence::Name } else { Evidence::Certain };
+        let evidence = if self.style == RouterStyle::VercelServer { Certainty::Name } else { Certainty::Certain };
         let mut candidate = Candidate::new(file, export, platform, evidence);
         candidate.handler.triggers = vec![self.trigger(file, export, config)];
         candidate.handler.root = self.root.clone();

@@ -5,7 +5,7 @@ use crate::discover::{entry, walk};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
+pub enum RouterStyle {
     NextApp,
     NextPages,
     NextMiddleware,
@@ -19,7 +19,7 @@ pub enum Style {
 }
 
 pub struct Route {
-    pub(super) style: Style,
+    pub(super) style: RouterStyle,
     /// The folder whose layout gives the routes.
     tree: PathBuf,
     pub(super) root: PathBuf,
@@ -28,32 +28,32 @@ pub struct Route {
 impl Route {
     /// `given` is the path that the user named, which counts as a project's root.
     pub fn of(file: &Path, given: &Path) -> Option<Self> {
-        let place = Place { file, given };
+        let place = RoutePlace { file, given };
         if walk::is_auxiliary(file) {
             return None;
         }
         let styles = [
-            Place::next_app,
-            Place::next_pages,
-            Place::middleware,
-            Place::netlify,
-            Place::vercel,
-            Place::vercel_server,
-            Place::cloudflare_pages,
+            RoutePlace::next_app,
+            RoutePlace::next_pages,
+            RoutePlace::middleware,
+            RoutePlace::netlify,
+            RoutePlace::vercel,
+            RoutePlace::vercel_server,
+            RoutePlace::cloudflare_pages,
         ];
         styles.iter().find_map(|style| style(&place))
     }
 
-    fn new(style: Style, tree: &Path, above: &Path) -> Self {
+    fn new(style: RouterStyle, tree: &Path, above: &Path) -> Self {
         Self { style, tree: tree.into(), root: walk::outside_src(above).into() }
     }
 
     /// Whether a folder with the name of a test or build folder is a part of the route.
     pub fn may_hold(&self, dir: &Path) -> bool {
         let is_routed = match self.style {
-            Style::NextApp | Style::NextPages | Style::Netlify => true,
+            RouterStyle::NextApp | RouterStyle::NextPages | RouterStyle::Netlify => true,
             // Any project may have a folder `api`, with its own build output.
-            Style::Vercel => walk::name(dir) == "test",
+            RouterStyle::Vercel => walk::name(dir) == "test",
             _ => false,
         };
         is_routed && dir.starts_with(&self.tree)
@@ -72,9 +72,9 @@ impl Route {
     pub(super) fn url_path(&self, file: &Path) -> Option<String> {
         let mut segments = self.segments(file);
         match self.style {
-            Style::VercelServer => return None,
-            Style::Netlify => return Some(format!("/.netlify/functions/{}", segments[0])),
-            Style::Vercel => segments.insert(0, "api"),
+            RouterStyle::VercelServer => return None,
+            RouterStyle::Netlify => return Some(format!("/.netlify/functions/{}", segments[0])),
+            RouterStyle::Vercel => segments.insert(0, "api"),
             _ => {}
         }
         segments.pop_if(|last| matches!(*last, "index" | "route" | "middleware" | "_middleware" | "proxy"));
@@ -97,12 +97,12 @@ pub(super) fn has_vercel_config(dir: &Path) -> bool {
     ["vercel.json", "now.json"].iter().any(|name| dir.join(name).is_file())
 }
 
-struct Place<'a> {
+struct RoutePlace<'a> {
     file: &'a Path,
     given: &'a Path,
 }
 
-impl Place<'_> {
+impl RoutePlace<'_> {
     fn next_app(&self) -> Option<Route> {
         if walk::stem(self.file) != "route" {
             return None;
@@ -110,12 +110,12 @@ impl Place<'_> {
         // A route may have a segment `app` of its own.
         let at_root = self.folders_named("app").find(|app| self.is_root_or_its_src(walk::folder(app)));
         let app = at_root.or_else(|| self.folders_named("app").next())?;
-        Some(Route::new(Style::NextApp, app, walk::folder(app)))
+        Some(Route::new(RouterStyle::NextApp, app, walk::folder(app)))
     }
 
     fn next_pages(&self) -> Option<Route> {
         let pages = self.folders_named("api").map(walk::folder).find(|above| walk::name(above) == "pages")?;
-        Some(Route::new(Style::NextPages, pages, walk::folder(pages)))
+        Some(Route::new(RouterStyle::NextPages, pages, walk::folder(pages)))
     }
 
     fn middleware(&self) -> Option<Route> {
@@ -126,23 +126,23 @@ impl Place<'_> {
         let text = input::skim(self.file);
         let has_routes = dir.join("app").is_dir() || dir.join("pages").is_dir();
         if has_routes && (text.contains("next/server") || entry::package_text(self.file).contains("\"next\"")) {
-            return Some(Route::new(Style::NextMiddleware, dir, dir));
+            return Some(Route::new(RouterStyle::NextMiddleware, dir, dir));
         }
         let is_on_vercel = has_vercel_config(dir) || text.contains("@vercel/");
         (stem == "middleware" && self.is_root(dir) && is_on_vercel)
-            .then(|| Route::new(Style::VercelMiddleware, dir, dir))
+            .then(|| Route::new(RouterStyle::VercelMiddleware, dir, dir))
     }
 
     fn netlify(&self) -> Option<Route> {
         let (stem, dir) = (walk::stem(self.file), walk::folder(self.file));
         let may_have_own_folder = stem == "index" || stem == walk::name(dir);
         let mut trees = dir.ancestors().take(if may_have_own_folder { 2 } else { 1 });
-        trees.find_map(|tree| Some(Route::new(Style::Netlify, tree, netlify_site(tree)?)))
+        trees.find_map(|tree| Some(Route::new(RouterStyle::Netlify, tree, netlify_site(tree)?)))
     }
 
     fn vercel(&self) -> Option<Route> {
         let api = self.folders_named("api").find(|api| self.is_root(walk::folder(api)))?;
-        Some(Route::new(Style::Vercel, api, walk::folder(api)))
+        Some(Route::new(RouterStyle::Vercel, api, walk::folder(api)))
     }
 
     fn vercel_server(&self) -> Option<Route> {
@@ -153,14 +153,14 @@ impl Place<'_> {
             || input::skim(&root.join(".gitignore")).lines().any(|line| line.trim_matches('/') == ".vercel");
         let is_entry =
             matches!(walk::stem(self.file), "app" | "index" | "server") && root.join("package.json").is_file();
-        (is_entry && (has_vercel_config(root) || is_linked())).then(|| Route::new(Style::VercelServer, dir, dir))
+        (is_entry && (has_vercel_config(root) || is_linked())).then(|| Route::new(RouterStyle::VercelServer, dir, dir))
     }
 
     fn cloudflare_pages(&self) -> Option<Route> {
         let functions = self.folders_named("functions").next()?;
         let text = input::read_text(self.file).ok()?;
         let is_pages = text.contains("onRequest") && !text.contains("firebase-functions");
-        is_pages.then(|| Route::new(Style::CloudflarePages, functions, walk::folder(functions)))
+        is_pages.then(|| Route::new(RouterStyle::CloudflarePages, functions, walk::folder(functions)))
     }
 
     /// The folders of that name that hold the file, innermost first.

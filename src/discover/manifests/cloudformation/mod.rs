@@ -4,7 +4,7 @@ mod intrinsics;
 mod triggers;
 
 use super::data::{self, entries, items, or};
-use super::lambda::{Code, Function};
+use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, inline};
 use crate::base::handler::Handler;
 use crate::base::input;
@@ -39,7 +39,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         let Value::String(handler) = setting("Handler") else { continue };
         let variables = [globals, properties].map(|level| &level["Environment"]["Variables"]);
         let env = variables.into_iter().flat_map(entries).map(|(name, value)| (name.clone(), template.resolve(value)));
-        let function = Function {
+        let function = LambdaFunction {
             name: name.clone(),
             code: bundled(code(&template, resource, globals, manifest.dir()), metadata, &handler),
             handler,
@@ -58,28 +58,30 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     Ok(inline::told_apart(handlers))
 }
 
-fn code(template: &Template, resource: &Value, globals: &Value, dir: &Path) -> Code {
+fn code(template: &Template, resource: &Value, globals: &Value, dir: &Path) -> CodeLocation {
     let properties = &resource["Properties"];
     if let Some(code) = template.with_placeholders(or(&properties["InlineCode"], &properties["Code"]["ZipFile"])) {
-        return Code::Inline(code);
+        return CodeLocation::Inline(code);
     }
     let written = or(&properties["Code"], or(&properties["CodeUri"], &globals["CodeUri"]));
     let location = or(&resource["Metadata"]["aws:asset:path"], written);
     match template.resolve(location) {
-        _ if location.is_null() => Code::at(dir, "."),
-        Value::String(path) => Code::at(dir, &path),
-        _ => Code::Elsewhere(template.with_placeholders(or(&location["S3Key"], &location["Key"])).unwrap_or_default()),
+        _ if location.is_null() => CodeLocation::at(dir, "."),
+        Value::String(path) => CodeLocation::at(dir, &path),
+        _ => CodeLocation::Elsewhere(
+            template.with_placeholders(or(&location["S3Key"], &location["Key"])).unwrap_or_default(),
+        ),
     }
 }
 
 /// With esbuild, the handler names the bundle and the metadata its source.
-fn bundled(code: Code, metadata: &Value, handler: &str) -> Code {
+fn bundled(code: CodeLocation, metadata: &Value, handler: &str) -> CodeLocation {
     let entries: Vec<_> = items(&metadata["BuildProperties"]["EntryPoints"]).iter().filter_map(Value::as_str).collect();
     let bundle = walk::stem(Path::new(entry::split_handler(handler).0));
     let chosen = entries.iter().find(|entry| walk::stem(Path::new(entry)) == bundle).or(entries.first());
     match (code, chosen) {
-        (Code::Folder(root), Some(chosen)) if !chosen.contains('*') => {
-            Code::Entry { module: entry::join(&root, chosen), root }
+        (CodeLocation::Folder(root), Some(chosen)) if !chosen.contains('*') => {
+            CodeLocation::Entry { module: entry::join(&root, chosen), root }
         }
         (code, _) => code,
     }

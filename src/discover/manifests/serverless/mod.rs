@@ -5,7 +5,7 @@ mod variables;
 
 use super::Manifest;
 use super::data::{self, entries, items, or};
-use super::lambda::{Code, Function};
+use super::lambda::{CodeLocation, LambdaFunction};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
 use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Unread};
@@ -13,7 +13,7 @@ use crate::discover::{entry, walk};
 use anyhow::{Result, bail};
 use serde_json::Value;
 use std::path::Path;
-use variables::Variables;
+use variables::VariableResolver;
 
 const DEFAULT_TIMEOUT_SECONDS: u32 = 6;
 
@@ -27,7 +27,7 @@ pub fn is_manifest(path: &Path, text: &str) -> bool {
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let load = |path: &Path| load(manifest, path);
     let config = load(manifest.path)?;
-    let mut variables = Variables::new(&config, manifest.dir(), &load);
+    let mut variables = VariableResolver::new(&config, manifest.dir(), &load);
     let lists = variables.get("functions");
     let functions: Vec<_> = items(&lists).iter().flat_map(entries).collect();
     // A file of secrets is often missing, which matters only if functions went missing with it.
@@ -67,13 +67,13 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     Ok(handlers)
 }
 
-fn function(manifest: &Manifest, name: &str, definition: &Value, provider: &Value) -> Function {
+fn function(manifest: &Manifest, name: &str, definition: &Value, provider: &Value) -> LambdaFunction {
     let setting = |key| or(&definition[key], &provider[key]);
     let mut env = provider["environment"].as_object().cloned().unwrap_or_default();
     env.extend(entries(&definition["environment"]).map(|(name, value)| (name.clone(), value.clone())));
-    Function {
+    LambdaFunction {
         name: name.into(),
-        code: Code::Folder(manifest.dir().into()),
+        code: CodeLocation::Folder(manifest.dir().into()),
         handler: or(&definition["handler"], &definition["script"]).as_str().unwrap_or_default().into(),
         runtime: setting("runtime").clone(),
         env: data::environment(&env.into()),
@@ -82,19 +82,19 @@ fn function(manifest: &Manifest, name: &str, definition: &Value, provider: &Valu
     }
 }
 
-fn on_lambda(manifest: &Manifest, mut function: Function, artifact: &Value) -> Option<Handler> {
+fn on_lambda(manifest: &Manifest, mut function: LambdaFunction, artifact: &Value) -> Option<Handler> {
     function.timeout_seconds.get_or_insert(DEFAULT_TIMEOUT_SECONDS);
     // The handler's path is one inside the archive, which need not be laid out as the sources are.
     let (module, _) = entry::split_handler_in(manifest.dir(), &function.handler);
     if let Some(archive) = artifact.as_str()
         && entry::source_of(&entry::join(manifest.dir(), module)).is_none()
     {
-        function.code = Code::Elsewhere(archive.into());
+        function.code = CodeLocation::Elsewhere(archive.into());
     }
     function.locate(manifest)
 }
 
-fn outside_lambda(manifest: &Manifest, function: Function, definition: &Value, platform: Platform) -> Handler {
+fn outside_lambda(manifest: &Manifest, function: LambdaFunction, definition: &Value, platform: Platform) -> Handler {
     let dir = manifest.dir();
     let (module, export) = match (platform, entry::split_handler_in(dir, &function.handler)) {
         (Platform::Google, _) => (entry::package_main(dir), function.handler.as_str()),
@@ -106,7 +106,7 @@ fn outside_lambda(manifest: &Manifest, function: Function, definition: &Value, p
         Platform::Azure => events::azure_bindings(definition),
         _ => definition["parameters"].clone(),
     };
-    let Function { env, timeout_seconds, triggers, .. } = function;
+    let LambdaFunction { env, timeout_seconds, triggers, .. } = function;
     Handler { env, timeout_seconds, triggers, bindings, ..handler }
 }
 

@@ -12,7 +12,7 @@ use std::rc::Rc;
 const MAX_STEPS: usize = 2_000_000;
 const MAX_NESTING: usize = 64;
 
-pub struct Variables<'a> {
+pub struct VariableResolver<'a> {
     config: &'a Value,
     dir: &'a Path,
     load: &'a dyn Fn(&Path) -> Result<Value>,
@@ -24,7 +24,7 @@ pub struct Variables<'a> {
     pub failures: Vec<String>,
 }
 
-impl<'a> Variables<'a> {
+impl<'a> VariableResolver<'a> {
     pub fn new(config: &'a Value, dir: &'a Path, load: &'a dyn Fn(&Path) -> Result<Value>) -> Self {
         Self { config, dir, load, files: BTreeMap::new(), active: Vec::new(), steps: 0, failures: Vec::new() }
     }

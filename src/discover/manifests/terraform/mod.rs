@@ -3,7 +3,7 @@
 mod module;
 mod triggers;
 
-use super::lambda::{Code, Function};
+use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, data};
 use crate::base::handler::Handler;
 use crate::base::input;
@@ -11,7 +11,7 @@ use crate::discover::entry;
 use anyhow::Result;
 use hcl::eval::Context;
 use hcl::{Block, Map};
-use module::{Module, attribute, value};
+use module::{TerraformModule, attribute, value};
 use regex::Regex;
 use serde_json::Value;
 use std::sync::LazyLock;
@@ -32,12 +32,12 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         Err(_) if !text.contains("aws_lambda_function") && !text.contains("handler") => return Ok(Vec::new()),
         body => body?,
     };
-    let module = Module::load(manifest.dir(), manifest.dir(), Map::new());
+    let module = TerraformModule::load(manifest.dir(), manifest.dir(), Map::new());
     let functions = body.blocks().flat_map(|block| functions(&module, block, 0));
     Ok(functions.filter_map(|function| function.locate(manifest)).collect())
 }
 
-fn functions(module: &Module, block: &Block, depth: usize) -> Vec<Function> {
+fn functions(module: &TerraformModule, block: &Block, depth: usize) -> Vec<LambdaFunction> {
     let labels: Vec<_> = block.labels.iter().map(|label| label.as_str()).collect();
     let address = match (block.identifier(), &labels[..]) {
         ("resource", ["aws_lambda_function", name]) => format!("aws_lambda_function.{name}"),
@@ -61,13 +61,13 @@ fn functions(module: &Module, block: &Block, depth: usize) -> Vec<Function> {
     found
 }
 
-fn function(module: &Module, block: &Block, context: &Context) -> Option<Function> {
+fn function(module: &TerraformModule, block: &Block, context: &Context) -> Option<LambdaFunction> {
     let setting = |name| value(block, name, context);
     let environment = block.body.blocks().find(|inner| inner.identifier() == "environment");
     let variables =
         environment.map_or_else(|| setting("environment_variables"), |inner| value(inner, "variables", context));
     let name = block.labels.last()?.as_str();
-    Some(Function {
+    Some(LambdaFunction {
         name: name.into(),
         handler: setting("handler").as_str()?.into(),
         code: code(module, block, context),
@@ -78,7 +78,7 @@ fn function(module: &Module, block: &Block, context: &Context) -> Option<Functio
     })
 }
 
-fn code(module: &Module, function: &Block, context: &Context) -> Code {
+fn code(module: &TerraformModule, function: &Block, context: &Context) -> CodeLocation {
     let source_path = value(function, "source_path", context);
     let listed = data::items(&source_path).first().and_then(|first| data::or(&first["path"], first).as_str());
     let archive = archive(module, function, context).and_then(|archive| {
@@ -87,16 +87,16 @@ fn code(module: &Module, function: &Block, context: &Context) -> Code {
     });
     let Some(path) = listed.or(archive.as_deref()) else {
         let places = ["filename", "local_existing_package", "s3_key"].map(|name| value(function, name, context));
-        return Code::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into());
+        return CodeLocation::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into());
     };
-    match Code::at(&module.root, path) {
-        Code::Folder(file) if file.is_file() => Code::Elsewhere(path.into()),
+    match CodeLocation::at(&module.root, path) {
+        CodeLocation::Folder(file) if file.is_file() => CodeLocation::Elsewhere(path.into()),
         code => code,
     }
 }
 
 /// The `archive_file` that a function deploys: by reference, through an object in S3, or by the same file name.
-fn archive<'m>(module: &'m Module, function: &Block, context: &Context) -> Option<&'m Block> {
+fn archive<'m>(module: &'m TerraformModule, function: &Block, context: &Context) -> Option<&'m Block> {
     let packaging = ["filename", "source_code_hash", "s3_key", "local_existing_package"];
     let mut written: String = packaging.iter().map(|name| attribute(function, name) + " ").collect();
     for (address, object) in module.resources().filter(|(address, _)| address.starts_with("aws_s3_")) {

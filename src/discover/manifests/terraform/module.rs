@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 /// Locals may refer to each other in any order; this many rounds settle the chains that people write.
 const LOCAL_ROUNDS: usize = 4;
 
-pub struct Module {
+pub struct TerraformModule {
     pub dir: PathBuf,
     /// Where Terraform runs, which relative paths start from.
     pub root: PathBuf,
@@ -30,7 +30,7 @@ pub fn parse(path: &Path) -> Result<Body> {
     })
 }
 
-impl Module {
+impl TerraformModule {
     /// Files that cannot be parsed are left out; each is reported when it is read as a manifest.
     pub fn load(dir: &Path, root: &Path, inputs: Map<String, Value>) -> Self {
         let mut files: Vec<_> = dir.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();

@@ -1,11 +1,11 @@
 //! The Terraform resources that invoke a function.
 
-use super::module::{Module, attribute, refers_to, value};
+use super::module::{TerraformModule, attribute, refers_to, value};
 use crate::base::handler::{Trigger, TriggerKind as Kind};
 use crate::discover::manifests::{data, lambda};
 use hcl::Block;
 
-pub fn of(module: &Module, function: &str) -> Vec<Trigger> {
+pub fn of(module: &TerraformModule, function: &str) -> Vec<Trigger> {
     let (mut triggers, mut permitted) = (Vec::new(), Vec::new());
     for (address, user) in module.resources().filter(|(_, user)| mentions(user, function)) {
         let setting = |name| value(user, name, &module.context);

@@ -1,0 +1,302 @@
+// Generated from src/protocol by `UPDATE_TYPES=1 cargo test --lib protocol`.
+
+/**
+ * The parts of the sandbox that are lifted.
+ */
+export type Allow = { net: boolean, run: boolean, write: boolean, };
+
+/**
+ * A call in the user's code.
+ */
+export type CallFacts = {
+/**
+ * Its number in its module.
+ */
+site: number,
+/**
+ * The bits of `FLAGS` in instrument/kernel/sites.js.
+ */
+flags: number,
+/**
+ * The name of the function or method that is called.
+ */
+callee: string,
+/**
+ * The name just before the method, or nothing: `crm` in `this.crm.save()`.
+ */
+receiver: string,
+/**
+ * The byte offset at which the call ends.
+ */
+end: number, line: number, };
+
+/**
+ * A reply that the user supplies in place of a generated one.
+ */
+export type CannedReply = {
+/**
+ * Text that the operation's label (`DynamoDB GetItem`, `GET /users`) or its URL contains.
+ */
+when: string, status: number | null, headers: Record<string, string>,
+/**
+ * A string is sent as it is, and anything else as JSON.
+ */
+body: unknown, };
+
+export type Choice = { key: string, options: Array<string>, };
+
+/**
+ * A module as CommonJS; the user's own has its probes.
+ */
+export type CodeUnit = { code: string, calls: Array<CallFacts>, hints: unknown,
+/**
+ * Whether it was written as an ES module.
+ */
+isModule: boolean,
+/**
+ * Whether a default import of CommonJS is all of it, even when it has `__esModule`.
+ */
+nodeInterop: boolean,
+/**
+ * Whether it has a top-level `await`.
+ */
+awaits: boolean, imports: Array<string>,
+/**
+ * The number of its first site, in this handler.
+ */
+base: number, siteCount: number, };
+
+export type Failure = { how: FailureKind,
+/**
+ * 0 while modules load.
+ */
+invocation: number,
+/**
+ * A hash of the user's calls that led to it, and of its label.
+ */
+place: number, ordinal: number, };
+
+export type FailureKind = "reject" | "status";
+
+/**
+ * A condition or a `switch`, and the arm that it must take.
+ */
+export type ForcedArm = { site: number, arm: number, };
+
+export type Handler = {
+/**
+ * Absolute and canonical. For inline code, the manifest that holds it.
+ */
+file: string,
+/**
+ * The export's name, with dots for nested ones, or the name that it is registered under.
+ */
+export: string, platform: Platform,
+/**
+ * The folder that is deployed; the handler's working directory.
+ */
+root: string, env: Record<string, string | null>, timeoutSeconds: number | null,
+/**
+ * The major version of Node that the manifest names.
+ */
+nodeMajor: number | null, triggers: Array<Trigger>,
+/**
+ * What else the manifest hands over: Azure bindings, Cloudflare bindings, OpenWhisk inputs.
+ */
+bindings: any,
+/**
+ * Code written inside the manifest, padded so that its lines and columns are the manifest's.
+ */
+inlineSource: string | null,
+/**
+ * The manifest that names the handler.
+ */
+declaredIn: string | null,
+/**
+ * Why it cannot be run, when discovery can tell already.
+ */
+problem: string | null, };
+
+/**
+ * The same for every run of a handler.
+ */
+export type HandlerSettings = { target: Handler,
+/**
+ * The manifest's values, overlaid by `--env`.
+ */
+env: Record<string, string>, allow: Allow, replies: Array<CannedReply>,
+/**
+ * An empty folder that this process may use.
+ */
+scratch: string, verbose: boolean, };
+
+/**
+ * A site that ran.
+ */
+export type Hit = { site: number,
+/**
+ * For a condition, those of [`TOOK`].
+ */
+bits: number, };
+
+export type Invocation = {
+/**
+ * What kind of event was generated.
+ */
+event: string,
+/**
+ * `{ result }` or `{ error }`, as JSON text.
+ */
+response?: string, thrown?: Problem, answered: boolean, terminatedBy?: string, };
+
+/**
+ * Names an operation in a way that is the same in every run that gets to it.
+ */
+export type Key = {
+/**
+ * 0 while modules load.
+ */
+invocation: number,
+/**
+ * A hash of the user's calls that led to it, and of its label.
+ */
+place: number, ordinal: number, };
+
+export type Lookup = { specifier: string,
+/**
+ * The file that asks.
+ */
+from: string, isImport: boolean, };
+
+export type Operation = { task: number, key: Key, label: string, failures: Array<FailureKind>, failed: boolean,
+/**
+ * Connecting, a heartbeat or closing: never held, failed or reported.
+ */
+setup: boolean, connection: boolean, host?: string, request?: Request, };
+
+/**
+ * One run: what to invoke, and how the world behaves meanwhile.
+ */
+export type Plan = { events: Array<PlannedEvent>, semantics: Semantics,
+/**
+ * The index of the option to use, by the key of each choice.
+ */
+choices: Record<string, number>, forced: Array<ForcedArm>,
+/**
+ * These operations fail, and so does each later one from the same place.
+ */
+failures: Array<Failure>,
+/**
+ * These operations do not complete until `release`.
+ */
+hold: Array<Key>, release: Release,
+/**
+ * These operations complete before any other.
+ */
+hasten: Array<Key>,
+/**
+ * Whether to record reads and writes of module-level variables.
+ */
+watchState: boolean,
+/**
+ * Whether to report the bodies of requests.
+ */
+keepBodies: boolean, };
+
+/**
+ * An invocation's event; with no value it is generated.
+ */
+export type PlannedEvent = { value?: unknown, };
+
+export type Platform = "lambda" | "openwhisk" | "vercel" | "next" | "netlify" | "google" | "firebase" | "azure" | "cloudflare";
+
+/**
+ * The facts of a run that go beside its trace.
+ */
+export type Played = { invocations: Array<Invocation>, crash: Problem | null, choices: Array<Choice>, standIns: Array<StandIn>,
+/**
+ * The paths that the result depends on and that no earlier run of the process has named.
+ */
+reads: Array<string>,
+/**
+ * What could not be observed.
+ */
+limits: Array<string>,
+/**
+ * An error from the engine that was caught.
+ */
+accident: Problem | null,
+/**
+ * Whether a guessed package was handed a function during an invocation, and did not call it.
+ */
+leftUncalled: boolean, usesEnd: boolean, operations: Array<Operation>, unsent: Array<Unsent>, hits: Array<Hit>,
+/**
+ * Whether a loop was ended for going on too long.
+ */
+cutShort: boolean, reusable: boolean, };
+
+/**
+ * Something that was thrown.
+ */
+export type Problem = { name: string, message: string, stack: string,
+/**
+ * For a crash: `load`, `exit` or `uncaught`.
+ */
+stage?: string,
+/**
+ * Whether the engine threw it, as it may over a made-up value.
+ */
+accidental: boolean, };
+
+export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "usesEnd" } | { "type": "refused", reason: string, };
+
+/**
+ * When held operations may complete.
+ */
+export type Release = "response" | "next-invocation" | "last-termination";
+
+export type Request = { method: string, url: string, body?: string, };
+
+/**
+ * The answer to [`Question::Rewrite`].
+ */
+export type Rewritten = { "kind": "code" } & CodeUnit | { "kind": "data", value: unknown, } | { "kind": "unreadable", error: string, };
+
+export type Semantics = "platform" | "reuse" | "drain" | "end";
+
+/**
+ * A package that was stood in for.
+ */
+export type StandIn = { name: string,
+/**
+ * Whether its behaviour is a guess.
+ */
+permissive: boolean, };
+
+export type Trigger = { kind: TriggerKind,
+/**
+ * The HTTP method, in capitals.
+ */
+method: string | null,
+/**
+ * The route as the manifest has it, with a leading `/`, or a WebSocket route key.
+ */
+path: string | null,
+/**
+ * What narrows the event: `ObjectCreated:Put`, `PreSignUp`, a `detail-type`.
+ */
+detail: string | null, };
+
+/**
+ * The kind of event that invokes a handler.
+ */
+export type TriggerKind = "http" | "http-v2" | "http-mapped" | "alb" | "websocket" | "authorizer" | "sqs" | "sns" | "s3" | "ses" | "dynamodb" | "kinesis" | "firehose" | "kafka" | "eventbridge" | "schedule" | "logs" | "cognito" | "custom-resource" | "cloudfront" | "appsync" | "alexa" | "iot" | "pubsub" | "storage" | "queue" | "email" | "other";
+
+/**
+ * A request that was built and never sent.
+ */
+export type Unsent = { label: string, frame: number,
+/**
+ * What would send it.
+ */
+advice?: string, };
