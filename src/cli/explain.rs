@@ -3,23 +3,32 @@
 use super::{Exit, print};
 use crate::rules::Rule;
 use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
 
 #[derive(rust_embed::Embed)]
 #[folder = "docs/rules/"]
 struct Pages;
 
-/// Print a rule's page, or list the rules
+/// The one page that is about a status and not a rule.
+const PARTIAL: &str = "partial";
+
+/// Print the page of a rule or of the status `partial`, or list them
 #[derive(clap::Args)]
 pub struct Args {
-    /// The rule to read about
-    rule: Option<Rule>,
+    /// What to read about
+    #[arg(value_parser = PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.name()).chain([PARTIAL])))]
+    rule: Option<String>,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let line = |rule: Rule| format!("{:20}{:9}{}\n", rule.name(), rule.default_severity().name(), rule.summary());
     match args.rule {
-        Some(rule) => print(Pages::get(&format!("{}.md", rule.name())).context("this rule has no page")?.data)?,
-        None => print(Rule::ALL.map(line).concat())?,
+        Some(name) => print(Pages::get(&format!("{name}.md")).context("this rule has no page")?.data)?,
+        None => {
+            let rules = Rule::ALL.iter().map(|rule| (rule.name(), rule.default_severity().name(), rule.summary()));
+            let partial = (PARTIAL, "status", "A handler with no error, of which some part could not be checked.");
+            let lines = rules.chain([partial]).map(|(name, kind, summary)| format!("{name:20}{kind:9}{summary}\n"));
+            print(lines.collect::<String>())?
+        }
     }
     Ok(Exit::Clean)
 }

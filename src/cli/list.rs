@@ -1,14 +1,13 @@
 //! `pgraph list`.
 
+use super::run_args::SettingsArgs;
 use super::{Exit, TextOrJson, print};
 use crate::base::handler::{Handler, Platform, Trigger};
 use crate::base::paths;
 use crate::base::words::one_line;
-use crate::gate::Config;
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,13 +27,12 @@ pub struct Args {
     /// Use this platform's rules, whatever the manifests say
     #[arg(long)]
     platform: Option<Platform>,
-    /// The settings to use [default: the nearest pgraph.toml]
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
+    #[command(flatten)]
+    settings: SettingsArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let handlers = Config::load(args.config.as_deref())?.handlers(&args.paths, args.platform)?;
+    let handlers = args.settings.load()?.handlers(&args.paths, args.platform)?;
     print(match args.format {
         TextOrJson::Text => handlers.iter().map(|handler| one_line(&line(handler)) + "\n").collect(),
         TextOrJson::Json => {

@@ -13,6 +13,7 @@ mod output;
 mod progress;
 mod run_args;
 mod runtime;
+mod schema;
 mod serve;
 
 use crate::semantic::syntax::STACK_BYTES;
@@ -63,6 +64,7 @@ enum Command {
     Runtime(runtime::Args),
     Instrument(instrument::Args),
     Merge(merge::Args),
+    Schema(schema::Args),
     Completions(completions::Args),
 }
 
@@ -78,6 +80,7 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Runtime(args) => runtime::run(args),
         Command::Instrument(args) => instrument::run(args),
         Command::Merge(args) => merge::run(args),
+        Command::Schema(args) => schema::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::base::handler::{Handler, Platform};
 use crate::base::options::{Allow, Event, Options};
-use crate::gate::Config;
+use crate::base::paths;
+use crate::gate::{Config, HandlerPattern};
 use anyhow::{Result, bail};
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
@@ -43,9 +44,24 @@ pub struct RunArgs {
     /// Show the handlers' own logs on stderr
     #[arg(long, short)]
     verbose: bool,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+#[derive(clap::Args)]
+pub struct SettingsArgs {
     /// The settings to use [default: the nearest pgraph.toml]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Leave out the handlers in these files or folders; repeatable
+    #[arg(long, value_name = "GLOB", value_parser = |glob: &str| HandlerPattern::new(paths::working_dir(), glob))]
+    exclude: Vec<HandlerPattern>,
+}
+
+impl SettingsArgs {
+    pub fn load(&self) -> Result<Config> {
+        Ok(Config::load(self.config.as_deref())?.excluding(&self.exclude))
+    }
 }
 
 fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
@@ -65,9 +81,11 @@ pub struct Prepared {
 
 impl RunArgs {
     pub fn prepare(&self, paths: &[String]) -> Result<Prepared> {
-        let config = Config::load(self.config.as_deref())?;
-        let options = self.options(&config)?;
-        Ok(Prepared { handlers: config.handlers(paths, self.platform)?, config, options })
+        let config = self.settings.load()?;
+        let mut options = self.options(&config)?;
+        let handlers = config.handlers(paths, self.platform)?;
+        options.events_by_handler = config.events(&handlers)?;
+        Ok(Prepared { config, handlers, options })
     }
 
     /// The one handler that `given` names, and how to run it.
@@ -91,7 +109,7 @@ impl RunArgs {
             jobs: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get),
             env: self.env.iter().cloned().collect(),
             events: self.event.iter().map(|file| Event::read(file)).collect::<Result<_>>()?,
-            events_by_handler: config.events()?,
+            events_by_handler: Default::default(),
             replies: config.replies()?,
             allow: Allow { net: self.allow_net, run: self.allow_run, write: self.allow_write },
             verbose: self.verbose,

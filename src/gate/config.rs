@@ -1,14 +1,15 @@
 //! Finds and reads `pgraph.toml`, and applies it to handlers and runs.
 
+use super::pattern::HandlerPattern;
 use super::policy::Policy;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
 use crate::base::handler::{Handler, Platform};
 use crate::base::input;
 use crate::base::lines::Lines;
 use crate::base::options::{CannedReply, Event};
-use crate::base::paths::{self, absolute, relative_to};
+use crate::base::paths::{self, absolute};
 use crate::discover::{Target, discover, walk};
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use globset::{GlobBuilder, GlobSet};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -16,27 +17,44 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
-const FILE_NAME: &str = "pgraph.toml";
-const VERSION: u32 = 1;
+pub const CONFIG_FILE: &str = "pgraph.toml";
+pub(super) const VERSION: u32 = 1;
 
 /// The project's settings; with no file, the defaults.
 pub struct Config {
     path: PathBuf,
     text: String,
     settings: Settings,
+    /// What the command line excludes, beside what the file does.
+    also_excluded: Vec<HandlerPattern>,
+}
+
+/// Which handlers a `[handlers."KEY"]` table is for.
+enum TableKey {
+    /// `FILE#export`, which is a handler even if discovery misses it.
+    Exact(Target),
+    Pattern(HandlerPattern),
+}
+
+impl TableKey {
+    fn matches(&self, handler: &Handler) -> bool {
+        match self {
+            Self::Exact(target) => target.names(handler),
+            Self::Pattern(pattern) => pattern.matches(handler),
+        }
+    }
 }
 
 impl Config {
     /// Reads `given`, or else the nearest `pgraph.toml` from the working directory up to the top of the repository.
     pub fn load(given: Option<&Path>) -> Result<Self> {
-        let Some(path) = given.map(absolute).or_else(nearest) else {
-            return Ok(Self {
-                path: absolute(Path::new(FILE_NAME)),
-                text: String::new(),
-                settings: Settings::default(),
-            });
+        let path = given.map(absolute).or_else(nearest);
+        let mut config = Self {
+            text: path.as_deref().map(input::read_text).transpose()?.unwrap_or_default(),
+            path: path.unwrap_or_else(|| absolute(Path::new(CONFIG_FILE))),
+            settings: Settings::default(),
+            also_excluded: Vec::new(),
         };
-        let mut config = Self { text: input::read_text(&path)?, path, settings: Settings::default() };
         config.settings = toml::from_str(&config.text).map_err(|error| {
             anyhow!("{}: {}", config.place(error.span().map_or(0, |span| span.start)), explain(error.message()))
         })?;
@@ -45,6 +63,15 @@ impl Config {
             ensure!(version == VERSION, "{place}: this pgraph reads version {VERSION} of the file, not {version}");
         }
         Ok(config)
+    }
+
+    pub fn excluding(self, patterns: &[HandlerPattern]) -> Self {
+        Self { also_excluded: patterns.to_vec(), ..self }
+    }
+
+    /// The file, which need not exist.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     fn dir(&self) -> &Path {
@@ -84,19 +111,21 @@ impl Config {
 
     pub fn policy(&self) -> Result<Policy> {
         let Accept { packages, hosts } = &self.settings.accept;
-        let names = |patterns| self.globs(patterns, |pattern| vec![pattern.to_lowercase()], false);
-        Ok(Policy { levels: self.settings.rules.clone(), packages: names(packages)?, hosts: names(hosts)? })
+        Ok(Policy { levels: self.settings.rules.clone(), packages: self.names(packages)?, hosts: self.names(hosts)? })
     }
 
-    fn globs(&self, patterns: &[Spanned<String>], forms: fn(&str) -> Vec<String>, are_paths: bool) -> Result<GlobSet> {
+    fn names(&self, patterns: &[Spanned<String>]) -> Result<GlobSet> {
         let mut set = GlobSet::builder();
         for pattern in patterns {
-            for form in forms(pattern.get_ref()) {
-                let glob = GlobBuilder::new(&form).literal_separator(are_paths).backslash_escape(true).build();
-                set.add(glob.map_err(|error| anyhow!("{}: {}", self.place_of(pattern), error.kind()))?);
-            }
+            let glob = GlobBuilder::new(&pattern.get_ref().to_lowercase()).backslash_escape(true).build();
+            set.add(glob.map_err(|error| anyhow!("{}: {}", self.place_of(pattern), error.kind()))?);
         }
         Ok(set.build()?)
+    }
+
+    fn pattern(&self, pattern: &Spanned<String>) -> Result<HandlerPattern> {
+        HandlerPattern::new(self.dir(), pattern.get_ref())
+            .map_err(|error| anyhow!("{}: {}", self.place_of(pattern), error.kind()))
     }
 
     pub fn replies(&self) -> Result<Vec<CannedReply>> {
@@ -116,28 +145,36 @@ impl Config {
         Ok(CannedReply { when: reply.when.clone(), status: reply.status, headers: reply.headers.clone(), body })
     }
 
-    /// The file and export that each `[handlers."FILE#export"]` table is for.
-    fn tables(&self) -> Result<BTreeMap<(PathBuf, &str), &HandlerSettings>> {
-        let mut tables = BTreeMap::new();
-        for (name, settings) in &self.settings.handlers {
-            let place = self.place_of(name);
-            let named = name.get_ref().rsplit_once('#');
-            let (file, export) = named.with_context(|| format!("{place}: expected FILE#export, not `{name}`"))?;
-            let path = dunce::canonicalize(self.locate(file));
-            tables.insert((path.with_context(|| format!("{place}: cannot read {file}"))?, export), settings);
-        }
+    /// The `[handlers]` tables from weakest to strongest: patterns in the order of the file, then exact names.
+    fn tables(&self) -> Result<Vec<(TableKey, &HandlerSettings)>> {
+        let mut written: Vec<_> = self.settings.handlers.iter().collect();
+        written.sort_by_key(|(key, _)| key.span().start);
+        let tables = written.into_iter().map(|(key, settings)| Ok((self.table_key(key)?, settings)));
+        let mut tables = tables.collect::<Result<Vec<_>>>()?;
+        tables.sort_by_key(|(key, _)| matches!(key, TableKey::Exact(_)));
         Ok(tables)
     }
 
-    /// The events that the file gives to single handlers, by `FILE#export`.
-    pub fn events(&self) -> Result<BTreeMap<String, Vec<Event>>> {
+    fn table_key(&self, key: &Spanned<String>) -> Result<TableKey> {
+        let (file, export) = key.get_ref().rsplit_once('#').unwrap_or((key.get_ref(), "*"));
+        let has_wildcard = |text: &str| text.contains(['*', '?', '{']);
+        match dunce::canonicalize(self.locate(file)) {
+            Ok(path) if !has_wildcard(export) => Ok(TableKey::Exact(Target { path, export: Some(export.into()) })),
+            // A misspelt name must not quietly match nothing.
+            Err(cause) if !has_wildcard(file) => bail!("{}: cannot read {file}: {cause}", self.place_of(key)),
+            _ => self.pattern(key).map(TableKey::Pattern),
+        }
+    }
+
+    /// The events that the file gives to each of `handlers`, by `FILE#export`.
+    pub fn events(&self, handlers: &[Handler]) -> Result<BTreeMap<String, Vec<Event>>> {
         let read = |file: &Spanned<String>| {
             Event::read(&absolute(&self.locate(file.get_ref()))).with_context(|| self.place_of(file))
         };
         let mut by_handler = BTreeMap::new();
-        for ((file, export), settings) in self.tables()?.iter().filter(|(_, settings)| !settings.events.is_empty()) {
-            let events = settings.events.iter().map(read).collect::<Result<_>>()?;
-            by_handler.insert(format!("{}#{export}", paths::display(file)), events);
+        for (key, settings) in self.tables()?.iter().filter(|(_, settings)| !settings.events.is_empty()) {
+            let events: Vec<_> = settings.events.iter().map(read).collect::<Result<_>>()?;
+            by_handler.extend(handlers.iter().filter(|it| key.matches(it)).map(|it| (it.id(), events.clone())));
         }
         Ok(by_handler)
     }
@@ -148,29 +185,32 @@ impl Config {
         let tables = self.tables()?;
         let targets = given.iter().map(|path| Target::parse(path)).collect::<Result<Vec<_>>>()?;
         let is_searched = |file: &Path| targets.iter().any(|it| it.export.is_none() && file.starts_with(&it.path));
-        let added = tables.keys().filter(|(file, _)| is_searched(file));
-        let added = added.map(|(file, export)| Target { path: file.clone(), export: Some(export.to_string()) });
+        let added = tables.iter().filter_map(|(key, _)| match key {
+            TableKey::Exact(target) => is_searched(&target.path).then(|| target.clone()),
+            TableKey::Pattern(_) => None,
+        });
         let mut handlers = discover(&targets.iter().cloned().chain(added).collect::<Vec<_>>());
 
-        let excluded = self.globs(&self.settings.exclude, path_forms, true)?;
+        let excluded = self.settings.exclude.iter().map(|pattern| self.pattern(pattern)).collect::<Result<Vec<_>>>()?;
         let found = handlers.len();
         handlers.retain(|handler| {
-            let file = relative_to(self.dir(), &handler.file);
-            let is_excluded = excluded.is_match(&file) || excluded.is_match(format!("{file}#{}", handler.export));
-            !is_excluded || targets.iter().any(|target| target.names(handler))
+            let is_named = || targets.iter().any(|target| target.names(handler));
+            let is_in = |patterns: &[HandlerPattern]| patterns.iter().any(|pattern| pattern.matches(handler));
+            !is_in(&self.also_excluded) && (!is_in(&excluded) || is_named())
         });
         let advice = match found {
             0 => "name one as FILE#export, here or in pgraph.toml".into(),
+            _ if !self.also_excluded.is_empty() => "--exclude leaves none".into(),
             _ => format!("`exclude` in {} leaves out all that there are", paths::display(&self.path)),
         };
         ensure!(!handlers.is_empty(), "no handler found in {}; {advice}", given.join(", "));
 
         for handler in &mut handlers {
-            let own = tables.get(&(handler.file.clone(), handler.export.as_str())).copied();
-            let chosen = platform.or(own.and_then(|own| own.platform)).or(self.settings.platform);
+            let own: Vec<_> = tables.iter().filter(|(key, _)| key.matches(handler)).map(|(_, own)| own).collect();
+            let chosen = platform.or(own.iter().rev().find_map(|own| own.platform)).or(self.settings.platform);
             handler.platform = chosen.unwrap_or(handler.platform);
             handler.env.extend(variables(&self.settings.env));
-            handler.env.extend(own.into_iter().flat_map(|own| variables(&own.env)));
+            handler.env.extend(own.iter().flat_map(|own| variables(&own.env)));
         }
         Ok(handlers)
     }
@@ -179,21 +219,5 @@ impl Config {
 fn nearest() -> Option<PathBuf> {
     let (here, top) = (paths::working_dir(), paths::repository(paths::working_dir()));
     let dirs = here.ancestors().take_while(|dir| top.is_none_or(|top| dir.starts_with(top)));
-    dirs.map(|dir| dir.join(FILE_NAME)).find(|file| file.is_file())
-}
-
-/// As in `.gitignore`, a pattern covers what is under it, and one with no `/` inside applies at any depth.
-fn path_forms(pattern: &str) -> Vec<String> {
-    let pattern = with_forward_slashes(pattern);
-    let pattern = pattern.trim_end_matches('/');
-    let anywhere = if pattern.contains('/') { "" } else { "**/" };
-    let pattern = format!("{anywhere}{}", pattern.trim_start_matches("./").trim_start_matches('/'));
-    vec![format!("{pattern}/**"), pattern]
-}
-
-/// A backslash before a bracket or a brace is an escape, as in `app/\[id\]`. Any other is Windows' separator.
-fn with_forward_slashes(pattern: &str) -> String {
-    let is_separator =
-        |at: usize| pattern[at..].strip_prefix('\\').is_some_and(|rest| !rest.starts_with(['[', ']', '{', '}']));
-    pattern.char_indices().map(|(at, character)| if is_separator(at) { '/' } else { character }).collect()
+    dirs.map(|dir| dir.join(CONFIG_FILE)).find(|file| file.is_file())
 }

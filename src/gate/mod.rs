@@ -4,17 +4,21 @@ mod baseline;
 mod changes;
 mod config;
 mod ignores;
+mod pattern;
 mod policy;
 mod reach;
+mod schema;
 mod selection;
 mod settings;
 mod shard;
 
 pub use baseline::Baseline;
 pub use changes::Changes;
-pub use config::Config;
+pub use config::{CONFIG_FILE, Config};
 pub use ignores::add_unused_ignores;
+pub use pattern::HandlerPattern;
 pub use policy::{Applied, Policy};
+pub use schema::schema;
 pub use selection::Selection;
 pub use shard::parse_shard;
 

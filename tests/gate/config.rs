@@ -2,6 +2,7 @@
 
 use crate::support::{POST, Project, error_lines, findings};
 use crate::{assert_has, column, expect, leaky};
+use serde_json::Value;
 
 #[test]
 fn a_mistake_gets_its_line_and_a_way_out() {
@@ -111,4 +112,59 @@ fn paths_may_be_written_as_on_windows() {
     let report = project.lint(&[]);
     assert_eq!(column(&report["handlers"], "file"), ["src/jobs.js"]);
     assert_eq!(report["findings"][0]["work"][0]["label"], "POST /night");
+}
+
+#[test]
+fn the_exclude_flag_adds_to_the_file_and_starts_from_the_working_directory() {
+    let files = ["a/handler.js", "b/[id]/handler.js", "b/old/handler.js", "c/handler.js"];
+    let project = Project::new(&files.map(|file| (file, "exports.handler = async () => 1;")));
+    project.write("pgraph.toml", "exclude = ['c']");
+    let listed = |line: &str| column(&expect(&project, line, 0).json()["handlers"], "file");
+    assert_eq!(listed("lint --format json --exclude old --exclude b/[id]/**"), ["a/handler.js"]);
+    assert_eq!(listed("list --format json a/handler.js b/old --exclude a"), ["b/old/handler.js"]);
+    let below = project.command(&["list", "--exclude", "./old"]).current_dir(project.dir().join("b")).output();
+    assert_eq!(String::from_utf8_lossy(&below.unwrap().stdout), "[id]/handler.js#handler: lambda\n");
+    assert_has(&expect(&project, "lint --exclude *.js", 2).stderr, "--exclude leaves none");
+    assert_has(&expect(&project, "lint --exclude a[", 2).stderr, "unclosed character class");
+}
+
+#[test]
+fn a_glob_sets_up_many_handlers_and_a_later_or_an_exact_table_wins() {
+    let code = format!("{POST}exports.handler = async (event) => {{ await post(event.path + process.env.TO); }};");
+    let project = Project::new(&["a/handler.js", "b/[id]/handler.js", "b/c/handler.js"].map(|file| (file, &*code)));
+    project.write("all.json", r#"{ "path": "/all/" }"#);
+    project.write("b.json", r#"{ "path": "/b/" }"#);
+    let settings = "[handlers]
+        'b/[id]/handler.js#handler' = { env.TO = 'exact' }
+        '{a,b}/**' = { events = ['all.json'], env.TO = 'first' }
+        'b' = { events = ['b.json'] }
+        'b/**/*.js#hand*' = { env.TO = 'later' }";
+    project.write("pgraph.toml", settings);
+    for (handler, path) in [("a", "/all/first"), ("b/c", "/b/later"), ("b/[id]", "/b/exact")] {
+        assert_has(&expect(&project, &format!("invoke {handler}"), 0).stdout, &format!("POST {path}"));
+    }
+}
+
+/// Each table of the schema, with the TOML that opens it.
+fn tables(schema: &Value) -> [(&str, &Value); 5] {
+    let keys = &schema["properties"];
+    [
+        ("", schema),
+        ("[rules]", &keys["rules"]),
+        ("[accept]", &keys["accept"]),
+        ("[handlers.'*']", &keys["handlers"]["additionalProperties"]),
+        ("[[replies]]", &keys["replies"]["items"]),
+    ]
+}
+
+#[test]
+fn the_schema_has_the_keys_that_are_read() {
+    let project = Project::new(&[("handler.js", &leaky())]);
+    let schema = expect(&project, "schema", 0).json();
+    for (opening, table) in tables(&schema) {
+        project.write("pgraph.toml", format!("{opening}\n0 = 0"));
+        let complaint = expect(&project, "list", 2).stderr;
+        let read: Vec<_> = complaint.split('`').skip(3).step_by(2).collect();
+        assert_eq!(Vec::from_iter(table["properties"].as_object().unwrap().keys()), read, "{opening}");
+    }
 }
