@@ -181,7 +181,7 @@ class Player {
       ...probes.summary(),
     };
     const records = trace.take();
-    run.reset();
+    run.end();
     const reusable = restore() && process.memoryUsage.rss() < MAX_MEMORY_BYTES;
     this.#done({ ...result, reusable }, records);
   }
@@ -193,8 +193,7 @@ let player;
 /** @param {Done} done */
 function play(done) {
   trace.take();
-  recorder.begin();
-  probes.begin();
+  beginRoot(0);
   player = new Player(done);
   scheduler.begin(player);
   player.start();

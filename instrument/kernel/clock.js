@@ -7,15 +7,14 @@ const scheduler = require('./scheduler');
 const EPOCH_MS = Date.UTC(2026, 0, 15, 12);
 const READS_BEFORE_TICKING = 1000;
 
-let lastReading = 0;
-let sameReadings = 0;
-run.onReset(() => (lastReading = sameReadings = 0));
+const readings = run.perRun(() => ({ last: 0, repeats: 0 }));
 
 function elapsed() {
-  if (scheduler.now() !== lastReading) sameReadings = 0;
+  const read = readings();
+  if (scheduler.now() !== read.last) read.repeats = 0;
   // Code that spins on the clock must see it move.
-  if (++sameReadings > READS_BEFORE_TICKING) scheduler.advance(1);
-  return (lastReading = scheduler.now());
+  if (++read.repeats > READS_BEFORE_TICKING) scheduler.advance(1);
+  return (read.last = scheduler.now());
 }
 
 const now = () => EPOCH_MS + Math.floor(elapsed());

@@ -2,6 +2,7 @@
 // The user's call stack, kept by the rewritten code. A callback runs on top of the frame that registered it,
 // so the stack spans asynchronous steps, and a package's work is charged to the user's call that led to it.
 
+const run = require('./run');
 const { RECORD, record } = require('./trace');
 
 class Frame {
@@ -23,7 +24,7 @@ class Frame {
 const start = new Frame(0, null, 0);
 /** `base` is the frame that the running callback began on. */
 const stack = { top: start, base: start };
-let logged = 0;
+const logged = run.perRun(() => ({ count: 0 }));
 
 /**
  * @param {number} hash
@@ -33,7 +34,7 @@ const mix = (hash, value) => (Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) + Math
 
 /** @param {Frame} frame */
 function log(frame) {
-  frame.id = ++logged;
+  frame.id = ++logged().count;
   frame.hash = mix(frame.parent?.hash ?? 0, frame.site);
   record(RECORD.FRAME, frame.site, frame.parent?.id ?? 0, frame.invocation);
 }
@@ -75,7 +76,6 @@ function continueFrom(frame) {
 
 /** @param {number} invocation */
 function beginRoot(invocation) {
-  if (invocation === 0) logged = 0;
   continueFrom(new Frame(0, null, invocation));
 }
 

@@ -18,16 +18,22 @@ const DONE = { done: true };
 /** Not an array, whose iterator the code under test may have replaced. */
 const NOTHING = { [Symbol.iterator]: () => NOTHING, next: () => DONE };
 
-/** For each site, the bits above. */
-let hits = new Uint8Array(1 << 10);
-/** @type {Map<number, number>} */
-let forced = new Map();
-let watchExits = false;
-let watchState = false;
-let cutShort = false;
-/** For each loop under way: its turns, those that began an operation, and the count of operations at the last. */
-const loops = run.perRun(() => /** @type {Map<number, { turns: number, busy: number, seen: number }>} */ (new Map()));
-const objects = run.perRun(() => /** @type {Map<unknown, number>} */ (new Map()));
+const probing = run.perRun(() => ({
+  /** For each site, the bits above. */
+  hits: new Uint8Array(1 << 10),
+  forced: new Map(run.plan.forced.map(({ site, arm }) => [site, arm])),
+  /** A replay shows where the function terminates. */
+  watchExits: run.plan.hold.length > 0,
+  watchState: run.plan.watchState,
+  cutShort: false,
+  /**
+   * For each loop under way: its turns, those that began an operation, and the count of operations at the last.
+   * @type {Map<number, { turns: number, busy: number, seen: number }>}
+   */
+  loops: new Map(),
+  /** @type {Map<unknown, number>} the objects whose fields were used, numbered */
+  objects: new Map(),
+}));
 
 /**
  * @param {number} kind
@@ -47,13 +53,14 @@ function markAt(kind, site, detail) {
  * @param {unknown} owner the object whose field is used, if one is
  */
 function markUse(kind, site, owner) {
-  const known = objects();
+  const known = probing().objects;
   if (Object(owner) === owner && !known.has(owner)) known.set(owner, known.size + 1);
   markAt(kind, site, known.get(owner) ?? 0);
 }
 
 class Probes {
   #base;
+  #state = probing();
 
   /**
    * @param {number} base the number of the module's first site
@@ -61,10 +68,10 @@ class Probes {
    */
   constructor(base, count) {
     this.#base = base;
+    const { hits } = this.#state;
     if (base + count <= hits.length) return;
-    const earlier = hits;
-    hits = new Uint8Array(2 * (base + count));
-    hits.set(earlier);
+    this.#state.hits = new Uint8Array(2 * (base + count));
+    this.#state.hits.set(hits);
   }
 
   /**
@@ -74,7 +81,7 @@ class Probes {
    */
   call(site, value) {
     const { top } = stack;
-    hits[(site += this.#base)] = REACHED;
+    this.#state.hits[(site += this.#base)] = REACHED;
     stack.top = new Frame(site, top, top.invocation);
     return value;
   }
@@ -108,7 +115,7 @@ class Probes {
    * @param {unknown} value
    */
   wait(site, value) {
-    hits[(site += this.#base)] = REACHED;
+    this.#state.hits[(site += this.#base)] = REACHED;
     recorder.awaiting(site, value);
     return value;
   }
@@ -118,7 +125,7 @@ class Probes {
    * @param {unknown} [value]
    */
   reach(site, value) {
-    hits[site + this.#base] = REACHED;
+    this.#state.hits[site + this.#base] = REACHED;
     return value;
   }
 
@@ -149,9 +156,10 @@ class Probes {
    */
   test(site, value) {
     site += this.#base;
+    const { forced } = this.#state;
     const arm = forced.size === 0 ? undefined : forced.get(site);
     if (arm !== undefined && Boolean(arm) !== Boolean(value)) value = Boolean(arm);
-    hits[site] |= value ? TOOK_TRUE : TOOK_FALSE;
+    this.#state.hits[site] |= value ? TOOK_TRUE : TOOK_FALSE;
     return value;
   }
 
@@ -161,8 +169,8 @@ class Probes {
    * @param {unknown} value
    */
   select(site, value) {
-    hits[(site += this.#base)] = REACHED;
-    return forced.has(site) ? FORCED_SWITCH : value;
+    this.#state.hits[(site += this.#base)] = REACHED;
+    return this.#state.forced.has(site) ? FORCED_SWITCH : value;
   }
 
   /**
@@ -171,7 +179,7 @@ class Probes {
    * @param {unknown} value
    */
   label(site, arm, value) {
-    return forced.get(site + this.#base) === arm ? FORCED_SWITCH : value;
+    return this.#state.forced.get(site + this.#base) === arm ? FORCED_SWITCH : value;
   }
 
   /**
@@ -180,7 +188,7 @@ class Probes {
    * @param {unknown} value
    */
   again(site, value) {
-    const all = loops();
+    const { loops: all, forced } = this.#state;
     site += this.#base;
     if (!value) {
       all.delete(site);
@@ -192,7 +200,7 @@ class Probes {
     loop.seen = operations.count();
     const madeUp = forced.size > 0 || run.facts.standIns.size > 0 || run.facts.choices.size > 0;
     if (loop.busy < MAX_TURNS_WITH_OPERATIONS && !(madeUp && loop.turns > MAX_TURNS)) return value;
-    cutShort = true;
+    this.#state.cutShort = true;
     return false;
   }
 
@@ -202,7 +210,7 @@ class Probes {
    */
   leave(site, value) {
     // The handler's own `return` is where every picture puts the response.
-    if (watchExits || stack.top.site === 0) markAt(MARK.EXIT, site + this.#base, 0);
+    if (this.#state.watchExits || stack.top.site === 0) markAt(MARK.EXIT, site + this.#base, 0);
     return value;
   }
 
@@ -220,7 +228,7 @@ class Probes {
    * @param {unknown} value the variable's
    */
   read(site, value) {
-    if (watchState) markUse(MARK.READ, site + this.#base, value);
+    if (this.#state.watchState) markUse(MARK.READ, site + this.#base, value);
     return value;
   }
 
@@ -229,7 +237,7 @@ class Probes {
    * @param {unknown} value the object whose field is set, or else the variable's new value
    */
   write(site, value) {
-    if (watchState) markUse(MARK.WRITE, site + this.#base, value);
+    if (this.#state.watchState) markUse(MARK.WRITE, site + this.#base, value);
     return value;
   }
 }
@@ -248,19 +256,11 @@ function ignoreIn(scope) {
   Reflect.defineProperty(scope, '$pg', { value: INERT, configurable: true });
 }
 
-function begin() {
-  hits.fill(0);
-  forced = new Map(run.plan.forced.map(({ site, arm }) => [site, arm]));
-  watchState = run.plan.watchState;
-  // A replay shows where the function terminates.
-  watchExits = run.plan.hold.length > 0;
-  cutShort = false;
-}
-
 function summary() {
+  const { hits, cutShort } = probing();
   const reached = [];
   for (let site = 0; site < hits.length; site++) if (hits[site] !== 0) reached.push({ site, bits: hits[site] });
   return { hits: reached, cutShort };
 }
 
-module.exports = { Probes, begin, ignoreIn, summary, recordExits: () => void (watchExits = true) };
+module.exports = { Probes, ignoreIn, summary, recordExits: () => void (probing().watchExits = true) };

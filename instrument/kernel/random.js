@@ -4,15 +4,15 @@
 const run = require('./run');
 
 const SEED = 0x9e3779b9;
-let state = SEED;
-run.onReset(() => (state = SEED));
+const generator = run.perRun(() => ({ bits: SEED }));
 
 /** A 32-bit xorshift generator. */
 function next() {
-  state ^= state << 13;
-  state ^= state >>> 17;
-  state ^= state << 5;
-  return state >>> 0;
+  const state = generator();
+  state.bits ^= state.bits << 13;
+  state.bits ^= state.bits >>> 17;
+  state.bits ^= state.bits << 5;
+  return state.bits >>> 0;
 }
 
 const random = () => next() / 2 ** 32;

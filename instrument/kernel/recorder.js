@@ -2,7 +2,8 @@
 // Records promises and tasks as they are made, settled and run. It judges nothing.
 
 const { promiseHooks } = require('node:v8');
-const { beginRoot, continueFrom, idOf, stack } = require('./frames');
+const { continueFrom, idOf, stack } = require('./frames');
+const run = require('./run');
 const { MARK, RECORD, record } = require('./trace');
 
 /** @typedef {import('./frames').Frame} Frame */
@@ -14,12 +15,15 @@ const { then } = Promise.prototype;
 
 // Promises are numbered across runs, so that one left from an earlier run is never taken for a new one.
 let promises = 0;
-let earlierPromises = 0;
-let tasks = 0;
-let muted = false;
-let awaitSite = 0;
-/** @type {unknown} */
-let awaited;
+
+const recording = run.perRun(() => ({
+  earlierPromises: promises,
+  tasks: 0,
+  muted: false,
+  /** The `await` whose reaction comes next, if there is one, and what it waits for. */
+  awaitSite: 0,
+  awaited: /** @type {unknown} */ (undefined),
+}));
 
 class Adopter {
   /** @param {object} target */
@@ -35,6 +39,7 @@ class Tag extends Adopter {
 
   /** @param {object} promise */
   static idOf(promise) {
+    const { earlierPromises } = recording();
     return #number in promise && promise.#number > earlierPromises ? promise.#number - earlierPromises : 0;
   }
 
@@ -49,16 +54,17 @@ class Tag extends Adopter {
  * @param {Promise<unknown> | undefined} parent
  */
 function onInit(promise, parent) {
-  if (muted) return;
+  const state = recording();
+  if (state.muted) return;
   new Tag(promise);
   let site = 0;
-  if (awaitSite !== 0) {
+  if (state.awaitSite !== 0) {
     // An `await` of anything but a promise first wraps it in one, whose stated parent is not waited for.
-    if (parent === awaited) {
-      site = awaitSite;
-      awaitSite = 0;
+    if (parent === state.awaited) {
+      site = state.awaitSite;
+      state.awaitSite = 0;
     } else {
-      awaited = promise;
+      state.awaited = promise;
       parent = undefined;
     }
   }
@@ -68,7 +74,7 @@ function onInit(promise, parent) {
 /** @param {Promise<unknown>} promise */
 function onBefore(promise) {
   const id = Tag.idOf(promise);
-  awaitSite = 0;
+  recording().awaitSite = 0;
   if (id === 0) return;
   continueFrom(Tag.frameOf(promise));
   record(RECORD.RESUME, id, 0, 0);
@@ -86,8 +92,9 @@ function onSettled(promise) {
  * @param {unknown} value
  */
 function awaiting(site, value) {
-  awaitSite = site;
-  awaited = value;
+  const state = recording();
+  state.awaitSite = site;
+  state.awaited = value;
 }
 
 /**
@@ -115,12 +122,12 @@ function mark(kind, detail = 0) {
  */
 function createTask(kind) {
   record(RECORD.TASK, kind, idOf(stack.top), 0);
-  return { id: ++tasks, frame: stack.top };
+  return { id: ++recording().tasks, frame: stack.top };
 }
 
 /** @param {Task} task */
 function enterTask(task) {
-  awaitSite = 0;
+  recording().awaitSite = 0;
   continueFrom(task.frame);
   record(RECORD.RUN, task.id, 0, 0);
 }
@@ -131,13 +138,13 @@ function enterTask(task) {
  */
 function watchFailures(joined) {
   const id = Tag.idOf(joined);
-  muted = true;
+  recording().muted = true;
   then.call(
     joined,
     (results) => results.some?.((/** @type {any} */ r) => r.status === 'rejected') && mark(MARK.UNREAD_FAILURE, id),
     () => {},
   );
-  muted = false;
+  recording().muted = false;
 }
 
 /** The hooks show only a combinator's last input, so the range of its reactions is recorded too. */
@@ -149,7 +156,7 @@ function wrapCombinators() {
         const joined = Reflect.apply(native, self, args);
         const id = self === Promise ? Tag.idOf(joined) : 0;
         if (id === 0) return joined;
-        record(RECORD.COMBINE, id, promises - earlierPromises, kind);
+        record(RECORD.COMBINE, id, promises - recording().earlierPromises, kind);
         if (name === 'allSettled') watchFailures(joined);
         return joined;
       },
@@ -185,10 +192,4 @@ function install() {
   globalThis.queueMicrotask = traced(queueMicrotask);
 }
 
-function begin() {
-  earlierPromises = promises;
-  tasks = 0;
-  beginRoot(0);
-}
-
-module.exports = { TASK, awaiting, begin, createTask, enterTask, install, mark, promiseId: Tag.idOf, returned };
+module.exports = { TASK, awaiting, createTask, enterTask, install, mark, promiseId: Tag.idOf, returned };

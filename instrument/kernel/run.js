@@ -1,7 +1,6 @@
 'use strict';
-// The run in progress: its plan, and the facts that go back beside the trace.
-// A process plays many runs of many handlers, so state that a handler can change
-// lives in `perRun` or is undone in `onReset`.
+// The run in progress. A process plays many runs of many handlers, so all that a run can change belongs to one
+// `RunState`, which is dropped after it. A module asks for its share of that object with `perRun`.
 
 /** @typedef {import('./messages').Plan} Plan */
 /** @typedef {import('./messages').HandlerSettings} Settings */
@@ -32,6 +31,23 @@ const emptyFacts = () => ({
   intended: new WeakSet(),
 });
 
+class RunState {
+  facts = emptyFacts();
+  /** @type {{ value: any }[]} the values of `perRun`, each at its own index */
+  shares = [];
+  /** @type {(() => void)[]} these give back what the run holds outside JavaScript, such as open files */
+  disposals = [];
+
+  /** @param {Plan} plan */
+  constructor(plan) {
+    this.plan = plan;
+  }
+}
+
+const NO_PLAN = /** @type {Plan} */ ({});
+let current = new RunState(NO_PLAN);
+let shareCount = 0;
+
 /** @type {(() => void)[]} */
 const resets = [];
 /** @type {Set<string>} */
@@ -55,8 +71,14 @@ const isAccidental = (error) =>
 
 const run = {
   settings: /** @type {Settings} */ ({}),
-  plan: /** @type {Plan} */ ({}),
-  facts: emptyFacts(),
+
+  get plan() {
+    return current.plan;
+  },
+
+  get facts() {
+    return current.facts;
+  },
 
   /** @param {Settings} settings */
   configure(settings) {
@@ -71,16 +93,19 @@ const run = {
 
   /** @param {Plan} plan */
   begin(plan) {
-    run.plan = plan;
-    run.facts = emptyFacts();
+    current = new RunState(plan);
   },
 
-  /** Undoes what the run has left behind. */
-  reset() {
-    for (const undo of resets) undo();
+  /** Drops the run's state. */
+  end() {
+    for (const undo of [...current.disposals, ...resets]) undo();
+    current = new RunState(NO_PLAN);
   },
 
-  /** @param {() => void} undo called after every run */
+  /**
+   * For Node's own objects only, which outlive a run. State of ours belongs in `perRun`.
+   * @param {() => void} undo called after every run
+   */
   onReset(undo) {
     resets.push(undo);
   },
@@ -89,13 +114,17 @@ const run = {
    * A value that is made on first use in each run.
    * @template T
    * @param {() => T} create
+   * @param {(value: T) => void} [dispose] called when a run that made the value ends
    * @returns {() => T}
    */
-  perRun(create) {
-    /** @type {[T] | undefined} */
-    let made;
-    resets.push(() => (made = undefined));
-    return () => (made ??= [create()])[0];
+  perRun(create, dispose) {
+    const index = shareCount++;
+    const make = () => {
+      const value = create();
+      if (dispose) current.disposals.push(() => dispose(value));
+      return { value };
+    };
+    return () => (current.shares[index] ??= make()).value;
   },
 
   /**

@@ -5,6 +5,7 @@
 const { AsyncResource } = require('node:async_hooks');
 const { DueQueue } = require('./queue');
 const recorder = require('./recorder');
+const run = require('./run');
 
 /**
  * @typedef {object} Job
@@ -30,18 +31,18 @@ const { setImmediate: realImmediate, setInterval: realInterval } = globalThis;
 const STEP_MS = 1 / 128;
 const WATCH_MS = 10;
 
-const fresh = () => ({
+const loop = run.perRun(() => ({
   /** @type {DueQueue<Job>} */
   queue: new DueQueue(),
   now: 0,
   order: 0,
   referenced: 0,
   realWaits: 0,
-});
+  /** @type {Supervisor | undefined} */
+  supervisor: undefined,
+}));
 
-let state = fresh();
-/** @type {Supervisor} */
-let supervisor;
+// These describe the real loop, which all runs share.
 let stepQueued = false;
 let steppedLately = false;
 
@@ -54,7 +55,7 @@ let steppedLately = false;
 function createJob(kind, callback) {
   // The resource carries the caller's AsyncLocalStorage over, as a real timer or socket would.
   const resource = new AsyncResource('pgraph', { requireManualDestroy: true });
-  state.referenced++;
+  loop().referenced++;
   const task = recorder.createTask(kind);
   const inScope = () => resource.runInAsyncScope(callback);
   return { kind, task, callback: inScope, delay: 0, due: 0, order: 0, pending: true, referenced: true };
@@ -65,6 +66,7 @@ function createJob(kind, callback) {
  * @param {number} delay in ms
  */
 function enqueue(job, delay) {
+  const state = loop();
   job.delay = delay;
   job.due = state.now + delay;
   job.order = state.order++;
@@ -83,19 +85,19 @@ const soon = (callback) => enqueue(createJob(recorder.TASK.STEP, callback), 0);
  * @param {boolean} referenced
  */
 function setReferenced(job, referenced) {
-  if (job.pending && job.referenced !== referenced) state.referenced += referenced ? 1 : -1;
+  if (job.pending && job.referenced !== referenced) loop().referenced += referenced ? 1 : -1;
   job.referenced = referenced;
 }
 
 /** @param {Job} job */
 function cancel(job) {
-  if (job.pending && job.referenced) state.referenced--;
+  if (job.pending && job.referenced) loop().referenced--;
   job.pending = false;
 }
 
 /** Stops the virtual loop until the returned function is called: something real is under way. */
 function awaitReal() {
-  const waiting = state;
+  const waiting = loop();
   let open = true;
   waiting.realWaits++;
   return () => {
@@ -107,7 +109,9 @@ function awaitReal() {
 function step() {
   stepQueued = false;
   steppedLately = true;
-  if (supervisor.beforeStep()) return;
+  const state = loop();
+  const { supervisor } = state;
+  if (!supervisor || supervisor.beforeStep()) return;
   for (let job = state.queue.pop(); job; job = state.queue.pop()) {
     if (!job.pending) continue;
     cancel(job);
@@ -129,16 +133,15 @@ function onRealIdle() {
 /** An open handle, such as a real socket or a message port, keeps the real loop from ever running dry. */
 function watchOpenHandles() {
   const watch = () => {
-    if (!steppedLately && state.realWaits === 0 && process.getActiveResourcesInfo().length > 0) onRealIdle();
+    if (!steppedLately && loop().realWaits === 0 && process.getActiveResourcesInfo().length > 0) onRealIdle();
     steppedLately = false;
   };
   realInterval(watch, WATCH_MS).unref();
 }
 
-/** @param {Supervisor} given */
-function begin(given) {
-  state = fresh();
-  supervisor = given;
+/** @param {Supervisor} supervisor */
+function begin(supervisor) {
+  loop().supervisor = supervisor;
 }
 
 module.exports = {
@@ -152,11 +155,11 @@ module.exports = {
   soon,
   watchOpenHandles,
   /** Virtual milliseconds since the run began. */
-  now: () => state.now,
+  now: () => loop().now,
   /** The `order` that the next job will get. */
-  nextOrder: () => state.order,
+  nextOrder: () => loop().order,
   /** @param {number} ms */
-  advance: (ms) => void (state.now += ms),
+  advance: (ms) => void (loop().now += ms),
   /** Whether a real event loop would now be empty. */
-  isDrained: () => state.referenced === 0,
+  isDrained: () => loop().referenced === 0,
 };

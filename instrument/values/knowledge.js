@@ -209,8 +209,7 @@ class Knowledge {
 }
 
 let nothing = new Knowledge(new Map());
-let current = nothing;
-run.onReset(() => (current = nothing));
+const learnt = run.perRun(() => ({ knowledge: nothing }));
 
 /** @type {Map<Hints, Module>} */
 const modules = new Map();
@@ -220,7 +219,7 @@ const modulesByBase = new Map();
 run.onNextHandler(() => {
   for (const index of [sharedPlaces, fieldsByName, constants, modules, modulesByBase]) index.clear();
   Calls.NONE = new Calls([]);
-  current = nothing = new Knowledge(new Map());
+  nothing = new Knowledge(new Map());
 });
 
 /**
@@ -233,7 +232,7 @@ function learn(hints, base) {
   const module = modules.get(hints) ?? new Module(hints);
   modules.set(hints, module);
   modulesByBase.set(base, module);
-  current = current.with(module);
+  learnt().knowledge = learnt().knowledge.with(module);
 }
 
 /**
@@ -246,4 +245,4 @@ function resultOf({ base, end = -1 }) {
   return module?.places[module.calls[end]];
 }
 
-module.exports = { fieldsOf, foldCase, isIndex, knowledge: () => current, learn, resultOf };
+module.exports = { fieldsOf, foldCase, isIndex, knowledge: () => learnt().knowledge, learn, resultOf };

@@ -17,12 +17,11 @@ const real = /** @type {Record<string, Call>} */ (/** @type {unknown} */ (fs));
 const { O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND } = fs.constants;
 const LOG_PATH = /^\/dev\/(?:stdout|stderr|fd\/[12])$/;
 
-/** @type {Map<number, string>} the path of each descriptor that the handler has open */
-const descriptors = new Map();
-run.onReset(() => {
-  for (const fd of descriptors.keys()) fs.closeSync(fd);
-  descriptors.clear();
-});
+/** The path of each descriptor that the handler has open. */
+const descriptors = run.perRun(
+  () => /** @type {Map<number, string>} */ (new Map()),
+  (open) => open.forEach((_, fd) => fs.closeSync(fd)),
+);
 
 /** Stands for the standard streams. */
 const nullDevice = run.perRun(() => /** @type {number} */ (calls.open('/dev/null', 'r+')));
@@ -36,7 +35,7 @@ const descriptorOf = (file) => (typeof file === 'number' ? file : file?.fd);
  */
 function nameOf(file) {
   const fd = descriptorOf(file);
-  return fd === undefined ? String(file?.pathname ?? file) : (descriptors.get(fd) ?? `/dev/fd/${fd}`);
+  return fd === undefined ? String(file?.pathname ?? file) : (descriptors().get(fd) ?? `/dev/fd/${fd}`);
 }
 
 /** @param {any} file */
@@ -54,7 +53,7 @@ const writes = (flags = 'r') =>
 function locateAny(file, locate) {
   const fd = descriptorOf(file);
   if (fd === undefined) return locate(absolute(file));
-  if (descriptors.has(fd)) return fd;
+  if (descriptors().has(fd)) return fd;
   if (fd >= 0 && fd <= 2) return nullDevice();
   throw systemError('EBADF', 'fstat');
 }
@@ -149,7 +148,7 @@ function cp(from, to, options = {}) {
   const [source, target] = [absolute(from, false), absolute(to)];
   if (options.filter && !options.filter(source, target)) return;
   const stats = lstat(source);
-  if (stats.isSymbolicLink() || overlay.links.has(source)) {
+  if (stats.isSymbolicLink() || overlay.links().has(source)) {
     rm(target, { force: true });
     return overlay.link(target, path.resolve(path.dirname(source), calls.readlink(source)));
   }
@@ -208,18 +207,18 @@ const calls = {
   unlink: (file) => rm(file),
   link: (from, to) => copyFile(from, to, fs.constants.COPYFILE_EXCL),
   symlink: (target, file) => overlay.link(absolute(file, false), nameOf(target)),
-  readlink: (file) => overlay.links.get(absolute(file, false)) ?? fs.readlinkSync(forReading(absolute(file, false))),
+  readlink: (file) => overlay.links().get(absolute(file, false)) ?? fs.readlinkSync(forReading(absolute(file, false))),
   lstat: (file, options) => fs.lstatSync(forReading(absolute(file, false)), options),
   realpath: (file) => overlay.asSeen(fs.realpathSync(forReading(absolute(file)))),
   readFile: (file, options) =>
     fs.readFileSync(locateAny(file, writes(options?.flag) ? forWriting : forReading), options),
   open(file, flags) {
     const fd = fs.openSync((writes(flags ?? 'r') ? forWriting : forReading)(absolute(file)), flags ?? 'r');
-    descriptors.set(fd, nameOf(file));
+    descriptors().set(fd, nameOf(file));
     return fd;
   },
   close(fd) {
-    if (descriptors.delete(fd)) fs.closeSync(fd);
+    if (descriptors().delete(fd)) fs.closeSync(fd);
     else if (fd > 2) throw systemError('EBADF', 'close');
   },
 };

@@ -22,19 +22,12 @@ const STANDARD_STREAM = /^\/(?:dev\/(?:std(?:in|out|err)|tty|null)|(?:dev|proc\/
 /** Their content is no part of the project, so a cached result does not depend on it. */
 const VOLATILE = /^\/(?:(?:dev|proc|sys)(?:\/|$)|tmp$|$)/;
 
-/** @type {Set<string>} */
-const owned = new Set();
-/**
- * Links exist only here: a real one in the mirror would lead a write out of it.
- * @type {Map<string, string>}
- */
-const links = new Map();
-
-run.onReset(() => {
-  if (owned.size > 0) fs.rmSync(MIRROR, { recursive: true, force: true });
-  owned.clear();
-  links.clear();
-});
+const owned = run.perRun(
+  () => /** @type {Set<string>} */ (new Set()),
+  (paths) => paths.size > 0 && fs.rmSync(MIRROR, { recursive: true, force: true }),
+);
+/** Links exist only here: a real one in the mirror would lead a write out of it. */
+const links = run.perRun(() => /** @type {Map<string, string>} */ (new Map()));
 
 /** @param {string} file */
 const mirrorOf = (file) => path.join(MIRROR, file.replace(/^(\w):/, '$1'));
@@ -47,7 +40,7 @@ const mirrorOf = (file) => path.join(MIRROR, file.replace(/^(\w):/, '$1'));
 const lineage = (file) => (path.dirname(file) === file ? [file] : [...lineage(path.dirname(file)), file]);
 
 /** @param {string} file */
-const isOwned = (file) => owned.size > 0 && lineage(file).some((above) => owned.has(above));
+const isOwned = (file) => owned().size > 0 && lineage(file).some((above) => owned().has(above));
 
 /**
  * The absolute form of anything that `fs` takes as a path.
@@ -59,10 +52,10 @@ function absolute(given, followLast = true) {
   const isUrl = typeof given?.href === 'string' && typeof given.protocol === 'string';
   const text = isUrl ? require('node:url').fileURLToPath(given) : Buffer.isBuffer(given) ? String(given) : given;
   let file = path.resolve(text);
-  for (let followed = 0; links.size > 0 && followed < MAX_LINKS; followed++) {
-    const link = lineage(file).find((above) => links.has(above) && (followLast || above !== file));
+  for (let followed = 0; links().size > 0 && followed < MAX_LINKS; followed++) {
+    const link = lineage(file).find((above) => links().has(above) && (followLast || above !== file));
     if (link === undefined) break;
-    file = path.resolve(path.dirname(link), String(links.get(link)), path.relative(link, file));
+    file = path.resolve(path.dirname(link), String(links().get(link)), path.relative(link, file));
   }
   return file;
 }
@@ -112,8 +105,8 @@ const exists = (file) => fs.existsSync(forReading(file));
 function list(folder) {
   const startsEmpty = folder === TEMPORARY && !isOwned(folder) && hidesTemporary();
   const entries = startsEmpty ? [] : fs.readdirSync(forReading(folder), { withFileTypes: true });
-  if (owned.size === 0 || isOwned(folder)) return entries;
-  const isChanged = (/** @type {fs.Dirent} */ entry) => owned.has(path.join(folder, entry.name));
+  if (owned().size === 0 || isOwned(folder)) return entries;
+  const isChanged = (/** @type {fs.Dirent} */ entry) => owned().has(path.join(folder, entry.name));
   const mirrored = fs.existsSync(mirrorOf(folder)) ? fs.readdirSync(mirrorOf(folder), { withFileTypes: true }) : [];
   const merged = [...entries.filter((entry) => !isChanged(entry)), ...mirrored.filter(isChanged)];
   return merged.sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -134,17 +127,17 @@ function forWriting(file) {
   fs.mkdirSync(stats?.isDirectory() ? mirror : path.dirname(mirror), { recursive: true });
   if (stats?.isDirectory()) return mirror;
   if (stats?.isFile()) fs.writeFileSync(mirror, fs.readFileSync(source));
-  owned.add(lineage(path.dirname(file)).find((above) => isStray(above) || !fs.existsSync(above)) ?? file);
+  owned().add(lineage(path.dirname(file)).find((above) => isStray(above) || !fs.existsSync(above)) ?? file);
   return mirror;
 }
 
 /** @param {string} file absolute; it and all below it cease to exist */
 function remove(file) {
-  links.delete(file);
+  links().delete(file);
   if (run.settings.allow.write) return fs.rmSync(file, { recursive: true, force: true });
   fs.rmSync(mirrorOf(file), { recursive: true, force: true });
   fs.mkdirSync(path.dirname(mirrorOf(file)), { recursive: true });
-  owned.add(file);
+  owned().add(file);
 }
 
 /**
@@ -154,7 +147,7 @@ function remove(file) {
 function link(file, target) {
   if (run.settings.allow.write) return fs.symlinkSync(target, file);
   fs.writeFileSync(forWriting(file), '', { flag: 'wx' });
-  links.set(file, target);
+  links().set(file, target);
 }
 
 /**

@@ -12,13 +12,11 @@ const { reallyConnect } = require('./socket');
 const MAX_REDIRECTS = 20;
 const HOP_BY_HOP = ['connection', 'expect', 'keep-alive', 'transfer-encoding'];
 
-/** @type {Set<net.Socket>} */
-const open = new Set();
-run.onReset(() => {
+const openSockets = run.perRun(
+  () => /** @type {Set<net.Socket>} */ (new Set()),
   // `destroy` would queue callbacks, which would run inside the next run.
-  for (const socket of open) /** @type {any} */ (socket)._handle?.close();
-  open.clear();
-});
+  (sockets) => sockets.forEach((socket) => /** @type {any} */ (socket)._handle?.close()),
+);
 
 /**
  * Looks a name up as Node would, even once the handler's `dns` is faked.
@@ -44,7 +42,7 @@ function secure(socket, host, options) {
  */
 function connect({ host, port, path, secure: isSecure }, options = {}) {
   const socket = new net.Socket();
-  open.add(socket);
+  openSockets().add(socket);
   Reflect.apply(reallyConnect, socket, [path ? { path } : { host, port, lookup }]);
   return isSecure ? secure(socket, host, options) : socket;
 }
