@@ -192,10 +192,10 @@ pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Pic
     }
     let mut session = Session::new(engine, handler);
     let mut explorer = Explorer::new(&events.given, events.generate);
-    let mut judge = Judge::default();
+    let mut judge = Judge::new(handler);
     let mut tally = play_all(&mut session, &mut explorer, &mut judge, drawing);
 
-    let verdict = judge.conclude(&session.code);
+    let verdict = judge.conclude();
     let fullest = tally.fullest.take().map(|replay| Replayed { replay, lost: Default::default() });
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(&session).filter(|_| !has_errors);

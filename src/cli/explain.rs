@@ -2,15 +2,12 @@
 
 use super::{Exit, print};
 use crate::rules::Rule;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::builder::PossibleValuesParser;
-
-#[derive(rust_embed::Embed)]
-#[folder = "docs/rules/"]
-struct Pages;
 
 /// The one page that is about a status and not a rule.
 const PARTIAL: &str = "partial";
+const PARTIAL_PAGE: &str = include_str!("../../docs/rules/partial.md");
 
 /// Print the page of a rule or of the status `partial`, or list them
 #[derive(clap::Args)]
@@ -22,7 +19,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit> {
     match args.rule {
-        Some(name) => print(Pages::get(&format!("{name}.md")).context("this rule has no page")?.data)?,
+        Some(name) => print(Rule::named(&name).map_or(PARTIAL_PAGE, Rule::page))?,
         None => {
             let rules = Rule::ALL.iter().map(|rule| (rule.name(), rule.default_severity().name(), rule.summary()));
             let partial = (PARTIAL, "status", "A handler with no error, of which some part could not be checked.");

@@ -3,8 +3,25 @@
 use super::{Session, Stopped};
 use crate::graph::{Run, Ticks};
 use crate::protocol::{Key, Operation, Plan, SiteId, TaskKind};
+use crate::rewrite::Code;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+
+/// All that a rule may ask of the handler's session.
+pub trait Replayer {
+    fn code(&self) -> &Code;
+    fn replay(&mut self, plan: &Plan) -> Result<Run, Stopped>;
+}
+
+impl Replayer for Session<'_> {
+    fn code(&self) -> &Code {
+        &self.code
+    }
+
+    fn replay(&mut self, plan: &Plan) -> Result<Run, Stopped> {
+        self.play(plan)
+    }
+}
 
 /// A replay that terminated while `held` were held back.
 pub struct Proof {
@@ -32,12 +49,12 @@ fn timers_awaited(run: &Run, needed: &Ticks) -> FxHashMap<SiteId, usize> {
 }
 
 /// Proves those of the run's [`suspects`] lost that are. The rest are waited for in a way that the graph does not show.
-pub fn confirm(session: &mut Session, plan: &Plan, run: &Run, needed: &Ticks) -> Result<Vec<Proof>, Stopped> {
+pub fn confirm(replayer: &mut dyn Replayer, plan: &Plan, run: &Run, needed: &Ticks) -> Result<Vec<Proof>, Stopped> {
     let mut proofs = Vec::new();
     let mut groups: Vec<Vec<Key>> = vec![suspects(run, needed).map(|operation| operation.key).collect()];
     let slept = timers_awaited(run, needed);
     while let Some(held) = groups.pop().filter(|held| !held.is_empty()) {
-        let replay = session.play(&Plan { hold: held.clone(), ..plan.clone() })?;
+        let replay = replayer.replay(&Plan { hold: held.clone(), ..plan.clone() })?;
         let needed = replay.graph.needed();
         // Code that sleeps longer when the work is slow, to poll or until a deadline, did wait for it.
         let sleeps_longer =

@@ -10,6 +10,7 @@ mod reach;
 mod scenario;
 mod session;
 
+pub use confirm::Replayer;
 pub use coverage::Survey;
 pub use engine::Engine;
 pub use reach::Reachable;

@@ -1,11 +1,33 @@
 //! `abandoned-on-error`: work that would have been awaited, but is left when another fails or a deadline passes.
 
-use super::{Case, Finding, Related, Role, Rule, places};
-use crate::explore::{Session, Stopped};
-use crate::graph::{Blame, Graph, Run};
-use crate::protocol::{Combinator, Operation, Plan, SiteId, TaskKind};
+use super::loss::{Loss, LossId};
+use super::ruling::{Ruling, Rulings};
+use super::{Case, Check, Finding, Role, Rule, places};
+use crate::explore::{Replayer, Stopped};
+use crate::graph::{Blame, Graph};
+use crate::protocol::{Combinator, Plan, SiteId, TaskKind};
 use crate::rewrite::Code;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+pub struct AbandonedOnError {
+    candidates: BTreeMap<LossId, Finding>,
+    /// The `Promise.race`s that have been tried with a slow reply.
+    raced: FxHashSet<SiteId>,
+}
+
+impl Check for AbandonedOnError {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        let losses = case.lost.losses.iter();
+        self.candidates.extend(losses.filter_map(|loss| Some((loss.id, describe(replayer.code(), case, loss)?))));
+        if case.run.terminated() { self.lose_races(case, replayer) } else { Ok(Vec::new()) }
+    }
+
+    fn conclude(self: Box<Self>, rulings: &Rulings) -> Vec<Finding> {
+        rulings.select(Ruling::Abandoned, self.candidates)
+    }
+}
 
 /// The `await` that the failure came out of, in the function that holds the work if there is one.
 fn failed_await(graph: &Graph, failed_task: u32, blame: Blame) -> Option<SiteId> {
@@ -18,30 +40,9 @@ fn failed_await(graph: &Graph, failed_task: u32, blame: Blame) -> Option<SiteId>
         .map(|promise| promise.await_site)
 }
 
-/// The operation whose failure left the work behind. A made-up reply that makes an input of `Promise.all` throw is
-/// a failure too.
-pub fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a Operation> {
-    let (operations, graph) = (&replay.played.operations, &replay.graph);
-    operations.iter().find(|operation| operation.failed).or_else(|| {
-        let is_made_up = !case.scenario.is_plain() || !replay.played.stand_ins.is_empty();
-        let frame = blame.filter(|blame| blame.left_by_combinator && is_made_up)?.frame;
-        let join = graph.promises.iter().find(|it| it.frame == frame && it.combinator == Some(Combinator::All))?;
-        let last_reply = graph.tick(join.settled?).root;
-        operations
-            .iter()
-            .find(|operation| operation.task == last_reply && graph.task(last_reply).ran > Some(join.created))
-    })
-}
-
-/// The same loss as `broken`, told as the consequence of `failed`.
-pub fn describe(
-    code: &Code,
-    case: &Case,
-    replay: &Run,
-    failed: &Operation,
-    broken: &Finding,
-    blame: Blame,
-) -> Option<Finding> {
+/// A loss, told as the consequence of a failure.
+fn describe(code: &Code, case: &Case, loss: &Loss) -> Option<Finding> {
+    let (replay, failed, blame) = (&loss.evidence.replay, loss.culprit.as_ref()?, loss.blame?);
     let graph = &replay.graph;
     let (site, help) = match blame.left_by_combinator {
         true => (blame.site, "use `Promise.allSettled`, and look at the results once all are in"),
@@ -50,24 +51,16 @@ pub fn describe(
             "await the other work in a `finally`, or join both with `Promise.allSettled`",
         ),
     };
-    let message = format!("{} is left in flight when {} fails", broken.work.first()?.label, failed.label);
+    let message = format!("{} is left in flight when {} fails", loss.operation.label, failed.label);
     let mut finding = case.finding(Rule::AbandonedOnError, code.expression(site)?, message, help);
     finding.related.extend(places::failure(code, graph, failed));
-    // What would be the dropped handle is here only the start of the work that is left.
-    let starts = |related: &Related| match related.role {
-        Role::Handle if blame.left_by_combinator => None,
-        Role::Handle => {
-            Some(Related { role: Role::Starts, message: "this work is in flight".into(), ..related.clone() })
-        }
-        _ => Some(related.clone()),
-    };
-    finding.related.extend(broken.related.iter().filter_map(starts));
-    Some(Finding { work: broken.work.clone(), notes: broken.notes.clone(), ..finding })
+    if !blame.left_by_combinator {
+        finding.related.extend(places::related(code, Role::Starts, blame.site, "this work is in flight"));
+    }
+    finding.related.extend(places::steps(code, graph, &loss.operation, blame));
+    finding.related.extend(places::termination(code, replay, case.handler));
+    Some(Finding { work: vec![places::work(code, graph, &loss.operation)], notes: loss.notes(), ..finding })
 }
-
-/// The `Promise.race`s that have been tried with a slow reply.
-#[derive(Default)]
-pub struct Races(FxHashSet<SiteId>);
 
 /// Each race of the user's, with the timer or operation that decided it.
 fn decided(graph: &Graph, code: &Code) -> Vec<(SiteId, u32)> {
@@ -76,14 +69,15 @@ fn decided(graph: &Graph, code: &Code) -> Vec<(SiteId, u32)> {
     decided.filter(|&(site, _)| code.call(site).is_some_and(|call| call.is_combinator())).collect()
 }
 
-impl Races {
-    pub fn check(&mut self, session: &mut Session, case: &Case) -> Result<Vec<Finding>, Stopped> {
+impl AbandonedOnError {
+    /// Replays each race that an operation won with that operation held back, to see whether a deadline leaves it.
+    fn lose_races(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
         let mut findings = Vec::new();
-        for (site, winner) in decided(&case.run.graph, &session.code) {
+        for (site, winner) in decided(&case.run.graph, replayer.code()) {
             let winner = case.run.work().find(|operation| operation.task == winner);
-            let Some(operation) = winner.filter(|_| self.0.insert(site)) else { continue };
-            let replay = session.play(&Plan { hold: vec![operation.key], ..case.plan.clone() })?;
-            let (code, graph) = (&session.code, &replay.graph);
+            let Some(operation) = winner.filter(|_| self.raced.insert(site)) else { continue };
+            let replay = replayer.replay(&Plan { hold: vec![operation.key], ..case.plan.clone() })?;
+            let (code, graph) = (replayer.code(), &replay.graph);
             let timed_out =
                 decided(graph, code).iter().any(|&(race, by)| race == site && graph.task(by).kind == TaskKind::Timer);
             let is_left =

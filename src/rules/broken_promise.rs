@@ -1,24 +1,53 @@
 //! `broken-promise`: an operation that termination does not wait for.
 
-use super::{Case, Finding, LostWork, Related, Role, Rule, merge, places};
-use crate::graph::{Blame, Graph, Run};
-use crate::protocol::{Operation, SiteId};
+use super::finding::merge;
+use super::loss::{Loss, LossId};
+use super::ruling::{Ruling, Rulings};
+use super::{Case, Check, Finding, LostWork, Role, Rule, places};
+use crate::base::verdict::Location;
+use crate::explore::{Replayer, Stopped};
+use crate::graph::Blame;
 use crate::rewrite::{Code, flag};
 use std::collections::BTreeMap;
 
 const MAX_NAMED: usize = 3;
-const MAX_STEPS: usize = 8;
+
+#[derive(Default)]
+pub struct BrokenPromise {
+    candidates: BTreeMap<LossId, Broken>,
+}
 
 /// The finding for one operation, with the part of its message that holds for all that its handle loses.
-pub struct Broken {
-    pub finding: Finding,
+struct Broken {
+    finding: Finding,
     reason: &'static str,
+    /// Where the handler responds, if the work is lost only because it is awaited after that.
+    early_response: Option<Location>,
+}
+
+impl Check for BrokenPromise {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        self.candidates.extend(case.lost.losses.iter().map(|loss| (loss.id, describe(replayer.code(), case, loss))));
+        Ok(Vec::new())
+    }
+
+    fn conclude(self: Box<Self>, rulings: &Rulings) -> Vec<Finding> {
+        let mut all = rulings.select(Ruling::Broken, self.candidates);
+        // All that is awaited after one early response is one mistake.
+        let mut first_after_response = BTreeMap::new();
+        for Broken { finding, early_response, .. } in &mut all {
+            if let Some(response) = early_response.take() {
+                finding.location = first_after_response.entry(response).or_insert(finding.location.clone()).clone();
+            }
+        }
+        by_handle(all)
+    }
 }
 
 /// One finding for each dropped handle, whose message names all its work.
-pub fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
+fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
     let mut reasons = BTreeMap::new();
-    for Broken { finding, reason } in &all {
+    for Broken { finding, reason, .. } in &all {
         reasons.entry(finding.location.clone()).or_insert(*reason);
     }
     let reword = |finding: Finding| Finding { message: message(&finding.work, reasons[&finding.location]), ..finding };
@@ -86,63 +115,20 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
     }
 }
 
-/// A client that is made at load and flushes on a timer loses what the invocation handed to it.
-fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
-    let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
-    let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
-        let in_function = code.site(site).is_some_and(|site| site.function != 0);
-        in_function
-            && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))
-    });
-    uses.next_back()
-}
-
-/// The calls from the dropped handle down to the operation.
-fn steps(code: &Code, graph: &Graph, operation: &Operation, blame: Blame) -> Vec<Related> {
-    let floor = graph.frame(blame.frame).depth.max(1);
-    let own = graph.task(operation.task).frame;
-    let inner = graph.stack(own).take_while(|&frame| frame == own || graph.frame(frame).depth >= floor);
-    let sites: Vec<_> =
-        inner.map(|frame| graph.site(frame)).filter(|&site| site != blame.site).take(MAX_STEPS).collect();
-    let step = |site| {
-        code.call(site).filter(|call| !call.is_reaction())?;
-        let verb = if site == graph.site(own) { "starts" } else { "leads to" };
-        places::related(code, Role::Starts, site, format!("{verb} {}", operation.label))
-    };
-    sites.into_iter().rev().filter_map(step).collect()
-}
-
-pub fn describe(
-    code: &Code,
-    case: &Case,
-    replay: &Run,
-    operation: &Operation,
-    mut blame: Option<Blame>,
-) -> Option<Broken> {
-    let at_load = operation.key.invocation == 0;
-    if let Some(blame) = blame.as_mut().filter(|blame| at_load && !blame.is_promise) {
-        blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);
-    }
-    let location = match blame {
-        Some(blame) => code.statement(blame.site)?,
-        // What a package does on being imported is not the handler's to wait for.
-        None if at_load => return None,
-        None => places::handler_head(code, case.handler)?,
-    };
+fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
+    let (replay, operation, blame) = (&loss.evidence.replay, &loss.operation, loss.blame);
     let (reason, help) = explain(code, blame);
     let work = vec![places::work(code, &replay.graph, operation)];
-    let mut finding = case.finding(Rule::BrokenPromise, location, message(&work, reason), help);
+    let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), message(&work, reason), help);
     finding.work = work;
     if let Some(blame) = blame {
         finding.related.extend(places::related(code, Role::Handle, blame.site, "the work is dropped here"));
-        finding.related.extend(steps(code, &replay.graph, operation, blame));
+        finding.related.extend(places::steps(code, &replay.graph, operation, blame));
     }
-    finding.related.extend(places::termination(code, replay, case.handler));
-    if at_load {
-        finding.notes.push("the work starts while the module loads, and no invocation waits for it".into());
-    }
-    if operation.connection {
-        finding.notes.push("the work holds an open connection, which the peer may close during the freeze".into());
-    }
-    Some(Broken { finding, reason })
+    let termination = places::termination(code, replay, case.handler);
+    let is_after_reply = blame.is_some_and(|blame| blame.after_reply);
+    let early_response = termination.as_ref().filter(|_| is_after_reply).map(|related| related.location.clone());
+    finding.related.extend(termination);
+    finding.notes = loss.notes();
+    Broken { finding, reason, early_response }
 }

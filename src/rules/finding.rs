@@ -3,6 +3,7 @@
 use super::{Rule, Severity};
 use crate::base::verdict::{Location, ReachedBy};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 /// The part that another place plays in a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,4 +68,20 @@ impl Finding {
     pub fn handlers(&self) -> impl Iterator<Item = &String> {
         std::iter::once(&self.handler).chain(&self.also_in)
     }
+}
+
+/// Keeps the first finding of each rule and place, and gives it the work of them all.
+pub(super) fn merge(findings: impl IntoIterator<Item = Finding>) -> Vec<Finding> {
+    let mut merged: Vec<Finding> = Vec::new();
+    for finding in findings {
+        match merged.iter_mut().find(|known| known.rule == finding.rule && known.location == finding.location) {
+            Some(known) => known.work.extend(finding.work),
+            None => merged.push(finding),
+        }
+    }
+    for finding in &mut merged {
+        let mut seen = BTreeSet::new();
+        finding.work.retain(|work| seen.insert(work.clone()));
+    }
+    merged
 }

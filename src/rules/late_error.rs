@@ -1,12 +1,26 @@
 //! `late-error`: work between the response and `end()` can fail with nothing to handle it.
 
-use super::{Case, Finding, Rule, places};
+use super::{Case, Check, Finding, Rule, places};
+use crate::explore::{Replayer, Stopped};
 use crate::protocol::MarkKind;
 use crate::rewrite::{Code, flag};
 
-pub fn check(case: &Case, code: &Code) -> Option<Finding> {
+#[derive(Default)]
+pub struct LateError;
+
+impl Check for LateError {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        Ok(find(case, replayer.code()).into_iter().collect())
+    }
+}
+
+fn find(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);
-    let failed = played.operations.iter().find(|operation| operation.failed).filter(|_| played.uses_end)?;
+    let failed = played
+        .operations
+        .iter()
+        .find(|operation| operation.failed)
+        .filter(|_| played.uses_end && case.run.terminated())?;
     let task = graph.task(failed.task);
     if !case.needed.has(task.ran) || graph.awaited_by(&[MarkKind::Reply, MarkKind::Response]).has(task.ran) {
         return None;

@@ -1,14 +1,14 @@
-//! Lost operations over all runs. Which rule one falls under, if any, depends on what the other runs showed.
+//! Proves operations lost, by replays, and keeps the facts on which `ruling.rs` decides once all the runs are in.
 
-use super::broken_promise::{self, Broken};
-use super::{Case, Finding, Role, Verdict, abandoned_on_error};
+use super::ruling::{Facts, Ruling, Rulings, Timing};
+use super::{Case, places};
 use crate::base::verdict::Location;
 use crate::explore::confirm::{Proof, confirm, suspects};
-use crate::explore::{Session, Stopped};
-use crate::graph::{Blame, Run, blame};
-use crate::protocol::{Key, MarkKind, Operation, SiteId};
+use crate::explore::{Replayer, Stopped};
+use crate::graph::{Blame, Run, Ticks, blame};
+use crate::protocol::{Combinator, Key, MarkKind, Operation, SiteId};
 use crate::rewrite::{Code, flag};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 /// A replay that terminated without some work, and all that its plan was proved to lose.
@@ -25,32 +25,34 @@ struct Circumstances {
     failure: Option<Timing>,
 }
 
-/// When the operation began, relative to an injected failure.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Timing {
-    Before,
-    After,
+pub type LossId = usize;
+
+/// An operation that a replay has proved lost. Which rule it falls under, if any, depends on the other runs.
+pub struct Loss {
+    pub id: LossId,
+    pub evidence: Rc<Replayed>,
+    pub operation: Operation,
+    /// Where the user's code drops the work. There is no such place if a package starts it on its own.
+    pub blame: Option<Blame>,
+    pub location: Location,
+    /// The operation whose failure left it behind.
+    pub culprit: Option<Operation>,
 }
 
-struct Loss {
-    circumstances: Circumstances,
-    at_load: bool,
-    blame: Option<Blame>,
-    /// Whether an error from the engine threw the run off course while the operation was in flight.
-    derailed: bool,
-    /// Whether a function that may be the one to await it was left uncalled by a stand-in.
-    left_uncalled: bool,
-    broken: Broken,
-    abandoned: Option<Finding>,
+/// What a run is the first to prove lost.
+#[derive(Default)]
+pub struct NewlyLost {
+    pub keys: Vec<Key>,
+    /// The first of those operations from each place.
+    pub losses: Vec<Loss>,
 }
 
-/// What is made of a loss once all the runs are in.
-enum Ruling {
-    Broken,
-    Abandoned,
-    /// It is no finding, but the handler cannot be called clean.
-    InDoubt,
-    Dismissed,
+/// What is kept of a loss for its ruling.
+struct Record {
+    place: u32,
+    facts: Facts,
+    location: Location,
+    evidence: Rc<Replayed>,
 }
 
 #[derive(Default)]
@@ -58,7 +60,8 @@ pub struct Losses {
     /// The places whose operations some run waited for.
     awaited: FxHashSet<u32>,
     known: FxHashSet<Circumstances>,
-    losses: Vec<(Loss, Rc<Replayed>)>,
+    /// Indexed by [`LossId`].
+    records: Vec<Record>,
 }
 
 fn timings(run: &Run) -> impl Fn(&Operation) -> Option<Timing> {
@@ -85,60 +88,62 @@ fn is_named_as_promise(code: &Code, site: SiteId) -> bool {
     name.contains("promise") || name.contains("pending")
 }
 
+/// The operation whose failure left the work behind. A made-up reply that makes an input of `Promise.all` throw is
+/// a failure too.
+fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a Operation> {
+    let (operations, graph) = (&replay.played.operations, &replay.graph);
+    operations.iter().find(|operation| operation.failed).or_else(|| {
+        let is_made_up = !case.scenario.is_plain() || !replay.played.stand_ins.is_empty();
+        let frame = blame.filter(|blame| blame.left_by_combinator && is_made_up)?.frame;
+        let join = graph.promises.iter().find(|it| it.frame == frame && it.combinator == Some(Combinator::All))?;
+        let last_reply = graph.tick(join.settled?).root;
+        operations
+            .iter()
+            .find(|operation| operation.task == last_reply && graph.task(last_reply).ran > Some(join.created))
+    })
+}
+
+/// A client that is made at load and flushes on a timer loses what the invocation handed to it.
+fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
+    let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
+    let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
+        let in_function = code.site(site).is_some_and(|site| site.function != 0);
+        in_function
+            && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))
+    });
+    uses.next_back()
+}
+
+/// What the replay and the code say about a loss, before the other runs are heard.
+fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>, now: Circumstances) -> Facts {
+    let site = blame.map_or(0, |blame| blame.site);
+    let left_by_combinator = blame.is_some_and(|blame| blame.left_by_combinator);
+    let may_be_joined_by_hand =
+        code.call(site).is_some_and(|call| call.callee == "then") || blame.is_some_and(|blame| !blame.is_promise);
+    let was_on_its_way = left_by_combinator || may_be_joined_by_hand || code.is(site, flag::AWAITED);
+    Facts {
+        at_load: operation.key.invocation == 0,
+        failure: now.failure,
+        doubtful: now.doubtful,
+        left_by_combinator,
+        is_kept: code.is(site, flag::KEPT),
+        is_discarded: code.is(site, flag::DISCARDED),
+        is_named_as_promise: is_named_as_promise(code, site),
+        is_derailed: was_on_its_way && is_derailed(replay, operation),
+        callback_left_uncalled: replay.played.left_uncalled,
+        is_awaited_elsewhere: false,
+    }
+}
+
 impl Loss {
-    fn describe(
-        code: &Code,
-        case: &Case,
-        Proof { replay, needed, .. }: &Proof,
-        operation: &Operation,
-        circumstances: Circumstances,
-    ) -> Option<Self> {
-        let blame = blame(&replay.graph, code, needed, operation.task);
-        let broken = broken_promise::describe(code, case, replay, operation, blame)?;
-        let culprit = abandoned_on_error::culprit(case, replay, blame);
-        let abandoned = |failed| abandoned_on_error::describe(code, case, replay, failed, &broken.finding, blame?);
-        let failure = circumstances.failure.or(culprit.map(|_| Timing::Before));
-        Some(Self {
-            circumstances: Circumstances { failure, ..circumstances },
-            at_load: operation.key.invocation == 0,
-            blame,
-            derailed: is_derailed(replay, operation),
-            left_uncalled: replay.played.left_uncalled,
-            abandoned: culprit.and_then(abandoned),
-            broken,
-        })
-    }
-
-    /// `is_awaited` says whether some other run waited for the operation.
-    fn ruling(&self, code: &Code, is_awaited: bool) -> Ruling {
-        let Circumstances { doubtful, failure, .. } = self.circumstances;
-        let site = self.blame.map_or(0, |blame| blame.site);
-        let by_combinator = self.blame.is_some_and(|blame| blame.left_by_combinator);
-        let may_join_by_hand = code.call(site).is_some_and(|call| call.callee == "then")
-            || self.blame.is_some_and(|blame| !blame.is_promise);
-        // The code means to wait for it, and a made-up value or a forced branch got in the way.
-        let is_meant = code.is(site, flag::KEPT)
-            || self.derailed && (by_combinator || may_join_by_hand || code.is(site, flag::AWAITED));
-        match failure {
-            // A client that warms up at load is awaited by the first invocation that needs it.
-            _ if self.at_load && is_awaited => Ruling::Dismissed,
-            Some(_) if by_combinator => Ruling::Abandoned,
-            Some(Timing::Before) if is_awaited || is_meant => Ruling::Abandoned,
-            _ if self.left_uncalled && code.is(site, flag::KEPT) && is_awaited => Ruling::Dismissed,
-            _ if self.left_uncalled && (code.is(site, flag::KEPT) || is_named_as_promise(code, site)) => {
-                Ruling::InDoubt
-            }
-            _ if doubtful && is_awaited && !code.is(site, flag::DISCARDED) => Ruling::Dismissed,
-            _ if doubtful && is_meant => Ruling::InDoubt,
-            _ => Ruling::Broken,
-        }
-    }
-
-    /// Where the handler responds, if the work is lost only because it is awaited after that.
-    fn early_response(&self) -> Option<Location> {
-        self.blame.filter(|blame| blame.after_reply)?;
-        let terminates = self.broken.finding.related.iter().find(|related| related.role == Role::Terminates)?;
-        Some(terminates.location.clone())
+    /// What a finding should add about this kind of work.
+    pub fn notes(&self) -> Vec<String> {
+        let Operation { key, connection, .. } = self.operation;
+        let notes = [
+            (key.invocation == 0, "the work starts while the module loads, and no invocation waits for it"),
+            (connection, "the work holds an open connection, which the peer may close during the freeze"),
+        ];
+        notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.into()).collect()
     }
 }
 
@@ -161,66 +166,75 @@ impl Losses {
         self.awaited.extend(places.filter(|place| !unsure.contains(place)));
     }
 
-    /// Returns the operations that this run is the first to prove lost with nothing failing.
-    pub fn examine(&mut self, session: &mut Session, case: &Case) -> Result<Vec<Key>, Stopped> {
+    /// Asks for replays of the run, unless all that it seems to lose is known already.
+    pub fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<NewlyLost, Stopped> {
+        if !case.run.terminated() {
+            return Ok(NewlyLost::default());
+        }
         let (timing, doubtful) = (timings(case.run), case.is_doubtful());
         let circumstances = |op: &Operation| Circumstances { place: op.key.place, doubtful, failure: timing(op) };
         let mut suspected: Vec<_> = suspects(case.run, &case.needed).map(|op| (op.key, circumstances(op))).collect();
         if suspected.iter().all(|&(_, now)| self.is_known(now)) {
             self.note_awaited(case.run, suspected.into_iter().map(|(key, _)| key));
-            return Ok(Vec::new());
+            return Ok(NewlyLost::default());
         }
-        let proofs = confirm(session, case.plan, case.run, &case.needed)?;
+        let proofs = confirm(replayer, case.plan, case.run, &case.needed)?;
         let lost: FxHashSet<Key> = proofs.iter().flat_map(|proof| &proof.held).copied().collect();
         self.note_awaited(case.run, lost.iter().copied());
         suspected.retain(|&(key, now)| lost.contains(&key) && !self.is_known(now));
 
         let mut losses = Vec::new();
-        for &(key, now) in &suspected {
-            if !self.known.contains(&now)
-                && let Some(proof) = proofs.iter().find(|proof| proof.held.contains(&key))
+        for Proof { replay, needed, held } in proofs {
+            let evidence = Rc::new(Replayed { replay, lost: lost.clone() });
+            for &(key, now) in suspected.iter().filter(|(key, _)| held.contains(key)) {
                 // An operation that the hold has kept from starting at all was started by another that is lost.
-                && let Some(operation) = proof.replay.played.operations.iter().find(|operation| operation.key == key)
-            {
-                self.known.insert(now);
-                losses.extend(Loss::describe(&session.code, case, proof, operation, now));
+                if let Some(operation) = evidence.replay.played.operations.iter().find(|it| it.key == key)
+                    && self.known.insert(now)
+                {
+                    losses.extend(self.record(replayer.code(), case, &evidence, &needed, operation, now));
+                }
             }
         }
-        if let Some(Proof { replay, .. }) = proofs.into_iter().next() {
-            let evidence = Rc::new(Replayed { replay, lost });
-            self.losses.extend(losses.into_iter().map(|loss| (loss, evidence.clone())));
-        }
-        Ok(suspected.into_iter().map(|(key, _)| key).filter(|_| case.plan.failures.is_empty()).collect())
+        Ok(NewlyLost { keys: suspected.into_iter().map(|(key, _)| key).collect(), losses })
     }
 
-    pub fn conclude(mut self, code: &Code) -> Verdict {
-        let mut verdict = Verdict::default();
-        let mut broken = Vec::new();
-        let mut first_after_response = FxHashMap::default();
-        // The plainest account of a place is the one that is kept.
-        self.losses.sort_by_key(|(loss, _)| (loss.circumstances.doubtful, loss.circumstances.failure.is_some()));
-        for (mut loss, evidence) in self.losses {
-            match loss.ruling(code, self.awaited.contains(&loss.circumstances.place)) {
-                Ruling::Dismissed => {}
-                Ruling::Abandoned => verdict.findings.extend(loss.abandoned),
-                Ruling::InDoubt => {
-                    let Location { file, line, .. } = &loss.broken.finding.location;
-                    verdict.doubt.get_or_insert_with(|| {
-                        format!("the work at {file}:{line} was never seen awaited; give an --event that gets past it")
-                    });
-                }
-                Ruling::Broken => {
-                    verdict.evidence.get_or_insert(evidence);
-                    // All that is awaited after one early response is one mistake.
-                    if let Some(response) = loss.early_response() {
-                        let at = &mut loss.broken.finding.location;
-                        *at = first_after_response.entry(response).or_insert_with(|| at.clone()).clone();
-                    }
-                    broken.push(loss.broken);
-                }
-            }
+    fn record(
+        &mut self,
+        code: &Code,
+        case: &Case,
+        evidence: &Rc<Replayed>,
+        needed: &Ticks,
+        operation: &Operation,
+        mut now: Circumstances,
+    ) -> Option<Loss> {
+        let replay = &evidence.replay;
+        let mut blame = blame(&replay.graph, code, needed, operation.task);
+        let culprit = culprit(case, replay, blame).cloned();
+        now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
+        let facts = facts(code, replay, operation, blame, now);
+        if let Some(blame) = blame.as_mut().filter(|blame| facts.at_load && !blame.is_promise) {
+            blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);
         }
-        verdict.findings.extend(broken_promise::by_handle(broken));
-        verdict
+        let location = match blame {
+            Some(blame) => code.statement(blame.site)?,
+            // What a package does on being imported is not the handler's to wait for.
+            None if facts.at_load => return None,
+            None => places::handler_head(code, case.handler)?,
+        };
+        let id = self.records.len();
+        self.records.push(Record { place: now.place, facts, location: location.clone(), evidence: evidence.clone() });
+        Some(Loss { id, evidence: evidence.clone(), operation: operation.clone(), blame, location, culprit })
+    }
+
+    /// The ruling on each loss; why the handler cannot be called clean; and the replay of the plainest broken promise.
+    pub fn conclude(self) -> (Rulings, Option<String>, Option<Rc<Replayed>>) {
+        let facts = |it: &Record| Facts { is_awaited_elsewhere: self.awaited.contains(&it.place), ..it.facts };
+        let rulings = Rulings::of(self.records.iter().map(facts));
+        let first = |ruling| rulings.with(ruling).next().map(|id| &self.records[id]);
+        let doubt = first(Ruling::InDoubt).map(|Record { location: Location { file, line, .. }, .. }| {
+            format!("the work at {file}:{line} was never seen awaited; give an --event that gets past it")
+        });
+        let evidence = first(Ruling::Broken).map(|record| record.evidence.clone());
+        (rulings, doubt, evidence)
     }
 }

@@ -1,7 +1,7 @@
 //! `missing-end`: a handler that uses `end()` has a path on which it never calls it.
 
-use super::{Case, Finding, Related, Role, Rule, places};
-use crate::explore::Reachable;
+use super::{Case, Check, Finding, Related, Role, Rule, places};
+use crate::explore::{Reachable, Replayer, Stopped};
 use crate::graph::Graph;
 use crate::protocol::{MarkKind, SiteId};
 use crate::rewrite::{Code, locate};
@@ -13,7 +13,16 @@ fn last_await(graph: &Graph) -> Option<SiteId> {
     resumed.max_by_key(|promise| promise.resumed).map(|promise| promise.await_site)
 }
 
-pub fn check(case: &Case, code: &Code) -> Option<Finding> {
+#[derive(Default)]
+pub struct MissingEnd;
+
+impl Check for MissingEnd {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        Ok(find(case, replayer.code()).into_iter().collect())
+    }
+}
+
+fn find(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);
     let invocation = played.invocations.first()?;
     let never_ends = played.uses_end && invocation.answered && graph.marks(MarkKind::End).next().is_none();

@@ -1,11 +1,21 @@
 //! `never-settles`: the response waits for a promise that nothing can settle.
 
-use super::{Case, Finding, Rule};
+use super::{Case, Check, Finding, Rule};
+use crate::explore::{Replayer, Stopped};
 use crate::graph::Promise;
 use crate::protocol::{MarkKind, TaskKind};
 use crate::rewrite::Code;
 
-pub fn check(case: &Case, code: &Code) -> Option<Finding> {
+#[derive(Default)]
+pub struct NeverSettles;
+
+impl Check for NeverSettles {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        Ok(find(case, replayer.code()).into_iter().collect())
+    }
+}
+
+fn find(case: &Case, code: &Code) -> Option<Finding> {
     let (played, graph) = (&case.run.played, &case.run.graph);
     let any = |kind| graph.marks(kind).next().is_some();
     // Lambda answers `null` for a handler whose promise is still pending when the event loop is empty.

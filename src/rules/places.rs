@@ -3,9 +3,11 @@
 use super::{LostWork, Related, Role};
 use crate::base::handler::Handler;
 use crate::base::verdict::Location;
-use crate::graph::{Graph, Mark, Run};
+use crate::graph::{Blame, Graph, Mark, Run};
 use crate::protocol::{MarkKind, Operation, SiteId};
 use crate::rewrite::{Code, Extent, Module, Name, locate};
+
+const MAX_STEPS: usize = 8;
 
 pub fn related(code: &Code, role: Role, site: SiteId, message: impl Into<String>) -> Option<Related> {
     Some(Related { role, message: message.into(), location: code.location(site)? })
@@ -23,6 +25,21 @@ pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> LostWork {
         host: operation.host.clone(),
         package: call.and_then(|call| call.package.clone()),
     }
+}
+
+/// The calls from the dropped handle down to the operation.
+pub fn steps(code: &Code, graph: &Graph, operation: &Operation, blame: Blame) -> Vec<Related> {
+    let floor = graph.frame(blame.frame).depth.max(1);
+    let own = graph.task(operation.task).frame;
+    let inner = graph.stack(own).take_while(|&frame| frame == own || graph.frame(frame).depth >= floor);
+    let sites: Vec<_> =
+        inner.map(|frame| graph.site(frame)).filter(|&site| site != blame.site).take(MAX_STEPS).collect();
+    let step = |site| {
+        code.call(site).filter(|call| !call.is_reaction())?;
+        let verb = if site == graph.site(own) { "starts" } else { "leads to" };
+        related(code, Role::Starts, site, format!("{verb} {}", operation.label))
+    };
+    sites.into_iter().rev().filter_map(step).collect()
 }
 
 /// The `return`s and `throw`s that the response waited for, in order.

@@ -1,7 +1,7 @@
 //! `stale-state`: lost work reads module-level state to which the next invocation gives a new value.
 
-use super::{Case, Finding, Role, Rule, places};
-use crate::explore::{Session, Stopped};
+use super::{Case, Check, Finding, Role, Rule, places};
+use crate::explore::{Replayer, Stopped};
 use crate::graph::{Graph, Mark};
 use crate::protocol::{Key, MarkKind, Plan};
 use crate::rewrite::{Code, SiteKind, State};
@@ -20,36 +20,45 @@ fn identity<'a>(code: &'a Code, graph: &Graph, mark: &Mark) -> Option<(usize, &'
     }
 }
 
-/// Plays the event twice, with the first invocation's lost work resuming after the second has begun.
-pub fn check(session: &mut Session, case: &Case, lost: &[Key]) -> Result<Vec<Finding>, Stopped> {
-    let mut sites = session.code.modules.iter().flat_map(|(_, module)| &module.sites);
-    if lost.is_empty() || !sites.any(|site| matches!(site.kind, SiteKind::Write(_))) {
-        return Ok(Vec::new());
+#[derive(Default)]
+pub struct StaleState;
+
+impl Check for StaleState {
+    /// Asks for the event twice, with the first invocation's lost work resuming after the second has begun.
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        let lost = &case.lost.keys;
+        let mut sites = replayer.code().modules.iter().flat_map(|(_, module)| &module.sites);
+        if lost.is_empty()
+            || !case.plan.failures.is_empty()
+            || !sites.any(|site| matches!(site.kind, SiteKind::Write(_)))
+        {
+            return Ok(Vec::new());
+        }
+        // The second invocation loses the same work. What starts at load has invocation 0, and happens once.
+        let hold = lost.iter().flat_map(|&key| [key, Key { invocation: key.invocation * 2, ..key }]).collect();
+        let events = [&case.plan.events[..], &case.plan.events[..]].concat();
+        let run = replayer.replay(&Plan { events, hold, watch_state: true, ..case.plan.clone() })?;
+        let (code, graph) = (replayer.code(), &run.graph);
+        let ends: Vec<_> = graph.marks(MarkKind::Terminated).map(|mark| mark.at).collect();
+        let [first_ended, second_ended] = ends[..] else { return Ok(Vec::new()) };
+
+        let invocation = |mark: &Mark| graph.frame(mark.frame).invocation;
+        let writes = graph.marks(MarkKind::Write).filter(|write| invocation(write) == 2 && write.at < second_ended);
+        let writes: FxHashMap<_, _> = writes.filter_map(|write| Some((identity(code, graph, write)?, write))).collect();
+        let reads = graph.marks(MarkKind::Read).filter(|read| invocation(read) == 1 && read.at > first_ended);
+        let with_its_write = |read: &Mark| {
+            let write = writes.get(&identity(code, graph, read)?)?;
+            Some((graph.site(read.frame), graph.site(write.frame)))
+        };
+        let stale: BTreeSet<_> = reads.filter_map(with_its_write).collect();
+
+        let describe = |(read, write)| {
+            let message = format!("lost work reads `{}` after the next invocation has changed it", code.quote(read));
+            let help = "keep the value in a local variable, and wait for the work";
+            let mut finding = case.finding(Rule::StaleState, code.location(read)?, message, help);
+            finding.related.extend(places::related(code, Role::Cause, write, "the next invocation changes it here"));
+            Some(finding)
+        };
+        Ok(stale.into_iter().filter_map(describe).collect())
     }
-    // The second invocation loses the same work. What starts at load has invocation 0, and happens once.
-    let hold = lost.iter().flat_map(|&key| [key, Key { invocation: key.invocation * 2, ..key }]).collect();
-    let events = [&case.plan.events[..], &case.plan.events[..]].concat();
-    let run = session.play(&Plan { events, hold, watch_state: true, ..case.plan.clone() })?;
-    let (code, graph) = (&session.code, &run.graph);
-    let ends: Vec<_> = graph.marks(MarkKind::Terminated).map(|mark| mark.at).collect();
-    let [first_ended, second_ended] = ends[..] else { return Ok(Vec::new()) };
-
-    let invocation = |mark: &Mark| graph.frame(mark.frame).invocation;
-    let writes = graph.marks(MarkKind::Write).filter(|write| invocation(write) == 2 && write.at < second_ended);
-    let writes: FxHashMap<_, _> = writes.filter_map(|write| Some((identity(code, graph, write)?, write))).collect();
-    let reads = graph.marks(MarkKind::Read).filter(|read| invocation(read) == 1 && read.at > first_ended);
-    let with_its_write = |read: &Mark| {
-        let write = writes.get(&identity(code, graph, read)?)?;
-        Some((graph.site(read.frame), graph.site(write.frame)))
-    };
-    let stale: BTreeSet<_> = reads.filter_map(with_its_write).collect();
-
-    let describe = |(read, write)| {
-        let message = format!("lost work reads `{}` after the next invocation has changed it", code.quote(read));
-        let help = "keep the value in a local variable, and wait for the work";
-        let mut finding = case.finding(Rule::StaleState, code.location(read)?, message, help);
-        finding.related.extend(places::related(code, Role::Cause, write, "the next invocation changes it here"));
-        Some(finding)
-    };
-    Ok(stale.into_iter().filter_map(describe).collect())
 }

@@ -1,20 +1,23 @@
 //! `unsent-request`: a request that is built, even awaited, but never sent.
 
-use super::{Case, Finding, LostWork, Related, Role, Rule};
+use super::ruling::Rulings;
+use super::{Case, Check, Finding, LostWork, Related, Role, Rule};
+use crate::explore::{Replayer, Stopped};
 use crate::protocol::SiteId;
-use crate::rewrite::{Code, flag};
+use crate::rewrite::flag;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 #[derive(Default)]
-pub struct UnsentRequests {
+pub struct UnsentRequest {
     found: BTreeMap<SiteId, Finding>,
     /// The calls that some run made with no request left unsent.
     cleared: FxHashSet<SiteId>,
 }
 
-impl UnsentRequests {
-    pub fn examine(&mut self, case: &Case, code: &Code) {
+impl Check for UnsentRequest {
+    fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
+        let code = replayer.code();
         let (played, graph) = (&case.run.played, &case.run.graph);
         let unsent: FxHashSet<_> = played.unsent.iter().map(|request| graph.site(request.frame)).collect();
         self.cleared.extend(played.hits.iter().map(|hit| hit.site).filter(|site| !unsent.contains(site)));
@@ -40,9 +43,11 @@ impl UnsentRequests {
             finding.related.extend(code.location(site).map(handle));
             self.found.entry(site).or_insert(finding);
         }
+        Ok(Vec::new())
     }
 
-    pub fn conclude(self) -> impl Iterator<Item = Finding> {
-        self.found.into_iter().filter(move |(site, _)| !self.cleared.contains(site)).map(|(_, finding)| finding)
+    fn conclude(self: Box<Self>, _rulings: &Rulings) -> Vec<Finding> {
+        let Self { found, cleared } = *self;
+        found.into_iter().filter(|(site, _)| !cleared.contains(site)).map(|(_, finding)| finding).collect()
     }
 }

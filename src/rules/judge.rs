@@ -1,0 +1,65 @@
+//! Shows each run of a handler to every rule, and joins what they find.
+
+use super::finding::merge;
+use super::loss::{Losses, NewlyLost, Replayed};
+use super::{Case, Check, Finding, Rule, rule};
+use crate::base::handler::Handler;
+use crate::base::verdict::Location;
+use crate::explore::{Replayer, Scenario, Stopped};
+use crate::graph::Run;
+use crate::protocol::Plan;
+use std::rc::Rc;
+
+/// What the rules make of all the runs of a handler.
+pub struct Verdict {
+    pub findings: Vec<Finding>,
+    /// Why the handler cannot be called clean, even with no finding.
+    pub doubt: Option<String>,
+    /// For the first `broken-promise`.
+    pub evidence: Option<Rc<Replayed>>,
+}
+
+pub struct Judge<'a> {
+    handler: &'a Handler,
+    losses: Losses,
+    checks: Vec<Box<dyn Check>>,
+    findings: Vec<Finding>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(handler: &'a Handler) -> Self {
+        Self { handler, losses: Losses::default(), checks: rule::checks(), findings: Vec::new() }
+    }
+
+    /// May ask for replays, to confirm what this run suggests.
+    pub fn examine(
+        &mut self,
+        replayer: &mut dyn Replayer,
+        scenario: &Scenario,
+        plan: &Plan,
+        run: &Run,
+    ) -> Result<(), Stopped> {
+        let (needed, lost) = (run.graph.needed(), NewlyLost::default());
+        let mut case = Case { handler: self.handler, scenario, plan, run, needed, lost };
+        // A replay that is stopped must not cost the findings that need none.
+        let mut outcome = self.losses.examine(&case, replayer).map(|lost| case.lost = lost);
+        for check in &mut self.checks {
+            let found = check.examine(&case, replayer).map(|found| self.findings.extend(found));
+            outcome = outcome.and(found);
+        }
+        outcome
+    }
+
+    pub fn conclude(self) -> Verdict {
+        let (rulings, doubt, evidence) = self.losses.conclude();
+        let concluded = self.checks.into_iter().flat_map(|check| check.conclude(&rulings));
+        let mut findings = merge(concluded.chain(self.findings));
+        let broken = findings.iter().filter(|finding| finding.rule == Rule::BrokenPromise);
+        let broken: Vec<_> = broken.map(|finding| finding.location.clone()).collect();
+        let is_lost_anyway =
+            |at: &Location| broken.iter().any(|b| b.file == at.file && (b.line..=b.end_line).contains(&at.line));
+        findings.retain(|finding| finding.rule != Rule::AbandonedOnError || !is_lost_anyway(&finding.location));
+        findings.sort_by(|a, b| (&a.location, a.rule).cmp(&(&b.location, b.rule)));
+        Verdict { findings, doubt, evidence }
+    }
+}
