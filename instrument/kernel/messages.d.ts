@@ -31,6 +31,11 @@ receiver: string,
 end: number, line: number, };
 
 /**
+ * The key of a row under which a call is listed.
+ */
+export type CallKind = "unsure" | "sync" | "computes" | "setup" | "flush" | "request" | "lazy" | "keepAlive" | "detached" | "buffered";
+
+/**
  * A reply that the user supplies in place of a generated one.
  */
 export type CannedReply = {
@@ -65,6 +70,11 @@ awaits: boolean, imports: Array<string>,
  * The number of its first site, in this handler.
  */
 base: number, siteCount: number, };
+
+/**
+ * Why some work is known to be I/O, from the weakest reason to the strongest.
+ */
+export type Evidence = "guessed" | "modelled" | "observed";
 
 export type Failure = { how: FailureKind,
 /**
@@ -168,11 +178,50 @@ export type Lookup = { specifier: string,
  */
 from: string, isImport: boolean, };
 
+/**
+ * Why an installed package cannot run in the sandbox.
+ */
+export type Obstacle = "network" | "files" | "browser" | "build";
+
 export type Operation = { task: number, key: Key, label: string, failures: Array<FailureKind>, failed: boolean,
 /**
  * Connecting, a heartbeat or closing: never held, failed or reported.
  */
-setup: boolean, connection: boolean, host?: string, request?: Request, };
+setup: boolean, connection: boolean, evidence: Evidence,
+/**
+ * The package in whose queue it waited, if a flush would have sent it.
+ */
+bufferedBy?: string, host?: string, request?: Request, };
+
+export type PackageFacts = {
+/**
+ * Its name in findings.
+ */
+title: string | null,
+/**
+ * The module of instrument/packages that stands in for it.
+ */
+written: string | null,
+/**
+ * The export of instrument/packages/scripts that has what data cannot say.
+ */
+script: string | null, replaced: Obstacle | null,
+/**
+ * It does no I/O and keeps no state, so one copy can serve every run.
+ */
+pure: boolean,
+/**
+ * It does no I/O, but for the calls that the row names.
+ */
+local: boolean, service: boolean, connection: boolean, hooks: boolean, plugins: boolean, callbackOnly: boolean, lazyTemplates: boolean, lazyClasses: Array<string>, promiseField: string | null, buffersOn: Array<string>,
+/**
+ * The methods that send what is buffered, the best first.
+ */
+flushes: Array<string>,
+/**
+ * The first glob that matches decides, here and in the lists below.
+ */
+calls: Array<[string, CallKind]>, returns: [string, unknown][], resolves: [string, unknown][], failure: unknown, runs: Array<string>, opaque: Array<string>, checks: Array<string>, enables: Array<string>, flushesAfter: Array<string>, ordered: Array<string>, interrupts: Array<string>, };
 
 /**
  * One run: what to invoke, and how the world behaves meanwhile.
@@ -248,7 +297,7 @@ stage?: string,
  */
 accidental: boolean, };
 
-export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "usesEnd" } | { "type": "refused", reason: string, };
+export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "refused", reason: string, };
 
 /**
  * When held operations may complete.
@@ -299,4 +348,4 @@ export type Unsent = { label: string, frame: number,
 /**
  * What would send it.
  */
-advice?: string, };
+advice?: string, evidence: Evidence, };

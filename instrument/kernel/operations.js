@@ -9,6 +9,7 @@ const scheduler = require('./scheduler');
 const { MARK } = require('./trace');
 
 /** @typedef {import('./messages').FailureKind} Failure */
+/** @typedef {import('./messages').Evidence} Evidence */
 
 /**
  * @typedef {object} Description
@@ -16,6 +17,8 @@ const { MARK } = require('./trace');
  * @property {Failure[]} [failures] how the explorer may make it fail; `['reject']` if left out
  * @property {boolean} [setup] connecting, a handshake, a heartbeat or closing: never held, failed or reported
  * @property {boolean} [connection] it uses a connection that stays open, such as a database's
+ * @property {Evidence} [evidence] why it is known to be I/O; `observed` if left out
+ * @property {string} [bufferedBy] the package in whose queue it waited
  * @property {string} [host]
  * @property {string} [method] with `url`, for a request
  * @property {string} [url]
@@ -89,6 +92,8 @@ function start(description, complete, perform) {
     failed: planned !== undefined,
     setup,
     connection,
+    evidence: description.evidence ?? 'observed',
+    bufferedBy: description.bufferedBy,
     host,
     request: url === undefined ? undefined : request,
   });
@@ -122,10 +127,11 @@ const promised = (description, produce) =>
  * Notes a request that does nothing until it is sent; call the returned function when it is, or needs no sending.
  * @param {string} label
  * @param {string} [advice] what would send it, if not what sends an AWS SDK v2 request
+ * @param {Evidence} [evidence]
  */
-function built(label, advice) {
+function built(label, advice, evidence = 'observed') {
   const { unsent } = current();
-  const request = { label, advice, frame: idOf(stack.top) };
+  const request = { label, advice, evidence, frame: idOf(stack.top) };
   unsent.add(request);
   return () => void unsent.delete(request);
 }

@@ -25,7 +25,13 @@ pub fn write_if(dir: &Path, wanted: impl Fn(&str) -> bool) -> Result<()> {
 
 /// Each embedded file's path below `instrument/`, with its content.
 pub fn files() -> impl Iterator<Item = (String, std::borrow::Cow<'static, [u8]>)> {
-    Instrument::iter().filter_map(|name| Some((name.to_string(), Instrument::get(&name)?.data)))
+    files_in("")
+}
+
+/// The same for one folder.
+pub fn files_in(folder: &str) -> impl Iterator<Item = (String, std::borrow::Cow<'static, [u8]>)> {
+    let names = Instrument::iter().filter(move |name| name.starts_with(folder));
+    names.filter_map(|name| Some((name.to_string(), Instrument::get(&name)?.data)))
 }
 
 /// Changes whenever an embedded file does.

@@ -1,5 +1,6 @@
 //! How handlers are run.
 
+use crate::base::facts::Facts;
 use crate::base::{input, paths};
 use anyhow::Result;
 use serde::Serialize;
@@ -57,6 +58,7 @@ pub struct Options {
     /// Events for single handlers, by `FILE#export`; used when `events` is empty.
     pub events_by_handler: BTreeMap<String, Vec<Event>>,
     pub replies: Vec<CannedReply>,
+    pub facts: Facts,
     pub allow: Allow,
     /// Passes the handlers' own logs on to stderr.
     pub verbose: bool,

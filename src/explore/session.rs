@@ -153,6 +153,7 @@ impl<'a> Session<'a> {
                 self.reads.extend(ignored::lists_above(&module));
                 ignored::is_ignored(&module).into()
             }
+            Question::Facts { specifier } => json!(self.options().facts.package(&specifier)),
             Question::UsesEnd => Reachable::before_running(&self.code, self.handler).mentions_end().is_some().into(),
             Question::Refused { reason } => return Err(anyhow!(reason)),
         })

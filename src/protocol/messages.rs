@@ -1,5 +1,6 @@
 //! The messages of instrument/kernel/channel.js. Their TypeScript types are generated from these by `typescript.rs`.
 
+use crate::base::facts::Evidence;
 use crate::base::handler::Handler;
 use crate::base::options::{Allow, CannedReply};
 use serde::{Deserialize, Serialize};
@@ -119,6 +120,10 @@ pub enum Question {
     IsIgnored {
         module: PathBuf,
     },
+    /// What the table of facts says of a package, if anything.
+    Facts {
+        specifier: String,
+    },
     UsesEnd,
     Refused {
         reason: String,
@@ -225,6 +230,7 @@ pub struct Request {
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
 #[ts(optional_fields)]
 pub struct Operation {
     pub task: u32,
@@ -235,6 +241,9 @@ pub struct Operation {
     /// Connecting, a heartbeat or closing: never held, failed or reported.
     pub setup: bool,
     pub connection: bool,
+    pub evidence: Evidence,
+    /// The package in whose queue it waited, if a flush would have sent it.
+    pub buffered_by: Option<String>,
     pub host: Option<String>,
     pub request: Option<Request>,
 }
@@ -253,6 +262,7 @@ pub struct Unsent {
     pub frame: u32,
     /// What would send it.
     pub advice: Option<String>,
+    pub evidence: Evidence,
 }
 
 /// A package that was stood in for.

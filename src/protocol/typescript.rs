@@ -30,6 +30,7 @@ fn the_typescript_types_are_those_of_the_messages() {
     declarations.visit::<Question>();
     declarations.visit::<Rewritten>();
     declarations.visit::<Played>();
+    declarations.visit::<crate::base::facts::Package>();
     let text = declarations.0.values().fold(HEADER.to_owned(), |text, declaration| text + "\n" + declaration);
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/instrument/kernel/messages.d.ts");
     if std::env::var_os("UPDATE_TYPES").is_some() {
