@@ -118,6 +118,12 @@ pub struct Handler {
     pub declared_in: Option<PathBuf>,
     /// Why it cannot be run, when discovery can tell already.
     pub problem: Option<String>,
+    /// Why it cannot be called clean, when discovery can tell already.
+    #[ts(skip)]
+    pub doubt: Option<String>,
+    /// Why it is only listed and not run, as when it is part of a long-running server.
+    #[ts(skip)]
+    pub skipped: Option<String>,
 }
 
 impl Handler {
@@ -136,6 +142,8 @@ impl Handler {
             inline_source: None,
             declared_in: None,
             problem: None,
+            doubt: None,
+            skipped: None,
         }
     }
 

@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<Exit> {
         inform(CHOICE);
         return Ok(Exit::Failure);
     };
-    let Prepared { config, handlers, options } = args.run.prepare(&args.paths)?;
+    let Prepared { config, handlers, options, .. } = args.run.prepare(&args.paths)?;
     let policy = config.policy()?;
     let mut checked = progress::check(&handlers, &options)?;
     policy.apply(&mut checked, &options.edited);

@@ -56,7 +56,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let Prepared { config, handlers, mut options } = args.run.prepare(&args.paths)?;
+    let Prepared { config, handlers, skipped, mut options } = args.run.prepare(&args.paths)?;
     options.use_cache = !args.no_cache;
     let policy = config.policy()?;
     let baseline_file = args.baseline_file(&config);
@@ -83,6 +83,7 @@ pub fn run(args: Args) -> Result<Exit> {
 
     let (handlers, findings): (Vec<_>, Vec<_>) = results.into_iter().map(|done| (done.report, done.findings)).unzip();
     let mut report = Report {
+        skipped,
         silenced: applied.silenced,
         strict: config.strict(),
         shard: args.shard,

@@ -46,6 +46,9 @@ fn line(handler: &Handler) -> String {
     if let Some(problem) = &handler.problem {
         return format!("{}: error: {problem}", handler.id());
     }
+    if let Some(reason) = &handler.skipped {
+        return format!("{}: skipped: {reason}", handler.id());
+    }
     let manifest = handler.declared_in.as_deref().map(|manifest| format!("from {}", paths::display(manifest)));
     let facts: Vec<_> =
         [word(handler.platform)].into_iter().chain(handler.triggers.iter().map(trigger)).chain(manifest).collect();
@@ -73,5 +76,6 @@ fn entry(handler: &Handler) -> Value {
         "env": handler.known_env().collect::<BTreeMap<_, _>>(),
         "triggers": handler.triggers,
         "problem": handler.problem,
+        "skipped": handler.skipped,
     })
 }

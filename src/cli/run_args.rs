@@ -4,7 +4,9 @@ use crate::base::handler::{Handler, Platform};
 use crate::base::options::{Allow, Event, Options};
 use crate::base::paths;
 use crate::gate::{Config, HandlerPattern};
+use crate::report::Skipped;
 use anyhow::{Result, bail};
+use std::collections::BTreeSet;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -74,8 +76,9 @@ fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
 /// What a command needs in order to run handlers.
 pub struct Prepared {
     pub config: Config,
-    /// At least one.
+    /// At least one, unless some are skipped.
     pub handlers: Vec<Handler>,
+    pub skipped: BTreeSet<Skipped>,
     pub options: Options,
 }
 
@@ -83,14 +86,19 @@ impl RunArgs {
     pub fn prepare(&self, paths: &[String]) -> Result<Prepared> {
         let config = self.settings.load()?;
         let mut options = self.options(&config)?;
-        let handlers = config.handlers(paths, self.platform)?;
+        let mut handlers = config.handlers(paths, self.platform)?;
+        let skipped = handlers.iter().filter_map(Skipped::of).collect();
+        handlers.retain(|handler| handler.skipped.is_none());
         options.events_by_handler = config.events(&handlers)?;
-        Ok(Prepared { config, handlers, options })
+        Ok(Prepared { config, handlers, skipped, options })
     }
 
     /// The one handler that `given` names, and how to run it.
     pub fn prepare_one(&self, given: &str) -> Result<(Handler, Options)> {
-        let Prepared { handlers, options, .. } = self.prepare(&[given.to_owned()])?;
+        let Prepared { handlers, skipped, options, .. } = self.prepare(&[given.to_owned()])?;
+        if let Some(Skipped { reason, .. }) = skipped.first().filter(|_| handlers.is_empty()) {
+            bail!("{given} is skipped ({reason}); pass --platform to run it as a function");
+        }
         match <[Handler; 1]>::try_from(handlers) {
             Ok([handler]) => Ok((handler, options)),
             Err(several) => {

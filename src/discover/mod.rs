@@ -22,7 +22,7 @@ use conventions::{Candidate, Certainty};
 use rustc_hash::FxHashSet;
 
 /// The export of an entry that stands for whatever handlers an unreadable manifest, file or folder may have.
-const ANY_EXPORT: &str = "*";
+pub const ANY_EXPORT: &str = "*";
 
 /// The handlers of the targets, sorted by file and export, each once.
 /// It parses, so the thread needs a stack of [`crate::semantic::syntax::STACK_BYTES`].

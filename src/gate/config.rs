@@ -209,6 +209,8 @@ impl Config {
             let own: Vec<_> = tables.iter().filter(|(key, _)| key.matches(handler)).map(|(_, own)| own).collect();
             let chosen = platform.or(own.iter().rev().find_map(|own| own.platform)).or(self.settings.platform);
             handler.platform = chosen.unwrap_or(handler.platform);
+            // Whoever names a platform knows that it is deployed there.
+            handler.skipped.take_if(|_| chosen.is_some() && handler.export != crate::discover::ANY_EXPORT);
             handler.env.extend(variables(&self.settings.env));
             handler.env.extend(own.iter().flat_map(|own| variables(&own.env)));
         }

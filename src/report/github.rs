@@ -12,7 +12,10 @@ pub fn render(report: &Report) -> String {
     let not_run = report.unaccepted(Status::Error).map(|handler| incomplete("error", handler));
     let partial_level = if report.strict { "warning" } else { "notice" };
     let partial = report.unaccepted(Status::Partial).map(|handler| incomplete(partial_level, handler));
-    findings.chain(not_run).chain(partial).chain([Summary::of(report).headline + "\n"]).collect()
+    let skipped = report.skipped_in_words().into_iter().map(|(file, sentence)| {
+        command("notice", &[("title", "pgraph skipped".into()), ("file", workspace_path(file))], &[sentence])
+    });
+    findings.chain(not_run).chain(partial).chain(skipped).chain([Summary::of(report).headline + "\n"]).collect()
 }
 
 fn finding(finding: &Finding) -> String {

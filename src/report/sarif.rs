@@ -1,7 +1,7 @@
 //! SARIF 2.1.0, for code scanning.
 
 use super::content::{details, shortfall, steps, unreached, workspace_path};
-use super::{Report, Sources, signature};
+use super::{Report, Skipped, Sources, signature};
 use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::rules::{Finding, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -27,6 +27,7 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
             "invocations": [{
                 "executionSuccessful": report.unaccepted(Status::Error).next().is_none(),
                 "toolExecutionNotifications": report.incomplete().map(notification).collect::<Vec<_>>(),
+                "toolConfigurationNotifications": report.skipped.iter().map(skipped).collect::<Vec<_>>(),
             }],
             "results": results,
         }],
@@ -99,6 +100,14 @@ fn notification(handler: &HandlerReport) -> Value {
         "level": if handler.status == Status::Error { "error" } else { "warning" },
         "message": message(&shortfall(handler).unwrap_or_default()),
         "locations": locations,
+    })
+}
+
+fn skipped(Skipped { file, reason }: &Skipped) -> Value {
+    json!({
+        "level": "note",
+        "message": message(&format!("{file} is skipped: {reason}")),
+        "locations": [{ "physicalLocation": { "artifactLocation": artifact(file) } }],
     })
 }
 

@@ -29,6 +29,7 @@ impl Summary {
             ("Strict", strictness(report).into()),
             ("Next", next_step(report).unwrap_or_default()),
         ];
+        rows.splice(1..1, report.skipped_in_words().into_iter().map(|(_, sentence)| ("Skipped", sentence)));
         rows.retain(|(_, figures)| !figures.is_empty());
         Self { headline: headline(report), rows }
     }
@@ -52,6 +53,7 @@ fn headline(report: &Report) -> String {
     let found = if found.is_empty() { "No findings" } else { &found };
     let (all, not_run) = (report.handlers.len(), report.with_status(Status::Error).count());
     match (all - not_run, not_run) {
+        (0, 0) if !report.skipped.is_empty() => "Nothing was checked: every entry point is skipped.".into(),
         (0, 0) => "No handler to check in this run.".into(),
         (0, _) => format!("Nothing was checked: {} could not be run.", count(not_run, "handler")),
         (run, 0) => format!("{found} in {}.", count(run, "handler")),

@@ -1,6 +1,9 @@
 //! The report of a whole run, and how the reports of shards are joined.
 
+use crate::base::handler::Handler;
+use crate::base::paths;
 use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::base::words::some_of;
 use crate::rules::{Finding, Rule, Severity};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,11 +40,26 @@ impl Silenced {
     }
 }
 
+/// An entry point that was found and not checked, such as one of a long-running server.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Skipped {
+    pub file: String,
+    pub reason: String,
+}
+
+impl Skipped {
+    pub fn of(handler: &Handler) -> Option<Self> {
+        Some(Self { reason: handler.skipped.clone()?, file: paths::display(&handler.file) })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
     pub version: u32,
     pub handlers: Vec<HandlerReport>,
     pub findings: Vec<Finding>,
+    #[serde(default)]
+    pub skipped: BTreeSet<Skipped>,
     #[serde(default)]
     pub silenced: BTreeSet<Silenced>,
     /// The `error` and `partial` handlers that the baseline accepts as such.
@@ -66,6 +84,7 @@ impl Report {
             version: REPORT_VERSION,
             handlers,
             findings: one_for_each_place(findings),
+            skipped: BTreeSet::new(),
             silenced: BTreeSet::new(),
             baselined_handlers: BTreeSet::new(),
             stale_baseline_entries: 0,
@@ -78,6 +97,7 @@ impl Report {
     pub fn join(parts: &[Self]) -> Self {
         let handlers = parts.iter().flat_map(|part| part.handlers.clone()).collect();
         let mut joined = Self {
+            skipped: parts.iter().flat_map(|part| part.skipped.clone()).collect(),
             baselined_handlers: parts.iter().flat_map(|part| part.baselined_handlers.clone()).collect(),
             stale_baseline_entries: parts.iter().map(|part| part.stale_baseline_entries).sum(),
             strict: parts.iter().any(|part| part.strict),
@@ -92,6 +112,13 @@ impl Report {
         let reported: BTreeSet<_> = self.findings.iter().map(|finding| (&finding.location, finding.rule)).collect();
         let stands = |it: &Silenced| it.by != Silencer::Baseline || !reported.contains(&(&it.location, it.rule));
         self.silenced.extend(silenced.into_iter().filter(stands));
+    }
+
+    /// One sentence for each reason for which entry points were skipped, with the first file that it applies to.
+    pub fn skipped_in_words(&self) -> Vec<(&str, String)> {
+        let mut by_reason: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        self.skipped.iter().for_each(|it| by_reason.entry(&it.reason).or_default().push(&it.file));
+        by_reason.into_iter().map(|(reason, files)| (files[0], format!("{}: {reason}", some_of(&files, 8)))).collect()
     }
 
     pub fn with_status(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
