@@ -72,6 +72,15 @@ pub struct HandlerReport {
     pub status: Status,
     /// Why it could not be run, or what kept it from being run in full.
     pub reason: Option<String>,
+    /// Whether the timeout stopped it, or its Node was killed. It may then have more findings than are reported.
+    #[serde(default)]
+    pub cut_short: bool,
+    /// Everything beside `coverage.missed` that kept it from being seen in full. A baseline holds each of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unseen: Vec<String>,
+    /// The native modules that ran where the operating system did not enforce the sandbox.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unconfined: Vec<String>,
     pub coverage: Coverage,
     /// The packages that are not installed and were stood in for.
     pub stand_ins: Vec<String>,
@@ -84,6 +93,11 @@ impl HandlerReport {
     /// `FILE#export`, as users name it.
     pub fn id(&self) -> String {
         format!("{}#{}", self.file, self.export)
+    }
+
+    /// Whether it was cut short or could not be run.
+    pub fn is_unfinished(&self) -> bool {
+        self.cut_short || self.status == Status::Error
     }
 
     /// The status of a handler that ran. With a `reason`, it was not run in full.

@@ -14,7 +14,8 @@ use crate::rules::{self, Judge, Replayed, Severity};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-/// How long a run with made-up values may take, so that one endless loop does not use up the handler's time.
+/// The least time that a run with made-up values gets. It has a third of the timeout if that is more, so that one
+/// endless loop does not use up the handler's time.
 const RUN_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A handler that is out of time after so many runs has many paths, rather than an endless loop.
 const RUNS_OF_A_LARGE_HANDLER: usize = 20;
@@ -42,6 +43,9 @@ pub fn not_run(handler: &Handler, reason: String) -> Checked {
         platform: handler.platform,
         status: Status::Error,
         reason: Some(reason),
+        cut_short: false,
+        unseen: Vec::new(),
+        unconfined: Vec::new(),
         coverage: Coverage::default(),
         stand_ins: Vec::new(),
         graph: None,
@@ -74,6 +78,8 @@ struct Tally {
     /// The run with the most operations and no failure, if a picture is wanted even with nothing lost.
     fullest: Option<Run>,
     stopped: Option<Stopped>,
+    /// Why a run was cut short, if any was.
+    cut_short: Option<String>,
     /// Whether it was stopped with nothing chosen, forced or failing.
     stopped_when_plain: bool,
 }
@@ -126,31 +132,36 @@ impl Tally {
         }
     }
 
-    /// Why it was not run in full.
-    fn shortfall(&self, session: &Session) -> Option<String> {
+    /// Every reason why it was not run in full.
+    fn shortfalls(&self, session: &Session) -> impl Iterator<Item = String> {
         let unanswered = (!self.answered).then(|| {
             let cause = self.accident.as_ref().map_or(String::new(), |error| format!(" ({error})"));
             format!("no run got a response{cause}, so there was no termination to check")
         });
         let always_throws =
             self.thrown.as_ref().filter(|_| !self.answered_soundly).map(|error| format!("every run throws: {error}"));
-        let stopped = self.stopped.as_ref().map(|stopped| match stopped {
+        let stopped = self.stopped.as_ref().map(|stopped| self.explain_stop(session, stopped));
+        [stopped, unanswered, always_throws].into_iter().flatten().chain(self.limits.iter().cloned())
+    }
+
+    fn explain_stop(&self, session: &Session, stopped: &Stopped) -> String {
+        match stopped {
             Stopped::OutOfTime if self.runs > RUNS_OF_A_LARGE_HANDLER => {
                 let seconds = session.options().timeout.as_secs();
                 format!("there was more to explore at the timeout of {seconds} s; raise --timeout")
             }
             other => session.reason(other),
-        });
-        stopped.or(unanswered).or(always_throws).or(self.limits.first().cloned())
+        }
     }
 }
 
 /// Plays the explorer's scenarios until it has no more, or the handler cannot go on.
 fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, drawing: PictureChoice) -> Tally {
     let mut tally = Tally::default();
+    let time_limit = RUN_TIME_LIMIT.max(session.options().timeout / 3);
     while let Some(scenario) = explorer.next(&session.code, session.handler, session.reads.len()) {
         let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
-        let judged = session.play_within(&plan, (!is_plain).then_some(RUN_TIME_LIMIT)).and_then(|run| {
+        let judged = session.play_within(&plan, (!is_plain).then_some(time_limit)).and_then(|run| {
             tally.add(session, &scenario, &run);
             judge.examine(session, &scenario, &plan, &run).map(|()| run)
         });
@@ -163,6 +174,9 @@ fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, d
             }
             Err(stopped) => {
                 let gives_up = is_plain || matches!(stopped, Stopped::OutOfTime);
+                if stopped.cuts_short() {
+                    tally.cut_short = Some(tally.explain_stop(session, &stopped));
+                }
                 (tally.stopped, tally.stopped_when_plain) = (Some(stopped), is_plain);
                 if gives_up {
                     break;
@@ -200,8 +214,11 @@ pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: Pic
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(&session).filter(|_| !has_errors);
     let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));
+    let unseen: Vec<_> = tally.shortfalls(&session).chain(left_out).chain(verdict.doubt).collect();
     let mut report = HandlerReport {
-        reason: failure.clone().or_else(|| tally.shortfall(&session)).or(left_out).or(verdict.doubt),
+        reason: tally.cut_short.clone().or(failure.clone()).or(unseen.first().cloned()),
+        cut_short: tally.cut_short.is_some(),
+        unseen,
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(&session, run, drawing)),

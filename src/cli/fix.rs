@@ -2,7 +2,7 @@
 
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
-use crate::base::verdict::Status;
+use crate::base::verdict::HandlerReport;
 use crate::fix::{self, Mode, summary};
 use anyhow::Result;
 
@@ -29,7 +29,7 @@ Examples:
 Exit codes:
   0  no error-level finding remains (with --diff: once the patch is applied)
   1  one remains; the output says why, and what to do by hand
-  2  wrong usage, no handler found, or a handler could not be run";
+  2  wrong usage, no handler found, or a handler could not be run or was cut short";
 
 /// Repair lost work, and check each repair by running it
 #[derive(clap::Args)]
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<Exit> {
     }
     Ok(if outcome.attempts.iter().any(|attempt| attempt.result.is_err()) {
         Exit::Findings
-    } else if reports.iter().any(|report| report.status == Status::Error) {
+    } else if reports.iter().any(HandlerReport::is_unfinished) {
         Exit::Failure
     } else {
         Exit::Clean

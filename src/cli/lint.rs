@@ -22,7 +22,7 @@ Examples:
 Exit codes:
   0  no error-level finding
   1  an error-level finding; with --strict, also a warning or a partial handler
-  2  wrong usage, no handler found, or a handler could not be run";
+  2  wrong usage, no handler found, or a handler could not be run or was cut short";
 
 /// Run the handlers in the sandbox and report the work that they lose
 #[derive(clap::Args)]
@@ -87,6 +87,7 @@ pub fn run(args: Args) -> Result<Exit> {
         silenced: applied.silenced,
         strict: config.strict(),
         shard: args.shard,
+        subset: args.changed_since.iter().map(|_| "changed".into()).collect(),
         ..Report::new(handlers, findings.concat())
     };
     matched.record(&mut report);

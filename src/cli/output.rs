@@ -1,7 +1,6 @@
 //! How `lint` and `merge` deliver a report.
 
 use super::{Exit, inform, print};
-use crate::base::verdict::Status;
 use crate::base::words::one_line;
 use crate::report::{self, Format, Report, Sources, Summary};
 use anstream::{AutoStream, ColorChoice};
@@ -37,15 +36,13 @@ impl OutputArgs {
         if report.fails() {
             return Ok(Exit::Findings);
         }
-        let not_run: Vec<_> = report.unaccepted(Status::Error).collect();
         // The cause of exit code 2 must be in the log, even when the report goes to a program.
         if self.format != Format::Text || self.output.is_some() {
-            for handler in &not_run {
-                let reason = handler.reason.as_deref().unwrap_or_default();
-                inform(&one_line(&format!("pgraph: {} could not be run: {reason}", handler.id())));
+            for cause in report.unfinished().filter_map(report::shortfall) {
+                inform(&one_line(&format!("pgraph: {cause}")));
             }
         }
-        Ok(if not_run.is_empty() { Exit::Clean } else { Exit::Failure })
+        Ok(if report.unfinished().next().is_none() { Exit::Clean } else { Exit::Failure })
     }
 }
 

@@ -33,7 +33,16 @@ pub enum Stopped {
     OutOfTime,
     /// This run went on too long, but another may be tried.
     Stuck,
+    /// Node was killed or crashed, for this cause.
+    Killed(String),
     Failed(String),
+}
+
+impl Stopped {
+    /// Whether the machine, rather than the code, may have decided it.
+    pub fn cuts_short(&self) -> bool {
+        !matches!(self, Self::Failed(_))
+    }
 }
 
 impl From<anyhow::Error> for Stopped {
@@ -77,7 +86,7 @@ impl<'a> Session<'a> {
                 self.options().timeout.as_secs()
             ),
             Stopped::Stuck => "a run with generated values did not stop; look for an endless loop".into(),
-            Stopped::Failed(cause) => cause.clone(),
+            Stopped::Killed(cause) | Stopped::Failed(cause) => cause.clone(),
         }
     }
 
@@ -103,7 +112,7 @@ impl<'a> Session<'a> {
                 Ok(frame) => node.send(&self.answer(&frame.json)?)?,
                 Err(Silence::TimedOut) if deadline == self.deadline => return Err(Stopped::OutOfTime),
                 Err(Silence::TimedOut) => return Err(Stopped::Stuck),
-                Err(Silence::Exited(cause)) => return Err(Stopped::Failed(cause)),
+                Err(Silence::Exited(cause)) => return Err(Stopped::Killed(cause)),
             }
         };
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;

@@ -1,21 +1,24 @@
 //! What every format says about a finding, and about a handler that was not checked in full.
 
+use super::Report;
 use crate::base::paths;
 use crate::base::verdict::{HandlerReport, Missed, Status};
 use crate::base::words::{count, some_of};
 use crate::rules::{Finding, Related, Role};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 /// How many of a handler's unreached sites the short formats list.
 pub const MISSED_SHOWN: usize = 10;
 
-/// `file` from the root of the checkout when GitHub Actions runs us below it, as GitHub expects.
-pub fn workspace_path(file: &str) -> String {
+/// `file` from the root of its Git repository, as CI services expect. A checkout with no Git folder is known only on
+/// GitHub Actions.
+pub fn repository_path(file: &str) -> String {
+    let path = paths::absolute(Path::new(file));
     let workspace = std::env::var_os("GITHUB_WORKSPACE").and_then(|dir| dunce::canonicalize(dir).ok());
-    match workspace.filter(|dir| paths::working_dir().starts_with(dir)) {
-        Some(dir) => paths::relative_to(&dir, Path::new(file)),
-        None => file.to_owned(),
-    }
+    let roots = [paths::repository(paths::working_dir()), paths::repository(&path), workspace.as_deref()];
+    let root = roots.into_iter().flatten().find(|root| path.starts_with(root));
+    root.map_or_else(|| file.to_owned(), |root| paths::relative_to(root, &path))
 }
 
 /// What a finding says besides its message and places, as pairs of a heading and a sentence.
@@ -51,9 +54,9 @@ pub fn steps(finding: &Finding) -> Vec<&Related> {
     steps
 }
 
-/// The sites that no run reached. For a handler that could not be run, they would only bury the cause.
+/// The sites that no run reached. For a handler that did not finish, they would only bury the cause.
 pub fn unreached(handler: &HandlerReport) -> &[Missed] {
-    if handler.status == Status::Error { &[] } else { &handler.coverage.missed }
+    if handler.is_unfinished() { &[] } else { &handler.coverage.missed }
 }
 
 /// Why a handler's verdict is incomplete, if it is.
@@ -61,6 +64,7 @@ pub fn shortfall(handler: &HandlerReport) -> Option<String> {
     let (id, coverage) = (handler.id(), &handler.coverage);
     let reason = handler.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
     match handler.status {
+        _ if handler.cut_short => Some(format!("{id} was cut short, so it may have more findings{reason}")),
         Status::Error => Some(format!("{id} could not be run{reason}")),
         Status::Partial if coverage.missed.is_empty() => Some(format!("{id} was checked only in part{reason}")),
         Status::Partial => Some(format!(
@@ -70,4 +74,11 @@ pub fn shortfall(handler: &HandlerReport) -> Option<String> {
         )),
         Status::Findings | Status::Clean => None,
     }
+}
+
+/// Names each native module that ran where the operating system did not enforce the sandbox.
+pub fn unconfined(report: &Report) -> Option<String> {
+    let modules: BTreeSet<_> = report.handlers.iter().flat_map(|handler| &handler.unconfined).cloned().collect();
+    let modules = Vec::from_iter(modules).join(", ");
+    (!modules.is_empty()).then(|| format!("native code ran that the sandbox cannot hold on this system: {modules}"))
 }

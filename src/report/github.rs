@@ -1,6 +1,6 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached, workspace_path};
+use super::content::{MISSED_SHOWN, details, shortfall, steps, unconfined, unreached, repository_path};
 use super::{Report, Summary};
 use crate::base::verdict::{HandlerReport, Status};
 use crate::base::words::one_line;
@@ -9,20 +9,21 @@ use crate::rules::Finding;
 pub fn render(report: &Report) -> String {
     // GitHub shows only the first few annotations of a step, so the gravest go first.
     let findings = report.errors_then_warnings().map(finding);
-    let not_run = report.unaccepted(Status::Error).map(|handler| incomplete("error", handler));
+    let unfinished = report.unfinished().map(|handler| incomplete("error", handler));
     let partial_level = if report.strict { "warning" } else { "notice" };
     let partial = report.unaccepted(Status::Partial).map(|handler| incomplete(partial_level, handler));
     let skipped = report.skipped_in_words().into_iter().map(|(file, sentence)| {
-        command("notice", &[("title", "pgraph skipped".into()), ("file", workspace_path(file))], &[sentence])
+        command("notice", &[("title", "pgraph skipped".into()), ("file", repository_path(file))], &[sentence])
     });
-    findings.chain(not_run).chain(partial).chain(skipped).chain([Summary::of(report).headline + "\n"]).collect()
+    let sandbox = unconfined(report).map(|text| command("notice", &[("title", "pgraph sandbox".into())], &[text]));
+    findings.chain(unfinished).chain(partial).chain(sandbox).chain(skipped).chain([Summary::of(report).headline + "\n"]).collect()
 }
 
 fn finding(finding: &Finding) -> String {
     let at = &finding.location;
     let mut properties = vec![
         ("title", format!("pgraph {}", finding.rule.name())),
-        ("file", workspace_path(&at.file)),
+        ("file", repository_path(&at.file)),
         ("line", at.line.to_string()),
         ("endLine", at.end_line.to_string()),
     ];
@@ -34,7 +35,7 @@ fn finding(finding: &Finding) -> String {
     lines.extend(
         steps(finding)
             .iter()
-            .map(|step| format!("{}:{}: {}", workspace_path(&step.location.file), step.location.line, step.message)),
+            .map(|step| format!("{}:{}: {}", repository_path(&step.location.file), step.location.line, step.message)),
     );
     lines.extend(details(finding).iter().map(|(heading, sentence)| format!("{heading}: {sentence}")));
     command(finding.severity.name(), &properties, &lines)
@@ -43,12 +44,16 @@ fn finding(finding: &Finding) -> String {
 fn incomplete(level: &str, handler: &HandlerReport) -> String {
     let missed = unreached(handler);
     let (file, line) = missed.first().map_or((&handler.file, 1), |site| (&site.file, site.line));
-    let title = format!("pgraph {}", if handler.status == Status::Error { "could not run" } else { "partial" });
+    let title = match handler.status {
+        _ if handler.cut_short => "pgraph cut short",
+        Status::Error => "pgraph could not run",
+        _ => "pgraph partial",
+    };
     let mut lines = Vec::from_iter(shortfall(handler));
     for site in missed.iter().take(MISSED_SHOWN) {
-        lines.push(format!("not reached: {}:{} {}", workspace_path(&site.file), site.line, site.text));
+        lines.push(format!("not reached: {}:{} {}", repository_path(&site.file), site.line, site.text));
     }
-    command(level, &[("title", title), ("file", workspace_path(file)), ("line", line.to_string())], &lines)
+    command(level, &[("title", title.into()), ("file", repository_path(file)), ("line", line.to_string())], &lines)
 }
 
 fn command(level: &str, properties: &[(&str, String)], lines: &[String]) -> String {

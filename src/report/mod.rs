@@ -12,6 +12,7 @@ mod summary;
 mod text;
 mod whole;
 
+pub use content::shortfall;
 pub use save::save;
 pub use sources::{Sources, signature};
 pub use summary::Summary;

@@ -1,8 +1,8 @@
 //! SARIF 2.1.0, for code scanning.
 
-use super::content::{details, shortfall, steps, unreached, workspace_path};
+use super::content::{details, shortfall, steps, unconfined, unreached, repository_path};
 use super::{Report, Skipped, Sources, signature};
-use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::base::verdict::{HandlerReport, Location};
 use crate::rules::{Finding, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -14,7 +14,9 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
     let mut fingerprints = Fingerprints::default();
     let results: Vec<_> =
         report.findings.iter().map(|finding| result(finding, &fingerprints.next(finding, sources))).collect();
-    json!({
+    let sandbox = unconfined(report).map(|text| json!({ "level": "note", "message": message(&text) }));
+    let notifications: Vec<_> = report.incomplete().map(notification).chain(sandbox).collect();
+    let mut log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
@@ -25,13 +27,18 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
             } },
             "columnKind": "unicodeCodePoints",
             "invocations": [{
-                "executionSuccessful": report.unaccepted(Status::Error).next().is_none(),
-                "toolExecutionNotifications": report.incomplete().map(notification).collect::<Vec<_>>(),
+                "executionSuccessful": report.unfinished().next().is_none(),
+                "toolExecutionNotifications": notifications,
                 "toolConfigurationNotifications": report.skipped.iter().map(skipped).collect::<Vec<_>>(),
             }],
             "results": results,
         }],
-    })
+    });
+    // Code scanning closes each alert that an upload of the same category lacks, so a part has a category of its own.
+    if let Some(part) = report.part() {
+        log["runs"][0]["automationDetails"] = json!({ "id": format!("pgraph/{part}/") });
+    }
+    log
 }
 
 /// Names each finding by its rule, file and code, and by its place among those that share all three.
@@ -41,7 +48,7 @@ struct Fingerprints(BTreeMap<String, usize>);
 impl Fingerprints {
     fn next(&mut self, finding: &Finding, sources: &Sources) -> String {
         let code = signature(&sources.code(&finding.location));
-        let identity = [finding.rule.name(), &workspace_path(&finding.location.file), &code].join("\0");
+        let identity = [finding.rule.name(), &repository_path(&finding.location.file), &code].join("\0");
         let hash = blake3::hash(identity.as_bytes()).to_hex();
         let seen = self.0.entry(identity).or_default();
         *seen += 1;
@@ -69,7 +76,7 @@ fn result(finding: &Finding, fingerprint: &str) -> Value {
         "level": finding.severity.name(),
         "message": message(&(finding.message.clone() + &details.collect::<String>())),
         "locations": [{ "physicalLocation": physical(&finding.location) }],
-        "partialFingerprints": { "pgraph/v1": fingerprint },
+        "partialFingerprints": { "primaryLocationLineHash": fingerprint, "pgraph/v1": fingerprint },
         "properties": { "confirmed": finding.confirmed, "handlers": finding.handlers().collect::<Vec<_>>() },
     });
     let steps = steps(finding);
@@ -97,7 +104,7 @@ fn notification(handler: &HandlerReport) -> Value {
     locations.extend(missed);
     locations.dedup();
     json!({
-        "level": if handler.status == Status::Error { "error" } else { "warning" },
+        "level": if handler.is_unfinished() { "error" } else { "warning" },
         "message": message(&shortfall(handler).unwrap_or_default()),
         "locations": locations,
     })
@@ -117,7 +124,7 @@ fn message(text: &str) -> Value {
 }
 
 fn artifact(file: &str) -> Value {
-    json!({ "uri": utf8_percent_encode(&workspace_path(file), ESCAPED_IN_URIS).to_string() })
+    json!({ "uri": utf8_percent_encode(&repository_path(file), ESCAPED_IN_URIS).to_string() })
 }
 
 fn physical(at: &Location) -> Value {

@@ -1,5 +1,6 @@
 //! The closing summary of a report.
 
+use super::content::unconfined;
 use super::{Report, Silencer};
 use crate::base::verdict::Status;
 use crate::base::words::{count, one_line, shell_word, some_of};
@@ -25,6 +26,7 @@ impl Summary {
             ("Handlers", statuses(report)),
             ("Sites", sites(report)),
             ("Stand-ins", stand_ins),
+            ("Sandbox", unconfined(report).unwrap_or_default()),
             ("Silenced", silenced(report)),
             ("Strict", strictness(report).into()),
             ("Next", next_step(report).unwrap_or_default()),
@@ -52,12 +54,17 @@ fn headline(report: &Report) -> String {
         .join(" and ");
     let found = if found.is_empty() { "No findings" } else { &found };
     let (all, not_run) = (report.handlers.len(), report.with_status(Status::Error).count());
-    match (all - not_run, not_run) {
+    let checked = match (all - not_run, not_run) {
         (0, 0) if !report.skipped.is_empty() => "Nothing was checked: every entry point is skipped.".into(),
         (0, 0) => "No handler to check in this run.".into(),
         (0, _) => format!("Nothing was checked: {} could not be run.", count(not_run, "handler")),
         (run, 0) => format!("{found} in {}.", count(run, "handler")),
         (run, _) => format!("{found} in {}; {not_run} more could not be run.", count(run, "handler")),
+    };
+    match report.cut_short().count() {
+        0 => checked,
+        1 => format!("{checked} 1 handler was cut short, so there may be more to find."),
+        cut => format!("{checked} {cut} handlers were cut short, so there may be more to find."),
     }
 }
 
@@ -102,6 +109,9 @@ fn strictness(report: &Report) -> &'static str {
 
 /// The most useful thing to do now.
 fn next_step(report: &Report) -> Option<String> {
+    if let Some(handler) = report.cut_short().next() {
+        return Some(format!("let {} finish, if need be with a longer `--timeout`", handler.id()));
+    }
     let lost: Vec<_> =
         report.with_severity(Severity::Error).filter(|found| found.rule == Rule::BrokenPromise).collect();
     let explain = |rule: Rule| format!("`pgraph explain {}` shows how to repair it", rule.name());

@@ -10,7 +10,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 
 pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {
     let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-    let incomplete = report.unaccepted(Status::Partial).chain(report.unaccepted(Status::Error));
+    let incomplete = report.unaccepted(Status::Partial).chain(report.unfinished());
     // Errors come last, where a terminal leaves them in view.
     let findings = report.with_severity(Severity::Warning).chain(report.with_severity(Severity::Error));
     let groups = incomplete.map(incomplete_handler).chain(findings.map(|finding| frames(finding, sources)));
@@ -103,7 +103,7 @@ fn bare_place(location: &Location) -> Origin<'static> {
 }
 
 fn incomplete_handler(handler: &HandlerReport) -> Group<'static> {
-    let level = if handler.status == Status::Error { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
+    let level = if handler.is_unfinished() { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
     let missed = unreached(handler);
     let mut lines: Vec<_> = missed
         .iter()

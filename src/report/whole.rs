@@ -73,6 +73,9 @@ pub struct Report {
     pub strict: bool,
     #[serde(default)]
     pub shard: Option<Shard>,
+    /// Which of the handlers it covers, where `shard` does not say it all: `changed`, `shard-1-3-of-4`.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub subset: BTreeSet<String>,
 }
 
 impl Report {
@@ -90,6 +93,7 @@ impl Report {
             stale_baseline_entries: 0,
             strict: false,
             shard: None,
+            subset: BTreeSet::new(),
         }
     }
 
@@ -101,6 +105,9 @@ impl Report {
             baselined_handlers: parts.iter().flat_map(|part| part.baselined_handlers.clone()).collect(),
             stale_baseline_entries: parts.iter().map(|part| part.stale_baseline_entries).sum(),
             strict: parts.iter().any(|part| part.strict),
+            subset: (parts.iter().flat_map(|part| part.subset.clone()))
+                .chain(name_if_incomplete(parts.iter().filter_map(|part| part.shard)))
+                .collect(),
             ..Self::new(handlers, parts.iter().flat_map(|part| part.findings.clone()).collect())
         };
         joined.add_silenced(parts.iter().flat_map(|part| part.silenced.clone()));
@@ -137,14 +144,30 @@ impl Report {
         self.baselined_handlers.contains(&handler.id())
     }
 
-    /// The handlers with this status that the baseline does not accept.
+    /// The handlers with this status that were not cut short, and that the baseline does not accept.
     pub fn unaccepted(&self, status: Status) -> impl Iterator<Item = &HandlerReport> {
-        self.with_status(status).filter(|handler| !self.is_baselined(handler))
+        self.with_status(status).filter(|handler| !handler.cut_short && !self.is_baselined(handler))
     }
 
-    /// The handlers that could not be run, then the `partial` ones, less those that the baseline accepts.
+    /// The handlers that were cut short, whatever their status.
+    pub fn cut_short(&self) -> impl Iterator<Item = &HandlerReport> {
+        self.handlers.iter().filter(|handler| handler.cut_short)
+    }
+
+    /// The handlers for which a run with no error exits 2: those that were cut short or could not be run.
+    pub fn unfinished(&self) -> impl Iterator<Item = &HandlerReport> {
+        self.cut_short().chain(self.unaccepted(Status::Error))
+    }
+
+    /// The unfinished handlers, then the `partial` ones that the baseline does not accept.
     pub fn incomplete(&self) -> impl Iterator<Item = &HandlerReport> {
-        self.unaccepted(Status::Error).chain(self.unaccepted(Status::Partial))
+        self.unfinished().chain(self.unaccepted(Status::Partial))
+    }
+
+    /// A name for the part of the project that it covers, or `None` for all that was asked for.
+    pub fn part(&self) -> Option<String> {
+        let names: Vec<_> = self.subset.iter().cloned().chain(name_if_incomplete(self.shard)).collect();
+        (!names.is_empty()).then(|| names.join("-"))
     }
 
     /// Whether what was found fails the run.
@@ -152,6 +175,13 @@ impl Report {
         let doubts = !self.findings.is_empty() || self.unaccepted(Status::Partial).next().is_some();
         self.with_severity(Severity::Error).next().is_some() || (self.strict && doubts)
     }
+}
+
+/// `shard-1-3-of-4`, unless the shards make up the whole.
+fn name_if_incomplete(shards: impl IntoIterator<Item = Shard>) -> Option<String> {
+    let (indices, counts): (BTreeSet<_>, BTreeSet<_>) = shards.into_iter().map(|it| (it.index, it.count)).unzip();
+    let count = counts.last().filter(|&&count| indices.len() < count)?;
+    Some(format!("shard-{}-of-{count}", indices.iter().map(usize::to_string).collect::<Vec<_>>().join("-")))
 }
 
 fn one_for_each_place(findings: Vec<Finding>) -> Vec<Finding> {

@@ -1,8 +1,8 @@
-//! What users expect of a command: colours, pipes and help; and the GitHub action.
+//! What users expect of a command: colours, pipes and help.
 
-use crate::support::{Project, repository};
+use crate::support::Project;
 use crate::{assert_has, expect, leaky};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 #[test]
 fn colours_follow_the_environment() {
@@ -43,27 +43,4 @@ fn help_has_examples_and_completions_know_the_flags() {
 fn graph_lists_the_handlers_to_choose_from() {
     let project = Project::new(&[("a/handler.js", &leaky()), ("b/handler.js", &leaky())]);
     assert_has(&expect(&project, "graph .", 2).stderr, "\n  a/handler.js#handler\n  b/handler.js#handler");
-}
-
-#[cfg(unix)]
-#[test]
-fn the_action_annotates_summarises_and_fails() {
-    let project = Project::new(&[("service/my src/handler.js", &leaky())]);
-    let (dir, binary) = (project.dir(), std::path::Path::new(env!("CARGO_BIN_EXE_pgraph")));
-    let output = Command::new("bash")
-        .arg(repository().join("scripts/action.sh"))
-        .current_dir(dir.join("service"))
-        .env("PATH", format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap()))
-        .env("PGRAPH_CACHE_DIR", project.cache_dir())
-        .envs([("GITHUB_WORKSPACE", &dir), ("RUNNER_TEMP", &dir)])
-        .envs([("GITHUB_STEP_SUMMARY", dir.join("summary")), ("GITHUB_OUTPUT", dir.join("outputs"))])
-        .envs([("INPUT_PATHS", "my src\n"), ("INPUT_SHARD", "1/1"), ("INPUT_ARGS", "--env\nA=b c")])
-        .output()
-        .unwrap();
-    assert_eq!(output.status.code(), Some(1), "{}", String::from_utf8_lossy(&output.stderr));
-    assert_has(&String::from_utf8_lossy(&output.stdout), ",file=service/my src/handler.js,line=3,");
-    assert_has(&project.read("summary"), "```mermaid");
-    let outputs = project.read("outputs");
-    let sarif = outputs.lines().find_map(|line| line.strip_prefix("sarif=")).unwrap();
-    assert_has(&project.read(sarif), "service/my%20src/handler.js");
 }

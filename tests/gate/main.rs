@@ -3,9 +3,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+#[cfg(unix)]
+mod action;
 mod baseline;
 mod changes;
 mod config;
+mod cut_short;
 mod docs;
 mod formats;
 mod habits;

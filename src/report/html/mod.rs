@@ -63,7 +63,7 @@ impl Section<'_> {
     }
 
     fn has_body(&self) -> bool {
-        !self.findings.is_empty() || matches!(self.handler.status, Status::Partial | Status::Error)
+        !self.findings.is_empty() || shortfall(self.handler).is_some()
     }
 
     fn row(&self, report: &Report) -> String {
@@ -133,7 +133,7 @@ impl Section<'_> {
                 markup(&site.text)
             )
         });
-        let class = if self.handler.status == Status::Error { "error" } else { "partial" };
+        let class = if self.handler.is_unfinished() { "error" } else { "partial" };
         format!(
             "<article class=\"{class}\"><h3>{}</h3><ul>{}</ul></article>\n",
             prose(&title),
