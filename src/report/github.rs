@@ -1,6 +1,6 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::content::{MISSED_SHOWN, details, shortfall, steps, unconfined, unreached, repository_path};
+use super::content::{MISSED_SHOWN, details, repository_path, shortfall, steps, unconfined, unreached};
 use super::{Report, Summary};
 use crate::base::verdict::{HandlerReport, Status};
 use crate::base::words::one_line;
@@ -16,7 +16,13 @@ pub fn render(report: &Report) -> String {
         command("notice", &[("title", "pgraph skipped".into()), ("file", repository_path(file))], &[sentence])
     });
     let sandbox = unconfined(report).map(|text| command("notice", &[("title", "pgraph sandbox".into())], &[text]));
-    findings.chain(unfinished).chain(partial).chain(sandbox).chain(skipped).chain([Summary::of(report).headline + "\n"]).collect()
+    findings
+        .chain(unfinished)
+        .chain(partial)
+        .chain(sandbox)
+        .chain(skipped)
+        .chain([Summary::of(report).headline + "\n"])
+        .collect()
 }
 
 fn finding(finding: &Finding) -> String {

@@ -1,6 +1,6 @@
 //! SARIF 2.1.0, for code scanning.
 
-use super::content::{details, shortfall, steps, unconfined, unreached, repository_path};
+use super::content::{details, repository_path, shortfall, steps, unconfined, unreached};
 use super::{Report, Skipped, Sources, signature};
 use crate::base::verdict::{HandlerReport, Location};
 use crate::rules::{Finding, Rule};

@@ -41,7 +41,8 @@ fn a_node_that_is_killed_in_a_later_run_cuts_the_handler_short() {
 
     let code = endless_on_failure("").replace("require(", "console.log('stalled', process.pid) ?? require(");
     let project = Project::new(&[("handler.js", &code)]);
-    let mut lint = project.command(&["lint", "--verbose"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lint =
+        project.command(&["lint", "--verbose"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     for line in std::io::BufReader::new(lint.stderr.take().unwrap()).lines() {
         if let Some(node) = line.unwrap().strip_prefix("stalled ") {
             assert!(Command::new("kill").args(["-KILL", node]).status().unwrap().success());

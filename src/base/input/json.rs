@@ -23,8 +23,8 @@ pub fn read_with_comments(path: &Path) -> Result<Value> {
     }
 }
 
-/// A file that pgraph wrote. `kind` says what it should be, as in "a pgraph baseline".
-pub fn read_own<T: DeserializeOwned>(path: &Path, kind: &str, version: u32) -> Result<T> {
+/// A file that pgraph wrote, of any version up to `latest`. `kind` says what it should be, as in "a pgraph baseline".
+pub fn read_own<T: DeserializeOwned>(path: &Path, kind: &str, latest: u32) -> Result<T> {
     #[derive(serde::Deserialize)]
     #[serde(expecting = "an object")]
     struct Versioned {
@@ -34,7 +34,7 @@ pub fn read_own<T: DeserializeOwned>(path: &Path, kind: &str, version: u32) -> R
     let malformed = |error| anyhow!("{name} is not {kind}: {}", cause(&text, &error));
     // The version is read first, as another one may have any fields.
     let stored = serde_json::from_str::<Versioned>(&text).map_err(malformed)?.version;
-    ensure!(stored == version, "{name} is {kind} of version {stored}; this pgraph reads version {version}");
+    ensure!((1..=latest).contains(&stored), "{name} is {kind} of version {stored}; this pgraph reads up to {latest}");
     serde_json::from_str(&text).map_err(malformed)
 }
 
