@@ -4,6 +4,7 @@
 const loader = require('./loader');
 const { platformOf } = require('./platforms');
 const sandbox = require('./sandbox');
+const { savedEvent } = require('./values');
 const channel = require('./kernel/channel');
 const { beginRoot } = require('./kernel/frames');
 const { Host, currentHost, hosts } = require('./kernel/host');
@@ -165,6 +166,7 @@ class Player {
 
   #finish() {
     this.#invocations.forEach((record, index) => (record.answered = hosts()[index].answered));
+    if (run.plan.keepBodies) this.#invocations.forEach((record, index) => (record.generated = savedEvent(index + 1)));
     const silent = this.#invocations.some(({ answered }) => !answered);
     const { choices, standIns, limits, accident } = run.facts;
     const result = {

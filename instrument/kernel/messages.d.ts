@@ -155,6 +155,10 @@ export type Invocation = {
  */
 event: string,
 /**
+ * The generated event as JSON text, if the plan keeps bodies.
+ */
+generated?: string,
+/**
  * `{ result }` or `{ error }`, as JSON text.
  */
 response?: string, thrown?: Problem, answered: boolean, terminatedBy?: string, };

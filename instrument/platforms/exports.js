@@ -75,11 +75,13 @@ function parameterNames(handler) {
 function madeUpArguments(handler, source) {
   if (source.given) return [source.given.value];
   source.named('generated arguments');
-  return parameterNames(handler).map((parameter) => {
+  const made = parameterNames(handler).map((parameter) => {
     const name = /^\w+/.exec(parameter)?.[0] ?? 'argument';
     if (/form/i.test(name)) return require('./http/web').openForm();
     return /(?:id|name|key|slug|text|url|email)$/i.test(name) ? 'sample' : require('../values').open(name, {});
   });
+  require('../values').asEvent(made[0]);
+  return made;
 }
 
 module.exports = { exported, exportedFunction, madeUpArguments, notFound, parameterNames, registered };

@@ -90,7 +90,7 @@ module.exports = {
       return require('./http/node').serve(call, request, host, { leavesReplyOpen: true });
     }
     if (!source.given) source.named('a generated event');
-    const args = [source.given ? source.given.value : generateEvent(form, target)];
+    const args = [source.given ? source.given.value : values.asEvent(generateEvent(form, target))];
     // The first runtimes passed no context, and called back through the second parameter.
     if (form === 'event' && !CALLBACK.test(parameterNames(call)[1])) args.push(eventContext());
     if (call.length <= args.length) return respondWith(host, () => call(...args));

@@ -19,10 +19,10 @@ function parametersOf(source, target) {
     return typeof value === 'object' && !Array.isArray(value) ? { ...defaults, ...value } : value;
   }
   source.named('generated parameters');
-  if (!target.triggers.some(({ kind }) => kind === 'http')) return values.open('params', { ...defaults });
+  const open = (fields = {}) => values.asEvent(values.open('params', { ...defaults, ...fields }));
+  if (!target.triggers.some(({ kind }) => kind === 'http')) return open();
   const { method, path, headers } = require('../values/events').httpRequest(target);
-  const request = { __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers };
-  return values.open('params', { ...defaults, ...request });
+  return open({ __ow_method: method.toLowerCase(), __ow_path: path, __ow_headers: headers });
 }
 
 /** @type {import('./types').Platform} */

@@ -10,6 +10,7 @@ const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { learn } = require('./knowledge');
 const { isOpen, openAt, snapshot } = require('./open');
+const { asEvent, savedEvent } = require('./saved-event');
 const searches = require('./searches');
 const { option, rootPath } = require('./value-path');
 
@@ -66,7 +67,8 @@ function optional(path, known = {}) {
   const valuePath = root.demanding(root.demand.field(root.name));
   // Its absence may be tested where the hints lost sight of it.
   const options = [{ label: 'present', make: () => objectAt(valuePath, known) }];
-  return valuePath.demand.tests.length > 0 ? orAbsent(valuePath, options) : valuePath.choose([...options, option(undefined)]);
+  if (valuePath.demand.tests.length > 0) return orAbsent(valuePath, options);
+  return valuePath.choose([...options, option(undefined)]);
 }
 
 /**
@@ -113,6 +115,7 @@ function install() {
 }
 
 module.exports = {
+  asEvent,
   environment,
   failure,
   install,
@@ -123,6 +126,7 @@ module.exports = {
   open,
   optional,
   record,
+  savedEvent,
   snapshot,
   text,
   value,

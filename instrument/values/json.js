@@ -18,6 +18,8 @@ const BODY_FIELDS = ['data', 'body'];
 const { parse, stringify } = JSON;
 
 const written = run.perRun(() => /** @type {ValuePath[]} */ ([]));
+/** @type {() => Map<ValuePath | undefined, unknown[]>} the values that each text has been parsed to */
+const parsed = run.perRun(() => new Map());
 
 /**
  * @param {ValuePath} valuePath of the parsed value
@@ -66,6 +68,9 @@ function reopen(written, known) {
   return isList ? valuePath.choose(listOptions(valuePath)) : objectAt(valuePath, known);
 }
 
+/** @param {string} text */
+const parsedFrom = (text) => parsed().get(valuePathOf(text)) ?? [];
+
 function install() {
   const patched = {
     /** @type {(value: unknown, replacer?: any, space?: string | number) => string} */
@@ -76,7 +81,11 @@ function install() {
       if (isOpen(source)) return source;
       const text = `${source}`;
       const valuePath = valuePathOf(text);
-      if (valuePath) return reopen(valuePath, parse(text, reviver));
+      if (valuePath) {
+        const value = reopen(valuePath, parse(text, reviver));
+        if (run.plan.keepBodies) parsed().set(valuePath, [...parsedFrom(text), value]);
+        return value;
+      }
       try {
         return parse(text, reviver);
       } catch (error) {
@@ -98,4 +107,4 @@ function install() {
   };
 }
 
-module.exports = { install, textAt };
+module.exports = { install, parsedFrom, textAt };

@@ -8,7 +8,7 @@ const { isPrinting, withheld } = require('./choices');
 const { Lazy } = require('./value-path');
 
 /** @typedef {import('./value-path').ValuePath} ValuePath */
-/** @typedef {((valuePath: ValuePath) => unknown) | null} Inventor makes a field that the template lacks; none if it is closed */
+/** @typedef {((valuePath: ValuePath) => unknown) | null} Inventor makes a missing field; none if it is closed */
 
 /** Names by which libraries and the language ask what an object is. */
 const PROBE = /^(?:then|catch|finally|to(?:JSON|BSON|Postgres)|inspect|length|prototype|pipe|nodeType|_bsontype)$/;
@@ -35,6 +35,8 @@ class Opening {
   #settled = new Set();
   /** @type {Map<string, () => void>} the choices behind each field that has only been printed so far */
   #unoffered = new Map();
+  /** @type {Map<string | symbol, unknown> | undefined} what each field held before the code changed it */
+  #replaced;
   #isAttached = false;
   /** @type {unknown[] | undefined} */
   #items;
@@ -140,6 +142,28 @@ class Opening {
     return Reflect.get(Array.prototype, key).bind(this.#items);
   }
 
+  /**
+   * @param {any} target
+   * @param {string | symbol} key
+   */
+  #noteChange(target, key) {
+    this.#settled.add(key);
+    this.#replaced ??= new Map();
+    if (!this.#replaced.has(key)) this.#replaced.set(key, Object.getOwnPropertyDescriptor(target, key)?.value);
+  }
+
+  /**
+   * @param {any} value the open value itself
+   * @returns {[string, unknown][]}
+   */
+  entriesAsMade(value) {
+    const keys = new Set([...Object.keys(value), ...(this.#replaced?.keys() ?? [])]);
+    const names = [...keys].filter((key) => typeof key === 'string').filter((key) => key !== 'length');
+    /** @type {[string, unknown][]} */
+    const entries = names.map((key) => [key, this.#replaced?.has(key) ? this.#replaced.get(key) : value[key]]);
+    return entries.filter(([, field]) => field !== undefined);
+  }
+
   /** @type {NonNullable<ProxyHandler<any>['get']>} */
   get(target, key, receiver) {
     this.#make(target, key);
@@ -173,13 +197,13 @@ class Opening {
 
   /** @type {NonNullable<ProxyHandler<any>['defineProperty']>} */
   defineProperty(target, key, descriptor) {
-    this.#settled.add(key);
+    this.#noteChange(target, key);
     return Reflect.defineProperty(target, key, descriptor);
   }
 
   /** @type {NonNullable<ProxyHandler<any>['deleteProperty']>} */
   deleteProperty(target, key) {
-    this.#settled.add(key);
+    this.#noteChange(target, key);
     return Reflect.deleteProperty(target, key);
   }
 
@@ -222,4 +246,10 @@ function snapshot(value, copies = new Map()) {
   return copy;
 }
 
-module.exports = { isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };
+/**
+ * The fields of an object. An open one gives them as they were made, whatever the code has done to them since.
+ * @param {object} value
+ */
+const asMade = (value) => openings.get(value)?.entriesAsMade(value) ?? Object.entries(value);
+
+module.exports = { asMade, isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };

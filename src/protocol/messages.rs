@@ -202,6 +202,8 @@ pub struct Problem {
 pub struct Invocation {
     /// What kind of event was generated.
     pub event: String,
+    /// The generated event as JSON text, if the plan keeps bodies.
+    pub generated: Option<String>,
     /// `{ result }` or `{ error }`, as JSON text.
     pub response: Option<String>,
     pub thrown: Option<Problem>,

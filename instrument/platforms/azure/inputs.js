@@ -26,7 +26,7 @@ function inputOf({ type, cardinality, id, rowKey }, path) {
 function triggerValue(binding, source) {
   if (source.given) return source.given.value;
   source.named(`a generated ${binding.type.replace(/Trigger$/, '')} event`);
-  return inputOf(binding, 'event');
+  return values.asEvent(inputOf(binding, 'event'));
 }
 
 /**

@@ -66,8 +66,9 @@ const EVENTS = {
  * @param {import('../types').EventSource} source
  */
 function createEvent(kind, source) {
-  if (!source.given) source.named(`a generated ${kind} event`);
-  return EVENTS[kind](source.given?.value);
+  if (source.given) return EVENTS[kind](source.given.value);
+  source.named(`a generated ${kind} event`);
+  return values.asEvent(EVENTS[kind](undefined));
 }
 
 module.exports = { createContext, createEvent, requestProperties, withProperties };

@@ -65,11 +65,15 @@ function dataSnapshot(path, contents, ref = admin().database().ref(path)) {
  */
 function stored({ provider, method, resource }, given) {
   const path = resource.replace(WILDCARD, '$1-1').replace(/^\//, '') || 'items/1';
+  /** @type {Record<string, unknown>} */
+  const sides = values.asEvent({});
   /** @param {string} name */
   const snapshot = (name, exists = true) => {
     const own = given && Object(given.value)[name] !== undefined ? given.value[name] : given?.value;
     const madeUp = () => (provider === 'firestore' ? values.open(name, {}) : values.value(name));
-    const make = given ? () => own : madeUp;
+    const noted = () => (name === 'snapshot' ? values.asEvent(madeUp()) : (sides[name] = madeUp()));
+    const make = given ? () => own : noted;
+    if (!exists) sides[name] = null;
     const contents = exists && own !== null ? make : undefined;
     return provider === 'firestore' ? documentSnapshot(path, contents) : dataSnapshot(path, contents);
   };
@@ -102,10 +106,13 @@ const withJson = (message) =>
 function dataOf(definition, { given }) {
   const { provider, version } = definition;
   /** @type {(kind: string, path: string) => any} */
-  const payload = (kind, path) => (given ? given.value : require('../../values/events').payload(kind, path));
+  const payload = (kind, path) =>
+    given ? given.value : values.asEvent(require('../../values/events').payload(kind, path));
   if (isStore(definition)) return stored(definition, given);
   if (provider === 'storage') return payload('storage', 'object');
-  if (provider !== 'pubsub') return version === 1 || given ? payload('other', 'data') : values.open('data', {});
+  if (provider !== 'pubsub') {
+    return version === 1 || given ? payload('other', 'data') : values.asEvent(values.open('data', {}));
+  }
   const message = withJson(payload('pubsub', 'message'));
   return version === 1 ? message : { message };
 }

@@ -11,10 +11,16 @@ const routes = require('./routes');
 
 const ORIGIN = 'https://app.example.com';
 const CLIENT_IP = '203.0.113.1';
+const COOKIE = 'sample';
+const FORM_TYPE = 'application/x-www-form-urlencoded';
 const PARTS = ['method', 'httpMethod', 'url', 'path', 'rawPath', 'headers', 'query', 'queryStringParameters', 'body'];
 
-/** The request of the running invocation. */
-const current = run.perRun(() => ({ request: /** @type {HttpRequest | undefined} */ (undefined) }));
+/** The request of the running invocation, with the cookies and the form that have been made up for it. */
+const current = run.perRun(() => ({
+  request: /** @type {HttpRequest | undefined} */ (undefined),
+  cookies: /** @type {Set<string>} */ (new Set()),
+  form: /** @type {Record<string, unknown> | undefined} */ (undefined),
+}));
 
 /** @param {string} method */
 const hasBody = (method) => method !== 'GET' && method !== 'HEAD';
@@ -54,6 +60,32 @@ function generate(target, route) {
 }
 
 /**
+ * Makes a generated request the invocation's event, in the form that `fromEvent` reads.
+ * @param {import('../types').EventSource | undefined} source
+ * @param {HttpRequest} request
+ */
+function announce(source, request) {
+  const { method, path, query, headers, bodyText } = request;
+  const state = current();
+  source?.named(`a generated request, ${method} ${path}`);
+  values.asEvent({
+    ...{ method, path, query },
+    get headers() {
+      const cookie = [...state.cookies].map((name) => `${name}=${COOKIE}`).join('; ');
+      return { ...headers, ...(cookie && { cookie }), ...(state.form && { 'content-type': FORM_TYPE }) };
+    },
+    get body() {
+      if (state.form) return String(new URLSearchParams(textEntries(state.form)));
+      return hasBody(method) ? bodyText : undefined;
+    },
+  });
+  return request;
+}
+
+/** The fields of a generated request's form: whichever the code asks for. */
+const formFields = () => (current().form = values.open('form', /** @type {Record<string, unknown>} */ ({})));
+
+/**
  * The request that an invocation begins with.
  * @param {import('../types').EventSource} source
  * @param {Target} target
@@ -66,8 +98,7 @@ function requestFor(source, target, method) {
     const path = require('./paths').examplePath(trigger?.path ?? '/');
     return (current().request = fromEvent(source.given.value, { method: method ?? trigger?.method, path }));
   }
-  const request = generate(target, { method });
-  source.named(`a generated request, ${request.method} ${request.path}`);
+  const request = announce(source, generate(target, { method }));
   routes.allowSteering(source);
   return request;
 }
@@ -116,7 +147,11 @@ function parsedBody({ headers, bodyText }) {
 
 /** @returns {Record<string, string>} */
 const anyCookies = () =>
-  withEveryName({}, (name) => (run.choose(`cookie ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined));
+  withEveryName({}, (name) => {
+    if (run.choose(`cookie ${name}`, ['present', 'absent']) !== 0) return undefined;
+    current().cookies.add(name);
+    return COOKIE;
+  });
 
 /**
  * The request's cookies; a generated request has whichever the code reads.
@@ -132,7 +167,9 @@ function cookiesOf({ headers, generated }) {
 module.exports = {
   CLIENT_IP,
   ORIGIN,
+  announce,
   cookiesOf,
+  formFields,
   fromEvent,
   generate,
   hasBody,

@@ -40,8 +40,8 @@ function steer(list) {
   if (!route) return undefined;
   const method = route.method === 'ALL' ? 'POST' : route.method;
   const path = require('./paths').examplePath(route.path);
-  source?.named(`a generated request, ${method} ${path}`);
-  return require('./request').generate({ ...run.settings.target, triggers: [] }, { method, path });
+  const { announce, generate } = require('./request');
+  return announce(source, generate({ ...run.settings.target, triggers: [] }, { method, path }));
 }
 
 module.exports = {

@@ -4,11 +4,10 @@
 const restore = require('../../kernel/restore');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
-const values = require('../../values');
 const demands = require('../../values/demand');
 const { owningHost, respondWith } = require('../answer');
 const { override } = require('../members');
-const { ORIGIN, currentRequest, hasBody, pathAndQuery, textEntries } = require('./request');
+const { ORIGIN, currentRequest, formFields, hasBody, pathAndQuery, textEntries } = require('./request');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
@@ -50,7 +49,7 @@ const searchParamsOf = ({ query, generated }) =>
 
 /** A form that has whichever fields the code asks for. */
 function openForm() {
-  const fields = values.open('form', /** @type {Record<string, unknown>} */ ({}));
+  const fields = formFields();
   return fallBack(new FormData(), (name) => fields[name]);
 }
 

@@ -5,6 +5,7 @@ const run = require('../../kernel/run');
 const demands = require('../demand');
 const { objectAt, optionsAt } = require('../invent');
 const { evidentKind } = require('../kinds');
+const { asEvent } = require('../saved-event');
 const { rootPath } = require('../value-path');
 const { guessKinds } = require('./guess');
 const { eventAt } = require('./template');
@@ -48,8 +49,10 @@ const eventPath = (path, target) =>
   Object.assign(rootPath(path), { demand: demands.parameter(target.export, 0), origin: undefined });
 
 /** @param {ValuePath} valuePath an event of no known kind is what the code takes it for */
-const freeForm = (valuePath) =>
-  valuePath.choose(optionsAt(valuePath, evidentKind(valuePath) === 'list' && valuePath.demand.names.length === 0 ? 'list' : 'object'));
+function freeForm(valuePath) {
+  const isList = evidentKind(valuePath) === 'list' && valuePath.demand.names.length === 0;
+  return valuePath.choose(optionsAt(valuePath, isList ? 'list' : 'object'));
+}
 
 /**
  * @param {ValuePath} valuePath
@@ -57,9 +60,12 @@ const freeForm = (valuePath) =>
  * @returns {{ name: string, value: any }}
  */
 function generate(valuePath, trigger) {
-  if (!Object.hasOwn(LAMBDA_KINDS, trigger.kind)) return { name: 'a generated event', value: freeForm(valuePath) };
+  if (!Object.hasOwn(LAMBDA_KINDS, trigger.kind)) {
+    return { name: 'a generated event', value: asEvent(freeForm(valuePath)) };
+  }
   const [name, file, template] = LAMBDA_KINDS[trigger.kind];
-  return { name: `a generated ${name} event`, value: eventAt(valuePath, require(file)[template](valuePath, trigger)) };
+  const value = asEvent(eventAt(valuePath, require(file)[template](valuePath, trigger)));
+  return { name: `a generated ${name} event`, value };
 }
 
 /** @param {Trigger} trigger */
