@@ -76,8 +76,10 @@ function playNext() {
   let message = channel.receive();
   for (; 'target' in message; message = channel.receive()) run.configure(message);
   run.begin(message);
+  // Only `invoke` keeps bodies, and it shows the real requests.
+  const showsSecrets = message.keepBodies;
   play((result, trace) => {
-    channel.send({ type: 'played', ...result }, trace);
+    channel.send({ type: 'played', ...(showsSecrets ? result : run.secrets.maskAll(result)) }, trace);
     playNext();
   });
 }

@@ -7,6 +7,7 @@
 /** @typedef {import('./messages').Problem} Problem */
 
 const { isNativeError } = require('node:util').types;
+const { Secrets } = require('./secrets');
 const { MARK, RECORD, record } = require('./trace');
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Object;
@@ -71,6 +72,7 @@ const isAccidental = (error) =>
 
 const run = {
   settings: /** @type {Settings} */ ({}),
+  secrets: new Secrets({}),
 
   get plan() {
     return current.plan;
@@ -83,6 +85,7 @@ const run = {
   /** @param {Settings} settings */
   configure(settings) {
     run.settings = settings;
+    run.secrets = new Secrets(settings.env);
     for (const forget of handlerResets) forget();
   },
 
@@ -130,12 +133,15 @@ const run = {
   /**
    * Lets the explorer decide. The first option is the default, and each other one is tried in a later run.
    * A finding quotes the decision as `KEY = OPTION`, so both are written for people.
-   * @param {string} key the same in every run, such as `event.body.plan`
+   * @param {string} name the same in every run, such as `event.body.plan`
    * @param {string[]} options
    * @returns {number} the index of the option to use
    */
-  choose(key, options) {
-    if (options.length > 1 && !run.facts.choices.has(key)) run.facts.choices.set(key, { key, options });
+  choose(name, options) {
+    const key = run.secrets.mask(name);
+    if (options.length > 1 && !run.facts.choices.has(key)) {
+      run.facts.choices.set(key, { key, options: options.map((option) => run.secrets.mask(option)) });
+    }
     const chosen = Object.hasOwn(run.plan.choices, key) ? run.plan.choices[key] : 0;
     return chosen < options.length ? chosen : 0;
   },
@@ -151,6 +157,7 @@ const run = {
   /** @param {string} file a real path whose content, listing or absence the result depends on */
   dependsOn(file) {
     run.facts.reads.add(file);
+    run.secrets.noteFile(file);
   },
 
   /** What this run depends on and no earlier run of the handler did. */

@@ -8,5 +8,6 @@ mod example;
 mod faults;
 mod graph;
 mod modules;
+mod secrets;
 mod timeline;
 mod verdicts;
