@@ -99,7 +99,8 @@ class Player {
     const number = this.#invocations.length + 1;
     const { plan, settings } = run;
     /** @type {Invocation} */
-    const record = { event: '', answered: false };
+    const record = { event: '', answered: false, durationMs: 0 };
+    const began = scheduler.now();
     const host = new Host(plan.semantics === 'end' || (plan.semantics === 'platform' && this.#usesEnd), {
       responded: (outcome) => {
         record.response = printable(outcome);
@@ -108,6 +109,8 @@ class Player {
       },
       terminated: (reason) => {
         record.terminatedBy = reason;
+        record.durationMs = Math.floor(scheduler.now() - began);
+        if (reason !== 'timeout') this.#budget.reportOverlongWait();
         if (this.#phase === 'invoking') this.#phase = 'between';
       },
     });

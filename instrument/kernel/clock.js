@@ -6,15 +6,18 @@ const scheduler = require('./scheduler');
 
 const EPOCH_MS = Date.UTC(2026, 0, 15, 12);
 const READS_BEFORE_TICKING = 1000;
+/** A skewed clock is ahead by a little in every unit up to the minute, and gains with each reading. */
+const SKEW = { startMs: 61_007, gainMs: 11 };
 
-const readings = run.perRun(() => ({ last: 0, repeats: 0 }));
+const readings = run.perRun(() => ({ last: 0, repeats: 0, count: 0 }));
 
 function elapsed() {
   const read = readings();
   if (scheduler.now() !== read.last) read.repeats = 0;
   // Code that spins on the clock must see it move.
   if (++read.repeats > READS_BEFORE_TICKING) scheduler.advance(1);
-  return (read.last = scheduler.now());
+  read.last = scheduler.now();
+  return run.plan?.skew ? read.last + SKEW.startMs + SKEW.gainMs * read.count++ : read.last;
 }
 
 const now = () => EPOCH_MS + Math.floor(elapsed());

@@ -161,7 +161,11 @@ generated?: string,
 /**
  * `{ result }` or `{ error }`, as JSON text.
  */
-response?: string, thrown?: Problem, answered: boolean, terminatedBy?: string, };
+response?: string, thrown?: Problem, answered: boolean, terminatedBy?: string,
+/**
+ * The virtual time from its start to its termination.
+ */
+durationMs: number, };
 
 /**
  * Names an operation in a way that is the same in every run that gets to it.
@@ -254,7 +258,11 @@ watchState: boolean,
 /**
  * Whether to report the bodies of requests.
  */
-keepBodies: boolean, };
+keepBodies: boolean,
+/**
+ * Whether clocks and random numbers give other values than usual, to show what depends on them.
+ */
+skew: boolean, };
 
 /**
  * An invocation's event; with no value it is generated.

@@ -4,7 +4,8 @@
 const run = require('./run');
 
 const SEED = 0x9e3779b9;
-const generator = run.perRun(() => ({ bits: SEED }));
+const SKEWED_SEED = 0x7f4a7c15;
+const generator = run.perRun(() => ({ bits: run.plan?.skew ? SKEWED_SEED : SEED }));
 
 /** A 32-bit xorshift generator. */
 function next() {

@@ -3,6 +3,7 @@
 
 const operations = require('./operations');
 const { TASK } = require('./recorder');
+const run = require('./run');
 const scheduler = require('./scheduler');
 const { callAt } = require('./sites');
 
@@ -26,6 +27,7 @@ class StepBudget {
   #polls = new Map();
   #operationsSeen = 0;
   #steps = 0;
+  #longestTimerMs = 0;
 
   /** @param {number} began the virtual time */
   constructor(began) {
@@ -39,7 +41,18 @@ class StepBudget {
   waitsFor(job) {
     if (operations.count() > this.#operationsSeen) this.#polls.clear();
     this.#operationsSeen = operations.count();
+    if (job.kind === TASK.TIMER) this.#longestTimerMs = Math.max(this.#longestTimerMs, job.delay);
     return this.#countRounds(job) <= MAX_IDLE_POLLS && job.due <= this.#deadline;
+  }
+
+  /**
+   * Call this at termination. Waits may add up only because replies are made up or fail, but one timer that
+   * outlasts the function's timeout does so in production too.
+   */
+  reportOverlongWait() {
+    const [timeout, seconds] = [run.settings.target.timeoutSeconds, this.#longestTimerMs / 1000];
+    if (!timeout || seconds < timeout || run.plan.failures.length > 0) return;
+    run.couldNotSee(`it waits for a timer of ${seconds} s, but its timeout stops it after ${timeout} s`);
   }
 
   /**

@@ -1,8 +1,12 @@
 //! Places in the code and handlers' verdicts, as `--format json` prints them.
 
 use crate::base::handler::Platform;
+use crate::base::paths;
 use crate::base::picture::Picture;
 use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -33,6 +37,39 @@ pub struct Location {
     pub column: u32,
     pub end_line: u32,
     pub end_column: u32,
+}
+
+/// `FILE:LINE`, as `--at` takes it.
+#[derive(Clone, Debug)]
+pub struct FileLine {
+    /// As reports name it.
+    pub file: String,
+    pub line: u32,
+}
+
+impl FileLine {
+    pub fn is_in(&self, location: &Location) -> bool {
+        location.file == self.file && (location.line..=location.end_line).contains(&self.line)
+    }
+}
+
+/// A column may follow, as it does in a report.
+impl FromStr for FileLine {
+    type Err = &'static str;
+
+    fn from_str(given: &str) -> Result<Self, Self::Err> {
+        let split = |text| str::rsplit_once(text, ':').and_then(|(file, line)| Some((file, line.parse().ok()?)));
+        let last = split(given).ok_or("expected FILE:LINE")?;
+        let (file, line) = split(last.0).unwrap_or(last);
+        let path = dunce::canonicalize(file).unwrap_or_else(|_| Path::new(file).into());
+        Ok(Self { file: paths::display(&path), line })
+    }
+}
+
+impl fmt::Display for FileLine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.file, self.line)
+    }
 }
 
 /// How a run got to a finding.

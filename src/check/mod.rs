@@ -11,7 +11,7 @@ use crate::base::options::Options;
 use crate::base::picture::Picture;
 use crate::base::scratch::lock;
 use crate::base::verdict::{HandlerReport, Status};
-use crate::explore::Engine;
+use crate::explore::{Engine, Session};
 use crate::rules::Finding;
 use anyhow::{Context, Result, bail};
 use cache::Cache;
@@ -19,23 +19,13 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use verdict::{PictureChoice, examine};
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct SeenResponse {
-    /// `{ result }` or `{ error }`.
-    pub value: serde_json::Value,
-    /// Whether it answers a generated event.
-    pub is_generated: bool,
-}
+use verdict::{Observer, PictureChoice, examine, examine_in};
 
 /// Everything that was learnt about one handler.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checked {
     pub report: HandlerReport,
     pub findings: Vec<Finding>,
-    /// Of each run with no forced branch and no failure, by its event and what was chosen in it.
-    pub responses: BTreeMap<String, SeenResponse>,
     /// The user's modules that were loaded.
     pub modules: BTreeSet<PathBuf>,
     /// Whether the handler refers to the global `end()`.
@@ -47,17 +37,33 @@ pub struct Checked {
 pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checked) + Sync)) -> Result<Vec<Checked>> {
     let engine = Engine::new(options)?;
     let cache = Cache::open(&engine);
-    let waiting = Mutex::new(handlers.iter().enumerate());
+    Ok(in_parallel(handlers, options.jobs, |handler| {
+        let checked = check(&engine, cache.as_ref(), handler);
+        done(&checked);
+        checked
+    }))
+}
+
+/// Checks the handler of `session` without the cache, and shows each explored run to `observer`.
+pub fn check_in(session: &mut Session, observer: Observer) -> Checked {
+    match events_for(session.handler, session.options()) {
+        Ok(events) => examine_in(session, &events, PictureChoice::OfFindings, observer).0,
+        Err(error) => verdict::not_run(session.handler, format!("{error:#}")),
+    }
+}
+
+/// What `each` gives for the items, in their order, on up to `jobs` threads.
+pub fn in_parallel<T: Sync, R: Send>(items: &[T], jobs: usize, each: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let waiting = Mutex::new(items.iter().enumerate());
     let results = Mutex::new(BTreeMap::new());
     let work = || {
-        while let Some((index, handler)) = { lock(&waiting).next() } {
-            let checked = check(&engine, cache.as_ref(), handler);
-            done(&checked);
-            lock(&results).insert(index, checked);
+        while let Some((index, item)) = { lock(&waiting).next() } {
+            let result = each(item);
+            lock(&results).insert(index, result);
         }
     };
     std::thread::scope(|scope| {
-        for _ in 1..options.jobs.min(handlers.len()) {
+        for _ in 1..jobs.min(items.len()) {
             // With fewer threads than asked for, the work only takes longer.
             drop(
                 std::thread::Builder::new().stack_size(crate::semantic::syntax::STACK_BYTES).spawn_scoped(scope, work),
@@ -65,7 +71,7 @@ pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checke
         }
         work();
     });
-    Ok(std::mem::take(&mut *lock(&results)).into_values().collect())
+    std::mem::take(&mut *lock(&results)).into_values().collect()
 }
 
 fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {

@@ -1,17 +1,17 @@
 //! Explores one handler, shows each run to the rules, and sums up.
 
+use super::Checked;
 use super::cache::Inputs;
 use super::events::Events;
-use super::{Checked, SeenResponse};
 use crate::base::handler::Handler;
 use crate::base::picture::Picture;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
 use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
 use crate::graph::{Landmarks, Run, full_picture, short_picture};
-use crate::protocol::Problem;
+use crate::protocol::{Plan, Problem};
 use crate::rewrite::Code;
 use crate::rules::{self, Judge, Replayed, Severity};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 /// The least time that a run with made-up values gets. It has a third of the timeout if that is more, so that one
@@ -29,6 +29,9 @@ pub enum PictureChoice {
     Short,
     Full,
 }
+
+/// Sees each run that is explored, with its plan.
+pub type Observer<'a> = &'a mut dyn FnMut(&Plan, &Run);
 
 pub struct Examined {
     pub checked: Checked,
@@ -50,7 +53,7 @@ pub fn not_run(handler: &Handler, reason: String) -> Checked {
         stand_ins: Vec::new(),
         graph: None,
     };
-    Checked { report, findings: Vec::new(), responses: BTreeMap::new(), modules: BTreeSet::new(), uses_end: false }
+    Checked { report, findings: Vec::new(), modules: BTreeSet::new(), uses_end: false }
 }
 
 fn explain_crash(code: &Code, crash: &Problem) -> String {
@@ -73,7 +76,6 @@ struct Tally {
     accident: Option<String>,
     limits: BTreeSet<String>,
     stand_ins: BTreeSet<String>,
-    responses: BTreeMap<String, SeenResponse>,
     uses_end: bool,
     /// The run with the most operations and no failure, if a picture is wanted even with nothing lost.
     fullest: Option<Run>,
@@ -101,15 +103,6 @@ impl Tally {
         self.answered |= invocation.answered;
         self.answered_soundly |= invocation.answered && accident.is_none() && scenario.failures.is_empty();
         self.thrown = self.thrown.take().or_else(|| accident.map(|thrown| session.code.explain(thrown)));
-        // A run in which an operation fails may well answer otherwise once a repair awaits that operation.
-        if scenario.forced.is_empty() && scenario.failures.is_empty() {
-            let reach = scenario.in_words(run);
-            let is_generated = scenario.plan().events.iter().all(|event| event.value.is_none());
-            let key: Vec<_> = [reach.event].into_iter().chain(reach.choices).collect();
-            self.responses
-                .entry(key.join("; "))
-                .or_insert_with(|| SeenResponse { value: invocation.response(), is_generated });
-        }
     }
 
     fn keep_if_fullest(&mut self, run: Run) {
@@ -156,13 +149,20 @@ impl Tally {
 }
 
 /// Plays the explorer's scenarios until it has no more, or the handler cannot go on.
-fn play_all(session: &mut Session, explorer: &mut Explorer, judge: &mut Judge, drawing: PictureChoice) -> Tally {
+fn play_all(
+    session: &mut Session,
+    explorer: &mut Explorer,
+    judge: &mut Judge,
+    drawing: PictureChoice,
+    observer: Observer,
+) -> Tally {
     let mut tally = Tally::default();
     let time_limit = RUN_TIME_LIMIT.max(session.options().timeout / 3);
     while let Some(scenario) = explorer.next(&session.code, session.handler, session.reads.len()) {
         let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
         let judged = session.play_within(&plan, (!is_plain).then_some(time_limit)).and_then(|run| {
             tally.add(session, &scenario, &run);
+            observer(&plan, &run);
             judge.examine(session, &scenario, &plan, &run).map(|()| run)
         });
         match judged {
@@ -201,34 +201,44 @@ fn draw(
 }
 
 pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {
-    if let Some(problem) = &handler.problem {
-        return Examined { checked: not_run(handler, problem.clone()), inputs: None };
-    }
     let mut session = Session::new(engine, handler);
+    let (checked, is_repeatable) = examine_in(&mut session, events, drawing, &mut |_, _| ());
+    Examined { checked, inputs: is_repeatable.then(|| Inputs::of(&session, engine.began)) }
+}
+
+/// Also returns whether the same inputs would give the same result.
+pub fn examine_in(
+    session: &mut Session,
+    events: &Events,
+    drawing: PictureChoice,
+    observer: Observer,
+) -> (Checked, bool) {
+    let handler = session.handler;
+    if let Some(problem) = &handler.problem {
+        return (not_run(handler, problem.clone()), false);
+    }
     let mut explorer = Explorer::new(&events.given, events.generate);
     let mut judge = Judge::new(handler);
-    let mut tally = play_all(&mut session, &mut explorer, &mut judge, drawing);
+    let mut tally = play_all(session, &mut explorer, &mut judge, drawing, observer);
 
     let verdict = judge.conclude();
     let fullest = tally.fullest.take().map(|replay| Replayed { replay, lost: Default::default() });
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
-    let failure = tally.failure(&session).filter(|_| !has_errors);
+    let failure = tally.failure(session).filter(|_| !has_errors);
     let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));
-    let unseen: Vec<_> = tally.shortfalls(&session).chain(left_out).chain(verdict.doubt).collect();
+    let unseen: Vec<_> = tally.shortfalls(session).chain(left_out).chain(verdict.doubt).collect();
     let mut report = HandlerReport {
         reason: tally.cut_short.clone().or(failure.clone()).or(unseen.first().cloned()),
         cut_short: tally.cut_short.is_some(),
         unseen,
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         stand_ins: tally.stand_ins.into_iter().collect(),
-        graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(&session, run, drawing)),
+        graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(session, run, drawing)),
         ..not_run(handler, String::new()).report
     };
     if failure.is_none() {
         report.status = report.verdict(has_errors);
     }
     let modules = session.code.modules.iter().map(|(_, module)| module.path.clone()).collect();
-    let checked =
-        Checked { report, findings: verdict.findings, responses: tally.responses, modules, uses_end: tally.uses_end };
-    Examined { checked, inputs: tally.stopped.is_none().then(|| Inputs::of(&session, engine.began)) }
+    (Checked { report, findings: verdict.findings, modules, uses_end: tally.uses_end }, tally.stopped.is_none())
 }

@@ -2,9 +2,10 @@
 
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
-use crate::base::verdict::HandlerReport;
+use crate::base::verdict::{FileLine, HandlerReport};
 use crate::fix::{self, Mode, summary};
-use anyhow::Result;
+use crate::rules::Finding;
+use anyhow::{Result, bail};
 
 const CHOICE: &str = "\
 Lost work can be repaired in three ways. They differ in who waits for it, so choose one:
@@ -50,6 +51,9 @@ pub struct Args {
     /// Print a patch, and write nothing
     #[arg(long)]
     diff: bool,
+    /// Repair only the finding at this place
+    #[arg(long, value_name = "FILE:LINE")]
+    at: Option<FileLine>,
     #[command(flatten)]
     run: RunArgs,
 }
@@ -62,21 +66,21 @@ pub fn run(args: Args) -> Result<Exit> {
     };
     let Prepared { config, handlers, options, .. } = args.run.prepare(&args.paths)?;
     let policy = config.policy()?;
-    let mut checked = progress::check(&handlers, &options)?;
-    policy.apply(&mut checked, &options.edited);
-    let reports: Vec<_> = checked.iter().map(|checked| checked.report.clone()).collect();
-
-    let mut outcome = progress::repair(mode, &handlers, checked, &options, &policy)?;
+    let is_chosen = |finding: &Finding| args.at.as_ref().is_none_or(|at| at.is_in(&finding.location));
+    let mut outcome = progress::repair(mode, &handlers, &options, &policy, &is_chosen)?;
+    if let Some(at) = args.at.filter(|_| outcome.attempts.is_empty()) {
+        bail!("there is no error at {at}; `pgraph lint` lists the errors with their places");
+    }
     if args.diff {
         print(outcome.changes.iter().flat_map(fix::Change::diff).collect::<Vec<_>>())?;
-        inform(summary(&outcome, &reports, false).trim_end());
+        inform(summary(&outcome, false).trim_end());
     } else {
         outcome.write();
-        print(summary(&outcome, &reports, true))?;
+        print(summary(&outcome, true))?;
     }
-    Ok(if outcome.attempts.iter().any(|attempt| attempt.result.is_err()) {
+    Ok(if outcome.not_chosen > 0 || outcome.attempts.iter().any(|attempt| attempt.result.is_err()) {
         Exit::Findings
-    } else if reports.iter().any(HandlerReport::is_unfinished) {
+    } else if outcome.reports.iter().any(HandlerReport::is_unfinished) {
         Exit::Failure
     } else {
         Exit::Clean

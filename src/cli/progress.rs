@@ -36,18 +36,18 @@ pub fn check(handlers: &[Handler], options: &Options) -> Result<Vec<Checked>> {
 pub fn repair(
     mode: Mode,
     handlers: &[Handler],
-    checked: Vec<Checked>,
     options: &Options,
     policy: &Policy,
+    is_chosen: &dyn Fn(&Finding) -> bool,
 ) -> Result<Outcome> {
     let spinner = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
-    let trying = |Finding { location, .. }: &Finding| {
-        spinner.set_message(one_line(&format!("Repairing {}:{}", location.file, location.line)));
+    let show = |step: &str| {
+        spinner.set_message(one_line(step));
         if !spinner.is_hidden() {
             spinner.enable_steady_tick(TICK);
         }
     };
-    let outcome = fix::repair(mode, handlers, checked, options, policy, &trying);
+    let outcome = fix::repair(mode, handlers, options, policy, is_chosen, &show);
     spinner.finish_and_clear();
     outcome
 }

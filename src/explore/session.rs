@@ -74,6 +74,11 @@ impl<'a> Session<'a> {
         Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, worker: None, deadline }
     }
 
+    /// Gives the handler its whole time again, for runs that follow its exploration.
+    pub fn renew_deadline(&mut self) {
+        self.deadline = Instant::now() + self.options().timeout;
+    }
+
     pub fn options(&self) -> &'a Options {
         self.engine.options
     }

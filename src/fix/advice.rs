@@ -1,13 +1,13 @@
 //! What the user is told about a repair that was made or declined.
 
-use super::draft::Draft;
+use super::draft::{Draft, Fault};
 use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
 use super::work::flush_call;
 use super::{Declined, Mode};
 use crate::base::handler::{Handler, Platform};
 use crate::deploy::end_step;
-use crate::rules::{Finding, Rule, Severity};
+use crate::rules::{Finding, Rule};
 
 /// Why the mode cannot serve this handler, whatever its code.
 pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<Declined> {
@@ -46,31 +46,49 @@ fn platform_name(platform: Platform) -> &'static str {
     }
 }
 
-pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>) -> Declined {
+pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>, obstacle: Option<String>) -> Declined {
     let by_hand = match flush_call(finding) {
         Some(flush) => format!("await the library's {flush} before responding"),
         None if mode == Mode::Await => finding.help.clone(),
         None => format!("{}; or try `pgraph fix --await`", finding.help),
     };
-    let reason = match objection {
-        None => "the code has no promise for this work, and no edit can make one".into(),
-        Some(Objection::NoEffect) => "the finding remained after every edit that was tried".into(),
-        Some(Objection::Breaks(what)) => format!("with the repair, {what}"),
-        Some(Objection::ResponseChanges(was, is)) => format!("the repair would change the response from {was} to {is}"),
+    let reason = match (objection, obstacle) {
+        (Some(Objection::Breaks(what)), None) => format!("with the repair, {what}"),
+        (Some(Objection::ResponseChanges(difference)), None) => format!("the repair would change {difference}"),
+        (_, Some(obstacle)) => obstacle,
+        (Some(Objection::NoEffect), None) => "the finding remained after every edit that was tried".into(),
+        (None, None) => "the code has no promise for this work, and no edit can make one".into(),
     };
     Declined { reason, by_hand }
 }
 
-/// `objection` is what was wrong with a plainer repair.
-pub fn notes(before: &Draft, after: &Draft, objection: Option<&Objection>) -> Vec<String> {
+/// Why the repair that was made is not the plainest, if the user may want that one after all.
+pub fn plainer_repair(objection: &Objection) -> Option<String> {
+    let Objection::ResponseChanges(difference) = objection else { return None };
+    Some(format!("a plainer repair would change {difference}; check which you meant"))
+}
+
+/// What a failure of the repaired work now does, each with the one of `mended` that it is about.
+pub fn notes(before: &Draft, after: &Draft, mended: &[&Fault]) -> Vec<(Option<Fault>, String)> {
     let mut notes = Vec::new();
-    if let Some(Objection::ResponseChanges(was, is)) = objection {
-        notes.push(format!("a plainer repair would change the response from {was} to {is}; check which you meant"));
-    }
-    let known = before.faults(Severity::Warning);
-    let is_new = |rule| after.faults(Severity::Warning).keys().any(|it| it.rule == rule && !known.contains_key(it));
-    if is_new(Rule::LateError) {
-        notes.push("nothing reports a failure of this work; add a `.catch` that logs it".into());
+    for (&handler, now) in &after.assessments {
+        let own = || mended.iter().copied().filter(move |fault| fault.handler == handler);
+        let known = &before.assessments[&handler];
+        for late in now.warnings.difference(&known.warnings).filter(|warning| warning.rule == Rule::LateError) {
+            let about = own().find(|fault| fault.origin == late.origin).or(own().next());
+            notes.push((about.cloned(), "nothing reports a failure of this work; add a `.catch` that logs it".into()));
+        }
+        let mut told = Vec::new();
+        for failure in now.failure_effects.iter().filter(|failure| !known.failure_effects.contains(failure)) {
+            let loses_it = |fault: &&Fault| before.errors[fault].work.iter().any(|work| work.label == failure.cause);
+            let by_place = failure.stack.iter().find_map(|call| own().find(|fault| fault.origin == *call));
+            let about = by_place.or(own().find(loses_it)).or(own().next());
+            // The requests of one dropped call mostly fail in the same way.
+            if !told.contains(&(about, &failure.effect)) {
+                told.push((about, &failure.effect));
+                notes.push((about.cloned(), format!("a failure of {} now {}", failure.cause, failure.effect)));
+            }
+        }
     }
     notes
 }

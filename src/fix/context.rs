@@ -7,6 +7,7 @@ use crate::protocol::Lookup;
 use crate::rules::{Finding, Role};
 use crate::semantic::resolve;
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
+use std::cell::OnceCell;
 
 /// How many names and modules are followed in search of a function, so that a cycle of them ends.
 const MOST_HOPS: usize = 8;
@@ -38,14 +39,25 @@ pub struct FixContext<'t> {
     /// What the handler's export is: a function, or a call that makes one.
     pub export: Option<Node<'t>>,
     pub end: EndUse,
+    obstacle: OnceCell<String>,
 }
 
 impl<'t> FixContext<'t> {
     pub fn new(handler: &'t Handler, trees: &'t [Tree], end: EndUse) -> Self {
-        let mut context = Self { handler, trees, export: None, end };
+        let mut context = Self { handler, trees, export: None, end, obstacle: OnceCell::new() };
         let file = trees.iter().find(|tree| tree.path == handler.file);
         context.export = file.and_then(|tree| context.find_export(tree, &handler.export));
         context
+    }
+
+    /// Gives up a candidate for a reason that the user should hear. The first such reason is kept.
+    pub fn refuse<T>(&self, reason: String) -> Option<T> {
+        self.obstacle.get_or_init(|| reason);
+        None
+    }
+
+    pub fn obstacle(&self) -> Option<String> {
+        self.obstacle.get().cloned()
     }
 
     pub fn site(&self, finding: &'t Finding) -> Option<DropSite<'t>> {

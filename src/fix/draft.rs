@@ -1,23 +1,16 @@
-//! The project as it would be with the repairs so far, held in memory.
+//! The project as it would be with the repairs so far, and the errors that it would still have.
 
-use super::text::{Patch, Shifts, render};
-use crate::base::input::{self, Source};
-use crate::base::lines::Lines;
+use super::edits::{Edits, Origin};
+use super::text::{Patch, render};
+use super::verify::Assessment;
 use crate::base::paths;
 use crate::base::verdict::Location;
-use crate::check::Checked;
-use crate::rules::{Finding, Role, Rule, Severity};
+use crate::rules::{Finding, Role, Rule};
 use crate::semantic::tree::Tree;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::rc::Rc;
-
-/// A place in a file as it was before any repair.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Origin {
-    file: String,
-    offset: usize,
-}
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 /// One handler's finding, the same from one draft to the next though its line moves.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,88 +22,78 @@ pub struct Fault {
     help: String,
 }
 
-#[derive(Clone)]
+impl Fault {
+    pub fn new(handler: usize, finding: &Finding, edits: &Edits) -> Self {
+        let handle = finding.related.iter().find(|related| related.role == Role::Handle);
+        let Location { file, line, column, .. } = handle.map_or(&finding.location, |it| &it.location);
+        Self { handler, origin: edits.origin(file, *line, *column), rule: finding.rule, help: finding.help.clone() }
+    }
+}
+
+/// Ranges of the original files.
+pub type Regions = BTreeMap<PathBuf, Vec<Range<usize>>>;
+
+#[derive(Clone, Default)]
 pub struct Draft {
-    originals: Rc<BTreeMap<PathBuf, Source>>,
-    pub edited: BTreeMap<PathBuf, String>,
-    /// For each edited file, what each patch moved, the earliest first.
-    shifts: BTreeMap<PathBuf, Vec<Rc<Shifts>>>,
-    /// A result for each handler.
-    pub checked: Vec<Rc<Checked>>,
-    pub notes: Vec<String>,
+    pub edits: Edits,
+    /// The code whose behaviour the latest patch may have changed.
+    pub touched: Regions,
+    /// With their places in the edited text.
+    pub errors: BTreeMap<Fault, Finding>,
+    /// The latest result for each handler.
+    pub assessments: BTreeMap<usize, Arc<Assessment>>,
+    /// The files that each patch edits.
+    pub units: Vec<BTreeSet<PathBuf>>,
+    /// What the user should know, each with the fault that it is about, if any.
+    pub notes: Vec<(Option<Fault>, String)>,
 }
 
 impl Draft {
-    pub fn new(checked: Vec<Checked>) -> Self {
-        let has_errors = |checked: &&Checked| checked.findings.iter().any(|it| it.severity == Severity::Error);
-        let modules: BTreeSet<_> = checked.iter().filter(has_errors).flat_map(|checked| &checked.modules).collect();
-        let own = modules.into_iter().filter(|path| !paths::is_package(path));
-        // A file that cannot be read gets no repair, and its findings say so.
-        let originals = own.filter_map(|path| Some((path.clone(), input::read_source(path).ok()?))).collect();
-        Self {
-            originals: Rc::new(originals),
-            edited: BTreeMap::new(),
-            shifts: BTreeMap::new(),
-            checked: checked.into_iter().map(Rc::new).collect(),
-            notes: Vec::new(),
-        }
+    pub fn set(&mut self, handler: usize, assessment: Arc<Assessment>) {
+        self.errors.retain(|fault, _| fault.handler != handler);
+        self.errors.extend(assessment.errors.clone());
+        self.assessments.insert(handler, assessment);
     }
 
-    pub fn original(&self, path: &Path) -> Option<&Source> {
-        self.originals.get(path)
+    pub fn uses_end(&self, handler: usize) -> bool {
+        self.assessments[&handler].checked.uses_end
     }
 
-    fn text(&self, path: &Path) -> Option<&str> {
-        self.edited.get(path).or(self.original(path).map(|source| &source.text)).map(String::as_str)
-    }
-
-    /// The modules that a handler loads and that can be edited.
-    pub fn trees(&self, handler: usize) -> Vec<Tree> {
-        self.checked[handler].modules.iter().filter_map(|path| Tree::parse(path, self.text(path)?).ok()).collect()
+    pub fn trees(&self) -> Vec<Tree> {
+        let handlers: std::collections::BTreeSet<_> = self.errors.keys().map(|fault| fault.handler).collect();
+        let modules = handlers.iter().flat_map(|handler| &self.assessments[handler].checked.modules);
+        let paths: std::collections::BTreeSet<_> = modules.cloned().chain(self.edits.texts().into_keys()).collect();
+        let parse = |path: &PathBuf| match self.edits.text(path) {
+            Some(text) => Tree::parse(path, text).ok(),
+            None => Tree::parse(path, &crate::base::input::read_text(path).ok()?).ok(),
+        };
+        paths.iter().filter(|path| !paths::is_package(path)).filter_map(parse).collect()
     }
 
     /// This draft with a patch that was planned on `trees`, unless that gives no valid code. It is not checked yet.
     pub fn patched(&self, trees: &[Tree], patch: &Patch) -> Option<Self> {
-        let mut next = self.clone();
+        let mut next = Self { touched: Regions::new(), ..self.clone() };
         for (path, edits) in &patch.edits {
-            let (text, shifts) = render(trees.iter().find(|tree| tree.path == *path)?, edits)?;
+            let tree = trees.iter().find(|tree| tree.path == *path)?;
+            let (text, shifts) = render(tree, edits)?;
             Tree::parse(path, &text).ok()?;
-            next.edited.insert(path.clone(), text);
-            next.shifts.entry(path.clone()).or_default().push(Rc::new(shifts));
+            next.edits.replace(tree, &text, shifts)?;
+            next.relocate_errors(tree);
+            let at_first = |range: Range<usize>| self.edits.back(path, range.start)..self.edits.back(path, range.end);
+            let touched = edits.iter().filter_map(|edit| edit.scope(tree)).map(|node| at_first(node.range()));
+            next.touched.insert(path.clone(), touched.collect());
         }
-        next.notes.extend(patch.notes.iter().cloned());
-        (next.edited != self.edited).then_some(next)
+        (!next.edits.since(&self.edits).is_empty()).then_some(next)
     }
 
-    /// The files whose text is not as `other` has it.
-    pub fn differences(&self, other: &Self) -> BTreeSet<PathBuf> {
-        self.edited.keys().filter(|path| self.text(path) != other.text(path)).cloned().collect()
-    }
-
-    /// Where a position was at first, and whether a repair inserted the code that is there.
-    pub fn origin(&self, file: &str, line: u32, column: u32) -> (Origin, bool) {
-        let path = self.originals.keys().find(|path| paths::display(path) == file);
-        let text = path.and_then(|path| self.text(path));
-        let mut offset = text.map_or(line as usize, |text| Lines::new(text).offset(text, line, column));
-        let mut is_inserted = false;
-        for shifts in path.and_then(|path| self.shifts.get(path)).into_iter().flatten().rev() {
-            is_inserted |= shifts.is_inserted(offset);
-            offset = shifts.back(offset);
-        }
-        (Origin { file: file.into(), offset }, is_inserted)
-    }
-
-    /// Each handler's findings of a severity, in the order of handlers and places.
-    pub fn faults(&self, severity: Severity) -> BTreeMap<Fault, &Finding> {
-        let mut faults = BTreeMap::new();
-        for (handler, checked) in self.checked.iter().enumerate() {
-            for finding in checked.findings.iter().filter(|finding| finding.severity == severity) {
-                let handle = finding.related.iter().find(|related| related.role == Role::Handle);
-                let Location { file, line, column, .. } = handle.map_or(&finding.location, |it| &it.location);
-                let (origin, _) = self.origin(file, *line, *column);
-                faults.insert(Fault { handler, origin, rule: finding.rule, help: finding.help.clone() }, finding);
+    /// A handler that a patch cannot affect is not run again, so its errors have to move with the text.
+    fn relocate_errors(&mut self, before: &Tree) {
+        let file = paths::display(&before.path);
+        for Finding { location, related, .. } in self.errors.values_mut() {
+            let locations = related.iter_mut().map(|related| &mut related.location).chain([location]);
+            for location in locations.filter(|location| location.file == file) {
+                self.edits.relocate(before, location);
             }
         }
-        faults
     }
 }

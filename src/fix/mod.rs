@@ -1,12 +1,13 @@
 //! Repairs findings by range edits, and keeps only the repairs that running the handlers again bears out.
 //!
-//! `tree` reads a file, `work` sees a finding as a promise, `plan` proposes patches, `text` applies them,
+//! `work` sees a finding as a promise, `plan` proposes patches, `text` applies them,
 //! `verify` judges the result, and `search` goes through the proposals until one holds.
 
 mod advice;
 mod change;
 mod context;
 mod draft;
+mod edits;
 mod outcome;
 mod plan;
 mod response;
@@ -22,7 +23,7 @@ pub use summary::summary;
 
 use crate::base::handler::Handler;
 use crate::base::options::Options;
-use crate::check::Checked;
+use crate::explore::Engine;
 use crate::gate::Policy;
 use crate::rules::Finding;
 use anyhow::Result;
@@ -34,16 +35,17 @@ pub enum Mode {
     WaitUntil,
 }
 
-/// Finds repairs for the errors in `checked`, which has a result for each handler. Nothing is written.
-/// `trying` hears of each finding as work on it begins.
+/// Lints the handlers, and finds repairs for the errors that `is_chosen` accepts. Nothing is written.
+/// `progress` hears of each step as it begins.
 pub fn repair(
     mode: Mode,
     handlers: &[Handler],
-    checked: Vec<Checked>,
     options: &Options,
     policy: &Policy,
-    trying: &dyn Fn(&Finding),
+    is_chosen: &dyn Fn(&Finding) -> bool,
+    progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Outcome> {
-    let verifier = verify::Verifier { handlers, options, policy };
-    search::run(mode, &verifier, checked, trying)
+    let engine = Engine::new(options)?;
+    let (verifier, start) = verify::Verifier::start(handlers, &engine, policy, progress);
+    Ok(search::run(mode, &verifier, &start, is_chosen))
 }

@@ -2,17 +2,22 @@
 
 use super::Change;
 use crate::base::handler::Handler;
+use crate::base::verdict::HandlerReport;
 use crate::rules::Finding;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub struct Outcome {
     pub attempts: Vec<Attempt>,
+    /// How many errors remain that were not to be repaired.
+    pub not_chosen: usize,
     pub changes: Vec<Change>,
+    /// Each handler's verdict before any repair.
+    pub reports: Vec<HandlerReport>,
     /// The handlers that call `end()` now and did not before.
     pub given_end: Vec<Handler>,
-    /// For each handler, the files that it loads.
-    pub(super) modules: Vec<BTreeSet<PathBuf>>,
+    /// Sets of files that are sound only together: those that one handler loads, and those that one patch edits.
+    pub(super) units: Vec<BTreeSet<PathBuf>>,
 }
 
 /// What came of one handler's error-level finding, which is as the unchanged code has it.
@@ -50,12 +55,12 @@ impl Outcome {
         }
     }
 
-    /// The changed files in sets such that no handler loads files of two: each set was checked only as a whole.
+    /// The changed files in sets such that no unit has files of two.
     fn checked_together(&self) -> Vec<BTreeSet<PathBuf>> {
         let mut sets: Vec<BTreeSet<PathBuf>> = Vec::new();
-        for modules in &self.modules {
+        for unit in &self.units {
             let changed = self.changes.iter().map(|change| change.path.clone());
-            let mut set: BTreeSet<_> = changed.filter(|path| modules.contains(path)).collect();
+            let mut set: BTreeSet<_> = changed.filter(|path| unit.contains(path)).collect();
             let joined: Vec<_> = sets.extract_if(.., |other| !other.is_disjoint(&set)).flatten().collect();
             set.extend(joined);
             sets.extend(Some(set).filter(|set| !set.is_empty()));

@@ -2,17 +2,20 @@
 
 use super::{Attempt, Outcome};
 use crate::base::handler::Handler;
-use crate::base::verdict::{HandlerReport, Status};
+use crate::base::verdict::Status;
 use crate::base::words::{count, one_line};
 use crate::deploy::end_step;
+use std::collections::BTreeSet;
 
-pub fn summary(outcome: &Outcome, reports: &[HandlerReport], is_written: bool) -> String {
+pub fn summary(outcome: &Outcome, is_written: bool) -> String {
     let mut attempts: Vec<_> = outcome.attempts.iter().collect();
     attempts.sort_by_key(|attempt| (attempt.result.is_err(), &attempt.finding.location));
     // Handlers that share a helper share its finding.
-    attempts.dedup_by(|a, b| a.finding.location == b.finding.location && a.result.is_ok() == b.result.is_ok());
-    let mut lines: Vec<_> = attempts.iter().flat_map(|attempt| entry(attempt, is_written)).collect();
-    for report in reports.iter().filter(|report| report.status == Status::Error) {
+    let is_same =
+        |a: &&Attempt, b: &&Attempt| a.finding.location == b.finding.location && a.result.is_ok() == b.result.is_ok();
+    let entries: Vec<_> = attempts.chunk_by(is_same).collect();
+    let mut lines: Vec<_> = entries.iter().flat_map(|attempts| entry(attempts, is_written)).collect();
+    for report in outcome.reports.iter().filter(|report| report.status == Status::Error) {
         lines.push(format!("not run: {}: {}", report.id(), report.reason.as_deref().unwrap_or_default()));
     }
     if !outcome.given_end.is_empty() {
@@ -23,7 +26,7 @@ pub fn summary(outcome: &Outcome, reports: &[HandlerReport], is_written: bool) -
     if !lines.is_empty() {
         lines.push(String::new());
     }
-    lines.push(totals(outcome, &attempts, reports, is_written));
+    lines.push(totals(outcome, &entries, is_written));
     lines.iter().map(|line| indented(line) + "\n").collect()
 }
 
@@ -33,12 +36,16 @@ fn indented(line: &str) -> String {
     format!("{}{}", &line[..line.len() - text.len()], one_line(text))
 }
 
-fn entry(attempt: &Attempt, is_written: bool) -> Vec<String> {
+/// `attempts` are those of the handlers that have one finding.
+fn entry(attempts: &[&Attempt], is_written: bool) -> Vec<String> {
+    let attempt = attempts[0];
     let (location, message) = (&attempt.finding.location, &attempt.finding.message);
     let head = |verb: &str| format!("{verb}: {}:{}: {message}", location.file, location.line);
     match &attempt.result {
-        Ok(repaired) => {
-            let notes = repaired.notes.iter().map(|note| format!("  note: {note}"));
+        Ok(_) => {
+            let mut seen = BTreeSet::new();
+            let notes = attempts.iter().flat_map(|attempt| &attempt.result).flat_map(|repaired| &repaired.notes);
+            let notes = notes.filter(|&note| seen.insert(note)).map(|note| format!("  note: {note}"));
             std::iter::once(head(if is_written { "fixed" } else { "would fix" })).chain(notes).collect()
         }
         Err(declined) => {
@@ -47,15 +54,19 @@ fn entry(attempt: &Attempt, is_written: bool) -> Vec<String> {
     }
 }
 
-fn totals(outcome: &Outcome, attempts: &[&Attempt], reports: &[HandlerReport], is_written: bool) -> String {
-    let fixed = attempts.iter().filter(|attempt| attempt.result.is_ok()).count();
+fn totals(outcome: &Outcome, entries: &[&[&Attempt]], is_written: bool) -> String {
+    let reports = &outcome.reports;
+    let fixed = entries.iter().filter(|attempts| attempts[0].result.is_ok()).count();
     let ran = reports.iter().filter(|report| report.status != Status::Error).count();
     let partial = reports.iter().filter(|report| report.status == Status::Partial).count();
-    let mut text = match (attempts.len(), is_written) {
+    let mut text = match (entries.len(), is_written) {
         (0, _) => format!("Nothing to fix in {}.", count(ran, "handler")),
         (all, true) => format!("Fixed {fixed} of {}; {} changed.", count(all, "error"), files(outcome)),
         (all, false) => format!("The patch fixes {fixed} of {}, in {}.", count(all, "error"), files(outcome)),
     };
+    if outcome.not_chosen > 0 {
+        text += &format!(" --at leaves {}.", count(outcome.not_chosen, "other error"));
+    }
     if partial > 0 {
         text += &format!(" {} could be run only in part; `pgraph lint` says where.", count(partial, "handler"));
     }

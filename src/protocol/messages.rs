@@ -107,6 +107,15 @@ pub struct Plan {
     pub watch_state: bool,
     /// Whether to report the bodies of requests.
     pub keep_bodies: bool,
+    /// Whether clocks and random numbers give other values than usual, to show what depends on them.
+    pub skew: bool,
+}
+
+impl Plan {
+    /// Every site that the plan names, so that it can be played on edited code, where sites have other numbers.
+    pub fn sites_mut(&mut self) -> impl Iterator<Item = &mut SiteId> {
+        self.forced.iter_mut().map(|forced| &mut forced.site)
+    }
 }
 
 #[derive(Deserialize, TS)]
@@ -209,6 +218,8 @@ pub struct Invocation {
     pub thrown: Option<Problem>,
     pub answered: bool,
     pub terminated_by: Option<String>,
+    /// The virtual time from its start to its termination.
+    pub duration_ms: u32,
 }
 
 impl Invocation {

@@ -2,7 +2,7 @@
 
 use crate::fix::context::FixContext;
 use crate::fix::response::{calls_around, responses};
-use crate::fix::text::Patch;
+use crate::fix::text::{Patch, overload_signatures};
 use crate::semantic::tree::{Kind, Node, Slot};
 
 /// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
@@ -15,6 +15,10 @@ pub fn make_async<'t>(patch: &mut Patch, context: &FixContext<'t>, function: Nod
     let calls_back = is_handler && responses(function).iter().any(|response| !response.is_http);
     if calls_back || function.passed_to().is_some_and(Node::is_new_promise) {
         return None;
+    }
+    if !is_handler && has_result(function) && is_type_given_elsewhere(function) {
+        return context
+            .refuse(format!("{} cannot become async, as another declaration gives its type", title(function)));
     }
     if !patch.add_async(function, function.async_at()?) {
         return Some(());
@@ -42,6 +46,35 @@ pub fn make_async<'t>(patch: &mut Patch, context: &FixContext<'t>, function: Nod
         make_async(patch, context, caller)?;
     }
     Some(())
+}
+
+/// The function's name for a message.
+fn title(function: Node) -> String {
+    let owner = function.wrapped().parent();
+    let name = owner.map_or("", |owner| owner.child(Slot::Target).unwrap_or(owner).name());
+    if name.is_empty() { "the function".into() } else { format!("`{name}()`") }
+}
+
+/// Whether an overload, an interface, a base class or an annotation says what the function returns.
+fn is_type_given_elsewhere(function: Node) -> bool {
+    let Some(owner) = function.wrapped().parent().filter(|_| function.tree.is_typescript()) else { return false };
+    if overload_signatures(owner.within(Kind::Export).unwrap_or(owner)).next().is_some() {
+        return true;
+    }
+    if let Some(class) = owner.within(Kind::Class) {
+        let head = class.text().split('{').next().unwrap_or_default();
+        if head.split_whitespace().any(|word| matches!(word, "implements" | "extends")) {
+            return true;
+        }
+    }
+    let is_part = |node: &Node| matches!(node.kind(), Kind::Wrapper | Kind::Property | Kind::Object | Kind::Declarator);
+    function.ancestors().take_while(is_part).any(|node| {
+        let named = node.child(Slot::Target).zip(node.child(Slot::Value));
+        let between = named.map_or("", |(name, value)| node.tree.text.get(name.end()..value.start()).unwrap_or(""));
+        let is_annotated = between.contains(':') && between.trim_end().ends_with('=');
+        is_annotated
+            || (node.is(Kind::Wrapper) && !node.text().ends_with([')', '!']) && !node.text().ends_with("const"))
+    })
 }
 
 /// Whether the call maps a list straight into `Promise.all` or its kin.

@@ -37,11 +37,8 @@ pub fn within<'t>(context: &FixContext<'t>, outer: Node<'t>, works: &[Work<'t>])
 
 fn waiting_in<'t>(context: &FixContext<'t>, functions: &[Node<'t>], works: &[Work<'t>]) -> Vec<Patch> {
     let mut patches = Vec::new();
-    if let [work] = works
-        && (work.is_awaited() || !has_company(work))
-    {
-        patches.extend(return_from_callback(work));
-        patches.extend(await_in_place(context, work));
+    if let [work] = works {
+        patches.extend(in_place(context, work));
     }
     for &function in functions {
         patches.extend(add_to_drained_list(function, works));
@@ -93,21 +90,13 @@ fn can_be_waited_for<'t>(context: &FixContext<'t>, function: Node<'t>) -> bool {
     is_heard || context.function() == Some(function) || !responses(function).is_empty()
 }
 
-/// Whether other work runs at the same time, which an `await` on the spot would hold up.
-fn has_company(work: &Work) -> bool {
-    let starts_or_waits = |node: Node| match node.kind() {
-        Kind::Await => true,
-        Kind::Loop => node.is_async(),
-        Kind::Call | Kind::New => {
-            let calls_back = !node.is_iteration() && node.arguments().iter().any(|it| it.is(Kind::Function));
-            let is_answer = || response::calls_around(node).contains(&node);
-            let is_returned = node.within(Kind::Return).is_some() && node.may_be_promise() && !is_answer();
-            node.is_evident_promise() || calls_back || is_returned
-        }
-        _ => false,
-    };
-    let is_kept_timer = work.expression.is(Kind::Assignment);
-    is_kept_timer || work.expression.repeats() || work.expression.later().into_iter().any(starts_or_waits)
+/// The repairs that add one `return` or `await` where the work is dropped.
+pub fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Vec<Patch> {
+    // A timer whose id is kept collects the work of several calls, which awaiting it in the first would undo.
+    if work.expression.is(Kind::Assignment) {
+        return Vec::new();
+    }
+    return_from_callback(work).into_iter().chain(await_in_place(context, work)).collect()
 }
 
 pub fn await_in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
@@ -200,11 +189,18 @@ fn answer_last(handle: Node, always: bool) -> Option<Patch> {
     let mut patch = Patch::preparation();
     let mut code = patch.cut(answer)?;
     let is_changed = |variable: Node| variable.mentions().any(|it| it.is_changed_here() && it.start() > answer.end());
-    let body = answer.child(Slot::Value)?.arguments().pop();
-    if let Some(body) = body.filter(|body| !body.is_inert() || body.walk().any(is_changed)) {
-        let (name, value) = (patch.declare(answer.scope(), &["body", "reply"]), as_code(body)?);
+    let call = answer.child(Slot::Value)?;
+    let body = call.arguments().pop();
+    let needs_copy = body.is_some_and(|body| may_change_inside(body, &rest));
+    if let Some(body) = body.filter(|body| needs_copy || !body.is_inert() || body.walk().any(is_changed)) {
+        let (name, mut value) = (patch.declare(answer.scope(), &["body", "reply"]), as_code(body)?);
         let at = code.rfind(&value)?;
         code.replace_range(at..at + value.len(), &name);
+        if needs_copy {
+            // Only what is sent as JSON can be copied without loss.
+            let is_json = matches!(call.called(), "json" | "jsonp") || body.value().is(Kind::Object);
+            value = is_json.then(|| format!("JSON.parse(JSON.stringify({value}))"))?;
+        }
         patch.ahead_of(first, &format!("const {name} = {value}{END}"));
     }
     match always || rest.iter().flat_map(|statement| statement.own_nodes()).any(Node::is_exit) {
@@ -212,6 +208,23 @@ fn answer_last(handle: Node, always: bool) -> Option<Patch> {
         false => patch.behind(last, &code),
     }
     Some(patch)
+}
+
+/// Whether `statements` may change an object that is part of `body`, under its own name or under another.
+fn may_change_inside(body: Node, statements: &[Node]) -> bool {
+    let may_be_object = |node: &Node| {
+        let is_text = node.ancestors().take_while(|&it| body.holds(it)).any(|it| it.called() == "stringify");
+        let is_plain = matches!(node.value().kind(), Kind::String | Kind::Template | Kind::Literal);
+        node.is(Kind::Identifier) && !node.is_global() && !is_text && !is_plain && node.call().is_none()
+    };
+    let objects: Vec<_> = body.walk().filter(may_be_object).collect();
+    let changes = |node: Node| {
+        let is_handed_on = node.passed_to().is_some_and(|call| !call.is_logging() && !call.is_builder());
+        let is_built_here = |object: &Node| matches!(object.value().kind(), Kind::Object | Kind::Array);
+        (node.is(Kind::Identifier) && node.slot() == Slot::Object && node.is_changed_here())
+            || (is_handed_on && objects.iter().any(|object| object.same_variable(node) && is_built_here(object)))
+    };
+    !objects.is_empty() && statements.iter().flat_map(|statement| statement.walk()).any(changes)
 }
 
 /// A p-queue is empty as soon as its last task has started; it is idle when that has finished.

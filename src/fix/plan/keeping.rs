@@ -1,5 +1,6 @@
 //! Keeps promises in variables or in a list, so that one place can wait for them all.
 
+use crate::base::handler::Platform;
 use crate::base::paths;
 use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
@@ -123,6 +124,7 @@ impl Kept {
         function: Node,
         works: &[&Work],
     ) -> Option<String> {
+        refuse_if_invocations_overlap(context)?;
         let first = works.first()?.expression;
         let root = first.tree.root();
         let drained = root.own_nodes().find(|&node| is_drained_list(node));
@@ -160,7 +162,7 @@ impl Kept {
         }
         let (_, local) = share(patch, context, place.function, list.tree, variable.name(), Some(variable))?;
         match is_drained_list(variable) {
-            true => self.add_drained(local),
+            true => refuse_if_invocations_overlap(context).map(|()| self.add_drained(local))?,
             false => self.add(work.holder_code(list).replacen(variable.name(), &local, 1), true),
         }
         Some(())
@@ -182,6 +184,14 @@ impl KeptPlace<'_> {
             Some(list) => statement.is_listed() && list.holds(self.function),
             None => false,
         }
+    }
+}
+
+/// A module's list belongs to one invocation only where an instance runs one at a time.
+fn refuse_if_invocations_overlap(context: &FixContext) -> Option<()> {
+    match context.handler.platform {
+        Platform::Lambda | Platform::OpenWhisk => Some(()),
+        _ => context.refuse("only a list in the module could keep this work, and requests would share it".into()),
     }
 }
 

@@ -17,19 +17,17 @@ use super::context::{DropSite, FixContext};
 use super::text::Patch;
 use super::work::{Hold, Work, readings};
 use crate::rules::Rule;
+use crate::semantic::tree::Node;
 
-/// The first site and those that are best repaired along with it.
-pub fn group<'t>(mode: Mode, sites: Vec<DropSite<'t>>) -> Vec<DropSite<'t>> {
-    let Some(first) = sites.first().cloned() else { return sites };
-    let scope = |site: &DropSite<'t>| readings(site).first().map(|work| work.expression.runs_in());
-    let belongs = |site: &DropSite<'t>| match mode {
-        Mode::InsertEnd => scope(site).is_some() && scope(&first).is_some(),
-        Mode::Await => scope(site) == scope(&first),
-        Mode::WaitUntil => false,
-    };
-    let is_lost = |site: &DropSite| site.finding.rule == Rule::BrokenPromise;
-    let others = sites.into_iter().skip(1).filter(|site| is_lost(&first) && is_lost(site) && belongs(site));
-    std::iter::once(first.clone()).chain(others).collect()
+/// What the sites of a handler have in common that are best repaired by one patch: the function that gathers their
+/// work. `None` for a site that is repaired alone.
+pub fn kinship<'t>(mode: Mode, context: &FixContext<'t>, site: &DropSite<'t>) -> Option<Node<'t>> {
+    let work = readings(site).into_iter().next().filter(|_| site.finding.rule == Rule::BrokenPromise)?;
+    match mode {
+        Mode::InsertEnd => context.export,
+        Mode::Await if awaiting::in_place(context, &work).is_empty() => work.expression.runs_in(),
+        Mode::Await | Mode::WaitUntil => None,
+    }
 }
 
 /// With no sites, the candidates give a handler back the `end()` that an earlier patch took out.

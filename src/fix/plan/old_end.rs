@@ -19,6 +19,7 @@ pub fn end_call(patch: &mut Patch, function: Node) -> &'static str {
     }
     let user = root.children().find(|statement| statement.holds(function));
     if let Some(user) = user.filter(|_| is_typed && !named.iter().any(|&name| is_end(name))) {
+        patch.reserve(root, "end");
         patch.add_paragraph(user, &format!("declare function end(): void{END}"));
     }
     "end()"

@@ -9,5 +9,5 @@ mod style;
 
 pub use patch::{DEDENT, END, INDENT, Patch, braces};
 pub use render::{Shifts, render};
-pub use statements::as_code;
+pub use statements::{as_code, overload_signatures};
 pub use style::{Style, starts_line};

@@ -1,6 +1,6 @@
 //! Names for new variables, which neither shadow another nor are shadowed.
 
-use super::Patch;
+use super::patch::{NewName, Patch};
 use crate::semantic::tree::{Kind, Node, Slot};
 use swc_ecma_ast::EsReserved;
 
@@ -11,8 +11,13 @@ impl Patch {
     /// A name for a variable that this patch declares in `scope`.
     pub fn declare(&mut self, scope: Node, wanted: &[&str]) -> String {
         let name = self.parameter(scope, wanted);
-        self.names.push((scope.tree.path.clone(), name.clone()));
+        self.reserve(scope, &name);
         name
+    }
+
+    /// Notes that this patch declares `name` in `scope`.
+    pub fn reserve(&mut self, scope: Node, name: &str) {
+        self.names.push(NewName { file: scope.tree.path.clone(), name: name.into(), scope: scope.range() });
     }
 
     /// Declares a name for the promise of `expression`, after what it does.
@@ -33,7 +38,7 @@ impl Patch {
         let numbered = (2..).map(|number| format!("{stem}{number}"));
         let is_free = |name: &String| {
             !name.is_reserved_in_any()
-                && !self.names.contains(&(scope.tree.path.clone(), name.clone()))
+                && !self.names.iter().any(|new| new.file == scope.tree.path && new.name == *name)
                 && !scope.knows(name)
         };
         wanted.iter().map(|name| name.to_string()).chain(numbered).find(is_free).unwrap_or_default()

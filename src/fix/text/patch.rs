@@ -44,6 +44,42 @@ pub struct Edit {
     pub(super) margin: String,
 }
 
+impl Edit {
+    /// The code whose behaviour this edit may change: its statement, or the function that gains a statement or `async`.
+    pub fn scope<'t>(&self, tree: &'t Tree) -> Option<Node<'t>> {
+        let node = tree.root().walk().rfind(|node| node.start() <= self.range.start && self.range.end <= node.end())?;
+        let statement = node.statement().filter(|_| self.layer == Layer::Expression && !self.range.is_empty());
+        statement.or(Some(node).filter(|node| node.is(Kind::Function))).or(node.function())
+    }
+
+    /// Whether the two cannot both be made, or would then depend on their order.
+    fn clashes_with(&self, other: &Self) -> bool {
+        let removes = |edit: &Self, other: &Self| {
+            let is_inside = |at: usize| edit.range.start < at && at < edit.range.end;
+            matches!(edit.change, TextEdit::Replace(_)) && (is_inside(other.range.start) || is_inside(other.range.end))
+        };
+        let is_on_same_expression = self.range == other.range && self.layer.max(other.layer) == Layer::Expression;
+        is_on_same_expression || removes(self, other) || removes(other, self)
+    }
+}
+
+/// A variable that a patch declares.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct NewName {
+    pub file: PathBuf,
+    pub name: String,
+    /// The function or program that it is declared in.
+    pub scope: Range<usize>,
+}
+
+impl NewName {
+    /// Two patches that each keep promises in one function would be better as one.
+    fn clashes_with(&self, other: &Self) -> bool {
+        let overlap = self.scope.start < other.scope.end && other.scope.start < self.scope.end;
+        self.file == other.file && (self.scope == other.scope || (overlap && self.name == other.name))
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
     pub edits: BTreeMap<PathBuf, Vec<Edit>>,
@@ -51,8 +87,7 @@ pub struct Patch {
     pub notes: Vec<String>,
     /// Whether it only makes room for the next patch, and so leaves the finding where it is.
     pub prepares: bool,
-    /// The variables that it declares, each with its file.
-    pub(super) names: Vec<(PathBuf, String)>,
+    pub(super) names: Vec<NewName>,
 }
 
 impl Patch {
@@ -77,6 +112,25 @@ impl Patch {
             edits.extend(new);
         }
         self.notes.extend(other.notes.iter().cloned());
+    }
+
+    /// Takes in a patch that was planned without regard to this one, unless they clash.
+    pub fn merge(&mut self, other: &Self) -> bool {
+        let edits_clash = other.edits.iter().any(|(path, theirs)| {
+            let ours = self.edits.get(path).map_or(&[][..], Vec::as_slice);
+            let mut new = theirs.iter().filter(|edit| !ours.contains(edit));
+            new.any(|edit| ours.iter().any(|own| own.clashes_with(edit) && !theirs.contains(own)))
+        });
+        if edits_clash || other.names.iter().any(|name| self.names.iter().any(|own| own.clashes_with(name))) {
+            return false;
+        }
+        self.include(other);
+        self.names.extend(other.names.iter().cloned());
+        true
+    }
+
+    pub fn declares_anything(&self) -> bool {
+        !self.names.is_empty()
     }
 
     pub fn wrap(&mut self, expression: Node, open: &str, close: &str) {

@@ -16,8 +16,10 @@ impl Shifts {
         before.last().map_or(0, |(start, old)| old.end.min(old.start + offset - start))
     }
 
-    pub fn is_inserted(&self, offset: usize) -> bool {
-        !self.0.iter().any(|(start, old)| (*start..start + old.len()).contains(&offset))
+    /// The new offset of an old one, unless the code there was replaced.
+    pub fn forward(&self, offset: usize) -> Option<usize> {
+        let (start, old) = self.0.get(self.0.partition_point(|(_, old)| old.end <= offset))?;
+        old.contains(&offset).then(|| start + offset - old.start)
     }
 }
 

@@ -25,8 +25,9 @@ impl Patch {
         self.add(statement, rest, Layer::Statement, TextEdit::Open(format!("{code}\n")));
     }
 
-    /// Adds `code` before a top-level statement, between empty lines.
+    /// Adds `code` before a top-level statement and any overload signatures that go with it, between empty lines.
     pub fn add_paragraph(&mut self, statement: Node, code: &str) {
+        let statement = overload_signatures(statement).last().unwrap_or(statement);
         let above = &statement.tree.text[..extent(statement).start];
         let is_apart = above.lines().next_back().is_none_or(|line| line.trim().is_empty());
         self.ahead_of(statement, &format!("{}{code}\n", if is_apart { "" } else { "\n" }));
@@ -133,6 +134,16 @@ impl Patch {
         }
         self.replace_in(block, space_before(block.end() - 1), &format!("{DEDENT}\n"));
     }
+}
+
+/// The signatures without a body that stand before a function's statement or a method, the nearest first.
+pub fn overload_signatures(declaration: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let function = |node| Node::walk(node).find(|it| it.is(Kind::Function));
+    let name = function(declaration).map(Node::name);
+    let earlier = declaration.parent().into_iter().flat_map(|list| list.children().rev());
+    earlier.filter(move |it| it.end() <= declaration.start()).take_while(move |&it| {
+        function(it).is_some_and(|signature| signature.child(Slot::Body).is_none() && Some(signature.name()) == name)
+    })
 }
 
 /// A node's text as code to insert elsewhere, unless it holds a literal that indenting would change.

@@ -1,0 +1,224 @@
+//! Patches a draft until some errors are gone, following a drop that a patch moves, as from a helper to its caller.
+
+use crate::fix::context::{EndUse, FixContext};
+use crate::fix::draft::{Draft, Fault};
+use crate::fix::text::Patch;
+use crate::fix::verify::{Objection, Verifier};
+use crate::fix::{Mode, plan};
+use crate::rules::Rule;
+use crate::semantic::tree::Tree;
+use std::collections::BTreeSet;
+
+/// How many patches in a row one repair may take in one handler.
+const MOST_STEPS: usize = 8;
+/// How many candidates may be run for one repair in its first handler.
+const MOST_CANDIDATES: usize = 30;
+
+/// What stood in the way of the plainest repair.
+#[derive(Default)]
+pub struct Setbacks {
+    /// What was wrong with the first candidate that did anything.
+    pub objection: Option<Objection>,
+    /// Why a plainer candidate was not even proposed.
+    pub obstacle: Option<String>,
+}
+
+/// Errors of one handler that one patch should mend. With none, the handler only lacks its `end()`.
+struct Group {
+    handler: usize,
+    faults: BTreeSet<Fault>,
+}
+
+pub struct Trial<'a> {
+    mode: Mode,
+    verifier: &'a Verifier<'a>,
+    start: &'a Draft,
+    targets: &'a BTreeSet<Fault>,
+    /// The handlers that must call `end()` once it is done.
+    ending: BTreeSet<usize>,
+    /// The handlers that had no `end()` at some step, so that any they have now is this repair's.
+    seen_without_end: BTreeSet<usize>,
+    candidates_left: usize,
+    setbacks: Setbacks,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(mode: Mode, verifier: &'a Verifier, start: &'a Draft, targets: &'a BTreeSet<Fault>) -> Self {
+        let gaining = targets.iter().filter(|fault| mode == Mode::InsertEnd && fault.rule == Rule::BrokenPromise);
+        let having = (0..verifier.handlers.len()).filter(|&handler| start.uses_end(handler));
+        Self {
+            mode,
+            verifier,
+            start,
+            targets,
+            ending: having.chain(gaining.map(|fault| fault.handler)).collect(),
+            seen_without_end: BTreeSet::new(),
+            candidates_left: MOST_CANDIDATES,
+            setbacks: Setbacks::default(),
+        }
+    }
+
+    /// The targets for which there is a patch to try.
+    pub fn plannable(mut self) -> Vec<Fault> {
+        let (draft, mut faults) = (self.start, BTreeSet::new());
+        let trees = draft.trees();
+        for group in self.groups(draft, &trees) {
+            if !self.candidates(draft, &trees, &group).is_empty() {
+                faults.extend(group.faults);
+            }
+        }
+        faults.into_iter().collect()
+    }
+
+    /// The targets that are best repaired along with `fault`, itself among them.
+    pub fn group_of(self, fault: &Fault) -> BTreeSet<Fault> {
+        let groups = self.groups_in(self.start, &self.start.trees(), fault.handler);
+        groups.into_iter().map(|group| group.faults).find(|faults| faults.contains(fault)).unwrap_or_default()
+    }
+
+    /// Takes the first candidate for every target, and checks them all together.
+    pub fn plainest(mut self) -> Option<Draft> {
+        let mut draft = self.start.clone();
+        for _ in 0..MOST_STEPS {
+            let trees = draft.trees();
+            let groups = self.groups(&draft, &trees);
+            if groups.is_empty() {
+                return self.finish(draft);
+            }
+            let (mut whole, mut parts) = (Patch::default(), Vec::new());
+            for group in groups {
+                let patch = self.candidates(&draft, &trees, &group).into_iter().next()?;
+                // One that clashes with another is planned anew in the next step.
+                if whole.merge(&patch) {
+                    parts.push((group, patch));
+                }
+            }
+            let parts: Vec<_> = parts.iter().map(|(group, patch)| (group, patch)).collect();
+            draft = self.checked(draft.patched(&trees, &whole)?, &parts).ok()?;
+        }
+        None
+    }
+
+    /// Goes through the candidates for targets of one handler, the plainest first, until one holds.
+    pub fn any(mut self, handler: usize) -> (Option<Draft>, Setbacks) {
+        let group = Group { handler, faults: self.targets.clone() };
+        (self.mend(self.start, &self.start.trees(), &group, 0), self.setbacks)
+    }
+
+    fn mend(&mut self, draft: &Draft, trees: &[Tree], group: &Group, step: usize) -> Option<Draft> {
+        for patch in self.candidates(draft, trees, group) {
+            let Some(next) = draft.patched(trees, &patch) else { continue };
+            self.candidates_left = self.candidates_left.checked_sub(1)?;
+            match self.checked(next, &[(group, &patch)]).map(|next| self.go_on(next, group.handler, step)) {
+                Ok(Some(done)) => return Some(done),
+                Ok(None) => self.note(Objection::NoEffect),
+                Err(objection) => self.note(objection),
+            }
+        }
+        None
+    }
+
+    /// Repairs what the last patch has left or brought about.
+    fn go_on(&mut self, draft: Draft, last_handler: usize, step: usize) -> Option<Draft> {
+        let Some(&handler) = self.unfinished(&draft).first() else { return self.finish(draft) };
+        // Each further handler of a shared helper needs its own steps.
+        let step = if handler > last_handler {
+            self.candidates_left += MOST_STEPS;
+            0
+        } else {
+            Some(step + 1).filter(|&step| step < MOST_STEPS)?
+        };
+        let trees = draft.trees();
+        let group = self.groups_in(&draft, &trees, handler).into_iter().next()?;
+        self.mend(&draft, &trees, &group, step)
+    }
+
+    /// Runs a draft whose latest patch is made of these parts.
+    fn checked(&self, mut draft: Draft, parts: &[(&Group, &Patch)]) -> Result<Draft, Objection> {
+        let owners = parts.iter().map(|(group, _)| group.handler).collect();
+        let verdict = self.verifier.check(&mut draft, &owners).and_then(|()| {
+            let mut mended = parts.iter().filter(|(_, patch)| !patch.prepares).flat_map(|(group, _)| &group.faults);
+            if mended.any(|fault| draft.errors.contains_key(fault)) { Err(Objection::NoEffect) } else { Ok(()) }
+        });
+        self.trace(&draft, &verdict);
+        for (group, patch) in parts {
+            let about = group.faults.iter().chain(self.targets).find(|it| it.handler == group.handler).cloned();
+            draft.units.push(patch.edits.keys().cloned().collect());
+            draft.notes.extend(patch.notes.iter().map(|note| (about.clone(), note.clone())));
+        }
+        verdict.map(|()| draft)
+    }
+
+    fn finish(&mut self, mut draft: Draft) -> Option<Draft> {
+        let verdict = self.verifier.check_types(&mut draft, self.start);
+        verdict.map_err(|objection| self.note(objection)).ok().map(|()| draft)
+    }
+
+    /// The targets that remain, and the errors that are new.
+    fn open<'d>(&self, draft: &'d Draft) -> impl Iterator<Item = &'d Fault> {
+        draft.errors.keys().filter(|fault| self.targets.contains(fault) || !self.start.errors.contains_key(fault))
+    }
+
+    fn unfinished(&self, draft: &Draft) -> BTreeSet<usize> {
+        let without_end = self.ending.iter().copied().filter(|&handler| !draft.uses_end(handler));
+        self.open(draft).map(|fault| fault.handler).chain(without_end).collect()
+    }
+
+    fn groups(&self, draft: &Draft, trees: &[Tree]) -> Vec<Group> {
+        self.unfinished(draft).into_iter().flat_map(|handler| self.groups_in(draft, trees, handler)).collect()
+    }
+
+    fn groups_in(&self, draft: &Draft, trees: &[Tree], handler: usize) -> Vec<Group> {
+        let context = FixContext::new(&self.verifier.handlers[handler], trees, EndUse::None);
+        let kinship = |fault: &Fault| plan::kinship(self.mode, &context, &context.site(&draft.errors[fault])?);
+        let mut groups: Vec<(_, Group)> = Vec::new();
+        for fault in self.open(draft).filter(|fault| fault.handler == handler) {
+            let kin = kinship(fault);
+            match groups.iter_mut().find(|(other, _)| kin.is_some() && *other == kin) {
+                Some((_, group)) => drop(group.faults.insert(fault.clone())),
+                None => groups.push((kin, Group { handler, faults: BTreeSet::from([fault.clone()]) })),
+            }
+        }
+        if groups.is_empty() {
+            return vec![Group { handler, faults: BTreeSet::new() }];
+        }
+        groups.into_iter().map(|(_, group)| group).collect()
+    }
+
+    fn candidates(&mut self, draft: &Draft, trees: &[Tree], Group { handler, faults }: &Group) -> Vec<Patch> {
+        let end = match (draft.uses_end(*handler), self.seen_without_end.contains(handler)) {
+            (false, _) => EndUse::None,
+            (true, false) => EndUse::Own,
+            (true, true) => EndUse::Inserted,
+        };
+        if end == EndUse::None {
+            self.seen_without_end.insert(*handler);
+        }
+        let context = FixContext::new(&self.verifier.handlers[*handler], trees, end);
+        let sites: Option<Vec<_>> = faults.iter().map(|fault| context.site(draft.errors.get(fault)?)).collect();
+        let needs_end = self.ending.contains(handler) && end == EndUse::None;
+        let mode = if needs_end { Mode::InsertEnd } else { self.mode };
+        let mut patches = sites.map_or(Vec::new(), |sites| plan::candidates(mode, &context, &sites));
+        if let Some(obstacle) = context.obstacle() {
+            let is_detour = |patch: &&mut Patch| patch.declares_anything();
+            patches.iter_mut().filter(is_detour).for_each(|patch| patch.notes.push(obstacle.clone()));
+            self.setbacks.obstacle.get_or_insert(obstacle);
+        }
+        patches
+    }
+
+    fn note(&mut self, objection: Objection) {
+        if matches!(self.setbacks.objection, None | Some(Objection::NoEffect)) {
+            self.setbacks.objection = Some(objection);
+        }
+    }
+
+    /// With `PGRAPH_DEBUG_FIX` set, shows each draft and its verdict.
+    fn trace(&self, draft: &Draft, verdict: &Result<(), Objection>) {
+        if std::env::var_os("PGRAPH_DEBUG_FIX").is_some() {
+            let changes = draft.edits.changes().into_iter().filter(|change| draft.touched.contains_key(&change.path));
+            let diff: Vec<_> = changes.flat_map(|change| change.diff()).collect();
+            eprintln!("{}=> {verdict:?}", String::from_utf8_lossy(&diff));
+        }
+    }
+}

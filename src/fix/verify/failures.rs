@@ -1,0 +1,72 @@
+//! What a failure of newly awaited work now does, which the user has to know.
+
+use super::recording::{Recording, Started};
+use super::replay::Replayer;
+use crate::base::words::some_of;
+use crate::explore::Stopped;
+use crate::fix::edits::Origin;
+use crate::protocol::Failure;
+use rustc_hash::FxHashSet;
+
+const MOST_NAMED: usize = 3;
+
+#[derive(Clone, PartialEq)]
+pub struct FailureEffect {
+    /// The label of the operation that fails.
+    pub cause: String,
+    /// The calls that lead to it.
+    pub stack: Vec<Origin>,
+    /// In words: `starts POST /refund`.
+    pub effect: String,
+}
+
+/// Makes each operation fail that the response waits for in a replay, and did not in the run that it repeats.
+pub fn effects(replayer: &mut Replayer, pairs: &[(&Recording, Recording)]) -> Result<Vec<FailureEffect>, Stopped> {
+    let (mut effects, mut tried) = (Vec::new(), FxHashSet::default());
+    for (recorded, replayed) in pairs {
+        for operation in replayed.operations.iter().filter(|operation| operation.is_awaited) {
+            let was_awaited = recorded.operations.iter().any(|was| was.is_awaited && replayer.is_same(was, operation));
+            let Some(how) = operation.failure.filter(|_| !was_awaited && tried.insert(operation.key.place)) else {
+                continue;
+            };
+            let mut plan = replayed.plan.clone();
+            plan.failures.push(Failure { key: operation.key, how });
+            let failed = replayer.play(&plan)?;
+            let response = replayer.difference(&recorded.response, &failed)?.map(|it| format!("changes {it}"));
+            let started = listed("starts", started(replayer, operation, replayed, &failed));
+            let skipped = recorded.operations.iter().filter(|it| it.is_awaited && replayed.starts(&it.label));
+            let skipped = listed("skips", skipped.map(|it| &*it.label).filter(|it| !failed.starts(it)).collect());
+            let parts: Vec<_> = [response, started, skipped].into_iter().flatten().collect();
+            if !parts.is_empty() {
+                let (cause, stack) = (operation.label.clone(), origins(replayer, operation));
+                effects.push(FailureEffect { cause, stack, effect: parts.join(", and ") });
+            }
+        }
+    }
+    Ok(effects)
+}
+
+/// The work that follows from the failure now, and was not seen to before.
+fn started<'r>(replayer: &Replayer, cause: &Started, replayed: &Recording, failed: &'r Recording) -> Vec<&'r str> {
+    let fails_alone = |run: &&Recording| {
+        run.plan.failures.len() == 1 && run.operations.iter().any(|was| was.failed && replayer.is_same(was, cause))
+    };
+    let followed_before = |label: &str| replayer.original.runs.iter().filter(fails_alone).any(|run| run.starts(label));
+    let labels = failed.operations.iter().map(|operation| &*operation.label);
+    labels.filter(|label| !replayed.starts(label) && !followed_before(label)).collect()
+}
+
+fn listed(verb: &str, mut labels: Vec<&str>) -> Option<String> {
+    labels.dedup();
+    (!labels.is_empty()).then(|| format!("{verb} {}", some_of(&labels, MOST_NAMED)))
+}
+
+fn origins(replayer: &Replayer, operation: &Started) -> Vec<Origin> {
+    let sites = operation.stack.iter().filter_map(|&site| replayer.session.code.find(site));
+    sites
+        .map(|(module, site)| Origin {
+            file: module.path.clone(),
+            offset: replayer.edits.back(&module.path, site.extent.start as usize),
+        })
+        .collect()
+}
