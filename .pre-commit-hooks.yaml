@@ -1,15 +1,15 @@
-# A changed file is seldom the handler itself, so each hook lints the whole project and leaves the rest to the cache.
+# Each hook lints the handlers that the staged files can reach, in one process.
 - id: pgraph
   name: pgraph
   description: Finds the work that serverless functions lose. Builds pgraph with Cargo.
-  entry: pgraph lint
+  entry: pgraph lint --affected
   language: rust
-  files: &files \.([cm]?[jt]sx?|jsonc?|ya?ml|toml|tf|template)$
-  pass_filenames: false
+  files: &files \.([cm]?[jt]sx?|astro|jsonc?|ya?ml|toml|tf|template)$
+  require_serial: true
 - id: pgraph-system
   name: pgraph
   description: Finds the work that serverless functions lose. Uses the pgraph on PATH.
-  entry: pgraph lint
+  entry: pgraph lint --affected
   language: system
   files: *files
-  pass_filenames: false
+  require_serial: true

@@ -33,5 +33,7 @@ pub mod gate;
 pub mod invoke;
 
 pub mod fix;
+pub mod init;
+pub mod lsp;
 
 pub mod cli;

@@ -4,10 +4,12 @@ mod completions;
 mod explain;
 mod fix;
 mod graph;
+mod init;
 mod instrument;
 mod invoke;
 mod lint;
 mod list;
+mod lsp;
 mod merge;
 mod output;
 mod progress;
@@ -15,6 +17,7 @@ mod run_args;
 mod runtime;
 mod schema;
 mod serve;
+mod watch;
 
 use crate::semantic::syntax::STACK_BYTES;
 use clap::{Parser, Subcommand};
@@ -40,6 +43,7 @@ Examples:
   pgraph lint src/                       find the handlers under src/ and check them
   pgraph graph handler.js --format svg   draw what a handler waits for
   pgraph fix --await src/                make each response wait for its work
+  pgraph init                            set up a baseline and a CI job
   pgraph explain broken-promise          read about a rule
 
 Settings come from pgraph.toml. NO_COLOR turns colours off.";
@@ -60,6 +64,8 @@ enum Command {
     Graph(graph::Args),
     Invoke(invoke::Args),
     Explain(explain::Args),
+    Init(init::Args),
+    Lsp(lsp::Args),
     Serve(serve::Args),
     Runtime(runtime::Args),
     Instrument(instrument::Args),
@@ -76,6 +82,8 @@ fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Graph(args) => graph::run(args),
         Command::Invoke(args) => invoke::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Lsp(args) => lsp::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Runtime(args) => runtime::run(args),
         Command::Instrument(args) => instrument::run(args),

@@ -2,7 +2,8 @@
 
 use super::{Exit, inform, print};
 use crate::base::words::one_line;
-use crate::report::{self, Format, Report, Sources, Summary};
+use crate::report::{self, Format, Report, Sources, Style, Summary};
+use crate::rules::Severity;
 use anstream::{AutoStream, ColorChoice};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -15,21 +16,29 @@ pub struct OutputArgs {
     format: Format,
     /// Write the report to this file, and only the summary to stderr
     #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Also exit 1 for a warning or a partial handler
     #[arg(long)]
     strict: bool,
+    /// Print only what fails the run, with no summary
+    #[arg(long, short)]
+    pub quiet: bool,
 }
 
 impl OutputArgs {
     pub fn deliver(&self, mut report: Report, sources: &Sources) -> Result<Exit> {
         report.strict |= self.strict;
-        let coloured = self.output.is_none() && stdout_takes_colour();
-        let rendered = report::render(&report, self.format, sources, coloured)?;
+        if self.quiet && !report.strict {
+            report.findings.retain(|finding| finding.severity == Severity::Error);
+        }
+        let style = Style { coloured: self.output.is_none() && stdout_takes_colour(), quiet: self.quiet };
+        let rendered = report::render(&report, self.format, sources, style)?;
         match &self.output {
             Some(file) => {
                 report::save(file, &rendered)?;
-                inform(Summary::of(&report).to_string().trim_end());
+                if !self.quiet {
+                    inform(Summary::of(&report).to_string().trim_end());
+                }
             }
             None => print(rendered)?,
         }
@@ -37,7 +46,7 @@ impl OutputArgs {
             return Ok(Exit::Findings);
         }
         // The cause of exit code 2 must be in the log, even when the report goes to a program.
-        if self.format != Format::Text || self.output.is_some() {
+        if !matches!(self.format, Format::Text | Format::Concise) || self.output.is_some() {
             for cause in report.unfinished().filter_map(report::shortfall) {
                 inform(&one_line(&format!("pgraph: {cause}")));
             }

@@ -93,6 +93,11 @@ impl RunArgs {
         Ok(Prepared { config, handlers, skipped, options })
     }
 
+    /// The files that the flags name.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.event.iter().chain(&self.settings.config)
+    }
+
     /// The one handler that `given` names, and how to run it.
     pub fn prepare_one(&self, given: &str) -> Result<(Handler, Options)> {
         let Prepared { handlers, skipped, options, .. } = self.prepare(&[given.to_owned()])?;

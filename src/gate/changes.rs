@@ -37,7 +37,13 @@ impl Changes {
         Ok(Self(files.filter(|file| !paths::is_package(file)).collect()))
     }
 
-    pub(super) fn include(&self, file: &Path) -> bool {
+    /// These files, which need not exist any more.
+    pub fn of(files: &[String]) -> Self {
+        let locate = |file: &String| dunce::canonicalize(file).unwrap_or_else(|_| paths::absolute(Path::new(file)));
+        Self(files.iter().map(locate).collect())
+    }
+
+    pub fn include(&self, file: &Path) -> bool {
         self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| paths::absolute(file)))
     }
 

@@ -2,6 +2,7 @@
 
 use super::pattern::HandlerPattern;
 use super::policy::Policy;
+use super::reach::Imports;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
 use crate::base::handler::{Handler, Platform};
 use crate::base::input;
@@ -12,12 +13,14 @@ use crate::discover::{Target, discover, walk};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use globset::{GlobBuilder, GlobSet};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 
 pub const CONFIG_FILE: &str = "pgraph.toml";
+/// How the error for a search that finds nothing begins.
+pub const NO_HANDLER: &str = "no handler found";
 pub(super) const VERSION: u32 = 1;
 
 /// The project's settings; with no file, the defaults.
@@ -184,12 +187,8 @@ impl Config {
     pub fn handlers(&self, given: &[String], platform: Option<Platform>) -> Result<Vec<Handler>> {
         let tables = self.tables()?;
         let targets = given.iter().map(|path| Target::parse(path)).collect::<Result<Vec<_>>>()?;
-        let is_searched = |file: &Path| targets.iter().any(|it| it.export.is_none() && file.starts_with(&it.path));
-        let added = tables.iter().filter_map(|(key, _)| match key {
-            TableKey::Exact(target) => is_searched(&target.path).then(|| target.clone()),
-            TableKey::Pattern(_) => None,
-        });
-        let mut handlers = discover(&targets.iter().cloned().chain(added).collect::<Vec<_>>());
+        let mut handlers = find(&targets, &tables);
+        add_importers(&mut handlers, &targets, &tables);
 
         let excluded = self.settings.exclude.iter().map(|pattern| self.pattern(pattern)).collect::<Result<Vec<_>>>()?;
         let found = handlers.len();
@@ -203,7 +202,7 @@ impl Config {
             _ if !self.also_excluded.is_empty() => "--exclude leaves none".into(),
             _ => format!("`exclude` in {} leaves out all that there are", paths::display(&self.path)),
         };
-        ensure!(!handlers.is_empty(), "no handler found in {}; {advice}", given.join(", "));
+        ensure!(!handlers.is_empty(), "{NO_HANDLER} in {}; {advice}", given.join(", "));
 
         for handler in &mut handlers {
             let own: Vec<_> = tables.iter().filter(|(key, _)| key.matches(handler)).map(|(_, own)| own).collect();
@@ -216,6 +215,36 @@ impl Config {
         }
         Ok(handlers)
     }
+}
+
+/// The handlers of the targets: those that discovery finds, and those that `tables` add.
+fn find(targets: &[Target], tables: &[(TableKey, &HandlerSettings)]) -> Vec<Handler> {
+    let is_searched = |file: &Path| targets.iter().any(|it| it.export.is_none() && file.starts_with(&it.path));
+    let added = tables.iter().filter_map(|(key, _)| match key {
+        TableKey::Exact(target) => is_searched(&target.path).then(|| target.clone()),
+        TableKey::Pattern(_) => None,
+    });
+    discover(&targets.iter().cloned().chain(added).collect::<Vec<_>>())
+}
+
+/// A module that is no handler stands for the handlers of its project that import it, directly or not.
+fn add_importers(handlers: &mut Vec<Handler>, targets: &[Target], tables: &[(TableKey, &HandlerSettings)]) {
+    let is_used = |path: &PathBuf| handlers.iter().any(|it| it.file == *path || it.declared_in.as_ref() == Some(path));
+    let files = targets.iter().map(|target| &target.path).filter(|path| path.is_file() && walk::is_code(path));
+    let modules: Vec<_> = files.filter(|path| !is_used(path)).collect();
+    if modules.is_empty() {
+        return;
+    }
+    let tops: BTreeSet<_> = modules.iter().map(|module| paths::project_top(walk::folder(module))).collect();
+    let projects: Vec<_> = tops.into_iter().map(|top| Target { path: top.into(), export: None }).collect();
+    let imports = Imports::default();
+    let is_importer = |handler: &Handler| {
+        let closure = imports.closure(handler);
+        modules.iter().any(|module| closure.files.contains_key(*module))
+    };
+    handlers.extend(find(&projects, tables).into_iter().filter(is_importer));
+    handlers.sort_by(|a, b| (&a.file, &a.export).cmp(&(&b.file, &b.export)));
+    handlers.dedup_by(|a, b| (&a.file, &a.export) == (&b.file, &b.export));
 }
 
 fn nearest() -> Option<PathBuf> {

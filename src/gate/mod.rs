@@ -14,7 +14,7 @@ mod shard;
 
 pub use baseline::Baseline;
 pub use changes::Changes;
-pub use config::{CONFIG_FILE, Config};
+pub use config::{CONFIG_FILE, Config, NO_HANDLER};
 pub use ignores::add_unused_ignores;
 pub use pattern::HandlerPattern;
 pub use policy::{Applied, Policy};

@@ -1,19 +1,19 @@
 //! SARIF 2.1.0, for code scanning.
 
 use super::content::{details, repository_path, shortfall, steps, unconfined, unreached};
-use super::{Report, Skipped, Sources, signature};
+use super::fingerprint::Fingerprints;
+use super::{Report, Skipped, Sources};
 use crate::base::verdict::{HandlerReport, Location};
 use crate::rules::{Finding, Rule};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
 
 const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub fn log(report: &Report, sources: &Sources) -> Value {
     let mut fingerprints = Fingerprints::default();
     let results: Vec<_> =
-        report.findings.iter().map(|finding| result(finding, &fingerprints.next(finding, sources))).collect();
+        report.findings.iter().map(|finding| result(finding, &fingerprints.of_finding(finding, sources))).collect();
     let sandbox = unconfined(report).map(|text| json!({ "level": "note", "message": message(&text) }));
     let notifications: Vec<_> = report.incomplete().map(notification).chain(sandbox).collect();
     let mut log = json!({
@@ -39,21 +39,6 @@ pub fn log(report: &Report, sources: &Sources) -> Value {
         log["runs"][0]["automationDetails"] = json!({ "id": format!("pgraph/{part}/") });
     }
     log
-}
-
-/// Names each finding by its rule, file and code, and by its place among those that share all three.
-#[derive(Default)]
-struct Fingerprints(BTreeMap<String, usize>);
-
-impl Fingerprints {
-    fn next(&mut self, finding: &Finding, sources: &Sources) -> String {
-        let code = signature(&sources.code(&finding.location));
-        let identity = [finding.rule.name(), &repository_path(&finding.location.file), &code].join("\0");
-        let hash = blake3::hash(identity.as_bytes()).to_hex();
-        let seen = self.0.entry(identity).or_default();
-        *seen += 1;
-        format!("{}:{seen}", &hash[..32])
-    }
 }
 
 fn rule(rule: Rule) -> Value {

@@ -2,21 +2,22 @@
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
 use super::sources::QuotedFile;
-use super::{Report, Sources, Summary};
+use super::{Report, Sources, Style, Summary};
 use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::base::words::{one_line, shorten};
 use crate::rules::{Finding, Related, Role, Severity};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
-pub fn render(report: &Report, sources: &Sources, coloured: bool) -> String {
-    let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-    let incomplete = report.unaccepted(Status::Partial).chain(report.unfinished());
-    // Errors come last, where a terminal leaves them in view.
-    let findings = report.with_severity(Severity::Warning).chain(report.with_severity(Severity::Error));
-    let groups = incomplete.map(incomplete_handler).chain(findings.map(|finding| frames(finding, sources)));
-    let mut text: String = groups.map(|group| renderer.render(&[group]) + "\n\n").collect();
-    text += &Summary::of(report).to_string();
-    text
+pub fn render(report: &Report, sources: &Sources, style: Style) -> String {
+    let renderer = if style.coloured { Renderer::styled() } else { Renderer::plain() };
+    let frames_of = |severity| report.with_severity(severity).map(|finding| frames(finding, sources));
+    let partial = report.unaccepted(Status::Partial).filter(|_| report.strict || !style.quiet);
+    let groups = frames_of(Severity::Error)
+        .chain(report.unfinished().map(incomplete_handler))
+        .chain(frames_of(Severity::Warning))
+        .chain(partial.map(incomplete_handler));
+    let summary = (!style.quiet).then(|| Summary::of(report).to_string());
+    groups.map(|group| renderer.render(&[group]) + "\n\n").chain(summary).collect()
 }
 
 /// A place to underline.

@@ -1,0 +1,56 @@
+//! What a report says beside its findings, as a list of places, for the formats that are such a list.
+
+use super::Report;
+use super::content::{shortfall, unconfined, unreached};
+use crate::base::verdict::{HandlerReport, Location, Status};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gravity {
+    Error,
+    Warning,
+    Note,
+}
+
+impl Gravity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+pub struct Notice {
+    pub location: Location,
+    /// A `Note` does not fail the run.
+    pub gravity: Gravity,
+    /// Stands where a finding has its rule.
+    pub name: &'static str,
+    pub message: String,
+}
+
+/// The handlers that were not checked in full, then what was skipped and what the sandbox could not hold.
+pub fn notices(report: &Report) -> Vec<Notice> {
+    let note =
+        |file: &str, name, message| Notice { location: point(file, 1, 1), gravity: Gravity::Note, name, message };
+    let skipped = report.skipped.iter().map(|it| note(&it.file, "skipped", it.reason.clone()));
+    let native = report.handlers.iter().find(|handler| !handler.unconfined.is_empty());
+    let sandbox = native.zip(unconfined(report)).map(|(handler, text)| note(&handler.file, "sandbox", text));
+    report.incomplete().map(|handler| incomplete(handler, report.strict)).chain(skipped).chain(sandbox).collect()
+}
+
+fn incomplete(handler: &HandlerReport, is_strict: bool) -> Notice {
+    let (gravity, name) = match handler.status {
+        _ if handler.cut_short => (Gravity::Error, "cut-short"),
+        Status::Error => (Gravity::Error, "not-run"),
+        _ => (if is_strict { Gravity::Warning } else { Gravity::Note }, "partial"),
+    };
+    let first_missed = unreached(handler).first().map(|site| point(&site.file, site.line, site.column));
+    let location = first_missed.filter(|_| !handler.cut_short).unwrap_or_else(|| point(&handler.file, 1, 1));
+    Notice { location, gravity, name, message: shortfall(handler).unwrap_or_default() }
+}
+
+fn point(file: &str, line: u32, column: u32) -> Location {
+    Location { file: file.into(), line, column, end_line: line, end_column: column + 1 }
+}
