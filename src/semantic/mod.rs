@@ -1,10 +1,14 @@
 //! The one model of the program: modules, bindings, resolution and the call graph.
 
 pub mod bundled;
+pub mod calls;
 pub mod ignored;
 mod layers;
+mod module;
 mod resolve;
 pub mod syntax;
 pub mod tree;
 
+pub use calls::CallGraph;
+pub use module::{Edits, Import, Imported, Module, ModuleGraph};
 pub use resolve::resolve;

@@ -7,8 +7,10 @@ const values = require('../../values');
 const routes = require('../http/routes');
 const { orTriggeredBy } = require('../triggers');
 
+/** @typedef {import('../../kernel/messages').TriggerKind} TriggerKind */
+
 /** The kind of trigger that a package which the handler is built on takes, such as `http` for serverless-http. */
-const expected = run.perRun(() => ({ kind: '' }));
+const expected = run.perRun(() => /** @type {{ kind?: TriggerKind }} */ ({}));
 
 /**
  * @param {import('../types').EventSource} source
@@ -46,6 +48,6 @@ function createContext(host) {
 module.exports = {
   createContext,
   eventOf,
-  /** @param {string} kind the trigger to generate an event for, unless a manifest names one */
+  /** @param {TriggerKind} kind the trigger to generate an event for, unless a manifest names one */
   expectTrigger: (kind) => void (expected().kind = kind),
 };

@@ -1,17 +1,49 @@
 //! Adds nodes to a tree, each with its parent and its slot.
 
-use super::{Entry, Kind, Slot};
+use super::{Entry, Kind, Slot, Variable};
 use crate::semantic::syntax::{self, Parsed};
+use rustc_hash::FxHashMap;
 use swc_common::{Mark, Span, Spanned};
 use swc_ecma_ast::*;
 use swc_ecma_visit::VisitWith;
 
 pub(super) fn entries(parsed: &Parsed, text: &str) -> Vec<Entry> {
-    let mut builder =
-        TreeBuilder { text, unresolved: parsed.unresolved, entries: vec![], open: None, slot: Slot::Other };
+    let mut builder = TreeBuilder {
+        text,
+        unresolved: parsed.unresolved,
+        entries: vec![],
+        open: None,
+        slot: Slot::Other,
+        own_name: None,
+    };
     builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
     builder.entries[0].range = 0..text.len();
     builder.entries
+}
+
+/// Gathers the mentions of each variable, and tells each identifier which variable is its own.
+pub(super) fn index_variables(entries: &mut [Entry]) -> Vec<Variable> {
+    let mut variables: Vec<Variable> = Vec::new();
+    let mut numbers = FxHashMap::default();
+    for index in 0..entries.len() {
+        let entry = &entries[index];
+        if entry.kind != Kind::Identifier {
+            continue;
+        }
+        let is_functions_name = entry.slot == Slot::OwnName && entry.parent == Some(entry.scope as usize);
+        let scope = if is_functions_name { entries[entry.scope as usize].scope } else { entry.scope } as usize;
+        let number = *numbers.entry((entry.name.clone(), entry.binding)).or_insert(variables.len());
+        if number == variables.len() {
+            variables.push(Variable { mentions: Vec::new(), scope });
+        }
+        let variable = &mut variables[number];
+        variable.mentions.push(index);
+        while variable.scope != 0 && index >= entries[variable.scope].after {
+            variable.scope = entries[variable.scope].scope as usize;
+        }
+        entries[index].variable = number as u32;
+    }
+    variables
 }
 
 pub(super) struct TreeBuilder<'a> {
@@ -21,11 +53,17 @@ pub(super) struct TreeBuilder<'a> {
     open: Option<usize>,
     /// The slot of the nodes that are added next.
     pub slot: Slot,
+    /// The name of the function or class expression that is added next.
+    pub own_name: Option<Ident>,
 }
 
 impl TreeBuilder<'_> {
     pub(super) fn node(&mut self, kind: Kind, span: Span, name: &str, children: impl FnOnce(&mut Self)) -> &mut Entry {
         let (index, parent, slot) = (self.entries.len(), self.open, std::mem::take(&mut self.slot));
+        let scope = parent.map_or(0, |parent| match &self.entries[parent] {
+            Entry { kind: Kind::Function, .. } => parent as u32,
+            other => other.scope,
+        });
         self.entries.push(Entry {
             kind,
             slot,
@@ -35,6 +73,10 @@ impl TreeBuilder<'_> {
             after: 0,
             name: name.into(),
             binding: None,
+            variable: 0,
+            scope,
+            is_getter: false,
+            is_type_only: false,
             is_async: false,
             async_at: None,
         });
@@ -101,7 +143,9 @@ impl TreeBuilder<'_> {
     }
 
     pub(super) fn function(&mut self, function: &Function, name: &str, async_at: Option<usize>) {
+        let own_name = self.own_name.take();
         let entry = self.node(Kind::Function, function.span, name, |it| {
+            it.put(Slot::OwnName, &own_name);
             it.put(Slot::Parameter, &function.params);
             it.put(Slot::ReturnType, &function.return_type);
             it.put(Slot::Body, &function.body);
@@ -114,7 +158,8 @@ impl TreeBuilder<'_> {
         self.node(Kind::Property, span, name, |it| {
             it.slot = Slot::Value;
             it.function(function, name, (kind == MethodKind::Method).then_some(syntax::range(key).start));
-        });
+        })
+        .is_getter = kind == MethodKind::Getter;
     }
 
     pub(super) fn keyword_function(&mut self, function: &Function, name: &str) {

@@ -12,12 +12,12 @@ impl<'t> Node<'t> {
     }
 
     pub fn function(self) -> Option<Self> {
-        self.functions().next()
+        Some(self.scope()).filter(|scope| scope.is(Kind::Function))
     }
 
     /// The function around this node, or else the program.
     pub fn scope(self) -> Self {
-        self.function().unwrap_or(self.tree.root())
+        self.at(self.entry().scope as usize)
     }
 
     /// The `finally` block of a `try` statement.
@@ -47,6 +47,12 @@ impl<'t> Node<'t> {
             Some(body) if !body.is(Kind::Block) => vec![body],
             _ => self.own_nodes().filter(|node| node.is(Kind::Return)).filter_map(|it| it.child(Slot::Value)).collect(),
         }
+    }
+
+    /// Whether this expression is what its function returns.
+    pub fn is_returned(self) -> bool {
+        let whole = self.wrapped();
+        whole.within(Kind::Return).is_some() || whole.slot() == Slot::Body && whole.within(Kind::Function).is_some()
     }
 
     /// The statement that holds this node, unless the node is in the body of an arrow without braces.

@@ -1,4 +1,4 @@
-//! A file's syntax, cut down to what repairs ask about, with a link from each node to its parent.
+//! A file's syntax in a uniform shape, with a link from each node to its parent and from each name to its variable.
 
 mod build;
 mod calls;
@@ -10,6 +10,8 @@ use crate::base::lines::Lines;
 use crate::base::verdict::Location;
 use crate::semantic::syntax;
 use anyhow::Result;
+use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -42,15 +44,24 @@ pub enum Kind {
     OtherStatement,
     Function,
     Class,
+    Super,
     /// A member of an object literal, a pattern or a class.
     Property,
     Call,
     New,
+    /// A tagged template, which calls its tag.
+    Tagged,
+    /// A JSX element.
+    Element,
     Member,
     Identifier,
     This,
     Await,
     Void,
+    /// Expressions with commas between them.
+    Sequence,
+    /// A pattern with a default value.
+    Default,
     /// Parentheses or a type assertion.
     Wrapper,
     Array,
@@ -80,6 +91,12 @@ pub enum Slot {
     Test,
     ReturnType,
     Finalizer,
+    /// The `catch` clause of a `try`.
+    Catch,
+    /// What a class extends.
+    Heritage,
+    /// The name that a function or class expression gives itself.
+    OwnName,
     #[default]
     Other,
 }
@@ -96,6 +113,13 @@ struct Entry {
     name: String,
     /// Tells apart variables of one name; `None` for a global.
     binding: Option<u32>,
+    /// For an identifier, its index in [`Tree::variables`].
+    variable: u32,
+    /// The innermost function around it, or 0 for the program.
+    scope: u32,
+    is_getter: bool,
+    /// For an import or an export, whether it is marked `type`.
+    is_type_only: bool,
     is_async: bool,
     /// Where `async` goes; `None` for a constructor, an accessor or a generator.
     async_at: Option<usize>,
@@ -107,12 +131,38 @@ pub struct Tree {
     pub text: String,
     /// In source order, each node before its descendants.
     entries: Vec<Entry>,
+    variables: Vec<Variable>,
+    /// The calls, `await`s, loops and functions, by their ranges.
+    by_range: FxHashMap<Range<usize>, usize>,
+}
+
+#[derive(Debug)]
+struct Variable {
+    mentions: Vec<usize>,
+    /// The function, or else the program, that holds every mention.
+    scope: usize,
 }
 
 impl Tree {
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let entries = syntax::with_parsed(path, text, |parsed| Ok(build::entries(&parsed, text)))?;
-        Ok(Self { path: path.into(), text: text.into(), entries })
+        use Kind::*;
+        let mut entries = syntax::with_parsed(path, text, |parsed| Ok(build::entries(&parsed, text)))?;
+        let variables = build::index_variables(&mut entries);
+        let is_indexed = |kind| matches!(kind, Call | New | Tagged | Await | Loop | Function);
+        let indexed = entries.iter().enumerate().filter(|(_, entry)| is_indexed(entry.kind));
+        let by_range = indexed.map(|(index, entry)| (entry.range.clone(), index)).collect();
+        Ok(Self { path: path.into(), text: text.into(), entries, variables, by_range })
+    }
+
+    /// The call, `await`, loop or function that has just this range.
+    pub fn exactly_at(&self, range: Range<usize>) -> Option<Node<'_>> {
+        self.by_range.get(&range).map(|&index| Node { tree: self, index })
+    }
+
+    /// The innermost node that holds all of these bytes.
+    pub fn around(&self, range: Range<usize>) -> Node<'_> {
+        let holds = |node: &Node| node.start() <= range.start && range.end <= node.end();
+        std::iter::successors(Some(self.root()), |node| node.children().rfind(holds)).last().unwrap_or(self.root())
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -141,6 +191,15 @@ pub struct Node<'t> {
 impl PartialEq for Node<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.index == other.index && std::ptr::eq(self.tree, other.tree)
+    }
+}
+
+impl Eq for Node<'_> {}
+
+/// The hash differs from one command to the next, so the order of a table of nodes must never show.
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(std::ptr::from_ref(self.tree) as usize ^ self.index.rotate_left(32));
     }
 }
 
@@ -188,6 +247,14 @@ impl<'t> Node<'t> {
 
     pub fn is_async(self) -> bool {
         self.entry().is_async
+    }
+
+    pub fn is_getter(self) -> bool {
+        self.entry().is_getter
+    }
+
+    pub fn is_type_only(self) -> bool {
+        self.entry().is_type_only
     }
 
     pub fn async_at(self) -> Option<usize> {

@@ -18,7 +18,13 @@ impl<'t> Node<'t> {
 
     /// Every mention of this identifier's variable in the file, its declaration included.
     pub fn mentions(self) -> impl Iterator<Item = Self> {
-        self.tree.root().walk().filter(move |&node| self.same_variable(node))
+        let variable = self.is(Kind::Identifier).then(|| &self.tree.variables[self.entry().variable as usize]);
+        variable.into_iter().flat_map(|variable| &variable.mentions).map(move |&index| self.at(index))
+    }
+
+    /// A number that this identifier shares with the other mentions of its variable, and with no other in the file.
+    pub fn variable_number(self) -> u32 {
+        self.entry().variable
     }
 
     /// The mention that declares this identifier's variable, unless it is a global or a parameter.
@@ -27,6 +33,17 @@ impl<'t> Node<'t> {
             matches!(parent.kind(), Kind::Declarator | Kind::Declaration | Kind::Specifier | Kind::Property)
         };
         self.mentions().find(|mention| mention.slot() == Slot::Target && mention.parent().is_some_and(declares))
+    }
+
+    /// The identifiers that a declaration or a pattern declares.
+    pub fn declared_names(self) -> Vec<Self> {
+        match self.kind() {
+            Kind::Identifier => vec![self],
+            Kind::Variables | Kind::Object | Kind::Array | Kind::Spread => {
+                self.children().flat_map(Self::declared_names).collect()
+            }
+            _ => self.child(Slot::Target).map_or(Vec::new(), Self::declared_names),
+        }
     }
 
     /// What a variable is first given, through any number of names; any other expression is itself.
@@ -68,8 +85,9 @@ impl<'t> Node<'t> {
 
     /// The function, or else the program, that holds every mention of this identifier's variable.
     pub fn reach(self) -> Self {
-        let mentions: Vec<_> = self.mentions().collect();
-        let holds_all = |scope: &Self| mentions.iter().all(|&mention| scope.holds(mention));
-        self.functions().find(holds_all).unwrap_or(self.tree.root())
+        match self.is(Kind::Identifier) {
+            true => self.at(self.tree.variables[self.entry().variable as usize].scope),
+            false => self.scope(),
+        }
     }
 }

@@ -38,11 +38,18 @@ impl Visit for TreeBuilder<'_> {
             Stmt::Try(it) => {
                 self.node(Kind::Try, span, "", |builder| {
                     builder.put(Slot::Body, &it.block);
-                    it.handler.visit_with(builder);
+                    builder.put(Slot::Catch, &it.handler);
                     builder.put(Slot::Finalizer, &it.finalizer);
                 });
             }
-            Stmt::ForOf(it) => self.plain(Kind::Loop, statement).is_async = it.is_await,
+            Stmt::ForOf(it) => {
+                let entry = self.node(Kind::Loop, span, "of", |builder| {
+                    it.left.visit_with(builder);
+                    builder.put(Slot::Value, &it.right);
+                    it.body.visit_with(builder);
+                });
+                entry.is_async = it.is_await;
+            }
             Stmt::For(_) | Stmt::ForIn(_) | Stmt::While(_) | Stmt::DoWhile(_) => _ = self.plain(Kind::Loop, statement),
             _ => _ = self.plain(Kind::OtherStatement, statement),
         }
@@ -66,12 +73,20 @@ impl Visit for TreeBuilder<'_> {
     fn visit_module_decl(&mut self, declaration: &ModuleDecl) {
         let (kind, from) = match declaration {
             ModuleDecl::Import(it) => (Kind::Import, string(&it.src)),
-            ModuleDecl::TsImportEquals(_) => (Kind::Import, ""),
+            ModuleDecl::TsImportEquals(it) => {
+                (Kind::Import, it.module_ref.as_ts_external_module_ref().map_or("", |from| string(&from.expr)))
+            }
             ModuleDecl::ExportNamed(it) => (Kind::Export, it.src.as_deref().map_or("", string)),
             ModuleDecl::ExportAll(it) => (Kind::Export, string(&it.src)),
             _ => (Kind::Export, ""),
         };
-        self.node(kind, declaration.span(), from, |builder| match declaration {
+        let entry = self.node(kind, declaration.span(), from, |builder| match declaration {
+            ModuleDecl::TsImportEquals(it) => {
+                builder.node(Kind::Specifier, it.span, "*", |builder| builder.put(Slot::Target, &it.id));
+            }
+            ModuleDecl::TsExportAssignment(it) => {
+                builder.node(Kind::Specifier, it.span, "=", |builder| builder.put(Slot::Value, &it.expr));
+            }
             ModuleDecl::ExportDefaultDecl(it) => {
                 builder.node(Kind::Specifier, it.span, "default", |builder| builder.put(Slot::Value, &it.decl));
             }
@@ -80,6 +95,12 @@ impl Visit for TreeBuilder<'_> {
             }
             _ => declaration.visit_children_with(builder),
         });
+        entry.is_type_only = match declaration {
+            ModuleDecl::Import(it) => it.type_only,
+            ModuleDecl::ExportNamed(it) => it.type_only,
+            ModuleDecl::ExportAll(it) => it.type_only,
+            _ => false,
+        };
     }
 
     fn visit_import_specifier(&mut self, specifier: &ImportSpecifier) {
@@ -94,6 +115,10 @@ impl Visit for TreeBuilder<'_> {
     fn visit_export_named_specifier(&mut self, specifier: &ExportNamedSpecifier) {
         let name = outside_name(specifier.exported.as_ref().unwrap_or(&specifier.orig));
         self.node(Kind::Specifier, specifier.span, name, |it| it.put(Slot::Value, &specifier.orig));
+    }
+
+    fn visit_export_namespace_specifier(&mut self, specifier: &ExportNamespaceSpecifier) {
+        self.node(Kind::Specifier, specifier.span, outside_name(&specifier.name), |_| ());
     }
 
     fn visit_block_stmt(&mut self, block: &BlockStmt) {
@@ -127,11 +152,20 @@ impl Visit for TreeBuilder<'_> {
             }
             Expr::Call(it) => self.call(Kind::Call, span, &it.callee, &it.args),
             Expr::New(it) => self.call(Kind::New, span, &it.callee, &it.args),
+            Expr::TaggedTpl(it) => self.call(Kind::Tagged, span, &it.tag, &it.tpl),
+            Expr::Class(_) | Expr::JSXElement(_) => expression.visit_children_with(self),
+            Expr::Seq(_) => _ = self.plain(Kind::Sequence, expression),
+            Expr::SuperProp(it) => {
+                let name = it.prop.as_ident().map_or("", |name| &name.sym);
+                self.node(Kind::Member, span, name, |builder| builder.put(Slot::Object, &it.obj));
+            }
             Expr::Await(it) => self.unary(Kind::Await, span, &it.arg),
             Expr::Unary(it) if it.op == UnaryOp::Void => self.unary(Kind::Void, span, &it.arg),
             Expr::Paren(ParenExpr { expr, .. })
             | Expr::TsAs(TsAsExpr { expr, .. })
             | Expr::TsNonNull(TsNonNullExpr { expr, .. })
+            | Expr::TsConstAssertion(TsConstAssertion { expr, .. })
+            | Expr::TsInstantiation(TsInstantiation { expr, .. })
             | Expr::TsSatisfies(TsSatisfiesExpr { expr, .. })
             | Expr::TsTypeAssertion(TsTypeAssertion { expr, .. }) => self.unary(Kind::Wrapper, span, expr),
             Expr::Assign(it) => self.pair(Kind::Assignment, span, it.op.as_str(), &it.left, &it.right),
@@ -197,9 +231,49 @@ impl Visit for TreeBuilder<'_> {
             Pat::Ident(it) => self.visit_ident(&it.id),
             Pat::Expr(it) => self.visit_expr(it),
             Pat::Rest(_) => _ = self.plain(Kind::Spread, pattern),
-            Pat::Object(_) => _ = self.plain(Kind::Object, pattern),
-            _ => _ = self.plain(Kind::Other, pattern),
+            _ => pattern.visit_children_with(self),
         }
+    }
+
+    fn visit_object_pat(&mut self, pattern: &ObjectPat) {
+        self.plain(Kind::Object, pattern);
+    }
+
+    fn visit_array_pat(&mut self, pattern: &ArrayPat) {
+        self.plain(Kind::Array, pattern);
+    }
+
+    fn visit_assign_pat(&mut self, pattern: &AssignPat) {
+        self.pair(Kind::Default, pattern.span, "", &pattern.left, &pattern.right);
+    }
+
+    fn visit_param(&mut self, parameter: &Param) {
+        parameter.pat.visit_with(self);
+    }
+
+    /// `constructor(private db)` is a parameter and a field at once.
+    fn visit_ts_param_prop(&mut self, parameter: &TsParamProp) {
+        self.node(Kind::Property, parameter.span, "", |it| it.put(Slot::Target, &parameter.param));
+    }
+
+    fn visit_spread_element(&mut self, spread: &SpreadElement) {
+        self.unary(Kind::Spread, spread.span(), &spread.expr);
+    }
+
+    fn visit_super(&mut self, keyword: &Super) {
+        self.node(Kind::Super, keyword.span, "", |_| ());
+    }
+
+    fn visit_import(&mut self, keyword: &Import) {
+        self.node(Kind::Other, keyword.span, "import", |_| ());
+    }
+
+    fn visit_jsx_element(&mut self, element: &JSXElement) {
+        self.node(Kind::Element, element.span, "", |it| {
+            it.put(Slot::Callee, &element.opening.name);
+            element.opening.attrs.visit_with(it);
+            element.children.visit_with(it);
+        });
     }
 
     fn visit_object_pat_prop(&mut self, property: &ObjectPatProp) {
@@ -218,12 +292,29 @@ impl Visit for TreeBuilder<'_> {
             Prop::Shorthand(it) => _ = self.node(Kind::Property, span, &it.sym, |b| b.put(Slot::Value, it)),
             Prop::KeyValue(it) => self.pair(Kind::Property, span, key_name(&it.key), &it.key, &it.value),
             Prop::Method(it) => self.method(span, key_name(&it.key), it.key.span(), &it.function, MethodKind::Method),
+            Prop::Getter(it) => self.method(span, key_name(&it.key), it.key.span(), &it.function, MethodKind::Getter),
             _ => _ = self.plain(Kind::Property, property),
         }
     }
 
     fn visit_class(&mut self, class: &Class) {
-        self.plain(Kind::Class, class);
+        let own_name = self.own_name.take();
+        self.node(Kind::Class, class.span, "", |it| {
+            class.decorators.visit_with(it);
+            it.put(Slot::OwnName, &own_name);
+            it.put(Slot::Heritage, &class.super_class);
+            class.implements.visit_with(it);
+            class.body.visit_with(it);
+        });
+    }
+
+    fn visit_class_expr(&mut self, expression: &ClassExpr) {
+        self.own_name = expression.ident.clone();
+        expression.class.visit_with(self);
+    }
+
+    fn visit_private_prop(&mut self, field: &PrivateProp) {
+        self.node(Kind::Property, field.span, &field.key.name, |it| it.put(Slot::Value, &field.value));
     }
 
     fn visit_class_method(&mut self, method: &ClassMethod) {
@@ -250,6 +341,7 @@ impl Visit for TreeBuilder<'_> {
     }
 
     fn visit_fn_expr(&mut self, expression: &FnExpr) {
+        self.own_name = expression.ident.clone();
         self.keyword_function(&expression.function, expression.ident.as_ref().map_or("", |name| &name.sym));
     }
 
@@ -269,6 +361,10 @@ impl Visit for TreeBuilder<'_> {
 
     fn visit_tpl(&mut self, template: &Tpl) {
         self.plain(Kind::Template, template);
+    }
+
+    fn visit_ts_expr_with_type_args(&mut self, extended: &TsExprWithTypeArgs) {
+        self.plain(Kind::Type, extended);
     }
 
     fn visit_ts_type(&mut self, annotation: &TsType) {
