@@ -4,24 +4,27 @@
 const Module = require('node:module');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
-const { isPackageFile } = require('../kernel/files');
+const { stack } = require('../kernel/frames');
 const { Probes } = require('../kernel/probes');
 const run = require('../kernel/run');
 const sandbox = require('../sandbox');
+const { within } = require('../sandbox/work');
 const values = require('../values');
 const { builtin } = require('./builtins');
-const { cache, createModule, isOwnFile, register, visibleCache } = require('./cache');
+const { cache, createModule, isOwnFile, visibleCache } = require('./cache');
+const { linksOf } = require('./links');
 const { namespaceOf } = require('./namespace');
 const { resolve } = require('./resolve');
 const standIns = require('./stand-ins');
 const { unitOf } = require('./units');
 
 /** @typedef {NodeJS.Module & { isModule?: boolean, locals?: Record<string, () => unknown> }} Loaded */
+/** @typedef {import('./links').Link} Link */
+/** @typedef {import('./units').Unit} Unit */
 
 const internals = /** @type {any} */ (Module);
 const { _load: loadLikeNode } = internals;
-/** The rewrite puts this before each specifier that was written in an `import` (src/rewrite/link.rs). */
-const IMPORTED = 'import:';
+const { require: requireLikeNode } = Module.prototype;
 
 const state = run.perRun(() => ({
   /** @type {Map<string, unknown>} */
@@ -45,35 +48,48 @@ function missing(specifier, parent) {
 }
 
 /**
+ * The `require` of a module. A rewritten `import` calls it too, with a prefix that src/rewrite/link.rs explains.
  * @param {Loaded} loaded
- * @param {import('./units').Unit} unit
+ * @param {Unit} unit
  */
 function requireFor(loaded, unit) {
+  const links = linksOf(loaded.filename);
+  const loadingFrame = stack.top;
   /** @param {string} specifier */
-  const require = (specifier) =>
-    String(specifier).startsWith(IMPORTED)
-      ? importNow(specifier.slice(IMPORTED.length), loaded, unit)
-      : loaded.require(specifier);
+  const require = (specifier) => {
+    const marked = unit.markedImports.get(specifier);
+    if (marked === undefined) {
+      // A tracing package may have hooked either of these.
+      const isDirect = loaded.require === requireLikeNode && internals._load === loadForNode;
+      if (!isDirect || typeof specifier !== 'string' || specifier === '') return loaded.require(specifier);
+      return load(links.to(specifier, false), loaded).exports;
+    }
+    const link = links.to(marked.specifier, true);
+    if (marked.moment === 'declared') return link.mayWait ? undefined : load(link, loaded);
+    if (marked.moment === 'used' && link.mayWait) return within(loadingFrame, () => importLate(link, loaded, unit));
+    return importNow(link, loaded, unit);
+  };
   /** @type {(specifier: string, options?: object) => string} */
-  const resolveFile = (specifier, options) =>
-    (options || Module.isBuiltin(specifier) ? null : resolve(specifier, loaded, false)) ??
+  require.resolve = (specifier, options) =>
+    (options || Module.isBuiltin(specifier) ? null : resolve(specifier, loaded.filename, false)) ??
     internals._resolveFilename(specifier, loaded, false, options);
-  const main = process.mainModule;
-  return Object.assign(require, { resolve: resolveFile, cache: visibleCache, main, extensions: {} });
+  require.cache = visibleCache;
+  require.main = process.mainModule;
+  require.extensions = {};
+  return require;
 }
 
 /**
- * Runs a module's body. The result is a promise if the body has a top-level `await`.
+ * The `$pg` of a rewritten module.
  * @param {Loaded} loaded
+ * @param {Unit} unit
+ * @param {ReturnType<typeof requireFor>} require
  */
-function evaluate(loaded) {
-  const { filename, exports } = loaded;
-  const unit = unitOf(filename);
-  const dirname = path.dirname(filename);
-  const require = requireFor(loaded, unit);
+function probesFor(loaded, unit, require) {
+  const { filename, path: dirname } = loaded;
   /** @type {object | undefined} */
   let meta;
-  const probes = Object.assign(new Probes(unit.base, unit.siteCount), {
+  return Object.assign(new Probes(unit.base, unit.siteCount), {
     import: (/** @type {unknown} */ specifier) => importLater(String(specifier), loaded, unit),
     meta: () =>
       (meta ??= {
@@ -86,10 +102,22 @@ function evaluate(loaded) {
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
   });
+}
+
+/**
+ * Runs a module's body. The result is a promise if the body has a top-level `await`.
+ * @param {Loaded} loaded
+ */
+function evaluate(loaded) {
+  const { filename, exports, path: dirname } = loaded;
+  run.dependsOn(filename);
+  const unit = unitOf(filename);
+  const require = requireFor(loaded, unit);
+  const probes = unit.isRewritten ? probesFor(loaded, unit, require) : undefined;
   if (unit.hints) values.learn(unit.hints, unit.base);
   if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
   loaded.isModule = unit.isModule;
-  register(loaded);
+  cache[filename] = loaded;
   try {
     const result = unit.evaluate.call(exports, exports, require, loaded, filename, dirname, probes);
     // TypeScript may mix `import` with `module.exports =`.
@@ -115,26 +143,16 @@ function loadFile(file, parent) {
 }
 
 /**
- * @param {string} specifier
+ * @param {Link} link
  * @param {NodeJS.Module} parent
- * @param {boolean} isImport
- */
-const fileOf = (specifier, parent, isImport) =>
-  Module.isBuiltin(specifier) || standIns.replaces(specifier) ? null : resolve(specifier, parent, isImport);
-
-/**
- * @param {string} specifier
- * @param {NodeJS.Module} parent
- * @param {boolean} isImport
  * @returns {{ exports: any, isModule?: boolean, isStandIn?: boolean }}
  */
-function load(specifier, parent, isImport) {
-  if (Module.isBuiltin(specifier)) return { exports: builtin(specifier) };
-  const file = fileOf(specifier, parent, isImport);
+function load({ specifier, isBuiltin, file, isPackage }, parent) {
+  if (isBuiltin) return { exports: builtin(specifier) };
   if (file === null) return { exports: missing(specifier, parent), isStandIn: true };
-  const isNew = !cache[file];
+  if (cache[file]) return cache[file];
   const loaded = loadFile(file, parent);
-  if (isNew && isPackageFile(file)) {
+  if (isPackage) {
     standIns.adapt(specifier, loaded, file);
     sandbox.adaptPackage(file, loaded);
   }
@@ -142,13 +160,46 @@ function load(specifier, parent, isImport) {
 }
 
 /**
- * @param {string} specifier
+ * @param {Link} link
  * @param {NodeJS.Module} parent
- * @param {import('./units').Unit} unit the importer's
+ * @param {Unit} unit the importer's
  */
-function importNow(specifier, parent, unit) {
-  const { exports, isModule, isStandIn } = load(specifier, parent, true);
+function importNow(link, parent, unit) {
+  const { exports, isModule, isStandIn } = load(link, parent);
   return isModule ? exports : namespaceOf(exports, unit.nodeInterop && !isStandIn);
+}
+
+/**
+ * An import that has waited for its first use. A `catch` around that use must not hide that it fails.
+ * @type {typeof importNow}
+ */
+function importLate(link, parent, unit) {
+  try {
+    return importNow(link, parent, unit);
+  } catch (error) {
+    run.couldNotSee(`${link.specifier} cannot be loaded: ${run.describe(error).message.split('\n')[0]}`);
+    throw error;
+  }
+}
+
+/** @type {(file: string) => string[]} */
+const importsOf = (file) => unitOf(file).imports.flatMap((specifier) => linksOf(file).to(specifier, true).file ?? []);
+
+/** @type {Map<string, boolean>} */
+const awaitingGraphs = new Map();
+run.onNextHandler(() => awaitingGraphs.clear());
+
+/**
+ * Whether `file`, or an ES module below it, has a top-level `await`.
+ * @param {string} file
+ */
+function awaitsBelow(file) {
+  if (!awaitingGraphs.has(file)) {
+    const below = new Set([file]);
+    for (const next of below) for (const imported of importsOf(next)) below.add(imported);
+    awaitingGraphs.set(file, [...below].filter((next) => unitOf(next).awaits).length > 0);
+  }
+  return awaitingGraphs.get(file);
 }
 
 /**
@@ -160,9 +211,7 @@ function importNow(specifier, parent, unit) {
 function staticGraph(file, seen) {
   if (seen.has(file) || cache[file]?.loaded) return [];
   seen.add(file);
-  const parent = /** @type {NodeJS.Module} */ ({ filename: file });
-  const imported = unitOf(file).imports.map((specifier) => fileOf(specifier, parent, true));
-  return [...imported.flatMap((found) => (found === null ? [] : staticGraph(found, seen))), file];
+  return [...importsOf(file).flatMap((imported) => staticGraph(imported, seen)), file];
 }
 
 /**
@@ -170,6 +219,7 @@ function staticGraph(file, seen) {
  * @param {string} file
  */
 async function settleAwaits(file) {
+  if (!awaitsBelow(file)) return;
   const { evaluating } = state();
   for (const below of staticGraph(file, new Set())) {
     if (unitOf(below).awaits && !cache[below]) evaluating.set(below, evaluate(createModule(below)));
@@ -182,12 +232,12 @@ async function settleAwaits(file) {
  * `import()`.
  * @param {string} specifier
  * @param {NodeJS.Module} parent
- * @param {import('./units').Unit} unit the importer's
+ * @param {Unit} unit the importer's
  */
 async function importLater(specifier, parent, unit) {
-  const file = fileOf(specifier, parent, true);
-  await (file === null ? undefined : settleAwaits(file));
-  return importNow(specifier, parent, unit);
+  const link = linksOf(parent.filename).to(specifier, true);
+  await (link.file === null ? undefined : settleAwaits(link.file));
+  return importNow(link, parent, unit);
 }
 
 /**
@@ -202,11 +252,14 @@ async function loadEntry(file) {
   return loadFile(file);
 }
 
+/** @type {(specifier: string, parent?: NodeJS.Module) => unknown} */
+const loadForNode = (specifier, parent) =>
+  !parent?.filename || isOwnFile(parent.filename)
+    ? loadLikeNode.call(Module, specifier, parent)
+    : load(linksOf(parent.filename).to(specifier, false), parent).exports;
+
 function install() {
-  internals._load = (/** @type {string} */ specifier, /** @type {NodeJS.Module | undefined} */ parent) =>
-    !parent?.filename || isOwnFile(parent.filename)
-      ? loadLikeNode.call(Module, specifier, parent)
-      : load(specifier, parent, false).exports;
+  internals._load = loadForNode;
   if ('getBuiltinModule' in process) {
     process.getBuiltinModule = (/** @type {string} */ name) => (Module.isBuiltin(name) ? builtin(name) : undefined);
   }

@@ -2,48 +2,41 @@
 // From a specifier to a file. A package's `require` is Node's own business; the rest may need a bundler's rules.
 
 const Module = require('node:module');
-const path = require('node:path');
 const { fileURLToPath } = require('node:url');
 const channel = require('../kernel/channel');
 const { isPackageFile } = require('../kernel/files');
-const run = require('../kernel/run');
+const { createModule } = require('./cache');
 
 const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
 
-/** @type {Map<string, string | null>} */
-const known = new Map();
-// Each handler must ask for itself, as its cached result depends on the answers.
-run.onNextHandler(() => known.clear());
-
 /**
- * @param {string} specifier
- * @param {NodeJS.Module} parent
- * @param {boolean} isImport
- * @returns {string | null}
+ * What packages import does not depend on the handler, so it is kept for the whole process.
+ * @type {Map<string, string | null>}
  */
-function search(specifier, parent, isImport) {
-  if (!isImport && isPackageFile(parent.filename)) {
-    try {
-      return resolveLikeNode.call(Module, specifier, parent);
-    } catch {
-      // It may be a package that has only an `import` entry.
-    }
-  }
+const betweenPackages = new Map();
+
+/** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
+function ask(specifier, from, isImport) {
   const asked = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
-  return channel.ask({ type: 'resolve', specifier: asked, from: parent.filename, isImport });
+  return channel.ask({ type: 'resolve', specifier: asked, from, isImport });
 }
 
-/**
- * @param {string} specifier
- * @param {NodeJS.Module} parent
- * @param {boolean} isImport
- */
-function resolve(specifier, parent, isImport) {
-  // Each of the user's files asks for itself, as the answers tell what it can reach.
-  const asker = isPackageFile(parent.filename) ? path.dirname(parent.filename) : parent.filename;
-  const key = `${isImport}\0${asker}\0${specifier}`;
-  let file = known.get(key);
-  if (file === undefined) known.set(key, (file = search(specifier, parent, isImport)));
+/** @type {(specifier: string, parent: NodeJS.Module, isImport: boolean) => string | null} */
+function searchFromPackage(specifier, parent, isImport) {
+  try {
+    if (!isImport) return resolveLikeNode.call(Module, specifier, parent);
+  } catch {
+    // It may be a package that has only an `import` entry.
+  }
+  return ask(specifier, parent.filename, isImport);
+}
+
+/** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
+function resolve(specifier, from, isImport) {
+  if (!isPackageFile(from)) return ask(specifier, from, isImport);
+  const key = `${isImport}\0${from}\0${specifier}`;
+  let file = betweenPackages.get(key);
+  if (file === undefined) betweenPackages.set(key, (file = searchFromPackage(specifier, createModule(from), isImport)));
   return file;
 }
 

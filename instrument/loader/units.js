@@ -15,12 +15,18 @@ const sites = require('../kernel/sites');
  * @property {boolean} isModule whether it was written as an ES module
  * @property {boolean} nodeInterop whether a default import of CommonJS is all of it, even when it has `__esModule`
  * @property {boolean} awaits whether it has a top-level `await`
+ * @property {boolean} isRewritten whether it uses `$pg`
  * @property {string[]} imports
+ * @property {Map<string, MarkedImport>} markedImports by the text that its `import`s pass to `require`
  * @property {unknown} [hints]
  * @property {number} base
  * @property {number} siteCount
  */
 
+/** @typedef {{ specifier: string, moment: string }} MarkedImport */
+
+/** The prefixes of src/rewrite/link.rs. */
+const MOMENTS = ['import', 'declared', 'used'];
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', '$pg'];
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
 /** Files that bundlers load as text or data. src/semantic/bundled.rs has those that depend on the project. */
@@ -47,10 +53,24 @@ function compile(code, filename) {
   return compileFunction(code.replace(/^#!/, '//'), PARAMETERS, { filename });
 }
 
+/** @type {Omit<Unit, 'evaluate'>} */
+const PLAIN = {
+  isModule: false,
+  isRewritten: false,
+  nodeInterop: true,
+  awaits: false,
+  imports: [],
+  markedImports: new Map(),
+  base: 0,
+  siteCount: 0,
+};
+
 /** @param {Function} evaluate */
-function plain(evaluate) {
-  return { evaluate, isModule: false, nodeInterop: true, awaits: false, imports: [], base: 0, siteCount: 0 };
-}
+const plain = (evaluate) => ({ ...PLAIN, evaluate });
+
+/** @param {string[]} imports */
+const marksOf = (imports) =>
+  new Map(imports.flatMap((specifier) => MOMENTS.map((moment) => [`${moment}:${specifier}`, { specifier, moment }])));
 
 /** @param {(loaded: NodeJS.Module) => unknown} make gives the exports of a file that holds no JavaScript */
 const exporting = (make) =>
@@ -70,7 +90,13 @@ function rewritten(file) {
   if (answer.kind === 'data') return exporting(() => clone(answer.value));
   const { code, calls, ...unit } = answer;
   sites.add(unit.base, calls);
-  return { ...unit, evaluate: compile(code, file) };
+  /** @type {Function | undefined} not compiled before it runs, as many a package's file never does */
+  let compiled;
+  /** @type {(this: unknown, ...args: unknown[]) => unknown} */
+  const evaluate = function (...args) {
+    return (compiled ??= compile(code, file)).apply(this, args);
+  };
+  return { ...unit, isRewritten: true, markedImports: marksOf(unit.imports), evaluate };
 }
 
 /** @param {string} file */

@@ -237,3 +237,39 @@ fn no_message_quotes_a_probe() {
         assert!(reason.contains("TypeError") && !reason.contains("$pg"), "{reason}");
     }
 }
+
+#[test]
+fn a_package_is_loaded_on_first_use_unless_it_is_imported_for_its_effects() {
+    let handler = "import { a } from 'first'; import { b } from 'untouched'; import 'bare'; import c from 'unnamed';
+        import { d } from '@/own'; import { e, f } from 'barrel';
+        export const handler = async (event) => [globalThis.log.join(), a, e.e, globalThis.log.join(), 0 && [b, d, f]];";
+    let logging = |name: &str, exports: &str| format!("(globalThis.log ??= []).push('{name}'); {exports}");
+    let project = Project::new(&[
+        ("handler.js", handler),
+        ("jsconfig.json", r#"{ "compilerOptions": { "paths": { "@/*": ["./*"] } } }"#),
+        ("own.js", &logging("own", "export const d = 0;")),
+        ("node_modules/first/index.js", &logging("first", "exports.a = 1;")),
+        ("node_modules/untouched/index.js", &logging("untouched", "")),
+        ("node_modules/bare/index.js", &logging("bare", "")),
+        ("node_modules/unnamed/index.js", &logging("unnamed", "")),
+        ("node_modules/barrel/package.json", r#"{ "type": "module", "sideEffects": false }"#),
+        ("node_modules/barrel/index.js", "export * as e from './e.js'; export { f } from './f.js';"),
+        ("node_modules/barrel/e.js", &logging("e", "export const e = 2;")),
+        ("node_modules/barrel/f.js", &logging("f", "export const f = 3;")),
+    ]);
+    assert_eq!(response(&project, "handler.js"), json!(["bare,unnamed,own", 1, 2, "bare,unnamed,own,first,e", 0]));
+    project.write("node_modules/barrel/package.json", r#"{ "type": "module" }"#);
+    assert_eq!(response(&project, "handler.js")[3], "bare,unnamed,own,first,e,f");
+}
+
+#[test]
+fn a_catch_does_not_hide_that_a_package_cannot_be_loaded() {
+    let project = Project::new(&[
+        (
+            "handler.js",
+            "import { save } from 'broken';\nexport const handler = async () => { try { save(); } catch {} };",
+        ),
+        ("node_modules/broken/index.js", "throw new Error('no binary for this platform');"),
+    ]);
+    assert_ne!(project.lint(&[])["handlers"][0]["status"], "clean");
+}
