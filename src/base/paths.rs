@@ -66,3 +66,26 @@ pub fn project_top(path: &Path) -> &Path {
 pub fn extension(path: &Path) -> &str {
     path.extension().and_then(|extension| extension.to_str()).unwrap_or("")
 }
+
+pub fn name(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or("")
+}
+
+pub fn stem(path: &Path) -> &str {
+    path.file_stem().and_then(|name| name.to_str()).unwrap_or("")
+}
+
+pub fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// `base` joined with a path from a user's file, with no `.` or `..` left. The result need not exist.
+pub fn join(base: &Path, relative: &str) -> PathBuf {
+    absolute(&base.join(relative.replace('\\', "/")))
+}
+
+/// The folders that hold `file`, the nearest first, as far up as the top of its repository if it is in one.
+pub fn folders_above(file: &Path) -> impl Iterator<Item = &Path> {
+    let mut is_past_top = false;
+    file.ancestors().skip(1).take_while(move |dir| !std::mem::replace(&mut is_past_top, dir.join(".git").exists()))
+}

@@ -2,7 +2,7 @@
 
 use super::code::{Evaluator, Modules, Value};
 use super::manifests::Manifest;
-use super::{conventions, parallel, walk};
+use super::{ANY_EXPORT, conventions, dockerfile, parallel, walk};
 use crate::base::handler::{Handler, Platform};
 use crate::base::paths;
 use std::collections::BTreeSet;
@@ -11,13 +11,26 @@ use std::path::PathBuf;
 pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
     let mut paths: Vec<_> = files.iter().collect();
     // The first to name a handler sets it up, and serverless.yml should win over serverless.test.yml.
-    paths.sort_by_key(|path| walk::stem(path).contains('.'));
+    paths.sort_by_key(|path| (dockerfile::is_dockerfile(path), walk::stem(path).contains('.')));
     parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers())
+}
+
+/// A manifest that cannot be read may give the handlers near it another runtime or other triggers.
+pub fn doubt_near_unreadable(undeclared: &mut [Handler], declared: &[Handler]) {
+    for manifest in declared.iter().filter(|it| it.export == ANY_EXPORT) {
+        let (Some(cause), dir) = (&manifest.problem, walk::folder(&manifest.file)) else { continue };
+        // One in a folder such as `infra` governs the functions beside that folder.
+        let holds_handlers = undeclared.iter().any(|handler| handler.file.starts_with(dir));
+        let governed = if holds_handlers { dir } else { walk::folder(dir) };
+        for handler in undeclared.iter_mut().filter(|handler| handler.file.starts_with(governed)) {
+            handler.doubt.get_or_insert_with(|| format!("a manifest that may govern it cannot be read: {cause}"));
+        }
+    }
 }
 
 /// Adds what the code says: a trigger that the manifest lacks, or that the export is missing.
 pub fn completed(mut handler: Handler, modules: &Modules) -> Handler {
-    if handler.problem.is_some() || handler.inline_source.is_some() {
+    if handler.problem.is_some() || handler.skipped.is_some() || handler.inline_source.is_some() {
         return handler;
     }
     let Ok(module) = modules.outline(&handler.file) else { return handler };

@@ -6,10 +6,12 @@
 mod code;
 mod conventions;
 mod declared;
+mod dockerfile;
 mod entry;
 mod helpers;
 mod manifests;
 mod parallel;
+mod servers;
 mod target;
 pub mod walk;
 
@@ -38,12 +40,14 @@ pub fn discover(targets: &[Target]) -> Vec<Handler> {
 
     files.retain(|(file, _)| walk::is_code(&file.path));
     let candidates = parallel::flat_map(&files, |(file, target)| candidates_in(file, target, &modules));
-    let undeclared = helpers::without_helpers(candidates, &declared, &modules);
+    let mut undeclared = helpers::without_helpers(candidates, &declared, &modules);
+    declared::doubt_near_unreadable(&mut undeclared, &declared);
 
     declared.retain(|handler| targets.iter().any(|target| target.covers(handler)));
     let complete = |handler: &Handler| vec![declared::completed(handler.clone(), &modules)];
     let mut handlers = parallel::flat_map(&merged(declared), complete);
     handlers.extend(undeclared);
+    servers::skip(&mut handlers, &nearby, targets, &modules);
     for Target { path, export } in targets {
         if let Some(export) = export {
             handlers.push(Handler::new(path.clone(), export, conventions::platform_of(path, export, &modules)));

@@ -1,7 +1,9 @@
 //! Which files are looked at.
 
+pub use crate::base::paths::{folder, name, stem};
+pub use crate::semantic::resolve::sources::is_code;
+
 use crate::base::paths::{self, project_top, repository};
-use crate::semantic::syntax;
 use ignore::{DirEntry, WalkBuilder};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -108,8 +110,8 @@ fn walker(dir: &Path) -> WalkBuilder {
     builder.filter_entry(|entry| {
         let name = name(entry.path());
         let is_cdk_asset = name.strip_prefix("asset.").is_some_and(|hash| hash.len() == 64);
-        let is_route = name == ".well-known" || folder(entry.path()).ends_with("pages/api");
-        !(NEVER.contains(&name) || is_cdk_asset || (name.starts_with('.') && !is_route))
+        let is_wanted = matches!(name, ".well-known" | ".arc") || folder(entry.path()).ends_with("pages/api");
+        !(NEVER.contains(&name) || is_cdk_asset || (name.starts_with('.') && !is_wanted))
     });
     builder
 }
@@ -127,25 +129,9 @@ fn is_function(dir: &Path) -> bool {
     (is_among_functions && matches!(name(dir), "vendor" | "build" | "coverage")) || dir.join("function.json").is_file()
 }
 
-pub fn name(path: &Path) -> &str {
-    path.file_name().and_then(|name| name.to_str()).unwrap_or("")
-}
-
-pub fn stem(path: &Path) -> &str {
-    path.file_stem().and_then(|name| name.to_str()).unwrap_or("")
-}
-
-pub fn folder(path: &Path) -> &Path {
-    path.parent().unwrap_or(path)
-}
-
 /// The folder above `dir` if that is a `src`, or else `dir`.
 pub fn outside_src(dir: &Path) -> &Path {
     if name(dir) == "src" { folder(dir) } else { dir }
-}
-
-pub fn is_code(path: &Path) -> bool {
-    matches!(paths::extension(path), "js" | "mjs" | "cjs" | "jsx") || syntax::is_typescript(path)
 }
 
 /// Whether the file's name marks it as a test, a type declaration or a tool's configuration.

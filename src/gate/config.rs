@@ -209,7 +209,8 @@ impl Config {
             let chosen = platform.or(own.iter().rev().find_map(|own| own.platform)).or(self.settings.platform);
             handler.platform = chosen.unwrap_or(handler.platform);
             // Whoever names a platform knows that it is deployed there.
-            handler.skipped.take_if(|_| chosen.is_some() && handler.export != crate::discover::ANY_EXPORT);
+            let can_run = handler.declared_in.is_none() && handler.export != crate::discover::ANY_EXPORT;
+            handler.skipped.take_if(|_| chosen.is_some() && can_run);
             handler.env.extend(variables(&self.settings.env));
             handler.env.extend(own.iter().flat_map(|own| variables(&own.env)));
         }

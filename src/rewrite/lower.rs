@@ -1,5 +1,6 @@
 //! Turns TypeScript, JSX, decorators and `using` into JavaScript that Node 20 runs.
 
+use crate::semantic::resolve::TsConfig;
 use crate::semantic::syntax::{self, Parsed};
 use std::path::Path;
 use swc_common::comments::NoopComments;
@@ -8,6 +9,7 @@ use swc_common::{DUMMY_SP, SourceMap, SyntaxContext, sync::Lrc};
 use swc_ecma_ast::*;
 use swc_ecma_transforms_base::helpers::{HELPERS, Helpers, inject_helpers};
 use swc_ecma_transforms_base::{fixer::fixer, hygiene};
+use swc_ecma_transforms_proposal::decorator_2023_11::decorator_2023_11;
 use swc_ecma_transforms_proposal::{decorators, explicit_resource_management::explicit_resource_management};
 use swc_ecma_transforms_react as react;
 use swc_ecma_transforms_typescript as typescript;
@@ -21,6 +23,12 @@ pub fn with_helpers<T>(work: impl FnOnce() -> T) -> T {
 #[derive(Default)]
 struct Extensions {
     decorators: bool,
+    /// Only the experimental decorators may be on a parameter, and get a `descriptor`.
+    signs_of_experimental: bool,
+    /// The names with which decorators start, and those that are imported from packages.
+    decorator_names: Vec<Id>,
+    from_packages: Vec<Id>,
+    accessors: bool,
     jsx: bool,
     using: bool,
     /// Names that are declared for the type checker alone, such as the global `end`.
@@ -38,8 +46,32 @@ impl Visit for Extensions {
         }
     }
 
-    fn visit_decorator(&mut self, _: &Decorator) {
+    fn visit_import_decl(&mut self, import: &ImportDecl) {
+        if !import.src.value.to_string_lossy().starts_with('.') {
+            self.from_packages.extend(import.specifiers.iter().map(|specifier| specifier.local().to_id()));
+        }
+    }
+
+    fn visit_decorator(&mut self, decorator: &Decorator) {
         self.decorators = true;
+        let callee = decorator.expr.as_call().and_then(|call| call.callee.as_expr()).unwrap_or(&decorator.expr);
+        self.decorator_names.extend(callee.as_ident().map(Ident::to_id));
+    }
+
+    fn visit_param(&mut self, parameter: &Param) {
+        let is_descriptor = parameter.pat.as_ident().is_some_and(|name| name.sym == "descriptor");
+        self.signs_of_experimental |= is_descriptor || !parameter.decorators.is_empty();
+        parameter.visit_children_with(self);
+    }
+
+    fn visit_ts_param_prop(&mut self, parameter: &TsParamProp) {
+        self.signs_of_experimental |= !parameter.decorators.is_empty();
+        parameter.visit_children_with(self);
+    }
+
+    fn visit_auto_accessor(&mut self, accessor: &AutoAccessor) {
+        self.accessors = true;
+        accessor.visit_children_with(self);
     }
 
     fn visit_jsx_opening_element(&mut self, _: &JSXOpeningElement) {
@@ -67,42 +99,88 @@ impl VisitMut for Globalize {
     }
 }
 
-/// Dependency injection reads a constructor's types from the metadata.
-fn emits_decorator_metadata(path: &Path) -> bool {
-    let settings = path
-        .ancestors()
-        .skip(1)
-        .find_map(|dir| crate::base::input::json::read_with_comments(&dir.join("tsconfig.json")).ok());
-    settings.is_some_and(|settings| settings["compilerOptions"]["emitDecoratorMetadata"] == true)
+/// Removes the class fields that have no initial value, and so only give a type.
+struct DropBareFields;
+
+impl VisitMut for DropBareFields {
+    fn visit_mut_class(&mut self, class: &mut Class) {
+        class.visit_mut_children_with(self);
+        class.body.retain(|member| member.as_class_prop().is_none_or(|field| field.value.is_some()));
+    }
+}
+
+/// Whether a field with no initial value is set to `undefined`, as it is from ES2022 on.
+fn defines_fields(config: &TsConfig) -> bool {
+    let target = config.option("target").as_str().unwrap_or("es5").to_lowercase();
+    let is_recent = target == "esnext" || target.trim_start_matches("es").parse().is_ok_and(|year: u32| year >= 2022);
+    config.option("useDefineForClassFields").as_bool().unwrap_or(is_recent)
+}
+
+/// The tsconfig decides. Where it is missing, in whole or in part, or does not apply, the code does.
+fn has_experimental_decorators(path: &Path, config: Option<&TsConfig>, found: &Extensions) -> bool {
+    let is_decided = config.is_some_and(|config| !config.is_incomplete) && syntax::is_typescript(path);
+    let is_from_package = found.decorator_names.iter().any(|name| found.from_packages.contains(name));
+    let by_code = !is_decided && !found.accessors && (found.signs_of_experimental || is_from_package);
+    config.and_then(|config| config.option("experimentalDecorators").as_bool()).unwrap_or(by_code)
+}
+
+fn jsx_options(path: &Path, config: Option<&TsConfig>) -> react::Options {
+    let option = |name| config?.option(name).as_str();
+    // The parser keeps no comments.
+    let text = crate::base::input::skim(path);
+    let pragma = |name| text.split_once(name)?.1.split_whitespace().next().map(|it| it.trim_end_matches("*/"));
+    match pragma("@jsx ").or(option("jsxFactory").filter(|_| option("jsx") == Some("react"))) {
+        Some(factory) => react::Options {
+            runtime: Some(react::Runtime::Classic),
+            pragma: Some(factory.to_owned().into()),
+            pragma_frag: pragma("@jsxFrag ").or(option("jsxFragmentFactory")).map(|it| it.to_owned().into()),
+            ..Default::default()
+        },
+        None => react::Options {
+            runtime: Some(react::Runtime::Automatic),
+            import_source: pragma("@jsxImportSource ").or(option("jsxImportSource")).map(Into::into),
+            ..Default::default()
+        },
+    }
 }
 
 /// Removes what is not JavaScript. Returns whether that may have added names.
-pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level }: &mut Parsed) -> bool {
+pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level, .. }: &mut Parsed) -> bool {
     let mut found = Extensions::default();
     program.visit_with(&mut found);
-    if found.decorators {
-        program.mutate(decorators(decorators::Config {
-            legacy: true,
-            emit_metadata: emits_decorator_metadata(path),
-            ..Default::default()
-        }));
+    let is_compiled = found.decorators || found.accessors || found.jsx || syntax::is_typescript(path);
+    let config = is_compiled.then(|| TsConfig::governing(path)?.ok()).flatten();
+    let config = config.as_deref();
+    let is_on = |option| config.is_some_and(|config| config.option(option) == true);
+    let is_experimental = found.decorators && has_experimental_decorators(path, config, &found);
+    if is_experimental {
+        // Dependency injection reads a constructor's types from the metadata.
+        let emit_metadata = is_on("emitDecoratorMetadata");
+        program.mutate(decorators(decorators::Config { legacy: true, emit_metadata, ..Default::default() }));
+    }
+    if found.accessors || found.decorators && !is_experimental {
+        program.mutate(decorator_2023_11());
+    }
+    // This comes before the types go, as a factory's import would go with them if nothing used it yet.
+    if found.jsx {
+        let map = Lrc::new(SourceMap::default());
+        program.mutate(react::jsx(map, None::<NoopComments>, jsx_options(path, config), *top_level, *unresolved));
     }
     if found.using {
         program.mutate(explicit_resource_management());
     }
     if syntax::is_typescript(path) {
-        let config = typescript::Config { no_empty_export: true, ..Default::default() };
-        program.mutate(typescript::typescript(config, *unresolved, *top_level));
+        let verbatim_module_syntax = is_on("verbatimModuleSyntax");
+        let options = typescript::Config { no_empty_export: true, verbatim_module_syntax, ..Default::default() };
+        program.mutate(typescript::typescript(options, *unresolved, *top_level));
+        if config.is_some_and(|config| !defines_fields(config)) {
+            program.visit_mut_with(&mut DropBareFields);
+        }
     }
     if !found.ambient.is_empty() {
         program.visit_mut_with(&mut Globalize(found.ambient, SyntaxContext::empty().apply_mark(*unresolved)));
     }
-    if found.jsx {
-        let options = react::Options { runtime: Some(react::Runtime::Automatic), ..Default::default() };
-        let map = Lrc::new(SourceMap::default());
-        program.mutate(react::jsx(map, None::<NoopComments>, options, *top_level, *unresolved));
-    }
-    found.decorators || found.jsx || found.using || syntax::is_typescript(path)
+    is_compiled || found.using
 }
 
 /// swc's fixer takes the parentheses out of `class extends (() => {})`, which then does not parse.

@@ -3,9 +3,8 @@
 pub mod bundled;
 pub mod calls;
 pub mod ignored;
-mod layers;
 mod module;
-mod resolve;
+pub mod resolve;
 pub mod syntax;
 pub mod tree;
 

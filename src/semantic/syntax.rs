@@ -58,6 +58,7 @@ fn parse(path: &Path, text: &str) -> Result<Program> {
         Syntax::Es(EsSyntax {
             jsx: true,
             decorators: true,
+            auto_accessors: true,
             import_attributes: true,
             allow_return_outside_function: true,
             explicit_resource_management: true,

@@ -1,5 +1,6 @@
 //! The one place that reads users' files.
 
+pub mod architect;
 mod encoding;
 pub mod json;
 pub mod yaml;
@@ -58,6 +59,11 @@ pub fn read_toml(path: &Path) -> Result<serde_json::Value> {
         let cause = if error.message().contains("recurs") { "it is nested more than 80 deep" } else { error.message() };
         anyhow!("{}:{line}: not valid TOML: {cause}", paths::display(path))
     })
+}
+
+/// A file of settings that may be TOML, or JSON with comments, as its extension says.
+pub fn read_settings(path: &Path) -> Result<serde_json::Value> {
+    if paths::extension(path) == "toml" { read_toml(path) } else { json::read_with_comments(path) }
 }
 
 /// Enough of a file to tell whether it matters: its text or, if that cannot be read, its first and last MiB.

@@ -1,6 +1,6 @@
 //! A Lambda function as any of its manifests describes it.
 
-use super::{Manifest, data, inline, search};
+use super::{Manifest, data, image, inline, search};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind as Kind, Variables};
 use crate::base::paths;
 use crate::discover::{entry, walk};
@@ -20,6 +20,12 @@ pub enum CodeLocation {
         root: PathBuf,
         module: PathBuf,
     },
+    /// The folders and files that are packed together.
+    Several(Vec<CodeLocation>),
+    /// A folder from which a build makes the module, in a way that is not known.
+    BuiltFrom(PathBuf),
+    /// A container image, with its build if that is in the project.
+    Image(Option<image::Build>),
     Inline(String),
     /// An archive, or a place that only a deployment could work out. The text may hint at its folder.
     Elsewhere(String),
@@ -49,11 +55,55 @@ impl CodeLocation {
             folder => Self::Folder(folder),
         }
     }
+
+    /// The part that has `module`, or else the first.
+    fn holding(mut parts: Vec<Self>, module: &str) -> Self {
+        let has_module = |part: &Self| match part {
+            Self::Folder(root) => entry::source_of(&entry::join(root, module)).is_some(),
+            Self::Entry { module: file, .. } => walk::stem(file) == walk::name(Path::new(module)),
+            _ => false,
+        };
+        let index = parts.iter().position(has_module).unwrap_or(0);
+        if parts.is_empty() { Self::Elsewhere(String::new()) } else { parts.swap_remove(index) }
+    }
 }
 
 impl LambdaFunction {
-    /// `None` for a function in another language, or one whose code is not in the project.
-    pub fn locate(self, manifest: &Manifest) -> Option<Handler> {
+    /// One of which nothing more is known.
+    pub fn new(name: &str, code: CodeLocation) -> Self {
+        let (handler, env, triggers) = Default::default();
+        Self { name: name.into(), code, handler, runtime: Value::Null, env, timeout_seconds: None, triggers }
+    }
+
+    /// For a function that may well be in another language: if no source fits, it is listed as skipped.
+    pub fn locate_or_list(mut self, manifest: &Manifest, cause: &str) -> Option<Handler> {
+        let listed = manifest.unchecked(&self.name, cause);
+        self.runtime = "nodejs".into();
+        Some(self.locate(manifest).filter(|found| found.problem.is_none()).unwrap_or(listed))
+    }
+
+    /// `None` for a function in another language, or one that only runs a layer's or a package's code.
+    pub fn locate(mut self, manifest: &Manifest) -> Option<Handler> {
+        match &mut self.code {
+            CodeLocation::Image(build) => {
+                let build = build.take();
+                return image::locate(self, build, manifest);
+            }
+            CodeLocation::Several(parts) => {
+                let parts = std::mem::take(parts);
+                self.code = CodeLocation::holding(parts, entry::split_handler(&self.handler).0);
+                return self.locate(manifest);
+            }
+            _ if self.handler.is_empty() => {
+                let is_node = self.runtime.is_string() && data::may_be_node(&self.runtime);
+                let cause = "only a deployment can work out its handler";
+                // A Terraform module that wraps a function is read on its own too, with none of its inputs.
+                let is_reusable = paths::extension(manifest.path) == "tf";
+                let report = if is_reusable { Manifest::unchecked } else { Manifest::unresolved };
+                return is_node.then(|| report(manifest, &self.name, cause));
+            }
+            _ => {}
+        }
         let handler = WRAPPED_HANDLER.iter().find_map(|&name| self.env.get(name)?.as_ref()).unwrap_or(&self.handler);
         let (module, export) = match &self.code {
             CodeLocation::Folder(root) => entry::split_handler_in(root, handler),
@@ -65,7 +115,7 @@ impl LambdaFunction {
             return None;
         }
         let mut found = self.find(manifest, module, export)?;
-        if export.is_empty() {
+        if export.is_empty() && found.file != manifest.path {
             let (file, name) = (manifest.name(), &self.name);
             found.problem = Some(format!("{file}: the handler of {name} must read FILE.EXPORT, but is {handler}"));
         }
@@ -85,14 +135,26 @@ impl LambdaFunction {
             let package = entry::package_dir(&file).filter(|dir| dir.starts_with(start));
             Some(declare(package.unwrap_or(walk::folder(&file)), &file))
         };
+        let not_found = || {
+            let cause = format!("no one file nearby is the source of {module} and exports {export}");
+            // The conventions find every export called `handler`, so one of those is checked all the same.
+            let mut files = manifest.files_under(paths::project_top(manifest.path)).filter(|it| walk::is_code(it));
+            match export == "handler" && files.any(|file| search::exports(manifest, file, export)) {
+                true => manifest.unchecked(&self.name, &cause),
+                false => manifest.unresolved(&self.name, &cause),
+            }
+        };
         let is_known_to_be_node = self.runtime.is_string();
         let root = match &self.code {
             CodeLocation::Inline(code) => {
                 return Some(inline::handler(manifest, &self.name, code, export, Platform::Lambda));
             }
             CodeLocation::Entry { root, module } => return Some(declare(root, module)),
-            CodeLocation::Elsewhere(hint) if is_known_to_be_node => return search(manifest.dir(), hint),
-            CodeLocation::Elsewhere(_) => return None,
+            CodeLocation::BuiltFrom(dir) => return Some(search(dir, "").unwrap_or_else(not_found)),
+            CodeLocation::Elsewhere(hint) if is_known_to_be_node => {
+                return Some(search(manifest.dir(), hint).unwrap_or_else(not_found));
+            }
+            CodeLocation::Elsewhere(_) | CodeLocation::Several(_) | CodeLocation::Image(_) => return None,
             CodeLocation::Folder(root) => root,
         };
         let path = entry::join(root, module);

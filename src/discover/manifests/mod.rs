@@ -1,9 +1,12 @@
 //! The files that tell a deployment which functions there are.
 
+mod amplify;
+mod architect;
 mod azure;
 mod cdk;
 mod cloudformation;
 mod data;
+mod image;
 mod inline;
 mod lambda;
 mod search;
@@ -17,13 +20,14 @@ mod wskdeploy;
 pub use azure::trigger_kind as azure_trigger_kind;
 pub use wrangler::config_in as wrangler_config_in;
 
-use super::code::Modules;
-use super::{ANY_EXPORT, entry, walk};
+use super::code::{Modules, Outline, Unread};
+use super::{ANY_EXPORT, dockerfile, entry, walk};
 use crate::base::handler::{Handler, Platform};
 use crate::base::{input, paths};
-use anyhow::Result;
+use anyhow::{Result, bail};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A file that may be a manifest, with the project around it.
 pub struct Manifest<'a> {
@@ -41,9 +45,13 @@ impl Manifest<'_> {
 
     fn read(&self) -> Result<Vec<Handler>> {
         match (walk::stem(self.path), paths::extension(self.path)) {
+            _ if input::architect::FILES.contains(&walk::name(self.path)) => architect::read(self),
+            _ if dockerfile::is_dockerfile(self.path) => image::read(self),
+            // The conventions read it, to find the folder of functions.
+            ("netlify", "toml") => input::read_toml(self.path).map(|_| Vec::new()),
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
             (stem, "toml" | "json" | "jsonc") if stem.starts_with("wrangler") => Ok(wrangler::read_variant(self)),
-            ("sst.config", _) if walk::is_code(self.path) => Ok(sst::read(self)),
+            ("sst.config", _) if walk::is_code(self.path) => sst::read(self),
             ("function", "json") => azure::read(self),
             ("vercel" | "now", "json") => vercel::read(self),
             (_, "tf") => terraform::read(self),
@@ -62,9 +70,12 @@ impl Manifest<'_> {
         } else if serverless::is_manifest(self.path, &text) {
             serverless::read(self)
         } else if walk::is_code(self.path) {
-            let mut handlers = if cdk::is_manifest(&text) { cdk::read(self) } else { Vec::new() };
+            let mut handlers = if cdk::is_manifest(&text) { cdk::read(self)? } else { Vec::new() };
             if sst::is_manifest(&text) {
-                handlers.extend(sst::read(self));
+                handlers.extend(sst::read(self)?);
+            }
+            if amplify::is_manifest(&text) {
+                handlers.extend(amplify::read(self)?);
             }
             Ok(handlers)
         } else if cloudformation::is_manifest(&text) {
@@ -84,6 +95,14 @@ impl Manifest<'_> {
         paths::display(self.path)
     }
 
+    /// For a manifest that is code. `None` for a bundle, which holds the library and no stack.
+    fn outline(&self) -> Result<Option<Arc<Outline>>> {
+        match self.modules.outline(self.path) {
+            Err(Unread::Broken(cause)) => bail!(cause),
+            outline => Ok(outline.ok()),
+        }
+    }
+
     /// The files that have been come across under `dir`.
     fn files_under(&self, dir: &Path) -> impl Iterator<Item = &PathBuf> {
         self.files.range(dir.to_owned()..).take_while(move |file| file.starts_with(dir))
@@ -98,6 +117,19 @@ impl Manifest<'_> {
     fn unreadable(&self, cause: &str) -> Handler {
         let handler = self.declare(self.path.into(), ANY_EXPORT, self.dir(), Platform::Lambda);
         Handler { problem: Some(cause.into()), ..handler }
+    }
+
+    /// A function whose source cannot be found. It fails the run.
+    fn unresolved(&self, function: &str, cause: &str) -> Handler {
+        let advice = "name its source as FILE#export, and exclude this entry";
+        let problem = format!("{} declares the function {function}, but {cause}; {advice}", self.name());
+        Handler { export: function.into(), ..self.unreadable(&problem) }
+    }
+
+    /// A function that may be in another language, or be found by a convention. It is listed, and fails nothing.
+    fn unchecked(&self, function: &str, cause: &str) -> Handler {
+        let reason = format!("the function {function} could not be traced to its source: {cause}");
+        Handler { skipped: Some(reason), ..self.declare(self.path.into(), function, self.dir(), Platform::Lambda) }
     }
 
     /// The handler of `function`: an export of `module`, which may be missing.

@@ -84,7 +84,7 @@ fn letters(text: &str) -> String {
     text.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
 }
 
-fn exports(manifest: &Manifest, file: &Path, export: &str) -> bool {
+pub fn exports(manifest: &Manifest, file: &Path, export: &str) -> bool {
     let name = export.split('.').next().unwrap_or(export);
     let is_exported = |module| {
         let value = Evaluator::new(manifest.modules).export(&module, export);

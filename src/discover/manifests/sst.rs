@@ -7,36 +7,61 @@ use super::Manifest;
 use super::data::{self, entries};
 use super::lambda::{self, CodeLocation, LambdaFunction};
 use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
+use crate::base::input;
 use crate::discover::code::{Evaluator, Foreign};
 use crate::discover::entry;
+use crate::semantic::resolve::release_of;
+use anyhow::Result;
+use regex::Regex;
 use serde_json::{Value, json};
 use std::path::Path;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 /// What versions 1 and 2 are imported from. In version 3, `sst` is a global.
 const PACKAGES: [&str; 2] = ["@serverless-stack/resources", "sst/constructs"];
 const GLOBAL: &str = "sst";
 const CONFIG_FILES: [&str; 3] = ["sst.config.ts", "sst.config.js", "sst.json"];
 
+/// The runtime that an app sets for all its functions.
+static DEFAULT_RUNTIME: LazyLock<Regex> = LazyLock::new(|| {
+    let pattern = r"(?-u)(?:\$transform\(\s*sst\.aws\.Function|setDefaultFunctionProps)(?su:.){0,400}?(nodejs\d+)";
+    Regex::new(pattern).expect("the pattern is valid")
+});
+
 pub fn is_manifest(text: &str) -> bool {
     text.contains("new sst.aws.") || PACKAGES.iter().any(|package| text.contains(package))
 }
 
-/// What cannot be worked out is left to the conventions.
-pub fn read(manifest: &Manifest) -> Vec<Handler> {
-    let Ok(stack) = manifest.modules.outline(manifest.path) else { return Vec::new() };
+/// A function whose path is computed at run time is left to the conventions.
+pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let is_app = |dir: &&Path| CONFIG_FILES.iter().any(|name| dir.join(name).is_file());
-    let Some(app) = manifest.path.ancestors().find(is_app) else { return Vec::new() };
+    let Some(app) = manifest.path.ancestors().find(is_app) else { return Ok(Vec::new()) };
+    let Some(stack) = manifest.outline()? else { return Ok(Vec::new()) };
+    let settings = CONFIG_FILES.map(|name| input::skim(&app.join(name))).concat();
+    let set_for_all =
+        [&stack.text, &settings].into_iter().find_map(|text| Some(DEFAULT_RUNTIME.captures(text)?[1].to_owned()));
     let calls = Evaluator::new(manifest.modules).foreign_calls(&stack, true);
     let mut handlers = Vec::new();
     for call in calls.iter().filter(|call| call.package() == GLOBAL || PACKAGES.contains(&call.package())) {
         for (route, definition) in definitions(call) {
-            let function = function(call, route.as_deref(), &definition, app);
-            let handler = function.and_then(|function| function.locate(manifest));
-            handlers.extend(handler.filter(|handler| exists(handler, manifest)));
+            // Other text is taken for a function only if it leads to an export.
+            let is_certain = definition.is_object()
+                || route.is_some()
+                    && definition
+                        .as_str()
+                        .is_some_and(|text| text.contains('/') && !text.contains([':', ' ']) && !text.starts_with('/'));
+            let definition = if definition.is_string() { json!({ "handler": definition }) } else { definition };
+            let Some(mut function) = function(call, route.as_deref(), &definition, app) else { continue };
+            if function.runtime.is_null() {
+                let is_recent =
+                    call.package() == GLOBAL && release_of(GLOBAL, manifest.path).is_none_or(|(major, _)| major >= 4);
+                function.runtime = set_for_all.as_deref().or(is_recent.then_some("nodejs24.x")).into();
+            }
+            handlers.extend(function.locate(manifest).filter(|handler| is_certain || exists(handler, manifest)));
         }
     }
-    handlers
+    Ok(handlers)
 }
 
 /// What may define a function among a call's arguments, each with the key of its route.
@@ -52,7 +77,7 @@ fn definitions(call: &Foreign) -> Vec<(Option<String>, Value)> {
 
 fn collect(value: &Value, route: Option<&str>, found: &mut Vec<(Option<String>, Value)>) {
     match value {
-        Value::String(_) => found.push((route.map(String::from), json!({ "handler": value }))),
+        Value::String(_) => found.push((route.map(String::from), value.clone())),
         Value::Object(_) if value["handler"].is_string() => found.push((route.map(String::from), value.clone())),
         Value::Object(fields) => {
             for (name, field) in fields {
@@ -69,8 +94,12 @@ fn collect(value: &Value, route: Option<&str>, found: &mut Vec<(Option<String>, 
 
 fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &Path) -> Option<LambdaFunction> {
     let handler = definition["handler"].as_str()?;
-    // With the file known to exist, no other is searched for in its place.
-    let module = entry::with_any_extension(&entry::join(app, entry::split_handler_in(app, handler).0))?;
+    let (module, export) = entry::split_handler_in(app, handler);
+    // A function with a `bundle` has been built already, into that folder.
+    let module = entry::join(&entry::join(app, definition["bundle"].as_str().unwrap_or(".")), module);
+    if export.is_empty() || ["py", "go", "rs"].iter().any(|language| module.with_extension(language).is_file()) {
+        return None;
+    }
     let component = call.steps().filter(|step| step.call.is_some()).last()?;
     let has_url = definition["url"] == true || definition["url"].is_object();
     let trigger = if has_url { Some(Trigger::new(Kind::HttpV2)) } else { trigger(&component.name, route) };
@@ -78,7 +107,7 @@ fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &P
     Some(LambdaFunction {
         name: component.name.clone(),
         code: CodeLocation::Entry { root: app.into(), module },
-        handler: format!("index.{}", handler.rsplit_once('.')?.1),
+        handler: format!("index.{export}"),
         runtime: definition["runtime"].clone(),
         env: data::environment(&definition["environment"]),
         timeout_seconds: seconds(&definition["timeout"]).or(Some(default_timeout)),
@@ -88,7 +117,7 @@ fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &P
 
 /// Tells `src/data.load` from `src/data.json`.
 fn exists(handler: &Handler, manifest: &Manifest) -> bool {
-    let Ok(module) = manifest.modules.outline(&handler.file) else { return true };
+    let Ok(module) = manifest.modules.outline(&handler.file) else { return handler.file.is_file() };
     Evaluator::new(manifest.modules).export(&module, &handler.export).is_some()
 }
 

@@ -29,8 +29,10 @@ impl Template<'_> {
             ("Fn::Join", [Value::String(separator), Value::Array(parts)]) => {
                 Some(parts.iter().map(part).collect::<Option<Vec<_>>>()?.join(separator).into())
             }
-            ("Fn::FindInMap", keys @ [_, _, _]) => {
-                keys.iter().try_fold(&self.0["Mappings"], |map, key| map.get(part(key)?)).cloned()
+            ("Fn::Split", [Value::String(separator), whole]) => Some(part(whole)?.split(separator).collect()),
+            ("Fn::FindInMap", given) if given.len() >= 3 => {
+                let found = given[..3].iter().try_fold(&self.0["Mappings"], |map, key| map.get(part(key)?));
+                found.or_else(|| given.get(3)?.get("DefaultValue")).cloned()
             }
             ("Fn::Sub", [Value::String(pattern), given @ ..]) => {
                 let own = |name: &str| given.first()?.get(name);

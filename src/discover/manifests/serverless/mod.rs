@@ -3,9 +3,9 @@
 mod events;
 mod variables;
 
-use super::Manifest;
 use super::data::{self, entries, items, or};
 use super::lambda::{CodeLocation, LambdaFunction};
+use super::{Manifest, image};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
 use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Unread};
@@ -52,7 +52,13 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let authorizers = events::authorizers(&functions, &provider);
     for &(name, definition) in &functions {
         let mut function = function(manifest, name, definition, &provider);
-        if function.handler.is_empty() || !data::may_be_node(&function.runtime) {
+        if !definition["image"].is_null() {
+            (function.code, function.handler) = from_image(manifest, &definition["image"], &provider);
+        } else if !data::may_be_node(&function.runtime) {
+            continue;
+        } else if function.handler.is_empty() {
+            let cause = "only a deployment can work out its handler";
+            handlers.extend(definition.get("handler").map(|_| manifest.unresolved(name, cause)));
             continue;
         }
         function.triggers = events::triggers(definition, &provider, platform);
@@ -82,11 +88,19 @@ fn function(manifest: &Manifest, name: &str, definition: &Value, provider: &Valu
     }
 }
 
+/// The code and the command of a function whose `image` is a URI, or the name of one that `provider.ecr` builds.
+fn from_image(manifest: &Manifest, image: &Value, provider: &Value) -> (CodeLocation, String) {
+    let built = &provider["ecr"]["images"][or(&image["name"], image).as_str().unwrap_or("")];
+    let build = built["path"].as_str().map(|path| image::Build::at(manifest.dir(), Some(path), built["file"].as_str()));
+    (CodeLocation::Image(build), items(&image["command"]).first().and_then(data::text).unwrap_or_default())
+}
+
 fn on_lambda(manifest: &Manifest, mut function: LambdaFunction, artifact: &Value) -> Option<Handler> {
     function.timeout_seconds.get_or_insert(DEFAULT_TIMEOUT_SECONDS);
     // The handler's path is one inside the archive, which need not be laid out as the sources are.
     let (module, _) = entry::split_handler_in(manifest.dir(), &function.handler);
     if let Some(archive) = artifact.as_str()
+        && !matches!(function.code, CodeLocation::Image(_))
         && entry::source_of(&entry::join(manifest.dir(), module)).is_none()
     {
         function.code = CodeLocation::Elsewhere(archive.into());

@@ -4,7 +4,7 @@ mod module;
 mod triggers;
 
 use super::lambda::{CodeLocation, LambdaFunction};
-use super::{Manifest, data};
+use super::{Manifest, data, image};
 use crate::base::handler::Handler;
 use crate::base::input;
 use crate::discover::entry;
@@ -67,10 +67,19 @@ fn function(module: &TerraformModule, block: &Block, context: &Context) -> Optio
     let variables =
         environment.map_or_else(|| setting("environment_variables"), |inner| value(inner, "variables", context));
     let name = block.labels.last()?.as_str();
+    let (handler, code) = if setting("package_type") == "Image" {
+        let config = block.body.blocks().find(|inner| inner.identifier() == "image_config");
+        let command = config.map_or_else(|| setting("image_config_command"), |inner| value(inner, "command", context));
+        (command[0].clone(), CodeLocation::Image(image_build(module)))
+    } else if attribute(block, "handler").is_empty() {
+        return None;
+    } else {
+        (setting("handler"), code(module, block, context))
+    };
     Some(LambdaFunction {
         name: name.into(),
-        handler: setting("handler").as_str()?.into(),
-        code: code(module, block, context),
+        handler: data::text(&handler).unwrap_or_default(),
+        code,
         runtime: setting("runtime"),
         env: data::environment(&variables),
         timeout_seconds: data::count(&setting("timeout")),
@@ -78,21 +87,47 @@ fn function(module: &TerraformModule, block: &Block, context: &Context) -> Optio
     })
 }
 
+/// The one image that the module builds, with the community's `docker-build` module or the Docker provider.
+fn image_build(module: &TerraformModule) -> Option<image::Build> {
+    let build = |block: &Block, [context, dockerfile]: [&str; 2]| {
+        let [context, dockerfile] = [context, dockerfile].map(|name| value(block, name, &module.context));
+        Some(image::Build::at(&module.root, Some(context.as_str()?), dockerfile.as_str()))
+    };
+    let by_module = module.blocks.iter().filter(|block| attribute(block, "source").contains("docker-build"));
+    let by_provider = module.resources().filter(|(address, _)| address.starts_with("docker_image."));
+    let by_provider = by_provider.flat_map(|(_, block)| block.body.blocks().filter(|it| it.identifier() == "build"));
+    let mut builds = (by_module.filter_map(|block| build(block, ["source_path", "docker_file_path"])))
+        .chain(by_provider.filter_map(|block| build(block, ["context", "dockerfile"])));
+    builds.next().filter(|_| builds.next().is_none())
+}
+
 fn code(module: &TerraformModule, function: &Block, context: &Context) -> CodeLocation {
     let source_path = value(function, "source_path", context);
-    let listed = data::items(&source_path).first().and_then(|first| data::or(&first["path"], first).as_str());
+    let at = |path: &str| match CodeLocation::at(&module.root, path) {
+        CodeLocation::Folder(file) if file.is_file() => CodeLocation::Elsewhere(path.into()),
+        code => code,
+    };
+    // A part with a `prefix_in_zip` lands in that folder, which the handler's path then starts with.
+    let handler = data::text(&value(function, "handler", context)).unwrap_or_default();
+    let part = |part: &Value| {
+        let path = data::or(&part["path"], part).as_str()?;
+        let Some(prefix) = part["prefix_in_zip"].as_str() else { return Some(at(path)) };
+        let inside = std::path::Path::new(entry::split_handler(&handler).0).strip_prefix(prefix).ok()?;
+        let root = entry::join(&module.root, path);
+        Some(CodeLocation::Entry { module: entry::source_of(&root.join(inside))?, root })
+    };
+    let parts: Vec<_> = data::items(&source_path).iter().filter_map(part).collect();
+    if !parts.is_empty() {
+        return CodeLocation::Several(parts);
+    }
     let archive = archive(module, function, context).and_then(|archive| {
         let sources = ["source_dir", "source_file"].map(|name| value(archive, name, context));
         sources.iter().find_map(Value::as_str).map(String::from)
     });
-    let Some(path) = listed.or(archive.as_deref()) else {
+    archive.as_deref().map(at).unwrap_or_else(|| {
         let places = ["filename", "local_existing_package", "s3_key"].map(|name| value(function, name, context));
-        return CodeLocation::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into());
-    };
-    match CodeLocation::at(&module.root, path) {
-        CodeLocation::Folder(file) if file.is_file() => CodeLocation::Elsewhere(path.into()),
-        code => code,
-    }
+        CodeLocation::Elsewhere(places.iter().find_map(Value::as_str).unwrap_or("").into())
+    })
 }
 
 /// The `archive_file` that a function deploys: by reference, through an object in S3, or by the same file name.

@@ -1,0 +1,137 @@
+//! From a specifier to a file: by Node's rules, then by those of the tools that functions are built with.
+
+mod aliases;
+mod layers;
+mod missing;
+mod package_map;
+mod runtime;
+pub mod sources;
+mod tsconfig;
+mod workspace;
+
+pub use missing::{unreadable_settings, why_missing};
+pub use runtime::Runtime;
+pub use tsconfig::TsConfig;
+pub use workspace::release_of;
+
+use crate::base::paths::{self, folder};
+use crate::base::scratch::lock;
+use crate::protocol::Lookup;
+use layers::Layers;
+use oxc_resolver::{Resolution, ResolveOptions, Resolver, TsconfigDiscovery};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex};
+
+const EXTENSIONS: &[&str] = &[".js", ".ts", ".tsx", ".mjs", ".cjs", ".mts", ".cts", ".jsx", ".json", ".node"];
+const SOURCES_OF: &[(&str, &[&str])] = &[(".js", &[".ts", ".tsx"]), (".mjs", &[".mts"]), (".cjs", &[".cts"])];
+const FORMS: [&str; 2] = ["require", "import"];
+
+/// What is learnt of the file system is kept for the whole command.
+static RESOLVERS: LazyLock<Resolvers> = LazyLock::new(Resolvers::new);
+
+/// The file that an import leads to, on the runtime that the importing file's place suggests.
+pub fn resolve(lookup: &Lookup) -> Option<PathBuf> {
+    resolve_on(Runtime::of_file(&lookup.from), lookup)
+}
+
+pub fn resolve_on(runtime: Runtime, lookup: &Lookup) -> Option<PathBuf> {
+    RESOLVERS.resolve(runtime, lookup)
+}
+
+/// Something that is worked out once for each path.
+struct ByPath<T>(Mutex<BTreeMap<PathBuf, T>>);
+
+impl<T: Clone> ByPath<T> {
+    const fn new() -> Self {
+        Self(Mutex::new(BTreeMap::new()))
+    }
+
+    /// `make` runs unlocked, as it may ask about other paths.
+    fn get(&self, path: &Path, make: impl FnOnce() -> T) -> T {
+        let known = lock(&self.0).get(path).cloned();
+        known.unwrap_or_else(|| {
+            let made = make();
+            lock(&self.0).insert(path.into(), made.clone());
+            made
+        })
+    }
+}
+
+/// Each pair is for the two [`FORMS`].
+struct Resolvers {
+    with_tsconfig: [Resolver; 2],
+    /// Indexed by [`Runtime`]. These also serve when a tsconfig extends a package that is not installed.
+    plain: [[Resolver; 2]; Runtime::ALL.len()],
+    layers: Layers,
+}
+
+fn strings(all: &[&str]) -> Vec<String> {
+    all.iter().map(|text| text.to_string()).collect()
+}
+
+fn options(runtime: Runtime, form: &str, tsconfig: Option<TsconfigDiscovery>) -> ResolveOptions {
+    let alias =
+        |(written, sources): &(&str, &[&str])| (written.to_string(), strings(&[&[*written], *sources].concat()));
+    ResolveOptions {
+        tsconfig,
+        condition_names: strings(&[runtime.conditions(), &[form]].concat()),
+        extensions: strings(EXTENSIONS),
+        extension_alias: SOURCES_OF.iter().map(alias).collect(),
+        node_path: false,
+        ..Default::default()
+    }
+}
+
+/// The file at a path that may lack its extension or `/index`, or the source from which a build would make it.
+fn file_at(path: &Path) -> Option<PathBuf> {
+    let found = RESOLVERS.plain[Runtime::Node as usize][1].resolve(folder(path), path.to_str()?).ok();
+    found.map(Resolution::into_path_buf).or_else(|| sources::source_of(&paths::absolute(path)))
+}
+
+impl Resolvers {
+    fn new() -> Self {
+        let first = Resolver::new(options(Runtime::Node, FORMS[0], None));
+        let pair = |runtime, tsconfig: Option<TsconfigDiscovery>| {
+            FORMS.map(|form| first.clone_with_options(options(runtime, form, tsconfig.clone())))
+        };
+        Self {
+            with_tsconfig: pair(Runtime::Node, Some(TsconfigDiscovery::Auto)),
+            plain: Runtime::ALL.map(|runtime| pair(runtime, None)),
+            layers: Layers::default(),
+        }
+    }
+
+    fn resolve(&self, runtime: Runtime, lookup: &Lookup) -> Option<PathBuf> {
+        let Lookup { specifier, from, is_import } = lookup;
+        let form = usize::from(*is_import);
+        let on = |runtime: Runtime| {
+            let in_form = |form: usize| self.plain[runtime as usize][form].resolve(folder(from), specifier).ok();
+            in_form(form).or_else(|| in_form(1 - form)).map(Resolution::into_path_buf)
+        };
+        // Node runs the analysis, so an installed package gives its build for Node if it has one.
+        let installed = || on(Runtime::Node).or_else(|| on(runtime));
+        let in_layer = || self.layers.candidates(specifier, from).iter().find_map(|path| file_at(path));
+        if specifier.starts_with(layers::MOUNT) {
+            return installed().or_else(|| aliases::by_paths(lookup)).or_else(in_layer);
+        }
+        if paths::is_package(from) {
+            return installed();
+        }
+        if specifier.starts_with('.') || Path::new(specifier).is_absolute() {
+            let unbuilt = || sources::source_of(&paths::join(folder(from), specifier)).filter(|source| source != from);
+            return on(runtime).or_else(unbuilt);
+        }
+        let for_runtime = || (runtime != Runtime::Node).then(|| on(runtime))?.filter(|file| !paths::is_package(file));
+        let found = aliases::by_other_tools(lookup)
+            .or_else(for_runtime)
+            .or_else(|| self.with_tsconfig[form].resolve_file(from, specifier).ok().map(Resolution::into_path_buf))
+            .or_else(installed)
+            .or_else(|| aliases::by_paths(lookup))
+            .or_else(|| workspace::source(lookup, &[runtime.conditions(), &[FORMS[form]]].concat()))
+            .or_else(in_layer)?;
+        // A finding belongs in the source, and a build that is lying about may be stale.
+        let source = (!paths::is_package(&found)).then(|| sources::source_of_output(&found, from));
+        Some(source.flatten().unwrap_or(found))
+    }
+}
