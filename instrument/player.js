@@ -179,6 +179,7 @@ class Player {
       standIns: [...standIns].map(([name, permissive]) => ({ name, permissive })),
       reads: run.newReads(),
       limits: [...limits],
+      nativeBuiltIns: [...run.facts.nativeBuiltIns],
       accident,
       leftUncalled: run.facts.uncalled.size > 0,
       usesEnd: this.#usesEnd,

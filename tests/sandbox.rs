@@ -162,7 +162,7 @@ fn allow_write_and_allow_run_each_lift_only_their_own_guard() {
     let project = Project::handler(
         "exports.handler = async () => {
           await require('fs').promises.writeFile('written.txt', 'text');
-          const script = `require('fs').writeFileSync('run.txt', ''); process.stdout.write('real')`;
+          const script = `require('fs').writeFile('run.txt', '', () => process.stdout.write('real'))`;
           return require('child_process').execFileSync(process.execPath, ['-e', script], { encoding: 'utf8' });
         };",
     );
@@ -172,7 +172,10 @@ fn allow_write_and_allow_run_each_lift_only_their_own_guard() {
     assert_ne!(response(&project, &["--allow-write"]), "real");
     assert_eq!(made(), [true, false]);
     assert_eq!(response(&project, &["--allow-run"]), "real");
-    assert_eq!(made(), [false, true]);
+    // Only Linux holds a child process to the sandbox.
+    assert_eq!(made(), [false, !cfg!(target_os = "linux")]);
+    assert_eq!(response(&project, &["--allow-run", "--allow-write"]), "real");
+    assert_eq!(made(), [true, true]);
 }
 
 #[test]

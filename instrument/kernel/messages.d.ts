@@ -284,6 +284,10 @@ reads: Array<string>,
  */
 limits: Array<string>,
 /**
+ * The built-in modules that were loaded and do their own I/O, such as `node:sqlite`.
+ */
+nativeBuiltIns: Array<string>,
+/**
  * An error from the engine that was caught.
  */
 accident: Problem | null,

@@ -24,6 +24,8 @@ const emptyFacts = () => ({
   reads: new Set(),
   /** @type {Set<string>} */
   limits: new Set(),
+  /** @type {Set<string>} */
+  nativeBuiltIns: new Set(),
   /** @type {Set<Function>} those that an invocation handed to a guessed package, and that it has not called */
   uncalled: new Set(),
   /** @type {Problem | null} */

@@ -1,6 +1,7 @@
 'use strict';
 // Keeps the code under test from reaching or changing anything. Each part loads when it is first needed.
 
+const run = require('../kernel/run');
 const environment = require('./environment');
 const output = require('./output');
 const ownProcess = require('./process');
@@ -66,6 +67,9 @@ const GUARDS = {
   worker_threads: once(() => require('./workers').install()),
 };
 
+/** Only the operating system can hold these to the sandbox, as with an addon. */
+const DO_OWN_IO = ['sqlite', 'trace_events', 'wasi'];
+
 /** Replaces Node's own clients, without loading them. */
 function replaceGlobalClients() {
   const globals = /** @type {Record<string, unknown>} */ (globalThis);
@@ -105,7 +109,10 @@ function begin(bindingOf) {
  * @param {string} name without `node:`
  * @param {any} exports
  */
-const guardBuiltin = (name, exports) => (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
+function guardBuiltin(name, exports) {
+  if (DO_OWN_IO.includes(name)) run.facts.nativeBuiltIns.add(`node:${name}`);
+  return (Object.hasOwn(GUARDS, name) ? GUARDS[name]() : undefined) ?? exports;
+}
 
 const DRIVER_FILE =
   /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;

@@ -17,7 +17,12 @@ function virtualizeWorkingDirectory() {
 
 function install() {
   const own = /** @type {Record<string, any>} */ (process);
-  const { binding } = own;
+  const { binding, dlopen } = own;
+  // An addon that is loaded without `require` is a file that the run has read too.
+  own.dlopen = (/** @type {unknown[]} */ ...args) => {
+    run.dependsOn(path.resolve(String(args[1])));
+    return Reflect.apply(dlopen, process, args);
+  };
   own.binding = (/** @type {string} */ name) => (HARMLESS_BINDINGS.includes(name) ? binding(name) : {});
   own.kill = (/** @type {number} */ pid, /** @type {string | number} */ signal = 'SIGTERM') => {
     if (Number(pid) !== process.pid || signal === 0) return true;

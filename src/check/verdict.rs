@@ -231,6 +231,7 @@ pub fn examine_in(
         reason: tally.cut_short.clone().or(failure.clone()).or(unseen.first().cloned()),
         cut_short: tally.cut_short.is_some(),
         unseen,
+        unconfined: session.unconfined.iter().cloned().collect(),
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(session, run, drawing)),

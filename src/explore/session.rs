@@ -57,6 +57,8 @@ pub struct Session<'a> {
     pub code: Code,
     /// Every path that a run depended on.
     pub reads: BTreeSet<PathBuf>,
+    /// The native modules that ran where the operating system did not enforce the sandbox.
+    pub unconfined: BTreeSet<String>,
     pub runs: usize,
     worker: Option<Worker>,
     deadline: Instant,
@@ -71,7 +73,16 @@ impl Drop for Session<'_> {
 impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
         let deadline = Instant::now() + engine.options.timeout;
-        Self { engine, handler, code: Code::default(), reads: BTreeSet::new(), runs: 0, worker: None, deadline }
+        Self {
+            engine,
+            handler,
+            code: Code::default(),
+            reads: BTreeSet::new(),
+            unconfined: BTreeSet::new(),
+            runs: 0,
+            worker: None,
+            deadline,
+        }
     }
 
     /// Gives the handler its whole time again, for runs that follow its exploration.
@@ -123,6 +134,11 @@ impl<'a> Session<'a> {
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
         builder.feed(&frame.attachment)?;
         let graph = builder.finish(&played)?;
+        played.limits.extend(node.confinement.refusals());
+        if !node.confinement.is_enforced() {
+            let addons = played.reads.iter().filter(|file| paths::extension(file) == "node" && file.is_file());
+            self.unconfined.extend(addons.map(|file| paths::display(file)).chain(played.native_built_ins.drain(..)));
+        }
         self.reads.extend(played.reads.drain(..));
         self.worker = played.reusable.then_some(worker);
         if is_debugging() {

@@ -309,6 +309,8 @@ pub struct Played {
     pub reads: Vec<PathBuf>,
     /// What could not be observed.
     pub limits: Vec<String>,
+    /// The built-in modules that were loaded and do their own I/O, such as `node:sqlite`.
+    pub native_built_ins: Vec<String>,
     /// An error from the engine that was caught.
     pub accident: Option<Problem>,
     /// Whether a guessed package was handed a function during an invocation, and did not call it.

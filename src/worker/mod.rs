@@ -1,7 +1,9 @@
-//! Node processes, and the transport of messages to and from them.
+//! Node processes, their confinement, and the transport of messages to and from them.
 
+mod confine;
 mod pool;
 mod process;
+mod reaper;
 
 pub use pool::{Pool, Worker};
 pub use process::{NodeProcess, Silence};

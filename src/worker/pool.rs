@@ -1,6 +1,8 @@
 //! The Node processes that the handlers of one command share.
 
 use super::NodeProcess;
+use super::confine::Bounds;
+use super::reaper::Reaper;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::scratch::{ScratchDir, lock};
@@ -26,8 +28,9 @@ pub struct Worker {
 pub struct Pool<'a> {
     options: &'a Options,
     pub node: PathBuf,
-    /// Before `scratch`, so that they are stopped before it is removed.
+    /// These two come before `scratch`, so that every process is stopped before it is removed.
     idle: Mutex<Vec<Worker>>,
+    reaper: OnceLock<Reaper>,
     /// Made on first use, as a result from the cache needs none.
     scratch: OnceLock<Result<ScratchDir>>,
     unpacked: OnceLock<Result<()>>,
@@ -43,6 +46,7 @@ impl<'a> Pool<'a> {
             options,
             node,
             idle: Mutex::default(),
+            reaper: OnceLock::new(),
             scratch: OnceLock::new(),
             unpacked: OnceLock::new(),
             processes: AtomicUsize::new(0),
@@ -65,7 +69,9 @@ impl<'a> Pool<'a> {
         let mut command = Command::new(&self.node);
         command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
         command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
-        let node = NodeProcess::start(&mut command, self.options.verbose)?;
+        let bounds = Bounds { allow: self.options.allow, scratch: self.scratch()? };
+        self.reaper.get_or_init(|| Reaper::start(bounds.scratch)).adopt(&mut command);
+        let node = NodeProcess::start(&mut command, &bounds, self.options.verbose)?;
         self.unpack()?;
         Ok(Worker { node, scratch })
     }
@@ -96,7 +102,11 @@ impl<'a> Pool<'a> {
         Ok(worker)
     }
 
+    /// A process that was refused something is not used again. An addon loads once, so what it tried then would be
+    /// hidden from the next handler.
     pub fn release(&self, worker: Worker) {
-        lock(&self.idle).push(worker);
+        if worker.node.confinement.refusals().is_empty() {
+            lock(&self.idle).push(worker);
+        }
     }
 }

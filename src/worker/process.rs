@@ -1,5 +1,6 @@
 //! One Node process, and the frames that it sends.
 
+use super::confine::{self, Bounds, Confinement};
 use crate::base::scratch::{Process, lock};
 use anyhow::{Context, Result};
 use serde::Serialize;
@@ -26,6 +27,7 @@ pub enum Silence {
 
 pub struct NodeProcess {
     process: Process,
+    pub confinement: Arc<Confinement>,
     stdin: ChildStdin,
     frames: Receiver<Message>,
     stderr: Arc<Mutex<Vec<u8>>>,
@@ -65,8 +67,9 @@ fn read_frames(mut input: impl BufRead, frames: &Sender<Message>, log: &mut dyn 
 }
 
 impl NodeProcess {
-    pub fn start(command: &mut Command, verbose: bool) -> Result<Self> {
-        let process = Process::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))
+    pub fn start(command: &mut Command, bounds: &Bounds, verbose: bool) -> Result<Self> {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let (process, confinement) = confine::spawn(command, bounds)
             .with_context(|| format!("cannot start {}", command.get_program().display()))?;
         let mut child = process.child();
         let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
@@ -89,7 +92,7 @@ impl NodeProcess {
                 kept.extend(&chunk[..size.min(room)]);
             }
         })?;
-        Ok(Self { process, stdin, frames, stderr, stderr_open })
+        Ok(Self { process, confinement, stdin, frames, stderr, stderr_open })
     }
 
     /// A process that has gone shows at the next `receive`.

@@ -16,7 +16,7 @@ const NO_SETTINGS = /\.(?:html?|css|md|svg|sql|graphql|gql|hbs|ejs|liquid|node)$
 /** Fields of a result that hold free text. Any other string does only if it has a space, as no keyword has one. */
 const TEXT_FIELDS = new Set(['label', 'url', 'body', 'message', 'response', 'name', 'event']);
 /** Paths that Rust follows, a host's name, which may be shown, and choices, which were masked when they were made. */
-const KEPT_FIELDS = new Set(['reads', 'native', 'stack', 'host', 'choices']);
+const KEPT_FIELDS = new Set(['reads', 'stack', 'host', 'choices']);
 /** V8 quotes a piece of the text that it cannot parse. */
 const JSON_EXCERPT = /(?:\.\.\.)?".*"(?:\.\.\.)?(?= is not valid JSON)/s;
 const WORD = /\w/;
