@@ -13,7 +13,8 @@ fn exported_name(line: &str) -> Option<&str> {
     rest.split(' ').next()
 }
 
-/// Lints every handler of the project, and checks that each is run in full and that just the marked lines get errors.
+/// Lints every handler of the project, and checks that just the marked lines get errors. Each must be run in full,
+/// though it may drop the result of a call into one of the unknown `acme-` packages.
 fn assert_marks(project: &Project) {
     let (mut handlers, mut expected) = (Vec::new(), BTreeSet::new());
     for entry in fs::read_dir(project.dir()).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
@@ -36,7 +37,8 @@ fn assert_marks(project: &Project) {
         (expected.difference(&found).collect(), found.difference(&expected).collect());
     assert!(missed.is_empty() && unmarked.is_empty(), "missed {missed:?}, found beside the marks {unmarked:?}");
     for handler in report["handlers"].as_array().unwrap() {
-        assert!(handler["status"] == "clean" || handler["status"] == "findings", "{handler:#}");
+        let drops_a_result = handler["reason"].as_str().is_some_and(|reason| reason.contains("install acme-"));
+        assert!(handler["status"] == "clean" || handler["status"] == "findings" || drops_a_result, "{handler:#}");
     }
 }
 
@@ -58,6 +60,42 @@ fn known_services_need_no_evidence() {
 #[test]
 fn unknown_packages_do_work_only_on_evidence() {
     assert_marks(&Project::fixture("stand-ins/guessed"));
+}
+
+#[test]
+fn a_dropped_call_into_an_unknown_package_is_never_clean_and_never_an_error() {
+    let lint = |body: &str| {
+        let report = Project::handler(&format!(
+            "const ledger = require('acme-ledger');\nledger.configure();\nconst note = (n) => ledger.tally(n);\n\
+             exports.handler = async (event) => {{ {body} }};"
+        ))
+        .lint(&[]);
+        let findings = report["findings"].as_array().unwrap().iter();
+        let findings: Vec<_> = findings.map(|finding| json!([finding["severity"], finding["evidence"]])).collect();
+        (report["handlers"][0]["status"].clone(), json!(findings))
+    };
+    for dropped in ["ledger.tally(1);", "void ledger.tally(1);", "note(1);", "[1].forEach((n) => ledger.tally(n));"] {
+        assert_eq!(lint(dropped), (json!("partial"), json!([])), "{dropped}");
+    }
+    assert_eq!(lint("ledger.sendReceipt(1);"), (json!("partial"), json!([["warning", "guessed"]])));
+    assert_eq!(lint("ledger.tally(1).catch(() => {});"), (json!("findings"), json!([["error", "modelled"]])));
+    assert_eq!(lint("post('/a');"), (json!("findings"), json!([["error", "observed"]])));
+    for used in ["await ledger.tally(1);", "return { total: ledger.tally(1) };"] {
+        assert_eq!(lint(used), (json!("clean"), json!([])), "{used}");
+    }
+}
+
+#[test]
+fn a_logger_with_an_unknown_transport_is_unknown_too() {
+    let status = |transports: &str| {
+        let code = format!(
+            "const log = require('winston').createLogger({{ transports: [{transports}] }});
+            exports.handler = async () => {{ log.info('hello'); }};"
+        );
+        Project::handler(&code).lint(&[])["handlers"][0]["status"].clone()
+    };
+    assert_eq!(status("new (require('winston').transports.Console)()"), "clean");
+    assert_eq!(status("new (require('acme-shipper'))()"), "partial");
 }
 
 #[test]

@@ -48,7 +48,7 @@ const current = run.perRun(() => ({
   hasten: new Set(run.plan.hasten.map(nameOf)),
   /** @type {import('./scheduler').Job[]} */
   held: [],
-  /** @type {Set<{ label: string, frame: number }>} */
+  /** @type {Set<import('./messages').Unsent>} */
   unsent: new Set(),
 }));
 

@@ -26,6 +26,8 @@ const probing = run.perRun(() => ({
   watchExits: run.plan.hold.length > 0,
   watchState: run.plan.watchState,
   cutShort: false,
+  /** @type {((value: object) => void) | undefined} told of each object that a call gives, before its frame is left */
+  onResult: undefined,
   /**
    * For each loop under way: its turns, those that began an operation, and the count of operations at the last.
    * @type {Map<number, { turns: number, busy: number, seen: number }>}
@@ -103,7 +105,10 @@ class Probes {
     site += this.#base;
     for (let frame = stack.top; frame !== stack.base && frame.parent !== null; frame = frame.parent) {
       if (frame.site !== site) continue;
-      if (typeof value === 'object' && value !== null) recorder.returned(value, frame);
+      if (typeof value === 'object' && value !== null) {
+        recorder.returned(value, frame);
+        if (frame === stack.top) this.#state.onResult?.(value);
+      }
       stack.top = frame.parent;
       break;
     }
@@ -263,4 +268,7 @@ function summary() {
   return { hits: reached, cutShort };
 }
 
-module.exports = { Probes, ignoreIn, summary, recordExits: () => void (probing().watchExits = true) };
+/** @param {(value: object) => void} onResult */
+const watchResults = (onResult) => void (probing().onResult = onResult);
+
+module.exports = { Probes, ignoreIn, summary, watchResults, recordExits: () => void (probing().watchExits = true) };

@@ -5,9 +5,8 @@ const path = require('node:path');
 const channel = require('../kernel/channel');
 const run = require('../kernel/run');
 const { isPackageFile } = require('../kernel/files');
-const { LAYER, standInFor, standInForGenerated } = require('../packages');
+const { LAYER, applyFacts, cannotRun, standInFor, standInForGenerated } = require('../packages');
 const platformPackages = require('../platforms/packages');
-const { needsStandIn } = require('../sandbox/unfaked');
 
 const RELATIVE = /^\.\.?(?:[/\\]|$)/;
 const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
@@ -17,11 +16,15 @@ const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
 const SETTINGS = /(?:config|settings|secrets?|credentials?|creds|keys?|\benv|aws-exports)\b[^/]*$|\/config\/[^/]+$/i;
 const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
 
+/** @param {string} specifier */
+const namesPackage = (specifier) => !RELATIVE.test(specifier) && !ABSOLUTE.test(specifier);
+
 /**
  * Whether the stand-in is used even when the package is installed.
  * @param {string} specifier
  */
-const replaces = (specifier) => platformPackages.replaces(specifier) || needsStandIn(specifier);
+const replaces = (specifier) =>
+  platformPackages.replaces(specifier) || (namesPackage(specifier) && cannotRun(specifier));
 
 /**
  * Whether it names settings that each developer keeps out of the repository.
@@ -63,6 +66,7 @@ function create(asked, from) {
  */
 function adapt(specifier, loaded, file) {
   platformPackages.adapt(specifier, loaded);
+  if (namesPackage(specifier)) applyFacts(specifier);
   const match = AWS_SDK_FILE.exec(file);
   if (match) require('../packages/aws/installed-v2')[match[1] ? 'watchRequests' : 'watchUploads'](loaded.exports);
 }

@@ -22,7 +22,7 @@ const failureOf = (label, fields) =>
  * @param {Callback} callback
  */
 function callService(request, produce, callback) {
-  return operations.start(request, ({ failure, canned }) => {
+  return operations.start({ ...request, evidence: request.evidence ?? 'modelled' }, ({ failure, canned }) => {
     if (failure || (canned?.status ?? 200) >= 400) callback(failureOf(request.label, request.errorFields));
     else callback(null, canned?.body == null ? produce() : structuredClone(canned.body));
   });

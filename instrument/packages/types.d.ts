@@ -16,46 +16,20 @@ export interface Call {
   flags: number;
   /** What findings call it: `Stripe customers.create()`. */
   label: string;
+  /** Why it is taken for work, if that is less than `modelled`. */
+  evidence?: import('../kernel/messages').Evidence;
   /** The promises among its arguments that have not settled. */
   promises?: Set<import('./guess/mock-value').Pending>;
 }
 
-/**
- * - `work`: an operation, started at once.
- * - `lazy`: a builder that starts its operation when it is awaited.
- * - `setup`: connects or closes, which is never lost work.
- * - `flush`: waits for all of the package's operations.
- * - `buffered`: queues work that is sent later, or by a flush.
- * - `computes`: gives a promise or calls back, with no I/O.
- * - `sync`: none of these, whatever the evidence.
- */
-export type Kind = 'work' | 'lazy' | 'setup' | 'flush' | 'buffered' | 'computes' | 'sync';
+/** docs/packages.md says what each means. */
+export type Kind = Exclude<import('../kernel/messages').CallKind, 'unsure'>;
 
-/** What is known of a package. Each pattern is tested against a path such as `Pool().connect().query`. */
-export interface Profile extends Partial<Record<Kind, RegExp>> {
-  /** Its name in findings. */
-  title?: string;
-  /** It never does I/O. */
-  local?: boolean;
-  /** Any call on its client whose value is thrown away is work, unless its name says that it configures. */
-  service?: boolean;
-  /** It calls the functions among the options of an operation. */
-  hooks?: boolean;
-  /** Its operations use a connection that stays open. */
-  connection?: boolean;
-  /** A call with a callback gives no promise, so awaiting it waits for nothing. */
-  callbackOnly?: boolean;
-  /** Objects that complete their operations in the order of the calls. */
-  ordered?: RegExp;
-  /** Calls on such an object that do not wait their turn, but cut the others off. */
-  interrupts?: RegExp;
-  /** Methods that neither run the functions that they are given nor wait for the promises. */
-  opaque?: RegExp;
-  /** Calls that the patterns match by accident, and that are judged by the evidence. */
-  unsure?: RegExp;
-  /** Decides before the patterns do. */
+/** What a package's row cannot say as data. */
+export interface Script {
+  /** Decides before the row does. */
   classify?: (call: Call) => Kind | undefined;
-  /** By method name, what an operation gives; `*` is for every other method. */
+  /** By method name, what an operation gives. */
   replies?: Record<string, (call: Call) => unknown>;
   /** By method name, the whole behaviour of a call. */
   methods?: Record<string, (call: Call) => unknown>;
@@ -63,6 +37,4 @@ export interface Profile extends Partial<Record<Kind, RegExp>> {
   callbackArguments?: (error: unknown, reply: any, call: Call) => unknown[];
   /** By event, what its listeners get. */
   listenerArguments?: Record<string, () => unknown[]>;
-  /** Gives the reply for a failure, in a package that does not reject. */
-  failureReply?: (error: Error) => unknown;
 }

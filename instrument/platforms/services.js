@@ -13,7 +13,7 @@ const { withEveryName } = require('../packages/service');
  * @param {() => T} produce
  */
 const call = (label, produce) =>
-  operations.promised({ label }, ({ failure, canned }) => {
+  operations.promised({ label, evidence: 'modelled' }, ({ failure, canned }) => {
     if (failure) throw values.failure(label, new Error(`${label} failed`));
     return canned ? /** @type {T} */ (canned.body) : produce();
   });

@@ -137,6 +137,7 @@ pub fn add_unused_ignores(
                     message: message.clone(),
                     handler: checked.report.id(),
                     location: comment.location.clone(),
+                    evidence: Default::default(),
                     confirmed: false,
                     also_in: Vec::new(),
                     work: Vec::new(),

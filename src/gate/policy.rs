@@ -1,6 +1,7 @@
 //! Applies what a team has decided about findings: ignore comments, rule levels and accepted losses.
 
 use super::ignores::Ignores;
+use crate::base::facts::Evidence;
 use crate::base::verdict::{Location, Status};
 use crate::check::Checked;
 use crate::report::{Silenced, Silencer, Sources};
@@ -50,7 +51,10 @@ impl Policy {
                 let by = match self.severity(finding.rule, finding.severity) {
                     _ if comment.is_some() => Silencer::Comment,
                     Some(severity) if !self.accepts(finding) => {
-                        finding.severity = severity;
+                        // A guess stays a warning, whatever level its rule is given.
+                        if finding.evidence != Evidence::Guessed {
+                            finding.severity = severity;
+                        }
                         return true;
                     }
                     _ => Silencer::Config,

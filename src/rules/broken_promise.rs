@@ -11,6 +11,10 @@ use crate::rewrite::{Code, flag};
 use std::collections::BTreeMap;
 
 const MAX_NAMED: usize = 3;
+const UNFLUSHED: (&str, &str) = (
+    "this call only queues it, and nothing flushes the queue before the function terminates",
+    "await the package's flush after the last such call, for instance in a `finally`",
+);
 
 #[derive(Default)]
 pub struct BrokenPromise {
@@ -23,6 +27,8 @@ struct Broken {
     reason: &'static str,
     /// Where the handler responds, if the work is lost only because it is awaited after that.
     early_response: Option<Location>,
+    /// The package whose flush would send the work.
+    buffered_by: Option<String>,
 }
 
 impl Check for BrokenPromise {
@@ -38,6 +44,13 @@ impl Check for BrokenPromise {
         for Broken { finding, early_response, .. } in &mut all {
             if let Some(response) = early_response.take() {
                 finding.location = first_after_response.entry(response).or_insert(finding.location.clone()).clone();
+            }
+        }
+        // So is all that one flush would send.
+        let mut first_in_buffer = BTreeMap::new();
+        for Broken { finding, buffered_by, .. } in &mut all {
+            if let Some(package) = buffered_by.take() {
+                finding.location = first_in_buffer.entry(package).or_insert(finding.location.clone()).clone();
             }
         }
         by_handle(all)
@@ -117,7 +130,9 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
 
 fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let (replay, operation, blame) = (&loss.evidence.replay, &loss.operation, loss.blame);
-    let (reason, help) = explain(code, blame);
+    let is_own_call = |blame: Blame| blame.frame == replay.graph.task(operation.task).frame;
+    let buffered_by = operation.buffered_by.clone().filter(|_| blame.is_some_and(is_own_call));
+    let (reason, help) = if buffered_by.is_some() { UNFLUSHED } else { explain(code, blame) };
     let work = vec![places::work(code, &replay.graph, operation)];
     let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), message(&work, reason), help);
     finding.work = work;
@@ -130,5 +145,5 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let early_response = termination.as_ref().filter(|_| is_after_reply).map(|related| related.location.clone());
     finding.related.extend(termination);
     finding.notes = loss.notes();
-    Broken { finding, reason, early_response }
+    Broken { finding, reason, early_response, buffered_by }
 }

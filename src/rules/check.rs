@@ -47,6 +47,7 @@ impl Case<'_> {
             message,
             handler: self.handler.id(),
             location,
+            evidence: Default::default(),
             confirmed: true,
             also_in: Vec::new(),
             work: Vec::new(),

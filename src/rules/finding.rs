@@ -1,6 +1,7 @@
 //! A finding, as `--format json` prints it.
 
 use super::{Rule, Severity};
+use crate::base::facts::Evidence;
 use crate::base::verdict::{Location, ReachedBy};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -35,6 +36,8 @@ pub struct LostWork {
     pub host: Option<String>,
     /// The package that the user's code called to start it.
     pub package: Option<String>,
+    #[serde(default)]
+    pub evidence: Evidence,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,6 +49,9 @@ pub struct Finding {
     pub handler: String,
     #[serde(flatten)]
     pub location: Location,
+    /// The strongest reason to hold that any of its work is I/O.
+    #[serde(default)]
+    pub evidence: Evidence,
     pub confirmed: bool,
     /// The other handlers that reach the same place.
     #[serde(default)]
@@ -64,6 +70,16 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Takes the evidence of its work. What rests on a guess is never an error.
+    pub(super) fn weigh(&mut self) {
+        self.evidence = self.work.iter().map(|work| work.evidence).max().unwrap_or(self.evidence);
+        if self.evidence == Evidence::Guessed {
+            self.severity = Severity::Warning;
+            self.notes
+                .push("only the function's name suggests that this is I/O; install its package to be sure".into());
+        }
+    }
+
     /// Every handler that reaches this finding.
     pub fn handlers(&self) -> impl Iterator<Item = &String> {
         std::iter::once(&self.handler).chain(&self.also_in)

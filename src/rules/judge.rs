@@ -54,6 +54,7 @@ impl<'a> Judge<'a> {
         let (rulings, doubt, evidence) = self.losses.conclude();
         let concluded = self.checks.into_iter().flat_map(|check| check.conclude(&rulings));
         let mut findings = merge(concluded.chain(self.findings));
+        findings.iter_mut().for_each(Finding::weigh);
         let broken = findings.iter().filter(|finding| finding.rule == Rule::BrokenPromise);
         let broken: Vec<_> = broken.map(|finding| finding.location.clone()).collect();
         let is_lost_anyway =

@@ -23,7 +23,8 @@ pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> LostWork {
     LostWork {
         label: operation.label.clone(),
         host: operation.host.clone(),
-        package: call.and_then(|call| call.package.clone()),
+        package: call.and_then(|call| call.package.clone()).or(operation.buffered_by.clone()),
+        evidence: operation.evidence,
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Facts {
     pub left_by_combinator: bool,
     /// Its promise is stored under a name that the code awaits.
     pub is_kept: bool,
+    /// It waits in a package's queue for a flush.
+    pub is_buffered: bool,
     /// Its promise is thrown away where it is made.
     pub is_discarded: bool,
     /// Its promise is stored under a name such as `pending`.
@@ -55,6 +57,8 @@ enum Exception {
     SiblingFailed,
     /// It is in flight, and a failure skips the `await` that it would have got.
     AwaitSkippedByFailure,
+    /// It is queued, and a failure skips the flush. With no flush at all, a run with no failure loses it too.
+    FlushSkippedByFailure,
     /// A callback awaits it, as another run has shown. In this run a stand-in did not call that callback.
     AwaitedByCallback,
     /// It is stored for later, and a callback that never ran may be what awaits it.
@@ -66,10 +70,11 @@ enum Exception {
 }
 
 /// The first case that applies decides.
-const EXCEPTIONS: [(Exception, Ruling); 7] = [
+const EXCEPTIONS: [(Exception, Ruling); 8] = [
     (Exception::WarmUp, Ruling::Dismissed),
     (Exception::SiblingFailed, Ruling::Abandoned),
     (Exception::AwaitSkippedByFailure, Ruling::Abandoned),
+    (Exception::FlushSkippedByFailure, Ruling::Abandoned),
     (Exception::AwaitedByCallback, Ruling::Dismissed),
     (Exception::MayBeAwaitedByCallback, Ruling::InDoubt),
     (Exception::AwaitedOnRealPaths, Ruling::Dismissed),
@@ -85,6 +90,7 @@ impl Exception {
             Self::AwaitSkippedByFailure => {
                 it.failure == Some(Timing::Before) && (it.is_awaited_elsewhere || is_meant_to_be_awaited)
             }
+            Self::FlushSkippedByFailure => it.failure == Some(Timing::Before) && it.is_buffered,
             Self::AwaitedByCallback => it.callback_left_uncalled && it.is_kept && it.is_awaited_elsewhere,
             Self::MayBeAwaitedByCallback => it.callback_left_uncalled && (it.is_kept || it.is_named_as_promise),
             Self::AwaitedOnRealPaths => it.doubtful && it.is_awaited_elsewhere && !it.is_discarded,
@@ -142,6 +148,8 @@ mod tests {
             (Facts { failure: before, ..elsewhere }, Some(AwaitSkippedByFailure)),
             (Facts { failure: before, doubtful: true, ..kept }, Some(AwaitSkippedByFailure)),
             (Facts { failure: after, ..elsewhere }, None),
+            (Facts { failure: before, is_buffered: true, ..dropped }, Some(FlushSkippedByFailure)),
+            (Facts { failure: after, is_buffered: true, ..dropped }, None),
             (Facts { callback_left_uncalled: true, ..elsewhere }, None),
             (Facts { callback_left_uncalled: true, is_kept: true, ..elsewhere }, Some(AwaitedByCallback)),
             (Facts { callback_left_uncalled: true, ..kept }, Some(MayBeAwaitedByCallback)),

@@ -37,7 +37,8 @@ impl Check for UnsentRequest {
                 request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
             let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
             let package = code.call(site).and_then(|call| call.package.clone());
-            finding.work = vec![LostWork { label: request.label.clone(), host: None, package }];
+            finding.work =
+                vec![LostWork { label: request.label.clone(), host: None, package, evidence: request.evidence }];
             let handle =
                 |location| Related { role: Role::Handle, message: "this only builds the request".into(), location };
             finding.related.extend(code.location(site).map(handle));

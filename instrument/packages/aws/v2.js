@@ -42,7 +42,7 @@ class Request extends EventEmitter {
     super();
     this.params = params;
     this.#request = { service, action, input: params, dress };
-    this.#markSent = operations.built(`${service} ${action}`);
+    this.#markSent = operations.built(`${service} ${action}`, undefined, 'modelled');
   }
 
   /** @param {Fn} [callback] */
@@ -260,15 +260,9 @@ function serviceExtras(other) {
   return extras;
 }
 
-/** @type {import('../types').Profile} */
-const REST_OF_SDK = {
-  title: 'AWS',
-  computes: /\b(get|refresh|resolve)(Promise)?$|Signer\(\)\.\w+$|Presigner\(\)\.\w+$/,
-};
-
 /** @type {import('../types').Factory} */
 function create(specifier) {
-  const other = guess('aws-sdk', REST_OF_SDK);
+  const other = guess('aws-sdk');
   const extras = serviceExtras(other);
   /** @type {Bag} */
   const sdk = openModule(

@@ -190,14 +190,11 @@ const HELPERS = {
   },
 };
 
-/** Signers, credential providers and the like. */
-const REST_OF_SDK = { title: 'AWS', local: true };
-
 /** @type {import('../types').Factory} */
 function create(specifier) {
   const name = specifier.split('/')[1];
   if (name.startsWith('client-') || name === 'lib-dynamodb') return openModule({}, clientExport);
-  const other = guess(specifier, name === 'node-http-handler' ? { work: /\.handle$/ } : REST_OF_SDK);
+  const other = guess(specifier);
   return openModule({ ...HELPERS[name] }, (member) => other[member]);
 }
 

@@ -8,7 +8,7 @@ const { argumentsFor, runJob } = require('./callbacks');
 const { inputsOf } = require('./inputs');
 const { Pending, isFunction } = require('./mock-value');
 const { replyTo } = require('./reply');
-const { BEGIN, chargedTo } = require('./work');
+const { BEGIN, chargedTo, operate } = require('./work');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('./mock-value').MockValue} MockValue */
@@ -30,8 +30,9 @@ const promiseFor = (call, kind) => promiseOf((callback) => BEGIN[kind](call, cal
 function startAsynchronous(call, kind) {
   const { mock, args } = call;
   mock.markUsed();
-  const { callbackArguments, callbackOnly, opaque } = mock.library.profile;
-  const last = opaque?.test(mock.path) ? undefined : args.at(-1);
+  const { profile } = mock.library;
+  const { callbackArguments } = profile.script;
+  const last = profile.is('opaque', mock.path) ? undefined : args.at(-1);
   const job = TRANSACTS.test(mock.name) && args.find(isFunction);
   if (job) return transact(call, job);
   if (!isFunction(last)) return iterable(promiseFor(call, kind), call);
@@ -42,7 +43,7 @@ function startAsynchronous(call, kind) {
     // A third parameter is a response's body, a query's fields or a function that releases a connection.
     else last(...argumentsFor(last, mock, [null, reply]));
   };
-  if (call.flags & AWAITED && !callbackOnly) {
+  if (call.flags & AWAITED && !profile.facts.callbackOnly) {
     return promiseOf((resolve) =>
       BEGIN[kind](call, (error, reply) => {
         resolve(error, reply);
@@ -55,12 +56,22 @@ function startAsynchronous(call, kind) {
 }
 
 /**
+ * Work that gives no promise, so that only a callback waits for it.
+ * @param {Call} call
+ */
+function startDetached(call) {
+  const last = call.args.at(-1);
+  BEGIN.request(call, isFunction(last) ? last : () => {});
+  return call.mock.result().value;
+}
+
+/**
  * @param {Call} call
  * @param {import('../types').Fn} job
  */
 async function transact(call, job) {
   const result = await job(call.mock.argument().value);
-  await promiseFor(call, 'flush');
+  await promiseOf((callback) => operate(call, callback, { waitsForAll: true }));
   return result;
 }
 
@@ -102,8 +113,8 @@ function settle(result, isEvidence = true) {
   const call = /** @type {Call} */ (result.call);
   const { library } = result;
   result.markUsed();
-  if (builder) return promiseOf((callback) => chargedTo(builder.frame, () => BEGIN.work(builder.call, callback)));
-  if (wrapped && call.args.includes(wrapped) && !library.profile.local) {
+  if (builder) return promiseOf((callback) => chargedTo(builder.frame, () => BEGIN.request(builder.call, callback)));
+  if (wrapped && call.args.includes(wrapped) && !library.profile.facts.local) {
     return (async () => (await runJob(call, wrapped)) ?? replyTo(call))();
   }
   if (isEvidence && knownKind(call) !== 'sync') return promiseFor(call, asynchronousKind(call));
@@ -112,4 +123,4 @@ function settle(result, isEvidence = true) {
   );
 }
 
-module.exports = { awaitIsEvidence, itemsOf, settle, startAsynchronous };
+module.exports = { awaitIsEvidence, itemsOf, settle, startAsynchronous, startDetached };

@@ -5,7 +5,9 @@ const { stack } = require('../../kernel/frames');
 const operations = require('../../kernel/operations');
 const sites = require('../../kernel/sites');
 const { rootPath } = require('../../values/value-path');
+const { ADVICE } = require('../lazy');
 const { startAsynchronous } = require('./asynchronous');
+const { isDropped } = require('./dropped');
 const { isErrorFirst } = require('./functions');
 const { isFunction } = require('./mock-value');
 
@@ -26,7 +28,7 @@ const builderBefore = (mock) => (mock.name ? mock.parent?.builder : undefined);
 function isStep({ mock, args, flags, label }, kind) {
   if (kind === undefined) return builderBefore(mock) !== undefined;
   if (kind === 'lazy') return !isErrorFirst(args.at(-1));
-  const isChained = kind === 'work' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
+  const isChained = kind === 'request' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
   return Boolean(isChained) && !READS_REPLY.some((name) => rootPath(label).demand.keys.has(name));
 }
 
@@ -40,14 +42,14 @@ function build(call, kind) {
   const named = earlier && (kind === undefined || mock.name === 'select') ? earlier.call : call;
   if (flags & AWAITED) {
     mock.markUsed();
-    return startAsynchronous({ ...named, args: [] }, 'work');
+    return startAsynchronous({ ...named, args: [] }, 'request');
   }
   const result = Object.assign(mock.result(), { call, builder: { call: named, frame: stack.top } });
   // A tagged template may be a fragment of SQL, which is used only on some paths.
   const isRequest = kind === 'lazy' && !earlier && (mock.name !== '' || flags & DISCARDED);
-  if (isRequest) result.onUse(operations.built(call.label, 'await it, as it is sent only then'));
+  if (isRequest) result.onUse(operations.built(call.label, ADVICE, 'modelled'));
   // Code that awaits or returns it somewhere may also replace it, or make it a part of another query.
-  if (flags & (RETURNED | KEPT)) result.markUsed();
+  if (flags & KEPT || (flags & RETURNED && !isDropped(flags))) result.markUsed();
   return result.value;
 }
 

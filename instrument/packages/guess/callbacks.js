@@ -51,7 +51,7 @@ function argumentsFor(fn, mock, given = []) {
     .slice(given.length)
     .map((name) => {
       const argument = mock.argument();
-      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || mock.library.profile.title) {
+      if (CALLED_PARAMETER.test(name) || sites.isCalledSomewhere(name) || mock.library.profile.facts.title) {
         return argument.value;
       }
       const path = name || `${mock.library.name} argument`;
@@ -191,6 +191,13 @@ function runHook({ library }) {
 }
 
 /**
+ * Whether calling it is how a route tells the package that it is done.
+ * @param {MockValue} mock
+ */
+const isAnswer = ({ name, isResult, path }) =>
+  path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult);
+
+/**
  * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
  * that any package could use: the route's promise and its answer, or else the end of all work.
  * @param {MockValue} mock
@@ -205,9 +212,7 @@ async function serve(mock, routes, given) {
   /** @type {(value?: unknown) => void} */
   let answer = () => {};
   const answered = new Promise((resolve) => (answer = resolve));
-  route.mock.library.onCall = ({ name, isResult, path }) => {
-    if (path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult)) scheduler.soon(answer);
-  };
+  route.mock.library.onCall = (called) => void (isAnswer(called) && scheduler.soon(answer));
   const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
   const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
   const earlier = state().routes.length;
@@ -215,7 +220,8 @@ async function serve(mock, routes, given) {
   const result = await returned;
   await callCallbacksSince(earlier, route);
   const isAsync = returned instanceof Promise;
-  if (result === undefined && !(isAsync && fn.length < 2)) {
+  const isDone = route.mock.library.profile.facts.hooks || (isAsync && fn.length < 2);
+  if (result === undefined && !isDone) {
     currentHost()?.whenDrained(answer);
     await answered;
   }
@@ -223,4 +229,4 @@ async function serve(mock, routes, given) {
   return result ?? {};
 }
 
-module.exports = { argumentsFor, letsThrough, register, routesOf, runHook, runJob, runUnattended, serve };
+module.exports = { argumentsFor, isAnswer, letsThrough, register, routesOf, runHook, runJob, runUnattended, serve };

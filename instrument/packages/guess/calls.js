@@ -4,18 +4,20 @@
 const { isPromise } = require('node:util').types;
 const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
-const { settle, startAsynchronous } = require('./asynchronous');
+const { USES_QUERY } = require('../lazy');
+const { settle, startAsynchronous, startDetached } = require('./asynchronous');
+const { buffer, needsFlush } = require('./buffer');
 const { build, builderBefore, isStep } = require('./builders');
-const { makesClient } = require('./clients');
+const { callDescribed } = require('./described');
+const { evidenceOfRequest, isOnlyReturned, noteIfDropped, notePlugins } = require('./dropped');
 const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
-const { guessedKind, knownKind, isOnlyReturned, siteOf } = require('./evidence');
-const { decorates, isAsync, isCallable, jobAmong, parameterNames } = require('./functions');
-const { argumentsFor, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
+const { kindByUse, knownKind, siteOf } = require('./evidence');
+const { decorates, isAsync, isCallable, isWorker, jobAmong, parameterNames } = require('./functions');
+const { argumentsFor, isAnswer, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
 const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
 const { actAsMiddleware, isResponse } = require('./middleware');
 const { isFunction, mockOf } = require('./mock-value');
 const { scalarResult } = require('./reply');
-const { buffer } = require('./work');
 
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('./mock-value').MockValue} MockValue */
@@ -24,8 +26,6 @@ const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 const LISTENS = /^(?:on|once|addListener|prependListener|addEventListener)$/;
 const ADVANCES = /^(?:has[A-Z]\w*|next\w*|read\w*|shift|pop|exec)$/;
 const SENDS_BUILDER = /^(?:exec|execute|promise|run)$/;
-/** Other uses of a builder than awaiting it. */
-const READS_BUILDER = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
 const ADDS_ROUTE =
   /^(?:get|post|put|patch|delete|del|all|any|route|command|hears|action|event|message|intent|query|mutation)$/;
 const ADDS_HOOK =
@@ -38,10 +38,6 @@ const SETS_UP = /^(?:app|server|router|bot)$/;
 
 const WRAPS = /^(?:with|wrap|instrument)/;
 
-/** @param {any} value an object or a class with a Cloudflare Worker's methods */
-const isWorker = (value) =>
-  ['fetch', 'scheduled', 'queue', 'email'].some((name) => isFunction(value?.[name] ?? value?.prototype?.[name]));
-
 /**
  * A call with no sign of being asynchronous. It may wrap, register or run the functions that it is given.
  * @param {Call} call
@@ -50,20 +46,20 @@ function callSynchronous(call) {
   const { mock, args, flags } = call;
   const { library } = mock;
   const result = Object.assign(mock.result(), { call, onlyReturned: isOnlyReturned(flags) });
-  result.isClient = makesClient(mock, args);
   const worker = WRAPS.test(mock.name) ? args.find(isWorker) : undefined;
   if (worker) return worker;
-  if (library.profile.opaque?.test(mock.path)) return result.value;
+  if (!args.some(isFunction) && !isAnswer(mock)) noteIfDropped(call);
+  if (library.profile.is('opaque', mock.path)) return result.value;
   const job = jobAmong(args);
   const isRoute = ADDS_ROUTE.test(mock.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
   const isNamedJob = job !== undefined && isAsync(job) && typeof args[0] === 'string';
   const isKept =
     isRoute || ADDS_HOOK.test(mock.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
-  if (!library.profile.local) register(call, !isKept);
+  if (!library.profile.facts.local) register(call, !isKept);
   if (job && !isKept) {
     result.wrapped = job;
     if (flags & AWAITED) return settle(result);
-    if (flags & DISCARDED && !library.profile.local) runUnattended(call, job);
+    if (flags & DISCARDED && !library.profile.facts.local) runUnattended(call, job);
   }
   if (flags === 0 && ADVANCES.test(mock.name) && library.runsDry(mock.path)) return undefined;
   const mayBePromise = flags & (AWAITED | DISCARDED | RETURNED | RECEIVER | KEPT);
@@ -87,7 +83,7 @@ function passOn({ mock, args }, byUser) {
   );
   const mayDispatch = mock.isResult || DISPATCHES.test(mock.name);
   const isHandler = hasContext || (!byUser && args.length > 0 && mayDispatch);
-  if (mock.library.profile.local || !(isHandler || (byUser && mayDispatch))) return undefined;
+  if (mock.library.profile.facts.local || !(isHandler || (byUser && mayDispatch))) return undefined;
   const routes = routesOf(mock, !isHandler);
   if (routes.length === 0 || (!byUser && isResponse(args[1]) && letsThrough(mock, routes))) return undefined;
   const served = serve(mock, routes, args);
@@ -123,36 +119,69 @@ function withOwnCallback({ library }, args) {
 }
 
 /**
+ * A call that no row names, and that the code does not treat as asynchronous.
+ * @param {Call} call
+ */
+function callUnnamed(call) {
+  const evidence = call.args.some(isFunction) ? undefined : evidenceOfRequest(call);
+  if (!evidence) return callSynchronous(call);
+  noteIfDropped(call);
+  return startAsynchronous({ ...call, evidence }, 'request');
+}
+
+/** @param {any} options */
+const givesKeepAlive = (options) => !mockOf(options) && typeof options?.waitUntil === 'function';
+
+/**
+ * Notes what a call or a `new` sets up for the rest of the run.
+ * @param {MockValue} mock
+ * @param {unknown[]} args
+ */
+function noteSetUp(mock, args) {
+  const { profile, outbox } = mock.library;
+  if (profile.is('enables', mock.path)) outbox.isEnabled = true;
+  // A client that is given the platform's keep-alive flushes through it.
+  if (profile.facts.flushes?.length && !mock.path.includes(')') && args.some(givesKeepAlive)) {
+    outbox.isAlwaysFlushed = true;
+  }
+  notePlugins(mock, args);
+}
+
+/**
  * @param {MockValue} mock
  * @param {unknown} self
  * @param {any[]} args
  */
 function callMock(mock, self, args) {
   const { library, name } = mock;
-  const { methods = {} } = library.profile;
   const site = siteOf(mock, self);
   /** @type {Call} */
   const call = { mock, args: withOwnCallback(mock, args), flags: site?.flags ?? 0, label: mock.label };
   library.onCall?.(mock);
-  if (Object.hasOwn(methods, name)) return methods[name](call);
+  noteSetUp(mock, args);
+  const described = callDescribed(call);
+  if (described) return described[0];
   if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
   if (name !== 'pipe') takeStreams(args, library.inputs);
   call.promises = takePromises(mock, args);
-  if (READS_BUILDER.test(name)) mock.markUsed();
+  if (USES_QUERY.test(name)) mock.markUsed();
 
   const known = knownKind(call);
   const conventional = known ? undefined : callConventional(call, self, site !== undefined);
   if (conventional) return conventional[0];
   const earlier = builderBefore(mock);
-  const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : guessedKind(call));
+  const kind = known ?? (earlier && !isFunction(call.args.at(-1)) ? undefined : kindByUse(call));
   if (isStep(call, kind)) return build(call, kind);
-  if (!kind || kind === 'sync') return callSynchronous(call);
+  if (kind === undefined) return callUnnamed(call);
+  if (kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return buffer(call);
-  if (library.profile.hooks) register(call, true);
+  if (kind === 'detached') return needsFlush(library) ? startDetached(call) : mock.result().value;
+  if (kind === 'keepAlive') return keepAliveFor(Promise.resolve(isFunction(args[0]) ? args[0]() : args[0]));
+  if (library.profile.facts.hooks) register(call, true);
   mock.markUsed();
   const request = earlier && SENDS_BUILDER.test(name) ? { ...earlier.call, args, flags: call.flags } : call;
   return startAsynchronous(request, kind);
 }
 
-module.exports = { callMock };
+module.exports = { callMock, noteSetUp };

@@ -44,7 +44,8 @@ function chunkOf(mock, text) {
  */
 function afterInputs({ library, parent }, next) {
   const receiver = sites.currentCall()?.receiver;
-  const isFilled = library.profile.local && receiver && ENDS.some((name) => sites.isCalledSomewhere(name, receiver));
+  const isFilled =
+    library.profile.facts.local && receiver && ENDS.some((name) => sites.isCalledSomewhere(name, receiver));
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.
   soon(() => Pending.after(isFilled && parent ? [...library.inputs, parent.filled] : library.inputs, next));
 }
@@ -62,14 +63,14 @@ function listen({ mock, args: [name, listener], label }) {
     if (!isErrorFirst(listener)) return [name === 'data' ? chunkOf(mock, texts.shift() ?? '') : item()];
     return [run.choose(`${label} ${name}`, ['succeeds', 'fails']) ? failureOf(label) : null];
   };
-  const given = () => library.profile.listenerArguments?.[name]?.() ?? usual();
+  const given = () => library.profile.script.listenerArguments?.[name]?.() ?? usual();
   const emit = () => void listener.apply(mock.parent?.value, argumentsFor(listener, mock, given()));
   const emitItems = () => {
     emit();
     if (name === 'data' && mock.name !== 'once') emit();
   };
   // A client's `end` and `close` tell of a lost connection.
-  const ends = () => !library.profile.connection && (name !== 'close' || library.streams);
+  const ends = () => !library.profile.facts.connection && (name !== 'close' || library.streams);
   if (READY.test(name)) soon(emit);
   else if (ITEM.test(name)) afterInputs(mock, emitItems);
   else if (ENDED.test(name)) afterInputs(mock, () => ends() && soon(emit));
@@ -85,7 +86,7 @@ function listen({ mock, args: [name, listener], label }) {
 function usesAsStream({ mock: { library, name, parent, path }, args: [first] }) {
   const isPipedInto = name === 'emit' && first === 'pipe';
   if (ENDS.includes(name) || isPipedInto) parent?.filled.end();
-  const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.opaque?.test(path);
+  const pipes = name === 'pipe' && typeof first?.write === 'function' && !library.profile.is('opaque', path);
   library.streams ||= pipes || name === 'write' || name === 'end' || isPipedInto;
   return pipes;
 }

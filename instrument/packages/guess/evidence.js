@@ -1,11 +1,9 @@
 'use strict';
-// Decides what kind of call a guessed one is: by what is known of the package, or else by how the code uses it.
+// Decides what kind of call a stand-in's is: by the table of facts, or else by how the code uses it.
 
 const { isPromise } = require('node:util').types;
-const { stack } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { rootPath } = require('../../values/value-path');
-const { isRequest } = require('./clients');
 const { isErrorFirst, jobAmong } = require('./functions');
 const { isFunction } = require('./mock-value');
 
@@ -15,7 +13,6 @@ const { isFunction } = require('./mock-value');
 const { AWAITED, DISCARDED, KEPT, RECEIVER, RETURNED } = sites.FLAGS;
 /** The uses of a call's value that suit a promise, or a call made for its effect. */
 const MAY_BE_WORK = AWAITED | DISCARDED | KEPT | RETURNED;
-const KINDS = /** @type {const} */ (['sync', 'flush', 'setup', 'buffered', 'computes', 'lazy', 'work']);
 
 /** Methods that register a handler for errors, which looks like an error-first callback. */
 const HANDLES_ERRORS =
@@ -25,7 +22,6 @@ const LOOKS_UP = /^(?:get|has|find|parse)$/;
 const OPENS = /^(?:connect|createConnection|getConnection|listen)$/;
 const CLOSES = /^(?:close|disconnect|quit|destroy|release|dispose|shutdown|end)$/;
 const STOPS_READING = /\.(?:getReader\(\)|body)\.cancel$/;
-const SENDS = /^(?:send|publish|upload)(?:[A-Z]|$)/;
 const FLUSHES = /^(?:flush|drain|onIdle)/;
 
 /**
@@ -38,20 +34,6 @@ function siteOf(mock, self) {
   // A built-in, such as `pipe`, may be calling methods while the user's call of it runs.
   const isDirect = self === undefined || !mock.name || [mock.name, 'call', 'apply', ''].includes(site?.callee ?? '');
   return isDirect ? site : undefined;
-}
-
-/**
- * Whether the running call's value goes, from function to function, to a caller that does not await it.
- * @param {number} own the call's flags
- */
-function isOnlyReturned(own) {
-  if (!sites.currentCall()) return true;
-  if (!(own & RETURNED)) return false;
-  for (let frame = stack.top.parent; frame; frame = frame.parent) {
-    const flags = sites.callAt(frame.site)?.flags ?? 0;
-    if (!(flags & RETURNED)) return !(flags & AWAITED);
-  }
-  return true;
 }
 
 /** @param {Call} call */
@@ -81,51 +63,42 @@ function isAwaitedElsewhere({ mock, args, flags }) {
 }
 
 /**
- * Whether a known service's client is told to send something, by a method that its profile does not name.
- * @param {Call} call
- */
-function sendsToService({ mock: { library, name, path }, flags }) {
-  const isOfClient = path.includes('()') && !path.includes('(_)') && !library.profile.unsure?.test(path);
-  return library.profile.work !== undefined && isOfClient && (flags & DISCARDED) !== 0 && SENDS.test(name);
-}
-
-/** @type {((call: Call) => boolean)[]} */
-const SIGNS_OF_WORK = [(call) => isAwaitedElsewhere(call) && !givesPlainValue(call), sendsToService, isRequest];
-
-/**
  * The kind of a call that is known to be asynchronous.
  * @param {Call} call
  * @returns {Kind}
  */
 function asynchronousKind({ mock, args }) {
-  if (mock.library.profile.local) return 'computes';
+  if (mock.library.profile.facts.local) return 'computes';
   // `request.end((error, response) => …)` sends; `connection.end()` closes.
   const sends = mock.name === 'end' && isFunction(args.at(-1)) && args.at(-1).length > 1;
   if (OPENS.test(mock.name) || STOPS_READING.test(mock.path) || (CLOSES.test(mock.name) && !sends)) return 'setup';
-  return FLUSHES.test(mock.name) ? 'flush' : 'work';
+  return FLUSHES.test(mock.name) ? 'flush' : 'request';
 }
 
 /**
  * @param {Call} call
- * @returns {Kind | undefined} nothing if the profile does not say
+ * @returns {Kind | undefined} nothing if the package's row does not say
  */
 function knownKind(call) {
   const { library, path } = call.mock;
-  if (library.profile.unsure?.test(path)) return undefined;
-  return library.profile.classify?.(call) ?? KINDS.find((kind) => library.profile[kind]?.test(path));
+  const { facts, script } = library.profile;
+  if (facts.lazyTemplates && Array.isArray(call.args[0]) && 'raw' in call.args[0]) return 'lazy';
+  const kind = script.classify?.(call) ?? library.profile.kindOf(path);
+  return kind === 'unsure' ? undefined : kind;
 }
 
 /**
  * @param {Call} call
- * @returns {Kind | undefined} nothing if there is no evidence that it is asynchronous
+ * @returns {Kind | undefined} nothing unless the code treats the function as asynchronous
  */
-function guessedKind(call) {
+function kindByUse(call) {
   const { mock, args, flags } = call;
+  const { profile, awaited } = mock.library;
   if (callsBack(call)) return asynchronousKind(call);
-  if (args.some(isFunction) && !mock.library.profile.opaque?.test(mock.path)) return undefined;
-  if (flags & AWAITED) mock.library.awaited.add(mock.path);
-  else if (mock.library.profile.local || !SIGNS_OF_WORK.some((holds) => holds(call))) return undefined;
+  if (args.some(isFunction) && !profile.is('opaque', mock.path)) return undefined;
+  if (flags & AWAITED) awaited.add(mock.path);
+  else if (profile.facts.local || !isAwaitedElsewhere(call) || givesPlainValue(call)) return undefined;
   return asynchronousKind(call);
 }
 
-module.exports = { CLOSES, asynchronousKind, guessedKind, knownKind, isOnlyReturned, siteOf };
+module.exports = { CLOSES, asynchronousKind, kindByUse, knownKind, siteOf };

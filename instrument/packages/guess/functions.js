@@ -72,4 +72,8 @@ function decorates([target, key, descriptor, ...rest]) {
   return typeof key === 'string' && Object.hasOwn(target, 'constructor');
 }
 
-module.exports = { decorates, isAsync, isCallable, isErrorFirst, jobAmong, parameterNames };
+/** @param {any} value an object or a class with a Cloudflare Worker's methods */
+const isWorker = (value) =>
+  ['fetch', 'scheduled', 'queue', 'email'].some((name) => isFunction(value?.[name] ?? value?.prototype?.[name]));
+
+module.exports = { decorates, isAsync, isCallable, isErrorFirst, isWorker, jobAmong, parameterNames };

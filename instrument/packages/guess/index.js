@@ -4,10 +4,10 @@
 const { promisify } = require('node:util');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
+const { profileOf } = require('../profile');
 const { promiseOf, withEveryName } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
-const { callMock } = require('./calls');
-const { makesClient } = require('./clients');
+const { callMock, noteSetUp } = require('./calls');
 const { isCallable, isErrorFirst } = require('./functions');
 const { register } = require('./callbacks');
 const { takeStreams } = require('./inputs');
@@ -77,7 +77,7 @@ const textOf = (mock) => (mock.library.name + mock.path).replace(/\W+/g, '-').re
  */
 function builtInMember(mock, key) {
   // A schema has methods of these names.
-  if (mock.library.profile.opaque?.test(`.${key}`) && (key === 'catch' || key === 'length')) return undefined;
+  if (mock.library.profile.is('opaque', `.${key}`) && (key === 'catch' || key === 'length')) return undefined;
   if (mock.call && (key === 'then' || key === 'catch' || key === 'finally')) return [promiseMethod(mock, key)];
   if (!mock.parent && key === '__esModule') return [true];
   if (!mock.parent && key === 'default') return [mock.value];
@@ -117,7 +117,7 @@ function read(mock, key) {
  */
 function iteratesList({ name, parent, library }, args) {
   if (!ITERATES.test(name) || !isCallable(args[0]) || !parent?.path.includes(')')) return false;
-  return !parent.builder && !library.profile.work?.test(`${parent.path}.${name}`);
+  return !parent.builder && library.profile.kindOf(`${parent.path}.${name}`) !== 'request';
 }
 
 /**
@@ -157,12 +157,14 @@ function proxyOf(mock) {
       return /** @type {Bag} */ (itemsOf(mock.parent ?? mock, mock.label))[mock.name](...args);
     },
     construct(_, args, target) {
+      noteSetUp(mock, args);
+      if (mock.library.profile.is('flushesAfter', mock.path)) mock.library.outbox.isAlwaysFlushed = true;
       register({ mock, args, flags: 0, label: mock.label }, false);
       takeStreams(args, mock.library.inputs);
       if (target !== mock.value) return Object.create(target.prototype);
       if (/Error$|Exception$/.test(mock.name)) return Object.assign(new Error(String(args[0])), { name: mock.name });
       const callback = args.findLast(isErrorFirst);
-      return Object.assign(mock.result(), { isClient: makesClient(mock, args), callback }).value;
+      return Object.assign(mock.result(), { callback }).value;
     },
   });
 }
@@ -172,14 +174,14 @@ const libraries = run.perRun(() => /** @type {Map<string, MockValue>} */ (new Ma
 /**
  * A package's exports, the same throughout a run.
  * @param {string} name
- * @param {import('../types').Profile} [profile]
- * @param {Bag} [known] exports that need no guessing
+ * @param {{ like?: string, isMissing?: boolean }} [options] `like` names the package whose facts apply, if another's
+ *   do; `isMissing` says that it stands for a whole module that was not found
  * @returns {any}
  */
-function guess(name, profile = {}, known = {}) {
-  const root = libraries().get(name) ?? new MockValue(new Library(name, profile, proxyOf), undefined, '', '');
+function guess(name, { like = name, isMissing = false } = {}) {
+  const root = libraries().get(name) ?? new MockValue(new Library(name, profileOf(like), proxyOf), undefined, '', '');
   libraries().set(name, root);
-  for (const [key, value] of Object.entries(known)) root.fields.set(key, value);
+  if (isMissing && !root.library.profile.isKnown) root.library.unknown = root.library.package;
   return root.value;
 }
 

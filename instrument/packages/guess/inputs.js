@@ -72,10 +72,10 @@ function takeStreams(args, inputs) {
 function takePromises({ library, name, parent, path }, args) {
   const promises = new Set(parent?.call?.promises);
   // A service, a schema and a logger take a promise for data.
-  if (library.profile.work || library.profile.opaque?.test(path) || LOGS.test(name)) return promises;
+  if (library.profile.makesRequests || library.profile.is('opaque', path) || LOGS.test(name)) return promises;
   walk(args, (value) => {
     if (!isPromise(value)) return;
-    const ends = [addTo(promises), addTo(library.working)];
+    const ends = [addTo(promises), addTo(library.outbox.working)];
     const end = () => ends.forEach((each) => each());
     value.then(end, end);
   });
@@ -89,6 +89,7 @@ function takePromises({ library, name, parent, path }, args) {
 function keepAliveFor(work) {
   const release = currentHost()?.keepAlive();
   work.then(release, release);
+  return work;
 }
 
 /** @param {import('../types').Call} call */

@@ -1,7 +1,8 @@
 'use strict';
 // The state behind a guessed value: which package it is of, and how the code got to it.
 
-const { packageName } = require('../catalogue');
+const run = require('../../kernel/run');
+const { packageName } = require('../facts');
 
 /** @typedef {import('../types').Fn} Fn */
 
@@ -53,18 +54,32 @@ class Pending {
   }
 }
 
+/** What a package has yet to send. The packages of one family, such as a tracer and its exporter, share one. */
+class Outbox {
+  /** @type {Set<Pending>} its operations in flight, and the promises that it was given */
+  working = new Set();
+  /** @type {NodeJS.Timeout | undefined} set while buffered work waits to be sent */
+  timer;
+  /** Whether the call that switches it on has been made. */
+  isEnabled = false;
+  /** Whether something of the package's own flushes it after every invocation. */
+  isAlwaysFlushed = false;
+  /** @type {Set<number>} the invocations that run inside a wrapper which flushes it */
+  flushedIn = new Set();
+}
+
+const outboxes = run.perRun(() => /** @type {Map<string, Outbox>} */ (new Map()));
+
 /** One guessed package, for one run. */
 class Library {
   /** @type {Set<Pending>} streams that it was given; its later results wait for them */
   inputs = new Set();
-  /** @type {Set<Pending>} its operations in flight, and the promises that it was given */
-  working = new Set();
+  /** @type {string | undefined} the missing, unknown package whose code its calls would run */
+  unknown;
   /** @type {Set<string>} the paths of the calls that were seen to be awaited */
   awaited = new Set();
   /** @type {Map<string, Fn>} methods that the user's code has added to its classes */
   extensions = new Map();
-  /** @type {NodeJS.Timeout | undefined} set while buffered work waits to be sent */
-  sendTimer;
   /** @type {Map<string, number>} how often each path has been called, or its length read */
   #uses = new Map();
   /** Whether it has been used as a stream. */
@@ -76,7 +91,7 @@ class Library {
 
   /**
    * @param {string} name
-   * @param {import('../types').Profile} profile
+   * @param {import('../profile').Profile} profile
    * @param {(mock: MockValue) => any} proxyOf
    */
   constructor(name, profile, proxyOf) {
@@ -85,6 +100,9 @@ class Library {
     this.package = name.startsWith('/') ? name : packageName(name);
     this.profile = profile;
     this.proxyOf = proxyOf;
+    const family = profile.facts.title ?? this.package;
+    this.outbox = outboxes().get(family) ?? new Outbox();
+    outboxes().set(family, this.outbox);
   }
 
   /**
@@ -109,8 +127,6 @@ class MockValue {
   builder;
   /** @type {import('../types').Call | undefined} the call that gave it, if it may be a promise */
   call;
-  /** Whether it was made as the client of a service is. */
-  isClient = false;
   /** Whether that call's value was returned to a caller that does not await it. */
   onlyReturned = false;
   /** @type {Promise<unknown> | undefined} what it became when it was first awaited */
@@ -186,13 +202,13 @@ class MockValue {
 
   /** Its name in findings: `Stripe customers.create()`. */
   get label() {
-    const { name, profile } = this.library;
+    const title = this.library.profile.facts.title ?? this.library.name;
     const names = this.path
       .slice(this.path.lastIndexOf(')') + 1)
       .split('.')
       .filter((step) => /^\D/.test(step))
       .slice(-2);
-    return names.length === 0 ? `${profile.title ?? name}()` : `${profile.title ?? name} ${names.join('.')}()`;
+    return names.length === 0 ? `${title}()` : `${title} ${names.join('.')}()`;
   }
 }
 

@@ -10,6 +10,7 @@ const { evidentKind } = require('../../values/kinds');
 const { isTextual } = require('../../values/names');
 const { ValuePath, rootPath } = require('../../values/value-path');
 const { failureOf } = require('../service');
+const { make } = require('../successes');
 
 /** @typedef {import('./mock-value').MockValue} MockValue */
 
@@ -72,7 +73,9 @@ function scalarAt(valuePath, likely) {
   // The fields may be those of what is parsed from the text, as in `path.parse(file.name).base`.
   const isObject = hasFields && !(likely && valuePath.demand.isUsedAs('printed'));
   const kind = isObject || valuePath.demand.isUsedAs('called') ? undefined : (evidentKind(valuePath) ?? likely);
-  return kind === 'text' || kind === 'number' || kind === 'encoded' ? valuePath.choose(optionsAt(valuePath, kind)) : undefined;
+  return kind === 'text' || kind === 'number' || kind === 'encoded'
+    ? valuePath.choose(optionsAt(valuePath, kind))
+    : undefined;
 }
 
 /** @param {string} label of the running call */
@@ -100,9 +103,11 @@ function scalarField({ library, name, path }) {
  */
 function replyTo(call) {
   const { mock, label } = call;
-  const { replies = {} } = mock.library.profile;
-  const known = Object.hasOwn(replies, mock.name) ? replies[mock.name] : replies['*'];
-  if (known) return known(call);
+  const { profile } = mock.library;
+  const { replies = {} } = profile.script;
+  if (Object.hasOwn(replies, mock.name)) return replies[mock.name](call);
+  const shape = profile.success('resolves', mock.path);
+  if (shape !== undefined) return make(shape, call);
   const { demand } = rootPath(label);
   // A value that is not read is an object with methods, or a function, such as the one that serves the routes.
   return demand.isOnlyCalledOn || demand.isUsedAs('called') || (demand.isBlank && mock.library.hasRoutes)

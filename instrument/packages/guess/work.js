@@ -4,6 +4,7 @@
 const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const { callService, failureOf } = require('../service');
+const { make } = require('../successes');
 const { CLOSES } = require('./evidence');
 const { runHook } = require('./callbacks');
 const { addTo, inputsOf } = require('./inputs');
@@ -13,68 +14,66 @@ const { replyTo } = require('./reply');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../service').Callback} Callback */
 
-/** How long buffered work stays unsent, as analytics clients batch it. */
-const BUFFER_MS = 10_000;
-
 /**
  * The object whose operations complete in order, if `call` is on one.
  * @param {Call} call
  */
 function orderedReceiver({ mock }) {
   let receiver = mock.parent;
-  while (receiver && !mock.library.profile.ordered?.test(receiver.path)) receiver = receiver.parent;
+  while (receiver && !mock.library.profile.is('ordered', receiver.path)) receiver = receiver.parent;
   return receiver;
 }
 
 /**
  * @param {Call} call
  * @param {Callback} callback
- * @param {{ setup?: boolean, waitsForAll?: boolean }} [options]
+ * @param {Partial<import('../service').Request> & { waitsForAll?: boolean }} [options]
  */
-function operate(call, callback, { setup = false, waitsForAll = false } = {}) {
-  const { library } = call.mock;
-  const { connection, failureReply } = library.profile;
-  const before = [...inputsOf(call), ...(waitsForAll ? library.working : [])];
-  const hook = setup ? undefined : runHook(call.mock);
+function operate(call, callback, { waitsForAll = false, ...description } = {}) {
+  const { library, path } = call.mock;
+  const { connection, failure } = library.profile.facts;
+  const { working } = library.outbox;
+  const before = [...inputsOf(call), ...(waitsForAll ? working : [])];
+  const hook = description.setup ? undefined : runHook(call.mock);
   if (hook) before.push(Pending.until(hook));
-  const end = addTo(library.working);
-  const receiver = library.profile.interrupts?.test(call.mock.path) ? undefined : orderedReceiver(call);
+  const end = addTo(working);
+  const receiver = library.profile.is('interrupts', path) ? undefined : orderedReceiver(call);
   if (receiver?.latest) before.push(receiver.latest);
-  if (receiver) receiver.latest = [...library.working].at(-1);
+  if (receiver) receiver.latest = [...working].at(-1);
+  // Making a guess fail would prove nothing.
+  if (call.evidence === 'guessed') description.failures = [];
   callService(
-    { label: call.label, setup, connection },
+    { label: call.label, connection, evidence: call.evidence, ...description },
     () => replyTo(call),
     (error, reply) =>
       Pending.after(before, () => {
         end();
-        if (error && failureReply) callback(null, failureReply(error));
+        if (error && failure) callback(null, make(failure, call, error));
         else callback(error, reply);
       }),
   );
 }
 
 /**
+ * Sends what is queued, and waits for all that is in flight. With nothing queued, it is no work of its own.
  * @param {Call} call
  * @param {Callback} callback
  */
 function flush(call, callback) {
-  const { library } = call.mock;
-  const isIdle = library.profile.buffered !== undefined && library.sendTimer === undefined;
-  clearTimeout(library.sendTimer);
-  library.sendTimer = undefined;
-  operate(call, callback, {
-    setup: isIdle || (!library.profile.buffered && CLOSES.test(call.mock.name)),
-    waitsForAll: true,
-  });
+  const { outbox, profile } = call.mock.library;
+  const setup = profile.isKnown ? outbox.timer === undefined : CLOSES.test(call.mock.name);
+  clearTimeout(outbox.timer);
+  outbox.timer = undefined;
+  operate(call, callback, { setup, waitsForAll: true });
 }
 
 /** @type {Record<string, (call: Call, callback: Callback) => void>} */
 const BEGIN = {
-  work: operate,
+  request: operate,
   lazy: operate,
   flush,
   setup(call, callback) {
-    const isKnown = call.mock.library.profile.setup?.test(call.mock.path);
+    const isKnown = call.mock.library.profile.kindOf(call.mock.path) === 'setup';
     operate(call, callback, { setup: true, waitsForAll: !isKnown && CLOSES.test(call.mock.name) });
   },
   computes(call, callback) {
@@ -84,19 +83,6 @@ const BEGIN = {
     });
   },
 };
-
-/**
- * Sends the work later, unless a flush comes first.
- * @param {Call} call
- */
-function buffer(call) {
-  const { library } = call.mock;
-  library.sendTimer ??= setTimeout(() => {
-    library.sendTimer = undefined;
-    operate(call, () => {});
-  }, BUFFER_MS);
-  return call.mock.result().value;
-}
 
 /**
  * Runs `begin` as if in an earlier call, so that its operation is charged to the call that described it.
@@ -113,4 +99,4 @@ function chargedTo(frame, begin) {
   }
 }
 
-module.exports = { BEGIN, buffer, chargedTo };
+module.exports = { BEGIN, chargedTo, operate };

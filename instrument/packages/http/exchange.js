@@ -83,7 +83,7 @@ function exchange(sent, callback) {
     const text = bytes.toString();
     callback(null, { status, ok: status < 400, headers: outcome.headers, bytes, text, url: url.href });
   };
-  return afterBody(sent.body, () => operations.start(description, complete, perform));
+  return afterBody(sent.body, () => operations.start({ ...description, evidence: 'modelled' }, complete, perform));
 }
 
 /**

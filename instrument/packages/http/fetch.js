@@ -72,7 +72,7 @@ function undici() {
     });
     return { statusCode: received.status, headers: received.headers, trailers: {}, body };
   };
-  const other = guess('undici', { work: /\.(?:request|stream)$/ });
+  const other = guess('undici');
   return openModule(withWebClasses({ fetch: sandboxFetch.fetch, request }), (name) => other[name]);
 }
 

@@ -18,7 +18,8 @@ function request(method, url, rest) {
   const sent = { method, url, body: rest.find((arg) => typeof arg !== 'function') };
   /** @type {Promise<unknown> | undefined} */
   let promise;
-  const markSent = operations.built(`${method.toUpperCase()} ${url}`, 'await it, or call `.end()` on it');
+  const advice = 'await it, or call `.end()` on it';
+  const markSent = operations.built(`${method.toUpperCase()} ${url}`, advice, 'modelled');
   const chained = () => builder;
   /** @type {import('../types').Methods} */
   const methods = {

@@ -227,7 +227,7 @@ for (const [alias, name] of Object.entries(ALIASES)) FUNCTIONS[alias] = FUNCTION
 
 /** @param {string} name */
 const functionNamed = (name) =>
-  Object.hasOwn(FUNCTIONS, name) ? FUNCTIONS[name] : guess('lodash', { local: true })[name];
+  Object.hasOwn(FUNCTIONS, name) ? FUNCTIONS[name] : guess('lodash')[name];
 
 /** The methods that end an implicit chain. */
 const UNWRAPS =
@@ -247,7 +247,7 @@ const wrapper = (value, explicit) =>
 /** @type {import('../types').Factory} */
 function create(specifier) {
   const member = /^lodash(?:-es)?[./](\w+)/.exec(specifier)?.[1];
-  if (member === 'fp') return guess(specifier, { local: true });
+  if (member === 'fp') return guess(specifier);
   if (member) return functionNamed(Object.keys(FUNCTIONS).find((name) => name.toLowerCase() === member) ?? member);
   /** @type {unknown} */
   const lodash = withEveryName(

@@ -2,31 +2,20 @@
 // X-Ray and Powertools, which wrap clients, handlers and jobs without changing what they wait for.
 
 const values = require('../../values');
-const { guess } = require('../guess');
-const { each, traced } = require('../known/patterns');
-const { sendRequest } = require('./request');
+const { sendRequest } = require('../aws/request');
+const { each } = require('./support');
 
 /** @typedef {import('../types').Bag} Bag */
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('../types').Fn} Fn */
 
-/** @param {Call} call */
-const first = ({ args }) => args[0];
 /** Middy's stand-in, or Middy itself, takes an object of hooks. */
 const noMiddleware = () => ({ before() {} });
 /** @param {Call} call */
 const middlewareOrDecorator = ({ mock }) => (mock.parent?.parent ? () => undefined : noMiddleware());
 
-/** @type {import('../types').Profile} */
-const XRAY = {
-  local: true,
-  methods: {
-    ...each('captureAWS captureAWSClient captureAWSv3Client captureHTTPs captureMySQL capturePostgres', first),
-    ...each('captureFunc captureAsyncFunc', traced),
-    captureCallbackFunc: ({ args }) => args[1],
-    captureFetchGlobal: () => fetch,
-  },
-};
+/** @type {import('../types').Script} */
+const xray = { methods: { captureCallbackFunc: ({ args }) => args[1], captureFetchGlobal: () => fetch } };
 
 /**
  * @param {string} service
@@ -72,16 +61,11 @@ async function processRecords(records, handle, context) {
   return { batchItemFailures: failures.flat() };
 }
 
-/** @type {import('../types').Profile} */
-const POWERTOOLS = {
-  title: 'Powertools',
-  work: /Provider\(\)\.get\w*$/,
-  sync: /\.(?:Logger|Tracer|Metrics)\(\)/,
+/** @type {import('../types').Script} */
+const powertools = {
   methods: {
-    ...XRAY.methods,
     ...each('injectLambdaContext captureLambdaHandler logMetrics', middlewareOrDecorator),
     ...each('makeHandlerIdempotent parser', noMiddleware),
-    makeIdempotent: first,
     getParameter: parameter('SSM', 'GetParameter'),
     getParameters: parameter('SSM', 'GetParametersByPath'),
     getParametersByName: parameter('SSM', 'GetParameters'),
@@ -96,12 +80,8 @@ const POWERTOOLS = {
   },
 };
 
-/**
- * On Lambda, embedded metrics are lines of the log.
- * @type {import('../types').Profile}
- */
-const EMBEDDED_METRICS = {
-  local: true,
+/** @type {import('../types').Script} */
+const embeddedMetrics = {
   methods: {
     metricScope:
       ({ args: [handlerOf], mock }) =>
@@ -110,10 +90,4 @@ const EMBEDDED_METRICS = {
   },
 };
 
-/** @type {import('../types').Factory} */
-function create(specifier) {
-  if (specifier.startsWith('aws-embedded-metrics')) return guess(specifier, EMBEDDED_METRICS);
-  return guess(specifier, specifier.startsWith('aws-xray') ? XRAY : POWERTOOLS);
-}
-
-module.exports = { create };
+module.exports = { embeddedMetrics, powertools, xray };
