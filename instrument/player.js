@@ -4,7 +4,7 @@
 const loader = require('./loader');
 const { platformOf } = require('./platforms');
 const sandbox = require('./sandbox');
-const { savedEvent } = require('./values');
+const { savedEvent, withNames } = require('./values');
 const channel = require('./kernel/channel');
 const { beginRoot } = require('./kernel/frames');
 const { Host, currentHost, hosts } = require('./kernel/host');
@@ -186,6 +186,7 @@ class Player {
       ...operations.summary(),
       ...probes.summary(),
     };
+    if (!run.plan.keepBodies) result.operations = withNames(result.operations);
     const records = trace.take();
     run.end();
     const reusable = restore() && process.memoryUsage.rss() < MAX_MEMORY_BYTES;

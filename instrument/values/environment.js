@@ -27,7 +27,7 @@ const AZURE_STORAGE =
   'DefaultEndpointsProtocol=https;AccountName=sample;AccountKey=c2FtcGxl;EndpointSuffix=core.windows.net';
 const AZURE_BUS = 'Endpoint=sb://sample.servicebus.windows.net/;SharedAccessKeyName=sample;SharedAccessKey=c2FtcGxl';
 
-/** @type {[RegExp, string][]} */
+/** @type {[RegExp, string][]} `NAME` is the variable's, so that a finding can tell which one a request went to */
 const PLACEHOLDERS = [
   [/^node env$/, 'production'],
   [/log level$/, 'info'],
@@ -49,7 +49,7 @@ const PLACEHOLDERS = [
   [/user pool(?: id)?$/, `${names.REGION}_sample`],
   [/(?:^| )(?:secret|token|key)$/, 'sample-0123456789abcdef012345678'],
   [/(?:table|bucket|function|stream|queue|topic)(?: name)?$/, 'configured'],
-  [/(?<!queue )(?:url|uri|endpoint|origin)$/, 'https://api.example.com'],
+  [/(?<!queue )(?:url|uri|endpoint|origin)$/, 'https://NAME.example.com'],
 ];
 
 /** The file of the code that is reading a variable. */
@@ -79,7 +79,8 @@ function placeholder(name) {
   const demand = (isNamed ? undefined : demandInHelper(all)) ?? all.field(name);
   const valuePath = new ValuePath(`env.${name}`, demand, { name });
   const words = names.wordsOf(name);
-  const natural = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
+  const form = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
+  const natural = form?.replace('NAME', words.replaceAll(' ', '-'));
   const values = textsAt(valuePath, natural ?? (names.isFlag(name) ? 'true' : undefined));
   if (name === 'NODE_ENV') values.unshift(...values.splice(Math.max(0, values.indexOf('production')), 1));
   const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(valuePath)) }] : optionsOf(values);

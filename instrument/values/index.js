@@ -8,6 +8,7 @@ const { failure } = require('./failures');
 const { encoded, invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
 const json = require('./json');
 const { evidentKind } = require('./kinds');
+const { withNames } = require('./labels');
 const { learn } = require('./knowledge');
 const { isOpen, openAt, snapshot } = require('./open');
 const { asEvent, savedEvent } = require('./saved-event');
@@ -131,4 +132,5 @@ module.exports = {
   text,
   value,
   variable,
+  withNames,
 };

@@ -23,6 +23,8 @@ const MAX_CALLERS = 4;
 const timesChosen = run.perRun(() => /** @type {Map<string, number>} */ (new Map()));
 /** The last value that was made under each name, for code that compares one made-up value with another. */
 const latest = run.perRun(() => /** @type {Map<string, string | number>} */ (new Map()));
+/** Each text that was made, with the paths of the values that got it. */
+const chosenTexts = run.perRun(() => /** @type {Map<string, Set<string>>} */ (new Map()));
 
 class ValuePath {
   /**
@@ -70,6 +72,7 @@ class ValuePath {
   choose(options, times = Infinity) {
     const value = options[this.#pick(options, times)].make();
     if (typeof value === 'string' || typeof value === 'number') latest().set(this.name, value);
+    if (typeof value === 'string') chosenTexts().set(value, (chosenTexts().get(value) ?? new Set()).add(this.path));
     return value;
   }
 
@@ -185,4 +188,4 @@ class Lazy {
  */
 const option = (value, label = JSON.stringify(value) ?? 'absent') => ({ label, make: () => value });
 
-module.exports = { Lazy, ValuePath, demandInHelper, latest, option, rootPath, runningCall };
+module.exports = { Lazy, ValuePath, chosenTexts, demandInHelper, latest, option, rootPath, runningCall };

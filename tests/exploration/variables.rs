@@ -29,7 +29,7 @@ fn the_settings_of_the_aws_sdks_get_no_placeholder() {
           post(`/${[AWS_CONFIG_FILE, AWS_MAX_ATTEMPTS, AWS_ROLE_ARN, AWS_S3_BUCKET].join('')}`); // lost
         };",
     );
-    assert!(report["findings"][0]["message"].as_str().unwrap().starts_with("POST /configured "), "{report:#}");
+    assert_eq!(report["findings"][0]["work"][0]["label"], "POST /$AWS_S3_BUCKET");
 }
 
 #[test]

@@ -13,6 +13,8 @@ mod docs;
 mod formats;
 mod habits;
 mod ignores;
+mod init;
+mod picking;
 mod readers;
 mod shards;
 
