@@ -30,6 +30,7 @@ const { MARK } = require('./trace');
  * @property {Failure | undefined} failure how it must fail, if it must
  * @property {import('./messages').CannedReply | undefined} canned the user's own reply to it
  * @property {() => void} delivering for an outcome that had to wait for its turn: what comes next follows from it
+ * @property {() => void} written its request has left in full, and its caller is now told so
  * @property {() => void} cancel for an abort: it then never completes
  */
 
@@ -79,6 +80,7 @@ function start(description, complete, perform) {
     failure: planned?.how,
     canned: setup ? undefined : run.settings.replies.find(({ when }) => label.includes(when) || url?.includes(when)),
     delivering: () => recorder.mark(MARK.FOLLOWS, job.task.id),
+    written: () => recorder.mark(MARK.WRITTEN, job.task.id),
     cancel() {
       if (job.pending) recorder.mark(MARK.CANCELLED, job.task.id);
       scheduler.cancel(job);

@@ -31,6 +31,7 @@ const MARK = Object.freeze({
   UNREAD_FAILURE: 12, // promise
   ACCIDENT: 13,
   FOLLOWS: 14, // a task that has run, whose outcome is delivered only now
+  WRITTEN: 15, // an operation whose request has been written in full
 });
 
 const MAX_RECORDS = 20_000_000;

@@ -1,6 +1,7 @@
 //! Paths, users' files, options, and the types that every other layer shares.
 
 pub mod assets;
+pub mod development;
 pub mod facts;
 pub mod handler;
 pub mod input;

@@ -4,15 +4,35 @@ use super::code::{Evaluator, Modules, Value};
 use super::manifests::Manifest;
 use super::{ANY_EXPORT, conventions, dockerfile, parallel, walk};
 use crate::base::handler::{Handler, Platform};
-use crate::base::paths;
+use crate::base::{input, paths};
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
     let mut paths: Vec<_> = files.iter().collect();
     // The first to name a handler sets it up, and serverless.yml should win over serverless.test.yml.
     paths.sort_by_key(|path| (dockerfile::is_dockerfile(path), walk::stem(path).contains('.')));
-    parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers())
+    let mut handlers = parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers());
+    // A construct or a Terraform module is also read on its own, without the arguments that lead to its functions.
+    let users: BTreeSet<_> = handlers.iter().filter_map(|handler| handler.declared_in.clone()).collect();
+    handlers.retain(|handler| {
+        let is_untraced = handler.declared_in.as_ref() == Some(&handler.file) && handler.inline_source.is_none();
+        !is_untraced || handler.export == ANY_EXPORT || !users.iter().any(|user| calls(user, &handler.file, modules))
+    });
+    handlers
+}
+
+/// Whether one manifest imports another, or names the folder of that Terraform module.
+fn calls(user: &Path, manifest: &Path, modules: &Modules) -> bool {
+    if walk::is_code(user) {
+        let is_it = |specifier: &str| modules.resolve(specifier, user).is_some_and(|file| file == manifest);
+        return modules.outline(user).is_ok_and(|module| module.imports.keys().any(|specifier| is_it(specifier)));
+    }
+    let is_its_folder =
+        |text: &str| text.starts_with('.') && paths::join(walk::folder(user), text) == walk::folder(manifest);
+    paths::extension(user) == "tf"
+        && walk::folder(user) != walk::folder(manifest)
+        && input::skim(user).split('"').any(is_its_folder)
 }
 
 /// A manifest that cannot be read may give the handlers near it another runtime or other triggers.

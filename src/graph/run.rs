@@ -14,6 +14,12 @@ impl Run {
         self.played.operations.iter().filter(|operation| !operation.setup)
     }
 
+    /// The work that the outcome of `operation` leads to.
+    pub fn work_after(&self, operation: &Operation) -> impl Iterator<Item = &Operation> {
+        let after = self.graph.after(self.graph.task(operation.task).ran);
+        self.work().filter(move |later| after.has(self.graph.task(later.task).created))
+    }
+
     /// Whether every invocation got to its termination.
     pub fn terminated(&self) -> bool {
         let all = &self.played.invocations;

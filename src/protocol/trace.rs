@@ -45,10 +45,12 @@ pub enum MarkKind {
     Accident,
     /// Of a task that has run, whose outcome is delivered only now.
     Follows,
+    /// Of an operation whose request has been written in full, as its caller is now told.
+    Written,
 }
 
 /// By their numbers in the trace.
-const MARK_KINDS: [MarkKind; 15] = {
+const MARK_KINDS: [MarkKind; 16] = {
     use MarkKind::*;
     [
         Invoke,
@@ -66,6 +68,7 @@ const MARK_KINDS: [MarkKind; 15] = {
         UnreadFailure,
         Accident,
         Follows,
+        Written,
     ]
 };
 
@@ -129,7 +132,7 @@ fn decode(bytes: &[u8; RECORD_BYTES], counts: &mut TraceReader) -> Result<Record
         8 => {
             let kind = pick(&MARK_KINDS, a)?;
             let limit = match kind {
-                Cancelled | Follows => tasks,
+                Cancelled | Follows | Written => tasks,
                 Unhandled | UnreadFailure => promises,
                 _ => u32::MAX,
             };

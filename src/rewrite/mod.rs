@@ -71,6 +71,7 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
     if is_users {
         scopes = outline::collect(&parsed);
         sites = probe::insert(&mut parsed, text);
+        conditions::fix_for_production(path, text, &mut sites)?;
         scopes::place_sites(&mut scopes, &mut sites);
     }
     let linkage = link::to_commonjs(&mut parsed, is_users);

@@ -1,6 +1,7 @@
 //! `abandoned-on-error`: work that would have been awaited, but is left when another fails or a deadline passes.
 
 use super::loss::{Loss, LossId};
+use super::reads::only_reads;
 use super::ruling::{Ruling, Rulings};
 use super::{Case, Check, Finding, Role, Rule, places};
 use crate::explore::{Replayer, Stopped};
@@ -19,7 +20,7 @@ pub struct AbandonedOnError {
 
 impl Check for AbandonedOnError {
     fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
-        let losses = case.lost.losses.iter();
+        let losses = case.lost.losses.iter().filter(|loss| !only_reads(&loss.evidence.replay, &loss.operation));
         self.candidates.extend(losses.filter_map(|loss| Some((loss.id, describe(replayer.code(), case, loss)?))));
         if case.run.terminated() { self.lose_races(case, replayer) } else { Ok(Vec::new()) }
     }
@@ -80,8 +81,8 @@ impl AbandonedOnError {
             let (code, graph) = (replayer.code(), &replay.graph);
             let timed_out =
                 decided(graph, code).iter().any(|&(race, by)| race == site && graph.task(by).kind == TaskKind::Timer);
-            let is_left =
-                replay.played.operations.iter().any(|op| op.key == operation.key && !graph.task(op.task).cancelled);
+            let held = replay.played.operations.iter().find(|held| held.key == operation.key);
+            let is_left = held.is_some_and(|held| !graph.task(held.task).cancelled && !only_reads(&replay, held));
             let Some(location) = code.expression(site).filter(|_| replay.terminated() && timed_out && is_left) else {
                 continue;
             };

@@ -82,6 +82,21 @@ fn is_derailed(replay: &Run, operation: &Operation) -> bool {
     graph.marks(MarkKind::Accident).any(|mark| (began..terminated).contains(&mark.at))
 }
 
+fn lacks_only_reply(replay: &Run, needed: &Ticks, operation: &Operation) -> bool {
+    let mut written = replay.graph.marks(MarkKind::Written).filter(|mark| mark.detail == operation.task);
+    written.any(|mark| needed.has(mark.tick)) && replay.work_after(operation).next().is_none()
+}
+
+/// The held operations that were still pending at termination. The code gives up the others by a timeout of its own.
+fn left_pending(Proof { replay, held, .. }: &Proof) -> impl Iterator<Item = Key> {
+    let terminated = replay.graph.marks(MarkKind::Terminated).next().map_or(0, |mark| mark.at);
+    let cancelled = replay.graph.marks(MarkKind::Cancelled).filter(|mark| mark.at < terminated);
+    let cancelled: FxHashSet<u32> = cancelled.map(|mark| mark.detail).collect();
+    let given_up = replay.played.operations.iter().filter(|operation| cancelled.contains(&operation.task));
+    let given_up: FxHashSet<Key> = given_up.map(|operation| operation.key).collect();
+    held.iter().copied().filter(move |key| !given_up.contains(key))
+}
+
 /// A value that is stored under such a name is meant for later, though it may be awaited under another.
 fn is_named_as_promise(code: &Code, site: SiteId) -> bool {
     let name = code.call(site).and_then(|call| call.stored_in.as_deref()).unwrap_or("").to_lowercase();
@@ -132,7 +147,7 @@ fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>,
         is_named_as_promise: is_named_as_promise(code, site),
         is_derailed: was_on_its_way && is_derailed(replay, operation),
         callback_left_uncalled: replay.played.left_uncalled,
-        is_awaited_elsewhere: false,
+        ..Facts::default()
     }
 }
 
@@ -180,7 +195,7 @@ impl Losses {
             return Ok(NewlyLost::default());
         }
         let proofs = confirm(replayer, case.plan, case.run, &case.needed)?;
-        let lost: FxHashSet<Key> = proofs.iter().flat_map(|proof| &proof.held).copied().collect();
+        let lost: FxHashSet<Key> = proofs.iter().flat_map(left_pending).collect();
         self.note_awaited(case.run, lost.iter().copied());
         suspected.retain(|&(key, now)| lost.contains(&key) && !self.is_known(now));
 
@@ -212,7 +227,8 @@ impl Losses {
         let mut blame = blame(&replay.graph, code, needed, operation.task);
         let culprit = culprit(case, replay, blame).cloned();
         now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
-        let facts = facts(code, replay, operation, blame, now);
+        let lacks_only_reply = lacks_only_reply(replay, needed, operation);
+        let facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
         if let Some(blame) = blame.as_mut().filter(|blame| facts.at_load && !blame.is_promise) {
             blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);
         }

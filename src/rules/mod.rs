@@ -10,9 +10,11 @@ mod loss;
 mod missing_end;
 mod never_settles;
 mod places;
+mod reads;
 mod rule;
 mod ruling;
 mod stale_state;
+mod unread_reply;
 mod unsent_request;
 
 pub use finding::{Finding, LostWork, Related, Role};

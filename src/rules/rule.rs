@@ -1,7 +1,8 @@
 //! The table of rules. To add a rule, write its file and its page in docs/rules, and give it a line here.
 
 use super::{
-    Check, abandoned_on_error, broken_promise, late_error, missing_end, never_settles, stale_state, unsent_request,
+    Check, abandoned_on_error, broken_promise, late_error, missing_end, never_settles, stale_state, unread_reply,
+    unsent_request,
 };
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +51,8 @@ rules! {
     MissingEnd("missing-end", Error, missing_end::MissingEnd),
     /// A request or a lazy query that is built but never sent.
     UnsentRequest("unsent-request", Error, unsent_request::UnsentRequest),
+    /// Termination waits until a request has been written, but not for its reply.
+    UnreadReply("unread-reply", Warning, unread_reply::UnreadReply),
     /// Lost work reads a module-level variable that the next invocation changes.
     StaleState("stale-state", Warning, stale_state::StaleState),
     /// Work in flight is left behind when another operation fails or a deadline wins.

@@ -21,6 +21,8 @@ pub struct Facts {
     pub doubtful: bool,
     /// It is an input of a combinator that settled without it.
     pub left_by_combinator: bool,
+    /// Termination waited until its request had been written, and no work follows from its reply.
+    pub lacks_only_reply: bool,
     /// Its promise is stored under a name that the code awaits.
     pub is_kept: bool,
     /// It waits in a package's queue for a flush.
@@ -43,6 +45,8 @@ pub enum Ruling {
     Broken,
     /// An `abandoned-on-error`.
     Abandoned,
+    /// An `unread-reply`.
+    Unread,
     /// No finding, but the handler cannot be called clean.
     InDoubt,
     Dismissed,
@@ -53,6 +57,8 @@ pub enum Ruling {
 enum Exception {
     /// A client connects at load, and the first invocation that needs it awaits it.
     WarmUp,
+    /// It has been sent, and only its reply is not waited for.
+    WrittenInFull,
     /// `Promise.all` rejects while this input is in flight.
     SiblingFailed,
     /// It is in flight, and a failure skips the `await` that it would have got.
@@ -70,8 +76,9 @@ enum Exception {
 }
 
 /// The first case that applies decides.
-const EXCEPTIONS: [(Exception, Ruling); 8] = [
+const EXCEPTIONS: [(Exception, Ruling); 9] = [
     (Exception::WarmUp, Ruling::Dismissed),
+    (Exception::WrittenInFull, Ruling::Unread),
     (Exception::SiblingFailed, Ruling::Abandoned),
     (Exception::AwaitSkippedByFailure, Ruling::Abandoned),
     (Exception::FlushSkippedByFailure, Ruling::Abandoned),
@@ -86,6 +93,7 @@ impl Exception {
         let is_meant_to_be_awaited = it.is_kept || it.is_derailed;
         match self {
             Self::WarmUp => it.at_load && it.is_awaited_elsewhere,
+            Self::WrittenInFull => it.lacks_only_reply,
             Self::SiblingFailed => it.failure.is_some() && it.left_by_combinator,
             Self::AwaitSkippedByFailure => {
                 it.failure == Some(Timing::Before) && (it.is_awaited_elsewhere || is_meant_to_be_awaited)
@@ -142,6 +150,7 @@ mod tests {
             (kept, None),
             (Facts { at_load: true, ..dropped }, None),
             (Facts { at_load: true, failure: before, ..elsewhere }, Some(WarmUp)),
+            (Facts { lacks_only_reply: true, failure: before, ..kept }, Some(WrittenInFull)),
             (Facts { left_by_combinator: true, ..elsewhere }, None),
             (Facts { left_by_combinator: true, failure: after, ..dropped }, Some(SiblingFailed)),
             (Facts { failure: before, ..dropped }, None),

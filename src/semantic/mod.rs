@@ -4,6 +4,7 @@ pub mod bundled;
 pub mod calls;
 pub mod ignored;
 mod module;
+pub mod production;
 pub mod resolve;
 pub mod syntax;
 pub mod tree;

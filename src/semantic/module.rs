@@ -50,6 +50,7 @@ impl Import {
                 true => Imported::Own(file),
                 false => Imported::Data(file),
             },
+            (Some(lookup), None) if resolve::why_missing(lookup).is_some() => Imported::Unknown,
             (Some(lookup), _) if !lookup.specifier.starts_with(['.', '/']) => Imported::Package(&lookup.specifier),
             _ => Imported::Unknown,
         }

@@ -82,7 +82,8 @@ fn sst_3_names_functions_in_each_component() {
             "src/orders.js#run: lambda, http-v2 GET /orders, from sst.config.ts",
         ]
     );
-    let handler = only(&files[..2]);
+    assert!(found(&files[..2])[1].contains("names src/orders.js for the function ApiGatewayV2, which does not exist"));
+    let handler = &Project::new(&files).run(&["list", "--format", "json"]).json()["handlers"][0];
     assert_eq!((&handler["timeout"], &handler["env"]), (&json!(120), &json!({ "A": "b" })));
 }
 

@@ -8,6 +8,7 @@ const RULES: &[&str] = &[
     "broken-promise",
     "missing-end",
     "unsent-request",
+    "unread-reply",
     "stale-state",
     "abandoned-on-error",
     "late-error",

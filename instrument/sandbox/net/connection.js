@@ -73,6 +73,7 @@ class Connection {
       this.#flush();
     };
     turn.operation = operations.start({ host: this.address.host, connection: true, ...description }, complete, perform);
+    return turn.operation;
   }
 
   /**

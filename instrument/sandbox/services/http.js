@@ -71,7 +71,10 @@ function respond(connection, { method, target, headers }, body) {
     connection.send(serialize(reply));
     connection.end();
   };
-  connection.exchange({ ...exchange.description, connection: false }, deliver, exchange.perform);
+  const operation = connection.exchange({ ...exchange.description, connection: false }, deliver, exchange.perform);
+  const { _httpMessage: request, connecting } = connection.socket;
+  // On an open socket a request leaves in its caller's own step, whether or not the caller asks to be told.
+  request?.prependOnceListener('finish', () => (connecting || request.listenerCount('finish')) && operation.written());
 }
 
 /**

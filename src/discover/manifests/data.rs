@@ -1,5 +1,6 @@
 //! Reads the loosely typed values of manifests.
 
+use crate::base::development;
 use crate::base::handler::Variables;
 use serde_json::Value;
 
@@ -35,9 +36,12 @@ pub fn count(value: &Value) -> Option<u32> {
     text(value)?.trim_end_matches('s').trim_end_matches(".0").parse().ok().filter(|&count| count > 0)
 }
 
-/// A blank left to fill in counts as unknown: a made-up URL gets further than `<your URL here>`.
+/// A blank left to fill in counts as unknown: a made-up URL gets further than `<your URL here>`. So does a
+/// setting for development.
 pub fn environment(map: &Value) -> Variables {
-    entries(map).map(|(name, value)| (name.clone(), text(value).filter(|value| !is_blank(value)))).collect()
+    let usable =
+        |name, value| text(value).filter(|value| !is_blank(value) && development::may_be_deployed(name, value));
+    entries(map).map(|(name, value)| (name.clone(), usable(name, value))).collect()
 }
 
 fn is_blank(value: &str) -> bool {

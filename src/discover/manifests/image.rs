@@ -1,12 +1,13 @@
 //! Lambda functions that are deployed as container images.
 
-use super::Manifest;
 use super::lambda::{CodeLocation, LambdaFunction};
+use super::{Manifest, data};
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::discover::dockerfile::Image;
 use crate::discover::{entry, walk};
 use anyhow::Result;
+use serde_json::json;
 use std::path::{Path, PathBuf};
 
 /// How an image is built.
@@ -67,7 +68,7 @@ pub fn locate(mut function: LambdaFunction, build: Option<Build>, manifest: &Man
     };
     function.runtime =
         format!("nodejs{}", image.node_major().map(|major| major.to_string()).unwrap_or_default()).into();
-    function.env = image.env.into_iter().chain(function.env).collect();
+    function.env = data::environment(&json!(image.env)).into_iter().chain(function.env).collect();
     function.locate(manifest)
 }
 

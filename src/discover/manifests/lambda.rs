@@ -97,9 +97,9 @@ impl LambdaFunction {
             _ if self.handler.is_empty() => {
                 let is_node = self.runtime.is_string() && data::may_be_node(&self.runtime);
                 let cause = "only a deployment can work out its handler";
-                // A Terraform module that wraps a function is read on its own too, with none of its inputs.
-                let is_reusable = paths::extension(manifest.path) == "tf";
-                let report = if is_reusable { Manifest::unchecked } else { Manifest::unresolved };
+                // Terraform's variables are often set in files that are not read.
+                let is_usual = paths::extension(manifest.path) == "tf";
+                let report = if is_usual { Manifest::unchecked } else { Manifest::unresolved };
                 return is_node.then(|| report(manifest, &self.name, cause));
             }
             _ => {}

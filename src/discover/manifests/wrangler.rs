@@ -2,7 +2,7 @@
 
 use super::{Manifest, data};
 use crate::base::handler::{Handler, Platform};
-use crate::base::{input, paths};
+use crate::base::{development, input, paths};
 use crate::discover::{entry, walk};
 use anyhow::Result;
 use serde_json::Value;
@@ -12,7 +12,7 @@ const INHERITED: [&str; 5] = ["name", "rules", "triggers", "compatibility_date",
 
 /// The Worker's triggers are its methods, which the conventions find.
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
-    let config = input::read_settings(manifest.path)?;
+    let config = load(manifest.path)?;
     // An environment inherits `main`, but neither variables nor bindings.
     let with_own_main = data::entries(&config["env"]).filter(|(_, environment)| environment["main"].is_string());
     let environments = with_own_main.map(|(_, environment)| {
@@ -51,7 +51,14 @@ pub fn read_variant(manifest: &Manifest) -> Vec<Handler> {
 
 /// The configuration of the Pages project or Worker in `dir`, if it has one that can be read.
 pub fn config_in(dir: &Path) -> Option<Value> {
-    ["wrangler.json", "wrangler.jsonc", "wrangler.toml"]
-        .iter()
-        .find_map(|name| input::read_settings(&dir.join(name)).ok())
+    ["wrangler.json", "wrangler.jsonc", "wrangler.toml"].iter().find_map(|name| load(&dir.join(name)).ok())
+}
+
+/// The top level is often the environment for development, whose switches are left out.
+fn load(path: &Path) -> Result<Value> {
+    let mut config = input::read_settings(path)?;
+    if let Some(variables) = config.get_mut("vars").and_then(Value::as_object_mut) {
+        variables.retain(|name, value| development::may_be_deployed(name, &data::text(value).unwrap_or_default()));
+    }
+    Ok(config)
 }
