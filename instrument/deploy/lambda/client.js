@@ -1,17 +1,22 @@
 'use strict';
-// Watches the runtime's own client of the Runtime API, to learn which request the handler is about to get.
-// The handler is not wrapped, so how it is found, its arity and its streaming marks all stay as they are.
+// Watches the runtime's own client of the Runtime API, to learn which process is the runtime and which request the
+// handler is about to get. The handler is not wrapped, so how it is found, its arity and its streaming marks all stay.
 
+const { subscribe } = require('node:diagnostics_channel');
+const { ClientRequest } = require('node:http');
 const path = require('node:path');
 
 /**
  * @typedef {object} Observer
- * @property {() => (requestId: string) => void} asksForNext runs in the chain that will call the handler; what it
- *   returns is called when the request arrives
+ * @property {() => (requestId: string) => void} asksForNext runs in the chain that will call the handler, before the
+ *   question is sent; what it returns is called when the request arrives
+ * @property {() => void} asksUntracked the same for a client whose answer cannot be followed
  * @property {() => void} responded
  */
 
 const REQUEST_ID = 'lambda-runtime-aws-request-id';
+const NEXT = '/2018-06-01/runtime/invocation/next';
+const RESULT = /^\/2018-06-01\/runtime\/invocation\/[^/]+\/(?:response|error)$/;
 
 /**
  * @param {Record<string, Function>} client
@@ -35,17 +40,20 @@ function watchNativeClient(client, observer) {
   }
 }
 
-/** @param {Observer} observer */
+/**
+ * A streamed response always goes through `node:http`, and the end of that request is the end of the stream.
+ * @param {Observer} observer
+ */
 function watchHttpClient(observer) {
-  const http = require('node:http');
-  const { request } = http;
-  http.request = (/** @type {any[]} */ ...args) => {
-    const sent = Reflect.apply(request, http, args);
-    if (sent.path === '/2018-06-01/runtime/invocation/next') {
+  const { end } = ClientRequest.prototype;
+  ClientRequest.prototype.end = function (/** @type {unknown[]} */ ...args) {
+    if (this.path === NEXT) {
       const arrived = observer.asksForNext();
-      sent.once('response', (/** @type {any} */ response) => arrived(response.headers[REQUEST_ID]));
+      this.prependOnceListener('response', (response) => arrived(String(response.headers[REQUEST_ID])));
+    } else if (RESULT.test(this.path)) {
+      observer.responded();
     }
-    return sent;
+    return Reflect.apply(end, this, args);
   };
 }
 
@@ -56,7 +64,10 @@ function watchRuntimeClient(observer) {
     dlopen.call(process, addon, file, ...flags);
     if (path.basename(file) === 'rapid-client.node') watchNativeClient(addon.exports, observer);
   };
-  if (process.env.AWS_LAMBDA_NODEJS_USE_ALTERNATIVE_CLIENT_1 === 'true') watchHttpClient(observer);
+  watchHttpClient(observer);
+  subscribe('undici:request:create', (/** @type {any} */ { request }) => {
+    if (request.path === NEXT) observer.asksUntracked();
+  });
 }
 
 module.exports = { watchRuntimeClient };

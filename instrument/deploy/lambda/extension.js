@@ -26,12 +26,13 @@ function marginMs() {
 
 /**
  * Blocks until the extension is registered, as Lambda refuses that once the runtime has asked for its first request.
+ * @param {string} api the Runtime API's host and port
  * @returns {Extension | undefined}
  */
-function startExtension() {
+function startExtension(api) {
   const registration = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(path.join(__dirname, 'holder.js'), {
-    workerData: { registration, api: process.env.AWS_LAMBDA_RUNTIME_API, marginMs: marginMs() },
+    workerData: { registration, api, marginMs: marginMs() },
     // Other preloads, such as tracers, have no business in this thread.
     env: {},
     execArgv: [],

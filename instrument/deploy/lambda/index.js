@@ -2,7 +2,6 @@
 // Gives an unmodified AWS Lambda function `end()`. `NODE_OPTIONS` loads it ahead of the runtime, and it holds each
 // invocation open as an internal extension.
 
-const path = require('node:path');
 const { isMainThread } = require('node:worker_threads');
 const { Chains, defineEnd } = require('../../lifecycle/chains');
 const { watchRuntimeClient } = require('./client');
@@ -11,18 +10,13 @@ const { log } = require('./log');
 
 /** @typedef {{ requestId?: string, responded: boolean, ended: boolean }} Invoke */
 
-/** Set by the process that registers, so that the Node processes it starts do not. */
-const REGISTERED = 'PGRAPH_END_REGISTERED';
 const LATE_ERRORS = new Map([
   ['uncaughtException', 'Uncaught exception'],
   ['unhandledRejection', 'Unhandled rejection'],
 ]);
 
-/** Every thread and Node process that inherits `NODE_OPTIONS` loads this file; only the runtime's may register. */
-function isRuntimeProcess() {
-  const launcher = /^np[mx](-cli\.js)?$/.test(path.basename(process.argv[1] ?? ''));
-  return isMainThread && !launcher && process.env.AWS_LAMBDA_RUNTIME_API && !process.env[REGISTERED];
-}
+/** What `end()` does. A module may keep the global before there is anything to release. */
+let release = () => {};
 
 /**
  * Once the response is out, the runtime's way with an error is to exit, which would lose the other work and fail the
@@ -39,7 +33,10 @@ function logErrorsAfterTheResponse(current) {
   };
 }
 
-/** @param {import('./extension').Extension} extension */
+/**
+ * @param {import('./extension').Extension} extension
+ * @returns {import('./client').Observer}
+ */
 function holdInvocations(extension) {
   /** @type {Chains<Invoke>} */
   const chains = new Chains();
@@ -49,25 +46,13 @@ function holdInvocations(extension) {
   const current = () => chains.owner() ?? latest;
   const responded = () => void (latest && (latest.responded = true));
 
-  watchRuntimeClient({
-    responded,
-    asksForNext() {
-      recognised = true;
-      responded();
-      /** @type {Invoke} */
-      const next = { responded: false, ended: false };
-      chains.enter(next);
-      return (requestId) => void (latest = Object.assign(next, { requestId }));
-    },
-  });
-
-  defineEnd(() => {
+  release = () => {
     if (!recognised) return extension.releaseCurrent();
     const invoke = current();
     if (!invoke?.requestId || invoke.ended) return;
     invoke.ended = true;
     extension.release(invoke.requestId);
-  });
+  };
 
   logErrorsAfterTheResponse(current);
   process.on('exit', (code) => {
@@ -76,15 +61,46 @@ function holdInvocations(extension) {
     log(`the process exited with code ${code} before end() was called for ${latest.requestId}`);
     process.kill(process.pid, 'SIGKILL');
   });
+
+  return {
+    responded,
+    asksUntracked() {},
+    asksForNext() {
+      recognised = true;
+      responded();
+      /** @type {Invoke} */
+      const next = { responded: false, ended: false };
+      chains.enter(next);
+      return (requestId) => void (latest = Object.assign(next, { requestId }));
+    },
+  };
 }
 
-defineEnd(() => {});
-if (isRuntimeProcess()) {
-  process.env[REGISTERED] = '1';
-  if (process.env.AWS_LAMBDA_MAX_CONCURRENCY !== undefined) {
-    log('end() holds nothing here: AWS_LAMBDA_MAX_CONCURRENCY is set, so invocations overlap');
-  } else {
-    const extension = startExtension();
-    if (extension) holdInvocations(extension);
-  }
+/**
+ * Every Node process that inherits `NODE_OPTIONS` loads this file: a wrapper script's, an external extension, a child.
+ * Only the runtime asks for invocations, so the extension registers just before it first does.
+ * @param {string} api the Runtime API's host and port
+ */
+function holdOnceRuntimeAsks(api) {
+  /** @type {import('./client').Observer | undefined} */
+  let holder;
+  let hasAsked = false;
+  const start = () => {
+    if (hasAsked) return holder;
+    hasAsked = true;
+    const extension = startExtension(api);
+    return (holder = extension && holdInvocations(extension));
+  };
+  watchRuntimeClient({
+    asksForNext: () => start()?.asksForNext() ?? (() => {}),
+    asksUntracked: start,
+    responded: () => holder?.responded(),
+  });
+}
+
+defineEnd(() => release());
+const { AWS_LAMBDA_RUNTIME_API: api, AWS_LAMBDA_MAX_CONCURRENCY: concurrency } = process.env;
+if (isMainThread && api) {
+  if (concurrency === undefined) holdOnceRuntimeAsks(api);
+  else log('end() holds nothing here: AWS_LAMBDA_MAX_CONCURRENCY is set, so invocations overlap');
 }

@@ -24,6 +24,11 @@ impl Function {
 
     /// The same, with `entry` as the file that Node is started with.
     pub fn start_with(entry: &Path, node_major: u32, code: &str, env: &[(&str, &str)]) -> Self {
+        Self::start_behind(&[], entry, node_major, code, env)
+    }
+
+    /// The same, with `wrapper` as the start of the command line.
+    pub fn start_behind(wrapper: &[&str], entry: &Path, node_major: u32, code: &str, env: &[(&str, &str)]) -> Self {
         let project = Project::new(&[("app.js", code)]);
         assert_eq!(project.run(&["runtime", "lambda", "--out", "opt"]).code, 0);
         let (program, node) = (install::emulator(), node(node_major));
@@ -32,6 +37,7 @@ impl Function {
         let emulator = Command::new(program)
             .args(["--runtime-interface-emulator-address", &format!("127.0.0.1:{port}")])
             .args(["--runtime-api-address", &format!("127.0.0.1:{api_port}"), "--log-level", "debug"])
+            .args(wrapper)
             .args([node, entry.into(), "app.handler".into()])
             .env_clear()
             .env("_HANDLER", "app.handler")

@@ -185,6 +185,39 @@ fn the_runtime_registers_and_not_the_npx_that_starts_it() {
 }
 
 #[test]
+fn a_node_that_a_wrapper_script_runs_first_does_not_register() {
+    // One Node that ends before the runtime starts, and one that runs beside it, as an external extension does.
+    let script =
+        r#""$1" -e 'end()'; "$1" -e 'process.stdin.resume()' < <(exec tail --pid=$$ -f /dev/null) & exec "$@""#;
+    for major in NODES {
+        let wrapper = ["/bin/bash", "-c", script, "wrapper"];
+        let function = Function::start_behind(&wrapper, &install::client(major), major, HANDLER, &[]);
+        let service = Service::start();
+        let process = held_until_end(&function, &service, 1, "");
+        assert_eq!(held_until_end(&function, &service, 2, ""), process);
+        assert_eq!([function.count(REGISTRATION), function.count("pgraph:"), function.count("written")], [1, 0, 2]);
+    }
+}
+
+#[test]
+fn a_rejection_after_a_streamed_response_has_ended_spares_the_other_work() {
+    let code = "exports.handler = awslambda.streamifyResponse(async ({ url }, stream) => {
+      fetch(url).then(() => console.log('written by', process.pid)).finally(() => end());
+      stream.end(String(process.pid));
+      Promise.reject(new Error('stray'));
+    });";
+    for major in NODES {
+        let (service, function) = (Service::start(), Function::start(major, code, &[]));
+        let process = held_until_end(&function, &service, 1, "");
+        assert_eq!(held_until_end(&function, &service, 2, ""), process);
+        assert_eq!(
+            [function.count(&format!("written by {process}")), function.count("after the response to ")],
+            [2, 2]
+        );
+    }
+}
+
+#[test]
 fn a_custom_runtime_is_held_with_a_warning() {
     let runtime = Project::new(&[(
         "runtime.mjs",
@@ -217,8 +250,9 @@ fn where_it_cannot_hold_it_says_so_and_end_is_harmless() {
             "pgraph: end() holds nothing here: AWS_LAMBDA_MAX_CONCURRENCY",
         ),
     ] {
+        let ask = format!("fetch('http://{nobody}/2018-06-01/runtime/invocation/next').catch(() => end())");
         let mut command = Command::new(node(24));
-        command.args(["--require", "./opt/pgraph/end.js", "-e", "end()"]).current_dir(project.dir());
+        command.args(["--require", "./opt/pgraph/end.js", "-e", &ask]).current_dir(project.dir());
         let output = command.env_clear().envs(env).output().unwrap();
         let log = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && log.starts_with(message) && log.is_empty() == message.is_empty(), "{log}");
