@@ -4,18 +4,24 @@ use crate::base::options::Options;
 use crate::rewrite::Rewrites;
 use crate::worker::Pool;
 use anyhow::Result;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 pub struct Engine<'a> {
     pub options: &'a Options,
-    pub pool: Pool<'a>,
-    pub(super) sources: Rewrites,
+    pub pool: Arc<Pool<'a>>,
+    pub(super) sources: Arc<Rewrites>,
     /// Before any file was read.
     pub began: SystemTime,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(options: &'a Options) -> Result<Self> {
-        Ok(Self { options, pool: Pool::new(options)?, sources: Rewrites::default(), began: SystemTime::now() })
+        Ok(Self { options, pool: Arc::new(Pool::new(options)?), sources: Arc::default(), began: SystemTime::now() })
+    }
+
+    /// An engine that shares this one's processes, for options that differ only in what is edited.
+    pub fn with_options(&self, options: &'a Options) -> Self {
+        Self { options, pool: self.pool.clone(), sources: self.sources.clone(), ..*self }
     }
 }

@@ -3,7 +3,6 @@
 use super::draft::{Draft, Fault};
 use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
-use super::work::flush_call;
 use super::{Declined, Mode};
 use crate::base::handler::{Handler, Platform};
 use crate::deploy::end_step;
@@ -47,10 +46,9 @@ fn platform_name(platform: Platform) -> &'static str {
 }
 
 pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>, obstacle: Option<String>) -> Declined {
-    let by_hand = match flush_call(finding) {
-        Some(flush) => format!("await the library's {flush} before responding"),
-        None if mode == Mode::Await => finding.help.clone(),
-        None => format!("{}; or try `pgraph fix --await`", finding.help),
+    let by_hand = match mode {
+        Mode::Await => finding.help.clone(),
+        _ => format!("{}; or try `pgraph fix --await`", finding.help),
     };
     let reason = match (objection, obstacle) {
         (Some(Objection::Breaks(what)), None) => format!("with the repair, {what}"),

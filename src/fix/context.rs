@@ -1,26 +1,29 @@
-//! What a repair is planned from: a handler's files, and its findings as places in them.
+//! What a repair is planned from: a handler in its project, and its findings as places in the code.
 
+use super::project::Project;
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::base::verdict::Location;
-use crate::protocol::Lookup;
 use crate::rules::{Finding, Role};
-use crate::semantic::resolve;
-use crate::semantic::tree::{Kind, Node, Slot, Tree};
-use std::cell::OnceCell;
+use crate::semantic::calls::{How, Syntax};
+use crate::semantic::tree::{Kind, Slot};
+use crate::semantic::{CallGraph, Module};
+use std::cell::{OnceCell, RefCell};
+use std::iter::successors;
+use std::path::Path;
 
-/// How many names and modules are followed in search of a function, so that a cycle of them ends.
+/// How many wrappers or re-exports are followed in search of a function, so that a cycle of them ends.
 const MOST_HOPS: usize = 8;
 
 /// A finding in the syntax tree.
 #[derive(Clone)]
-pub struct DropSite<'t> {
-    pub finding: &'t Finding,
+pub struct DropSite<'a> {
+    pub finding: &'a Finding,
     /// The expression whose work is dropped, or else what the finding points at.
-    pub handle: Node<'t>,
+    pub handle: Syntax,
     /// The calls from the handle down to the operation.
-    pub starts: Vec<Node<'t>>,
-    pub terminates: Option<Node<'t>>,
+    pub starts: Vec<Syntax>,
+    pub terminates: Option<Syntax>,
 }
 
 /// Whether the handler calls the global `end()`.
@@ -33,34 +36,30 @@ pub enum EndUse {
     Inserted,
 }
 
-pub struct FixContext<'t> {
-    pub handler: &'t Handler,
-    trees: &'t [Tree],
-    /// What the handler's export is: a function, or a call that makes one.
-    pub export: Option<Node<'t>>,
+pub struct FixContext<'a> {
+    pub handler: &'a Handler,
+    pub project: &'a Project<'a>,
     pub end: EndUse,
-    obstacle: OnceCell<String>,
+    calls: OnceCell<CallGraph>,
+    obstacle: RefCell<Option<String>>,
 }
 
-impl<'t> FixContext<'t> {
-    pub fn new(handler: &'t Handler, trees: &'t [Tree], end: EndUse) -> Self {
-        let mut context = Self { handler, trees, export: None, end, obstacle: OnceCell::new() };
-        let file = trees.iter().find(|tree| tree.path == handler.file);
-        context.export = file.and_then(|tree| context.find_export(tree, &handler.export));
-        context
+impl<'a> FixContext<'a> {
+    pub fn new(handler: &'a Handler, project: &'a Project<'a>, end: EndUse) -> Self {
+        Self { handler, project, end, calls: OnceCell::new(), obstacle: RefCell::default() }
     }
 
     /// Gives up a candidate for a reason that the user should hear. The first such reason is kept.
     pub fn refuse<T>(&self, reason: String) -> Option<T> {
-        self.obstacle.get_or_init(|| reason);
+        self.obstacle.borrow_mut().get_or_insert(reason);
         None
     }
 
-    pub fn obstacle(&self) -> Option<String> {
-        self.obstacle.get().cloned()
+    pub fn take_obstacle(&self) -> Option<String> {
+        self.obstacle.take()
     }
 
-    pub fn site(&self, finding: &'t Finding) -> Option<DropSite<'t>> {
+    pub fn site<'f>(&self, finding: &'f Finding) -> Option<DropSite<'f>> {
         let related = |role| finding.related.iter().filter(move |it| it.role == role).map(|it| &it.location);
         Some(DropSite {
             finding,
@@ -70,97 +69,97 @@ impl<'t> FixContext<'t> {
         })
     }
 
-    fn node_at(&self, location: &Location) -> Option<Node<'t>> {
-        Some(self.trees.iter().find(|tree| paths::display(&tree.path) == location.file)?.node_at(location))
+    fn node_at(&self, location: &Location) -> Option<Syntax> {
+        let path = paths::absolute(Path::new(&location.file));
+        Some(self.project.module(&path).filter(|_| !paths::is_package(&path))?.tree.node_at(location))
     }
 
-    /// The user's function that the platform calls, directly or through wrappers such as middy.
-    pub fn function(&self) -> Option<Node<'t>> {
-        let export = self.export?;
-        self.wrapped_function(self.member(export, "fetch", MOST_HOPS).unwrap_or(export), MOST_HOPS)
-    }
-
-    fn wrapped_function(&self, value: Node<'t>, hops: usize) -> Option<Node<'t>> {
-        if value.is(Kind::Function) {
-            return Some(value);
-        }
-        let is_wrapper = |link: &Node| !matches!(link.called(), "use" | "before" | "after" | "onError");
-        let hops = hops.checked_sub(1)?;
-        let mut arguments = value.links().filter(is_wrapper).flat_map(|link| link.arguments().into_iter().rev());
-        arguments.find_map(|argument| {
-            let argument = self.resolve(argument, hops);
-            self.wrapped_function(self.member(argument, "handler", hops).unwrap_or(argument), hops)
+    /// The calls that this handler can reach.
+    pub fn calls(&self) -> &CallGraph {
+        self.calls.get_or_init(|| {
+            let mut calls = CallGraph::new(self.project.edits.clone());
+            if let Some(module) = self.project.module(&self.handler.file) {
+                calls.add_entry(module, &self.handler.export);
+            }
+            calls.update(&|_| false);
+            calls
         })
     }
 
-    fn find_export(&self, tree: &'t Tree, path: &str) -> Option<Node<'t>> {
-        let mut names = path.split('.');
-        let first = self.exported(tree, names.next()?, MOST_HOPS);
-        let exported = first.and_then(|first| names.try_fold(first, |it, name| self.member(it, name, MOST_HOPS)));
-        let registers = |call: &Node| {
-            call.is(Kind::Call) && call.child(Slot::Argument).is_some_and(|it| it.is(Kind::String) && it.name() == path)
+    /// What the handler's export is: a function, an object of them, or a call that makes one.
+    pub fn export(&self) -> Option<Syntax> {
+        let written = self.written_export(self.project.module(&self.handler.file)?, &self.handler.export, MOST_HOPS);
+        let is_made_here = |value: &Syntax| match value.kind() {
+            Kind::Call => value.required().is_none(),
+            kind => matches!(kind, Kind::Function | Kind::Object),
         };
-        exported.or_else(|| tree.root().own_nodes().find(registers))
+        written.filter(is_made_here).or_else(|| self.only_entry().filter(|it| it.function().is_none())).or(written)
     }
 
-    fn exported(&self, tree: &'t Tree, name: &str, hops: usize) -> Option<Node<'t>> {
+    fn only_entry(&self) -> Option<Syntax> {
+        if let [entry] = self.calls().entries() { Some(*entry) } else { None }
+    }
+
+    /// The user's function that the platform calls, directly or through wrappers such as middy.
+    pub fn function(&self) -> Option<Syntax> {
+        let export = self.export().map(|export| member(export, "fetch").unwrap_or(export));
+        export.and_then(|export| self.wrapped_function(export, MOST_HOPS)).or_else(|| self.only_entry())
+    }
+
+    /// Whether the platform, or a package that stands in for it, calls this function and waits for its promise.
+    pub fn is_entry(&self, function: Syntax) -> bool {
+        self.function() == Some(function) || self.calls().entries().contains(&function)
+    }
+
+    fn wrapped_function(&self, value: Syntax, hops: usize) -> Option<Syntax> {
+        if value.is(Kind::Function) {
+            return Some(value);
+        }
         let hops = hops.checked_sub(1)?;
-        let value = |node: Node<'t>| node.child(Slot::Value).map(|value| self.resolve(value, hops));
-        let target = |node: Node<'t>| node.child(Slot::Target).map_or("", Node::text);
-        let of_default = |default: Node<'t>| match self.member(default, name, hops) {
-            None if name == "default" => Some(default),
-            member => member,
-        };
-        let nodes = || tree.root().own_nodes().collect::<Vec<_>>().into_iter().rev();
-        let explicit = nodes().find_map(|node| match (node.kind(), node.within(Kind::Export).map(Node::name)) {
-            (Kind::Specifier, Some("")) if node.name() == name => value(node),
-            (Kind::Specifier, Some("")) if node.name() == "default" => of_default(value(node)?),
-            (Kind::Specifier, Some(from)) if node.name() == name => {
-                self.exported(self.imported(tree, from)?, node.child(Slot::Value)?.name(), hops)
+        let mut wrappers =
+            value.links().filter(|link| !matches!(link.called(), "use" | "before" | "after" | "onError"));
+        wrappers.find_map(|wrapper| {
+            let arguments = wrapper.children_in(Slot::Argument).rev().map(Syntax::value);
+            let written = arguments.map(|it| member(it, "handler").unwrap_or(it));
+            let given = self.calls().callees(wrapper).iter().filter(|edge| edge.how == How::Given);
+            let imported = given.map(|edge| edge.function).filter(|function| function.passed_to().is_none());
+            written.filter_map(|argument| self.wrapped_function(argument, hops)).chain(imported).next()
+        })
+    }
+
+    /// The expression that a module exports or registers under a name, which has dots if it is nested.
+    fn written_export(&self, module: &'static Module, path: &str, hops: usize) -> Option<Syntax> {
+        let (name, inner) = path.split_once('.').map_or((path, None), |(name, inner)| (name, Some(inner)));
+        // In `exports.a = exports.b = f`, the value is the last.
+        let next = |node: &Syntax| node.child(Slot::Value).map(Syntax::value);
+        let value = |node: Syntax| successors(next(&node), next).take(MOST_HOPS).find(|it| !it.is(Kind::Assignment));
+        let target = |node: Syntax| node.child(Slot::Target).map_or("", Syntax::text);
+        let of_default = |default: Syntax| member(default, name).or(Some(default).filter(|_| name == "default"));
+        let nodes: Vec<_> = module.tree.root().own_nodes().collect();
+        let exported = nodes.iter().rev().find_map(|&node| match (node.kind(), node.within(Kind::Export)) {
+            (Kind::Specifier, Some(export)) if !export.name().is_empty() => {
+                let from = self.project.module(module.import_at(export)?.file.as_ref()?)?;
+                let local = node.child(Slot::Value).filter(|_| node.name() == name)?.name();
+                self.written_export(from, local, hops.checked_sub(1)?)
             }
-            (Kind::Export, _) if node.text().starts_with("export *") => {
-                self.exported(self.imported(tree, node.name())?, name, hops)
-            }
+            (Kind::Specifier, Some(_)) if node.name() == name => value(node),
+            (Kind::Specifier, Some(_)) if node.name() == "default" => of_default(value(node)?),
             (Kind::Assignment, _) => match target(node).trim_start_matches("module.").strip_prefix("exports")? {
                 "" => of_default(value(node)?),
                 member => value(node).filter(|_| member.trim_matches(['.', '[', ']', '\'', '"']) == name),
             },
             _ => None,
         });
-        let declares = |node: &Node<'t>| matches!(node.kind(), Kind::Declarator | Kind::Declaration);
-        explicit.or_else(|| nodes().filter(declares).find(|&node| target(node) == name).and_then(value))
+        let declares = |node: &&Syntax| matches!(node.kind(), Kind::Declarator | Kind::Declaration);
+        let declared = || value(*nodes.iter().rev().filter(declares).find(|&&node| target(node) == name)?);
+        let members = inner.into_iter().flat_map(|inner| inner.split('.'));
+        let found = exported.or_else(declared).and_then(|first| members.clone().try_fold(first, member));
+        let is_its_name = |first: Syntax| first.is(Kind::String) && first.name() == path;
+        found.or_else(|| nodes.iter().copied().find(|call| call.child(Slot::Argument).is_some_and(is_its_name)))
     }
+}
 
-    /// What an expression stands for, through variables, members and the user's other modules.
-    fn resolve(&self, expression: Node<'t>, hops: usize) -> Node<'t> {
-        let value = expression.value();
-        let elsewhere = |hops: usize| {
-            let module = |node: Node<'t>| self.imported(node.tree, node.module().or(node.required())?);
-            match value.kind() {
-                Kind::Assignment => Some(self.resolve(value.child(Slot::Value)?, hops)),
-                Kind::Identifier => self.exported(module(value)?, value.declaration()?.parent()?.name(), hops),
-                Kind::Member => {
-                    let object = value.child(Slot::Object)?;
-                    match module(object) {
-                        Some(tree) => self.exported(tree, value.name(), hops),
-                        None => self.member(self.resolve(object, hops), value.name(), hops),
-                    }
-                }
-                Kind::Call if value.called() == "require" => self.exported(module(value)?, "default", hops),
-                _ => None,
-            }
-        };
-        hops.checked_sub(1).and_then(elsewhere).unwrap_or(value)
-    }
-
-    fn member(&self, owner: Node<'t>, name: &str, hops: usize) -> Option<Node<'t>> {
-        let mut members = owner.children().filter(|it| it.is(Kind::Property) && it.name() == name);
-        Some(self.resolve(members.next()?.child(Slot::Value)?, hops))
-    }
-
-    /// The loaded module that a specifier names.
-    pub fn imported(&self, from: &Tree, specifier: &str) -> Option<&'t Tree> {
-        let path = resolve(&Lookup { specifier: specifier.into(), from: from.path.clone(), is_import: true })?;
-        self.trees.iter().find(|tree| tree.path == path)
-    }
+fn member(owner: Syntax, name: &str) -> Option<Syntax> {
+    let property = owner.children().find(|it| it.is(Kind::Property) && it.name() == name)?;
+    Some(property.child(Slot::Value)?.value())
 }

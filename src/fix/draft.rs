@@ -1,11 +1,14 @@
 //! The project as it would be with the repairs so far, and the errors that it would still have.
 
-use super::edits::{Edits, Origin};
+use super::edits::{EditedFiles, OriginalPlace};
+use super::project::Project;
 use super::text::{Patch, render};
 use super::verify::Assessment;
+use crate::base::facts::Facts;
 use crate::base::paths;
 use crate::base::verdict::Location;
 use crate::rules::{Finding, Role, Rule};
+use crate::semantic::Module;
 use crate::semantic::tree::Tree;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -16,14 +19,14 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fault {
     pub handler: usize,
-    pub origin: Origin,
+    pub origin: OriginalPlace,
     pub rule: Rule,
     /// Tells apart two faults of one call: a race that is dropped and, once it is awaited, its losers.
     help: String,
 }
 
 impl Fault {
-    pub fn new(handler: usize, finding: &Finding, edits: &Edits) -> Self {
+    pub fn new(handler: usize, finding: &Finding, edits: &EditedFiles) -> Self {
         let handle = finding.related.iter().find(|related| related.role == Role::Handle);
         let Location { file, line, column, .. } = handle.map_or(&finding.location, |it| &it.location);
         Self { handler, origin: edits.origin(file, *line, *column), rule: finding.rule, help: finding.help.clone() }
@@ -35,7 +38,7 @@ pub type Regions = BTreeMap<PathBuf, Vec<Range<usize>>>;
 
 #[derive(Clone, Default)]
 pub struct Draft {
-    pub edits: Edits,
+    pub edits: EditedFiles,
     /// The code whose behaviour the latest patch may have changed.
     pub touched: Regions,
     /// With their places in the edited text.
@@ -59,24 +62,18 @@ impl Draft {
         self.assessments[&handler].checked.uses_end
     }
 
-    pub fn trees(&self) -> Vec<Tree> {
-        let handlers: std::collections::BTreeSet<_> = self.errors.keys().map(|fault| fault.handler).collect();
-        let modules = handlers.iter().flat_map(|handler| &self.assessments[handler].checked.modules);
-        let paths: std::collections::BTreeSet<_> = modules.cloned().chain(self.edits.texts().into_keys()).collect();
-        let parse = |path: &PathBuf| match self.edits.text(path) {
-            Some(text) => Tree::parse(path, text).ok(),
-            None => Tree::parse(path, &crate::base::input::read_text(path).ok()?).ok(),
-        };
-        paths.iter().filter(|path| !paths::is_package(path)).filter_map(parse).collect()
+    pub fn project<'a>(&'a self, facts: &'a Facts) -> Project<'a> {
+        let loaded = self.assessments.values().flat_map(|assessment| &assessment.checked.modules);
+        Project::new(facts, self.edits.texts(), loaded.map(PathBuf::as_path).collect())
     }
 
-    /// This draft with a patch that was planned on `trees`, unless that gives no valid code. It is not checked yet.
-    pub fn patched(&self, trees: &[Tree], patch: &Patch) -> Option<Self> {
+    /// This draft with a patch that was planned on `project`, unless that gives no valid code. It is not checked yet.
+    pub fn patched(&self, project: &Project, patch: &Patch) -> Option<Self> {
         let mut next = Self { touched: Regions::new(), ..self.clone() };
         for (path, edits) in &patch.edits {
-            let tree = trees.iter().find(|tree| tree.path == *path)?;
+            let tree = &project.module(path)?.tree;
             let (text, shifts) = render(tree, edits)?;
-            Tree::parse(path, &text).ok()?;
+            Module::of_text(path, &text).ok()?;
             next.edits.replace(tree, &text, shifts)?;
             next.relocate_errors(tree);
             let at_first = |range: Range<usize>| self.edits.back(path, range.start)..self.edits.back(path, range.end);

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 /// A place in a file as it was before any repair.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Origin {
+pub struct OriginalPlace {
     pub file: PathBuf,
     pub offset: usize,
 }
@@ -27,9 +27,9 @@ struct EditedFile {
 }
 
 #[derive(Clone, Default)]
-pub struct Edits(BTreeMap<PathBuf, EditedFile>);
+pub struct EditedFiles(BTreeMap<PathBuf, EditedFile>);
 
-impl Edits {
+impl EditedFiles {
     /// Gives the file of `tree` a new text. Fails if the file no longer holds what `tree` was parsed from.
     pub fn replace(&mut self, tree: &Tree, text: &str, shifts: Shifts) -> Option<()> {
         let (original, mut all) = match self.0.remove(&tree.path) {
@@ -72,11 +72,11 @@ impl Edits {
         self.shifts(path).iter().try_fold(offset, |offset, shifts| shifts.forward(offset))
     }
 
-    pub fn origin(&self, file: &str, line: u32, column: u32) -> Origin {
+    pub fn origin(&self, file: &str, line: u32, column: u32) -> OriginalPlace {
         let file = paths::absolute(Path::new(file));
         let text = self.text(&file).cloned().or_else(|| input::read_text(&file).ok().map(Arc::from));
         let offset = text.map_or(line as usize, |text| Lines::new(&text).offset(&text, line, column));
-        Origin { offset: self.back(&file, offset), file }
+        OriginalPlace { offset: self.back(&file, offset), file }
     }
 
     /// Where a line of this number has moved to, in each edited file that has one.

@@ -10,6 +10,7 @@ mod draft;
 mod edits;
 mod outcome;
 mod plan;
+mod project;
 mod response;
 mod search;
 mod summary;

@@ -13,11 +13,12 @@ use std::sync::{Arc, Mutex};
 const MAX_KEPT_BYTES: usize = 4 << 20;
 
 #[derive(Default)]
-pub struct Rewrites(Mutex<FxHashMap<PathBuf, Arc<Module>>>);
+pub struct Rewrites(Mutex<FxHashMap<(PathBuf, Option<blake3::Hash>), Arc<Module>>>);
 
 impl Rewrites {
     pub fn load(&self, path: &Path, edited: &BTreeMap<PathBuf, String>) -> Result<Arc<Module>> {
-        if let Some(module) = lock(&self.0).get(path) {
+        let version = (path.to_owned(), edited.get(path).map(|text| blake3::hash(text.as_bytes())));
+        if let Some(module) = lock(&self.0).get(&version) {
             return Ok(module.clone());
         }
         let text = edited.get(path).cloned().map_or_else(|| input::read_text(path), Ok)?;
@@ -27,7 +28,7 @@ impl Rewrites {
         if kept.values().map(|module| module.text.len()).sum::<usize>() > MAX_KEPT_BYTES {
             kept.retain(|_, module| Arc::strong_count(module) > 1);
         }
-        kept.insert(path.to_owned(), module.clone());
+        kept.insert(version, module.clone());
         Ok(module)
     }
 }

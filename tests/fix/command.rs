@@ -143,7 +143,7 @@ fn a_repair_that_changes_the_response_is_not_written() {
     let before = project.read("handler.js");
     let output = fix(&project, &["--await"]);
     assert_eq!((output.code, project.read("handler.js")), (1, before));
-    let reason = r#"would change the response from {"stored":false} to {"stored":true}"#;
+    let reason = "would change `stored` in the response from false to true";
     assert_has(&output.stdout, reason);
 }
 

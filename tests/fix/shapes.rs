@@ -63,20 +63,22 @@ fn the_running_example_gets_two_names_one_gathering_and_the_same_return() {
 }
 
 #[test]
-fn work_that_ran_concurrently_stays_concurrent() {
+fn work_that_needs_a_later_statement_is_named_and_awaited_after_it() {
     let project = Project::handler(
         "exports.handler = async () => {
-  post('/audit');
-  for (const id of [1, 2]) post(`/items/${id}`);
-  return (await post('/orders')).status;
+  let open;
+  const gate = new Promise((resolve) => (open = resolve));
+  gate.then(() => post('/audit'));
+  const { status } = await post('/orders');
+  open();
+  return status;
 };
 ",
     );
+    let before = observe_once(&project, "lambda", "handler.js#handler");
     fix_all(&project, &["--await"]);
-    let seen = observe_once(&project, "lambda", "handler.js#handler");
-    assert!(seen.lost.is_empty());
-    assert_eq!(seen.sent_while_held.len(), 4);
-    assert!(seen.sent_while_held.values().all(|sent| sent.len() == 4), "{seen:?}");
+    observe_once(&project, "lambda", "handler.js#handler").assert_repairs(&before, false, "handler");
+    assert_has(&project.read("handler.js"), "  open();\n  await audit;\n");
 }
 
 #[test]

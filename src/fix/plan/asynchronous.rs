@@ -1,116 +1,160 @@
-//! Makes a function `async` without changing what its callers get.
+//! Makes a function `async`, and has its callers wait for it as far up as the call graph shows.
+//!
+//! A function's signature changes only if every use of it in the whole project is known and can be repaired with it.
 
+use super::signature::{self, place, title};
 use crate::fix::context::FixContext;
 use crate::fix::response::{calls_around, responses};
-use crate::fix::text::{Patch, overload_signatures};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::fix::text::Patch;
+use crate::fix::work::is_discarded;
+use crate::semantic::calls::{Edge, How, Syntax};
+use crate::semantic::tree::Kind;
 
-/// A caller that ignores the result is left alone: linting again shows whether it drops the new promise.
-pub fn make_async<'t>(patch: &mut Patch, context: &FixContext<'t>, function: Node<'t>) -> Option<()> {
-    if function.is_async() {
-        return Some(());
+/// Makes the function `async`, so that it can wait at `wait`, which is its first node to do so.
+pub fn make_async(patch: &mut Patch, context: &FixContext, function: Syntax, wait: Syntax) -> Option<()> {
+    let change = SignatureChange { context, function, wait, below: None, awaits_dropped_calls: true };
+    match change.make(patch) {
+        Ok(()) => Some(()),
+        Err(reason) => context.refuse(reason?),
     }
-    let is_handler = context.function() == Some(function);
-    // Lambda answers with the promise of an async handler, whether or not its callback has been called by then.
-    let calls_back = is_handler && responses(function).iter().any(|response| !response.is_http);
-    if calls_back || function.passed_to().is_some_and(Node::is_new_promise) {
-        return None;
-    }
-    if !is_handler && has_result(function) && is_type_given_elsewhere(function) {
-        return context
-            .refuse(format!("{} cannot become async, as another declaration gives its type", title(function)));
-    }
-    if !patch.add_async(function, function.async_at()?) {
-        return Some(());
-    }
-    let annotation = function.child(Slot::ReturnType);
-    let is_typed_promise = annotation.is_some_and(|it| it.text().starts_with("Promise<"));
-    if let Some(annotation) = annotation.filter(|_| !is_typed_promise) {
-        if annotation.text().contains(" is ") || annotation.text().starts_with("asserts ") {
-            return None;
+}
+
+/// Makes a function `async` whose callers are not to wait. They drop its promise, until a later patch keeps that.
+pub fn expose_promise(patch: &mut Patch, context: &FixContext, function: Syntax, wait: Syntax) -> Option<()> {
+    let change = SignatureChange { context, function, wait, below: None, awaits_dropped_calls: false };
+    (change.is_unnoticed() && !has_result(function)).then(|| change.make(patch).ok())?
+}
+
+/// Why a function cannot become `async`, unless the user would gain nothing from hearing it.
+type Refusal = Option<String>;
+
+struct SignatureChange<'a> {
+    context: &'a FixContext<'a>,
+    function: Syntax,
+    wait: Syntax,
+    /// The change that makes this one necessary, of a function that this one calls.
+    below: Option<&'a SignatureChange<'a>>,
+    awaits_dropped_calls: bool,
+}
+
+impl SignatureChange<'_> {
+    fn make(&self, patch: &mut Patch) -> Result<(), Refusal> {
+        let Self { context, function, .. } = *self;
+        let mut changes_below = std::iter::successors(self.below, |change| change.below);
+        if function.is_async() || changes_below.any(|change| change.function == function) {
+            return Ok(());
         }
-        patch.wrap(annotation, "Promise<", ">");
-    }
-    if is_typed_promise || !has_result(function) {
-        return Some(());
-    }
-    for call in calls(context, function)? {
-        let caller = call.function()?;
-        let is_passed_on = caller.returned().contains(&call) && !call.is_in_try();
-        if call.wrapped().within(Kind::Await).is_some() || call.next_link().is_some_and(Node::is_reaction) {
-            continue;
+        let is_entry = context.is_entry(function);
+        // Lambda answers with the promise of an async handler, whether or not its callback has been called by then.
+        let calls_back = responses(function).iter().any(|response| !response.is_http);
+        if (is_entry && calls_back) || function.passed_to().is_some_and(Syntax::is_new_promise) {
+            return Err(self.below.and_then(|_| self.because("answers through a callback")));
         }
-        if !is_passed_on {
+        if !is_entry && has_value(function) && signature::is_declared_elsewhere(function) {
+            return Err(self.because("has a type that another declaration fixes"));
+        }
+        signature::add_async(patch, function).ok_or_else(|| self.below.and_then(|_| self.because("cannot wait")))?;
+        let gave_promise = signature::returns_promise(function) && !throws(function);
+        if gave_promise || function.passed_to().is_some_and(Syntax::is_reaction) {
+            return Ok(());
+        }
+        let name = signature::name(function).filter(|_| !is_entry);
+        if let Some(place) = name.and_then(|name| context.project.possible_use(function, name)) {
+            return Err(self.because(&format!("may be used at {place}, which cannot be followed")));
+        }
+        let calls = context.project.calls_around(function);
+        let uses = calls.callers(function);
+        if uses.is_empty() && calls_back {
+            return Err(self.because("may be a handler that answers through a callback"));
+        }
+        uses.iter().try_for_each(|&edge| self.repair_use(patch, edge, is_entry))
+    }
+
+    fn repair_use(&self, patch: &mut Patch, Edge { call, how, .. }: Edge, is_entry: bool) -> Result<(), Refusal> {
+        let function = self.function;
+        let is_waited_for = call.wrapped().within(Kind::Await).is_some();
+        let is_harmless = match how {
+            How::Called if call.is(Kind::Call) => return self.repair_call(patch, call),
+            How::Reaction | How::Timer => true,
+            How::Mapping => call.passed_to().is_some_and(Syntax::is_combinator) || !has_result(function),
+            How::Iteration => call.called() == "forEach",
+            How::Guessed => is_waited_for,
+            // The runs show whether the package minds, for a callback that is written where the work is dropped.
+            How::Given | How::Held => {
+                let is_route = responses(function).iter().any(|response| response.is_http);
+                let is_own_callback = self.below.is_none() && function.passed_to().is_some() && !has_result(function);
+                is_entry || is_route || is_own_callback
+            }
+            _ => false,
+        };
+        let verb = if how == How::Guessed { "may be called" } else { "is handed to other code" };
+        is_harmless.then_some(()).ok_or_else(|| self.because(&format!("{verb} at {}", place(call))))
+    }
+
+    fn repair_call(&self, patch: &mut Patch, call: Syntax) -> Result<(), Refusal> {
+        let is_chained = call.next_link().is_some_and(Syntax::is_reaction);
+        let gatherer = call.wrapped().within(Kind::Array).and_then(Syntax::passed_to);
+        if is_chained || gatherer.is_some_and(Syntax::is_combinator) || call.wrapped().within(Kind::Await).is_some() {
+            return Ok(());
+        }
+        let dropped = call.wrapped().within(Kind::Void).unwrap_or(call.wrapped());
+        let is_dropped = is_discarded(dropped);
+        let mut awaited = patch.clone();
+        let refusal = match self.awaits_dropped_calls.then(|| self.await_call(&mut awaited, call)) {
+            Some(Ok(())) => {
+                *patch = awaited;
+                return Ok(());
+            }
+            Some(Err(refusal)) => refusal,
+            None => None,
+        };
+        // The handler's own drops come up in the next check, and its runs show whether anything else has changed.
+        let is_run = self.context.calls().reaches(call.scope());
+        if !is_dropped || throws(self.function) || !(is_run || self.is_unnoticed()) {
+            return Err(refusal);
+        }
+        let is_checked = !self.awaits_dropped_calls && self.context.project.checked_files.contains(&*call.tree.path);
+        if !is_run && !is_checked {
+            patch.notes.push(format!("{} still does not wait for {}", place(call), title(self.function)));
+        }
+        Ok(())
+    }
+
+    fn await_call(&self, patch: &mut Patch, call: Syntax) -> Result<(), Refusal> {
+        let cannot_wait = || self.because(&format!("is called at {}, where nothing can wait for it", place(call)));
+        let caller = call.function().ok_or_else(cannot_wait)?;
+        if let Some(void) = call.within(Kind::Void).filter(|&void| is_discarded(void)) {
+            patch.unwrap(void, call);
+        }
+        if (!call.is_returned() || call.is_in_try()) && !patch.wraps(call) {
             patch.add_await(call, "", "");
         }
-        make_async(patch, context, caller)?;
+        let above = SignatureChange { function: caller, wait: call, below: Some(self), ..*self };
+        above.make(patch).map_err(|_| cannot_wait())
     }
-    Some(())
-}
 
-/// The function's name for a message.
-fn title(function: Node) -> String {
-    let owner = function.wrapped().parent();
-    let name = owner.map_or("", |owner| owner.child(Slot::Target).unwrap_or(owner).name());
-    if name.is_empty() { "the function".into() } else { format!("`{name}()`") }
-}
-
-/// Whether an overload, an interface, a base class or an annotation says what the function returns.
-fn is_type_given_elsewhere(function: Node) -> bool {
-    let Some(owner) = function.wrapped().parent().filter(|_| function.tree.is_typescript()) else { return false };
-    if overload_signatures(owner.within(Kind::Export).unwrap_or(owner)).next().is_some() {
-        return true;
+    /// Whether a caller that ignores the result cannot tell: all that the function did at once, it still does.
+    fn is_unnoticed(&self) -> bool {
+        let has_effect = |node: &Syntax| matches!(node.kind(), Kind::Call | Kind::New | Kind::Assignment);
+        !self.wait.repeats() && self.wait.later().into_iter().filter(has_effect).all(Syntax::is_logging)
     }
-    if let Some(class) = owner.within(Kind::Class) {
-        let head = class.text().split('{').next().unwrap_or_default();
-        if head.split_whitespace().any(|word| matches!(word, "implements" | "extends")) {
-            return true;
-        }
-    }
-    let is_part = |node: &Node| matches!(node.kind(), Kind::Wrapper | Kind::Property | Kind::Object | Kind::Declarator);
-    function.ancestors().take_while(is_part).any(|node| {
-        let named = node.child(Slot::Target).zip(node.child(Slot::Value));
-        let between = named.map_or("", |(name, value)| node.tree.text.get(name.end()..value.start()).unwrap_or(""));
-        let is_annotated = between.contains(':') && between.trim_end().ends_with('=');
-        is_annotated
-            || (node.is(Kind::Wrapper) && !node.text().ends_with([')', '!']) && !node.text().ends_with("const"))
-    })
-}
 
-/// Whether the call maps a list straight into `Promise.all` or its kin.
-fn is_gathered(call: Node) -> bool {
-    call.is_mapping() && call.passed_to().is_some_and(Node::is_combinator)
+    fn because(&self, reason: &str) -> Refusal {
+        Some(format!("{} cannot become async: it {reason}", title(self.function)))
+    }
 }
 
 /// Whether callers get a value or an exception that would turn into a promise.
-fn has_result(function: Node) -> bool {
-    let returned = function.returned();
-    // `return callback(error)` and `return console.error(error)` only leave the function.
-    let is_answer = |value: &Node| calls_around(*value).contains(&value.bare()) || value.is_logging();
-    returned.iter().any(|value| !value.is_evident_promise() && !is_answer(value))
-        || function.own_nodes().any(|node| node.is(Kind::Throw))
+fn has_result(function: Syntax) -> bool {
+    has_value(function) || throws(function)
 }
 
-/// Every call that needs the function's result, or `None` if some may be out of sight.
-fn calls<'t>(context: &FixContext<'t>, function: Node<'t>) -> Option<Vec<Node<'t>>> {
-    let is_handler = context.function() == Some(function);
-    if let Some(call) = function.call() {
-        return Some(vec![call]);
-    }
-    if let Some(call) = function.passed_to() {
-        let is_route = responses(function).iter().any(|response| response.is_http);
-        return (is_handler || is_route || call.is_reaction() || is_gathered(call)).then(Vec::new);
-    }
-    let owner = function.wrapped().parent()?;
-    let uses: Vec<_> = match owner.child(Slot::Target).filter(|name| name.is(Kind::Identifier)) {
-        Some(name) if is_handler || !owner.ancestors().take(2).any(|it| it.is(Kind::Export)) => {
-            name.mentions().filter(|&mention| mention != name).collect()
-        }
-        _ if is_handler => Vec::new(),
-        None if owner.is(Kind::Property) && function.tree.path == context.handler.file => {
-            function.tree.root().walk().filter(|it| it.is(Kind::Member) && it.name() == owner.name()).collect()
-        }
-        _ => return None,
-    };
-    uses.into_iter().map(Node::call).filter(|call| call.is_some() || !is_handler).collect()
+fn has_value(function: Syntax) -> bool {
+    // `return callback(error)` and `return console.error(error)` only leave the function.
+    let is_answer = |value: &Syntax| calls_around(*value).contains(&value.bare()) || value.is_logging();
+    function.returned().iter().any(|value| !value.is_evident_promise() && !is_answer(value))
+}
+
+fn throws(function: Syntax) -> bool {
+    function.own_nodes().any(|node| node.is(Kind::Throw))
 }

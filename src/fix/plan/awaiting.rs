@@ -7,7 +7,8 @@ use crate::fix::context::{DropSite, FixContext};
 use crate::fix::response::{self, responses};
 use crate::fix::text::{END, Patch, as_code};
 use crate::fix::work::{Hold, Work};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// Repairs that change the order of what the code does already.
 pub fn reorderings(site: &DropSite) -> Vec<Patch> {
@@ -19,7 +20,7 @@ pub fn reorderings(site: &DropSite) -> Vec<Patch> {
         .collect()
 }
 
-pub fn candidates<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+pub fn candidates(context: &FixContext, site: &DropSite, works: &[Work]) -> Vec<Patch> {
     let mut patches = Vec::new();
     if let [work] = works {
         patches.extend(await_where_awaited(work));
@@ -30,12 +31,12 @@ pub fn candidates<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Wo
 }
 
 /// Repairs by which some function inside `outer` waits for the work, so that `outer` takes the work in.
-pub fn within<'t>(context: &FixContext<'t>, outer: Node<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+pub fn within(context: &FixContext, outer: Syntax, works: &[Work]) -> Vec<Patch> {
     let functions: Vec<_> = around(context, works).into_iter().filter(|&function| outer.holds(function)).collect();
     waiting_in(context, &functions, works)
 }
 
-fn waiting_in<'t>(context: &FixContext<'t>, functions: &[Node<'t>], works: &[Work<'t>]) -> Vec<Patch> {
+fn waiting_in(context: &FixContext, functions: &[Syntax], works: &[Work]) -> Vec<Patch> {
     let mut patches = Vec::new();
     if let [work] = works {
         patches.extend(in_place(context, work));
@@ -54,19 +55,20 @@ fn waiting_in<'t>(context: &FixContext<'t>, functions: &[Node<'t>], works: &[Wor
 }
 
 /// The functions around all the work that could wait for it, the nearest first.
-fn around<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
-    let holds_all = |function: &Node<'t>| works.iter().all(|work| function.holds(work.expression));
+fn around(context: &FixContext, works: &[Work]) -> Vec<Syntax> {
+    let holds_all = |&function: &Syntax| works.iter().all(|work| work.is_inside(function));
     let functions = works.first().into_iter().flat_map(|work| work.expression.functions()).filter(holds_all);
     functions.filter(|&function| can_be_waited_for(context, function)).collect()
 }
 
 /// The functions that could wait for all the work, the nearest first.
-fn waiters<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Work<'t>]) -> Vec<Node<'t>> {
-    let answering = site.terminates.into_iter().flat_map(Node::functions).filter(|&it| !responses(it).is_empty());
+fn waiters(context: &FixContext, site: &DropSite, works: &[Work]) -> Vec<Syntax> {
+    let answering = site.terminates.into_iter().flat_map(Syntax::functions).filter(|&it| !responses(it).is_empty());
     let mut functions = Vec::new();
     // A synchronous helper that stores its promise is meant not to wait, so it is the last to be asked to.
     let is_stored = works.iter().any(|work| work.shared || work.expression.is(Kind::Assignment));
-    let is_willing = |it: &Node| !is_stored || it.is_async() || !responses(*it).is_empty() || it.passed_to().is_some();
+    let is_willing =
+        |it: &Syntax| !is_stored || it.is_async() || !responses(*it).is_empty() || it.passed_to().is_some();
     let (willing, others): (Vec<_>, Vec<_>) = around(context, works).into_iter().partition(is_willing);
     for function in willing.into_iter().chain(answering).chain(context.function()).chain(others) {
         if !functions.contains(&function) {
@@ -77,7 +79,7 @@ fn waiters<'t>(context: &FixContext<'t>, site: &DropSite<'t>, works: &[Work<'t>]
 }
 
 /// Whether the function's caller could learn when it is done.
-fn can_be_waited_for<'t>(context: &FixContext<'t>, function: Node<'t>) -> bool {
+fn can_be_waited_for(context: &FixContext, function: Syntax) -> bool {
     let is_heard = match function.passed_to() {
         Some(call)
             if call.is_listening() || (call.is_iteration() && !call.is_mapping() && call.called() != "forEach") =>
@@ -87,11 +89,11 @@ fn can_be_waited_for<'t>(context: &FixContext<'t>, function: Node<'t>) -> bool {
         Some(call) => call.is_reaction() || call.is_mapping() || function.is_async(),
         None => function.async_at().is_some(),
     };
-    is_heard || context.function() == Some(function) || !responses(function).is_empty()
+    is_heard || context.is_entry(function) || !responses(function).is_empty()
 }
 
 /// The repairs that add one `return` or `await` where the work is dropped.
-pub fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Vec<Patch> {
+pub fn in_place(context: &FixContext, work: &Work) -> Vec<Patch> {
     // A timer whose id is kept collects the work of several calls, which awaiting it in the first would undo.
     if work.expression.is(Kind::Assignment) {
         return Vec::new();
@@ -99,7 +101,7 @@ pub fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Vec<Patch> {
     return_from_callback(work).into_iter().chain(await_in_place(context, work)).collect()
 }
 
-pub fn await_in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
+pub fn await_in_place(context: &FixContext, work: &Work) -> Option<Patch> {
     let (expression, function) = (work.expression, work.expression.function()?);
     let answers = response::calls_around(expression);
     let is_answered_later = expression.later().iter().any(|node| answers.contains(node));
@@ -108,7 +110,7 @@ pub fn await_in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<P
     }
     let mut patch = Patch::default();
     let (open, close) = if work.many { ("Promise.all(", ")") } else { ("", "") };
-    let is_read_as_promise = |holder: Node| holder.mentions().any(|it| it != holder && !is_read_as_value(it));
+    let is_read_as_promise = |holder: Syntax| holder.mentions().any(|it| it != holder && !is_read_as_value(it));
     match work.hold {
         Hold::Dropped(_) | Hold::Obtainable(_) => work.hand_over(&mut patch, &format!("await {open}"), close)?,
         Hold::Used if work.is_awaited() => {
@@ -121,17 +123,17 @@ pub fn await_in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<P
             patch.include(&work.conversion);
             patch.add_await(expression, open, close);
         }
-        Hold::Stored(_) | Hold::Rest(..) => return None,
+        Hold::Stored(_) | Hold::Rest(..) | Hold::Buffered(_) => return None,
     }
-    make_async(&mut patch, context, function)?;
+    make_async(&mut patch, context, function, expression)?;
     Some(patch)
 }
 
 /// Whether this use of a promise would be as content with its value.
-fn is_read_as_value(node: Node) -> bool {
-    let is_logged = |call: Node| call.origin().is_global() && !call.is_combinator();
+fn is_read_as_value(node: Syntax) -> bool {
+    let is_logged = |call: Syntax| call.origin().is_global() && !call.is_combinator();
     node.passed_to().is_none_or(is_logged)
-        && !node.next_link().is_some_and(Node::is_reaction)
+        && !node.next_link().is_some_and(Syntax::is_reaction)
         && !node.parent().is_some_and(|parent| matches!(parent.kind(), Kind::Array | Kind::Spread | Kind::Await))
 }
 
@@ -139,8 +141,9 @@ fn is_read_as_value(node: Node) -> bool {
 fn return_from_callback(work: &Work) -> Option<Patch> {
     let (Hold::Dropped(outer), callback) = (&work.hold, work.expression.function()?) else { return None };
     let call = callback.passed_to()?;
-    let reads =
-        |link: Node| link.child(Slot::Argument).is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty());
+    let reads = |link: Syntax| {
+        link.child(Slot::Argument).is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty())
+    };
     let reader = std::iter::successors(call.next_link(), |it| it.next_link()).find(|link| link.called() == "then");
     // In TypeScript the value would change the type of the whole chain.
     let is_unread = call.is_reaction() && !reader.is_some_and(reads) && !call.tree.is_typescript();
@@ -180,15 +183,15 @@ fn await_before_exit(work: &Work, site: &DropSite) -> Option<Patch> {
 }
 
 /// Moves an answer below the work that comes after it; if `always`, it is given even when that work fails.
-fn answer_last(handle: Node, always: bool) -> Option<Patch> {
+fn answer_last(handle: Syntax, always: bool) -> Option<Patch> {
     let answer = response::sent_before(handle)?;
     let mut rest = answer.following();
-    let is_bare_exit = |statement: &mut Node| statement.is_exit() && statement.is_inert() && !statement.holds(handle);
+    let is_bare_exit = |statement: &mut Syntax| statement.is_exit() && statement.is_inert() && !statement.holds(handle);
     rest.pop_if(is_bare_exit);
     let (&first, &last) = (rest.first()?, rest.last()?);
     let mut patch = Patch::preparation();
     let mut code = patch.cut(answer)?;
-    let is_changed = |variable: Node| variable.mentions().any(|it| it.is_changed_here() && it.start() > answer.end());
+    let is_changed = |variable: Syntax| variable.mentions().any(|it| it.is_changed_here() && it.start() > answer.end());
     let call = answer.child(Slot::Value)?;
     let body = call.arguments().pop();
     let needs_copy = body.is_some_and(|body| may_change_inside(body, &rest));
@@ -203,7 +206,7 @@ fn answer_last(handle: Node, always: bool) -> Option<Patch> {
         }
         patch.ahead_of(first, &format!("const {name} = {value}{END}"));
     }
-    match always || rest.iter().flat_map(|statement| statement.own_nodes()).any(Node::is_exit) {
+    match always || rest.iter().flat_map(|statement| statement.own_nodes()).any(Syntax::is_exit) {
         true => patch.add_finally(first, last, &code),
         false => patch.behind(last, &code),
     }
@@ -211,16 +214,16 @@ fn answer_last(handle: Node, always: bool) -> Option<Patch> {
 }
 
 /// Whether `statements` may change an object that is part of `body`, under its own name or under another.
-fn may_change_inside(body: Node, statements: &[Node]) -> bool {
-    let may_be_object = |node: &Node| {
+fn may_change_inside(body: Syntax, statements: &[Syntax]) -> bool {
+    let may_be_object = |node: &Syntax| {
         let is_text = node.ancestors().take_while(|&it| body.holds(it)).any(|it| it.called() == "stringify");
         let is_plain = matches!(node.value().kind(), Kind::String | Kind::Template | Kind::Literal);
         node.is(Kind::Identifier) && !node.is_global() && !is_text && !is_plain && node.call().is_none()
     };
     let objects: Vec<_> = body.walk().filter(may_be_object).collect();
-    let changes = |node: Node| {
+    let changes = |node: Syntax| {
         let is_handed_on = node.passed_to().is_some_and(|call| !call.is_logging() && !call.is_builder());
-        let is_built_here = |object: &Node| matches!(object.value().kind(), Kind::Object | Kind::Array);
+        let is_built_here = |object: &Syntax| matches!(object.value().kind(), Kind::Object | Kind::Array);
         (node.is(Kind::Identifier) && node.slot() == Slot::Object && node.is_changed_here())
             || (is_handed_on && objects.iter().any(|object| object.same_variable(node) && is_built_here(object)))
     };
@@ -231,7 +234,7 @@ fn may_change_inside(body: Node, statements: &[Node]) -> bool {
 fn wait_for_idle(site: &DropSite) -> Option<Patch> {
     let queue = site.handle.receiver()?;
     let is_too_early =
-        |call: &Node| call.called() == "onEmpty" && call.receiver().is_some_and(|it| it.same_variable(queue));
+        |call: &Syntax| call.called() == "onEmpty" && call.receiver().is_some_and(|it| it.same_variable(queue));
     let mut patch = Patch::default();
     patch.rename_method(queue.tree.root().walk().rfind(is_too_early)?, "onIdle");
     Some(patch)

@@ -5,9 +5,10 @@ use super::gathering::{Caution, Finish, Gathering, with_block};
 use super::keeping::{Kept, KeptPlace};
 use crate::fix::response::{ResponseSyntax, responses};
 use crate::fix::text::{END, Patch, braces};
-use crate::semantic::tree::{Kind, Node};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::Kind;
 
-impl<'t> Gathering<'_, 't> {
+impl Gathering<'_> {
     /// Puts each answer off until the work is done.
     pub fn before_each_answer(self) -> Option<Patch> {
         let Some(body) = self.function.block() else { return Some(with_block(self.function)) };
@@ -27,7 +28,7 @@ impl<'t> Gathering<'_, 't> {
             let can_await = caller.is_async() || (answer.is_http && caller == self.function);
             match (call.statement().filter(|_| can_await), kept.single()) {
                 (Some(statement), single) => {
-                    make_async(&mut patch, self.context, caller)?;
+                    make_async(&mut patch, self.context, caller, statement)?;
                     patch.before(statement, &format!("await {}{END}", single.unwrap_or(&all)));
                 }
                 (None, _) if !answer.is_http && !call.arguments().iter().all(|it| it.is_inert()) => return None,
@@ -50,7 +51,7 @@ impl<'t> Gathering<'_, 't> {
     }
 
     /// Whether some of the work may have started by the time of this answer.
-    fn may_follow_work(self, answer: &ResponseSyntax<'t>) -> bool {
+    fn may_follow_work(self, answer: &ResponseSyntax) -> bool {
         let at = answer.callee;
         let is_direct = at.function() == Some(self.function) && !at.repeats() && answer.call.is_some();
         !is_direct
@@ -91,7 +92,7 @@ impl<'t> Gathering<'_, 't> {
         Some(patch)
     }
 
-    fn wrapper(self, patch: &mut Patch, kept: &Kept, original: Node, name: &str) -> Option<String> {
+    fn wrapper(self, patch: &mut Patch, kept: &Kept, original: Syntax, name: &str) -> Option<String> {
         let (values, original_text) = (patch.parameter(self.function, &["args", "values"]), original.text());
         let typed =
             if original.tree.is_typescript() { format!(": Parameters<typeof {original_text}>") } else { "".into() };

@@ -7,7 +7,8 @@ use crate::fix::context::FixContext;
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
 use crate::fix::work::{Hold, Work};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// What is done with the gathered work.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,8 +33,8 @@ pub enum Caution {
 }
 
 /// The cautions to try, in order. A run shows one order of events, so work that may come late must be foreseen.
-pub fn cautions<'t>(function: Node<'t>, works: &[Work<'t>]) -> Vec<Caution> {
-    let is_indirect = |work: &&Work<'t>| work.expression.runs_in().is_some_and(|it| it != function);
+pub fn cautions(function: Syntax, works: &[Work]) -> Vec<Caution> {
+    let is_indirect = |work: &&Work| work.expression.runs_in().is_some_and(|it| it != function);
     match works.iter().filter(is_indirect).any(|late| works.iter().any(|work| work.may_start(late))) {
         true => vec![Caution::Repeated],
         false => vec![Caution::Plain, Caution::Guarded, Caution::Repeated],
@@ -41,15 +42,15 @@ pub fn cautions<'t>(function: Node<'t>, works: &[Work<'t>]) -> Vec<Caution> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Gathering<'a, 't> {
-    pub context: &'a FixContext<'t>,
-    pub function: Node<'t>,
-    pub works: &'a [Work<'t>],
+pub struct Gathering<'a> {
+    pub context: &'a FixContext<'a>,
+    pub function: Syntax,
+    pub works: &'a [Work],
     pub finish: Finish<'a>,
     pub caution: Caution,
 }
 
-impl<'t> Gathering<'_, 't> {
+impl Gathering<'_> {
     /// For a function that answers by returning.
     pub fn at_return(self) -> Option<Patch> {
         let Some(body) = self.function.block() else { return Some(with_block(self.function)) };
@@ -74,29 +75,31 @@ impl<'t> Gathering<'_, 't> {
             }
         }
         if self.finish == Finish::Await && (guarded.is_some() || self.returned_chain(last).is_none()) {
-            make_async(&mut patch, self.context, self.function)?;
+            make_async(&mut patch, self.context, self.function, last)?;
         }
-        let is_all_inside = self.works.iter().all(|work| body.holds(work.expression));
+        let is_all_inside = self.works.iter().all(|work| work.is_inside(body));
         let first_user = statements.iter().find(|&&it| Some(it) == guarded || self.has_work(it));
         kept.declare(&mut patch, *first_user.filter(|_| is_all_inside).unwrap_or(&first));
         Some(patch)
     }
 
-    pub fn has_work(self, statement: Node) -> bool {
-        self.works.iter().any(|work| statement.holds(work.expression))
+    pub fn has_work(self, statement: Syntax) -> bool {
+        self.works.iter().flat_map(Work::places).any(|place| statement.holds(place))
     }
 
     /// The statement from which on a `finally` is needed, if one is.
-    fn first_guarded(self, statements: &[Node<'t>]) -> Option<Node<'t>> {
+    fn first_guarded(self, statements: &[Syntax]) -> Option<Syntax> {
         let last = *statements.last()?;
-        let is_all_inside = self.works.iter().all(|work| self.function.holds(work.expression));
+        let is_all_inside = self.works.iter().all(|work| work.is_inside(self.function));
         let from = match self.finish {
             Finish::Await if is_all_inside => statements.iter().position(|&it| self.has_work(it))?,
             _ => 0,
         };
-        let needs_guard = |&statement: &Node<'t>| {
-            let leaves = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw) && node != last;
-            let is_waited_for = self.finish == Finish::Await;
+        let needs_guard = |&statement: &Syntax| {
+            let leaves = |node: Syntax| matches!(node.kind(), Kind::Return | Kind::Throw) && node != last;
+            // A promise goes on when the function throws, but a queue that is not flushed is lost for sure.
+            let is_buffered = |work: &Work| matches!(work.hold, Hold::Buffered(_));
+            let is_waited_for = self.finish == Finish::Await && !self.works.iter().any(is_buffered);
             self.caution >= Caution::Guarded
                 || statement.own_nodes().any(leaves)
                 || (!is_waited_for && self.may_throw(statement))
@@ -108,20 +111,20 @@ impl<'t> Gathering<'_, 't> {
     }
 
     /// A call whose promise is lost is taken to reject rather than throw, so only its arguments count.
-    fn may_throw(self, statement: Node<'t>) -> bool {
-        let is_own = |work: &&Work<'t>| work.statement() == Some(statement) && work.can_be_named();
+    fn may_throw(self, statement: Syntax) -> bool {
+        let is_own = |work: &&Work| work.statement() == Some(statement) && work.can_be_named();
         match self.works.iter().find(is_own) {
             Some(work) if !work.many && matches!(work.hold, Hold::Dropped(_)) => {
-                work.expression.links().flat_map(Node::arguments).any(|it| !it.is(Kind::Function) && it.may_throw())
+                work.expression.links().flat_map(Syntax::arguments).any(|it| !it.is(Kind::Function) && it.may_throw())
             }
             _ => !statement.is(Kind::Declaration) && statement.may_throw(),
         }
     }
 
     /// Whether the work can be dealt with ahead of the function's last statement, or along with the chain it returns.
-    fn can_finish_before(self, last: Node<'t>) -> bool {
+    fn can_finish_before(self, last: Syntax) -> bool {
         let Some(value) = last.child(Slot::Value).filter(|_| last.is_exit()) else { return true };
-        let is_changed_meanwhile = |variable: Node<'t>| {
+        let is_changed_meanwhile = |variable: Syntax| {
             variable.mentions().any(|it| it.is_changed_here() && it.runs_in() != Some(self.function))
         };
         let may_change = self.finish == Finish::Await && value.walk().any(is_changed_meanwhile);
@@ -132,15 +135,15 @@ impl<'t> Gathering<'_, 't> {
 
     /// Whether the function's own statements start all the work, so that none is added once they have run.
     pub fn is_all_started_directly(self) -> bool {
-        let is_direct = |work: &Work<'t>| work.expression.runs_in().is_none_or(|function| function == self.function);
+        let is_direct = |work: &Work| work.expression.runs_in().is_none_or(|function| function == self.function);
         self.works.iter().all(is_direct)
     }
 
     /// The promise that a function which is not `async` ends by returning.
-    fn returned_chain(self, last: Node<'t>) -> Option<Node<'t>> {
+    fn returned_chain(self, last: Syntax) -> Option<Syntax> {
         let value = last.child(Slot::Value).filter(|_| last.is(Kind::Return) && !self.function.is_async())?;
         let starts_work =
-            |call: Node| self.works.iter().any(|work| work.expression.origin().same_variable(call.origin()));
+            |call: Syntax| self.works.iter().any(|work| work.expression.origin().same_variable(call.origin()));
         let is_promise = value.value().is_evident_promise() || (value.is(Kind::Call) && starts_work(value));
         // TypeScript infers a returned chain's type from the function's; a further link or a bare variable loses that.
         let is_named_with_type = self.finish == Finish::End
@@ -150,15 +153,15 @@ impl<'t> Gathering<'_, 't> {
         Some(value).filter(|value| is_promise && keeps_type && !value.is(Kind::Wrapper))
     }
 
-    fn include_response(self, kept: &mut Kept, last: Node<'t>) {
+    fn include_response(self, kept: &mut Kept, last: Syntax) {
         let name = last.child(Slot::Value).filter(|value| last.is(Kind::Return) && value.is(Kind::Identifier));
-        let is_promise = |name: &Node| name.value().is_evident_promise();
+        let is_promise = |name: &Syntax| name.value().is_evident_promise();
         if let Some(name) = name.filter(|name| self.finish == Finish::End && is_promise(name)) {
             kept.add(name.name().into(), false);
         }
     }
 
-    fn after_chain(self, patch: &mut Patch, kept: &mut Kept, last: Node<'t>, chain: Node<'t>) -> Option<()> {
+    fn after_chain(self, patch: &mut Patch, kept: &mut Kept, last: Syntax, chain: Syntax) -> Option<()> {
         if self.finish == Finish::Await {
             let all = kept.single().map_or_else(|| format!("Promise.allSettled({})", kept.iterable()), String::from);
             patch.chain(chain, &format!("finally(() => {all})"));
@@ -181,14 +184,15 @@ impl<'t> Gathering<'_, 't> {
         Some(())
     }
 
-    fn in_finally(self, patch: &mut Patch, kept: &Kept, first: Node<'t>, last: Node<'t>) -> Option<()> {
+    fn in_finally(self, patch: &mut Patch, kept: &Kept, first: Syntax, last: Syntax) -> Option<()> {
         let answers_by_call = !responses(self.function).is_empty() && !self.function.is_async();
         // A `finally` runs as soon as a promise is returned, not when it settles. In a `try`, `await` would
         // hand a failure to a `catch` that never saw it.
-        let is_pending = |value: &Node| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
+        let is_pending =
+            |value: &Syntax| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
             patch.add_await(value, "", "");
-            make_async(patch, self.context, self.function)?;
+            make_async(patch, self.context, self.function, value)?;
         }
         let code = self.statement(patch, kept, true)?;
         patch.add_finally(first, last, &code);
@@ -220,11 +224,11 @@ impl<'t> Gathering<'_, 't> {
 }
 
 /// Declares a function that waits for a list until nothing more is added to it, and returns its name.
-pub fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
+pub fn settle_function(patch: &mut Patch, user: Syntax) -> Option<String> {
     const COMMENT: &str = "// Work may add more work, so this goes on until none is left.";
     let (root, is_typed) = (user.tree.root(), user.tree.is_typescript());
     let follows_comment =
-        |it: &Node| it.is(Kind::Declaration) && user.tree.text[..it.start()].trim_end().ends_with(COMMENT);
+        |it: &Syntax| it.is(Kind::Declaration) && user.tree.text[..it.start()].trim_end().ends_with(COMMENT);
     if let Some(known) = root.children().find(follows_comment) {
         return Some(known.child(Slot::Target)?.name().into());
     }
@@ -238,7 +242,7 @@ pub fn settle_function(patch: &mut Patch, user: Node) -> Option<String> {
 }
 
 /// Whether `users` mention something that `statements` declare, which a block around those would hide.
-fn declares_for(statements: &[Node], users: &[Node]) -> bool {
+fn declares_for(statements: &[Syntax], users: &[Syntax]) -> bool {
     let mentions = users.iter().flat_map(|user| user.walk()).filter(|node| node.is(Kind::Identifier));
     mentions
         .filter_map(|mention| mention.declaration()?.statement())
@@ -246,7 +250,7 @@ fn declares_for(statements: &[Node], users: &[Node]) -> bool {
 }
 
 /// Makes room for statements in an arrow that has only an expression.
-pub fn with_block(arrow: Node) -> Patch {
+pub fn with_block(arrow: Syntax) -> Patch {
     let mut patch = Patch::preparation();
     patch.give_block(arrow, "return ", &END.to_string());
     patch

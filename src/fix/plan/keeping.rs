@@ -1,12 +1,12 @@
 //! Keeps promises in variables or in a list, so that one place can wait for them all.
 
+use super::specifier::specifier;
 use crate::base::handler::Platform;
-use crate::base::paths;
 use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
-use crate::fix::work::{Hold, Work};
-use crate::semantic::tree::{Kind, Node, Slot, Tree};
-use std::path::Path;
+use crate::fix::work::{Buffer, Hold, Work};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot, Tree};
 
 const LIST_NAMES: [&str; 2] = ["pending", "pendingWork"];
 const LIST_COMMENT: &str = "// Work that must finish before the invocation ends.";
@@ -33,26 +33,27 @@ pub struct Kept {
 /// Where the waiting happens: in `function`, which sees the variables that its body declares before offset `limit`.
 /// With a limit of 0, all the work goes on a list.
 #[derive(Clone, Copy)]
-pub struct KeptPlace<'t> {
-    pub function: Node<'t>,
+pub struct KeptPlace {
+    pub function: Syntax,
     pub limit: usize,
 }
 
 impl Kept {
-    pub fn keep<'t>(
-        patch: &mut Patch,
-        context: &FixContext<'t>,
-        place: KeptPlace<'t>,
-        works: &[Work<'t>],
-    ) -> Option<Self> {
+    pub fn keep(patch: &mut Patch, context: &FixContext, place: KeptPlace, works: &[Work]) -> Option<Self> {
         let mut kept = Self::default();
         let mut unnamed = Vec::new();
         // Where the function needs a list anyway, new variables beside it would only be noise.
-        let is_own = |work: &Work| place.function.holds(work.expression) && !matches!(work.hold, Hold::Stored(_));
+        let is_own = |work: &Work| {
+            place.function.holds(work.expression) && !matches!(work.hold, Hold::Stored(_) | Hold::Buffered(_))
+        };
         let has_list = works.iter().any(|work| is_own(work) && !place.can_name(work));
         for work in works {
             kept.shared |= work.shared || work.expression.function().is_none();
             match work.hold {
+                Hold::Buffered(ref buffer) => {
+                    patch.include(&work.conversion);
+                    kept.add(place.sees_client(buffer).then(|| buffer.flush.clone())?, false);
+                }
                 Hold::Stored(list) => kept.reuse(patch, context, place, work, list)?,
                 Hold::Dropped(_) if has_list && is_own(work) => unnamed.push(work),
                 _ if place.can_name(work) => {
@@ -75,7 +76,7 @@ impl Kept {
     }
 
     /// Declares the function's own list. This comes last, so that it goes outside the patch's other edits.
-    pub fn declare(&self, patch: &mut Patch, statement: Node) {
+    pub fn declare(&self, patch: &mut Patch, statement: Syntax) {
         if let Some(declaration) = &self.declaration {
             patch.ahead_of(statement, declaration);
         }
@@ -109,7 +110,7 @@ impl Kept {
         }
     }
 
-    fn own_list(&mut self, patch: &mut Patch, function: Node, works: &[&Work]) -> String {
+    fn own_list(&mut self, patch: &mut Patch, function: Syntax, works: &[&Work]) -> String {
         let name = patch.declare(function, &LIST_NAMES);
         self.declaration = Some(declaration(function.tree, &name, works));
         self.add(name.clone(), true);
@@ -121,7 +122,7 @@ impl Kept {
         &mut self,
         patch: &mut Patch,
         context: &FixContext,
-        function: Node,
+        function: Syntax,
         works: &[&Work],
     ) -> Option<String> {
         refuse_if_invocations_overlap(context)?;
@@ -150,7 +151,7 @@ impl Kept {
         context: &FixContext,
         place: KeptPlace,
         work: &Work,
-        list: Node,
+        list: Syntax,
     ) -> Option<()> {
         let variable = list.origin().declaration()?;
         let statement = variable.statement()?;
@@ -169,15 +170,22 @@ impl Kept {
     }
 }
 
-impl KeptPlace<'_> {
+impl KeptPlace {
     fn can_name(self, work: &Work) -> bool {
         let Some(statement) = work.statement().filter(|_| work.can_be_named()) else { return false };
         let is_lifted_to_limit = work.hold == Hold::Used && statement.start() == self.limit;
         self.limit > 0 && (self.sees(statement) || (is_lifted_to_limit && statement.parent() == self.function.block()))
     }
 
+    fn sees_client(self, buffer: &Buffer) -> bool {
+        match buffer.client.origin().declaration().and_then(Syntax::statement) {
+            Some(declaration) => self.sees(declaration),
+            None => buffer.calls.iter().all(|call| call.function() == Some(self.function)),
+        }
+    }
+
     /// Whether what the statement declares is in scope where the waiting happens.
-    fn sees(self, statement: Node) -> bool {
+    fn sees(self, statement: Syntax) -> bool {
         let statement = statement.within(Kind::Export).unwrap_or(statement);
         match statement.parent() {
             Some(list) if Some(list) == self.function.block() => statement.start() < self.limit,
@@ -196,11 +204,11 @@ fn refuse_if_invocations_overlap(context: &FixContext) -> Option<()> {
 }
 
 /// Adds the work to a module's list that `function` waits for since an earlier repair.
-pub fn add_to_drained_list(function: Node, works: &[Work]) -> Option<Patch> {
+pub fn add_to_drained_list(function: Syntax, works: &[Work]) -> Option<Patch> {
     let list = function
         .walk()
         .filter(|it| it.is(Kind::Identifier))
-        .filter_map(Node::declaration)
+        .filter_map(Syntax::declaration)
         .find(|&it| is_drained_list(it))?;
     let mut patch = Patch::default();
     works
@@ -225,7 +233,7 @@ fn declaration(tree: &Tree, name: &str, works: &[&Work]) -> String {
 }
 
 /// Whether this declares a module's list of work, which each invocation empties, as an earlier repair does.
-fn is_drained_list(variable: Node) -> bool {
+fn is_drained_list(variable: Syntax) -> bool {
     let is_emptied = || variable.mentions().any(|it| it.next_link().is_some_and(|call| call.called() == "splice"));
     let is_ours = || variable.tree.text[..variable.start()].lines().nth_back(1) == Some(LIST_COMMENT);
     variable.slot() == Slot::Target
@@ -239,35 +247,14 @@ fn is_drained_list(variable: Node) -> bool {
 fn share(
     patch: &mut Patch,
     context: &FixContext,
-    function: Node,
+    function: Syntax,
     tree: &Tree,
     name: &str,
-    declared: Option<Node>,
+    declared: Option<Syntax>,
 ) -> Option<(&'static str, String)> {
     if function.same_file(tree.root()) {
         return Some(("", name.into()));
     }
-    let export = patch.export(tree, name, declared.and_then(Node::statement));
-    Some((export, patch.import(function.tree, name, &specifier(context, function.tree, tree)?)))
-}
-
-/// How `from` names the module `to`: as it does already, or else as it names its other modules.
-fn specifier(context: &FixContext, from: &Tree, to: &Tree) -> Option<String> {
-    let named = from.root().walk().filter_map(|it| if it.is(Kind::Import) { Some(it.name()) } else { it.required() });
-    let named: Vec<_> = named.collect();
-    if let Some(known) = named.iter().find(|it| context.imported(from, it).is_some_and(|tree| tree.path == to.path)) {
-        return Some(known.to_string());
-    }
-    let dir = from.path.parent()?;
-    let common = dir.ancestors().find(|ancestor| to.path.starts_with(ancestor))?;
-    let up = dir.strip_prefix(common).ok()?.components().count();
-    let has_extension =
-        |specifier: &&str| specifier.starts_with('.') && paths::extension(Path::new(specifier)).ends_with("js");
-    let extension = match paths::extension(&to.path) {
-        "js" | "ts" if !named.iter().any(has_extension) => String::new(),
-        own => own.replace("ts", "js"),
-    };
-    let path = to.path.strip_prefix(common).ok()?.with_extension(extension);
-    let prefix = if up == 0 { "./".into() } else { "../".repeat(up) };
-    Some(prefix + &path.to_str()?.replace('\\', "/"))
+    let export = patch.export(tree, name, declared.and_then(Syntax::statement));
+    Some((export, patch.import(function.tree, name, &specifier(context.project, function.tree, &tree.path)?)))
 }

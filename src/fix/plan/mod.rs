@@ -8,6 +8,8 @@ mod gathering;
 mod keeping;
 mod old_end;
 mod returning;
+mod signature;
+mod specifier;
 mod waiting_until;
 
 pub use waiting_until::{can_keep_alive, is_lambda_style};
@@ -17,27 +19,27 @@ use super::context::{DropSite, FixContext};
 use super::text::Patch;
 use super::work::{Hold, Work, readings};
 use crate::rules::Rule;
-use crate::semantic::tree::Node;
+use crate::semantic::calls::Syntax;
 
 /// What the sites of a handler have in common that are best repaired by one patch: the function that gathers their
 /// work. `None` for a site that is repaired alone.
-pub fn kinship<'t>(mode: Mode, context: &FixContext<'t>, site: &DropSite<'t>) -> Option<Node<'t>> {
-    let work = readings(site).into_iter().next().filter(|_| site.finding.rule == Rule::BrokenPromise)?;
+pub fn kinship(mode: Mode, context: &FixContext, site: &DropSite) -> Option<Syntax> {
+    let work = readings(context, site).into_iter().next().filter(|_| site.finding.rule == Rule::BrokenPromise)?;
     match mode {
-        Mode::InsertEnd => context.export,
+        Mode::InsertEnd => context.export(),
         Mode::Await if awaiting::in_place(context, &work).is_empty() => work.expression.runs_in(),
         Mode::Await | Mode::WaitUntil => None,
     }
 }
 
 /// With no sites, the candidates give a handler back the `end()` that an earlier patch took out.
-pub fn candidates<'t>(mode: Mode, context: &FixContext<'t>, sites: &[DropSite<'t>]) -> Vec<Patch> {
+pub fn candidates(mode: Mode, context: &FixContext, sites: &[DropSite]) -> Vec<Patch> {
     let patches = match sites.first() {
         None => ending::candidates(context, &[]),
         Some(site) if site.finding.rule == Rule::UnsentRequest => send(context, site),
         Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(context, site),
         Some(site) => {
-            let for_works = |works: Vec<Work<'t>>| match mode {
+            let for_works = |works: Vec<Work>| match mode {
                 Mode::Await => awaiting::candidates(context, site, &works),
                 Mode::InsertEnd => ending::candidates(context, &works),
                 Mode::WaitUntil => waiting_until::candidates(context, &works),
@@ -46,7 +48,7 @@ pub fn candidates<'t>(mode: Mode, context: &FixContext<'t>, sites: &[DropSite<'t
             returning::after_early_answers(site)
                 .into_iter()
                 .chain(reorderings)
-                .chain(combinations(sites).into_iter().flat_map(for_works))
+                .chain(combinations(context, sites).into_iter().flat_map(for_works))
                 .collect()
         }
     };
@@ -60,19 +62,19 @@ pub fn candidates<'t>(mode: Mode, context: &FixContext<'t>, sites: &[DropSite<'t
 }
 
 /// An AWS SDK v2 request is sent by `promise()`, and a lazy query by being awaited.
-fn send<'t>(context: &FixContext<'t>, site: &DropSite<'t>) -> Vec<Patch> {
+fn send(context: &FixContext, site: &DropSite) -> Vec<Patch> {
     let mut by_promise = Patch::default();
     by_promise.chain(site.handle, "promise()");
     if site.finding.help.contains(".promise()") {
         return vec![by_promise];
     }
-    let dropped = readings(site).into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
+    let dropped = readings(context, site).into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
     dropped.filter_map(|work| awaiting::await_in_place(context, &work)).collect()
 }
 
 /// Each site's likeliest reading, then each one's second, and so on. Sites that lead to one promise count once.
-fn combinations<'t>(sites: &[DropSite<'t>]) -> Vec<Vec<Work<'t>>> {
-    let readings: Vec<_> = sites.iter().map(readings).collect();
+fn combinations(context: &FixContext, sites: &[DropSite]) -> Vec<Vec<Work>> {
+    let readings: Vec<_> = sites.iter().map(|site| readings(context, site)).collect();
     let most = readings.iter().map(Vec::len).max().unwrap_or(0);
     let combination = |rank: usize| {
         let mut works: Vec<Work> = Vec::new();

@@ -7,13 +7,14 @@ use crate::fix::context::{DropSite, EndUse, FixContext};
 use crate::fix::response;
 use crate::fix::text::{END, Patch};
 use crate::fix::work::Work;
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// The code by which `function` calls the global `end`; the patch declares it if TypeScript needs that.
-pub fn end_call(patch: &mut Patch, function: Node) -> &'static str {
+pub fn end_call(patch: &mut Patch, function: Syntax) -> &'static str {
     let (root, is_typed) = (function.tree.root(), function.tree.is_typescript());
     let named: Vec<_> = root.walk().filter(|node| node.is(Kind::Identifier) && node.name() == "end").collect();
-    let is_in_the_way = |&name: &Node| !is_end(name) && (function.holds(name) || name.reach().holds(function));
+    let is_in_the_way = |&name: &Syntax| !is_end(name) && (function.holds(name) || name.reach().holds(function));
     if named.iter().any(is_in_the_way) {
         return if is_typed { "(globalThis as unknown as { end(): void }).end()" } else { "globalThis.end()" };
     }
@@ -26,28 +27,28 @@ pub fn end_call(patch: &mut Patch, function: Node) -> &'static str {
 }
 
 /// Whether this is a mention of the global `end`.
-fn is_end(node: Node) -> bool {
-    let is_ambient = |statement: Node| statement.text().starts_with("declare ");
+fn is_end(node: Syntax) -> bool {
+    let is_ambient = |statement: Syntax| statement.text().starts_with("declare ");
     match node.kind() {
         _ if node.name() != "end" => false,
-        Kind::Identifier => node.is_global() || node.declaration().and_then(Node::statement).is_some_and(is_ambient),
+        Kind::Identifier => node.is_global() || node.declaration().and_then(Syntax::statement).is_some_and(is_ambient),
         Kind::Member => node.child(Slot::Object).is_some_and(|it| matches!(it.bare().name(), "globalThis" | "global")),
         _ => false,
     }
 }
 
 /// Whether calling this expression calls `end()` and does nothing else.
-fn only_ends(callback: Node) -> bool {
+fn only_ends(callback: Syntax) -> bool {
     let body = callback.child(Slot::Body).filter(|_| callback.is(Kind::Function));
     let call = body.and_then(|body| match body.statements()[..] {
         [only] if body.is(Kind::Block) => only.child(Slot::Value),
         _ => Some(body),
     });
-    is_end(callback) || call.and_then(Node::callee).is_some_and(is_end)
+    is_end(callback) || call.and_then(Syntax::callee).is_some_and(is_end)
 }
 
 /// For a path with no `end()`: one before its exit, or else all of them anew.
-pub fn complete<'t>(context: &FixContext<'t>, site: &DropSite<'t>) -> Vec<Patch> {
+pub fn complete(context: &FixContext, site: &DropSite) -> Vec<Patch> {
     let before_exit = site.handle.statement().filter(|it| it.is_exit() && it.is_inert()).map(|exit| {
         let mut patch = Patch::default();
         let call = end_call(&mut patch, exit.scope());
@@ -58,10 +59,10 @@ pub fn complete<'t>(context: &FixContext<'t>, site: &DropSite<'t>) -> Vec<Patch>
 }
 
 /// For work that the handler's `end()` does not wait for.
-pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
     let Some(function) = context.function() else { return Vec::new() };
-    let ends = |call: &Node| call.is_reaction() && call.arguments().into_iter().any(only_ends);
-    let gather = function.walk().filter(ends).filter_map(Node::receiver).find(|call| call.arguments().len() == 1);
+    let ends = |call: &Syntax| call.is_reaction() && call.arguments().into_iter().any(only_ends);
+    let gather = function.walk().filter(ends).filter_map(Syntax::receiver).find(|call| call.arguments().len() == 1);
     let mut patches = Vec::new();
     if let Some(gather) = gather.filter(|call| call.is_combinator() || call.called().starts_with("settle")) {
         let background = works.first().and_then(|work| background_around(gather, work.expression));
@@ -77,26 +78,26 @@ pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch
 }
 
 /// The chain around `node` that `gather` waits for, provided that the response does not.
-fn background_around<'t>(gather: Node<'t>, node: Node<'t>) -> Option<Node<'t>> {
-    let is_gathered = |name: Node| gather.walk().any(|it| it.same_variable(name));
-    let is_background = |&outer: &Node<'t>| {
+fn background_around(gather: Syntax, node: Syntax) -> Option<Syntax> {
+    let is_gathered = |name: Syntax| gather.walk().any(|it| it.same_variable(name));
+    let is_background = |&outer: &Syntax| {
         let name = outer.declared_as();
         let push = outer.within(Kind::Spread).unwrap_or(outer).passed_to().filter(|call| call.called() == "push");
         let answers = response::calls_around(outer).into_iter().any(|call| outer.holds(call));
         let is_named = name.is_some_and(|name| is_gathered(name) && name.mentions().count() == 2);
-        !answers && (is_named || push.and_then(Node::receiver).is_some_and(is_gathered))
+        !answers && (is_named || push.and_then(Syntax::receiver).is_some_and(is_gathered))
     };
     node.ancestors().find(is_background)
 }
 
 /// Adds the work to what `Promise.allSettled(…).finally(() => end())` waits for.
-fn join<'t>(context: &FixContext<'t>, gather: Node<'t>, works: &[Work<'t>], is_late: bool) -> Option<Patch> {
+fn join(context: &FixContext, gather: Syntax, works: &[Work], is_late: bool) -> Option<Patch> {
     let (function, gathered) = (context.function()?, gather.child(Slot::Argument)?);
     let statements = function.block()?.statements();
     let mut patch = Patch::default();
     let list = gathered.origin().declaration().filter(|list| list.value().is(Kind::Array));
-    let is_in_sight = |list: &Node| {
-        let scope = list.statement().and_then(Node::parent);
+    let is_in_sight = |list: &Syntax| {
+        let scope = list.statement().and_then(Syntax::parent);
         works.iter().all(|work| scope.is_some_and(|scope| scope.holds(work.expression)))
     };
     if let Some(list) = list.filter(is_in_sight) {
@@ -127,7 +128,7 @@ fn join<'t>(context: &FixContext<'t>, gather: Node<'t>, works: &[Work<'t>], is_l
 }
 
 /// Makes the `end();` of a `finally` wait for the work.
-fn delay<'t>(context: &FixContext<'t>, function: Node<'t>, works: &[Work<'t>]) -> Option<Patch> {
+fn delay(context: &FixContext, function: Syntax, works: &[Work]) -> Option<Patch> {
     let mut mentions = function.walk().filter(|&node| is_end(node));
     let call = mentions.next()?.call().filter(|_| mentions.next().is_none())?;
     let guarded =
@@ -145,7 +146,7 @@ fn delay<'t>(context: &FixContext<'t>, function: Node<'t>, works: &[Work<'t>]) -
 /// Takes out the handler's calls of `end()`, so that the next patch can put one in the right place.
 pub fn remove(context: &FixContext) -> Option<Patch> {
     let function = context.function()?;
-    let mentions = |scope: Node<'_>| scope.walk().any(is_end);
+    let mentions = |scope: Syntax| scope.walk().any(is_end);
     let scope = if mentions(function) { function } else { function.tree.root() };
     let mut patch = Patch::preparation();
     for mention in scope.walk().filter(|&node| is_end(node) && node.slot() != Slot::Target) {
@@ -159,12 +160,12 @@ pub fn remove(context: &FixContext) -> Option<Patch> {
     Some(patch)
 }
 
-fn remove_callback(patch: &mut Patch, callback: Node) -> Option<()> {
+fn remove_callback(patch: &mut Patch, callback: Syntax) -> Option<()> {
     let call = callback.passed_to()?;
     let statement = call.within(Kind::ExpressionStatement);
     let waited = call.receiver().filter(|_| call.is_reaction() && call.arguments().into_iter().all(only_ends));
     let starts_nothing =
-        |it: Node| it.is_inert() || (it.is_combinator() && it.arguments().iter().all(|it| it.is_inert()));
+        |it: Syntax| it.is_inert() || (it.is_combinator() && it.arguments().iter().all(|it| it.is_inert()));
     match (waited, statement) {
         (None, Some(statement)) if call.is_timer() => remove_statement(patch, statement),
         (Some(waited), Some(statement)) if starts_nothing(waited) => remove_statement(patch, statement),
@@ -175,9 +176,9 @@ fn remove_callback(patch: &mut Patch, callback: Node) -> Option<()> {
 }
 
 /// A `finally` that is left empty goes as well, if a `catch` keeps its `try` whole.
-fn remove_statement(patch: &mut Patch, statement: Node) {
+fn remove_statement(patch: &mut Patch, statement: Syntax) {
     let block = statement.parent().filter(|block| block.slot() == Slot::Finalizer && block.children().count() == 1);
-    let clauses: Vec<_> = block.and_then(Node::parent).into_iter().flat_map(Node::children).collect();
+    let clauses: Vec<_> = block.and_then(Syntax::parent).into_iter().flat_map(Syntax::children).collect();
     match clauses[..] {
         [_, .., caught, finalizer] => patch.replace_in(statement, caught.end()..finalizer.end(), ""),
         _ => patch.remove(statement),

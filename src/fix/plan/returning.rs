@@ -3,13 +3,14 @@
 use crate::fix::context::DropSite;
 use crate::fix::response::calls_around;
 use crate::fix::text::{END, Patch};
-use crate::semantic::tree::{Kind, Node};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::Kind;
 
 /// Adds the `return` that each such branch lacks. No mode should wait for work that was never meant to run.
 pub fn after_early_answers(site: &DropSite) -> Option<Patch> {
     let (work, answers) = (site.handle, calls_around(site.handle));
     work.later().iter().find(|node| answers.contains(node))?;
-    let ends_branch = |statement: &Node| {
+    let ends_branch = |statement: &Syntax| {
         let branch = statement.within(Kind::Block).unwrap_or(*statement);
         statement.is(Kind::ExpressionStatement) && statement.following().is_empty() && branch.within(Kind::If).is_some()
     };

@@ -7,7 +7,8 @@ use crate::base::input;
 use crate::fix::context::FixContext;
 use crate::fix::text::Patch;
 use crate::fix::work::{Hold, Work};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// Netlify gives no context with `waitUntil` to a function that is written for Lambda.
 pub fn is_lambda_style(handler: &Handler) -> bool {
@@ -19,7 +20,7 @@ pub fn can_keep_alive(handler: &Handler) -> bool {
         && !is_lambda_style(handler)
 }
 
-pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch> {
+pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
     let mut patches: Vec<_> = works.iter().filter_map(|work| in_place(context, work)).collect();
     let mut access = Patch::default();
     let handler =
@@ -35,7 +36,7 @@ pub fn candidates<'t>(context: &FixContext<'t>, works: &[Work<'t>]) -> Vec<Patch
     patches
 }
 
-fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
+fn in_place(context: &FixContext, work: &Work) -> Option<Patch> {
     // While modules load there is no request to keep alive.
     work.expression.function().filter(|_| !matches!(work.hold, Hold::Stored(_)))?;
     let mut patch = Patch::default();
@@ -52,11 +53,11 @@ fn in_place<'t>(context: &FixContext<'t>, work: &Work<'t>) -> Option<Patch> {
 
 fn may_be_no_promise(work: &Work) -> bool {
     work.expression.is(Kind::Choice)
-        || work.expression.links().filter_map(Node::callee).any(|it| it.text().contains("?."))
+        || work.expression.links().filter_map(Syntax::callee).any(|it| it.text().contains("?."))
 }
 
 /// The code for the keep-alive function at `place`; the patch gets the import or parameter that it needs.
-fn keep_alive<'t>(patch: &mut Patch, context: &FixContext<'t>, place: Node<'t>) -> Option<String> {
+fn keep_alive(patch: &mut Patch, context: &FixContext, place: Syntax) -> Option<String> {
     let handler = context.function().filter(|function| function.holds(place));
     match context.handler.platform {
         Platform::Vercel => {
@@ -69,9 +70,9 @@ fn keep_alive<'t>(patch: &mut Patch, context: &FixContext<'t>, place: Node<'t>) 
             Some(format!("{parameter}.waitUntil"))
         }
         Platform::Cloudflare => {
-            let is_method = |function: &Node<'t>| {
+            let is_method = |function: &Syntax| {
                 let owner = function.within(Kind::Property).and_then(|method| method.within(Kind::Object));
-                owner.is_some() && owner == context.export
+                owner.is_some() && owner == context.export()
             };
             let parameter = match handler.filter(|_| context.handler.export.starts_with("onRequest")) {
                 Some(page) => context_parameter(patch, page, place, &["context"]),
@@ -90,11 +91,11 @@ fn keep_alive<'t>(patch: &mut Patch, context: &FixContext<'t>, place: Node<'t>) 
 }
 
 /// The name of the handler's last parameter, of those in `signature`; any that it leaves out are added.
-fn context_parameter(patch: &mut Patch, handler: Node, place: Node, signature: &[&str]) -> Option<String> {
+fn context_parameter(patch: &mut Patch, handler: Syntax, place: Syntax, signature: &[&str]) -> Option<String> {
     let parameters = handler.parameters();
     if let Some(&context) = parameters.get(signature.len() - 1) {
         let is_other =
-            |node: Node| node.is(Kind::Identifier) && node.name() == context.name() && !node.same_variable(context);
+            |node: Syntax| node.is(Kind::Identifier) && node.name() == context.name() && !node.same_variable(context);
         let is_shadowed = handler.walk().any(|node| is_other(node) && node.reach().holds(place));
         return (context.is(Kind::Identifier) && !is_shadowed).then(|| context.name().into());
     }
@@ -123,7 +124,7 @@ fn context_parameter(patch: &mut Patch, handler: Node, place: Node, signature: &
     added.pop().map(|(name, _)| name)
 }
 
-fn note_dependency(patch: &mut Patch, place: Node, package: &str) {
+fn note_dependency(patch: &mut Patch, place: Syntax, package: &str) {
     let mut manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
     if !manifests.any(|manifest| manifest.contains(&format!("\"{package}\""))) {
         patch.notes.push(format!("add the package to the project: npm install {package}"));

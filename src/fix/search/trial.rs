@@ -2,11 +2,11 @@
 
 use crate::fix::context::{EndUse, FixContext};
 use crate::fix::draft::{Draft, Fault};
+use crate::fix::project::Project;
 use crate::fix::text::Patch;
 use crate::fix::verify::{Objection, Verifier};
 use crate::fix::{Mode, plan};
 use crate::rules::Rule;
-use crate::semantic::tree::Tree;
 use std::collections::BTreeSet;
 
 /// How many patches in a row one repair may take in one handler.
@@ -61,9 +61,9 @@ impl<'a> Trial<'a> {
     /// The targets for which there is a patch to try.
     pub fn plannable(mut self) -> Vec<Fault> {
         let (draft, mut faults) = (self.start, BTreeSet::new());
-        let trees = draft.trees();
-        for group in self.groups(draft, &trees) {
-            if !self.candidates(draft, &trees, &group).is_empty() {
+        let project = draft.project(self.verifier.facts());
+        for group in self.groups(draft, &project) {
+            if !self.candidates(draft, &project, &group).is_empty() {
                 faults.extend(group.faults);
             }
         }
@@ -72,7 +72,7 @@ impl<'a> Trial<'a> {
 
     /// The targets that are best repaired along with `fault`, itself among them.
     pub fn group_of(self, fault: &Fault) -> BTreeSet<Fault> {
-        let groups = self.groups_in(self.start, &self.start.trees(), fault.handler);
+        let groups = self.groups_in(self.start, &self.start.project(self.verifier.facts()), fault.handler);
         groups.into_iter().map(|group| group.faults).find(|faults| faults.contains(fault)).unwrap_or_default()
     }
 
@@ -80,21 +80,22 @@ impl<'a> Trial<'a> {
     pub fn plainest(mut self) -> Option<Draft> {
         let mut draft = self.start.clone();
         for _ in 0..MOST_STEPS {
-            let trees = draft.trees();
-            let groups = self.groups(&draft, &trees);
-            if groups.is_empty() {
+            if self.unfinished(&draft).is_empty() {
                 return self.finish(draft);
             }
+            let project = draft.project(self.verifier.facts());
             let (mut whole, mut parts) = (Patch::default(), Vec::new());
-            for group in groups {
-                let patch = self.candidates(&draft, &trees, &group).into_iter().next()?;
+            for group in self.groups(&draft, &project) {
+                let patch = self.candidates(&draft, &project, &group).into_iter().next()?;
                 // One that clashes with another is planned anew in the next step.
                 if whole.merge(&patch) {
                     parts.push((group, patch));
                 }
             }
             let parts: Vec<_> = parts.iter().map(|(group, patch)| (group, patch)).collect();
-            draft = self.checked(draft.patched(&trees, &whole)?, &parts).ok()?;
+            let next = draft.patched(&project, &whole)?;
+            drop(project);
+            draft = self.checked(next, &parts).ok()?;
         }
         None
     }
@@ -102,12 +103,12 @@ impl<'a> Trial<'a> {
     /// Goes through the candidates for targets of one handler, the plainest first, until one holds.
     pub fn any(mut self, handler: usize) -> (Option<Draft>, Setbacks) {
         let group = Group { handler, faults: self.targets.clone() };
-        (self.mend(self.start, &self.start.trees(), &group, 0), self.setbacks)
+        (self.mend(self.start, &self.start.project(self.verifier.facts()), &group, 0), self.setbacks)
     }
 
-    fn mend(&mut self, draft: &Draft, trees: &[Tree], group: &Group, step: usize) -> Option<Draft> {
-        for patch in self.candidates(draft, trees, group) {
-            let Some(next) = draft.patched(trees, &patch) else { continue };
+    fn mend(&mut self, draft: &Draft, project: &Project, group: &Group, step: usize) -> Option<Draft> {
+        for patch in self.candidates(draft, project, group) {
+            let Some(next) = draft.patched(project, &patch) else { continue };
             self.candidates_left = self.candidates_left.checked_sub(1)?;
             match self.checked(next, &[(group, &patch)]).map(|next| self.go_on(next, group.handler, step)) {
                 Ok(Some(done)) => return Some(done),
@@ -128,9 +129,9 @@ impl<'a> Trial<'a> {
         } else {
             Some(step + 1).filter(|&step| step < MOST_STEPS)?
         };
-        let trees = draft.trees();
-        let group = self.groups_in(&draft, &trees, handler).into_iter().next()?;
-        self.mend(&draft, &trees, &group, step)
+        let project = draft.project(self.verifier.facts());
+        let group = self.groups_in(&draft, &project, handler).into_iter().next()?;
+        self.mend(&draft, &project, &group, step)
     }
 
     /// Runs a draft whose latest patch is made of these parts.
@@ -164,12 +165,12 @@ impl<'a> Trial<'a> {
         self.open(draft).map(|fault| fault.handler).chain(without_end).collect()
     }
 
-    fn groups(&self, draft: &Draft, trees: &[Tree]) -> Vec<Group> {
-        self.unfinished(draft).into_iter().flat_map(|handler| self.groups_in(draft, trees, handler)).collect()
+    fn groups(&self, draft: &Draft, project: &Project) -> Vec<Group> {
+        self.unfinished(draft).into_iter().flat_map(|handler| self.groups_in(draft, project, handler)).collect()
     }
 
-    fn groups_in(&self, draft: &Draft, trees: &[Tree], handler: usize) -> Vec<Group> {
-        let context = FixContext::new(&self.verifier.handlers[handler], trees, EndUse::None);
+    fn groups_in(&self, draft: &Draft, project: &Project, handler: usize) -> Vec<Group> {
+        let context = FixContext::new(&self.verifier.handlers[handler], project, EndUse::None);
         let kinship = |fault: &Fault| plan::kinship(self.mode, &context, &context.site(&draft.errors[fault])?);
         let mut groups: Vec<(_, Group)> = Vec::new();
         for fault in self.open(draft).filter(|fault| fault.handler == handler) {
@@ -185,7 +186,7 @@ impl<'a> Trial<'a> {
         groups.into_iter().map(|(_, group)| group).collect()
     }
 
-    fn candidates(&mut self, draft: &Draft, trees: &[Tree], Group { handler, faults }: &Group) -> Vec<Patch> {
+    fn candidates(&mut self, draft: &Draft, project: &Project, Group { handler, faults }: &Group) -> Vec<Patch> {
         let end = match (draft.uses_end(*handler), self.seen_without_end.contains(handler)) {
             (false, _) => EndUse::None,
             (true, false) => EndUse::Own,
@@ -194,12 +195,12 @@ impl<'a> Trial<'a> {
         if end == EndUse::None {
             self.seen_without_end.insert(*handler);
         }
-        let context = FixContext::new(&self.verifier.handlers[*handler], trees, end);
+        let context = FixContext::new(&self.verifier.handlers[*handler], project, end);
         let sites: Option<Vec<_>> = faults.iter().map(|fault| context.site(draft.errors.get(fault)?)).collect();
         let needs_end = self.ending.contains(handler) && end == EndUse::None;
         let mode = if needs_end { Mode::InsertEnd } else { self.mode };
         let mut patches = sites.map_or(Vec::new(), |sites| plan::candidates(mode, &context, &sites));
-        if let Some(obstacle) = context.obstacle() {
+        if let Some(obstacle) = context.take_obstacle() {
             let is_detour = |patch: &&mut Patch| patch.declares_anything();
             patches.iter_mut().filter(is_detour).for_each(|patch| patch.notes.push(obstacle.clone()));
             self.setbacks.obstacle.get_or_insert(obstacle);

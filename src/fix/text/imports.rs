@@ -1,4 +1,4 @@
-//! Edits that import and export, in the file's own kind of module.
+//! EditedFiles that import and export, in the file's own kind of module.
 
 use super::patch::{END, Layer, Patch, TextEdit};
 use crate::base::paths;

@@ -47,7 +47,7 @@ pub struct Edit {
 impl Edit {
     /// The code whose behaviour this edit may change: its statement, or the function that gains a statement or `async`.
     pub fn scope<'t>(&self, tree: &'t Tree) -> Option<Node<'t>> {
-        let node = tree.root().walk().rfind(|node| node.start() <= self.range.start && self.range.end <= node.end())?;
+        let node = tree.around(self.range.clone());
         let statement = node.statement().filter(|_| self.layer == Layer::Expression && !self.range.is_empty());
         statement.or(Some(node).filter(|node| node.is(Kind::Function))).or(node.function())
     }

@@ -4,7 +4,7 @@ use super::recording::{Recording, Started};
 use super::replay::Replayer;
 use crate::base::words::some_of;
 use crate::explore::Stopped;
-use crate::fix::edits::Origin;
+use crate::fix::edits::OriginalPlace;
 use crate::protocol::Failure;
 use rustc_hash::FxHashSet;
 
@@ -15,7 +15,7 @@ pub struct FailureEffect {
     /// The label of the operation that fails.
     pub cause: String,
     /// The calls that lead to it.
-    pub stack: Vec<Origin>,
+    pub stack: Vec<OriginalPlace>,
     /// In words: `starts POST /refund`.
     pub effect: String,
 }
@@ -61,10 +61,10 @@ fn listed(verb: &str, mut labels: Vec<&str>) -> Option<String> {
     (!labels.is_empty()).then(|| format!("{verb} {}", some_of(&labels, MOST_NAMED)))
 }
 
-fn origins(replayer: &Replayer, operation: &Started) -> Vec<Origin> {
+fn origins(replayer: &Replayer, operation: &Started) -> Vec<OriginalPlace> {
     let sites = operation.stack.iter().filter_map(|&site| replayer.session.code.find(site));
     sites
-        .map(|(module, site)| Origin {
+        .map(|(module, site)| OriginalPlace {
             file: module.path.clone(),
             offset: replayer.edits.back(&module.path, site.extent.start as usize),
         })

@@ -14,7 +14,8 @@ pub use difference::Difference;
 pub use failures::FailureEffect;
 
 use super::draft::{Draft, Fault};
-use super::edits::Edits;
+use super::edits::EditedFiles;
+use crate::base::facts::Facts;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::scratch::lock;
@@ -49,7 +50,7 @@ pub struct Assessment {
 }
 
 impl Assessment {
-    fn new(handler: usize, mut checked: Checked, edits: &Edits, policy: &Policy, options: &Options) -> Self {
+    fn new(handler: usize, mut checked: Checked, edits: &EditedFiles, policy: &Policy, options: &Options) -> Self {
         policy.apply(std::slice::from_mut(&mut checked), &options.edited);
         let faults = checked.findings.iter().map(|finding| (Fault::new(handler, finding, edits), finding.clone()));
         let (errors, warnings): (BTreeMap<_, _>, _) = faults.partition(|(_, it)| it.severity == Severity::Error);
@@ -92,6 +93,10 @@ impl<'a> Verifier<'a> {
         (Self { handlers, engine, policy, originals, verdicts: Mutex::default(), progress }, draft)
     }
 
+    pub fn facts(&self) -> &'a Facts {
+        &self.engine.options.facts
+    }
+
     /// Brings the results in `draft` up to date with its latest patch, which was planned for the handlers `owners`.
     /// They are run before the others, as most patches that fail do so there.
     pub fn check(&self, draft: &mut Draft, owners: &BTreeSet<usize>) -> Result<(), Objection> {
@@ -101,7 +106,7 @@ impl<'a> Verifier<'a> {
         };
         let others: Vec<_> = (0..self.handlers.len()).filter(is_affected).collect();
         let options = Options { edited: draft.edits.texts(), ..self.engine.options.clone() };
-        let engine = Engine::new(&options).map_err(|error| Objection::Breaks(error.to_string()))?;
+        let engine = self.engine.with_options(&options);
         for indices in [owners.iter().copied().collect(), others] {
             let verdicts = in_parallel(&indices, options.jobs, |&index| self.verdict(&engine, draft, index));
             for (index, verdict) in indices.into_iter().zip(verdicts) {

@@ -3,7 +3,7 @@
 use super::difference::{Difference, first_difference};
 use super::recording::{LINE, OriginalRuns, Recording, Started};
 use crate::explore::{Session, Stopped};
-use crate::fix::edits::Edits;
+use crate::fix::edits::EditedFiles;
 use crate::protocol::{Failure, Key, Plan, SiteId};
 use crate::rewrite::{Code, Site};
 use rustc_hash::FxHashMap;
@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 pub struct Replayer<'a, 's> {
     pub session: &'a mut Session<'s>,
     pub original: &'a OriginalRuns,
-    pub edits: &'a Edits,
+    pub edits: &'a EditedFiles,
     /// The new number of each original site, and of each place that starts operations as far as runs have shown.
     sites: FxHashMap<SiteId, SiteId>,
     places: FxHashMap<u32, u32>,
@@ -21,7 +21,7 @@ pub struct Replayer<'a, 's> {
 
 impl<'a, 's> Replayer<'a, 's> {
     /// `session` has explored the edited code, and so has loaded its modules.
-    pub fn new(session: &'a mut Session<'s>, original: &'a OriginalRuns, edits: &'a Edits) -> Self {
+    pub fn new(session: &'a mut Session<'s>, original: &'a OriginalRuns, edits: &'a EditedFiles) -> Self {
         let sites = match_sites(&original.code, &session.code, edits);
         Self { session, original, edits, sites, places: FxHashMap::default() }
     }
@@ -101,7 +101,7 @@ impl<'a, 's> Replayer<'a, 's> {
     }
 }
 
-fn match_sites(old: &Code, new: &Code, edits: &Edits) -> FxHashMap<SiteId, SiteId> {
+fn match_sites(old: &Code, new: &Code, edits: &EditedFiles) -> FxHashMap<SiteId, SiteId> {
     // The calls of a chain all start at one offset, and differ in where their names stand.
     let anchor = |site: &Site| site.call().map_or(site.extent.start, |call| call.name_at) as usize;
     let mut matched = FxHashMap::default();

@@ -2,7 +2,7 @@
 
 use crate::base::scratch::Process;
 use crate::base::{input, paths};
-use crate::fix::edits::Edits;
+use crate::fix::edits::EditedFiles;
 use crate::semantic::syntax;
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
@@ -30,7 +30,7 @@ struct TypeError {
 }
 
 /// The first error in `files` that they did not have before any edit. `Err` means that TypeScript could not be run.
-pub fn first_new_error(node: &Path, edits: &Edits, files: &BTreeSet<PathBuf>) -> Result<Option<String>> {
+pub fn first_new_error(node: &Path, edits: &EditedFiles, files: &BTreeSet<PathBuf>) -> Result<Option<String>> {
     let mut projects: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for file in files {
         let config = nearest(file, "tsconfig.json").or_else(|| nearest(file, "jsconfig.json"));

@@ -4,16 +4,17 @@ use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
 use crate::fix::context::DropSite;
 use crate::fix::text::{DEDENT, END, INDENT, Patch, braces};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// Whether the call looks more like one that calls back when it is done than one that returns a promise.
-pub fn is_likely(call: Node, site: &DropSite) -> bool {
+pub fn is_likely(call: Syntax, site: &DropSite) -> bool {
     let Some(callback) = call.arguments().last().and_then(|last| last.definition()) else { return false };
     let is_task = site.starts.iter().any(|&start| callback.holds(start)) && callback.parameters().is_empty();
     !is_task && !call.is_evident_promise() && call.next_link().is_none()
 }
 
-pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
+pub fn convert(call: Syntax) -> Vec<Work> {
     if let Some(request) = call.last_link().links().find(|&link| is_sent_twice(link)) {
         return send_once(request).unwrap_or_default();
     }
@@ -36,11 +37,11 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
 }
 
 /// The AWS SDK v2 sends a request that has a callback at once, and again for `promise()`.
-fn is_sent_twice(call: Node) -> bool {
+fn is_sent_twice(call: Syntax) -> bool {
     last_function(call).is_some() && call.next_link().is_some_and(|link| link.called() == "promise")
 }
 
-fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
+fn send_once(request: Syntax) -> Option<Vec<Work>> {
     let (again, mut executor) = (request.next_link()?, Executor::around(request));
     let mut conversion = Patch::default();
     // A failure still rejects, as it did through `promise()`: a queue may depend on that to deliver again.
@@ -57,7 +58,7 @@ fn send_once(request: Node<'_>) -> Option<Vec<Work<'_>>> {
 }
 
 /// Makes the call's callback end with the code `settle`. Returns whether the call then takes several lines.
-fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> Option<bool> {
+fn signal(patch: &mut Patch, call: Syntax, executor: &Executor, settle: &str) -> Option<bool> {
     let Some(callback) = last_function(call) else { return signal_by_name(patch, call, executor) };
     let Some(body) = callback.block() else {
         let value = callback.child(Slot::Body)?;
@@ -76,9 +77,9 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> O
         patch.replace(callback, &executor.listener);
         return (!has_comment).then_some(false);
     };
-    let leaves_early = |node: Node| matches!(node.kind(), Kind::Return | Kind::Throw | Kind::Await);
+    let leaves_early = |node: Syntax| matches!(node.kind(), Kind::Return | Kind::Throw | Kind::Await);
     // A call may turn out to be lost work as well, and be awaited by the next patch.
-    let may_be_work = |node: Node| node.is(Kind::Call) && !node.is_inert() && !node.is_logging();
+    let may_be_work = |node: Syntax| node.is(Kind::Call) && !node.is_inert() && !node.is_logging();
     if callback.own_nodes().any(|node| leaves_early(node) || may_be_work(node)) {
         patch.add_finally(first, last, settle);
     } else {
@@ -87,7 +88,7 @@ fn signal(patch: &mut Patch, call: Node, executor: &Executor, settle: &str) -> O
     Some(true)
 }
 
-fn signal_by_name(patch: &mut Patch, call: Node, executor: &Executor) -> Option<bool> {
+fn signal_by_name(patch: &mut Patch, call: Syntax, executor: &Executor) -> Option<bool> {
     let last = call.children_in(Slot::Argument).next_back()?;
     let name = last.name().to_lowercase();
     let sounds_like_one = ["callback", "cb", "done"].iter().any(|word| name.ends_with(word));

@@ -3,20 +3,24 @@
 use super::follow::Flow;
 use super::{Executor, Hold, Work, last_function};
 use crate::fix::text::Patch;
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// The call that made the emitter which `call` makes or uses.
-pub fn source(call: Node<'_>) -> Option<Node<'_>> {
+pub fn source(call: Syntax) -> Option<Syntax> {
     let chain = call.last_link();
     let variable = chain.declared_as();
-    let piped =
-        variable.into_iter().flat_map(Node::mentions).filter_map(Node::next_link).filter(|it| it.called() == "pipe");
+    let piped = variable
+        .into_iter()
+        .flat_map(Syntax::mentions)
+        .filter_map(Syntax::next_link)
+        .filter(|it| it.called() == "pipe");
     let through_variable = call.origin().value().links();
     let last_pipe = chain.links().find(|link| link.called() == "pipe");
     last_pipe.into_iter().chain(piped).chain(chain.links()).chain(through_variable).find(|&link| is_source(link))
 }
 
-fn is_source(call: Node) -> bool {
+fn is_source(call: Syntax) -> bool {
     let origin = call.origin();
     let module = origin.module().or(origin.required()).unwrap_or(origin.name()).trim_start_matches("node:");
     let chosen = origin.value().is(Kind::Choice) && origin.value().text().contains("http");
@@ -31,7 +35,7 @@ fn is_source(call: Node) -> bool {
     }
 }
 
-pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
+pub fn convert(call: Syntax) -> Vec<Work> {
     let Some(source) = source(call) else { return Vec::new() };
     let chain = source.last_link();
     let variable = chain.wrapped().declared_as();
@@ -43,7 +47,7 @@ pub fn convert(call: Node<'_>) -> Vec<Work<'_>> {
 }
 
 /// The `on` calls that settle the promise when the emitter is done.
-fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
+fn listeners(source: Syntax, executor: &mut Executor) -> Vec<String> {
     let events: &[&str] = match source.called() {
         _ if source.origin().module() == Some("request") && has_error_listener(source) => &["response", "error"],
         _ if source.origin().module() == Some("request") => &["response"],
@@ -63,25 +67,25 @@ fn listeners(source: Node, executor: &mut Executor) -> Vec<String> {
 }
 
 /// Without one, a failure is thrown from the event loop, and no other event follows.
-fn has_error_listener(source: Node) -> bool {
+fn has_error_listener(source: Syntax) -> bool {
     let chain = source.last_link();
     let variable = chain.declared_as();
-    let chains = variable.into_iter().flat_map(Node::mentions).map(Node::last_link).chain([chain]);
+    let chains = variable.into_iter().flat_map(Syntax::mentions).map(Syntax::last_link).chain([chain]);
     let is_for_errors =
-        |call: Node| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
-    chains.flat_map(Node::links).any(is_for_errors)
+        |call: Syntax| call.is_listening() && call.child(Slot::Argument).is_some_and(|it| it.name() == "error");
+    chains.flat_map(Syntax::links).any(is_for_errors)
 }
 
 /// A request whose reply is never read does not close.
-fn leaves_body_unread(request: Node) -> bool {
-    let reads = |node: Node| {
+fn leaves_body_unread(request: Syntax) -> bool {
+    let reads = |node: Syntax| {
         matches!(node.called(), "resume" | "pipe" | "destroy") || (node.is(Kind::String) && node.name() == "data")
     };
     let callback = last_function(request).or_else(|| request.arguments().last()?.definition());
     callback.is_some_and(|callback| !callback.walk().any(reads))
 }
 
-fn in_place<'t>(source: Node<'t>, chain: Node<'t>) -> Option<Work<'t>> {
+fn in_place(source: Syntax, chain: Syntax) -> Option<Work> {
     let mut executor = Executor::around(chain);
     let mut conversion = Patch::default();
     listeners(source, &mut executor).iter().for_each(|listener| conversion.chain(chain, listener));
@@ -89,14 +93,14 @@ fn in_place<'t>(source: Node<'t>, chain: Node<'t>) -> Option<Work<'t>> {
     dropped(Flow { node: chain, conversion, many: false })
 }
 
-fn dropped(flow: Flow<'_>) -> Option<Work<'_>> {
+fn dropped(flow: Flow) -> Option<Work> {
     flow.onward().into_iter().find(|work| matches!(work.hold, Hold::Dropped(_)))
 }
 
 /// `a.pipe(b)` as `pipeline(a, b)`.
-fn as_pipeline(chain: Node<'_>) -> Option<Work<'_>> {
+fn as_pipeline(chain: Syntax) -> Option<Work> {
     let pipes: Vec<_> = chain.links().take_while(|link| link.called() == "pipe").collect();
-    let is_simple = |pipe: &Node| pipe.arguments().len() == 1 && !pipe.text().contains("process.std");
+    let is_simple = |pipe: &Syntax| pipe.arguments().len() == 1 && !pipe.text().contains("process.std");
     let head = pipes.last()?.receiver()?;
     if !pipes.iter().all(is_simple) || head.links().any(|link| link.called() == "pipe") {
         return None;
@@ -118,10 +122,10 @@ fn as_pipeline(chain: Node<'_>) -> Option<Work<'_>> {
 }
 
 /// Listens after the last statement that uses the emitter, before anything can have let it finish.
-fn by_variable<'t>(source: Node<'t>, variable: Node<'t>) -> Option<Work<'t>> {
+fn by_variable(source: Syntax, variable: Syntax) -> Option<Work> {
     let declaration = variable.statement()?;
     let statements: Vec<_> = std::iter::once(declaration).chain(declaration.following()).collect();
-    let uses = |statement: &Node| !statement.is_exit() && statement.own_nodes().any(|it| it.same_variable(variable));
+    let uses = |statement: &Syntax| !statement.is_exit() && statement.own_nodes().any(|it| it.same_variable(variable));
     let last = statements.iter().rposition(uses)?;
     let waited = statements[1..=last].iter().any(|statement| statement.own_nodes().any(|it| it.is(Kind::Await)));
     let ends_there = statements[last].own_nodes().any(|node| node.called() == "end");

@@ -1,7 +1,7 @@
 //! A `new Promise` around code that signals its end by calling a function.
 
 use crate::fix::text::{DEDENT, END, INDENT, Patch};
-use crate::semantic::tree::Node;
+use crate::semantic::calls::Syntax;
 
 /// The longest expression that shares a line with the promise around it.
 const LONGEST_INLINE: usize = 60;
@@ -16,7 +16,7 @@ pub struct Executor {
 }
 
 impl Executor {
-    pub fn around(node: Node) -> Self {
+    pub fn around(node: Syntax) -> Self {
         let resolve = Patch::default().parameter(node, &["resolve", "done", "settle"]);
         let (listener, of) = match node.tree.is_typescript() {
             true => (format!("() => {resolve}()"), "<void>"),
@@ -26,14 +26,14 @@ impl Executor {
     }
 
     /// Gives the executor a second parameter, and returns its name.
-    pub fn add_reject(&mut self, node: Node) -> String {
+    pub fn add_reject(&mut self, node: Syntax) -> String {
         let reject = Patch::default().parameter(node, &["reject", "fail"]);
         self.head = self.head.replace(") => ", &format!(", {reject}) => "));
         reject
     }
 
     /// Makes `expression` the executor's body, in braces if it is to take several lines.
-    pub fn wrap(&self, patch: &mut Patch, expression: Node, is_long: bool) {
+    pub fn wrap(&self, patch: &mut Patch, expression: Syntax, is_long: bool) {
         if is_long || expression.text().contains('\n') || expression.text().len() > LONGEST_INLINE {
             patch.wrap(expression, &format!("{}{{{INDENT}\n", self.head), &format!("{END}{DEDENT}\n}})"));
         } else {

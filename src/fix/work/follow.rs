@@ -3,32 +3,33 @@
 use super::{Hold, Work, timer};
 use crate::fix::response;
 use crate::fix::text::Patch;
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// An expression that is a promise of the work, or a list of such promises, once `conversion` is applied.
 #[derive(Clone)]
-pub struct Flow<'t> {
-    pub node: Node<'t>,
+pub struct Flow {
+    pub node: Syntax,
     pub conversion: Patch,
     pub many: bool,
 }
 
-impl<'t> Flow<'t> {
-    pub fn of(node: Node<'t>) -> Self {
+impl Flow {
+    pub fn of(node: Syntax) -> Self {
         Self { node, conversion: Patch::default(), many: false }
     }
 
-    pub fn to(&self, node: Node<'t>) -> Self {
+    pub fn to(&self, node: Syntax) -> Self {
         Self { node, ..self.clone() }
     }
 
-    pub fn held(&self, hold: Hold<'t>) -> Work<'t> {
-        let shared = !matches!(hold, Hold::Dropped(_) | Hold::Obtainable(_) | Hold::Rest(..));
+    pub fn held(&self, hold: Hold) -> Work {
+        let shared = !matches!(hold, Hold::Dropped(_) | Hold::Obtainable(_) | Hold::Buffered(_) | Hold::Rest(..));
         Work { expression: self.node, conversion: self.conversion.clone(), many: self.many, shared, hold }
     }
 
     /// The ways to see the work, by what the code around the expression does with it.
-    pub fn onward(&self) -> Vec<Work<'t>> {
+    pub fn onward(&self) -> Vec<Work> {
         let Some(parent) = self.node.parent() else { return Vec::new() };
         let link = self.node.next_link().filter(|link| link.is_reaction() || link.called() == "promise");
         if let Some(link) = link.filter(|_| !self.many) {
@@ -51,7 +52,7 @@ impl<'t> Flow<'t> {
                 named.into_iter().chain([self.held(Hold::Used)]).collect()
             }
             (Kind::Property, Slot::Value) if !self.many => {
-                let owner = parent.parent().and_then(Node::declared_as);
+                let owner = parent.parent().and_then(Syntax::declared_as);
                 let stored = owner.map(|owner| Work { many: true, ..self.held(Hold::Stored(owner)) });
                 stored.into_iter().chain([self.held(Hold::Used)]).collect()
             }
@@ -68,7 +69,7 @@ impl<'t> Flow<'t> {
     }
 
     /// A drop in a callback of `then`, `forEach` or a timer may be part of a larger piece of lost work.
-    fn dropped(&self, outer: Node<'t>) -> Vec<Work<'t>> {
+    fn dropped(&self, outer: Syntax) -> Vec<Work> {
         let work = self.held(Hold::Dropped(outer));
         let callback = outer.function().filter(|function| function.passed_to().is_some());
         let is_last = outer.later().is_empty() && !outer.repeats() && outer.within(Kind::ExpressionStatement).is_some();
@@ -83,7 +84,7 @@ impl<'t> Flow<'t> {
     }
 
     /// The promise is awaited or returned, and so becomes part of the function's own.
-    fn out_of_function(&self) -> Vec<Work<'t>> {
+    fn out_of_function(&self) -> Vec<Work> {
         let Some(function) = self.node.function() else { return Vec::new() };
         if let Some(response) = response::sent_before(self.node) {
             return self.rest(function, &response.following());
@@ -101,7 +102,7 @@ impl<'t> Flow<'t> {
         Flow { node: self.node, conversion, many: false }.through_callback(function)
     }
 
-    fn through_callback(&self, function: Node<'t>) -> Vec<Work<'t>> {
+    fn through_callback(&self, function: Syntax) -> Vec<Work> {
         match (function.passed_to(), function.call()) {
             (Some(call), _) if call.is_reaction() => self.to(call).onward(),
             (Some(call), _) if call.is_timer() => timer::convert(call, self.conversion.clone()),
@@ -115,8 +116,8 @@ impl<'t> Flow<'t> {
     }
 
     /// The work is what `statements` do from their first `await` on.
-    pub fn rest(&self, function: Node<'t>, statements: &[Node<'t>]) -> Vec<Work<'t>> {
-        let waits = |node: Node| node.is(Kind::Await) || (node.is(Kind::Loop) && node.is_async());
+    pub fn rest(&self, function: Syntax, statements: &[Syntax]) -> Vec<Work> {
+        let waits = |node: Syntax| node.is(Kind::Await) || (node.is(Kind::Loop) && node.is_async());
         let first = statements.iter().find(|statement| statement.own_nodes().any(waits) || statement.holds(self.node));
         let (Some(&first), Some(&last)) = (first, statements.last()) else { return Vec::new() };
         let whole = self.node.parent().filter(|parent| first == last && first.child(Slot::Value) == Some(*parent));
@@ -131,7 +132,7 @@ impl<'t> Flow<'t> {
         vec![work]
     }
 
-    fn among(&self, array: Node<'t>) -> Vec<Work<'t>> {
+    fn among(&self, array: Syntax) -> Vec<Work> {
         let alone = [self.held(Hold::Used)];
         if array.children().any(is_deadline) {
             return alone.into();
@@ -139,7 +140,7 @@ impl<'t> Flow<'t> {
         Flow { many: true, ..self.to(array) }.onward().into_iter().chain(alone).collect()
     }
 
-    fn passed(&self) -> Vec<Work<'t>> {
+    fn passed(&self) -> Vec<Work> {
         let used = self.held(Hold::Used);
         let Some(call) = self.node.within(Kind::Spread).unwrap_or(self.node).parent() else { return vec![used] };
         match (call.called(), call.receiver()) {
@@ -156,15 +157,15 @@ impl<'t> Flow<'t> {
 }
 
 /// A contender that only sets a time limit, and must not be waited for.
-pub fn is_deadline(input: Node) -> bool {
+pub fn is_deadline(input: Syntax) -> bool {
     let value = input.value();
-    let source = value.callee().and_then(Node::definition).unwrap_or(value);
+    let source = value.callee().and_then(Syntax::definition).unwrap_or(value);
     let is_sleep = matches!(value.called(), "setTimeout" | "sleep" | "delay" | "timeout" | "wait");
-    is_sleep || source.walk().any(Node::is_timer)
+    is_sleep || source.walk().any(Syntax::is_timer)
 }
 
 /// `list.forEach(…)` as `list.map(…)`; `inner` holds the edits that make the callback return its work.
-pub fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
+pub fn each_to_map(call: Syntax, inner: Patch) -> Vec<Work> {
     let Some(items) = call.receiver() else { return Vec::new() };
     let mut conversion = inner;
     conversion.rename_method(call, "map");
@@ -185,7 +186,7 @@ pub fn each_to_map(call: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
     flows.flat_map(|flow| flow.onward()).collect()
 }
 
-pub fn is_discarded(expression: Node) -> bool {
+pub fn is_discarded(expression: Syntax) -> bool {
     expression.parent().is_some_and(|parent| match parent.kind() {
         Kind::ExpressionStatement | Kind::Void => true,
         Kind::Wrapper => is_discarded(parent),
@@ -195,8 +196,8 @@ pub fn is_discarded(expression: Node) -> bool {
 }
 
 /// Whether only event emitters call the function, and so ignore what it returns.
-fn is_listener(function: Node) -> bool {
-    let listens = |node: Node| node.passed_to().is_some_and(Node::is_listening);
+fn is_listener(function: Syntax) -> bool {
+    let listens = |node: Syntax| node.passed_to().is_some_and(Syntax::is_listening);
     let name = function.parent().and_then(|parent| parent.child(Slot::Target)).filter(|it| it.is(Kind::Identifier));
     let uses: Vec<_> = name.into_iter().flat_map(|name| name.mentions().filter(move |&it| it != name)).collect();
     listens(function) || (uses.iter().any(|&it| listens(it)) && uses.iter().all(|it| it.call().is_none()))

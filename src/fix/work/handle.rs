@@ -4,12 +4,13 @@ use super::follow::{Flow, each_to_map, is_deadline, is_discarded};
 use super::{Hold, Work, callback, emitter, timer};
 use crate::fix::context::DropSite;
 use crate::fix::text::Patch;
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// Calls that run an `async` callback and let go of its promise.
 const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];
 
-pub fn readings<'t>(handle: Node<'t>, site: &DropSite<'t>) -> Vec<Work<'t>> {
+pub fn readings(handle: Syntax, site: &DropSite) -> Vec<Work> {
     let mut node = handle.bare();
     while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
         node = inner.bare();
@@ -54,12 +55,12 @@ pub fn readings<'t>(handle: Node<'t>, site: &DropSite<'t>) -> Vec<Work<'t>> {
     }
 }
 
-fn is_transparent(node: Node) -> bool {
+fn is_transparent(node: Syntax) -> bool {
     matches!(node.kind(), Kind::Await | Kind::Void | Kind::ExpressionStatement | Kind::Return)
 }
 
 /// All that an `async` function does; it still returns a promise, though no longer one of that.
-fn whole_body(function: Node<'_>) -> Vec<Work<'_>> {
+fn whole_body(function: Syntax) -> Vec<Work> {
     let Some(body) = function.child(Slot::Body) else { return Vec::new() };
     if body.is(Kind::Block) {
         let first = body.own_nodes().find(|node| node.is(Kind::Await)).and_then(|node| node.child(Slot::Value));
@@ -71,7 +72,7 @@ fn whole_body(function: Node<'_>) -> Vec<Work<'_>> {
 }
 
 /// The inputs of `Promise.race` and its kin.
-fn contenders(inputs: Node<'_>) -> Vec<Work<'_>> {
+fn contenders(inputs: Syntax) -> Vec<Work> {
     let all = Flow { many: true, ..Flow::of(inputs) };
     let value = inputs.value();
     if value.is(Kind::Array) && value.children().any(is_deadline) {

@@ -8,45 +8,49 @@ mod handle;
 mod library;
 mod timer;
 
-pub use library::flush_call;
+pub use follow::is_discarded;
+pub use library::Buffer;
 
-use super::context::DropSite;
+use super::context::{DropSite, FixContext};
 use super::text::{END, Patch, as_code};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 use executor::Executor;
 
 /// What the code does with the promise now.
 #[derive(Clone, PartialEq)]
-pub enum Hold<'t> {
+pub enum Hold {
     /// Nothing. The node is the expression with any `void` or useless `await` around it.
-    Dropped(Node<'t>),
+    Dropped(Syntax),
     /// It is in this variable or field.
-    Named(Node<'t>),
+    Named(Syntax),
     /// It is added to this array, set or map.
-    Stored(Node<'t>),
+    Stored(Syntax),
     /// It is part of a larger expression.
     Used,
     /// There is no promise, but this code gives one if it runs after the expression's statement.
     Obtainable(String),
+    /// It is one of several calls that queue work in a client, all of which one flush sends.
+    Buffered(Buffer),
     /// It is awaited by these statements, which nothing waits for.
-    Rest(Node<'t>, Node<'t>),
+    Rest(Syntax, Syntax),
 }
 
 #[derive(Clone)]
-pub struct Work<'t> {
-    pub expression: Node<'t>,
+pub struct Work {
+    pub expression: Syntax,
     /// The edits that make the expression a promise of all the work.
     pub conversion: Patch,
     /// Whether it is a list of promises.
     pub many: bool,
     /// Whether other code deals with its failure, which waiting for it must then not raise again.
     pub shared: bool,
-    pub hold: Hold<'t>,
+    pub hold: Hold,
 }
 
 /// The ways to see a finding's work as a promise, the likeliest first.
-pub fn readings<'t>(site: &DropSite<'t>) -> Vec<Work<'t>> {
-    let mut works = library::readings(site);
+pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
+    let mut works = library::readings(context, site);
     works.extend(handle::readings(site.handle, site));
     let is_loose = |work: &Work| matches!(work.hold, Hold::Dropped(_) | Hold::Rest(..) | Hold::Obtainable(_));
     let deeper = site.starts.iter().filter(|&&start| start != site.handle);
@@ -60,12 +64,21 @@ pub fn readings<'t>(site: &DropSite<'t>) -> Vec<Work<'t>> {
     distinct
 }
 
-impl<'t> Work<'t> {
+impl Work {
     pub fn is_same(&self, other: &Self) -> bool {
         self.expression == other.expression && self.hold == other.hold
     }
 
-    pub fn statement(&self) -> Option<Node<'t>> {
+    /// The expressions that start the work.
+    pub fn places(&self) -> Vec<Syntax> {
+        if let Hold::Buffered(buffer) = &self.hold { buffer.calls.clone() } else { vec![self.expression] }
+    }
+
+    pub fn is_inside(&self, code: Syntax) -> bool {
+        self.places().into_iter().all(|place| code.holds(place))
+    }
+
+    pub fn statement(&self) -> Option<Syntax> {
         self.expression.statement()
     }
 
@@ -80,7 +93,7 @@ impl<'t> Work<'t> {
         if self.is_same(other) {
             return reached[own_code..].iter().any(|code| code.holds(other.expression));
         }
-        let emits = |node: Node| is_name(node) && node.name() == "emit";
+        let emits = |node: Syntax| is_name(node) && node.name() == "emit";
         let is_out_of_sight =
             !self.expression.same_file(other.expression) || reached.iter().any(|it| it.walk().any(emits));
         is_out_of_sight || reached.iter().any(|code| code.holds(other.expression))
@@ -104,7 +117,10 @@ impl<'t> Work<'t> {
                     self.statement().filter(|it| !it.is_exit() && !it.is(Kind::Loop) && !it.is(Kind::If))?;
                 patch.after(statement, &format!("{open}{}{close}{END}", self.holder_code(*holder)));
             }
-            Hold::Obtainable(code) => patch.after(self.statement()?, &format!("{open}{code}{close}{END}")),
+            Hold::Buffered(_) => return None,
+            Hold::Obtainable(code) => {
+                patch.after(self.statement().filter(|it| !it.is_exit())?, &format!("{open}{code}{close}{END}"))
+            }
             Hold::Rest(first, last) => {
                 patch.enclose(*first, *last, &format!("{open}(async () => "), &format!(")(){close}{END}"));
             }
@@ -121,7 +137,7 @@ impl<'t> Work<'t> {
         match &self.hold {
             Hold::Dropped(outer) => outer.within(Kind::ExpressionStatement).is_some(),
             Hold::Named(holder) => holder.within(Kind::Declarator).is_some() && holder.is(Kind::Identifier),
-            Hold::Stored(_) => false,
+            Hold::Stored(_) | Hold::Buffered(_) => false,
             Hold::Used | Hold::Obtainable(_) | Hold::Rest(..) => true,
         }
     }
@@ -147,7 +163,7 @@ impl<'t> Work<'t> {
     }
 
     /// The code for the promises in a holder.
-    pub fn holder_code(&self, holder: Node) -> String {
+    pub fn holder_code(&self, holder: Syntax) -> String {
         match self.hold {
             Hold::Stored(_) if self.expression.within(Kind::Property).is_some() => {
                 format!("Object.values({})", holder.text())
@@ -162,9 +178,9 @@ impl<'t> Work<'t> {
     /// Replaces the expression by a new variable; returns its name, and its declaration for the caller to place.
     fn lift_out(&self, patch: &mut Patch) -> Option<(String, String)> {
         let (expression, statement) = (self.expression, self.statement()?);
-        let is_optional = |node: Node| node.is(Kind::Choice) || node.is(Kind::Loop);
+        let is_optional = |node: Syntax| node.is(Kind::Choice) || node.is(Kind::Loop);
         let runs_earlier =
-            |node: Node| matches!(node.kind(), Kind::Await | Kind::Assignment) && node.end() <= expression.start();
+            |node: Syntax| matches!(node.kind(), Kind::Await | Kind::Assignment) && node.end() <= expression.start();
         let mut around = expression.ancestors().take_while(|&node| statement.holds(node));
         if !self.conversion.edits.is_empty() || around.any(is_optional) || statement.own_nodes().any(runs_earlier) {
             return None;
@@ -176,18 +192,19 @@ impl<'t> Work<'t> {
     }
 }
 
-fn is_name(node: Node) -> bool {
+fn is_name(node: Syntax) -> bool {
     matches!(node.kind(), Kind::Identifier | Kind::Member)
 }
 
 /// Adds the file's functions and methods that the code names, and those that they name in turn.
-fn add_functions_used(reached: &mut Vec<Node>) {
+fn add_functions_used(reached: &mut Vec<Syntax>) {
     let mut next = 0;
     while let Some(&code) = reached.get(next) {
         for name in code.walk().filter(|&node| is_name(node)) {
-            let is_its_method = |it: &Node| name.is(Kind::Member) && it.is(Kind::Property) && it.name() == name.name();
+            let is_its_method =
+                |it: &Syntax| name.is(Kind::Member) && it.is(Kind::Property) && it.name() == name.name();
             let methods = code.tree.root().walk().filter(is_its_method).filter_map(|it| it.child(Slot::Value));
-            for function in methods.chain([name]).filter_map(Node::definition) {
+            for function in methods.chain([name]).filter_map(Syntax::definition) {
                 if !reached.contains(&function) {
                     reached.push(function);
                 }
@@ -198,6 +215,6 @@ fn add_functions_used(reached: &mut Vec<Node>) {
 }
 
 /// The function that is the last argument of a call, written in place.
-fn last_function(call: Node<'_>) -> Option<Node<'_>> {
+fn last_function(call: Syntax) -> Option<Syntax> {
     call.children_in(Slot::Argument).next_back().filter(|argument| argument.is(Kind::Function))
 }

@@ -3,10 +3,11 @@
 use super::follow::Flow;
 use super::{Executor, Hold, Work};
 use crate::fix::text::{Patch, as_code};
-use crate::semantic::tree::{Kind, Node, Slot};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 /// `inner` holds the edits that make the callback return its work.
-pub fn convert(timer: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
+pub fn convert(timer: Syntax, inner: Patch) -> Vec<Work> {
     let arguments = timer.arguments();
     let flow = match (timer.called(), &arguments[..]) {
         ("setTimeout", &[callback] | &[callback, _]) | ("setImmediate", &[callback]) => {
@@ -22,7 +23,7 @@ pub fn convert(timer: Node<'_>, inner: Patch) -> Vec<Work<'_>> {
     works.into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_))).collect()
 }
 
-fn delayed<'t>(timer: Node<'t>, callback: Node<'t>, inner: Patch) -> Option<Flow<'t>> {
+fn delayed(timer: Syntax, callback: Syntax, inner: Patch) -> Option<Flow> {
     let executor = Executor::around(timer);
     let delay = match timer.arguments().get(1) {
         Some(&delay) => format!(", {}", as_code(delay)?),
@@ -34,17 +35,17 @@ fn delayed<'t>(timer: Node<'t>, callback: Node<'t>, inner: Patch) -> Option<Flow
 }
 
 /// Replaces `call` by `wait.then(callback)`.
-fn after<'t>(wait: &str, call: Node<'t>, callback: Node<'t>, mut conversion: Patch) -> Flow<'t> {
+fn after(wait: &str, call: Syntax, callback: Syntax, mut conversion: Patch) -> Flow {
     conversion.unwrap(call, callback);
     conversion.wrap(call, &format!("{wait}.then("), ")");
     Flow { node: call, conversion, many: false }
 }
 
 /// For `id = setTimeout(…)`, as long as only the callback clears it: a cleared timer would never settle the promise.
-fn keeping_id<'t>(timer: Node<'t>, callback: Node<'t>, assignment: Node<'t>) -> Option<Flow<'t>> {
+fn keeping_id(timer: Syntax, callback: Syntax, assignment: Syntax) -> Option<Flow> {
     let id = assignment.child(Slot::Target)?.text();
     let function = callback.definition();
-    let clears = |call: Node| {
+    let clears = |call: Syntax| {
         call.called().starts_with("clear")
             && call.child(Slot::Argument).is_some_and(|argument| argument.text() == id)
             && !function.is_some_and(|function| function == callback && function.holds(call))
