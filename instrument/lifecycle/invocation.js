@@ -3,7 +3,7 @@
 // it responds once, and terminates once it has responded and nothing holds it open.
 
 /** @typedef {{ result: unknown } | { error: unknown }} Outcome */
-/** @typedef {'response' | 'drain' | 'end' | 'keep-alive' | 'timeout'} Termination */
+/** @typedef {'response' | 'drain' | 'end' | 'keep-alive' | 'keep-alive-limit' | 'timeout'} Termination */
 
 /**
  * @typedef {object} Observer

@@ -4,6 +4,7 @@
 const Module = require('node:module');
 const path = require('node:path');
 const { pathToFileURL } = require('node:url');
+const { isPackageFile } = require('../kernel/files');
 const { stack } = require('../kernel/frames');
 const { Probes } = require('../kernel/probes');
 const run = require('../kernel/run');
@@ -48,6 +49,13 @@ function missing(specifier, parent) {
 }
 
 /**
+ * What `require` gives. An ES module may choose that with an export named `module.exports`.
+ * @param {ReturnType<typeof load>} loaded
+ */
+const required = ({ exports, isModule }) =>
+  isModule && 'module.exports' in exports ? exports['module.exports'] : exports;
+
+/**
  * The `require` of a module. A rewritten `import` calls it too, with a prefix that src/rewrite/link.rs explains.
  * @param {Loaded} loaded
  * @param {Unit} unit
@@ -62,7 +70,7 @@ function requireFor(loaded, unit) {
       // A tracing package may have hooked either of these.
       const isDirect = loaded.require === requireLikeNode && internals._load === loadForNode;
       if (!isDirect || typeof specifier !== 'string' || specifier === '') return loaded.require(specifier);
-      return load(links.to(specifier, false), loaded).exports;
+      return required(load(links.to(specifier, false), loaded));
     }
     const link = links.to(marked.specifier, true);
     if (marked.moment === 'declared') return link.mayWait ? undefined : load(link, loaded);
@@ -182,8 +190,11 @@ function importLate(link, parent, unit) {
   }
 }
 
+/** @type {(file: string) => Link[]} */
+const declaredLinks = (file) => unitOf(file).imports.map((specifier) => linksOf(file).to(specifier, true));
+
 /** @type {(file: string) => string[]} */
-const importsOf = (file) => unitOf(file).imports.flatMap((specifier) => linksOf(file).to(specifier, true).file ?? []);
+const importsOf = (file) => declaredLinks(file).flatMap((link) => link.file ?? []);
 
 /** @type {Map<string, boolean>} */
 const awaitingGraphs = new Map();
@@ -215,14 +226,21 @@ function staticGraph(file, seen) {
 }
 
 /**
- * Evaluates, in order, the modules below `file` that have a top-level `await`; the rest load as they are imported.
+ * Evaluates, in order, the modules below `file` up to the last that has a top-level `await`. The rest load as they
+ * are imported.
  * @param {string} file
  */
 async function settleAwaits(file) {
   if (!awaitsBelow(file)) return;
   const { evaluating } = state();
-  for (const below of staticGraph(file, new Set())) {
+  const order = staticGraph(file, new Set());
+  const links = order.flatMap((importer) => (isPackageFile(importer) ? [] : declaredLinks(importer)));
+  const last = order.map((below) => unitOf(below).awaits).lastIndexOf(true);
+  for (const [index, below] of order.slice(0, last + 1).entries()) {
+    const link = links.find((it) => it.file === below && !it.mayWait);
+    const closesCycle = importsOf(below).some((imported) => order.indexOf(imported) > index);
     if (unitOf(below).awaits && !cache[below]) evaluating.set(below, evaluate(createModule(below)));
+    else if (link && !closesCycle) load(link, /** @type {NodeJS.Module} */ (process.mainModule));
     if (evaluating.has(below)) await evaluating.get(below);
   }
   if (evaluating.has(file)) await evaluating.get(file);
@@ -256,7 +274,7 @@ async function loadEntry(file) {
 const loadForNode = (specifier, parent) =>
   !parent?.filename || isOwnFile(parent.filename)
     ? loadLikeNode.call(Module, specifier, parent)
-    : load(linksOf(parent.filename).to(specifier, false), parent).exports;
+    : required(load(linksOf(parent.filename).to(specifier, false), parent));
 
 function install() {
   internals._load = loadForNode;

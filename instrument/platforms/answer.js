@@ -3,7 +3,10 @@
 
 const { stack } = require('../kernel/frames');
 const { currentHost, hosts } = require('../kernel/host');
+const recorder = require('../kernel/recorder');
 const run = require('../kernel/run');
+const scheduler = require('../kernel/scheduler');
+const { MARK } = require('../kernel/trace');
 
 /** @typedef {import('../kernel/host').Host} Host */
 
@@ -80,15 +83,38 @@ function waitUntil(host, work) {
   });
 }
 
+/** @type {WeakSet<Host>} */
+const withOpenSocket = new WeakSet();
+
 /** An open WebSocket keeps the function alive. Its client is taken to stay until all work is done. */
 function keepSocketOpen() {
   const host = owningHost();
-  host?.whenDrained(host.keepAlive());
+  if (!host) return;
+  withOpenSocket.add(host);
+  host.whenDrained(host.keepAlive());
+}
+
+/**
+ * Terminates the invocation so long after its response, whatever `waitUntil` still holds.
+ * @param {Host} host
+ * @param {number} ms
+ */
+async function limitKeepAlive(host, ms) {
+  await responded(host);
+  if (host.lifeCycle.terminatedBy || withOpenSocket.has(host)) return;
+  const limit = scheduler.createJob(recorder.TASK.STEP, () => {
+    if (host.lifeCycle.terminatedBy) return;
+    // All that has finished by now was in time.
+    recorder.mark(MARK.DRAINED);
+    host.lifeCycle.terminate('keep-alive-limit');
+  });
+  scheduler.setReferenced(scheduler.enqueue(limit, ms), false);
 }
 
 module.exports = {
   isThenable,
   keepSocketOpen,
+  limitKeepAlive,
   owningHost,
   respond,
   respondWith,

@@ -5,6 +5,7 @@ const path = require('node:path');
 const run = require('../kernel/run');
 const { readVariablesWith } = require('./checks');
 const demands = require('./demand');
+const development = require('./development.json');
 const { encoded, orAbsent, textsAt } = require('./invent');
 const { encodingOf } = require('./kinds');
 const names = require('./names');
@@ -12,6 +13,7 @@ const { optionsOf } = require('./scalars');
 const { ValuePath, demandInHelper } = require('./value-path');
 
 const { parse } = JSON;
+const [DEVELOPMENT_SWITCH, MODE] = [development.switches, development.modes].map((text) => new RegExp(text));
 const OWN_DIR = path.dirname(__dirname) + path.sep;
 /** Node and the AWS SDKs change their ways for these, and an SDK in a bundle reads them as the user's code. */
 const RESERVED = /^(?:NODE_(?!ENV$)|AWS_(?:ENDPOINT|CONTAINER|ROLE_|SDK_|EC2_|ACCOUNT_ID_|LAMBDA_)|_|npm_)/;
@@ -29,7 +31,6 @@ const AZURE_BUS = 'Endpoint=sb://sample.servicebus.windows.net/;SharedAccessKeyN
 
 /** @type {[RegExp, string][]} `NAME` is the variable's, so that a finding can tell which one a request went to */
 const PLACEHOLDERS = [
-  [/^node env$/, 'production'],
   [/log level$/, 'info'],
   [/^(?:home|tmpdir|tmp|temp)$|(?: dir| directory)$/, '/tmp'],
   [/mongo.* (?:url|uri|string)$/, 'mongodb://db.example.com:27017/sample'],
@@ -74,6 +75,9 @@ function isReadByUser() {
  * @returns {string | undefined}
  */
 function placeholder(name) {
+  // No finding may rest on a setting that production never has.
+  if (name === 'NODE_ENV') return 'production';
+  if (DEVELOPMENT_SWITCH.test(name)) return undefined;
   const all = demands.shared('<env>');
   const isNamed = all.keys.has(name) || demands.named(name).starts.length > 0;
   const demand = (isNamed ? undefined : demandInHelper(all)) ?? all.field(name);
@@ -82,7 +86,10 @@ function placeholder(name) {
   const form = demand.isUsedAs('number') ? undefined : PLACEHOLDERS.find(([pattern]) => pattern.test(words))?.[1];
   const natural = form?.replace('NAME', words.replaceAll(' ', '-'));
   const values = textsAt(valuePath, natural ?? (names.isFlag(name) ? 'true' : undefined));
-  if (name === 'NODE_ENV') values.unshift(...values.splice(Math.max(0, values.indexOf('production')), 1));
+  if (MODE.test(name)) {
+    const deployed = values.filter((value) => !development.values.includes(String(value).toLowerCase()));
+    return /** @type {string} */ (valuePath.choose(optionsOf(deployed.length > 0 ? deployed : ['production'])));
+  }
   const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(valuePath)) }] : optionsOf(values);
   const isOptional =
     demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint|origin)$/.test(words);

@@ -1,6 +1,7 @@
 'use strict';
 // What a Worker's handlers are called with.
 
+const run = require('../../kernel/run');
 const values = require('../../values');
 const { withEveryName } = require('../../packages/service');
 const { waitUntil } = require('../answer');
@@ -9,9 +10,17 @@ const { createBinding } = require('./bindings');
 
 const nothing = () => {};
 
+/** Marks the objects that `waitUntil` may be called on. It is copied with them, as into an event. */
+const IS_CONTEXT = Symbol('context');
+
 /** @param {import('../../kernel/host').Host | undefined} host */
 const createContext = (host) => ({
-  waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
+  [IS_CONTEXT]: true,
+  /** @param {unknown} work */
+  waitUntil(work) {
+    if (this?.[IS_CONTEXT]) return waitUntil(host, work);
+    throw run.intended(new TypeError('Illegal invocation: waitUntil was called without its context as `this`'));
+  },
   passThroughOnException: nothing,
   props: values.open('ctx.props', {}),
   exports: withEveryName({}, (name) => createBinding('loopback', name)),

@@ -2,7 +2,7 @@
 // Cloudflare Workers and Pages Functions. Work that is not handed to `waitUntil` is cancelled with the response.
 
 const run = require('../../kernel/run');
-const { respond } = require('../answer');
+const { limitKeepAlive, respond } = require('../answer');
 const { exported, madeUpArguments, notFound } = require('../exports');
 const { requestFor, routeParams } = require('../http/request');
 const web = require('../http/web');
@@ -17,6 +17,8 @@ const { installGlobals, listeners } = require('./globals');
 /** @typedef {{ invoke: Invoke, entry: any }} Handler */
 
 const KINDS = ['fetch', 'scheduled', 'queue', 'email', 'tail'];
+/** How long `waitUntil` may go on after the response to a request. */
+const KEEP_ALIVE_MS = 30_000;
 
 /**
  * @param {string} kind
@@ -35,6 +37,7 @@ function invokeModule({ worker, kinds }, source, host, target) {
   const context = createContext(host);
   const instance = typeof worker[kind] === 'function' ? undefined : new worker(context, environment());
   const inputs = KINDS.includes(kind) ? [inputOf(kind, source, target)] : madeUpArguments(instance[kind], source);
+  if (kind === 'fetch') limitKeepAlive(host, KEEP_ALIVE_MS);
   web.serve(host, () => (instance ? instance[kind](...inputs) : worker[kind](...inputs, environment(), context)));
 }
 
@@ -67,6 +70,7 @@ function invokeListeners(kinds, source, host, target) {
       web.serve(host, () => response);
     },
   };
+  if (type === 'fetch') limitKeepAlive(host, KEEP_ALIVE_MS);
   for (const listener of listeners()[type]) listener(event);
   if (!responding) respond(host, { result: null });
 }
@@ -76,10 +80,14 @@ function invokePage(/** @type {AnyFunction[]} */ chain, source, host, target) {
   const method = /onRequest(\w+)$/.exec(target.export)?.[1].toUpperCase();
   const parts = requestFor(source, target, method);
   const [request, params] = [withProperties(web.createRequest(parts)), routeParams(parts, target)];
-  const shared = { ...createContext(host), request, env: environment(), params, data: {}, functionPath: parts.path };
+  const context = createContext(host);
+  // Unlike a Worker's, this `waitUntil` may be taken out of its context.
+  const methods = { ...context, waitUntil: context.waitUntil.bind(context) };
+  const shared = { ...methods, request, env: environment(), params, data: {}, functionPath: parts.path };
   /** @type {(index: number) => Promise<unknown>} */
   const callFrom = async (index) =>
     index < chain.length ? chain[index]({ ...shared, next: () => callFrom(index + 1) }) : services.callNextHandler();
+  limitKeepAlive(host, KEEP_ALIVE_MS);
   web.serve(host, () => callFrom(0));
 }
 

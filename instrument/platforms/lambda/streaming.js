@@ -85,8 +85,7 @@ function invokeStreaming(handler, event, context, host, drains) {
   try {
     const returned = handler(event, responseStream(host), context);
     if (isThenable(returned)) returned.then(finish, fail);
-    else if (drains) fail(run.intended(new Error('Streaming does not support non-async handlers.')));
-    else finish();
+    else fail(run.intended(new Error('Streaming does not support non-async handlers.')));
   } catch (error) {
     fail(error);
   }
