@@ -2,10 +2,11 @@
 // A driver queues a request and writes it later, when the connection is ready. This remembers whose request it is.
 
 const { stack } = require('../kernel/frames');
+const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const { within } = require('./work');
 
-/** @typedef {{ start: () => unknown, frame: import('../kernel/frames').Frame }} Claim */
+/** @typedef {{ start: () => unknown, frame: import('../kernel/frames').Frame, queue?: string }} Claim */
 
 /** @type {() => Claim[]} oldest first */
 const claims = run.perRun(() => []);
@@ -13,9 +14,21 @@ const claims = run.perRun(() => []);
 /**
  * Notes that the running call has queued a request.
  * @param {() => unknown} start how the request's text begins; a driver may still fill it in
+ * @param {string} [queue] the service, if its driver can throw queued requests away
  */
-function claim(start) {
-  claims().push({ start, frame: stack.top });
+function claim(start, queue) {
+  claims().push({ start, frame: stack.top, queue });
+}
+
+/**
+ * Notes that a driver throws away the requests that it has not written yet.
+ * @param {string} queue
+ */
+function abandon(queue) {
+  for (const { start, frame } of claims().filter((each) => each.queue === queue && each.frame.site !== 0)) {
+    const label = `${queue} ${String(start()).split(' ')[0]}`;
+    within(frame, () => operations.built(label, 'await it before the connection is closed'));
+  }
 }
 
 /**
@@ -37,4 +50,4 @@ function onBehalfOfCaller(text, work) {
   within(caller, work);
 }
 
-module.exports = { claim, onBehalfOfCaller, takeCaller };
+module.exports = { abandon, claim, onBehalfOfCaller, takeCaller };

@@ -4,7 +4,8 @@
 
 const { stack } = require('../kernel/frames');
 const run = require('../kernel/run');
-const { claim } = require('./callers');
+const sites = require('../kernel/sites');
+const { abandon, claim } = require('./callers');
 const { within } = require('./work');
 
 /** @type {WeakSet<object>} a driver sends a queued command through the same method again */
@@ -28,11 +29,12 @@ function observe(owner, name, before) {
 /**
  * @param {object} command
  * @param {() => unknown} start
+ * @param {string} [queue]
  */
-function claimOnce(command, start) {
+function claimOnce(command, start, queue) {
   if (Object(command) !== command || claimed.has(command)) return;
   claimed.add(command);
-  claim(start);
+  claim(start, queue);
 }
 
 /**
@@ -86,6 +88,14 @@ const mysql2Connection = (Connection) =>
     if (command && 'sql' in command) claimOnce(command, () => command.sql);
   });
 
+/**
+ * When the user's code cuts a Redis connection, the commands that are still queued are never sent.
+ * @param {any} Client
+ * @param {string} name
+ */
+const observeCut = (Client, name) =>
+  observe(Client?.prototype, name, () => sites.currentCall()?.callee === name && abandon('Redis'));
+
 /** @type {[RegExp, (exports: any) => void][]} */
 const ADAPTERS = [
   [
@@ -106,14 +116,21 @@ const ADAPTERS = [
   [/\/mysql2?\/lib\/(?:base\/)?pool\.js$/i, (Pool) => observe(Pool.prototype, 'getConnection', keepCaller)],
   [
     /\/io(?:redis|valkey)\/built\/(?:Redis|redis\/index)\.js$/,
-    ({ default: Redis }) =>
+    ({ default: Redis }) => {
       observe(Redis?.prototype, 'sendCommand', ([command]) =>
-        claimOnce(command, () => redisText([command.name, command.args[0]])),
-      ),
+        claimOnce(command, () => redisText([command.name, command.args[0]]), 'Redis'),
+      );
+      observeCut(Redis, 'disconnect');
+    },
   ],
   [
     /\/@redis\/client\/dist\/lib\/client\/commands-queue\.js$/,
-    ({ default: Queue }) => observe(Queue?.prototype, 'addCommand', ([words]) => claim(() => redisText(words))),
+    ({ default: Queue }) =>
+      observe(Queue?.prototype, 'addCommand', ([words]) => claim(() => redisText(words), 'Redis')),
+  ],
+  [
+    /\/@redis\/client\/dist\/lib\/client\/index\.js$/,
+    ({ default: Client }) => ['disconnect', 'destroy'].forEach((name) => observeCut(Client, name)),
   ],
   [
     /\/redis\/index\.js$/,

@@ -1,9 +1,11 @@
 //! Places in the code and handlers' verdicts, as `--format json` prints them.
 
+use crate::base::facts::Obstacle;
 use crate::base::handler::Platform;
 use crate::base::paths;
 use crate::base::picture::Picture;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
@@ -119,8 +121,11 @@ pub struct HandlerReport {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unconfined: Vec<String>,
     pub coverage: Coverage,
-    /// The packages that are not installed and were stood in for.
+    /// The packages that were stood in for.
     pub stand_ins: Vec<String>,
+    /// Those of them that are installed, each with why it cannot run.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub replaced: BTreeMap<String, Obstacle>,
     /// The short graph of a run with a finding.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub graph: Option<Picture>,

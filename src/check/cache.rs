@@ -102,7 +102,7 @@ impl Cache {
         let programs = [std::env::current_exe().ok()?, engine.pool.node.clone()].map(|program| outward_stamp(&program));
         // A debug build reads its JavaScript from the checkout, so the binary's stamp does not cover it.
         let scripts = cfg!(debug_assertions).then(crate::base::assets::fingerprint);
-        let setting = (programs, scripts, paths::working_dir(), &options.env, &options.replies);
+        let setting = (programs, scripts, paths::working_dir(), &options.env, &options.replies, &options.facts);
         let cache = Self { dir, setting: serde_json::to_string(&setting).ok()? };
         cache.sweep();
         Some(cache)

@@ -51,6 +51,7 @@ pub fn not_run(handler: &Handler, reason: String) -> Checked {
         unconfined: Vec::new(),
         coverage: Coverage::default(),
         stand_ins: Vec::new(),
+        replaced: Default::default(),
         graph: None,
     };
     Checked { report, findings: Vec::new(), modules: BTreeSet::new(), uses_end: false }
@@ -233,6 +234,7 @@ pub fn examine_in(
         unseen,
         unconfined: session.unconfined.iter().cloned().collect(),
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
+        replaced: session.options().facts.replaced(&tally.stand_ins, &handler.file),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(session, run, drawing)),
         ..not_run(handler, String::new()).report

@@ -124,7 +124,7 @@ impl RunArgs {
             events: self.event.iter().map(|file| Event::read(file)).collect::<Result<_>>()?,
             events_by_handler: Default::default(),
             replies: config.replies()?,
-            facts: Default::default(),
+            facts: config.facts()?,
             allow: Allow { net: self.allow_net, run: self.allow_run, write: self.allow_write },
             verbose: self.verbose,
             use_cache: false,

@@ -1,10 +1,11 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
 use super::{Engine, Reachable};
+use crate::base::facts::{Effect, Evidence};
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::paths;
-use crate::graph::{Builder, Run};
+use crate::graph::{Builder, Graph, Run};
 use crate::protocol::{CallFacts, CodeUnit, Plan, Played, Question, Rewritten};
 use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
 use crate::semantic::resolve;
@@ -134,6 +135,7 @@ impl<'a> Session<'a> {
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
         builder.feed(&frame.attachment)?;
         let graph = builder.finish(&played)?;
+        self.mark_buffered(&mut played, &graph);
         played.limits.extend(node.confinement.refusals());
         if !node.confinement.is_enforced() {
             let addons = played.reads.iter().filter(|file| paths::extension(file) == "node" && file.is_file());
@@ -145,6 +147,18 @@ impl<'a> Session<'a> {
             self.log(plan, &played);
         }
         Ok(Run { played, graph })
+    }
+
+    /// An installed package does not say which of its requests waited in a queue, but the table of facts does.
+    fn mark_buffered(&self, played: &mut Played, graph: &Graph) {
+        for operation in played.operations.iter_mut().filter(|operation| operation.evidence == Evidence::Observed) {
+            let Some(call) = self.code.call(graph.site(graph.task(operation.task).frame)) else { continue };
+            let buffers = |name: &String| {
+                let package = self.options().facts.package(name);
+                package.is_some_and(|package| package.effect_of_method(&call.callee) == Effect::Buffered)
+            };
+            operation.buffered_by = call.package.clone().filter(buffers);
+        }
     }
 
     fn log(&self, plan: &Plan, played: &Played) {

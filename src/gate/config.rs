@@ -4,6 +4,7 @@ use super::pattern::HandlerPattern;
 use super::policy::Policy;
 use super::reach::Imports;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
+use crate::base::facts::Facts;
 use crate::base::handler::{Handler, Platform};
 use crate::base::input;
 use crate::base::lines::Lines;
@@ -129,6 +130,15 @@ impl Config {
     fn pattern(&self, pattern: &Spanned<String>) -> Result<HandlerPattern> {
         HandlerPattern::new(self.dir(), pattern.get_ref())
             .map_err(|error| anyhow!("{}: {}", self.place_of(pattern), error.kind()))
+    }
+
+    /// The table of facts, with the project's own rows.
+    pub fn facts(&self) -> Result<Facts> {
+        let mut facts = Facts::default();
+        for row in &self.settings.packages {
+            facts.add(row.get_ref().clone()).with_context(|| self.place_of(row))?;
+        }
+        Ok(facts)
     }
 
     pub fn replies(&self) -> Result<Vec<CannedReply>> {

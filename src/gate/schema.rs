@@ -64,6 +64,55 @@ fn replies() -> Value {
     json!({ "description": "Replies to use in place of generated ones.", "type": "array", "items": reply })
 }
 
+fn packages() -> Value {
+    let words = |description| json!({ "description": description, "type": ["string", "array"] });
+    let flag = |description| of_type("boolean", description);
+    let keys = [
+        ("names", words("The packages that this row describes.")),
+        ("like", of_type("string", "A known package whose row this one adds to.")),
+        ("title", of_type("string", "Its name in findings.")),
+        ("tested", of_type("string", "For built-in rows: the package that the row is tested against.")),
+        ("written", of_type("string", "For built-in rows: the module that stands in for it.")),
+        ("script", of_type("string", "For built-in rows: the code for what data cannot say.")),
+        ("replaced", json!({ "description": "Why it cannot run.", "enum": ["network", "files", "browser", "build"] })),
+        ("pure", flag("It does no I/O and keeps no state.")),
+        ("local", flag("It does no I/O, but for the calls that the row names.")),
+        ("service", flag("Any method of its client whose result is thrown away is a request.")),
+        ("connection", flag("Its requests use a connection that stays open.")),
+        ("hooks", flag("It calls the functions among the options of a request, and waits for them.")),
+        ("plugins", flag("An unknown package that it is given can make it do I/O.")),
+        ("callback-only", flag("A request with a callback gives no promise.")),
+        ("lazy-templates", flag("Its tagged templates are lazy queries.")),
+        ("lazy-classes", words("The classes of its lazy queries.")),
+        ("promise-field", of_type("string", "The field of a buffered call's result that holds a promise.")),
+        ("buffers-on", words("The only platforms on which it leaves the flush to the code.")),
+        ("sync", words("Calls that give a value and do no I/O.")),
+        ("computes", words("Calls that give a promise or call back, and do no I/O.")),
+        ("request", words("Calls that start at once, and are complete once awaited.")),
+        ("detached", words("Calls that start at once, and give no promise.")),
+        ("lazy", words("Calls that are sent only when they are awaited.")),
+        ("setup", words("Calls that connect or close.")),
+        ("buffered", words("Calls that queue work until a flush.")),
+        ("flush", words("Calls that send the queue, and wait for all that is in flight.")),
+        ("keep-alive", words("Calls that keep the function alive for the promise that they are given.")),
+        ("unsure", words("Calls that a broader pattern matches by accident.")),
+        ("runs", words("Calls that run the function that they are given, and give its result.")),
+        ("opaque", words("Calls that do not run the functions that they are given.")),
+        ("checks", words("Calls in `returns` that may throw instead.")),
+        ("enables", words("Calls without which nothing is buffered.")),
+        ("flushes-after", words("Wrappers that flush after the handler that they are given.")),
+        ("ordered", words("Objects that complete their requests in the order of the calls.")),
+        ("interrupts", words("Calls on such an object that do not wait their turn.")),
+        ("returns", of_type("object", "By pattern, what a synchronous call gives.")),
+        ("resolves", of_type("object", "By pattern, what an asynchronous call gives.")),
+        ("failure", json!({ "description": "What a request gives when it fails, if it does not reject." })),
+    ];
+    let keys: Map<_, _> = keys.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
+    let mut row = table("What the calls of some packages do.", keys.into());
+    row["required"] = json!(["names"]);
+    json!({ "description": "Rows to add to the table of facts about packages.", "type": "array", "items": row })
+}
+
 pub fn schema() -> Value {
     let accept = json!({ "packages": strings("Globs of package names."), "hosts": strings("Globs of host names.") });
     let keys = json!({
@@ -78,6 +127,7 @@ pub fn schema() -> Value {
         "accept": table("Work that may be lost, such as metrics.", accept),
         "handlers": handlers(),
         "replies": replies(),
+        "packages": packages(),
     });
     let mut schema = table("The settings of pgraph. Paths start from this file's folder.", keys);
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();

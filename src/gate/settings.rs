@@ -2,6 +2,7 @@
 
 use super::policy::Level;
 use super::suggestion;
+use crate::base::facts::Row;
 use crate::base::handler::Platform;
 use crate::rules::Rule;
 use serde::Deserialize;
@@ -25,6 +26,7 @@ pub struct Settings {
     pub accept: Accept,
     pub handlers: BTreeMap<Spanned<String>, HandlerSettings>,
     pub replies: Vec<Spanned<Reply>>,
+    pub packages: Vec<Spanned<Row>>,
 }
 
 #[derive(Default, Deserialize)]

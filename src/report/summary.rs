@@ -26,6 +26,7 @@ impl Summary {
             ("Handlers", statuses(report)),
             ("Sites", sites(report)),
             ("Stand-ins", stand_ins),
+            ("Replaced", replaced(report)),
             ("Sandbox", unconfined(report).unwrap_or_default()),
             ("Silenced", silenced(report)),
             ("Strict", strictness(report).into()),
@@ -152,4 +153,10 @@ fn shared_folder(report: &Report) -> String {
         shared.into_iter().zip(parts).take_while(|(a, b)| a == b).map(|(part, _)| part).collect()
     });
     shell_word(&shared.unwrap_or_default().join("/"))
+}
+
+/// The installed packages that got a stand-in all the same.
+fn replaced(report: &Report) -> String {
+    let all: BTreeSet<_> = report.handlers.iter().flat_map(|handler| &handler.replaced).collect();
+    all.into_iter().map(|(name, why)| format!("{name} ({})", why.reason())).collect::<Vec<_>>().join(", ")
 }

@@ -19,6 +19,7 @@ fn a_mistake_gets_its_line_and_a_way_out() {
         ("exclude = [\n'a[']", "pgraph.toml:2: unclosed character class"),
         ("[handlers.'gone.js#run']", "pgraph.toml:1: cannot read gone.js"),
         ("[handlers.'handler.js#handler']\nevents = ['no.json']", "pgraph.toml:2: cannot read no.json"),
+        ("\n[[packages]]\nnames = 'acme'\nrequest = 'send(1)'", "pgraph.toml:2: `send(1)` is not a pattern"),
         ("\n[[replies]]\nwhen = 'GET'\nstatus = 7", "pgraph.toml:2: `status` must be"),
         ("timeout = '60'", "expected a whole number above 0"),
         ("strict = ", "pgraph.toml:1: "),
@@ -146,7 +147,7 @@ fn a_glob_sets_up_many_handlers_and_a_later_or_an_exact_table_wins() {
 }
 
 /// Each table of the schema, with the TOML that opens it.
-fn tables(schema: &Value) -> [(&str, &Value); 5] {
+fn tables(schema: &Value) -> [(&str, &Value); 6] {
     let keys = &schema["properties"];
     [
         ("", schema),
@@ -154,6 +155,7 @@ fn tables(schema: &Value) -> [(&str, &Value); 5] {
         ("[accept]", &keys["accept"]),
         ("[handlers.'*']", &keys["handlers"]["additionalProperties"]),
         ("[[replies]]", &keys["replies"]["items"]),
+        ("[[packages]]", &keys["packages"]["items"]),
     ]
 }
 

@@ -3,7 +3,7 @@
 
 const run = require('../../kernel/run');
 const { onBehalfOfCaller } = require('../callers');
-const { statementOf, textOf, typeOf } = require('./sql');
+const { POSTGRES_TYPE_IDS, statementOf, textOf, typeOf } = require('./sql');
 const { Reader, bigEndian, bytes, terminated } = require('./wire');
 
 /** @typedef {import('./records').Row} Row */
@@ -25,7 +25,7 @@ const SENT = {
 };
 const COMPLETE = { PARSE: '1', BIND: '2', CLOSE: '3' };
 const SSL_REQUEST = 80877103;
-const TYPE_IDS = { boolean: 16, text: 25, json: 114, number: 701, date: 1114 };
+
 const PARAMETERS = {
   server_version: '16.2',
   client_encoding: 'UTF8',
@@ -57,9 +57,10 @@ const WELCOME = bytes(
  */
 function describeRows(statement, rows) {
   if (!statement.returnsRows) return message('n');
-  const fields = Object.entries((statement.columns ??= rows[0] ?? {})).map(([name, value]) =>
-    bytes(terminated(name), bigEndian(6, 0), bigEndian(4, TYPE_IDS[typeOf(value)]), bigEndian(6, -1), bigEndian(2, 0)),
-  );
+  const fields = Object.entries((statement.columns ??= rows[0] ?? {})).map(([name, value]) => {
+    const type = bigEndian(4, POSTGRES_TYPE_IDS[typeOf(value)]);
+    return bytes(terminated(name), bigEndian(6, 0), type, bigEndian(6, -1), bigEndian(2, 0));
+  });
   return message('T', bigEndian(2, fields.length), ...fields);
 }
 
@@ -154,7 +155,7 @@ class Session {
     const statement = this.#find(key);
     const numbers = [...statement.sql.matchAll(/\$(\d+)/g)].map(([, number]) => Number(number));
     const count = Math.max(0, ...numbers);
-    const types = Array.from({ length: count }, () => bigEndian(4, TYPE_IDS.text));
+    const types = Array.from({ length: count }, () => bigEndian(4, POSTGRES_TYPE_IDS.text));
     if (key.startsWith('S')) this.#steps.push(() => message('t', bigEndian(2, count), ...types));
     this.#steps.push((result) => describeRows(statement, result(statement)));
   }

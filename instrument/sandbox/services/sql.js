@@ -5,6 +5,7 @@ const { cannedRows, found } = require('./records');
 
 /** @typedef {import('./records').Row} Row */
 
+const POSTGRES_TYPE_IDS = { boolean: 16, text: 25, json: 114, number: 701, date: 1114 };
 /** In one pattern, as each may hold what would begin another. */
 const STRINGS_AND_COMMENTS = /'[^']*'|\/\*[^]*?\*\/|--.*/g;
 const NAME = String.raw`(?:[\w$]+|"[^"]+"|\`[^\`]+\`)`;
@@ -113,4 +114,4 @@ function typeOf(value) {
   return typeof value === 'object' && value !== null ? 'json' : 'text';
 }
 
-module.exports = { statementOf, textOf, typeOf };
+module.exports = { POSTGRES_TYPE_IDS, statementOf, textOf, typeOf };

@@ -63,6 +63,17 @@ function plainCall(request) {
 }
 
 /**
+ * @param {Request} request
+ * @returns {Call | undefined} nothing unless it is in a protocol that is faked in full
+ */
+function callOfProtocol(request) {
+  const { headers, url } = request;
+  if (headers.authorization?.startsWith('AWS') || 'x-amz-target' in headers) return require('./aws').callOf(request);
+  if ('neon-connection-string' in headers) return require('./sql-over-http').callOf(request, 'neon');
+  return url.pathname.startsWith('/psdb.') ? require('./sql-over-http').callOf(request, 'planetscale') : undefined;
+}
+
+/**
  * @param {Call} call
  * @param {Operation} operation
  * @returns {Draft}
@@ -81,9 +92,8 @@ function draftOf(call, { failure, canned }) {
  * @param {Request} request
  */
 function begin(request) {
-  const { method, url, headers, body } = request;
-  const isAws = headers.authorization?.startsWith('AWS') || 'x-amz-target' in headers;
-  const call = (isAws ? require('./aws').callOf(request) : undefined) ?? plainCall(request);
+  const { method, url, body } = request;
+  const call = callOfProtocol(request) ?? plainCall(request);
   const { label, failures, setup } = call;
   /** @type {Reply | Error | undefined} */
   let real;

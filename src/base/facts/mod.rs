@@ -14,7 +14,8 @@ use crate::base::{assets, paths};
 use anyhow::{Context, Result, ensure};
 use row::Words;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 const FOLDER: &str = "packages/facts/";
@@ -117,6 +118,13 @@ impl Facts {
     pub fn package(&self, specifier: &str) -> Option<&Package> {
         let specifier = without_registry(specifier);
         find(&self.own, &specifier).or_else(|| find(&BUILT_IN.entries, &specifier)).map(Entry::package)
+    }
+
+    /// Of the packages that got a stand-in, those that are installed for `file`, each with why it cannot run.
+    pub fn replaced(&self, stand_ins: &BTreeSet<String>, file: &Path) -> BTreeMap<String, Obstacle> {
+        let is_installed = |name: &String| file.ancestors().any(|dir| dir.join("node_modules").join(name).is_dir());
+        let obstacles = stand_ins.iter().filter_map(|name| Some((name.clone(), self.package(name)?.replaced?)));
+        obstacles.filter(|(name, _)| is_installed(name)).collect()
     }
 
     /// Every built-in row.

@@ -42,6 +42,17 @@ pub enum Obstacle {
     Build,
 }
 
+impl Obstacle {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Network => "the sandbox cannot fake its connections",
+            Self::Files => "it writes files from native code",
+            Self::Browser => "it drives a browser",
+            Self::Build => "it needs its framework's build",
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Row {
