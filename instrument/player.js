@@ -1,8 +1,9 @@
 'use strict';
 // Plays one plan: loads the handler, invokes it for each event, and lets the leftovers run.
 
+const { adapterOf } = require('./frameworks');
 const loader = require('./loader');
-const { platformOf } = require('./platforms');
+const { idleKeepAlives } = require('./platforms/keep-alive');
 const sandbox = require('./sandbox');
 const { savedEvent, withNames } = require('./values');
 const channel = require('./kernel/channel');
@@ -37,7 +38,7 @@ function printable(outcome) {
 class Player {
   /** @type {'loading' | 'invoking' | 'between' | 'lingering' | 'over'} */
   #phase = 'loading';
-  #platform = platformOf(run.settings.target);
+  #platform = adapterOf(run.settings.target);
   /** @type {unknown} */
   #handler;
   #usesEnd = false;
@@ -63,8 +64,8 @@ class Player {
     sandbox.begin(cloudflare?.bindingInVariable);
     process.chdir(target.root);
     this.#platform.prepare?.(target);
-    loader
-      .loadEntry(target.file)
+    this.#platform
+      .load(loader.loadEntry, target)
       .then((loaded) => {
         this.#handler = this.#platform.find(loaded, target);
         this.#usesEnd = channel.ask({ type: 'usesEnd' });
@@ -183,6 +184,7 @@ class Player {
       accident,
       leftUncalled: run.facts.uncalled.size > 0,
       usesEnd: this.#usesEnd,
+      idleKeepAlives: [...idleKeepAlives()],
       ...operations.summary(),
       ...probes.summary(),
     };

@@ -72,6 +72,45 @@ awaits: boolean, imports: Array<string>,
 base: number, siteCount: number, };
 
 /**
+ * Where a framework's application runs.
+ */
+export type Deployment = { platform: Platform,
+/**
+ * Whether nothing in the repository names a platform, so that any keep-alive API may work.
+ */
+isAssumed: boolean,
+/**
+ * The release of the package that fits the framework to the platform.
+ */
+adapter: Version,
+/**
+ * Whether it runs in the platform's edge runtime.
+ */
+isEdge: boolean,
+/**
+ * Whether the adapter makes an `(event, context)` function for Netlify.
+ */
+isLambdaStyle: boolean, };
+
+/**
+ * One of the user's functions that a framework calls.
+ */
+export type EntryFunction = { role: FunctionRole, file: string,
+/**
+ * The export or top-level variable that holds it, with dots for a nested one. Empty if there is none.
+ */
+name: string,
+/**
+ * The byte at which it starts, for a function that no such name leads to.
+ */
+offset: number | null, };
+
+/**
+ * What a handler is to its framework.
+ */
+export type EntryKind = "endpoint" | "pages-api" | "loader" | "action" | "server-function" | "page" | "middleware" | "plugin" | "task";
+
+/**
  * Why some work is known to be I/O, from the weakest reason to the strongest.
  */
 export type Evidence = "guessed" | "modelled" | "observed";
@@ -93,6 +132,26 @@ export type FailureKind = "reject" | "status";
  */
 export type ForcedArm = { site: number, arm: number, };
 
+export type Framework = "next" | "sveltekit" | "nitro" | "astro" | "react-router" | "tanstack-start" | "supabase";
+
+/**
+ * A handler's place in a framework's application.
+ */
+export type FrameworkEntry = { name: Framework, version: Version, kind: EntryKind, deployment: Deployment,
+/**
+ * The handler's own function and those that run with it, outermost first.
+ */
+functions: Array<EntryFunction>,
+/**
+ * The parts of the framework's configuration that the code can read, such as Nuxt's `runtimeConfig`.
+ */
+settings: any, };
+
+/**
+ * When a framework calls one of the user's functions.
+ */
+export type FunctionRole = "setup" | "server" | "middleware" | "owner" | "handler";
+
 export type Handler = {
 /**
  * Absolute and canonical. For inline code, the manifest that holds it.
@@ -102,6 +161,10 @@ file: string,
  * The export's name, with dots for nested ones, or the name that it is registered under.
  */
 export: string, platform: Platform,
+/**
+ * How its framework calls it, if one does.
+ */
+framework: FrameworkEntry | null,
 /**
  * The folder that is deployed; the handler's working directory.
  */
@@ -131,6 +194,14 @@ problem: string | null, };
  * The same for every run of a handler.
  */
 export type HandlerSettings = { target: Handler,
+/**
+ * The platform that terminates it.
+ */
+runtime: Platform,
+/**
+ * The keep-alive APIs that work for it.
+ */
+keepAlives: Array<KeepAlive>,
 /**
  * The manifest's values, overlaid by `--env`.
  */
@@ -166,6 +237,8 @@ response?: string, thrown?: Problem, answered: boolean, terminatedBy?: string,
  * The virtual time from its start to its termination.
  */
 durationMs: number, };
+
+export type KeepAlive = "vercel-functions" | "cloudflare-workers" | "cloudflare-context" | "netlify-context" | "netlify-global" | "edge-runtime" | "next-after" | "next-event" | "open-next-context" | "platform-context" | "platform-ctx" | "nitro-event" | "astro-runtime" | "adapter-context";
 
 /**
  * Names an operation in a way that is the same in every run that gets to it.
@@ -269,7 +342,7 @@ skew: boolean, };
  */
 export type PlannedEvent = { value?: unknown, };
 
-export type Platform = "lambda" | "openwhisk" | "vercel" | "next" | "netlify" | "google" | "firebase" | "azure" | "cloudflare";
+export type Platform = "lambda" | "openwhisk" | "vercel" | "next" | "netlify" | "google" | "firebase" | "azure" | "cloudflare" | "supabase";
 
 /**
  * The facts of a run that go beside its trace.
@@ -294,7 +367,11 @@ accident: Problem | null,
 /**
  * Whether a guessed package was handed a function during an invocation, and did not call it.
  */
-leftUncalled: boolean, usesEnd: boolean, operations: Array<Operation>, unsent: Array<Unsent>, hits: Array<Hit>,
+leftUncalled: boolean, usesEnd: boolean,
+/**
+ * The keep-alive APIs that the code reached for, and that do not work for this handler.
+ */
+idleKeepAlives: Array<KeepAlive>, operations: Array<Operation>, unsent: Array<Unsent>, hits: Array<Hit>,
 /**
  * Whether a loop was ended for going on too long.
  */
@@ -365,3 +442,8 @@ export type Unsent = { label: string, frame: number,
  * What would send it.
  */
 advice?: string, evidence: Evidence, };
+
+/**
+ * The newest release of a package that a project may have.
+ */
+export type Version = { major: number, minor: number, };

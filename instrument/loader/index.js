@@ -106,9 +106,15 @@ function probesFor(loaded, unit, require) {
         dirname,
         // Vite supplies this when it builds.
         env: { MODE: 'production', PROD: true, DEV: false, SSR: true, __proto__: process.env },
+        glob: () => ({}),
+        server: true,
         resolve: (/** @type {string} */ specifier) => pathToFileURL(require.resolve(specifier)).href,
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),
+    expose: (/** @type {string} */ name, /** @type {unknown} */ value) => {
+      (loaded.locals ??= {})[name] = () => value;
+      return value;
+    },
   });
 }
 

@@ -2,6 +2,7 @@
 // What the loader asks about packages: which are stood in for, and what to change in those that are installed.
 
 const path = require('node:path');
+const frameworks = require('../frameworks');
 const channel = require('../kernel/channel');
 const run = require('../kernel/run');
 const { isPackageFile } = require('../kernel/files');
@@ -24,7 +25,9 @@ const namesPackage = (specifier) => !RELATIVE.test(specifier) && !ABSOLUTE.test(
  * @param {string} specifier
  */
 const replaces = (specifier) =>
-  platformPackages.replaces(specifier) || (namesPackage(specifier) && cannotRun(specifier));
+  frameworks.replaces(specifier) ||
+  platformPackages.replaces(specifier) ||
+  (namesPackage(specifier) && cannotRun(specifier));
 
 /**
  * Whether it names settings that each developer keeps out of the repository.
@@ -47,7 +50,7 @@ function create(asked, from) {
   // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
   const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
   if (from && isPackageFile(from) && !isSupplied && !replaces(specifier)) return undefined;
-  const ofPlatform = platformPackages.create(specifier);
+  const ofPlatform = frameworks.create(specifier) ?? platformPackages.create(specifier);
   if (ofPlatform !== undefined) return ofPlatform;
   if (specifier.endsWith('.json') || (from && isLocalSettings(specifier, from))) {
     run.usedStandIn(specifier, false);

@@ -6,15 +6,15 @@ const ADAPTERS = {
   lambda: () => require('./lambda'),
   openwhisk: () => require('./openwhisk'),
   vercel: () => require('./vercel'),
-  next: () => require('./vercel'),
   netlify: () => require('./netlify'),
   google: () => require('./google'),
   firebase: () => require('./firebase'),
   azure: () => require('./azure'),
   cloudflare: () => require('./cloudflare'),
+  supabase: () => require('./supabase'),
 };
 
-/** @param {import('../kernel/messages').Handler} target */
-const platformOf = (target) => ADAPTERS[target.platform]();
+/** @param {import('../kernel/messages').Platform} runtime */
+const platformOf = (runtime) => ADAPTERS[runtime]();
 
 module.exports = { platformOf };

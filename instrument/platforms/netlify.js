@@ -11,6 +11,7 @@ const { CLIENT_IP, ORIGIN, cookiesOf, currentRequest, requestFor, routeParams } 
 const { loggers } = require('./members');
 const { callNextHandler } = require('./services');
 const { orTriggeredBy } = require('./triggers');
+const { variables } = require('./variables');
 
 /** @typedef {import('../kernel/messages').Handler} Target */
 /** @typedef {{ methods: Record<string, import('./types').AnyFunction>, config: Record<string, any> }} Handler */
@@ -54,14 +55,6 @@ function createContext(params = {}) {
   };
 }
 
-const environment = {
-  get: (/** @type {string} */ name) => require('./variables').variable(name),
-  has: (/** @type {string} */ name) => environment.get(name) !== undefined,
-  set: (/** @type {string} */ name, /** @type {string} */ value) => void (process.env[name] = value),
-  delete: (/** @type {string} */ name) => void delete process.env[name],
-  toObject: () => ({ ...process.env }),
-};
-
 /**
  * @param {import('./types').Loaded} loaded
  * @param {Target} target
@@ -80,9 +73,9 @@ function find(loaded, target) {
 module.exports = {
   prepare(target) {
     require('./lambda').prepare?.(target);
-    const Netlify = Object.defineProperty({ env: { ...environment } }, 'context', { get: () => createContext() });
+    const Netlify = Object.defineProperty({ env: { ...variables } }, 'context', { get: () => createContext() });
     Object.assign(globalThis, { Netlify });
-    if (target.file.includes('edge-functions')) Object.assign(globalThis, { Deno: { env: { ...environment } } });
+    if (target.file.includes('edge-functions')) Object.assign(globalThis, { Deno: { env: { ...variables } } });
   },
 
   find,

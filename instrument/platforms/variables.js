@@ -9,4 +9,13 @@ const values = require('../values');
  */
 const variable = (name) => process.env[name] ?? values.variable(String(name));
 
-module.exports = { variable };
+/** `Netlify.env` and `Deno.env`. */
+const variables = {
+  get: variable,
+  has: (/** @type {string} */ name) => variable(name) !== undefined,
+  set: (/** @type {string} */ name, /** @type {string} */ value) => void (process.env[name] = value),
+  delete: (/** @type {string} */ name) => void delete process.env[name],
+  toObject: () => ({ ...process.env }),
+};
+
+module.exports = { variable, variables };

@@ -1,6 +1,5 @@
 'use strict';
-// Vercel Functions and Next.js route handlers, API routes and middleware. Only `waitUntil` and `after` outlive
-// the response.
+// Vercel Functions and middleware. Only `waitUntil` outlives the response.
 
 const { owningHost, respondWith, waitUntil } = require('./answer');
 const { exported, madeUpArguments, notFound, parameterNames, registered } = require('./exports');
@@ -55,16 +54,22 @@ function withMatcher(target, matcher) {
   return { ...target, triggers: paths.map((path) => trigger('http', null, path)) };
 }
 
-/** @type {import('./types').Platform} */
+/**
+ * @param {Handler} handler
+ * @param {import('./types').EventSource} source
+ * @param {Target} target
+ */
+const requestOf = ({ matcher }, source, target) =>
+  requestFor(source, withMatcher(target, matcher), METHOD.test(target.export) ? target.export : undefined);
+
+/** @type {import('./types').Platform & { requestOf: typeof requestOf }} */
 module.exports = {
+  requestOf,
+
   prepare(target) {
     const context = { waitUntil: (/** @type {unknown} */ work) => waitUntil(owningHost(), work) };
-    const holder = { get: () => context };
-    Object.assign(globalThis, {
-      [Symbol.for('@vercel/request-context')]: holder,
-      [Symbol.for('@next/request-context')]: holder,
-    });
-    if (target.platform === 'vercel' && target.export === 'default') catchServers();
+    Object.assign(globalThis, { [Symbol.for('@vercel/request-context')]: { get: () => context } });
+    if (target.platform === 'vercel' && !target.framework && target.export === 'default') catchServers();
   },
 
   /** @returns {Handler} */
@@ -81,21 +86,17 @@ module.exports = {
   },
 
   /** @param {Handler} handler */
-  invoke({ form, call, matcher }, source, host, target) {
+  invoke(handler, source, host, target) {
+    const { form, call } = handler;
     if (form === 'action') return respondWith(host, () => call(...madeUpArguments(call, source)));
-    const method = METHOD.test(target.export) ? target.export : undefined;
-    const request = requestFor(source, withMatcher(target, matcher), method);
+    const request = requestOf(handler, source, target);
     const params = routeParams(request, target);
     if (form === 'node') {
       if (target.triggers[0]?.path?.includes('{')) Object.assign(request.query, params);
       return require('./http/node').serve(call, request, host);
     }
     const web = require('./http/web');
-    const { NextRequest, eitherWay } = require('./packages/sdks/next');
-    const context = {
-      params: eitherWay(params),
-      waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work),
-    };
-    web.serve(host, () => call(web.createRequest(request, NextRequest), context));
+    const context = { params, waitUntil: (/** @type {unknown} */ work) => waitUntil(host, work) };
+    web.serve(host, () => call(web.createRequest(request), context));
   },
 };

@@ -75,7 +75,6 @@ const BY_PLATFORM = {
   lambda,
   openwhisk,
   vercel,
-  next: vercel,
   netlify: () => ({ NETLIFY: 'true', SITE_NAME: 'example', URL: 'https://example.netlify.app' }),
   google,
   firebase: (target) => ({ ...google(target), FIREBASE_CONFIG: firebaseConfig() }),
@@ -94,8 +93,8 @@ const firebaseConfig = () =>
  * @param {(name: string) => unknown} [bindingOf] gives what the platform puts there in place of text
  */
 function create(bindingOf) {
-  const { allow, env, target } = run.settings;
-  const platform = BY_PLATFORM[target.platform]?.(target);
+  const { allow, env, runtime, target } = run.settings;
+  const platform = BY_PLATFORM[runtime]?.(target);
   /** @type {Record<string, string>} */
   const defaults = { ...EVERYWHERE, ...FOR_CLIENTS, ...platform };
   if (allow.run && hostPath) defaults.PATH = hostPath;

@@ -1,5 +1,6 @@
 //! A function to check, and what its manifest says about how it is run.
 
+use crate::base::framework::FrameworkEntry;
 use crate::base::paths;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -19,6 +20,25 @@ pub enum Platform {
     Firebase,
     Azure,
     Cloudflare,
+    Supabase,
+}
+
+impl Platform {
+    /// What a message calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lambda => "AWS Lambda",
+            Self::OpenWhisk => "OpenWhisk",
+            Self::Vercel => "Vercel",
+            Self::Next => "Next.js",
+            Self::Netlify => "Netlify",
+            Self::Google => "Google Cloud Functions",
+            Self::Firebase => "Firebase",
+            Self::Azure => "Azure Functions",
+            Self::Cloudflare => "Cloudflare Workers",
+            Self::Supabase => "Supabase Edge Functions",
+        }
+    }
 }
 
 /// The kind of event that invokes a handler.
@@ -101,6 +121,8 @@ pub struct Handler {
     /// The export's name, with dots for nested ones, or the name that it is registered under.
     pub export: String,
     pub platform: Platform,
+    /// How its framework calls it, if one does.
+    pub framework: Option<FrameworkEntry>,
     /// The folder that is deployed; the handler's working directory.
     pub root: PathBuf,
     #[ts(type = "Record<string, string | null>")]
@@ -134,6 +156,7 @@ impl Handler {
             file,
             export: export.into(),
             platform,
+            framework: None,
             env: BTreeMap::new(),
             timeout_seconds: None,
             node_major: None,
@@ -145,6 +168,21 @@ impl Handler {
             doubt: None,
             skipped: None,
         }
+    }
+
+    /// The platform that terminates it. Next.js handlers have the platform `next` wherever they are deployed.
+    pub fn runtime(&self) -> Platform {
+        match (self.platform, &self.framework) {
+            (Platform::Next, Some(entry)) => entry.deployment.platform,
+            (Platform::Next, None) => Platform::Vercel,
+            (other, _) => other,
+        }
+    }
+
+    /// Its own file, and those whose functions its framework runs with it.
+    pub fn entry_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let functions = self.framework.iter().flat_map(|entry| &entry.functions);
+        std::iter::once(&self.file).chain(functions.map(|function| &function.file))
     }
 
     /// The variables whose values are known.

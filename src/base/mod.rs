@@ -3,8 +3,10 @@
 pub mod assets;
 pub mod development;
 pub mod facts;
+pub mod framework;
 pub mod handler;
 pub mod input;
+pub mod keep_alive;
 pub mod lines;
 pub mod nesting;
 pub mod options;

@@ -18,7 +18,8 @@ pub fn end_step(platform: Platform) -> Option<&'static str> {
         | Platform::Google
         | Platform::Firebase
         | Platform::Azure
-        | Platform::Cloudflare => None,
+        | Platform::Cloudflare
+        | Platform::Supabase => None,
     }
 }
 

@@ -1,6 +1,6 @@
 //! From paths and manifests to a list of handlers.
 //!
-//! Manifests come first, as they say most. Conventions add what no manifest names, less what turns out to be
+//! Manifests come first, as they say most. Frameworks and conventions add what no manifest names, less what turns out to be
 //! another handler's helper. None of the user's code is run here.
 
 mod code;
@@ -8,6 +8,7 @@ mod conventions;
 mod declared;
 mod dockerfile;
 mod entry;
+mod frameworks;
 mod helpers;
 mod manifests;
 mod parallel;
@@ -21,6 +22,7 @@ use crate::base::handler::{Handler, Platform, Trigger};
 use crate::base::paths;
 use code::Modules;
 use conventions::{Candidate, Certainty};
+use frameworks::Apps;
 use rustc_hash::FxHashSet;
 
 /// The export of an entry that stands for whatever handlers an unreadable manifest, file or folder may have.
@@ -39,7 +41,8 @@ pub fn discover(targets: &[Target]) -> Vec<Handler> {
     let mut declared = declared::by_manifests(&nearby, &modules);
 
     files.retain(|(file, _)| walk::is_code(&file.path));
-    let candidates = parallel::flat_map(&files, |(file, target)| candidates_in(file, target, &modules));
+    let apps = Apps::default();
+    let candidates = parallel::flat_map(&files, |(file, target)| candidates_in(file, target, &apps, &modules));
     let mut undeclared = helpers::without_helpers(candidates, &declared, &modules);
     declared::doubt_near_unreadable(&mut undeclared, &declared);
 
@@ -63,9 +66,13 @@ pub fn discover(targets: &[Target]) -> Vec<Handler> {
     merged(handlers)
 }
 
-/// What the conventions make of a file. An export that the user named is no helper, whoever uses it.
-fn candidates_in(file: &walk::File, target: &Target, modules: &Modules) -> Vec<Candidate> {
-    let found = conventions::examine(file, &target.path, modules);
+/// What its framework, or else the conventions, make of a file. An export that the user named is no helper, whoever uses it.
+fn candidates_in(file: &walk::File, target: &Target, apps: &Apps, modules: &Modules) -> Vec<Candidate> {
+    let certain = |handler| Candidate { handler, evidence: Certainty::Certain, origin: None };
+    let mut found: Vec<_> = apps.examine(file, &target.path, modules).into_iter().map(certain).collect();
+    if found.is_empty() {
+        found = conventions::examine(file, &target.path, modules);
+    }
     let Some(export) = &target.export else { return found };
     let named = found.into_iter().filter(|candidate| candidate.handler.export == *export);
     named.map(|candidate| Candidate { evidence: Certainty::Certain, ..candidate }).collect()

@@ -152,9 +152,11 @@ fn is_serverless(dir: &Path) -> bool {
     let is_in_site = paths::folders_above(&manifest).any(|dir| SITE_FILES.iter().any(|name| dir.join(name).is_file()));
     let workflows = paths::project_top(dir).join(".github/workflows");
     let mut deployments = file_names(&workflows).map(|name| input::skim(&workflows.join(name)));
+    // A framework's application may install several adapters, of which its configuration picks one.
+    let has_platform_package = depends_on(&package, |name| PLATFORM_PACKAGES.iter().any(|it| name.starts_with(it)));
     file_names(dir).any(is_platform_file)
         || is_in_site
-        || depends_on(&package, |name| PLATFORM_PACKAGES.iter().any(|it| name.starts_with(it)))
+        || has_platform_package && !depends_on(&package, is_framework)
         || DEPLOYS_FUNCTIONS.is_match(&package["scripts"].to_string())
         || dir == paths::project_top(dir) && deployments.any(|text| DEPLOYS_FUNCTIONS.is_match(&text))
 }
@@ -162,7 +164,8 @@ fn is_serverless(dir: &Path) -> bool {
 /// Whether more than a name makes a function of it.
 fn is_function_anyway(handler: &Handler, modules: &Modules) -> bool {
     let uses_platform = modules.outline(&handler.file).is_ok_and(|module| module.imports_any(&PLATFORM_PACKAGES));
-    handler.declared_in.is_some() || handler.doubt.is_some() || uses_platform
+    let has_adapter = handler.framework.as_ref().is_some_and(|entry| !entry.deployment.is_assumed);
+    handler.declared_in.is_some() || handler.doubt.is_some() || uses_platform || has_adapter
 }
 
 /// The commands with which `file` starts a project.
@@ -295,7 +298,7 @@ impl Server {
 
     fn mounts(&self, handler: &Handler) -> bool {
         let is_route = || {
-            let is_frameworks = handler.platform == Platform::Next;
+            let is_frameworks = handler.framework.is_some();
             is_frameworks
                 && handler.root.starts_with(&self.dir)
                 && entry::package_dir(&handler.file).is_none_or(|dir| dir == self.dir)

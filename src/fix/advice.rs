@@ -4,7 +4,7 @@ use super::draft::{Draft, Fault};
 use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
 use super::{Declined, Mode};
-use crate::base::handler::{Handler, Platform};
+use crate::base::handler::Handler;
 use crate::deploy::end_step;
 use crate::rules::{Finding, Rule};
 
@@ -13,7 +13,7 @@ pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<De
     if handler.inline_source.is_some() {
         return Some(Declined { reason: "its code is inside a manifest".into(), by_hand: finding.help.clone() });
     }
-    let (name, can_end) = (platform_name(handler.platform), end_step(handler.platform).is_some());
+    let (name, can_end) = (handler.platform.name(), end_step(handler.platform).is_some());
     let reason = match mode {
         _ if finding.rule == Rule::MissingEnd => return None,
         Mode::InsertEnd if !can_end => format!("{name} cannot be given end()"),
@@ -29,20 +29,6 @@ pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<De
         (false, false) => "run `pgraph fix --await`",
     };
     Some(Declined { reason, by_hand: by_hand.into() })
-}
-
-fn platform_name(platform: Platform) -> &'static str {
-    match platform {
-        Platform::Lambda => "AWS Lambda",
-        Platform::OpenWhisk => "OpenWhisk",
-        Platform::Vercel => "Vercel",
-        Platform::Next => "Next.js",
-        Platform::Netlify => "Netlify",
-        Platform::Google => "Google Cloud Functions",
-        Platform::Firebase => "Firebase",
-        Platform::Azure => "Azure Functions",
-        Platform::Cloudflare => "Cloudflare Workers",
-    }
 }
 
 pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>, obstacle: Option<String>) -> Declined {

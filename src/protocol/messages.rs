@@ -1,7 +1,8 @@
 //! The messages of instrument/kernel/channel.js. Their TypeScript types are generated from these by `typescript.rs`.
 
 use crate::base::facts::Evidence;
-use crate::base::handler::Handler;
+use crate::base::handler::{Handler, Platform};
+use crate::base::keep_alive::KeepAlive;
 use crate::base::options::{Allow, CannedReply};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -14,6 +15,11 @@ use ts_rs::TS;
 #[derive(Serialize, TS)]
 pub struct HandlerSettings<'a> {
     pub target: &'a Handler,
+    /// The platform that terminates it.
+    pub runtime: Platform,
+    /// The keep-alive APIs that work for it.
+    #[serde(rename = "keepAlives")]
+    pub keep_alives: Vec<KeepAlive>,
     /// The manifest's values, overlaid by `--env`.
     #[ts(type = "Record<string, string>")]
     pub env: BTreeMap<&'a str, &'a str>,
@@ -316,6 +322,8 @@ pub struct Played {
     /// Whether a guessed package was handed a function during an invocation, and did not call it.
     pub left_uncalled: bool,
     pub uses_end: bool,
+    /// The keep-alive APIs that the code reached for, and that do not work for this handler.
+    pub idle_keep_alives: Vec<KeepAlive>,
     pub operations: Vec<Operation>,
     pub unsent: Vec<Unsent>,
     pub hits: Vec<Hit>,

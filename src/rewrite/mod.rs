@@ -4,6 +4,7 @@ mod build;
 mod code;
 mod conditions;
 mod emit;
+mod expose;
 mod imports;
 mod link;
 mod lower;
@@ -73,6 +74,7 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
         sites = probe::insert(&mut parsed, text);
         conditions::fix_for_production(path, text, &mut sites)?;
         scopes::place_sites(&mut scopes, &mut sites);
+        expose::server_functions(&mut parsed, text);
     }
     let linkage = link::to_commonjs(&mut parsed, is_users);
     generated_names |= linkage.is_es_module;

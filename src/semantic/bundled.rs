@@ -1,5 +1,7 @@
 //! Imported files that the project's bundler turns into a value, whatever their extension says.
 
+use super::build::directives::is_client_module;
+use crate::base::framework::{Framework, FrameworkEntry};
 use crate::base::handler::Handler;
 use crate::base::input;
 use crate::base::paths;
@@ -8,11 +10,19 @@ use globset::Glob;
 use serde_json::Value;
 use std::path::Path;
 
+/// A framework's build makes a URL of such a file, or a component that only its renderer runs.
+const ASSETS: [&str; 13] =
+    ["svelte", "vue", "mdx", "webp", "avif", "mp3", "mp4", "webm", "pdf", "otf", "sass", "less", "webmanifest"];
+
 /// What `file` exports, unless it is code.
 pub fn value(file: &Path, handler: &Handler) -> Result<Option<Value>> {
     let is_yaml = matches!(paths::extension(file), "yaml" | "yml");
     if file == handler.file {
         Ok(None)
+    } else if ASSETS.contains(&paths::extension(file)) {
+        Ok(Some(paths::display(file).into()))
+    } else if is_left_to_the_browser(file, handler) {
+        Ok(Some(Value::Object(Default::default())))
     } else if is_yaml && has_yaml_loader(file) {
         input::yaml::read(file).map(Some)
     } else if is_yaml || is_text_by_wrangler_rule(file, handler) {
@@ -20,6 +30,14 @@ pub fn value(file: &Path, handler: &Handler) -> Result<Option<Value>> {
     } else {
         Ok(None)
     }
+}
+
+/// The server of Next.js's App Router gets references in place of a `'use client'` module, and runs none of it.
+pub fn is_left_to_the_browser(file: &Path, handler: &Handler) -> bool {
+    let is_app_router = |entry: &FrameworkEntry| entry.name == Framework::Next && !entry.is_pages_router();
+    handler.framework.as_ref().is_some_and(is_app_router)
+        && !paths::is_package(file)
+        && is_client_module(&input::skim(file))
 }
 
 /// Whether a package.json above `file` names a package such as `yaml-loader` or `@rollup/plugin-yaml`.

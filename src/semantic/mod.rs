@@ -1,5 +1,6 @@
 //! The one model of the program: modules, bindings, resolution and the call graph.
 
+pub mod build;
 pub mod bundled;
 pub mod calls;
 pub mod ignored;

@@ -1,13 +1,15 @@
 //! Parses JavaScript and TypeScript.
 
+use super::build::{self, astro};
 use crate::base::lines::Lines;
 use crate::base::nesting;
 use crate::base::paths::{self, extension};
 use anyhow::{Result, anyhow, bail};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use swc_common::{BytePos, GLOBALS, Globals, Mark, Span, Spanned, SyntaxContext};
-use swc_ecma_ast::{EsVersion, Program};
+use swc_ecma_ast::{BindingIdent, ClassDecl, Decl, EsVersion, Expr, FnDecl, Ident, Program, TsType};
 use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax, error::SyntaxError};
+use swc_ecma_visit::{Visit, VisitWith};
 
 /// A parsed file whose identifiers are resolved: those of one binding share an `Id`.
 pub struct Parsed {
@@ -25,7 +27,40 @@ impl Parsed {
 }
 
 pub fn is_typescript(path: &Path) -> bool {
-    matches!(extension(path), "ts" | "mts" | "cts" | "tsx")
+    matches!(extension(path), "ts" | "mts" | "cts" | "tsx" | "astro")
+}
+
+/// The file `TOOL.config.*` in `dir`.
+pub fn config_file(dir: &Path, tool: &str) -> Option<PathBuf> {
+    let files = ["ts", "mts", "js", "mjs", "cjs"].map(|extension| dir.join(format!("{tool}.config.{extension}")));
+    files.into_iter().find(|file| file.is_file())
+}
+
+/// The values that a declaration names.
+pub fn declared_names(declaration: &Decl) -> Vec<Ident> {
+    match declaration {
+        Decl::Fn(FnDecl { ident, .. }) | Decl::Class(ClassDecl { ident, .. }) => vec![ident.clone()],
+        Decl::TsEnum(declaration) => vec![declaration.id.clone()],
+        Decl::Var(variables) => {
+            let mut names = BoundNames::default();
+            variables.decls.iter().for_each(|declarator| declarator.name.visit_with(&mut names));
+            names.0
+        }
+        _ => Vec::new(),
+    }
+}
+
+#[derive(Default)]
+struct BoundNames(Vec<Ident>);
+
+impl Visit for BoundNames {
+    fn visit_binding_ident(&mut self, name: &BindingIdent) {
+        self.0.push(name.id.clone());
+    }
+
+    fn visit_expr(&mut self, _: &Expr) {}
+
+    fn visit_ts_type(&mut self, _: &TsType) {}
 }
 
 /// The byte range of `span` in the text that was parsed.
@@ -44,14 +79,26 @@ pub fn with_parsed<T>(path: &Path, text: &str, work: impl FnOnce(Parsed) -> Resu
         let mut program = parse(path, text)?;
         let (unresolved, top_level) = (Mark::new(), Mark::new());
         program.mutate(swc_ecma_transforms_base::resolver(unresolved, top_level, is_typescript(path)));
-        work(Parsed { program, unresolved, top_level })
+        let mut parsed = Parsed { program, unresolved, top_level };
+        build::apply(path, &mut parsed);
+        work(parsed)
     })
 }
 
 /// Enough stack to walk the deepest tree that is accepted.
 pub const STACK_BYTES: usize = 1 << 30;
 
-fn parse(path: &Path, text: &str) -> Result<Program> {
+pub(super) fn parse(path: &Path, text: &str) -> Result<Program> {
+    if !astro::is_astro(path) {
+        return parse_script(path, text, text);
+    }
+    let mut program = parse_script(path, &astro::script(text), text)?;
+    program.as_mut_module().into_iter().for_each(|module| astro::wrap(module, text));
+    Ok(program)
+}
+
+/// `code` is the part of the file's `text` that is JavaScript, at the same offsets.
+fn parse_script(path: &Path, code: &str, text: &str) -> Result<Program> {
     let syntax = if is_typescript(path) {
         Syntax::Typescript(TsSyntax { tsx: extension(path) == "tsx", decorators: true, ..Default::default() })
     } else {
@@ -65,13 +112,16 @@ fn parse(path: &Path, text: &str) -> Result<Program> {
             ..Default::default()
         })
     };
-    let input = StringInput::new(text, BytePos(1), BytePos(1 + text.len() as u32));
+    let input = StringInput::new(code, BytePos(1), BytePos(1 + code.len() as u32));
     let mut parser = Parser::new_from(Lexer::new(syntax, EsVersion::latest(), input, None));
     let parsed = match extension(path) {
-        "mjs" | "mts" => parser.parse_module().map(Program::Module),
+        "mjs" | "mts" | "astro" => parser.parse_module().map(Program::Module),
         _ => parser.parse_program(),
     };
-    let recovered = parser.take_errors().into_iter().find(|error| !is_type_complaint(error.kind()));
+    let recovered = parser.take_errors().into_iter().find(|error| {
+        let is_frontmatter_return = astro::is_astro(path) && *error.kind() == SyntaxError::ReturnNotAllowed;
+        !is_type_complaint(error.kind()) && !is_frontmatter_return
+    });
     let error = match (parsed, recovered) {
         (Ok(program), None) => return Ok(program),
         (_, Some(error)) | (Err(error), None) => error,

@@ -93,6 +93,8 @@ impl<'a> Pool<'a> {
         let scratch = &worker.scratch;
         worker.node.send(&HandlerSettings {
             target: handler,
+            runtime: handler.runtime(),
+            keep_alives: handler.honoured_keep_alives(),
             env,
             allow: *allow,
             replies,

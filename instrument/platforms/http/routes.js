@@ -48,6 +48,6 @@ module.exports = {
   METHODS,
   pick,
   steer,
-  /** @param {import('../types').EventSource} source of the invocation that is about to begin */
+  /** @param {import('../types').EventSource | undefined} source of the invocation that is about to begin */
   allowSteering: (source) => void (state().steerable = source),
 };

@@ -15,19 +15,12 @@ const { noteKnownRouter } = require('../../values/events/written-routes');
 /** @type {Package[]} */
 const PACKAGES = [
   { name: /^@vercel\/(?:functions|edge)$/, file: './sdks/vercel' },
-  { name: /^next\/(?:server|headers|cache|navigation|og)(?:\.js)?$/, file: './sdks/next', replaced: true },
-  { name: /^server-only$/, file: './sdks/next', replaced: true },
   { name: /^@netlify\/(?:functions|aws-lambda-compat)$/, file: './sdks/netlify' },
   { name: /^\$amplify\/env\//, file: './sdks/amplify' },
   { name: /^@google-cloud\/functions-framework$/, file: './sdks/google', replaced: true },
   { name: /^firebase-functions(?:\/|$)/, file: './sdks/firebase', replaced: true },
   { name: /^(?:@azure\/functions|durable-functions)$/, file: './sdks/azure', replaced: true },
   { name: /^cloudflare:(?:workers|workflows|email)$/, file: './sdks/cloudflare', replaced: true },
-  {
-    name: /^(?:@opennextjs\/cloudflare|@cloudflare\/next-on-pages)$/,
-    file: './sdks/next-on-cloudflare',
-    replaced: true,
-  },
   { name: /^@aws\/durable-execution-sdk-js$/, file: './sdks/durable', replaced: true },
   // It passes each request through a Unix socket, which the sandbox would take for outside work.
   { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http', replaced: true },

@@ -95,4 +95,17 @@ async function streamGuessed(response) {
 /** @param {unknown} value */
 const isGuessed = (value) => mockOf(value) !== undefined;
 
-module.exports = { callable, guess, isGuessed, replaceExports, runAround, runnable, streamGuessed, withGuesses };
+/** @param {unknown} value whether it is a guessed call's result that would be a real promise, unlike a lazy query */
+const standsForPromise = (value) => mockOf(value)?.call !== undefined && !mockOf(value)?.builder;
+
+module.exports = {
+  callable,
+  guess,
+  isGuessed,
+  replaceExports,
+  runAround,
+  runnable,
+  standsForPromise,
+  streamGuessed,
+  withGuesses,
+};

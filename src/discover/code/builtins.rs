@@ -65,6 +65,7 @@ pub fn function(evaluator: &mut Evaluator, callee: &Rc<Foreign>, call: &ForeignC
         ("path", "normalize") | ("url", "fileURLToPath") | ("Object", "freeze") => first?.clone(),
         ("URL" | "url", "URL") => path(&entry::join(folder(Path::new(texts()?.get(1)?)), first?.as_text()?)),
         ("require", "resolve") => path(&entry::join(folder(&call.file), first?.as_text()?)),
+        ("JSON", "stringify") => Value::text(Some(first?.to_json()).filter(|json| !json.is_null())?.to_string()),
         ("process", "cwd") => Value::text("."),
         ("Object", "assign") if matches!(first, Some(Value::Object(_))) => merged(&call.arguments).into(),
         ("Object", part @ ("keys" | "values" | "entries")) => {

@@ -134,6 +134,11 @@ impl Outline {
         self.imports.keys().any(|specifier| prefixes.iter().any(|prefix| specifier.starts_with(prefix)))
     }
 
+    /// Whether a top-level variable is given the result of a call.
+    pub fn is_made_by_call(&self, name: &str) -> bool {
+        self.locals.get(name).is_some_and(|&variable| matches!(self.variables[variable].value, Term::Call(_)))
+    }
+
     pub fn source(&self, range: &Range<usize>) -> &str {
         self.text.get(range.clone()).unwrap_or("")
     }

@@ -117,9 +117,6 @@ pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candid
 }
 
 fn by_outline(module: Arc<Outline>, route: Option<Route>, is_entry: bool, modules: &Modules) -> Vec<Candidate> {
-    if let Some(found) = route.as_ref().and_then(|route| route.by_names(&module)) {
-        return found;
-    }
     let mut evaluator = Evaluator::new(modules);
     let exports = evaluator.exports(&module);
     let is_open = exports.is_open;

@@ -37,9 +37,9 @@ impl Runtime {
     }
 
     pub fn of(handler: &Handler) -> Self {
-        match handler.platform {
+        match handler.runtime() {
             Platform::Cloudflare => Self::Workerd,
-            Platform::Vercel | Platform::Next if ASKS_FOR_EDGE.is_match(&input::skim(&handler.file)) => Self::EdgeLight,
+            Platform::Vercel if ASKS_FOR_EDGE.is_match(&input::skim(&handler.file)) => Self::EdgeLight,
             Platform::Lambda | Platform::OpenWhisk | Platform::Google | Platform::Firebase | Platform::Azure => {
                 Self::Node
             }

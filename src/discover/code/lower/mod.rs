@@ -239,19 +239,8 @@ impl Visit for Lowering {
 
     fn visit_export_decl(&mut self, export: &ast::ExportDecl) {
         export.decl.visit_with(self);
-        match &export.decl {
-            ast::Decl::Fn(ast::FnDecl { ident, .. }) | ast::Decl::Class(ast::ClassDecl { ident, .. }) => {
-                self.export_local(&ident.sym, ident);
-            }
-            ast::Decl::TsEnum(declaration) => self.export_local(&declaration.id.sym, &declaration.id),
-            ast::Decl::TsModule(_) => self.outline.exports.is_open = true,
-            ast::Decl::Var(declaration) => {
-                let mut names = Names::default();
-                declaration.decls.iter().for_each(|declarator| declarator.name.visit_with(&mut names));
-                names.0.iter().for_each(|name| self.export_local(&name.sym, name));
-            }
-            _ => {}
-        }
+        self.outline.exports.is_open |= export.decl.is_ts_module();
+        syntax::declared_names(&export.decl).iter().for_each(|name| self.export_local(&name.sym, name));
     }
 
     /// What a namespace exports is not the module's.
@@ -301,20 +290,6 @@ impl Visit for Lowering {
     fn visit_ts_export_assignment(&mut self, export: &ast::TsExportAssignment) {
         self.outline.exports.whole = Some(self.term(&export.expr));
     }
-}
-
-/// The names that a pattern binds.
-#[derive(Default)]
-struct Names(Vec<ast::Ident>);
-
-impl Visit for Names {
-    fn visit_binding_ident(&mut self, name: &ast::BindingIdent) {
-        self.0.push(name.id.clone());
-    }
-
-    fn visit_expr(&mut self, _: &ast::Expr) {}
-
-    fn visit_ts_type(&mut self, _: &ast::TsType) {}
 }
 
 /// The range of a parameter with its type, which the parser leaves out of a plain name's span.

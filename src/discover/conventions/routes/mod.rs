@@ -1,4 +1,4 @@
-//! Platforms on which a file's place makes it a function: Next.js, Vercel, Netlify and Cloudflare Pages.
+//! Platforms on which a file's place makes it a function: Vercel, Netlify and Cloudflare Pages.
 
 mod place;
 
@@ -7,7 +7,7 @@ pub use place::Route;
 use super::signature::{self, SERVERS, Signature};
 use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
-use crate::discover::code::{Outline, Value};
+use crate::discover::code::Value;
 use crate::discover::manifests::wrangler_config_in;
 use crate::discover::walk;
 use place::{RouterStyle, has_vercel_config};
@@ -16,18 +16,6 @@ use std::path::Path;
 pub const METHODS: [&str; 7] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 
 impl Route {
-    /// The names alone tell a Next.js route's handlers, which spares reading the wrappers that it imports.
-    pub(super) fn by_names(&self, module: &Outline) -> Option<Vec<Candidate>> {
-        let (exports, file) = (&module.exports, &module.path);
-        let names_all = exports.stars.is_empty() && exports.whole.is_none();
-        if self.style != RouterStyle::NextApp || !names_all || self.is_private(file) {
-            return None;
-        }
-        let methods = exports.named.iter().filter(|(name, _)| METHODS.contains(&name.as_str()));
-        let found: Vec<_> = methods.map(|(method, _)| self.candidate(file, method, &Value::Unknown)).collect();
-        (!found.is_empty()).then_some(found)
-    }
-
     pub(super) fn handlers(&self, subject: &Subject) -> Vec<Candidate> {
         let config = subject.export("config").or(subject.export("default").map(|default| default.field("config")));
         let config = config.unwrap_or(&Value::Unknown);
@@ -43,11 +31,7 @@ impl Route {
         let default = subject.export("default").filter(can_serve);
         let default_if = |is_handler: bool| Vec::from_iter(is_handler.then_some("default"));
         match self.style {
-            RouterStyle::NextApp | RouterStyle::Vercel if self.is_private(subject.path()) => Vec::new(),
-            RouterStyle::NextApp => methods,
-            // Astro keeps its endpoints in the same place, as method exports, and calls them in its own way.
-            RouterStyle::NextPages => default_if(default.is_some()),
-            RouterStyle::NextMiddleware => first_of(&["middleware", "proxy", "default"]),
+            RouterStyle::Vercel if self.is_private(subject.path()) => Vec::new(),
             RouterStyle::Vercel if !methods.is_empty() => methods,
             RouterStyle::Vercel => default_if(self.is_vercel_function(subject, default)),
             RouterStyle::VercelMiddleware => default_if(default.is_some_and(|it| Signature::of(it) == Signature::Web)),
@@ -71,7 +55,6 @@ impl Route {
             _ if self.is_private(file) => return None,
             RouterStyle::CloudflarePages => "onRequest",
             _ if text.contains("export default") || text.contains("module.exports =") => "default",
-            RouterStyle::NextMiddleware => walk::stem(file),
             RouterStyle::Netlify => "handler",
             _ => METHODS.into_iter().find(is_exported)?,
         };
@@ -101,7 +84,6 @@ impl Route {
     /// In `config`, Netlify takes a path or a schedule.
     fn candidate(&self, file: &Path, export: &str, config: &Value) -> Candidate {
         let platform = match self.style {
-            RouterStyle::NextApp | RouterStyle::NextPages | RouterStyle::NextMiddleware => Platform::Next,
             RouterStyle::Vercel | RouterStyle::VercelMiddleware | RouterStyle::VercelServer => Platform::Vercel,
             RouterStyle::Netlify => Platform::Netlify,
             RouterStyle::CloudflarePages => Platform::Cloudflare,
@@ -111,8 +93,7 @@ impl Route {
         let mut candidate = Candidate::new(file, export, platform, evidence);
         candidate.handler.triggers = vec![self.trigger(file, export, config)];
         candidate.handler.root = self.root.clone();
-        // An adapter may run Next.js on Cloudflare.
-        if matches!(platform, Platform::Cloudflare | Platform::Next) {
+        if platform == Platform::Cloudflare {
             candidate.handler.bindings = wrangler_config_in(&self.root).unwrap_or_default();
         }
         candidate

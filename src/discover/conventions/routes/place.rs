@@ -6,9 +6,6 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RouterStyle {
-    NextApp,
-    NextPages,
-    NextMiddleware,
     Vercel,
     /// Vercel runs middleware in front of any framework.
     VercelMiddleware,
@@ -33,8 +30,6 @@ impl Route {
             return None;
         }
         let styles = [
-            RoutePlace::next_app,
-            RoutePlace::next_pages,
             RoutePlace::middleware,
             RoutePlace::netlify,
             RoutePlace::vercel,
@@ -51,7 +46,7 @@ impl Route {
     /// Whether a folder with the name of a test or build folder is a part of the route.
     pub fn may_hold(&self, dir: &Path) -> bool {
         let is_routed = match self.style {
-            RouterStyle::NextApp | RouterStyle::NextPages | RouterStyle::Netlify => true,
+            RouterStyle::Netlify => true,
             // Any project may have a folder `api`, with its own build output.
             RouterStyle::Vercel => walk::name(dir) == "test",
             _ => false,
@@ -77,9 +72,7 @@ impl Route {
             RouterStyle::Vercel => segments.insert(0, "api"),
             _ => {}
         }
-        segments.pop_if(|last| matches!(*last, "index" | "route" | "middleware" | "_middleware" | "proxy"));
-        // Next.js leaves its groups and slots out of the URL.
-        segments.retain(|segment| !segment.starts_with(['(', '@']));
+        segments.pop_if(|last| matches!(*last, "index" | "route" | "middleware" | "_middleware"));
         Some(segments.into_iter().map(as_in_api_gateway).collect::<Vec<_>>().join("/"))
     }
 }
@@ -103,33 +96,10 @@ struct RoutePlace<'a> {
 }
 
 impl RoutePlace<'_> {
-    fn next_app(&self) -> Option<Route> {
-        if walk::stem(self.file) != "route" {
-            return None;
-        }
-        // A route may have a segment `app` of its own.
-        let at_root = self.folders_named("app").find(|app| self.is_root_or_its_src(walk::folder(app)));
-        let app = at_root.or_else(|| self.folders_named("app").next())?;
-        Some(Route::new(RouterStyle::NextApp, app, walk::folder(app)))
-    }
-
-    fn next_pages(&self) -> Option<Route> {
-        let pages = self.folders_named("api").map(walk::folder).find(|above| walk::name(above) == "pages")?;
-        Some(Route::new(RouterStyle::NextPages, pages, walk::folder(pages)))
-    }
-
     fn middleware(&self) -> Option<Route> {
-        let (stem, dir) = (walk::stem(self.file), walk::folder(self.file));
-        if !matches!(stem, "middleware" | "proxy") || !self.is_root_or_its_src(dir) {
-            return None;
-        }
-        let text = input::skim(self.file);
-        let has_routes = dir.join("app").is_dir() || dir.join("pages").is_dir();
-        if has_routes && (text.contains("next/server") || entry::package_text(self.file).contains("\"next\"")) {
-            return Some(Route::new(RouterStyle::NextMiddleware, dir, dir));
-        }
-        let is_on_vercel = has_vercel_config(dir) || text.contains("@vercel/");
-        (stem == "middleware" && self.is_root(dir) && is_on_vercel)
+        let dir = walk::folder(self.file);
+        let is_on_vercel = || has_vercel_config(dir) || input::skim(self.file).contains("@vercel/");
+        (walk::stem(self.file) == "middleware" && self.is_root(dir) && is_on_vercel())
             .then(|| Route::new(RouterStyle::VercelMiddleware, dir, dir))
     }
 
@@ -170,10 +140,6 @@ impl RoutePlace<'_> {
 
     fn is_root(&self, dir: &Path) -> bool {
         dir == self.given || dir == paths::working_dir() || dir.join("package.json").is_file() || has_vercel_config(dir)
-    }
-
-    fn is_root_or_its_src(&self, dir: &Path) -> bool {
-        self.is_root(dir) || self.is_root(walk::outside_src(dir))
     }
 }
 

@@ -1,13 +1,15 @@
 'use strict';
-// The parts of Next.js that a route handler imports. The real ones work only inside Next's own server.
+// The parts of Next.js that server code imports. The real ones work only inside Next's own server.
 
-const run = require('../../../kernel/run');
-const values = require('../../../values');
-const { isThenable, owningHost, responded, waitUntil } = require('../../answer');
-const { CookieJar } = require('../../http/cookies');
-const { CLIENT_IP, cookiesOf, currentRequest, fromEvent } = require('../../http/request');
-const web = require('../../http/web');
-const { withGuesses } = require('../support');
+const values = require('../../values');
+const { isThenable, owningHost, responded, waitUntil } = require('../../platforms/answer');
+const { CookieJar } = require('../../platforms/http/cookies');
+const { CLIENT_IP, cookiesOf, currentRequest, fromEvent } = require('../../platforms/http/request');
+const web = require('../../platforms/http/web');
+const { reachFor, showLost } = require('../../platforms/keep-alive');
+const { workerContext } = require('../application');
+const { redirectTo } = require('../outputs');
+const { reactExports } = require('./react');
 
 const nothing = () => {};
 const request = () => currentRequest() ?? fromEvent({});
@@ -60,8 +62,13 @@ class NextResponse extends Response {
 /** @param {any} task a promise, or a callback that starts once the response has gone, even one of error */
 function after(task) {
   const host = owningHost();
-  if (!host) throw new Error('`after` was called outside a request scope.');
-  waitUntil(host, isThenable(task) ? task : responded(host).then(() => task()));
+  if (host && reachFor('next-after')) {
+    return waitUntil(host, isThenable(task) ? task : responded(host).then(() => task()));
+  }
+  const error = new Error('`after` was called outside a request scope.');
+  // Code that catches the error may do the work in another way.
+  showLost(task, (outcome) => outcome !== undefined && 'error' in outcome && outcome.error === error);
+  throw error;
 }
 
 /**
@@ -80,13 +87,27 @@ const eitherWay = (value) =>
  * `redirect` and its kin throw, and Next.js turns that into the response.
  * @param {string} digest
  */
-const interrupt = (digest) => () => {
-  throw run.intended(Object.assign(new Error(digest), { digest }));
+const interrupt = (digest) => (/** @type {unknown} */ location) => {
+  throw Object.assign(new Error(digest), { digest, location });
 };
+
+/** @param {any} thrown */
+const isInterruption = (thrown) => thrown instanceof Error && /^NEXT_/.test(Reflect.get(thrown, 'digest'));
+
+/** @param {any} thrown anything else is thrown again */
+function responseFor(thrown) {
+  if (!isInterruption(thrown)) throw thrown;
+  if (thrown.digest === 'NEXT_REDIRECT') return redirectTo(thrown.location, 307);
+  return new Response(null, { status: Number(thrown.digest.split(';')[1] ?? 404) });
+}
 
 /** @type {Record<string, () => Record<string, unknown>>} */
 const MODULES = {
-  'server-only': () => ({}),
+  react: reactExports,
+  'react/jsx-runtime': reactExports,
+  // It gives a promise before release 0.4, and since then when it is asked for one.
+  '@opennextjs/cloudflare': () => ({ getCloudflareContext: () => eitherWay(workerContext()) }),
+  '@cloudflare/next-on-pages': () => ({ getRequestContext: workerContext, getOptionalRequestContext: workerContext }),
   'next/server': () => ({
     NextRequest,
     NextResponse,
@@ -105,6 +126,7 @@ const MODULES = {
     revalidatePath: nothing,
     revalidateTag: nothing,
     updateTag: nothing,
+    refresh: nothing,
     unstable_noStore: nothing,
     cacheTag: nothing,
     cacheLife: nothing,
@@ -116,6 +138,9 @@ const MODULES = {
     notFound: interrupt('NEXT_NOT_FOUND'),
     forbidden: interrupt('NEXT_HTTP_ERROR_FALLBACK;403'),
     unauthorized: interrupt('NEXT_HTTP_ERROR_FALLBACK;401'),
+    unstable_rethrow(/** @type {unknown} */ thrown) {
+      if (isInterruption(thrown)) throw thrown;
+    },
   }),
   'next/og': () => ({
     ImageResponse: function () {
@@ -125,6 +150,6 @@ const MODULES = {
 };
 
 /** @param {string} specifier */
-const create = (specifier) => withGuesses(specifier, MODULES[specifier.replace(/\.js$/, '')]());
+const exportsOf = (specifier) => MODULES[specifier.replace(/\.js$/, '')]?.() ?? {};
 
-module.exports = { NextRequest, create, eitherWay };
+module.exports = { NextRequest, eitherWay, exportsOf, responseFor };
