@@ -32,12 +32,15 @@ export function project(files) {
  */
 export function install(name, manifest) {
   const dir = path.join(repository, 'target/bench', name);
+  const [wanted, marker] = [fs.readFileSync(manifest, 'utf8'), path.join(dir, 'installed')];
+  if (readIfThere(marker) === wanted) return path.join(dir, 'node_modules');
   fs.mkdirSync(dir, { recursive: true });
-  fs.copyFileSync(manifest, path.join(dir, 'package.json'));
+  fs.writeFileSync(path.join(dir, 'package.json'), wanted);
   execFileSync('npm', ['install', '--no-audit', '--no-fund', '--loglevel=error'], {
     cwd: dir,
     stdio: ['ignore', 2, 2],
   });
+  fs.writeFileSync(marker, wanted);
   return path.join(dir, 'node_modules');
 }
 
@@ -45,15 +48,16 @@ export function install(name, manifest) {
 
 /**
  * @param {Job} job
- * @param {(pid: number) => void} [watch] called every few milliseconds while it runs
+ * @param {(pid: number) => void} [watch] called again and again while it runs
+ * @param {number} [watchEveryMs]
  */
-export async function run({ command: [program, ...args], cwd }, watch) {
+export async function run({ command: [program, ...args], cwd }, watch, watchEveryMs = 2) {
   const began = performance.now();
   const child = spawn(program, args, { cwd });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
-  const watcher = watch && setInterval(() => watch(child.pid ?? 0), 2);
+  const watcher = watch && setInterval(() => watch(child.pid ?? 0), watchEveryMs);
   const [code] = await once(child, 'close');
   clearInterval(watcher);
   return { ...output, code, seconds: (performance.now() - began) / 1000 };
@@ -75,7 +79,7 @@ export async function seconds(jobs, rounds = 7) {
   return times.map((all) => all.sort((a, b) => a - b)[rounds >> 1]);
 }
 
-/** @param {string} file one under /proc, whose process may have gone */
+/** @param {string} file it may be missing, as under /proc when a process has gone */
 function readIfThere(file) {
   try {
     return fs.readFileSync(file, 'utf8');
@@ -100,19 +104,40 @@ function family(pid) {
 }
 
 /**
+ * The most resident memory that a process has had, in MB.
+ * @param {number} pid
+ */
+const peakOf = (pid) => Number(/VmHWM:\s*(\d+)/.exec(readIfThere(`/proc/${pid}/status`))?.[1] ?? 0) / 1024;
+
+/** @param {number} pid */
+const peakOfFamily = (pid) => family(pid).reduce((sum, member) => sum + peakOf(member), 0);
+
+/**
  * Peak resident memory in MB, of the process itself and of it with its children. Linux only.
  * @param {Job} job
  */
 export async function memory(job) {
   const peak = { own: 0, all: 0 };
-  const megabytes = (/** @type {number} */ pid) =>
-    Number(/VmHWM:\s*(\d+)/.exec(readIfThere(`/proc/${pid}/status`))?.[1] ?? 0) / 1024;
   await run(job, (pid) => {
-    peak.own = Math.max(peak.own, megabytes(pid));
-    peak.all = Math.max(
-      peak.all,
-      family(pid).reduce((sum, member) => sum + megabytes(member), 0),
-    );
+    peak.own = Math.max(peak.own, peakOf(pid));
+    peak.all = Math.max(peak.all, peakOfFamily(pid));
   });
   return peak;
+}
+
+/** The user and system time of the processes that have ended, in seconds: `cutime` and `cstime` of proc(5). */
+function cpuOfChildren() {
+  const fields = readIfThere('/proc/self/stat').replace(/^.*\) /, '').split(' ');
+  return (Number(fields[13]) + Number(fields[14])) / 100;
+}
+
+/**
+ * One run's time, CPU time and peak memory with its children. Memory is read too seldom to slow it. Linux only.
+ * @param {Job} job
+ */
+export async function profile(job) {
+  const before = cpuOfChildren();
+  let megabytes = 0;
+  const result = await run(job, (pid) => (megabytes = Math.max(megabytes, peakOfFamily(pid))), 50);
+  return { ...result, megabytes, cpuSeconds: cpuOfChildren() - before };
 }
