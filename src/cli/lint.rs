@@ -110,7 +110,10 @@ fn lint(prepared: Prepared, paths: &[String], args: &GateArgs, sources: &Sources
     if let Some(shard) = args.shard {
         selection.keep_shard(shard);
     }
-    let mut results = progress::check(&selection.handlers, &options)?;
+    let mut results = progress::check(&selection.handlers, &options, &|results| {
+        policy.apply(results, &options.edited);
+        baseline.iter().for_each(|baseline| _ = baseline.apply(results, &Sources::default()));
+    })?;
 
     let applied = policy.apply(&mut results, &options.edited);
     gate::add_unused_ignores(&mut results, &selection, &policy, &applied, sources);
