@@ -33,10 +33,8 @@ function express(count) {
 /** @param {number} count */
 function hono(count) {
   const routes = times(count, (n) => `app.post('/r${n}', async (c) => { ${work(n)} return c.json({}); });\n`);
-  return withPackages({
-    'wrangler.toml': "main = 'worker.js'\n",
-    'worker.js': `import { Hono } from 'hono';\n${POST}const app = new Hono();\n${routes.join('')}export default app;\n`,
-  });
+  const code = `import { Hono } from 'hono';\n${POST}const app = new Hono();\n${routes.join('')}`;
+  return withPackages({ 'wrangler.toml': "main = 'worker.js'\n", 'worker.js': `${code}export default app;\n` });
 }
 
 /** @param {number} count */

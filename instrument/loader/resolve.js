@@ -1,19 +1,31 @@
 'use strict';
 // From a specifier to a file. A package's `require` is Node's own business; the rest may need a bundler's rules.
 
+const { existsSync } = require('node:fs');
 const Module = require('node:module');
+const path = require('node:path');
 const { fileURLToPath } = require('node:url');
 const channel = require('../kernel/channel');
 const { isPackageFile } = require('../kernel/files');
+const run = require('../kernel/run');
 const { createModule } = require('./cache');
 
 const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
+const PACKAGE_NAME = /^(?:@[^/]+\/)?[^./#][^/]*/;
 
 /**
  * What packages import does not depend on the handler, so it is kept for the whole process.
- * @type {Map<string, string | null>}
+ * @type {Map<string, { file: string | null, deciding: string[] }>}
  */
 const betweenPackages = new Map();
+/** @type {Map<string, boolean>} */
+const existing = new Map();
+
+/** @param {string} folder */
+function exists(folder) {
+  if (!existing.has(folder)) existing.set(folder, existsSync(folder));
+  return existing.get(folder);
+}
 
 /** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
 function ask(specifier, from, isImport) {
@@ -31,13 +43,40 @@ function searchFromPackage(specifier, parent, isImport) {
   return ask(specifier, parent.filename, isImport);
 }
 
+/**
+ * The paths at which a change could make a package's import lead to another file than `found`.
+ * @param {string} specifier
+ * @param {NodeJS.Module} parent
+ * @param {string | null} found
+ */
+function decidingPaths(specifier, parent, found) {
+  const name = PACKAGE_NAME.exec(specifier)?.[0];
+  if (name === undefined) {
+    const written = path.resolve(parent.path, specifier);
+    const isDirect = specifier[0] === '#' || found === written || found === `${written}.js`;
+    return isDirect ? [] : [written, `${written}.js`, path.join(written, 'package.json')];
+  }
+  const tried = [];
+  for (const folder of parent.paths) {
+    const candidate = path.join(folder, name);
+    if (exists(candidate)) return [...tried, candidate, path.join(candidate, 'package.json')];
+    tried.push(exists(folder) ? candidate : folder);
+  }
+  return tried;
+}
+
 /** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
 function resolve(specifier, from, isImport) {
   if (!isPackageFile(from)) return ask(specifier, from, isImport);
   const key = `${isImport}\0${from}\0${specifier}`;
-  let file = betweenPackages.get(key);
-  if (file === undefined) betweenPackages.set(key, (file = searchFromPackage(specifier, createModule(from), isImport)));
-  return file;
+  let known = betweenPackages.get(key);
+  if (known === undefined) {
+    const parent = createModule(from);
+    const file = searchFromPackage(specifier, parent, isImport);
+    betweenPackages.set(key, (known = { file, deciding: decidingPaths(specifier, parent, file) }));
+  }
+  for (const file of known.deciding) run.dependsOn(file);
+  return known.file;
 }
 
 module.exports = { resolve };

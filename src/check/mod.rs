@@ -79,13 +79,13 @@ fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {
         Ok(events) => events,
         Err(error) => return verdict::not_run(handler, format!("{error:#}")),
     };
-    let entry = cache.map(|cache| cache.entry(handler, &events));
-    if let Some(checked) = entry.as_ref().and_then(|entry| entry.load()) {
+    let entry = cache.and_then(|cache| Some((cache, cache.key(handler, &events)?)));
+    if let Some(checked) = entry.and_then(|(cache, key)| cache.load(key)) {
         return checked;
     }
     let examined = examine(engine, handler, &events, PictureChoice::OfFindings);
-    if let (Some(entry), Some(inputs)) = (entry, &examined.inputs) {
-        entry.store(&examined.checked, inputs);
+    if let (Some((cache, key)), Some(inputs)) = (entry, examined.inputs) {
+        cache.keep(key, &examined.checked, inputs);
     }
     examined.checked
 }

@@ -204,7 +204,7 @@ fn draw(
 pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {
     let mut session = Session::new(engine, handler);
     let (checked, is_repeatable) = examine_in(&mut session, events, drawing, &mut |_, _| ());
-    Examined { checked, inputs: is_repeatable.then(|| Inputs::of(&session, engine.began)) }
+    Examined { checked, inputs: is_repeatable.then(|| Inputs::of(&session)) }
 }
 
 /// Also returns whether the same inputs would give the same result.

@@ -2,7 +2,7 @@
 
 use super::pattern::HandlerPattern;
 use super::policy::Policy;
-use super::reach::Imports;
+use super::reach::Reach;
 use super::settings::{Accept, HandlerSettings, Reply, Settings, explain, variables};
 use crate::base::facts::Facts;
 use crate::base::handler::{Handler, Platform};
@@ -248,10 +248,9 @@ fn add_importers(handlers: &mut Vec<Handler>, targets: &[Target], tables: &[(Tab
     }
     let tops: BTreeSet<_> = modules.iter().map(|module| paths::project_top(walk::folder(module))).collect();
     let projects: Vec<_> = tops.into_iter().map(|top| Target { path: top.into(), export: None }).collect();
-    let imports = Imports::default();
     let is_importer = |handler: &Handler| {
-        let closure = imports.closure(handler);
-        modules.iter().any(|module| closure.files.contains_key(*module))
+        let reach = Reach::of(handler);
+        modules.iter().any(|module| reach.imports(module))
     };
     handlers.extend(find(&projects, tables).into_iter().filter(is_importer));
     handlers.sort_by(|a, b| (&a.file, &a.export).cmp(&(&b.file, &b.export)));

@@ -1,59 +1,137 @@
-//! Which files a handler may load, told without running it.
+//! Whether a change to a file can alter a handler's result, told from its module graph. When in doubt, it can.
 
 use crate::base::handler::Handler;
-use crate::base::input;
+use crate::base::paths;
 use crate::discover::walk;
-use std::cell::RefCell;
-use std::collections::BTreeMap;
+use crate::semantic::resolve::settings_in;
+use crate::semantic::tree::{Kind, Node};
+use crate::semantic::{Edits, Import, Imported, Module, ModuleGraph};
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
-pub(super) struct File {
-    pub text: String,
-    imports: Vec<PathBuf>,
-    /// It loads a module by a name that is computed or leads nowhere, or it cannot be parsed.
-    loads_anything: bool,
+/// What manifests are split into.
+const MANIFEST_EXTENSIONS: &[&str] = &["yml", "yaml", "toml", "tf", "tfvars", "template"];
+/// What package lists, locks, tsconfigs and events are kept in.
+const DATA_EXTENSIONS: &[&str] = &["json", "jsonc", "json5", "lock", "lockb", "vars"];
+const FILE_MODULES: &[&str] = &["fs", "fs/promises", "fs-extra", "graceful-fs"];
+/// Code that has one of these works out where a file is, for itself or for a package to read.
+const PATH_ROOTS: &[&str] = &["__dirname", "import.meta.dirname", "import.meta.url", "process.cwd("];
+
+/// The files that a handler may load or read.
+pub(super) struct Reach<'h> {
+    handler: &'h Handler,
+    graph: ModuleGraph,
+    /// The folders above the files of the graph.
+    folders: FxHashSet<PathBuf>,
+    build_settings: OnceCell<FxHashSet<PathBuf>>,
+    /// The parts of the paths that its strings may hold, if it reads files.
+    path_parts: OnceCell<Option<FxHashSet<&'static str>>>,
 }
 
-impl File {
-    fn read(path: &Path) -> Self {
-        let text = input::read_text(path).unwrap_or_default();
-        match walk::is_code(path).then(|| crate::rewrite::imports(path)) {
-            Some(Ok(found)) => Self { text, imports: found.files, loads_anything: found.incomplete },
-            Some(Err(_)) => Self { text, imports: Vec::new(), loads_anything: true },
-            None => Self { text, imports: Vec::new(), loads_anything: false },
-        }
+fn reads_files(module: &Module) -> bool {
+    let is_file_module = |import: &Import| match import.target() {
+        Imported::Package(name) => FILE_MODULES.contains(&name.trim_start_matches("node:")),
+        _ => false,
+    };
+    module.imports().iter().any(is_file_module) || PATH_ROOTS.iter().any(|root| module.tree.text.contains(root))
+}
+
+fn path_parts(module: &'static Module) -> impl Iterator<Item = &'static str> {
+    let is_text = |node: &Node| matches!(node.kind(), Kind::String | Kind::Template);
+    let is_specifier = |node: &Node| node.parent().is_some_and(|call| module.import_at(call).is_some());
+    let texts = module.tree.root().walk().filter(move |node| is_text(node) && !is_specifier(node));
+    texts.flat_map(|node| node.text().split(['/', '\\', '\'', '"', '`', '}']))
+}
+
+impl<'h> Reach<'h> {
+    pub fn of(handler: &'h Handler) -> Self {
+        let entries = handler.entry_files().chain(&handler.declared_in).map(PathBuf::as_path);
+        let graph = ModuleGraph::of(entries, &Edits::new());
+        let folders: FxHashSet<_> = graph.files.iter().flat_map(|file| file.ancestors().skip(1)).collect();
+        let folders = folders.into_iter().map(PathBuf::from).collect();
+        Self { handler, graph, folders, build_settings: OnceCell::new(), path_parts: OnceCell::new() }
     }
-}
 
-/// A handler's file and manifest, and all that they import.
-pub(super) struct Closure {
-    pub files: BTreeMap<PathBuf, Rc<File>>,
-}
+    pub fn imports(&self, file: &Path) -> bool {
+        self.graph.files.contains(file)
+    }
 
-impl Closure {
     pub fn may_load(&self, file: &Path) -> bool {
-        let is_module = walk::is_code(file) || file.extension().is_some_and(|extension| extension == "json");
-        self.files.contains_key(file) || (is_module && self.files.values().any(|file| file.loads_anything))
+        self.imports(file) || (self.graph.is_incomplete && (walk::is_code(file) || paths::extension(file) == "json"))
     }
-}
 
-/// Reads each file once, however many handlers import it.
-#[derive(Default)]
-pub(super) struct Imports(RefCell<BTreeMap<PathBuf, Rc<File>>>);
-
-impl Imports {
-    pub fn closure(&self, handler: &Handler) -> Closure {
-        let mut known = self.0.borrow_mut();
-        let mut files = BTreeMap::new();
-        let mut pending: Vec<_> = handler.declared_in.iter().chain([&handler.file]).cloned().collect();
-        while let Some(path) = pending.pop() {
-            files.entry(path).or_insert_with_key(|path| {
-                let file = known.entry(path.clone()).or_insert_with(|| Rc::new(File::read(path)));
-                pending.extend(file.imports.iter().cloned());
-                file.clone()
-            });
+    pub fn is_altered_by(&self, changed: &Path) -> bool {
+        if paths::is_package(changed) {
+            return self.imports_a_package();
         }
-        Closure { files }
+        // A changed submodule is listed as its folder.
+        self.may_load(changed)
+            || self.folders.contains(changed)
+            || self.is_built_by(changed)
+            || self.is_configured_by(changed)
+            || self.may_read(changed)
+            || (!changed.exists() && self.may_have_loaded(changed))
+    }
+
+    fn all_imports(&self) -> impl Iterator<Item = &'static Import> {
+        self.graph.modules.iter().flat_map(|module| module.imports())
+    }
+
+    /// One that is not installed counts, as it may have been.
+    fn imports_a_package(&self) -> bool {
+        self.graph.is_incomplete || self.all_imports().any(|import| matches!(import.target(), Imported::Package(_)))
+    }
+
+    fn runs_a_package(&self) -> bool {
+        self.all_imports().filter_map(|import| import.file.as_deref()).any(paths::is_package)
+    }
+
+    fn mentions(&self, name: &str) -> bool {
+        self.graph.modules.iter().any(|module| module.tree.text.contains(name))
+    }
+
+    fn is_built_by(&self, changed: &Path) -> bool {
+        let all = || self.folders.iter().flat_map(|folder| settings_in(folder)).collect();
+        self.build_settings.get_or_init(all).contains(changed)
+    }
+
+    /// By a manifest, a list of packages, an event or a file of variables.
+    fn is_configured_by(&self, changed: &Path) -> bool {
+        let (extension, folder) = (paths::extension(changed), walk::folder(changed));
+        let is_manifest = MANIFEST_EXTENSIONS.contains(&extension);
+        let is_data = is_manifest || DATA_EXTENSIONS.contains(&extension) || walk::name(changed).starts_with(".env");
+        let governed = if walk::name(folder) == "events" { walk::folder(folder) } else { folder };
+        let manifest_folder = self.handler.declared_in.as_deref().map(walk::folder);
+        (is_data && self.folders.contains(governed))
+            || (is_manifest && manifest_folder.is_some_and(|folder| changed.starts_with(folder)))
+            // A package may read settings that the user's code never names.
+            || (is_data && changed.starts_with(&self.handler.root) && self.runs_a_package())
+    }
+
+    fn may_read(&self, changed: &Path) -> bool {
+        let is_code = walk::is_code(changed);
+        if !is_code && self.mentions(walk::name(changed)) {
+            return true;
+        }
+        let modules = || self.graph.modules.iter().copied();
+        let all_parts = || modules().any(reads_files).then(|| modules().flat_map(path_parts).collect());
+        let Some(parts) = self.path_parts.get_or_init(all_parts) else { return false };
+        // The name of a file is often computed, but that of a folder above it is then written out.
+        let mut above = changed.ancestors().take_while(|path| !self.handler.root.starts_with(path));
+        let is_beside = || self.graph.files.iter().any(|file| file.parent() == changed.parent());
+        above.any(|path| parts.contains(walk::name(path)))
+            || (!is_code && (changed.starts_with(&self.handler.root) || is_beside()))
+    }
+
+    /// A deleted file no longer resolves, so only its name and its place show who used it.
+    fn may_have_loaded(&self, deleted: &Path) -> bool {
+        let (stem, folder) = (walk::stem(deleted), walk::folder(deleted));
+        // A folder's index, a tool's settings and a framework's middleware are found by their place.
+        let is_found_by_place = stem == "index" || stem.ends_with(".config") || self.handler.framework.is_some();
+        self.mentions(stem)
+            || (stem == "index" && self.mentions(walk::name(folder)))
+            || (is_found_by_place && self.folders.contains(folder))
+            || (self.handler.problem.is_some() && deleted.starts_with(&self.handler.root))
     }
 }

@@ -5,7 +5,6 @@ mod code;
 mod conditions;
 mod emit;
 mod expose;
-mod imports;
 mod link;
 mod lower;
 mod outline;
@@ -20,7 +19,6 @@ mod state;
 mod usage;
 
 pub use code::{Code, locate};
-pub use imports::{Imports, imports};
 pub use scopes::{Mention, Name, Scope, ScopeKind};
 pub use sites::*;
 pub use sources::{Rewrites, follows_node_interop};

@@ -10,6 +10,7 @@ mod changes;
 mod config;
 mod cut_short;
 mod docs;
+mod edits;
 mod formats;
 mod habits;
 mod ignores;

@@ -80,3 +80,23 @@ fn a_setting_that_changes_how_a_module_is_linked_is_noticed() {
     project.write("lib.cjs", format!("{BUSY} exports.__esModule = true; exports.default = {{ save() {{}} }};"));
     assert_noticed(&project, "package.json", r#"{ "type": "module" }"#);
 }
+
+#[test]
+fn a_result_holds_in_another_checkout_with_its_packages_installed_again() {
+    let files = [
+        ("api/handler.js", "exports.handler = async () => { require('../lib').save(); };"),
+        ("lib.js", "module.exports = require('outer');"),
+        ("node_modules/outer/index.js", "module.exports = require('inner');"),
+        ("node_modules/inner/index.js", BUSY),
+    ];
+    let (first, second) = (Project::new(&files), Project::new(&files));
+    let report = first.run(&["lint", "--format", "json"]).stdout;
+    let without_runs = || {
+        let mut lint = second.command(&["lint", "--format", "json"]);
+        // With nowhere to make a scratch folder, nothing can run.
+        lint.env("PGRAPH_CACHE_DIR", first.cache_dir()).env("TMPDIR", second.dir().join("lib.js")).output().unwrap()
+    };
+    assert_eq!(String::from_utf8(without_runs().stdout).unwrap(), report);
+    second.write("node_modules/inner/index.js", QUIET);
+    assert_eq!(without_runs().status.code(), Some(2), "the other checkout's file must not vouch for this one");
+}

@@ -23,7 +23,7 @@ pub struct AutoImports {
     /// The folders whose modules get them.
     folders: [PathBuf; 2],
     /// The file and export behind each of the project's own names.
-    own: BTreeMap<String, (PathBuf, String)>,
+    pub own: BTreeMap<String, (PathBuf, String)>,
 }
 
 impl AutoImports {

@@ -8,9 +8,13 @@ use std::sync::LazyLock;
 
 const MAP_FILES: [&str; 3] = ["deno.json", "deno.jsonc", "import_map.json"];
 
-/// Each name, what it stands for, and the folder of the map that says so. The first that matches wins.
 #[derive(Default)]
-pub struct ImportMap(Vec<(String, String, PathBuf)>);
+pub struct ImportMap {
+    /// Each name, what it stands for, and the folder of the map that says so. The first that matches wins.
+    entries: Vec<(String, String, PathBuf)>,
+    /// Those that it was read from.
+    pub files: Vec<PathBuf>,
+}
 
 impl ImportMap {
     /// The map of a Supabase function's folder, or of the folder that holds them all.
@@ -28,7 +32,7 @@ impl ImportMap {
         others.sort();
         let folders = [dir, functions, supabase].into_iter().chain(others.iter().map(PathBuf::as_path));
         let files = folders.flat_map(|dir| named(dir).into_iter().chain(MAP_FILES.map(|name| dir.join(name))));
-        let mut map = Self::default();
+        let mut map = Self { entries: Vec::new(), files: vec![supabase.join("config.toml")] };
         files.filter(|file| file.is_file()).for_each(|file| map.read(&file));
         Some(map)
     }
@@ -39,11 +43,12 @@ impl ImportMap {
         let mut entries: Vec<_> =
             entries.filter_map(|(name, target)| Some((name.clone(), target.as_str()?.into(), dir.clone()))).collect();
         entries.sort_by_key(|(name, ..)| std::cmp::Reverse(name.len()));
-        self.0.extend(entries);
+        self.entries.extend(entries);
+        self.files.push(file.into());
     }
 
     pub fn apply(&self, specifier: &str, from: &Path) -> Option<String> {
-        self.0.iter().find_map(|(name, target, dir)| {
+        self.entries.iter().find_map(|(name, target, dir)| {
             let rest = specifier.strip_prefix(name)?;
             let mapped =
                 (rest.is_empty() || name.ends_with('/') || rest.starts_with('/')).then(|| target.clone() + rest)?;

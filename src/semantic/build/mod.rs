@@ -14,7 +14,7 @@ pub use project::nitro_server_dir;
 use super::syntax::Parsed;
 use crate::base::paths;
 use project::BuildSettings;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use swc_ecma_ast::*;
 use swc_ecma_visit::{VisitMut, VisitMutWith};
 
@@ -31,6 +31,18 @@ pub(super) fn apply(path: &Path, parsed: &mut Parsed) {
     if let Some(auto_imports) = &settings.auto_imports {
         auto_imports.add_to(path, parsed);
     }
+}
+
+/// The files of the import maps that apply to the modules in `folder`.
+pub(super) fn import_maps(folder: &Path) -> Vec<PathBuf> {
+    BuildSettings::in_folder(folder).import_map.files.clone()
+}
+
+/// Each of the project's own names that the modules in `folder` may use without importing it, with its file.
+pub fn auto_imported(folder: &Path) -> Vec<(String, PathBuf)> {
+    let settings = BuildSettings::in_folder(folder);
+    let names = settings.auto_imports.iter().flat_map(|auto_imports| &auto_imports.own);
+    names.map(|(name, (file, _))| (name.clone(), file.clone())).collect()
 }
 
 /// Deno code imports a `.d.ts` file for the globals that it declares.

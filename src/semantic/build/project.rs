@@ -22,7 +22,7 @@ impl BuildSettings {
         Self::in_folder(paths::absolute(file).parent().unwrap_or(file))
     }
 
-    fn in_folder(dir: &Path) -> Arc<Self> {
+    pub fn in_folder(dir: &Path) -> Arc<Self> {
         static KNOWN: LazyLock<Mutex<FxHashMap<PathBuf, Arc<BuildSettings>>>> = LazyLock::new(Mutex::default);
         if let Some(known) = lock(&KNOWN).get(dir) {
             return known.clone();

@@ -5,12 +5,14 @@ mod layers;
 mod missing;
 mod package_map;
 mod runtime;
+mod settings;
 pub mod sources;
 mod tsconfig;
 mod workspace;
 
 pub use missing::{unreadable_settings, why_missing};
 pub use runtime::Runtime;
+pub use settings::settings_in;
 pub use tsconfig::TsConfig;
 pub use workspace::release_of;
 
