@@ -147,6 +147,13 @@ const PREFERRED: [KeepAlive; 8] = [
     KeepAlive::EdgeRuntime,
 ];
 
+impl Platform {
+    /// Whether it has a keep-alive API at all; [`Handler::keep_alive`] says whether one handler can use it.
+    pub fn has_keep_alive(self) -> bool {
+        matches!(self, Self::Vercel | Self::Next | Self::Netlify | Self::Cloudflare | Self::Supabase)
+    }
+}
+
 impl Handler {
     /// The keep-alive APIs to advise and to repair with, best first. There is none on most platforms.
     pub fn keep_alive(&self) -> Vec<KeepAlive> {

@@ -2,10 +2,13 @@
 
 use super::run_args::{Prepared, RunArgs};
 use super::{Exit, inform, print, progress};
+use crate::base::handler::Handler;
 use crate::base::verdict::{FileLine, HandlerReport};
+use crate::base::words::count;
 use crate::fix::{self, Mode, summary};
 use crate::rules::Finding;
 use anyhow::{Result, bail};
+use std::collections::BTreeSet;
 
 const CHOICE: &str = "\
 Lost work can be repaired in three ways. They differ in who waits for it, so choose one:
@@ -14,7 +17,7 @@ Lost work can be repaired in three ways. They differ in who waits for it, so cho
                            Works on every platform, with nothing to set up.
 
   pgraph fix --wait-until  The response goes out as before, and the platform waits for the work.
-                           For Vercel, Next.js, Netlify and Cloudflare Workers.
+                           For Vercel, Netlify, Cloudflare and Supabase, with or without a framework.
 
   pgraph fix --insert-end  The response goes out as before, and end() follows the work.
                            For AWS Lambda and OpenWhisk, once `pgraph runtime` has given them end().
@@ -22,9 +25,16 @@ Lost work can be repaired in three ways. They differ in who waits for it, so cho
 Add --diff to see the patch first. Nothing was changed.";
 
 const EXAMPLES: &str = "\
+Which mode:
+  --wait-until  on Vercel, Netlify, Cloudflare and Supabase
+  --await       on AWS Lambda and everywhere else
+  --insert-end  on AWS Lambda and OpenWhisk, if the response must not wait
+With no mode, fix says which one suits the handlers that it finds.
+
 Examples:
   pgraph fix --await src/                      make each response wait for its work
   pgraph fix --wait-until --diff | git apply   review or apply the patch yourself
+  pgraph fix --await --at lib/mail.js:12       repair one finding
   pgraph fix --insert-end handler.js#main      one handler, with its response as early as before
 
 Exit codes:
@@ -62,6 +72,9 @@ pub fn run(args: Args) -> Result<Exit> {
     let modes = [(args.wait, Mode::Await), (args.insert_end, Mode::InsertEnd), (args.wait_until, Mode::WaitUntil)];
     let Some((_, mode)) = modes.into_iter().find(|&(is_given, _)| is_given) else {
         inform(CHOICE);
+        if let Ok(Prepared { handlers, .. }) = args.run.prepare(&args.paths) {
+            suggestions(&handlers).for_each(|suggestion| inform(&suggestion));
+        }
         return Ok(Exit::Failure);
     };
     let Prepared { config, handlers, options, .. } = args.run.prepare(&args.paths)?;
@@ -84,5 +97,16 @@ pub fn run(args: Args) -> Result<Exit> {
         Exit::Failure
     } else {
         Exit::Clean
+    })
+}
+
+/// A sentence for each mode that suits some of the handlers.
+fn suggestions(handlers: &[Handler]) -> impl Iterator<Item = String> {
+    [(Mode::WaitUntil, "--wait-until"), (Mode::Await, "--await")].into_iter().filter_map(|(mode, flag)| {
+        let suited: Vec<_> = handlers.iter().filter(|handler| Mode::suited_to(handler) == mode).collect();
+        let platforms = BTreeSet::from_iter(suited.iter().map(|handler| handler.runtime().name()));
+        let platforms = Vec::from_iter(platforms).join(" and ");
+        let subject = count(suited.len(), "handler");
+        (!suited.is_empty()).then(|| format!("\n`pgraph fix {flag}` suits this project's {subject} on {platforms}."))
     })
 }

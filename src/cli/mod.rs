@@ -42,6 +42,7 @@ const EXAMPLES: &str = "\
 Examples:
   pgraph lint src/                       find the handlers under src/ and check them
   pgraph graph handler.js --format svg   draw what a handler waits for
+  pgraph fix src/                        say which kind of repair suits their platform
   pgraph fix --await src/                make each response wait for its work
   pgraph init                            set up a baseline and a CI job
   pgraph explain broken-promise          read about a rule

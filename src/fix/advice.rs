@@ -1,7 +1,6 @@
 //! What the user is told about a repair that was made or declined.
 
 use super::draft::{Draft, Fault};
-use super::plan::{can_keep_alive, is_lambda_style};
 use super::verify::Objection;
 use super::{Declined, Mode};
 use crate::base::handler::Handler;
@@ -17,13 +16,13 @@ pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<De
     let reason = match mode {
         _ if finding.rule == Rule::MissingEnd => return None,
         Mode::InsertEnd if !can_end => format!("{name} cannot be given end()"),
-        Mode::WaitUntil if is_lambda_style(handler) => {
-            format!("a Lambda-style function on {name} has no keep-alive API")
+        Mode::WaitUntil if Mode::suited_to(handler) != mode => {
+            let subject = if handler.runtime().has_keep_alive() { "this kind of function on " } else { "" };
+            format!("{subject}{} has no keep-alive API", handler.runtime().name())
         }
-        Mode::WaitUntil if !can_keep_alive(handler) => format!("{name} has no keep-alive API"),
         _ => return None,
     };
-    let by_hand = match (can_keep_alive(handler), can_end) {
+    let by_hand = match (Mode::suited_to(handler) == Mode::WaitUntil, can_end) {
         (true, _) => "run `pgraph fix --wait-until` or `--await`",
         (false, true) => "run `pgraph fix --await` or `--insert-end`",
         (false, false) => "run `pgraph fix --await`",
@@ -31,9 +30,16 @@ pub fn impossible(mode: Mode, handler: &Handler, finding: &Finding) -> Option<De
     Some(Declined { reason, by_hand: by_hand.into() })
 }
 
-pub fn declined(mode: Mode, finding: &Finding, objection: Option<Objection>, obstacle: Option<String>) -> Declined {
-    let by_hand = match mode {
-        Mode::Await => finding.help.clone(),
+pub fn declined(
+    mode: Mode,
+    handler: &Handler,
+    finding: &Finding,
+    objection: Option<Objection>,
+    obstacle: Option<String>,
+) -> Declined {
+    let by_hand = match (mode, Mode::suited_to(handler)) {
+        (Mode::Await, Mode::WaitUntil) => format!("{}; or try `pgraph fix --wait-until`", finding.help),
+        (Mode::Await, _) => finding.help.clone(),
         _ => format!("{}; or try `pgraph fix --await`", finding.help),
     };
     let reason = match (objection, obstacle) {

@@ -1,6 +1,7 @@
 //! What a repair is planned from: a handler in its project, and its findings as places in the code.
 
 use super::project::Project;
+use crate::base::framework::{EntryFunction, FunctionRole};
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::base::verdict::Location;
@@ -78,12 +79,24 @@ impl<'a> FixContext<'a> {
     pub fn calls(&self) -> &CallGraph {
         self.calls.get_or_init(|| {
             let mut calls = CallGraph::new(self.project.edits.clone());
-            if let Some(module) = self.project.module(&self.handler.file) {
-                calls.add_entry(module, &self.handler.export);
+            let module = self.project.module(&self.handler.file).filter(|_| self.handler.framework.is_none());
+            module.into_iter().for_each(|module| calls.add_entry(module, &self.handler.export));
+            for entry in self.handler.framework.iter().flat_map(|framework| &framework.functions) {
+                let Some(module) = self.project.module(&entry.file) else { continue };
+                match self.function_at(entry) {
+                    Some(function) => calls.add_function(module, function, true),
+                    None => calls.add_entry(module, &entry.name),
+                }
             }
             calls.update(&|_| false);
             calls
         })
+    }
+
+    /// A framework's function that no name leads to.
+    fn function_at(&self, entry: &EntryFunction) -> Option<Syntax> {
+        let (tree, offset) = (&self.project.module(&entry.file)?.tree, entry.offset? as usize);
+        tree.root().walk().find(|node| node.is(Kind::Function) && node.start() >= offset)
     }
 
     /// What the handler's export is: a function, an object of them, or a call that makes one.
@@ -102,8 +115,10 @@ impl<'a> FixContext<'a> {
 
     /// The user's function that the platform calls, directly or through wrappers such as middy.
     pub fn function(&self) -> Option<Syntax> {
-        let export = self.export().map(|export| member(export, "fetch").unwrap_or(export));
-        export.and_then(|export| self.wrapped_function(export, MOST_HOPS)).or_else(|| self.only_entry())
+        let mut entries = self.handler.framework.iter().flat_map(|framework| &framework.functions);
+        let unnamed = entries.find(|it| it.role == FunctionRole::Handler).and_then(|entry| self.function_at(entry));
+        let export = || self.export().map(|export| member(export, "fetch").unwrap_or(export));
+        unnamed.or_else(|| self.wrapped_function(export()?, MOST_HOPS)).or_else(|| self.only_entry())
     }
 
     /// Whether the platform, or a package that stands in for it, calls this function and waits for its promise.

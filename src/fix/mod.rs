@@ -36,6 +36,13 @@ pub enum Mode {
     WaitUntil,
 }
 
+impl Mode {
+    /// The mode that keeps the response as early as it is, if that needs nothing set up.
+    pub fn suited_to(handler: &Handler) -> Self {
+        if handler.keep_alive().is_empty() { Self::Await } else { Self::WaitUntil }
+    }
+}
+
 /// Lints the handlers, and finds repairs for the errors that `is_chosen` accepts. Nothing is written.
 /// `progress` hears of each step as it begins.
 pub fn repair(

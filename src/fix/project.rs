@@ -20,13 +20,21 @@ pub struct Project<'a> {
     /// The files that the checked handlers load.
     pub checked_files: FxHashSet<&'a Path>,
     files: OnceCell<Vec<PathBuf>>,
+    searches: RefCell<FxHashMap<&'static [&'static str], Vec<&'static Module>>>,
     /// For each file that was asked about, the calls in the modules that can get at its functions.
     calls: RefCell<FxHashMap<&'static Path, Rc<CallGraph>>>,
 }
 
 impl<'a> Project<'a> {
     pub fn new(facts: &'a Facts, edits: Edits, checked_files: FxHashSet<&'a Path>) -> Self {
-        Self { facts, edits, checked_files, files: OnceCell::new(), calls: RefCell::default() }
+        Self {
+            facts,
+            edits,
+            checked_files,
+            files: OnceCell::new(),
+            searches: RefCell::default(),
+            calls: RefCell::default(),
+        }
     }
 
     pub fn module(&self, path: &Path) -> Option<&'static Module> {
@@ -48,6 +56,16 @@ impl<'a> Project<'a> {
 
     fn modules(&self) -> impl Iterator<Item = &'static Module> {
         self.files().iter().filter(|file| is_code(file)).filter_map(|file| self.module(file))
+    }
+
+    /// The modules whose text has one of these parts.
+    pub fn modules_with(&self, parts: &'static [&'static str]) -> Vec<&'static Module> {
+        let has_part = |file: &&PathBuf| {
+            let text = input::skim(file);
+            is_code(file) && parts.iter().any(|part| text.contains(part))
+        };
+        let search = || self.files().iter().filter(has_part).filter_map(|file| self.module(file)).collect();
+        self.searches.borrow_mut().entry(parts).or_insert_with(search).clone()
     }
 
     /// A call graph that has every caller of `function`.

@@ -2,7 +2,8 @@
 
 use super::content::unconfined;
 use super::{Report, Silencer};
-use crate::base::verdict::Status;
+use crate::base::handler::Platform;
+use crate::base::verdict::{HandlerReport, Status};
 use crate::base::words::{count, one_line, shell_word, some_of};
 use crate::rules::{Rule, Severity};
 use std::collections::BTreeSet;
@@ -119,9 +120,18 @@ fn next_step(report: &Report) -> Option<String> {
     if let Some(first) = lost.first() {
         let alone = lost.iter().flat_map(|finding| finding.handlers()).all(|handler| *handler == first.handler);
         let target = if alone { shell_word(&first.handler) } else { shared_folder(report) };
-        let command = format!("pgraph fix --await {target}");
+        // A Netlify function that is exported as `handler` is written for Lambda, and gets Lambda's context.
+        let can_keep_alive = |it: &HandlerReport| {
+            it.platform.has_keep_alive() && (it.platform, &*it.export) != (Platform::Netlify, "handler")
+        };
+        let (mode, effect) = match report.handlers.iter().filter(|it| it.status == Status::Findings).all(can_keep_alive)
+        {
+            true => ("--wait-until", "has the platform wait for the work"),
+            false => ("--await", "makes the response wait"),
+        };
+        let command = format!("pgraph fix {mode} {target}");
         let postpone = if lost.len() > MANY_FINDINGS { "; `--write-baseline FILE` accepts them for now" } else { "" };
-        return Some(format!("`{}` makes the response wait{postpone}", command.trim_end()));
+        return Some(format!("`{}` {effect}{postpone}", command.trim_end()));
     }
     if let Some(finding) = report.with_severity(Severity::Error).next() {
         return Some(explain(finding.rule));

@@ -178,3 +178,38 @@ fn a_mode_that_the_platform_cannot_have_names_those_that_it_can() {
     assert_has(&output.stdout, "`pgraph fix --await` or `--insert-end`");
     assert_eq!((project.read("app/api/route.js"), project.read("handler.js")), (route, leaky()));
 }
+
+#[test]
+fn the_mode_that_suits_the_platform_is_named_by_fix_and_by_lint() {
+    let route = format!("{POST}export async function POST() {{\n  post('/mail');\n  return new Response();\n}}\n");
+    let project = Project::new(&[("api/mail.js", &route), ("vercel.json", "{}"), ("job/handler.js", &leaky())]);
+    for (path, mode) in [("api", "--wait-until"), ("job/handler.js#handler", "--await")] {
+        assert_has(&fix(&project, &[path]).stderr, &format!("`pgraph fix {mode}` suits"));
+        assert_has(&project.run(&["lint", path]).stdout, &format!("`pgraph fix {mode} "));
+    }
+}
+
+#[test]
+fn at_repairs_one_finding_and_refuses_a_place_with_none() {
+    let project = Project::handler("exports.handler = async () => {\n  post('/a');\n  post('/b');\n};\n");
+    let before = project.read("handler.js");
+    let output = fix(&project, &["--await", "--at", "handler.js:2"]);
+    assert_eq!((output.code, project.read("handler.js")), (2, before.clone()));
+    assert_has(&output.stderr, "no error at handler.js:2");
+    let output = fix(&project, &["--await", "--at", "./handler.js:4:3"]);
+    assert_eq!((output.code, project.read("handler.js")), (1, before.replace("post('/b')", "await post('/b')")));
+    assert_has(&output.stdout, "--at leaves 1 other error");
+}
+
+#[test]
+fn independent_repairs_are_checked_together_in_the_handlers_that_reach_them() {
+    let drops: String = (0..8).map(|number| format!("  post('/{number}');\n")).collect();
+    let handlers =
+        format!("exports.handler = async () => {{\n{drops}}};\nexports.other = async (event, context) => 1;\n");
+    let project = Project::handler(&handlers);
+    let mut command = project.command(&["fix", "--await", "handler.js#handler", "handler.js#other"]);
+    let output = command.env("PGRAPH_DEBUG", "1").output().unwrap();
+    let explorations = |id| String::from_utf8_lossy(&output.stderr).matches(&format!("run 1 of {id}:")).count();
+    assert!(output.status.success());
+    assert_eq!([explorations("handler.js#handler"), explorations("handler.js#other")], [2, 1]);
+}

@@ -135,7 +135,7 @@ async function play(event, held) {
   const handler = (await load())[exported];
   new Promise((resolve) => resolve(INVOKE[platform](handler, event))).catch(fail);
   await idle();
-  const early = { responded: run.response !== undefined, requests: [...run.requests] };
+  const early = { responded: run.response !== undefined };
   run.release?.();
   await idle();
   return { ...run, terminated: run.terminated, early };
@@ -159,7 +159,7 @@ async function main() {
   // A held reply to a real socket would keep the event loop busy for good.
   const canHold = !/require\('(node:)?http'\)/.test(fs.readFileSync(entry, 'utf8'));
 
-  const seen = { responses: [], requests: [], lost: new Set(), awaited: [], sentWhileHeld: {}, stuck: false };
+  const seen = { responses: [], requests: [], lost: new Set(), awaited: [], stuck: false };
   for (const [index, event] of JSON.parse(events).entries()) {
     const first = await play(event);
     const runs = [first];
@@ -167,7 +167,6 @@ async function main() {
       runs.push(await play(event, key));
       const { early } = runs.at(-1);
       if (!early.responded) seen.awaited.push(`${index} ${key}`);
-      seen.sentWhileHeld[key] = early.requests;
     }
     seen.responses.push(first.response ?? null);
     seen.requests.push(first.requests.toSorted());

@@ -3,7 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod callers;
 mod command;
+mod effects;
 mod oracle;
 mod platforms;
 mod property;

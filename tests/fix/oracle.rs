@@ -3,11 +3,10 @@
 use crate::support::{Project, repository};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::process::Command;
 
 #[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
 pub struct Seen {
     /// For each event.
     pub responses: Vec<Value>,
@@ -16,8 +15,6 @@ pub struct Seen {
     pub lost: BTreeSet<String>,
     /// The requests that the response waits for.
     pub awaited: Vec<String>,
-    /// For each request, those that are sent before it is answered.
-    pub sent_while_held: BTreeMap<String, Vec<String>>,
     /// Whether some run never terminated.
     pub stuck: bool,
 }

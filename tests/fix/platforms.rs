@@ -115,3 +115,32 @@ export default async function handler(req, res) {{
         assert_eq!(output.stdout.contains("npm install @vercel/functions"), mode == "--wait-until");
     }
 }
+
+#[test]
+fn the_projects_own_helper_is_used_if_it_works() {
+    let route = format!("{POST}export async function POST() {{\n  void post('/mail');\n  return new Response();\n}}\n");
+    let helper = |call: &str| {
+        format!(
+            "import {{ waitUntil }} from '@vercel/functions';\n\
+             export function later(label, task) {{\n  {call}(task().catch(() => console.error(label)));\n}}\n"
+        )
+    };
+    let cases = [("waitUntil", "  later('post', () => post('/mail'));"), ("if (false) waitUntil", "  waitUntil(post(")];
+    for (call, expected) in cases {
+        let project = Project::new(&[("vercel.json", "{}"), ("api/mail.js", &route), ("lib/later.js", &helper(call))]);
+        fix_all(&project, &["--wait-until"]);
+        assert_has(&project.read("api/mail.js"), expected);
+    }
+}
+
+#[test]
+fn a_keep_alive_call_that_does_nothing_on_the_platform_is_replaced() {
+    let source = format!(
+        "import {{ waitUntil }} from '@vercel/functions';\n{POST}\
+         export default {{\n  async fetch() {{\n    return notify();\n  }},\n}};\n\
+         function notify() {{\n  waitUntil(post('/mail'));\n  return new Response();\n}}\n"
+    );
+    let project = Project::new(&[("wrangler.toml", "name = \"shop\"\nmain = \"index.js\"\n"), ("index.js", &source)]);
+    fix_all(&project, &["--wait-until"]);
+    assert_eq!(project.read("index.js"), source.replace("@vercel/functions", "cloudflare:workers"));
+}

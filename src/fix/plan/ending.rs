@@ -26,7 +26,9 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
 fn out_of_helper(context: &FixContext, work: &Work) -> Option<Patch> {
     let is_helper = |it: &Syntax| !it.is_async() && it.passed_to().is_none() && !context.is_entry(*it);
     let helper = work.expression.function().filter(is_helper)?;
-    if !matches!(work.hold, Hold::Dropped(_)) || work.many || work.expression.is_in_try() {
+    // A timer whose id is kept serves several calls, and only the first would get its promise.
+    let is_own = matches!(work.hold, Hold::Dropped(_)) && !work.expression.is(Kind::Assignment);
+    if !is_own || work.many || work.expression.is_in_try() {
         return None;
     }
     let mut patch = Patch::preparation();

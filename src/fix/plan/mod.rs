@@ -5,14 +5,13 @@ mod awaiting;
 mod deferring;
 mod ending;
 mod gathering;
+mod helper;
 mod keeping;
 mod old_end;
 mod returning;
 mod signature;
 mod specifier;
 mod waiting_until;
-
-pub use waiting_until::{can_keep_alive, is_lambda_style};
 
 use super::Mode;
 use super::context::{DropSite, FixContext};
@@ -36,7 +35,7 @@ pub fn kinship(mode: Mode, context: &FixContext, site: &DropSite) -> Option<Synt
 pub fn candidates(mode: Mode, context: &FixContext, sites: &[DropSite]) -> Vec<Patch> {
     let patches = match sites.first() {
         None => ending::candidates(context, &[]),
-        Some(site) if site.finding.rule == Rule::UnsentRequest => send(context, site),
+        Some(site) if site.finding.rule == Rule::UnsentRequest => send(mode, context, site),
         Some(site) if site.finding.rule == Rule::MissingEnd => old_end::complete(context, site),
         Some(site) => {
             let for_works = |works: Vec<Work>| match mode {
@@ -62,14 +61,23 @@ pub fn candidates(mode: Mode, context: &FixContext, sites: &[DropSite]) -> Vec<P
 }
 
 /// An AWS SDK v2 request is sent by `promise()`, and a lazy query by being awaited.
-fn send(context: &FixContext, site: &DropSite) -> Vec<Patch> {
+fn send(mode: Mode, context: &FixContext, site: &DropSite) -> Vec<Patch> {
     let mut by_promise = Patch::default();
     by_promise.chain(site.handle, "promise()");
     if site.finding.help.contains(".promise()") {
         return vec![by_promise];
     }
-    let dropped = readings(context, site).into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
-    dropped.filter_map(|work| awaiting::await_in_place(context, &work)).collect()
+    let whole = site.handle.last_link();
+    let works = readings(context, &DropSite { handle: whole, ..site.clone() });
+    let mut patches = Vec::new();
+    if let Some(work) = works.first().filter(|_| mode == Mode::WaitUntil) {
+        let mut started = work.clone();
+        started.conversion.wrap(work.expression, "Promise.resolve(", ")");
+        patches.extend(waiting_until::candidates(context, &[started]));
+    }
+    let dropped = works.iter().filter(|work| matches!(work.hold, Hold::Dropped(_)));
+    patches.extend(dropped.filter_map(|work| awaiting::await_in_place(context, work)));
+    patches
 }
 
 /// Each site's likeliest reading, then each one's second, and so on. Sites that lead to one promise count once.

@@ -2,31 +2,32 @@
 
 use super::ending::gathered;
 use super::gathering::Finish;
-use crate::base::handler::{Handler, Platform};
-use crate::base::input;
+use super::helper;
+use crate::base::keep_alive::{Access, KeepAlive};
+use crate::base::{input, paths};
 use crate::fix::context::FixContext;
-use crate::fix::text::Patch;
+use crate::fix::text::{END, Patch};
 use crate::fix::work::{Hold, Work};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
 
-/// Netlify gives no context with `waitUntil` to a function that is written for Lambda.
-pub fn is_lambda_style(handler: &Handler) -> bool {
-    handler.platform == Platform::Netlify && handler.export == "handler"
-}
-
-pub fn can_keep_alive(handler: &Handler) -> bool {
-    matches!(handler.platform, Platform::Vercel | Platform::Next | Platform::Netlify | Platform::Cloudflare)
-        && !is_lambda_style(handler)
-}
+const WAIT_UNTIL_TYPE: &str = "{ waitUntil(promise: Promise<unknown>): void }";
 
 pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
-    let mut patches: Vec<_> = works.iter().filter_map(|work| in_place(context, work)).collect();
+    let mut patches = Vec::new();
+    // While modules load there is no request to keep alive.
+    for work in works.iter().filter(|work| work.expression.function().is_some()) {
+        let apis = apis_for(context, work.expression);
+        patches.extend(apis.iter().filter_map(|&api| in_place_of_idle_call(context, api, work)));
+        patches.extend(helper::find(context).into_iter().filter_map(|helper| helper::call(context, helper, work)));
+        patches.extend(apis.iter().filter_map(|&api| in_place(context, api, work)));
+    }
+    let Some((function, body)) = context.function().and_then(|it| Some((it, it.child(Slot::Body)?))) else {
+        return patches;
+    };
     let mut access = Patch::default();
-    let handler =
-        context.function().and_then(|it| Some((it, keep_alive(&mut access, context, it.child(Slot::Body)?)?)));
-    if let Some((function, keep_alive)) = handler {
-        for mut patch in gathered(context, function, works, Finish::KeepAlive(&keep_alive)) {
+    if let Some(code) = apis_for(context, body).into_iter().find_map(|api| reach(&mut access, context, api, body)) {
+        for mut patch in gathered(context, function, works, Finish::KeepAlive(&code)) {
             if !patch.prepares {
                 patch.include(&access);
             }
@@ -36,57 +37,128 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
     patches
 }
 
-fn in_place(context: &FixContext, work: &Work) -> Option<Patch> {
-    // While modules load there is no request to keep alive.
-    work.expression.function().filter(|_| !matches!(work.hold, Hold::Stored(_)))?;
+/// The APIs that work for the handler, first any that the file of `place` imports already.
+fn apis_for(context: &FixContext, place: Syntax) -> Vec<KeepAlive> {
+    let is_imported = |api: KeepAlive| match api.access() {
+        Access::Import { name, from, .. } => {
+            place.tree.root().walk().any(|it| it.name() == name && it.module() == Some(from))
+        }
+        _ => false,
+    };
+    let mut apis = context.handler.keep_alive();
+    apis.sort_by_key(|&api| !is_imported(api));
+    apis
+}
+
+fn in_place(context: &FixContext, api: KeepAlive, work: &Work) -> Option<Patch> {
+    if matches!(work.hold, Hold::Stored(_)) {
+        return None;
+    }
     let mut patch = Patch::default();
-    let function = keep_alive(&mut patch, context, work.expression)?;
-    let (open, close) = match (work.many, work.shared, may_be_no_promise(work)) {
+    let function = reach(&mut patch, context, api, work.expression)?;
+    let (open, close) = match (work.many, work.shared, may_be_no_promise(context, work)) {
         (true, ..) => ("Promise.allSettled(", ")"),
         (false, true, _) if work.hold == Hold::Used => ("Promise.allSettled([", "])"),
         (false, _, true) => ("Promise.resolve(", ")"),
         _ => ("", ""),
     };
-    work.hand_over(&mut patch, &format!("{function}({open}"), &format!("{close})"))?;
+    // `context?.waitUntil(work())` would not even start the work where there is no context.
+    if function.contains("?.") && matches!(work.hold, Hold::Dropped(_)) && work.can_be_named() {
+        let name = work.name(&mut patch)?;
+        patch.after(work.statement()?, &format!("{function}({open}{name}{close}){END}"));
+    } else {
+        work.hand_over(&mut patch, &format!("{function}({open}"), &format!("{close})"))?;
+    }
     Some(patch)
 }
 
-fn may_be_no_promise(work: &Work) -> bool {
-    work.expression.is(Kind::Choice)
-        || work.expression.links().filter_map(Syntax::callee).any(|it| it.text().contains("?."))
+/// The code hands the work to a `waitUntil` already, but to one that does nothing here, or not with what it is given.
+fn in_place_of_idle_call(context: &FixContext, api: KeepAlive, work: &Work) -> Option<Patch> {
+    let is_keep_alive = |call: &Syntax| call.called() == "waitUntil";
+    let call = match work.hold {
+        Hold::Named(holder) => holder.mentions().filter_map(Syntax::passed_to).find(is_keep_alive),
+        _ => work.expression.passed_to().into_iter().chain([work.expression]).find(is_keep_alive),
+    }?;
+    let (callee, argument) = (call.callee()?, call.child(Slot::Argument)?);
+    let mut patch = work.conversion.clone();
+    let import = callee.declaration().and_then(Syntax::statement).filter(|it| it.is(Kind::Import));
+    let only_source = import.filter(|it| it.children().count() == 2).and_then(|it| it.children().next_back());
+    match (api.access(), only_source) {
+        (Access::Import { name: "waitUntil", from, .. }, Some(source)) if source.name() != from => {
+            patch.replace_in(source, source.start() + 1..source.end() - 1, from);
+            note_dependency(&mut patch, call, from);
+        }
+        _ => {
+            let function = reach(&mut patch, context, api, call)?;
+            if function != callee.text() {
+                let opening = call.tree.text[callee.end()..argument.start()].find('(')?;
+                patch.replace_in(call, call.start()..callee.end() + opening, &function);
+            } else if patch.edits.is_empty() {
+                patch.wrap(argument, "Promise.resolve(", ")");
+            }
+        }
+    }
+    Some(patch)
 }
 
-/// The code for the keep-alive function at `place`; the patch gets the import or parameter that it needs.
-fn keep_alive(patch: &mut Patch, context: &FixContext, place: Syntax) -> Option<String> {
-    let handler = context.function().filter(|function| function.holds(place));
-    match context.handler.platform {
-        Platform::Vercel => {
-            note_dependency(patch, place, "@vercel/functions");
-            Some(patch.import(place.tree, "waitUntil", "@vercel/functions"))
+/// Whether it may be `undefined`, or a query builder's thenable, which keep-alive functions do not all take.
+fn may_be_no_promise(context: &FixContext, work: &Work) -> bool {
+    let expression = work.expression;
+    let is_on_builder = |link: Syntax| {
+        let is_own = !context.calls().callees(link).iter().all(|edge| link.holds(edge.function));
+        !is_own && link.receiver().is_some_and(|receiver| receiver.is(Kind::Call))
+    };
+    let first_step = expression.links().find(|link| link.called() != "then");
+    let is_thenable =
+        expression.called() == "then" && first_step.is_some_and(|it| !it.is_evident_promise() && is_on_builder(it));
+    !work.conversion.wraps(expression)
+        && (is_thenable
+            || expression.is(Kind::Choice)
+            || expression.links().filter_map(Syntax::callee).any(|it| it.text().contains("?.")))
+}
+
+/// The code for a keep-alive function at `place`; the patch gets the import, declaration or parameter that it needs.
+fn reach(patch: &mut Patch, context: &FixContext, api: KeepAlive, place: Syntax) -> Option<String> {
+    match api.access() {
+        Access::Import { name, from, member } => {
+            note_dependency(patch, place, from);
+            if api == KeepAlive::NextAfter && !context.handler.entry_files().any(|file| *file == place.tree.path) {
+                let file = paths::display(&place.tree.path);
+                patch.notes.push(format!("after() throws outside a request; mind any script or test that uses {file}"));
+            }
+            Some(patch.import(place.tree, name, from) + member)
         }
-        Platform::Next => Some(patch.import(place.tree, "after", "next/server")),
-        Platform::Netlify => {
-            let parameter = context_parameter(patch, handler?, place, &["request", "context"])?;
-            Some(format!("{parameter}.waitUntil"))
+        Access::Global(expression) => {
+            declare_global(patch, place, expression);
+            Some(expression.into())
         }
-        Platform::Cloudflare => {
+        Access::Parameter => {
+            let is_page = context.handler.export.starts_with("onRequest");
             let is_method = |function: &Syntax| {
                 let owner = function.within(Kind::Property).and_then(|method| method.within(Kind::Object));
                 owner.is_some() && owner == context.export()
             };
-            let parameter = match handler.filter(|_| context.handler.export.starts_with("onRequest")) {
-                Some(page) => context_parameter(patch, page, place, &["context"]),
-                None => place
-                    .functions()
-                    .find(is_method)
-                    .and_then(|it| context_parameter(patch, it, place, &["request", "env", "ctx"])),
+            let own = || context.function().filter(|function| function.holds(place));
+            let (handler, signature) = match api {
+                KeepAlive::NetlifyContext => (own()?, &["request", "context"][..]),
+                _ if is_page => (own()?, &["context"][..]),
+                _ => (place.functions().find(is_method)?, &["request", "env", "ctx"][..]),
             };
-            Some(match parameter {
-                Some(parameter) => format!("{parameter}.waitUntil"),
-                None => patch.import(place.tree, "waitUntil", "cloudflare:workers"),
-            })
+            Some(context_parameter(patch, handler, place, signature)? + ".waitUntil")
         }
-        _ => None,
+        Access::Framework(_) => None,
+    }
+}
+
+/// Tells TypeScript of the global that `expression` begins with, unless the file shows that it knows it.
+fn declare_global(patch: &mut Patch, place: Syntax, expression: &str) {
+    let (root, name) = (place.tree.root(), expression.split('.').next().unwrap_or(expression));
+    let is_known = root.walk().any(|it| it.is(Kind::Identifier) && it.name() == name)
+        || ["edge-runtime.d.ts", "@netlify/functions"].iter().any(|types| place.tree.text.contains(types));
+    if place.tree.is_typescript() && !is_known {
+        let is_nested = expression.contains("context?");
+        let shape = if is_nested { format!("{{ context: {WAIT_UNTIL_TYPE} | null }}") } else { WAIT_UNTIL_TYPE.into() };
+        patch.below_imports(root, &format!("declare const {name}: {shape}{END}"));
     }
 }
 
@@ -107,9 +179,9 @@ fn context_parameter(patch: &mut Patch, handler: Syntax, place: Syntax, signatur
         let is_last = position + 1 == signature.len();
         let name = patch.declare(handler, &[&if is_last { wanted.to_string() } else { format!("_{wanted}") }]);
         let annotation = match (handler.tree.is_typescript(), is_last) {
-            (false, _) => "",
-            (true, false) => ": unknown",
-            (true, true) => ": { waitUntil(promise: Promise<unknown>): void }",
+            (false, _) => String::new(),
+            (true, false) => ": unknown".into(),
+            (true, true) => format!(": {WAIT_UNTIL_TYPE}"),
         };
         added.push((name, annotation));
     }
@@ -125,6 +197,10 @@ fn context_parameter(patch: &mut Patch, handler: Syntax, place: Syntax, signatur
 }
 
 fn note_dependency(patch: &mut Patch, place: Syntax, package: &str) {
+    // The others come with the framework or the runtime.
+    if !package.starts_with('@') {
+        return;
+    }
     let mut manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
     if !manifests.any(|manifest| manifest.contains(&format!("\"{package}\""))) {
         patch.notes.push(format!("add the package to the project: npm install {package}"));

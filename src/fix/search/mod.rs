@@ -86,7 +86,8 @@ impl Repairs<'_> {
                 return self.accept(next);
             }
         }
-        let declined = advice::declined(self.mode, &self.draft.errors[fault], setbacks.objection, setbacks.obstacle);
+        let (handler, finding) = (&self.verifier.handlers[fault.handler], &self.draft.errors[fault]);
+        let declined = advice::declined(self.mode, handler, finding, setbacks.objection, setbacks.obstacle);
         // A drop in a shared helper would fare no better for its other handlers.
         let platform = |fault: &Fault| self.verifier.handlers[fault.handler].platform;
         let is_alike = |other: &Fault| other.origin == fault.origin && platform(other) == platform(fault);

@@ -13,6 +13,7 @@ impl Patch {
             let is_type = node.text().starts_with("type ") || node.statement().is_some_and(is_type_import);
             (is_pattern || (node.is(Kind::Specifier) && !matches!(node.name(), "default" | "*")))
                 && !is_type
+                && !node.range().is_empty()
                 && node.function().is_none()
                 && node.child(Slot::Target).and_then(Node::module) == Some(module)
         };
@@ -29,8 +30,8 @@ impl Patch {
         let from = super::Style::of(tree).quoted(module);
         match listed.last() {
             Some(&last) => self.extend_list(last, &entry),
-            None if is_es_module(tree) => self.add_import(root, &format!("import {{ {entry} }} from {from}{END}")),
-            None => self.add_import(root, &format!("const {{ {entry} }} = require({from}){END}")),
+            None if is_es_module(tree) => self.below_imports(root, &format!("import {{ {entry} }} from {from}{END}")),
+            None => self.below_imports(root, &format!("const {{ {entry} }} = require({from}){END}")),
         }
         local
     }
@@ -41,14 +42,19 @@ impl Patch {
         self.add(last, last.range(), Layer::Braces, TextEdit::Close(format!(",{separator}{entry}")));
     }
 
-    fn add_import(&mut self, root: Node, code: &str) {
-        let statements = root.statements();
+    pub fn below_imports(&mut self, root: Node, code: &str) {
+        // What a framework imports on its own has no place in the text.
+        let statements: Vec<_> = root.statements().into_iter().filter(|it| !it.range().is_empty()).collect();
         let is_import = |statement: &&Node| {
             let mut values = statement.children().filter_map(|declarator| declarator.child(Slot::Value));
             statement.is(Kind::Import) || (statement.is(Kind::Variables) && values.any(|it| it.required().is_some()))
         };
         match (statements.iter().skip_while(|it| !is_import(it)).take_while(is_import).last(), statements.first()) {
             (Some(&last), _) => self.after(last, code),
+            (None, _) if paths::extension(&root.tree.path) == "astro" => {
+                let fence = root.tree.text.find("---").map_or(0, |at| at + "---".len());
+                self.replace_in(root, fence..fence, &format!("\n{code}\n"));
+            }
             (None, Some(&first)) => self.ahead_of(first, &format!("{code}\n")),
             (None, None) => {}
         }

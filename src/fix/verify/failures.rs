@@ -32,14 +32,21 @@ pub fn effects(replayer: &mut Replayer, pairs: &[(&Recording, Recording)]) -> Re
             let mut plan = replayed.plan.clone();
             plan.failures.push(Failure { key: operation.key, how });
             let failed = replayer.play(&plan)?;
-            let response = replayer.difference(&recorded.response, &failed)?.map(|it| format!("changes {it}"));
+            let response = match (recorded.response.get("error"), failed.response.get("error")) {
+                (None, Some(_)) => Some("makes the handler throw".into()),
+                _ => replayer.difference(&recorded.response, &failed)?.map(|it| format!("changes {it}")),
+            };
             let started = listed("starts", started(replayer, operation, replayed, &failed));
             let skipped = recorded.operations.iter().filter(|it| it.is_awaited && replayed.starts(&it.label));
             let skipped = listed("skips", skipped.map(|it| &*it.label).filter(|it| !failed.starts(it)).collect());
-            let parts: Vec<_> = [response, started, skipped].into_iter().flatten().collect();
-            if !parts.is_empty() {
-                let (cause, stack) = (operation.label.clone(), origins(replayer, operation));
-                effects.push(FailureEffect { cause, stack, effect: parts.join(", and ") });
+            let mut parts: Vec<_> = [response, started, skipped].into_iter().flatten().collect();
+            if let Some(last) = parts.pop() {
+                let effect = if parts.is_empty() { last } else { format!("{} and {last}", parts.join(", ")) };
+                effects.push(FailureEffect {
+                    cause: operation.label.clone(),
+                    stack: origins(replayer, operation),
+                    effect,
+                });
             }
         }
     }

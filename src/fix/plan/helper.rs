@@ -1,0 +1,121 @@
+//! A function of the project's own that hands its argument to a keep-alive API, such as `runInBackground(work)`.
+
+use super::signature;
+use super::specifier::specifier;
+use crate::base::keep_alive::{Access, KeepAlive};
+use crate::fix::context::FixContext;
+use crate::fix::text::{Patch, Style};
+use crate::fix::work::{Hold, Work};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
+
+/// The functions of the project that take some work, and call an API that works for this handler.
+pub fn find(context: &FixContext) -> Vec<Syntax> {
+    let apis = context.handler.honoured_keep_alives();
+    let modules = context.project.modules_with(&["waitUntil", "after("]);
+    let functions = modules.iter().flat_map(|module| module.tree.root().own_nodes());
+    let is_helper = |function: &Syntax| {
+        let keeps_alive = |call: Syntax| apis.iter().any(|&api| calls(call, api));
+        function.is(Kind::Function)
+            && !function.own_nodes().any(|node| node.is(Kind::Await))
+            && function.returned().into_iter().all(keeps_alive)
+            && function.own_nodes().any(keeps_alive)
+            && function.parameters().into_iter().filter(|&it| takes_work(it)).count() == 1
+    };
+    functions.filter(is_helper).collect()
+}
+
+fn calls(call: Syntax, api: KeepAlive) -> bool {
+    match api.access() {
+        _ if !matches!(call.called(), "waitUntil" | "after") => false,
+        Access::Import { from, .. } => call.origin().module() == Some(from),
+        Access::Global(expression) => {
+            expression.split('.').next().is_some_and(|name| call.scope().text().contains(name))
+        }
+        Access::Parameter | Access::Framework(_) => call.receiver().is_some(),
+    }
+}
+
+fn takes_work(parameter: Syntax) -> bool {
+    let is_work = |mention: Syntax| {
+        let is_handed_on = |call: Syntax| matches!(call.called(), "waitUntil" | "after" | "resolve" | "then");
+        mention.call().is_some()
+            || mention.next_link().is_some_and(Syntax::is_reaction)
+            || mention.passed_to().is_some_and(is_handed_on)
+    };
+    parameter.mentions().any(is_work)
+}
+
+/// What is written after a parameter's name, up to the next one.
+fn annotation(parameter: Syntax) -> &'static str {
+    let next = parameter.parent().and_then(|function| function.children().find(|it| it.start() >= parameter.end()));
+    &parameter.tree.text[parameter.end()..next.map_or(parameter.end(), Syntax::start)]
+}
+
+/// Hands the work to the helper.
+pub fn call(context: &FixContext, helper: Syntax, work: &Work) -> Option<Patch> {
+    if !matches!(work.hold, Hold::Dropped(_)) || work.many || helper.holds(work.expression) {
+        return None;
+    }
+    let mut patch = Patch::default();
+    let name = name_at(&mut patch, context, helper, work.expression)?;
+    let parameters = helper.parameters();
+    let position = parameters.iter().position(|&it| takes_work(it))?;
+    let is_optional = |parameter: &Syntax| parameter.is(Kind::Default) || annotation(*parameter).starts_with('?');
+    let other = |parameter: Syntax| argument(parameter, work.expression);
+    let before: Vec<_> = parameters[..position].iter().map(|&it| Some(other(it)? + ", ")).collect::<Option<_>>()?;
+    let required = parameters[position + 1..].iter().take_while(|it| !is_optional(it));
+    let after: Vec<_> = required.map(|&it| Some(format!(", {}", other(it)?))).collect::<Option<_>>()?;
+    let taken = parameters[position];
+    let is_run = |mention: Syntax| mention.call().is_some() || mention.passed_to().is_some_and(Syntax::is_reaction);
+    let arrow = match taken.mentions().any(is_run) || annotation(taken).contains("=>") {
+        true => can_be_put_off(work.expression).then_some("() => ")?,
+        false => "",
+    };
+    work.hand_over(&mut patch, &format!("{name}({}{arrow}", before.concat()), &format!("{})", after.concat()))?;
+    Some(patch)
+}
+
+/// What the file of `place` calls the helper; the patch gets any import that it needs.
+fn name_at(patch: &mut Patch, context: &FixContext, helper: Syntax, place: Syntax) -> Option<String> {
+    let name = signature::name(helper)?;
+    if helper.same_file(place) {
+        return Some(name.into());
+    }
+    let is_export =
+        |node: Syntax| node.is(Kind::Export) || node.text().trim_start_matches("module.").starts_with("exports");
+    let mentions = helper.tree.root().walk().filter(|node| node.name() == name && node.function().is_none());
+    mentions.flat_map(Syntax::ancestors).find(|&node| node.is_listed() && is_export(node))?;
+    Some(patch.import(place.tree, name, &specifier(context.project, place.tree, &helper.tree.path)?))
+}
+
+/// A variable of the parameter's name that is in scope, or else a label that says what the work is.
+fn argument(parameter: Syntax, work: Syntax) -> Option<String> {
+    let name = parameter.name();
+    let is_untyped_label = matches!(name, "label" | "name" | "tag" | "description" | "what");
+    if annotation(parameter).trim_start_matches([':', ' ']).starts_with("string") || is_untyped_label {
+        let label = work.links().filter(|link| !link.is_reaction()).map(Syntax::called).find(|it| !it.is_empty());
+        return Some(Style::of(work.tree).quoted(label.unwrap_or("background work")));
+    }
+    let mut in_scope = work.functions().flat_map(Syntax::parameters).flat_map(Syntax::declared_names);
+    in_scope.any(|variable| variable.name() == name).then(|| name.into())
+}
+
+/// Whether the expression means the same inside an arrow that runs later.
+fn can_be_put_off(expression: Syntax) -> bool {
+    let is_assigned = |mention: Syntax| mention.is_changed_here() && !expression.holds(mention);
+    // TypeScript forgets inside a function what a condition has shown of a field.
+    let is_narrowed = |field: Syntax| {
+        let is_tested =
+            |it: Syntax| it.slot() == Slot::Test || it.within(Kind::If).or(it.within(Kind::Other)).is_some();
+        let is_same = |it: &Syntax| it.is(Kind::Member) && it.end() <= expression.start() && it.text() == field.text();
+        let may_narrow = |it: Syntax| is_tested(it) || it.within(Kind::Choice).is_some();
+        expression.tree.is_typescript() && expression.scope().walk().filter(is_same).any(may_narrow)
+    };
+    !expression.own_nodes().any(|node| match node.kind() {
+        Kind::Await => true,
+        Kind::Identifier => node.mentions().any(is_assigned),
+        Kind::Member => is_narrowed(node),
+        _ => false,
+    })
+}
