@@ -2,9 +2,13 @@
 
 mod cache;
 mod events;
+mod picture;
+mod replay;
 mod verdict;
 
 pub use events::{Events, events_for};
+pub use picture::PictureChoice;
+pub use replay::{picture_at, with_finding};
 
 use crate::base::handler::Handler;
 use crate::base::options::Options;
@@ -19,7 +23,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use verdict::{Observer, PictureChoice, examine, examine_in};
+use verdict::{Observer, examine, examine_in};
 
 /// Everything that was learnt about one handler.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,6 +34,13 @@ pub struct Checked {
     pub modules: BTreeSet<PathBuf>,
     /// Whether the handler refers to the global `end()`.
     pub uses_end: bool,
+}
+
+impl Checked {
+    /// Takes the marks of the findings that it no longer has out of its picture.
+    pub fn unmark_silenced(&self, graph: &mut Picture) {
+        graph.retain_findings(|mark| self.findings.iter().any(|finding| finding.mark() == *mark));
+    }
 }
 
 /// Checks the handlers in parallel, calling `done` as each finishes. The results are in their order.
@@ -90,12 +101,12 @@ fn check(engine: &Engine, cache: Option<&Cache>, handler: &Handler) -> Checked {
     examined.checked
 }
 
-/// The graph of the handler's most telling run: one that loses work, or else the one that does the most.
-pub fn picture(handler: &Handler, options: &Options, full: bool) -> Result<Picture> {
-    let drawing = if full { PictureChoice::Full } else { PictureChoice::Short };
-    let report = examine(&Engine::new(options)?, handler, &events_for(handler, options)?, drawing).checked.report;
-    if report.status == Status::Error {
-        bail!("{} cannot be run: {}", handler.id(), report.reason.unwrap_or_default());
+/// The graph of all of the handler's findings or, if it has none, of the run that does the most.
+pub fn picture(handler: &Handler, options: &Options, choice: PictureChoice) -> Result<(Picture, Checked)> {
+    let mut checked = examine(&Engine::new(options)?, handler, &events_for(handler, options)?, choice).checked;
+    if checked.report.status == Status::Error {
+        bail!("{} cannot be run: {}", handler.id(), checked.report.reason.unwrap_or_default());
     }
-    report.graph.with_context(|| format!("no run of {} got as far as invoking it", handler.id()))
+    let graph = checked.report.graph.take();
+    Ok((graph.with_context(|| format!("no run of {} got as far as invoking it", handler.id()))?, checked))
 }

@@ -3,14 +3,14 @@
 use super::Checked;
 use super::cache::Inputs;
 use super::events::Events;
+use super::picture::{PictureChoice, draw};
 use crate::base::handler::Handler;
-use crate::base::picture::Picture;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
 use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
-use crate::graph::{Landmarks, Run, full_picture, short_picture};
+use crate::graph::Run;
 use crate::protocol::{Plan, Problem};
 use crate::rewrite::Code;
-use crate::rules::{self, Judge, Replayed, Severity};
+use crate::rules::{Judge, Severity};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -20,15 +20,6 @@ const RUN_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A handler that is out of time after so many runs has many paths, rather than an endless loop.
 const RUNS_OF_A_LARGE_HANDLER: usize = 20;
 const BUILD_FOLDERS: [&str; 6] = ["build", "dist", "out", ".next", ".open-next", ".output"];
-
-/// Which picture the report gets.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum PictureChoice {
-    /// The short one, and only if work is lost.
-    OfFindings,
-    Short,
-    Full,
-}
 
 /// Sees each run that is explored, with its plan.
 pub type Observer<'a> = &'a mut dyn FnMut(&Plan, &Run);
@@ -188,22 +179,11 @@ fn play_all(
     tally
 }
 
-fn draw(
-    Session { code, handler, .. }: &Session,
-    Replayed { replay, lost }: &Replayed,
-    drawing: PictureChoice,
-) -> Picture {
-    let landmarks = Landmarks {
-        start: rules::handler_head(code, handler),
-        response: rules::response(code, &replay.graph, handler),
-    };
-    let draw = if drawing == PictureChoice::Full { full_picture } else { short_picture };
-    draw(replay, code, lost, &landmarks)
-}
-
 pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {
     let mut session = Session::new(engine, handler);
-    let (checked, is_repeatable) = examine_in(&mut session, events, drawing, &mut |_, _| ());
+    let (mut checked, is_repeatable) = examine_in(&mut session, events, drawing, &mut |_, _| ());
+    // They hold whole runs, and are of no use once the session is over.
+    checked.findings.iter_mut().for_each(|finding| finding.witness = None);
     Examined { checked, inputs: is_repeatable.then(|| Inputs::of(&session)) }
 }
 
@@ -223,7 +203,7 @@ pub fn examine_in(
     let mut tally = play_all(session, &mut explorer, &mut judge, drawing, observer);
 
     let verdict = judge.conclude();
-    let fullest = tally.fullest.take().map(|replay| Replayed { replay, lost: Default::default() });
+    let graph = draw(session, &verdict.findings, tally.fullest.take().as_ref(), drawing);
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(session).filter(|_| !has_errors);
     let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));
@@ -236,7 +216,7 @@ pub fn examine_in(
         coverage: explorer.survey(&session.code, handler).coverage(&session.code),
         replaced: session.options().facts.replaced(&tally.stand_ins, &handler.file),
         stand_ins: tally.stand_ins.into_iter().collect(),
-        graph: verdict.evidence.as_deref().or(fullest.as_ref()).map(|run| draw(session, run, drawing)),
+        graph,
         ..not_run(handler, String::new()).report
     };
     if failure.is_none() {

@@ -1,8 +1,8 @@
 //! `pgraph graph`.
 
-use super::run_args::RunArgs;
+use super::run_args::{Prepared, RunArgs, SubjectArgs};
 use super::{Exit, print};
-use crate::check;
+use crate::check::{self, PictureChoice};
 use crate::report::{self, picture};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -11,15 +11,14 @@ const EXAMPLES: &str = "\
 Examples:
   pgraph graph handler.js --format svg -o graph.svg
   pgraph graph src/orders.js#place | dot -Tpng -o graph.png
-  pgraph graph handler.js --format mermaid";
+  pgraph graph handler.js --at handler.js:12 --format mermaid";
 
 /// Draw what a handler waits for, and what it loses
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A file with one handler, or FILE#export
-    #[arg(value_name = "HANDLER")]
-    handler: String,
+    #[command(flatten)]
+    subject: SubjectArgs,
     /// The graph's format
     #[arg(long, default_value = "dot")]
     format: picture::PictureFormat,
@@ -34,8 +33,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let (handler, options) = args.run.prepare_one(&args.handler)?;
-    let drawn = picture::render(&check::picture(&handler, &options, args.full)?, args.format)?;
+    let Prepared { config, handlers, options, .. } = args.run.prepare_subject(&args.subject)?;
+    let choice = if args.full { PictureChoice::Full } else { PictureChoice::Short };
+    let graph = match &args.subject.at {
+        Some(place) => check::picture_at(&handlers, &options, place, choice)?,
+        None => {
+            let (mut graph, checked) = check::picture(&handlers[0], &options, choice)?;
+            let mut checked = [checked];
+            config.policy()?.apply(&mut checked, &options.edited);
+            checked[0].unmark_silenced(&mut graph);
+            graph
+        }
+    };
+    let drawn = picture::render(&graph, args.format, !args.full)?;
     match &args.output {
         Some(file) => report::save(file, &drawn)?,
         None => print(drawn)?,

@@ -3,9 +3,13 @@
 use crate::base::handler::{Handler, Platform};
 use crate::base::options::{Allow, Event, Options};
 use crate::base::paths;
+use crate::base::verdict::{FileLine, Location};
+use crate::base::words::shell_word;
 use crate::gate::{Config, HandlerPattern};
 use crate::report::Skipped;
-use anyhow::{Result, bail};
+use crate::rules::Finding;
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
 use std::collections::BTreeSet;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
@@ -66,6 +70,17 @@ impl SettingsArgs {
     }
 }
 
+/// The run that `invoke` or `graph` is about.
+#[derive(clap::Args)]
+pub struct SubjectArgs {
+    /// A file with one handler, or FILE#export
+    #[arg(value_name = "HANDLER", required_unless_present = "at")]
+    handler: Option<String>,
+    /// Take the run that shows the finding at this place
+    #[arg(long, value_name = "FILE:LINE")]
+    pub at: Option<FileLine>,
+}
+
 fn name_and_value(given: &str) -> Result<(String, String), &'static str> {
     match given.split_once('=') {
         Some((name, value)) if !name.is_empty() => Ok((name.into(), value.into())),
@@ -98,19 +113,40 @@ impl RunArgs {
         self.event.iter().chain(&self.settings.config)
     }
 
-    /// The one handler that `given` names, and how to run it.
-    pub fn prepare_one(&self, given: &str) -> Result<(Handler, Options)> {
-        let Prepared { handlers, skipped, options, .. } = self.prepare(&[given.to_owned()])?;
-        if let Some(Skipped { reason, .. }) = skipped.first().filter(|_| handlers.is_empty()) {
+    /// Leaves at least one handler, and exactly one unless a finding's place is there to choose among them.
+    pub fn prepare_subject(&self, SubjectArgs { handler, at }: &SubjectArgs) -> Result<Prepared> {
+        let given = handler.as_ref().or(at.as_ref().map(|place| &place.file)).context("name a handler")?;
+        let prepared = self.prepare(std::slice::from_ref(given))?;
+        let handlers = &prepared.handlers;
+        if let Some(Skipped { reason, .. }) = prepared.skipped.first().filter(|_| handlers.is_empty()) {
             bail!("{given} is skipped ({reason}); pass --platform to run it as a function");
         }
-        match <[Handler; 1]>::try_from(handlers) {
-            Ok([handler]) => Ok((handler, options)),
-            Err(several) => {
-                let names: Vec<_> = several.iter().take(20).map(Handler::id).collect();
-                bail!("{given} has {} handlers; name one, such as:\n  {}", several.len(), names.join("\n  "))
-            }
+        if handlers.len() != 1 && at.is_none() {
+            let names: Vec<_> = handlers.iter().take(20).map(Handler::id).collect();
+            bail!("{given} has {} handlers; name one, such as:\n  {}", handlers.len(), names.join("\n  "));
         }
+        Ok(prepared)
+    }
+
+    /// The command that plays a finding's run, with the flags that shape a run. It holds no value of `--env`.
+    pub fn replay_command(&self, finding: &Finding) -> String {
+        let Location { file, line, .. } = &finding.location;
+        let mut words =
+            vec![format!("pgraph invoke {} --at {}:{line}", shell_word(&finding.handler), shell_word(file))];
+        let with_file = |flag: &str, file: &PathBuf| format!("{flag} {}", shell_word(&paths::display(file)));
+        words.extend(self.event.iter().map(|file| with_file("--event", file)));
+        words.extend(self.settings.config.iter().map(|file| with_file("--config", file)));
+        words.extend(self.platform.and_then(|it| Some(format!("--platform {}", it.to_possible_value()?.get_name()))));
+        words.extend(self.env.iter().map(|(name, _)| {
+            match name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_') {
+                true => format!("--env {name}=\"${name}\""),
+                false => format!("--env {}=VALUE", shell_word(name)),
+            }
+        }));
+        let lifted =
+            [(self.allow_net, "--allow-net"), (self.allow_run, "--allow-run"), (self.allow_write, "--allow-write")];
+        words.extend(lifted.into_iter().filter(|(is_given, _)| *is_given).map(|(_, flag)| flag.into()));
+        words.join(" ")
     }
 
     fn options(&self, config: &Config) -> Result<Options> {

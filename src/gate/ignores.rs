@@ -145,6 +145,8 @@ pub fn add_unused_ignores(
                     reached_by: ReachedBy::default(),
                     notes: Vec::new(),
                     help: help.clone(),
+                    replay: String::new(),
+                    witness: None,
                 });
                 update_status(checked);
             }

@@ -96,7 +96,8 @@ pub(super) fn update_status(checked: &mut Checked) {
         let has_errors = checked.findings.iter().any(|finding| finding.severity == Severity::Error);
         checked.report.status = checked.report.verdict(has_errors);
     }
-    if checked.findings.is_empty() {
-        checked.report.graph = None;
+    if let Some(mut graph) = checked.report.graph.take().filter(|_| !checked.findings.is_empty()) {
+        checked.unmark_silenced(&mut graph);
+        checked.report.graph = Some(graph);
     }
 }

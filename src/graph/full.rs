@@ -1,17 +1,16 @@
 //! The full picture: every promise and operation of a run.
 
 use super::model::*;
-use super::{Landmarks, Run};
+use super::{Landmarks, Lost, Run};
 use crate::base::picture::*;
-use crate::protocol::Key;
 use crate::rewrite::Code;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
 /// The start is node 0, and each promise has the number that it has in the trace.
-pub fn full_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &Landmarks) -> Picture {
+pub fn full_picture(run: &Run, code: &Code, lost: &Lost, landmarks: &Landmarks) -> Picture {
     let graph = &run.graph;
-    let lost_work = run.work().filter(|operation| lost.contains(&operation.key));
+    let lost_work = run.work().filter(|operation| lost.contains_key(&operation.key));
     let after_loss = graph.after(lost_work.filter_map(|operation| graph.task(operation.task).ran));
 
     let mut nodes = vec![landmarks.start_node()];
@@ -26,7 +25,8 @@ pub fn full_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &L
         let site = graph.site(task.frame);
         let label = code.call(site).map_or(&operation.label, |call| &call.label);
         let node = Node::new(id, NodeKind::Operation, label, code.place(site));
-        nodes.push(Node { lost: lost.contains(&operation.key), request: Some(operation.label.clone()), ..node });
+        let findings = Vec::from_iter(lost.get(&operation.key).cloned());
+        nodes.push(Node { lost: !findings.is_empty(), findings, request: Some(operation.label.clone()), ..node });
         waits_for.push((id, task.created));
         completions.extend(task.ran.map(|ran| (ran, id)));
         failed.extend(operation.failed.then_some(id));

@@ -14,4 +14,7 @@ pub use full::full_picture;
 pub use milestones::Landmarks;
 pub use model::*;
 pub use run::Run;
-pub use short::{label_frames, short_picture};
+pub use short::{label_frames, names_work, short_picture};
+
+/// The operations that a picture marks as lost, each with the finding that loses it.
+pub type Lost = rustc_hash::FxHashMap<crate::protocol::Key, crate::base::picture::FindingMark>;

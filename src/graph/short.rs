@@ -1,15 +1,23 @@
 //! The short picture: the start, each operation, combinator and `catch`, the response and `end()`.
 
 use super::model::*;
-use super::{Landmarks, Run};
+use super::{Landmarks, Lost, Run};
 use crate::base::picture::*;
-use crate::protocol::{Combinator, Key};
+use crate::protocol::{Combinator, SiteId};
 use crate::rewrite::Code;
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
+
+/// Whether a person would name work after this call, as they would not after a `then` or a `forEach` around it.
+pub fn names_work(code: &Code, site: SiteId) -> bool {
+    code.call(site).is_some_and(|call| {
+        let is_loop = call.is_mapping() || call.callee == "forEach";
+        !(call.is_reaction() || call.is_timer() || call.is_new_promise() || is_loop || call.loads.is_some())
+    })
+}
 
 /// For each operation of the run, the outermost call of the user's that leads to it alone.
 pub fn label_frames(run: &Run, code: &Code) -> Vec<FrameId> {
@@ -19,15 +27,9 @@ pub fn label_frames(run: &Run, code: &Code) -> Vec<FrameId> {
         below[graph.task(operation.task).frame as usize] += 1;
     }
     (1..below.len()).rev().for_each(|frame| below[graph.frames[frame].parent as usize] += below[frame]);
-    let names_the_work = |frame: &FrameId| {
-        code.call(graph.site(*frame)).is_some_and(|call| {
-            let is_loop = call.is_mapping() || call.callee == "forEach";
-            !(call.is_reaction() || call.is_timer() || call.is_new_promise() || is_loop || call.loads.is_some())
-        })
-    };
     let label = |own: FrameId| {
         let alone = graph.stack(own).take_while(|&frame| frame == own || below[frame as usize] <= 1);
-        alone.filter(names_the_work).last().unwrap_or(own)
+        alone.filter(|&frame| names_work(code, graph.site(frame))).last().unwrap_or(own)
     };
     run.played.operations.iter().map(|operation| label(graph.task(operation.task).frame)).collect()
 }
@@ -55,7 +57,7 @@ struct ShortGraph<'a> {
     failed: FxHashSet<usize>,
 }
 
-pub fn short_picture(run: &Run, code: &Code, lost: &FxHashSet<Key>, landmarks: &Landmarks) -> Picture {
+pub fn short_picture(run: &Run, code: &Code, lost: &Lost, landmarks: &Landmarks) -> Picture {
     let mut drawing = ShortGraph {
         code,
         nodes: vec![landmarks.start_node()],
@@ -82,17 +84,18 @@ impl ShortGraph<'_> {
         id
     }
 
-    fn add_operations(&mut self, run: &Run, lost: &FxHashSet<Key>) {
+    fn add_operations(&mut self, run: &Run, lost: &Lost) {
         for (operation, frame) in run.played.operations.iter().zip(label_frames(run, self.code)) {
             if operation.setup {
                 continue;
             }
-            let (task, site, lost) =
-                (run.graph.task(operation.task), run.graph.site(frame), lost.contains(&operation.key));
+            let (task, site) = (run.graph.task(operation.task), run.graph.site(frame));
+            let (loser, lost) = (lost.get(&operation.key), lost.contains_key(&operation.key));
             let label = self.code.call(site).map_or(&operation.label, |call| &call.label);
             let identity = Identity::Operation { site, place: operation.key.place, lost };
             let id = self.node(identity, NodeKind::Operation, label, site);
             self.nodes[id].lost = lost;
+            self.nodes[id].findings = loser.cloned().into_iter().collect();
             self.nodes[id].request.get_or_insert_with(|| operation.label.clone());
             self.failed.extend(operation.failed.then_some(id));
             self.waits_for.push((id, task.created));

@@ -7,13 +7,15 @@ pub use text::render;
 
 use crate::base::handler::Handler;
 use crate::base::options::Options;
-use crate::check::{Events, events_for};
+use crate::base::verdict::FileLine;
+use crate::check::{Events, events_for, with_finding};
 use crate::explore::{Engine, Scenario, Session, Stopped, confirm};
 use crate::graph::Run;
 use crate::protocol::{self, Key, Plan, Release, Request};
+use crate::rules::Finding;
 use anyhow::{Result, anyhow, bail};
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum InvokeSemantics {
@@ -62,7 +64,10 @@ pub struct Step {
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct ShownInvocation {
-    pub event: String,
+    /// As `--event` takes it.
+    pub event: Value,
+    /// The event's file, or what kind of event was generated.
+    pub event_name: String,
     /// The result, or `{ "error": … }`.
     pub response: Value,
     pub terminated_by: String,
@@ -70,12 +75,18 @@ pub struct ShownInvocation {
     pub requests: Vec<Request>,
     /// What was pending at termination.
     pub residual: Vec<Pending>,
+    /// The requests that were built and never sent.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unsent: Vec<Pending>,
     pub steps: Vec<Step>,
 }
 
 #[derive(Serialize)]
 pub struct Timeline {
     pub version: u32,
+    /// The finding whose run this is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finding: Option<Finding>,
     pub invocations: Vec<ShownInvocation>,
 }
 
@@ -100,18 +111,50 @@ pub fn invoke(
     // Under `single`, each event gets modules that have just been loaded.
     for batch in events.chunks(if semantics == InvokeSemantics::Single { 1 } else { events.len() }) {
         let planned = batch.iter().flat_map(|&event| Scenario::new(event).plan().events).collect();
-        let run = play(&mut session, Plan { events: planned, ..Plan::default() }, semantics, schedule)
-            .map_err(|stopped| anyhow!("{} cannot be run: {}", handler.id(), session.reason(&stopped)))?;
-        if let Some(crash) = &run.played.crash {
-            bail!("{} cannot be run: {}", handler.id(), session.code.explain(crash));
+        let plan = Plan { events: planned, ..Plan::default() };
+        let played = play(&mut session, plan.clone(), semantics, schedule);
+        for (mut invocation, event) in tell(&session, &plan, played)?.into_iter().zip(batch) {
+            invocation.event_name = event.map_or(invocation.event_name, |event| event.name.clone());
+            invocations.push(invocation);
         }
-        let names = batch.iter().map(|event| event.map(|event| event.name.clone()));
-        let told = timeline::tell(&run, &session.code).into_iter().zip(names);
-        invocations.extend(
-            told.map(|(invocation, name)| ShownInvocation { event: name.unwrap_or(invocation.event), ..invocation }),
-        );
     }
-    Ok(Timeline { version: 1, invocations })
+    Ok(Timeline { version: 1, finding: None, invocations })
+}
+
+/// Plays the run that shows the finding at `place`. With no `semantics`, the platform's own rules apply, as they did.
+pub fn invoke_at(
+    handlers: &[Handler],
+    options: &Options,
+    place: &FileLine,
+    semantics: Option<InvokeSemantics>,
+    schedule: Schedule,
+) -> Result<Timeline> {
+    with_finding(handlers, options, place, |session, finding, witness| {
+        let plan = Plan { keep_bodies: true, ..Plan::clone(&witness.plan) };
+        let unheld = Plan { hold: Vec::new(), ..plan.clone() };
+        let played = match (semantics, schedule) {
+            (Some(semantics), _) => play(session, unheld, semantics, schedule),
+            (None, Schedule::Worst) => session.play(&plan),
+            (None, Schedule::Best) => session.play(&Plan { hasten: plan.hold.clone(), ..unheld }),
+        };
+        let mut invocations = tell(session, &plan, played)?;
+        invocations.iter_mut().for_each(|invocation| invocation.event_name = finding.reached_by.event.clone());
+        Ok(Timeline { version: 1, finding: Some(finding.clone()), invocations })
+    })
+}
+
+fn tell(session: &Session, plan: &Plan, played: Result<Run, Stopped>) -> Result<Vec<ShownInvocation>> {
+    let id = session.handler.id();
+    let run = played.map_err(|stopped| anyhow!("{id} cannot be run: {}", session.reason(&stopped)))?;
+    if let Some(crash) = &run.played.crash {
+        bail!("{id} cannot be run: {}", session.code.explain(crash));
+    }
+    let mut told = timeline::tell(&run, &session.code);
+    for ((shown, planned), played) in told.iter_mut().zip(&plan.events).zip(&run.played.invocations) {
+        let generated = || serde_json::from_str(played.generated.as_ref()?).ok();
+        shown.event = planned.value.as_deref().cloned().or_else(generated).unwrap_or_else(|| json!({}));
+    }
+    Ok(told)
 }
 
 fn play(session: &mut Session, plan: Plan, semantics: InvokeSemantics, schedule: Schedule) -> Result<Run, Stopped> {

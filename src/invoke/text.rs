@@ -2,6 +2,8 @@
 
 use super::{InvokeSemantics, Pending, ShownInvocation, Step, Timeline};
 use crate::base::words::{one_line, shorten};
+use crate::report::conditions;
+use crate::rules::Finding;
 
 const MAX_RESPONSE_CHARS: usize = 200;
 
@@ -36,22 +38,36 @@ fn summary(invocation: &ShownInvocation, fate: &str) -> Vec<String> {
         let origin = work.crossed_from.map_or(String::new(), |from| format!(" (from invocation {from})"));
         format!("  {fate}: {} {}{origin}", work.label, place(&work.file, work.line))
     };
+    let unsent = |work: &Pending| format!("  Built but never sent: {} {}", work.label, place(&work.file, work.line));
     let lines = std::iter::once(format!("  Response: {response}"));
-    let lines = lines.chain(invocation.residual.iter().map(left));
+    let lines = lines.chain(invocation.residual.iter().map(left)).chain(invocation.unsent.iter().map(unsent));
     lines
         .chain(invocation.residual.is_empty().then(|| "  Nothing is pending at termination.".into()))
         .map(|line| one_line(&line))
         .collect()
 }
 
-pub fn render(timeline: &Timeline, semantics: InvokeSemantics) -> String {
+/// The finding, and what its run was given beside the event.
+fn heading(finding: &Finding) -> String {
+    let (at, reach) = (&finding.location, &finding.reached_by);
+    let (level, rule) = (finding.severity.name(), finding.rule.name());
+    let title = format!("{}:{}: {level}[{rule}]: {}", at.file, at.line, finding.message);
+    let conditions = conditions(reach).into_iter().map(|(heading, sentence)| format!("  {heading}: {sentence}"));
+    [title].into_iter().chain(conditions).map(|line| one_line(&line) + "\n").collect()
+}
+
+/// With no `semantics`, the timeline follows the platform's own rules.
+pub fn render(timeline: &Timeline, semantics: Option<InvokeSemantics>) -> String {
     let fate = match semantics {
-        InvokeSemantics::Single => "Discarded with the process",
-        _ => "Frozen until the next invocation",
+        None => "Lost at termination",
+        Some(InvokeSemantics::Single) => "Discarded with the process",
+        Some(_) => "Frozen until the next invocation",
     };
     let section = |(index, invocation): (usize, &ShownInvocation)| {
-        let title = vec![format!("ShownInvocation {}: {}", index + 1, one_line(&invocation.event))];
-        [title, table(&invocation.steps), summary(invocation, fate)].concat().join("\n") + "\n"
+        let title = vec![format!("Invocation {}: {}", index + 1, one_line(&invocation.event_name))];
+        let event = timeline.finding.iter().map(|_| one_line(&format!("  Event, for --event: {}", invocation.event)));
+        [title, table(&invocation.steps), summary(invocation, fate), event.collect()].concat().join("\n") + "\n"
     };
-    timeline.invocations.iter().enumerate().map(section).collect::<Vec<_>>().join("\n")
+    let sections = timeline.invocations.iter().enumerate().map(section);
+    timeline.finding.iter().map(heading).chain(sections).collect::<Vec<_>>().join("\n")
 }

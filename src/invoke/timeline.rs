@@ -124,13 +124,16 @@ impl<'a> Teller<'a> {
                 self.platform_step("response".into()).milestone = true;
             }
             MarkKind::Terminated => {
-                self.current.event = played.event.clone();
+                self.current.event_name = played.event.clone();
                 self.current.terminated_by = played.terminated_by.clone().unwrap_or_default();
                 let left = self.pending.iter().map(|(&index, work)| Pending {
                     crossed_from: self.earlier(self.operation(index).key.invocation),
                     ..work.clone()
                 });
                 self.current.residual = left.chain(self.timers_with_work(mark.at)).collect();
+                let unsent = self.run.played.unsent.iter();
+                let own = unsent.filter(|it| graph.frame(it.frame).invocation.max(1) as usize == self.told.len() + 1);
+                self.current.unsent = own.map(|it| self.describe(graph.site(it.frame), &it.label)).collect();
                 self.platform_step(format!("terminated by {}", self.current.terminated_by)).milestone = true;
                 self.told.push(std::mem::take(&mut self.current));
             }

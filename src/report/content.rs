@@ -1,8 +1,9 @@
 //! What every format says about a finding, and about a handler that was not checked in full.
 
 use super::Report;
+use crate::base::facts::Evidence;
 use crate::base::paths;
-use crate::base::verdict::{HandlerReport, Missed, Status};
+use crate::base::verdict::{HandlerReport, Missed, ReachedBy, Status};
 use crate::base::words::{count, some_of};
 use crate::rules::{Finding, Related, Role};
 use std::collections::BTreeSet;
@@ -31,15 +32,27 @@ pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     let mut details = vec![
         ("work", some_of(unnamed_work, 8)),
         (if handlers.len() == 1 { "handler" } else { "handlers" }, some_of(&handlers, 5)),
+        ("evidence", evidence(finding).into()),
         ("reached with", reach.event.clone()),
-        ("given", some_of(&reach.choices, 6)),
-        ("forced", some_of(&reach.forced, 6)),
-        ("when", some_of(&reach.failures, 6)),
     ];
+    details.extend(conditions(reach));
     details.extend(finding.notes.iter().map(|note| ("note", note.clone())));
     details.push(("help", finding.help.clone()));
+    details.extend((!finding.replay.is_empty()).then(|| ("replay", format!("`{}`", finding.replay))));
     details.retain(|(_, sentence)| !sentence.is_empty());
     details
+}
+
+/// Why the work is known to be I/O, unless the sandbox saw it. A guess has a note of its own.
+fn evidence(finding: &Finding) -> &'static str {
+    let is_modelled = finding.evidence == Evidence::Modelled && !finding.work.is_empty();
+    if is_modelled { "modelled, as a stand-in ran in place of the package" } else { "" }
+}
+
+/// What a run was given beside its event, as pairs of a heading and a sentence.
+pub fn conditions(reach: &ReachedBy) -> Vec<(&'static str, String)> {
+    let lists = [("given", &reach.choices), ("forced", &reach.forced), ("when", &reach.failures)];
+    lists.into_iter().filter(|(_, list)| !list.is_empty()).map(|(heading, list)| (heading, some_of(list, 6))).collect()
 }
 
 /// The related places in the order of the chain.

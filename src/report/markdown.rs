@@ -1,7 +1,7 @@
 //! The report for a pull request or a job summary.
 
 use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
-use super::picture::mermaid;
+use super::picture::{Drawing, mermaid};
 use super::{Report, Sources, Summary};
 use crate::base::words::{count, one_line, shorten};
 use crate::rules::Finding;
@@ -56,7 +56,8 @@ fn section(finding: &Finding, sources: &Sources) -> String {
 
 fn graph(report: &Report, id: &str) -> Option<String> {
     let picture = report.handlers.iter().find(|handler| handler.id() == id)?.graph.as_ref()?;
-    (picture.nodes.len() <= NODE_LIMIT).then(|| format!("\n{}", fenced("mermaid", &mermaid::render(picture))))
+    let drawing = Drawing::of(picture, true);
+    (drawing.size() <= NODE_LIMIT).then(|| format!("\n{}", fenced("mermaid", &mermaid::render(&drawing))))
 }
 
 /// One list item for each handler that was not checked in full, the first under a heading.

@@ -16,7 +16,7 @@ mod summary;
 mod text;
 mod whole;
 
-pub use content::{details, shortfall, steps};
+pub use content::{conditions, details, shortfall, steps};
 pub use notice::{Gravity, Notice, notices};
 pub use save::save;
 pub use sources::{Sources, signature};

@@ -36,11 +36,11 @@ fn frames(finding: &Finding, sources: &Sources) -> Group<'static> {
             None => group.elements(in_file.iter().map(|mark| bare_place(mark.location))),
         };
     }
-    group.elements(
-        details(finding)
-            .into_iter()
-            .map(|(heading, sentence)| Level::NOTE.with_name(Some(heading)).message(one_line(&sentence))),
-    )
+    group.elements(details(finding).into_iter().map(|(heading, sentence)| {
+        // A command is there to be pasted, and a shell would act on its backticks.
+        let sentence = if heading == "replay" { &finding.replay } else { &sentence };
+        Level::NOTE.with_name(Some(heading)).message(one_line(sentence))
+    }))
 }
 
 /// The finding's own file comes first, and each range is marked once.

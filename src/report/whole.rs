@@ -53,7 +53,7 @@ impl Skipped {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Report {
     pub version: u32,
     pub handlers: Vec<HandlerReport>,

@@ -3,7 +3,7 @@
 use super::loss::{Loss, LossId};
 use super::reads::only_reads;
 use super::ruling::{Ruling, Rulings};
-use super::{Case, Check, Finding, Role, Rule, places};
+use super::{Case, Check, Finding, Role, Rule, Witness, places};
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Blame, Graph};
 use crate::protocol::{Combinator, Plan, SiteId, TaskKind};
@@ -60,6 +60,7 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Option<Finding> {
     }
     finding.related.extend(places::steps(code, graph, &loss.operation, blame));
     finding.related.extend(places::termination(code, replay, case.handler));
+    finding.witness = loss.witness(false);
     Some(Finding { work: vec![places::work(code, graph, &loss.operation)], notes: loss.notes(), ..finding })
 }
 
@@ -77,7 +78,8 @@ impl AbandonedOnError {
         for (site, winner) in decided(&case.run.graph, replayer.code()) {
             let winner = case.run.work().find(|operation| operation.task == winner);
             let Some(operation) = winner.filter(|_| self.raced.insert(site)) else { continue };
-            let replay = replayer.replay(&Plan { hold: vec![operation.key], ..case.plan.clone() })?;
+            let plan = Plan { hold: vec![operation.key], ..case.plan.clone() };
+            let replay = replayer.replay(&plan)?;
             let (code, graph) = (replayer.code(), &replay.graph);
             let timed_out =
                 decided(graph, code).iter().any(|&(race, by)| race == site && graph.task(by).kind == TaskKind::Timer);
@@ -91,7 +93,7 @@ impl AbandonedOnError {
             let mut finding = case.finding(Rule::AbandonedOnError, location, message, help);
             finding.work = vec![places::work(code, &case.run.graph, operation)];
             finding.related.extend(places::termination(code, &replay, case.handler));
-            findings.push(finding);
+            findings.push(Finding { witness: Some(Witness::of(&plan)), ..finding });
         }
         Ok(findings)
     }

@@ -3,14 +3,13 @@
 use super::finding::merge;
 use super::loss::{Loss, LossId};
 use super::ruling::{Ruling, Rulings};
-use super::{Case, Check, Finding, LostWork, Role, Rule, places};
+use super::{Case, Check, Finding, Role, Rule, headline, places};
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Stopped};
 use crate::graph::Blame;
 use crate::rewrite::{Code, flag};
 use std::collections::BTreeMap;
 
-const MAX_NAMED: usize = 3;
 const UNFLUSHED: (&str, &str) = (
     "this call only queues it, and nothing flushes the queue before the function terminates",
     "await the package's flush after the last such call, for instance in a `finally`",
@@ -25,6 +24,8 @@ pub struct BrokenPromise {
 struct Broken {
     finding: Finding,
     reason: &'static str,
+    /// The user's call that the work is known by: `notifyTeam()`.
+    call: Option<String>,
     /// Where the handler responds, if the work is lost only because it is awaited after that.
     early_response: Option<Location>,
     /// The package whose flush would send the work.
@@ -59,26 +60,15 @@ impl Check for BrokenPromise {
 
 /// One finding for each dropped handle, whose message names all its work.
 fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
-    let mut reasons = BTreeMap::new();
-    for Broken { finding, reason, .. } in &all {
-        reasons.entry(finding.location.clone()).or_insert(*reason);
+    let mut wordings = BTreeMap::new();
+    for Broken { finding, reason, call, .. } in &all {
+        wordings.entry(finding.location.clone()).or_insert((*reason, Vec::new())).1.extend(call.clone());
     }
-    let reword = |finding: Finding| Finding { message: message(&finding.work, reasons[&finding.location]), ..finding };
+    let reword = |finding: Finding| {
+        let (reason, calls) = &wordings[&finding.location];
+        Finding { message: headline::lost(calls, &finding.work, reason), ..finding }
+    };
     merge(all.into_iter().map(|broken| broken.finding)).into_iter().map(reword).collect()
-}
-
-/// `POST /a and POST /b are lost: REASON`.
-fn message(work: &[LostWork], reason: &str) -> String {
-    let mut names: Vec<_> = work.iter().map(|work| work.label.clone()).collect();
-    names.dedup();
-    if names.len() > MAX_NAMED {
-        let more = names.split_off(MAX_NAMED - 1).len();
-        names.push(format!("{more} more"));
-    }
-    match names.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last} are lost: {reason}", rest.join(", ")),
-        _ => format!("{} is lost: {reason}", names.concat()),
-    }
 }
 
 /// Why the work is lost, and what to do.
@@ -134,7 +124,7 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let buffered_by = operation.buffered_by.clone().filter(|_| blame.is_some_and(is_own_call));
     let (reason, help) = if buffered_by.is_some() { UNFLUSHED } else { explain(code, blame) };
     let work = vec![places::work(code, &replay.graph, operation)];
-    let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), message(&work, reason), help);
+    let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), String::new(), help);
     finding.work = work;
     if let Some(blame) = blame {
         finding.related.extend(places::related(code, Role::Handle, blame.site, "the work is dropped here"));
@@ -145,5 +135,7 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let early_response = termination.as_ref().filter(|_| is_after_reply).map(|related| related.location.clone());
     finding.related.extend(termination);
     finding.notes = loss.notes();
-    Broken { finding, reason, early_response, buffered_by }
+    finding.witness = loss.witness(true);
+    let call = headline::call(code, &replay.graph, operation, blame);
+    Broken { finding, reason, call, early_response, buffered_by }
 }

@@ -2,7 +2,7 @@
 
 use super::loss::NewlyLost;
 use super::ruling::Rulings;
-use super::{Finding, Rule};
+use super::{Finding, Rule, Witness};
 use crate::base::handler::Handler;
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Scenario, Stopped};
@@ -55,6 +55,8 @@ impl Case<'_> {
             reached_by: self.scenario.in_words(self.run),
             notes: Vec::new(),
             help: help.into(),
+            replay: String::new(),
+            witness: Some(Witness::of(self.plan)),
         }
     }
 }

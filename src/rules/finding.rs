@@ -1,10 +1,14 @@
 //! A finding, as `--format json` prints it.
 
-use super::{Rule, Severity};
+use super::{Replayed, Rule, Severity};
 use crate::base::facts::Evidence;
+use crate::base::picture::FindingMark;
 use crate::base::verdict::{Location, ReachedBy};
+use crate::protocol::Plan;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
 
 /// The part that another place plays in a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,7 +44,29 @@ pub struct LostWork {
     pub evidence: Evidence,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// The run that shows a finding. Its plan means something only in the session that found it.
+#[derive(Clone)]
+pub struct Witness {
+    pub plan: Arc<Plan>,
+    /// What came of that plan, if it proves work lost.
+    pub proof: Option<Arc<Replayed>>,
+    /// The `Key::place` of each operation that the finding is the loss of.
+    pub lost_places: Vec<u32>,
+}
+
+impl Witness {
+    pub(super) fn of(plan: &Plan) -> Self {
+        Self { plan: Arc::new(plan.clone()), proof: None, lost_places: Vec::new() }
+    }
+}
+
+impl fmt::Debug for Witness {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.plan.fmt(out)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
     pub rule: Rule,
     pub severity: Severity,
@@ -67,6 +93,11 @@ pub struct Finding {
     /// How to fix it.
     #[serde(default)]
     pub help: String,
+    /// The command that plays its run.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub replay: String,
+    #[serde(skip)]
+    pub witness: Option<Witness>,
 }
 
 impl Finding {
@@ -80,6 +111,11 @@ impl Finding {
         }
     }
 
+    /// What a picture's node holds to show this finding.
+    pub fn mark(&self) -> FindingMark {
+        FindingMark { rule: self.rule.name().into(), file: self.location.file.clone(), line: self.location.line }
+    }
+
     /// Every handler that reaches this finding.
     pub fn handlers(&self) -> impl Iterator<Item = &String> {
         std::iter::once(&self.handler).chain(&self.also_in)
@@ -91,7 +127,13 @@ pub(super) fn merge(findings: impl IntoIterator<Item = Finding>) -> Vec<Finding>
     let mut merged: Vec<Finding> = Vec::new();
     for finding in findings {
         match merged.iter_mut().find(|known| known.rule == finding.rule && known.location == finding.location) {
-            Some(known) => known.work.extend(finding.work),
+            Some(known) => {
+                known.work.extend(finding.work);
+                let places = finding.witness.into_iter().flat_map(|witness| witness.lost_places);
+                if let Some(witness) = &mut known.witness {
+                    witness.lost_places.extend(places);
+                }
+            }
             None => merged.push(finding),
         }
     }

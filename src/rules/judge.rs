@@ -1,22 +1,19 @@
 //! Shows each run of a handler to every rule, and joins what they find.
 
 use super::finding::merge;
-use super::loss::{Losses, NewlyLost, Replayed};
+use super::loss::{Losses, NewlyLost};
 use super::{Case, Check, Finding, Rule, rule};
 use crate::base::handler::Handler;
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Scenario, Stopped};
 use crate::graph::Run;
 use crate::protocol::Plan;
-use std::rc::Rc;
 
 /// What the rules make of all the runs of a handler.
 pub struct Verdict {
     pub findings: Vec<Finding>,
     /// Why the handler cannot be called clean, even with no finding.
     pub doubt: Option<String>,
-    /// For the first `broken-promise`.
-    pub evidence: Option<Rc<Replayed>>,
 }
 
 pub struct Judge<'a> {
@@ -51,7 +48,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn conclude(self) -> Verdict {
-        let (rulings, doubt, evidence) = self.losses.conclude();
+        let (rulings, doubt) = self.losses.conclude();
         let concluded = self.checks.into_iter().flat_map(|check| check.conclude(&rulings));
         let mut findings = merge(concluded.chain(self.findings));
         findings.iter_mut().for_each(Finding::weigh);
@@ -61,6 +58,6 @@ impl<'a> Judge<'a> {
             |at: &Location| broken.iter().any(|b| b.file == at.file && (b.line..=b.end_line).contains(&at.line));
         findings.retain(|finding| finding.rule != Rule::AbandonedOnError || !is_lost_anyway(&finding.location));
         findings.sort_by(|a, b| (&a.location, a.rule).cmp(&(&b.location, b.rule)));
-        Verdict { findings, doubt, evidence }
+        Verdict { findings, doubt }
     }
 }

@@ -1,18 +1,20 @@
 //! Proves operations lost, by replays, and keeps the facts on which `ruling.rs` decides once all the runs are in.
 
-use super::ruling::{Facts, Ruling, Rulings, Timing};
-use super::{Case, places};
+use super::ruling::{Course, Facts, Ruling, Rulings, Timing};
+use super::{Case, Witness, places};
 use crate::base::verdict::Location;
 use crate::explore::confirm::{Proof, confirm, suspects};
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Blame, Run, Ticks, blame};
-use crate::protocol::{Combinator, Key, MarkKind, Operation, SiteId};
+use crate::protocol::{Combinator, Invocation, Key, MarkKind, Operation, Plan, SiteId};
 use crate::rewrite::{Code, flag};
 use rustc_hash::FxHashSet;
-use std::rc::Rc;
+use serde_json::Value;
+use std::sync::Arc;
 
 /// A replay that terminated without some work, and all that its plan was proved to lose.
 pub struct Replayed {
+    pub plan: Arc<Plan>,
     pub replay: Run,
     pub lost: FxHashSet<Key>,
 }
@@ -23,6 +25,7 @@ struct Circumstances {
     place: u32,
     doubtful: bool,
     failure: Option<Timing>,
+    course: Course,
 }
 
 pub type LossId = usize;
@@ -30,7 +33,7 @@ pub type LossId = usize;
 /// An operation that a replay has proved lost. Which rule it falls under, if any, depends on the other runs.
 pub struct Loss {
     pub id: LossId,
-    pub evidence: Rc<Replayed>,
+    pub evidence: Arc<Replayed>,
     pub operation: Operation,
     /// Where the user's code drops the work. There is no such place if a package starts it on its own.
     pub blame: Option<Blame>,
@@ -52,7 +55,6 @@ struct Record {
     place: u32,
     facts: Facts,
     location: Location,
-    evidence: Rc<Replayed>,
 }
 
 #[derive(Default)]
@@ -71,6 +73,17 @@ fn timings(run: &Run) -> impl Fn(&Operation) -> Option<Timing> {
     move |operation| {
         let follows = after.as_ref()?.has(run.graph.task(operation.task).created);
         Some(if follows { Timing::After } else { Timing::Before })
+    }
+}
+
+fn course(case: &Case) -> Course {
+    let played = &case.run.played;
+    let status = |result: &Value| result["statusCode"].as_u64().or(result["status"].as_u64());
+    let is_refusal = |it: &Invocation| it.thrown.is_some() || status(&it.response()["result"]) >= Some(400);
+    match played.accident {
+        Some(_) => Course::Broken,
+        None if case.plan.failures.is_empty() && played.invocations.iter().any(is_refusal) => Course::Refused,
+        None => Course::Smooth,
     }
 }
 
@@ -140,6 +153,7 @@ fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>,
         at_load: operation.key.invocation == 0,
         failure: now.failure,
         doubtful: now.doubtful,
+        course: now.course,
         left_by_combinator,
         is_kept: code.is(site, flag::KEPT),
         is_buffered: operation.buffered_by.is_some(),
@@ -152,6 +166,12 @@ fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>,
 }
 
 impl Loss {
+    /// Its replay, in which it counts as lost work only if `is_lost`.
+    pub fn witness(&self, is_lost: bool) -> Option<Witness> {
+        let lost_places = Vec::from_iter(is_lost.then_some(self.operation.key.place));
+        Some(Witness { plan: self.evidence.plan.clone(), proof: Some(self.evidence.clone()), lost_places })
+    }
+
     /// What a finding should add about this kind of work.
     pub fn notes(&self) -> Vec<String> {
         let Operation { key, connection, .. } = self.operation;
@@ -166,12 +186,10 @@ impl Loss {
 impl Losses {
     /// Whether the same place has been seen to lose work in these circumstances, or in plainer ones.
     fn is_known(&self, now: Circumstances) -> bool {
-        let is_known_with = |failure| {
-            [now.doubtful, false]
-                .iter()
-                .any(|&doubtful| self.known.contains(&Circumstances { doubtful, failure, ..now }))
-        };
-        is_known_with(now.failure) || is_known_with(None)
+        self.known.iter().any(|known| {
+            let is_as_plain = known.doubtful <= now.doubtful && known.course <= now.course;
+            known.place == now.place && is_as_plain && [None, now.failure].contains(&known.failure)
+        })
     }
 
     /// Notes that the run waited for its operations, but for those from the same place as one of `unawaited`.
@@ -187,8 +205,9 @@ impl Losses {
         if !case.run.terminated() {
             return Ok(NewlyLost::default());
         }
-        let (timing, doubtful) = (timings(case.run), case.is_doubtful());
-        let circumstances = |op: &Operation| Circumstances { place: op.key.place, doubtful, failure: timing(op) };
+        let (timing, doubtful, course) = (timings(case.run), case.is_doubtful(), course(case));
+        let circumstances =
+            |op: &Operation| Circumstances { place: op.key.place, doubtful, failure: timing(op), course };
         let mut suspected: Vec<_> = suspects(case.run, &case.needed).map(|op| (op.key, circumstances(op))).collect();
         if suspected.iter().all(|&(_, now)| self.is_known(now)) {
             self.note_awaited(case.run, suspected.into_iter().map(|(key, _)| key));
@@ -201,7 +220,8 @@ impl Losses {
 
         let mut losses = Vec::new();
         for Proof { replay, needed, held } in proofs {
-            let evidence = Rc::new(Replayed { replay, lost: lost.clone() });
+            let plan = Arc::new(Plan { hold: held.clone(), ..case.plan.clone() });
+            let evidence = Arc::new(Replayed { plan, replay, lost: lost.clone() });
             for &(key, now) in suspected.iter().filter(|(key, _)| held.contains(key)) {
                 // An operation that the hold has kept from starting at all was started by another that is lost.
                 if let Some(operation) = evidence.replay.played.operations.iter().find(|it| it.key == key)
@@ -218,7 +238,7 @@ impl Losses {
         &mut self,
         code: &Code,
         case: &Case,
-        evidence: &Rc<Replayed>,
+        evidence: &Arc<Replayed>,
         needed: &Ticks,
         operation: &Operation,
         mut now: Circumstances,
@@ -239,19 +259,18 @@ impl Losses {
             None => places::handler_head(code, case.handler)?,
         };
         let id = self.records.len();
-        self.records.push(Record { place: now.place, facts, location: location.clone(), evidence: evidence.clone() });
+        self.records.push(Record { place: now.place, facts, location: location.clone() });
         Some(Loss { id, evidence: evidence.clone(), operation: operation.clone(), blame, location, culprit })
     }
 
-    /// The ruling on each loss; why the handler cannot be called clean; and the replay of the plainest broken promise.
-    pub fn conclude(self) -> (Rulings, Option<String>, Option<Rc<Replayed>>) {
+    /// The ruling on each loss, and why the handler cannot be called clean.
+    pub fn conclude(self) -> (Rulings, Option<String>) {
         let facts = |it: &Record| Facts { is_awaited_elsewhere: self.awaited.contains(&it.place), ..it.facts };
         let rulings = Rulings::of(self.records.iter().map(facts));
         let first = |ruling| rulings.with(ruling).next().map(|id| &self.records[id]);
         let doubt = first(Ruling::InDoubt).map(|Record { location: Location { file, line, .. }, .. }| {
             format!("the work at {file}:{line} was never seen awaited; give an --event that gets past it")
         });
-        let evidence = first(Ruling::Broken).map(|record| record.evidence.clone());
-        (rulings, doubt, evidence)
+        (rulings, doubt)
     }
 }

@@ -4,6 +4,7 @@ mod abandoned_on_error;
 mod broken_promise;
 mod check;
 mod finding;
+mod headline;
 mod judge;
 mod late_error;
 mod loss;
@@ -17,7 +18,7 @@ mod stale_state;
 mod unread_reply;
 mod unsent_request;
 
-pub use finding::{Finding, LostWork, Related, Role};
+pub use finding::{Finding, LostWork, Related, Role, Witness};
 pub use judge::Judge;
 pub use loss::Replayed;
 pub use places::{handler_head, response};

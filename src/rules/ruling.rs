@@ -10,6 +10,17 @@ pub enum Timing {
     After,
 }
 
+/// How a run went, from the best for telling of a loss to the worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Course {
+    #[default]
+    Smooth,
+    /// The handler answered with an error, though no operation failed.
+    Refused,
+    /// A made-up value made the engine throw.
+    Broken,
+}
+
 /// All that a ruling depends on.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Facts {
@@ -19,6 +30,7 @@ pub struct Facts {
     pub failure: Option<Timing>,
     /// The run may have gone where no real one does, as through a forced branch.
     pub doubtful: bool,
+    pub course: Course,
     /// It is an input of a combinator that settled without it.
     pub left_by_combinator: bool,
     /// Termination waited until its request had been written, and no work follows from its reply.
@@ -118,7 +130,7 @@ pub struct Rulings(Vec<(LossId, Ruling)>);
 impl Rulings {
     pub fn of(losses: impl Iterator<Item = Facts>) -> Self {
         let mut losses: Vec<_> = losses.enumerate().collect();
-        losses.sort_by_key(|(_, facts)| (facts.doubtful, facts.failure.is_some()));
+        losses.sort_by_key(|(_, it)| (it.course == Course::Broken, it.doubtful, it.failure.is_some(), it.course));
         let ruling = |facts| exception(facts).map_or(Ruling::Broken, |(_, ruling)| ruling);
         Self(losses.into_iter().map(|(id, facts)| (id, ruling(facts))).collect())
     }

@@ -1,6 +1,6 @@
 //! `stale-state`: lost work reads module-level state to which the next invocation gives a new value.
 
-use super::{Case, Check, Finding, Role, Rule, places};
+use super::{Case, Check, Finding, Role, Rule, Witness, places};
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Graph, Mark};
 use crate::protocol::{Key, MarkKind, Plan};
@@ -37,7 +37,8 @@ impl Check for StaleState {
         // The second invocation loses the same work. What starts at load has invocation 0, and happens once.
         let hold = lost.iter().flat_map(|&key| [key, Key { invocation: key.invocation * 2, ..key }]).collect();
         let events = [&case.plan.events[..], &case.plan.events[..]].concat();
-        let run = replayer.replay(&Plan { events, hold, watch_state: true, ..case.plan.clone() })?;
+        let plan = Plan { events, hold, watch_state: true, ..case.plan.clone() };
+        let run = replayer.replay(&plan)?;
         let (code, graph) = (replayer.code(), &run.graph);
         let ends: Vec<_> = graph.marks(MarkKind::Terminated).map(|mark| mark.at).collect();
         let [first_ended, second_ended] = ends[..] else { return Ok(Vec::new()) };
@@ -57,7 +58,7 @@ impl Check for StaleState {
             let help = "keep the value in a local variable, and wait for the work";
             let mut finding = case.finding(Rule::StaleState, code.location(read)?, message, help);
             finding.related.extend(places::related(code, Role::Cause, write, "the next invocation changes it here"));
-            Some(finding)
+            Some(Finding { witness: Some(Witness::of(&plan)), ..finding })
         };
         Ok(stale.into_iter().filter_map(describe).collect())
     }

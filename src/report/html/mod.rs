@@ -3,7 +3,7 @@
 mod listing;
 
 use super::content::{details, shortfall, steps, unreached};
-use super::picture::svg;
+use super::picture::{Drawing, svg};
 use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::base::words::markup;
 use crate::report::{Report, Sources, Summary};
@@ -95,7 +95,7 @@ impl Section<'_> {
         body.extend(self.findings.iter().map(|finding| article(finding, &listing)));
         body += &self.unchecked(&listing);
         let link = |node: &crate::base::picture::Node| listing.address(node.file.as_deref()?, node.line?);
-        let graph = self.handler.graph.as_ref().map(|picture| match svg::render(picture, &link) {
+        let graph = self.handler.graph.as_ref().map(|picture| match svg::render(&Drawing::of(picture, true), &link) {
             Ok(svg) => format!("<figure>{svg}<figcaption>Select a node to see its line.</figcaption></figure>"),
             Err(error) => format!("<figure><figcaption>{}</figcaption></figure>", markup(&error.to_string())),
         });

@@ -1,19 +1,18 @@
 //! The graph for Graphviz.
 
-use super::{Arrow, EDGE_INK, LOST_INK, LOST_TITLE, Shape, arrows, caption, look};
-use crate::base::picture::{Node, Picture};
+use super::{Arrow, Drawing, EDGE_INK, Figure, LOST_INK, LOST_TITLE, Shape};
 use graphviz_rust::dot_structures::{self as dot, Attribute, EdgeTy, GraphAttributes, Id, NodeId, Stmt, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
 const FONT: &str = "Helvetica";
 
-pub fn render(picture: &Picture) -> String {
+pub fn render(drawing: &Drawing) -> String {
     let mut stmts: Vec<Stmt> = vec![
         GraphAttributes::Graph(attributes(&[("fontname", FONT), ("ranksep", "0.3"), ("pad", "0.15")])).into(),
         GraphAttributes::Node(attributes(&[("fontname", FONT), ("fontsize", "12")])).into(),
         GraphAttributes::Edge(attributes(&[("fontname", FONT), ("fontsize", "10"), ("fontcolor", EDGE_INK)])).into(),
     ];
-    let (lost, kept): (Vec<_>, Vec<_>) = picture.nodes.iter().partition(|node| node.lost);
+    let (lost, kept): (Vec<_>, Vec<_>) = drawing.figures.iter().partition(|figure| figure.first.lost);
     stmts.extend(kept.into_iter().map(node));
     if !lost.is_empty() {
         let frame = [("label", LOST_TITLE), ("style", "dashed,rounded"), ("color", LOST_INK), ("fontcolor", LOST_INK)];
@@ -21,13 +20,12 @@ pub fn render(picture: &Picture) -> String {
         let stmts_inside = frame.chain(lost.into_iter().map(node)).collect();
         stmts.push(dot::Subgraph { id: Id::Plain("cluster_lost".into()), stmts: stmts_inside }.into());
     }
-    stmts.extend(arrows(picture).iter().map(edge));
+    stmts.extend(drawing.arrows.iter().map(edge));
     let graph = dot::Graph::DiGraph { id: Id::Plain("promises".into()), strict: false, stmts };
     graph.print(PrinterContext::default().with_inline_size(usize::MAX)) + "\n"
 }
 
-fn node(node: &Node) -> Stmt {
-    let look = look(node);
+fn node(Figure { id, look, lines, .. }: &Figure) -> Stmt {
     let (shape, style) = match look.shape {
         Shape::Box => ("box", "filled"),
         Shape::Rounded => ("box", "filled,rounded"),
@@ -35,14 +33,14 @@ fn node(node: &Node) -> Stmt {
         Shape::Hexagon => ("hexagon", "filled"),
     };
     let attributes = attributes(&[
-        ("label", &caption(node).join("\n")),
+        ("label", &lines.join("\n")),
         ("shape", shape),
         ("style", style),
         ("color", look.border),
         ("fillcolor", look.fill),
         ("penwidth", if look.bold { "2" } else { "1" }),
     ]);
-    dot::Node::new(name(node.id), attributes).into()
+    dot::Node::new(name(*id), attributes).into()
 }
 
 fn edge(arrow: &Arrow) -> Stmt {

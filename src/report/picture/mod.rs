@@ -1,16 +1,20 @@
 //! Draws the promise graph. What a node says and how it looks is decided here, so that the formats agree.
 
 mod dot;
+mod fold;
 pub(super) mod mermaid;
 mod placement;
 pub(super) mod svg;
 
 use crate::base::picture::{EdgeKind, Node, NodeKind, Picture};
 use crate::base::words::{one_line, shorten};
+use crate::rules::Rule;
 use anyhow::Result;
 use std::collections::{BTreeMap, BTreeSet};
 
 const LABEL_LIMIT: usize = 48;
+/// How many of its steps a folded node lists.
+const STEPS_LISTED: usize = 8;
 const LOST_TITLE: &str = "lost: nothing waits for this";
 const LOST_INK: &str = "#cf222e";
 const EDGE_INK: &str = "#57606a";
@@ -27,13 +31,47 @@ pub enum PictureFormat {
     Json,
 }
 
-pub fn render(picture: &Picture, format: PictureFormat) -> Result<String> {
+/// With `may_fold`, the uneventful steps of a large graph are drawn together. JSON always has every node.
+pub fn render(picture: &Picture, format: PictureFormat, may_fold: bool) -> Result<String> {
+    let drawing = || Drawing::of(picture, may_fold);
     Ok(match format {
-        PictureFormat::Dot => dot::render(picture),
-        PictureFormat::Svg => svg::render(picture, &|_| None)?,
-        PictureFormat::Mermaid => mermaid::render(picture),
+        PictureFormat::Dot => dot::render(&drawing()),
+        PictureFormat::Svg => svg::render(&drawing(), &|_| None)?,
+        PictureFormat::Mermaid => mermaid::render(&drawing()),
         PictureFormat::Json => serde_json::to_string_pretty(picture)? + "\n",
     })
+}
+
+/// A picture with its words and looks decided.
+pub(super) struct Drawing<'a> {
+    figures: Vec<Figure<'a>>,
+    arrows: Vec<Arrow>,
+}
+
+/// A node, or several that are folded into one.
+struct Figure<'a> {
+    /// Its place in `Drawing::figures`.
+    id: usize,
+    first: &'a Node,
+    look: Look,
+    lines: Vec<String>,
+}
+
+impl<'a> Drawing<'a> {
+    pub fn of(picture: &'a Picture, may_fold: bool) -> Self {
+        let groups = fold::groups(picture, may_fold);
+        let members = groups.iter().enumerate().flat_map(|(id, group)| group.iter().map(move |node| (node.id, id)));
+        let figure = |(id, group): (usize, &Vec<&'a Node>)| match group[..] {
+            [only] => Figure { id, first: only, look: look(only), lines: caption(only) },
+            _ => Figure { id, first: group[0], look: FOLDED, lines: listing(group) },
+        };
+        let figures: Vec<_> = groups.iter().enumerate().map(figure).collect();
+        Self { arrows: arrows(picture, &members.collect(), &figures), figures }
+    }
+
+    pub fn size(&self) -> usize {
+        self.figures.len()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,9 +91,12 @@ struct Look {
     bold: bool,
 }
 
+const FOLDED: Look = Look { name: "folded", shape: Shape::Box, fill: "#f6f8fa", border: "#8c959f", bold: false };
+
 fn look(node: &Node) -> Look {
     let (name, shape, fill, border, bold) = match node.kind {
         _ if node.lost => ("lost", Shape::Hexagon, "#ffebe9", LOST_INK, true),
+        _ if !node.findings.is_empty() => ("flagged", Shape::Rounded, "#fff8c5", "#9a6700", true),
         NodeKind::Init => ("start", Shape::Pill, "#eaeef2", EDGE_INK, false),
         NodeKind::Operation => ("operation", Shape::Box, "#ffffff", "#24292f", false),
         NodeKind::Reaction => ("reaction", Shape::Rounded, "#f6f8fa", "#8c959f", false),
@@ -66,17 +107,44 @@ fn look(node: &Node) -> Look {
     Look { name, shape, fill, border, bold }
 }
 
-/// What a node says: its code, then its request and its place if it has them.
+fn short(text: &str) -> String {
+    shorten(&one_line(text), LABEL_LIMIT)
+}
+
+fn title(node: &Node) -> String {
+    short(&node.label) + &if node.count > 1 { format!(" ×{}", node.count) } else { String::new() }
+}
+
+fn place(file: &str, line: u32) -> String {
+    format!("{}:{line}", short(file.rsplit('/').next().unwrap_or(file)))
+}
+
+fn place_of(node: &Node) -> Option<String> {
+    Some(place(node.file.as_deref()?, node.line?))
+}
+
+/// What a node says: its code, then its request, its place and its findings if it has them.
 fn caption(node: &Node) -> Vec<String> {
-    let short = |text: &str| shorten(&one_line(text), LABEL_LIMIT);
-    let repeats = if node.count > 1 { format!(" ×{}", node.count) } else { String::new() };
     let request = node.request.as_deref().filter(|request| *request != node.label).map(short);
-    let place = node
-        .file
-        .as_deref()
-        .zip(node.line)
-        .map(|(file, line)| format!("{}:{line}", short(file.rsplit('/').next().unwrap_or(file))));
-    std::iter::once(short(&node.label) + &repeats).chain(request).chain(place).collect()
+    let findings = node.findings.iter().filter_map(|finding| {
+        let is_here = node.file.as_ref() == Some(&finding.file) && node.line == Some(finding.line);
+        match finding.rule == Rule::BrokenPromise.name() {
+            true => (!is_here).then(|| format!("dropped at {}", place(&finding.file, finding.line))),
+            false => Some(short(&finding.rule)),
+        }
+    });
+    std::iter::once(title(node)).chain(request).chain(place_of(node)).chain(findings).collect()
+}
+
+/// What a folded node says: how many steps it has, and the first of them.
+fn listing(group: &[&Node]) -> Vec<String> {
+    let step = |node: &&Node| [title(node)].into_iter().chain(place_of(node)).collect::<Vec<_>>().join(" at ");
+    let more = (group.len() > STEPS_LISTED).then(|| format!("and {} more", group.len() - STEPS_LISTED));
+    [format!("{} steps", group.len())]
+        .into_iter()
+        .chain(group.iter().take(STEPS_LISTED).map(step))
+        .chain(more)
+        .collect()
 }
 
 /// All the edges from one node to another, drawn as one.
@@ -95,10 +163,14 @@ impl Arrow {
     }
 }
 
-fn arrows(picture: &Picture) -> Vec<Arrow> {
+/// `figure_of` has the figure of each node.
+fn arrows(picture: &Picture, figure_of: &BTreeMap<usize, usize>, figures: &[Figure]) -> Vec<Arrow> {
     let mut pairs: BTreeMap<(usize, usize), BTreeSet<EdgeKind>> = BTreeMap::new();
-    for edge in picture.edges.iter().filter(|edge| edge.from.max(edge.to) < picture.nodes.len()) {
-        pairs.entry((edge.from, edge.to)).or_default().insert(edge.kind);
+    for edge in &picture.edges {
+        let ends = figure_of.get(&edge.from).copied().zip(figure_of.get(&edge.to).copied());
+        if let Some(ends) = ends.filter(|(from, to)| from != to || edge.from == edge.to) {
+            pairs.entry(ends).or_default().insert(edge.kind);
+        }
     }
     let word = |kind: &EdgeKind| match kind {
         EdgeKind::Starts => None,
@@ -111,7 +183,7 @@ fn arrows(picture: &Picture) -> Vec<Arrow> {
         to,
         label: kinds.iter().filter_map(word).collect::<Vec<_>>().join(" or "),
         dashed: kinds.iter().all(|&kind| kind == EdgeKind::Rejected),
-        lost: picture.nodes[to].lost,
+        lost: figures[to].first.lost,
     };
     pairs.into_iter().map(arrow).collect()
 }

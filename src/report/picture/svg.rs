@@ -1,8 +1,8 @@
 //! The graph as SVG: drawn here, so that text is escaped and a node can be a link.
 
 use super::placement::{Placement, place};
-use super::{Arrow, EDGE_INK, LOST_INK, Shape, arrows, caption, look};
-use crate::base::picture::{Node, Picture};
+use super::{Arrow, Drawing, EDGE_INK, Figure, LOST_INK, Shape};
+use crate::base::picture::Node;
 use crate::base::words::markup;
 use anyhow::Result;
 use layout::core::geometry::{Point, Position};
@@ -14,10 +14,9 @@ const MARGIN: f64 = 16.;
 const POINT: f64 = 14.;
 
 /// `link` gives the address that a node leads to, if any.
-pub fn render(picture: &Picture, link: &dyn Fn(&Node) -> Option<String>) -> Result<String> {
-    let arrows = arrows(picture);
-    let Placement { places, routes, labels } = place(picture.nodes.iter().map(size_of), &arrows)?;
-    let labels = labels.into_iter().zip(&arrows).filter(|(_, arrow)| arrow.from != arrow.to && !arrow.label.is_empty());
+pub fn render(Drawing { figures, arrows }: &Drawing, link: &dyn Fn(&Node) -> Option<String>) -> Result<String> {
+    let Placement { places, routes, labels } = place(figures.iter().map(size_of), arrows)?;
+    let labels = labels.into_iter().zip(arrows).filter(|(_, arrow)| arrow.from != arrow.to && !arrow.label.is_empty());
     let labels: Vec<_> = labels.map(|(at, arrow)| (at, &arrow.label)).collect();
 
     let corners = places.iter().flat_map(|place| <[Point; 2]>::from(place.bbox(false)));
@@ -44,9 +43,9 @@ pub fn render(picture: &Picture, link: &dyn Fn(&Node) -> Option<String>) -> Resu
             at.y + 3.
         )
     }));
-    svg.extend(picture.nodes.iter().zip(&places).map(|(node, place)| match link(node) {
-        Some(address) => format!("<a href=\"{}\">{}</a>\n", markup(&address), draw_node(node, place)),
-        None => draw_node(node, place) + "\n",
+    svg.extend(figures.iter().zip(&places).map(|(figure, place)| match link(figure.first) {
+        Some(address) => format!("<a href=\"{}\">{}</a>\n", markup(&address), draw_node(figure, place)),
+        None => draw_node(figure, place) + "\n",
     }));
     Ok(svg + "</svg>\n")
 }
@@ -61,20 +60,20 @@ fn bounds(points: impl Iterator<Item = Point>) -> (Point, Point) {
 }
 
 /// A lost node says so in words too, as there is no frame around the lost ones here.
-fn lines(node: &Node) -> Vec<String> {
-    caption(node).into_iter().chain(node.lost.then(|| "LOST".to_owned())).collect()
+fn lines(figure: &Figure) -> Vec<String> {
+    figure.lines.iter().cloned().chain(figure.first.lost.then(|| "LOST".to_owned())).collect()
 }
 
-fn size_of(node: &Node) -> Point {
-    let lines = lines(node);
+fn size_of(figure: &Figure) -> Point {
+    let lines = lines(figure);
     let columns = |line: &String| line.chars().map(|character| if character < '\u{2e80}' { 1 } else { 2 }).sum();
     let widest: usize = lines.iter().map(columns).max().unwrap_or(0);
-    let padding = if matches!(look(node).shape, Shape::Hexagon | Shape::Pill) { 16. + 2. * POINT } else { 24. };
+    let padding = if matches!(figure.look.shape, Shape::Hexagon | Shape::Pill) { 16. + 2. * POINT } else { 24. };
     Point::new(widest as f64 * CHARACTER_WIDTH + padding, lines.len() as f64 * LINE_HEIGHT + 14.)
 }
 
-fn draw_node(node: &Node, place: &Position) -> String {
-    let (look, lines) = (look(node), lines(node));
+fn draw_node(figure: &Figure, place: &Position) -> String {
+    let (look, lines) = (&figure.look, lines(figure));
     let (Point { x: left, y: top }, Point { x: right, y: bottom }) = place.bbox(false);
     let (width, height, Point { x, y }) = (right - left, bottom - top, place.center());
     let rectangle = |radius: f64| {
@@ -93,7 +92,7 @@ fn draw_node(node: &Node, place: &Position) -> String {
     let text = lines.iter().enumerate().map(|(row, line)| {
         let (ink, weight) = match row {
             0 => ("#1f2328", "bold"),
-            _ if node.lost && row == lines.len() - 1 => (LOST_INK, "bold"),
+            _ if figure.first.lost && row == lines.len() - 1 => (LOST_INK, "bold"),
             _ => (EDGE_INK, "normal"),
         };
         let y = top + 19. + row as f64 * LINE_HEIGHT;
