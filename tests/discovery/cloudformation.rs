@@ -120,3 +120,33 @@ Resources:
     let lines = found(&[("template.yaml", template), ("a.js", "exports.go = (event, context) => {};")]);
     assert_eq!(lines, ["a.js#go: lambda", "template.yaml#run: lambda, from template.yaml"]);
 }
+
+#[test]
+fn for_each_is_written_out_or_reported() {
+    let template = |parameter: &str| {
+        format!(
+            "Parameters: {{ Jobs: {parameter} }}\nResources:\n  Fn::ForEach::Jobs:\n    - Job\n    - !Ref Jobs\n    \
+             - Run&{{Job}}:\n        Type: AWS::Serverless::Function\n        \
+             Properties: {{ Runtime: nodejs22.x, Handler: !Sub '${{Job}}.run' }}\n"
+        )
+    };
+    let list = |parameter| found(&[("template.yaml", &template(parameter)), ("a-1.js", RUN), ("b.js", RUN)]);
+    assert_eq!(list("{ Default: 'a-1, b' }"), ["a-1.js#run: lambda, from template.yaml", "b.js#run: lambda, from template.yaml"]);
+    assert!(list("{}")[0].starts_with("template.yaml#Jobs: error: "));
+}
+
+#[test]
+fn entry_points_with_the_same_stem_are_told_apart_by_their_folders() {
+    let template = "Resources:\n  B:\n    Type: AWS::Serverless::Function\n    \
+                    Properties: { Runtime: nodejs22.x, Handler: b/index.run }\n    \
+                    Metadata: { BuildProperties: { EntryPoints: [src/a/index.js, src/b/index.js] } }\n";
+    let files = [("template.yaml", template), ("src/a/index.js", RUN), ("src/b/index.js", RUN)];
+    assert_eq!(found(&files), ["src/b/index.js#run: lambda, from template.yaml"]);
+}
+
+#[test]
+fn a_function_whose_source_cannot_be_found_is_an_error() {
+    let template = "Resources:\n  A:\n    Type: AWS::Serverless::Function\n    \
+                    Properties: { Runtime: nodejs22.x, Handler: index.run, CodeUri: 's3://bucket/a.zip' }\n";
+    assert!(found(&[("template.yaml", template)])[0].starts_with("template.yaml#A: error: "));
+}

@@ -1,5 +1,6 @@
 //! Manifests that are programs: CDK, SST and Terraform.
 
+use super::support::Project;
 use super::{HANDLER, RUN, found, only};
 use serde_json::json;
 
@@ -205,4 +206,24 @@ fn the_source_of_a_bundle_is_the_entry_and_not_what_it_wraps() {
 fn broken_terraform_is_named() {
     let lines = found(&[("main.tf", "resource \"aws_lambda_function\" \"a\" {\n  handler = \n}")]);
     assert!(lines[0].starts_with("main.tf#*: error: main.tf:2: not valid HCL"), "{lines:?}");
+}
+
+#[test]
+fn terraform_looks_in_each_part_of_a_source_list() {
+    let main = r#"
+module "a" {
+  source      = "terraform-aws-modules/lambda/aws"
+  handler     = "index.run"
+  runtime     = "nodejs22.x"
+  source_path = ["common", { path = "a" }]
+}
+module "b" {
+  source      = "terraform-aws-modules/lambda/aws"
+  handler     = "jobs/index.run"
+  runtime     = "nodejs22.x"
+  source_path = ["common", { path = "b", prefix_in_zip = "jobs" }]
+}
+"#;
+    let files = [("main.tf", main), ("common/money.js", ""), ("a/index.js", RUN), ("b/index.js", RUN)];
+    assert_eq!(found(&files), ["a/index.js#run: lambda, from main.tf", "b/index.js#run: lambda, from main.tf"]);
 }

@@ -5,13 +5,16 @@ mod support;
 
 mod cloudformation;
 mod conventions;
+mod images;
 mod infrastructure;
 mod input;
 mod manifests;
 mod parsers;
 mod paths;
 mod plain;
+mod runtimes;
 mod serverless;
+mod servers;
 
 use serde_json::Value;
 use support::Project;

@@ -179,3 +179,44 @@ fn other_wrangler_files_add_workers_but_no_errors_and_do_not_outrank_the_main_on
         ["a.js#default: cloudflare, from wrangler.toml", "b.js#default: cloudflare, from wrangler.b.toml"]
     );
 }
+
+#[test]
+fn architect_names_folders_after_routes_and_leads_from_builds_to_sources() {
+    let app = "@app\nshop\n\n@http\npost /order-lines/:id # a comment\n\n@scheduled\ntick\n  rate 1 day\n  src build/tick\n\n\
+               @queues\nmail\n\n@tables\norders\n  id *String\n";
+    let sources = ["src/http/post-order_lines-000id/index.mjs", "app/tick/index.ts"];
+    let mut files = vec![("app.arc", app), ("src/queues/mail/config.arc", "@aws\nruntime python3.13\n")];
+    files.extend(sources.iter().map(|source| (*source, "export const handler = async () => 1;")));
+    assert_eq!(
+        found(&files),
+        [
+            "app/tick/index.ts#handler: lambda, schedule, from app.arc",
+            "src/http/post-order_lines-000id/index.mjs#handler: lambda, http-v2 POST /order-lines/{id}, from app.arc",
+        ]
+    );
+    assert!(found(&[("app.arc", "shop\n")])[0].starts_with("app.arc#*: error: app.arc:1: "));
+}
+
+#[test]
+fn a_wrangler_environment_may_have_its_own_worker() {
+    let config = "main = 'a.js'\n[env.jobs]\nmain = 'b.js'\nvars = { QUEUE = 'jobs', ENVIRONMENT = 'development' }\n";
+    let worker = "export default { fetch() {} };";
+    let project = Project::new(&[("wrangler.toml", config), ("a.js", worker), ("b.js", worker)]);
+    let list = project.run(&["list", "--format", "json"]).json();
+    assert_eq!((&list["handlers"][0]["file"], &list["handlers"][1]["file"]), (&json!("a.js"), &json!("b.js")));
+    assert_eq!(list["handlers"][1]["env"], json!({ "QUEUE": "jobs" }));
+}
+
+#[test]
+fn a_pattern_in_vercels_builds_matches_functions_and_not_their_helpers() {
+    let files = [
+        ("vercel.json", r#"{ "builds": [{ "src": "fns/**/*.js", "use": "@vercel/node" }] }"#),
+        ("fns/a.js", "module.exports = (request, response) => response.end();"),
+        ("fns/deep/b.js", "export const POST = () => new Response();"),
+        ("fns/money.js", "export const format = (cents) => cents / 100;"),
+    ];
+    assert_eq!(
+        found(&files),
+        ["fns/a.js#default: vercel, http, from vercel.json", "fns/deep/b.js#POST: vercel, http POST, from vercel.json"]
+    );
+}

@@ -10,4 +10,5 @@ mod graph;
 mod modules;
 mod secrets;
 mod timeline;
+mod toolchains;
 mod verdicts;
