@@ -65,9 +65,10 @@ macro_rules! with_real_packages {
 
 with_nothing_installed! {
     lambda_22: 10, lambda_24: 3, lambda_durable: 1,
-    openwhisk: 2, vercel: 6, next: 7, next_on_cloudflare: 4, netlify: 5, google: 8, firebase: 7,
+    openwhisk: 2, vercel: 7, next: 7, next_on_cloudflare: 4, netlify: 6, google: 8, firebase: 7,
     azure_3: 2, azure_4: 2,
-    cloudflare: 1, cloudflare_globals: 1, cloudflare_listener: 1, cloudflare_pages: 1, cloudflare_rpc: 1, cloudflare_wrapped: 1,
+    cloudflare: 1, cloudflare_globals: 1, cloudflare_limits: 1, cloudflare_listener: 1, cloudflare_pages: 1,
+    cloudflare_rpc: 1, cloudflare_wrapped: 1,
     express: 1, serverless_express: 1, aws_serverless_express: 1, middy: 1, middy_1: 1, middy_options: 2,
     hono: 1, hono_bare: 1, hono_lambda: 2, itty: 1, koa: 1, fastify: 1, ask_sdk: 1, nest: 1, apollo: 1, own_router: 1,
 }

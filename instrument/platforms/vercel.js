@@ -31,7 +31,7 @@ function catchServers() {
  * @returns {Handler['form']}
  */
 function formOf({ exports }, found, target) {
-  if (METHOD.test(target.export) || MIDDLEWARE_FILE.test(target.file)) return 'web';
+  if (METHOD.test(target.export) || target.export === 'fetch' || MIDDLEWARE_FILE.test(target.file)) return 'web';
   if (/edge/.test(exports.config?.runtime ?? exports.runtime)) return 'web';
   if (typeof found !== 'function' || /^res/.test(parameterNames(found)[1])) return 'node';
   if (target.export !== 'default' && target.export !== 'handler') return found.length === 2 ? 'node' : 'action';

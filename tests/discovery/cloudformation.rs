@@ -131,7 +131,10 @@ fn for_each_is_written_out_or_reported() {
         )
     };
     let list = |parameter| found(&[("template.yaml", &template(parameter)), ("a-1.js", RUN), ("b.js", RUN)]);
-    assert_eq!(list("{ Default: 'a-1, b' }"), ["a-1.js#run: lambda, from template.yaml", "b.js#run: lambda, from template.yaml"]);
+    assert_eq!(
+        list("{ Default: 'a-1, b' }"),
+        ["a-1.js#run: lambda, from template.yaml", "b.js#run: lambda, from template.yaml"]
+    );
     assert!(list("{}")[0].starts_with("template.yaml#Jobs: error: "));
 }
 

@@ -36,7 +36,8 @@ resource "aws_lambda_function" "job" {
   package_type = "Image"
   image_config { command = ["job.run"] }
 }"#;
-    for manifest in [("template.yaml", sam), ("serverless.yml", serverless), ("stack.js", cdk), ("main.tf", terraform)] {
+    for manifest in [("template.yaml", sam), ("serverless.yml", serverless), ("stack.js", cdk), ("main.tf", terraform)]
+    {
         let files = [manifest, ("fn/Dockerfile", DOCKERFILE), ("fn/src/app.js", RUN), ("fn/src/job.js", RUN)];
         let job = format!("fn/src/job.js#run: lambda, from {}", manifest.0);
         assert_eq!(found(&files), ["fn/src/app.js#run: lambda, from fn/Dockerfile", &job]);

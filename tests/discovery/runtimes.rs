@@ -20,7 +20,8 @@ fn the_latest_runtime_of_cdk_depends_on_its_release() {
 #[test]
 fn the_default_of_sst_depends_on_its_release_and_its_transforms() {
     let function = "new sst.aws.Function('A', { handler: 'handler.handler' });";
-    let transformed = format!("$transform(sst.aws.Function, (args) => {{ args.runtime ??= 'nodejs22.x'; }}); {function}");
+    let transformed =
+        format!("$transform(sst.aws.Function, (args) => {{ args.runtime ??= 'nodejs22.x'; }}); {function}");
     assert_eq!(node(("sst.config.ts", function), json!({ "sst": "4.17.2" })), 24);
     assert_eq!(node(("sst.config.ts", function), json!({ "sst": "3.17.0" })), Value::Null);
     assert_eq!(node(("sst.config.ts", &transformed), json!({ "sst": "4.17.2" })), 22);

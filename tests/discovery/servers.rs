@@ -6,10 +6,12 @@ use crate::support::{Project, assert_has};
 const APP: &str = "const app = require('express')();
   app.post('/a', require('./api/hook').handler);
   app.listen(3000);";
-const HOOK: &str = "exports.handler = (req, res) => { res.end(); fetch('https://a.example.com/', { method: 'PUT' }); };";
+const HOOK: &str =
+    "exports.handler = (req, res) => { res.end(); fetch('https://a.example.com/', { method: 'PUT' }); };";
 const STARTS: (&str, &str) = ("package.json", r#"{ "scripts": { "start": "npm run serve", "serve": "node app.js" } }"#);
 const ROUTE: (&str, &str) = ("app/api/a/route.js", "export const GET = () => new Response();");
-const NEXT: (&str, &str) = ("package.json", r#"{ "scripts": { "start": "next start" }, "dependencies": { "next": "15" } }"#);
+const NEXT: (&str, &str) =
+    ("package.json", r#"{ "scripts": { "start": "next start" }, "dependencies": { "next": "15" } }"#);
 
 fn is_skipped(files: &[(&str, &str)]) -> Vec<bool> {
     found(files).iter().map(|line| line.contains("skipped: a long-running server")).collect()

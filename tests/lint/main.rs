@@ -10,5 +10,4 @@ mod graph;
 mod modules;
 mod secrets;
 mod timeline;
-mod toolchains;
 mod verdicts;

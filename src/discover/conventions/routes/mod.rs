@@ -33,6 +33,8 @@ impl Route {
         match self.style {
             RouterStyle::Vercel if self.is_private(subject.path()) => Vec::new(),
             RouterStyle::Vercel if !methods.is_empty() => methods,
+            // A client's own `fetch(url)` may be in a folder `api` too.
+            RouterStyle::Vercel if subject.export("fetch").is_some_and(|it| self.serves_requests(it)) => vec!["fetch"],
             RouterStyle::Vercel => default_if(self.is_vercel_function(subject, default)),
             RouterStyle::VercelMiddleware => default_if(default.is_some_and(|it| Signature::of(it) == Signature::Web)),
             RouterStyle::VercelServer => default_if(default.is_some_and(signature::is_server)),
@@ -59,6 +61,11 @@ impl Route {
             _ => METHODS.into_iter().find(is_exported)?,
         };
         Some(self.candidate(file, export, &Value::Unknown))
+    }
+
+    fn serves_requests(&self, fetch: &Value) -> bool {
+        let takes_url = signature::parameters(fetch).first().is_some_and(|first| !first.contains("req"));
+        Signature::of(fetch) == Signature::Web || has_vercel_config(&self.root) && !fetch.is_data() && !takes_url
     }
 
     /// Any project may have a folder `api`, so the export must look the part.
