@@ -8,6 +8,7 @@ mod example;
 mod faults;
 mod graph;
 mod modules;
+mod replay;
 mod secrets;
 mod timeline;
 mod verdicts;
