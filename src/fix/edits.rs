@@ -2,6 +2,7 @@
 
 use super::Change;
 use super::text::Shifts;
+use crate::base::handler::Handler;
 use crate::base::input::{self, Source};
 use crate::base::lines::Lines;
 use crate::base::paths;
@@ -85,6 +86,17 @@ impl EditedFiles {
             let last = Lines::new(&original.text).offset(&original.text, line, u32::MAX).checked_sub(1)?;
             Some(Lines::new(text).line(self.forward(path, last)?))
         })
+    }
+
+    /// The handler as discovery would find it now: a framework's function with no name is known by its offset.
+    pub fn moved_handler(&self, handler: &Handler) -> Handler {
+        let mut moved = handler.clone();
+        for function in moved.framework.iter_mut().flat_map(|framework| &mut framework.functions) {
+            let (Some(offset), Some(text)) = (&mut function.offset, self.text(&function.file)) else { continue };
+            let before = &text[..self.forward(&function.file, *offset as usize).unwrap_or(0)];
+            *offset = before.strip_suffix("async ").unwrap_or(before).len() as u32;
+        }
+        moved
     }
 
     /// Moves a location in `before` along with the latest patch of that file.

@@ -1,7 +1,7 @@
 //! `--wait-until`, with Vercel's and Next.js's own packages.
 
 use crate::oracle::observe_once;
-use crate::support::{POST, Project};
+use crate::support::{POST, Project, assert_has};
 use crate::{fix_all, git_apply};
 
 const HELPER: &str = "export function audit(what) {

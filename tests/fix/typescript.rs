@@ -1,6 +1,6 @@
 //! Repaired TypeScript still passes `tsc --strict`.
 
-use crate::support::Project;
+use crate::support::{Project, assert_has};
 use crate::{fix_all, git_apply};
 use std::process::Command;
 

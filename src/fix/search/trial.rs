@@ -170,7 +170,8 @@ impl<'a> Trial<'a> {
     }
 
     fn groups_in(&self, draft: &Draft, project: &Project, handler: usize) -> Vec<Group> {
-        let context = FixContext::new(&self.verifier.handlers[handler], project, EndUse::None);
+        let moved = draft.edits.moved_handler(&self.verifier.handlers[handler]);
+        let context = FixContext::new(&moved, project, EndUse::None);
         let kinship = |fault: &Fault| plan::kinship(self.mode, &context, &context.site(&draft.errors[fault])?);
         let mut groups: Vec<(_, Group)> = Vec::new();
         for fault in self.open(draft).filter(|fault| fault.handler == handler) {
@@ -195,7 +196,8 @@ impl<'a> Trial<'a> {
         if end == EndUse::None {
             self.seen_without_end.insert(*handler);
         }
-        let context = FixContext::new(&self.verifier.handlers[*handler], project, end);
+        let moved = draft.edits.moved_handler(&self.verifier.handlers[*handler]);
+        let context = FixContext::new(&moved, project, end);
         let sites: Option<Vec<_>> = faults.iter().map(|fault| context.site(draft.errors.get(fault)?)).collect();
         let needs_end = self.ending.contains(handler) && end == EndUse::None;
         let mode = if needs_end { Mode::InsertEnd } else { self.mode };

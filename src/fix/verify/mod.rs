@@ -140,7 +140,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn assess(&self, engine: &Engine, draft: &Draft, index: usize) -> Result<Assessment, Objection> {
-        let (handler, before) = (&self.handlers[index], &draft.assessments[&index]);
+        let (handler, before) = (&draft.edits.moved_handler(&self.handlers[index]), &draft.assessments[&index]);
         (self.progress)(&format!("Checking the repair of {}", handler.id()));
         let mut session = Session::new(engine, handler);
         let checked = check_in(&mut session, &mut |_, _| ());
