@@ -49,11 +49,14 @@ function sharedModules(count) {
   return project({ ...Object.fromEntries([...modules, ...handlers]), 'lib/index.js': index });
 }
 
-/** `leaks` gives the number of errors that a whole lint finds. */
+/**
+ * `leaks` gives the number of errors that a whole lint finds.
+ * @type {{ what: string, make: (count: number) => string, leaks: (count: number) => number }[]}
+ */
 export const GROWING = [
-  { what: 'Express routes', make: express, leaks: (/** @type {number} */ count) => count / 10 },
-  { what: 'Hono routes', make: hono, leaks: (/** @type {number} */ count) => count / 10 },
-  { what: 'shared modules', make: sharedModules, leaks: () => SHARING_HANDLERS / 10 },
+  { what: 'Express routes', make: express, leaks: (count) => count / 10 },
+  { what: 'Hono routes', make: hono, leaks: (count) => count / 10 },
+  { what: 'shared modules', make: sharedModules, leaks: (count) => Math.min(count, SHARING_HANDLERS) / 10 },
 ];
 
 /**

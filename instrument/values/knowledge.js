@@ -119,16 +119,26 @@ class Knowledge {
   #next = new Map();
   /** @type {Map<unknown, any>} */
   #memo = new Map();
+  /** @type {Map<Module, number> | undefined} */
+  #order;
+  #last;
 
-  /** @param {Map<Module, number>} modules each with its place in the order of loading */
-  constructor(modules) {
-    this.modules = modules;
+  /** @param {{ module: Module, before: Knowledge }} [last] the module that loaded last, and what was known before */
+  constructor(last) {
+    this.#last = last;
   }
 
-  /** @param {Module} module */
+  /** Each with its place in the order of loading. Most knowledge is only a step on the way, and is never asked. */
+  get modules() {
+    if (this.#order) return this.#order;
+    const latestFirst = [];
+    for (let step = this.#last; step; step = step.before.#last) latestFirst.push(step.module);
+    return (this.#order = new Map(latestFirst.reverse().map((module, place) => [module, place])));
+  }
+
+  /** @param {Module} module one that has not loaded yet */
   with(module) {
-    if (this.modules.has(module)) return this;
-    const next = this.#next.get(module) ?? new Knowledge(new Map(this.modules).set(module, this.modules.size));
+    const next = this.#next.get(module) ?? new Knowledge({ module, before: this });
     this.#next.set(module, next);
     return next;
   }
@@ -208,8 +218,8 @@ class Knowledge {
   }
 }
 
-let nothing = new Knowledge(new Map());
-const learnt = run.perRun(() => ({ knowledge: nothing }));
+let nothing = new Knowledge();
+const learnt = run.perRun(() => ({ knowledge: nothing, loaded: new Set() }));
 
 /** @type {Map<Hints, Module>} */
 const modules = new Map();
@@ -219,7 +229,7 @@ const modulesByBase = new Map();
 run.onNextHandler(() => {
   for (const index of [sharedPlaces, fieldsByName, constants, modules, modulesByBase]) index.clear();
   Calls.NONE = new Calls([]);
-  nothing = new Knowledge(new Map());
+  nothing = new Knowledge();
 });
 
 /**
@@ -232,7 +242,9 @@ function learn(hints, base) {
   const module = modules.get(hints) ?? new Module(hints);
   modules.set(hints, module);
   modulesByBase.set(base, module);
-  learnt().knowledge = learnt().knowledge.with(module);
+  const state = learnt();
+  if (!state.loaded.has(module)) state.knowledge = state.knowledge.with(module);
+  state.loaded.add(module);
 }
 
 /**
