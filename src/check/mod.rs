@@ -4,6 +4,7 @@ mod cache;
 mod events;
 mod picture;
 mod replay;
+mod toolchain;
 mod verdict;
 
 pub use events::{Events, events_for};
@@ -49,7 +50,9 @@ pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checke
     let engine = Engine::new(options)?;
     let cache = Cache::open(&engine);
     Ok(in_parallel(handlers, options.jobs, |handler| {
-        let checked = check(&engine, cache.as_ref(), handler);
+        let mut checked = check(&engine, cache.as_ref(), handler);
+        toolchain::add_unreadable(&mut checked.report, handler, &checked.modules);
+        toolchain::add_node_hint(&mut checked.report, handler, options);
         done(&checked);
         checked
     }))

@@ -26,7 +26,8 @@ pub fn add_unreadable(report: &mut HandlerReport, handler: &Handler, modules: &B
 /// A function for a newer Node than the one that ran it may have failed on what the older one lacks.
 pub fn add_node_hint(report: &mut HandlerReport, handler: &Handler, options: &Options) {
     if let Some(wanted) = handler.node_major
-        && matches!(report.status, Status::Error | Status::Partial)
+        && handler.problem.is_none()
+        && (report.status == Status::Error || report.reason.as_ref().is_some_and(|it| it.contains("Error: ")))
         && let Some(used) = node_major(&options.node).filter(|&used| used < wanted)
     {
         let hint = format!("it is written for Node {wanted} and ran under Node {used}, so pass that Node with --node");

@@ -163,7 +163,9 @@ fn is_serverless(dir: &Path) -> bool {
 
 /// Whether more than a name makes a function of it.
 fn is_function_anyway(handler: &Handler, modules: &Modules) -> bool {
-    let uses_platform = modules.outline(&handler.file).is_ok_and(|module| module.imports_any(&PLATFORM_PACKAGES));
+    let uses_platform = modules.outline(&handler.file).is_ok_and(|module| {
+        module.imports_any(&PLATFORM_PACKAGES) || module.text.split(['"', '\'']).any(|it| it == "aws-lambda")
+    });
     let has_adapter = handler.framework.as_ref().is_some_and(|entry| !entry.deployment.is_assumed);
     handler.declared_in.is_some() || handler.doubt.is_some() || uses_platform || has_adapter
 }

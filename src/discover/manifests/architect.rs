@@ -36,7 +36,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
                 handler: option("handler").as_str().unwrap_or("index.handler").into(),
                 runtime: runtime.into(),
                 timeout_seconds: data::count(option("timeout")).or(Some(DEFAULT_TIMEOUT_SECONDS)),
-                triggers: vec![trigger],
+                triggers: Vec::from_iter(trigger),
                 ..LambdaFunction::new(&name, CodeLocation::Folder(dir))
             };
             handlers.extend(function.locate(manifest));
@@ -62,7 +62,7 @@ fn listed(section: &Value) -> Vec<(String, Value)> {
 }
 
 /// The name of a function's folder and its trigger, if the entry is a function.
-fn place(section: &str, name: &str, fields: &Value) -> Option<(String, Trigger)> {
+fn place(section: &str, name: &str, fields: &Value) -> Option<(String, Option<Trigger>)> {
     let kind = match section {
         "http" => {
             let method = fields["method"].as_str()?.to_lowercase();
@@ -73,20 +73,19 @@ fn place(section: &str, name: &str, fields: &Value) -> Option<(String, Trigger)>
                 None => part.replace('*', "{proxy+}"),
             };
             let path = name.split('/').map(segment).collect::<Vec<_>>().join("/");
-            return Some((folder, Trigger::route(Kind::HttpV2, Some(&method), Some(&path))));
+            return Some((folder, Some(Trigger::route(Kind::HttpV2, Some(&method), Some(&path)))));
         }
         "ws" => {
             let key = if SOCKET_ROUTES.contains(&name) { format!("${name}") } else { name.into() };
-            return Some((name.into(), super::lambda::route_key(Kind::Websocket, &key)));
+            return Some((name.into(), Some(super::lambda::route_key(Kind::Websocket, &key))));
         }
         "events" => Kind::Sns,
         "queues" => Kind::Sqs,
         "scheduled" => Kind::Schedule,
         "tables-streams" => Kind::Dynamodb,
-        // A plugin may add a section of functions, which then name their sources.
         "shared" | "views" | "static" | "plugins" => return None,
-        _ if fields["src"].is_string() => Kind::Other,
-        _ => return None,
+        // A plugin may add a section of functions, which then name their sources.
+        _ => return fields["src"].is_string().then(|| (name.into(), None)),
     };
-    Some((name.into(), Trigger::new(kind)))
+    Some((name.into(), Some(Trigger::new(kind))))
 }
