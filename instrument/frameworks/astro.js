@@ -33,6 +33,7 @@ class ActionError extends Error {
 function createLocals() {
   /** @type {Record<string, unknown>} */
   const locals = {};
+  if (mayBeOn('vercel') && entry().settings.hasEdgeMiddleware) locals.vercel = { edge: platformContext() };
   if (mayBeOn('netlify')) locals.netlify = { context: platformContext() };
   if (mayBeOn('cloudflare')) {
     const { ctx, ...others } = workerContext();
@@ -179,9 +180,12 @@ module.exports = {
     const context = createContext(source, target);
     const isHook = (/** @type {string} */ name) => kind === 'middleware' && target.export === name;
     const middleware = isHook('onRequest') ? [handler] : hooks('middleware');
-    const answer = pipeline.enter(() =>
-      sequence(...middleware)(context, async () => CALLS[kind](handler, context, source)),
-    );
+    const route = async () => {
+      // Middleware that runs at Vercel's edge passes on only the data in `locals`.
+      if (entry().settings.hasEdgeMiddleware) context.locals.vercel = undefined;
+      return CALLS[kind](handler, context, source);
+    };
+    const answer = pipeline.enter(() => sequence(...middleware)(context, route));
     // A replaced pipeline may be built from any of Astro's parts, so it is checked by itself.
     web.serve(host, () => (isHook('default') ? handler.fetch(context.request) : answer()));
   },

@@ -4,6 +4,7 @@
 const run = require('../kernel/run');
 const { platformOf } = require('../platforms');
 const { lacking } = require('../platforms/keep-alive');
+const { releaseOf } = require('../platforms/packages/release');
 const { withGuesses } = require('../platforms/packages/support');
 const application = require('./application');
 
@@ -13,37 +14,34 @@ const application = require('./application');
  * @typedef {object} Supplied modules that a framework's build makes, or that work only inside its server
  * @property {Name} framework
  * @property {RegExp} name matches the specifiers
- * @property {boolean} [anywhere] whether a handler of no framework gets them too, as a server's entry does
+ * @property {() => boolean} [when] whether a handler of no framework gets them too, as a server's entry must
  * @property {() => boolean} [replaces] whether an installed package is passed over, as it is by default
  */
+
+const always = () => true;
+const usesReactRouter = () => releaseOf('@react-router/dev') > 0 || releaseOf('@remix-run/dev') > 0;
 
 /** @type {Supplied[]} */
 const MODULES = [
   {
     framework: 'next',
     name: /^(?:next\/(?:server|headers|cache|navigation|og)(?:\.js)?|server-only)$/,
-    anywhere: true,
+    when: always,
   },
-  { framework: 'next', name: /^(?:@opennextjs\/cloudflare|@cloudflare\/next-on-pages)$/, anywhere: true },
+  { framework: 'next', name: /^(?:@opennextjs\/cloudflare|@cloudflare\/next-on-pages)$/, when: always },
   { framework: 'next', name: /^(?:next\/(?:font\/\w+|link|image|script|dynamic|head|form|router)|client-only)$/ },
   // Server components get a build of React that has no state.
   { framework: 'next', name: /^react(?:\/jsx-runtime)?$/, replaces: () => application.entry().kind === 'page' },
   { framework: 'sveltekit', name: /^(?:@sveltejs\/kit(?:\/hooks|\/env)?$|\$app\/|\$env\/)/ },
   { framework: 'nitro', name: /^(?:#imports|#(?:internal\/)?nitro|h3|nitro(?:pack)?(?:\/[\w/-]+)?)$/ },
   { framework: 'astro', name: /^astro(?::|\/(?:middleware|fetch)$)/ },
-  { framework: 'react-router', name: /^(?:react-router(?:-dom|\/dom)?|@remix-run\/react|@vercel\/remix)$/ },
-  {
-    framework: 'react-router',
-    name: /^(?:virtual:(?:react-router|remix)\/server-build|@remix-run\/dev\/server-build)$/,
-    anywhere: true,
-  },
-  {
-    framework: 'react-router',
-    name: /^@(?:react-router|remix-run)\/(?:node|architect|cloudflare(?:-pages)?|server-runtime)$/,
-    anywhere: true,
-  },
-  { framework: 'react-router', name: /^@netlify\/(?:vite-plugin-react-router|remix-(?:edge-)?(?:adapter|runtime))/ },
-  { framework: 'tanstack-start', name: /^@tanstack\/(?:(?:react|solid)-)?start(?:\/|$)/, anywhere: true },
+  ...[
+    /^(?:react-router(?:-dom|\/dom)?|@remix-run\/react|@vercel\/remix)$/,
+    /^(?:virtual:(?:react-router|remix)|@remix-run\/dev)\/server-build$/,
+    /^@(?:react-router|remix-run)\/(?:node|architect|cloudflare(?:-pages)?|server-runtime)$/,
+    /^@netlify\/(?:vite-plugin-react-router|remix-(?:edge-)?(?:adapter|runtime))/,
+  ].map((name) => ({ framework: /** @type {Name} */ ('react-router'), name, when: usesReactRouter })),
+  { framework: 'tanstack-start', name: /^@tanstack\/(?:(?:react|solid)-)?start(?:\/|$)/, when: always },
   { framework: 'tanstack-start', name: /^@tanstack\/(?:react|solid)-router$/ },
   { framework: 'supabase', name: /^@std\/(?:http(?:\/server)?|crypto(?:\/crypto)?)$/ },
 ];
@@ -61,7 +59,7 @@ const nameOf = ({ framework, platform }) =>
 /** @param {string} specifier */
 function supplierOf(specifier) {
   const own = nameOf(run.settings.target);
-  return MODULES.find(({ framework, name, anywhere }) => (anywhere || framework === own) && name.test(specifier));
+  return MODULES.find(({ framework, name, when }) => name.test(specifier) && (framework === own || when?.()));
 }
 
 /**

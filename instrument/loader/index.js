@@ -108,6 +108,8 @@ function probesFor(loaded, unit, require) {
         env: { MODE: 'production', PROD: true, DEV: false, SSR: true, __proto__: process.env },
         glob: () => ({}),
         server: true,
+        // Deno runs a function's file as a program.
+        main: filename === run.settings.target.file && run.settings.runtime === 'supabase',
         resolve: (/** @type {string} */ specifier) => pathToFileURL(require.resolve(specifier)).href,
       }),
     locals: (/** @type {Loaded['locals']} */ locals) => void (loaded.locals = locals),

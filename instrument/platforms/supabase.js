@@ -53,7 +53,9 @@ module.exports = {
   },
 
   find(loaded, target) {
-    const found = registered().get('serve') ?? exported(loaded, target.export);
+    const served = registered().get('serve');
+    if (typeof served === 'function') return served;
+    const found = exported(loaded, target.export);
     if (typeof found === 'function' && !isGuessed(found)) return found;
     if (typeof found?.fetch === 'function') return (/** @type {unknown[]} */ ...args) => found.fetch(...args);
     throw target.export === 'serve' ? new Error('it gives no handler to Deno.serve') : notFound(loaded, target.export);

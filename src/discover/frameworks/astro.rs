@@ -1,6 +1,6 @@
 //! Astro: endpoints, pages, actions and middleware.
 
-use super::hosting::{Hosting, platforms_by_files};
+use super::hosting::Hosting;
 use super::package::{Package, ToolConfig};
 use super::source::Source;
 use super::{App, Entry, url_path};
@@ -8,6 +8,7 @@ use crate::base::framework::{EntryKind, Framework, FunctionRole};
 use crate::base::handler::Platform;
 use crate::discover::entry;
 use crate::semantic::build::astro::is_astro;
+use serde_json::json;
 
 const ADAPTERS: [(&str, Platform); 5] = [
     ("@astrojs/vercel", Platform::Vercel),
@@ -49,6 +50,8 @@ pub fn app(package: &Package) -> Option<App> {
     };
     let mut app = App::new(package.root, Framework::Astro, hosting(package, &config), find);
     (app.version, app.hooks) = (package.version("astro"), hooks);
+    let at_edge = ["edgeMiddleware: true", "middlewareMode: 'edge'", "middlewareMode: \"edge\""];
+    app.settings = json!({ "hasEdgeMiddleware": at_edge.iter().any(|option| config.text.contains(option)) });
     Some(app)
 }
 
@@ -57,7 +60,7 @@ fn hosting(package: &Package, config: &ToolConfig) -> Hosting {
         Some(node) if node.argument(0).field("mode").as_text() == Some("standalone") => {
             Hosting::Server(format!("{} builds a standalone server with @astrojs/node", config.name()))
         }
-        None if !config.text.contains("adapter") && platforms_by_files(package).is_empty() => Hosting::Static,
+        None if !config.text.contains("adapter") && config.options.is_object() => Hosting::Static,
         _ => Hosting::by_files(package),
     })
 }

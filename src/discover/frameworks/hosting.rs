@@ -1,7 +1,7 @@
 //! Where an application is deployed: as its adapter or preset says, or else as the files beside it show.
 
 use super::package::{Package, ToolConfig};
-use crate::base::framework::Deployment;
+use crate::base::framework::{Deployment, Version};
 use crate::base::handler::Platform;
 use crate::base::{input, paths};
 use regex::Regex;
@@ -71,7 +71,7 @@ impl Hosting {
     }
 
     /// By the presets that Nitro is given, in a configuration or where the application is built.
-    pub fn by_nitro_preset(package: &Package, configs: &[&ToolConfig], version: &str) -> Self {
+    pub fn by_nitro_preset(package: &Package, configs: &[&ToolConfig], version: Version) -> Self {
         let scripts = package.manifest["scripts"].as_object().into_iter().flatten();
         let scripts: Vec<_> = scripts.filter_map(|(_, command)| command.as_str()).collect();
         let builds = ["netlify.toml", "vercel.json", "Dockerfile"].map(|name| input::skim(&package.root.join(name)));
@@ -92,7 +92,7 @@ impl Hosting {
             None => Self::by_files(package).deployment(),
         };
         let date = configs.iter().find_map(|config| config.options["compatibilityDate"].as_str());
-        deployment.adapter = package.version(version);
+        deployment.adapter = version;
         deployment.is_edge = presets.iter().any(|preset| matches!(preset.as_str(), "vercel-edge" | "netlify-edge"));
         deployment.is_lambda_style = !deployment.is_edge
             && (date.is_some_and(|date| date < NITRO_NETLIFY_V2) || presets.iter().any(|it| it == "netlify-legacy"));

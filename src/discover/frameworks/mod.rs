@@ -42,6 +42,8 @@ struct App {
     hooks: Vec<EntryFunction>,
     settings: Json,
     env: Variables,
+    /// Why none of its handlers can be called clean.
+    doubt: Option<String>,
     entries: FindEntries,
 }
 
@@ -75,9 +77,9 @@ impl App {
         hosting: Hosting,
         entries: impl Fn(&Source) -> Vec<Entry> + Send + Sync + 'static,
     ) -> Self {
-        let (hooks, settings, env) = Default::default();
+        let (hooks, settings, env, doubt) = Default::default();
         let (root, entries) = (root.into(), Box::new(entries));
-        Self { root, framework, version: Version::LATEST, hosting, hooks, settings, env, entries }
+        Self { root, framework, version: Version::LATEST, hosting, hooks, settings, env, doubt, entries }
     }
 
     fn handlers(&self, source: &Source) -> Vec<Handler> {
@@ -94,7 +96,7 @@ impl App {
         if matches!(platform, Platform::Cloudflare | Platform::Next) {
             handler.bindings = wrangler_config_in(&self.root).unwrap_or_default();
         }
-        handler.problem = source.problem();
+        (handler.problem, handler.doubt) = (source.problem(), self.doubt.clone());
         if let Hosting::Server(sign) = &self.hosting {
             handler.skipped = Some(format!("a long-running server: {sign}"));
         }
@@ -129,6 +131,7 @@ impl Apps {
             let package = Package::new(root, modules);
             let mut app = FRAMEWORKS.iter().find_map(|app| app(&package))?;
             app.settings["defined"] = package.defined_constants();
+            app.doubt = package.unreadable_config().map(|cause| format!("its configuration cannot be read: {cause}"));
             Some(Arc::new(app))
         };
         lock(&self.0).entry(root.into()).or_insert_with(recognise).clone()

@@ -16,13 +16,14 @@ pub fn app(package: &Package) -> Option<App> {
     // TanStack Start may have a nitro.config.ts, and routes of its own kind.
     let server = nitro_server_dir(package.root).filter(|_| !super::tanstack_start::is_used_by(package))?;
     let (nuxt, nitro) = (package.config("nuxt"), package.config("nitro"));
-    let mut hosting = Hosting::by_nitro_preset(package, &[&nuxt, &nitro], "nitro");
-    if let (Hosting::Functions(deployment), false) = (&mut hosting, package.depends_on("nitro")) {
-        deployment.adapter = Version::new(2, u32::MAX);
-    }
+    // Nuxt brings nitropack 2 up to its release 4.
+    let usual = if package.depends_on("nuxt") && package.version("nuxt").major == 5 { 3 } else { 2 };
+    let is_named = package.depends_on("nitro") && !package.depends_on("nitropack");
+    let version = if is_named { package.version("nitro") } else { Version::new(usual, u32::MAX) };
+    let hosting = Hosting::by_nitro_preset(package, &[&nuxt, &nitro], version);
     let tree = server.clone();
     let mut app = App::new(package.root, Framework::Nitro, hosting, move |source| Vec::from_iter(entry(source, &tree)));
-    app.version = app.hosting.deployment().adapter;
+    app.version = version;
 
     let modules_in = |name: &str| {
         let files = walk::under(&server.join(name), &mut Vec::new()).into_iter().map(|file| file.path);

@@ -13,6 +13,8 @@ use serde_json::Value as Json;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+const CONFIGURED_TOOLS: [&str; 8] = ["astro", "nitro", "nuxt", "open-next", "react-router", "remix", "svelte", "vite"];
+
 pub struct Package<'a> {
     pub root: &'a Path,
     pub manifest: Json,
@@ -85,6 +87,12 @@ impl<'a> Package<'a> {
         }
         let lines = module.text.lines().filter(|line| !line.trim_start().starts_with("//"));
         ToolConfig { path: Some(path), text: lines.collect::<Vec<_>>().join("\n"), options: value.to_json(), calls }
+    }
+
+    /// Why one of the files that may name its platform or its aliases cannot be read.
+    pub fn unreadable_config(&self) -> Option<String> {
+        let mut files = CONFIGURED_TOOLS.iter().filter_map(|tool| syntax::config_file(self.root, tool));
+        files.find_map(|file| Source::at(&file, self.modules).problem())
     }
 
     /// The globals that Vite's `define` puts in the code. One whose value cannot be told is an empty text.

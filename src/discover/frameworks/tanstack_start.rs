@@ -28,7 +28,7 @@ pub fn app(package: &Package) -> Option<App> {
     let name = PACKAGES.into_iter().find(|name| package.depends_on(name))?;
     let configs = ["vite", "nitro", "app"].map(|tool| package.config(tool));
     let hosting = Hosting::by_adapters(package, &configs[0], &PLUGINS)
-        .unwrap_or_else(|| Hosting::by_nitro_preset(package, &configs.each_ref(), "nitro"));
+        .unwrap_or_else(|| Hosting::by_nitro_preset(package, &configs.each_ref(), package.version("nitro")));
     let mut hooks = package.worker_entry(&hosting, "server-entry");
     let is_a_worker = !hooks.is_empty();
     if !is_a_worker {
