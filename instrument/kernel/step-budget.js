@@ -77,8 +77,8 @@ class StepBudget {
    */
   #countRounds(job) {
     if (job.kind !== TASK.TIMER) return 0;
-    // A site's short hops are counted apart from its long waits.
-    const site = job.delay > HOP_MS ? job.task.frame.site : ~job.task.frame.site;
+    // A site's short hops are counted apart from its long waits, and a client's quick poll apart from its slow flush.
+    const site = job.task.frame.site * 64 + (job.delay > HOP_MS ? Math.ceil(Math.log2(job.delay)) : 0);
     const poll = this.#polls.get(site) ?? { rounds: 0, since: -1 };
     if (job.order >= poll.since) this.#polls.set(site, { rounds: poll.rounds + 1, since: scheduler.nextOrder() });
     return poll.rounds;

@@ -8,6 +8,7 @@ const run = require('../kernel/run');
 const { isPackageFile } = require('../kernel/files');
 const { LAYER, applyFacts, cannotRun, standInFor, standInForGenerated } = require('../packages');
 const platformPackages = require('../platforms/packages');
+const { resolve } = require('./resolve');
 
 const RELATIVE = /^\.\.?(?:[/\\]|$)/;
 const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
@@ -30,6 +31,14 @@ const replaces = (specifier) =>
   (namesPackage(specifier) && cannotRun(specifier));
 
 /**
+ * A package that cannot run is stood in for only where it is installed, so that a probe for it still fails.
+ * @param {string} specifier
+ * @param {string} from the package's file that asks
+ */
+const isReplacedFor = (specifier, from) =>
+  replaces(specifier) && (!cannotRun(specifier) || resolve(specifier, from, false) !== null);
+
+/**
  * Whether it names settings that each developer keeps out of the repository.
  * @param {string} specifier
  * @param {string} from the file that asks
@@ -49,7 +58,7 @@ function create(asked, from) {
   const specifier = asked.replace(LAYER_PACKAGE, '').replace(/^npm:(@?[^@]+)(?:@[^/]*)?/, '$1');
   // A package probes for its optional dependencies, and has a way to do without. The platform supplies these, though.
   const isSupplied = /^(?:aws-sdk|@aws-sdk\/(?:client|lib)-[\w-]+)(?:\/clients\/|$)/.test(specifier);
-  if (from && isPackageFile(from) && !isSupplied && !replaces(specifier)) return undefined;
+  if (from && isPackageFile(from) && !isSupplied && !isReplacedFor(specifier, from)) return undefined;
   const ofPlatform = frameworks.create(specifier) ?? platformPackages.create(specifier);
   if (ofPlatform !== undefined) return ofPlatform;
   if (specifier.endsWith('.json') || (from && isLocalSettings(specifier, from))) {

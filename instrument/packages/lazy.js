@@ -13,7 +13,8 @@ const { matches } = require('./profile');
 const { AWAITED, DISCARDED, ERROR_FIRST, KEPT, RECEIVER } = sites.FLAGS;
 const ADVICE = 'await it, as it is sent only then';
 /** Other uses of a query than awaiting it. */
-const USES_QUERY = /^(?:exec\w*|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
+const USES_QUERY =
+  /^(?:exec\w*|end|cursor|stream|pipe|on|asCallback|prepare|as|clone|explain|to[A-Z]\w*|get[A-Z]\w*)$/;
 
 const state = run.perRun(() => ({
   /** @type {Set<PackageFacts>} */

@@ -1,6 +1,8 @@
 //! What the integration tests share: a scratch project, the real binary and real npm packages.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod marks;
+
 use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,6 +24,9 @@ pub fn packages(set: &str) -> PathBuf {
     lock.lock().unwrap();
     if fs::read(dir.join("installed")).ok().as_ref() != Some(&manifest) {
         fs::write(dir.join("package.json"), &manifest).unwrap();
+        if let Ok(settings) = fs::read(repository().join("tests/packages").join(set).join(".npmrc")) {
+            fs::write(dir.join(".npmrc"), settings).unwrap();
+        }
         let npm = Command::new(which::which("npm").expect("npm is not on PATH"))
             .args(["install", "--no-audit", "--no-fund", "--loglevel=error"])
             .current_dir(&dir)

@@ -176,6 +176,8 @@ function callMock(mock, self, args) {
   if (kind === undefined) return callUnnamed(call);
   if (kind === 'sync') return callSynchronous(call);
   if (kind === 'buffered') return buffer(call);
+  const { promiseField } = library.profile.facts;
+  if (kind === 'flush' && promiseField) return { [promiseField]: startAsynchronous(call, kind) };
   if (kind === 'detached') return needsFlush(library) ? startDetached(call) : mock.result().value;
   if (kind === 'keepAlive') return keepAliveFor(Promise.resolve(isFunction(args[0]) ? args[0]() : args[0]));
   if (library.profile.facts.hooks) register(call, true);

@@ -52,12 +52,12 @@ function urlOf(text) {
  */
 function plainCall(request) {
   const label = `${request.method} ${request.url.pathname}`;
-  const { fields, headers, text, setup } = wellKnown(request);
+  const { fields, headers, text, setup, status } = wellKnown(request);
   return {
     label,
     setup,
     failures: ['reject', 'status'],
-    succeed: () => ({ headers, body: text ?? values.jsonText(label, fields) }),
+    succeed: () => ({ status, headers, body: text ?? values.jsonText(label, fields) }),
     fail: () => ({ status: 500, headers, body: '{"error":"internal_error","message":"Internal Server Error"}' }),
   };
 }

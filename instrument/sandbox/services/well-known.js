@@ -1,10 +1,13 @@
 'use strict';
 // What the clients of some APIs insist on finding in a reply before they hand it to the user's code.
 
+const { modelReply } = require('./models');
+
 /**
  * @typedef {object} Expectation
  * @property {object} [fields] of the JSON body
  * @property {string} [text] a body that is not JSON
+ * @property {number} [status]
  * @property {Record<string, string>} [headers]
  * @property {boolean} [setup] the client sends it by itself, to learn where it runs or to refresh its settings
  */
@@ -27,11 +30,10 @@ const BY_ADDRESS = [
   [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
   [/^(?:\w+\.)?slack\.com\/api\//, { fields: { ok: true } }],
   [/^api\.telegram\.org\//, { fields: { ok: true, result: { message_id: 1 } } }],
-  [
-    /^api\.openai\.com\/.*completions$/,
-    { fields: { choices: [{ index: 0, text: '{}', message: { role: 'assistant', content: '{}' } }] } },
-  ],
-  [/^api\.anthropic\.com\/.*messages$/, { fields: { role: 'assistant', content: [{ type: 'text', text: '{}' }] } }],
+  [/^api2?\.(?:eu\.)?amplitude\.com\//, { fields: { code: 200 } }],
+  [/^inn\.gs\//, { fields: { status: 200, ids: ['1'] } }],
+  [/^api\.honeybadger\.io\//, { status: 201 }],
+  [/\/api\/v2\/write$/, { status: 204 }],
 ];
 
 /**
@@ -62,7 +64,7 @@ function wellKnown(request) {
   if ('apikey' in headers && url.pathname.startsWith('/rest/v1/') && !headers.accept?.includes('pgrst.object')) {
     return { fields: [{}, {}] };
   }
-  return BY_ADDRESS.find(([pattern]) => pattern.test(url.hostname + url.pathname))?.[1] ?? {};
+  return modelReply(request) ?? BY_ADDRESS.find(([pattern]) => pattern.test(url.hostname + url.pathname))?.[1] ?? {};
 }
 
 module.exports = { wellKnown };
