@@ -265,7 +265,9 @@ impl Server {
         let mut server =
             Self { reason, dir: launch.dir.clone(), entry: None, mounted: BTreeSet::new(), serves_framework: false };
         for entry in launch.entries() {
-            if server.follow(&entry, modules) {
+            // Bun serves whatever its entry exports by default.
+            let is_served = || launch.command.contains("bun ") && input::skim(&entry).contains("export default");
+            if server.follow(&entry, modules) || is_served() {
                 return Some(Self { entry: Some(entry), ..server });
             }
         }

@@ -99,13 +99,15 @@ impl VisitMut for Globalize {
     }
 }
 
-/// Removes the class fields that have no initial value, and so only give a type.
+/// Removes the class fields that have no initial value, and so only give a type. A computed name may have effects.
 struct DropBareFields;
 
 impl VisitMut for DropBareFields {
     fn visit_mut_class(&mut self, class: &mut Class) {
         class.visit_mut_children_with(self);
-        class.body.retain(|member| member.as_class_prop().is_none_or(|field| field.value.is_some()));
+        class.body.retain(|member| {
+            member.as_class_prop().is_none_or(|field| field.value.is_some() || field.key.is_computed())
+        });
     }
 }
 

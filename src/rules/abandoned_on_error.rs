@@ -20,7 +20,8 @@ pub struct AbandonedOnError {
 
 impl Check for AbandonedOnError {
     fn examine(&mut self, case: &Case, replayer: &mut dyn Replayer) -> Result<Vec<Finding>, Stopped> {
-        let losses = case.lost.losses.iter().filter(|loss| !only_reads(&loss.evidence.replay, &loss.operation));
+        let losses =
+            case.lost.losses.iter().filter(|loss| !only_reads(replayer.code(), &loss.evidence.replay, &loss.operation));
         self.candidates.extend(losses.filter_map(|loss| Some((loss.id, describe(replayer.code(), case, loss)?))));
         if case.run.terminated() { self.lose_races(case, replayer) } else { Ok(Vec::new()) }
     }
@@ -84,7 +85,7 @@ impl AbandonedOnError {
             let timed_out =
                 decided(graph, code).iter().any(|&(race, by)| race == site && graph.task(by).kind == TaskKind::Timer);
             let held = replay.played.operations.iter().find(|held| held.key == operation.key);
-            let is_left = held.is_some_and(|held| !graph.task(held.task).cancelled && !only_reads(&replay, held));
+            let is_left = held.is_some_and(|held| !graph.task(held.task).cancelled && !only_reads(code, &replay, held));
             let Some(location) = code.expression(site).filter(|_| replay.terminated() && timed_out && is_left) else {
                 continue;
             };

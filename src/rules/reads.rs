@@ -2,6 +2,7 @@
 
 use crate::graph::Run;
 use crate::protocol::Operation;
+use crate::rewrite::Code;
 
 const READING: [&str; 27] = [
     "get",
@@ -62,9 +63,19 @@ fn is_read(label: &str) -> bool {
     has(&READING) && !has(&WRITING)
 }
 
+/// Whether a call, as it is written, passes a statement of SQL that only selects.
+fn selects(call: &str) -> bool {
+    let statement = call.split_once(['\'', '"', '`']).map_or("", |(_, rest)| rest);
+    words(statement).first().is_some_and(|first| first == "select")
+}
+
 /// Whether `operation` reads, as does all the work that its outcome leads to in this run.
-pub fn only_reads(run: &Run, operation: &Operation) -> bool {
-    is_read(&operation.label) && run.work_after(operation).all(|later| is_read(&later.label))
+pub fn only_reads(code: &Code, run: &Run, operation: &Operation) -> bool {
+    let reads = |operation: &Operation| {
+        let call = code.find(run.graph.site(run.graph.task(operation.task).frame));
+        is_read(&operation.label) || call.is_some_and(|(module, site)| selects(module.source(site.extent)))
+    };
+    reads(operation) && run.work_after(operation).all(reads)
 }
 
 #[cfg(test)]
@@ -75,6 +86,7 @@ mod tests {
             ["GET /orders/delete", "DynamoDB BatchGetItem", "DynamoDB Query", "prisma.post.findMany()", "Redis GET"];
         let writes = ["POST /search", "MongoDB findAndModify", "pool.query()", "from().insert().select()", "run ls"];
         reads.iter().for_each(|label| assert!(super::is_read(label), "{label}"));
+        assert!(super::selects("pool.query(`\n  SELECT 1`)") && !super::selects("pool.query('INSERT a SELECT 1')"));
         writes.iter().for_each(|label| assert!(!super::is_read(label), "{label}"));
     }
 }

@@ -37,7 +37,7 @@ fn a_framework_is_a_server_only_in_a_container_and_with_no_sign_of_functions() {
     assert_eq!(is_skipped(&[NEXT, ROUTE, ("Dockerfile", image)]), [true]);
     assert_eq!(is_skipped(&[NEXT, ROUTE]), [false]);
     assert_eq!(is_skipped(&[NEXT, ROUTE, ("Dockerfile.dev", image)]), [false]);
-    assert_eq!(is_skipped(&[NEXT, ROUTE, ("Dockerfile", &adapted)]), [false]);
+    assert_eq!(is_skipped(&[NEXT, ROUTE, ("Dockerfile", &adapted)]), [false, false]);
     assert_eq!(is_skipped(&[NEXT, ROUTE, ("Dockerfile", image), ("vercel.json", "{}")]), [false]);
 }
 

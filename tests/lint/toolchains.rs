@@ -73,7 +73,7 @@ fn a_tsconfig_decides_on_decorators_fields_and_jsx() {
     let handler = "import { h } from './h';
       const twice = (method, context) => function () { return context.kind + method.call(this); };
       class Base { name = 'kept'; }
-      class Order extends Base { name!: string; accessor count = 1; @twice label() { return this.name + this.count; } }
+      @((it) => it) class Order extends Base { static kinds = 1; name!: string; accessor count = 1; @twice label() { return this.name + this.count; } }
       export const handler = async () => [new Order().label(), <b />];";
     let project = Project::new(&[
         ("tsconfig.json", r#"{ "extends": ["./a.json", "./b"] }"#),

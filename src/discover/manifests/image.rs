@@ -10,6 +10,9 @@ use anyhow::Result;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
+pub const BEHIND_WEB_ADAPTER: &str = "it is a server behind the Lambda Web Adapter; unless its routes are listed as \
+                                      handlers, check its entry file as FILE#default with --platform vercel";
+
 /// How an image is built.
 pub struct Build {
     pub context: PathBuf,
@@ -33,7 +36,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     };
     let context = paths::folders_above(manifest.path).take(3).find(has_sources).unwrap_or(manifest.dir());
     let build = Build { context: context.into(), dockerfile: manifest.path.into() };
-    let is_function = image.is_lambda_for_node() && !image.command.is_empty() && !image.has_web_adapter;
+    let is_function = image.is_lambda_for_node() && !image.command.is_empty() || image.has_web_adapter;
     let function =
         is_function.then(|| LambdaFunction::new(walk::name(manifest.dir()), CodeLocation::Image(Some(build))));
     Ok(Vec::from_iter(function.and_then(|function| function.locate(manifest))))
@@ -49,8 +52,11 @@ pub fn locate(mut function: LambdaFunction, build: Option<Build>, manifest: &Man
         Ok(image) => image,
         Err(error) => return Some(manifest.unresolved(&function.name, &format!("{error:#}"))),
     };
-    if !image.is_lambda_for_node() && image.node_major().is_none() || image.has_web_adapter {
+    if !image.is_lambda_for_node() && image.node_major().is_none() {
         return None;
+    }
+    if image.has_web_adapter {
+        return Some(manifest.unchecked(&function.name, BEHIND_WEB_ADAPTER));
     }
     if function.handler.is_empty() {
         function.handler = image.command.last().cloned().unwrap_or_default();

@@ -110,9 +110,12 @@ impl LambdaFunction {
             _ => entry::split_handler(handler),
         };
         let is_in_layer = module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir());
-        // Lambda Web Adapter's handler is a shell script.
-        if !data::may_be_node(&self.runtime) || is_in_layer || module.contains("node_modules/") || export == "sh" {
+        if !data::may_be_node(&self.runtime) || is_in_layer || module.contains("node_modules/") {
             return None;
+        }
+        // With the adapter as a layer, the handler is a shell script.
+        if export == "sh" {
+            return Some(manifest.unchecked(&self.name, image::BEHIND_WEB_ADAPTER));
         }
         let mut found = self.find(manifest, module, export)?;
         if export.is_empty() && found.file != manifest.path {
