@@ -110,7 +110,11 @@ const INVOKE = {
     const invoke = () => workUnitAsyncStorage.run({ phase: 'action' }, () => handler(request(event)));
     return web(workAsyncStorage.run({ afterContext }, invoke));
   },
-  netlify: (handler, event) => web(handler(request(event), { waitUntil: run.waitUntil })),
+  netlify(handler, event) {
+    const context = { waitUntil: run.waitUntil };
+    Object.assign(globalThis, { Netlify: { context } });
+    return web(handler(request(event), context));
+  },
   cloudflare: (worker, event) => web(worker.fetch(request(event), {}, { waitUntil: run.waitUntil })),
 };
 

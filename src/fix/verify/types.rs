@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const SCRIPT: &str = include_str!("../../../instrument/typecheck.js");
+const MODULE_NOT_FOUND: u32 = 2307;
 
 /// What instrument/typecheck.js prints.
 #[derive(Deserialize)]
@@ -46,7 +47,9 @@ pub fn first_new_error(node: &Path, edits: &EditedFiles, files: &BTreeSet<PathBu
             Answer::Errors(errors) => errors,
             Answer::Failed(cause) => bail!("{cause}"),
         };
-        if let Some(TypeError { file, code, message }) = errors.first() {
+        // A repair may import a package that the user is told to install.
+        let is_to_install = |error: &&TypeError| error.code == MODULE_NOT_FOUND && error.message.contains("'@");
+        if let Some(TypeError { file, code, message }) = errors.iter().find(|error| !is_to_install(error)) {
             return Ok(Some(format!("TS{code} in {}: {message}", paths::display(file))));
         }
     }

@@ -75,7 +75,13 @@ impl Flow {
         let is_last = outer.later().is_empty() && !outer.repeats() && outer.within(Kind::ExpressionStatement).is_some();
         let Some(callback) = callback.filter(|_| is_last) else { return vec![work] };
         let mut conversion = Patch::default();
-        let keyword = if callback.is_async() { "await" } else { "return" };
+        // With `noImplicitReturns`, TypeScript refuses a `return` on some paths only.
+        let is_conditional = outer.statement().and_then(Syntax::parent) != callback.block();
+        let needs_async = outer.tree.is_typescript() && is_conditional && callback.child(Slot::ReturnType).is_none();
+        if let Some(at) = callback.async_at().filter(|_| needs_async && !callback.is_async()) {
+            conversion.add_async(callback, at);
+        }
+        let keyword = if callback.is_async() || needs_async { "await" } else { "return" };
         let (open, close) = if self.many { (" Promise.all(", ")") } else { (" ", "") };
         let returned = work.hand_over(&mut conversion, &format!("{keyword}{open}"), close);
         let larger = returned.map(|()| Flow { node: outer, conversion, many: false }.through_callback(callback));
@@ -200,5 +206,8 @@ fn is_listener(function: Syntax) -> bool {
     let listens = |node: Syntax| node.passed_to().is_some_and(Syntax::is_listening);
     let name = function.parent().and_then(|parent| parent.child(Slot::Target)).filter(|it| it.is(Kind::Identifier));
     let uses: Vec<_> = name.into_iter().flat_map(|name| name.mentions().filter(move |&it| it != name)).collect();
-    listens(function) || (uses.iter().any(|&it| listens(it)) && uses.iter().all(|it| it.call().is_none()))
+    let unlistens =
+        |node: Syntax| node.passed_to().is_some_and(|call| matches!(call.called(), "off" | "removeListener"));
+    let is_exported = function.ancestors().take(3).any(|node| node.is(Kind::Export));
+    listens(function) || (!uses.is_empty() && !is_exported && uses.iter().all(|&it| listens(it) || unlistens(it)))
 }
