@@ -1,5 +1,6 @@
 //! One self-contained page. It has no script: a node leads to its line by a plain link.
 
+mod index;
 mod listing;
 
 use super::content::{details, shortfall, steps, unreached};
@@ -15,7 +16,7 @@ const STYLE: &str = include_str!("style.css");
 
 pub fn render(report: &Report, sources: &Sources) -> String {
     let mut by_handler: BTreeMap<&str, Vec<&Finding>> = BTreeMap::new();
-    for finding in &report.findings {
+    for finding in report.errors_then_warnings() {
         by_handler.entry(&finding.handler).or_default().push(finding);
     }
     let mut sections: Vec<_> = (report.handlers.iter().enumerate())
@@ -25,11 +26,11 @@ pub fn render(report: &Report, sources: &Sources) -> String {
             findings: by_handler.remove(&*handler.id()).unwrap_or_default(),
         })
         .collect();
-    sections.sort_by_key(Section::rank);
+    sections.sort_by_key(|section| (section.findings.is_empty(), section.status_rank()));
 
     let summary = Summary::of(report);
     let facts = facts(&summary.rows);
-    let rows: String = sections.iter().map(|section| section.row(report)).collect();
+    let (findings, handlers) = (index::findings(report, &sections), index::handlers(report, &sections));
     let bodies: String = sections.iter().filter(|section| section.has_body()).map(|it| it.body(sources)).collect();
     let headline = markup(&summary.headline);
     format!(
@@ -38,9 +39,7 @@ pub fn render(report: &Report, sources: &Sources) -> String {
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>pgraph: {headline}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
          <header><h1><small>pgraph</small> {headline}</h1>{facts}</header>\n\
-         <div class=\"handlers\"><table><thead><tr><th>Handler</th><th>Status</th><th>Platform</th>\
-         <th>Sites reached</th><th>Stand-ins</th></tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n\
-         {bodies}</body>\n</html>\n"
+         {findings}{handlers}{bodies}</body>\n</html>\n"
     )
 }
 
@@ -52,13 +51,12 @@ struct Section<'a> {
 }
 
 impl Section<'_> {
-    fn rank(&self) -> u8 {
+    fn status_rank(&self) -> u8 {
         match self.handler.status {
             Status::Findings => 0,
             Status::Error => 1,
-            _ if !self.findings.is_empty() => 2,
-            Status::Partial => 3,
-            Status::Clean => 4,
+            Status::Partial => 2,
+            Status::Clean => 3,
         }
     }
 
@@ -66,40 +64,23 @@ impl Section<'_> {
         !self.findings.is_empty() || shortfall(self.handler).is_some()
     }
 
-    fn row(&self, report: &Report) -> String {
-        let (handler, id) = (self.handler, self.handler.id());
-        // A handler whose only findings are shared leads to the handler that they are told for.
-        let shared = report.findings.iter().find(|finding| finding.also_in.contains(&id));
-        let told_for =
-            shared.and_then(|finding| report.handlers.iter().position(|other| other.id() == finding.handler));
-        let name = match self.has_body().then_some(self.number).or(told_for) {
-            Some(number) => format!("<a href=\"#h{number}\">{}</a>", markup(&id)),
-            None => markup(&id),
-        };
-        let (status, reached, total) = (handler.status.name(), handler.coverage.reached, handler.coverage.total);
-        let baselined = if report.is_baselined(handler) { " in the baseline" } else { "" };
-        let meter = format!("<meter value=\"{reached}\" max=\"{total}\"></meter> {reached} of {total}");
-        let meter = if total == 0 { "" } else { &meter };
-        let platform = format!("{:?}", handler.platform);
-        format!(
-            "<tr><td><code>{name}</code></td><td><span class=\"tag {status}\">{status}</span>{baselined}</td>\
-             <td>{platform}</td><td>{meter}</td><td>{}</td></tr>\n",
-            markup(&handler.stand_ins.join(", "))
-        )
-    }
-
     fn body(&self, sources: &Sources) -> String {
         let listing = self.listing(sources);
-        let mut body =
-            format!("<section id=\"h{}\">\n<h2><code>{}</code></h2>\n", self.number, markup(&self.handler.id()));
-        body.extend(self.findings.iter().map(|finding| article(finding, &listing)));
-        body += &self.unchecked(&listing);
+        let articles = self.findings.iter().map(|finding| article(finding, &listing));
+        let articles: String = articles.chain([self.unchecked(&listing)]).collect();
         let link = |node: &crate::base::picture::Node| listing.address(node.file.as_deref()?, node.line?);
         let graph = self.handler.graph.as_ref().map(|picture| match svg::render(&Drawing::of(picture, true), &link) {
             Ok(svg) => format!("<figure>{svg}<figcaption>Select a node to see its line.</figcaption></figure>"),
             Err(error) => format!("<figure><figcaption>{}</figcaption></figure>", markup(&error.to_string())),
         });
-        body + &format!("<div class=\"panes\">{}{}</div>\n</section>\n", graph.unwrap_or_default(), listing.render())
+        format!(
+            "<section id=\"h{}\">\n<h2><code>{}</code> <a href=\"#handlers\">all handlers</a></h2>\n\
+             {}<div class=\"panes\"><div class=\"articles\">{articles}</div>{}</div>\n</section>\n",
+            self.number,
+            markup(&self.handler.id()),
+            graph.unwrap_or_default(),
+            listing.render()
+        )
     }
 
     fn listing(&self, sources: &Sources) -> Listing {

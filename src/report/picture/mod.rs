@@ -63,7 +63,7 @@ impl<'a> Drawing<'a> {
         let members = groups.iter().enumerate().flat_map(|(id, group)| group.iter().map(move |node| (node.id, id)));
         let figure = |(id, group): (usize, &Vec<&'a Node>)| match group[..] {
             [only] => Figure { id, first: only, look: look(only), lines: caption(only) },
-            _ => Figure { id, first: group[0], look: FOLDED, lines: listing(group) },
+            _ => Figure { id, first: group[0], look: if group[0].lost { look(group[0]) } else { FOLDED }, lines: listing(group) },
         };
         let figures: Vec<_> = groups.iter().enumerate().map(figure).collect();
         Self { arrows: arrows(picture, &members.collect(), &figures), figures }
@@ -140,11 +140,11 @@ fn caption(node: &Node) -> Vec<String> {
 fn listing(group: &[&Node]) -> Vec<String> {
     let step = |node: &&Node| [title(node)].into_iter().chain(place_of(node)).collect::<Vec<_>>().join(" at ");
     let more = (group.len() > STEPS_LISTED).then(|| format!("and {} more", group.len() - STEPS_LISTED));
-    [format!("{} steps", group.len())]
-        .into_iter()
-        .chain(group.iter().take(STEPS_LISTED).map(step))
-        .chain(more)
-        .collect()
+    let marks = || group.iter().flat_map(|node| &node.findings);
+    let dropped = marks().next().map(|it| format!(" dropped at {}", place(&it.file, it.line))).unwrap_or_default();
+    let rules: BTreeSet<_> = marks().map(|it| short(&it.rule)).filter(|it| it != Rule::BrokenPromise.name()).collect();
+    let steps = group.iter().take(STEPS_LISTED).map(step);
+    [format!("{} steps{dropped}", group.len())].into_iter().chain(steps).chain(more).chain(rules).collect()
 }
 
 /// All the edges from one node to another, drawn as one.
