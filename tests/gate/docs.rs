@@ -71,6 +71,41 @@ fn the_readme_links_every_page_and_no_missing_one() {
 }
 
 #[test]
+fn the_guide_shows_real_output_and_ends_with_a_green_gate() {
+    let project = Project::fixture("signup");
+    let mut parts: Vec<_> = page("docs/guide.md").split("```").map(String::from).collect();
+    let (mut printed, mut codes) = (String::new(), Vec::new());
+    for block in parts.iter_mut().skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("sh", lines) => lines.lines().for_each(|line| {
+                let output = project.run(&Vec::from_iter(line.split(' ').skip(1)));
+                codes.push(output.code);
+                printed = output.stdout;
+            }),
+            ("text", _) => *block = format!("text\n{printed}"),
+            ("diff", _) => *block = format!("diff\n{}", changed_lines(&printed)),
+            _ => {}
+        }
+    }
+    assert_current("docs/guide.md", &parts.join("```"));
+    assert_eq!(codes, [0, 1, 0, 0, 0, 0, 0]);
+}
+
+#[test]
+fn the_commands_of_the_page_on_findings_run() {
+    let (project, page) = (Project::fixture("signup"), page("docs/findings.md"));
+    for line in commands(&page) {
+        expect(&project, line, 0);
+    }
+    assert!(expect(&project, "lint", 1).stdout.starts_with(blocks(&page, "text")[0]));
+}
+
+#[test]
+fn the_published_schema_is_current() {
+    assert_current("pgraph.schema.json", &expect(&Project::new(&[]), "schema", 0).stdout);
+}
+
+#[test]
 fn the_commands_of_the_ci_page_run() {
     let project = Project::new(&[("a/handler.js", &correct()), ("b/handler.js", &correct())]);
     let page = page("docs/ci.md");
