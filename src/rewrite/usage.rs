@@ -48,8 +48,17 @@ struct Usage {
 /// The call in short: `db.users.find()`, `db.collection().find()`, or the last name alone.
 fn label(callee: &Expr) -> String {
     let name = shape::name(callee).unwrap_or_default();
-    let on_result = || Some(format!("{}().{name}", dotted(as_call(&as_member(callee)?.obj)?.0)?));
-    match dotted(callee).or_else(on_result) {
+    // The last link of a chain says little without the first ones: `db.from().update()…eq()`.
+    let links: Vec<_> = std::iter::successors(Some(callee), |link| Some(as_call(&as_member(link)?.obj)?.0)).collect();
+    let shown = links.last().and_then(|first| dotted(first)).map(|first| match links[..] {
+        [] | [_] => first,
+        [_, _] => format!("{first}().{name}"),
+        [.., second, _] => {
+            let gap = if links.len() > 3 { "…" } else { "." };
+            format!("{first}().{}(){gap}{name}", shape::name(second).unwrap_or_default())
+        }
+    });
+    match shown {
         Some(path) if path.len() <= MAX_LABEL => format!("{path}()"),
         _ if name.is_empty() => "function()".into(),
         _ => format!("{name}()"),

@@ -3,7 +3,7 @@
 use super::loss::{Loss, LossId};
 use super::reads::only_reads;
 use super::ruling::{Ruling, Rulings};
-use super::{Case, Check, Finding, Role, Rule, Witness, places};
+use super::{Case, Check, Finding, Role, Rule, Witness, headline, places};
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Blame, Graph};
 use crate::protocol::{Combinator, Plan, SiteId, TaskKind};
@@ -53,7 +53,8 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Option<Finding> {
             "await the other work in a `finally`, or join both with `Promise.allSettled`",
         ),
     };
-    let message = format!("{} is left in flight when {} fails", loss.operation.label, failed.label);
+    let [left, cause] = [&loss.operation, failed].map(|operation| headline::operation(code, replay, operation));
+    let message = format!("{left} is left in flight when {cause} fails");
     let mut finding = case.finding(Rule::AbandonedOnError, code.expression(site)?, message, help);
     finding.related.extend(places::failure(code, graph, failed));
     if !blame.left_by_combinator {
@@ -89,7 +90,8 @@ impl AbandonedOnError {
             let Some(location) = code.expression(site).filter(|_| replay.terminated() && timed_out && is_left) else {
                 continue;
             };
-            let message = format!("{} is left in flight when the deadline wins this race", operation.label);
+            let left = headline::operation(code, case.run, operation);
+            let message = format!("{left} is left in flight when the deadline wins this race");
             let help = "cancel the work when the deadline passes, for instance with `AbortSignal.timeout`";
             let mut finding = case.finding(Rule::AbandonedOnError, location, message, help);
             finding.work = vec![places::work(code, &case.run.graph, operation)];

@@ -1,7 +1,7 @@
 //! Names lost work in the user's own words: the call that they wrote, and the service that it goes to.
 
-use super::LostWork;
-use crate::graph::{Blame, Graph, names_work};
+use super::{LostWork, places};
+use crate::graph::{Blame, Graph, Run, label_frames, names_work};
 use crate::protocol::Operation;
 use crate::rewrite::Code;
 use rustc_hash::FxHashSet;
@@ -19,6 +19,17 @@ pub fn call(code: &Code, graph: &Graph, operation: &Operation, blame: Option<Bla
     let named =
         calls.filter_map(|site| code.call(site)).filter(|call| !call.callee.is_empty() && !call.is_combinator());
     named.last().map(|call| call.label.clone())
+}
+
+/// One operation in a sentence: `saveOrder() (DynamoDB PutItem)`.
+pub fn operation(code: &Code, run: &Run, operation: &Operation) -> String {
+    let mut frames = run.played.operations.iter().zip(label_frames(run, code));
+    let frame = frames.find_map(|(other, frame)| (other.key == operation.key).then_some(frame));
+    let service = service(&places::work(code, &run.graph, operation));
+    match frame.and_then(|frame| code.call(run.graph.site(frame))).filter(|call| call.label != service) {
+        Some(call) => format!("{} ({service})", call.label),
+        None => service,
+    }
 }
 
 /// `notifyTeam() is lost (POST $HOOK_URL): REASON`.

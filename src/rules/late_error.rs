@@ -1,6 +1,6 @@
 //! `late-error`: work between the response and `end()` can fail with nothing to handle it.
 
-use super::{Case, Check, Finding, Rule, places};
+use super::{Case, Check, Finding, Rule, headline, places};
 use crate::explore::{Replayer, Stopped};
 use crate::protocol::MarkKind;
 use crate::rewrite::{Code, flag};
@@ -36,7 +36,8 @@ fn find(case: &Case, code: &Code) -> Option<Finding> {
     let depth = graph.frame(swallowed.frame).depth.max(1);
     let start = graph.stack(task.frame).find(|&frame| graph.frame(frame).depth <= depth)?;
 
-    let message = format!("{} can fail after the response, and nothing handles the error", failed.label);
+    let work = headline::operation(code, case.run, failed);
+    let message = format!("{work} can fail after the response, and nothing handles the error");
     let help = "add a `.catch` that logs or retries, or read the results of `allSettled`";
     let mut finding = case.finding(Rule::LateError, code.statement(graph.site(start))?, message, help);
     finding.work = vec![places::work(code, graph, failed)];

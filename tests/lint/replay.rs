@@ -34,12 +34,15 @@ fn a_headline_names_the_call_and_the_service_and_no_made_up_value() {
     let project = Project::handler(
         "const notifyTeam = () => fetch(process.env.HOOK_URL, { method: 'POST' });
         const forget = (id) => fetch(`${process.env.CRM_URL}/users/${id}`, { method: 'DELETE' });
+        const query = { update: () => query, eq: (key) => (key === 'id' ? query : post('/users')) };
+        const db = { from: () => query };
         exports.handler = async (event) => {
           notifyTeam().catch(console.error);
           forget(event.userId);
           event.items.forEach(async () => { await post('/stock'); });
           fetch(event.callbackUrl);
           fetch('https://ping.example.org');
+          db.from('users').update({}).eq('id', 1).eq('org', 2);
         };",
     );
     let report = project.lint(&[]);
@@ -51,6 +54,7 @@ fn a_headline_names_the_call_and_the_service_and_no_made_up_value() {
         "post() is lost (POST /stock to api.example.com)",
         "fetch() is lost (GET {callbackUrl})",
         "fetch() is lost (GET to ping.example.org)",
+        "db.from().update()…eq() is lost (POST /users to api.example.com)",
     ];
     assert_eq!(starts.flatten().collect::<Vec<_>>(), expected);
 }
@@ -98,7 +102,9 @@ fn a_graph_shows_a_warning_without_calling_it_lost_and_a_request_that_is_never_s
     assert!(marked.contains(&json!(["unsent-request", 3, true])), "{marked:?}");
     assert!(marked.contains(&json!(["abandoned-on-error", 4, false])), "{marked:?}");
     assert_has(&project.run(&["invoke", "--at", "handler.js:3"]).stdout, "Built but never sent");
-    assert_has(&project.run(&["invoke", "--at", "handler.js:4"]).stdout, "  when: POST /");
+    let abandoned = project.run(&["invoke", "--at", "handler.js:4"]).stdout;
+    assert_has(&abandoned, " to api.example.com) is left in flight when post() (POST /");
+    assert_has(&abandoned, "  when: POST /");
 }
 
 #[cfg(unix)]

@@ -16,7 +16,10 @@ pub fn findings(report: &Report, sections: &[Section]) -> String {
         };
         // The reason is the same for most, and stands in the finding itself.
         let subject = finding.message.rsplit_once(": ").map_or(&*finding.message, |(subject, _)| subject);
-        format!("<tr><td><span class=\"tag {severity}\">{severity}</span></td><td>{place}</td><td>{}</td></tr>\n", prose(subject))
+        format!(
+            "<tr><td><span class=\"tag {severity}\">{severity}</span></td><td>{place}</td><td>{}</td></tr>\n",
+            prose(subject)
+        )
     });
     let rows: String = rows.collect();
     if rows.is_empty() { rows } else { format!("<h2>Findings</h2>\n<table><tbody>\n{rows}</tbody></table>\n") }

@@ -63,7 +63,12 @@ impl<'a> Drawing<'a> {
         let members = groups.iter().enumerate().flat_map(|(id, group)| group.iter().map(move |node| (node.id, id)));
         let figure = |(id, group): (usize, &Vec<&'a Node>)| match group[..] {
             [only] => Figure { id, first: only, look: look(only), lines: caption(only) },
-            _ => Figure { id, first: group[0], look: if group[0].lost { look(group[0]) } else { FOLDED }, lines: listing(group) },
+            _ => Figure {
+                id,
+                first: group[0],
+                look: if group[0].lost { look(group[0]) } else { FOLDED },
+                lines: listing(group),
+            },
         };
         let figures: Vec<_> = groups.iter().enumerate().map(figure).collect();
         Self { arrows: arrows(picture, &members.collect(), &figures), figures }
