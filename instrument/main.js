@@ -16,6 +16,7 @@ const run = require('./kernel/run');
 const scheduler = require('./kernel/scheduler');
 const timers = require('./kernel/timers');
 const trace = require('./kernel/trace');
+const ladder = require('./ladder');
 const loader = require('./loader');
 const { currentPlayer, play } = require('./player');
 const sandbox = require('./sandbox');
@@ -64,7 +65,7 @@ function interceptProcessEvents() {
 function prepareProcess() {
   interceptProcessEvents();
   scheduler.watchOpenHandles();
-  for (const part of [recorder, timers, clock, random, sandbox, values, loader]) part.install();
+  for (const part of [recorder, timers, clock, random, sandbox, values, ladder, loader]) part.install();
   // A call belongs to the invocation that began its chain.
   const end = () => void (hosts()[stack.top.invocation - 1] ?? currentHost())?.end();
   Object.defineProperty(globalThis, 'end', { value: end, writable: true, configurable: true });

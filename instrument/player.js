@@ -2,12 +2,13 @@
 // Plays one plan: loads the handler, invokes it for each event, and lets the leftovers run.
 
 const { adapterOf } = require('./frameworks');
+const { callDirectly } = require('./ladder');
 const loader = require('./loader');
 const { idleKeepAlives } = require('./platforms/keep-alive');
 const sandbox = require('./sandbox');
 const { savedEvent, withNames } = require('./values');
 const channel = require('./kernel/channel');
-const { beginRoot } = require('./kernel/frames');
+const { beginRoot, idOf } = require('./kernel/frames');
 const { Host, currentHost, hosts } = require('./kernel/host');
 const operations = require('./kernel/operations');
 const { StepBudget } = require('./kernel/step-budget');
@@ -117,6 +118,8 @@ class Player {
     });
     this.#invocations.push(record);
     hosts().push(host);
+    const { direct } = plan;
+    if (direct) host.beforeResponse = () => callDirectly(direct, host);
     if (plan.release === 'next-invocation' && number > 1) host.thawing = operations.release(number - 1);
     this.#enter('invoking');
     recorder.enterTask(/** @type {import('./kernel/recorder').Task} */ (this.#loaded));
@@ -176,7 +179,7 @@ class Player {
     const result = {
       invocations: this.#invocations,
       crash: this.#crash ?? (silent && this.#uncaught ? { stage: 'uncaught', ...this.#uncaught } : null),
-      choices: [...choices.values()],
+      choices: [...choices.values()].map((choice) => ({ ...choice, frame: idOf(choice.frame) })),
       standIns: [...standIns].map(([name, permissive]) => ({ name, permissive })),
       reads: run.newReads(),
       limits: [...limits],

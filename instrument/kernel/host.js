@@ -21,6 +21,9 @@ class Host {
   #began = scheduler.now();
   /** Whether frozen work resumes in this invocation. It does so before even the quickest response has left. */
   thawing = false;
+  /** @type {(() => Promise<unknown>) | undefined} work that is done first, when the handler answers */
+  beforeResponse;
+  #isPutOff = false;
 
   /**
    * @param {boolean} waitsForEnd
@@ -41,7 +44,7 @@ class Host {
 
   /** Call this where the user's code gives its answer (`callback`, `res.end`), so that findings can point there. */
   replying() {
-    if (!this.lifeCycle.outcome) recorder.mark(MARK.REPLY);
+    if (!this.lifeCycle.outcome && !run.plan.direct) recorder.mark(MARK.REPLY);
   }
 
   /**
@@ -49,10 +52,25 @@ class Host {
    * @param {Outcome} outcome
    */
   respond(outcome) {
+    if (this.#putsOff(() => this.respond({ result: null }))) return;
     if ('error' in outcome) run.sawError(outcome.error);
     if (run.plan.semantics === 'drain') return this.respondWhenDrained(outcome);
     this.answered = true;
     this.#send(outcome);
+  }
+
+  /** @param {() => void} respond called once `beforeResponse` is done, if there is any */
+  #putsOff(respond) {
+    const work = this.beforeResponse;
+    this.beforeResponse = undefined;
+    if (work) {
+      this.#isPutOff = true;
+      void work().finally(() => {
+        this.#isPutOff = false;
+        respond();
+      });
+    }
+    return this.#isPutOff;
   }
 
   /** @param {Outcome} outcome */
@@ -69,6 +87,7 @@ class Host {
    * @param {Outcome} outcome
    */
   respondWhenDrained(outcome) {
+    if (this.#putsOff(() => this.respondWhenDrained({ result: null }))) return;
     this.answered = true;
     if (run.plan.semantics === 'reuse' || run.plan.semantics === 'end') this.#send(outcome);
     else this.whenDrained(() => this.lifeCycle.respond(outcome, 'drain'));

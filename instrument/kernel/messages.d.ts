@@ -6,6 +6,15 @@
 export type Allow = { net: boolean, run: boolean, write: boolean, };
 
 /**
+ * The TypeScript type of a name.
+ */
+export type Annotation = { name: string, type: string,
+/**
+ * The class whose constructor has it as a parameter.
+ */
+class: string | null, };
+
+/**
  * A call in the user's code.
  */
 export type CallFacts = {
@@ -48,7 +57,19 @@ when: string, status: number | null, headers: Record<string, string>,
  */
 body: unknown, };
 
-export type Choice = { key: string, options: Array<string>, };
+export type Choice = { key: string, options: Array<string>,
+/**
+ * The name by which the code reads the value.
+ */
+field?: string,
+/**
+ * The call that the value is a reply to, or that was running when it was read.
+ */
+frame: number,
+/**
+ * Whether it picks a way into the handler.
+ */
+isRoute: boolean, };
 
 /**
  * A module as CommonJS; the user's own has its probes.
@@ -93,6 +114,19 @@ isEdge: boolean,
 isLambdaStyle: boolean, };
 
 /**
+ * A function that is called once the handler has answered, and whose result then stands for the response.
+ */
+export type DirectCall = {
+/**
+ * That of the function's start.
+ */
+site: number,
+/**
+ * Their names; one that is a pattern has none.
+ */
+parameters: Array<string>, };
+
+/**
  * One of the user's functions that a framework calls.
  */
 export type EntryFunction = { role: FunctionRole, file: string,
@@ -131,6 +165,11 @@ export type FailureKind = "reject" | "status";
  * A condition or a `switch`, and the arm that it must take.
  */
 export type ForcedArm = { site: number, arm: number, };
+
+/**
+ * How the user's code calls a function that is not its own.
+ */
+export type ForeignName = { callee: string, receiver: string, isAwaited: boolean, };
 
 export type Framework = "next" | "sveltekit" | "nitro" | "astro" | "react-router" | "tanstack-start" | "supabase";
 
@@ -216,7 +255,7 @@ scratch: string, verbose: boolean, };
  */
 export type Hit = { site: number,
 /**
- * For a condition, those of [`TOOK`].
+ * For a condition, those of [`TOOK`]; for a call, [`FINISHED`].
  */
 bits: number, };
 
@@ -260,6 +299,11 @@ export type Lookup = { specifier: string,
 from: string, isImport: boolean, };
 
 /**
+ * `owner.name`. The owner is empty for a key of a pattern or an object, and where it has no name.
+ */
+export type MemberRead = { owner: string, name: string, };
+
+/**
  * Why an installed package cannot run in the sandbox.
  */
 export type Obstacle = "network" | "files" | "browser" | "build";
@@ -273,6 +317,26 @@ setup: boolean, connection: boolean, evidence: Evidence,
  * The package in whose queue it waited, if a flush would have sent it.
  */
 bufferedBy?: string, host?: string, request?: Request, };
+
+export type Outcome = "succeeds" | "throws";
+
+/**
+ * The answer to [`Question::Outline`]: what the handler's modules say, whether or not a run has loaded them.
+ */
+export type Outline = { callees: Array<ForeignName>, members: Array<MemberRead>, annotations: Array<Annotation>, routes: Array<WrittenRoute>, };
+
+/**
+ * A call that is not made, but given a made-up outcome.
+ */
+export type Override = { site: number, outcome: Outcome,
+/**
+ * Whether the code expects the outcome as a promise.
+ */
+isPromise: boolean, label: string,
+/**
+ * The specifier of the package that the call goes into.
+ */
+package: string | null, };
 
 export type PackageFacts = {
 /**
@@ -311,7 +375,7 @@ export type Plan = { events: Array<PlannedEvent>, semantics: Semantics,
 /**
  * The index of the option to use, by the key of each choice.
  */
-choices: Record<string, number>, forced: Array<ForcedArm>,
+choices: Record<string, number>, forced: Array<ForcedArm>, overrides: Array<Override>, direct: DirectCall | null,
 /**
  * These operations fail, and so does each later one from the same place.
  */
@@ -373,6 +437,10 @@ leftUncalled: boolean, usesEnd: boolean,
  */
 idleKeepAlives: Array<KeepAlive>, operations: Array<Operation>, unsent: Array<Unsent>, hits: Array<Hit>,
 /**
+ * The calls and `await`s that threw or never ended, the latest first.
+ */
+unfinished: Array<number>,
+/**
  * Whether a loop was ended for going on too long.
  */
 cutShort: boolean, reusable: boolean, };
@@ -390,7 +458,7 @@ stage?: string,
  */
 accidental: boolean, };
 
-export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "refused", reason: string, };
+export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "outline" } | { "type": "refused", reason: string, };
 
 /**
  * When held operations may complete.
@@ -447,3 +515,8 @@ advice?: string, evidence: Evidence, };
  * The newest release of a package that a project may have.
  */
 export type Version = { major: number, minor: number, };
+
+/**
+ * A method and a path that the code gives to a router.
+ */
+export type WrittenRoute = { method: string, resource: string, };

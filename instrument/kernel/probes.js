@@ -10,17 +10,40 @@ const { MARK } = require('./trace');
 const REACHED = 1;
 const TOOK_FALSE = 2;
 const TOOK_TRUE = 4;
+const FINISHED = 8;
 /** Past these, a loop that made-up values keep going is ended. */
 const MAX_TURNS = 100_000;
 const MAX_TURNS_WITH_OPERATIONS = 300;
 const FORCED_SWITCH = Symbol('forced');
+const SKIPPED = Symbol('skipped');
+const MAX_UNFINISHED = 12;
+const MAX_SEEN = 20_000;
 const DONE = { done: true };
 /** Not an array, whose iterator the code under test may have replaced. */
 const NOTHING = { [Symbol.iterator]: () => NOTHING, next: () => DONE };
 
+/**
+ * How the ladder makes values up.
+ * @typedef {object} Steering
+ * @property {(override: import('./messages').Override) => unknown} madeUpOutcome
+ * @property {(place: { base: number, offset: number }, current: unknown, names: string[]) => unknown} supply
+ */
+/** @type {Steering} */
+let steering;
+
 const probing = run.perRun(() => ({
   /** For each site, the bits above. */
   hits: new Uint8Array(1 << 10),
+  /** For each call or `await` that has not ended, how many had begun before it. */
+  begun: new Uint32Array(1 << 10),
+  begunCount: 0,
+  overrides: new Map(run.plan.overrides.map((override) => [override.site, override])),
+  /** @type {unknown} what the call that was just skipped gives */
+  skipped: undefined,
+  /** @type {Set<unknown> | undefined} for a direct call: the objects that calls were given, or gave */
+  seen: run.plan.direct ? new Set() : undefined,
+  /** @type {{ base: number, count: number, tag: number, read: () => unknown[] }[]} */
+  modules: [],
   forced: new Map(run.plan.forced.map(({ site, arm }) => [site, arm])),
   /** A replay shows where the function terminates. */
   watchExits: run.plan.hold.length > 0,
@@ -62,6 +85,7 @@ function markUse(kind, site, owner) {
 
 class Probes {
   #base;
+  #count;
   #state = probing();
 
   /**
@@ -70,10 +94,72 @@ class Probes {
    */
   constructor(base, count) {
     this.#base = base;
-    const { hits } = this.#state;
+    this.#count = count;
+    const { hits, begun } = this.#state;
     if (base + count <= hits.length) return;
     this.#state.hits = new Uint8Array(2 * (base + count));
     this.#state.hits.set(hits);
+    this.#state.begun = new Uint32Array(2 * (base + count));
+    this.#state.begun.set(begun);
+  }
+
+  /** @param {number} site */
+  #begin(site) {
+    this.#state.hits[site] |= REACHED;
+    this.#state.begun[site] = ++this.#state.begunCount;
+  }
+
+  /** @param {number} site */
+  #finish(site) {
+    if (this.#state.begun[site] !== 0) this.#state.hits[site] |= FINISHED;
+    this.#state.begun[site] = 0;
+  }
+
+  /**
+   * The module has been evaluated, or is about to be.
+   * @param {number} tag the number by which its functions are told from those of other modules
+   * @param {() => object} readNames
+   */
+  declares(tag, readNames) {
+    const read = () => {
+      try {
+        return [readNames()];
+      } catch {
+        // The module threw before all its constants had values.
+        return [];
+      }
+    };
+    if (this.#state.seen) this.#state.modules.push({ base: this.#base, count: this.#count, tag, read });
+  }
+
+  /** @param {number} site the start of a function */
+  enter(site) {
+    this.#state.hits[site + this.#base] = REACHED;
+  }
+
+  /** @param {unknown} value an argument or a result, in which a direct call may find its function */
+  given(value) {
+    const { seen } = this.#state;
+    if (seen && Object(value) === value && seen.size < MAX_SEEN) seen.add(value);
+    return value;
+  }
+
+  /**
+   * Whether the plan gives this call an outcome in place of running it; `back` then gives that outcome.
+   * @param {number} site
+   */
+  skip(site) {
+    const { overrides } = this.#state;
+    const override = overrides.size === 0 ? undefined : overrides.get(site + this.#base);
+    if (!override) return false;
+    const { top } = stack;
+    stack.top = new Frame(override.site, top, top.invocation);
+    try {
+      this.#state.skipped = steering.madeUpOutcome(override);
+    } finally {
+      stack.top = top;
+    }
+    return SKIPPED;
   }
 
   /**
@@ -83,9 +169,9 @@ class Probes {
    */
   call(site, value) {
     const { top } = stack;
-    this.#state.hits[(site += this.#base)] = REACHED;
+    this.#begin((site += this.#base));
     stack.top = new Frame(site, top, top.invocation);
-    return value;
+    return this.given(value);
   }
 
   /**
@@ -102,7 +188,9 @@ class Probes {
    * @param {unknown} value
    */
   back(site, value) {
-    site += this.#base;
+    if (value === SKIPPED) return this.#state.skipped;
+    this.#finish((site += this.#base));
+    this.given(value);
     for (let frame = stack.top; frame !== stack.base && frame.parent !== null; frame = frame.parent) {
       if (frame.site !== site) continue;
       if (typeof value === 'object' && value !== null) {
@@ -120,9 +208,18 @@ class Probes {
    * @param {unknown} value
    */
   wait(site, value) {
-    this.#state.hits[(site += this.#base)] = REACHED;
+    this.#begin((site += this.#base));
     recorder.awaiting(site, value);
     return value;
+  }
+
+  /**
+   * @param {number} site an `await`
+   * @param {unknown} value what it gave
+   */
+  woke(site, value) {
+    this.#finish(site + this.#base);
+    return this.given(value);
   }
 
   /**
@@ -166,6 +263,25 @@ class Probes {
     if (arm !== undefined && Boolean(arm) !== Boolean(value)) value = Boolean(arm);
     this.#state.hits[site] |= value ? TOOK_TRUE : TOOK_FALSE;
     return value;
+  }
+
+  /**
+   * @param {number} site a condition
+   * @param {number} arm
+   */
+  forces(site, arm) {
+    const { forced } = this.#state;
+    return forced.size > 0 && forced.get(site + this.#base) === arm;
+  }
+
+  /**
+   * A variable whose presence, or that of a field below it, a forced condition takes for granted.
+   * @param {unknown} current
+   * @param {number} offset where its name stands
+   * @param {string[]} names its own, then those of the fields
+   */
+  supply(current, offset, ...names) {
+    return steering.supply({ base: this.#base, offset }, current, names);
   }
 
   /**
@@ -214,6 +330,7 @@ class Probes {
    * @param {unknown} [value]
    */
   leave(site, value) {
+    this.given(value);
     // The handler's own `return` is where every picture puts the response.
     if (this.#state.watchExits || stack.top.site === 0) markAt(MARK.EXIT, site + this.#base, 0);
     return value;
@@ -249,8 +366,8 @@ class Probes {
 
 /** Probes that only pass their value on. */
 const INERT = new Proxy(
-  {},
-  { get: (_, name) => (name === 'bare' ? () => NOTHING : (/** @type {unknown[]} */ ...args) => args.at(-1)) },
+  { bare: () => NOTHING, skip: () => false, forces: () => false, test: (/** @type {unknown[]} */ ...args) => args[1] },
+  { get: (own, name) => Reflect.get(own, name) ?? ((/** @type {unknown[]} */ ...args) => args.at(-1)) },
 );
 
 /**
@@ -262,13 +379,23 @@ function ignoreIn(scope) {
 }
 
 function summary() {
-  const { hits, cutShort } = probing();
+  const { hits, begun, cutShort } = probing();
   const reached = [];
   for (let site = 0; site < hits.length; site++) if (hits[site] !== 0) reached.push({ site, bits: hits[site] });
-  return { hits: reached, cutShort };
+  const unfinished = reached.map(({ site }) => site).filter((site) => begun[site] !== 0);
+  unfinished.sort((a, b) => begun[b] - begun[a]);
+  return { hits: reached, unfinished: unfinished.slice(0, MAX_UNFINISHED), cutShort };
 }
 
 /** @param {(value: object) => void} onResult */
 const watchResults = (onResult) => void (probing().onResult = onResult);
 
-module.exports = { Probes, ignoreIn, summary, watchResults, recordExits: () => void (probing().watchExits = true) };
+module.exports = {
+  Probes,
+  ignoreIn,
+  summary,
+  watchResults,
+  made: () => ({ modules: probing().modules, seen: probing().seen ?? [] }),
+  recordExits: () => void (probing().watchExits = true),
+  steerWith: (/** @type {Steering} */ ladder) => void (steering = ladder),
+};

@@ -5,9 +5,16 @@
 /** @typedef {import('./messages').Plan} Plan */
 /** @typedef {import('./messages').HandlerSettings} Settings */
 /** @typedef {import('./messages').Problem} Problem */
+/**
+ * @typedef {object} ChoiceSubject
+ * @property {string} [field] the name by which the code reads the value
+ * @property {import('./stack').Frame} [frame] the call that it is a reply to, if not the one that is running
+ * @property {boolean} [isRoute]
+ */
 
 const { isNativeError } = require('node:util').types;
 const { Secrets } = require('./secrets');
+const { stack } = require('./stack');
 const { MARK, RECORD, record } = require('./trace');
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Object;
@@ -16,7 +23,7 @@ const BAD_ARGUMENT = /^ENOENT$|^ERR_(?:INVALID_|MISSING_ARGS|OUT_OF_RANGE|UNESCA
 const ENGINE_ERRORS = [TypeError, SyntaxError, RangeError, ReferenceError, URIError].map((type) => type.prototype);
 
 const emptyFacts = () => ({
-  /** @type {Map<string, { key: string, options: string[] }>} */
+  /** @type {Map<string, Omit<import('./messages').Choice, 'frame'> & { frame: import('./stack').Frame }>} */
   choices: new Map(),
   /** @type {Map<string, boolean>} each stand-in, and whether it is a permissive one */
   standIns: new Map(),
@@ -137,16 +144,26 @@ const run = {
    * A finding quotes the decision as `KEY = OPTION`, so both are written for people.
    * @param {string} name the same in every run, such as `event.body.plan`
    * @param {string[]} options
+   * @param {ChoiceSubject} [subject]
    * @returns {number} the index of the option to use
    */
-  choose(name, options) {
+  choose(name, options, { field, frame = stack.top, isRoute = false } = {}) {
     const key = run.secrets.mask(name);
     if (options.length > 1 && !run.facts.choices.has(key)) {
-      run.facts.choices.set(key, { key, options: options.map((option) => run.secrets.mask(option)) });
+      const shown = options.map((option) => run.secrets.mask(option));
+      run.facts.choices.set(key, { key, options: shown, field, frame, isRoute });
     }
     const chosen = Object.hasOwn(run.plan.choices, key) ? run.plan.choices[key] : 0;
     return chosen < options.length ? chosen : 0;
   },
+
+  /**
+   * A choice between ways into the handler, of which every one is played.
+   * @param {string} name
+   * @param {string[]} options
+   * @returns {number}
+   */
+  chooseRoute: (name, options) => run.choose(name, options, { isRoute: true }),
 
   /**
    * @param {string} name a package that the report must name as stood in for

@@ -2,6 +2,7 @@
 // What the rewrite knows about the calls in the user's code, for stand-ins that must guess what a call does.
 
 const { stack } = require('./frames');
+const { isAwaitedSomewhere, isCalledSomewhere } = require('./outline');
 const run = require('./run');
 
 /** The bits of `flag` in src/rewrite/sites.rs. */
@@ -26,28 +27,15 @@ const FLAGS = Object.freeze({
 
 /** @type {(CallSite | undefined)[]} */
 const calls = [];
-/** @type {Set<string>} */
-const awaitedCallees = new Set();
-/** @type {Set<string>} */
-const callees = new Set();
 
-run.onNextHandler(() => {
-  calls.length = 0;
-  awaitedCallees.clear();
-  callees.clear();
-});
+run.onNextHandler(() => (calls.length = 0));
 
 /**
  * @param {number} base the number of the module's first site
  * @param {import('./messages').CallFacts[]} listed
  */
 function add(base, listed) {
-  for (const call of listed) {
-    const { site, flags, callee, receiver } = call;
-    calls[base + site] = { ...call, base };
-    callees.add(callee).add(`${receiver}.${callee}`);
-    if (flags & FLAGS.AWAITED) awaitedCallees.add(callee).add(`${receiver}.${callee}`);
-  }
+  for (const call of listed) calls[base + call.site] = { ...call, base };
 }
 
 module.exports = {
@@ -57,16 +45,6 @@ module.exports = {
   currentCall: () => (stack.top === stack.base ? undefined : calls[stack.top.site]),
   /** @param {number} site */
   callAt: (site) => calls[site],
-  /**
-   * @param {string} callee
-   * @param {string} [receiver] on this receiver only
-   */
-  isCalledSomewhere: (callee, receiver) => callees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
-  /**
-   * Whether a loaded module of the user's awaits a call of this name.
-   * @param {string} callee
-   * @param {string} [receiver] on this receiver only
-   */
-  isAwaitedSomewhere: (callee, receiver) =>
-    awaitedCallees.has(receiver === undefined ? callee : `${receiver}.${callee}`),
+  isAwaitedSomewhere,
+  isCalledSomewhere,
 };

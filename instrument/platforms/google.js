@@ -6,13 +6,17 @@ const run = require('../kernel/run');
 const values = require('../values');
 const { isThenable, respond, respondWith, respondingCallback } = require('./answer');
 const { exportedFunction, parameterNames, registered } = require('./exports');
-const { loadedSources } = require('../kernel/sources');
+const { isCalledSomewhere, isMemberSomewhere } = require('../kernel/outline');
 
 /** @typedef {import('../kernel/messages').Handler} Target */
 /** @typedef {{ form: 'http' | 'typed' | 'cloudEvent' | 'event', call: import('./types').AnyFunction }} Handler */
 
 const CALLBACK = /^(?:callback|cb|done)$/;
-const HINTS = { pubsub: /\.data\??\.message\b|['"]base64['"]/, storage: /\b(?:bucket|metageneration)\b/ };
+const HINTS = {
+  pubsub: () =>
+    isMemberSomewhere('message', 'data') || isCalledSomewhere('from', 'Buffer') || isCalledSomewhere('atob'),
+  storage: () => isMemberSomewhere('bucket') || isMemberSomewhere('metageneration'),
+};
 
 /**
  * A plain export's form is set by a flag at deployment, so it is told from the manifest or the parameters.
@@ -33,9 +37,9 @@ function formOf(call, target) {
  */
 function chooseKind({ triggers: [trigger] }) {
   if (trigger && trigger.kind !== 'other') return trigger.kind;
-  const hinted = Object.entries(HINTS).filter(([, hint]) => loadedSources().some((text) => hint.test(text)));
+  const hinted = Object.entries(HINTS).filter(([, isHinted]) => isHinted());
   const kinds = [...hinted.map(([kind]) => kind), 'other'];
-  return kinds[run.choose('trigger', kinds)];
+  return kinds[run.chooseRoute('trigger', kinds)];
 }
 
 /**

@@ -83,7 +83,7 @@ module.exports = {
   /** @param {Handler} handler */
   invoke({ methods, config }, source, host, target) {
     const names = Object.keys(methods);
-    const name = names[run.choose('function route', names)];
+    const name = names[run.chooseRoute('function route', names)];
     const call = methods[name];
     if (name !== 'fetch') return respondWith(host, () => call(...madeUpArguments('(event)', source)));
     if (isLegacy(target)) return require('./lambda').invoke(call, source, host, orTriggeredBy(target, 'http'));

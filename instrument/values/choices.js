@@ -5,17 +5,18 @@
 const run = require('../kernel/run');
 
 let printing = 0;
-/** @type {[key: string, labels: string[]][] | undefined} */
+/** @type {Parameters<typeof run.choose>[] | undefined} */
 let held;
 
 /**
  * @param {string} key
  * @param {string[]} labels
+ * @param {import('../kernel/run').ChoiceSubject} [subject]
  * @returns {number} the index of the option to use
  */
-function choose(key, labels) {
-  if (!held) return run.choose(key, labels);
-  held.push([key, labels]);
+function choose(key, labels, subject) {
+  if (!held) return run.choose(key, labels, subject);
+  held.push([key, labels, subject]);
   return Object.hasOwn(run.plan.choices, key) && run.plan.choices[key] < labels.length ? run.plan.choices[key] : 0;
 }
 
@@ -29,7 +30,7 @@ function withheld(make) {
   /** @type {NonNullable<typeof held>} */
   const own = (held = []);
   try {
-    return { value: make(), offer: () => own.splice(0).forEach(([key, labels]) => choose(key, labels)) };
+    return { value: make(), offer: () => own.splice(0).forEach((choice) => choose(...choice)) };
   } finally {
     held = outer;
   }

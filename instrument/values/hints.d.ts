@@ -35,5 +35,7 @@ export interface Hints {
   nodes: Node[];
   shared: Record<string, number>;
   calls: Record<number, number>;
+  tested: Record<number, number>;
+  parameters: Record<number, number[]>;
   constants: Record<string, Operand[]>;
 }

@@ -49,7 +49,7 @@ const foldCase = (name) => `<any case> ${name.toLowerCase()}`;
 class Module {
   /** @param {Hints} hints */
   constructor(hints) {
-    this.calls = hints.calls;
+    this.hints = hints;
     /** @type {Place[]} */
     const places = (this.places = hints.nodes.map(({ uses = [], callee }) => {
       const links = { flows: [], enters: [], returns: [], stores: [] };
@@ -254,7 +254,37 @@ function learn(hints, base) {
  */
 function resultOf({ base, end = -1 }) {
   const module = modulesByBase.get(base);
-  return module?.places[module.calls[end]];
+  return module?.places[module.hints.calls[end]];
 }
 
-module.exports = { fieldsOf, foldCase, isIndex, knowledge: () => learnt().knowledge, learn, resultOf };
+/**
+ * The place of a variable that a condition tests.
+ * @param {number} base the number of its module's first site
+ * @param {number} offset where its name stands
+ * @returns {Place | undefined}
+ */
+function testedAt(base, offset) {
+  const module = modulesByBase.get(base);
+  return module?.places[module.hints.tested[offset]];
+}
+
+/**
+ * The places of the parameters of the function that ends at `end`.
+ * @param {number} base
+ * @param {number} end
+ */
+function parametersOf(base, end) {
+  const module = modulesByBase.get(base);
+  return module?.hints.parameters[end]?.map((node) => module.places[node]) ?? [];
+}
+
+module.exports = {
+  fieldsOf,
+  foldCase,
+  isIndex,
+  knowledge: () => learnt().knowledge,
+  learn,
+  parametersOf,
+  resultOf,
+  testedAt,
+};

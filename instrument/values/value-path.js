@@ -1,5 +1,5 @@
 'use strict';
-// Where a made-up value sits: what findings call it, what is demanded of it, and the choices that it choices.
+// Where a made-up value sits: what findings call it, what is demanded of it, and the choices that it offers.
 
 const { stack } = require('../kernel/frames');
 const run = require('../kernel/run');
@@ -30,9 +30,10 @@ class ValuePath {
   /**
    * @param {string} path
    * @param {Demand} demand
-   * @param {{ name?: string, origin?: string, variant?: number, depth?: number, isLeaf?: boolean }} details
+   * @param {{ name?: string, origin?: string, variant?: number, depth?: number, isLeaf?: boolean,
+   *   frame?: import('../kernel/frames').Frame }} details
    */
-  constructor(path, demand, { name = '', origin, variant = 0, depth = 0, isLeaf = false }) {
+  constructor(path, demand, { name = '', origin, variant = 0, depth = 0, isLeaf = false, frame }) {
     this.path = path;
     this.demand = demand;
     /** The field's name; for an item, its list's. */
@@ -44,6 +45,8 @@ class ValuePath {
     this.depth = depth;
     /** Whether it answers a call deep in a recursion, which only empty lists can end. */
     this.isLeaf = isLeaf;
+    /** The call that it is a reply to. */
+    this.frame = frame;
   }
 
   /** @param {string} key */
@@ -86,6 +89,7 @@ class ValuePath {
     const chosen = choices.choose(
       key,
       options.map(({ label }) => label),
+      { field: this.name || undefined, frame: this.frame },
     );
     if (!this.origin && times === Infinity) return chosen;
     const counted = `${key} ${this.variant}`;
@@ -141,7 +145,7 @@ function replyTo(call) {
 }
 
 /**
- * The valuePath of the running call's result or, outside any call, of the handler's event.
+ * The path of the running call's result or, outside any call, of the handler's event.
  * @param {string} path
  */
 function rootPath(path) {
@@ -152,7 +156,7 @@ function rootPath(path) {
     return new ValuePath(path, name ? demands.named(name) : demands.parameter(run.settings.target.export, 0), details);
   }
   const { demand, origin } = replyTo(call);
-  return new ValuePath(path, demand, { ...details, origin });
+  return new ValuePath(path, demand, { ...details, origin, frame: stack.top });
 }
 
 /**

@@ -81,7 +81,7 @@ pub struct ReachedBy {
     pub event: String,
     /// Values that were chosen for generated events and replies, in words.
     pub choices: Vec<String>,
-    /// Branches that were forced, in words.
+    /// Each branch that was forced, call that was overridden, and function that was called directly, in words.
     pub forced: Vec<String>,
     /// Operations that were made to fail, in words.
     pub failures: Vec<String>,
@@ -94,11 +94,28 @@ pub struct Missed {
     pub line: u32,
     pub column: u32,
     pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blocker: Option<Blocker>,
+}
+
+/// What kept every run from a site.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Blocker {
+    pub file: String,
+    pub line: u32,
+    /// `every run returned 401 at route.ts:14`.
+    pub cause: String,
+    /// The one thing that would help.
+    pub help: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Coverage {
+    /// The sites that were run or proved.
     pub reached: usize,
+    /// Those of them that were not run.
+    #[serde(default)]
+    pub proved: usize,
     pub total: usize,
     pub missed: Vec<Missed>,
 }

@@ -4,13 +4,14 @@ use super::Checked;
 use super::cache::Inputs;
 use super::events::Events;
 use super::picture::{PictureChoice, draw};
+use crate::analysis::proof::AsyncSite;
 use crate::base::handler::Handler;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
 use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
 use crate::graph::Run;
 use crate::protocol::{Plan, Problem};
 use crate::rewrite::Code;
-use crate::rules::{Judge, Severity};
+use crate::rules::{Finding, Judge, Severity, unshown_drop};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -69,6 +70,8 @@ struct Tally {
     limits: BTreeSet<String>,
     stand_ins: BTreeSet<String>,
     uses_end: bool,
+    /// Whether the platform waited for an empty event loop, and so loses no promise.
+    drains: bool,
     /// The run with the most operations and no failure, if a picture is wanted even with nothing lost.
     fullest: Option<Run>,
     stopped: Option<Stopped>,
@@ -93,7 +96,8 @@ impl Tally {
         let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };
         let accident = invocation.thrown.as_ref().filter(|thrown| thrown.accidental);
         self.answered |= invocation.answered;
-        self.answered_soundly |= invocation.answered && accident.is_none() && scenario.failures.is_empty();
+        self.answered_soundly |= run.is_sound() && scenario.direct.is_none();
+        self.drains |= invocation.terminated_by.as_deref() == Some("drain");
         self.thrown = self.thrown.take().or_else(|| accident.map(|thrown| session.code.explain(thrown)));
     }
 
@@ -150,7 +154,8 @@ fn play_all(
 ) -> Tally {
     let mut tally = Tally::default();
     let time_limit = RUN_TIME_LIMIT.max(session.options().timeout / 3);
-    while let Some(scenario) = explorer.next(&session.code, session.handler, session.reads.len()) {
+    let facts = &session.options().facts;
+    while let Some(scenario) = explorer.next(&mut session.code, facts) {
         let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
         let judged = session.play_within(&plan, (!is_plain).then_some(time_limit)).and_then(|run| {
             tally.add(session, &scenario, &run);
@@ -159,7 +164,7 @@ fn play_all(
         });
         match judged {
             Ok(run) => {
-                explorer.observe(scenario, &run, &session.code);
+                explorer.observe(scenario, &run, &mut session.code, &|operation| judge.is_lost(operation));
                 if drawing != PictureChoice::OfFindings && plan.failures.is_empty() {
                     tally.keep_if_fullest(run);
                 }
@@ -176,7 +181,22 @@ fn play_all(
             }
         }
     }
+    explorer.survey.refresh(&mut session.code, facts);
     tally
+}
+
+/// A warning for each promise of the user's that is dropped where no run saw its work, as a static linter would give.
+fn unshown_drops(session: &Session, explorer: &Explorer, findings: &[Finding]) -> Vec<Finding> {
+    let warning = |site: &AsyncSite| {
+        let has_run = explorer.survey.observed.ran.contains(&site.links[0]);
+        unshown_drop(session.handler, site.node, (!has_run).then(|| explorer.blocker_of(site.node, &session.code)))
+    };
+    let is_new = |warning: &Finding| {
+        !findings
+            .iter()
+            .any(|it| it.location.file == warning.location.file && it.location.line == warning.location.line)
+    };
+    explorer.survey.unshown_drops().map(warning).filter(is_new).collect()
 }
 
 pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {
@@ -202,18 +222,21 @@ pub fn examine_in(
     let mut judge = Judge::new(handler);
     let mut tally = play_all(session, &mut explorer, &mut judge, drawing, observer);
 
-    let verdict = judge.conclude();
+    let mut verdict = judge.conclude();
+    if tally.answered && !tally.drains && !tally.uses_end {
+        verdict.findings.extend(unshown_drops(session, &explorer, &verdict.findings));
+    }
     let graph = draw(session, &verdict.findings, tally.fullest.take().as_ref(), drawing);
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(session).filter(|_| !has_errors);
     let left_out = events.unreadable.as_ref().map(|cause| format!("an event was left out: {cause}"));
-    let unseen: Vec<_> = tally.shortfalls(session).chain(left_out).chain(verdict.doubt).collect();
+    let unseen: Vec<_> = tally.shortfalls(session).chain(left_out).chain(verdict.doubts).collect();
     let mut report = HandlerReport {
         reason: tally.cut_short.clone().or(failure.clone()).or(unseen.first().cloned()),
         cut_short: tally.cut_short.is_some(),
         unseen,
         unconfined: session.unconfined.iter().cloned().collect(),
-        coverage: explorer.survey(&session.code, handler).coverage(&session.code),
+        coverage: explorer.coverage(&session.code),
         replaced: session.options().facts.replaced(&tally.stand_ins, &handler.file),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph,

@@ -1,109 +1,95 @@
 //! The runs that are yet to be played, in the order of their promise, and the budget for each kind.
 
-use super::Scenario;
-use super::force::Branch;
-use crate::protocol::{Choice, Failure};
+use super::obstacle::Obstacle;
+use super::scenario::Variation;
+use super::visit::Visit;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-/// A run loads every file afresh, so past this many the quotas shrink in proportion.
-const FILES_AT_FULL_QUOTA: usize = 150;
-/// After so many runs in a row that reach nothing new, a tier lets the later ones have a turn.
-const MAX_DRY_RUNS: usize = 30;
-
-/// The kinds of run, most natural first.
+/// The kinds of run, in the order in which they are played.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
+    /// An event of the user's, or another route.
     Event,
-    Rejection,
-    /// Another value for something that is named in a condition which has gone only one way.
-    AimedChoice,
+    /// Another value or a failure that flows into an obstacle.
+    Aimed,
+    /// A failure of an operation in a watched function, or under a combinator.
+    Failure,
+    /// An override or a forced branch.
+    Invasive,
+    /// Any other value.
     Choice,
-    ErrorStatus,
-    /// A choice or a failure that has been tried, now on another path; or a choice whose other values changed nothing.
+    /// The ladder again, at an obstacle that another run has passed.
+    Retry,
+    Direct,
+    /// A choice or a failure that has been tried, now on another path.
     Combination,
-    ForceTowardSite,
-    /// A guard in a helper can keep a caller's sites from being reached.
-    ForcePastGuard,
-    ForceExit,
 }
 
 impl Tier {
-    /// The budget is counted in runs, not in time, so that a busy machine gives the same result.
-    fn quota(self, files_read: usize) -> usize {
-        let full = match self {
-            Self::Event => 250,
-            Self::Rejection | Self::Choice | Self::ForceTowardSite => 150,
-            Self::AimedChoice => 120,
-            Self::ErrorStatus | Self::Combination => 60,
-            Self::ForcePastGuard => 40,
-            Self::ForceExit => 20,
-        };
-        (full * FILES_AT_FULL_QUOTA / files_read.max(FILES_AT_FULL_QUOTA)).max(full / 6)
+    /// The budget is counted in runs, not in time, so that a busy machine gives the same result. It grows with the
+    /// number of sites that need a run, so that a handler with many routes is explored as well as one with few.
+    fn quota(self, targets: usize) -> usize {
+        match self {
+            Self::Event => usize::MAX,
+            Self::Aimed => 60 + 4 * targets,
+            Self::Failure => 60 + targets,
+            Self::Invasive => 40 + 6 * targets,
+            Self::Direct => 10 + 2 * targets,
+            Self::Choice => 100,
+            Self::Retry | Self::Combination => 30 + targets,
+        }
     }
-}
 
-/// One change to a scenario that has been played.
-pub enum Variation {
-    None,
-    /// With the branches that it may bring about.
-    Choose {
-        key: String,
-        option: usize,
-        name: String,
-        aims: Vec<Branch>,
-    },
-    Fail(Failure, String),
-    Force(Branch),
-}
-
-impl Variation {
-    pub fn choose(choice: &Choice, option: usize, aims: Vec<Branch>) -> Self {
-        Self::Choose { key: choice.key.clone(), option, name: choice.options[option].clone(), aims }
+    /// Whether its runs are a search in the dark, which is given up when it shows nothing new.
+    fn is_unaimed(self) -> bool {
+        matches!(self, Self::Choice | Self::Retry | Self::Combination)
     }
 }
 
 pub struct NextRun {
-    pub tier: Tier,
-    pub parent: Rc<Scenario>,
+    pub parent: Rc<Visit>,
     pub change: Variation,
+    /// What it is meant to get past.
+    pub obstacle: Option<Obstacle>,
 }
 
 #[derive(Default)]
 struct Queue {
     waiting: VecDeque<NextRun>,
     spent: usize,
+    /// How many runs in a row have reached nothing new.
     dry: usize,
 }
 
 #[derive(Default)]
-pub struct Frontier(BTreeMap<Tier, Queue>);
+pub struct Frontier {
+    queues: BTreeMap<Tier, Queue>,
+    /// The most sites that have needed a run at one time.
+    pub targets: usize,
+    pub max_dry_runs: usize,
+}
 
 impl Frontier {
-    pub fn push(&mut self, tier: Tier, parent: &Rc<Scenario>, change: Variation) {
-        self.0.entry(tier).or_default().waiting.push_back(NextRun { tier, parent: parent.clone(), change });
+    pub fn push(&mut self, tier: Tier, next: NextRun) {
+        self.queues.entry(tier).or_default().waiting.push_back(next);
     }
 
-    pub fn pop(&mut self, files_read: usize) -> Option<NextRun> {
-        for (_, queue) in self.0.iter_mut().filter(|(tier, queue)| queue.spent >= tier.quota(files_read)) {
-            // The user's own events are played whatever the budget.
-            queue.waiting.retain(|candidate| matches!(candidate.change, Variation::None));
-        }
-        let is_ready = |queue: &Queue| !queue.waiting.is_empty() && queue.dry < MAX_DRY_RUNS;
-        if !self.0.values().any(is_ready) {
-            self.0.values_mut().for_each(|queue| queue.dry = 0);
-        }
-        self.0.values_mut().find(|queue| is_ready(queue))?.waiting.pop_front()
+    /// The first run of the tier that is useful now. Runs that are not, but have no obstacle, may be so later.
+    pub fn pop(&mut self, tier: Tier, mut is_useful: impl FnMut(&NextRun) -> bool) -> Option<NextRun> {
+        let (quota, max_dry) =
+            (tier.quota(self.targets), if tier.is_unaimed() { self.max_dry_runs } else { usize::MAX });
+        let queue = self.queues.get_mut(&tier).filter(|queue| queue.spent < quota && queue.dry < max_dry)?;
+        let found = queue.waiting.iter().position(&mut is_useful);
+        let passed: Vec<_> = queue.waiting.drain(..found.unwrap_or(queue.waiting.len())).collect();
+        let next = queue.waiting.pop_front();
+        passed.into_iter().rev().filter(|it| it.obstacle.is_none()).for_each(|it| queue.waiting.push_front(it));
+        next
     }
 
-    pub fn spend(&mut self, tier: Tier) {
-        let queue = self.0.entry(tier).or_default();
+    pub fn record(&mut self, tier: Tier, is_novel: bool) {
+        let queue = self.queues.entry(tier).or_default();
         queue.spent += 1;
-        // Every event and every rejection can show a loss without reaching anything new.
-        queue.dry += usize::from(tier > Tier::Rejection);
-    }
-
-    pub fn reward(&mut self, tier: Tier) {
-        self.0.entry(tier).or_default().dry = 0;
+        queue.dry = if is_novel { 0 } else { queue.dry + 1 };
     }
 }

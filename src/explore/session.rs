@@ -1,12 +1,13 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
-use super::{Engine, Reachable};
+use super::{Engine, entries};
+use crate::analysis::outline::outline;
 use crate::base::facts::{Effect, Evidence};
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::paths;
 use crate::graph::{Builder, Graph, Run};
-use crate::protocol::{CallFacts, CodeUnit, Plan, Played, Question, Rewritten};
+use crate::protocol::{CallFacts, CodeUnit, Outline, Plan, Played, Question, Rewritten};
 use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
 use crate::semantic::resolve;
 use crate::semantic::{bundled, ignored};
@@ -61,6 +62,9 @@ pub struct Session<'a> {
     /// The native modules that ran where the operating system did not enforce the sandbox.
     pub unconfined: BTreeSet<String>,
     pub runs: usize,
+    /// Facts of the code that are taken before any run, so that no run depends on an earlier one.
+    uses_end: bool,
+    outline: Outline,
     worker: Option<Worker>,
     deadline: Instant,
 }
@@ -74,10 +78,13 @@ impl Drop for Session<'_> {
 impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
         let deadline = Instant::now() + engine.options.timeout;
+        let calls = entries::call_graph(handler, &engine.options.edited);
         Self {
             engine,
             handler,
-            code: Code::default(),
+            uses_end: calls.mention_of_end().is_some(),
+            outline: outline(&calls),
+            code: Code::new(calls),
             reads: BTreeSet::new(),
             unconfined: BTreeSet::new(),
             runs: 0,
@@ -152,18 +159,21 @@ impl<'a> Session<'a> {
     /// An installed package does not say which of its requests waited in a queue, but the table of facts does.
     fn mark_buffered(&self, played: &mut Played, graph: &Graph) {
         for operation in played.operations.iter_mut().filter(|operation| operation.evidence == Evidence::Observed) {
-            let Some(call) = self.code.call(graph.site(graph.task(operation.task).frame)) else { continue };
+            let site = graph.site(graph.task(operation.task).frame);
+            let Some(call) = self.code.call(site) else { continue };
             let buffers = |name: &String| {
                 let package = self.options().facts.package(name);
                 package.is_some_and(|package| package.effect_of_method(&call.callee) == Effect::Buffered)
             };
-            operation.buffered_by = call.package.clone().filter(buffers);
+            operation.buffered_by = self.code.package(site).filter(buffers);
         }
     }
 
     fn log(&self, plan: &Plan, played: &Played) {
         let forced: Vec<_> = plan.forced.iter().map(|forced| (self.code.quote(forced.site), forced.arm)).collect();
         eprintln!("run {} of {}: choices {:?}, forced {forced:?}", self.runs, self.handler.id(), plan.choices);
+        plan.overrides.iter().for_each(|it| eprintln!("  override: {} {:?}", it.label, it.outcome));
+        plan.direct.iter().for_each(|it| eprintln!("  direct call: {}", self.code.quote(it.site)));
         for operation in &played.operations {
             let notes = [
                 (operation.setup, " (setup)"),
@@ -198,7 +208,8 @@ impl<'a> Session<'a> {
                 ignored::is_ignored(&module).into()
             }
             Question::Facts { specifier } => json!(self.options().facts.package(&specifier)),
-            Question::UsesEnd => Reachable::before_running(&self.code, self.handler).mentions_end().is_some().into(),
+            Question::UsesEnd => self.uses_end.into(),
+            Question::Outline => json!(self.outline),
             Question::Refused { reason } => return Err(anyhow!(reason)),
         })
     }

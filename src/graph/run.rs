@@ -1,7 +1,7 @@
 //! A plan that has been played.
 
 use super::Graph;
-use crate::protocol::{Operation, Played};
+use crate::protocol::{Invocation, Operation, Played};
 
 pub struct Run {
     pub played: Played,
@@ -18,6 +18,14 @@ impl Run {
     pub fn work_after(&self, operation: &Operation) -> impl Iterator<Item = &Operation> {
         let after = self.graph.after(self.graph.task(operation.task).ran);
         self.work().filter(move |later| after.has(self.graph.task(later.task).created))
+    }
+
+    /// Whether it responded, with nothing failing and no error from the engine in place of the response.
+    pub fn is_sound(&self) -> bool {
+        let answers = |it: &Invocation| it.answered && !it.thrown.as_ref().is_some_and(|thrown| thrown.accidental);
+        self.played.crash.is_none()
+            && self.played.invocations.first().is_some_and(answers)
+            && !self.played.operations.iter().any(|operation| operation.failed)
     }
 
     /// Whether every invocation got to its termination.

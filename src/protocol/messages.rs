@@ -6,7 +6,7 @@ use crate::base::keep_alive::KeepAlive;
 use crate::base::options::{Allow, CannedReply};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use ts_rs::TS;
@@ -92,6 +92,35 @@ pub struct ForcedArm {
     pub arm: usize,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    Succeeds,
+    Throws,
+}
+
+/// A call that is not made, but given a made-up outcome.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Override {
+    pub site: SiteId,
+    pub outcome: Outcome,
+    /// Whether the code expects the outcome as a promise.
+    pub is_promise: bool,
+    pub label: String,
+    /// The specifier of the package that the call goes into.
+    pub package: Option<String>,
+}
+
+/// A function that is called once the handler has answered, and whose result then stands for the response.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, TS)]
+pub struct DirectCall {
+    /// That of the function's start.
+    pub site: SiteId,
+    /// Their names; one that is a pattern has none.
+    pub parameters: Vec<String>,
+}
+
 /// One run: what to invoke, and how the world behaves meanwhile.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
@@ -102,6 +131,8 @@ pub struct Plan {
     #[ts(type = "Record<string, number>")]
     pub choices: BTreeMap<String, usize>,
     pub forced: Vec<ForcedArm>,
+    pub overrides: Vec<Override>,
+    pub direct: Option<DirectCall>,
     /// These operations fail, and so does each later one from the same place.
     pub failures: Vec<Failure>,
     /// These operations do not complete until `release`.
@@ -120,7 +151,14 @@ pub struct Plan {
 impl Plan {
     /// Every site that the plan names, so that it can be played on edited code, where sites have other numbers.
     pub fn sites_mut(&mut self) -> impl Iterator<Item = &mut SiteId> {
-        self.forced.iter_mut().map(|forced| &mut forced.site)
+        let overridden = self.overrides.iter_mut().map(|it| &mut it.site);
+        let called = self.direct.iter_mut().map(|call| &mut call.site);
+        self.forced.iter_mut().map(|forced| &mut forced.site).chain(overridden).chain(called)
+    }
+
+    /// Whether the code runs as it is written, with no branch forced, call overridden or function called directly.
+    pub fn is_natural(&self) -> bool {
+        self.forced.is_empty() && self.overrides.is_empty() && self.direct.is_none()
     }
 }
 
@@ -140,6 +178,7 @@ pub enum Question {
         specifier: String,
     },
     UsesEnd,
+    Outline,
     Refused {
         reason: String,
     },
@@ -194,6 +233,47 @@ pub struct CallFacts<'a> {
     /// The byte offset at which the call ends.
     pub end: u32,
     pub line: u32,
+}
+
+/// The answer to [`Question::Outline`]: what the handler's modules say, whether or not a run has loaded them.
+#[derive(Default, Serialize, TS)]
+pub struct Outline {
+    pub callees: BTreeSet<ForeignName>,
+    pub members: BTreeSet<MemberRead>,
+    pub annotations: BTreeSet<Annotation>,
+    pub routes: Vec<WrittenRoute>,
+}
+
+/// `owner.name`. The owner is empty for a key of a pattern or an object, and where it has no name.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+pub struct MemberRead {
+    pub owner: String,
+    pub name: String,
+}
+
+/// The TypeScript type of a name.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+pub struct Annotation {
+    pub name: String,
+    pub r#type: String,
+    /// The class whose constructor has it as a parameter.
+    pub class: Option<String>,
+}
+
+/// A method and a path that the code gives to a router.
+#[derive(Serialize, TS)]
+pub struct WrittenRoute {
+    pub method: String,
+    pub resource: String,
+}
+
+/// How the user's code calls a function that is not its own.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct ForeignName {
+    pub callee: String,
+    pub receiver: String,
+    pub is_awaited: bool,
 }
 
 /// Something that was thrown.
@@ -268,9 +348,17 @@ pub struct Operation {
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+#[ts(optional_fields)]
 pub struct Choice {
     pub key: String,
     pub options: Vec<String>,
+    /// The name by which the code reads the value.
+    pub field: Option<String>,
+    /// The call that the value is a reply to, or that was running when it was read.
+    pub frame: u32,
+    /// Whether it picks a way into the handler.
+    pub is_route: bool,
 }
 
 /// A request that was built and never sent.
@@ -296,12 +384,14 @@ pub struct StandIn {
 #[derive(Clone, Copy, Debug, Deserialize, TS)]
 pub struct Hit {
     pub site: SiteId,
-    /// For a condition, those of [`TOOK`].
+    /// For a condition, those of [`TOOK`]; for a call, [`FINISHED`].
     pub bits: u8,
 }
 
 /// The bits of a condition's [`Hit`], for its having been false and true.
 pub const TOOK: [u8; 2] = [2, 4];
+/// The bit of a call that has returned, or of an `await` that has given a value.
+pub const FINISHED: u8 = 8;
 
 /// The facts of a run that go beside its trace.
 #[derive(Clone, Debug, Deserialize, TS)]
@@ -327,6 +417,8 @@ pub struct Played {
     pub operations: Vec<Operation>,
     pub unsent: Vec<Unsent>,
     pub hits: Vec<Hit>,
+    /// The calls and `await`s that threw or never ended, the latest first.
+    pub unfinished: Vec<SiteId>,
     /// Whether a loop was ended for going on too long.
     pub cut_short: bool,
     pub reusable: bool,

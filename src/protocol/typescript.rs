@@ -1,6 +1,6 @@
 //! Keeps instrument/kernel/messages.d.ts equal to the messages. `UPDATE_TYPES=1 cargo test --lib protocol` writes it.
 
-use super::{HandlerSettings, Plan, Played, Question, Rewritten};
+use super::{HandlerSettings, Outline, Plan, Played, Question, Rewritten};
 use std::collections::BTreeMap;
 use ts_rs::{Config, TS, TypeVisitor};
 
@@ -29,6 +29,7 @@ fn the_typescript_types_are_those_of_the_messages() {
     declarations.visit::<Plan>();
     declarations.visit::<Question>();
     declarations.visit::<Rewritten>();
+    declarations.visit::<Outline>();
     declarations.visit::<Played>();
     declarations.visit::<crate::base::facts::Package>();
     let text = declarations.0.values().fold(HEADER.to_owned(), |text, declaration| text + "\n" + declaration);

@@ -47,3 +47,7 @@ pub fn prepend(expr: Expr, stmts: &mut Vec<Stmt>) {
     let directives = stmts.iter().take_while(|stmt| stmt.as_expr().is_some_and(|s| s.expr.is_lit())).count();
     stmts.insert(directives, statement(expr));
 }
+
+pub fn binary(left: Expr, op: BinaryOp, right: Expr) -> Expr {
+    Expr::Bin(BinExpr { span: DUMMY_SP, op, left: left.into(), right: right.into() })
+}

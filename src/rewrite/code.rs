@@ -1,10 +1,15 @@
 //! The user's modules that one handler has loaded, with their sites numbered across modules.
 
 use super::{Call, Extent, Module, Site};
+use crate::base::lines::Lines;
 use crate::base::paths;
 use crate::base::verdict::Location;
 use crate::protocol::{Lookup, Problem, SiteId};
+use crate::semantic::CallGraph;
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 use regex::Regex;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
@@ -17,16 +22,60 @@ pub struct Code {
     /// Each module with the number of its first site, in the order of loading.
     pub modules: Vec<(SiteId, Arc<Module>)>,
     pub resolved: BTreeMap<Lookup, Option<PathBuf>>,
+    /// What the handler can reach, whether or not a run has loaded it.
+    pub calls: CallGraph,
+    /// The index of each module, by its program.
+    indexes: FxHashMap<Syntax, usize>,
+    /// How many of the modules the call graph has been told of.
+    modelled: usize,
 }
 
 impl Code {
+    pub fn new(calls: CallGraph) -> Self {
+        Self { calls, ..Self::default() }
+    }
+
     /// The number of the module's first site.
     pub fn add(&mut self, module: &Arc<Module>) -> SiteId {
         let index = self.index_of(&module.path).unwrap_or_else(|| {
+            self.indexes.extend(module.model.map(|model| (model.tree.root(), self.modules.len())));
             self.modules.push((self.site_count(), module.clone()));
             self.modules.len() - 1
         });
         self.modules[index].0
+    }
+
+    /// Tells the call graph of the modules that runs have loaded. Returns whether any was new to it.
+    pub fn add_loaded_modules(&mut self) -> bool {
+        let loaded = self.modules[self.modelled..].iter().filter_map(|(_, module)| module.model);
+        let new: Vec<_> = loaded
+            .filter(|it| !self.calls.reaches(it.tree.root()) && !self.calls.is_set_aside(it.tree.root()))
+            .collect();
+        self.modelled = self.modules.len();
+        new.iter().for_each(|model| self.calls.add_module(model));
+        !new.is_empty()
+    }
+
+    /// The specifiers by which the handler's modules import packages that are installed.
+    pub fn installed_packages(&self) -> FxHashSet<&'static str> {
+        let imports = self.calls.modules().iter().flat_map(|module| module.imports());
+        imports.filter(|import| import.file.is_some()).filter_map(|it| Some(&*it.lookup.as_ref()?.specifier)).collect()
+    }
+
+    pub fn node(&self, id: SiteId) -> Option<Syntax> {
+        self.site(id).map(|site| site.node)
+    }
+
+    /// The site of a call, an `await` or a function, if its module has been loaded.
+    pub fn site_at(&self, node: Syntax) -> Option<SiteId> {
+        let (base, module) = &self.modules[*self.indexes.get(&node.tree.root())?];
+        Some(base + module.numbers.get(&node)?)
+    }
+
+    /// The package that a call goes into.
+    pub fn package(&self, id: SiteId) -> Option<String> {
+        let specifier = self.calls.package_called(self.node(id)?)?;
+        Some(paths::split_package(specifier.trim_start_matches("node:")).0.to_owned())
     }
 
     /// One more than the last site's number.
@@ -67,12 +116,6 @@ impl Code {
         (*base..).zip(&module.sites)
     }
 
-    /// What `specifier` in `module` led to, if it has been loaded.
-    pub fn target(&self, module: &Module, specifier: &str) -> Option<&Option<PathBuf>> {
-        let lookup = |is_import| Lookup { specifier: specifier.into(), from: module.path.clone(), is_import };
-        self.resolved.get(&lookup(true)).or_else(|| self.resolved.get(&lookup(false)))
-    }
-
     pub fn location(&self, id: SiteId) -> Option<Location> {
         self.find(id).map(|(module, site)| locate(module, site.extent))
     }
@@ -102,10 +145,7 @@ impl Code {
 
     /// The start of the site's text, on one line.
     pub fn quote(&self, id: SiteId) -> String {
-        let words = self.find(id).map_or("", |(module, site)| module.source(site.extent)).split_whitespace();
-        let mut text = words.flat_map(|word| word.chars().chain([' ']));
-        let start: String = text.by_ref().take(MAX_QUOTE_CHARS).collect();
-        start.trim_end().to_owned() + if text.next().is_some() { "…" } else { "" }
+        quote(self.find(id).map_or("", |(module, site)| module.source(site.extent)))
     }
 
     /// An error in words, with the user's file and line if its stack has one.
@@ -115,20 +155,53 @@ impl Code {
         let message = without_probes(&message);
         let text =
             if matches!(&*problem.name, "" | "Error") { message } else { format!("{}: {message}", problem.name) };
-        match problem.stack.lines().find_map(|frame| self.place_of_frame(frame)) {
-            Some(place) => format!("{place}: {text}"),
+        match self.line_of(problem) {
+            Some((module, line)) => format!("{}:{line}: {text}", paths::display(&module.path)),
             None => text,
         }
     }
 
-    fn place_of_frame(&self, frame: &str) -> Option<String> {
-        self.modules.iter().find_map(|(_, module)| {
+    /// The innermost line of the user's in an error's stack.
+    fn line_of(&self, problem: &Problem) -> Option<(&Module, u32)> {
+        let mut frames =
+            problem.stack.lines().flat_map(|frame| self.modules.iter().map(move |(_, module)| (frame, module)));
+        frames.find_map(|(frame, module)| {
             let (_, position) = frame.split_once(&format!("{}:", module.path.display()))?;
             let mut numbers = position.trim_end_matches(')').split(':').map(str::parse);
-            let line = module.original_line(numbers.next()?.ok()?, numbers.next().unwrap_or(Ok(1)).ok()?)?;
-            Some(format!("{}:{line}", paths::display(&module.path)))
+            Some((&**module, module.original_line(numbers.next()?.ok()?, numbers.next().unwrap_or(Ok(1)).ok()?)?))
         })
     }
+
+    /// The statement at which an error was made; of an `if` or a loop, only the head.
+    pub fn statement_of(&self, problem: &Problem) -> Option<Syntax> {
+        let (module, line) = self.line_of(problem)?;
+        let start = module.lines.offset(&module.text, line, 1);
+        let start = start + module.text[start..].find(|letter: char| letter.is_alphanumeric())?;
+        let node = module.model?.tree.around(start..start + 1);
+        let statement = node.statement().unwrap_or(node);
+        match statement.kind() {
+            Kind::If | Kind::Loop | Kind::OtherStatement => {
+                statement.child(Slot::Value).or(statement.children().next())
+            }
+            _ => Some(statement),
+        }
+    }
+}
+
+/// The start of some code, on one line.
+pub fn quote(code: &str) -> String {
+    let mut text = code.split_whitespace().flat_map(|word| word.chars().chain([' ']));
+    let start: String = text.by_ref().take(MAX_QUOTE_CHARS).collect();
+    start.trim_end().to_owned() + if text.next().is_some() { "…" } else { "" }
+}
+
+/// Where a node stands, cut to the lines that a finding may span.
+pub fn locate_node(node: Syntax) -> Location {
+    let (text, lines) = (&node.tree.text, Lines::new(&node.tree.text));
+    let (line, column) = lines.position(text, node.start());
+    let limit = lines.offset(text, line + MAX_FINDING_LINES - 1, u32::MAX);
+    let (end_line, end_column) = lines.position(text, node.end().min(limit));
+    Location { file: paths::display(&node.tree.path), line, column, end_line, end_column }
 }
 
 /// V8 quotes the rewritten code in messages such as `x.y is not a function`.

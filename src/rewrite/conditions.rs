@@ -1,10 +1,8 @@
 //! Puts conditions into a common form, so that a forced branch never contradicts another.
 
 use super::shape;
-use super::sites::{Extent, Site, SiteKind, Tested};
-use crate::semantic::{Module, production};
+use super::sites::{Extent, Tested};
 use rustc_hash::FxHashMap;
-use std::path::Path;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
 
@@ -13,18 +11,6 @@ const FIXED_SUBJECTS: &[&str] = &["require.main", "module.parent", "import.meta.
 
 fn is_fixed(subject: &str) -> bool {
     FIXED_SUBJECTS.iter().any(|fixed| subject.starts_with(fixed))
-}
-
-/// Marks as constant the conditions that ask about a development setting, such as `IS_OFFLINE`.
-pub fn fix_for_production(path: &Path, text: &str, sites: &mut [Site]) -> anyhow::Result<()> {
-    let module = Module::of_text(path, text)?;
-    for Site { kind, extent, .. } in sites {
-        if let SiteKind::Test(question, _) = kind {
-            let condition = module.tree.around(extent.start as usize..extent.end as usize);
-            question.constant |= production::answer(module, condition).is_some();
-        }
-    }
-    Ok(())
 }
 
 fn negate(question: Tested) -> Tested {
@@ -68,7 +54,7 @@ impl<'a> Conditions<'a> {
             other => {
                 let subject = self.spelling(other);
                 let constant = other.is_lit() || is_fixed(&subject);
-                Tested { subject, equals: None, negated: false, constant }
+                Tested { subject, constant, ..Tested::default() }
             }
         }
     }
@@ -82,7 +68,7 @@ impl<'a> Conditions<'a> {
             "false" | "null" | "undefined" => negate(left),
             _ => {
                 let constant = (left.constant && right.constant) || is_fixed(&left.subject) || is_fixed(&right.subject);
-                Tested { subject: left.subject, equals: Some(right.subject), negated: false, constant }
+                Tested { subject: left.subject, equals: Some(right.subject), constant, ..Tested::default() }
             }
         }
     }

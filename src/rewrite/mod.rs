@@ -7,10 +7,7 @@ mod emit;
 mod expose;
 mod link;
 mod lower;
-mod outline;
-mod packages;
 mod probe;
-mod scopes;
 mod shape;
 mod sites;
 mod slots;
@@ -18,14 +15,16 @@ mod sources;
 mod state;
 mod usage;
 
-pub use code::{Code, locate};
-pub use scopes::{Mention, Name, Scope, ScopeKind};
+pub use code::{Code, locate, locate_node, quote};
 pub use sites::*;
 pub use sources::{Rewrites, follows_node_interop};
 
 use crate::base::lines::Lines;
+use crate::semantic;
+use crate::semantic::calls::Syntax;
 use crate::semantic::syntax::{self, Parsed};
 use anyhow::Result;
+use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
 /// One file, rewritten.
@@ -43,8 +42,10 @@ pub struct Module {
     pub hints: serde_json::Value,
     /// Indexed by the numbers in `code`.
     pub sites: Vec<Site>,
-    /// The module itself first, then each function and named value in source order.
-    pub scopes: Vec<Scope>,
+    /// The model of the same text; a package has none.
+    pub model: Option<&'static semantic::Module>,
+    /// The number of the site of each call, `await` and function.
+    numbers: FxHashMap<Syntax, u32>,
     positions: emit::Positions,
 }
 
@@ -66,12 +67,12 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
     let is_users = author == Author::User;
     let hints = if is_users { crate::analysis::hints::collect(&parsed) } else { serde_json::Value::Null };
     let mut generated_names = lower::to_javascript(path, &mut parsed);
-    let (mut sites, mut scopes) = (Vec::new(), Vec::new());
+    let model = is_users.then(|| semantic::Module::of_text(path, text)).transpose()?;
+    let sites = model.map_or(Vec::new(), |model| probe::insert(&mut parsed, model));
+    let is_node = |site: &Site| matches!(site.kind, SiteKind::Call(_) | SiteKind::Await | SiteKind::Function);
+    let numbers = sites.iter().zip(0..).filter(|(site, _)| is_node(site)).map(|(site, number)| (site.node, number));
+    let numbers = numbers.collect();
     if is_users {
-        scopes = outline::collect(&parsed);
-        sites = probe::insert(&mut parsed, text);
-        conditions::fix_for_production(path, text, &mut sites)?;
-        scopes::place_sites(&mut scopes, &mut sites);
         expose::server_functions(&mut parsed, text);
     }
     let linkage = link::to_commonjs(&mut parsed, is_users);
@@ -92,7 +93,8 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
         imports: linkage.imports,
         hints,
         sites,
-        scopes,
+        model,
+        numbers,
         positions: if is_users { positions } else { emit::Positions::default() },
     })
 }

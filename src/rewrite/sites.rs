@@ -1,5 +1,6 @@
 //! The places in a user's file that the rewritten code reports by number.
 
+use crate::semantic::calls::Syntax;
 use swc_common::Span;
 
 /// A range of bytes in the file as the user wrote it.
@@ -10,6 +11,10 @@ pub struct Extent {
 }
 
 impl Extent {
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
     pub fn contains(self, other: Self) -> bool {
         self.start <= other.start && other.end <= self.end
     }
@@ -59,8 +64,6 @@ pub struct Call {
     pub receiver: Option<String>,
     /// The name just before the method: `users` in `db.users.find()`.
     pub owner: String,
-    /// The package, or built-in module with I/O, that the callee comes from.
-    pub package: Option<String>,
     pub stored_in: Option<String>,
     /// The specifier, if it is a `require` or `import()` of a written-out one.
     pub loads: Option<String>,
@@ -103,6 +106,8 @@ pub struct Tested {
     pub negated: bool,
     /// Whether no event, reply or setting can change the answer.
     pub constant: bool,
+    /// The answer in production, if it asks about a development setting. Runs are given the same.
+    pub in_production: Option<bool>,
 }
 
 /// Where one outcome of a branch leads.
@@ -127,6 +132,8 @@ pub enum State {
 pub enum SiteKind {
     Call(Call),
     Await,
+    /// The start of a function that makes a call.
+    Function,
     /// One term of a condition, with its arms for false and true.
     Test(Tested, Box<[Arm; 2]>),
     Switch(Vec<Arm>),
@@ -138,14 +145,14 @@ pub enum SiteKind {
     Write(State),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Site {
     pub kind: SiteKind,
     pub extent: Extent,
     /// The innermost statement around it; of an `if` or a loop, only the head.
     pub statement: Extent,
-    /// The innermost function around it, as an index into the module's scopes.
-    pub function: usize,
+    /// Its node in the model, or the nearest around it.
+    pub node: Syntax,
 }
 
 impl Site {

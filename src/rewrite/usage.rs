@@ -1,6 +1,5 @@
 //! What the code around each call does with it.
 
-use super::packages::Packages;
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
 use super::slots::{Storage, StorageUses, member_slot, slot, variable};
@@ -20,10 +19,6 @@ const MAX_LABEL: usize = 48;
 pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
     let mut usage = Usage { unresolved: parsed.global_context(), ..Default::default() };
     parsed.program.visit_with(&mut usage);
-    // A function may use a variable that is given its value, or is awaited, further down.
-    for call in usage.calls.values_mut() {
-        call.package = call.receiver.as_ref().and_then(|receiver| usage.packages.of(receiver));
-    }
     let waited_for = usage.uses.waited_for();
     for (extent, slot) in &usage.stored {
         let call = usage.calls.entry(*extent).or_default();
@@ -40,7 +35,6 @@ struct Usage {
     stored: Vec<(Extent, Storage)>,
     uses: StorageUses,
     callees: FxHashSet<Extent>,
-    packages: Packages,
     /// The calls around the node being visited, the outermost first.
     open_calls: Vec<Extent>,
 }
@@ -129,7 +123,6 @@ impl Usage {
         if let [name] = &names[..] {
             self.store(value, name);
         }
-        self.packages.assign(names.into_iter().map(|(name, _)| name), value);
     }
 
     fn describe(&mut self, call: &Expr, callee: &Expr, args: &[ExprOrSpread]) {
@@ -239,10 +232,6 @@ impl Visit for Usage {
             self.mark(&stmt.right, flag::AWAITED);
         }
         stmt.visit_children_with(self);
-    }
-
-    fn visit_import_decl(&mut self, import: &ImportDecl) {
-        self.packages.import(import);
     }
 
     fn visit_var_declarator(&mut self, declarator: &VarDeclarator) {

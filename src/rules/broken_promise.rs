@@ -3,7 +3,7 @@
 use super::finding::merge;
 use super::loss::{Loss, LossId};
 use super::ruling::{Ruling, Rulings};
-use super::{Case, Check, Finding, Role, Rule, headline, places};
+use super::{Case, Check, Finding, Role, Rule, headline, places, unconfirmed};
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Stopped};
 use crate::graph::Blame;
@@ -135,6 +135,8 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let early_response = termination.as_ref().filter(|_| is_after_reply).map(|related| related.location.clone());
     finding.related.extend(termination);
     finding.notes = loss.notes();
+    let is_let_go = blame.is_some_and(|blame| blame.is_promise && code.is(blame.site, flag::DISCARDED));
+    unconfirmed::weigh_direct_call(&mut finding, case, code, is_let_go);
     finding.witness = loss.witness(true);
     let call = headline::call(code, &replay.graph, operation, blame);
     Broken { finding, reason, call, early_response, buffered_by }

@@ -36,10 +36,9 @@ pub struct Case<'a> {
 impl Case<'_> {
     /// Whether the run may have gone where no real one does.
     pub fn is_doubtful(&self) -> bool {
-        !self.plan.forced.is_empty() || self.run.played.accident.is_some() || self.run.played.cut_short
+        !self.plan.is_natural() || self.run.played.accident.is_some() || self.run.played.cut_short
     }
 
-    /// Every rule reports only what a run has shown, so each finding is confirmed.
     pub fn finding(&self, rule: Rule, location: Location, message: String, help: &str) -> Finding {
         Finding {
             rule,
@@ -48,7 +47,7 @@ impl Case<'_> {
             handler: self.handler.id(),
             location,
             evidence: Default::default(),
-            confirmed: true,
+            confirmed: self.plan.direct.is_none(),
             also_in: Vec::new(),
             work: Vec::new(),
             related: Vec::new(),

@@ -135,7 +135,7 @@ fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a
 fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
     let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
     let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
-        let in_function = code.site(site).is_some_and(|site| site.function != 0);
+        let in_function = code.site(site).is_some_and(|site| site.node.function().is_some());
         in_function
             && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))
     });
@@ -190,6 +190,11 @@ impl Losses {
             let is_as_plain = known.doubtful <= now.doubtful && known.course <= now.course;
             known.place == now.place && is_as_plain && [None, now.failure].contains(&known.failure)
         })
+    }
+
+    /// Whether work from the same place has been proved lost, other than by a failure that came after it began.
+    pub fn is_lost(&self, operation: &Operation) -> bool {
+        self.known.iter().any(|known| known.place == operation.key.place && known.failure != Some(Timing::Before))
     }
 
     /// Notes that the run waited for its operations, but for those from the same place as one of `unawaited`.

@@ -1,10 +1,10 @@
 //! `missing-end`: a handler that uses `end()` has a path on which it never calls it.
 
 use super::{Case, Check, Finding, Related, Role, Rule, places};
-use crate::explore::{Reachable, Replayer, Stopped};
+use crate::explore::{Replayer, Stopped};
 use crate::graph::Graph;
 use crate::protocol::{MarkKind, SiteId};
-use crate::rewrite::{Code, locate};
+use crate::rewrite::{Code, locate_node};
 
 /// The last `await` that the response waited for, from which a failure went on to the caller.
 fn last_await(graph: &Graph) -> Option<SiteId> {
@@ -29,15 +29,11 @@ fn find(case: &Case, code: &Code) -> Option<Finding> {
     if !never_ends || played.accident.is_some() || played.cut_short || played.crash.is_some() {
         return None;
     }
-    let (module, scope, mention) = Reachable::before_running(code, case.handler).mentions_end()?;
-    let source = &code.modules[module].1;
-    let end = locate(source, mention);
+    let mention = code.calls.mention_of_end()?;
+    let end = locate_node(mention);
 
     let exits: Vec<_> = places::exits(graph).iter().map(|exit| graph.site(exit.frame)).collect();
-    let skips_end = |site: &&SiteId| {
-        let around_end = |function: usize| source.scopes[function].extent.contains(source.scopes[scope].extent);
-        code.module_index(**site) == Some(module) && code.site(**site).is_some_and(|site| around_end(site.function))
-    };
+    let skips_end = |site: &&SiteId| code.node(**site).is_some_and(|exit| exit.scope().holds(mention));
     let escaped = || invocation.thrown.as_ref().and_then(|_| last_await(graph).or(exits.last().copied()));
     let site = exits.iter().rfind(skips_end).copied().or_else(escaped);
     let location =

@@ -15,6 +15,7 @@ mod reads;
 mod rule;
 mod ruling;
 mod stale_state;
+mod unconfirmed;
 mod unread_reply;
 mod unsent_request;
 
@@ -23,5 +24,6 @@ pub use judge::Judge;
 pub use loss::Replayed;
 pub use places::{handler_head, response};
 pub use rule::{Rule, Severity};
+pub use unconfirmed::unshown_drop;
 
 use check::{Case, Check};

@@ -5,7 +5,9 @@ use crate::base::handler::Handler;
 use crate::base::verdict::Location;
 use crate::graph::{Blame, Graph, Mark, Run};
 use crate::protocol::{MarkKind, Operation, SiteId};
-use crate::rewrite::{Code, Extent, Module, Name, locate};
+use crate::rewrite::{Code, Extent, Module, locate};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 
 const MAX_STEPS: usize = 8;
 
@@ -19,11 +21,10 @@ pub fn failure(code: &Code, graph: &Graph, failed: &Operation) -> Option<Related
 }
 
 pub fn work(code: &Code, graph: &Graph, operation: &Operation) -> LostWork {
-    let call = code.call(graph.site(graph.task(operation.task).frame));
     LostWork {
         label: operation.label.clone(),
         host: operation.host.clone(),
-        package: call.and_then(|call| call.package.clone()).or(operation.buffered_by.clone()),
+        package: code.package(graph.site(graph.task(operation.task).frame)).or(operation.buffered_by.clone()),
         evidence: operation.evidence,
     }
 }
@@ -62,9 +63,10 @@ pub fn response(code: &Code, graph: &Graph, handler: &Handler) -> Option<Locatio
 /// The last character of the function that the platform called.
 fn handler_end(code: &Code, graph: &Graph, handler: &Handler) -> Option<Location> {
     let mut outermost = graph.frames.iter().filter(|frame| frame.depth == 1 && frame.invocation != 0);
-    let own_function = outermost.find_map(|frame| code.find(frame.site).filter(|(_, site)| site.function != 0));
+    let own_function = outermost
+        .find_map(|frame| code.find(frame.site).and_then(|(module, site)| Some((module, site.node.function()?))));
     let (module, Extent { end, .. }) = match own_function {
-        Some((module, site)) => (module, module.scopes[site.function].extent),
+        Some((module, function)) => (module, extent(function)),
         None => definition(code, handler)?,
     };
     let start = module.text.floor_char_boundary(end.saturating_sub(1) as usize) as u32;
@@ -87,12 +89,28 @@ pub fn termination(code: &Code, run: &Run, handler: &Handler) -> Option<Related>
     Some(Related { role: Role::Terminates, message: message.into(), location })
 }
 
+fn extent(node: Syntax) -> Extent {
+    Extent { start: node.start() as u32, end: node.end() as u32 }
+}
+
+/// Where the handler's file gives it its name.
 fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a Module, Extent)> {
     let (_, module) = &code.modules[code.index_of(&handler.file)?];
     let export = handler.export.split('.').next().unwrap_or("");
-    let is_export = |name: &Name| matches!(name, Name::Export(name) | Name::Registered(name) if name == export);
-    let scope = module.scopes.iter().find(|scope| scope.names.iter().any(is_export));
-    Some((module, scope.map_or(Extent::default(), |scope| scope.extent)))
+    let defines = |node: &Syntax| match node.kind() {
+        Kind::Declarator | Kind::Declaration => {
+            node.ancestors().take(2).any(|it| it.is(Kind::Export))
+                && node.child(Slot::Target).is_some_and(|it| it.name() == export)
+        }
+        Kind::Assignment => node.child(Slot::Target).is_some_and(|it| it.is(Kind::Member) && it.name() == export),
+        Kind::Specifier => node.name() == export && node.within(Kind::Export).is_some(),
+        Kind::Property => node.name() == export,
+        Kind::Call => node.child(Slot::Argument).is_some_and(|it| it.is(Kind::String) && it.name() == export),
+        _ => false,
+    };
+    let named = module.model?.tree.root().own_nodes().find(defines);
+    let own_entry = || code.calls.entries().iter().copied().find(|entry| entry.tree.path == handler.file);
+    Some((module, named.or_else(own_entry).map_or(Extent::default(), extent)))
 }
 
 /// The first line of the handler's definition.

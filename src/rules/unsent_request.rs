@@ -1,7 +1,7 @@
 //! `unsent-request`: a request that is built, even awaited, but never sent.
 
 use super::ruling::Rulings;
-use super::{Case, Check, Finding, LostWork, Related, Role, Rule};
+use super::{Case, Check, Finding, LostWork, Related, Role, Rule, unconfirmed};
 use crate::explore::{Replayer, Stopped};
 use crate::protocol::SiteId;
 use crate::rewrite::flag;
@@ -36,12 +36,13 @@ impl Check for UnsentRequest {
             let help =
                 request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
             let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
-            let package = code.call(site).and_then(|call| call.package.clone());
+            let package = code.package(site);
             finding.work =
                 vec![LostWork { label: request.label.clone(), host: None, package, evidence: request.evidence }];
             let handle =
                 |location| Related { role: Role::Handle, message: "this only builds the request".into(), location };
             finding.related.extend(code.location(site).map(handle));
+            unconfirmed::weigh_direct_call(&mut finding, case, code, is_let_go);
             self.found.entry(site).or_insert(finding);
         }
         Ok(Vec::new())

@@ -58,19 +58,17 @@ impl Import {
 }
 
 /// A module is kept until the command ends, so that any part of the program may hold its nodes.
-type Parsing = &'static OnceLock<Result<Module, String>>;
+type Parsing = &'static OnceLock<Result<&'static Module, String>>;
 
 fn parsed_once(path: &Path, text: Option<&str>) -> Result<&'static Module> {
     static KNOWN: LazyLock<Mutex<FxHashMap<(PathBuf, Option<blake3::Hash>), Parsing>>> = LazyLock::new(Mutex::default);
     let key = (path.to_owned(), text.map(|text| blake3::hash(text.as_bytes())));
     let parsing = *lock(&KNOWN).entry(key).or_insert_with(|| Box::leak(Box::default()));
     let parse = || match text {
-        Some(text) => Tree::parse(path, text),
-        None => Tree::parse(path, &input::read_text(path)?),
+        Some(text) => Ok(&*Box::leak(Box::new(Module { tree: Tree::parse(path, text)?, imports: OnceLock::new() }))),
+        None => parsed_once(path, Some(&input::read_text(path)?)),
     };
-    let module = |tree| Module { tree, imports: OnceLock::new() };
-    let parsed = parsing.get_or_init(|| parse().map(module).map_err(|error| format!("{error:#}")));
-    parsed.as_ref().map_err(|error| anyhow!("{error}"))
+    parsing.get_or_init(|| parse().map_err(|error| format!("{error:#}"))).clone().map_err(|error| anyhow!(error))
 }
 
 /// TypeScript removes an import whose names are used only as types.

@@ -207,7 +207,7 @@ const isAnswer = ({ name, isResult, path }) =>
 async function serve(mock, routes, given) {
   state().served.add(stack.top.invocation);
   const names = routes.map(({ name }) => name);
-  const route = routes[run.choose(`${mock.library.name} runs`, names)];
+  const route = routes[run.chooseRoute(`${mock.library.name} runs`, names)];
   const { fn } = route;
   /** @type {(value?: unknown) => void} */
   let answer = () => {};

@@ -4,7 +4,7 @@
 const run = require('../../kernel/run');
 const demands = require('../../values/demand');
 const { knowledge } = require('../../values/knowledge');
-const { loadedSources } = require('../../kernel/sources');
+const { annotations, isCalledSomewhere } = require('../../kernel/outline');
 const { variable } = require('../variables');
 const { createBinding } = require('./bindings');
 
@@ -58,18 +58,17 @@ function declaredBindings() {
  * @param {string} name
  */
 function guessKind(name) {
-  const texts = loadedSources();
-  const isUsed = (/** @type {string} */ use) => texts.some((text) => new RegExp(`\\b${name}${use}`).test(text));
+  const isTyped = (/** @type {string} */ type) => annotations().some((it) => it.name === name && it.type === type);
   const named = Object.entries(KINDS_BY_NAME).find(([, pattern]) => pattern.test(name))?.[0];
   // The hints follow a binding into the helpers that it is passed to.
   const { keys } = demands.named(name);
   const isCalled = (/** @type {string} */ methods) =>
-    isUsed(`!?\\s*\\??\\.(?:${methods})\\s*[(<]`) || methods.split('|').some((method) => keys.has(method));
+    methods.split('|').some((method) => keys.has(method) || isCalledSomewhere(method, name));
   const called = Object.entries(KINDS_BY_METHOD).find(([, methods]) => isCalled(methods))?.[0];
-  if (isUsed('\\??: *R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
+  if (isTyped('R2Bucket') || (called === 'kv' && named === 'r2')) return 'r2';
   if (called) return called;
-  if (isUsed('\\??: *KVNamespace')) return 'kv';
-  return isUsed('\\??: *string') ? undefined : named;
+  if (isTyped('KVNamespace')) return 'kv';
+  return isTyped('string') ? undefined : named;
 }
 
 const environment = run.perRun(() => {

@@ -7,7 +7,7 @@ const { exported, madeUpArguments, notFound } = require('../exports');
 const { requestFor, routeParams } = require('../http/request');
 const web = require('../http/web');
 const services = require('../services');
-const { loadedSources } = require('../../kernel/sources');
+const { isMemberSomewhere } = require('../../kernel/outline');
 const { environment } = require('./environment');
 const { createContext, createEvent, withProperties } = require('./events');
 const { installGlobals, listeners } = require('./globals');
@@ -29,7 +29,7 @@ const inputOf = (kind, source, target) =>
   kind === 'fetch' ? withProperties(web.createRequest(requestFor(source, target))) : createEvent(kind, source);
 
 /** @param {string[]} kinds those that the Worker handles */
-const chooseKind = (kinds) => kinds[run.choose('Worker route', kinds)];
+const chooseKind = (kinds) => kinds[run.chooseRoute('Worker route', kinds)];
 
 /** @type {Invoke} a default export with `fetch` and its kin, or a `WorkerEntrypoint` class */
 function invokeModule({ worker, kinds }, source, host, target) {
@@ -47,12 +47,11 @@ function invokeModule({ worker, kinds }, source, host, target) {
  */
 function remoteMethods(worker) {
   if (typeof worker !== 'function' || !worker.prototype) return [];
-  const source = loadedSources().join('\n');
   const members = Object.entries(Object.getOwnPropertyDescriptors(worker.prototype));
   const names = members
     .filter(([, { value }]) => typeof value === 'function' && value !== worker)
     .map(([name]) => name);
-  return names.filter((name) => /^[a-z]\w*$/i.test(name) && !new RegExp(`\\bthis\\.${name}\\b`).test(source));
+  return names.filter((name) => /^[a-z]\w*$/i.test(name) && !isMemberSomewhere(name, 'this'));
 }
 
 /** @type {Invoke} `addEventListener`, where the runtime ignores the promise of a listener of any event */

@@ -148,7 +148,7 @@ function parsedBody({ headers, bodyText }) {
 /** @returns {Record<string, string>} */
 const anyCookies = () =>
   withEveryName({}, (name) => {
-    if (run.choose(`cookie ${name}`, ['present', 'absent']) !== 0) return undefined;
+    if (run.choose(`cookie ${name}`, ['present', 'absent'], { field: name }) !== 0) return undefined;
     current().cookies.add(name);
     return COOKIE;
   });

@@ -26,7 +26,7 @@ function pick(key, list) {
   if (entries.size === 0) return undefined;
   state().steerable = undefined;
   const names = [...entries.keys()];
-  return entries.get(names[run.choose(key, names)]);
+  return entries.get(names[run.chooseRoute(key, names)]);
 }
 
 /**

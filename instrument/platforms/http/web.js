@@ -40,7 +40,7 @@ function textOf(open, name) {
   if (open[name] != null) return String(open[name]);
   // The hints know only names that are written out in a call of `get`.
   const isAsked = ASKS.test(sites.currentCall()?.callee ?? '') && demands.namedInAnyCase(name).starts.length === 0;
-  return isAsked && run.choose(`request ${name}`, ['present', 'absent']) === 0 ? 'sample' : undefined;
+  return isAsked && run.choose(`request ${name}`, ['present', 'absent'], { field: name }) === 0 ? 'sample' : undefined;
 }
 
 /** @param {HttpRequest} request */

@@ -81,7 +81,7 @@ function lambdaEvent(target) {
   /** @type {Trigger[]} */
   const triggers = named.length > 0 ? target.triggers : guessKinds(valuePath.demand).map((kind) => ({ kind }));
   const distinct = new Map(triggers.map((trigger) => [describe(trigger), trigger]));
-  return generate(valuePath, [...distinct.values()][run.choose('trigger', [...distinct.keys()])]);
+  return generate(valuePath, [...distinct.values()][run.chooseRoute('trigger', [...distinct.keys()])]);
 }
 
 /**
@@ -92,7 +92,7 @@ function lambdaEvent(target) {
  */
 function httpTrigger(target, route) {
   const triggers = target.triggers.filter(({ kind }) => kind.startsWith('http') || kind === 'alb');
-  const trigger = triggers[route?.path ? 0 : run.choose('trigger', triggers.map(describe))] ?? { kind: 'http' };
+  const trigger = triggers[route?.path ? 0 : run.chooseRoute('trigger', triggers.map(describe))] ?? { kind: 'http' };
   return { ...trigger, method: route?.method ?? trigger.method, path: route?.path ?? trigger.path };
 }
 

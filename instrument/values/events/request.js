@@ -1,6 +1,7 @@
 'use strict';
 // An HTTP request, whichever platform delivers it.
 
+const run = require('../../kernel/run');
 const { checksOf, rank, sought } = require('../checks');
 const demands = require('../demand');
 const { encoded, inventText, textsAt } = require('../invent');
@@ -8,7 +9,7 @@ const { textAt } = require('../json');
 const { openAt } = require('../open');
 const { optionsOf } = require('../scalars');
 const { signRequests } = require('../signatures');
-const { ValuePath, option } = require('../value-path');
+const { ValuePath } = require('../value-path');
 const { text } = require('./template');
 const { writtenRoutes } = require('./written-routes');
 
@@ -67,7 +68,7 @@ function chooseRoute(valuePath, route, demanded) {
   const written = isFixed ? [] : writtenRoutes().filter(({ method }) => !METHODS.includes(given) || method === given);
   const all = [...tested.slice(0, MAX_ROUTES), ...written.slice(0, MAX_ROUTES)];
   const routes = new Map(all.map((each) => [`${each.method} ${each.resource}`, each]));
-  return new ValuePath('request', valuePath.demand, {}).choose([...routes].map(([label, each]) => option(each, label)));
+  return [...routes.values()][run.chooseRoute('request', [...routes.keys()])];
 }
 
 /**

@@ -26,6 +26,12 @@ impl Collector {
 
     /// Walks an expression whose truth is tested, and returns its node.
     pub(super) fn condition(&mut self, expr: &Expr, preferred: PreferredBranch) -> Option<NodeId> {
+        let subject = bare(expr).as_bin().map_or(expr, |comparison| &comparison.left);
+        let root = std::iter::successors(Some(subject), |it| Some(member_of(it)?.0)).last();
+        if let Some(name) = root.and_then(|root| bare(root).as_ident()).filter(|name| !self.is_global(name)) {
+            let variable = self.graph.binding(name.to_id());
+            self.graph.tested.insert(crate::semantic::syntax::range(name.span).start, variable);
+        }
         match bare(expr) {
             Expr::Unary(not) if not.op == UnaryOp::Bang => _ = self.condition(&not.arg, preferred.unless(true)),
             Expr::Bin(both) if matches!(both.op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) => {

@@ -4,6 +4,8 @@ use super::Collector;
 use super::ast::{bare, call_of, is_named, key_of, member_of};
 use super::graph::{Address, ERRORS, FunctionSlot, NodeId, THIS};
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::syntax::range;
+use swc_common::Span;
 use swc_ecma_ast::{ArrowFunctionBody, Class, ClassMember, Expr, Function, ParamOrTsParamProp, Pat, TsParamPropParam};
 use swc_ecma_visit::VisitWith;
 
@@ -33,6 +35,7 @@ fn is_callback_name(name: &str) -> bool {
 impl Collector {
     fn signature<'a>(
         &mut self,
+        span: Span,
         patterns: impl Iterator<Item = &'a Pat>,
         body: impl FnOnce(&mut Self),
     ) -> FlowSignature {
@@ -47,6 +50,7 @@ impl Collector {
             }
             parameters.push(node);
         }
+        self.graph.parameters.insert(range(span).end, parameters.clone());
         self.functions.push(result);
         body(self);
         self.functions.pop();
@@ -60,7 +64,7 @@ impl Collector {
 
     pub(super) fn function(&mut self, function: &Function) -> FlowSignature {
         let patterns = function.params.iter().map(|parameter| &parameter.pat);
-        let signature = self.signature(patterns, |this| function.body.visit_with(this));
+        let signature = self.signature(function.span, patterns, |this| function.body.visit_with(this));
         self.annotate(signature.result, function.return_type.as_deref());
         signature
     }
@@ -69,7 +73,7 @@ impl Collector {
     pub(super) fn written_function(&mut self, expr: &Expr) -> Option<FlowSignature> {
         match bare(expr) {
             Expr::Fn(written) => Some(self.function(&written.function)),
-            Expr::Arrow(arrow) => Some(self.signature(arrow.params.iter(), |this| match &*arrow.body {
+            Expr::Arrow(arrow) => Some(self.signature(arrow.span, arrow.params.iter(), |this| match &*arrow.body {
                 ArrowFunctionBody::FunctionBody(body) => body.visit_with(this),
                 ArrowFunctionBody::Expr(asked) if this.predicates.contains(&arrow.span) => {
                     this.condition(asked, PreferredBranch::TRUE);
@@ -143,7 +147,8 @@ impl Collector {
             match member {
                 ClassMember::Constructor(constructor) => {
                     let patterns: Vec<Pat> = constructor.params.iter().map(|own| self.own_field(own)).collect();
-                    let signature = self.signature(patterns.iter(), |this| constructor.body.visit_with(this));
+                    let signature =
+                        self.signature(constructor.span, patterns.iter(), |this| constructor.body.visit_with(this));
                     self.publish(&signature, address);
                 }
                 ClassMember::Method(method) => self.method(key_of(&method.key), &method.function),

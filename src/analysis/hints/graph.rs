@@ -159,6 +159,10 @@ pub struct FlowGraph {
     shared: BTreeMap<String, NodeId>,
     /// The result of each call, by the offset of its end.
     calls: BTreeMap<usize, NodeId>,
+    /// The value of each variable whose presence is tested, by the offset of its name there.
+    pub tested: BTreeMap<usize, NodeId>,
+    /// The parameters of each function, by the offset of its end.
+    pub parameters: BTreeMap<usize, Vec<NodeId>>,
     constants: BTreeMap<String, Vec<Operand>>,
     #[serde(skip)]
     bindings: FxHashMap<(Id, Option<FunctionSlot>), NodeId>,

@@ -1,9 +1,11 @@
 //! Conditions, `switch`es and loops, so that the explorer can see and force them.
 
 use super::Prober;
+use super::steering::TestedValue;
 use crate::rewrite::build::{self, number, probe, wrap};
 use crate::rewrite::shape::jumps;
 use crate::rewrite::sites::{Arm, Extent, SiteKind};
+use crate::semantic::production;
 use swc_common::util::take::Take;
 use swc_common::{Span, Spanned};
 use swc_ecma_ast::*;
@@ -29,11 +31,22 @@ impl Prober<'_> {
                 self.probe_condition(&mut binary.right, arms);
             }
             term => {
-                let (question, span) = (self.conditions.question(term), term.span());
-                term.visit_mut_with(self);
-                if !span.is_dummy() {
-                    wrap("test", self.site(SiteKind::Test(question, Box::new(arms)), span), term);
+                let (mut question, span) = (self.conditions.question(term), term.span());
+                if span.is_dummy() {
+                    return term.visit_mut_with(self);
                 }
+                question.in_production =
+                    production::answer(self.model, self.model.tree.around(Extent::from(span).range()));
+                question.constant |= question.in_production.is_some();
+                let (answer, tested) = (question.in_production, TestedValue::of(term));
+                term.visit_mut_with(self);
+                let site = self.site(SiteKind::Test(question, Box::new(arms)), span);
+                if let Some(answer) = answer {
+                    let asked = std::mem::replace(term, Lit::from(answer).into());
+                    build::precede(asked, term);
+                }
+                let supply = tested.and_then(|tested| self.supply(site, tested));
+                *term = probe("test", [number(site), term.take()].into_iter().chain(supply));
             }
         }
     }

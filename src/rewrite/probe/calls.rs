@@ -2,7 +2,9 @@
 
 use super::Prober;
 use crate::rewrite::build::{self, number, probe, wrap};
+use crate::rewrite::shape;
 use crate::rewrite::sites::SiteKind;
+use swc_common::util::take::Take;
 use swc_common::{DUMMY_SP, Span, Spanned};
 use swc_ecma_ast::*;
 use swc_ecma_visit::VisitMutWith;
@@ -13,6 +15,11 @@ fn announce(site: u32, args: &mut Vec<ExprOrSpread>) {
         Some(last) => wrap("call", site, &mut last.expr),
         None => args.push(ExprOrSpread { spread: Some(DUMMY_SP), expr: probe("bare", [number(site)]).into() }),
     }
+}
+
+/// `$pg.skip(site) || call`, so that a plan can give the call another outcome.
+fn allow_override(site: u32, call: &mut Expr) {
+    *call = build::binary(probe("skip", [number(site)]), BinaryOp::LogicalOr, call.take());
 }
 
 /// Lets the kernel see the error that a `.catch(error => …)` takes.
@@ -49,6 +56,8 @@ impl Prober<'_> {
         if self.sites[site as usize].call().is_some_and(|call| call.callee == "catch") {
             args.iter_mut().for_each(|handler| report_rejection(&mut handler.expr));
         }
+        let before_last = args.iter_mut().rev().skip(1).filter(|arg| shape::is_function(&arg.expr));
+        before_last.for_each(|function| *function.expr = probe("given", [*function.expr.take()]));
         announce(site, args);
         site
     }
@@ -80,6 +89,7 @@ impl Prober<'_> {
             }
             _ => return,
         };
+        allow_override(site, expr);
         wrap("back", site, expr);
     }
 
@@ -87,6 +97,7 @@ impl Prober<'_> {
     pub(super) fn probe_chain(&mut self, expr: &mut Expr) {
         let mut sites = Vec::new();
         self.probe_links(expr, &mut sites);
+        sites.last().into_iter().for_each(|&last| allow_override(last, expr));
         sites.into_iter().rev().for_each(|site| wrap("back", site, expr));
     }
 

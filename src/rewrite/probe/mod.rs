@@ -3,6 +3,7 @@
 
 mod branches;
 mod calls;
+mod steering;
 mod variables;
 
 use super::build::{self, number, probe, wrap};
@@ -10,18 +11,23 @@ use super::conditions::Conditions;
 use super::sites::{Call, Extent, Site, SiteKind};
 use super::state::SharedState;
 use super::usage;
+use crate::semantic;
 use crate::semantic::syntax::Parsed;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::util::take::Take;
 use swc_common::{Span, Spanned};
 use swc_ecma_ast::*;
 use swc_ecma_visit::{VisitMut, VisitMutWith};
 
 /// Probes the program and returns its sites.
-pub fn insert(parsed: &mut Parsed, text: &str) -> Vec<Site> {
+pub fn insert(parsed: &mut Parsed, model: &'static semantic::Module) -> Vec<Site> {
+    let text = &model.tree.text;
     let whole = Extent { start: 0, end: text.len() as u32 };
     let mut prober = Prober {
+        model,
         sites: Vec::new(),
+        assignable: steering::assignable(&parsed.program),
+        supplied: FxHashSet::default(),
         calls: usage::collect(parsed),
         conditions: Conditions::new(text),
         shared: SharedState::of(parsed),
@@ -30,11 +36,16 @@ pub fn insert(parsed: &mut Parsed, text: &str) -> Vec<Site> {
         depth: 0,
     };
     parsed.program.visit_mut_with(&mut prober);
+    prober.finish_module(&mut parsed.program);
     prober.sites
 }
 
 struct Prober<'a> {
+    model: &'static semantic::Module,
     sites: Vec<Site>,
+    /// The variables that a probe may assign to, and those that one does.
+    assignable: FxHashSet<Id>,
+    supplied: FxHashSet<Id>,
     calls: FxHashMap<Extent, Call>,
     conditions: Conditions<'a>,
     shared: SharedState,
@@ -48,7 +59,9 @@ impl Prober<'_> {
     fn site(&mut self, kind: SiteKind, span: Span) -> u32 {
         let extent = if span.is_dummy() { self.statement } else { span.into() };
         let statement = if self.statement.contains(extent) { self.statement } else { extent };
-        self.sites.push(Site { kind, extent, statement, function: 0 });
+        let tree = &self.model.tree;
+        let node = tree.exactly_at(extent.range()).unwrap_or_else(|| tree.around(extent.range()));
+        self.sites.push(Site { kind, extent, statement, node });
         self.sites.len() as u32 - 1
     }
 
@@ -129,7 +142,9 @@ impl VisitMut for Prober<'_> {
             Expr::OptChain(_) => self.probe_chain(expr),
             Expr::Await(waiting) => {
                 waiting.arg.visit_mut_with(self);
-                wrap("wait", self.site(SiteKind::Await, waiting.span), &mut waiting.arg);
+                let site = self.site(SiteKind::Await, waiting.span);
+                wrap("wait", site, &mut waiting.arg);
+                wrap("woke", site, expr);
             }
             Expr::Cond(choice) => self.probe_ternary(choice),
             Expr::Bin(binary) if matches!(binary.op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) => {
@@ -161,14 +176,28 @@ impl VisitMut for Prober<'_> {
     }
 
     fn visit_mut_function(&mut self, function: &mut Function) {
+        let before = self.sites.len();
         self.in_function(function.span, |prober| function.visit_mut_children_with(prober));
+        if let Some((entry, body)) = self.entry(before, function.span).zip(function.body.as_mut()) {
+            build::prepend(entry, &mut body.stmts);
+        }
     }
 
     fn visit_mut_arrow_expr(&mut self, arrow: &mut ArrowExpr) {
+        let before = self.sites.len();
         self.in_function(arrow.span, |prober| arrow.visit_mut_children_with(prober));
+        match (self.entry(before, arrow.span), &mut *arrow.body) {
+            (Some(entry), ArrowFunctionBody::Expr(body)) => build::precede(entry, body),
+            (Some(entry), ArrowFunctionBody::FunctionBody(body)) => build::prepend(entry, &mut body.stmts),
+            (None, _) => {}
+        }
     }
 
     fn visit_mut_constructor(&mut self, constructor: &mut Constructor) {
+        let before = self.sites.len();
         self.in_function(constructor.span, |prober| constructor.visit_mut_children_with(prober));
+        if let Some((entry, body)) = self.entry(before, constructor.span).zip(constructor.body.as_mut()) {
+            build::prepend(entry, &mut body.stmts);
+        }
     }
 }

@@ -244,7 +244,9 @@ impl Flow {
             let is_argument = |&value: &Value| self.as_foreign(value).is_some_and(|it| it.argument.is_some());
             let may_be_users = foreign.iter().all(is_argument);
             if foreign.is_empty() {
-                let unknown = self.from_origin(Origin::Unknown, at, None);
+                let owner = self.from_origin(Origin::Unknown, at, None);
+                let named = Foreign { origin: Origin::Unknown, from: None, at: at.node, argument: None };
+                let unknown = self.derived(owner, named, at.node.called(), at);
                 self.call_value(call, unknown, How::Called);
             }
             if may_be_users && at.node.receiver().is_some() && !is_data_method(at.node.called()) {

@@ -76,6 +76,14 @@ pub struct ForeignCallee {
     pub argument: Option<usize>,
 }
 
+impl ForeignCallee {
+    /// The last name on its path, or that of the global that it is.
+    pub fn name(&self) -> &'static str {
+        let own = if let Origin::Global(name) = self.origin { name } else { "" };
+        self.path.last().copied().unwrap_or(own)
+    }
+}
+
 /// What a traversal found.
 #[derive(Default)]
 struct Calls {
@@ -86,6 +94,8 @@ struct Calls {
     callers: FxHashMap<Syntax, Vec<Edge>>,
     foreign: FxHashMap<Syntax, Vec<Value>>,
     served: FxHashSet<Syntax>,
+    /// The calls that may go to one of several functions, as through a table.
+    ambiguous: FxHashSet<Syntax>,
     passing_later_arguments: FxHashSet<Syntax>,
     ends: Vec<Syntax>,
 }
@@ -97,6 +107,8 @@ pub struct CallGraph {
     roots: Vec<Root>,
     entries: Vec<Syntax>,
     calls: Calls,
+    /// The functions that belong to other handlers which run beside this one.
+    neighbours: FxHashSet<Syntax>,
 }
 
 impl CallGraph {
@@ -223,10 +235,35 @@ impl CallGraph {
         self.flow.closures[&function].clone()
     }
 
+    /// Takes the entry points so far for those of other handlers, such as middleware, that run beside the next ones.
+    /// What they leave with the framework is still followed.
+    pub fn set_aside(&mut self) {
+        self.update(&|_| false);
+        self.neighbours.extend(std::mem::take(&mut self.calls).functions);
+        (self.roots, self.entries) = Default::default();
+    }
+
+    pub fn is_set_aside(&self, function: Syntax) -> bool {
+        self.neighbours.contains(&function)
+    }
+
     /// Works out what the entry points reach. What a call that `has_run` leads to is not guessed from its name.
     pub fn update(&mut self, has_run: &dyn Fn(Syntax) -> bool) {
         self.flow.solve();
         self.calls = Traversal::from(&self.flow, &self.roots, has_run);
+    }
+
+    /// Each function that the call may run, and each that those may, down to `depth` calls.
+    pub fn functions_below(&self, call: Syntax, depth: usize) -> Vec<Syntax> {
+        let (mut found, mut calls) = (Vec::new(), vec![call]);
+        let mut seen = FxHashSet::default();
+        for _ in 0..depth {
+            let edges = calls.iter().flat_map(|&call| self.callees(call)).filter(|edge| edge.how != How::Loaded);
+            let new: Vec<_> = edges.map(|edge| edge.function).filter(|&function| seen.insert(function)).collect();
+            calls = new.iter().flat_map(|function| function.own_nodes()).collect();
+            found.extend(new);
+        }
+        found
     }
 
     pub fn modules(&self) -> &[&'static Module] {
@@ -245,6 +282,20 @@ impl CallGraph {
     /// The functions that the platform calls itself.
     pub fn entries(&self) -> &[Syntax] {
         &self.entries
+    }
+
+    /// Whether a chain of calls leads to the function with no guess and no choice of callee in it.
+    pub fn is_surely_called(&self, function: Syntax) -> bool {
+        let (mut waiting, mut seen) = (vec![function], FxHashSet::default());
+        while let Some(function) = waiting.pop() {
+            if self.entries.contains(&function) || self.is_served(function) {
+                return true;
+            }
+            let sure = self.callers(function).iter().filter(|edge| !matches!(edge.how, How::Guessed | How::Loaded));
+            let sure = sure.filter(|edge| !self.calls.ambiguous.contains(&edge.call));
+            waiting.extend(sure.map(|edge| edge.call.scope()).filter(|&caller| seen.insert(caller)));
+        }
+        false
     }
 
     /// Whether the function is registered with a package whose value is the handler.

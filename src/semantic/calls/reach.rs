@@ -97,6 +97,11 @@ impl<'a> Traversal<'a> {
         if call.arguments.iter().any(|&(cell, _)| self.flow.values(cell).iter().any(is_later)) {
             self.calls.passing_later_arguments.insert(node);
         }
+        let mut callees =
+            call.bodies.iter().filter(|(_, how)| *how == How::Called).map(|&(it, _)| self.flow.bodies[it].node);
+        if callees.next().is_some_and(|first| callees.any(|other| other != first)) {
+            self.calls.ambiguous.insert(node);
+        }
         for &(body, how) in &call.bodies {
             match how {
                 How::Given if phase == Phase::Loading => {}

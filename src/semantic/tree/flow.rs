@@ -37,8 +37,11 @@ impl<'t> Node<'t> {
 
     /// This node and its descendants, but for what is inside the functions among them.
     pub fn own_nodes(self) -> impl Iterator<Item = Self> {
-        let owner = if self.is(Kind::Function) { Some(self) } else { self.function() };
-        self.walk().filter(move |&node| node == self || node.function() == owner)
+        let next = move |node: &Self| {
+            let index = if node.is(Kind::Function) && *node != self { node.entry().after } else { node.index + 1 };
+            (index < self.entry().after).then(|| self.at(index))
+        };
+        std::iter::successors(Some(self), next)
     }
 
     /// The values that a function returns.

@@ -3,7 +3,7 @@
 
 const standIns = require('../../../packages');
 const { parameterNames } = require('../../exports');
-const { loadedSources } = require('../../../kernel/sources');
+const { annotations } = require('../../../kernel/outline');
 const { variable } = require('../../variables');
 const { guess, isGuessed } = require('../support');
 const { notesOf } = require('./decorators');
@@ -26,13 +26,12 @@ const unwrapped = (token) => (!isGuessed(token) && token?.forwardRef ? token.for
  * @returns {string[]} the name of each parameter's type
  */
 function parameterTypes(type) {
-  const text = loadedSources().find((source) => new RegExp(`\\bclass ${type.name}\\b`).test(source)) ?? '';
-  const declaration = text.slice(text.indexOf(`class ${type.name}`));
+  const declared = annotations().filter((annotation) => annotation.class === type.name);
   const [constructor] = /\bconstructor\s*\([^)]*\)/.exec(Function.prototype.toString.call(type)) ?? [];
   if (!constructor) return [];
   return parameterNames(constructor)
     .filter((name) => /^\w+$/.test(name))
-    .map((name) => new RegExp(`\\b_*${name}\\??\\s*:\\s*(\\w+)`).exec(declaration)?.[1] ?? name);
+    .map((name) => declared.find((it) => [name, `_${name}`].includes(it.name))?.type ?? name);
 }
 
 class Injector {

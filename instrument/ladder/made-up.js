@@ -1,0 +1,52 @@
+'use strict';
+// Values in place of those that stopped the code: the result of a call that refused, or what a condition missed.
+
+const run = require('../kernel/run');
+const { guess } = require('../packages/guess');
+const values = require('../values');
+const demands = require('../values/demand');
+const { present } = require('../values/invent');
+const { testedAt } = require('../values/knowledge');
+const { ValuePath, rootPath } = require('../values/value-path');
+
+/**
+ * What a call gives in place of running. It is asked for inside the call's own frame.
+ * @param {import('../kernel/messages').Override} override
+ */
+function madeUpOutcome({ outcome, isPromise, label, package: specifier }) {
+  if (outcome === 'throws') {
+    const error = run.intended(values.failure(label, new Error(`${label} failed`)));
+    if (isPromise) return Promise.reject(error);
+    throw error;
+  }
+  const path = rootPath(label);
+  // A client that refused its settings is stood in for, so that its requests are still seen.
+  const value = specifier && !isPromise && path.demand.isOnlyCalledOn ? guess(specifier) : present(path);
+  return isPromise ? Promise.resolve(value) : value;
+}
+
+/**
+ * Fills in what is missing of a variable and of the fields below it.
+ * @param {{ base: number, offset: number }} place where the variable's name stands
+ * @param {unknown} current its value
+ * @param {string[]} names its own, then those of the fields
+ * @returns {unknown} its value from now on
+ */
+function supply({ base, offset }, current, [name, ...fields]) {
+  const demand = demands.onResult(testedAt(base, offset), []);
+  let path = new ValuePath(name, demand.isBlank ? demands.named(name) : demand, { name });
+  const whole = current || present(path);
+  let owner = /** @type {any} */ (whole);
+  for (const field of fields) {
+    if (Object(owner) !== owner || field === 'length' || field === 'size') break;
+    path = path.field(field);
+    if (!owner[field]) {
+      const value = present(path);
+      Reflect.defineProperty(owner, field, { value, configurable: true, enumerable: true, writable: true });
+    }
+    owner = owner[field];
+  }
+  return whole;
+}
+
+module.exports = { madeUpOutcome, supply };

@@ -1,0 +1,246 @@
+//! Decides which asynchronous sites cannot lose work, so that runs are spent only on the others.
+//!
+//! A site is *proved* when its promise is awaited or returned, and so is that of every call on the way to the
+//! response. Where the model cannot follow a step of that way, as when a package calls the function, one run in which
+//! termination waited for the function's work takes its place.
+
+mod effect;
+mod fate;
+mod responses;
+mod sites;
+#[cfg(test)]
+mod tests;
+
+pub use effect::Packages;
+pub use fate::{Fate, fate};
+pub use sites::{AsyncSite, AsyncSites, Io};
+
+use crate::semantic::CallGraph;
+use crate::semantic::calls::{Edge, How, Syntax};
+use crate::semantic::tree::{Kind, Slot};
+use effect::Starts;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+
+/// What the runs so far have shown, of calls, `await`s and functions.
+#[derive(Default)]
+pub struct Observed {
+    pub ran: FxHashSet<Syntax>,
+    /// The calls under which an operation began, those under which termination waited for one, and those under
+    /// which one was lost.
+    pub started: FxHashSet<Syntax>,
+    pub needed: FxHashSet<Syntax>,
+    pub lost: FxHashSet<Syntax>,
+    /// Code that cannot run in production, by the program of its module.
+    pub dead: FxHashMap<Syntax, Vec<Range<usize>>>,
+}
+
+impl Observed {
+    pub fn is_dead(&self, node: Syntax) -> bool {
+        let holds = |range: &Range<usize>| range.start <= node.start() && node.end() <= range.end;
+        self.dead.get(&node.tree.root()).is_some_and(|ranges| ranges.iter().any(holds)) && !self.ran.contains(&node)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    Ran,
+    Proved,
+    /// It must be run before the handler can be called clean.
+    Open,
+    /// It is proved, but a run may still find something to warn of.
+    ProvedButWanted,
+    /// Nothing says that it starts work, and a run would make sure.
+    Wanted,
+    /// It is dead, or has turned out to start nothing.
+    NoSite,
+}
+
+/// Where each site stands, and what is left to try.
+#[derive(Default)]
+pub struct Assessment {
+    /// In the order of [`AsyncSites::all`].
+    pub standings: Vec<Standing>,
+    /// The functions in which a promise is waited for on some path, so that their other paths must be tried.
+    pub watched: FxHashSet<Syntax>,
+    /// The combinators that may leave an input behind when another fails.
+    pub joins: Vec<Syntax>,
+    /// The sites that ran, and would lose the work of their callee, but got to none of it.
+    pub starved: Vec<usize>,
+}
+
+pub struct Proof<'a> {
+    pub graph: &'a CallGraph,
+    pub sites: &'a AsyncSites,
+    pub observed: &'a Observed,
+}
+
+impl Proof<'_> {
+    fn is_any(&self, site: &AsyncSite, seen: &FxHashSet<Syntax>) -> bool {
+        site.links.iter().any(|link| seen.contains(link))
+    }
+
+    /// The functions that are reached by more than dead code.
+    fn live_functions(&self) -> FxHashSet<Syntax> {
+        let functions = self.graph.functions().iter().copied();
+        let is_root = |function: &Syntax| {
+            let is_entry = self.graph.entries().contains(function) || self.graph.callers(*function).is_empty();
+            is_entry || self.observed.ran.contains(function)
+        };
+        let mut called: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
+        for edge in functions.clone().flat_map(|function| self.graph.callers(function)) {
+            called
+                .entry(edge.call.scope())
+                .or_default()
+                .extend((!self.observed.is_dead(edge.call)).then_some(edge.function));
+        }
+        let (mut waiting, mut live) = (functions.filter(is_root).collect::<Vec<_>>(), FxHashSet::default());
+        while let Some(function) = waiting.pop() {
+            if live.insert(function) {
+                waiting.extend(called.remove(&function).unwrap_or_default());
+            }
+        }
+        live
+    }
+
+    /// The functions whose promise some caller may not wait for.
+    fn unwaited_functions(&self, live: &FxHashSet<Syntax>) -> FxHashSet<Syntax> {
+        let Observed { needed, lost, .. } = self.observed;
+        let waited = self.sites.all.iter().filter(|site| site.is_waited_for() && !site.is_late);
+        let shown: FxHashSet<_> =
+            waited.filter(|site| self.is_any(site, needed)).map(|site| site.node.scope()).collect();
+        let mut dependents: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
+        let mut waiting = Vec::new();
+        for &function in self.graph.functions().iter().filter(|function| function.is(Kind::Function)) {
+            let is_live = |edge: &&Edge| live.contains(&edge.call.scope()) && !self.observed.is_dead(edge.call);
+            let callers = self.graph.callers(function);
+            if callers.is_empty() && !self.graph.entries().contains(&function) && !shown.contains(&function) {
+                waiting.push(function);
+            }
+            for edge in callers.iter().filter(is_live) {
+                let site = self.sites.by_call.get(&edge.call).map(|&index| &self.sites.all[index]);
+                let is_direct = matches!(edge.how, How::Called | How::Reaction | How::Mapping | How::Guessed);
+                let is_shown = if is_direct { needed.contains(&edge.call) } else { shown.contains(&function) };
+                match site {
+                    _ if !is_direct && is_shown => {}
+                    Some(site) if is_direct && (site.is_waited_for() || site.is_carrier) && !site.is_late => {
+                        dependents.entry(edge.call.scope()).or_default().push(function);
+                    }
+                    _ if is_shown && !lost.contains(&edge.call) => {}
+                    _ => waiting.push(function),
+                }
+            }
+        }
+        let mut unwaited = FxHashSet::default();
+        while let Some(function) = waiting.pop() {
+            if unwaited.insert(function) {
+                waiting.extend(dependents.remove(&function).unwrap_or_default());
+            }
+        }
+        unwaited
+    }
+
+    /// Whether a site's work was waited for in a run, though the code does not plainly wait for it.
+    fn depends_on_path(&self, site: &AsyncSite) -> bool {
+        let is_open_to_paths = !(site.is_waited_for() || site.is_carrier || site.is_kept_alive);
+        // A package that is given a function decides for itself whether to wait for it.
+        let only_gives = site.starts <= Starts::Unlikely && !site.is_own_promise && !site.detaches_function;
+        is_open_to_paths
+            && !only_gives
+            && self.is_any(site, &self.observed.started)
+            && !self.is_any(site, &self.observed.lost)
+    }
+
+    /// The functions to watch, and those of them from which a handle on some work gets out.
+    fn watched_functions(&self) -> (FxHashSet<Syntax>, FxHashSet<Syntax>) {
+        let (mut watched, mut leaking, mut waiting) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        for site in &self.sites.all {
+            let function = site.node.scope();
+            let executor = site.edges(self.graph).filter(|edge| edge.how == How::Executor);
+            watched.extend(executor.map(|edge| edge.function));
+            if self.depends_on_path(site) {
+                watched.insert(function);
+                let is_local = match site.fate {
+                    Fate::Named(name) => name.reach() == function && fate::is_treated_as_promise(name),
+                    Fate::Passed(call) => call.is_combinator(),
+                    _ => false,
+                };
+                let is_in_promise = function.functions().chain([function]).any(is_executor);
+                waiting.extend((!is_local && !is_in_promise).then_some(function));
+                watched.extend(function.functions().filter(|_| is_in_promise));
+            }
+        }
+        while let Some(function) = waiting.pop() {
+            if leaking.insert(function) {
+                let callers = self.graph.callers(function).iter().filter(|edge| edge.how != How::Loaded);
+                waiting.extend(callers.map(|edge| edge.call.scope()).filter(|caller| caller.is(Kind::Function)));
+            }
+        }
+        watched.extend(&leaking);
+        (watched, leaking)
+    }
+
+    pub fn assess(&self) -> Assessment {
+        let Observed { ran, started, .. } = self.observed;
+        let live = self.live_functions();
+        let unwaited = self.unwaited_functions(&live);
+        let (watched, leaking) = self.watched_functions();
+        let callees = |keeps: &dyn Fn(&AsyncSite) -> bool| -> FxHashSet<_> {
+            self.sites.all.iter().filter(|site| keeps(site)).filter_map(|site| site.callee).collect()
+        };
+        let tried = callees(&|site| self.is_any(site, ran));
+        let working = callees(&|site| self.is_any(site, started));
+        let losing = callees(&|site| site.is_waited_for() && self.is_any(site, &self.observed.lost));
+
+        let standing = |site: &AsyncSite| {
+            let has_functions = site.edges(self.graph).next().is_some();
+            let was_tried = site.callee.is_some_and(|callee| tried.contains(&callee) && !losing.contains(&callee));
+            let is_uncertain = matches!(site.starts, Starts::Unlikely | Starts::Unknown { .. } | Starts::Buffered);
+            let is_inert = is_uncertain && was_tried && !site.callee.is_some_and(|it| working.contains(&it));
+            let leaks = site.edges(self.graph).any(|edge| leaking.contains(&edge.function));
+            let is_resolved = self.graph.is_resolved(site.links[0]) || site.io == Io::None;
+            let needs_run = matches!(site.starts, Starts::Unknown { needs_run: true, .. }) && !was_tried;
+            let is_in_time = site.io == Io::None || !site.is_late && !unwaited.contains(&site.node.scope());
+            let is_proved = site.is_waited_for() && is_in_time && is_resolved && !needs_run && !leaks;
+            match () {
+                () if site.is_carrier && !leaks
+                    || site.io == Io::None && site.starts == Starts::Unlikely && is_inert =>
+                {
+                    Standing::NoSite
+                }
+                () if self.is_any(site, ran) => Standing::Ran,
+                () if !live.contains(&site.node.scope()) || self.observed.is_dead(site.node) => Standing::NoSite,
+                () if is_proved && may_warn(site) => Standing::ProvedButWanted,
+                () if is_proved => Standing::Proved,
+                () if is_inert && !has_functions => Standing::NoSite,
+                () if site.io == Io::None => Standing::Wanted,
+                () => Standing::Open,
+            }
+        };
+        let standings: Vec<_> = self.sites.all.iter().map(standing).collect();
+        let is_starved = |&index: &usize| {
+            let site = &self.sites.all[index];
+            let would_lose = site.is_late || !site.is_waited_for();
+            let has_work = site.is_own_promise || site.detaches_function;
+            standings[index] == Standing::Ran && would_lose && has_work && !self.is_any(site, started)
+        };
+        let firsts = self.sites.all.iter().map(|site| site.links[0]);
+        Assessment {
+            starved: (0..standings.len()).filter(is_starved).collect(),
+            joins: firsts.filter(|first| first.is_combinator() && first.called() != "allSettled").collect(),
+            standings,
+            watched,
+        }
+    }
+}
+
+fn is_executor(function: Syntax) -> bool {
+    function.passed_to().is_some_and(Syntax::is_new_promise)
+}
+
+/// A combinator may abandon an input, and a promise that is no plain sleep may never settle.
+fn may_warn(site: &AsyncSite) -> bool {
+    let first = site.links[0];
+    let sleeps = || first.child(Slot::Argument).is_some_and(|executor| executor.walk().any(Syntax::is_timer));
+    first.is_combinator() && first.called() != "allSettled" || first.is_new_promise() && !sleeps()
+}

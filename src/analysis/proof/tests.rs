@@ -1,0 +1,64 @@
+use super::*;
+use crate::base::facts::Facts;
+use crate::semantic::{Edits, Module};
+use std::path::Path;
+
+/// The standing of each call of `fetch`, after the runs that `observe` describes.
+fn standings(text: &str, observe: impl Fn(&mut Observed, Syntax)) -> Vec<Standing> {
+    let module = Module::of_text(Path::new("/handler.js"), text).unwrap();
+    let mut graph = CallGraph::new(Edits::new());
+    graph.add_entry(module, "handler");
+    graph.update(&|_| false);
+    let sites = AsyncSites::of(&graph, &Packages { facts: &Facts::default(), is_installed: &|_| false });
+    let mut observed = Observed::default();
+    module.tree.root().walk().for_each(|node| observe(&mut observed, node));
+    let assessment = Proof { graph: &graph, sites: &sites, observed: &observed }.assess();
+    let fetches = module.tree.root().walk().filter(|node| node.called() == "fetch");
+    fetches.map(|call| assessment.standings[sites.by_call[&call]]).collect()
+}
+
+#[test]
+fn work_that_is_waited_for_up_to_the_response_is_proved() {
+    for text in [
+        "exports.handler = async () => { await fetch(a) }",
+        "exports.handler = () => fetch(a).then(() => fetch(b)).catch(() => fetch(c))",
+        "const save = () => fetch(a); exports.handler = async (e) => { if (e) await save(); return e ? save() : 0 }",
+        "exports.handler = async () => { await Promise.allSettled([fetch(a), ...all.map(async () => { await fetch(b) })]) }",
+        "const retry = async (work) => { try { return await work() } catch { return work() } };
+         exports.handler = () => retry(() => fetch(a))",
+        "exports.handler = async (req, res) => { if (req.bad) return res.end(); await fetch(a); res.end() }",
+    ] {
+        assert!(standings(text, |_, _| {}).iter().all(|it| *it == Standing::Proved), "{text}");
+    }
+}
+
+#[test]
+fn anything_else_is_left_to_runs() {
+    for text in [
+        "exports.handler = async () => { fetch(a); void fetch(b).catch(log) }",
+        "exports.handler = async (e) => { const sent = fetch(a); if (e) return; await sent }",
+        "exports.handler = async () => { await all.map(() => fetch(a)); await all.forEach(() => fetch(b)) }",
+        "exports.handler = async () => { await [fetch(a)]; await Promise.all([[fetch(b)]]); return { it: fetch(c) } }",
+        "exports.handler = async () => { await Promise.race([fetch(a), fetch(b)]) }",
+        "const save = async () => { await fetch(a) }; exports.handler = async () => { await save(); save() }",
+        "exports.handler = async () => { await setTimeout(() => fetch(a)); await new Promise(async () => await fetch(b)) }",
+        "exports.handler = async (req, res) => { res.end(); await fetch(a) }",
+        "const reply = (to) => to.status(200).json(); const save = () => fetch(a);
+         exports.handler = async (req, res) => { if (req.bad) reply(res); await save() }",
+        "exports.handler = async (event, context, callback) => { callback(); await fetch(a) }",
+        "exports.handler = require('wrap')(async () => { await fetch(a) })",
+    ] {
+        assert!(standings(text, |_, _| {}).iter().all(|it| *it == Standing::Open), "{text}");
+    }
+}
+
+#[test]
+fn one_run_shows_that_a_package_waits_for_the_function_it_was_given() {
+    let text = "exports.handler = require('wrap')(async (e) => { await fetch(a); if (e) await fetch(b) })";
+    let first_was_needed = |observed: &mut Observed, node: Syntax| {
+        for seen in [&mut observed.ran, &mut observed.started, &mut observed.needed] {
+            seen.extend((node.text() == "fetch(a)").then_some(node));
+        }
+    };
+    assert_eq!(standings(text, first_was_needed), [Standing::Ran, Standing::Proved]);
+}

@@ -1,0 +1,222 @@
+//! Which run comes next. Each is aimed at a site that is still undecided, and there is none when all are decided.
+
+use super::frontier::{Frontier, NextRun, Tier};
+use super::ladder::{Ladder, functions_to_call};
+use super::obstacle::{self, Obstacle, Purpose};
+use super::scenario::{Scenario, Variation};
+use super::survey::Survey;
+use super::visit::Visit;
+use crate::analysis::proof::Standing;
+use crate::base::facts::Facts;
+use crate::base::options::Event;
+use crate::graph::Run;
+use crate::protocol::{FailureKind, Operation};
+use crate::rewrite::Code;
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::Kind;
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+const MAX_FAILURES_IN_A_RUN: usize = 3;
+/// A handler with so few functions is cheap to run, so a search in the dark goes on for longer.
+const FUNCTIONS_OF_A_SMALL_HANDLER: usize = 25;
+const DRY_RUNS_IF_SMALL: usize = 30;
+const DRY_RUNS: usize = 6;
+
+#[derive(Default)]
+pub struct Explorer {
+    pub survey: Survey,
+    /// The runs that reached something new, in order.
+    pub visits: Vec<Rc<Visit>>,
+    /// The scenarios that differ from no other.
+    first: VecDeque<Scenario>,
+    frontier: Frontier,
+    played: FxHashSet<Scenario>,
+    /// The tier of the run that has not been observed yet, and that of the latest one.
+    playing: Option<Tier>,
+    last_tier: Option<Tier>,
+    /// Each obstacle that the ladder has been set against, with the index of the visit if that was a retry.
+    climbed: FxHashSet<(Obstacle, Purpose, Option<usize>)>,
+    called: FxHashSet<Syntax>,
+    offered_choices: FxHashSet<(String, usize)>,
+    offered_failures: FxHashSet<(u32, FailureKind)>,
+    /// Whether a run has reached something new since the obstacles were last looked at.
+    has_news: bool,
+}
+
+impl Explorer {
+    pub fn new(events: &[Event], generate: bool) -> Self {
+        let events = events.iter().map(Some).chain(generate.then_some(None));
+        Self { first: events.map(Scenario::new).collect(), ..Self::default() }
+    }
+
+    pub fn next(&mut self, code: &mut Code, facts: &Facts) -> Option<Scenario> {
+        use Tier::*;
+        let was_route = self.last_tier == Some(Event);
+        if let Some(tier) = self.playing.take() {
+            // The last run was stopped.
+            self.frontier.record(tier, false);
+        }
+        // Routes are played one after another, with no look at the whole in between.
+        if let Some(scenario) = self.first.pop_front().or_else(|| was_route.then(|| self.pop(Event, code))?) {
+            return Some(scenario);
+        }
+        self.survey.refresh(code, facts);
+        let is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
+        self.frontier.max_dry_runs = if is_small { DRY_RUNS_IF_SMALL } else { DRY_RUNS };
+        self.frontier.targets = self.frontier.targets.max(self.survey.with(Standing::Open).count());
+        if std::mem::take(&mut self.has_news) {
+            self.offer_ladders(code, false);
+        }
+        [Event, Aimed, Failure, Invasive, Choice, Retry, Direct, Combination].into_iter().find_map(|tier| {
+            match tier {
+                Retry => self.offer_ladders(code, true),
+                Direct => self.offer_direct_calls(code),
+                _ => {}
+            }
+            self.pop(tier, code)
+        })
+    }
+
+    fn pop(&mut self, tier: Tier, code: &Code) -> Option<Scenario> {
+        let has_other_paths = (tier == Tier::Event || tier >= Tier::Choice) && self.has_other_paths(code);
+        loop {
+            let next = self.frontier.pop(tier, |next| is_useful(tier, next, code, &self.survey, has_other_paths))?;
+            let scenario = next.parent.scenario.with(&next.change, code);
+            if scenario != next.parent.scenario && self.played.insert(scenario.clone()) {
+                (self.playing, self.last_tier) = (Some(tier), Some(tier));
+                return Some(scenario);
+            }
+        }
+    }
+
+    /// Whether a function whose paths all matter has one that no run has taken.
+    fn has_other_paths(&self, code: &Code) -> bool {
+        let watched = |&(obstacle, purpose, _): &(Obstacle, Purpose, Option<usize>)| {
+            purpose == Purpose::Watch && obstacle.purpose(&self.visits[0], code, &self.survey) == Purpose::Watch
+        };
+        self.climbed.iter().any(watched)
+    }
+
+    /// Takes in a run. `is_lost` tells which of its operations have been proved lost.
+    pub fn observe(&mut self, scenario: Scenario, run: &Run, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) {
+        let is_novel = self.survey.absorb(run, code, is_lost) || self.visits.is_empty();
+        let tier = self.playing.take();
+        tier.into_iter().for_each(|tier| self.frontier.record(tier, is_novel));
+        let visit = Rc::new(Visit::new(scenario, run, code));
+        self.offer_choices(&visit, is_novel);
+        self.offer_failures(&visit, is_novel);
+        // A step that only moved the obstacle is progress too, though the place that it got to is known.
+        if is_novel || matches!(tier, Some(Tier::Invasive | Tier::Retry)) {
+            self.visits.push(visit);
+            self.has_news = true;
+        }
+    }
+
+    fn offer(&mut self, tier: Tier, parent: &Rc<Visit>, change: Variation, obstacle: Option<Obstacle>) {
+        self.frontier.push(tier, NextRun { parent: parent.clone(), change, obstacle });
+    }
+
+    fn offer_choices(&mut self, visit: &Rc<Visit>, is_novel: bool) {
+        // The second option of every choice comes before the third of any.
+        let options =
+            visit.choices.iter().flat_map(|(choice, _)| (1..choice.options.len()).map(move |it| (it, choice)));
+        let mut options: Vec<_> = options.collect();
+        options.sort_by_key(|(option, _)| *option);
+        for (option, choice) in options {
+            let tier = match self.offered_choices.insert((choice.key.clone(), option)) {
+                true if choice.is_route => Tier::Event,
+                true => Tier::Choice,
+                false if is_novel && !choice.is_route => Tier::Combination,
+                false => continue,
+            };
+            self.offer(tier, visit, Variation::choose(choice, option), None);
+        }
+    }
+
+    fn offer_failures(&mut self, visit: &Rc<Visit>, is_novel: bool) {
+        let earlier = visit.scenario.failures.len();
+        for (operation, _) in visit.operations.iter().filter(|_| earlier < MAX_FAILURES_IN_A_RUN) {
+            for (rank, &how) in operation.failures.iter().enumerate() {
+                let is_new = self.offered_failures.insert((operation.key.place, how));
+                if is_new && earlier == 0 {
+                    self.offer(Tier::Failure, visit, Variation::fail(operation, how), None);
+                }
+                if is_new || is_novel && rank == 0 && earlier == 0 {
+                    self.offer(Tier::Combination, visit, Variation::fail(operation, how), None);
+                }
+            }
+        }
+    }
+
+    /// Sets the ladder against each obstacle, from the first run that met it or, to retry, from each other one.
+    fn offer_ladders(&mut self, code: &Code, is_retry: bool) {
+        let general = obstacle::in_the_way(code, &self.survey);
+        for (index, visit) in self.visits.clone().iter().enumerate() {
+            for obstacle in obstacle::met_by(visit, &general, code) {
+                let purpose = obstacle.purpose(visit, code, &self.survey);
+                let is_due = if is_retry {
+                    purpose >= Purpose::Retry
+                } else {
+                    matches!(purpose, Purpose::Reach | Purpose::Watch)
+                };
+                if !is_due || !self.climbed.insert((obstacle, purpose, is_retry.then_some(index))) {
+                    continue;
+                }
+                let mut ladder =
+                    Ladder { visit, code, survey: &self.survey, natural: Vec::new(), invasive: Vec::new() };
+                ladder.climb(obstacle);
+                let Ladder { natural, mut invasive, .. } = ladder;
+                // A loss on a forced path counts only if the code shows no intent to wait, which a watched function does.
+                invasive.retain(|step| {
+                    purpose != Purpose::Watch || self.survey.uses_end && matches!(step, Variation::Force(_))
+                });
+                let steps = [(Tier::Aimed, natural), (Tier::Invasive, invasive)];
+                for (tier, changes) in steps.into_iter().skip(usize::from(is_retry)) {
+                    let tier = if is_retry { Tier::Retry } else { tier };
+                    changes.into_iter().for_each(|change| self.offer(tier, visit, change, Some(obstacle)));
+                }
+            }
+        }
+    }
+
+    fn offer_direct_calls(&mut self, code: &Code) {
+        if self.survey.uses_end || !self.survey.aim.has_targets {
+            return;
+        }
+        for function in functions_to_call(code, &self.survey) {
+            let makes_it = |visit: &&Rc<Visit>| {
+                let is_made = function.scope().is(Kind::Program) || visit.ran(code, function.scope());
+                let is_given = function.passed_to().is_none_or(|call| visit.ran(code, call));
+                visit.was_invoked && visit.scenario.direct.is_none() && is_made && is_given
+            };
+            if let Some(visit) = self.visits.iter().find(makes_it).cloned()
+                && self.called.insert(function)
+            {
+                self.offer(Tier::Direct, &visit, Variation::Call(function), None);
+            }
+        }
+    }
+}
+
+fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other_paths: bool) -> bool {
+    let is_watched = |call: &Syntax| {
+        let is_joined = |join: &Syntax| join.holds(*call);
+        survey.assessment.joins.iter().any(is_joined)
+            || call.functions().any(|it| survey.assessment.watched.contains(&it))
+    };
+    let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || has_other_paths;
+    match (next.obstacle, &next.change) {
+        (Some(obstacle), _) => match obstacle.purpose(&next.parent, code, survey) {
+            Purpose::Retry => tier == Tier::Retry,
+            purpose => purpose != Purpose::None,
+        },
+        (_, Variation::Fail(failure, _)) if tier == Tier::Failure => {
+            let calls = next.parent.operations.iter().find(|(it, _)| it.key == failure.key).map(|(_, calls)| calls);
+            survey.uses_end || calls.is_some_and(|calls| calls.iter().any(is_watched))
+        }
+        (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),
+        _ => is_unsettled || tier == Tier::Event && !survey.aim.open.nodes.is_empty(),
+    }
+}

@@ -1,0 +1,115 @@
+//! What all the runs of a handler have shown so far, and which sites that leaves undecided.
+
+use super::aim::Aim;
+use super::fixed;
+use crate::analysis::proof::{Assessment, AsyncSite, AsyncSites, Fate, Io, Observed, Packages, Proof, Standing};
+use crate::base::facts::Facts;
+use crate::graph::Run;
+use crate::protocol::{FINISHED, Hit, Operation, SiteId};
+use crate::rewrite::{Code, SiteKind};
+use crate::semantic::calls::How;
+use rustc_hash::FxHashSet;
+
+#[derive(Default)]
+pub struct Survey {
+    /// For each site, the bits that any run has set.
+    pub hits: Vec<u8>,
+    pub observed: Observed,
+    pub sites: AsyncSites,
+    pub assessment: Assessment,
+    pub aim: Aim,
+    /// The conditions that go the same way in every invocation in production.
+    pub fixed: FxHashSet<SiteId>,
+    pub uses_end: bool,
+    /// Whether some run has responded with no error from the engine.
+    pub has_sound_run: bool,
+    places: FxHashSet<u32>,
+    has_sites: bool,
+    is_current: bool,
+}
+
+impl Survey {
+    pub fn bits(&self, site: SiteId) -> u8 {
+        self.hits.get(site as usize).copied().unwrap_or(0)
+    }
+
+    /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
+    pub fn absorb(&mut self, run: &Run, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) -> bool {
+        let mut is_novel = false;
+        self.uses_end |= run.played.uses_end;
+        self.has_sound_run |= run.is_sound();
+        self.hits.resize(code.site_count() as usize, 0);
+        for &Hit { site, bits } in &run.played.hits {
+            if let Some(seen) = self.hits.get_mut(site as usize).filter(|seen| **seen | bits != **seen) {
+                *seen |= bits;
+                is_novel = true;
+                self.note_hit(code, site, bits & FINISHED != 0 || run.played.accident.is_none());
+            }
+        }
+        let needed = run.graph.needed();
+        let calls = |frame| run.graph.stack(frame).filter_map(|frame| code.node(run.graph.site(frame)));
+        let Observed { started, needed: waited, lost, .. } = &mut self.observed;
+        let known = started.len() + waited.len() + lost.len();
+        for operation in run.work() {
+            is_novel |= self.places.insert(operation.key.place);
+            let task = run.graph.task(operation.task);
+            started.extend(calls(task.frame));
+            if is_lost(operation) {
+                lost.extend(calls(task.frame));
+            } else if run.terminated() && needed.has(task.ran) {
+                waited.extend(calls(task.frame));
+            }
+        }
+        for request in &run.played.unsent {
+            started.extend(calls(request.frame));
+        }
+        self.is_current &= !is_novel && known == started.len() + waited.len() + lost.len();
+        is_novel
+    }
+
+    /// `is_whole` is false for a call that only failed on a made-up value.
+    fn note_hit(&mut self, code: &mut Code, id: SiteId, is_whole: bool) {
+        let Some((module, site)) = code.find(id) else { return };
+        let (model, node) = (module.model, site.node);
+        match site.kind {
+            SiteKind::Function if !code.calls.reaches(node) && !code.calls.is_set_aside(node) => {
+                model.into_iter().for_each(|model| code.calls.add_function(model, node, false));
+                self.has_sites = false;
+            }
+            SiteKind::Call(_) if !is_whole && !site.is(crate::rewrite::flag::AWAITED) => return,
+            SiteKind::Call(_) => self.has_sites &= !code.calls.callees(node).iter().any(|it| it.how == How::Guessed),
+            SiteKind::Function | SiteKind::Await => {}
+            _ => return,
+        }
+        self.observed.ran.insert(node);
+    }
+
+    /// Works out again what the latest runs have changed.
+    pub fn refresh(&mut self, code: &mut Code, facts: &Facts) {
+        self.has_sites &= !code.add_loaded_modules();
+        if !self.has_sites {
+            code.calls.update(&|call| self.observed.ran.contains(&call));
+            let installed = code.installed_packages();
+            self.sites = AsyncSites::of(&code.calls, &Packages { facts, is_installed: &|it| installed.contains(it) });
+            (self.has_sites, self.is_current) = (true, false);
+        }
+        if !self.is_current {
+            (self.fixed, self.observed.dead) = fixed::find(code, &self.hits, &self.sites.keep_alives);
+            self.assessment = Proof { graph: &code.calls, sites: &self.sites, observed: &self.observed }.assess();
+            self.aim = Aim::take(&code.calls, &self.sites, &self.assessment, &self.observed);
+            self.is_current = true;
+        }
+    }
+
+    pub fn with(&self, standing: Standing) -> impl Iterator<Item = &AsyncSite> {
+        let all = self.sites.all.iter().zip(&self.assessment.standings);
+        all.filter(move |(_, its)| **its == standing).map(|(site, _)| site)
+    }
+
+    /// The promises of the user's own functions that the code drops, and whose work no run has got to.
+    pub fn unshown_drops(&self) -> impl Iterator<Item = &AsyncSite> {
+        let starved = self.assessment.starved.iter().map(|&index| &self.sites.all[index]);
+        let unshown = self.with(Standing::Open).chain(starved.filter(|site| site.io == Io::Evident));
+        unshown.filter(|site| site.fate == Fate::Dropped && site.is_own_promise)
+    }
+}

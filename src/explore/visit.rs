@@ -1,0 +1,55 @@
+//! What is kept of a run, so that later runs can differ from it in one thing.
+
+use super::Scenario;
+use crate::graph::Run;
+use crate::protocol::{Choice, Hit, Operation, SiteId};
+use crate::rewrite::Code;
+use crate::semantic::calls::Syntax;
+
+pub struct Visit {
+    pub scenario: Scenario,
+    pub hits: Vec<Hit>,
+    /// Those that the scenario has not made yet, each with the user's calls that it answers, innermost first.
+    pub choices: Vec<(Choice, Vec<Syntax>)>,
+    /// The first from each place that did not fail, each with the user's calls that led to it.
+    pub operations: Vec<(Operation, Vec<Syntax>)>,
+    /// The calls and `await`s that threw or never ended, innermost first.
+    pub unfinished: Vec<SiteId>,
+    /// The statement at which the engine threw over a made-up value, and what it said.
+    pub accident: Option<(Syntax, String)>,
+    /// Whether its modules loaded.
+    pub was_invoked: bool,
+    /// The HTTP status of the response, if it shows one.
+    pub status: Option<u64>,
+}
+
+impl Visit {
+    pub fn new(scenario: Scenario, run: &Run, code: &Code) -> Self {
+        let (played, graph) = (&run.played, &run.graph);
+        let calls = |frame| graph.stack(frame).filter_map(|frame| code.node(graph.site(frame))).collect();
+        let choices = played.choices.iter().filter(|choice| !scenario.choices.contains_key(&choice.key));
+        let mut places = rustc_hash::FxHashSet::default();
+        let operations = played.operations.iter().filter(|it| !it.failed && places.insert(it.key.place));
+        let response = played.invocations.first().map(|invocation| invocation.response());
+        let status = |result: &serde_json::Value| result["status"].as_u64().or(result["statusCode"].as_u64());
+        let accident = played.accident.as_ref().or(played.crash.as_ref());
+        Self {
+            choices: choices.map(|choice| (choice.clone(), calls(choice.frame))).collect(),
+            operations: operations.map(|it| (it.clone(), calls(graph.task(it.task).frame))).collect(),
+            hits: played.hits.clone(),
+            unfinished: played.unfinished.clone(),
+            accident: accident.and_then(|it| Some((code.statement_of(it)?, code.explain(it)))),
+            was_invoked: !played.invocations.is_empty(),
+            status: response.and_then(|response| status(&response["result"])),
+            scenario,
+        }
+    }
+
+    pub fn bits(&self, site: SiteId) -> u8 {
+        self.hits.binary_search_by_key(&site, |hit| hit.site).map_or(0, |at| self.hits[at].bits)
+    }
+
+    pub fn ran(&self, code: &Code, node: Syntax) -> bool {
+        code.site_at(node).is_some_and(|site| self.bits(site) != 0)
+    }
+}

@@ -1,0 +1,47 @@
+//! Findings that no run from the handler's own entry has shown.
+
+use super::{Case, Finding, Related, Role, Rule, Severity};
+use crate::base::facts::Evidence;
+use crate::base::handler::Handler;
+use crate::base::verdict::{Blocker, ReachedBy};
+use crate::rewrite::{Code, locate_node, quote};
+use crate::semantic::calls::{How, Syntax};
+
+/// A direct call makes up the function's state, so what it shows is an error only if nothing outside the function
+/// could change the outcome. `is_let_go` says that the code throws the handle on the work away.
+pub fn weigh_direct_call(finding: &mut Finding, case: &Case, code: &Code, is_let_go: bool) {
+    let Some(function) = case.plan.direct.as_ref().and_then(|call| code.node(call.site)) else { return };
+    let is_given = code.calls.callers(function).iter().any(|edge| matches!(edge.how, How::Given | How::Held));
+    let is_buffered = case.run.work().any(|operation| operation.buffered_by.is_some());
+    let is_registered = code.calls.is_served(function) && is_given && !is_buffered;
+    if !(is_registered || is_let_go && code.calls.is_surely_called(function)) {
+        finding.severity = Severity::Warning;
+    }
+    finding.notes.push("no request was seen to get here, so the function was called directly".into());
+}
+
+/// A promise of the user's own function that is dropped, though no run got to the work behind it.
+pub fn unshown_drop(handler: &Handler, call: Syntax, blocker: Option<Blocker>) -> Finding {
+    let first = call.links().last().unwrap_or(call);
+    let name = quote(&first.callee().map_or(String::new(), |callee| format!("{}()", callee.text())));
+    let why = blocker.as_ref().map_or("no run of it started any work".into(), |it| it.cause.clone());
+    let handle =
+        Related { role: Role::Handle, message: "the promise is dropped here".into(), location: locate_node(call) };
+    Finding {
+        rule: Rule::BrokenPromise,
+        severity: Severity::Warning,
+        message: format!("{name} may be lost: nothing waits for its promise, and {why}"),
+        handler: handler.id(),
+        location: locate_node(call.statement().unwrap_or(call)),
+        evidence: Evidence::Modelled,
+        confirmed: false,
+        also_in: Vec::new(),
+        work: Vec::new(),
+        related: vec![handle],
+        reached_by: ReachedBy::default(),
+        notes: blocker.into_iter().map(|it| format!("to have it confirmed, {}", it.help)).collect(),
+        help: "await or return it".into(),
+        replay: String::new(),
+        witness: None,
+    }
+}
