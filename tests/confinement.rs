@@ -152,13 +152,14 @@ fn hide_landlock() -> std::io::Result<()> {
 }
 
 #[test]
-fn without_landlock_lint_works_and_every_format_names_the_addon() {
+fn without_landlock_a_write_is_still_refused_and_every_format_names_the_addon() {
     let project = with_addon();
-    write_handler(&project, "read", "data.txt");
+    write_handler(&project, "write", "data.txt");
     let mut lint = project.command(&["lint", "--format", "json", "--output", "report.json"]);
     // SAFETY: it only makes system calls.
     assert!(unsafe { lint.pre_exec(hide_landlock) }.output().unwrap().status.success());
-    for format in ["text", "json", "sarif", "github", "markdown", "html"] {
+    assert_eq!(project.read("data.txt"), "kept");
+    for format in ["text", "concise", "json", "sarif", "github", "gitlab", "markdown", "html"] {
         assert_has(&project.run(&["merge", "report.json", "--format", format]).stdout, "addon.node");
     }
 }

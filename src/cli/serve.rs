@@ -4,6 +4,7 @@ use super::Exit;
 use crate::base::assets;
 use crate::base::scratch::{Process, ScratchDir};
 use crate::deploy::{SERVER_ENTRY, SERVER_FILES};
+use crate::worker::Reaper;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
@@ -67,6 +68,8 @@ pub fn run(args: Args) -> Result<Exit> {
         .arg(scratch.path())
         // The server leaves when this pipe closes.
         .stdin(Stdio::piped());
+    let reaper = Reaper::start(scratch.path());
+    reaper.adopt(&mut command);
     let server = Process::spawn(&mut command).with_context(|| format!("cannot start {}", node.display()))?;
     bail!("the server stopped ({})", wait(&server)?)
 }

@@ -15,8 +15,9 @@ pub fn summary(outcome: &Outcome, is_written: bool) -> String {
         |a: &&Attempt, b: &&Attempt| a.finding.location == b.finding.location && a.result.is_ok() == b.result.is_ok();
     let entries: Vec<_> = attempts.chunk_by(is_same).collect();
     let mut lines: Vec<_> = entries.iter().flat_map(|attempts| entry(attempts, is_written)).collect();
-    for report in outcome.reports.iter().filter(|report| report.status == Status::Error) {
-        lines.push(format!("not run: {}: {}", report.id(), report.reason.as_deref().unwrap_or_default()));
+    for report in outcome.reports.iter().filter(|report| report.is_unfinished()) {
+        let what = if report.cut_short { "cut short" } else { "not run" };
+        lines.push(format!("{what}: {}: {}", report.id(), report.reason.as_deref().unwrap_or_default()));
     }
     if !outcome.given_end.is_empty() {
         lines.extend(["".into(), "Before you deploy, give each of these handlers end():".into()]);

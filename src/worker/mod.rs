@@ -7,3 +7,4 @@ mod reaper;
 
 pub use pool::{Pool, Worker};
 pub use process::{NodeProcess, Silence};
+pub use reaper::Reaper;

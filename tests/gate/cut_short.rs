@@ -19,14 +19,14 @@ fn with_no_finding_it_exits_2_and_no_baseline_accepts_it() {
 
     expect(&project, "lint --timeout 2 --write-baseline new.json", 0);
     assert!(!project.read("new.json").contains("handler.js"));
-    expect(&project, "fix --await --timeout 2", 2);
+    assert_has(&expect(&project, "fix --await --timeout 2", 2).stdout, "cut short: handler.js#handler");
 }
 
 #[test]
 fn every_format_tells_it_beside_a_finding() {
     let project = Project::new(&[("handler.js", &endless_on_failure("post('/seen').catch(() => {});"))]);
     expect(&project, "lint --timeout 5 --format json --output report.json", 1);
-    for format in ["text", "sarif", "github", "markdown", "html"] {
+    for format in ["text", "concise", "sarif", "github", "gitlab", "markdown", "html"] {
         let page = expect(&project, &format!("merge report.json --format {format}"), 1).stdout;
         assert_has(&page, "was cut short");
         assert_has(&page, "timeout of 5 s");

@@ -35,6 +35,7 @@ fn a_variable_is_named_however_its_value_is_used() {
           post(`/${JSON.parse(BUNDLE).key}`);
           post(`/${LONG}`);
           post('/orders');
+          require('fs').writeFileSync(`${__dirname}/seen/${TOKEN}`, '');
           return { TOKEN, STAGE };
         };",
     );

@@ -16,6 +16,9 @@ const URL_PARTS = /\b[a-z][a-z\d+]*:\/\/(?:([^\s/]*)@)?[^\s/?#]*([^\s,"']*)/gi;
 
 const { parse } = JSON;
 
+/** @param {string} text */
+const looksLikeToken = (text) => /\d|\S{16}/.test(text);
+
 /**
  * @param {unknown} value
  * @param {string} name
@@ -71,14 +74,16 @@ const stringsIn = (code) => [...code.matchAll(NAMED_STRING)].map(([, name, , val
 function formsOf(value) {
   if (value.length < MIN_LENGTH || KEYWORD.test(value)) return [];
   const bytes = Buffer.from(value);
-  const wholes = [value, encodeURIComponent(String(bytes)), bytes.toString('base64url'), bytes.toString('base64')];
+  const encoded = [encodeURIComponent(String(bytes)), bytes.toString('base64url'), bytes.toString('base64')];
+  const recased = looksLikeToken(value) ? [value.toLowerCase(), value.toUpperCase()] : [];
+  const wholes = [value, ...recased, ...encoded];
   const rest = value.replace(URL_PARTS, (_, /** @type {string} */ login = '', /** @type {string} */ place) => {
     wholes.push(login, login.replace(/^[^:]*:/, ''), place.replace(/\/$/, ''), place.replace(/\/?[?#].*/, ''));
     return `/${login}/${place}`;
   });
   // Of a sentence, only a word that looks like a token counts.
   const counts = (/** @type {string} */ word) =>
-    word.length >= DISTINCT_LENGTH && (!/\s/.test(value) || /\d|.{16}/.test(word));
+    word.length >= DISTINCT_LENGTH && (!/\s/.test(value) || looksLikeToken(word));
   const words = rest.split(/[^\w-]+/).filter(counts);
   const inner = settingsInJson(value, '');
   return [

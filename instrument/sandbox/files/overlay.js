@@ -83,6 +83,13 @@ function isStray(file) {
 }
 
 /**
+ * What the cache keeps for `file`. For a missing one with a secret in its name, the folder that lacks it says as much.
+ * @param {string} file absolute
+ */
+const withoutSecret = (file) =>
+  run.secrets.mask(file) === file ? file : (lineage(file).findLast((above) => fs.existsSync(above)) ?? file);
+
+/**
  * @param {string} file absolute
  * @returns {string} the real path to read
  */
@@ -91,7 +98,7 @@ function forReading(file) {
   const slashed = file.replaceAll('\\', '/');
   if (STANDARD_STREAM.test(slashed)) return NULL_DEVICE;
   if (DOT_ENV.test(slashed) && !fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) return NULL_DEVICE;
-  if (!VOLATILE.test(slashed)) run.dependsOn(file);
+  if (!VOLATILE.test(slashed)) run.dependsOn(withoutSecret(file));
   return file;
 }
 
