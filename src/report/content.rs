@@ -11,6 +11,7 @@ use std::path::Path;
 
 /// How many of a handler's unreached sites the short formats list.
 pub const MISSED_SHOWN: usize = 10;
+const CAUSES_SHOWN: usize = 4;
 
 /// `file` from the root of its Git repository, as CI services expect. A checkout with no Git folder is known only on
 /// GitHub Actions.
@@ -72,10 +73,20 @@ pub fn unreached(handler: &HandlerReport) -> &[Missed] {
     if handler.is_unfinished() { &[] } else { &handler.coverage.missed }
 }
 
+/// The handler's `reason`. Where that is only the first of several things that were not seen, the next ones too.
+fn causes(handler: &HandlerReport) -> Option<String> {
+    if handler.is_unfinished() || handler.reason.as_ref() != handler.unseen.first() {
+        return handler.reason.clone();
+    }
+    let (shown, rest) = handler.unseen.split_at(handler.unseen.len().min(CAUSES_SHOWN));
+    let more = (!rest.is_empty()).then(|| format!("{} more, which --format json lists", rest.len()));
+    shown.iter().cloned().chain(more).reduce(|all, next| format!("{all}; {next}"))
+}
+
 /// Why a handler's verdict is incomplete, if it is.
 pub fn shortfall(handler: &HandlerReport) -> Option<String> {
     let (id, coverage) = (handler.id(), &handler.coverage);
-    let reason = handler.reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
+    let reason = causes(handler).map(|causes| format!(": {causes}")).unwrap_or_default();
     match handler.status {
         _ if handler.cut_short => Some(format!("{id} was cut short, so it may have more findings{reason}")),
         Status::Error => Some(format!("{id} could not be run{reason}")),

@@ -45,7 +45,7 @@ fn sources_manifests_and_events_read_the_same_however_they_are_saved() {
         files.iter().for_each(|(name, text)| project.write(name, &saved_forms(text)[form]));
         let report = project.lint(&["--event", "saved.json"]);
         assert_eq!(error_lines(&report), [4], "form {form}");
-        assert!(report["findings"][0]["message"].as_str().unwrap().contains("/to/ann"), "{report:#}");
+        assert!(report["findings"][0]["message"].as_str().unwrap().contains("$TOann"), "{report:#}");
     }
 }
 

@@ -92,6 +92,7 @@ fn something_newly_unseen_fails_strict_unless_version_1_accepts_the_handler_whol
     expect(&project, "lint --strict --baseline version-2.json", 0);
 
     project.write("partial/handler.js", code.replace("  return", "  await run('./crop.js');\n  return"));
+    assert_has(&expect(&project, "lint partial", 0).stdout, "worker resize.js; the thread of the worker crop.js\n");
     let report = expect(&project, "lint --strict --baseline version-2.json", 1).stdout;
     assert_has(&report, "new since the baseline: the thread of the worker crop.js\n");
     expect(&project, "lint --baseline version-2.json", 0);
@@ -121,4 +122,17 @@ fn an_entry_that_was_not_reached_is_neither_dropped_nor_called_repaired() {
     assert_eq!(write("--timeout 1"), (true, 0));
     project.write("handler.js", blocked.replace("  post(", "  await post("));
     assert_eq!(write("--timeout 60"), (false, 1));
+}
+
+#[test]
+fn an_entry_is_kept_when_no_run_loads_its_module() {
+    let project = Project::new(&[
+        ("handler.js", "exports.handler = async () => require('./jobs/' + process.env.JOB).run();"),
+        ("jobs/old.js", &leaky().replace("exports.handler", "exports.run")),
+        ("jobs/new.js", &correct().replace("exports.handler", "exports.run")),
+    ]);
+    for job in ["old", "new"] {
+        expect(&project, &format!("lint handler.js --env JOB={job} --write-baseline base.json"), 0);
+        assert_has(&project.read("base.json"), r#""file":"jobs/old.js","rule":"broken-promise""#);
+    }
 }

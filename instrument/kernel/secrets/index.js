@@ -12,7 +12,8 @@ const { MIN_LENGTH, formsOf, settingsIn, stringsIn } = require('./settings');
 const MAX_FILE_BYTES = 1 << 20;
 const CODE = /\.[cm]?[jt]sx?$/;
 /** Such as `secrets.js`, `app.config.ts` and `config/live.js`. */
-const CODE_OF_SETTINGS = /\b(?:(?:secrets?|credentials|config|settings|env|keys|tokens)\b[\w.-]*|config[/\\]\w+\.\w+)$/i;
+const CODE_OF_SETTINGS =
+  /\b(?:(?:secrets?|credentials|config|settings|env|keys|tokens)\b[\w.-]*|config[/\\]\w+\.\w+)$/i;
 const NO_SETTINGS = /\.(?:html?|css|md|svg|sql|graphql|gql|hbs|ejs|liquid|node)$|[/\\]package\.json$/i;
 /** Fields of a result that hold free text. Any other string does only if it has a space, as no keyword has one. */
 const TEXT_FIELDS = new Set(['label', 'url', 'body', 'message', 'response', 'name', 'event']);

@@ -177,7 +177,9 @@ impl Baseline {
         let (mut unreached, mut repaired) = (Vec::new(), 0);
         for entry in self.stored.findings.iter().filter(|old| old.handler == id && !unmatched.take(old)) {
             let claimed = found.iter().chain(&unreached).filter(|other| other.key() == entry.key()).count();
-            let is_seen_in_full = checked.report.verdict(false) == Status::Clean;
+            // A module that is loaded by a computed name may be missed with nothing to show for it.
+            let was_loaded = checked.modules.contains(&absolute(&self.base.join(&entry.file)));
+            let is_seen_in_full = was_loaded && checked.report.verdict(false) == Status::Clean;
             if checked.report.is_unfinished() || (!is_seen_in_full && self.copies_of(entry, sources) > claimed) {
                 unreached.push(entry.clone());
             } else {
