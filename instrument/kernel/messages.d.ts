@@ -458,7 +458,7 @@ stage?: string,
  */
 accidental: boolean, };
 
-export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "outline" } | { "type": "refused", reason: string, };
+export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "whyMissing" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "outline" } | { "type": "refused", reason: string, };
 
 /**
  * When held operations may complete.

@@ -48,6 +48,20 @@ const isLocalSettings = (specifier, from) =>
   SETTINGS.test(specifier) &&
   channel.ask({ type: 'isIgnored', module: path.resolve(path.dirname(from), specifier) }) === true;
 
+/** @type {Map<string, string | null>} */
+const causes = new Map();
+
+/**
+ * What to tell the user, if the specifier names code of the project's own, such as an alias or a build's output.
+ * @param {string} specifier
+ * @param {string} from the file that asks
+ */
+function whyMissing(specifier, from) {
+  const key = `${from}\0${specifier}`;
+  if (!causes.has(key)) causes.set(key, channel.ask({ type: 'whyMissing', specifier, from, isImport: true }));
+  return causes.get(key);
+}
+
 /**
  * The exports of a module that cannot be found, made once in each run; `undefined` lets the load fail.
  * @param {string} asked
@@ -66,6 +80,11 @@ function create(asked, from) {
     return require('../values').open(specifier.replace(/^.*[/\\]/, ''), {});
   }
   if (GENERATED.test(specifier)) return standInForGenerated(specifier);
+  const cause = from && whyMissing(asked, from);
+  if (cause) {
+    run.couldNotSee(cause);
+    return standInForGenerated(specifier);
+  }
   const isOwnCode = RELATIVE.test(specifier) || (ABSOLUTE.test(specifier) && !LAYER.test(specifier));
   return isOwnCode || specifier.startsWith('node:') ? undefined : standInFor(specifier);
 }

@@ -20,7 +20,6 @@ use std::time::Duration;
 const RUN_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A handler that is out of time after so many runs has many paths, rather than an endless loop.
 const RUNS_OF_A_LARGE_HANDLER: usize = 20;
-const BUILD_FOLDERS: [&str; 6] = ["build", "dist", "out", ".next", ".open-next", ".output"];
 
 /// Sees each run that is explored, with its plan.
 pub type Observer<'a> = &'a mut dyn FnMut(&Plan, &Run);
@@ -51,9 +50,7 @@ pub fn not_run(handler: &Handler, reason: String) -> Checked {
 
 fn explain_crash(code: &Code, crash: &Problem) -> String {
     let when = if crash.stage == "load" { "it cannot be loaded" } else { "it crashes" };
-    let missing = crash.message.strip_prefix("Cannot find module '.").unwrap_or("");
-    let is_built = missing.split(['/', '\'']).any(|folder| BUILD_FOLDERS.contains(&folder));
-    format!("{when}: {}{}", code.explain(crash), if is_built { "; build the project first" } else { "" })
+    format!("{when}: {}", code.explain(crash))
 }
 
 /// What the runs have shown beside findings and coverage.

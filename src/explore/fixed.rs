@@ -69,6 +69,9 @@ pub fn find(code: &Code, hits: &[u8], keep_alives: &FxHashSet<Syntax>) -> (FxHas
                 let untaken = arms.iter().filter(|arm| hits[(base + arm.entry) as usize] == 0);
                 Some(untaken.flat_map(|arm| &arm.leads_to).map(|extent| extent.range()).collect())
             }
+            SiteKind::Switch(arms) => {
+                Some(arms.iter().filter(|arm| arm.is_dead).flat_map(|arm| &arm.leads_to).map(|it| it.range()).collect())
+            }
             SiteKind::Call(_) if bits & FINISHED != 0 && keep_alives.contains(&site.node) => fallbacks(site.node),
             _ => None,
         };

@@ -26,7 +26,7 @@ pub fn untaken(hits: &[Hit], code: &Code) -> Vec<Branch> {
     let bits = |site| hits.binary_search_by_key(&site, |hit| hit.site).map_or(0, |at| hits[at].bits);
     let all =
         hits.iter().flat_map(|&Hit { site, .. }| (0..arms(code, site).len()).map(move |arm| Branch { site, arm }));
-    all.filter(|branch| !branch.is_taken(code, &bits)).collect()
+    all.filter(|branch| !branch.is_taken(code, &bits) && !arms(code, branch.site)[branch.arm].is_dead).collect()
 }
 
 impl Branch {

@@ -9,7 +9,7 @@ use crate::base::paths;
 use crate::graph::{Builder, Graph, Run};
 use crate::protocol::{CallFacts, CodeUnit, Outline, Plan, Played, Question, Rewritten};
 use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
-use crate::semantic::resolve;
+use crate::semantic::resolve::{Runtime, resolve_on, why_missing};
 use crate::semantic::{bundled, ignored};
 use crate::worker::{Silence, Worker};
 use anyhow::{Context, Result, anyhow};
@@ -65,6 +65,7 @@ pub struct Session<'a> {
     /// Facts of the code that are taken before any run, so that no run depends on an earlier one.
     uses_end: bool,
     outline: Outline,
+    runtime: Runtime,
     worker: Option<Worker>,
     deadline: Instant,
 }
@@ -88,6 +89,7 @@ impl<'a> Session<'a> {
             reads: BTreeSet::new(),
             unconfined: BTreeSet::new(),
             runs: 0,
+            runtime: Runtime::of(handler),
             worker: None,
             deadline,
         }
@@ -199,10 +201,11 @@ impl<'a> Session<'a> {
                 self.load(&file).unwrap_or_else(|error| json!(Rewritten::Unreadable { error: format!("{error:#}") }))
             }
             Question::Resolve(lookup) => {
-                let found = resolve(&lookup);
+                let found = resolve_on(self.runtime, &lookup);
                 self.code.resolved.insert(lookup, found.clone());
                 found.as_deref().and_then(Path::to_str).into()
             }
+            Question::WhyMissing(lookup) => why_missing(&lookup).into(),
             Question::IsIgnored { module } => {
                 self.reads.extend(ignored::lists_above(&module));
                 ignored::is_ignored(&module).into()

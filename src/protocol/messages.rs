@@ -32,6 +32,7 @@ pub struct HandlerSettings<'a> {
 
 /// Names an operation in a way that is the same in every run that gets to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
+#[cfg_attr(test, derive(Default))]
 pub struct Key {
     /// 0 while modules load.
     pub invocation: u32,
@@ -169,6 +170,8 @@ pub enum Question {
         file: PathBuf,
     },
     Resolve(Lookup),
+    /// For an import that leads nowhere: what to tell the user, if it names the project's own code.
+    WhyMissing(Lookup),
     /// Whether Git ignores a module that is missing.
     IsIgnored {
         module: PathBuf,
@@ -294,6 +297,7 @@ pub struct Problem {
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 #[ts(optional_fields)]
+#[cfg_attr(test, derive(Default))]
 pub struct Invocation {
     /// What kind of event was generated.
     pub event: String,
@@ -331,6 +335,7 @@ pub struct Request {
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 #[ts(optional_fields)]
+#[cfg_attr(test, derive(Default))]
 pub struct Operation {
     pub task: u32,
     pub key: Key,
@@ -396,6 +401,7 @@ pub const FINISHED: u8 = 8;
 /// The facts of a run that go beside its trace.
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[cfg_attr(test, derive(Default))]
 pub struct Played {
     pub invocations: Vec<Invocation>,
     pub crash: Option<Problem>,

@@ -119,6 +119,8 @@ pub struct Arm {
     pub exits: bool,
     /// The site that is reached when a `switch` takes this arm.
     pub entry: u32,
+    /// Whether it is a `case` that only a setting for development reaches.
+    pub is_dead: bool,
 }
 
 /// A module-level variable or a field, as `stale-state` matches reads with writes.

@@ -6,7 +6,7 @@ use super::ruling::{Ruling, Rulings};
 use super::{Case, Check, Finding, Role, Rule, headline, places, unconfirmed};
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Stopped};
-use crate::graph::Blame;
+use crate::graph::{Blame, Run};
 use crate::rewrite::{Code, flag};
 use std::collections::BTreeMap;
 
@@ -71,6 +71,17 @@ fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
     merge(all.into_iter().map(|broken| broken.finding)).into_iter().map(reword).collect()
 }
 
+/// For work that was handed to a Worker's `waitUntil`, and is lost all the same.
+fn by_cloudflare(replay: &Run) -> Option<(&'static str, &'static str)> {
+    let invocation = replay.played.invocations.first()?;
+    if invocation.terminated_by.as_deref() == Some("keep-alive-limit") {
+        let reason = "Cloudflare cancels what waitUntil still holds 30 s after the response";
+        return Some((reason, "send work that takes longer to a queue or a workflow"));
+    }
+    let is_unbound = invocation.thrown.as_ref()?.message.starts_with("Illegal invocation: waitUntil");
+    is_unbound.then_some(("waitUntil throws when it is called apart from its context", "call it as `ctx.waitUntil(…)`"))
+}
+
 /// Why the work is lost, and what to do.
 fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
     let Some(blame) = blame else {
@@ -122,7 +133,8 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let (replay, operation, blame) = (&loss.evidence.replay, &loss.operation, loss.blame);
     let is_own_call = |blame: Blame| blame.frame == replay.graph.task(operation.task).frame;
     let buffered_by = operation.buffered_by.clone().filter(|_| blame.is_some_and(is_own_call));
-    let (reason, help) = if buffered_by.is_some() { UNFLUSHED } else { explain(code, blame) };
+    let (reason, help) =
+        if buffered_by.is_some() { UNFLUSHED } else { by_cloudflare(replay).unwrap_or_else(|| explain(code, blame)) };
     let work = vec![places::work(code, &replay.graph, operation)];
     let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), String::new(), help);
     finding.work = work;

@@ -15,6 +15,8 @@ mod reads;
 mod rule;
 mod ruling;
 mod stale_state;
+#[cfg(test)]
+mod tests;
 mod unconfirmed;
 mod unread_reply;
 mod unsent_request;

@@ -31,6 +31,12 @@ pub fn answer(module: &'static Module, condition: Syntax) -> Option<bool> {
     Reader { steps: 0 }.read(module, condition)?.truth()
 }
 
+/// Whether production never takes the `case` with this label, in a `switch` on `subject`.
+pub fn skips_case(module: &'static Module, subject: Syntax, label: Syntax) -> bool {
+    let subject = Reader { steps: 0 }.read(module, subject);
+    subject.and_then(|subject| subject.equals(Known::Written(module, label))) == Some(false)
+}
+
 impl Known {
     fn truth(self) -> Option<bool> {
         match self {

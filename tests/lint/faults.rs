@@ -27,7 +27,6 @@ fn a_handler_that_cannot_run_is_an_error_with_its_cause() {
         ("exports.other = () => {};", "handler"),
         ("\n\nthrow new Error('no config');", "broken/handler.js:3: no config"),
         ("require('./absent');\nexports.handler = () => {};", "Cannot find module './absent'"),
-        ("exports.handler = require('../dist/app');", "Cannot find module '../dist/app'; build the project first"),
         ("exports.handler = async () => {\n  process.exit(3);\n};", "broken/handler.js:2: process.exit(3)"),
         ("exports.handler = () => new Promise(() => setTimeout(() => { throw new Error('late'); }));", "late"),
         ("exports.handler = async () => { for (;;) await null; };", "20 million records"),

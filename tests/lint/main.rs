@@ -11,4 +11,5 @@ mod modules;
 mod replay;
 mod secrets;
 mod timeline;
+mod toolchains;
 mod verdicts;

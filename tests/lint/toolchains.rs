@@ -6,7 +6,8 @@ use serde_json::Value;
 /// A project whose handler drops, on line 3, the `send` that it imports from `specifier`.
 fn dropping(specifier: &str, files: &[(&str, &str)]) -> Project {
     let project = Project::new(files);
-    let handler = format!("import {{ send }} from '{specifier}';\nexport const handler = async () => {{\n  send();\n}};\n");
+    let handler =
+        format!("import {{ send }} from '{specifier}';\nexport const handler = async () => {{\n  send();\n}};\n");
     project.write("app/handler.ts", handler);
     project
 }
@@ -118,6 +119,7 @@ fn a_branch_that_only_development_takes_is_neither_reported_nor_counted() {
         if (isLocal() || process.env.NODE_ENV !== 'production') post('/local');
         else await post('/real');
         if (process.env.STAGE === 'staging') post('/staging');
+        switch (process.env.NODE_ENV) { case 'development': post('/case'); break; default: await post('/other'); }
       };";
     let project = Project::new(&[
         ("serverless.yml", "provider: { environment: { IS_OFFLINE: true } }\nfunctions: { a: { handler: a.run } }"),

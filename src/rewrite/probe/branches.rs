@@ -58,7 +58,7 @@ impl Prober<'_> {
         let arms = [0, 1].map(|side| {
             let own = bodies[side].map(|body| body.span().into());
             let after = (exits[1 - side] && !exits[side]).then_some(rest);
-            Arm { leads_to: own.into_iter().chain(after).collect(), exits: exits[side], entry: 0 }
+            Arm { leads_to: own.into_iter().chain(after).collect(), exits: exits[side], ..Arm::default() }
         });
         self.probe_condition(&mut branch.test, arms);
         branch.cons.visit_mut_with(self);
@@ -108,10 +108,15 @@ impl Prober<'_> {
         let site = self.site(SiteKind::Switch(Vec::new()), span);
         wrap("select", site, &mut switch.discriminant);
         let mut arms = Vec::new();
+        let (model, mut is_fallen_into) = (self.model, false);
+        let node = |span: Span| model.tree.around(Extent::from(span).range());
         for (index, case) in switch.cases.iter_mut().enumerate() {
+            let is_skipped = |label: &Expr| production::skips_case(model, node(span), node(label.span()));
+            let is_dead = !is_fallen_into && case.test.as_deref().is_some_and(is_skipped);
+            is_fallen_into = !is_dead && !case.cons.last().is_some_and(jumps);
             let exits = case.cons.last().is_some_and(|last| last.is_throw() || last.is_return_stmt());
             let entry = self.site(SiteKind::Case, case.span);
-            arms.push(Arm { exits, entry, ..arm_over(case.span) });
+            arms.push(Arm { exits, entry, is_dead, ..arm_over(case.span) });
             if let Some(label) = &mut case.test {
                 **label = probe("label", [number(site), number(index as u32), *label.take()]);
             }
