@@ -7,7 +7,7 @@ use crate::fix::context::FixContext;
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
 use crate::fix::work::{Hold, Work};
-use crate::semantic::calls::Syntax;
+use crate::semantic::calls::{Edge, How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
 /// What is done with the gathered work.
@@ -92,7 +92,9 @@ impl Gathering<'_> {
         let last = *statements.last()?;
         let is_all_inside = self.works.iter().all(|work| work.is_inside(self.function));
         let from = match self.finish {
-            Finish::Await if is_all_inside => statements.iter().position(|&it| self.has_work(it))?,
+            Finish::Await | Finish::KeepAlive(_) if is_all_inside => {
+                statements.iter().position(|&it| self.has_work(it))?
+            }
             _ => 0,
         };
         let needs_guard = |&statement: &Syntax| {
@@ -189,7 +191,7 @@ impl Gathering<'_> {
         // A `finally` runs as soon as a promise is returned, not when it settles. In a `try`, `await` would
         // hand a failure to a `catch` that never saw it.
         let is_pending =
-            |value: &Syntax| value.start() >= first.start() && value.may_be_promise() && !value.is_in_try();
+            |value: &Syntax| value.start() >= first.start() && self.may_be_promise(*value) && !value.is_in_try();
         for value in self.function.returned().into_iter().filter(|value| is_pending(value) && !answers_by_call) {
             patch.add_await(value, "", "");
             make_async(patch, self.context, self.function, value)?;
@@ -197,6 +199,16 @@ impl Gathering<'_> {
         let code = self.statement(patch, kept, true)?;
         patch.add_finally(first, last, &code);
         Some(())
+    }
+
+    /// As [`Syntax::may_be_promise`], which cannot see into the functions of other modules.
+    fn may_be_promise(self, value: Syntax) -> bool {
+        let callees = self.context.calls().callees(value.value());
+        let gives_value = |edge: &Edge| {
+            let returned = edge.function.returned();
+            edge.how == How::Called && !edge.function.is_async() && !returned.into_iter().any(Syntax::may_be_promise)
+        };
+        value.may_be_promise() && (callees.is_empty() || !callees.iter().all(gives_value))
     }
 
     /// The statement that deals with the work. Where it `must_not_throw`, it would hide the function's own result.

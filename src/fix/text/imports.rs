@@ -1,5 +1,6 @@
 //! EditedFiles that import and export, in the file's own kind of module.
 
+use super::names::camel_case;
 use super::patch::{END, Layer, Patch, TextEdit};
 use crate::base::paths;
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
@@ -21,7 +22,9 @@ impl Patch {
         if let Some(local) = listed.iter().find(|it| it.name() == name).and_then(|it| it.child(Slot::Target)) {
             return local.name().into();
         }
-        let local = self.parameter(root, &[name]);
+        let source =
+            module.split(['@', '/', ':', '.']).find(|word| !matches!(*word, "" | "node")).unwrap_or("imported");
+        let local = self.parameter(root, &[name, &camel_case(&format!("{source} {name}")).unwrap_or(name.into())]);
         let entry = match (local == name, is_es_module(tree)) {
             (true, _) => local.clone(),
             (false, true) => format!("{name} as {local}"),

@@ -80,7 +80,7 @@ fn topic(argument: Node) -> Option<String> {
     camel_case(path.split('/').skip(1).filter(is_word).last()?)
 }
 
-fn camel_case(words: &str) -> Option<String> {
+pub(super) fn camel_case(words: &str) -> Option<String> {
     let mut name = String::new();
     for word in words.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
         let (first, rest) = word.split_at(1);
