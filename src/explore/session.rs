@@ -2,7 +2,7 @@
 
 use super::{Engine, entries};
 use crate::analysis::outline::outline;
-use crate::base::facts::{Effect, Evidence};
+use crate::base::facts::Evidence;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::paths;
@@ -163,9 +163,10 @@ impl<'a> Session<'a> {
         for operation in played.operations.iter_mut().filter(|operation| operation.evidence == Evidence::Observed) {
             let site = graph.site(graph.task(operation.task).frame);
             let Some(call) = self.code.call(site) else { continue };
+            // The timer that sends the queue may have been set when the client was set up.
             let buffers = |name: &String| {
                 let package = self.options().facts.package(name);
-                package.is_some_and(|package| package.effect_of_method(&call.callee) == Effect::Buffered)
+                package.is_some_and(|package| package.buffers() && !package.sends(&call.callee))
             };
             operation.buffered_by = self.code.package(site).filter(buffers);
         }

@@ -2,6 +2,7 @@
 
 use super::ruling::{Course, Facts, Ruling, Rulings, Timing};
 use super::{Case, Witness, places};
+use crate::base::facts::Evidence;
 use crate::base::verdict::Location;
 use crate::explore::confirm::{Proof, confirm, suspects};
 use crate::explore::{Replayer, Stopped};
@@ -131,9 +132,12 @@ fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a
     })
 }
 
-/// A client that is made at load and flushes on a timer loses what the invocation handed to it.
+/// A client that flushes on a timer of its own loses what the invocation handed to it.
 fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
-    let client = code.call(made_at).filter(|call| !call.is_timer())?.stored_in.as_ref()?;
+    let made = code.call(made_at).filter(|call| !call.is_timer())?;
+    // `await statsig.initialize()` stores nothing: the client is the object that it is called on.
+    let sets_up = made.callee.starts_with("init") && code.package(made_at).is_some();
+    let client = made.stored_in.as_ref().or(made.receiver.as_ref().filter(|_| sets_up))?;
     let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
         let in_function = code.site(site).is_some_and(|site| site.node.function().is_some());
         in_function
@@ -149,7 +153,13 @@ fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>,
     let may_be_joined_by_hand =
         code.call(site).is_some_and(|call| call.callee == "then") || blame.is_some_and(|blame| !blame.is_promise);
     let was_on_its_way = left_by_combinator || may_be_joined_by_hand || code.is(site, flag::AWAITED);
+    let frame_of = |operation: &Operation| replay.graph.task(operation.task).frame;
+    let repeats = |it: &Operation| it.failed && it.label == operation.label && frame_of(it) == frame_of(operation);
+    let is_package_retry = now.failure == Some(Timing::After)
+        && blame.is_some_and(|blame| !blame.is_promise && blame.frame == frame_of(operation))
+        && replay.played.operations.iter().any(|it| it.task != operation.task && repeats(it));
     Facts {
+        is_package_retry,
         at_load: operation.key.invocation == 0,
         failure: now.failure,
         doubtful: now.doubtful,
@@ -254,7 +264,8 @@ impl Losses {
         now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
         let facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
-        if let Some(blame) = blame.as_mut().filter(|blame| facts.at_load && !blame.is_promise) {
+        let is_on_timer = facts.is_buffered && operation.evidence == Evidence::Observed;
+        if let Some(blame) = blame.as_mut().filter(|blame| (facts.at_load || is_on_timer) && !blame.is_promise) {
             blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);
         }
         let location = match blame {

@@ -37,6 +37,8 @@ pub struct Facts {
     pub lacks_only_reply: bool,
     /// Its promise is stored under a name that the code awaits.
     pub is_kept: bool,
+    /// A package repeats on its own a request that has failed, after the call that made it has settled.
+    pub is_package_retry: bool,
     /// It waits in a package's queue for a flush.
     pub is_buffered: bool,
     /// Its promise is thrown away where it is made.
@@ -71,6 +73,8 @@ enum Exception {
     WarmUp,
     /// It has been sent, and only its reply is not waited for.
     WrittenInFull,
+    /// The code waited for the request, and cannot wait for the package's later attempt.
+    RetriedByPackage,
     /// `Promise.all` rejects while this input is in flight.
     SiblingFailed,
     /// It is in flight, and a failure skips the `await` that it would have got.
@@ -88,9 +92,10 @@ enum Exception {
 }
 
 /// The first case that applies decides.
-const EXCEPTIONS: [(Exception, Ruling); 9] = [
+const EXCEPTIONS: [(Exception, Ruling); 10] = [
     (Exception::WarmUp, Ruling::Dismissed),
     (Exception::WrittenInFull, Ruling::Unread),
+    (Exception::RetriedByPackage, Ruling::Dismissed),
     (Exception::SiblingFailed, Ruling::Abandoned),
     (Exception::AwaitSkippedByFailure, Ruling::Abandoned),
     (Exception::FlushSkippedByFailure, Ruling::Abandoned),
@@ -106,6 +111,7 @@ impl Exception {
         match self {
             Self::WarmUp => it.at_load && it.is_awaited_elsewhere,
             Self::WrittenInFull => it.lacks_only_reply,
+            Self::RetriedByPackage => it.is_package_retry,
             Self::SiblingFailed => it.failure.is_some() && it.left_by_combinator,
             Self::AwaitSkippedByFailure => {
                 it.failure == Some(Timing::Before) && (it.is_awaited_elsewhere || is_meant_to_be_awaited)
@@ -169,6 +175,7 @@ mod tests {
             (Facts { failure: before, ..elsewhere }, Some(AwaitSkippedByFailure)),
             (Facts { failure: before, doubtful: true, ..kept }, Some(AwaitSkippedByFailure)),
             (Facts { failure: after, ..elsewhere }, None),
+            (Facts { failure: after, is_package_retry: true, ..dropped }, Some(RetriedByPackage)),
             (Facts { failure: before, is_buffered: true, ..dropped }, Some(FlushSkippedByFailure)),
             (Facts { failure: after, is_buffered: true, ..dropped }, None),
             (Facts { callback_left_uncalled: true, ..elsewhere }, None),

@@ -177,6 +177,12 @@ impl Package {
         self.calls.iter().any(|&(_, kind)| kind == CallKind::Buffered)
     }
 
+    /// Whether a method of this name makes a request of its own, or flushes.
+    pub fn sends(&self, name: &str) -> bool {
+        let is_named = |glob: &str| pattern::matches(pattern::last_step(glob), name);
+        self.calls.iter().any(|(glob, kind)| matches!(kind, CallKind::Request | CallKind::Flush) && is_named(glob))
+    }
+
     fn effect_of(&self, kind: Option<CallKind>) -> Effect {
         match kind {
             None if self.local => Effect::Computes,
