@@ -138,7 +138,9 @@ impl Usage {
         if let Some(member) = member {
             self.describe_method(&name, &member.obj, args);
         }
-        if let Some(list) = args.first().filter(|_| WAITS_FOR_ARGUMENT.contains(&&*name)) {
+        // Supabase's `waitUntil` does not call `then`, so it sends no lazy query.
+        let takes_thenables = member.and_then(|member| shape::name(&member.obj)).is_none_or(|it| it != "EdgeRuntime");
+        if let Some(list) = args.first().filter(|_| takes_thenables && WAITS_FOR_ARGUMENT.contains(&&*name)) {
             self.mark_joined(&list.expr);
         }
         let entry = self.entry(call);

@@ -3,11 +3,12 @@
 use super::finding::merge;
 use super::loss::{Loss, LossId};
 use super::ruling::{Ruling, Rulings};
-use super::{Case, Check, Finding, Role, Rule, headline, places, unconfirmed};
+use super::{Case, Check, Finding, Role, Rule, headline, keep_alive, places, unconfirmed};
 use crate::base::verdict::Location;
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Blame, Run};
 use crate::rewrite::{Code, flag};
+use crate::semantic::tree::Kind;
 use std::collections::BTreeMap;
 
 const UNFLUSHED: (&str, &str) = (
@@ -23,7 +24,7 @@ pub struct BrokenPromise {
 /// The finding for one operation, with the part of its message that holds for all that its handle loses.
 struct Broken {
     finding: Finding,
-    reason: &'static str,
+    reason: String,
     /// The user's call that the work is known by: `notifyTeam()`.
     call: Option<String>,
     /// Where the handler responds, if the work is lost only because it is awaited after that.
@@ -62,7 +63,7 @@ impl Check for BrokenPromise {
 fn by_handle(all: Vec<Broken>) -> Vec<Finding> {
     let mut wordings = BTreeMap::new();
     for Broken { finding, reason, call, .. } in &all {
-        wordings.entry(finding.location.clone()).or_insert((*reason, Vec::new())).1.extend(call.clone());
+        wordings.entry(finding.location.clone()).or_insert((reason.clone(), Vec::new())).1.extend(call.clone());
     }
     let reword = |finding: Finding| {
         let (reason, calls) = &wordings[&finding.location];
@@ -93,7 +94,7 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
     let Some(call) = code.call(blame.site).filter(|_| !blame.after_reply) else {
         return (
             "it is awaited only after the response has been sent, which terminates the function",
-            "respond after the work, return after an early response, or hand the work to the platform's keep-alive API",
+            "respond after the work, or return after an early response",
         );
     };
     match () {
@@ -121,6 +122,10 @@ fn explain(code: &Code, blame: Option<Blame>) -> (&'static str, &'static str) {
             "await the promise form of the call, wrap its callback in a promise, \
              or await the library's flush before responding",
         ),
+        () if code.node(blame.site).is_some_and(|call| call.wrapped().within(Kind::Await).is_some()) => (
+            "it is awaited, but in a function whose caller does not wait for it",
+            "move the work to a function that the response waits for",
+        ),
         () if call.is(flag::KEPT) => (
             "on this path the function terminates without awaiting this promise",
             "await it on every path, for instance in a `finally`",
@@ -133,10 +138,16 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Broken {
     let (replay, operation, blame) = (&loss.evidence.replay, &loss.operation, loss.blame);
     let is_own_call = |blame: Blame| blame.frame == replay.graph.task(operation.task).frame;
     let buffered_by = operation.buffered_by.clone().filter(|_| blame.is_some_and(is_own_call));
-    let (reason, help) =
-        if buffered_by.is_some() { UNFLUSHED } else { by_cloudflare(replay).unwrap_or_else(|| explain(code, blame)) };
+    let is_dropped = |blame: &Blame| !blame.after_reply && !blame.left_by_combinator;
+    let idle = blame.filter(is_dropped).and_then(|blame| keep_alive::relied_on(code, &replay.played, blame.site));
+    let (reason, help) = match (idle, explain(code, blame)) {
+        _ if buffered_by.is_some() => (UNFLUSHED.0.into(), UNFLUSHED.1.into()),
+        _ if let Some((reason, help)) = by_cloudflare(replay) => (reason.into(), help.into()),
+        (Some(api), _) => (api.why_idle(case.handler), keep_alive::help_instead_of(api, case.handler)),
+        (None, (reason, help)) => (reason.into(), keep_alive::or_keep_alive(help, case.handler)),
+    };
     let work = vec![places::work(code, &replay.graph, operation)];
-    let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), String::new(), help);
+    let mut finding = case.finding(Rule::BrokenPromise, loss.location.clone(), String::new(), &help);
     finding.work = work;
     if let Some(blame) = blame {
         finding.related.extend(places::related(code, Role::Handle, blame.site, "the work is dropped here"));

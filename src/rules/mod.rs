@@ -6,6 +6,7 @@ mod check;
 mod finding;
 mod headline;
 mod judge;
+mod keep_alive;
 mod late_error;
 mod loss;
 mod missing_end;

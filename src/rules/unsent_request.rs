@@ -1,10 +1,12 @@
 //! `unsent-request`: a request that is built, even awaited, but never sent.
 
 use super::ruling::Rulings;
-use super::{Case, Check, Finding, LostWork, Related, Role, Rule, unconfirmed};
+use super::{Case, Check, Finding, LostWork, Related, Role, Rule, keep_alive, unconfirmed};
 use crate::explore::{Replayer, Stopped};
+use crate::base::facts::Evidence;
+use crate::base::keep_alive::KeepAlive;
 use crate::protocol::SiteId;
-use crate::rewrite::flag;
+use crate::rewrite::{Code, flag};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -32,10 +34,14 @@ impl Check for UnsentRequest {
             if is_draft || graph.frame(request.frame).invocation == 0 && !is_let_go {
                 continue;
             }
-            let message = format!("{} is built but never sent", request.label);
-            let help =
-                request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback");
-            let mut finding = case.finding(Rule::UnsentRequest, location, message, help);
+            let mut message = format!("{} is built but never sent", request.label);
+            let mut help: String =
+                request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback").into();
+            if let Some(api) = keep_alive::relied_on(code, played, site).filter(|api| api.needs_real_promise()) {
+                message = format!("{message}: {}", api.why_idle(case.handler));
+                help = keep_alive::help_instead_of(api, case.handler);
+            }
+            let mut finding = case.finding(Rule::UnsentRequest, location, message, &help);
             let package = code.package(site);
             finding.work =
                 vec![LostWork { label: request.label.clone(), host: None, package, evidence: request.evidence }];
@@ -45,6 +51,15 @@ impl Check for UnsentRequest {
             unconfirmed::weigh_direct_call(&mut finding, case, code, is_let_go);
             self.found.entry(site).or_insert(finding);
         }
+        if !played.idle_keep_alives.is_empty() && !case.is_doubtful() {
+            let sites = (0..code.modules.len()).flat_map(|module| code.sites_of(module));
+            for (work, api) in sites.filter_map(|(_, site)| keep_alive::never_started(code, played, site.node)) {
+                let found = code.site_at(work).and_then(|site| Some((site, never_started(case, code, site, api)?)));
+                if let Some((site, finding)) = found {
+                    self.found.entry(site).or_insert(finding);
+                }
+            }
+        }
         Ok(Vec::new())
     }
 
@@ -52,4 +67,14 @@ impl Check for UnsentRequest {
         let Self { found, cleared } = *self;
         found.into_iter().filter(|(site, _)| !cleared.contains(site)).map(|(_, finding)| finding).collect()
     }
+}
+
+/// The call at `site` is an argument of `api`, so the code itself takes it for asynchronous work.
+fn never_started(case: &Case, code: &Code, site: SiteId, api: KeepAlive) -> Option<Finding> {
+    let label = code.call(site)?.label.clone();
+    let message = format!("{label} is never started: {}", api.why_idle(case.handler));
+    let help = keep_alive::help_instead_of(api, case.handler);
+    let mut finding = case.finding(Rule::UnsentRequest, code.expression(site)?, message, &help);
+    finding.work = vec![LostWork { label, host: None, package: code.package(site), evidence: Evidence::Modelled }];
+    Some(finding)
 }
