@@ -64,7 +64,8 @@ async function streamed(data, render, seen = new Set(), depth = 0) {
     const rendering = render?.(value);
     if (rendering) pending.push(rendering);
     else if (isThenable(value)) {
-      const next = (/** @type {unknown} */ result) => depth < MAX_DEPTH && streamed(result, render, seen, depth + 1);
+      /** @type {(result: unknown) => unknown} */
+      const next = (result) => depth < MAX_DEPTH && streamed(result, render, seen, depth + 1);
       pending.push(Promise.resolve(value).then(next, () => {}));
     } else if (render || level < MAX_DEPTH) for (const part of partsOf(value)) visit(part, level + 1);
   };

@@ -28,7 +28,8 @@ fn has_sign(text: &str, api: KeepAlive) -> bool {
 pub fn relied_on(code: &Code, played: &Played, site: SiteId) -> Option<KeepAlive> {
     let (module, _) = code.find(site)?;
     let takes_work = matches!(&*code.call(site)?.callee, "waitUntil" | "after" | "unstable_after");
-    let is_named_in = |text: &str, api| has_sign(text, api) && (api == KeepAlive::NextAfter || text.contains("waitUntil"));
+    let is_named_in =
+        |text: &str, api| has_sign(text, api) && (api == KeepAlive::NextAfter || text.contains("waitUntil"));
     let idle = || played.idle_keep_alives.iter().copied().filter(|_| takes_work || !code.is(site, flag::DISCARDED));
     let in_any_module = |&api: &KeepAlive| code.modules.iter().any(|(_, module)| is_named_in(&module.text, api));
     idle().find(|&api| is_named_in(&module.text, api)).or_else(|| idle().find(in_any_module))
@@ -37,7 +38,9 @@ pub fn relied_on(code: &Code, played: &Played, site: SiteId) -> Option<KeepAlive
 /// What to do in place of calling `idle`.
 pub fn help_instead_of(idle: KeepAlive, handler: &Handler) -> String {
     match handler.keep_alive().first() {
-        _ if idle.needs_real_promise() => "give it a real promise: call the function, or write `Promise.resolve(query)`".into(),
+        _ if idle.needs_real_promise() => {
+            "give it a real promise: call the function, or write `Promise.resolve(query)`".into()
+        }
         Some(api) => format!("hand the work to {} instead, or await it", api.advice()),
         None => format!("await the work, as this handler has no keep-alive on {}", handler.runtime().name()),
     }
@@ -61,9 +64,11 @@ pub fn never_started(code: &Code, played: &Played, call: Syntax) -> Option<(Synt
     }
     let function = call.function()?;
     let is_skipped = call.text()[..work.start() - call.start()].contains("?.") && !has_run(call);
-    let is_entered = function.own_nodes().any(has_run) || code.calls.callers(function).iter().any(|it| has_run(it.call));
+    let is_entered =
+        function.own_nodes().any(has_run) || code.calls.callers(function).iter().any(|it| has_run(it.call));
     // Code that asks for the API, or that uses the call's value, has another way to do the work.
-    let asks = |node: Syntax| node.slot() == Slot::Test && (has_sign(node.text(), api) || node.text().contains("waitUntil"));
+    let asks =
+        |node: Syntax| node.slot() == Slot::Test && (has_sign(node.text(), api) || node.text().contains("waitUntil"));
     let has_fallback = call.wrapped().within(Kind::ExpressionStatement).is_none() || function.own_nodes().any(asks);
     (is_skipped && is_entered && !has_fallback).then_some((work, api))
 }

@@ -2,9 +2,9 @@
 
 use super::ruling::Rulings;
 use super::{Case, Check, Finding, LostWork, Related, Role, Rule, keep_alive, unconfirmed};
-use crate::explore::{Replayer, Stopped};
 use crate::base::facts::Evidence;
 use crate::base::keep_alive::KeepAlive;
+use crate::explore::{Replayer, Stopped};
 use crate::protocol::SiteId;
 use crate::rewrite::{Code, flag};
 use rustc_hash::FxHashSet;
@@ -35,8 +35,11 @@ impl Check for UnsentRequest {
                 continue;
             }
             let mut message = format!("{} is built but never sent", request.label);
-            let mut help: String =
-                request.advice.as_deref().unwrap_or("call `.promise()` on it and await that, or pass a callback").into();
+            let mut help: String = request
+                .advice
+                .as_deref()
+                .unwrap_or("call `.promise()` on it and await that, or pass a callback")
+                .into();
             if let Some(api) = keep_alive::relied_on(code, played, site).filter(|api| api.needs_real_promise()) {
                 message = format!("{message}: {}", api.why_idle(case.handler));
                 help = keep_alive::help_instead_of(api, case.handler);
