@@ -143,6 +143,10 @@ const ADAPTERS = [
     /\/mongodb\/lib\/(?:cmap|core)\/auth\/scram\.js$/,
     (exports) => run.settings.allow.net || skipAuthentication(exports),
   ],
+  [
+    /\/kafkajs\/src\/broker\/saslAuthenticator\/scram\.js$/,
+    ({ SCRAM }) => run.settings.allow.net || (SCRAM.prototype.authenticate = async () => {}),
+  ],
   [/\/mongodb\/lib\/connection_string\.js$/, (exports) => run.settings.allow.net || ignoreReplicaSet(exports)],
   [/\/mongoose\/lib\/connection\.js$/, (Connection) => observe(Connection.prototype, 'openUri', useMongoUrl)],
 ];

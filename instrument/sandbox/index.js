@@ -115,7 +115,7 @@ function guardBuiltin(name, exports) {
 }
 
 const DRIVER_FILE =
-  /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|ioredis|iovalkey|@redis|redis)[\\/]/;
+  /[\\/]node_modules[\\/](?:pg|pg-pool|postgres|mysql2?|mongodb|mongoose|kafkajs|ioredis|iovalkey|@redis|redis)[\\/]/;
 const AWS_FILES = [
   /[\\/]aws-sdk.lib.core\.js$/,
   /[\\/](?:(?:smithy-client|util-dynamodb).dist-cjs|@smithy.core.dist-cjs.submodules.client).index\.js$/,

@@ -1,7 +1,6 @@
 'use strict';
 // A Kafka cluster of one broker, for producers. It offers one version of each request.
 
-const run = require('../../kernel/run');
 const { Reader, bigEndian, bytes } = require('./wire');
 
 /** @typedef {import('../net/connection').Connection} Connection */
@@ -43,11 +42,7 @@ const HANDSHAKES = {
       array(topics),
     );
   },
-  [KEY.SASL_HANDSHAKE]: (reader) => {
-    const mechanism = readString(reader);
-    if (mechanism.startsWith('SCRAM')) run.couldNotSee('what follows a Kafka log-in by SCRAM');
-    return bytes(OK, array([string(mechanism)]));
-  },
+  [KEY.SASL_HANDSHAKE]: (reader) => bytes(OK, array([string(readString(reader))])),
   [KEY.SASL_AUTHENTICATE]: () => bytes(OK, NO_STRING, int32(0)),
   [KEY.PRODUCER_ID]: () => bytes(int32(0), OK, bigEndian(8, 1), int16(0)),
 };

@@ -25,6 +25,8 @@ const BY_ADDRESS = [
   [/\/computeMetadata\//, { text: 'example-project', headers: GOOGLE_METADATA, setup: true }],
   [/^169\.254\.(?:169\.254|170\.2)\//, { setup: true }],
   [/\/(?:feature_flag\/local_evaluation|flags\/definitions)\b/, { fields: { flags: [] }, setup: true }],
+  [/^(?:stream|sdk)\.launchdarkly\.com\/|\.launchdarkly\.com\/diagnostic$/, { setup: true }],
+  [/\/v\d\/(?:download_config_specs|get_id_lists)\b/, { setup: true }],
   [/\/(?:token|access_token)$/, { fields: TOKEN }],
   [/^api(?:-\w+)?\.mixpanel\.com\//, { text: '1' }],
   [/^hooks\.slack\.com\//, { text: 'ok', headers: { 'content-type': 'text/html' } }],
@@ -35,6 +37,15 @@ const BY_ADDRESS = [
   [/^api\.honeybadger\.io\//, { status: 201 }],
   [/\/api\/v2\/write$/, { status: 204 }],
 ];
+
+/** @param {import('./web').Request} request */
+function textOf({ body, headers }) {
+  try {
+    return String(headers['content-encoding'] === 'gzip' ? require('node:zlib').gunzipSync(body) : body);
+  } catch {
+    return '';
+  }
+}
 
 /**
  * Redis over HTTP, which answers a pipeline with a result for each command.
@@ -53,6 +64,8 @@ function wellKnown(request) {
   const { url, headers, body } = request;
   // Sentry reports on itself from a timer.
   if (url.pathname.endsWith('/envelope/')) return { setup: body.includes('{"type":"client_report"}') };
+  // So does Statsig, in the same batch as the user's events.
+  if (url.pathname === '/v1/log_event') return { setup: !/"eventName":"(?!statsig::)/.test(textOf(request)) };
   if (/elastic|opensearch/i.test(headers['user-agent'] ?? '')) {
     const fields = url.pathname.endsWith('/_search') ? { hits: { hits: [{ _source: {} }, { _source: {} }] } } : {};
     return { fields, headers: { 'x-elastic-product': 'Elasticsearch' } };
