@@ -38,6 +38,7 @@ class Opening {
   /** @type {Map<string | symbol, unknown> | undefined} what each field held before the code changed it */
   #replaced;
   #isAttached = false;
+  #target;
   /** @type {unknown[] | undefined} */
   #items;
 
@@ -49,6 +50,7 @@ class Opening {
    */
   constructor(valuePath, target, invent, inventBelow) {
     this.valuePath = valuePath;
+    this.#target = target;
     // What is left over of a batch is sent again until there is none.
     this.invent = /^Unprocessed/.test(valuePath.name) ? null : invent;
     this.inventBelow = inventBelow;
@@ -152,15 +154,14 @@ class Opening {
     if (!this.#replaced.has(key)) this.#replaced.set(key, Object.getOwnPropertyDescriptor(target, key)?.value);
   }
 
-  /**
-   * @param {any} value the open value itself
-   * @returns {[string, unknown][]}
-   */
-  entriesAsMade(value) {
-    const keys = new Set([...Object.keys(value), ...(this.#replaced?.keys() ?? [])]);
+  /** The fields of the template, and those that have been read. Others would only bury them. */
+  entriesAsMade() {
+    const target = this.#target;
+    for (const key of this.#waiting.keys()) this.#make(target, key);
+    const keys = new Set([...Object.keys(target), ...(this.#replaced?.keys() ?? [])]);
     const names = [...keys].filter((key) => typeof key === 'string').filter((key) => key !== 'length');
     /** @type {[string, unknown][]} */
-    const entries = names.map((key) => [key, this.#replaced?.has(key) ? this.#replaced.get(key) : value[key]]);
+    const entries = names.map((key) => [key, this.#replaced?.has(key) ? this.#replaced.get(key) : target[key]]);
     return entries.filter(([, field]) => field !== undefined);
   }
 
@@ -250,6 +251,6 @@ function snapshot(value, copies = new Map()) {
  * The fields of an object. An open one gives them as they were made, whatever the code has done to them since.
  * @param {object} value
  */
-const asMade = (value) => openings.get(value)?.entriesAsMade(value) ?? Object.entries(value);
+const asMade = (value) => openings.get(value)?.entriesAsMade() ?? Object.entries(value);
 
 module.exports = { asMade, isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };

@@ -7,7 +7,7 @@ pub use text::render;
 
 use crate::base::handler::Handler;
 use crate::base::options::Options;
-use crate::base::verdict::FileLine;
+use crate::base::verdict::{FileLine, Location};
 use crate::check::{Events, events_for, with_finding};
 use crate::explore::{Engine, Scenario, Session, Stopped, confirm};
 use crate::graph::Run;
@@ -113,7 +113,7 @@ pub fn invoke(
         let planned = batch.iter().flat_map(|&event| Scenario::new(event).plan().events).collect();
         let plan = Plan { events: planned, ..Plan::default() };
         let played = play(&mut session, plan.clone(), semantics, schedule);
-        for (mut invocation, event) in tell(&session, &plan, played)?.into_iter().zip(batch) {
+        for (mut invocation, event) in tell(&session, &plan, played, None)?.into_iter().zip(batch) {
             invocation.event_name = event.map_or(invocation.event_name, |event| event.name.clone());
             invocations.push(invocation);
         }
@@ -137,19 +137,19 @@ pub fn invoke_at(
             (None, Schedule::Worst) => session.play(&plan),
             (None, Schedule::Best) => session.play(&Plan { hasten: plan.hold.clone(), ..unheld }),
         };
-        let mut invocations = tell(session, &plan, played)?;
+        let mut invocations = tell(session, &plan, played, Some(&finding.location))?;
         invocations.iter_mut().for_each(|invocation| invocation.event_name = finding.reached_by.event.clone());
         Ok(Timeline { version: 1, finding: Some(finding.clone()), invocations })
     })
 }
 
-fn tell(session: &Session, plan: &Plan, played: Result<Run, Stopped>) -> Result<Vec<ShownInvocation>> {
+fn tell(session: &Session, plan: &Plan, played: Result<Run, Stopped>, focus: Option<&Location>) -> Result<Vec<ShownInvocation>> {
     let id = session.handler.id();
     let run = played.map_err(|stopped| anyhow!("{id} cannot be run: {}", session.reason(&stopped)))?;
     if let Some(crash) = &run.played.crash {
         bail!("{id} cannot be run: {}", session.code.explain(crash));
     }
-    let mut told = timeline::tell(&run, &session.code);
+    let mut told = timeline::tell(&run, &session.code, focus);
     for ((shown, planned), played) in told.iter_mut().zip(&plan.events).zip(&run.played.invocations) {
         let generated = || serde_json::from_str(played.generated.as_ref()?).ok();
         shown.event = planned.value.as_deref().cloned().or_else(generated).unwrap_or_else(|| json!({}));

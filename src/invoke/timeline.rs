@@ -1,7 +1,8 @@
 //! From a run to what each of its invocations did.
 
 use super::{Pending, ShownInvocation, Step};
-use crate::graph::{Mark, Run, Task, label_frames};
+use crate::base::verdict::Location;
+use crate::graph::{Mark, Run, Task, label_frames, names_work};
 use crate::protocol::{MarkKind, Operation, SiteId, TaskKind};
 use crate::rewrite::Code;
 use serde_json::Value;
@@ -27,7 +28,8 @@ struct Teller<'a> {
     current: ShownInvocation,
 }
 
-pub fn tell(run: &Run, code: &Code) -> Vec<ShownInvocation> {
+/// Work that is started within `focus`, the place of a finding, is told by the call that stands there.
+pub fn tell(run: &Run, code: &Code, focus: Option<&Location>) -> Vec<ShownInvocation> {
     let graph = &run.graph;
     let mut moments: Vec<_> = graph.marks.iter().map(|mark| (mark.at, Moment::Mark(mark))).collect();
     for (index, operation) in run.played.operations.iter().enumerate().filter(|(_, operation)| !operation.setup) {
@@ -37,7 +39,12 @@ pub fn tell(run: &Run, code: &Code) -> Vec<ShownInvocation> {
     }
     moments.sort_by_key(|(at, _)| *at);
 
-    let sites = label_frames(run, code).into_iter().map(|frame| graph.site(frame)).collect();
+    let is_in_focus = |&site: &SiteId| {
+        let place = code.place(site).zip(focus).filter(|_| names_work(code, site));
+        place.is_some_and(|((file, line), at)| file == at.file && (at.line..=at.end_line).contains(&line))
+    };
+    let site_of = |frame| graph.stack(frame).map(|it| graph.site(it)).find(is_in_focus).unwrap_or(graph.site(frame));
+    let sites = label_frames(run, code).into_iter().map(site_of).collect();
     let mut teller =
         Teller { run, code, sites, pending: BTreeMap::new(), told: Vec::new(), current: ShownInvocation::default() };
     for (_, moment) in moments {

@@ -54,6 +54,7 @@ fn describe(code: &Code, case: &Case, loss: &Loss) -> Option<Finding> {
         ),
     };
     let [left, cause] = [&loss.operation, failed].map(|operation| headline::operation(code, replay, operation));
+    let cause = if cause == left { "another such call".into() } else { cause };
     let message = format!("{left} is left in flight when {cause} fails");
     let mut finding = case.finding(Rule::AbandonedOnError, code.expression(site)?, message, help);
     finding.related.extend(places::failure(code, graph, failed));

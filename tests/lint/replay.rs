@@ -177,6 +177,18 @@ fn a_place_alone_finds_its_handler_and_a_wrong_one_gets_the_right_ones() {
 }
 
 #[test]
+fn the_pending_work_of_a_finding_stands_at_the_finding() {
+    let project = Project::handler(
+        "const notify = async () => { await post('/a'); await post('/b'); };
+        exports.handler = async () => {
+          notify();
+        };",
+    );
+    let residual = &json_of(&project, "invoke --at handler.js:4")["invocations"][0]["residual"];
+    assert_eq!(*residual, json!([{ "file": "handler.js", "line": 4, "label": "notify()" }]));
+}
+
+#[test]
 fn a_generated_run_that_loses_nothing_points_to_the_findings() {
     let project =
         Project::handler("exports.handler = async () => {\n try { await post('/a'); } catch { post('/alarm'); } };");

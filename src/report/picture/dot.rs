@@ -1,6 +1,6 @@
 //! The graph for Graphviz.
 
-use super::{Arrow, Drawing, EDGE_INK, Figure, LOST_INK, LOST_TITLE, Shape};
+use super::{Arrow, Drawing, EDGE_INK, Figure, Shape};
 use graphviz_rust::dot_structures::{self as dot, Attribute, EdgeTy, GraphAttributes, Id, NodeId, Stmt, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
@@ -12,14 +12,7 @@ pub fn render(drawing: &Drawing) -> String {
         GraphAttributes::Node(attributes(&[("fontname", FONT), ("fontsize", "12")])).into(),
         GraphAttributes::Edge(attributes(&[("fontname", FONT), ("fontsize", "10"), ("fontcolor", EDGE_INK)])).into(),
     ];
-    let (lost, kept): (Vec<_>, Vec<_>) = drawing.figures.iter().partition(|figure| figure.first.lost);
-    stmts.extend(kept.into_iter().map(node));
-    if !lost.is_empty() {
-        let frame = [("label", LOST_TITLE), ("style", "dashed,rounded"), ("color", LOST_INK), ("fontcolor", LOST_INK)];
-        let frame = attributes(&frame).into_iter().chain(attributes(&[("labelloc", "b")])).map(Stmt::from);
-        let stmts_inside = frame.chain(lost.into_iter().map(node)).collect();
-        stmts.push(dot::Subgraph { id: Id::Plain("cluster_lost".into()), stmts: stmts_inside }.into());
-    }
+    stmts.extend(drawing.figures.iter().map(node));
     stmts.extend(drawing.arrows.iter().map(edge));
     let graph = dot::Graph::DiGraph { id: Id::Plain("promises".into()), strict: false, stmts };
     graph.print(PrinterContext::default().with_inline_size(usize::MAX)) + "\n"

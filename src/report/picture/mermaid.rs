@@ -1,27 +1,24 @@
 //! The graph as a Mermaid flowchart.
 
-use super::{Drawing, Figure, LOST_INK, LOST_TITLE, Shape};
+use super::{Drawing, Figure, LOST_INK, Shape};
 use std::collections::BTreeMap;
 
 pub fn render(drawing: &Drawing) -> String {
     let mut lines = vec!["flowchart TD".to_owned()];
-    let (lost, kept): (Vec<_>, Vec<_>) = drawing.figures.iter().partition(|figure| figure.first.lost);
-    lines.extend(kept.into_iter().map(node));
-    if !lost.is_empty() {
-        lines.push(format!("subgraph frame[\"{LOST_TITLE}\"]"));
-        lines.extend(lost.into_iter().map(|lost| format!("  {}", node(lost))));
-        lines.push("end".into());
-        lines.push(format!("style frame fill:none,stroke:{LOST_INK},color:{LOST_INK},stroke-dasharray:4"));
-    }
+    lines.extend(drawing.figures.iter().map(node));
     for arrow in &drawing.arrows {
         let label = if arrow.label.is_empty() { String::new() } else { format!("|{}|", arrow.label) };
         lines.push(format!("n{} {}{label} n{}", arrow.from, if arrow.dashed { "-.->" } else { "-->" }, arrow.to));
     }
+    let lost = drawing.arrows.iter().enumerate().filter(|(_, arrow)| arrow.lost);
+    lines.extend(lost.map(|(index, _)| format!("linkStyle {index} stroke:{LOST_INK}")));
     let looks: BTreeMap<_, _> = drawing.figures.iter().map(|it| (it.look.name, &it.look)).collect();
     lines.extend(looks.values().map(|look| {
         let width = if look.bold { 2 } else { 1 };
         format!("classDef {} fill:{},stroke:{},stroke-width:{width}px,color:#1f2328", look.name, look.fill, look.border)
     }));
+    // By default Mermaid breaks a line of code after about 25 characters.
+    lines.push(r#"%%{init: {"flowchart": {"wrappingWidth": 600}}}%%"#.into());
     lines.join("\n  ") + "\n"
 }
 

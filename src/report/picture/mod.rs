@@ -15,7 +15,6 @@ use std::collections::{BTreeMap, BTreeSet};
 const LABEL_LIMIT: usize = 48;
 /// How many of its steps a folded node lists.
 const STEPS_LISTED: usize = 8;
-const LOST_TITLE: &str = "lost: nothing waits for this";
 const LOST_INK: &str = "#cf222e";
 const EDGE_INK: &str = "#57606a";
 
@@ -61,14 +60,14 @@ impl<'a> Drawing<'a> {
     pub fn of(picture: &'a Picture, may_fold: bool) -> Self {
         let groups = fold::groups(picture, may_fold);
         let members = groups.iter().enumerate().flat_map(|(id, group)| group.iter().map(move |node| (node.id, id)));
-        let figure = |(id, group): (usize, &Vec<&'a Node>)| match group[..] {
-            [only] => Figure { id, first: only, look: look(only), lines: caption(only) },
-            _ => Figure {
-                id,
-                first: group[0],
-                look: if group[0].lost { look(group[0]) } else { FOLDED },
-                lines: listing(group),
-            },
+        let figure = |(id, group): (usize, &Vec<&'a Node>)| {
+            let first = group[0];
+            let (look, mut lines) = match group.len() {
+                1 => (look(first), caption(first)),
+                _ => (if first.lost { look(first) } else { FOLDED }, listing(group)),
+            };
+            lines.extend(first.lost.then(|| "LOST".into()));
+            Figure { id, first, look, lines }
         };
         let figures: Vec<_> = groups.iter().enumerate().map(figure).collect();
         Self { arrows: arrows(picture, &members.collect(), &figures), figures }

@@ -59,13 +59,8 @@ fn bounds(points: impl Iterator<Item = Point>) -> (Point, Point) {
     (low.sub(Point::splat(MARGIN)), high.sub(low).add(Point::splat(2. * MARGIN)))
 }
 
-/// A lost node says so in words too, as there is no frame around the lost ones here.
-fn lines(figure: &Figure) -> Vec<String> {
-    figure.lines.iter().cloned().chain(figure.first.lost.then(|| "LOST".to_owned())).collect()
-}
-
 fn size_of(figure: &Figure) -> Point {
-    let lines = lines(figure);
+    let lines = &figure.lines;
     let columns = |line: &String| line.chars().map(|character| if character < '\u{2e80}' { 1 } else { 2 }).sum();
     let widest: usize = lines.iter().map(columns).max().unwrap_or(0);
     let padding = if matches!(figure.look.shape, Shape::Hexagon | Shape::Pill) { 16. + 2. * POINT } else { 24. };
@@ -73,7 +68,7 @@ fn size_of(figure: &Figure) -> Point {
 }
 
 fn draw_node(figure: &Figure, place: &Position) -> String {
-    let (look, lines) = (&figure.look, lines(figure));
+    let (look, lines) = (&figure.look, &figure.lines);
     let (Point { x: left, y: top }, Point { x: right, y: bottom }) = place.bbox(false);
     let (width, height, Point { x, y }) = (right - left, bottom - top, place.center());
     let rectangle = |radius: f64| {
