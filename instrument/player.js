@@ -191,7 +191,7 @@ class Player {
       ...operations.summary(),
       ...probes.summary(),
     };
-    if (!run.plan.keepBodies) result.operations = withNames(result.operations);
+    result.operations = withNames(result.operations);
     const records = trace.take();
     run.end();
     const reusable = restore() && process.memoryUsage.rss() < MAX_MEMORY_BYTES;

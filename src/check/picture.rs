@@ -42,7 +42,9 @@ pub fn draw(
             add_own_node(whole, finding);
         }
     }
-    whole.or_else(|| Some(draw_run(session, plain?, &FxHashMap::default(), choice)))
+    let mut whole = whole.or_else(|| Some(draw_run(session, plain?, &FxHashMap::default(), choice)))?;
+    findings.iter().filter(|finding| finding.witness.is_none()).for_each(|finding| add_own_node(&mut whole, finding));
+    Some(whole)
 }
 
 /// `losers` has the finding that each place's lost operations belong to. Any other operation is drawn as not lost.
@@ -81,7 +83,7 @@ fn mark_own_node(picture: &mut Picture, finding: &Finding) -> bool {
 }
 
 fn loses_work(finding: &Finding) -> bool {
-    matches!(finding.rule, Rule::BrokenPromise | Rule::UnsentRequest)
+    finding.witness.is_some() && matches!(finding.rule, Rule::BrokenPromise | Rule::UnsentRequest)
 }
 
 /// For a finding that no operation stands for, such as a request that is never sent.

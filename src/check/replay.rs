@@ -9,7 +9,7 @@ use crate::base::verdict::FileLine;
 use crate::base::words::some_of;
 use crate::explore::{Engine, Session};
 use crate::rules::{Finding, Witness};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 /// Calls `play` for the first of `handlers` that has a finding at `place`. A plan means something only in the session
 /// that made it, so the handlers are explored afresh.
@@ -20,7 +20,7 @@ pub fn with_finding<T>(
     play: impl FnOnce(&mut Session, &Finding, &Witness) -> Result<T>,
 ) -> Result<T> {
     let engine = Engine::new(options)?;
-    let (mut elsewhere, mut trouble) = (Vec::new(), None);
+    let (mut elsewhere, mut trouble, mut is_unplayed) = (Vec::new(), None, false);
     for handler in handlers {
         let mut session = Session::new(&engine, handler);
         let events = events_for(handler, options)?;
@@ -28,14 +28,17 @@ pub fn with_finding<T>(
         // One that starts on the line goes before one that only spans it.
         let here = checked.findings.iter().filter(|finding| place.is_in(&finding.location));
         let nearest = here.min_by_key(|finding| (place.line - finding.location.line, finding.severity));
-        if let Some((finding, witness)) = nearest.and_then(|it| Some((it, it.witness.as_ref()?))) {
-            return play(&mut session, finding, witness);
+        match nearest.map(|finding| (finding, &finding.witness)) {
+            Some((finding, Some(witness))) => return play(&mut session, finding, witness),
+            Some((_, None)) => is_unplayed = true,
+            None => {}
         }
         elsewhere.extend(checked.findings.iter().map(|it| format!("{}:{}", it.location.file, it.location.line)));
         if checked.report.is_unfinished() {
             trouble = trouble.or(checked.report.reason.map(|reason| format!("; {}: {reason}", handler.id())));
         }
     }
+    ensure!(!is_unplayed, "no run reached the finding at {place}; it comes from reading the code");
     elsewhere.dedup();
     let others = if elsewhere.is_empty() { String::new() } else { format!(", but at {}", some_of(&elsewhere, 10)) };
     bail!("there is no finding at {place}{others}{}", trouble.unwrap_or_default())

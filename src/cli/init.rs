@@ -35,6 +35,7 @@ pub fn run(args: Args) -> Result<Exit> {
 
     say(&format!("Found {}.", init::census(&prepared.handlers)))?;
     let mut to_do = Vec::new();
+    let adds_any = [&baseline, &settings_file, &workflow.path].iter().any(|file| !is_taken(file));
     create(&baseline, || {
         to_do = advice(&lint::write_baseline(prepared, &baseline)?);
         Ok(())
@@ -44,8 +45,7 @@ pub fn run(args: Args) -> Result<Exit> {
         to_do.extend(workflow.to_do);
         report::save(&workflow.path, &workflow.text)
     })?;
-    to_do.push(format!("Commit these files. `pgraph lint{flag}` now fails only on what is new."));
-    print("\n")?;
+    to_do.extend(adds_any.then(|| format!("Commit the new files. `pgraph lint{flag}` now fails only on what is new.")));
     to_do.iter().try_for_each(|step| say(&format!("- {step}")))?;
     Ok(Exit::Clean)
 }

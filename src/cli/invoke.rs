@@ -70,7 +70,7 @@ impl Args {
         let mut checked =
             check_all(handlers, &Options { use_cache: true, verbose: false, ..options.clone() }, &|_| ())?;
         policy.apply(&mut checked, &options.edited);
-        let findings = &checked[0].findings;
+        let findings: Vec<_> = checked[0].findings.iter().filter(|it| !it.reached_by.event.is_empty()).collect();
         if !findings.is_empty() {
             inform(&format!("\nThis is one run of many. The handler has {}:", count(findings.len(), "finding")));
             findings.iter().for_each(|finding| inform(&one_line(&format!("  {}", self.run.replay_command(finding)))));

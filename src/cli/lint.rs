@@ -9,7 +9,6 @@ use crate::base::words::shell_word;
 use crate::discover::Target;
 use crate::gate::{self, Baseline, Changes, Config, Selection};
 use crate::report::{Report, Shard, Sources};
-use crate::rules::Rule;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -78,7 +77,8 @@ pub fn run(args: Args) -> Result<Exit> {
     let (gate, sources) = (&args.gate, Sources::default());
     let prepared = args.run.prepare(&gate.searched(&args.paths))?;
     let mut report = lint(prepared, &args.paths, gate, &sources)?;
-    for finding in report.findings.iter_mut().filter(|finding| finding.rule != Rule::UnusedIgnore) {
+    // A finding that comes from reading the code has no event, and no run to play.
+    for finding in report.findings.iter_mut().filter(|finding| !finding.reached_by.event.is_empty()) {
         finding.replay = args.run.replay_command(finding);
     }
     if let Some(name) = gate.write_baseline.as_deref().map(paths::display).filter(|_| !args.output.quiet) {

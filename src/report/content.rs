@@ -3,10 +3,11 @@
 use super::Report;
 use crate::base::facts::Evidence;
 use crate::base::paths;
-use crate::base::verdict::{HandlerReport, Missed, ReachedBy, Status};
+use crate::base::verdict::{Blocker, HandlerReport, Missed, ReachedBy, Status};
 use crate::base::words::{count, some_of};
 use crate::rules::{Finding, Related, Role};
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// How many of a handler's unreached sites the short formats list.
@@ -73,6 +74,39 @@ pub fn unreached(handler: &HandlerReport) -> &[Missed] {
     if handler.is_unfinished() { &[] } else { &handler.coverage.missed }
 }
 
+/// A line of the account of what no run reached.
+pub enum Gap<'a> {
+    Site(&'a Missed),
+    /// A heading and a sentence.
+    Words(&'static str, String),
+}
+
+/// Up to `limit` unreached sites. Those with one blocker stand together, between its cause and its help.
+pub fn gaps(handler: &HandlerReport, limit: usize) -> Vec<Gap<'_>> {
+    let mut by_blocker: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    unreached(handler).iter().for_each(|site| by_blocker.entry(&site.blocker).or_default().push(site));
+    let mut groups = Vec::from_iter(by_blocker);
+    groups.sort_by_key(|(_, sites)| Reverse(sites.len()));
+    // One large group must not crowd out the other causes.
+    let share = (limit / groups.len().max(1)).max(1);
+    let (mut gaps, mut shown) = (Vec::new(), 0);
+    for (blocker, sites) in groups.into_iter().take(limit) {
+        shown += sites.len().min(share);
+        gaps.extend(blocker.iter().map(|it| Gap::Words("blocked", it.cause.clone())));
+        gaps.extend(sites.into_iter().take(share).map(Gap::Site));
+        gaps.extend(blocker.iter().map(|it| Gap::Words("help", it.help.clone())));
+    }
+    let left = unreached(handler).len() - shown;
+    gaps.extend((left > 0).then(|| Gap::Words("not reached", format!("{left} more, which --format json lists"))));
+    gaps
+}
+
+/// What keeps the runs from the most sites.
+pub fn main_blocker(handler: &HandlerReport) -> Option<&Blocker> {
+    let blockers = || unreached(handler).iter().filter_map(|site| site.blocker.as_ref());
+    blockers().min_by_key(|blocker| Reverse(blockers().filter(|other| other == blocker).count()))
+}
+
 /// The handler's `reason`. Where that is only the first of several things that were not seen, the next ones too.
 fn causes(handler: &HandlerReport) -> Option<String> {
     if handler.is_unfinished() || handler.reason.as_ref() != handler.unseen.first() {
@@ -90,13 +124,14 @@ pub fn shortfall(handler: &HandlerReport) -> Option<String> {
     match handler.status {
         _ if handler.cut_short => Some(format!("{id} was cut short, so it may have more findings{reason}")),
         Status::Error => Some(format!("{id} could not be run{reason}")),
-        Status::Partial if coverage.missed.is_empty() => Some(format!("{id} was checked only in part{reason}")),
-        Status::Partial => Some(format!(
+        Status::Findings if handler.verdict(false) == Status::Clean => None,
+        Status::Partial | Status::Findings if coverage.missed.is_empty() => Some(format!("{id} was checked only in part{reason}")),
+        Status::Partial | Status::Findings => Some(format!(
             "{id} was checked only in part, {} of {}{reason}",
             coverage.reached,
             count(coverage.total, "asynchronous site")
         )),
-        Status::Findings | Status::Clean => None,
+        Status::Clean => None,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Workflow commands, which GitHub Actions shows as annotations on the changed lines.
 
-use super::content::{MISSED_SHOWN, details, repository_path, shortfall, steps, unconfined, unreached};
+use super::content::{Gap, MISSED_SHOWN, details, gaps, repository_path, shortfall, steps, unconfined, unreached};
 use super::{Report, Summary};
 use crate::base::verdict::{HandlerReport, Status};
 use crate::base::words::one_line;
@@ -11,7 +11,7 @@ pub fn render(report: &Report) -> String {
     let findings = report.errors_then_warnings().map(finding);
     let unfinished = report.unfinished().map(|handler| incomplete("error", handler));
     let partial_level = if report.strict { "warning" } else { "notice" };
-    let partial = report.unaccepted(Status::Partial).map(|handler| incomplete(partial_level, handler));
+    let partial = report.checked_in_part().map(|handler| incomplete(partial_level, handler));
     let skipped = report.skipped_in_words().into_iter().map(|(file, sentence)| {
         command("notice", &[("title", "pgraph skipped".into()), ("file", repository_path(file))], &[sentence])
     });
@@ -56,9 +56,10 @@ fn incomplete(level: &str, handler: &HandlerReport) -> String {
         _ => "pgraph partial",
     };
     let mut lines = Vec::from_iter(shortfall(handler));
-    for site in missed.iter().take(MISSED_SHOWN) {
-        lines.push(format!("not reached: {}:{} {}", repository_path(&site.file), site.line, site.text));
-    }
+    lines.extend(gaps(handler, MISSED_SHOWN).into_iter().map(|gap| match gap {
+        Gap::Site(site) => format!("not reached: {}:{} {}", repository_path(&site.file), site.line, site.text),
+        Gap::Words(heading, sentence) => format!("{heading}: {sentence}"),
+    }));
     command(level, &[("title", title.into()), ("file", repository_path(file)), ("line", line.to_string())], &lines)
 }
 

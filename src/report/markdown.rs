@@ -1,6 +1,6 @@
 //! The report for a pull request or a job summary.
 
-use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
+use super::content::{Gap, MISSED_SHOWN, details, gaps, shortfall, steps};
 use super::picture::{Drawing, mermaid};
 use super::{Report, Sources, Summary};
 use crate::base::words::{count, one_line, shorten};
@@ -64,8 +64,9 @@ fn graph(report: &Report, id: &str) -> Option<String> {
 fn incomplete(report: &Report) -> impl Iterator<Item = String> {
     report.incomplete().enumerate().map(|(index, handler)| {
         let heading = if index == 0 { "\n### Not checked in full\n\n" } else { "" };
-        let missed = unreached(handler).iter().take(MISSED_SHOWN).map(|site| {
-            format!("  - not reached: {} {}\n", code(&format!("{}:{}", site.file, site.line)), code(&site.text))
+        let missed = gaps(handler, MISSED_SHOWN).into_iter().map(|gap| match gap {
+            Gap::Site(it) => format!("  - not reached: {} {}\n", code(&format!("{}:{}", it.file, it.line)), code(&it.text)),
+            Gap::Words(heading, sentence) => format!("  - {heading}: {}\n", prose(&sentence)),
         });
         format!("{heading}- {}\n{}", prose(&shortfall(handler).unwrap_or_default()), missed.collect::<String>())
     })

@@ -1,7 +1,7 @@
 //! What a report says beside its findings, as a list of places, for the formats that are such a list.
 
 use super::Report;
-use super::content::{shortfall, unconfined, unreached};
+use super::content::{main_blocker, shortfall, unconfined, unreached};
 use crate::base::verdict::{HandlerReport, Location, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,8 @@ fn incomplete(handler: &HandlerReport, is_strict: bool) -> Notice {
     };
     let first_missed = unreached(handler).first().map(|site| point(&site.file, site.line, site.column));
     let location = first_missed.filter(|_| !handler.cut_short).unwrap_or_else(|| point(&handler.file, 1, 1));
-    Notice { location, gravity, name, message: shortfall(handler).unwrap_or_default() }
+    let blocked = main_blocker(handler).map(|it| format!("; {}; {}", it.cause, it.help));
+    Notice { location, gravity, name, message: shortfall(handler).into_iter().chain(blocked).collect() }
 }
 
 fn point(file: &str, line: u32, column: u32) -> Location {

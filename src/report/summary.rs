@@ -1,9 +1,9 @@
 //! The closing summary of a report.
 
-use super::content::unconfined;
+use super::content::{main_blocker, unconfined};
 use super::{Report, Silencer};
 use crate::base::handler::Platform;
-use crate::base::verdict::{HandlerReport, Status};
+use crate::base::verdict::{Coverage, HandlerReport, Status};
 use crate::base::words::{count, one_line, shell_word, some_of};
 use crate::rules::{Rule, Severity};
 use std::collections::BTreeSet;
@@ -86,11 +86,13 @@ fn statuses(report: &Report) -> String {
 }
 
 fn sites(report: &Report) -> String {
-    let reached: usize = report.handlers.iter().map(|handler| handler.coverage.reached).sum();
-    match report.handlers.iter().map(|handler| handler.coverage.total).sum() {
-        0 => String::new(),
-        total => format!("{reached} of {} reached ({}%)", count(total, "asynchronous site"), reached * 100 / total),
+    let sum = |of: fn(&Coverage) -> usize| report.handlers.iter().map(|handler| of(&handler.coverage)).sum::<usize>();
+    let (reached, proved, total) = (sum(|it| it.reached), sum(|it| it.proved), sum(|it| it.total));
+    if total == 0 {
+        return String::new();
     }
+    let how = if proved == 0 { String::new() } else { format!(": {} run, {proved} proved awaited", reached.saturating_sub(proved)) };
+    format!("{reached} of {} checked ({}%){how}", count(total, "asynchronous site"), reached * 100 / total)
 }
 
 fn silenced(report: &Report) -> String {
@@ -141,12 +143,8 @@ fn next_step(report: &Report) -> Option<String> {
         return Some(format!("mend what keeps {} from running, or accept it with {accept}", handler.id()));
     }
     if let Some(handler) = report.unaccepted(Status::Partial).max_by_key(|handler| handler.coverage.missed.len()) {
-        let id = shell_word(&handler.id());
-        return Some(match (handler.coverage.missed.is_empty(), handler.stand_ins.is_empty()) {
-            (false, _) => format!("`pgraph lint {id} --event FILE` with a real event may reach the rest"),
-            (true, false) => format!("install the packages of {id}, so that the real ones run"),
-            (true, true) => format!("read what could not be checked in {id}"),
-        });
+        let advice = main_blocker(handler).map(|it| format!("for {}, {}; ", handler.id(), it.help));
+        return Some(advice.unwrap_or_default() + "`pgraph explain partial` says how to get the rest checked");
     }
     if let Some(finding) = report.findings.first() {
         return Some(explain(finding.rule));

@@ -1,9 +1,9 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
-use super::content::{MISSED_SHOWN, details, shortfall, steps, unreached};
+use super::content::{Gap, MISSED_SHOWN, details, gaps, shortfall, steps};
 use super::sources::QuotedFile;
 use super::{Report, Sources, Style, Summary};
-use crate::base::verdict::{HandlerReport, Location, Status};
+use crate::base::verdict::{HandlerReport, Location};
 use crate::base::words::{one_line, shorten};
 use crate::rules::{Finding, Related, Role, Severity};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
@@ -11,7 +11,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 pub fn render(report: &Report, sources: &Sources, style: Style) -> String {
     let renderer = if style.coloured { Renderer::styled() } else { Renderer::plain() };
     let frames_of = |severity| report.with_severity(severity).map(|finding| frames(finding, sources));
-    let partial = report.unaccepted(Status::Partial).filter(|_| report.strict || !style.quiet);
+    let partial = report.checked_in_part().filter(|_| report.strict || !style.quiet);
     let groups = frames_of(Severity::Error)
         .chain(report.unfinished().map(incomplete_handler))
         .chain(frames_of(Severity::Warning))
@@ -105,16 +105,12 @@ fn bare_place(location: &Location) -> Origin<'static> {
 
 fn incomplete_handler(handler: &HandlerReport) -> Group<'static> {
     let level = if handler.is_unfinished() { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
-    let missed = unreached(handler);
-    let mut lines: Vec<_> = missed
-        .iter()
-        .take(MISSED_SHOWN)
-        .map(|site| format!("{}:{}:{}  {}", site.file, site.line, site.column, shorten(&site.text, 80)))
-        .collect();
-    if missed.len() > MISSED_SHOWN {
-        lines.push(format!("{} more, which --format json lists", missed.len() - MISSED_SHOWN));
-    }
-    level
-        .primary_title(one_line(&shortfall(handler).unwrap_or_default()))
-        .elements(lines.iter().map(|line| Level::NOTE.with_name(Some("not reached")).message(one_line(line))))
+    let notes = gaps(handler, MISSED_SHOWN).into_iter().map(|gap| {
+        let (heading, sentence) = match gap {
+            Gap::Site(it) => ("not reached", format!("{}:{}:{}  {}", it.file, it.line, it.column, shorten(&it.text, 80))),
+            Gap::Words(heading, sentence) => (heading, sentence),
+        };
+        Level::NOTE.with_name(Some(heading)).message(one_line(&sentence))
+    });
+    level.primary_title(one_line(&shortfall(handler).unwrap_or_default())).elements(notes)
 }

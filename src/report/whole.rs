@@ -159,9 +159,15 @@ impl Report {
         self.cut_short().chain(self.unaccepted(Status::Error))
     }
 
-    /// The unfinished handlers, then the `partial` ones that the baseline does not accept.
+    /// The `partial` handlers that the baseline does not accept, then those that would be `partial` but for an error.
+    pub fn checked_in_part(&self) -> impl Iterator<Item = &HandlerReport> {
+        let with_errors = self.unaccepted(Status::Findings).filter(|handler| handler.verdict(false) != Status::Clean);
+        self.unaccepted(Status::Partial).chain(with_errors)
+    }
+
+    /// The unfinished handlers, then those that were checked in part.
     pub fn incomplete(&self) -> impl Iterator<Item = &HandlerReport> {
-        self.unfinished().chain(self.unaccepted(Status::Partial))
+        self.unfinished().chain(self.checked_in_part())
     }
 
     /// A name for the part of the project that it covers, or `None` for all that was asked for.

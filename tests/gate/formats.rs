@@ -190,3 +190,20 @@ fn in_svg_a_label_stands_on_its_own_arrow() {
     let seen = read_with("svg", &expect(&project, "graph handler.js --format svg", 0).stdout);
     assert_eq!(seen["onDashes"], json!(["rejected"]));
 }
+
+#[test]
+fn unreached_sites_stand_under_their_blocker_even_beside_findings() {
+    let (project, mut report) = saved_report();
+    let site = |line: u32, cause: &str| {
+        let blocker = json!({ "file": "a.js", "line": 1, "cause": cause, "help": "sign the event" });
+        json!({ "file": "a.js", "line": line, "column": 1, "text": "post()", "blocker": blocker })
+    };
+    let missed = (10..40).map(|line| site(line, "every run returned 401")).chain([site(50, "no run had a body")]);
+    report["handlers"][0]["coverage"]["missed"] = missed.collect();
+    for format in ["text", "concise", "github", "gitlab", "markdown", "html"] {
+        let output = saying(&project, &report, "lost", format);
+        assert_eq!(output.matches("every run returned 401").count(), 1, "{output}");
+        assert_has(&output, "sign the event");
+        assert!(output.contains("no run had a body") || matches!(format, "concise" | "gitlab"), "{output}");
+    }
+}

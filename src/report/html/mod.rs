@@ -3,7 +3,7 @@
 mod index;
 mod listing;
 
-use super::content::{details, shortfall, steps, unreached};
+use super::content::{Gap, details, gaps, shortfall, steps, unreached};
 use super::picture::{Drawing, svg};
 use crate::base::verdict::{HandlerReport, Location, Status};
 use crate::base::words::markup;
@@ -104,15 +104,10 @@ impl Section<'_> {
     }
 
     fn unchecked(&self, listing: &Listing) -> String {
-        let missed = unreached(self.handler);
-        let not_reached = (!missed.is_empty()).then(|| "Some sites were not reached".to_owned());
-        let Some(title) = shortfall(self.handler).or(not_reached) else { return String::new() };
-        let items = missed.iter().map(|site| {
-            format!(
-                "<li>{} not reached: <code>{}</code></li>",
-                place(listing, &site.file, site.line),
-                markup(&site.text)
-            )
+        let Some(title) = shortfall(self.handler) else { return String::new() };
+        let items = gaps(self.handler, usize::MAX).into_iter().map(|gap| match gap {
+            Gap::Site(it) => format!("<li>{} not reached: <code>{}</code></li>", place(listing, &it.file, it.line), markup(&it.text)),
+            Gap::Words(heading, sentence) => format!("<li><b>{heading}:</b> {}</li>", prose(&sentence)),
         });
         let class = if self.handler.is_unfinished() { "error" } else { "partial" };
         format!(

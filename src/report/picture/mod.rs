@@ -132,7 +132,7 @@ fn caption(node: &Node) -> Vec<String> {
     let request = node.request.as_deref().filter(|request| *request != node.label).map(short);
     let findings = node.findings.iter().filter_map(|finding| {
         let is_here = node.file.as_ref() == Some(&finding.file) && node.line == Some(finding.line);
-        match finding.rule == Rule::BrokenPromise.name() {
+        match node.lost && finding.rule == Rule::BrokenPromise.name() {
             true => (!is_here).then(|| format!("dropped at {}", place(&finding.file, finding.line))),
             false => Some(short(&finding.rule)),
         }
