@@ -143,7 +143,12 @@ pub fn invoke_at(
     })
 }
 
-fn tell(session: &Session, plan: &Plan, played: Result<Run, Stopped>, focus: Option<&Location>) -> Result<Vec<ShownInvocation>> {
+fn tell(
+    session: &Session,
+    plan: &Plan,
+    played: Result<Run, Stopped>,
+    focus: Option<&Location>,
+) -> Result<Vec<ShownInvocation>> {
     let id = session.handler.id();
     let run = played.map_err(|stopped| anyhow!("{id} cannot be run: {}", session.reason(&stopped)))?;
     if let Some(crash) = &run.played.crash {

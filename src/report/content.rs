@@ -125,7 +125,9 @@ pub fn shortfall(handler: &HandlerReport) -> Option<String> {
         _ if handler.cut_short => Some(format!("{id} was cut short, so it may have more findings{reason}")),
         Status::Error => Some(format!("{id} could not be run{reason}")),
         Status::Findings if handler.verdict(false) == Status::Clean => None,
-        Status::Partial | Status::Findings if coverage.missed.is_empty() => Some(format!("{id} was checked only in part{reason}")),
+        Status::Partial | Status::Findings if coverage.missed.is_empty() => {
+            Some(format!("{id} was checked only in part{reason}"))
+        }
         Status::Partial | Status::Findings => Some(format!(
             "{id} was checked only in part, {} of {}{reason}",
             coverage.reached,

@@ -65,7 +65,9 @@ fn incomplete(report: &Report) -> impl Iterator<Item = String> {
     report.incomplete().enumerate().map(|(index, handler)| {
         let heading = if index == 0 { "\n### Not checked in full\n\n" } else { "" };
         let missed = gaps(handler, MISSED_SHOWN).into_iter().map(|gap| match gap {
-            Gap::Site(it) => format!("  - not reached: {} {}\n", code(&format!("{}:{}", it.file, it.line)), code(&it.text)),
+            Gap::Site(it) => {
+                format!("  - not reached: {} {}\n", code(&format!("{}:{}", it.file, it.line)), code(&it.text))
+            }
             Gap::Words(heading, sentence) => format!("  - {heading}: {}\n", prose(&sentence)),
         });
         format!("{heading}- {}\n{}", prose(&shortfall(handler).unwrap_or_default()), missed.collect::<String>())

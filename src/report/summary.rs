@@ -91,7 +91,11 @@ fn sites(report: &Report) -> String {
     if total == 0 {
         return String::new();
     }
-    let how = if proved == 0 { String::new() } else { format!(": {} run, {proved} proved awaited", reached.saturating_sub(proved)) };
+    let how = if proved == 0 {
+        String::new()
+    } else {
+        format!(": {} run, {proved} proved awaited", reached.saturating_sub(proved))
+    };
     format!("{reached} of {} checked ({}%){how}", count(total, "asynchronous site"), reached * 100 / total)
 }
 

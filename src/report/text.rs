@@ -107,7 +107,9 @@ fn incomplete_handler(handler: &HandlerReport) -> Group<'static> {
     let level = if handler.is_unfinished() { Level::ERROR } else { Level::INFO.with_name(Some("partial")) };
     let notes = gaps(handler, MISSED_SHOWN).into_iter().map(|gap| {
         let (heading, sentence) = match gap {
-            Gap::Site(it) => ("not reached", format!("{}:{}:{}  {}", it.file, it.line, it.column, shorten(&it.text, 80))),
+            Gap::Site(it) => {
+                ("not reached", format!("{}:{}:{}  {}", it.file, it.line, it.column, shorten(&it.text, 80)))
+            }
             Gap::Words(heading, sentence) => (heading, sentence),
         };
         Level::NOTE.with_name(Some(heading)).message(one_line(&sentence))

@@ -106,7 +106,9 @@ impl Section<'_> {
     fn unchecked(&self, listing: &Listing) -> String {
         let Some(title) = shortfall(self.handler) else { return String::new() };
         let items = gaps(self.handler, usize::MAX).into_iter().map(|gap| match gap {
-            Gap::Site(it) => format!("<li>{} not reached: <code>{}</code></li>", place(listing, &it.file, it.line), markup(&it.text)),
+            Gap::Site(it) => {
+                format!("<li>{} not reached: <code>{}</code></li>", place(listing, &it.file, it.line), markup(&it.text))
+            }
             Gap::Words(heading, sentence) => format!("<li><b>{heading}:</b> {}</li>", prose(&sentence)),
         });
         let class = if self.handler.is_unfinished() { "error" } else { "partial" };
