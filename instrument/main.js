@@ -17,6 +17,7 @@ const scheduler = require('./kernel/scheduler');
 const timers = require('./kernel/timers');
 const trace = require('./kernel/trace');
 const ladder = require('./ladder');
+const tuning = require('./kernel/tuning');
 const loader = require('./loader');
 const { currentPlayer, play } = require('./player');
 const sandbox = require('./sandbox');
@@ -76,6 +77,7 @@ function prepareProcess() {
 function playNext() {
   let message = channel.receive();
   for (; 'target' in message; message = channel.receive()) run.configure(message);
+  tuning.noteRun();
   run.begin(message);
   // Only `invoke` keeps bodies, and it shows the real requests.
   const showsSecrets = message.keepBodies;

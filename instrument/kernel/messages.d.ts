@@ -74,7 +74,11 @@ isRoute: boolean, };
 /**
  * A module as CommonJS; the user's own has its probes.
  */
-export type CodeUnit = { code: string, calls: Array<CallFacts>, hints: unknown,
+export type CodeUnit = {
+/**
+ * A hash of its source.
+ */
+version: string, code: string, calls: Array<CallFacts>, hints: unknown,
 /**
  * Whether it was written as an ES module.
  */
@@ -86,11 +90,7 @@ nodeInterop: boolean,
 /**
  * Whether it has a top-level `await`.
  */
-awaits: boolean, imports: Array<string>,
-/**
- * The number of its first site, in this handler.
- */
-base: number, siteCount: number, };
+awaits: boolean, imports: Array<string>, siteCount: number, };
 
 /**
  * Where a framework's application runs.
@@ -245,6 +245,10 @@ keepAlives: Array<KeepAlive>,
  * The manifest's values, overlaid by `--env`.
  */
 env: Record<string, string>, allow: Allow, replies: Array<CannedReply>,
+/**
+ * Those of a package's `exports` that the handler's runtime meets.
+ */
+conditions: Array<string>,
 /**
  * An empty folder that this process may use.
  */
@@ -458,7 +462,11 @@ stage?: string,
  */
 accidental: boolean, };
 
-export type Question = { "type": "rewrite", file: string, } | { "type": "resolve" } & Lookup | { "type": "whyMissing" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "outline" } | { "type": "refused", reason: string, };
+export type Question = { "type": "rewrite", file: string,
+/**
+ * The version that the process has kept from an earlier handler.
+ */
+kept: string | null, } | { "type": "resolve" } & Lookup | { "type": "whyMissing" } & Lookup | { "type": "isIgnored", module: string, } | { "type": "facts", specifier: string, } | { "type": "usesEnd" } | { "type": "outline" } | { "type": "refused", reason: string, };
 
 /**
  * When held operations may complete.
@@ -467,10 +475,24 @@ export type Release = "response" | "next-invocation" | "last-termination";
 
 export type Request = { method: string, url: string, body?: string, };
 
+export type ResolvedImport = { specifier: string, isImport: boolean, file: string | null, };
+
 /**
  * The answer to [`Question::Rewrite`].
  */
-export type Rewritten = { "kind": "code" } & CodeUnit | { "kind": "data", value: unknown, } | { "kind": "unreadable", error: string, };
+export type Rewritten = { "kind": "code",
+/**
+ * Absent if the version that the process has kept still holds.
+ */
+unit: CodeUnit | null,
+/**
+ * The number of its first site, in this handler.
+ */
+base: number,
+/**
+ * They come with the module, as to ask for each would take longer than to run it.
+ */
+imports: Array<ResolvedImport>, } | { "kind": "data", value: unknown, } | { "kind": "unreadable", error: string, };
 
 export type Semantics = "platform" | "reuse" | "drain" | "end";
 

@@ -14,7 +14,7 @@ const { _resolveFilename: resolveLikeNode } = /** @type {any} */ (Module);
 const PACKAGE_NAME = /^(?:@[^/]+\/)?[^./#][^/]*/;
 
 /**
- * What packages import does not depend on the handler, so it is kept for the whole process.
+ * What packages import depends only on the handler's runtime, so it is kept for the whole process.
  * @type {Map<string, { file: string | null, deciding: string[] }>}
  */
 const betweenPackages = new Map();
@@ -27,8 +27,28 @@ function exists(folder) {
   return existing.get(folder);
 }
 
+/** @type {(specifier: string, from: string, isImport: boolean) => string} */
+const keyOf = (specifier, from, isImport) => `${isImport}\0${from}\0${specifier}`;
+
+/** @type {Map<string, string | null>} */
+const foreseen = new Map();
+run.onNextHandler(() => foreseen.clear());
+
+/**
+ * Takes the answers that came with a module.
+ * @param {string} from
+ * @param {import('../kernel/messages').ResolvedImport[]} imports
+ */
+function foresee(from, imports) {
+  for (const { specifier, isImport, file } of imports) {
+    if (!specifier.startsWith('file:')) foreseen.set(keyOf(specifier, from, isImport), file);
+  }
+}
+
 /** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
 function ask(specifier, from, isImport) {
+  const answer = foreseen.get(keyOf(specifier, from, isImport));
+  if (answer !== undefined) return answer;
   const asked = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
   return channel.ask({ type: 'resolve', specifier: asked, from, isImport });
 }
@@ -68,7 +88,7 @@ function decidingPaths(specifier, parent, found) {
 /** @type {(specifier: string, from: string, isImport: boolean) => string | null} */
 function resolve(specifier, from, isImport) {
   if (!isPackageFile(from)) return ask(specifier, from, isImport);
-  const key = `${isImport}\0${from}\0${specifier}`;
+  const key = `${run.settings.conditions}\0${keyOf(specifier, from, isImport)}`;
   let known = betweenPackages.get(key);
   if (known === undefined) {
     const parent = createModule(from);
@@ -79,4 +99,4 @@ function resolve(specifier, from, isImport) {
   return known.file;
 }
 
-module.exports = { resolve };
+module.exports = { foresee, resolve };

@@ -8,6 +8,7 @@ const { isPackageFile, readText } = require('../kernel/files');
 const { saveAssignedGlobals } = require('../kernel/restore');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
+const { foresee } = require('./resolve');
 
 /**
  * @typedef {object} Unit
@@ -23,6 +24,7 @@ const sites = require('../kernel/sites');
  * @property {number} siteCount
  */
 
+/** @typedef {import('../kernel/messages').CodeUnit} CodeUnit */
 /** @typedef {{ specifier: string, moment: string }} MarkedImport */
 
 /** The prefixes of src/rewrite/link.rs. */
@@ -38,8 +40,14 @@ const clone = structuredClone;
 /** @type {Map<string, Unit>} */
 const units = new Map();
 
-// Sites are numbered anew for each handler; a package has none, so its compiled code serves them all.
-// An addon cannot be loaded again.
+/**
+ * The user's modules as they were compiled for earlier handlers.
+ * @type {Map<string, { version: string, calls: CodeUnit['calls'], unit: Omit<Unit, 'base'> }>}
+ */
+const compiledModules = new Map();
+
+// Sites are numbered anew for each handler, so each asks for the user's modules again. A package has no sites, and an
+// addon cannot be loaded again.
 run.onNextHandler(() => {
   for (const file of units.keys()) if (!isPackageFile(file) && !file.endsWith('.node')) units.delete(file);
 });
@@ -79,24 +87,35 @@ const exporting = (make) =>
   });
 
 /**
- * The user's files get their probes. A package's ES modules are only lowered, so that each run loads them afresh.
+ * @param {CodeUnit} rewrite
  * @param {string} file
- * @returns {Unit}
  */
-function rewritten(file) {
-  /** @type {import('../kernel/messages').Rewritten} */
-  const answer = channel.ask({ type: 'rewrite', file });
-  if (answer.kind === 'unreadable') throw Object.assign(new SyntaxError(answer.error), { name: '' });
-  if (answer.kind === 'data') return exporting(() => clone(answer.value));
-  const { code, calls, ...unit } = answer;
-  sites.add(unit.base, calls);
+function prepare({ version, code, calls, ...facts }, file) {
   /** @type {Function | undefined} not compiled before it runs, as many a package's file never does */
   let compiled;
   /** @type {(this: unknown, ...args: unknown[]) => unknown} */
   const evaluate = function (...args) {
     return (compiled ??= compile(code, file)).apply(this, args);
   };
-  return { ...unit, isRewritten: true, markedImports: marksOf(unit.imports), evaluate };
+  return { version, calls, unit: { ...facts, isRewritten: true, markedImports: marksOf(facts.imports), evaluate } };
+}
+
+/**
+ * The user's files get their probes. A package's ES modules are only lowered, so that each run loads them afresh.
+ * @param {string} file
+ * @returns {Unit}
+ */
+function rewritten(file) {
+  const kept = compiledModules.get(file);
+  /** @type {import('../kernel/messages').Rewritten} */
+  const answer = channel.ask({ type: 'rewrite', file, kept: kept?.version ?? null });
+  if (answer.kind === 'unreadable') throw Object.assign(new SyntaxError(answer.error), { name: '' });
+  if (answer.kind === 'data') return exporting(() => clone(answer.value));
+  const compiled = answer.unit ? prepare(answer.unit, file) : /** @type {NonNullable<typeof kept>} */ (kept);
+  compiledModules.set(file, compiled);
+  sites.add(answer.base, compiled.calls);
+  foresee(file, answer.imports);
+  return { ...compiled.unit, base: answer.base };
 }
 
 /** @param {string} file */

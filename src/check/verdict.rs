@@ -154,6 +154,7 @@ fn play_all(
     let facts = &session.options().facts;
     while let Some(scenario) = explorer.next(&mut session.code, facts) {
         let (plan, is_plain) = (scenario.plan(), scenario.is_plain());
+        session.play_ahead(&plan, time_limit, |code, count| explorer.upcoming(code, count));
         let judged = session.play_within(&plan, (!is_plain).then_some(time_limit)).and_then(|run| {
             tally.add(session, &scenario, &run);
             observer(&plan, &run);

@@ -10,7 +10,7 @@ use crate::analysis::proof::Standing;
 use crate::base::facts::Facts;
 use crate::base::options::Event;
 use crate::graph::Run;
-use crate::protocol::{FailureKind, Operation};
+use crate::protocol::{FailureKind, Operation, Plan};
 use crate::rewrite::Code;
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::Kind;
@@ -77,6 +77,13 @@ impl Explorer {
             }
             self.pop(tier, code)
         })
+    }
+
+    /// Up to `count` plans that are likely to follow the latest. Routes and failures seldom depend on one another.
+    pub fn upcoming(&self, code: &Code, count: usize) -> Vec<Plan> {
+        let Some(tier @ (Tier::Event | Tier::Failure)) = self.playing else { return Vec::new() };
+        let useful = self.frontier.waiting(tier).filter(|next| is_useful(tier, next, code, &self.survey, false));
+        useful.take(count).map(|next| next.parent.scenario.with(&next.change, code).plan()).collect()
     }
 
     fn pop(&mut self, tier: Tier, code: &Code) -> Option<Scenario> {

@@ -87,6 +87,10 @@ impl Frontier {
         next
     }
 
+    pub fn waiting(&self, tier: Tier) -> impl Iterator<Item = &NextRun> {
+        self.queues.get(&tier).into_iter().flat_map(|queue| &queue.waiting)
+    }
+
     pub fn record(&mut self, tier: Tier, is_novel: bool) {
         let queue = self.queues.entry(tier).or_default();
         queue.spent += 1;

@@ -1,5 +1,8 @@
 //! Plays plans for one handler, and answers what its Node process asks meanwhile.
 
+mod ahead;
+mod units;
+
 use super::{Engine, entries};
 use crate::analysis::outline::outline;
 use crate::base::facts::Evidence;
@@ -7,16 +10,16 @@ use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::paths;
 use crate::graph::{Builder, Graph, Run};
-use crate::protocol::{CallFacts, CodeUnit, Outline, Plan, Played, Question, Rewritten};
-use crate::rewrite::{Author, Code, Module, follows_node_interop, rewrite};
-use crate::semantic::resolve::{Runtime, resolve_on, why_missing};
-use crate::semantic::{bundled, ignored};
+use crate::protocol::{Outline, Plan, Played, Question, Rewritten};
+use crate::rewrite::Code;
+use crate::semantic::ignored;
+use crate::semantic::resolve::{Runtime, why_missing};
 use crate::worker::{Silence, Worker};
 use anyhow::{Context, Result, anyhow};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// How the frames that are no questions begin.
@@ -67,11 +70,13 @@ pub struct Session<'a> {
     outline: Outline,
     runtime: Runtime,
     worker: Option<Worker>,
+    ahead: ahead::PlayedAhead,
     deadline: Instant,
 }
 
 impl Drop for Session<'_> {
     fn drop(&mut self) {
+        self.engine.sessions.fetch_sub(1, Ordering::Relaxed);
         self.worker.take().into_iter().for_each(|worker| self.engine.pool.release(worker));
     }
 }
@@ -80,6 +85,7 @@ impl<'a> Session<'a> {
     pub fn new(engine: &'a Engine<'a>, handler: &'a Handler) -> Self {
         let deadline = Instant::now() + engine.options.timeout;
         let calls = entries::call_graph(handler, &engine.options.edited);
+        engine.sessions.fetch_add(1, Ordering::Relaxed);
         Self {
             engine,
             handler,
@@ -91,6 +97,7 @@ impl<'a> Session<'a> {
             runs: 0,
             runtime: Runtime::of(handler),
             worker: None,
+            ahead: Default::default(),
             deadline,
         }
     }
@@ -125,10 +132,20 @@ impl<'a> Session<'a> {
         if Instant::now() >= self.deadline {
             return Err(Stopped::OutOfTime);
         }
+        self.runs += 1;
+        let mut run = self.ahead.take(plan).map_or_else(|| self.exchange(plan, time_limit), Ok)?;
+        self.mark_buffered(&mut run.played, &run.graph);
+        if is_debugging() {
+            self.log(plan, &run.played);
+        }
+        Ok(run)
+    }
+
+    /// Sends the plan to a Node process, and answers that until it has played it.
+    fn exchange(&mut self, plan: &Plan, time_limit: Option<Duration>) -> Result<Run, Stopped> {
         let deadline = time_limit.map_or(self.deadline, |time_limit| self.deadline.min(Instant::now() + time_limit));
         let mut worker = self.worker.take().map_or_else(|| self.engine.pool.acquire(self.handler), Ok)?;
         let node = &mut worker.node;
-        self.runs += 1;
         node.send(plan)?;
         let mut builder = Builder::begin();
         let frame = loop {
@@ -144,7 +161,6 @@ impl<'a> Session<'a> {
         let mut played: Played = serde_json::from_slice(&frame.json).context("Node's result cannot be read")?;
         builder.feed(&frame.attachment)?;
         let graph = builder.finish(&played)?;
-        self.mark_buffered(&mut played, &graph);
         played.limits.extend(node.confinement.refusals());
         if !node.confinement.is_enforced() {
             let addons = played.reads.iter().filter(|file| paths::extension(file) == "node" && file.is_file());
@@ -152,9 +168,6 @@ impl<'a> Session<'a> {
         }
         self.reads.extend(played.reads.drain(..));
         self.worker = played.reusable.then_some(worker);
-        if is_debugging() {
-            self.log(plan, &played);
-        }
         Ok(Run { played, graph })
     }
 
@@ -198,14 +211,11 @@ impl<'a> Session<'a> {
 
     fn answer(&mut self, question: &[u8]) -> Result<Value> {
         Ok(match serde_json::from_slice(question).context("Node's question cannot be read")? {
-            Question::Rewrite { file } => {
-                self.load(&file).unwrap_or_else(|error| json!(Rewritten::Unreadable { error: format!("{error:#}") }))
+            Question::Rewrite { file, kept } => {
+                let loaded = self.load(&file, kept.as_deref());
+                loaded.unwrap_or_else(|error| json!(Rewritten::Unreadable { error: format!("{error:#}") }))
             }
-            Question::Resolve(lookup) => {
-                let found = resolve_on(self.runtime, &lookup);
-                self.code.resolved.insert(lookup, found.clone());
-                found.as_deref().and_then(Path::to_str).into()
-            }
+            Question::Resolve(lookup) => self.resolve(lookup).into(),
             Question::WhyMissing(lookup) => why_missing(&lookup).into(),
             Question::IsIgnored { module } => {
                 self.reads.extend(ignored::lists_above(&module));
@@ -216,41 +226,5 @@ impl<'a> Session<'a> {
             Question::Outline => json!(self.outline),
             Question::Refused { reason } => return Err(anyhow!(reason)),
         })
-    }
-
-    fn load(&mut self, file: &Path) -> Result<Value> {
-        self.reads.insert(file.to_owned());
-        if let Some(value) = bundled::value(file, self.handler)? {
-            return Ok(json!(Rewritten::Data { value }));
-        }
-        let module = self.module(file)?;
-        Ok(json!(Rewritten::Code(self.unit(&module))))
-    }
-
-    fn module(&self, file: &Path) -> Result<Arc<Module>> {
-        match &self.handler.inline_source {
-            Some(text) if file == self.handler.file => Ok(Arc::new(rewrite(file, text.clone(), Author::User)?)),
-            _ => self.engine.sources.load(file, &self.options().edited),
-        }
-    }
-
-    fn unit<'m>(&mut self, module: &'m Arc<Module>) -> CodeUnit<'m> {
-        let calls = module.sites.iter().enumerate().filter_map(|(number, site)| {
-            let call = site.call()?;
-            let line = module.lines.line(call.name_at as usize);
-            let (callee, receiver) = (&*call.callee, &*call.owner);
-            Some(CallFacts { site: number, flags: call.flags, callee, receiver, end: site.extent.end, line })
-        });
-        CodeUnit {
-            code: &module.code,
-            calls: calls.collect(),
-            hints: &module.hints,
-            is_module: module.is_es_module,
-            node_interop: follows_node_interop(&module.path),
-            awaits: module.has_top_level_await,
-            imports: &module.imports,
-            base: if paths::is_package(&module.path) { 0 } else { self.code.add(module) },
-            site_count: module.sites.len(),
-        }
     }
 }

@@ -25,6 +25,8 @@ pub struct HandlerSettings<'a> {
     pub env: BTreeMap<&'a str, &'a str>,
     pub allow: Allow,
     pub replies: &'a [CannedReply],
+    /// Those of a package's `exports` that the handler's runtime meets.
+    pub conditions: &'a [&'a str],
     /// An empty folder that this process may use.
     pub scratch: &'a Path,
     pub verbose: bool,
@@ -168,6 +170,8 @@ impl Plan {
 pub enum Question {
     Rewrite {
         file: PathBuf,
+        /// The version that the process has kept from an earlier handler.
+        kept: Option<String>,
     },
     Resolve(Lookup),
     /// For an import that leads nowhere: what to tell the user, if it names the project's own code.
@@ -191,7 +195,14 @@ pub enum Question {
 #[derive(Serialize, TS)]
 #[serde(tag = "kind", rename_all = "camelCase")]
 pub enum Rewritten<'a> {
-    Code(CodeUnit<'a>),
+    Code {
+        /// Absent if the version that the process has kept still holds.
+        unit: Option<CodeUnit<'a>>,
+        /// The number of its first site, in this handler.
+        base: SiteId,
+        /// They come with the module, as to ask for each would take longer than to run it.
+        imports: Vec<ResolvedImport>,
+    },
     /// A file that a bundler turns into data.
     Data {
         #[ts(type = "unknown")]
@@ -202,10 +213,20 @@ pub enum Rewritten<'a> {
     },
 }
 
+#[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct ResolvedImport {
+    pub specifier: String,
+    pub is_import: bool,
+    pub file: Option<String>,
+}
+
 /// A module as CommonJS; the user's own has its probes.
 #[derive(Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct CodeUnit<'a> {
+    /// A hash of its source.
+    pub version: String,
     pub code: &'a str,
     pub calls: Vec<CallFacts<'a>>,
     #[ts(type = "unknown")]
@@ -217,8 +238,6 @@ pub struct CodeUnit<'a> {
     /// Whether it has a top-level `await`.
     pub awaits: bool,
     pub imports: &'a [String],
-    /// The number of its first site, in this handler.
-    pub base: SiteId,
     pub site_count: usize,
 }
 

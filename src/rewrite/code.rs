@@ -84,7 +84,7 @@ impl Code {
     }
 
     pub fn index_of(&self, path: &Path) -> Option<usize> {
-        self.modules.iter().position(|(_, module)| module.path == path)
+        self.modules.iter().position(|(_, module)| module.path.as_os_str() == path.as_os_str())
     }
 
     /// The index of the module that holds a site.

@@ -9,27 +9,25 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// Past this much source, the files that no running handler uses are let go.
-const MAX_KEPT_BYTES: usize = 4 << 20;
+/// A file, with the hash of its edited text if it has one.
+type Version = (PathBuf, Option<blake3::Hash>);
+type Slot = Arc<Mutex<Option<Arc<Module>>>>;
 
 #[derive(Default)]
-pub struct Rewrites(Mutex<FxHashMap<(PathBuf, Option<blake3::Hash>), Arc<Module>>>);
+pub struct Rewrites(Mutex<FxHashMap<Version, Slot>>);
 
 impl Rewrites {
+    /// A thread that asks for a file that another is rewriting waits for that.
     pub fn load(&self, path: &Path, edited: &BTreeMap<PathBuf, String>) -> Result<Arc<Module>> {
         let version = (path.to_owned(), edited.get(path).map(|text| blake3::hash(text.as_bytes())));
-        if let Some(module) = lock(&self.0).get(&version) {
+        let slot = lock(&self.0).entry(version).or_default().clone();
+        let mut slot = lock(&slot);
+        if let Some(module) = &*slot {
             return Ok(module.clone());
         }
         let text = edited.get(path).cloned().map_or_else(|| input::read_text(path), Ok)?;
         let author = if paths::is_package(path) { Author::Package } else { Author::User };
-        let module = Arc::new(rewrite(path, text, author)?);
-        let mut kept = lock(&self.0);
-        if kept.values().map(|module| module.text.len()).sum::<usize>() > MAX_KEPT_BYTES {
-            kept.retain(|_, module| Arc::strong_count(module) > 1);
-        }
-        kept.insert(version, module.clone());
-        Ok(module)
+        Ok(slot.insert(Arc::new(rewrite(path, text, author)?)).clone())
     }
 }
 

@@ -8,6 +8,7 @@ use crate::base::options::Options;
 use crate::base::scratch::{ScratchDir, lock};
 use crate::base::{assets, paths};
 use crate::protocol::HandlerSettings;
+use crate::semantic::resolve::Runtime;
 use anyhow::{Context, Result, anyhow};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -98,6 +99,7 @@ impl<'a> Pool<'a> {
             env,
             allow: *allow,
             replies,
+            conditions: Runtime::of(handler).conditions(),
             scratch,
             verbose: *verbose,
         })?;

@@ -273,3 +273,34 @@ fn a_catch_does_not_hide_that_a_package_cannot_be_loaded() {
     ]);
     assert_ne!(project.lint(&[])["handlers"][0]["status"], "clean");
 }
+
+#[test]
+fn a_module_that_a_process_keeps_has_the_sites_of_each_handler() {
+    let handler = |first: &str| format!("{first}const {{ save }} = require('../shared'); exports.handler = save;");
+    let project = Project::new(&[
+        ("a/handler.js", &handler("")),
+        ("b/handler.js", &handler("require('./before');")),
+        ("b/before.js", "Math.abs(Math.abs(1));"),
+        ("shared.js", &format!("exports.save = async (event) => {{\n  if (event.late) {SAVE};\n}};")),
+    ]);
+    let report = project.lint(&["--jobs", "1", "a/handler.js#handler", "b/handler.js#handler"]);
+    assert_eq!(error_lines(&report), [2]);
+    assert_eq!(report["findings"][0]["also_in"], json!(["b/handler.js#handler"]));
+}
+
+#[test]
+fn routes_that_are_played_on_several_cores_give_the_same_report() {
+    let route = |n: usize| match n {
+        7 | 33 => format!("app.post('/r{n}', async (req, res) => {{ post('/w{n}'); res.json({{}}); }});\n"),
+        20 | 21 => format!("app.post('/r{n}', async (req, res) => res.json(await require('./late{n}')()));\n"),
+        _ => format!("app.post('/r{n}', async (req, res) => res.json(await post('/w{n}')));\n"),
+    };
+    let routes: String = (0..40).map(route).collect();
+    let code = format!("const app = require('express')();\n{routes}exports.handler = require('serverless-http')(app);");
+    let project = Project::handler(&code);
+    project.write("late20.js", format!("module.exports = async () => {{ {SAVE}; }};"));
+    project.write("late21.js", format!("module.exports = async () => {SAVE};"));
+    let alone = project.lint(&["--no-cache", "--jobs", "1"]);
+    assert_eq!(error_lines(&alone), [10, 36, 1]);
+    assert_eq!(project.lint(&["--no-cache", "--jobs", "2"]), alone);
+}

@@ -27,7 +27,7 @@ pub enum Runtime {
 impl Runtime {
     pub(super) const ALL: [Self; 4] = [Self::Node, Self::Workerd, Self::EdgeLight, Self::Deno];
 
-    pub(super) fn conditions(self) -> &'static [&'static str] {
+    pub fn conditions(self) -> &'static [&'static str] {
         match self {
             Self::Node => &["node", "module-sync"],
             Self::Workerd => &["workerd", "worker", "browser"],
