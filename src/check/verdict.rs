@@ -4,6 +4,7 @@ use super::Checked;
 use super::cache::Inputs;
 use super::events::Events;
 use super::picture::{PictureChoice, draw};
+use super::toolchain;
 use crate::analysis::proof::AsyncSite;
 use crate::base::handler::Handler;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
@@ -89,6 +90,9 @@ impl Tally {
         if let Some(crash) = played.crash.as_ref().filter(|_| scenario.failures.is_empty()) {
             self.crash.get_or_insert_with(|| explain_crash(&session.code, crash));
         }
+        let mut problems = played.accident.iter().chain(&played.crash);
+        let too_new = problems.find(|it| toolchain::is_for_newer_node(it, session.handler, session.options()));
+        self.limits.extend(too_new.map(|problem| session.code.explain(problem)));
         self.accident = self.accident.take().or_else(|| Some(session.code.explain(played.accident.as_ref()?)));
         let Some(invocation) = played.invocations.first().filter(|_| played.crash.is_none()) else { return };
         let accident = invocation.thrown.as_ref().filter(|thrown| thrown.accidental);

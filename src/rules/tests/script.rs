@@ -6,7 +6,7 @@ use crate::graph::{Builder, Run};
 use crate::protocol::{Invocation, Key, MarkKind, Operation, Plan, Played, SiteId, TaskKind};
 use crate::rewrite::{Author, Code, rewrite};
 use crate::rules::Judge;
-use crate::semantic::Module;
+use crate::semantic::{CallGraph, Module};
 use std::sync::Arc;
 
 /// The types of record, as instrument/kernel/trace.js numbers them.
@@ -132,7 +132,7 @@ impl Replayer for Stage<'_> {
 /// The rule and the line of each finding in a handler with this source, whose invocation goes as `play` says.
 pub fn judge(source: &str, play: impl Fn(&mut Script)) -> Vec<(&'static str, u32)> {
     let handler = Handler::new("/handler.js".into(), "handler", Platform::Lambda);
-    let mut code = Code::default();
+    let mut code = Code::new(CallGraph::new(Default::default()));
     code.calls.add_entry(Module::of_text(&handler.file, source).unwrap(), "handler");
     code.calls.update(&|_| false);
     code.add(&Arc::new(rewrite(&handler.file, source.into(), Author::User).unwrap()));
