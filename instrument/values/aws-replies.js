@@ -17,7 +17,8 @@ const PAGE_TOKENS = `NextToken nextToken NextContinuationToken NextMarker nextMa
  * The part of a batch that must be sent again: none by default, and all of it at most once, so that retries end.
  * @param {unknown} batch
  */
-const leftOver = (batch) => new Lazy((valuePath) => valuePath.choose([option({}, 'empty'), option(batch ?? {}, 'all')], 1));
+const leftOver = (batch) =>
+  new Lazy((valuePath) => valuePath.choose([option({}, 'empty'), option(batch ?? {}, 'all')], 1));
 
 /** The calls that have been answered in this run; only the first of each may have a further page. */
 const answered = run.perRun(() => new Set());

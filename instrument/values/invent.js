@@ -156,7 +156,8 @@ function encoded(valuePath, natural, depth = 0) {
  */
 function objectAt(valuePath, known = {}) {
   if (!valuePath.demand.keys.has('<unmarshalled>')) return openAt(valuePath, known, invent);
-  const plain = snapshot(openAt(valuePath.demanding(valuePath.demand.at('<unmarshalled>')), { id: new Lazy(present) }, invent));
+  const unmarshalled = valuePath.demanding(valuePath.demand.at('<unmarshalled>'));
+  const plain = snapshot(openAt(unmarshalled, { id: new Lazy(present) }, invent));
   return openAt(valuePath, { ...marshal(plain), ...known }, invent);
 }
 

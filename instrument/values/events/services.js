@@ -67,7 +67,11 @@ const eventbridge = (_valuePath, { detail }) => ({
 });
 
 /** @param {ValuePath} valuePath */
-const schedule = (valuePath) => ({ ...eventbridge(valuePath, {}), 'detail-type': 'Scheduled Event', source: text('aws.events') });
+const schedule = (valuePath) => ({
+  ...eventbridge(valuePath, {}),
+  'detail-type': 'Scheduled Event',
+  source: text('aws.events'),
+});
 
 /**
  * @param {ValuePath} _valuePath

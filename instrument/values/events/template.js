@@ -66,7 +66,8 @@ const anything = lazy(invent);
 const text = (natural) =>
   lazy((valuePath) => {
     if (encodingOf(valuePath.demand)) return encoded(valuePath);
-    return valuePath.choose(optionsOf(textsAt(valuePath, typeof natural === 'function' ? natural(valuePath.variant) : natural)));
+    const usual = typeof natural === 'function' ? natural(valuePath.variant) : natural;
+    return valuePath.choose(optionsOf(textsAt(valuePath, usual)));
   });
 
 const id = lazy(({ variant }) => names.uuid(variant));
@@ -104,7 +105,8 @@ const base64 = (content) =>
  */
 const batch = (record, sizes = [2, 1]) =>
   lazy((valuePath) => {
-    const size = valuePath.choose(rankSizes(valuePath.demand, sizes).map((count) => option(count, count === 1 ? 'one' : 'two')));
+    const options = rankSizes(valuePath.demand, sizes).map((count) => option(count, count === 1 ? 'one' : 'two'));
+    const size = valuePath.choose(options);
     return closedAt(valuePath, Array(size).fill(lazy((at) => closedAt(at, record(at)))));
   });
 
