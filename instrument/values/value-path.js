@@ -89,7 +89,7 @@ class ValuePath {
     const chosen = choices.choose(
       key,
       options.map(({ label }) => label),
-      { field: this.name || undefined, frame: this.frame },
+      { field: (this.depth > 0 || !this.frame ? this.name : '') || undefined, frame: this.frame },
     );
     if (!this.origin && times === Infinity) return chosen;
     const counted = `${key} ${this.variant}`;

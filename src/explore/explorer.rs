@@ -23,6 +23,9 @@ const MAX_FAILURES_IN_A_RUN: usize = 3;
 const FUNCTIONS_OF_A_SMALL_HANDLER: usize = 25;
 const DRY_RUNS_IF_SMALL: usize = 30;
 const DRY_RUNS: usize = 6;
+const VALUES_IN_A_RETRY: usize = 2;
+/// Failing either of the first two inputs of a combinator leaves every other input behind in some run.
+const INPUTS_FAILED: usize = 2;
 
 #[derive(Default)]
 pub struct Explorer {
@@ -108,7 +111,7 @@ impl Explorer {
 
     /// Takes in a run. `is_lost` tells which of its operations have been proved lost.
     pub fn observe(&mut self, scenario: Scenario, run: &Run, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) {
-        let is_novel = self.survey.absorb(run, code, is_lost) || self.visits.is_empty();
+        let is_novel = self.survey.absorb(run, scenario.is_natural(), code, is_lost) || self.visits.is_empty();
         let tier = self.playing.take();
         tier.into_iter().for_each(|tier| self.frontier.record(tier, is_novel));
         let visit = Rc::new(Visit::new(scenario, run, code));
@@ -174,13 +177,13 @@ impl Explorer {
                 let mut ladder =
                     Ladder { visit, code, survey: &self.survey, natural: Vec::new(), invasive: Vec::new() };
                 ladder.climb(obstacle);
-                let Ladder { natural, mut invasive, .. } = ladder;
+                let Ladder { mut natural, mut invasive, .. } = ladder;
                 // A loss on a forced path counts only if the code shows no intent to wait, which a watched function does.
                 invasive.retain(|step| {
                     purpose != Purpose::Watch || self.survey.uses_end && matches!(step, Variation::Force(_))
                 });
-                let steps = [(Tier::Aimed, natural), (Tier::Invasive, invasive)];
-                for (tier, changes) in steps.into_iter().skip(usize::from(is_retry)) {
+                natural.truncate(if is_retry { VALUES_IN_A_RETRY } else { usize::MAX });
+                for (tier, changes) in [(Tier::Aimed, natural), (Tier::Invasive, invasive)] {
                     let tier = if is_retry { Tier::Retry } else { tier };
                     changes.into_iter().for_each(|change| self.offer(tier, visit, change, Some(obstacle)));
                 }
@@ -208,12 +211,8 @@ impl Explorer {
 }
 
 fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other_paths: bool) -> bool {
-    let is_watched = |call: &Syntax| {
-        let is_joined = |join: &Syntax| join.holds(*call);
-        survey.assessment.joins.iter().any(is_joined)
-            || call.functions().any(|it| survey.assessment.watched.contains(&it))
-    };
-    let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || has_other_paths;
+    let is_watched = |call: &Syntax| call.functions().any(|it| survey.assessment.watched.contains(&it));
+    let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || survey.lacks_plain_loss() || has_other_paths;
     match (next.obstacle, &next.change) {
         (Some(obstacle), _) => match obstacle.purpose(&next.parent, code, survey) {
             Purpose::Retry => tier == Tier::Retry,
@@ -221,7 +220,11 @@ fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other
         },
         (_, Variation::Fail(failure, _)) if tier == Tier::Failure => {
             let calls = next.parent.operations.iter().find(|(it, _)| it.key == failure.key).map(|(_, calls)| calls);
-            survey.uses_end || calls.is_some_and(|calls| calls.iter().any(is_watched))
+            let is_first_input = |join: &Syntax| {
+                let inputs = next.parent.operations.iter().filter(|(it, calls)| !it.setup && calls.iter().any(|call| join.holds(*call)));
+                inputs.take(INPUTS_FAILED).any(|(it, _)| it.key == failure.key && it.failures.first() == Some(&failure.how))
+            };
+            survey.uses_end || calls.is_some_and(|calls| calls.iter().any(is_watched)) || survey.assessment.joins.iter().any(is_first_input)
         }
         (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),
         _ => is_unsettled || tier == Tier::Event && !survey.aim.open.nodes.is_empty(),

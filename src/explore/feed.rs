@@ -1,11 +1,14 @@
 //! What flows into an expression: the calls whose results it uses, and the names that it is read by.
 
+use crate::semantic::CallGraph;
 use crate::semantic::calls::{Syntax, is_data_method};
 use crate::semantic::tree::{Kind, Slot};
 use rustc_hash::FxHashSet;
 
 /// How many variables back a value is followed.
 const MAX_STEPS: usize = 4;
+/// A function this short is taken for a part of the condition that calls it.
+const HELPER_BYTES: usize = 400;
 
 #[derive(Default)]
 pub struct Feed {
@@ -27,6 +30,16 @@ fn assigned(name: Syntax) -> impl Iterator<Item = Syntax> {
         let each = || owner.parent()?.within(Kind::Loop)?.child(Slot::Value);
         owner.child(Slot::Value).or_else(each).filter(|_| is_target)
     })
+}
+
+/// The code whose failure a variable holds, if it is the parameter of a `catch`.
+fn failing_code(name: Syntax) -> Option<Syntax> {
+    let declared = name.mentions().next()?;
+    match declared.slot() {
+        Slot::Catch => declared.parent()?.child(Slot::Body),
+        Slot::Parameter => declared.parent()?.passed_to().filter(|call| call.called() == "catch")?.receiver(),
+        _ => None,
+    }
 }
 
 /// The call that gives the value, through `await`, members and defaults.
@@ -60,12 +73,20 @@ impl Feed {
                         .mentions()
                         .filter_map(|it| it.within(Kind::Property).filter(|_| it.slot() == Slot::Target));
                     feed.names.extend(keys.map(|key| (key.name().to_lowercase(), step)));
+                    let failing = failing_code(node).into_iter().flat_map(Syntax::own_nodes);
+                    feed.calls.extend(failing.filter(|it| it.is(Kind::Call)));
                     values.extend(assigned(node).filter(|value| !value.bare().is(Kind::Function)));
                 }
             }
             feed.sources.extend(values.iter().filter_map(|&value| source(value)));
         }
         feed
+    }
+
+    pub fn add_names_from_helpers(&mut self, graph: &CallGraph) {
+        let helpers = self.calls.iter().flat_map(|&call| graph.functions_below(call, 1));
+        let members = helpers.filter(|it| it.text().len() < HELPER_BYTES).flat_map(Syntax::walk).filter(|it| it.is(Kind::Member));
+        self.names.extend(members.map(|member| (member.name().to_lowercase(), 1)));
     }
 
     /// Only what one call gives.

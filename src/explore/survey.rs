@@ -1,13 +1,13 @@
 //! What all the runs of a handler have shown so far, and which sites that leaves undecided.
 
 use super::aim::Aim;
-use super::fixed;
-use crate::analysis::proof::{Assessment, AsyncSite, AsyncSites, Fate, Io, Observed, Packages, Proof, Standing};
+use super::{fixed, is_debugging};
+use crate::analysis::proof::{Assessment, AsyncSite, AsyncSites, Fate, Io, Observed, Packages, Proof, Standing, fate};
 use crate::base::facts::Facts;
 use crate::graph::Run;
 use crate::protocol::{FINISHED, Hit, Operation, SiteId};
-use crate::rewrite::{Code, SiteKind};
-use crate::semantic::calls::How;
+use crate::rewrite::{Code, SiteKind, flag, quote};
+use crate::semantic::calls::{How, Syntax};
 use rustc_hash::FxHashSet;
 
 #[derive(Default)]
@@ -23,6 +23,8 @@ pub struct Survey {
     pub uses_end: bool,
     /// Whether some run has responded with no error from the engine.
     pub has_sound_run: bool,
+    /// Whether work has been lost in a run with no error from the engine, and in one with such an error.
+    has_lost: [bool; 2],
     places: FxHashSet<u32>,
     has_sites: bool,
     is_current: bool,
@@ -33,13 +35,22 @@ impl Survey {
         self.hits.get(site as usize).copied().unwrap_or(0)
     }
 
+    /// Whether every run that lost work also tripped over a made-up value, which makes a poor account of the loss.
+    pub fn lacks_plain_loss(&self) -> bool {
+        self.has_lost == [false, true]
+    }
+
     /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
-    pub fn absorb(&mut self, run: &Run, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) -> bool {
+    pub fn absorb(&mut self, run: &Run, is_natural: bool, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) -> bool {
         let mut is_novel = false;
         self.uses_end |= run.played.uses_end;
         self.has_sound_run |= run.is_sound();
         self.hits.resize(code.site_count() as usize, 0);
-        for &Hit { site, bits } in &run.played.hits {
+        // A request that is kept may only have gone unsent because the run was steered, so that decides nothing.
+        let unsent = run.played.unsent.iter().filter_map(|it| code.node(run.graph.site(it.frame))).map(Syntax::last_link);
+        let is_kept = |chain: &Syntax| !is_natural && !matches!(fate(*chain, false), Fate::Dropped | Fate::Awaited);
+        let discounted: Vec<_> = unsent.filter(is_kept).filter_map(|chain| code.site_at(chain)).collect();
+        for &Hit { site, bits } in run.played.hits.iter().filter(|hit| !discounted.contains(&hit.site)) {
             if let Some(seen) = self.hits.get_mut(site as usize).filter(|seen| **seen | bits != **seen) {
                 *seen |= bits;
                 is_novel = true;
@@ -56,6 +67,7 @@ impl Survey {
             started.extend(calls(task.frame));
             if is_lost(operation) {
                 lost.extend(calls(task.frame));
+                self.has_lost[usize::from(run.played.accident.is_some())] = true;
             } else if run.terminated() && needed.has(task.ran) {
                 waited.extend(calls(task.frame));
             }
@@ -76,7 +88,7 @@ impl Survey {
                 model.into_iter().for_each(|model| code.calls.add_function(model, node, false));
                 self.has_sites = false;
             }
-            SiteKind::Call(_) if !is_whole && !site.is(crate::rewrite::flag::AWAITED) => return,
+            SiteKind::Call(_) if !is_whole && !site.is(flag::AWAITED) => return,
             SiteKind::Call(_) => self.has_sites &= !code.calls.callees(node).iter().any(|it| it.how == How::Guessed),
             SiteKind::Function | SiteKind::Await => {}
             _ => return,
@@ -98,6 +110,18 @@ impl Survey {
             self.assessment = Proof { graph: &code.calls, sites: &self.sites, observed: &self.observed }.assess();
             self.aim = Aim::take(&code.calls, &self.sites, &self.assessment, &self.observed);
             self.is_current = true;
+            if is_debugging() {
+                self.log();
+            }
+        }
+    }
+
+    fn log(&self) {
+        let starved = self.assessment.starved.iter().map(|&index| ("starved", self.sites.all[index].node));
+        let open = self.with(Standing::Open).map(|site| ("open", site.node));
+        let watched = self.assessment.watched.iter().map(|&function| ("watched", function));
+        for (state, node) in open.chain(starved).chain(watched) {
+            eprintln!("  {state}: {}", quote(node.text()));
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Visit {
     pub accident: Option<(Syntax, String)>,
     /// Whether its modules loaded.
     pub was_invoked: bool,
+    /// Whether it ended in `process.exit()`, which is no refusal to get past.
+    pub has_exited: bool,
     /// The HTTP status of the response, if it shows one.
     pub status: Option<u64>,
 }
@@ -40,6 +42,7 @@ impl Visit {
             unfinished: played.unfinished.clone(),
             accident: accident.and_then(|it| Some((code.statement_of(it)?, code.explain(it)))),
             was_invoked: !played.invocations.is_empty(),
+            has_exited: played.crash.as_ref().is_some_and(|crash| crash.stage == "exit"),
             status: response.and_then(|response| status(&response["result"])),
             scenario,
         }

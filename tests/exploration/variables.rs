@@ -86,7 +86,8 @@ Resources:
       Environment: { Variables: { ACCOUNTS: !Ref Unset, HOOK_URL: !Ref Unset, LIMITS: '[7]', BASE_URL: api } }",
     );
     finds_in(&project, "handler.js", &[]);
-    assert_eq!(project.lint(&["--env", "ACCOUNTS=given"])["handlers"][0]["status"], "error");
+    let given = project.lint(&["--env", "ACCOUNTS=given"]);
+    assert!(given["findings"][0]["reached_by"]["forced"][0].to_string().contains("JSON.parse()"), "{given:#}");
 }
 
 #[test]

@@ -149,8 +149,8 @@ fn a_crash_that_needs_an_injected_failure_is_not_why_a_handler_gave_no_answer() 
 fn a_handler_that_never_answers_names_the_error_that_stopped_it() {
     let project = Project::handler(
         "exports.handler = () => new Promise(async (resolve) => {
-          const reply = await post('/read');
-          resolve(reply.missing.field);
+          await post('/read');
+          resolve(process.versions.missing.field);
         });",
     );
     let reason = project.lint(&[])["handlers"][0]["reason"].to_string();

@@ -163,7 +163,7 @@ impl AsyncSites {
                 candidates.push(site);
             }
         }
-        let io = io_of_functions(&candidates, graph);
+        let io = [false, true].map(|is_promised| io_of_functions(&candidates, graph, is_promised));
         let late = responses::calls_after(graph, &replies);
         for mut site in candidates {
             sites.follow_into_functions(&mut site, graph, &io);
@@ -183,12 +183,13 @@ impl AsyncSites {
     }
 
     /// Adds what the user's functions that the site calls, or gives away, do.
-    fn follow_into_functions(&self, site: &mut AsyncSite, graph: &CallGraph, io: &FxHashMap<Syntax, Io>) {
+    fn follow_into_functions(&self, site: &mut AsyncSite, graph: &CallGraph, [io, promised]: &[FxHashMap<Syntax, Io>; 2]) {
         let working = site.edges(graph).filter_map(|edge| Some((*edge, *io.get(&edge.function)?)));
         let (mut gives, mut carries) = (site.io > Io::None, false);
         for (Edge { function, how, .. }, io) in working.collect::<Vec<_>>() {
             site.io = site.io.max(io);
-            let is_promise = how == How::Reaction || gives_promise(function) && !site.links[0].is(Kind::New);
+            let is_promised = promised.contains_key(&function) && gives_promise(function) && !site.links[0].is(Kind::New);
+            let is_promise = how == How::Reaction || is_promised;
             match how {
                 How::Timer => site.detaches_function = true,
                 How::Iteration if is_promise => site.detaches_function = true,
@@ -208,14 +209,18 @@ impl AsyncSites {
     }
 }
 
-/// The functions that may lead to I/O.
-fn io_of_functions(sites: &[AsyncSite], graph: &CallGraph) -> FxHashMap<Syntax, Io> {
+/// The functions that may lead to I/O or, if `is_promised`, to I/O that their own promise may wait for.
+fn io_of_functions(sites: &[AsyncSite], graph: &CallGraph, is_promised: bool) -> FxHashMap<Syntax, Io> {
+    let counts = |fate: Fate| !is_promised || fate != Fate::Dropped;
     let mut known: FxHashMap<Syntax, Io> = FxHashMap::default();
-    let mut waiting: Vec<_> = sites.iter().map(|site| (site.node.scope(), site.io)).collect();
+    // What an executor drops, its promise may still wait for through a callback.
+    let is_in_executor = |site: &AsyncSite| site.node.functions().any(super::is_executor);
+    let mut waiting: Vec<_> = sites.iter().filter(|site| counts(site.fate) || is_in_executor(site)).map(|site| (site.node.scope(), site.io)).collect();
     while let Some((function, io)) = waiting.pop() {
         if io > known.get(&function).copied().unwrap_or_default() {
             known.insert(function, io);
             let callers = graph.callers(function).iter().filter(|edge| edge.how != How::Loaded);
+            let callers = callers.filter(|edge| counts(fate(edge.call, false)) || edge.call.functions().any(super::is_executor));
             waiting.extend(callers.map(|edge| (edge.call.scope(), io)));
         }
     }
