@@ -19,10 +19,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 const MAX_FAILURES_IN_A_RUN: usize = 3;
-/// A handler with so few functions is cheap to run, so a search in the dark goes on for longer.
 const FUNCTIONS_OF_A_SMALL_HANDLER: usize = 25;
-const DRY_RUNS_IF_SMALL: usize = 30;
-const DRY_RUNS: usize = 6;
 const VALUES_IN_A_RETRY: usize = 2;
 /// Failing either of the first two inputs of a combinator leaves every other input behind in some run.
 const INPUTS_FAILED: usize = 2;
@@ -66,13 +63,12 @@ impl Explorer {
             return Some(scenario);
         }
         self.survey.refresh(code, facts);
-        let is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
-        self.frontier.max_dry_runs = if is_small { DRY_RUNS_IF_SMALL } else { DRY_RUNS };
+        self.frontier.is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
         self.frontier.targets = self.frontier.targets.max(self.survey.with(Standing::Open).count());
         if std::mem::take(&mut self.has_news) {
             self.offer_ladders(code, false);
         }
-        [Event, Aimed, Failure, Invasive, Choice, Retry, Direct, Combination].into_iter().find_map(|tier| {
+        [Event, Aimed, Failure, Watch, Invasive, Choice, Retry, Direct, Combination].into_iter().find_map(|tier| {
             match tier {
                 Retry => self.offer_ladders(code, true),
                 Direct => self.offer_direct_calls(code),
@@ -91,6 +87,7 @@ impl Explorer {
 
     fn pop(&mut self, tier: Tier, code: &Code) -> Option<Scenario> {
         let has_other_paths = (tier == Tier::Event || tier >= Tier::Choice) && self.has_other_paths(code);
+        let has_other_paths = has_other_paths && (tier == Tier::Event || self.frontier.is_small);
         loop {
             let next = self.frontier.pop(tier, |next| is_useful(tier, next, code, &self.survey, has_other_paths))?;
             let scenario = next.parent.scenario.with(&next.change, code);
@@ -164,7 +161,10 @@ impl Explorer {
     fn offer_ladders(&mut self, code: &Code, is_retry: bool) {
         let general = obstacle::in_the_way(code, &self.survey);
         for (index, visit) in self.visits.clone().iter().enumerate() {
-            for obstacle in obstacle::met_by(visit, &general, code) {
+            let mut obstacles = obstacle::met_by(visit, &general, code);
+            // An early exit is the likeliest path on which a stored promise is left behind.
+            obstacles.sort_by_key(|it| matches!(it, Obstacle::Branch(branch) if !branch.exits(code)));
+            for obstacle in obstacles {
                 let purpose = obstacle.purpose(visit, code, &self.survey);
                 let is_due = if is_retry {
                     purpose >= Purpose::Retry
@@ -183,7 +183,8 @@ impl Explorer {
                     purpose != Purpose::Watch || self.survey.uses_end && matches!(step, Variation::Force(_))
                 });
                 natural.truncate(if is_retry { VALUES_IN_A_RETRY } else { usize::MAX });
-                for (tier, changes) in [(Tier::Aimed, natural), (Tier::Invasive, invasive)] {
+                let first = if purpose == Purpose::Watch { Tier::Watch } else { Tier::Aimed };
+                for (tier, changes) in [(first, natural), (Tier::Invasive, invasive)] {
                     let tier = if is_retry { Tier::Retry } else { tier };
                     changes.into_iter().for_each(|change| self.offer(tier, visit, change, Some(obstacle)));
                 }
@@ -211,7 +212,7 @@ impl Explorer {
 }
 
 fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other_paths: bool) -> bool {
-    let is_watched = |call: &Syntax| call.functions().any(|it| survey.assessment.watched.contains(&it));
+    let is_watched = |call: &Syntax| survey.assessment.is_watched(*call);
     let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || survey.lacks_plain_loss() || has_other_paths;
     match (next.obstacle, &next.change) {
         (Some(obstacle), _) => match obstacle.purpose(&next.parent, code, survey) {
@@ -221,10 +222,18 @@ fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other
         (_, Variation::Fail(failure, _)) if tier == Tier::Failure => {
             let calls = next.parent.operations.iter().find(|(it, _)| it.key == failure.key).map(|(_, calls)| calls);
             let is_first_input = |join: &Syntax| {
-                let inputs = next.parent.operations.iter().filter(|(it, calls)| !it.setup && calls.iter().any(|call| join.holds(*call)));
-                inputs.take(INPUTS_FAILED).any(|(it, _)| it.key == failure.key && it.failures.first() == Some(&failure.how))
+                let inputs = next
+                    .parent
+                    .operations
+                    .iter()
+                    .filter(|(it, calls)| !it.setup && calls.iter().any(|call| join.holds(*call)));
+                inputs
+                    .take(INPUTS_FAILED)
+                    .any(|(it, _)| it.key == failure.key && it.failures.first() == Some(&failure.how))
             };
-            survey.uses_end || calls.is_some_and(|calls| calls.iter().any(is_watched)) || survey.assessment.joins.iter().any(is_first_input)
+            survey.uses_end
+                || calls.is_some_and(|calls| calls.iter().any(is_watched))
+                || survey.assessment.joins.iter().any(is_first_input)
         }
         (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),
         _ => is_unsettled || tier == Tier::Event && !survey.aim.open.nodes.is_empty(),

@@ -85,7 +85,8 @@ impl Feed {
 
     pub fn add_names_from_helpers(&mut self, graph: &CallGraph) {
         let helpers = self.calls.iter().flat_map(|&call| graph.functions_below(call, 1));
-        let members = helpers.filter(|it| it.text().len() < HELPER_BYTES).flat_map(Syntax::walk).filter(|it| it.is(Kind::Member));
+        let members =
+            helpers.filter(|it| it.text().len() < HELPER_BYTES).flat_map(Syntax::walk).filter(|it| it.is(Kind::Member));
         self.names.extend(members.map(|member| (member.name().to_lowercase(), 1)));
     }
 

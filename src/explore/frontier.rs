@@ -6,6 +6,9 @@ use super::visit::Visit;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
+const DRY_RUNS: usize = 6;
+const DRY_RUNS_IF_SMALL: usize = 30;
+
 /// The kinds of run, in the order in which they are played.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
@@ -15,6 +18,8 @@ pub enum Tier {
     Aimed,
     /// A failure of an operation in a watched function, or under a combinator.
     Failure,
+    /// Another value that flows into a condition of a watched function.
+    Watch,
     /// An override or a forced branch.
     Invasive,
     /// Any other value.
@@ -29,11 +34,12 @@ pub enum Tier {
 impl Tier {
     /// The budget is counted in runs, not in time, so that a busy machine gives the same result. It grows with the
     /// number of sites that need a run, so that a handler with many routes is explored as well as one with few.
-    fn quota(self, targets: usize) -> usize {
+    fn quota(self, targets: usize, is_small: bool) -> usize {
         match self {
             Self::Event => usize::MAX,
             Self::Aimed => 60 + 4 * targets,
-            Self::Failure => 60 + targets,
+            Self::Failure | Self::Watch if is_small => 100,
+            Self::Failure | Self::Watch => 16 + targets,
             Self::Invasive => 40 + 6 * targets,
             Self::Direct => 10 + 2 * targets,
             Self::Choice => 100,
@@ -67,7 +73,8 @@ pub struct Frontier {
     queues: BTreeMap<Tier, Queue>,
     /// The most sites that have needed a run at one time.
     pub targets: usize,
-    pub max_dry_runs: usize,
+    /// Whether the handler is so cheap to run that a search in the dark may go on for longer.
+    pub is_small: bool,
 }
 
 impl Frontier {
@@ -77,8 +84,9 @@ impl Frontier {
 
     /// The first run of the tier that is useful now. Runs that are not, but have no obstacle, may be so later.
     pub fn pop(&mut self, tier: Tier, mut is_useful: impl FnMut(&NextRun) -> bool) -> Option<NextRun> {
+        let dry_runs = if self.is_small { DRY_RUNS_IF_SMALL } else { DRY_RUNS };
         let (quota, max_dry) =
-            (tier.quota(self.targets), if tier.is_unaimed() { self.max_dry_runs } else { usize::MAX });
+            (tier.quota(self.targets, self.is_small), if tier.is_unaimed() { dry_runs } else { usize::MAX });
         let queue = self.queues.get_mut(&tier).filter(|queue| queue.spent < quota && queue.dry < max_dry)?;
         let found = queue.waiting.iter().position(&mut is_useful);
         let passed: Vec<_> = queue.waiting.drain(..found.unwrap_or(queue.waiting.len())).collect();

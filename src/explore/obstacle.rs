@@ -107,7 +107,7 @@ impl Obstacle {
                 let Some(node) = code.node(branch.site) else { return Purpose::None };
                 let is_taken = branch.is_taken(code, &|site| survey.bits(site));
                 let is_in_the_way = branch.regions(code).iter().any(|region| leads(node, region.range()));
-                let is_watched = survey.uses_end || node.functions().any(|it| survey.assessment.watched.contains(&it));
+                let is_watched = survey.uses_end || survey.assessment.is_watched(node);
                 if !is_in_the_way && is_watched && !is_taken {
                     return Purpose::Watch;
                 }

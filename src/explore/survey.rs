@@ -7,7 +7,7 @@ use crate::base::facts::Facts;
 use crate::graph::Run;
 use crate::protocol::{FINISHED, Hit, Operation, SiteId};
 use crate::rewrite::{Code, SiteKind, flag, quote};
-use crate::semantic::calls::{How, Syntax};
+use crate::semantic::calls::{How, Origin, Syntax};
 use rustc_hash::FxHashSet;
 
 #[derive(Default)]
@@ -41,13 +41,20 @@ impl Survey {
     }
 
     /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
-    pub fn absorb(&mut self, run: &Run, is_natural: bool, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) -> bool {
+    pub fn absorb(
+        &mut self,
+        run: &Run,
+        is_natural: bool,
+        code: &mut Code,
+        is_lost: &dyn Fn(&Operation) -> bool,
+    ) -> bool {
         let mut is_novel = false;
         self.uses_end |= run.played.uses_end;
         self.has_sound_run |= run.is_sound();
         self.hits.resize(code.site_count() as usize, 0);
         // A request that is kept may only have gone unsent because the run was steered, so that decides nothing.
-        let unsent = run.played.unsent.iter().filter_map(|it| code.node(run.graph.site(it.frame))).map(Syntax::last_link);
+        let unsent =
+            run.played.unsent.iter().filter_map(|it| code.node(run.graph.site(it.frame))).map(Syntax::last_link);
         let is_kept = |chain: &Syntax| !is_natural && !matches!(fate(*chain, false), Fate::Dropped | Fate::Awaited);
         let discounted: Vec<_> = unsent.filter(is_kept).filter_map(|chain| code.site_at(chain)).collect();
         for &Hit { site, bits } in run.played.hits.iter().filter(|hit| !discounted.contains(&hit.site)) {
@@ -83,12 +90,14 @@ impl Survey {
     fn note_hit(&mut self, code: &mut Code, id: SiteId, is_whole: bool) {
         let Some((module, site)) = code.find(id) else { return };
         let (model, node) = (module.model, site.node);
+        let may_be_made_up =
+            || code.calls.foreign_callees(node).any(|it| it.argument.is_some() || it.origin == Origin::Unknown);
         match site.kind {
             SiteKind::Function if !code.calls.reaches(node) && !code.calls.is_set_aside(node) => {
                 model.into_iter().for_each(|model| code.calls.add_function(model, node, false));
                 self.has_sites = false;
             }
-            SiteKind::Call(_) if !is_whole && !site.is(flag::AWAITED) => return,
+            SiteKind::Call(_) if !is_whole && !site.is(flag::AWAITED) && may_be_made_up() => return,
             SiteKind::Call(_) => self.has_sites &= !code.calls.callees(node).iter().any(|it| it.how == How::Guessed),
             SiteKind::Function | SiteKind::Await => {}
             _ => return,
@@ -119,7 +128,7 @@ impl Survey {
     fn log(&self) {
         let starved = self.assessment.starved.iter().map(|&index| ("starved", self.sites.all[index].node));
         let open = self.with(Standing::Open).map(|site| ("open", site.node));
-        let watched = self.assessment.watched.iter().map(|&function| ("watched", function));
+        let watched = self.assessment.watched.keys().map(|&function| ("watched", function));
         for (state, node) in open.chain(starved).chain(watched) {
             eprintln!("  {state}: {}", quote(node.text()));
         }

@@ -93,6 +93,11 @@ impl Packages<'_> {
             return if callee.path.starts_with(&["promisify", "()"]) { unknown(false) } else { Starts::Nothing };
         }
         let Some(package) = self.facts.package(specifier) else { return unknown((self.is_installed)(specifier)) };
+        let refines_query = || {
+            let mut earlier =
+                std::iter::successors(Some(&callee.path[..]), |path| path.split_last()?.1.strip_suffix(&["()"]));
+            earlier.any(|path| package.effect(path) == Effect::Lazy)
+        };
         match package.effect(&callee.path) {
             _ if callee.name() == "promise" => Starts::Request,
             Effect::Computes | Effect::KeepsAlive => Starts::Nothing,
@@ -101,6 +106,7 @@ impl Packages<'_> {
             Effect::Lazy => Starts::Lazy,
             Effect::Buffered => Starts::Buffered,
             Effect::Detached => Starts::Detached,
+            Effect::Unknown if !is_data_method(callee.name()) && refines_query() => Starts::Lazy,
             Effect::Unknown => unknown(package.written.is_some() || (self.is_installed)(specifier)),
         }
     }

@@ -61,12 +61,19 @@ pub enum Standing {
 pub struct Assessment {
     /// In the order of [`AsyncSites::all`].
     pub standings: Vec<Standing>,
-    /// The functions in which a promise is waited for on some path, so that their other paths must be tried.
-    pub watched: FxHashSet<Syntax>,
+    /// The functions in which a promise is waited for on some path, so that their other paths must be tried, each
+    /// with the offset from which the promise may exist.
+    pub watched: FxHashMap<Syntax, usize>,
     /// The combinators that may leave an input behind when another fails.
     pub joins: Vec<Syntax>,
     /// The sites that ran, and would lose the work of their callee, but got to none of it.
     pub starved: Vec<usize>,
+}
+
+impl Assessment {
+    pub fn is_watched(&self, node: Syntax) -> bool {
+        node.functions().any(|function| self.watched.get(&function).is_some_and(|&from| from < node.end()))
+    }
 }
 
 pub struct Proof<'a> {
@@ -142,7 +149,8 @@ impl Proof<'_> {
 
     /// Whether a site's work was waited for in a run, though the code does not plainly wait for it.
     fn depends_on_path(&self, site: &AsyncSite) -> bool {
-        let is_open_to_paths = !(site.is_waited_for() || site.is_carrier || site.is_kept_alive);
+        let is_raced = matches!(site.fate, Fate::Passed(call) if call.is_combinator());
+        let is_open_to_paths = !(site.is_waited_for() || site.is_carrier || site.is_kept_alive || is_raced);
         // A package that is given a function decides for itself whether to wait for it.
         let only_gives = site.starts <= Starts::Unlikely && !site.is_own_promise && !site.detaches_function;
         is_open_to_paths
@@ -152,31 +160,31 @@ impl Proof<'_> {
     }
 
     /// The functions to watch, and those of them from which a handle on some work gets out.
-    fn watched_functions(&self) -> (FxHashSet<Syntax>, FxHashSet<Syntax>) {
-        let (mut watched, mut leaking, mut waiting) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+    fn watched_functions(&self) -> (FxHashMap<Syntax, usize>, FxHashSet<Syntax>) {
+        let (mut watched, mut leaking, mut waiting) = (FxHashMap::default(), FxHashSet::default(), Vec::new());
+        let mut watch = |function: Syntax, from: usize| {
+            watched.entry(function).and_modify(|known: &mut usize| *known = from.min(*known)).or_insert(from);
+        };
         for site in &self.sites.all {
-            let function = site.node.scope();
-            let executor = site.edges(self.graph).filter(|edge| edge.how == How::Executor);
-            watched.extend(executor.map(|edge| edge.function));
+            let executors = site.edges(self.graph).filter(|edge| edge.how == How::Executor);
+            executors.for_each(|edge| watch(edge.function, 0));
             if self.depends_on_path(site) {
-                watched.insert(function);
-                let is_local = match site.fate {
-                    Fate::Named(name) => name.reach() == function && fate::is_treated_as_promise(name),
-                    Fate::Passed(call) => call.is_combinator(),
-                    _ => false,
-                };
-                let is_in_promise = function.functions().chain([function]).any(is_executor);
-                waiting.extend((!is_local && !is_in_promise).then_some(function));
-                watched.extend(function.functions().filter(|_| is_in_promise));
+                let is_local = matches!(site.fate, Fate::Named(name) if name.reach() == site.node.scope() && fate::is_treated_as_promise(name));
+                if is_local || site.node.functions().any(is_executor) {
+                    site.node.functions().for_each(|function| watch(function, site.node.start()));
+                } else {
+                    waiting.push(site.node);
+                }
             }
         }
-        while let Some(function) = waiting.pop() {
-            if leaking.insert(function) {
-                let callers = self.graph.callers(function).iter().filter(|edge| edge.how != How::Loaded);
-                waiting.extend(callers.map(|edge| edge.call.scope()).filter(|caller| caller.is(Kind::Function)));
+        while let Some(call) = waiting.pop() {
+            // A condition before the call may decide both whether it is made and whether it is waited for.
+            watch(call.scope(), 0);
+            if leaking.insert(call.scope()) {
+                let callers = self.graph.callers(call.scope()).iter().filter(|edge| edge.how != How::Loaded);
+                waiting.extend(callers.map(|edge| edge.call).filter(|call| call.function().is_some()));
             }
         }
-        watched.extend(&leaking);
         (watched, leaking)
     }
 
@@ -221,7 +229,8 @@ impl Proof<'_> {
         let is_starved = |&index: &usize| {
             let site = &self.sites.all[index];
             let would_lose = site.is_late || !site.is_waited_for();
-            let has_work = site.is_own_promise || site.detaches_function;
+            let is_likely = site.io == Io::Evident || !matches!(site.fate, Fate::Named(_) | Fate::Used | Fate::Escapes);
+            let has_work = is_likely && (site.is_own_promise || site.detaches_function);
             standings[index] == Standing::Ran && would_lose && has_work && !self.is_any(site, started)
         };
         let firsts = self.sites.all.iter().map(|site| site.links[0]);

@@ -84,9 +84,17 @@ impl AsyncSite {
         let is_list = graph.callees(first).iter().any(|edge| edge.how == How::Mapping);
         let mut site = Self::new(node, links, fate(first, is_list));
         let takes_callback = graph.callees(first).iter().any(|edge| edge.how == How::Given);
-        // Of a chain that builds one request, the last call stands for all.
+        // A chain such as `db.insert(table).values(row)` is one request, and its last call stands for all.
         if node.next_link().is_none() || takes_callback {
-            let started = graph.foreign_callees(first).map(|it| (packages.starts(&it), (it.origin, it.name())));
+            let iterates = |link: &Syntax| {
+                link.is_iteration() && link.child(Slot::Argument).and_then(Syntax::definition).is_some()
+            };
+            let chain: Vec<_> = first.links().filter(|link| !iterates(link)).collect();
+            let started = chain
+                .iter()
+                .rev()
+                .flat_map(|&link| graph.foreign_callees(link))
+                .map(|it| (packages.starts(&it), (it.origin, it.name())));
             if let Some((starts, callee)) = started.max_by_key(|(starts, _)| *starts) {
                 (site.starts, site.callee) = (starts, Some(callee));
             }
@@ -183,12 +191,18 @@ impl AsyncSites {
     }
 
     /// Adds what the user's functions that the site calls, or gives away, do.
-    fn follow_into_functions(&self, site: &mut AsyncSite, graph: &CallGraph, [io, promised]: &[FxHashMap<Syntax, Io>; 2]) {
+    fn follow_into_functions(
+        &self,
+        site: &mut AsyncSite,
+        graph: &CallGraph,
+        [io, promised]: &[FxHashMap<Syntax, Io>; 2],
+    ) {
         let working = site.edges(graph).filter_map(|edge| Some((*edge, *io.get(&edge.function)?)));
         let (mut gives, mut carries) = (site.io > Io::None, false);
         for (Edge { function, how, .. }, io) in working.collect::<Vec<_>>() {
             site.io = site.io.max(io);
-            let is_promised = promised.contains_key(&function) && gives_promise(function) && !site.links[0].is(Kind::New);
+            let is_promised =
+                promised.contains_key(&function) && gives_promise(function) && !site.links[0].is(Kind::New);
             let is_promise = how == How::Reaction || is_promised;
             match how {
                 How::Timer => site.detaches_function = true,
@@ -215,12 +229,17 @@ fn io_of_functions(sites: &[AsyncSite], graph: &CallGraph, is_promised: bool) ->
     let mut known: FxHashMap<Syntax, Io> = FxHashMap::default();
     // What an executor drops, its promise may still wait for through a callback.
     let is_in_executor = |site: &AsyncSite| site.node.functions().any(super::is_executor);
-    let mut waiting: Vec<_> = sites.iter().filter(|site| counts(site.fate) || is_in_executor(site)).map(|site| (site.node.scope(), site.io)).collect();
+    let mut waiting: Vec<_> = sites
+        .iter()
+        .filter(|site| counts(site.fate) || is_in_executor(site))
+        .map(|site| (site.node.scope(), site.io))
+        .collect();
     while let Some((function, io)) = waiting.pop() {
         if io > known.get(&function).copied().unwrap_or_default() {
             known.insert(function, io);
             let callers = graph.callers(function).iter().filter(|edge| edge.how != How::Loaded);
-            let callers = callers.filter(|edge| counts(fate(edge.call, false)) || edge.call.functions().any(super::is_executor));
+            let callers =
+                callers.filter(|edge| counts(fate(edge.call, false)) || edge.call.functions().any(super::is_executor));
             waiting.extend(callers.map(|edge| (edge.call.scope(), io)));
         }
     }

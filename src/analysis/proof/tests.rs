@@ -3,13 +3,19 @@ use crate::base::facts::Facts;
 use crate::semantic::{Edits, Module};
 use std::path::Path;
 
-/// The standing of each call of `fetch`, after the runs that `observe` describes.
-fn standings(text: &str, observe: impl Fn(&mut Observed, Syntax)) -> Vec<Standing> {
+fn sites_of(text: &str) -> (CallGraph, AsyncSites) {
     let module = Module::of_text(Path::new("/handler.js"), text).unwrap();
     let mut graph = CallGraph::new(Edits::new());
     graph.add_entry(module, "handler");
     graph.update(&|_| false);
     let sites = AsyncSites::of(&graph, &Packages { facts: &Facts::default(), is_installed: &|_| false });
+    (graph, sites)
+}
+
+/// The standing of each call of `fetch`, after the runs that `observe` describes.
+fn standings(text: &str, observe: impl Fn(&mut Observed, Syntax)) -> Vec<Standing> {
+    let (graph, sites) = sites_of(text);
+    let module = graph.modules()[0];
     let mut observed = Observed::default();
     module.tree.root().walk().for_each(|node| observe(&mut observed, node));
     let assessment = Proof { graph: &graph, sites: &sites, observed: &observed }.assess();
@@ -50,6 +56,14 @@ fn anything_else_is_left_to_runs() {
     ] {
         assert!(standings(text, |_, _| {}).iter().all(|it| *it == Standing::Open), "{text}");
     }
+}
+
+#[test]
+fn a_chain_is_one_site_whatever_its_last_call_is_named() {
+    let text = "import { drizzle } from 'drizzle-orm'; const db = drizzle();
+                export const handler = async () => { void db.insert(table).values(row) }";
+    let (_, sites) = sites_of(text);
+    assert_eq!(sites.all.iter().map(|site| site.node.called()).collect::<Vec<_>>(), ["values"]);
 }
 
 #[test]

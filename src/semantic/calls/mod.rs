@@ -291,7 +291,10 @@ impl CallGraph {
             if self.entries.contains(&function) || self.is_served(function) {
                 return true;
             }
-            let sure = self.callers(function).iter().filter(|edge| !matches!(edge.how, How::Guessed | How::Loaded | How::Timer));
+            let sure = self
+                .callers(function)
+                .iter()
+                .filter(|edge| !matches!(edge.how, How::Guessed | How::Loaded | How::Timer));
             let sure = sure.filter(|edge| !self.calls.ambiguous.contains(&edge.call));
             waiting.extend(sure.map(|edge| edge.call.scope()).filter(|&caller| seen.insert(caller)));
         }
