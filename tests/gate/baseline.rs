@@ -92,7 +92,7 @@ fn something_newly_unseen_fails_strict_unless_version_1_accepts_the_handler_whol
     expect(&project, "lint --strict --baseline version-2.json", 0);
 
     project.write("partial/handler.js", code.replace("  return", "  await run('./crop.js');\n  return"));
-    assert_has(&expect(&project, "lint partial", 0).stdout, "worker resize.js; the thread of the worker crop.js\n");
+    assert_has(&expect(&project, "lint partial", 0).stdout, "worker crop.js; the thread of the worker resize.js\n");
     let report = expect(&project, "lint --strict --baseline version-2.json", 1).stdout;
     assert_has(&report, "new since the baseline: the thread of the worker crop.js\n");
     expect(&project, "lint --baseline version-2.json", 0);

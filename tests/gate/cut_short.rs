@@ -5,7 +5,8 @@ use crate::{assert_has, expect};
 
 /// A handler that runs `first`, and that does not stop once its request has failed.
 pub fn endless_on_failure(first: &str) -> String {
-    let stall = "require('crypto').pbkdf2Sync('pass', 'salt', 2e9, 32, 'sha256')";
+    // The dropped request gives exploration a reason to go there.
+    let stall = "{ require('crypto').pbkdf2Sync('pass', 'salt', 2e9, 32, 'sha256'); post('/alert'); }";
     format!("{POST}exports.handler = async () => {{\n  {first}\n  await post('/pay').catch(() => {stall});\n}};\n")
 }
 
@@ -39,7 +40,7 @@ fn a_node_that_is_killed_in_a_later_run_cuts_the_handler_short() {
     use std::io::BufRead;
     use std::process::{Command, Stdio};
 
-    let code = endless_on_failure("").replace("require(", "console.log('stalled', process.pid) ?? require(");
+    let code = endless_on_failure("").replace("require(", "console.log('stalled', process.pid); require(");
     let project = Project::new(&[("handler.js", &code)]);
     let mut lint =
         project.command(&["lint", "--verbose"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

@@ -78,7 +78,13 @@ fn nor_does_an_error_or_the_way_to_a_finding_tell_it() {
     let variables = ["TOKEN=hush-token"];
     for (code, says) in [
         ("throw new Error(`bad key ${process.env.TOKEN}`);\nexports.handler = () => {};", "bad key $TOKEN"),
-        ("JSON.parse(`[1, 2, 3, 4, 5, ${process.env.TOKEN}]`);\nexports.handler = () => {};", "not valid JSON"),
+        (
+            "exports.handler = async () => {
+              try { JSON.parse(`[1, 2, 3, 4, 5, ${process.env.TOKEN}]`); }
+              catch (error) { require('child_process').exec(`log ${error.message}`, () => {}); }
+            };",
+            "run log Unexpected",
+        ),
         (
             "exports.handler = async () => {
               const reply = await post(`/${process.env.TOKEN}`).catch(() => { post('/alert'); });
