@@ -38,7 +38,7 @@ pub enum Stopped {
     OutOfTime,
     /// This run went on too long, but another may be tried.
     Stuck,
-    /// Node was killed or crashed, for this cause.
+    /// Node was killed, crashed or could not be started, for this cause.
     Killed(String),
     Failed(String),
 }
@@ -144,7 +144,8 @@ impl<'a> Session<'a> {
     /// Sends the plan to a Node process, and answers that until it has played it.
     fn exchange(&mut self, plan: &Plan, time_limit: Option<Duration>) -> Result<Run, Stopped> {
         let deadline = time_limit.map_or(self.deadline, |time_limit| self.deadline.min(Instant::now() + time_limit));
-        let mut worker = self.worker.take().map_or_else(|| self.engine.pool.acquire(self.handler), Ok)?;
+        let worker = self.worker.take().map_or_else(|| self.engine.pool.acquire(self.handler), Ok);
+        let mut worker = worker.map_err(|error| Stopped::Killed(format!("{error:#}")))?;
         let node = &mut worker.node;
         node.send(plan)?;
         let mut builder = Builder::begin();
