@@ -19,6 +19,7 @@ mod visit;
 
 pub use confirm::Replayer;
 pub use engine::Engine;
+pub use entries::call_graph;
 pub use explorer::Explorer;
 pub use scenario::Scenario;
 pub use session::{Session, Stopped, is_debugging};

@@ -1,10 +1,11 @@
 //! What a repair is planned from: a handler in its project, and its findings as places in the code.
 
 use super::project::Project;
-use crate::base::framework::{EntryFunction, FunctionRole};
+use crate::base::framework::FunctionRole;
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::base::verdict::Location;
+use crate::explore::call_graph;
 use crate::rules::{Finding, Role};
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
@@ -77,26 +78,7 @@ impl<'a> FixContext<'a> {
 
     /// The calls that this handler can reach.
     pub fn calls(&self) -> &CallGraph {
-        self.calls.get_or_init(|| {
-            let mut calls = CallGraph::new(self.project.edits.clone());
-            let module = self.project.module(&self.handler.file).filter(|_| self.handler.framework.is_none());
-            module.into_iter().for_each(|module| calls.add_entry(module, &self.handler.export));
-            for entry in self.handler.framework.iter().flat_map(|framework| &framework.functions) {
-                let Some(module) = self.project.module(&entry.file) else { continue };
-                match self.function_at(entry) {
-                    Some(function) => calls.add_function(module, function, true),
-                    None => calls.add_entry(module, &entry.name),
-                }
-            }
-            calls.update(&|_| false);
-            calls
-        })
-    }
-
-    /// A framework's function that no name leads to.
-    fn function_at(&self, entry: &EntryFunction) -> Option<Syntax> {
-        let (tree, offset) = (&self.project.module(&entry.file)?.tree, entry.offset? as usize);
-        tree.root().walk().find(|node| node.is(Kind::Function) && node.start() >= offset)
+        self.calls.get_or_init(|| call_graph(self.handler, &self.project.edits))
     }
 
     /// What the handler's export is: a function, an object of them, or a call that makes one.
@@ -115,8 +97,9 @@ impl<'a> FixContext<'a> {
 
     /// The user's function that the platform calls, directly or through wrappers such as middy.
     pub fn function(&self) -> Option<Syntax> {
-        let mut entries = self.handler.framework.iter().flat_map(|framework| &framework.functions);
-        let unnamed = entries.find(|it| it.role == FunctionRole::Handler).and_then(|entry| self.function_at(entry));
+        let mut functions = self.handler.framework.iter().flat_map(|framework| &framework.functions);
+        let is_unnamed = functions.any(|it| it.role == FunctionRole::Handler && it.offset.is_some());
+        let unnamed = is_unnamed.then(|| self.calls().entries().last().copied()).flatten();
         let export = || self.export().map(|export| member(export, "fetch").unwrap_or(export));
         unnamed.or_else(|| self.wrapped_function(export()?, MOST_HOPS)).or_else(|| self.only_entry())
     }

@@ -5,7 +5,7 @@ use super::replay::Replayer;
 use crate::base::words::some_of;
 use crate::explore::Stopped;
 use crate::fix::edits::OriginalPlace;
-use crate::protocol::Failure;
+use crate::protocol::{Failure, FailureKind};
 use rustc_hash::FxHashSet;
 
 const MOST_NAMED: usize = 3;
@@ -36,7 +36,14 @@ pub fn effects(replayer: &mut Replayer, pairs: &[(&Recording, Recording)]) -> Re
                 (None, Some(_)) => Some("makes the handler throw".into()),
                 _ => replayer.difference(&recorded.response, &failed)?.map(|it| format!("changes {it}")),
             };
-            let started = listed("starts", started(replayer, operation, replayed, &failed));
+            let mut started: Vec<_> = failed.operations.iter().map(|it| &*it.label).collect();
+            started.retain(|label| !replayed.starts(label));
+            if !started.is_empty()
+                && let Some(before) = fail_unedited(replayer, recorded, operation, how)?
+            {
+                started.retain(|label| !before.starts(label));
+            }
+            let started = listed("starts", started);
             let skipped = recorded.operations.iter().filter(|it| it.is_awaited && replayed.starts(&it.label));
             let skipped = listed("skips", skipped.map(|it| &*it.label).filter(|it| !failed.starts(it)).collect());
             let mut parts: Vec<_> = [response, started, skipped].into_iter().flatten().collect();
@@ -53,14 +60,17 @@ pub fn effects(replayer: &mut Replayer, pairs: &[(&Recording, Recording)]) -> Re
     Ok(effects)
 }
 
-/// The work that follows from the failure now, and was not seen to before.
-fn started<'r>(replayer: &Replayer, cause: &Started, replayed: &Recording, failed: &'r Recording) -> Vec<&'r str> {
-    let fails_alone = |run: &&Recording| {
-        run.plan.failures.len() == 1 && run.operations.iter().any(|was| was.failed && replayer.is_same(was, cause))
-    };
-    let followed_before = |label: &str| replayer.original.runs.iter().filter(fails_alone).any(|run| run.starts(label));
-    let labels = failed.operations.iter().map(|operation| &*operation.label);
-    labels.filter(|label| !replayed.starts(label) && !followed_before(label)).collect()
+/// The same failure before the repair, which shows what the work's own error handling starts.
+fn fail_unedited(
+    replayer: &mut Replayer,
+    recorded: &Recording,
+    cause: &Started,
+    how: FailureKind,
+) -> Result<Option<Recording>, Stopped> {
+    let Some(was) = recorded.operations.iter().find(|was| replayer.is_same(was, cause)) else { return Ok(None) };
+    let mut plan = recorded.plan.clone();
+    plan.failures.push(Failure { key: was.key, how });
+    replayer.play_unedited(&plan).map(Some)
 }
 
 fn listed(verb: &str, mut labels: Vec<&str>) -> Option<String> {

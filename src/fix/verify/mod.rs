@@ -146,8 +146,11 @@ impl<'a> Verifier<'a> {
         let checked = check_in(&mut session, &mut |_, _| ());
         let mut after = Assessment::new(index, checked, &draft.edits, self.policy, engine.options);
         session.renew_deadline();
-        let mut replayer = Replayer::new(&mut session, &self.originals[index], &draft.edits);
-        let effects = comparison::compare(&mut replayer, &draft.touched, before, &after).map_err(|stopped| {
+        let open_unedited = || Session::new(self.engine, &self.handlers[index]);
+        let mut replayer = Replayer::new(&mut session, &open_unedited, &self.originals[index], &draft.edits);
+        let effects = comparison::compare(&mut replayer, &draft.touched, before, &after);
+        drop(replayer);
+        let effects = effects.map_err(|stopped| {
             Objection::Breaks(format!("{} could not be run again: {}", handler.id(), session.reason(&stopped)))
         })??;
         after.failure_effects = [&before.failure_effects[..], &effects].concat();

@@ -10,8 +10,13 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
+/// Opens a session on the unedited code, which is seldom needed.
+pub type Opener<'a, 's> = &'a dyn Fn() -> Session<'s>;
+
 pub struct Replayer<'a, 's> {
     pub session: &'a mut Session<'s>,
+    open_unedited: Opener<'a, 's>,
+    unedited: Option<Session<'s>>,
     pub original: &'a OriginalRuns,
     pub edits: &'a EditedFiles,
     /// The new number of each original site, and of each place that starts operations as far as runs have shown.
@@ -21,13 +26,17 @@ pub struct Replayer<'a, 's> {
 
 impl<'a, 's> Replayer<'a, 's> {
     /// `session` has explored the edited code, and so has loaded its modules.
-    pub fn new(session: &'a mut Session<'s>, original: &'a OriginalRuns, edits: &'a EditedFiles) -> Self {
+    pub fn new(session: &'a mut Session<'s>, open_unedited: Opener<'a, 's>, original: &'a OriginalRuns, edits: &'a EditedFiles) -> Self {
         let sites = match_sites(&original.code, &session.code, edits);
-        Self { session, original, edits, sites, places: FxHashMap::default() }
+        Self { session, open_unedited, unedited: None, original, edits, sites, places: FxHashMap::default() }
     }
 
     pub fn play(&mut self, plan: &Plan) -> Result<Recording, Stopped> {
         Ok(Recording::new(plan, &self.session.play(plan)?))
+    }
+
+    pub fn play_unedited(&mut self, plan: &Plan) -> Result<Recording, Stopped> {
+        Ok(Recording::new(plan, &self.unedited.get_or_insert_with(self.open_unedited).play(plan)?))
     }
 
     /// `None` if the edited code cannot be given the same inputs and failures.
