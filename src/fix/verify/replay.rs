@@ -26,7 +26,12 @@ pub struct Replayer<'a, 's> {
 
 impl<'a, 's> Replayer<'a, 's> {
     /// `session` has explored the edited code, and so has loaded its modules.
-    pub fn new(session: &'a mut Session<'s>, open_unedited: Opener<'a, 's>, original: &'a OriginalRuns, edits: &'a EditedFiles) -> Self {
+    pub fn new(
+        session: &'a mut Session<'s>,
+        open_unedited: Opener<'a, 's>,
+        original: &'a OriginalRuns,
+        edits: &'a EditedFiles,
+    ) -> Self {
         let sites = match_sites(&original.code, &session.code, edits);
         Self { session, open_unedited, unedited: None, original, edits, sites, places: FxHashMap::default() }
     }
