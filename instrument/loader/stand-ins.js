@@ -16,6 +16,8 @@ const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
 /** Code that a build step writes, and that a repository seldom holds. */
 const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
 const SETTINGS = /(?:config|settings|secrets?|credentials?|creds|keys?|\benv|aws-exports)\b[^/]*$|\/config\/[^/]+$/i;
+/** A style sheet, an image or a font. It holds no code, so it does not matter if only a build would make it. */
+const ASSET = /\.(?:css|s[ac]ss|less|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf)(?:\?[\w&=-]*)?$/;
 const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
 
 /** @param {string} specifier */
@@ -79,6 +81,7 @@ function create(asked, from) {
     run.usedStandIn(specifier, false);
     return require('../values').open(specifier.replace(/^.*[/\\]/, ''), {});
   }
+  if (ASSET.test(specifier) && specifier.includes('/')) return specifier;
   if (GENERATED.test(specifier)) return standInForGenerated(specifier);
   const cause = from && whyMissing(asked, from);
   if (cause) {

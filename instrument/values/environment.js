@@ -10,7 +10,7 @@ const { encoded, orAbsent, textsAt } = require('./invent');
 const { encodingOf } = require('./kinds');
 const names = require('./names');
 const { optionsOf } = require('./scalars');
-const { ValuePath, demandInHelper } = require('./value-path');
+const { ValuePath, demandInHelper, option } = require('./value-path');
 
 const { parse } = JSON;
 const [DEVELOPMENT_SWITCH, MODE] = [development.switches, development.modes].map((text) => new RegExp(text));
@@ -91,6 +91,11 @@ function placeholder(name) {
     return /** @type {string} */ (valuePath.choose(optionsOf(deployed.length > 0 ? deployed : ['production'])));
   }
   const options = encodingOf(demand) ? [{ label: 'set', make: () => String(encoded(valuePath)) }] : optionsOf(values);
+  // A helper that tests whichever variable it is asked for, as `getOrDie(name)` does, most often insists on it.
+  const isInsistedOn = !all.keys.has(name) && demand.tests.some(({ check }) => check === 'truthy');
+  if (isInsistedOn && !names.isFlag(name) && !names.isForDevelopment(name)) {
+    return /** @type {string | undefined} */ (valuePath.choose([...options, option(undefined)]));
+  }
   const isOptional =
     demand.isUsedAs('defaulted') && !demand.isUsedAs('url') && !/(?:url|uri|endpoint|origin)$/.test(words);
   const isRequired = demand.tests.some(({ check, want }) => check === 'truthy' && want);
