@@ -165,7 +165,8 @@ fn dot_and_svg_draw_lost_work_in_its_own_shape_and_text_as_text() {
 #[test]
 fn svg_lays_out_a_long_chain_of_joins_and_a_cycle() {
     let (project, mut report) = saved_report();
-    let node = |id| json!({ "id": id, "kind": "operation", "label": "step", "lost": false, "count": 1 });
+    // Responses are never folded together.
+    let node = |id| json!({ "id": id, "kind": "response", "label": "step", "lost": false, "count": 1 });
     let joins =
         (0..50).map(|join| join * 3).flat_map(|at| [(0, 1), (0, 2), (1, 3), (2, 3)].map(|(a, b)| (at + a, at + b)));
     let edges = joins.chain([(6, 3), (9, 9)]).map(|(from, to)| json!({ "from": from, "to": to, "kind": "fulfilled" }));
