@@ -21,7 +21,7 @@ pub struct Survey {
     /// The conditions that go the same way in every invocation in production.
     pub fixed: FxHashSet<SiteId>,
     pub uses_end: bool,
-    /// Whether some run has responded with no error from the engine.
+    /// Whether some run has responded with no error from the engine. A caught one counts only beside lost work.
     pub has_sound_run: bool,
     /// Whether work has been lost in a run with no error from the engine, and in one with such an error.
     has_lost: [bool; 2],
@@ -50,7 +50,9 @@ impl Survey {
     ) -> bool {
         let mut is_novel = false;
         self.uses_end |= run.played.uses_end;
-        self.has_sound_run |= run.is_sound();
+        // A finding should not tell of a response that a made-up value led to, so a better run is worth looking for.
+        let spoils_a_finding = run.played.accident.is_some() && run.work().any(is_lost);
+        self.has_sound_run |= run.is_sound() && !spoils_a_finding;
         self.hits.resize(code.site_count() as usize, 0);
         // A request that is kept may only have gone unsent because the run was steered, so that decides nothing.
         let unsent =
