@@ -15,6 +15,8 @@ mod obstacle;
 mod scenario;
 mod session;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod visit;
 
 pub use confirm::Replayer;

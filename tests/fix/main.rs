@@ -8,6 +8,7 @@ mod command;
 mod effects;
 mod oracle;
 mod platforms;
+mod proof;
 mod property;
 mod shapes;
 mod typescript;
