@@ -4,7 +4,7 @@ use super::{Explorer, Scenario, entries};
 use crate::base::facts::Facts;
 use crate::base::handler::{Handler, Platform};
 use crate::graph::{Builder, Run};
-use crate::protocol::{FINISHED, Played, TOOK};
+use crate::protocol::{FINISHED, Invocation, Played, TOOK};
 use crate::rewrite::{Author, Code, rewrite};
 use crate::semantic::Edits;
 use serde_json::json;
@@ -37,7 +37,7 @@ impl Exploration {
         let unfinished: Vec<_> = hits.iter().filter(|(_, bits)| *bits == 1).map(|(site, _)| site).collect();
         let hits: Vec<_> = hits.iter().map(|(site, bits)| json!({ "site": site, "bits": bits })).collect();
         let played = Played {
-            invocations: vec![crate::protocol::Invocation { answered: true, ..Default::default() }],
+            invocations: vec![Invocation { answered: true, ..Default::default() }],
             hits: serde_json::from_value(hits.into()).unwrap(),
             unfinished: unfinished.into_iter().copied().collect(),
             ..Played::default()

@@ -77,6 +77,11 @@ fn exploration() {
 }
 
 #[test]
+fn ladder() {
+    check("ladder", 20);
+}
+
+#[test]
 fn lifecycle() {
     check("lifecycle", 24);
 }
