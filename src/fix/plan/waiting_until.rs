@@ -197,6 +197,14 @@ fn context_parameter(patch: &mut Patch, handler: Syntax, place: Syntax, signatur
 }
 
 fn note_dependency(patch: &mut Patch, place: Syntax, package: &str) {
+    let has_worker_types = |dir: &std::path::Path| {
+        dir.join("worker-configuration.d.ts").is_file()
+            || input::skim(&dir.join("package.json")).contains("@cloudflare/workers-types")
+    };
+    let lacks_worker_types = || place.tree.is_typescript() && !place.tree.path.ancestors().any(has_worker_types);
+    if package == "cloudflare:workers" && lacks_worker_types() {
+        patch.notes.push("TypeScript needs the types of cloudflare:workers: run `npx wrangler types`".into());
+    }
     // The others come with the framework or the runtime.
     if !package.starts_with('@') {
         return;

@@ -47,8 +47,10 @@ pub fn first_new_error(node: &Path, edits: &EditedFiles, files: &BTreeSet<PathBu
             Answer::Errors(errors) => errors,
             Answer::Failed(cause) => bail!("{cause}"),
         };
-        // A repair may import a package that the user is told to install.
-        let is_to_install = |error: &&TypeError| error.code == MODULE_NOT_FOUND && error.message.contains("'@");
+        // A repair may import a package that the user is told to install, or a module whose types they must generate.
+        let is_to_install = |error: &&TypeError| {
+            error.code == MODULE_NOT_FOUND && ["'@", "'cloudflare:"].iter().any(|start| error.message.contains(start))
+        };
         if let Some(TypeError { file, code, message }) = errors.iter().find(|error| !is_to_install(error)) {
             return Ok(Some(format!("TS{code} in {}: {message}", paths::display(file))));
         }
