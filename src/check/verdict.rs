@@ -8,7 +8,7 @@ use super::toolchain;
 use crate::analysis::proof::AsyncSite;
 use crate::base::handler::Handler;
 use crate::base::verdict::{Coverage, HandlerReport, Status};
-use crate::explore::{Engine, Explorer, Scenario, Session, Stopped};
+use crate::explore::{Blockers, Engine, Explorer, Scenario, Session, Stopped};
 use crate::graph::Run;
 use crate::protocol::{Plan, Problem};
 use crate::rewrite::Code;
@@ -188,10 +188,10 @@ fn play_all(
 }
 
 /// A warning for each promise of the user's that is dropped where no run saw its work, as a static linter would give.
-fn unshown_drops(session: &Session, explorer: &Explorer, findings: &[Finding]) -> Vec<Finding> {
+fn unshown_drops(session: &Session, explorer: &Explorer, blockers: &Blockers, findings: &[Finding]) -> Vec<Finding> {
     let warning = |site: &AsyncSite| {
         let has_run = explorer.survey.observed.ran.contains(&site.links[0]);
-        unshown_drop(session.handler, site.node, (!has_run).then(|| explorer.blocker_of(site.node, &session.code)))
+        unshown_drop(session.handler, site.node, (!has_run).then(|| blockers.of(site.node)))
     };
     let is_new = |warning: &Finding| {
         !findings
@@ -225,9 +225,11 @@ pub fn examine_in(
     let mut tally = play_all(session, &mut explorer, &mut judge, drawing, observer);
 
     let mut verdict = judge.conclude();
+    let blockers = Blockers::new(&explorer, &session.code);
     if tally.answered && !tally.drains && !tally.uses_end {
-        verdict.findings.extend(unshown_drops(session, &explorer, &verdict.findings));
+        verdict.findings.extend(unshown_drops(session, &explorer, &blockers, &verdict.findings));
     }
+    let coverage = blockers.coverage();
     let graph = draw(session, &verdict.findings, tally.fullest.take().as_ref(), drawing);
     let has_errors = verdict.findings.iter().any(|finding| finding.severity == Severity::Error);
     let failure = tally.failure(session).filter(|_| !has_errors);
@@ -238,7 +240,7 @@ pub fn examine_in(
         cut_short: tally.cut_short.is_some(),
         unseen,
         unconfined: session.unconfined.iter().cloned().collect(),
-        coverage: explorer.coverage(&session.code),
+        coverage,
         replaced: session.options().facts.replaced(&tally.stand_ins, &handler.file),
         stand_ins: tally.stand_ins.into_iter().collect(),
         graph,

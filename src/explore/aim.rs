@@ -16,7 +16,8 @@ pub struct Leads {
     pub nodes: Vec<Syntax>,
     /// Those functions, the nearest to the sites first.
     pub functions: Vec<Syntax>,
-    by_module: FxHashMap<Syntax, Vec<Syntax>>,
+    /// Where the nodes end, in order, by the program of their module.
+    ends: FxHashMap<Syntax, Vec<usize>>,
 }
 
 impl Leads {
@@ -25,20 +26,21 @@ impl Leads {
         let mut next = 0;
         while let Some(&node) = leads.nodes.get(next) {
             next += 1;
-            leads.by_module.entry(node.tree.root()).or_default().push(node);
+            leads.ends.entry(node.tree.root()).or_default().push(node.end());
             let function = node.scope();
             if is_worth_calling(function) && seen.insert(function) {
                 leads.functions.extend(function.is(Kind::Function).then_some(function));
                 leads.nodes.extend(graph.callers(function).iter().map(|edge| edge.call));
             }
         }
+        leads.ends.values_mut().for_each(|ends| ends.sort_unstable());
         leads
     }
 
     /// Whether one of them lies in these bytes of the module of `beside`.
     pub fn any_in(&self, beside: Syntax, range: Range<usize>) -> bool {
-        let is_inside = |node: &Syntax| range.start < node.end() && node.end() <= range.end;
-        self.by_module.get(&beside.tree.root()).is_some_and(|nodes| nodes.iter().any(is_inside))
+        let Some(ends) = self.ends.get(&beside.tree.root()) else { return false };
+        ends.get(ends.partition_point(|&end| end <= range.start)).is_some_and(|&end| end <= range.end)
     }
 }
 

@@ -3,12 +3,14 @@
 use super::Explorer;
 use super::obstacle::{self, Obstacle};
 use super::scenario::name_of;
+use super::survey::Survey;
 use super::visit::Visit;
 use crate::analysis::proof::Standing;
 use crate::base::verdict::{Blocker, Coverage, Missed};
 use crate::rewrite::{Code, locate_node, quote};
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::Kind;
+use rustc_hash::FxHashSet;
 
 /// How many callers up the blocker of a function that never ran is looked for.
 const MAX_CALLERS: usize = 12;
@@ -20,12 +22,31 @@ fn blocker(at: Syntax, cause: impl FnOnce(&str) -> String, help: &str) -> Blocke
     Blocker { file: location.file, line: location.line, cause, help: help.into() }
 }
 
-impl Explorer {
-    pub fn coverage(&self, code: &Code) -> Coverage {
+pub struct Blockers<'a> {
+    survey: &'a Survey,
+    code: &'a Code,
+    /// Each obstacle with the latest run that met it.
+    met: Vec<(Obstacle, &'a Visit)>,
+}
+
+impl<'a> Blockers<'a> {
+    pub fn new(Explorer { survey, visits, .. }: &'a Explorer, code: &'a Code) -> Self {
+        let mut general = obstacle::in_the_way(code, survey);
+        general.retain(|obstacle| !matches!(obstacle, Obstacle::OtherCallee { .. }));
+        let met = visits
+            .iter()
+            .rev()
+            .flat_map(|visit| obstacle::met_by(visit, &general, code).into_iter().map(|it| (it, &**visit)));
+        let mut seen = FxHashSet::default();
+        let met = met.filter(|(obstacle, _)| seen.insert(*obstacle)).collect();
+        Self { survey, code, met }
+    }
+
+    pub fn coverage(&self) -> Coverage {
         let count = |standing| self.survey.with(standing).count();
         let describe = |node: Syntax| {
             let location = locate_node(node);
-            let (text, blocker) = (quote(node.text()), Some(self.blocker_of(node, code)));
+            let (text, blocker) = (quote(node.text()), Some(self.of(node)));
             Missed { file: location.file, line: location.line, column: location.column, text, blocker }
         };
         let mut missed: Vec<_> = self.survey.with(Standing::Open).map(|site| describe(site.node)).collect();
@@ -35,18 +56,15 @@ impl Explorer {
         Coverage { reached, proved, total: reached + missed.len(), missed }
     }
 
-    pub fn blocker_of(&self, site: Syntax, code: &Code) -> Blocker {
-        let general = obstacle::in_the_way(code, &self.survey);
+    pub fn of(&self, site: Syntax) -> Blocker {
+        let code = self.code;
         let has_run = |node: Syntax| node.is(Kind::Program) || self.survey.observed.ran.contains(&node);
         let mut at = site;
         for _ in 0..MAX_CALLERS {
-            let met = self
-                .visits
+            let before = self
+                .met
                 .iter()
-                .rev()
-                .flat_map(|it| obstacle::met_by(it, &general, code).into_iter().map(move |met| (it, met)));
-            let before =
-                met.filter_map(|(visit, obstacle)| Some((position(obstacle, at, visit, code)?, visit, obstacle)));
+                .filter_map(|&(obstacle, visit)| Some((position(obstacle, at, visit, code)?, visit, obstacle)));
             if let Some((_, visit, obstacle)) = before.max_by_key(|(position, ..)| *position) {
                 return describe(obstacle, visit, at, code);
             }

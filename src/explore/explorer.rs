@@ -43,6 +43,7 @@ pub struct Explorer {
     offered_failures: FxHashSet<(u32, FailureKind)>,
     /// Whether a run has reached something new since the obstacles were last looked at.
     has_news: bool,
+    has_news_for_retry: bool,
 }
 
 impl Explorer {
@@ -67,10 +68,11 @@ impl Explorer {
         self.frontier.targets = self.frontier.targets.max(self.survey.with(Standing::Open).count());
         if std::mem::take(&mut self.has_news) {
             self.offer_ladders(code, false);
+            self.has_news_for_retry = true;
         }
         [Event, Aimed, Failure, Watch, Invasive, Choice, Retry, Direct, Combination].into_iter().find_map(|tier| {
             match tier {
-                Retry => self.offer_ladders(code, true),
+                Retry if std::mem::take(&mut self.has_news_for_retry) => self.offer_ladders(code, true),
                 Direct => self.offer_direct_calls(code),
                 _ => {}
             }
@@ -213,7 +215,7 @@ impl Explorer {
 
 fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other_paths: bool) -> bool {
     let is_watched = |call: &Syntax| survey.assessment.is_watched(*call);
-    let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || survey.lacks_plain_loss() || has_other_paths;
+    let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || has_other_paths;
     match (next.obstacle, &next.change) {
         (Some(obstacle), _) => match obstacle.purpose(&next.parent, code, survey) {
             Purpose::Retry => tier == Tier::Retry,

@@ -19,6 +19,7 @@ mod survey;
 mod tests;
 mod visit;
 
+pub use blockers::Blockers;
 pub use confirm::Replayer;
 pub use engine::Engine;
 pub use entries::call_graph;

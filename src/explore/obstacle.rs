@@ -40,12 +40,12 @@ pub enum Purpose {
 fn around(inner: Syntax) -> Option<Obstacle> {
     let outer = inner.parent()?;
     let is_callback = inner.slot() == Slot::Argument && inner.is(Kind::Function);
-    let handles = outer.called() == "catch" || outer.is_reaction() && outer.child(Slot::Argument) != Some(inner);
+    let handles = || outer.called() == "catch" || outer.is_reaction() && outer.child(Slot::Argument) != Some(inner);
     match () {
         () if inner.slot() == Slot::Catch => {
             Some(Obstacle::NoFailure { guarded: outer.child(Slot::Body)?, handler: inner })
         }
-        () if is_callback && handles => Some(Obstacle::NoFailure { guarded: outer.receiver()?, handler: inner }),
+        () if is_callback && handles() => Some(Obstacle::NoFailure { guarded: outer.receiver()?, handler: inner }),
         () if is_callback && outer.is_iteration() => Some(Obstacle::NoItems { list: outer.receiver()?, body: inner }),
         () if outer.is(Kind::Loop) && outer.children().next_back() == Some(inner) => {
             Some(Obstacle::NoItems { list: outer.child(Slot::Value)?, body: inner })

@@ -133,7 +133,12 @@ impl<'a> Session<'a> {
             return Err(Stopped::OutOfTime);
         }
         self.runs += 1;
-        let mut run = self.ahead.take(plan).map_or_else(|| self.exchange(plan, time_limit), Ok)?;
+        let mut run =
+            self.ahead.take(plan).map_or_else(|| self.exchange(plan, time_limit), Ok).inspect_err(|stopped| {
+                if is_debugging() {
+                    eprintln!("run {} of {}: stopped ({stopped:?}) in {plan:?}", self.runs, self.handler.id());
+                }
+            })?;
         self.mark_buffered(&mut run.played, &run.graph);
         if is_debugging() {
             self.log(plan, &run.played);

@@ -23,8 +23,6 @@ pub struct Survey {
     pub uses_end: bool,
     /// Whether some run has responded with no error from the engine. A caught one counts only beside lost work.
     pub has_sound_run: bool,
-    /// Whether work has been lost in a run with no error from the engine, and in one with such an error.
-    has_lost: [bool; 2],
     places: FxHashSet<u32>,
     has_sites: bool,
     is_current: bool,
@@ -33,11 +31,6 @@ pub struct Survey {
 impl Survey {
     pub fn bits(&self, site: SiteId) -> u8 {
         self.hits.get(site as usize).copied().unwrap_or(0)
-    }
-
-    /// Whether every run that lost work also tripped over a made-up value, which makes a poor account of the loss.
-    pub fn lacks_plain_loss(&self) -> bool {
-        self.has_lost == [false, true]
     }
 
     /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
@@ -76,7 +69,6 @@ impl Survey {
             started.extend(calls(task.frame));
             if is_lost(operation) {
                 lost.extend(calls(task.frame));
-                self.has_lost[usize::from(run.played.accident.is_some())] = true;
             } else if run.terminated() && needed.has(task.ran) {
                 waited.extend(calls(task.frame));
             }

@@ -36,14 +36,20 @@ const USES: [&str; 16] = [
 ];
 
 /// The first two pass only for the key that plain Node is given, which no made-up value equals.
-const GUARDS: [&str; 4] =
-    ["if (key(event) !== 3417674) return 'denied';\n@", "if (key(event) === 3417674) {\n@\n}", "if (!event.skip) {\n@\n}", "@"];
+const GUARDS: [&str; 4] = [
+    "if (key(event) !== 3417674) return 'denied';\n@",
+    "if (key(event) === 3417674) {\n@\n}",
+    "if (!event.skip) {\n@\n}",
+    "@",
+];
 
 fn statement() -> impl Strategy<Value = String> {
     let waits = select(&USES[..8]).prop_map(|usage| usage.replace('@', "post('/work')"));
     let any = select(&USES[..]).prop_map(|usage| usage.replace('@', "post('/work')"));
-    let nested = (select(&USES[..]), waits.clone()).prop_map(|(usage, inner)| usage.replace('@', &format!("(async () => {{ {inner} }})()")));
-    (select(&GUARDS[..]), prop_oneof![2 => waits, 2 => any, 1 => nested]).prop_map(|(guard, body)| guard.replace('@', &body))
+    let nested = (select(&USES[..]), waits.clone())
+        .prop_map(|(usage, inner)| usage.replace('@', &format!("(async () => {{ {inner} }})()")));
+    (select(&GUARDS[..]), prop_oneof![2 => waits, 2 => any, 1 => nested])
+        .prop_map(|(guard, body)| guard.replace('@', &body))
 }
 
 #[test]
@@ -57,7 +63,8 @@ fn no_handler_that_loses_work_is_clean_and_none_that_keeps_it_gets_an_error() {
         ..Config::default()
     };
     let outcome = TestRunner::new(config).run(&vec(statement(), 1..3), |statements| {
-        let source = format!("{POST}\n{HELPERS}\nexports.handler = async (event) => {{\n{}\n}};\n", statements.join("\n"));
+        let source =
+            format!("{POST}\n{HELPERS}\nexports.handler = async (event) => {{\n{}\n}};\n", statements.join("\n"));
         let project = Project::new(&[("handler.js", &source)]);
         let events = json!([{ "key": "open" }, { "key": "open", "quick": true }]);
         let lost = observe(&project, "lambda", "handler.js#handler", &events).lost;
