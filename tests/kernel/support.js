@@ -6,7 +6,7 @@ const { beginRoot } = require('../../instrument/kernel/frames');
 const scheduler = require('../../instrument/kernel/scheduler');
 const trace = require('../../instrument/kernel/trace');
 
-const EMPTY_PLAN = { events: [], choices: {}, forced: [], failures: [], hold: [], hasten: [] };
+const EMPTY_PLAN = { events: [], choices: {}, forced: [], overrides: [], failures: [], hold: [], hasten: [] };
 
 run.configure(/** @type {any} */ ({ replies: [], env: {}, target: {} }));
 
