@@ -1,6 +1,5 @@
 //! Baselines: what they accept, and how they are written again.
 
-use crate::cut_short::endless_on_failure;
 use crate::support::{Project, error_lines};
 use crate::{assert_has, column, correct, expect, git, leaky};
 
@@ -118,7 +117,7 @@ fn an_entry_that_was_not_reached_is_neither_dropped_nor_called_repaired() {
     let blocked = reached.replace("setUp() {}", "setUp() { null.field; }");
     project.write("handler.js", &blocked);
     assert_eq!(write("--timeout 60"), (true, 0));
-    project.write("handler.js", endless_on_failure(""));
+    project.write("handler.js", "exports.handler = async () => { for (let i = 0; ; i++); };");
     assert_eq!(write("--timeout 1"), (true, 0));
     project.write("handler.js", blocked.replace("  post(", "  await post("));
     assert_eq!(write("--timeout 60"), (false, 1));

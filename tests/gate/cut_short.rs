@@ -4,7 +4,7 @@ use crate::support::{POST, Project};
 use crate::{assert_has, expect};
 
 /// A handler that runs `first`, and that does not stop once its request has failed.
-pub fn endless_on_failure(first: &str) -> String {
+fn endless_on_failure(first: &str) -> String {
     // The dropped request gives exploration a reason to go there.
     let stall = "{ require('crypto').pbkdf2Sync('pass', 'salt', 2e9, 32, 'sha256'); post('/alert'); }";
     format!("{POST}exports.handler = async () => {{\n  {first}\n  await post('/pay').catch(() => {stall});\n}};\n")
@@ -19,7 +19,7 @@ fn with_no_finding_it_exits_2_and_no_baseline_accepts_it() {
     assert_has(&output.stderr, "handler.js#handler was cut short");
 
     expect(&project, "lint --timeout 2 --write-baseline new.json", 0);
-    assert!(!project.read("new.json").contains("handler.js"));
+    assert_has(&project.read("new.json"), r#""handlers": [],"#);
     assert_has(&expect(&project, "fix --await --timeout 2", 2).stdout, "cut short: handler.js#handler");
 }
 
