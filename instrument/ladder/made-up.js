@@ -1,7 +1,9 @@
 'use strict';
 // Values in place of those that stopped the code: the result of a call that refused, or what a condition missed.
 
+const recorder = require('../kernel/recorder');
 const run = require('../kernel/run');
+const { MARK } = require('../kernel/trace');
 const { guess } = require('../packages/guess');
 const values = require('../values');
 const demands = require('../values/demand');
@@ -16,6 +18,8 @@ const { ValuePath, rootPath } = require('../values/value-path');
 function madeUpOutcome({ outcome, isPromise, label, package: specifier }) {
   if (outcome === 'throws') {
     const error = run.intended(values.failure(label, new Error(`${label} failed`)));
+    // Like an error from the engine, it may cut off work that the code was about to wait for.
+    recorder.mark(MARK.ACCIDENT);
     if (isPromise) return Promise.reject(error);
     throw error;
   }

@@ -54,12 +54,12 @@ impl Explorer {
 
     pub fn next(&mut self, code: &mut Code, facts: &Facts) -> Option<Scenario> {
         use Tier::*;
-        let was_route = self.last_tier == Some(Event);
+        let was_route = self.last_tier == Some(Event) && !self.played.len().is_power_of_two();
         if let Some(tier) = self.playing.take() {
             // The last run was stopped.
             self.frontier.record(tier, false);
         }
-        // Routes are played one after another, with no look at the whole in between.
+        // Routes are played one after another, with ever fewer looks at the whole in between.
         if let Some(scenario) = self.first.pop_front().or_else(|| was_route.then(|| self.pop(Event, code))?) {
             return Some(scenario);
         }

@@ -16,7 +16,7 @@ pub use fate::{Fate, fate};
 pub use sites::{AsyncSite, AsyncSites, Io};
 
 use crate::semantic::CallGraph;
-use crate::semantic::calls::{Edge, How, Syntax};
+use crate::semantic::calls::{Edge, How, Origin, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 use effect::Starts;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -110,12 +110,22 @@ impl Proof<'_> {
         live
     }
 
+    /// The package's function by which a route or a procedure is registered. It treats them all in the same way.
+    fn registration_of(&self, function: Syntax) -> Option<(Origin, &'static str)> {
+        let call = function.passed_to().filter(|call| self.graph.is_served(function) && !call.is_listening())?;
+        let is_last = call.children_in(Slot::Argument).next_back() == Some(function.wrapped());
+        self.graph.foreign_callees(call).next().filter(|_| is_last).map(|callee| (callee.origin, callee.name()))
+    }
+
     /// The functions whose promise some caller may not wait for.
     fn unwaited_functions(&self, live: &FxHashSet<Syntax>) -> FxHashSet<Syntax> {
         let Observed { needed, lost, .. } = self.observed;
         let waited = self.sites.all.iter().filter(|site| site.is_waited_for() && !site.is_late);
-        let shown: FxHashSet<_> =
+        let mut shown: FxHashSet<_> =
             waited.filter(|site| self.is_any(site, needed)).map(|site| site.node.scope()).collect();
+        let kinds: FxHashSet<_> = shown.iter().filter_map(|&function| self.registration_of(function)).collect();
+        let is_alike = |function: &&Syntax| self.registration_of(**function).is_some_and(|kind| kinds.contains(&kind));
+        shown.extend(self.graph.functions().iter().filter(is_alike));
         let mut dependents: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
         let mut waiting = Vec::new();
         for &function in self.graph.functions().iter().filter(|function| function.is(Kind::Function)) {

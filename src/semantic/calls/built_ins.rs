@@ -1,7 +1,7 @@
 //! What the language's own functions and methods do with values.
 
-use super::How;
 use super::flow::{Call, CallId, Cell, EVERY, Flow, NOTHING, Use};
+use super::{How, Origin};
 use crate::semantic::tree::{Kind, Slot};
 
 /// The methods of text, numbers, dates, lists, maps, patterns, headers and bodies. None of them starts any work.
@@ -32,7 +32,9 @@ impl Flow {
         let is_global = node.callee().is_some_and(|callee| callee.is_global());
         let gives = match (owner, node.called()) {
             (_, "Promise") if is_global => {
-                self.watch(first, callback(How::Executor, NOTHING, NOTHING));
+                let settlers = self.coming_from(Origin::Global("Promise"), at, None);
+                let settlers = self.holding(settlers);
+                self.watch(first, callback(How::Executor, settlers, NOTHING));
                 NOTHING
             }
             (_, "Proxy") if is_global => {

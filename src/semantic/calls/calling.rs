@@ -158,7 +158,7 @@ impl Flow {
     pub(super) fn call_back(&mut self, call: CallId, value: Value, how: How, argument: Cell, result: Cell) {
         if let Some(body) = self.body_for(value, None) {
             self.connect(call, body, how);
-            self.pass(body, &[(argument, how == How::Called)]);
+            self.pass(body, &[(argument, matches!(how, How::Called | How::Executor))]);
             self.link(self.bodies[body].result, result);
         } else if let Some(foreign) = self.as_foreign(value) {
             let gives = self.derived(value, foreign, "()", self.calls[call].at);
@@ -244,7 +244,7 @@ impl Flow {
             let is_argument = |&value: &Value| self.as_foreign(value).is_some_and(|it| it.argument.is_some());
             let may_be_users = foreign.iter().all(is_argument);
             if foreign.is_empty() {
-                let owner = self.from_origin(Origin::Unknown, at, None);
+                let owner = self.coming_from(Origin::Unknown, at, None);
                 let named = Foreign { origin: Origin::Unknown, from: None, at: at.node, argument: None };
                 let unknown = self.derived(owner, named, at.node.called(), at);
                 self.call_value(call, unknown, How::Called);

@@ -112,7 +112,7 @@ impl Flow {
             }
             name => {
                 self.bodies[at.body].ends.extend((name == "end").then_some(at.node));
-                let value = self.from_origin(Origin::Global(name), at, None);
+                let value = self.coming_from(Origin::Global(name), at, None);
                 self.holding(value)
             }
         }

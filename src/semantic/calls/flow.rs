@@ -279,7 +279,7 @@ impl Flow {
         if value == next { self.value(Shape::Foreign(foreign)) } else { value }
     }
 
-    pub fn from_origin(&mut self, origin: Origin, at: At, argument: Option<usize>) -> Value {
+    pub fn coming_from(&mut self, origin: Origin, at: At, argument: Option<usize>) -> Value {
         self.foreign(at, "", Foreign { origin, from: None, at: at.node, argument })
     }
 

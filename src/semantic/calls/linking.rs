@@ -39,7 +39,7 @@ impl Flow {
                 Err(_) => Origin::Missing,
             },
         };
-        let value = self.from_origin(origin, at, None);
+        let value = self.coming_from(origin, at, None);
         self.holding(value)
     }
 
