@@ -162,6 +162,8 @@ function callMock(mock, self, args) {
   const described = callDescribed(call);
   if (described) return described[0];
   if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
+  // A compiler's helper applies a standard decorator through `call`.
+  if (name === 'call' && mock.parent?.isResult && decorates(args.slice(1))) return undefined;
   if (!name && decorates(args)) return isFunction(args[0]) && args.length === 1 ? args[0] : undefined;
   if (name !== 'pipe') takeStreams(args, library.inputs);
   call.promises = takePromises(mock, args);
