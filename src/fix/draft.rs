@@ -41,6 +41,8 @@ pub struct Draft {
     pub edits: EditedFiles,
     /// The code whose behaviour the latest patch may have changed.
     pub touched: Regions,
+    /// Whether any patch so far is meant to keep some work from starting.
+    pub skips_work: bool,
     /// With their places in the edited text.
     pub errors: BTreeMap<Fault, Finding>,
     /// The latest result for each handler.
@@ -69,7 +71,8 @@ impl Draft {
 
     /// This draft with a patch that was planned on `project`, unless that gives no valid code. It is not checked yet.
     pub fn patched(&self, project: &Project, patch: &Patch) -> Option<Self> {
-        let mut next = Self { touched: Regions::new(), ..self.clone() };
+        let mut next =
+            Self { touched: Regions::new(), skips_work: self.skips_work || patch.skips_work, ..self.clone() };
         for (path, edits) in &patch.edits {
             let tree = &project.module(path)?.tree;
             let (text, shifts) = render(tree, edits)?;

@@ -20,6 +20,7 @@ pub fn after_early_answers(site: &DropSite) -> Option<Patch> {
             patch.after(statement, &format!("return{END}"));
         }
     }
+    patch.skips_work = true;
     patch.notes.push("the function ran on after answering early; it now returns there, without this work".into());
     Some(patch)
 }

@@ -87,6 +87,8 @@ pub struct Patch {
     pub notes: Vec<String>,
     /// Whether it only makes room for the next patch, and so leaves the finding where it is.
     pub prepares: bool,
+    /// Whether it is meant to keep some work from starting.
+    pub skips_work: bool,
     pub(super) names: Vec<NewName>,
 }
 
@@ -125,6 +127,7 @@ impl Patch {
             return false;
         }
         self.include(other);
+        self.skips_work |= other.skips_work;
         self.names.extend(other.names.iter().cloned());
         true
     }

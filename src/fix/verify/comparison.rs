@@ -7,24 +7,27 @@ use super::{Assessment, Objection};
 use crate::base::handler::Handler;
 use crate::base::verdict::Status;
 use crate::explore::Stopped;
-use crate::fix::draft::{Fault, Regions};
+use crate::fix::draft::{Draft, Fault};
 use crate::rules::Rule;
 
 /// For a function whose manifest gives no timeout. API Gateway and Cloudflare's `waitUntil` allow about this much.
 const ASSUMED_TIMEOUT_SECONDS: u32 = 30;
 
-/// Plays the original runs that reach `touched` again. With no objection, returns what failures now do.
+/// Plays the original runs that reach the latest patch again. With no objection, returns what failures now do.
 pub fn compare(
     replayer: &mut Replayer,
-    touched: &Regions,
+    draft: &Draft,
     before: &Assessment,
     after: &Assessment,
 ) -> Result<Result<Vec<FailureEffect>, Objection>, Stopped> {
     let mut pairs = Vec::new();
-    for recorded in replayer.original.affected_by(touched) {
+    for recorded in replayer.original.affected_by(&draft.touched) {
         let Some(replayed) = replayer.replay(recorded)? else { continue };
         if let Some(objection) = compare_runs(replayer, recorded, &replayed, after)? {
             return Ok(Err(objection));
+        }
+        if let Some(label) = no_longer_started(replayer, recorded, &replayed).filter(|_| !draft.skips_work) {
+            return Ok(Err(Objection::Breaks(format!("{label} would not be started at all"))));
         }
         pairs.push((recorded, replayed));
     }
@@ -32,6 +35,14 @@ pub fn compare(
         Some(objection) => Ok(Err(objection)),
         None => effects(replayer, &pairs).map(Ok),
     }
+}
+
+/// Lost work whose call the replay skips. Its finding goes away too, but it has not been repaired.
+fn no_longer_started<'r>(replayer: &Replayer, recorded: &'r Recording, replayed: &Recording) -> Option<&'r str> {
+    let is_plain = !recorded.had_accident && recorded.plan.failures.is_empty();
+    let mut lost = recorded.operations.iter().filter(|it| is_plain && !it.is_awaited && !replayed.starts(&it.label));
+    let is_skipped = |site| replayer.is_skipped(site, replayed);
+    Some(&lost.find(|operation| operation.stack.iter().copied().any(is_skipped))?.label)
 }
 
 fn compare_verdicts(before: &Assessment, after: &Assessment) -> Option<Objection> {

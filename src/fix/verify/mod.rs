@@ -148,7 +148,7 @@ impl<'a> Verifier<'a> {
         session.renew_deadline();
         let open_unedited = || Session::new(self.engine, &self.handlers[index]);
         let mut replayer = Replayer::new(&mut session, &open_unedited, &self.originals[index], &draft.edits);
-        let effects = comparison::compare(&mut replayer, &draft.touched, before, &after);
+        let effects = comparison::compare(&mut replayer, draft, before, &after);
         drop(replayer);
         let effects = effects.map_err(|stopped| {
             Objection::Breaks(format!("{} could not be run again: {}", handler.id(), session.reason(&stopped)))

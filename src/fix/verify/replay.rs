@@ -80,6 +80,11 @@ impl<'a, 's> Replayer<'a, 's> {
         expected.filter(|site| !reached.contains(site)).collect()
     }
 
+    /// Whether an original site is still there, and `replayed` does not reach it.
+    pub fn is_skipped(&self, site: SiteId, replayed: &Recording) -> bool {
+        self.sites.get(&site).is_some_and(|site| replayed.hits.iter().all(|(hit, _)| hit != site))
+    }
+
     fn without_failures(&self, recorded: &Plan) -> Option<Plan> {
         let choices = recorded.choices.iter();
         let choices = choices.flat_map(|(key, &option)| self.keys(key).into_iter().map(move |key| (key, option)));
