@@ -91,14 +91,14 @@ fn a_package_misses_its_optional_dependency() {
 }
 
 #[test]
-fn a_function_that_a_stand_in_never_runs_makes_the_handler_partial() {
+fn a_function_that_a_stand_in_never_runs_is_clean_if_it_awaits_its_work() {
     let project = Project::handler(
         "const { z } = require('zod');\nexports.handler = async () => {\n\
          z.string().refine(async () => { await post('/check'); });\n};",
     );
     let report = project.lint(&[]);
     assert_eq!(error_lines(&report), [0; 0]);
-    assert_eq!(report["handlers"][0]["status"], "partial");
+    assert_eq!(report["handlers"][0]["status"], "clean");
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn removing_a_listener_does_not_run_it() {
     );
     let report = project.lint(&[]);
     assert_eq!(report["findings"], json!([]));
-    assert_eq!(report["handlers"][0]["status"], "partial");
+    assert_eq!(report["handlers"][0]["status"], "clean");
 }
 
 #[test]
