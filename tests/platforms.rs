@@ -74,7 +74,7 @@ with_nothing_installed! {
 }
 
 with_real_packages! {
-    vercel: 6, express: 1, serverless_express: 1, middy: 1, middy_options: 2, hono: 1, itty: 1, koa: 1, fastify: 1,
+    vercel: 7, express: 1, serverless_express: 1, middy: 1, middy_options: 2, hono: 1, itty: 1, koa: 1, fastify: 1,
     ask_sdk: 1,
 }
 

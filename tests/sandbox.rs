@@ -315,15 +315,15 @@ fn a_dropped_upload_of_a_file_stream_is_one_finding() {
 
 #[test]
 fn a_request_with_a_streamed_body_reads_the_same_with_a_stand_in() {
-    let code = "const { createReadStream } = require('fs');
+    let code = "const { createReadStream } = require('fs'), axios = require('axios');
         exports.handler = async () => {
-          await require('axios').put('https://api.example.com/first', createReadStream(__filename));
-          require('axios').put('https://api.example.com/second', createReadStream(__filename));
+          await axios.put('https://api.example.com/first', createReadStream(__filename));
+          axios.put('https://api.example.com/second', createReadStream(__filename));
         };";
     for project in [Project::handler(code), Project::handler(code).with_packages("sandbox")] {
         let report = project.lint(&["--timeout", "120"]);
         let messages: Vec<_> = report["findings"].as_array().unwrap().iter().map(|found| &found["message"]).collect();
-        let lost = "read handler.js and PUT /second are lost: \
+        let lost = "axios.put() is lost (read handler.js and PUT /second to api.example.com): \
                     nothing waits for this promise before the function terminates";
         assert_eq!(messages, [lost]);
     }

@@ -238,6 +238,12 @@ fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other
                 || survey.assessment.joins.iter().any(is_first_input)
         }
         (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),
-        _ => is_unsettled || tier == Tier::Event && !survey.aim.open.nodes.is_empty(),
+        (_, Variation::Choose { key, .. }) if tier == Tier::Event => {
+            // With more routes than functions that the model sees registered, some lead to code that it does not know.
+            let routes =
+                next.parent.choices.iter().find(|(choice, _)| choice.key == *key).map_or(0, |(it, _)| it.options.len());
+            is_unsettled || !survey.aim.open.nodes.is_empty() || routes > code.calls.served_count()
+        }
+        _ => is_unsettled,
     }
 }

@@ -56,7 +56,11 @@ impl Ladder<'_> {
             Obstacle::NoItems { list, .. } => {
                 let feed = Feed::including_own_call(list);
                 self.choose(&feed, "", MAX_VALUES);
-                self.let_succeed(feed.sources.iter().copied());
+                // What a file of the project holds is no accident.
+                let graph = &self.code.calls;
+                let reads_file =
+                    |call: Syntax| graph.package_called(call).is_some_and(|it| matches!(it, "fs" | "node:fs"));
+                self.let_succeed(feed.sources.iter().copied().filter(|&call| !reads_file(call)));
             }
             Obstacle::OtherCallee { call, .. } => {
                 let mut feed = call.callee().map(Feed::of).unwrap_or_default();
@@ -180,7 +184,7 @@ impl Ladder<'_> {
             self.visit.has_exited || graph.foreign_callees(call).any(|it| it.origin == Origin::Global("end"));
         // With no target behind it, only a refusal by a package or by the user's own function is worth getting past.
         let may_refuse = graph.package_called(call).is_some() || !graph.callees(call).is_empty();
-        let is_idle = self.survey.aim.open.nodes.is_empty() && self.survey.aim.starved.is_empty() && !may_refuse;
+        let is_idle = !self.survey.aim.has_targets && self.survey.aim.starved.is_empty() && !may_refuse;
         let may =
             !(loads || is_super || is_platforms || is_idle || self.survey.sites.keep_alives.iter().any(is_context));
         self.code.site_at(call).filter(|_| may).map(|site| Variation::Override(site, outcome))

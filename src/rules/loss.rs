@@ -111,6 +111,12 @@ fn left_pending(Proof { replay, held, .. }: &Proof) -> impl Iterator<Item = Key>
     held.iter().copied().filter(move |key| !given_up.contains(key))
 }
 
+/// Whether the handler has a flush, which an error may have kept it from.
+fn flushes(code: &Code) -> bool {
+    let mut calls = code.calls.functions().iter().flat_map(|function| function.own_nodes()).map(|node| node.called());
+    calls.any(|name| name.to_lowercase().contains("flush") || matches!(name, "shutdown" | "close"))
+}
+
 /// A value that is stored under such a name is meant for later, though it may be awaited under another.
 fn is_named_as_promise(code: &Code, site: SiteId) -> bool {
     let name = code.call(site).and_then(|call| call.stored_in.as_deref()).unwrap_or("").to_lowercase();
@@ -169,7 +175,9 @@ fn facts(code: &Code, replay: &Run, operation: &Operation, blame: Option<Blame>,
         is_buffered: operation.buffered_by.is_some(),
         is_discarded: code.is(site, flag::DISCARDED),
         is_named_as_promise: is_named_as_promise(code, site),
-        is_derailed: was_on_its_way && is_derailed(replay, operation),
+        is_derailed: was_on_its_way
+            && (operation.buffered_by.is_none() || flushes(code))
+            && is_derailed(replay, operation),
         callback_left_uncalled: replay.played.left_uncalled,
         ..Facts::default()
     }

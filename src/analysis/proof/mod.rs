@@ -187,6 +187,8 @@ impl Proof<'_> {
                 }
             }
         }
+        let unrun = self.sites.early_replies.iter().filter(|reply| !self.observed.ran.contains(reply));
+        unrun.for_each(|reply| watch(reply.scope(), 0));
         while let Some(call) = waiting.pop() {
             // A condition before the call may decide both whether it is made and whether it is waited for.
             watch(call.scope(), 0);

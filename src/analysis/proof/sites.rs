@@ -47,6 +47,8 @@ pub struct AsyncSites {
     pub by_call: FxHashMap<Syntax, usize>,
     /// The calls of the platform's keep-alive.
     pub keep_alives: FxHashSet<Syntax>,
+    /// The calls that respond, and after which work may follow.
+    pub early_replies: Vec<Syntax>,
 }
 
 fn is_call(node: Syntax) -> bool {
@@ -183,6 +185,13 @@ impl AsyncSites {
                 sites.all.push(site);
             }
         }
+        let late_work: Vec<_> = sites.all.iter().filter(|site| site.is_late && site.io > Io::None).collect();
+        let precedes_work = |reply: &Syntax| {
+            let after = responses::calls_after(graph, &[*reply]);
+            late_work.iter().any(|site| after.contains(&site.node))
+        };
+        sites.early_replies =
+            replies.into_iter().filter(|reply| !late_work.is_empty() && precedes_work(reply)).collect();
         let is_covered =
             |node: &Syntax| node.child(Slot::Value).is_some_and(|it| sites.by_call.contains_key(&it.bare()));
         let bare: Vec<_> = awaits.into_iter().filter(|node| !is_covered(node)).collect();

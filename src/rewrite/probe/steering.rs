@@ -7,7 +7,7 @@ use crate::rewrite::sites::{Extent, SiteKind};
 use rustc_hash::FxHashSet;
 use swc_common::{DUMMY_SP, Span};
 use swc_ecma_ast::*;
-use swc_ecma_visit::{VisitMut, VisitMutWith};
+use swc_ecma_visit::{Visit, VisitMut, VisitMutWith, VisitWith};
 
 /// Keeps the tag of a module short in its code.
 const TAG_BYTES: usize = 3;
@@ -40,7 +40,23 @@ impl TestedValue {
 
 /// The variables and parameters that a module declares, but not its imports, functions and classes.
 pub(super) fn assignable(program: &Program) -> FxHashSet<Id> {
-    shape::bindings(program).iter().map(Ident::to_id).collect()
+    let mut found = Assignable::default();
+    program.visit_with(&mut found);
+    found.0
+}
+
+#[derive(Default)]
+struct Assignable(FxHashSet<Id>);
+
+impl Visit for Assignable {
+    fn visit_binding_ident(&mut self, name: &BindingIdent) {
+        self.0.insert(name.to_id());
+    }
+
+    /// These may be assigned to neither as they are nor as `let`.
+    fn visit_using_decl(&mut self, _: &UsingDecl) {}
+
+    fn visit_assign_target(&mut self, _: &AssignTarget) {}
 }
 
 /// Lets probes assign to these constants.

@@ -306,6 +306,10 @@ impl CallGraph {
         self.calls.served.contains(&function)
     }
 
+    pub fn served_count(&self) -> usize {
+        self.calls.served.len()
+    }
+
     pub fn callees(&self, call: Syntax) -> &[Edge] {
         self.calls.callees.get(&call).map_or(&[], Vec::as_slice)
     }

@@ -15,8 +15,14 @@ pub(super) fn entries(parsed: &Parsed, text: &str) -> Vec<Entry> {
         open: None,
         slot: Slot::Other,
         own_name: None,
+        ambient: Vec::new(),
     };
     builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
+    for entry in builder.entries.iter_mut().filter(|entry| entry.kind == Kind::Identifier) {
+        entry.binding.take_if(|binding| {
+            builder.ambient.iter().any(|(name, it)| *name == *entry.name && it.as_u32() == *binding)
+        });
+    }
     builder.entries[0].range = 0..text.len();
     builder.entries
 }
@@ -55,6 +61,8 @@ pub(super) struct TreeBuilder<'a> {
     pub slot: Slot,
     /// The name of the function or class expression that is added next.
     pub own_name: Option<Ident>,
+    /// The names that `declare` only tells TypeScript of. They are globals.
+    pub ambient: Vec<Id>,
 }
 
 impl TreeBuilder<'_> {

@@ -57,11 +57,14 @@ impl Visit for TreeBuilder<'_> {
 
     fn visit_decl(&mut self, declaration: &Decl) {
         match declaration {
-            // These only tell TypeScript of a global.
-            Decl::Fn(FnDecl { declare: true, .. }) => {
-                _ = self.node(Kind::OtherStatement, declaration.span(), "", |_| ())
+            Decl::Fn(FnDecl { declare: true, ident, .. }) => {
+                self.ambient.push(ident.to_id());
+                self.node(Kind::OtherStatement, declaration.span(), "", |_| ());
             }
-            Decl::Var(it) if it.declare => _ = self.node(Kind::OtherStatement, declaration.span(), "", |_| ()),
+            Decl::Var(it) if it.declare => {
+                self.ambient.extend(it.decls.iter().filter_map(|it| Some(it.name.as_ident()?.to_id())));
+                self.node(Kind::OtherStatement, declaration.span(), "", |_| ());
+            }
             Decl::Var(_) => declaration.visit_children_with(self),
             Decl::Fn(it) => {
                 self.node(Kind::Declaration, declaration.span(), "", |builder| {
