@@ -79,11 +79,11 @@ const DEPENDENCIES: &[Dependency] = &[
     },
     Dependency {
         name: "read",
-        code: "const list = require('fs').readFileSync(`../lists/${'ho' + 'sts'}.txt`, 'utf8');
-            const save = () => list.split('').map((host) => fetch(`https://${host}.example.com`, { method: 'PUT' }));",
+        code: "const name = require('fs').readFileSync(`../lists/${'sen' + 'der'}.txt`, 'utf8');
+            const save = () => globalThis[name]('https://api.example.com/save');",
         others: &[],
-        file: "lists/hosts.txt",
-        states: [Some(""), Some("a")],
+        file: "lists/sender.txt",
+        states: [Some("String"), Some("fetch")],
     },
 ];
 

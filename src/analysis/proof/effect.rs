@@ -64,6 +64,7 @@ impl Packages<'_> {
             other => other,
         };
         match callee.origin {
+            Origin::Package(specifier) if is_on_data && self.is_on_reply(specifier, callee) => Starts::Nothing,
             Origin::Package(specifier) => match self.in_package(specifier, callee) {
                 Starts::Unknown { .. } if callee.argument.is_some() => by_name(false),
                 Starts::Unknown { needs_run, .. } => unknown(needs_run),
@@ -79,6 +80,13 @@ impl Packages<'_> {
             Origin::Unknown if is_data_method(name) => Starts::Nothing,
             Origin::Unknown => by_name(true),
         }
+    }
+
+    /// Whether the callee is part of what a request gave.
+    fn is_on_reply(&self, specifier: &str, callee: &ForeignCallee) -> bool {
+        let calls = (0..callee.path.len()).filter(|&step| callee.path[step] == "()");
+        let mut earlier = calls.map(|step| ForeignCallee { path: callee.path[..step].to_vec(), ..callee.clone() });
+        earlier.any(|call| self.in_package(specifier, &call) >= Starts::Lazy)
     }
 
     fn in_package(&self, specifier: &str, callee: &ForeignCallee) -> Starts {
