@@ -60,8 +60,11 @@ impl Import {
 /// A module is kept until the command ends, so that any part of the program may hold its nodes.
 type Parsing = &'static OnceLock<Result<&'static Module, String>>;
 
+/// A file, with the hash of its text unless that is the one on disk.
+type Version = (PathBuf, Option<blake3::Hash>);
+
 fn parsed_once(path: &Path, text: Option<&str>) -> Result<&'static Module> {
-    static KNOWN: LazyLock<Mutex<FxHashMap<(PathBuf, Option<blake3::Hash>), Parsing>>> = LazyLock::new(Mutex::default);
+    static KNOWN: LazyLock<Mutex<FxHashMap<Version, Parsing>>> = LazyLock::new(Mutex::default);
     let key = (path.to_owned(), text.map(|text| blake3::hash(text.as_bytes())));
     let parsing = *lock(&KNOWN).entry(key).or_insert_with(|| Box::leak(Box::default()));
     let parse = || match text {
