@@ -124,7 +124,11 @@ site: number,
 /**
  * Their names; one that is a pattern has none.
  */
-parameters: Array<string>, };
+parameters: Array<string>,
+/**
+ * The specifier of the package that the function is given to.
+ */
+package: string | null, };
 
 /**
  * One of the user's functions that a framework calls.

@@ -28,7 +28,9 @@ function argumentAt(path, named, host) {
   const isCalled = demand.isUsedAs('called') || demand.hasOwnMethods;
   if (isCalled && named.has(name)) return named.get(name);
   const isClient = isCalled && !demand.keys.has('waitUntil') && (demand.names.length === 0 || depth > 0);
-  if (isClient) return guess(STAND_IN)[name || 'value'];
+  // What the package itself passes, such as a bot's `ctx.reply`, does what its facts say.
+  const owner = (demand.isUsedAs('called') && run.plan.direct?.package) || STAND_IN;
+  if (isClient) return guess(owner, { isMissing: true }).argument[name || 'value'];
   const isReal = (/** @type {string} */ key) =>
     demand.names.includes(key) ? callsInto(demand.at(key), depth + 1) : demand.hasOwnMethods && /^\w+$/.test(key);
   const parts = depth < MAX_DEPTH ? [...demand.keys].filter(isReal) : [];

@@ -5,7 +5,9 @@ use crate::semantic::tree::{Kind, Slot};
 use crate::semantic::{CallGraph, Imported};
 
 /// How many variables, fields and calls a value is followed back through.
-const MAX_STEPS: usize = 60;
+const MAX_STEPS: usize = 400;
+/// In a path, the field that a literal picks from a table.
+const ANY_FIELD: &str = "*";
 
 struct Tracer<'a> {
     graph: &'a CallGraph,
@@ -13,7 +15,7 @@ struct Tracer<'a> {
     suppliers: Vec<Syntax>,
 }
 
-/// If only literals flow into `condition`, the calls that pass them. Until those have all run, it may yet go either way.
+/// If only literals flow into `condition`, the calls that pass them. Until all have run, it may yet go either way.
 pub fn suppliers(condition: Syntax, graph: &CallGraph) -> Option<Vec<Syntax>> {
     let mut tracer = Tracer { graph, steps: 0, suppliers: Vec::new() };
     tracer.is_literal(condition, &[]).then_some(tracer.suppliers)
@@ -27,10 +29,22 @@ impl Tracer<'_> {
         match node.kind() {
             _ if self.steps > MAX_STEPS => false,
             Kind::Literal | Kind::String => true,
+            Kind::Function => path.is_empty(),
             Kind::Identifier if node.is_global() => node.name() == "undefined",
             Kind::Identifier => !node.mentions().any(Syntax::is_changed_here) && self.is_declared_literal(node, path),
             Kind::Member if !node.name().is_empty() => {
                 node.child(Slot::Object).is_some_and(|owner| self.is_literal(owner, &[&[node.name()], path].concat()))
+            }
+            Kind::Member => {
+                node.children_in(Slot::Other).all(|key| self.is_literal(key, &[]))
+                    && node
+                        .child(Slot::Object)
+                        .is_some_and(|table| self.is_literal(table, &[&[ANY_FIELD], path].concat()))
+            }
+            Kind::Object if path.first() == Some(&ANY_FIELD) => {
+                let mut values = node.children().map(|it| it.child(Slot::Value).filter(|_| it.is(Kind::Property)));
+                node.children().next().is_some()
+                    && values.all(|it| it.is_some_and(|it| self.is_literal(it, &path[1..])))
             }
             Kind::Object => {
                 let Some((key, rest)) = path.split_first() else { return false };
@@ -69,6 +83,7 @@ impl Tracer<'_> {
                 Kind::Property => path.insert(0, parent.name()),
                 Kind::Default | Kind::Object => {}
                 Kind::Declarator => return value.is_some_and(|value| self.is_literal(value, &path)),
+                Kind::Declaration => return path.is_empty() && value.is_some_and(|value| value.is(Kind::Function)),
                 Kind::Function => return self.is_always_given_literal(parent, pattern, &path),
                 Kind::Specifier => return self.exported(parent).is_some_and(|it| self.is_literal(it, &path)),
                 _ => return false,

@@ -198,7 +198,7 @@ fn unshown_drops(session: &Session, explorer: &Explorer, blockers: &Blockers, fi
             .iter()
             .any(|it| it.location.file == warning.location.file && it.location.line == warning.location.line)
     };
-    explorer.survey.unshown_drops().map(warning).filter(is_new).collect()
+    explorer.survey.unshown_drops(&session.code).map(warning).filter(is_new).collect()
 }
 
 pub fn examine(engine: &Engine, handler: &Handler, events: &Events, drawing: PictureChoice) -> Examined {

@@ -180,7 +180,7 @@ impl Explorer {
                     Ladder { visit, code, survey: &self.survey, natural: Vec::new(), invasive: Vec::new() };
                 ladder.climb(obstacle);
                 let Ladder { mut natural, mut invasive, .. } = ladder;
-                // A loss on a forced path counts only if the code shows no intent to wait, which a watched function does.
+                // A watched function means to wait for its work, so a loss on a forced path would not count.
                 invasive.retain(|step| {
                     purpose != Purpose::Watch || self.survey.uses_end && matches!(step, Variation::Force(_))
                 });

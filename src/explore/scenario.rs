@@ -99,7 +99,12 @@ impl Scenario {
     fn call(&mut self, function: Syntax, code: &Code) {
         let Some(site) = code.site_at(function) else { return };
         let name = |parameter: Syntax| parameter.child(Slot::Target).unwrap_or(parameter).name().to_owned();
-        self.direct = Some(DirectCall { site, parameters: function.children_in(Slot::Parameter).map(name).collect() });
+        let package = code.calls.callers(function).iter().find_map(|edge| code.calls.package_called(edge.call));
+        self.direct = Some(DirectCall {
+            site,
+            parameters: function.children_in(Slot::Parameter).map(name).collect(),
+            package: package.map(String::from),
+        });
         self.note_step(code, site, &format!("{} is called directly", name_of(function)));
     }
 

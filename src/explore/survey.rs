@@ -134,9 +134,16 @@ impl Survey {
     }
 
     /// The promises of the user's own functions that the code drops, and whose work no run has got to.
-    pub fn unshown_drops(&self) -> impl Iterator<Item = &AsyncSite> {
+    pub fn unshown_drops<'a>(&'a self, code: &'a Code) -> impl Iterator<Item = &'a AsyncSite> {
+        // The literals that the call passes may be why its function did nothing.
+        let is_switched_off = move |site: &AsyncSite| {
+            let callees = code.calls.functions_below(site.links[0], 1);
+            self.fixed.iter().filter_map(|&id| code.node(id)).any(|condition| callees.contains(&condition.scope()))
+        };
         let starved = self.assessment.starved.iter().map(|&index| &self.sites.all[index]);
-        let unshown = self.with(Standing::Open).chain(starved.filter(|site| site.io == Io::Evident));
+        let unshown = self
+            .with(Standing::Open)
+            .chain(starved.filter(move |site| site.io == Io::Evident && !is_switched_off(site)));
         unshown.filter(|site| site.fate == Fate::Dropped && site.is_own_promise)
     }
 }

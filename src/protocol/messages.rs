@@ -122,6 +122,8 @@ pub struct DirectCall {
     pub site: SiteId,
     /// Their names; one that is a pattern has none.
     pub parameters: Vec<String>,
+    /// The specifier of the package that the function is given to.
+    pub package: Option<String>,
 }
 
 /// One run: what to invoke, and how the world behaves meanwhile.

@@ -112,7 +112,7 @@ fn left_pending(Proof { replay, held, .. }: &Proof) -> impl Iterator<Item = Key>
 }
 
 /// Whether the handler has a flush, which an error may have kept it from.
-fn flushes(code: &Code) -> bool {
+pub fn flushes(code: &Code) -> bool {
     let mut calls = code.calls.functions().iter().flat_map(|function| function.own_nodes()).map(|node| node.called());
     calls.any(|name| name.to_lowercase().contains("flush") || matches!(name, "shutdown" | "close"))
 }

@@ -1,6 +1,8 @@
 //! Findings that no run from the handler's own entry has shown.
 
+use super::loss::flushes;
 use super::{Case, Finding, Related, Role, Rule, Severity};
+use crate::analysis::constants;
 use crate::base::facts::Evidence;
 use crate::base::handler::Handler;
 use crate::base::verdict::{Blocker, ReachedBy};
@@ -12,9 +14,11 @@ use crate::semantic::calls::{How, Syntax};
 pub fn weigh_direct_call(finding: &mut Finding, case: &Case, code: &Code, is_let_go: bool) {
     let Some(function) = case.plan.direct.as_ref().and_then(|call| code.node(call.site)) else { return };
     let is_given = code.calls.callers(function).iter().any(|edge| matches!(edge.how, How::Given | How::Held));
-    let is_buffered = case.run.work().any(|operation| operation.buffered_by.is_some());
-    let is_registered = code.calls.is_served(function) && is_given && !is_buffered;
-    if !(is_registered || is_let_go && code.calls.is_surely_called(function)) {
+    let may_be_flushed = case.run.work().any(|operation| operation.buffered_by.is_some()) && flushes(code);
+    let is_registered = code.calls.is_served(function) && is_given && !may_be_flushed;
+    let may_vary =
+        |call: Syntax| call.callee().is_some_and(|callee| constants::suppliers(callee, &code.calls).is_none());
+    if !(is_registered || is_let_go && code.calls.is_surely_called(function, &may_vary)) {
         finding.severity = Severity::Warning;
     }
     finding.notes.push("no request was seen to get here, so the function was called directly".into());

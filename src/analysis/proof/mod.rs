@@ -179,7 +179,8 @@ impl Proof<'_> {
             let executors = site.edges(self.graph).filter(|edge| edge.how == How::Executor);
             executors.for_each(|edge| watch(edge.function, 0));
             if self.depends_on_path(site) {
-                let is_local = matches!(site.fate, Fate::Named(name) if name.reach() == site.node.scope() && fate::is_treated_as_promise(name));
+                let is_own = |name: Syntax| name.reach() == site.node.scope() && fate::is_treated_as_promise(name);
+                let is_local = matches!(site.fate, Fate::Named(name) if is_own(name));
                 if is_local || site.node.functions().any(is_executor) {
                     site.node.functions().for_each(|function| watch(function, site.node.start()));
                 } else {

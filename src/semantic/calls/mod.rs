@@ -284,8 +284,9 @@ impl CallGraph {
         &self.entries
     }
 
-    /// Whether a chain of calls leads to the function with no guess and no choice of callee in it.
-    pub fn is_surely_called(&self, function: Syntax) -> bool {
+    /// Whether a chain of calls leads to the function with no guess in it. A call with several callees counts only if
+    /// it `may_vary`, as the program's own settings may always pick another.
+    pub fn is_surely_called(&self, function: Syntax, may_vary: &dyn Fn(Syntax) -> bool) -> bool {
         let (mut waiting, mut seen) = (vec![function], FxHashSet::default());
         while let Some(function) = waiting.pop() {
             if self.entries.contains(&function) || self.is_served(function) {
@@ -295,7 +296,7 @@ impl CallGraph {
                 .callers(function)
                 .iter()
                 .filter(|edge| !matches!(edge.how, How::Guessed | How::Loaded | How::Timer));
-            let sure = sure.filter(|edge| !self.calls.ambiguous.contains(&edge.call));
+            let sure = sure.filter(|edge| !self.calls.ambiguous.contains(&edge.call) || may_vary(edge.call));
             waiting.extend(sure.map(|edge| edge.call.scope()).filter(|&caller| seen.insert(caller)));
         }
         false
