@@ -51,9 +51,10 @@ function search(site) {
     const methods = inherited && inherited !== Object.prototype && !Array.isArray(owner) ? membersOf(inherited) : [];
     for (const [key, value] of [...membersOf(owner), ...methods]) {
       if (!isObject(value)) continue;
-      if (!named.has(key) && !isOpen(value)) named.set(key, value);
       const text = typeof value === 'function' && !isProxy(value) ? toString.call(value) : '';
       const [, number, tag, end] = (text.startsWith('class') ? null : ENTRY.exec(text)) ?? [];
+      // A package's function of the same name is most likely another thing altogether.
+      if (!named.has(key) && !isOpen(value) && (text === '' || number !== undefined)) named.set(key, value);
       if (own && Number(tag) === own.tag && Number(number) + own.base === site && (!found || found.ownerClass)) {
         const isPrototype = Object.hasOwn(owner, 'constructor') && owner.constructor.prototype === owner;
         const ownerClass = isPrototype ? owner.constructor : undefined;

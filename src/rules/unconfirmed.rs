@@ -13,9 +13,9 @@ use crate::semantic::calls::{How, Syntax};
 /// could change the outcome. `is_let_go` says that the code throws the handle on the work away.
 pub fn weigh_direct_call(finding: &mut Finding, case: &Case, code: &Code, is_let_go: bool) {
     let Some(function) = case.plan.direct.as_ref().and_then(|call| code.node(call.site)) else { return };
-    let is_given = code.calls.callers(function).iter().any(|edge| matches!(edge.how, How::Given | How::Held));
+    let is_held = code.calls.callers(function).iter().any(|edge| edge.how == How::Held);
     let may_be_flushed = case.run.work().any(|operation| operation.buffered_by.is_some()) && flushes(code);
-    let is_registered = code.calls.is_served(function) && is_given && !may_be_flushed;
+    let is_registered = (code.calls.is_served(function) || is_held) && !may_be_flushed;
     let may_vary =
         |call: Syntax| call.callee().is_some_and(|callee| constants::suppliers(callee, &code.calls).is_none());
     if !(is_registered || is_let_go && code.calls.is_surely_called(function, &may_vary)) {
