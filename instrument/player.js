@@ -24,6 +24,8 @@ const trace = require('./kernel/trace');
 
 /** A process that has grown past this is replaced. */
 const MAX_MEMORY_BYTES = 1 << 30;
+/** Past this many, a made-up value is keeping a loop going. */
+const MAX_OPERATIONS_WHEN_STEERED = 1000;
 const { stringify } = JSON;
 
 /** @param {import('./lifecycle/invocation').Outcome} outcome */
@@ -35,6 +37,9 @@ function printable(outcome) {
     return stringify({ error: `the response is not JSON: ${run.describe(error).message}` });
   }
 }
+
+/** @param {import('./kernel/messages').Plan} plan */
+const isSteered = ({ forced, overrides, direct }) => forced.length + overrides.length > 0 || direct !== null;
 
 class Player {
   /** @type {'loading' | 'invoking' | 'between' | 'lingering' | 'over'} */
@@ -156,6 +161,11 @@ class Player {
 
   /** @param {import('./kernel/scheduler').Job} job */
   admits(job) {
+    if (operations.count() > MAX_OPERATIONS_WHEN_STEERED && isSteered(run.plan)) {
+      probes.noteCutShort();
+      this.ranDry();
+      return false;
+    }
     if (this.#phase === 'lingering') {
       if (this.#budget.hasLingeredEnough) this.#phase = 'over';
       return this.#budget.lingersFor(job);

@@ -396,6 +396,7 @@ module.exports = {
   summary,
   watchResults,
   made: () => ({ modules: probing().modules, seen: probing().seen ?? [] }),
+  noteCutShort: () => void (probing().cutShort = true),
   recordExits: () => void (probing().watchExits = true),
   steerWith: (/** @type {Steering} */ ladder) => void (steering = ladder),
 };

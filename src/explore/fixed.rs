@@ -72,7 +72,9 @@ pub fn find(code: &Code, hits: &[u8], keep_alives: &FxHashSet<Syntax>) -> (FxHas
             SiteKind::Switch(arms) => {
                 Some(arms.iter().filter(|arm| arm.is_dead).flat_map(|arm| &arm.leads_to).map(|it| it.range()).collect())
             }
-            SiteKind::Call(_) if bits & FINISHED != 0 && keep_alives.contains(&site.node) => fallbacks(site.node),
+            SiteKind::Call(_) if (bits == 0 || bits & FINISHED != 0) && keep_alives.contains(&site.node) => {
+                fallbacks(site.node)
+            }
             _ => None,
         };
         if let Some(ranges) = ranges {
