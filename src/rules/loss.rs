@@ -2,6 +2,7 @@
 
 use super::ruling::{Course, Facts, Ruling, Rulings, Timing};
 use super::{Case, Witness, places};
+use crate::analysis::proof::{Fate, fate};
 use crate::base::facts::Evidence;
 use crate::base::verdict::Location;
 use crate::explore::confirm::{Proof, confirm, suspects};
@@ -109,6 +110,17 @@ fn left_pending(Proof { replay, held, .. }: &Proof) -> impl Iterator<Item = Key>
     let given_up = replay.played.operations.iter().filter(|operation| cancelled.contains(&operation.task));
     let given_up: FxHashSet<Key> = given_up.map(|operation| operation.key).collect();
     held.iter().copied().filter(move |key| !given_up.contains(key))
+}
+
+/// Whether an override may be why the work was left: it skipped the call that takes the promise, or made an input of
+/// `Promise.all` throw.
+fn may_be_cut_off(code: &Code, blame: Blame) -> bool {
+    let Some(call) = code.node(blame.site) else { return false };
+    match fate(call.last_link(), false) {
+        _ if blame.left_by_combinator => call.called() == "all",
+        Fate::Named(name) => name.mentions().any(|mention| mention.passed_to().is_some()),
+        _ => false,
+    }
 }
 
 /// Whether the handler has a flush, which an error may have kept it from.
@@ -271,7 +283,8 @@ impl Losses {
         let culprit = culprit(case, replay, blame).cloned();
         now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
-        let facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
+        let mut facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
+        facts.is_derailed |= !case.plan.overrides.is_empty() && blame.is_some_and(|it| may_be_cut_off(code, it));
         let is_on_timer = facts.is_buffered && operation.evidence == Evidence::Observed;
         if let Some(blame) = blame.as_mut().filter(|blame| (facts.at_load || is_on_timer) && !blame.is_promise) {
             blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);

@@ -18,7 +18,10 @@ pub fn weigh_direct_call(finding: &mut Finding, case: &Case, code: &Code, is_let
     let is_registered = (code.calls.is_served(function) || is_held) && !may_be_flushed;
     let may_vary =
         |call: Syntax| call.callee().is_some_and(|callee| constants::suppliers(callee, &code.calls).is_none());
-    if !(is_registered || is_let_go && code.calls.is_surely_called(function, &may_vary)) {
+    // Only the package that passes an argument knows whether a call on it is work, or builds part of a query.
+    let mut calls = case.run.work().filter_map(|it| code.node(case.run.graph.site(case.run.graph.task(it.task).frame)));
+    let is_made_up = calls.any(|call| code.calls.foreign_callees(call).any(|callee| callee.argument.is_some()));
+    if !(is_registered || is_let_go && !is_made_up && code.calls.is_surely_called(function, &may_vary)) {
         finding.severity = Severity::Warning;
     }
     finding.notes.push("no request was seen to get here, so the function was called directly".into());

@@ -28,7 +28,9 @@ impl Check for UnsentRequest {
             // A request that is kept may only have been passed over because this run went wrong.
             let went_wrong = case.is_doubtful() || !case.plan.failures.is_empty() || !case.run.terminated();
             let chain_end = code.node(site).and_then(|call| code.site_at(call.last_link())).unwrap_or(site);
-            let is_let_go = [site, chain_end].iter().any(|&call| code.is(call, flag::DISCARDED | flag::AWAITED));
+            // An argument of a later call in the chain may have thrown before the chain was complete.
+            let is_dropped = code.is(chain_end, flag::DISCARDED) && played.hits.iter().any(|hit| hit.site == chain_end);
+            let is_let_go = is_dropped || code.is(site, flag::DISCARDED | flag::AWAITED);
             let Some(location) = code.expression(site).filter(|_| is_let_go || !went_wrong) else { continue };
             // Awaiting is what runs a lazy query, so one that is kept to be awaited is a draft that was replaced.
             let is_draft = request.advice.is_some() && code.is(site, flag::KEPT);

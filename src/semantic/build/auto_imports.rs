@@ -20,7 +20,7 @@ const GLOBALS: &str = "addEventListener arguments atob btoa caches clearImmediat
     structuredClone undefined unescape window";
 
 pub struct AutoImports {
-    /// The folders whose modules get them.
+    /// The folders whose modules get them. The server's build takes in whatever it imports from the project.
     folders: [PathBuf; 2],
     /// The file and export behind each of the project's own names.
     pub own: BTreeMap<String, (PathBuf, String)>,
@@ -36,7 +36,7 @@ impl AutoImports {
                 own.extend(exports_of(&file).into_iter().map(|(name, export)| (name, (file.clone(), export))));
             }
         }
-        Self { folders: [server.into(), root.join("shared")], own }
+        Self { folders: [server.into(), root.into()], own }
     }
 
     /// Imports each name that the module uses and does not declare, and takes the project's own out of `#imports`.
