@@ -11,6 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+/// Removing implied edges takes quadratic time, so in a huge picture each node keeps only its latest sources.
+const MAX_EDGES: usize = 4000;
+
 /// Whether a person would name work after this call, as they would not after a `then` or a `forEach` around it.
 pub fn names_work(code: &Code, site: SiteId) -> bool {
     code.call(site).is_some_and(|call| {
@@ -151,11 +154,12 @@ impl ShortGraph<'_> {
     fn edges(&mut self, graph: &Graph) -> Vec<Edge> {
         let sources = self.sources(graph);
         let mut pairs = BTreeSet::new();
+        let most_sources = (MAX_EDGES / self.waits_for.len().max(1)).max(1);
         for &(to, tick) in &self.waits_for {
             let (before, after) = &sources[tick as usize];
             let is_own_tick = matches!(self.nodes[to].kind, NodeKind::Combinator | NodeKind::Reaction);
             let nearest = if is_own_tick { before } else { after };
-            pairs.extend(nearest.iter().filter(|&&from| from != to).map(|&from| (from, to)));
+            pairs.extend(nearest.iter().rev().filter(|&&from| from != to).take(most_sources).map(|&from| (from, to)));
         }
         // An edge that a longer path implies says nothing. A path through a `catch` is only taken on failure.
         let mut certain: DiGraphMap<usize, ()> = pairs.iter().filter(|(from, _)| !self.is_catch(*from)).collect();
@@ -180,8 +184,9 @@ impl ShortGraph<'_> {
             .map(|node| node.id)
             .collect();
         for &(from, to) in pairs {
-            let leads_on = ends.iter().any(|&end| all.contains_node(end) && has_path_connecting(&all, to, end, None));
-            if self.nodes[from].lost && self.nodes[to].kind != NodeKind::Operation && !leads_on {
+            let leads_on =
+                || ends.iter().any(|&end| all.contains_node(end) && has_path_connecting(&all, to, end, None));
+            if self.nodes[from].lost && self.nodes[to].kind != NodeKind::Operation && !leads_on() {
                 self.nodes[to].lost = true;
             }
         }
