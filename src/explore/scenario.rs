@@ -67,6 +67,20 @@ impl Scenario {
         Self { event: event.map(|event| (event.name.clone(), Arc::new(event.value.clone()))), ..Self::default() }
     }
 
+    /// The scenario that gives `plan`, with none of the names by which a report would tell of it.
+    pub fn unnamed(plan: &Plan) -> Self {
+        let steps = plan.forced.len() + plan.overrides.len() + plan.direct.iter().len();
+        Self {
+            event: plan.events.first().and_then(|event| Some((String::new(), event.value.clone()?))),
+            choices: plan.choices.iter().map(|(key, &option)| (key.clone(), (option, String::new()))).collect(),
+            failures: plan.failures.iter().map(|failure| (failure.clone(), String::new())).collect(),
+            forced: plan.forced.clone(),
+            overrides: plan.overrides.clone(),
+            direct: plan.direct.clone(),
+            steps_in_words: vec![String::new(); steps],
+        }
+    }
+
     pub(super) fn with(&self, change: &Variation, code: &Code) -> Self {
         let mut changed = self.clone();
         match change {

@@ -1,6 +1,6 @@
 //! Node processes, their confinement, and the transport of messages to and from them.
 
-mod confine;
+pub mod confine;
 mod pool;
 mod process;
 mod reaper;

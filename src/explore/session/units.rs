@@ -12,6 +12,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 impl Session<'_> {
+    /// Numbers the sites of one of the user's modules before any run has loaded it, so that a plan can name them.
+    pub fn add_module(&mut self, file: &Path) -> Result<()> {
+        let module = self.module(file)?;
+        self.code.add(&module);
+        Ok(())
+    }
+
     pub(super) fn resolve(&mut self, lookup: Lookup) -> Option<String> {
         let found = resolve_on(self.runtime, &lookup);
         let text = found.as_deref().and_then(Path::to_str).map(String::from);
