@@ -64,6 +64,26 @@ fn the_real_packages_lose_the_same_lines() {
     }
 }
 
+#[test]
+#[ignore = "installs 140 packages"]
+fn a_rows_messages_get_past_the_real_receiver_to_each_listener() {
+    let lint = |options: &str| {
+        let code = format!(
+            "const {{ App, ExpressReceiver }} = require('@slack/bolt');
+            const receiver = new ExpressReceiver({{ signingSecret: 'secret', endpoints: '/', {options} }});
+            const app = new App({{ receiver, token: 'token', tokenVerificationEnabled: false }});
+            app.command('/early', async ({{ ack }}) => post('/early').then(() => ack()));
+            app.command('/late', async ({{ ack }}) => {{ await ack(); await post('/command'); }});
+            app.action(/^vote_\\d$/, async ({{ ack }}) => {{ await ack(); await post('/action'); }});
+            app.event('app_mention', async () => {{ await post('/event'); }});
+            exports.handler = receiver.app;"
+        );
+        error_lines(&Project::handler(&code).with_packages("facts").lint(&["--platform", "google"]))
+    };
+    assert_eq!(lint(""), [6, 7, 8]);
+    assert_eq!(lint("processBeforeResponse: true"), [0; 0]);
+}
+
 /// Every word in a package's code and declarations.
 fn words_in(folder: &Path) -> BTreeSet<String> {
     let mut words = BTreeSet::new();

@@ -300,6 +300,15 @@ invocation: number,
  */
 place: number, ordinal: number, };
 
+/**
+ * A call that registers a function with a package: `bot.command('/lunch', listener)`.
+ */
+export type Listener = { package: string, method: string,
+/**
+ * What it listens for, if the call spells that out: a string's value, or a regular expression as it is written.
+ */
+topic: string, isPattern: boolean, };
+
 export type Lookup = { specifier: string,
 /**
  * The file that asks.
@@ -331,7 +340,7 @@ export type Outcome = "succeeds" | "throws";
 /**
  * The answer to [`Question::Outline`]: what the handler's modules say, whether or not a run has loaded them.
  */
-export type Outline = { callees: Array<ForeignName>, members: Array<MemberRead>, annotations: Array<Annotation>, routes: Array<WrittenRoute>, };
+export type Outline = { callees: Array<ForeignName>, members: Array<MemberRead>, annotations: Array<Annotation>, routes: Array<WrittenRoute>, listeners: Array<Listener>, };
 
 /**
  * A call that is not made, but given a made-up outcome.
@@ -374,7 +383,11 @@ flushes: Array<string>,
 /**
  * The first glob that matches decides, here and in the lists below.
  */
-calls: Array<[string, CallKind]>, returns: [string, unknown][], resolves: [string, unknown][], failure: unknown, runs: Array<string>, opaque: Array<string>, checks: Array<string>, enables: Array<string>, flushesAfter: Array<string>, ordered: Array<string>, interrupts: Array<string>, };
+calls: Array<[string, CallKind]>, returns: [string, unknown][], resolves: [string, unknown][], failure: unknown,
+/**
+ * By the names of the methods that register a listener, the body of a request that makes the package call it.
+ */
+messages: Record<string, object>, messageHeaders: Record<string, string>, runs: Array<string>, opaque: Array<string>, checks: Array<string>, enables: Array<string>, flushesAfter: Array<string>, ordered: Array<string>, interrupts: Array<string>, };
 
 /**
  * One run: what to invoke, and how the world behaves meanwhile.

@@ -33,5 +33,6 @@ module.exports = {
   isAwaitedSomewhere: hasUse('await'),
   isMemberSomewhere: hasUse('read'),
   annotations: () => outline().annotations,
+  listeners: () => outline().listeners,
   writtenRoutes: () => outline().routes,
 };

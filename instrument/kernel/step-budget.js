@@ -19,12 +19,17 @@ const MAX_LINGERING_REPEATS = 4;
 const HOP_MS = 50;
 const MAX_LINGERING_HOPS = 300;
 const MAX_LINGERING_STEPS = 500_000;
+/** Past so many replies under one call of the user's, a package is waiting for one that no faked service gives. */
+const MAX_REPLIES = 500;
+const MAX_LINGERING_REPLIES = 30;
 
 /** For one phase of a run: the load, an invocation, or what lingers after the last. */
 class StepBudget {
   #deadline;
   /** @type {Map<number, { rounds: number, since: number }>} how often each site's timers have come round lately */
   #polls = new Map();
+  /** @type {Map<object, number>} for each frame, how many of its operations have completed */
+  #replies = new Map();
   #operationsSeen = 0;
   #steps = 0;
   #longestTimerMs = 0;
@@ -42,6 +47,11 @@ class StepBudget {
     if (operations.count() > this.#operationsSeen) this.#polls.clear();
     this.#operationsSeen = operations.count();
     if (job.kind === TASK.TIMER) this.#longestTimerMs = Math.max(this.#longestTimerMs, job.delay);
+    if (this.#countReplies(job) > MAX_REPLIES) {
+      const callee = callAt(job.task.frame.site)?.callee || 'a package';
+      run.couldNotSee(`${callee} repeats its requests without end, as no faked reply satisfies it; give a canned one`);
+      return false;
+    }
     return this.#countRounds(job) <= MAX_IDLE_POLLS && job.due <= this.#deadline;
   }
 
@@ -61,6 +71,7 @@ class StepBudget {
    */
   lingersFor(job) {
     this.#steps++;
+    if (this.#countReplies(job) > MAX_LINGERING_REPLIES) return false;
     const repeatsTooOften = this.#countRounds(job) > (job.delay > HOP_MS ? MAX_LINGERING_REPEATS : MAX_LINGERING_HOPS);
     // A package's distant timers are housekeeping, such as renewing a token.
     const isUsers = /^set(?:Timeout|Interval)$/.test(callAt(job.task.frame.site)?.callee ?? '');
@@ -69,6 +80,14 @@ class StepBudget {
 
   get hasLingeredEnough() {
     return this.#steps > MAX_LINGERING_STEPS;
+  }
+
+  /** @param {Job} job */
+  #countReplies({ kind, task: { frame } }) {
+    if (kind !== TASK.OPERATION) return 0;
+    const count = (this.#replies.get(frame) ?? 0) + 1;
+    this.#replies.set(frame, count);
+    return count;
   }
 
   /**

@@ -2,7 +2,7 @@
 // Stand-ins for packages that are not installed, and what the table of facts changes for those that are.
 
 const run = require('../kernel/run');
-const { factsOf, packageName } = require('./facts');
+const { factsOf, packageName } = require('../kernel/facts');
 
 const LAYER = /^\/opt\//;
 

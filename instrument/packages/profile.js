@@ -1,7 +1,7 @@
 'use strict';
 // Answers questions about a package's calls, from its row in the table of facts and from its script.
 
-const { factsOf } = require('./facts');
+const { factsOf } = require('../kernel/facts');
 
 /** @typedef {import('../kernel/messages').PackageFacts} PackageFacts */
 /** @typedef {'runs' | 'opaque' | 'checks' | 'enables' | 'flushesAfter' | 'ordered' | 'interrupts'} Marker */

@@ -178,6 +178,18 @@ function addPageTokens(label, reply) {
 }
 
 /**
+ * A search by the start of a name finds what it asks for: `logStreamNamePrefix` gives `logStreams`. Code that creates
+ * what is missing would otherwise go on doing so.
+ * @param {string} label
+ * @param {Bag} input
+ */
+function foundByPrefix(label, input) {
+  const key = Object.keys(input).find((name) => /.NamePrefix$/.test(name));
+  const kind = key?.replace(/NamePrefix$/, '');
+  return key ? { [`${kind}s`]: [values.open(`${label}.${kind}s[]`, { [`${kind}Name`]: input[key] })] } : {};
+}
+
+/**
  * Binary fields and streams are `Buffer`s.
  * @param {string} service such as `DynamoDB`
  * @param {string} action such as `PutItem`
@@ -186,7 +198,7 @@ function addPageTokens(label, reply) {
  */
 function awsReply(service, action, input) {
   const label = `${service} ${action}`;
-  const reply = REPLIES[label]?.(label, input ?? {}) ?? {};
+  const reply = REPLIES[label]?.(label, input ?? {}) ?? foundByPrefix(label, input ?? {});
   addPageTokens(label, reply);
   answered().add(label);
   return reply;

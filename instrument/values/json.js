@@ -17,17 +17,20 @@ const MARK = /^[[{]\t \t([ \t]+)/;
 const BODY_FIELDS = ['data', 'body'];
 const { parse, stringify } = JSON;
 
+/** @type {WeakMap<ValuePath, object>} the fields that a text leaves out on purpose, each as `undefined` */
+const leftOut = new WeakMap();
 const written = run.perRun(() => /** @type {ValuePath[]} */ ([]));
 /** @type {() => Map<ValuePath | undefined, unknown[]>} the values that each text has been parsed to */
 const parsed = run.perRun(() => new Map());
 
 /**
  * @param {ValuePath} valuePath of the parsed value
- * @param {object} known
+ * @param {object} known a field that is `undefined` here is never made up
  */
 function textAt(valuePath, known) {
   const text = stringify(known);
   if (!/^[[{]/.test(text)) return text;
+  leftOut.set(valuePath, Object.fromEntries(Object.entries(known).filter(([, value]) => value === undefined)));
   const number = written().push(valuePath) - 1;
   return `${text[0]}\t \t${number.toString(2).replaceAll('0', ' ').replaceAll('1', '\t')}${text.slice(1)}`;
 }
@@ -65,7 +68,7 @@ function reopen(written, known) {
   const valuePath = written.demanding(demand);
   if (Array.isArray(known)) return openAt(valuePath, known, invent);
   const isList = Object.keys(known).length === 0 && evidentKind(valuePath) === 'list';
-  return isList ? valuePath.choose(listOptions(valuePath)) : objectAt(valuePath, known);
+  return isList ? valuePath.choose(listOptions(valuePath)) : objectAt(valuePath, { ...leftOut.get(written), ...known });
 }
 
 /** @param {string} text */

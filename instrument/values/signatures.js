@@ -1,6 +1,7 @@
 'use strict';
 // Webhook signatures. No key is known before the handler computes its own digest, so once a generated request
-// may carry a signature, each HMAC that the user's code computes gives the bytes of that signature.
+// may carry a signature, each HMAC that the user's code computes gives the bytes of that signature. So does a
+// package's, if the request is a message for that package.
 
 const run = require('../kernel/run');
 const { named } = require('./demand');
@@ -20,10 +21,10 @@ const SCHEMES = [
   [/^x .*(?:signature|hmac)(?: sha256| 256)?$|^signature$/, '', 32, 'hex'],
 ];
 
-const state = run.perRun(() => ({ isSigned: false }));
+const state = run.perRun(() => ({ isSigned: false, isForPackage: false }));
 
 /**
- * @param {import('./value-path').ValuePath} valuePath
+ * @param {{ name: string }} valuePath
  * @returns {import('./value-path').Option<string>[] | undefined} nothing unless it holds a signature
  */
 function signatureOptions({ name }) {
@@ -38,18 +39,25 @@ function signatureOptions({ name }) {
 /** @type {Function | undefined} */
 let patchedDigest;
 
-/** Makes the user's HMACs match the signatures of a generated request, for the rest of the run. */
-function signRequests() {
-  if (named('digest').starts.length === 0) return;
-  state().isSigned = true;
+/**
+ * Makes HMACs match the signatures of a generated request, for the rest of the run.
+ * @param {boolean} [isForPackage] whether a package checks it, rather than the user's code
+ */
+function signRequests(isForPackage = false) {
+  if (!isForPackage && named('digest').starts.length === 0) return;
+  Object.assign(state(), { isSigned: true, isForPackage: isForPackage || state().isForPackage });
   const { prototype } = /** @type {any} */ (require('node:crypto')).Hmac;
   const { digest } = prototype;
   if (digest === patchedDigest) return;
   prototype.digest = patchedDigest = /** @this {object} */ function (/** @type {BufferEncoding} */ encoding) {
-    if (!state().isSigned || runningCall()?.callee !== 'digest') return digest.call(this, encoding);
+    const { isSigned, isForPackage: isAny } = state();
+    if (!isSigned || !(isAny || runningCall()?.callee === 'digest')) return digest.call(this, encoding);
     const bytes = Buffer.alloc(digest.call(this).length, RIGHT);
     return Buffer.isEncoding(encoding) ? bytes.toString(encoding) : bytes;
   };
 }
 
-module.exports = { signRequests, signatureOptions };
+/** @param {string} header */
+const validSignature = (header) => signatureOptions({ name: header })?.[0].make();
+
+module.exports = { signRequests, validSignature, signatureOptions };

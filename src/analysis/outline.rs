@@ -1,7 +1,7 @@
 //! What a handler's modules say as a whole, for the parts of a run that must guess: stand-ins, events and bindings.
 
 use super::proof::{Fate, fate};
-use crate::protocol::{Annotation, ForeignName, MemberRead, Outline, WrittenRoute};
+use crate::protocol::{Annotation, ForeignName, Listener, MemberRead, Outline, WrittenRoute};
 use crate::semantic::CallGraph;
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
@@ -40,6 +40,16 @@ fn route(path: Syntax) -> Option<WrittenRoute> {
     Some(WrittenRoute { method: method.to_uppercase(), resource: path.name().into() })
 }
 
+fn listener(call: Syntax, graph: &CallGraph) -> Option<Listener> {
+    let package = graph.package_called(call).filter(|_| graph.callees(call).iter().any(|it| it.how == How::Given))?;
+    let is_pattern = |node: Syntax| node.is(Kind::Literal) && node.text().starts_with('/');
+    let first = call.child(Slot::Argument).filter(|first| !first.is(Kind::Function));
+    let written = first.and_then(|first| first.walk().find(|&node| node.is(Kind::String) || is_pattern(node)));
+    let topic = written.map_or("", |node| if is_pattern(node) { node.text() } else { node.name() }).into();
+    let (package, method) = (package.into(), call.called().into());
+    Some(Listener { package, method, topic, is_pattern: written.is_some_and(is_pattern) })
+}
+
 /// `name: Type`, in TypeScript.
 fn annotation(name: Syntax) -> Option<Annotation> {
     let is_key = name.slot() == Slot::Target && name.parent().is_some_and(|it| it.within(Kind::Object).is_some());
@@ -61,6 +71,7 @@ pub fn outline(graph: &CallGraph) -> Outline {
                 let (callee, receiver) =
                     (node.called().into(), node.receiver().map_or("", |it| it.bare().name()).into());
                 outline.callees.insert(ForeignName { callee, receiver, is_awaited: is_awaited(node) });
+                outline.listeners.extend(listener(node, graph));
             }
             Kind::Member => {
                 let owner = node.child(Slot::Object).map_or("", name_of).into();

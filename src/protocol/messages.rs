@@ -266,6 +266,18 @@ pub struct Outline {
     pub members: BTreeSet<MemberRead>,
     pub annotations: BTreeSet<Annotation>,
     pub routes: Vec<WrittenRoute>,
+    pub listeners: Vec<Listener>,
+}
+
+/// A call that registers a function with a package: `bot.command('/lunch', listener)`.
+#[derive(Serialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct Listener {
+    pub package: String,
+    pub method: String,
+    /// What it listens for, if the call spells that out: a string's value, or a regular expression as it is written.
+    pub topic: String,
+    pub is_pattern: bool,
 }
 
 /// `owner.name`. The owner is empty for a key of a pattern or an object, and where it has no name.

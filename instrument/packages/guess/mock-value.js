@@ -2,7 +2,7 @@
 // The state behind a guessed value: which package it is of, and how the code got to it.
 
 const run = require('../../kernel/run');
-const { packageName } = require('../facts');
+const { packageName } = require('../../kernel/facts');
 
 /** @typedef {import('../types').Fn} Fn */
 

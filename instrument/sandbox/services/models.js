@@ -1,6 +1,8 @@
 'use strict';
 // The APIs of language models, whose clients check a reply's form. Many hosts speak each, so they are told by path.
 
+/** @typedef {Record<string, unknown> | string} StreamEvent */
+
 /** It suits code that parses the answer as well as code that shows it. */
 const TEXT = '{}';
 const HEAD = { id: 'reply-1', model: 'model' };
@@ -15,13 +17,13 @@ const CANDIDATES = { candidates: [{ content: { role: 'model', parts: [{ text: TE
 
 /**
  * By the end of the path: the whole reply, and the events of a streamed one.
- * @type {[string, object, Record<string, unknown>[]][]}
+ * @type {[string, object, StreamEvent[]][]}
  */
 const APIS = [
   [
     '/completions',
     { ...CHAT, choices: [{ index: 0, text: TEXT, message: ANSWER, finish_reason: 'stop' }] },
-    [{ ...CHAT, choices: [{ index: 0, text: TEXT, delta: ANSWER, finish_reason: 'stop' }] }],
+    [{ ...CHAT, choices: [{ index: 0, text: TEXT, delta: ANSWER, finish_reason: 'stop' }] }, '[DONE]'],
   ],
   [
     '/v1/responses',
@@ -49,18 +51,22 @@ const APIS = [
   ['enerateContent', CANDIDATES, [CANDIDATES]],
 ];
 
-/** @param {Record<string, unknown>} event */
-const sentEvent = (event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`;
+/** @param {StreamEvent} event */
+function sentEvent(event) {
+  if (typeof event === 'string') return `data: ${event}\n\n`;
+  return `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`;
+}
 
 /**
  * @param {import('./web').Request} request
  * @returns {import('./well-known').Expectation | undefined} nothing unless it asks a model
  */
 function modelReply({ url, body }) {
-  const [, whole, events] = APIS.find(([end]) => url.pathname.endsWith(end)) ?? [];
+  const isStreamed = /"stream":\s*true/.test(String(body)) || url.searchParams.get('alt') === 'sse';
+  // A stream at an unknown path is most likely in the commonest form.
+  const [, whole, events] = APIS.find(([end]) => url.pathname.endsWith(end)) ?? (isStreamed ? APIS[0] : []);
   const asksModel = url.pathname.includes('/models/') || body.includes('"model"') || url.hostname.includes('openai');
-  if (!events || !asksModel) return undefined;
-  const isStreamed = body.includes('"stream":true') || url.searchParams.get('alt') === 'sse';
+  if (!events || !(asksModel || isStreamed)) return undefined;
   if (!isStreamed) return { fields: structuredClone(whole) };
   return { text: events.map(sentEvent).join(''), headers: { 'content-type': 'text/event-stream' } };
 }

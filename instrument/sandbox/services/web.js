@@ -36,12 +36,6 @@ const { wellKnown } = require('./well-known');
 
 const NO_CONTENT = [204, 205, 304];
 const MAX_SHOWN_BODY = 1 << 16;
-/** A client that asks a model for a stream closes it only at the event that ends it. */
-const ASKS_FOR_EVENTS = /"stream":\s*true/;
-const EVENTS = {
-  headers: { 'content-type': 'text/event-stream' },
-  body: 'data: {"choices":[{"index":0,"delta":{"role":"assistant","content":"text"}}]}\n\ndata: [DONE]\n\n',
-};
 
 /**
  * A URL that is made of placeholders may not parse, and the request is work all the same.
@@ -63,10 +57,7 @@ function plainCall(request) {
     label,
     setup,
     failures: ['reject', 'status'],
-    succeed() {
-      if (text === undefined && ASKS_FOR_EVENTS.test(request.body.toString('utf8', 0, MAX_SHOWN_BODY))) return EVENTS;
-      return { status, headers, body: text ?? values.jsonText(label, fields) };
-    },
+    succeed: () => ({ status, headers, body: text ?? values.jsonText(label, fields) }),
     fail: () => ({ status: 500, headers, body: '{"error":"internal_error","message":"Internal Server Error"}' }),
   };
 }

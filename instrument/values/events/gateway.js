@@ -2,11 +2,13 @@
 // What API Gateway and load balancers send to Lambda.
 
 const { inventText, objectAt, orAbsent } = require('../invent');
+const { textAt } = require('../json');
 const { encodingOf } = require('../kinds');
 const { ACCOUNT } = require('../names');
 const { openAt } = require('../open');
 const { optionsOf, texts } = require('../scalars');
 const { signRequests } = require('../signatures');
+const { chosenMessage } = require('./messages');
 const { chooseRoute, fillPath, headersAt, joined } = require('./request');
 const { anyObject, arn, id, lazy, messageAt, pick, text, textTable } = require('./template');
 
@@ -55,7 +57,9 @@ function bodyFields(event, absent) {
   const isParsed = followed.names.length > 0 && !encodingOf(followed) && !followed.isUsedAs('text');
   const isEncoded = isAlwaysEncoded(event);
   const make = (/** @type {ValuePath} */ valuePath) => {
-    if (isParsed) return objectAt(valuePath);
+    const message = chosenMessage()?.body;
+    if (isParsed) return objectAt(valuePath, message);
+    if (message) return textAt(valuePath, message);
     const decoded = valuePath.demand.at('<base64>');
     return messageAt(isEncoded || !valuePath.demand.keys.has('<base64>') ? valuePath : valuePath.demanding(decoded));
   };

@@ -10,6 +10,7 @@ const { openAt } = require('../open');
 const { optionsOf } = require('../scalars');
 const { signRequests } = require('../signatures');
 const { ValuePath } = require('../value-path');
+const { chooseMessage, chosenMessage } = require('./messages');
 const { text } = require('./template');
 const { writtenRoutes } = require('./written-routes');
 
@@ -41,7 +42,8 @@ function headersAt(valuePath, usual) {
   signRequests();
   const demand = joined([valuePath.demand, demands.named('headers'), demands.shared('<headers>')]);
   const template = Object.fromEntries(Object.entries(usual).map(([name, value]) => [name, text(value)]));
-  return openAt(new HeadersPath(valuePath.path, demand, valuePath), template, inventText);
+  const all = { ...template, ...chosenMessage()?.headers };
+  return openAt(new HeadersPath(valuePath.path, demand, valuePath), all, inventText);
 }
 
 /**
@@ -68,7 +70,9 @@ function chooseRoute(valuePath, route, demanded) {
   const written = isFixed ? [] : writtenRoutes().filter(({ method }) => !METHODS.includes(given) || method === given);
   const all = [...tested.slice(0, MAX_ROUTES), ...written.slice(0, MAX_ROUTES)];
   const routes = new Map(all.map((each) => [`${each.method} ${each.resource}`, each]));
-  return [...routes.values()][run.chooseRoute('request', [...routes.keys()])];
+  const chosen = [...routes.values()][run.chooseRoute('request', [...routes.keys()])];
+  chooseMessage(chosen.method, chosen.resource);
+  return chosen;
 }
 
 /**
@@ -102,6 +106,7 @@ function requestAt(root, route) {
   const query = root.field('query', everyNamed('query', 'searchParams', 'queryStringParameters'));
   const body = root.field('body');
   const isForm = body.demand.keys.has('<form>');
+  const json = body.demanding(body.demand.and(body.demand.at('<json>')));
   const contentType = isForm ? 'application/x-www-form-urlencoded' : 'application/json';
   return {
     method,
@@ -112,7 +117,7 @@ function requestAt(root, route) {
     headers: /** @type {any} */ (
       headersAt(root.field('headers'), { host: 'example.com', 'content-type': contentType })
     ),
-    bodyText: isForm ? String(encoded(body)) : textAt(body.demanding(body.demand.and(body.demand.at('<json>'))), {}),
+    bodyText: isForm ? String(encoded(body)) : textAt(json, chosenMessage()?.body ?? {}),
   };
 }
 

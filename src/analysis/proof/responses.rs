@@ -21,7 +21,11 @@ pub fn responds(graph: &CallGraph, call: Syntax) -> bool {
     let is_direct = |callee: ForeignCallee| is_response(&callee) && !(is_awaited && call.receiver().is_none());
     let is_foreign = |callee: ForeignCallee| !matches!(callee.origin, Origin::Global(_));
     let hands_on = || graph.foreign_callees(call).any(is_foreign) || call.is_reaction();
-    graph.foreign_callees(call).any(is_direct) || !is_awaited && graph.passes_later_argument(call) && hands_on()
+    // A listener's own `ack()` answers the sender, as in Slack's Bolt.
+    let acknowledges = call.called() == "ack" && call.receiver().is_none();
+    acknowledges
+        || graph.foreign_callees(call).any(is_direct)
+        || !is_awaited && graph.passes_later_argument(call) && hands_on()
 }
 
 /// The calls that may come after one of `responses`, in its own function or in a caller.

@@ -85,6 +85,11 @@ pub struct Package {
     resolves: Vec<(String, Value)>,
     #[ts(type = "unknown")]
     failure: Option<Value>,
+    /// By the names of the methods that register a listener, the body of a request that makes the package call it.
+    #[ts(type = "Record<string, object>")]
+    messages: BTreeMap<String, Value>,
+    #[ts(type = "Record<string, string>")]
+    message_headers: BTreeMap<String, String>,
     runs: Vec<String>,
     opaque: Vec<String>,
     checks: Vec<String>,
@@ -148,6 +153,8 @@ impl Package {
             returns: ranked(shapes(&row.returns).into_iter(), base.returns),
             resolves: ranked(shapes(&row.resolves).into_iter(), base.resolves),
             failure: row.failure.clone().or(base.failure),
+            messages: base.messages.into_iter().chain(row.messages.clone()).collect(),
+            message_headers: base.message_headers.into_iter().chain(row.message_headers.clone()).collect(),
             runs: globs(&row.runs, base.runs),
             opaque: globs(&row.opaque, base.opaque),
             checks: globs(&row.checks, base.checks),

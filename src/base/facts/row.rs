@@ -99,6 +99,9 @@ pub struct Row {
     pub returns: BTreeMap<String, Value>,
     pub resolves: BTreeMap<String, Value>,
     pub failure: Option<Value>,
+
+    pub messages: BTreeMap<String, Value>,
+    pub message_headers: BTreeMap<String, String>,
 }
 
 impl Row {

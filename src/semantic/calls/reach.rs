@@ -1,10 +1,11 @@
 //! Which bodies a handler can get to.
 //!
 //! A function that is given to a package while modules load is only *held*, as `app.get('/x', route)` is by `app`.
-//! It is reached once the handler is, or uses, a value that holds it.
+//! It is reached once the handler is, or uses, a value that holds it. A value that takes the handler's requests also leads
+//! to what it was given to, as `receiver` does to the listeners of `new App({ receiver })`.
 
 use super::flow::{BodyId, CallId, Flow, Value};
-use super::{Calls, Edge, How, Syntax};
+use super::{Calls, Edge, How, Origin, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -40,12 +41,17 @@ pub(super) struct Traversal<'a> {
     /// Each value that an invocation uses, with the first call that does.
     used: FxHashMap<Value, Option<Syntax>>,
     released: FxHashSet<(CallId, Option<Syntax>)>,
+    /// For each value, those that it was given to while modules loaded, and that may have attached themselves to it.
+    attached: FxHashMap<Value, Vec<Value>>,
+    /// The calls that pass on what the platform gave the handler.
+    dispatches: FxHashSet<Syntax>,
 }
 
 impl<'a> Traversal<'a> {
     pub fn from(flow: &'a Flow, roots: &[Root], has_run: &'a dyn Fn(Syntax) -> bool) -> Calls {
-        let (calls, visited, waiting, edges, holdings, used, released) = Default::default();
-        let mut traversal = Self { flow, has_run, calls, visited, waiting, edges, holdings, used, released };
+        let (calls, visited, waiting, edges, holdings, used, released, attached, dispatches) = Default::default();
+        let mut traversal =
+            Self { flow, has_run, calls, visited, waiting, edges, holdings, used, released, attached, dispatches };
         for &root in roots {
             match root {
                 Root::Body(body, phase) => traversal.waiting.push((body, phase)),
@@ -110,6 +116,12 @@ impl<'a> Traversal<'a> {
             }
         }
         if phase == Phase::Invocation {
+            let is_event = |&value: &Value| {
+                self.flow.as_foreign(value).is_some_and(|it| it.origin == Origin::Platform && it.from.is_none())
+            };
+            if call.arguments.first().is_some_and(|&(cell, _)| self.flow.values(cell).iter().any(is_event)) {
+                self.dispatches.insert(node);
+            }
             call.foreign.iter().chain(&call.given).for_each(|&value| self.use_value(value, Some(node)));
         } else if !call.given.is_empty() || call.bodies.iter().any(|(_, how)| *how == How::Given) {
             self.hold(id);
@@ -130,14 +142,16 @@ impl<'a> Traversal<'a> {
             return;
         }
         let mut holders = call.results.clone();
+        let is_made = |value: &Value| self.flow.as_foreign(*value).is_some_and(|it| matches!(it.from, Some((_, "()"))));
         if let Some(statement) = node.last_link().wrapped().within(Kind::ExpressionStatement) {
             let made_at = |value: &Value| self.flow.as_foreign(*value).map(|foreign| foreign.at);
             let is_outside = |value: &Value| made_at(value).is_some_and(|at| !statement.holds(at));
-            let is_made =
-                |value: &Value| self.flow.as_foreign(*value).is_some_and(|it| matches!(it.from, Some((_, "()"))));
             let receivers = self.flow.values(call.receiver).iter().chain(&call.foreign);
             let owners = receivers.filter_map(|&value| self.lineage(value).filter(is_outside).find(is_made));
             holders.extend(owners);
+        }
+        for given in call.given.iter().copied().filter(is_made) {
+            self.attached.entry(given).or_default().extend(&holders);
         }
         for holder in holders {
             self.holdings.entry(holder).or_default().push(id);
@@ -152,6 +166,9 @@ impl<'a> Traversal<'a> {
             self.used.entry(value).or_insert(user);
             for call in self.holdings.get(&value).cloned().unwrap_or_default() {
                 self.release(call, user);
+            }
+            if user.is_none_or(|user| self.dispatches.contains(&user)) {
+                self.attached.remove(&value).into_iter().flatten().for_each(|other| self.use_value(other, user));
             }
         }
     }

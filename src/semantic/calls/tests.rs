@@ -79,6 +79,12 @@ fn a_function_that_a_package_holds_is_reached_only_by_using_its_holder() {
         "import { ask } from 'ai'; export const handler = () => ask({ tools: { search: { execute() { yes() } } } })",
         "import { serve } from 'rpc'; const db = { save() { yes() }, drop() { no() } };
          export const handler = serve({ context: () => ({ db }), run: ({ ctx }) => ctx.db.save() })",
+        "import { Bot, Receiver, serve } from 'chat'; const receiver = new Receiver(), bot = new Bot({ receiver });
+         bot.command('a', () => yes()); export const handler = serve(receiver.app)",
+        "import { Bot, Receiver } from 'chat'; const receiver = new Receiver(), bot = new Bot({ receiver });
+         bot.command('a', () => yes()); export const handler = async (event) => (await receiver.start())(event)",
+        "import { connect, auth } from 'db'; const db = connect(), users = auth({ db, onReset() { no() } });
+         export const handler = (event) => db.query(event.sql)",
         "process.on('SIGTERM', () => no()); Deno.serve(() => yes())",
     ] {
         assert_reaches(&[("handler.ts", text)]);

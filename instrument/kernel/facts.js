@@ -1,14 +1,14 @@
 'use strict';
 // Asks for a package's row in the table of facts (src/base/facts).
 
-const channel = require('../kernel/channel');
+const channel = require('./channel');
 
-/** @type {Map<string, import('../kernel/messages').PackageFacts | null>} the same for every handler of a process */
+/** @type {Map<string, import('./messages').PackageFacts | null>} the same for every handler of a process */
 const known = new Map();
 
 /**
  * @param {string} specifier such as `zod` or `drizzle-orm/d1`
- * @returns {import('../kernel/messages').PackageFacts | undefined} nothing if the package is unknown
+ * @returns {import('./messages').PackageFacts | undefined} nothing if the package is unknown
  */
 function factsOf(specifier) {
   if (!known.has(specifier)) known.set(specifier, channel.ask({ type: 'facts', specifier }));
