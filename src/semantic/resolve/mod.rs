@@ -19,6 +19,7 @@ pub use workspace::release_of;
 use crate::base::paths::{self, folder};
 use crate::base::scratch::lock;
 use crate::protocol::Lookup;
+use crate::semantic::syntax;
 use layers::Layers;
 use oxc_resolver::{Resolution, ResolveOptions, Resolver, TsconfigDiscovery};
 use std::collections::BTreeMap;
@@ -91,6 +92,13 @@ fn file_at(path: &Path) -> Option<PathBuf> {
     found.map(Resolution::into_path_buf).or_else(|| sources::source_of(&paths::absolute(path)))
 }
 
+/// The TypeScript file whose output `file` is. As for `tsc`, that is what another TypeScript file means to import.
+fn compiled_beside(file: &Path, importer: &Path) -> Option<PathBuf> {
+    let (_, sources) = SOURCES_OF.iter().find(|(output, _)| output[1..] == *paths::extension(file))?;
+    let mut candidates = sources.iter().map(|source| file.with_extension(&source[1..]));
+    candidates.find(|source| syntax::is_typescript(importer) && source != importer && source.is_file())
+}
+
 impl Resolvers {
     fn new() -> Self {
         let first = Resolver::new(options(Runtime::Node, FORMS[0], None));
@@ -122,7 +130,7 @@ impl Resolvers {
         }
         if specifier.starts_with('.') || Path::new(specifier).is_absolute() {
             let unbuilt = || sources::source_of(&paths::join(folder(from), specifier)).filter(|source| source != from);
-            return on(runtime).or_else(unbuilt);
+            return on(runtime).map(|file| compiled_beside(&file, from).unwrap_or(file)).or_else(unbuilt);
         }
         let for_runtime = || (runtime != Runtime::Node).then(|| on(runtime))?.filter(|file| !paths::is_package(file));
         let found = aliases::by_other_tools(lookup)
@@ -135,5 +143,27 @@ impl Resolvers {
         // A finding belongs in the source, and a build that is lying about may be stale.
         let source = (!paths::is_package(&found)).then(|| sources::source_of_output(&found, from));
         Some(source.flatten().unwrap_or(found))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn typescript_imports_the_source_of_the_javascript_beside_it() {
+        let dir = tempfile::tempdir().unwrap();
+        let dir = dunce::canonicalize(dir.path()).unwrap();
+        ["a.js", "a.ts", "a.mjs"].iter().for_each(|name| std::fs::write(dir.join(name), "").unwrap());
+        for (from, specifier, expected) in [
+            ("b.ts", "./a", "a.ts"),
+            ("b.ts", "./a.js", "a.ts"),
+            ("b.ts", "./a.mjs", "a.mjs"),
+            ("a.ts", "./a.js", "a.js"),
+            ("b.js", "./a.js", "a.js"),
+        ] {
+            let lookup = Lookup { specifier: specifier.into(), from: dir.join(from), is_import: true };
+            assert_eq!(resolve(&lookup), Some(dir.join(expected)), "{specifier} from {from}");
+        }
     }
 }
