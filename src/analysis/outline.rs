@@ -10,7 +10,7 @@ use crate::semantic::{Imported, Module};
 const METHODS: [&str; 7] = ["get", "post", "put", "patch", "delete", "all", "any"];
 
 /// Whether the call is of a function of the user's. The call graph knows only of the code that the handler reaches.
-fn is_own(call: Syntax, module: &Module, graph: &CallGraph) -> bool {
+fn is_own(call: Syntax, module: &'static Module, graph: &CallGraph) -> bool {
     if graph.reaches(call.scope()) {
         return graph.callees(call).iter().any(|edge| edge.how == How::Called) && graph.package_called(call).is_none();
     }

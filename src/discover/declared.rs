@@ -25,8 +25,7 @@ pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler
 /// Whether one manifest imports another, or names the folder of that Terraform module.
 fn calls(user: &Path, manifest: &Path, modules: &Modules) -> bool {
     if walk::is_code(user) {
-        let is_it = |specifier: &str| modules.resolve(specifier, user).is_some_and(|file| file == manifest);
-        return modules.outline(user).is_ok_and(|module| module.imports.keys().any(|specifier| is_it(specifier)));
+        return modules.outline(user).is_ok_and(|module| module.imported_files().any(|file| file == manifest));
     }
     let is_its_folder =
         |text: &str| text.starts_with('.') && paths::join(walk::folder(user), text) == walk::folder(manifest);

@@ -5,6 +5,7 @@ use super::conventions::{Candidate, Certainty};
 use super::{entry, walk};
 use crate::base::handler::Handler;
 use crate::base::paths;
+use crate::semantic::tree::WHOLE;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -58,8 +59,8 @@ struct Uses {
     visited: FxHashSet<PathBuf>,
     /// The modules being visited. An import of one of these is a cycle, which makes no helper of it.
     open: Vec<PathBuf>,
-    /// `*` stands for any export.
-    picked: FxHashMap<PathBuf, FxHashSet<String>>,
+    /// The exports that are taken from each file; [`WHOLE`] stands for any.
+    picked: FxHashMap<PathBuf, FxHashSet<&'static str>>,
     /// The folders from which a module is loaded by a computed name, each with the files that do so.
     searched: FxHashMap<PathBuf, Vec<PathBuf>>,
 }
@@ -75,21 +76,20 @@ impl Uses {
             self.searched.entry(folder).or_default().push(file.into());
         }
         self.open.push(file.into());
-        let mut imports: Vec<_> = module.imports.iter().collect();
-        imports.sort_by_key(|(specifier, _)| *specifier);
-        for (specifier, names) in imports {
-            let Some(target) = modules.resolve(specifier, file).filter(|it| !self.open.contains(it)) else {
+        for import in module.model.imports() {
+            let Some(target) = import.own_file().filter(|target| !self.open.iter().any(|it| it == target)) else {
                 continue;
             };
-            let any = names.is_empty().then(|| "*".to_owned());
-            self.picked.entry(target.clone()).or_default().extend(names.iter().cloned().chain(any));
-            self.visit(&target, modules);
+            let names = import.node.used_exports();
+            let any = names.is_empty().then_some(WHOLE);
+            self.picked.entry(target.into()).or_default().extend(names.into_iter().chain(any));
+            self.visit(target, modules);
         }
         self.open.pop();
     }
 
     fn has(&self, Candidate { handler, evidence, .. }: &Candidate) -> bool {
-        let is_picked = |names: &FxHashSet<String>| names.contains(&handler.export) || names.contains("*");
+        let is_picked = |names: &FxHashSet<&str>| names.contains(&*handler.export) || names.contains(WHOLE);
         // A module that searches its own folder may have handlers beside it, which their name tells.
         let may_load = |folder: &Path, loader: &PathBuf| {
             *loader != handler.file && (*evidence == Certainty::Signature || !loader.starts_with(folder))

@@ -163,9 +163,9 @@ fn is_serverless(dir: &Path) -> bool {
 
 /// Whether more than a name makes a function of it.
 fn is_function_anyway(handler: &Handler, modules: &Modules) -> bool {
-    let uses_platform = modules.outline(&handler.file).is_ok_and(|module| {
-        module.imports_any(&PLATFORM_PACKAGES) || module.text.split(['"', '\'']).any(|it| it == "aws-lambda")
-    });
+    // A platform's types are as good a sign as its code.
+    let names_platform = |it: &str| it == "aws-lambda" || PLATFORM_PACKAGES.iter().any(|name| it.starts_with(name));
+    let uses_platform = modules.outline(&handler.file).is_ok_and(|it| it.text.split(['"', '\'']).any(names_platform));
     let has_adapter = handler.framework.as_ref().is_some_and(|entry| !entry.deployment.is_assumed);
     handler.declared_in.is_some() || handler.doubt.is_some() || uses_platform || has_adapter
 }
@@ -285,9 +285,9 @@ impl Server {
             let Some(module) = self.mounted.insert(file.clone()).then(|| modules.outline(&file).ok()).flatten() else {
                 continue;
             };
-            listens |= LISTENS.is_match(&module.text);
+            listens |= LISTENS.is_match(module.text);
             self.serves_framework |=
-                module.imports.keys().any(|name| is_framework(name) || name.contains("build/handler"));
+                module.specifiers().any(|name| is_framework(name) || name.contains("build/handler"));
             let dir = walk::folder(&file);
             let computed = module.import_prefixes.iter().filter_map(|prefix| Some(prefix.rsplit_once('/')?.0));
             // A server may list a folder, and mount each file in it.
@@ -295,7 +295,7 @@ impl Server {
             let folders = computed.chain(listed).filter(|name| name.contains(char::is_alphabetic) && name.len() < 100);
             self.mounted
                 .extend(folders.map(|name| entry::join(dir, name.trim_start_matches('/'))).filter(|it| it.is_dir()));
-            open.extend(module.imports.keys().filter_map(|specifier| modules.resolve(specifier, &file)));
+            open.extend(module.imported_files().map(PathBuf::from));
         }
         listens
     }

@@ -132,7 +132,7 @@ fn may_mean(import: &Import, file: &Path) -> bool {
     }
 }
 
-fn is_resolved_import(module: &Module, name: Syntax) -> bool {
+fn is_resolved_import(module: &'static Module, name: Syntax) -> bool {
     let is_its_import = |import: &&Import| import.lookup.as_ref().map(|it| &*it.specifier) == name.module();
     name.module().is_some() && module.imports().iter().find(is_its_import).is_some_and(|it| it.file.is_some())
 }

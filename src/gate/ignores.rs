@@ -7,7 +7,7 @@ use crate::base::verdict::{Location, ReachedBy, Status};
 use crate::check::Checked;
 use crate::report::Sources;
 use crate::rules::{Finding, Rule};
-use crate::semantic::syntax;
+use crate::semantic::{Module, syntax};
 use regex::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -98,10 +98,9 @@ fn literals(path: &Path, text: &str) -> Vec<Range<usize>> {
         }
     }
     let mut literals = Literals(Vec::new());
-    drop(syntax::with_parsed(path, text, |parsed| {
-        parsed.program.visit_with(&mut literals);
-        Ok(())
-    }));
+    if let Ok(module) = Module::of_text(&paths::absolute(path), text) {
+        module.parsed.program.visit_with(&mut literals);
+    }
     literals.0
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Reach<'h> {
     path_parts: OnceCell<Option<FxHashSet<&'static str>>>,
 }
 
-fn reads_files(module: &Module) -> bool {
+fn reads_files(module: &'static Module) -> bool {
     let is_file_module = |import: &Import| match import.target() {
         Imported::Package(name) => FILE_MODULES.contains(&name.trim_start_matches("node:")),
         _ => false,

@@ -5,7 +5,7 @@ use crate::semantic::syntax::{self, Parsed};
 use std::path::Path;
 use swc_common::comments::NoopComments;
 use swc_common::util::take::Take;
-use swc_common::{DUMMY_SP, SourceMap, SyntaxContext, sync::Lrc};
+use swc_common::{DUMMY_SP, SourceMap, sync::Lrc};
 use swc_ecma_ast::*;
 use swc_ecma_transforms_base::helpers::{HELPERS, Helpers, inject_helpers};
 use swc_ecma_transforms_base::{fixer::fixer, hygiene};
@@ -31,21 +31,9 @@ struct Extensions {
     accessors: bool,
     jsx: bool,
     using: bool,
-    /// Names that are declared for the type checker alone, such as the global `end`.
-    ambient: Vec<Id>,
 }
 
 impl Visit for Extensions {
-    fn visit_decl(&mut self, declaration: &Decl) {
-        match declaration {
-            Decl::Fn(function) if function.declare => self.ambient.push(function.ident.to_id()),
-            Decl::Var(variables) if variables.declare => {
-                self.ambient.extend(variables.decls.iter().filter_map(|it| Some(it.name.as_ident()?.to_id())));
-            }
-            _ => declaration.visit_children_with(self),
-        }
-    }
-
     fn visit_import_decl(&mut self, import: &ImportDecl) {
         if !import.src.value.to_string_lossy().starts_with('.') {
             self.from_packages.extend(import.specifiers.iter().map(|specifier| specifier.local().to_id()));
@@ -85,17 +73,6 @@ impl Visit for Extensions {
     fn visit_using_decl(&mut self, using: &UsingDecl) {
         self.using = true;
         using.visit_children_with(self);
-    }
-}
-
-/// Makes ambient names the globals that they are when the code runs.
-struct Globalize(Vec<Id>, SyntaxContext);
-
-impl VisitMut for Globalize {
-    fn visit_mut_ident(&mut self, name: &mut Ident) {
-        if self.0.contains(&name.to_id()) {
-            name.ctxt = self.1;
-        }
     }
 }
 
@@ -179,9 +156,6 @@ pub fn to_javascript(path: &Path, Parsed { program, unresolved, top_level, .. }:
             program.visit_mut_with(&mut DropBareFields);
         }
     }
-    if !found.ambient.is_empty() {
-        program.visit_mut_with(&mut Globalize(found.ambient, SyntaxContext::empty().apply_mark(*unresolved)));
-    }
     is_compiled || found.using
 }
 
@@ -198,7 +172,7 @@ impl VisitMut for ParenthesizeHeritage {
 }
 
 /// Adds the helpers that the passes asked for, renames what they made clash, and restores parentheses.
-pub fn finish(Parsed { program, unresolved, top_level }: &mut Parsed, generated_names: bool) {
+pub fn finish(Parsed { program, unresolved, top_level, .. }: &mut Parsed, generated_names: bool) {
     if generated_names {
         program.mutate(inject_helpers(*unresolved));
         let config = hygiene::Config { keep_class_names: true, top_level_mark: *top_level, ..Default::default() };

@@ -22,7 +22,7 @@ pub use sources::{Rewrites, follows_node_interop};
 use crate::base::lines::Lines;
 use crate::semantic;
 use crate::semantic::calls::Syntax;
-use crate::semantic::syntax::{self, Parsed};
+use crate::semantic::syntax::Parsed;
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
@@ -57,23 +57,25 @@ pub enum Author {
 }
 
 pub fn rewrite(path: &Path, text: String, author: Author) -> Result<Module> {
-    let mut module =
-        syntax::with_parsed(path, &text, |parsed| lower::with_helpers(|| transform(path, parsed, &text, author)))?;
-    module.text = text;
-    Ok(module)
+    let model = (author == Author::User).then(|| semantic::Module::of_text(path, &text)).transpose()?;
+    let parsed = model.map_or_else(|| Parsed::new(path, &text), |model| Ok(model.parsed.clone()))?;
+    parsed.transform(|parsed| lower::with_helpers(|| transform(path, parsed, text, model)))
 }
 
-fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Result<Module> {
-    let is_users = author == Author::User;
-    let hints = if is_users { crate::analysis::hints::collect(&parsed) } else { serde_json::Value::Null };
+fn transform(
+    path: &Path,
+    mut parsed: Parsed,
+    text: String,
+    model: Option<&'static semantic::Module>,
+) -> Result<Module> {
+    let is_users = model.is_some();
     let mut generated_names = lower::to_javascript(path, &mut parsed);
-    let model = is_users.then(|| semantic::Module::of_text(path, text)).transpose()?;
     let sites = model.map_or(Vec::new(), |model| probe::insert(&mut parsed, model));
     let is_node = |site: &Site| matches!(site.kind, SiteKind::Call(_) | SiteKind::Await | SiteKind::Function);
     let numbers = sites.iter().zip(0..).filter(|(site, _)| is_node(site)).map(|(site, number)| (site.node, number));
     let numbers = numbers.collect();
     if is_users {
-        expose::server_functions(&mut parsed, text);
+        expose::server_functions(&mut parsed, &text);
     }
     let linkage = link::to_commonjs(&mut parsed, is_users);
     generated_names |= linkage.is_es_module;
@@ -85,13 +87,13 @@ fn transform(path: &Path, mut parsed: Parsed, text: &str, author: Author) -> Res
     }
     Ok(Module {
         path: path.to_owned(),
-        text: String::new(),
-        lines: Lines::new(text),
+        lines: Lines::new(&text),
+        text,
         code,
         is_es_module: linkage.is_es_module,
         has_top_level_await: linkage.awaits,
         imports: linkage.imports,
-        hints,
+        hints: model.map(crate::analysis::hints::collect).unwrap_or_default(),
         sites,
         model,
         numbers,
@@ -107,11 +109,5 @@ impl Module {
 
     pub fn source(&self, range: Extent) -> &str {
         self.text.get(range.start as usize..range.end as usize).unwrap_or("")
-    }
-
-    /// Every specifier that is written out in the file, whether imported or required.
-    pub fn specifiers(&self) -> impl Iterator<Item = &str> {
-        let required = self.sites.iter().filter_map(|site| site.call()?.loads.as_deref());
-        self.imports.iter().map(String::as_str).chain(required)
     }
 }

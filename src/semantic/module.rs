@@ -1,6 +1,9 @@
 //! One of the user's modules, parsed once for the whole command, with what it imports resolved.
 
+use super::calls::Syntax;
 use super::resolve;
+use super::resolve::sources::is_code;
+use super::syntax::{self, Parsed};
 use super::tree::{Kind, Node, Slot, Tree};
 use crate::base::scratch::lock;
 use crate::base::{input, paths};
@@ -10,24 +13,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, OnceLock};
-
-const CODE_EXTENSIONS: [&str; 9] = ["js", "mjs", "cjs", "jsx", "ts", "mts", "cts", "tsx", "astro"];
+use swc_common::Span;
 
 /// Text to read in place of what these files hold.
 pub type Edits = BTreeMap<PathBuf, String>;
 
 pub struct Module {
     pub tree: Tree,
+    /// swc's form of the same tree, for the passes that visit or change it.
+    pub parsed: Parsed,
     imports: OnceLock<Vec<Import>>,
 }
 
 /// An `import`, an `export … from`, a `require()` or an `import()`.
 pub struct Import {
-    /// Where it begins in the text.
-    pub start: usize,
+    pub node: Syntax,
     /// `None` if the name is computed.
     pub lookup: Option<Lookup>,
     pub file: Option<PathBuf>,
+    /// Whether it names code of the project's own that cannot be found.
+    is_missing: OnceLock<bool>,
 }
 
 /// What an import leads to.
@@ -44,14 +49,29 @@ pub enum Imported<'m> {
 }
 
 impl Import {
+    fn new(node: Syntax) -> Self {
+        let (from, is_import) = (node.tree.path.clone(), !node.is_require());
+        let lookup = node.specifier().map(|name| Lookup { specifier: name.into(), from, is_import });
+        Self { node, file: lookup.as_ref().and_then(resolve), lookup, is_missing: OnceLock::new() }
+    }
+
+    pub fn specifier(&self) -> Option<&str> {
+        self.lookup.as_ref().map(|lookup| &*lookup.specifier)
+    }
+
+    /// The file that it leads to, if that is the user's.
+    pub fn own_file(&self) -> Option<&Path> {
+        self.file.as_deref().filter(|file| !paths::is_package(file))
+    }
+
     pub fn target(&self) -> Imported<'_> {
-        match (&self.lookup, &self.file) {
-            (_, Some(file)) if !paths::is_package(file) => match CODE_EXTENSIONS.contains(&paths::extension(file)) {
-                true => Imported::Own(file),
-                false => Imported::Data(file),
-            },
-            (Some(lookup), None) if resolve::why_missing(lookup).is_some() => Imported::Unknown,
-            (Some(lookup), _) if !lookup.specifier.starts_with(['.', '/']) => Imported::Package(&lookup.specifier),
+        if let Some(file) = self.own_file() {
+            return if is_code(file) { Imported::Own(file) } else { Imported::Data(file) };
+        }
+        let is_missing = |lookup| *self.is_missing.get_or_init(|| resolve::why_missing(lookup).is_some());
+        match &self.lookup {
+            Some(lookup) if lookup.specifier.starts_with(['.', '/']) => Imported::Unknown,
+            Some(lookup) if self.file.is_some() || !is_missing(lookup) => Imported::Package(&lookup.specifier),
             _ => Imported::Unknown,
         }
     }
@@ -61,33 +81,25 @@ impl Import {
 type Parsing = &'static OnceLock<Result<&'static Module, String>>;
 
 /// A file, with the hash of its text unless that is the one on disk.
-type Version = (PathBuf, Option<blake3::Hash>);
+type TextKey = (PathBuf, Option<blake3::Hash>);
 
 fn parsed_once(path: &Path, text: Option<&str>) -> Result<&'static Module> {
-    static KNOWN: LazyLock<Mutex<FxHashMap<Version, Parsing>>> = LazyLock::new(Mutex::default);
+    static KNOWN: LazyLock<Mutex<FxHashMap<TextKey, Parsing>>> = LazyLock::new(Mutex::default);
     let key = (path.to_owned(), text.map(|text| blake3::hash(text.as_bytes())));
     let parsing = *lock(&KNOWN).entry(key).or_insert_with(|| Box::leak(Box::default()));
     let parse = || match text {
-        Some(text) => Ok(&*Box::leak(Box::new(Module { tree: Tree::parse(path, text)?, imports: OnceLock::new() }))),
+        Some(text) => Ok(&*Box::leak(Box::new(Module::parse(path, text)?))),
         None => parsed_once(path, Some(&input::read_text(path)?)),
     };
     parsing.get_or_init(|| parse().map_err(|error| format!("{error:#}"))).clone().map_err(|error| anyhow!(error))
 }
 
-/// TypeScript removes an import whose names are used only as types.
-fn is_erased(import: Node) -> bool {
-    let is_value = |mention: Node| !import.holds(mention) && !mention.ancestors().any(|it| it.is(Kind::Type));
-    let names: Vec<_> = import.children().filter_map(|specifier| specifier.child(Slot::Target)).collect();
-    let is_unused = || !names.is_empty() && !names.iter().any(|name| name.mentions().any(is_value));
-    import.is_type_only() || import.is(Kind::Import) && import.tree.is_typescript() && is_unused()
-}
-
-/// Whether this is `require`, or a function that `createRequire` made.
-fn is_require(callee: Node) -> bool {
-    callee.is(Kind::Identifier) && (callee.name() == "require" || callee.value().called() == "createRequire")
-}
-
 impl Module {
+    fn parse(path: &Path, text: &str) -> Result<Self> {
+        let parsed = Parsed::new(path, text)?;
+        Ok(Self { tree: Tree::new(path, text, &parsed), parsed, imports: OnceLock::new() })
+    }
+
     pub fn load(path: &Path, edits: &Edits) -> Result<&'static Self> {
         parsed_once(path, edits.get(path).map(String::as_str))
     }
@@ -98,27 +110,18 @@ impl Module {
     }
 
     /// In source order, and without those that only bring in types.
-    pub fn imports(&self) -> &[Import] {
-        self.imports.get_or_init(|| self.tree.root().walk().filter_map(|node| self.import_of(node)).collect())
+    pub fn imports(&'static self) -> &'static [Import] {
+        self.imports.get_or_init(|| self.tree.root().walk().filter(|node| node.is_import()).map(Import::new).collect())
     }
 
     /// The import that this declaration or call is.
-    pub fn import_at(&self, node: Node) -> Option<&Import> {
-        let may_load = !node.is(Kind::Call) || matches!(node.callee()?.kind(), Kind::Identifier | Kind::Other);
-        let named = |import: &&Import| import.lookup.as_ref().is_none_or(|it| Some(&*it.specifier) == specifier(node));
-        self.imports().iter().filter(|import| may_load && import.start == node.start()).find(named)
+    pub fn import_at(&'static self, node: Node) -> Option<&'static Import> {
+        self.imports().iter().find(|import| import.node == node)
     }
 
-    fn import_of(&self, node: Node) -> Option<Import> {
-        let is_import = match node.kind() {
-            Kind::Import | Kind::Export if !node.name().is_empty() && !is_erased(node) => true,
-            Kind::Call if node.called() == "import" && node.callee()?.is(Kind::Other) => true,
-            Kind::Call if is_require(node.callee()?) => false,
-            _ => return None,
-        };
-        let lookup =
-            specifier(node).map(|name| Lookup { specifier: name.into(), from: self.tree.path.clone(), is_import });
-        Some(Import { start: node.start(), file: lookup.as_ref().and_then(resolve), lookup })
+    /// The import that the call at this place in swc's tree is.
+    pub fn import_called_at(&'static self, span: Span) -> Option<&'static Import> {
+        self.import_at(self.tree.exactly_at(syntax::range(span))?)
     }
 
     /// Whether it begins with a directive such as `'use client'`.
@@ -126,15 +129,6 @@ impl Module {
         let texts = self.tree.root().children().map_while(|statement| statement.child(Slot::Value));
         texts.take_while(|text| text.is(Kind::String)).any(|text| text.name() == directive)
     }
-}
-
-fn specifier(import: Node<'_>) -> Option<&str> {
-    if !import.is(Kind::Call) {
-        return Some(import.name());
-    }
-    let name = import.child(Slot::Argument)?.bare();
-    let is_plain_template = name.is(Kind::Template) && name.children().next().is_none();
-    name.is(Kind::String).then(|| name.name()).or(is_plain_template.then(|| name.text().trim_matches('`')))
 }
 
 /// Some modules and all the user's files that they import, directly or not.
@@ -152,7 +146,7 @@ impl ModuleGraph {
         let mut graph = Self::default();
         let mut waiting: Vec<&Path> = entries.into_iter().collect();
         while let Some(path) = waiting.pop() {
-            if !graph.files.insert(path.to_owned()) || !CODE_EXTENSIONS.contains(&paths::extension(path)) {
+            if !graph.files.insert(path.to_owned()) || !is_code(path) {
                 continue;
             }
             let Ok(module) = Module::load(path, edits) else {
@@ -169,5 +163,56 @@ impl ModuleGraph {
             }
         }
         graph
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn module(text: &str) -> &'static Module {
+        Module::of_text(Path::new("/project/a.ts"), text).unwrap()
+    }
+
+    #[test]
+    fn each_form_of_import_gives_its_variables_and_the_exports_that_are_used() {
+        for (text, variables, used) in [
+            ("import a, { b as c } from 'm'; f(a, c);", "a=default c=b", "default b"),
+            ("import * as m from 'm'; m.a(); const { b } = m;", "m=*", "a b"),
+            ("import m = require('m'); f(m);", "m=*", ""),
+            ("const { a, b: c } = require('m');", "a=a c=b", "a b"),
+            ("const a = require(`m`).b;", "a=b", "b"),
+            ("const m = __importStar(require('m')); m.a();", "m=*", "a"),
+            ("const load = createRequire(url); const m = load('m');", "m=*", ""),
+            ("async function f() { const { a } = await import('m'); }", "a=a", "a"),
+            ("export { a as b, type T } from 'm';", "", "a"),
+        ] {
+            let [import] = module(text).imports() else { panic!("{text} has one import") };
+            let found = import.node.imported_variables().into_iter().map(|(it, name)| format!("{}={name}", it.name()));
+            assert_eq!(found.collect::<Vec<_>>().join(" "), variables, "{text}");
+            assert_eq!(import.node.used_exports().join(" "), used, "{text}");
+            assert_eq!(import.target(), Imported::Package("m"));
+        }
+    }
+
+    #[test]
+    fn an_import_of_types_loads_nothing() {
+        assert!(module("import { A } from 'a'; import type B from 'b'; let x: A | B = y as A;").imports().is_empty());
+    }
+
+    #[test]
+    fn only_values_are_exported() {
+        let text =
+            "export const { a } = f(); export enum E {} const b = 1; export { b as c, type T }; export default b;
+            export declare const d: number; export interface I {}";
+        let exported: Vec<_> =
+            module(text).tree.root().exported_variables().map(|(it, name)| (it.name(), name)).collect();
+        assert_eq!(exported, [("a", "a"), ("E", "E"), ("b", "c")]);
+    }
+
+    #[test]
+    fn a_text_is_parsed_once() {
+        assert!(std::ptr::eq(module("f();"), module("f();")));
+        assert!(!std::ptr::eq(module("f();"), module("g();")));
     }
 }

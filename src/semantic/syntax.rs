@@ -1,28 +1,110 @@
-//! Parses JavaScript and TypeScript.
+//! Parses JavaScript and TypeScript. For the user's files, ask [`super::Module`], which parses each text once.
 
 use super::build::{self, astro};
 use crate::base::lines::Lines;
-use crate::base::nesting;
 use crate::base::paths::{self, extension};
+use crate::base::scratch::lock;
+use crate::base::{input, nesting};
 use anyhow::{Result, anyhow, bail};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 use swc_common::{BytePos, GLOBALS, Globals, Mark, Span, Spanned, SyntaxContext};
-use swc_ecma_ast::{BindingIdent, ClassDecl, Decl, EsVersion, Expr, FnDecl, Ident, Program, TsType};
+use swc_ecma_ast::{BindingIdent, ClassDecl, Decl, EsVersion, Expr, FnDecl, Id, Ident, Program, TsType};
 use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax, error::SyntaxError};
-use swc_ecma_visit::{Visit, VisitWith};
+use swc_ecma_visit::{Visit, VisitMut, VisitMutWith, VisitWith};
+
+/// Enough stack to walk the deepest tree that is accepted.
+pub const STACK_BYTES: usize = 1 << 30;
+
+/// The files that [`as_written`] has parsed.
+static AS_WRITTEN: Mutex<BTreeMap<PathBuf, TextAndProgram>> = Mutex::new(BTreeMap::new());
+type TextAndProgram = (String, Option<Arc<Program>>);
 
 /// A parsed file whose identifiers are resolved: those of one binding share an `Id`.
+#[derive(Clone)]
 pub struct Parsed {
     pub program: Program,
     /// Marks the identifiers that the file does not declare, such as the global `end`.
     pub unresolved: Mark,
     pub top_level: Mark,
+    global_context: SyntaxContext,
+    /// swc's table of this file's marks.
+    marks: Arc<Globals>,
 }
 
 impl Parsed {
+    /// The tree is walked recursively, so the thread needs a stack of [`STACK_BYTES`].
+    pub fn new(path: &Path, text: &str) -> Result<Self> {
+        let known = lock(&AS_WRITTEN).get(path).filter(|(known, _)| known == text).and_then(|(_, it)| it.clone());
+        let mut program = known.map_or_else(|| parse(path, text), |program| Ok(Program::clone(&program)))?;
+        let marks = Arc::new(Globals::new());
+        GLOBALS.set(&marks.clone(), || {
+            let (unresolved, top_level) = (Mark::new(), Mark::new());
+            program.mutate(swc_ecma_transforms_base::resolver(unresolved, top_level, is_typescript(path)));
+            let global_context = SyntaxContext::empty().apply_mark(unresolved);
+            let mut parsed = Self { program, unresolved, top_level, global_context, marks };
+            build::apply(path, &mut parsed);
+            if is_typescript(path) {
+                parsed.make_ambient_names_global();
+            }
+            Ok(parsed)
+        })
+    }
+
     /// The context of the identifiers that the file does not declare.
     pub fn global_context(&self) -> SyntaxContext {
-        SyntaxContext::empty().apply_mark(self.unresolved)
+        self.global_context
+    }
+
+    pub fn is_global(&self, name: &Ident) -> bool {
+        name.ctxt == self.global_context
+    }
+
+    /// Hands the tree to `work`, which may run swc's passes on it.
+    pub fn transform<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        GLOBALS.set(&self.marks.clone(), || work(self))
+    }
+
+    /// `declare const end: () => void` only tells TypeScript of a global.
+    fn make_ambient_names_global(&mut self) {
+        let mut ambient = AmbientNames { names: Vec::new(), global_context: self.global_context };
+        self.program.visit_with(&mut ambient);
+        if !ambient.names.is_empty() {
+            self.program.visit_mut_with(&mut ambient);
+        }
+    }
+}
+
+struct AmbientNames {
+    names: Vec<Id>,
+    global_context: SyntaxContext,
+}
+
+impl Visit for AmbientNames {
+    fn visit_decl(&mut self, declaration: &Decl) {
+        match is_ambient(declaration) {
+            true => self.names.extend(declared_names(declaration).iter().map(Ident::to_id)),
+            false => declaration.visit_children_with(self),
+        }
+    }
+
+    fn visit_expr(&mut self, _: &Expr) {}
+}
+
+impl VisitMut for AmbientNames {
+    fn visit_mut_ident(&mut self, name: &mut Ident) {
+        if self.names.contains(&name.to_id()) {
+            name.ctxt = self.global_context;
+        }
+    }
+}
+
+pub fn is_ambient(declaration: &Decl) -> bool {
+    match declaration {
+        Decl::Fn(function) => function.declare,
+        Decl::Var(variables) => variables.declare,
+        _ => false,
     }
 }
 
@@ -68,27 +150,21 @@ pub fn range(span: Span) -> std::ops::Range<usize> {
     span.lo.0.saturating_sub(1) as usize..span.hi.0.saturating_sub(1) as usize
 }
 
-/// Parses `text` and hands it to `work`; marks have a meaning only inside that call.
-/// The tree is walked recursively, so the thread needs a stack of [`STACK_BYTES`].
-pub fn with_parsed<T>(path: &Path, text: &str, work: impl FnOnce(Parsed) -> Result<T>) -> Result<T> {
+/// A file that says how modules are built, and so is read before any is. `None` if it does not parse.
+pub(super) fn as_written(path: &Path) -> Option<Arc<Program>> {
+    let read = || {
+        let text = input::read_text(path).unwrap_or_default();
+        let program = parse(path, &text).ok().map(Arc::new);
+        (text, program)
+    };
+    lock(&AS_WRITTEN).entry(path.into()).or_insert_with(read).1.clone()
+}
+
+fn parse(path: &Path, text: &str) -> Result<Program> {
     if let Some(offset) = nesting::too_deep(text) {
         let (line, _) = Lines::new(text).position(text, offset);
         bail!("{}:{line}: the code is nested more than 2,000 deep", paths::display(path));
     }
-    GLOBALS.set(&Globals::new(), || {
-        let mut program = parse(path, text)?;
-        let (unresolved, top_level) = (Mark::new(), Mark::new());
-        program.mutate(swc_ecma_transforms_base::resolver(unresolved, top_level, is_typescript(path)));
-        let mut parsed = Parsed { program, unresolved, top_level };
-        build::apply(path, &mut parsed);
-        work(parsed)
-    })
-}
-
-/// Enough stack to walk the deepest tree that is accepted.
-pub const STACK_BYTES: usize = 1 << 30;
-
-pub(super) fn parse(path: &Path, text: &str) -> Result<Program> {
     if !astro::is_astro(path) {
         return parse_script(path, text, text);
     }

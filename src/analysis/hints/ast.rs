@@ -103,14 +103,6 @@ pub fn entries(object: &ObjectLit) -> impl Iterator<Item = (String, &Expr)> {
     pairs.filter_map(|pair| Some((key_of(&pair.key)?, &*pair.value)))
 }
 
-/// The specifier in `require('specifier')`.
-pub fn required_by(expr: &Expr) -> Option<String> {
-    match call_of(expr)? {
-        (callee, [specifier]) if is_named(callee, "require") => text_of(&specifier.expr),
-        _ => None,
-    }
-}
-
 /// Whether `expr` is `process.env`.
 pub fn is_environment(expr: &Expr) -> bool {
     is_named(expr, "env") && member_of(expr).is_some_and(|(owner, _)| is_named(owner, "process"))

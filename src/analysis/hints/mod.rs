@@ -19,30 +19,31 @@ mod statements;
 mod stores;
 mod types;
 
-use crate::semantic::syntax::Parsed;
+use crate::semantic::Module;
 use functions::Continuation;
 use graph::{FlowGraph, NodeId};
 use modules::ImportOrigin;
 use rustc_hash::{FxHashMap, FxHashSet};
-use swc_common::{Span, SyntaxContext};
+use swc_common::Span;
 use swc_ecma_ast::{Id, Ident};
 use swc_ecma_visit::VisitWith;
 
 /// Past this, a module is a bundle, and its hints would cost more than they give.
 const MAX_NODES: usize = 150_000;
 
-/// The hints of one of the user's modules, taken before its types are stripped.
-pub fn collect(parsed: &Parsed) -> serde_json::Value {
+pub fn collect(module: &'static Module) -> serde_json::Value {
     let mut collector = Collector {
         graph: FlowGraph::default(),
-        global_context: parsed.global_context(),
+        module,
         origins: FxHashMap::default(),
         package_exports: FxHashMap::default(),
         continuations: FxHashMap::default(),
         predicates: FxHashSet::default(),
         functions: Vec::new(),
     };
-    parsed.program.visit_with(&mut collector);
+    collector.link_imports();
+    module.parsed.program.visit_with(&mut collector);
+    module.tree.root().exported_variables().for_each(|(variable, name)| collector.export(variable.id(), name));
     if collector.graph.size() > MAX_NODES {
         return serde_json::Value::Null;
     }
@@ -52,7 +53,7 @@ pub fn collect(parsed: &Parsed) -> serde_json::Value {
 /// Walks a module once. Each file of this folder adds the methods for one kind of syntax.
 struct Collector {
     graph: FlowGraph,
-    global_context: SyntaxContext,
+    module: &'static Module,
     origins: FxHashMap<Id, ImportOrigin>,
     /// The package and the export behind each name that is imported from one.
     package_exports: FxHashMap<Id, (String, String)>,
@@ -65,6 +66,6 @@ struct Collector {
 
 impl Collector {
     fn is_global(&self, ident: &Ident) -> bool {
-        ident.ctxt == self.global_context
+        self.module.parsed.is_global(ident)
     }
 }

@@ -1,8 +1,10 @@
 //! Imports and exports, and whether a name stands for the user's code or a package's.
 
 use super::Collector;
-use super::ast::{bare, call_of, is_environment, key_of, member_of, name_of, property_of, required_by, root_of};
+use super::ast::{bare, call_of, is_environment, key_of, member_of, name_of, root_of};
 use super::graph::{Address, FunctionSlot, NodeId, Operand};
+use crate::semantic::Imported;
+use crate::semantic::tree::{Kind, WHOLE};
 use swc_ecma_ast::{ArrowExpr, ArrowFunctionBody, Expr, Id, ObjectPatProp, Pat};
 
 /// Where an imported binding comes from.
@@ -11,15 +13,6 @@ pub enum ImportOrigin {
     Package,
     /// Another of the user's modules, which exports it under this name.
     Project(String),
-}
-
-fn origin_of(specifier: &str, export: &str) -> ImportOrigin {
-    let is_alias = ["@/", "~", "#", "src/", "@lib", "@functions"].iter().any(|prefix| specifier.starts_with(prefix));
-    if specifier.starts_with(['.', '/']) || is_alias {
-        ImportOrigin::Project(export.to_owned())
-    } else {
-        ImportOrigin::Package
-    }
 }
 
 fn innermost(arrow: &ArrowExpr) -> &ArrowExpr {
@@ -39,37 +32,49 @@ fn taken_name(property: &ObjectPatProp) -> Option<(String, Id)> {
 }
 
 impl Collector {
-    pub(super) fn import(&mut self, id: Id, specifier: &str, export: &str) {
-        let origin = origin_of(specifier, export);
-        if let ImportOrigin::Project(name) = &origin {
-            let (shared, binding) = (self.graph.exported(name), self.graph.binding(id.clone()));
-            self.graph.flow(shared, binding);
-        } else if export != "default" {
-            let package = specifier.trim_start_matches("node:");
-            self.package_exports.insert(id.clone(), (package.to_owned(), export.to_owned()));
+    pub(super) fn link_imports(&mut self) {
+        for import in self.module.imports() {
+            for (variable, export) in import.node.imported_variables() {
+                self.link_import(variable.id(), import.target(), if export == WHOLE { "default" } else { export });
+            }
+            for (name, export) in import.node.reexports().filter(|_| import.node.is(Kind::Export)) {
+                self.reexport(name, export);
+            }
         }
-        self.origins.insert(id, origin);
     }
 
-    /// Notes what `const pattern = value` imports, makes from a package, or reads from the environment.
+    fn link_import(&mut self, id: Id, target: Imported, export: &str) {
+        let Imported::Package(package) = target else {
+            let (shared, binding) = (self.graph.exported(export), self.graph.binding(id.clone()));
+            self.graph.flow(shared, binding);
+            self.origins.insert(id, ImportOrigin::Project(export.to_owned()));
+            return;
+        };
+        if export != "default" {
+            self.package_exports.insert(id.clone(), (package.trim_start_matches("node:").into(), export.into()));
+        }
+        self.origins.insert(id, ImportOrigin::Package);
+    }
+
+    /// All exports of one name count as one, so only a change of name needs a link.
+    fn reexport(&mut self, name: &str, export: &str) {
+        if name != export && export != WHOLE {
+            let signature = self.signature_at(&Address::Shared(export.to_owned()));
+            self.publish(&signature, &Address::Shared(name.to_owned()));
+            let (from, to) = (self.graph.exported(export), self.graph.exported(name));
+            self.graph.flow(from, to);
+        }
+    }
+
+    /// Notes what `const pattern = value` makes from a package, or reads from the environment.
     pub(super) fn note_origins(&mut self, pattern: &Pat, value: &Expr) {
-        let module = member_of(value).map_or(value, |(module, _)| module);
-        let specifier = required_by(module);
-        match (pattern, specifier) {
-            (Pat::Ident(name), Some(specifier)) => {
-                let export = member_of(value).and_then(|(_, property)| property_of(property));
-                self.import(name.to_id(), &specifier, export.as_deref().unwrap_or("default"));
-            }
-            (Pat::Ident(name), None) if bare(value).is_new() && self.is_foreign(value) => {
+        match pattern {
+            Pat::Ident(name) if bare(value).is_new() && self.is_foreign(value) => {
                 self.origins.insert(name.to_id(), ImportOrigin::Package);
             }
-            (Pat::Object(object), specifier) => {
+            Pat::Object(object) if is_environment(value) => {
                 for (key, id) in object.props.iter().filter_map(taken_name) {
-                    if let Some(specifier) = &specifier {
-                        self.import(id, specifier, &key);
-                    } else if is_environment(value) {
-                        self.graph.constant(&id.0, Operand::Env(key));
-                    }
+                    self.graph.constant(&id.0, Operand::Env(key));
                 }
             }
             _ => {}
@@ -89,7 +94,7 @@ impl Collector {
         match bare(callee) {
             Expr::Ident(name) if !self.is_global(name) => Some(match self.origins.get(&name.to_id()) {
                 Some(ImportOrigin::Project(export)) => Address::Shared(export.clone()),
-                // What looks like a package may be a workspace, a layer or an alias of a path.
+                // What is taken for a package may be an alias that no setting declares.
                 Some(ImportOrigin::Package) => Address::Shared(name.sym.to_string()),
                 None => Address::Binding(name.to_id()),
             }),

@@ -6,10 +6,9 @@ use super::constants::literal;
 use super::graph::{ANY, Address, Check, ITEM, NodeId, Operand, Use};
 use super::preferred_branch::{PreferredBranch, preferred_branch_of};
 use swc_ecma_ast::{
-    CatchClause, ClassDecl, Decl, DefaultDecl, DoWhileStmt, ExportDecl, ExportDefaultDecl, ExportDefaultExpr,
-    ExportNamedSpecifier, Expr, FnDecl, ForHead, ForInStmt, ForOfStmt, ForStmt, IfStmt, ImportDecl, ImportSpecifier,
-    ModuleExportName, ReturnStmt, SwitchStmt, TsEnumDecl, TsEnumMemberId, TsInterfaceDecl, TsTypeAliasDecl,
-    VarDeclarator, WhileStmt,
+    CatchClause, ClassDecl, DefaultDecl, DoWhileStmt, ExportDefaultDecl, ExportDefaultExpr, Expr, FnDecl, ForHead,
+    ForInStmt, ForOfStmt, ForStmt, IfStmt, ReturnStmt, SwitchStmt, TsEnumDecl, TsEnumMemberId, TsInterfaceDecl,
+    TsTypeAliasDecl, VarDeclarator, WhileStmt,
 };
 use swc_ecma_visit::{Visit, VisitWith};
 
@@ -60,43 +59,6 @@ impl Visit for Collector {
 
     fn visit_class_decl(&mut self, declaration: &ClassDecl) {
         self.class(&declaration.class, &Address::Binding(declaration.ident.to_id()));
-    }
-
-    fn visit_import_decl(&mut self, import: &ImportDecl) {
-        let specifier = import.src.value.to_string_lossy();
-        for imported in &import.specifiers {
-            let export = match imported {
-                ImportSpecifier::Named(named) => match &named.imported {
-                    Some(ModuleExportName::Ident(original)) => &original.sym,
-                    _ => &*named.local.sym,
-                },
-                _ => "default",
-            };
-            self.import(imported.local().to_id(), &specifier, export);
-        }
-    }
-
-    fn visit_export_decl(&mut self, export: &ExportDecl) {
-        export.decl.visit_with(self);
-        let names = match &export.decl {
-            Decl::Fn(function) => vec![function.ident.to_id()],
-            Decl::Class(class) => vec![class.ident.to_id()],
-            Decl::Var(variables) => {
-                variables.decls.iter().filter_map(|one| Some(one.name.as_ident()?.to_id())).collect()
-            }
-            _ => Vec::new(),
-        };
-        for id in names {
-            let name = id.0.clone();
-            self.export(id, &name);
-        }
-    }
-
-    fn visit_export_named_specifier(&mut self, specifier: &ExportNamedSpecifier) {
-        let exported = specifier.exported.as_ref().unwrap_or(&specifier.orig);
-        if let (ModuleExportName::Ident(local), ModuleExportName::Ident(name)) = (&specifier.orig, exported) {
-            self.export(local.to_id(), &name.sym);
-        }
     }
 
     fn visit_export_default_decl(&mut self, export: &ExportDefaultDecl) {

@@ -1,8 +1,9 @@
 //! What is kept of a module for reading it without running it: its values and calls, with no control flow.
 
+use crate::semantic::{Import, Module};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 /// How far back an export or field is looked for when it is set again; more would take quadratic time on huge ones.
@@ -15,7 +16,7 @@ pub type Variable = usize;
 pub type Owner = usize;
 pub const TOP: Owner = 0;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub enum Term {
     #[default]
     Unknown,
@@ -27,7 +28,7 @@ pub enum Term {
     Spread(Arc<Term>),
     Function(Arc<Function>),
     Class(Arc<Class>),
-    Import(Arc<str>),
+    Import(&'static Import),
     /// The module's own `exports`.
     Exports,
     Global(Arc<str>),
@@ -53,7 +54,6 @@ impl Term {
 }
 
 /// A call, with or without `new`.
-#[derive(Debug)]
 pub struct Call {
     pub callee: Term,
     pub arguments: Vec<Term>,
@@ -61,7 +61,7 @@ pub struct Call {
     pub range: Range<usize>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Function {
     pub id: Owner,
     pub parameters: Vec<Parameter>,
@@ -71,7 +71,6 @@ pub struct Function {
     pub range: Range<usize>,
 }
 
-#[derive(Debug)]
 pub struct Parameter {
     pub variable: Variable,
     /// Empty for a destructuring pattern.
@@ -80,7 +79,6 @@ pub struct Parameter {
     pub range: Range<usize>,
 }
 
-#[derive(Debug)]
 pub struct Class {
     pub extends: Term,
     pub constructor: Option<Arc<Function>>,
@@ -88,7 +86,7 @@ pub struct Class {
     pub members: Vec<(String, Variable)>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Definition {
     pub value: Term,
     pub owner: Owner,
@@ -98,7 +96,7 @@ pub struct Definition {
     pub is_open: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Exports {
     /// What `module.exports` is set to.
     pub whole: Option<Term>,
@@ -109,10 +107,10 @@ pub struct Exports {
     pub is_open: bool,
 }
 
-#[derive(Debug, Default)]
 pub struct Outline {
-    pub path: PathBuf,
-    pub text: String,
+    pub model: &'static Module,
+    pub path: &'static Path,
+    pub text: &'static str,
     pub body: Function,
     pub functions: Vec<Arc<Function>>,
     pub variables: Vec<Definition>,
@@ -121,8 +119,6 @@ pub struct Outline {
     pub locals: FxHashMap<String, Variable>,
     /// Where the types of top-level variables are written.
     pub types: FxHashMap<String, Range<usize>>,
-    /// The modules that it loads, each with the exports that it picks. None picked means that any may be used.
-    pub imports: FxHashMap<Arc<str>, FxHashSet<String>>,
     /// How the names start that it computes to load modules by, relative to its folder.
     pub import_prefixes: Vec<String>,
     /// The top-level names and exports that it calls or passes to a call, outside their own bodies.
@@ -130,8 +126,23 @@ pub struct Outline {
 }
 
 impl Outline {
+    pub fn new(model: &'static Module) -> Self {
+        let (path, text) = (&*model.tree.path, &*model.tree.text);
+        let (body, functions, variables, exports, locals, types, import_prefixes, used_within) = Default::default();
+        Self { model, path, text, body, functions, variables, exports, locals, types, import_prefixes, used_within }
+    }
+
+    pub fn specifiers(&self) -> impl Iterator<Item = &'static str> {
+        self.model.imports().iter().filter_map(Import::specifier)
+    }
+
     pub fn imports_any(&self, prefixes: &[&str]) -> bool {
-        self.imports.keys().any(|specifier| prefixes.iter().any(|prefix| specifier.starts_with(prefix)))
+        self.specifiers().any(|specifier| prefixes.iter().any(|prefix| specifier.starts_with(prefix)))
+    }
+
+    /// The user's files that it imports.
+    pub fn imported_files(&self) -> impl Iterator<Item = &'static Path> {
+        self.model.imports().iter().filter_map(Import::own_file)
     }
 
     /// Whether a top-level variable is given the result of a call.

@@ -14,7 +14,7 @@ const MAX_PARTS: usize = 200_000;
 /// Bounds the search for the function inside wrappers.
 const MAX_WRAPPERS: usize = 256;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub enum Value {
     #[default]
     Unknown,
@@ -30,14 +30,14 @@ pub enum Value {
     Foreign(Rc<Foreign>),
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Object {
     pub fields: Vec<(String, Value)>,
     /// Whether it may have more fields than these.
     pub is_open: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Closure {
     pub module: Arc<Outline>,
     pub function: Arc<Function>,
@@ -48,14 +48,12 @@ pub struct Closure {
 
 /// A value that comes from a package or a global, by the steps that led to it: `firebase-functions`, `https`,
 /// `onRequest(…)`.
-#[derive(Debug)]
 pub struct Foreign {
     pub from: Option<Rc<Foreign>>,
     pub name: String,
     pub call: Option<ForeignCall>,
 }
 
-#[derive(Debug)]
 pub struct ForeignCall {
     pub arguments: Vec<Value>,
     pub file: PathBuf,

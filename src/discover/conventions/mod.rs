@@ -65,7 +65,7 @@ struct Subject<'a> {
 
 impl Subject<'_> {
     fn path(&self) -> &Path {
-        &self.module.path
+        self.module.path
     }
 
     fn export(&self, name: &str) -> Option<&Value> {

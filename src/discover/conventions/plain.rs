@@ -56,7 +56,7 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
     }
     // A bundler defines its exports in ways that are not followed.
     if found.is_empty() && subject.is_open && !exports_handler_name(subject) {
-        let name = spelled_export(&subject.module.text).filter(|name| *name != "main");
+        let name = spelled_export(subject.module.text).filter(|name| *name != "main");
         found.extend(name.map(|name| Candidate::new(subject.path(), name, Platform::Lambda, Certainty::Name)));
     }
     found

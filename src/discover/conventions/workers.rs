@@ -24,7 +24,7 @@ pub fn handler(subject: &mut Subject) -> Option<Candidate> {
         let takes_request = names.first().is_none_or(|first| first == "request" || first == "req");
         names.iter().any(|name| name == "env") || (is_entry && takes_request && method.inner_function().is_some())
     };
-    let config = || wrangler_config_in(entry::package_dir(&module.path)?);
+    let config = || wrangler_config_in(entry::package_dir(module.path)?);
     let is_worker = match &default {
         Value::Object(_) => METHODS.iter().any(|(name, _)| is_method(default.field(name))),
         Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),

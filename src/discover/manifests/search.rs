@@ -59,10 +59,10 @@ fn telling_name<'f>(file: &'f Path, dir: &Path) -> Option<&'f str> {
 fn outermost<'f>(manifest: &Manifest, files: Vec<&'f PathBuf>, export: &str) -> Vec<&'f PathBuf> {
     let mut imported = Vec::new();
     for module in files.iter().filter_map(|file| manifest.modules.outline(file).ok()) {
-        let sources = module.imports.iter().filter(|(_, picked)| picked.contains(export));
-        imported.extend(sources.filter_map(|(specifier, _)| manifest.modules.resolve(specifier, &module.path)));
+        let sources = module.model.imports().iter().filter(|import| import.node.used_exports().contains(&export));
+        imported.extend(sources.filter_map(|import| import.own_file()));
     }
-    files.into_iter().filter(|file| !imported.contains(file)).collect()
+    files.into_iter().filter(|file| !imported.contains(&file.as_path())).collect()
 }
 
 /// Those of the files that the build scripts of the manifest's own package name.

@@ -40,7 +40,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let Some(stack) = manifest.outline()? else { return Ok(Vec::new()) };
     let settings = CONFIG_FILES.map(|name| input::skim(&app.join(name))).concat();
     let set_for_all =
-        [&stack.text, &settings].into_iter().find_map(|text| Some(DEFAULT_RUNTIME.captures(text)?[1].to_owned()));
+        [stack.text, &settings].into_iter().find_map(|text| Some(DEFAULT_RUNTIME.captures(text)?[1].to_owned()));
     let calls = Evaluator::new(manifest.modules).foreign_calls(&stack, true);
     let mut handlers = Vec::new();
     for call in calls.iter().filter(|call| call.package() == GLOBAL || PACKAGES.contains(&call.package())) {

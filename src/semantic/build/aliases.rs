@@ -1,7 +1,7 @@
 //! The import aliases that a framework defines, or that its configuration adds.
 
 use super::relative_specifier;
-use crate::base::{input, paths};
+use crate::base::paths;
 use crate::protocol::Lookup;
 use crate::semantic::{resolve, syntax};
 use rustc_hash::FxHashMap;
@@ -53,7 +53,7 @@ impl ConfigFile {
     pub fn read(root: &Path, tool: &str) -> Self {
         let Some(path) = syntax::config_file(root, tool) else { return Self::default() };
         let mut config = Self { exists: true, ..Self::default() };
-        if let Ok(program) = input::read_text(&path).and_then(|text| syntax::parse(&path, &text)) {
+        if let Some(program) = syntax::as_written(&path) {
             program.visit_with(&mut config);
         }
         config

@@ -1,7 +1,7 @@
 //! The names that Nitro's modules use without importing them.
 
 use super::relative_specifier;
-use crate::base::{input, paths};
+use crate::base::paths;
 use crate::semantic::syntax::{self, Parsed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -96,9 +96,8 @@ fn import(local: Ident, export: &str, from: &str) -> ModuleItem {
 
 /// Each name that a file provides, with its export. A default export goes by the file's name, in camel case.
 fn exports_of(file: &Path) -> Vec<(String, String)> {
-    let Ok(Program::Module(module)) = input::read_text(file).and_then(|text| syntax::parse(file, &text)) else {
-        return Vec::new();
-    };
+    let program = syntax::as_written(file);
+    let Some(Program::Module(module)) = program.as_deref() else { return Vec::new() };
     let names = module.body.iter().filter_map(ModuleItem::as_module_decl).flat_map(|declaration| match declaration {
         ModuleDecl::ExportDecl(export) => syntax::declared_names(&export.decl).into_iter().map(|it| it.sym).collect(),
         ModuleDecl::ExportNamed(list) if !list.type_only => {

@@ -1,86 +1,83 @@
 //! Adds nodes to a tree, each with its parent and its slot.
 
-use super::{Entry, Kind, Slot, Variable};
+use super::{Kind, NodeData, Slot, Variable};
 use crate::semantic::syntax::{self, Parsed};
 use rustc_hash::FxHashMap;
-use swc_common::{Mark, Span, Spanned};
+use swc_common::{Span, Spanned, SyntaxContext};
 use swc_ecma_ast::*;
 use swc_ecma_visit::VisitWith;
 
-pub(super) fn entries(parsed: &Parsed, text: &str) -> Vec<Entry> {
-    let mut builder = TreeBuilder {
-        text,
-        unresolved: parsed.unresolved,
-        entries: vec![],
-        open: None,
-        slot: Slot::Other,
-        own_name: None,
-        ambient: Vec::new(),
-    };
-    builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
-    for entry in builder.entries.iter_mut().filter(|entry| entry.kind == Kind::Identifier) {
-        entry.binding.take_if(|binding| {
-            builder.ambient.iter().any(|(name, it)| *name == *entry.name && it.as_u32() == *binding)
-        });
-    }
-    builder.entries[0].range = 0..text.len();
-    builder.entries
+/// The nodes, and their lists of children.
+pub(super) fn nodes(parsed: &Parsed, text: &str) -> (Vec<NodeData>, Vec<u32>) {
+    let (nodes, children, siblings) = Default::default();
+    let mut builder =
+        TreeBuilder { text, parsed, nodes, children, siblings, open: 0, slot: Slot::Other, own_name: None };
+    let root = builder.node(Kind::Program, parsed.program.span(), "", |it| parsed.program.visit_children_with(it));
+    root.range = 0..text.len() as u32;
+    builder.nodes.shrink_to_fit();
+    (builder.nodes, builder.children)
 }
 
 /// Gathers the mentions of each variable, and tells each identifier which variable is its own.
-pub(super) fn index_variables(entries: &mut [Entry]) -> Vec<Variable> {
+pub(super) fn index_variables(nodes: &mut [NodeData]) -> Vec<Variable> {
     let mut variables: Vec<Variable> = Vec::new();
     let mut numbers = FxHashMap::default();
-    for index in 0..entries.len() {
-        let entry = &entries[index];
-        if entry.kind != Kind::Identifier {
-            continue;
-        }
-        let is_functions_name = entry.slot == Slot::OwnName && entry.parent == Some(entry.scope as usize);
-        let scope = if is_functions_name { entries[entry.scope as usize].scope } else { entry.scope } as usize;
-        let number = *numbers.entry((entry.name.clone(), entry.binding)).or_insert(variables.len());
+    for (index, node) in nodes.iter().enumerate().filter(|(_, node)| node.kind == Kind::Identifier) {
+        let is_functions_name = node.slot == Slot::OwnName && node.parent == node.scope;
+        let scope = if is_functions_name { nodes[node.scope as usize].scope } else { node.scope } as usize;
+        let number = *numbers.entry((&*node.name, node.context)).or_insert(variables.len());
         if number == variables.len() {
             variables.push(Variable { mentions: Vec::new(), scope });
         }
         let variable = &mut variables[number];
         variable.mentions.push(index);
-        while variable.scope != 0 && index >= entries[variable.scope].after {
-            variable.scope = entries[variable.scope].scope as usize;
+        while variable.scope != 0 && index >= nodes[variable.scope].after as usize {
+            variable.scope = nodes[variable.scope].scope as usize;
         }
-        entries[index].variable = number as u32;
+    }
+    for (variable, number) in variables.iter().zip(0..) {
+        variable.mentions.iter().for_each(|&mention| nodes[mention].variable = number);
     }
     variables
 }
 
 pub(super) struct TreeBuilder<'a> {
     text: &'a str,
-    pub unresolved: Mark,
-    entries: Vec<Entry>,
-    open: Option<usize>,
+    pub parsed: &'a Parsed,
+    nodes: Vec<NodeData>,
+    children: Vec<u32>,
+    /// The children so far of each node that is being added, those of the innermost last.
+    siblings: Vec<u32>,
+    /// The innermost node that is being added.
+    open: u32,
     /// The slot of the nodes that are added next.
     pub slot: Slot,
     /// The name of the function or class expression that is added next.
     pub own_name: Option<Ident>,
-    /// The names that `declare` only tells TypeScript of. They are globals.
-    pub ambient: Vec<Id>,
 }
 
 impl TreeBuilder<'_> {
-    pub(super) fn node(&mut self, kind: Kind, span: Span, name: &str, children: impl FnOnce(&mut Self)) -> &mut Entry {
-        let (index, parent, slot) = (self.entries.len(), self.open, std::mem::take(&mut self.slot));
-        let scope = parent.map_or(0, |parent| match &self.entries[parent] {
-            Entry { kind: Kind::Function, .. } => parent as u32,
-            other => other.scope,
-        });
-        self.entries.push(Entry {
+    pub(super) fn node(
+        &mut self,
+        kind: Kind,
+        span: Span,
+        name: &str,
+        children: impl FnOnce(&mut Self),
+    ) -> &mut NodeData {
+        let (index, parent, slot) = (self.nodes.len() as u32, self.open, std::mem::take(&mut self.slot));
+        let outer = self.nodes.get(parent as usize);
+        let scope = outer.map_or(0, |outer| if outer.kind == Kind::Function { parent } else { outer.scope });
+        let range = self.without_distant_semicolon(syntax::range(span));
+        self.nodes.push(NodeData {
             kind,
             slot,
-            range: self.without_distant_semicolon(syntax::range(span)),
+            range: range.start as u32..range.end as u32,
             parent,
-            children: Vec::new(),
+            children: 0..0,
             after: 0,
             name: name.into(),
-            binding: None,
+            context: SyntaxContext::empty(),
+            is_global: false,
             variable: 0,
             scope,
             is_getter: false,
@@ -88,14 +85,16 @@ impl TreeBuilder<'_> {
             is_async: false,
             async_at: None,
         });
-        if let Some(parent) = parent {
-            self.entries[parent].children.push(index);
-        }
-        self.open = Some(index);
+        self.siblings.push(index);
+        let first_child = self.siblings.len();
+        self.open = index;
         children(self);
         (self.open, self.slot) = (parent, slot);
-        self.entries[index].after = self.entries.len();
-        &mut self.entries[index]
+        let (after, listed_at) = (self.nodes.len() as u32, self.children.len() as u32);
+        self.children.extend(self.siblings.drain(first_child..));
+        let node = &mut self.nodes[index as usize];
+        (node.after, node.children) = (after, listed_at..self.children.len() as u32);
+        node
     }
 
     /// In code without semicolons, one that begins a line guards that line, though it ends the statement before.
@@ -115,7 +114,7 @@ impl TreeBuilder<'_> {
     }
 
     /// A node whose children need no slots.
-    pub(super) fn plain(&mut self, kind: Kind, node: &(impl VisitWith<Self> + Spanned)) -> &mut Entry {
+    pub(super) fn plain(&mut self, kind: Kind, node: &(impl VisitWith<Self> + Spanned)) -> &mut NodeData {
         self.node(kind, node.span(), "", |it| node.visit_children_with(it))
     }
 
@@ -152,14 +151,14 @@ impl TreeBuilder<'_> {
 
     pub(super) fn function(&mut self, function: &Function, name: &str, async_at: Option<usize>) {
         let own_name = self.own_name.take();
-        let entry = self.node(Kind::Function, function.span, name, |it| {
+        let node = self.node(Kind::Function, function.span, name, |it| {
             it.put(Slot::OwnName, &own_name);
             it.put(Slot::Parameter, &function.params);
             it.put(Slot::ReturnType, &function.return_type);
             it.put(Slot::Body, &function.body);
         });
-        entry.is_async = function.is_async;
-        entry.async_at = async_at.filter(|_| !function.is_generator);
+        node.is_async = function.is_async;
+        node.async_at = async_at.filter(|_| !function.is_generator).map(|at| at as u32);
     }
 
     pub(super) fn method(&mut self, span: Span, name: &str, key: Span, function: &Function, kind: MethodKind) {

@@ -17,7 +17,7 @@ impl<'t> Node<'t> {
 
     /// The function around this node, or else the program.
     pub fn scope(self) -> Self {
-        self.at(self.entry().scope as usize)
+        self.at(self.data().scope as usize)
     }
 
     /// The `finally` block of a `try` statement.
@@ -38,8 +38,8 @@ impl<'t> Node<'t> {
     /// This node and its descendants, but for what is inside the functions among them.
     pub fn own_nodes(self) -> impl Iterator<Item = Self> {
         let next = move |node: &Self| {
-            let index = if node.is(Kind::Function) && *node != self { node.entry().after } else { node.index + 1 };
-            (index < self.entry().after).then(|| self.at(index))
+            let index = if node.is(Kind::Function) && *node != self { node.after() } else { node.index + 1 };
+            (index < self.after()).then(|| self.at(index))
         };
         std::iter::successors(Some(self), next)
     }

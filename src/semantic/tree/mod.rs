@@ -3,17 +3,20 @@
 mod build;
 mod calls;
 mod flow;
+mod imports;
 mod scope;
 mod visit;
 
+pub use imports::WHOLE;
+
 use crate::base::lines::Lines;
 use crate::base::verdict::Location;
-use crate::semantic::syntax;
-use anyhow::Result;
+use crate::semantic::syntax::{self, Parsed};
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use swc_common::SyntaxContext;
 
 /// How many calls deep a question about a call is followed into the file's own functions.
 const CALLS_FOLLOWED: usize = 3;
@@ -101,28 +104,36 @@ pub enum Slot {
     Other,
 }
 
+/// There is one for each node of each module, so it is kept small.
 #[derive(Debug)]
-struct Entry {
+struct NodeData {
     kind: Kind,
     slot: Slot,
-    range: Range<usize>,
-    parent: Option<usize>,
-    children: Vec<usize>,
+    range: Range<u32>,
+    /// The program is its own parent.
+    parent: u32,
+    /// Where its children are in [`Tree::children`].
+    children: Range<u32>,
     /// The index after that of the last descendant.
-    after: usize,
-    name: String,
-    /// Tells apart variables of one name; `None` for a global.
-    binding: Option<u32>,
+    after: u32,
+    name: Box<str>,
+    /// Tells apart variables of one name.
+    context: SyntaxContext,
+    is_global: bool,
     /// For an identifier, its index in [`Tree::variables`].
     variable: u32,
     /// The innermost function around it, or 0 for the program.
     scope: u32,
     is_getter: bool,
-    /// For an import or an export, whether it is marked `type`.
+    /// For an import, an export or a name in one, whether it is marked `type`.
     is_type_only: bool,
     is_async: bool,
     /// Where `async` goes; `None` for a constructor, an accessor or a generator.
-    async_at: Option<usize>,
+    async_at: Option<u32>,
+}
+
+fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }
 
 #[derive(Debug)]
@@ -130,7 +141,8 @@ pub struct Tree {
     pub path: PathBuf,
     pub text: String,
     /// In source order, each node before its descendants.
-    entries: Vec<Entry>,
+    nodes: Vec<NodeData>,
+    children: Vec<u32>,
     variables: Vec<Variable>,
     /// The calls, `await`s, loops and functions, by their ranges.
     by_range: FxHashMap<Range<usize>, usize>,
@@ -144,14 +156,14 @@ struct Variable {
 }
 
 impl Tree {
-    pub fn parse(path: &Path, text: &str) -> Result<Self> {
+    pub(super) fn new(path: &Path, text: &str, parsed: &Parsed) -> Self {
         use Kind::*;
-        let mut entries = syntax::with_parsed(path, text, |parsed| Ok(build::entries(&parsed, text)))?;
-        let variables = build::index_variables(&mut entries);
+        let (mut nodes, children) = build::nodes(parsed, text);
+        let variables = build::index_variables(&mut nodes);
         let is_indexed = |kind| matches!(kind, Call | New | Tagged | Await | Loop | Function);
-        let indexed = entries.iter().enumerate().filter(|(_, entry)| is_indexed(entry.kind));
-        let by_range = indexed.map(|(index, entry)| (entry.range.clone(), index)).collect();
-        Ok(Self { path: path.into(), text: text.into(), entries, variables, by_range })
+        let indexed = nodes.iter().enumerate().filter(|(_, node)| is_indexed(node.kind));
+        let by_range = indexed.map(|(index, node)| (widen(&node.range), index)).collect();
+        Self { path: path.into(), text: text.into(), nodes, children, variables, by_range }
     }
 
     /// The call, `await`, loop or function that has just this range.
@@ -204,8 +216,13 @@ impl Hash for Node<'_> {
 }
 
 impl<'t> Node<'t> {
-    fn entry(self) -> &'t Entry {
-        &self.tree.entries[self.index]
+    fn data(self) -> &'t NodeData {
+        &self.tree.nodes[self.index]
+    }
+
+    /// The index after that of the last descendant.
+    fn after(self) -> usize {
+        self.data().after as usize
     }
 
     fn at(self, index: usize) -> Self {
@@ -213,7 +230,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn kind(self) -> Kind {
-        self.entry().kind
+        self.data().kind
     }
 
     pub fn is(self, kind: Kind) -> bool {
@@ -221,24 +238,24 @@ impl<'t> Node<'t> {
     }
 
     pub fn slot(self) -> Slot {
-        self.entry().slot
+        self.data().slot
     }
 
     /// The name of an identifier, member or property, the operator of an assignment, or as [`Kind`] says.
     pub fn name(self) -> &'t str {
-        &self.entry().name
+        &self.data().name
     }
 
     pub fn range(self) -> Range<usize> {
-        self.entry().range.clone()
+        widen(&self.data().range)
     }
 
     pub fn start(self) -> usize {
-        self.entry().range.start
+        self.data().range.start as usize
     }
 
     pub fn end(self) -> usize {
-        self.entry().range.end
+        self.data().range.end as usize
     }
 
     pub fn text(self) -> &'t str {
@@ -246,23 +263,23 @@ impl<'t> Node<'t> {
     }
 
     pub fn is_async(self) -> bool {
-        self.entry().is_async
+        self.data().is_async
     }
 
     pub fn is_getter(self) -> bool {
-        self.entry().is_getter
+        self.data().is_getter
     }
 
     pub fn is_type_only(self) -> bool {
-        self.entry().is_type_only
+        self.data().is_type_only
     }
 
     pub fn async_at(self) -> Option<usize> {
-        self.entry().async_at
+        self.data().async_at.map(|at| at as usize)
     }
 
     pub fn parent(self) -> Option<Self> {
-        self.entry().parent.map(|index| self.at(index))
+        (self.index > 0).then(|| self.at(self.data().parent as usize))
     }
 
     /// The parent, if it is of this kind.
@@ -276,7 +293,7 @@ impl<'t> Node<'t> {
     }
 
     pub fn children(self) -> impl DoubleEndedIterator<Item = Self> {
-        self.entry().children.iter().map(move |&index| self.at(index))
+        self.tree.children[widen(&self.data().children)].iter().map(move |&index| self.at(index as usize))
     }
 
     pub fn children_in(self, slot: Slot) -> impl DoubleEndedIterator<Item = Self> {
@@ -289,12 +306,12 @@ impl<'t> Node<'t> {
 
     /// This node and all its descendants.
     pub fn walk(self) -> impl DoubleEndedIterator<Item = Self> {
-        (self.index..self.entry().after).map(move |index| self.at(index))
+        (self.index..self.after()).map(move |index| self.at(index))
     }
 
     /// Whether `other` is this node or one of its descendants.
     pub fn holds(self, other: Self) -> bool {
-        self.same_file(other) && (self.index..self.entry().after).contains(&other.index)
+        self.same_file(other) && (self.index..self.after()).contains(&other.index)
     }
 
     pub fn same_file(self, other: Self) -> bool {

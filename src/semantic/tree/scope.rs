@@ -1,30 +1,36 @@
 //! Questions about variables.
 
 use super::{Kind, Node, Slot};
+use swc_ecma_ast::Id;
 
 const LONGEST_ALIAS_CHAIN: usize = 8;
 
 impl<'t> Node<'t> {
     pub fn is_global(self) -> bool {
-        self.is(Kind::Identifier) && self.entry().binding.is_none()
+        self.data().is_global
+    }
+
+    /// What swc's tree of the same module knows this identifier's variable by.
+    pub fn id(self) -> Id {
+        (self.name().into(), self.data().context)
     }
 
     pub fn same_variable(self, other: Self) -> bool {
         self.is(Kind::Identifier)
             && other.is(Kind::Identifier)
-            && self.entry().binding == other.entry().binding
+            && self.data().context == other.data().context
             && self.name() == other.name()
     }
 
     /// Every mention of this identifier's variable in the file, its declaration included.
     pub fn mentions(self) -> impl Iterator<Item = Self> {
-        let variable = self.is(Kind::Identifier).then(|| &self.tree.variables[self.entry().variable as usize]);
+        let variable = self.is(Kind::Identifier).then(|| &self.tree.variables[self.data().variable as usize]);
         variable.into_iter().flat_map(|variable| &variable.mentions).map(move |&index| self.at(index))
     }
 
     /// A number that this identifier shares with the other mentions of its variable, and with no other in the file.
     pub fn variable_number(self) -> u32 {
-        self.entry().variable
+        self.data().variable
     }
 
     /// The mention that declares this identifier's variable, unless it is a global or a parameter.
@@ -57,18 +63,6 @@ impl<'t> Node<'t> {
         Some(self.value()).filter(|value| value.is(Kind::Function))
     }
 
-    /// The module that this identifier's variable is imported or required from.
-    pub fn module(self) -> Option<&'t str> {
-        let source = self.declaration()?.ancestors().find(|it| it.is(Kind::Import) || it.is(Kind::Declarator))?;
-        if source.is(Kind::Import) { Some(source.name()) } else { source.child(Slot::Value)?.required() }
-    }
-
-    /// The module that this expression requires, whether or not it goes on to read a member.
-    pub fn required(self) -> Option<&'t str> {
-        let call = self.origin().call().filter(|call| call.called() == "require")?;
-        Some(call.child(Slot::Argument).filter(|module| module.is(Kind::String))?.name())
-    }
-
     /// Whether this mention changes the variable or something inside it.
     pub fn is_changed_here(self) -> bool {
         let path = std::iter::successors(Some(self), |node| node.parent().filter(|_| node.slot() == Slot::Object));
@@ -86,7 +80,7 @@ impl<'t> Node<'t> {
     /// The function, or else the program, that holds every mention of this identifier's variable.
     pub fn reach(self) -> Self {
         match self.is(Kind::Identifier) {
-            true => self.at(self.tree.variables[self.entry().variable as usize].scope),
+            true => self.at(self.tree.variables[self.data().variable as usize].scope),
             false => self.scope(),
         }
     }

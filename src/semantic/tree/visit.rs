@@ -2,6 +2,7 @@
 
 use super::build::TreeBuilder;
 use super::{Kind, Slot};
+use crate::semantic::syntax;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};
@@ -43,12 +44,12 @@ impl Visit for TreeBuilder<'_> {
                 });
             }
             Stmt::ForOf(it) => {
-                let entry = self.node(Kind::Loop, span, "of", |builder| {
+                let node = self.node(Kind::Loop, span, "of", |builder| {
                     it.left.visit_with(builder);
                     builder.put(Slot::Value, &it.right);
                     it.body.visit_with(builder);
                 });
-                entry.is_async = it.is_await;
+                node.is_async = it.is_await;
             }
             Stmt::For(_) | Stmt::ForIn(_) | Stmt::While(_) | Stmt::DoWhile(_) => _ = self.plain(Kind::Loop, statement),
             _ => _ = self.plain(Kind::OtherStatement, statement),
@@ -57,13 +58,12 @@ impl Visit for TreeBuilder<'_> {
 
     fn visit_decl(&mut self, declaration: &Decl) {
         match declaration {
-            Decl::Fn(FnDecl { declare: true, ident, .. }) => {
-                self.ambient.push(ident.to_id());
-                self.node(Kind::OtherStatement, declaration.span(), "", |_| ());
-            }
-            Decl::Var(it) if it.declare => {
-                self.ambient.extend(it.decls.iter().filter_map(|it| Some(it.name.as_ident()?.to_id())));
-                self.node(Kind::OtherStatement, declaration.span(), "", |_| ());
+            _ if syntax::is_ambient(declaration) => _ = self.node(Kind::OtherStatement, declaration.span(), "", |_| ()),
+            Decl::TsEnum(it) => {
+                self.node(Kind::OtherStatement, it.span, "", |builder| {
+                    builder.put(Slot::Target, &it.id);
+                    it.members.visit_with(builder);
+                });
             }
             Decl::Var(_) => declaration.visit_children_with(self),
             Decl::Fn(it) => {
@@ -88,7 +88,7 @@ impl Visit for TreeBuilder<'_> {
             ModuleDecl::ExportAll(it) => (Kind::Export, string(&it.src)),
             _ => (Kind::Export, ""),
         };
-        let entry = self.node(kind, declaration.span(), from, |builder| match declaration {
+        let node = self.node(kind, declaration.span(), from, |builder| match declaration {
             ModuleDecl::TsImportEquals(it) => {
                 builder.node(Kind::Specifier, it.span, "*", |builder| builder.put(Slot::Target, &it.id));
             }
@@ -103,10 +103,11 @@ impl Visit for TreeBuilder<'_> {
             }
             _ => declaration.visit_children_with(builder),
         });
-        entry.is_type_only = match declaration {
+        node.is_type_only = match declaration {
             ModuleDecl::Import(it) => it.type_only,
             ModuleDecl::ExportNamed(it) => it.type_only,
             ModuleDecl::ExportAll(it) => it.type_only,
+            ModuleDecl::TsImportEquals(it) => it.is_type_only,
             _ => false,
         };
     }
@@ -122,7 +123,8 @@ impl Visit for TreeBuilder<'_> {
 
     fn visit_export_named_specifier(&mut self, specifier: &ExportNamedSpecifier) {
         let name = outside_name(specifier.exported.as_ref().unwrap_or(&specifier.orig));
-        self.node(Kind::Specifier, specifier.span, name, |it| it.put(Slot::Value, &specifier.orig));
+        let node = self.node(Kind::Specifier, specifier.span, name, |it| it.put(Slot::Value, &specifier.orig));
+        node.is_type_only = specifier.is_type_only;
     }
 
     fn visit_export_namespace_specifier(&mut self, specifier: &ExportNamespaceSpecifier) {
@@ -227,11 +229,11 @@ impl Visit for TreeBuilder<'_> {
     }
 
     fn visit_ident(&mut self, identifier: &Ident) {
-        let binding = (identifier.ctxt.outer() != self.unresolved).then(|| identifier.ctxt.as_u32());
-        let entry = self.node(Kind::Identifier, identifier.span, &identifier.sym, |_| ());
-        entry.binding = binding;
+        let is_global = self.parsed.is_global(identifier);
+        let node = self.node(Kind::Identifier, identifier.span, &identifier.sym, |_| ());
+        (node.context, node.is_global) = (identifier.ctxt, is_global);
         // The span of a declared name takes in its type.
-        entry.range.end = entry.range.end.min(entry.range.start + identifier.sym.len());
+        node.range.end = node.range.end.min(node.range.start + identifier.sym.len() as u32);
     }
 
     fn visit_pat(&mut self, pattern: &Pat) {
@@ -354,13 +356,13 @@ impl Visit for TreeBuilder<'_> {
     }
 
     fn visit_arrow_expr(&mut self, arrow: &ArrowExpr) {
-        let entry = self.node(Kind::Function, arrow.span, "=>", |it| {
+        let node = self.node(Kind::Function, arrow.span, "=>", |it| {
             it.put(Slot::Parameter, &arrow.params);
             it.put(Slot::ReturnType, &arrow.return_type);
             it.put(Slot::Body, &arrow.body);
         });
-        entry.is_async = arrow.is_async;
-        entry.async_at = Some(entry.range.start);
+        node.is_async = arrow.is_async;
+        node.async_at = Some(node.range.start);
     }
 
     fn visit_str(&mut self, literal: &Str) {

@@ -2,16 +2,19 @@
 
 use super::HintedCall;
 use crate::analysis::hints::Collector;
-use crate::analysis::hints::ast::{bare, call_of, first_parameter, name_of, required_by, text_of};
+use crate::analysis::hints::ast::{bare, call_of, first_parameter, name_of, text_of};
 use crate::analysis::hints::functions::Continuation;
 use crate::analysis::hints::graph::{ANY, BASE64, BYTES, FORM, GZIP, ITEM, JSON, SCALED, SUFFIX, UNMARSHALLED, Use};
+use crate::semantic::Module;
+use swc_common::Spanned;
 use swc_ecma_ast::Expr;
 
 /// `new TextDecoder()` goes by its class, and `require('zlib')` by its module.
-fn receiver_name(receiver: &Expr) -> Option<String> {
+fn receiver_name(receiver: &Expr, module: &'static Module) -> Option<String> {
     match call_of(receiver) {
         Some((class, _)) if bare(receiver).is_new() => name_of(class),
-        _ => required_by(receiver).or_else(|| name_of(receiver)),
+        Some(_) => module.import_called_at(bare(receiver).span())?.specifier().map(String::from),
+        None => name_of(receiver),
     }
 }
 
@@ -60,7 +63,7 @@ impl Collector {
         let imported = call.callee.as_ident().and_then(|callee| self.package_exports.get(&callee.to_id()).cloned());
         let (receiver, name) = match imported {
             Some((package, export)) => (Some(package), export),
-            None => (call.receiver.and_then(receiver_name), call.name.to_owned()),
+            None => (call.receiver.and_then(|it| receiver_name(it, self.module)), call.name.to_owned()),
         };
         let call = &HintedCall { name: &name, arguments: call.arguments.clone(), ..*call };
         let (receiver, result) = (receiver.as_deref(), call.result);

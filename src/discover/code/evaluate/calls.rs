@@ -74,7 +74,7 @@ impl Evaluator<'_> {
             }
             callee => self.evaluate(callee, scope),
         };
-        let (callee, file) = (self.unwrap_module(callee), self.scopes[scope].module.path.clone());
+        let (callee, file) = (self.unwrap_module(callee), self.scopes[scope].module.path.to_owned());
         self.invoke(&callee, ForeignCall { arguments, file, offset: call.range.start })
     }
 
@@ -110,7 +110,7 @@ impl Evaluator<'_> {
                 let parent = self.evaluate(&class.extends, scope);
                 let call = ForeignCall {
                     arguments: arguments.into(),
-                    file: self.scopes[scope].module.path.clone(),
+                    file: self.scopes[scope].module.path.to_owned(),
                     offset: 0,
                 };
                 (scope, self.nested(|this| this.invoke(&parent, call)))

@@ -8,7 +8,7 @@ use super::value::{ActivationId, Closure, Foreign, Object, Value};
 use super::{Modules, builtins};
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
-use std::path::PathBuf;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ struct Activation {
 pub struct Evaluator<'a> {
     modules: &'a Modules,
     scopes: Vec<Activation>,
-    tops: FxHashMap<PathBuf, ActivationId>,
+    tops: FxHashMap<&'static Path, ActivationId>,
     /// The functions being evaluated; recursion is not followed.
     entered: Vec<*const Function>,
     /// The calls into packages, while [`Self::foreign_calls`] collects them.
@@ -108,9 +108,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn top(&mut self, module: &Arc<Outline>) -> ActivationId {
-        if !self.tops.contains_key(&module.path) {
+        if !self.tops.contains_key(module.path) {
             let scope = self.new_scope(module.clone(), TOP, None);
-            self.tops.insert(module.path.clone(), scope);
+            self.tops.insert(module.path, scope);
         }
         self.tops[&module.path]
     }
@@ -156,9 +156,9 @@ impl<'a> Evaluator<'a> {
                 Value::Function(Closure { module, function: function.clone(), scope, wraps: None })
             }
             Term::Class(class) => Value::Class(class.clone(), scope),
-            Term::Import(specifier) => this.import(specifier, &module.path),
-            Term::Exports => Value::Module(Rc::new(module.path.clone())),
-            Term::Global(name) => builtins::global(name, &module.path),
+            Term::Import(import) => modules::imported(import),
+            Term::Exports => Value::Module(Rc::new(module.path.into())),
+            Term::Global(name) => builtins::global(name, module.path),
             Term::Variable(variable) => this.variable(*variable, scope),
             Term::Member(member) => {
                 let object = this.evaluate(&member.0, scope);

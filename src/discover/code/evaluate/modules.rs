@@ -6,6 +6,7 @@ use crate::base::paths;
 use crate::discover::code::builtins;
 use crate::discover::code::outline::{Outline, Term};
 use crate::discover::code::value::{Object, Value};
+use crate::semantic::Import;
 use serde_json::Value as Json;
 use std::path::Path;
 use std::rc::Rc;
@@ -91,15 +92,15 @@ impl Evaluator<'_> {
         }
         is_open.then_some(Value::Unknown)
     }
+}
 
-    pub(super) fn import(&self, specifier: &str, from: &Path) -> Value {
-        match self.modules.resolve(specifier, from) {
-            Some(file) if paths::extension(&file) == "json" => {
-                input::json::read(&file).map_or(Value::Unknown, Value::from)
-            }
-            Some(file) => Value::Module(Rc::new(file)),
-            None if specifier.starts_with('.') => Value::Unknown,
-            None => builtins::foreign(specifier.trim_start_matches("node:")),
+pub(super) fn imported(import: &Import) -> Value {
+    match (import.own_file(), import.specifier()) {
+        (Some(file), _) if paths::extension(file) == "json" => {
+            input::json::read(file).map_or(Value::Unknown, Value::from)
         }
+        (Some(file), _) => Value::Module(Rc::new(file.into())),
+        (None, Some(name)) if !name.starts_with('.') => builtins::foreign(name.trim_start_matches("node:")),
+        _ => Value::Unknown,
     }
 }

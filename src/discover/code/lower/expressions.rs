@@ -2,16 +2,13 @@
 
 use super::{Lowering, parameter_range};
 use crate::discover::code::outline::{Call, Class, Function, Parameter, Term, Variable};
-use crate::semantic::syntax;
+use crate::semantic::tree::Node;
+use crate::semantic::{Import, syntax};
 use serde_json::Value as Json;
 use std::sync::Arc;
 use swc_common::{Span, Spanned};
 use swc_ecma_ast::{self as ast, BinaryOp, Expr};
 use swc_ecma_visit::VisitWith;
-
-/// What compilers wrap a `require` in.
-const INTEROP: [&str; 5] =
-    ["__importDefault", "__importStar", "__toESM", "_interopRequireDefault", "_interopRequireWildcard"];
 
 /// Bounds the reading of a computed path, whose variables may refer to each other.
 const MAX_PATH_DEPTH: usize = 6;
@@ -37,9 +34,12 @@ impl Lowering {
             })),
             Expr::Class(class) => self.class(&class.class),
             Expr::Member(member) => self.access(member),
+            Expr::Call(call) if let Some(import) = self.outline.model.import_called_at(call.span) => {
+                self.load(import, &call.args)
+            }
             Expr::Call(call) => match &call.callee {
                 ast::Callee::Expr(callee) => self.call(callee, &call.args, call.span),
-                ast::Callee::Import(_) => self.load(&call.args),
+                ast::Callee::Import(_) => Term::Unknown,
                 ast::Callee::Super(_) => self.super_call(call),
             },
             Expr::New(new) => self.call(&new.callee, new.args.as_deref().unwrap_or(&[]), new.span),
@@ -83,13 +83,13 @@ impl Lowering {
     }
 
     fn name(&mut self, ident: &ast::Ident) -> Term {
-        let is_global = ident.ctxt.outer() == self.unresolved;
+        let is_global = self.outline.model.parsed.is_global(ident);
         match &*ident.sym {
             "exports" if is_global => Term::Exports,
             "undefined" if is_global => Term::Literal(Json::Null),
             name if is_global && !self.ids.contains_key(&ident.to_id()) => Term::Global(name.into()),
             _ => {
-                let variable = self.variable(ident);
+                let variable = self.variable(ident.to_id());
                 let is_exports = matches!(self.outline.variables[variable].value, Term::Exports);
                 if is_exports { Term::Exports } else { Term::Variable(variable) }
             }
@@ -138,17 +138,8 @@ impl Lowering {
         let (object, key) = (self.term(&member.obj), self.property(&member.prop));
         match self.own_member(member, &key) {
             Some(variable) => Term::Variable(variable),
-            None => self.member(object, key),
+            None => super::member(object, key),
         }
-    }
-
-    pub(super) fn member(&mut self, object: Term, key: Term) -> Term {
-        match (&object, key.as_text()) {
-            (Term::Global(name), Some("exports")) if &**name == "module" => return Term::Exports,
-            (Term::Import(_) | Term::Variable(_), Some(name)) => self.picks.push((object.clone(), name.into())),
-            _ => {}
-        }
-        Term::Member((object, key).into())
     }
 
     /// The variable that stands for `this.key` in a class.
@@ -169,10 +160,10 @@ impl Lowering {
         let value = self.term(&assignment.right);
         match assignment.left.as_simple() {
             Some(ast::SimpleAssignTarget::Ident(name)) if assignment.op != ast::AssignOp::AddAssign => {
-                if name.sym == "exports" && name.ctxt.outer() == self.unresolved {
+                if name.sym == "exports" && self.outline.model.parsed.is_global(name) {
                     return value;
                 }
-                let variable = self.variable(name);
+                let variable = self.variable(name.to_id());
                 self.define(variable, value.clone());
             }
             Some(ast::SimpleAssignTarget::Member(member)) => return self.assign_member(member, value),
@@ -204,11 +195,11 @@ impl Lowering {
         value
     }
 
-    fn load(&mut self, arguments: &[ast::ExprOrSpread]) -> Term {
-        let specifier = arguments.first().map(|argument| self.argument(argument)).unwrap_or_default();
-        if let Some(specifier) = specifier.as_text() {
-            return self.import(specifier);
+    fn load(&mut self, import: &'static Import, arguments: &[ast::ExprOrSpread]) -> Term {
+        if import.specifier().is_some() {
+            return Term::Import(import);
         }
+        let specifier = arguments.first().map(|argument| self.argument(argument)).unwrap_or_default();
         let (prefix, _) = self.known_start(&specifier, 0);
         self.outline.import_prefixes.push(prefix);
         Term::Unknown
@@ -238,10 +229,9 @@ impl Lowering {
     }
 
     fn call(&mut self, callee: &Expr, arguments: &[ast::ExprOrSpread], span: Span) -> Term {
-        match (callee.as_ident().map(|name| &*name.sym), arguments) {
-            (Some("require"), _) => return self.load(arguments),
-            (Some(name), [module, ..]) if INTEROP.contains(&name) => return self.argument(module),
-            _ => {}
+        let is_interop = self.outline.model.tree.exactly_at(syntax::range(span)).is_some_and(Node::is_interop_call);
+        if let ([module, ..], true) = (arguments, is_interop) {
+            return self.argument(module);
         }
         let function = self.term(callee);
         let values: Vec<_> = arguments.iter().map(|argument| self.argument(argument)).collect();

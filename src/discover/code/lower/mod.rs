@@ -1,33 +1,36 @@
-//! From a syntax tree to an outline: declarations, imports and exports.
+//! From a module to its outline: declarations and exports.
 
 mod expressions;
 
 use super::outline::{Definition, Function, Outline, Owner, REDEFINITION_REACH, TOP, Term, Variable};
-use crate::semantic::syntax::{self, Parsed};
+use crate::semantic::tree::{Kind, WHOLE};
+use crate::semantic::{Import, Module, syntax};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use swc_common::{Mark, Spanned};
+use swc_common::Spanned;
 use swc_ecma_ast as ast;
 use swc_ecma_visit::{Visit, VisitWith, noop_visit_type};
 
-pub fn outline(parsed: &Parsed) -> Outline {
+pub fn outline(model: &'static Module) -> Outline {
     let mut lowering = Lowering {
-        outline: Outline::default(),
-        unresolved: parsed.unresolved,
+        outline: Outline::new(model),
         ids: FxHashMap::default(),
         open: vec![Function::default()],
         next_owner: TOP + 1,
         classes: Vec::new(),
         declaring: None,
-        picks: Vec::new(),
     };
-    parsed.program.visit_with(&mut lowering);
-    lowering.finish()
+    model.imports().iter().for_each(|import| lowering.link(import));
+    model.parsed.program.visit_with(&mut lowering);
+    for (local, name) in model.tree.root().exported_variables() {
+        let variable = lowering.variable(local.id());
+        lowering.export(name, Term::Variable(variable));
+    }
+    Outline { body: lowering.open.swap_remove(0), ..lowering.outline }
 }
 
 struct Lowering {
     outline: Outline,
-    unresolved: Mark,
     ids: FxHashMap<ast::Id, Variable>,
     /// The functions being lowered, the module's body first.
     open: Vec<Function>,
@@ -36,29 +39,20 @@ struct Lowering {
     classes: Vec<(Term, Vec<(String, Variable)>)>,
     /// The name of the top-level function being lowered.
     declaring: Option<String>,
-    /// Members read from what may be an imported module.
-    picks: Vec<(Term, String)>,
 }
 
 impl Lowering {
-    fn finish(mut self) -> Outline {
-        for (object, name) in std::mem::take(&mut self.picks) {
-            if let Some(specifier) = self.imported_module(&object) {
-                self.outline.imports.entry(specifier).or_default().insert(name);
+    /// Gives their values to the names of an `import` or an `export … from`. A call is a term like any other.
+    fn link(&mut self, import: &'static Import) {
+        let whole = Term::Import(import);
+        let part = |export: &str| if export == WHOLE { whole.clone() } else { whole.clone().member(export) };
+        match import.node.kind() {
+            Kind::Import => {
+                import.node.imported_variables().into_iter().for_each(|(it, name)| self.declare(it.id(), part(name)));
             }
-        }
-        self.outline.body = self.open.swap_remove(0);
-        self.outline
-    }
-
-    fn imported_module(&self, term: &Term) -> Option<Arc<str>> {
-        match term {
-            Term::Import(specifier) => Some(specifier.clone()),
-            Term::Variable(variable) => match &self.outline.variables[*variable].value {
-                Term::Import(specifier) => Some(specifier.clone()),
-                _ => None,
-            },
-            _ => None,
+            Kind::Export if import.node.reexports_all() => self.outline.exports.stars.push(whole),
+            Kind::Export => import.node.reexports().for_each(|(name, export)| self.export(name, part(export))),
+            _ => {}
         }
     }
 
@@ -72,12 +66,12 @@ impl Lowering {
         self.outline.variables.len() - 1
     }
 
-    fn variable(&mut self, ident: &ast::Ident) -> Variable {
-        if let Some(&variable) = self.ids.get(&ident.to_id()) {
+    fn variable(&mut self, id: ast::Id) -> Variable {
+        if let Some(&variable) = self.ids.get(&id) {
             return variable;
         }
         let variable = self.new_variable();
-        self.ids.insert(ident.to_id(), variable);
+        self.ids.insert(id, variable);
         variable
     }
 
@@ -90,11 +84,11 @@ impl Lowering {
         }
     }
 
-    fn declare(&mut self, ident: &ast::Ident, value: Term) {
-        let variable = self.variable(ident);
+    fn declare(&mut self, id: ast::Id, value: Term) {
+        let variable = self.variable(id.clone());
         self.define(variable, value);
         if self.current().id == TOP {
-            self.outline.locals.insert(ident.sym.to_string(), variable);
+            self.outline.locals.insert(id.0.to_string(), variable);
         }
     }
 
@@ -104,7 +98,7 @@ impl Lowering {
                 if let Some(annotation) = name.type_ann.as_ref().filter(|_| self.open.len() == 1) {
                     self.outline.types.insert(name.sym.to_string(), syntax::range(annotation.span));
                 }
-                self.declare(name, value);
+                self.declare(name.to_id(), value);
             }
             ast::Pat::Assign(defaulted) => {
                 let default = self.term(&defaulted.right);
@@ -124,24 +118,18 @@ impl Lowering {
         match field {
             ast::ObjectPatProp::KeyValue(field) => {
                 let key = self.key(&field.key);
-                let value = self.member(object, key);
+                let value = member(object, key);
                 self.bind(&field.value, value);
             }
             ast::ObjectPatProp::Assign(field) => {
-                let mut value = self.member(object, Term::text(&field.key.sym));
+                let mut value = member(object, Term::text(&field.key.sym));
                 if let Some(default) = &field.value {
                     value = Term::Either(Arc::new((value, self.term(default))));
                 }
-                self.declare(&field.key, value);
+                self.declare(field.key.to_id(), value);
             }
             ast::ObjectPatProp::Rest(rest) => self.bind(&rest.arg, object),
         }
-    }
-
-    fn import(&mut self, specifier: &str) -> Term {
-        let specifier: Arc<str> = specifier.into();
-        self.outline.imports.entry(specifier.clone()).or_default();
-        Term::Import(specifier)
     }
 
     fn export(&mut self, name: &str, value: Term) {
@@ -152,11 +140,6 @@ impl Lowering {
             Some((_, known)) => *known = value,
             None => named.push((name.into(), value)),
         }
-    }
-
-    fn export_local(&mut self, name: &str, local: &ast::Ident) {
-        let variable = self.variable(local);
-        self.export(name, Term::Variable(variable));
     }
 }
 
@@ -179,12 +162,12 @@ impl Visit for Lowering {
         }
         let function = self.function(&declaration.function);
         self.declaring.take_if(|_| is_top);
-        self.declare(&declaration.ident, function);
+        self.declare(declaration.ident.to_id(), function);
     }
 
     fn visit_class_decl(&mut self, declaration: &ast::ClassDecl) {
         let class = self.class(&declaration.class);
-        self.declare(&declaration.ident, class);
+        self.declare(declaration.ident.to_id(), class);
     }
 
     fn visit_ts_enum_decl(&mut self, declaration: &ast::TsEnumDecl) {
@@ -193,7 +176,7 @@ impl Visit for Lowering {
             .iter()
             .filter_map(|member| Some((Term::text(&member.id.as_ident()?.sym), self.term(member.init.as_ref()?))));
         let object = Term::Object(members.collect());
-        self.declare(&declaration.id, object);
+        self.declare(declaration.id.to_id(), object);
     }
 
     fn visit_return_stmt(&mut self, statement: &ast::ReturnStmt) {
@@ -212,65 +195,19 @@ impl Visit for Lowering {
         self.record(list.member("forEach"), vec![Term::Function(body)], statement.span);
     }
 
-    fn visit_import_decl(&mut self, import: &ast::ImportDecl) {
-        if import.type_only {
-            return;
-        }
-        let module = self.import(&import.src.value.to_string_lossy());
-        for specifier in &import.specifiers {
-            let value = match specifier {
-                ast::ImportSpecifier::Namespace(_) => module.clone(),
-                ast::ImportSpecifier::Default(_) => self.member(module.clone(), Term::text("default")),
-                ast::ImportSpecifier::Named(named) => {
-                    let name = named.imported.as_ref().map_or(named.local.sym.clone(), |name| name.atom().into_owned());
-                    self.member(module.clone(), Term::text(&name))
-                }
-            };
-            self.declare(specifier.local(), value);
-        }
-    }
-
-    fn visit_ts_import_equals_decl(&mut self, import: &ast::TsImportEqualsDecl) {
-        if let ast::TsModuleRef::TsExternalModuleRef(module) = &import.module_ref {
-            let module = self.import(&module.expr.value.to_string_lossy());
-            self.declare(&import.id, module);
+    fn visit_decl(&mut self, declaration: &ast::Decl) {
+        if !syntax::is_ambient(declaration) {
+            declaration.visit_children_with(self);
         }
     }
 
     fn visit_export_decl(&mut self, export: &ast::ExportDecl) {
         export.decl.visit_with(self);
         self.outline.exports.is_open |= export.decl.is_ts_module();
-        syntax::declared_names(&export.decl).iter().for_each(|name| self.export_local(&name.sym, name));
     }
 
     /// What a namespace exports is not the module's.
     fn visit_ts_module_decl(&mut self, _: &ast::TsModuleDecl) {}
-
-    fn visit_named_export(&mut self, export: &ast::NamedExport) {
-        if export.type_only {
-            return;
-        }
-        let module = export.src.as_ref().map(|source| self.import(&source.value.to_string_lossy()));
-        for specifier in &export.specifiers {
-            match (specifier, module.clone()) {
-                (ast::ExportSpecifier::Namespace(all), Some(module)) => self.export(&all.name.atom(), module),
-                (ast::ExportSpecifier::Named(named), module) => {
-                    let value = match (module, &named.orig) {
-                        (Some(module), original) => self.member(module, Term::text(&original.atom())),
-                        (None, ast::ModuleExportName::Ident(local)) => Term::Variable(self.variable(local)),
-                        _ => Term::Unknown,
-                    };
-                    self.export(&named.exported.as_ref().unwrap_or(&named.orig).atom(), value);
-                }
-                _ => {}
-            }
-        }
-    }
-
-    fn visit_export_all(&mut self, export: &ast::ExportAll) {
-        let module = self.import(&export.src.value.to_string_lossy());
-        self.outline.exports.stars.push(module);
-    }
 
     fn visit_export_default_expr(&mut self, export: &ast::ExportDefaultExpr) {
         let value = self.term(&export.expr);
@@ -283,12 +220,19 @@ impl Visit for Lowering {
             ast::DefaultDecl::Class(class) => (&class.ident, self.class(&class.class)),
             ast::DefaultDecl::TsInterfaceDecl(_) => return,
         };
-        name.iter().for_each(|name| self.declare(name, value.clone()));
+        name.iter().for_each(|name| self.declare(name.to_id(), value.clone()));
         self.export("default", value);
     }
 
     fn visit_ts_export_assignment(&mut self, export: &ast::TsExportAssignment) {
         self.outline.exports.whole = Some(self.term(&export.expr));
+    }
+}
+
+fn member(object: Term, key: Term) -> Term {
+    match (&object, key.as_text()) {
+        (Term::Global(name), Some("exports")) if &**name == "module" => Term::Exports,
+        _ => Term::Member((object, key).into()),
     }
 }
 

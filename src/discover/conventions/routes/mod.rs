@@ -70,7 +70,7 @@ impl Route {
 
     /// Any project may have a folder `api`, so the export must look the part.
     fn is_vercel_function(&self, subject: &Subject, default: Option<&Value>) -> bool {
-        let text = &subject.module.text;
+        let text = subject.module.text;
         let is_on_vercel = has_vercel_config(&self.root) || text.contains("@vercel/");
         let Some(default) = default else {
             return is_on_vercel && subject.module.imports_any(&SERVERS) && text.contains(".listen(");

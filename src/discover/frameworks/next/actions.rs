@@ -27,12 +27,9 @@ pub fn entries(source: &Source) -> Vec<Entry> {
         };
         return source.exports().iter().filter(is_action).map(|name| entry(name)).collect();
     }
-    let mut found = InlineActions::default();
+    let mut found = ActionFinder::default();
     if let Some(module) = source.outline() {
-        drop(syntax::with_parsed(source.path, &module.text, |parsed| {
-            parsed.program.visit_with(&mut found);
-            Ok(())
-        }));
+        module.model.parsed.program.visit_with(&mut found);
     }
     let mut entries: Vec<Entry> = Vec::new();
     for InlineAction { name, owner, offset } in found.actions {
@@ -57,13 +54,13 @@ struct InlineAction {
 }
 
 #[derive(Default)]
-struct InlineActions {
+struct ActionFinder {
     actions: Vec<InlineAction>,
     /// The names of the declarations that are being visited, outermost first.
     names: Vec<String>,
 }
 
-impl InlineActions {
+impl ActionFinder {
     fn named(&mut self, name: &str, visit: impl FnOnce(&mut Self)) {
         self.names.push(name.into());
         visit(self);
@@ -78,7 +75,7 @@ impl InlineActions {
     }
 }
 
-impl Visit for InlineActions {
+impl Visit for ActionFinder {
     fn visit_export_default_decl(&mut self, export: &ExportDefaultDecl) {
         self.named("default", |this| export.visit_children_with(this));
     }

@@ -53,13 +53,13 @@ fn reads_request(file: PathBuf, modules: &Modules, seen: &mut FxHashSet<PathBuf>
             continue;
         }
         let Ok(module) = modules.outline(&file) else { return true };
-        if is_client_module(&module.text) || is_server_module(&module.text) {
+        if is_client_module(module.text) || is_server_module(module.text) {
             continue;
         }
-        if PER_REQUEST.is_match(&module.text) {
+        if PER_REQUEST.is_match(module.text) {
             return true;
         }
-        open.extend(module.imports.keys().filter_map(|specifier| modules.resolve(specifier, &file)));
+        open.extend(module.imported_files().map(PathBuf::from));
     }
     false
 }
