@@ -1,8 +1,9 @@
-// How many errors `fix` repairs, in how many lines, and how long it takes beside `lint`. Nothing is written.
+// How many errors `fix` repairs, in how many lines, and its CPU time beside that of `lint`. Nothing is
+// written. Linux only.
 //
 //   node bench/repairs.mjs FOLDER [PATH or flag…]   in the mode that suits the project, unless a flag names one
 //   node bench/repairs.mjs                          on generated projects, with ten times the findings
-import { pgraph, project, run, seconds } from './measure.mjs';
+import { pgraph, profile, project } from './measure.mjs';
 
 const MODES = ['--await', '--wait-until', '--insert-end'];
 const POST = "const post = (path) => fetch('https://api.example.com' + path, { method: 'POST' });\n";
@@ -52,7 +53,7 @@ function linesForEach(repaired, patch) {
  */
 async function measure(cwd, given) {
   const args = given.filter((arg) => !MODES.includes(arg));
-  const command = (/** @type {string[]} */ ...words) => run({ command: [pgraph, ...words, ...args], cwd });
+  const command = (/** @type {string[]} */ ...words) => profile({ command: [pgraph, ...words, ...args], cwd });
   const suited = async () => /pgraph fix (--[\w-]+)` suits/.exec((await command('fix')).stderr)?.[1] ?? '--await';
   const mode = given.find((arg) => MODES.includes(arg)) ?? (await suited());
   const lint = await command('lint', '--no-cache');
@@ -67,8 +68,8 @@ async function measure(cwd, given) {
       repaired: repaired.length,
       'median lines': sizes[sizes.length >> 1] ?? 0,
       'most lines': sizes.at(-1) ?? 0,
-      'lint, s': Number(lint.seconds.toFixed(1)),
-      'fix / lint': Number((fix.seconds / lint.seconds).toFixed(1)),
+      'lint, CPU s': Number(lint.cpuSeconds.toFixed(1)),
+      'fix / lint': Number((fix.cpuSeconds / lint.cpuSeconds).toFixed(1)),
     },
   });
 }
@@ -85,6 +86,16 @@ const GROWING = {
     Object.fromEntries(times(count, (at) => `f${at}/handler.js`).map((name) => [name, handler("  post('/a');")])),
 };
 
+/**
+ * The median of three runs.
+ * @param {import('./measure.mjs').Job} job
+ */
+async function cpuSeconds(job) {
+  const runs = [await profile(job), await profile(job), await profile(job)];
+  if (runs.some(({ code }) => code !== 0 && code !== 1)) throw new Error(`${job.command.join(' ')} failed`);
+  return runs.map((run) => run.cpuSeconds).sort((a, b) => a - b)[1];
+}
+
 async function measureGrowth() {
   /** @type {Record<string, unknown>} */
   const table = {};
@@ -92,9 +103,9 @@ async function measureGrowth() {
     const [few, many] = [4, 40].map((count) => project(files(count)));
     const fix = (/** @type {string} */ cwd) => ({ command: [pgraph, 'fix', '--await', '--diff'], cwd });
     const lint = { command: [pgraph, 'lint', '--no-cache'], cwd: many };
-    const [small, large, linted] = await seconds([fix(few), fix(many), lint], 3);
+    const [small, large, linted] = [await cpuSeconds(fix(few)), await cpuSeconds(fix(many)), await cpuSeconds(lint)];
     table[`4 to 40 findings, ${what}`] = {
-      seconds: `${small.toFixed(2)} to ${large.toFixed(2)}`,
+      'CPU s': `${small.toFixed(2)} to ${large.toFixed(2)}`,
       'times the time': Number((large / small).toFixed(1)),
       'fix / lint': Number((large / linted).toFixed(1)),
     };

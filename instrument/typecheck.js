@@ -1,9 +1,9 @@
 'use strict';
-// For `pgraph fix`: reads edited files from stdin, and prints the type errors that they have and did not have before.
+// For `pgraph fix`: each line of stdin holds edited files, and the answer lists the type errors that are new in them.
 
-const fs = require('node:fs');
 const { createRequire } = require('node:module');
 const path = require('node:path');
+const readline = require('node:readline');
 
 /**
  * @typedef {object} Request
@@ -15,6 +15,12 @@ const path = require('node:path');
 
 /** @typedef {{ file: string, code: number, message: string }} TypeFault */
 /** @typedef {(edited: Record<string, string>) => TypeFault[]} Checker */
+
+/**
+ * The files on disk that have been parsed, for each compiler and config.
+ * @type {Record<string, Map<string, import('typescript').SourceFile | undefined>>}
+ */
+const parsedFiles = {};
 
 /**
  * A config may only list others, of which one has the file.
@@ -36,15 +42,16 @@ function readConfig(ts, config, file) {
  * @param {Request} request
  * @returns {Checker}
  */
-function libraryChecker(ts, { config, files }) {
+function libraryChecker(ts, { compiler, config, files }) {
   const parsed = config === null ? undefined : readConfig(ts, config, files[0]);
   const modern = { target: ts.ScriptTarget.ESNext, module: ts.ModuleKind.NodeNext };
   const options = { ...(parsed?.options ?? { strict: true, ...modern }), noEmit: true };
   const roots = [...files, ...(parsed?.fileNames ?? []).filter((name) => /\.d\.[cm]?ts$/.test(name))];
   const host = ts.createCompilerHost(options);
   const { getSourceFile } = host;
-  /** @type {Map<string, import('typescript').SourceFile | undefined>} */
-  const unedited = new Map();
+  // As in `tsc` itself, from version 5.3: comments are parsed only where they can give an error.
+  host.jsDocParsingMode = ts.JSDocParsingMode?.ParseForTypeErrors;
+  const unedited = (parsedFiles[`${compiler} ${config}`] ??= new Map());
   return (edited) => {
     host.getSourceFile = (name, version) => {
       const text = edited[path.resolve(name)];
@@ -104,8 +111,10 @@ function newErrors(request) {
   });
 }
 
-try {
-  console.log(JSON.stringify({ errors: newErrors(JSON.parse(fs.readFileSync(0, 'utf8'))) }));
-} catch (error) {
-  console.log(JSON.stringify({ failed: String(error).split('\n')[0] }));
-}
+readline.createInterface({ input: process.stdin }).on('line', (request) => {
+  try {
+    console.log(JSON.stringify({ errors: newErrors(JSON.parse(request)) }));
+  } catch (error) {
+    console.log(JSON.stringify({ failed: String(error).split('\n')[0] }));
+  }
+});

@@ -5,7 +5,6 @@ use crate::base::framework::FunctionRole;
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::base::verdict::Location;
-use crate::explore::call_graph;
 use crate::rules::{Finding, Role};
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
@@ -13,6 +12,7 @@ use crate::semantic::{CallGraph, Module};
 use std::cell::{OnceCell, RefCell};
 use std::iter::successors;
 use std::path::Path;
+use std::rc::Rc;
 
 /// How many wrappers or re-exports are followed in search of a function, so that a cycle of them ends.
 const MOST_HOPS: usize = 8;
@@ -42,7 +42,7 @@ pub struct FixContext<'a> {
     pub handler: &'a Handler,
     pub project: &'a Project<'a>,
     pub end: EndUse,
-    calls: OnceCell<CallGraph>,
+    calls: OnceCell<Rc<CallGraph>>,
     obstacle: RefCell<Option<String>>,
 }
 
@@ -78,7 +78,7 @@ impl<'a> FixContext<'a> {
 
     /// The calls that this handler can reach.
     pub fn calls(&self) -> &CallGraph {
-        self.calls.get_or_init(|| call_graph(self.handler, &self.project.edits))
+        self.calls.get_or_init(|| self.project.calls_of(self.handler))
     }
 
     /// What the handler's export is: a function, an object of them, or a call that makes one.

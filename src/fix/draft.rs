@@ -4,7 +4,6 @@ use super::edits::{EditedFiles, OriginalPlace};
 use super::project::Project;
 use super::text::{Patch, render};
 use super::verify::Assessment;
-use crate::base::facts::Facts;
 use crate::base::paths;
 use crate::base::verdict::Location;
 use crate::rules::{Finding, Role, Rule};
@@ -36,11 +35,21 @@ impl Fault {
 /// Ranges of the original files.
 pub type Regions = BTreeMap<PathBuf, Vec<Range<usize>>>;
 
+/// What a patch can have changed, and so what has to be checked.
+#[derive(Clone, Default)]
+pub struct Impact {
+    /// The code that may behave otherwise.
+    pub regions: Regions,
+    /// Whether it may have made paths on which work is lost, and that no earlier run can have taken.
+    pub adds_paths: bool,
+    pub adds_await: bool,
+}
+
 #[derive(Clone, Default)]
 pub struct Draft {
     pub edits: EditedFiles,
-    /// The code whose behaviour the latest patch may have changed.
-    pub touched: Regions,
+    /// That of the latest patch.
+    pub latest: Impact,
     /// Whether any patch so far is meant to keep some work from starting.
     pub skips_work: bool,
     /// With their places in the edited text.
@@ -64,15 +73,11 @@ impl Draft {
         self.assessments[&handler].checked.uses_end
     }
 
-    pub fn project<'a>(&'a self, facts: &'a Facts) -> Project<'a> {
-        let loaded = self.assessments.values().flat_map(|assessment| &assessment.checked.modules);
-        Project::new(facts, self.edits.texts(), loaded.map(PathBuf::as_path).collect())
-    }
-
     /// This draft with a patch that was planned on `project`, unless that gives no valid code. It is not checked yet.
     pub fn patched(&self, project: &Project, patch: &Patch) -> Option<Self> {
-        let mut next =
-            Self { touched: Regions::new(), skips_work: self.skips_work || patch.skips_work, ..self.clone() };
+        let adds_paths = patch.declares_anything() || patch.inserts("new Promise") || patch.inserts("end()");
+        let latest = Impact { regions: Regions::new(), adds_paths, adds_await: patch.inserts("await ") };
+        let mut next = Self { latest, skips_work: self.skips_work || patch.skips_work, ..self.clone() };
         for (path, edits) in &patch.edits {
             let tree = &project.module(path)?.tree;
             let (text, shifts) = render(tree, edits)?;
@@ -81,7 +86,7 @@ impl Draft {
             next.relocate_errors(tree);
             let at_first = |range: Range<usize>| self.edits.back(path, range.start)..self.edits.back(path, range.end);
             let touched = edits.iter().filter_map(|edit| edit.scope(tree)).map(|node| at_first(node.range()));
-            next.touched.insert(path.clone(), touched.collect());
+            next.latest.regions.insert(path.clone(), touched.collect());
         }
         (!next.edits.since(&self.edits).is_empty()).then_some(next)
     }

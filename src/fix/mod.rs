@@ -11,6 +11,7 @@ mod edits;
 mod outcome;
 mod plan;
 mod project;
+mod repository;
 mod response;
 mod search;
 mod summary;
@@ -55,5 +56,7 @@ pub fn repair(
 ) -> Result<Outcome> {
     let engine = Engine::new(options)?;
     let (verifier, start) = verify::Verifier::start(handlers, &engine, policy, progress);
-    Ok(search::run(mode, &verifier, &start, is_chosen))
+    let loaded = start.assessments.values().flat_map(|assessment| assessment.checked.modules.clone());
+    let repository = repository::Repository::new(&options.facts, loaded.collect());
+    Ok(search::run(mode, &verifier, &repository, &start, is_chosen))
 }

@@ -144,3 +144,46 @@ fn a_keep_alive_call_that_does_nothing_on_the_platform_is_replaced() {
     fix_all(&project, &["--wait-until"]);
     assert_eq!(project.read("index.js"), source.replace("@vercel/functions", "cloudflare:workers"));
 }
+
+#[test]
+fn work_inside_work_that_is_kept_alive_is_simply_awaited() {
+    let source = format!(
+        "import {{ after }} from 'next/server';\n{POST}\
+         async function settle() {{\n  void post('/mail');\n  await post('/ledger');\n}}\n\
+         async function greet() {{\n  void post('/hello');\n}}\n\
+         export async function POST() {{\n  await greet();\n  \
+         after(async () => {{\n    await settle();\n    await greet();\n  }});\n  return new Response();\n}}\n"
+    );
+    let manifest = ("package.json", r#"{ "dependencies": { "next": "16" } }"#);
+    let project = Project::new(&[manifest, ("app/pay/route.js", &source)]);
+    let output = fix_all(&project, &["--wait-until"]);
+    let expected = source.replace("void post('/mail')", "await post('/mail')");
+    assert_eq!(project.read("app/pay/route.js"), expected.replace("void post('/hello')", "after(post('/hello'))"));
+    assert_has(&output.stdout, "a failure of POST /mail now skips POST /ledger");
+}
+
+#[test]
+fn a_branch_that_looks_for_an_absent_keep_alive_goes_with_its_call() {
+    let route = |body: &str| {
+        format!(
+            "{POST}function later(event, job) {{\n  const promise = job();\n{body}}}\n\
+             export function POST(event) {{\n  later(event, () => post('/mail'));\n  return new Response();\n}}\n"
+        )
+    };
+    let bodies = [
+        "  const wait = event.platform?.context?.waitUntil;\n  if (typeof wait === 'function') {\n    \
+         wait(promise);\n    return;\n  }\n",
+        "  if (event.platform?.context?.waitUntil) event.platform.context.waitUntil(promise);\n",
+    ];
+    let manifest = r#"{ "devDependencies": { "@sveltejs/kit": "2", "@sveltejs/adapter-vercel": "5" } }"#;
+    let config = "import adapter from '@sveltejs/adapter-vercel';\nexport default { kit: { adapter: adapter() } };\n";
+    for body in bodies {
+        let source = route(body);
+        let files = [("package.json", manifest), ("svelte.config.js", config), ("src/routes/mail/+server.js", &source)];
+        let project = Project::new(&files);
+        fix_all(&project, &["--wait-until"]);
+        let expected =
+            format!("import {{ waitUntil }} from '@vercel/functions';\n\n{}", route("  waitUntil(promise);\n"));
+        assert_eq!(project.read("src/routes/mail/+server.js"), expected);
+    }
+}

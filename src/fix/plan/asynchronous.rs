@@ -113,7 +113,8 @@ impl SignatureChange<'_> {
         if !is_dropped || throws(self.function) || !(is_run || self.is_unnoticed()) {
             return Err(refusal);
         }
-        let is_checked = !self.awaits_dropped_calls && self.context.project.checked_files.contains(&*call.tree.path);
+        let checked_files = &self.context.project.repository.checked_files;
+        let is_checked = !self.awaits_dropped_calls && checked_files.contains(&call.tree.path);
         if !is_run && !is_checked {
             patch.notes.push(format!("{} still does not wait for {}", place(call), title(self.function)));
         }

@@ -6,34 +6,38 @@ use crate::base::keep_alive::{Access, KeepAlive};
 use crate::fix::context::FixContext;
 use crate::fix::text::{Patch, Style};
 use crate::fix::work::{Hold, Work};
-use crate::semantic::calls::Syntax;
+use crate::semantic::calls::{Edge, How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
-/// The functions of the project that take some work, and call an API that works for this handler.
 pub fn find(context: &FixContext) -> Vec<Syntax> {
-    let apis = context.handler.honoured_keep_alives();
     let modules = context.project.modules_with(&["waitUntil", "after("]);
-    let functions = modules.iter().flat_map(|module| module.tree.root().own_nodes());
-    let is_helper = |function: &Syntax| {
-        let keeps_alive = |call: Syntax| apis.iter().any(|&api| calls(call, api));
-        function.is(Kind::Function)
-            && !function.own_nodes().any(|node| node.is(Kind::Await))
-            && function.returned().into_iter().all(keeps_alive)
-            && function.own_nodes().any(keeps_alive)
-            && function.parameters().into_iter().filter(|&it| takes_work(it)).count() == 1
-    };
-    functions.filter(is_helper).collect()
+    let nodes = modules.iter().flat_map(|module| module.tree.root().own_nodes());
+    nodes.filter(|&node| node.is(Kind::Function) && is_helper(context, node)).collect()
 }
 
-fn calls(call: Syntax, api: KeepAlive) -> bool {
-    match api.access() {
-        _ if !matches!(call.called(), "waitUntil" | "after") => false,
+/// Whether the function takes some work, and calls an API that works for this handler.
+fn is_helper(context: &FixContext, function: Syntax) -> bool {
+    !function.own_nodes().any(|node| node.is(Kind::Await))
+        && function.returned().into_iter().all(|value| calls_api(context, value))
+        && function.own_nodes().any(|node| calls_api(context, node))
+        && function.parameters().into_iter().filter(|&it| takes_work(it)).count() == 1
+}
+
+/// Whether the platform waits for what is passed to this call, be it of an API or of a helper.
+pub fn keeps_alive(context: &FixContext, call: Syntax) -> bool {
+    let is_of_helper = |edge: &Edge| edge.how == How::Called && is_helper(context, edge.function);
+    calls_api(context, call) || context.calls().callees(call).iter().any(is_of_helper)
+}
+
+fn calls_api(context: &FixContext, call: Syntax) -> bool {
+    let is_called = |api: KeepAlive| match api.access() {
         Access::Import { from, .. } => call.origin().module() == Some(from),
         Access::Global(expression) => {
             expression.split('.').next().is_some_and(|name| call.scope().text().contains(name))
         }
         Access::Parameter | Access::Framework(_) => call.receiver().is_some(),
-    }
+    };
+    matches!(call.called(), "waitUntil" | "after") && context.handler.honoured_keep_alives().into_iter().any(is_called)
 }
 
 fn takes_work(parameter: Syntax) -> bool {

@@ -6,6 +6,8 @@ mod deferring;
 mod ending;
 mod gathering;
 mod helper;
+mod idle_call;
+mod keep_alive;
 mod keeping;
 mod old_end;
 mod returning;

@@ -3,6 +3,8 @@
 mod trial;
 
 use super::draft::{Draft, Fault};
+use super::project::Project;
+use super::repository::Repository;
 use super::verify::Verifier;
 use super::{Attempt, Declined, Mode, Outcome, Repaired, advice};
 use crate::rules::Finding;
@@ -13,20 +15,29 @@ struct Repairs<'a> {
     mode: Mode,
     verifier: &'a Verifier<'a>,
     draft: Draft,
+    /// The code of `draft`.
+    project: Project<'a>,
     /// The chosen errors that are neither repaired nor declined yet.
     open: BTreeSet<Fault>,
     results: BTreeMap<Fault, Result<Repaired, Declined>>,
 }
 
-pub fn run(mode: Mode, verifier: &Verifier, start: &Draft, is_chosen: &dyn Fn(&Finding) -> bool) -> Outcome {
-    let mut repairs = Repairs { mode, verifier, draft: start.clone(), open: BTreeSet::new(), results: BTreeMap::new() };
+pub fn run(
+    mode: Mode,
+    verifier: &Verifier,
+    repository: &Repository,
+    start: &Draft,
+    is_chosen: &dyn Fn(&Finding) -> bool,
+) -> Outcome {
+    let (draft, project) = (start.clone(), Project::new(repository, start.edits.texts()));
+    let mut repairs = Repairs { mode, verifier, draft, project, open: BTreeSet::new(), results: BTreeMap::new() };
     for (fault, finding) in start.errors.iter().filter(|(_, finding)| is_chosen(finding)) {
         match advice::impossible(mode, &verifier.handlers[fault.handler], finding) {
             Some(declined) => drop(repairs.results.insert(fault.clone(), Err(declined))),
             None => drop(repairs.open.insert(fault.clone())),
         }
     }
-    let plannable = Trial::new(mode, verifier, start, &repairs.open).plannable();
+    let plannable = repairs.trial(&repairs.open).plannable();
     repairs.repair_all(&plannable);
     while let Some(fault) = repairs.open.first().cloned() {
         repairs.repair_one(&fault);
@@ -47,6 +58,10 @@ pub fn run(mode: Mode, verifier: &Verifier, start: &Draft, is_chosen: &dyn Fn(&F
 }
 
 impl Repairs<'_> {
+    fn trial<'t>(&'t self, targets: &'t BTreeSet<Fault>) -> Trial<'t> {
+        Trial::new(self.mode, self.verifier, &self.draft, &self.project, targets)
+    }
+
     /// `faults` are in order.
     fn repair_all(&mut self, faults: &[Fault]) {
         let faults: Vec<_> = faults.iter().filter(|fault| self.open.contains(fault)).cloned().collect();
@@ -54,7 +69,7 @@ impl Repairs<'_> {
             return faults.iter().for_each(|fault| self.repair_one(fault));
         }
         let targets = faults.iter().cloned().collect();
-        if let Some(next) = Trial::new(self.mode, self.verifier, &self.draft, &targets).plainest() {
+        if let Some(next) = self.trial(&targets).plainest() {
             return self.accept(next);
         }
         // One handler's errors stay together as long as there are others to part them from.
@@ -75,11 +90,11 @@ impl Repairs<'_> {
             return;
         }
         let alone = BTreeSet::from([fault.clone()]);
-        let company = Trial::new(self.mode, self.verifier, &self.draft, &self.open).group_of(fault);
+        let company = self.trial(&self.open).group_of(fault);
         let mut setbacks = Setbacks::default();
         for targets in Some(company).filter(|company| *company != alone).into_iter().chain([alone]) {
             let found;
-            (found, setbacks) = Trial::new(self.mode, self.verifier, &self.draft, &targets).any(fault.handler);
+            (found, setbacks) = self.trial(&targets).any(fault.handler);
             if let Some(mut next) = found {
                 let note = setbacks.objection.as_ref().and_then(advice::plainer_repair);
                 next.notes.extend(note.map(|note| (Some(fault.clone()), note)));
@@ -110,6 +125,7 @@ impl Repairs<'_> {
             self.open.remove(fault);
             self.results.insert(fault.clone(), Ok(Repaired { files: &files & loaded, notes }));
         }
+        self.project = Project::new(self.project.repository, next.edits.texts());
         self.draft = next;
     }
 }

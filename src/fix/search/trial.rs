@@ -33,6 +33,8 @@ pub struct Trial<'a> {
     mode: Mode,
     verifier: &'a Verifier<'a>,
     start: &'a Draft,
+    /// The code of `start`.
+    project: &'a Project<'a>,
     targets: &'a BTreeSet<Fault>,
     /// The handlers that must call `end()` once it is done.
     ending: BTreeSet<usize>,
@@ -43,13 +45,20 @@ pub struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(mode: Mode, verifier: &'a Verifier, start: &'a Draft, targets: &'a BTreeSet<Fault>) -> Self {
+    pub fn new(
+        mode: Mode,
+        verifier: &'a Verifier,
+        start: &'a Draft,
+        project: &'a Project,
+        targets: &'a BTreeSet<Fault>,
+    ) -> Self {
         let gaining = targets.iter().filter(|fault| mode == Mode::InsertEnd && fault.rule == Rule::BrokenPromise);
         let having = (0..verifier.handlers.len()).filter(|&handler| start.uses_end(handler));
         Self {
             mode,
             verifier,
             start,
+            project,
             targets,
             ending: having.chain(gaining.map(|fault| fault.handler)).collect(),
             seen_without_end: BTreeSet::new(),
@@ -60,10 +69,9 @@ impl<'a> Trial<'a> {
 
     /// The targets for which there is a patch to try.
     pub fn plannable(mut self) -> Vec<Fault> {
-        let (draft, mut faults) = (self.start, BTreeSet::new());
-        let project = draft.project(self.verifier.facts());
-        for group in self.groups(draft, &project) {
-            if !self.candidates(draft, &project, &group).is_empty() {
+        let (draft, project, mut faults) = (self.start, self.project, BTreeSet::new());
+        for group in self.groups(draft, project) {
+            if !self.candidates(draft, project, &group).is_empty() {
                 faults.extend(group.faults);
             }
         }
@@ -72,38 +80,43 @@ impl<'a> Trial<'a> {
 
     /// The targets that are best repaired along with `fault`, itself among them.
     pub fn group_of(self, fault: &Fault) -> BTreeSet<Fault> {
-        let groups = self.groups_in(self.start, &self.start.project(self.verifier.facts()), fault.handler);
+        let groups = self.groups_in(self.start, self.project, fault.handler);
         groups.into_iter().map(|group| group.faults).find(|faults| faults.contains(fault)).unwrap_or_default()
     }
 
     /// Takes the first candidate for every target, and checks them all together.
     pub fn plainest(mut self) -> Option<Draft> {
-        let mut draft = self.start.clone();
-        for _ in 0..MOST_STEPS {
+        let mut draft = self.patch_all(self.start, self.project)?;
+        for _ in 1..MOST_STEPS {
             if self.unfinished(&draft).is_empty() {
                 return self.finish(draft);
             }
-            let project = draft.project(self.verifier.facts());
-            let (mut whole, mut parts) = (Patch::default(), Vec::new());
-            for group in self.groups(&draft, &project) {
-                let patch = self.candidates(&draft, &project, &group).into_iter().next()?;
-                // One that clashes with another is planned anew in the next step.
-                if whole.merge(&patch) {
-                    parts.push((group, patch));
-                }
-            }
-            let parts: Vec<_> = parts.iter().map(|(group, patch)| (group, patch)).collect();
-            let next = draft.patched(&project, &whole)?;
-            drop(project);
-            draft = self.checked(next, &parts).ok()?;
+            draft = self.patch_all(&draft, &self.project_of(&draft))?;
         }
         None
+    }
+
+    fn patch_all(&mut self, draft: &Draft, project: &Project) -> Option<Draft> {
+        let (mut whole, mut parts) = (Patch::default(), Vec::new());
+        for group in self.groups(draft, project) {
+            let patch = self.candidates(draft, project, &group).into_iter().next()?;
+            // One that clashes with another is planned anew in the next step.
+            if whole.merge(&patch) {
+                parts.push((group, patch));
+            }
+        }
+        let parts: Vec<_> = parts.iter().map(|(group, patch)| (group, patch)).collect();
+        self.checked(draft.patched(project, &whole)?, &parts).ok()
+    }
+
+    fn project_of(&self, draft: &Draft) -> Project<'a> {
+        Project::new(self.project.repository, draft.edits.texts())
     }
 
     /// Goes through the candidates for targets of one handler, the plainest first, until one holds.
     pub fn any(mut self, handler: usize) -> (Option<Draft>, Setbacks) {
         let group = Group { handler, faults: self.targets.clone() };
-        (self.mend(self.start, &self.start.project(self.verifier.facts()), &group, 0), self.setbacks)
+        (self.mend(self.start, self.project, &group, 0), self.setbacks)
     }
 
     fn mend(&mut self, draft: &Draft, project: &Project, group: &Group, step: usize) -> Option<Draft> {
@@ -129,7 +142,7 @@ impl<'a> Trial<'a> {
         } else {
             Some(step + 1).filter(|&step| step < MOST_STEPS)?
         };
-        let project = draft.project(self.verifier.facts());
+        let project = self.project_of(&draft);
         let group = self.groups_in(&draft, &project, handler).into_iter().next()?;
         self.mend(&draft, &project, &group, step)
     }
@@ -219,7 +232,8 @@ impl<'a> Trial<'a> {
     /// With `PGRAPH_DEBUG_FIX` set, shows each draft and its verdict.
     fn trace(&self, draft: &Draft, verdict: &Result<(), Objection>) {
         if std::env::var_os("PGRAPH_DEBUG_FIX").is_some() {
-            let changes = draft.edits.changes().into_iter().filter(|change| draft.touched.contains_key(&change.path));
+            let changes =
+                draft.edits.changes().into_iter().filter(|change| draft.latest.regions.contains_key(&change.path));
             let diff: Vec<_> = changes.flat_map(|change| change.diff()).collect();
             eprintln!("{}=> {verdict:?}", String::from_utf8_lossy(&diff));
         }

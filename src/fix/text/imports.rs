@@ -1,4 +1,4 @@
-//! EditedFiles that import and export, in the file's own kind of module.
+//! Edits that import and export, in the file's own kind of module.
 
 use super::names::camel_case;
 use super::patch::{END, Layer, Patch, TextEdit};

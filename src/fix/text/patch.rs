@@ -45,10 +45,12 @@ pub struct Edit {
 }
 
 impl Edit {
-    /// The code whose behaviour this edit may change: its statement, or the function that gains a statement or `async`.
+    /// The code whose behaviour this edit may change: its statement, the function that gains a statement or `async`,
+    /// or the module whose import is replaced.
     pub fn scope<'t>(&self, tree: &'t Tree) -> Option<Node<'t>> {
         let node = tree.around(self.range.clone());
         let statement = node.statement().filter(|_| self.layer == Layer::Expression && !self.range.is_empty());
+        let statement = statement.map(|it| if it.is(Kind::Import) { tree.root() } else { it });
         statement.or(Some(node).filter(|node| node.is(Kind::Function))).or(node.function())
     }
 
@@ -134,6 +136,13 @@ impl Patch {
 
     pub fn declares_anything(&self) -> bool {
         !self.names.is_empty()
+    }
+
+    pub fn inserts(&self, text: &str) -> bool {
+        self.edits.values().flatten().any(|edit| {
+            let (TextEdit::Replace(code) | TextEdit::Open(code) | TextEdit::Close(code)) = &edit.change;
+            code.contains(text)
+        })
     }
 
     pub fn wrap(&mut self, expression: Node, open: &str, close: &str) {

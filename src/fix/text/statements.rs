@@ -1,4 +1,4 @@
-//! EditedFiles that add, move and enclose whole statements, each with the comments that belong to it.
+//! Edits that add, move and enclose whole statements, each with the comments that belong to it.
 
 use super::patch::{DEDENT, END, INDENT, Layer, Patch, TextEdit, braces};
 use super::style::{indentation, line_start, starts_line};

@@ -1,35 +1,35 @@
 //! Checks a draft by running the handlers that its latest patch can affect.
-//!
-//! Each is linted again, which shows whether the finding is gone, and its original runs are played again, which shows
-//! whether anything else has changed.
 
+mod assessment;
 mod comparison;
 mod difference;
 mod failures;
+mod originals;
 mod recording;
 mod replay;
+mod review;
 mod types;
 
+pub use assessment::Assessment;
 pub use difference::Difference;
 pub use failures::FailureEffect;
 
-use super::draft::{Draft, Fault};
-use super::edits::EditedFiles;
-use crate::base::facts::Facts;
+use super::draft::Draft;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::scratch::lock;
 use crate::base::verdict::Status;
-use crate::check::{Checked, check_in, in_parallel};
+use crate::check::{check_in, in_parallel};
 use crate::explore::{Engine, Session};
 use crate::gate::Policy;
-use crate::rules::{Finding, Severity};
-use recording::{OriginalRuns, Recording};
-use replay::Replayer;
+use originals::OriginalRuns;
+use recording::Recording;
+use review::Review;
 use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
+use types::TypeChecker;
 
 /// Why a repair is not kept.
 #[derive(Clone, Debug)]
@@ -39,23 +39,6 @@ pub enum Objection {
     Breaks(String),
     /// The finding is still there.
     NoEffect,
-}
-
-/// One handler's result on one draft.
-pub struct Assessment {
-    pub checked: Checked,
-    pub errors: BTreeMap<Fault, Finding>,
-    pub warnings: BTreeSet<Fault>,
-    pub failure_effects: Vec<FailureEffect>,
-}
-
-impl Assessment {
-    fn new(handler: usize, mut checked: Checked, edits: &EditedFiles, policy: &Policy, options: &Options) -> Self {
-        policy.apply(std::slice::from_mut(&mut checked), &options.edited);
-        let faults = checked.findings.iter().map(|finding| (Fault::new(handler, finding, edits), finding.clone()));
-        let (errors, warnings): (BTreeMap<_, _>, _) = faults.partition(|(_, it)| it.severity == Severity::Error);
-        Self { checked, errors, warnings: warnings.into_keys().collect(), failure_effects: Vec::new() }
-    }
 }
 
 /// A handler, with the edited text of the files that it loads.
@@ -68,6 +51,7 @@ pub struct Verifier<'a> {
     originals: Vec<OriginalRuns>,
     /// A batch that fails is tried again in parts, which most handlers cannot tell from the whole.
     verdicts: Mutex<FxHashMap<Version, Result<Arc<Assessment>, Objection>>>,
+    types: Mutex<TypeChecker>,
     progress: &'a (dyn Fn(&str) + Sync),
 }
 
@@ -87,14 +71,12 @@ impl<'a> Verifier<'a> {
         });
         let (mut draft, mut originals) = (Draft::default(), Vec::new());
         for (index, (checked, original)) in results.into_iter().enumerate() {
-            draft.set(index, Arc::new(Assessment::new(index, checked, &draft.edits, policy, engine.options)));
+            let runs: Vec<_> = original.runs.iter().enumerate().collect();
+            draft.set(index, Arc::new(Assessment::new(index, checked, &runs, &draft, policy)));
             originals.push(original);
         }
-        (Self { handlers, engine, policy, originals, verdicts: Mutex::default(), progress }, draft)
-    }
-
-    pub fn facts(&self) -> &'a Facts {
-        &self.engine.options.facts
+        let types = Mutex::new(TypeChecker::new(&engine.pool.node));
+        (Self { handlers, engine, policy, originals, verdicts: Mutex::default(), types, progress }, draft)
     }
 
     /// Brings the results in `draft` up to date with its latest patch, which was planned for the handlers `owners`.
@@ -102,7 +84,7 @@ impl<'a> Verifier<'a> {
     pub fn check(&self, draft: &mut Draft, owners: &BTreeSet<usize>) -> Result<(), Objection> {
         let is_affected = |index: &usize| {
             let ran = draft.assessments[index].checked.report.status != Status::Error;
-            ran && !owners.contains(index) && self.originals[*index].reach(&draft.touched)
+            ran && !owners.contains(index) && self.originals[*index].reach(&draft.latest.regions)
         };
         let others: Vec<_> = (0..self.handlers.len()).filter(is_affected).collect();
         let options = Options { edited: draft.edits.texts(), ..self.engine.options.clone() };
@@ -119,7 +101,7 @@ impl<'a> Verifier<'a> {
     /// Has the project's own TypeScript, if it is installed, check the files that were edited since `earlier`.
     pub fn check_types(&self, draft: &mut Draft, earlier: &Draft) -> Result<(), Objection> {
         (self.progress)("Checking types");
-        match types::first_new_error(&self.engine.pool.node, &draft.edits, &draft.edits.since(&earlier.edits)) {
+        match lock(&self.types).first_new_error(&draft.edits, &draft.edits.since(&earlier.edits)) {
             Ok(Some(error)) => return Err(Objection::Breaks(format!("TypeScript would report {error}"))),
             Ok(None) => {}
             Err(cause) => draft.notes.push((None, format!("the types were not checked: {cause:#}"))),
@@ -134,26 +116,11 @@ impl<'a> Verifier<'a> {
         if let Some(known) = lock(&self.verdicts).get(&version) {
             return known.clone();
         }
-        let verdict = self.assess(engine, draft, index).map(Arc::new);
+        let (handler, original) = (&self.handlers[index], &self.originals[index]);
+        (self.progress)(&format!("Checking the repair of {}", handler.id()));
+        let review = Review { index, handler, original, draft, policy: self.policy };
+        let verdict = review.assess(engine, self.engine).map(Arc::new);
         lock(&self.verdicts).insert(version, verdict.clone());
         verdict
-    }
-
-    fn assess(&self, engine: &Engine, draft: &Draft, index: usize) -> Result<Assessment, Objection> {
-        let (handler, before) = (&draft.edits.moved_handler(&self.handlers[index]), &draft.assessments[&index]);
-        (self.progress)(&format!("Checking the repair of {}", handler.id()));
-        let mut session = Session::new(engine, handler);
-        let checked = check_in(&mut session, &mut |_, _| ());
-        let mut after = Assessment::new(index, checked, &draft.edits, self.policy, engine.options);
-        session.renew_deadline();
-        let open_unedited = || Session::new(self.engine, &self.handlers[index]);
-        let mut replayer = Replayer::new(&mut session, &open_unedited, &self.originals[index], &draft.edits);
-        let effects = comparison::compare(&mut replayer, draft, before, &after);
-        drop(replayer);
-        let effects = effects.map_err(|stopped| {
-            Objection::Breaks(format!("{} could not be run again: {}", handler.id(), session.reason(&stopped)))
-        })??;
-        after.failure_effects = [&before.failure_effects[..], &effects].concat();
-        Ok(after)
     }
 }

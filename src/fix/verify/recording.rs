@@ -1,9 +1,9 @@
 //! What is kept of a handler's runs, so that they can be played again on edited code.
 
-use crate::fix::draft::Regions;
+use crate::explore::confirm::suspects;
 use crate::graph::Run;
 use crate::protocol::{FailureKind, Key, MarkKind, Plan, SiteId};
-use crate::rewrite::Code;
+use crate::rules::{Finding, Witness};
 use regex::Regex;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
@@ -21,6 +21,8 @@ pub struct Started {
     pub stack: Vec<SiteId>,
     /// Whether the response waited for it.
     pub is_awaited: bool,
+    /// Whether nothing shows that termination waited for it.
+    pub is_lost: bool,
     pub failed: bool,
     /// The plainest way to make it fail.
     pub failure: Option<FailureKind>,
@@ -44,7 +46,8 @@ impl Recording {
     pub fn new(plan: &Plan, run: &Run) -> Self {
         let (played, graph) = (&run.played, &run.graph);
         let invocation = played.invocations.first().filter(|_| played.crash.is_none());
-        let awaited = graph.awaited_by(&[MarkKind::Reply, MarkKind::Response]);
+        let (awaited, needed) = (graph.awaited_by(&[MarkKind::Reply, MarkKind::Response]), graph.needed());
+        let lost: FxHashSet<_> = suspects(run, &needed).map(|operation| operation.key.place).collect();
         let mut places = FxHashSet::default();
         let operations = run.work().filter(|operation| places.insert(operation.key.place)).map(|operation| {
             let task = graph.task(operation.task);
@@ -53,6 +56,7 @@ impl Recording {
                 label: operation.label.clone(),
                 stack: graph.stack(task.frame).map(|frame| graph.site(frame)).collect(),
                 is_awaited: awaited.has(task.ran),
+                is_lost: lost.contains(&operation.key.place),
                 failed: operation.failed,
                 failure: operation.failures.first().copied(),
             }
@@ -81,50 +85,25 @@ impl Recording {
     pub fn starts(&self, label: &str) -> bool {
         self.operations.iter().any(|operation| operation.label == label)
     }
-}
 
-/// The runs of a handler before any repair.
-pub struct OriginalRuns {
-    pub code: Code,
-    pub runs: Vec<Recording>,
-}
-
-impl OriginalRuns {
-    fn sites_in(&self, regions: &Regions) -> FxHashSet<SiteId> {
-        let mut found = FxHashSet::default();
-        for (module, ranges) in regions.iter().filter_map(|(path, it)| Some((self.code.index_of(path)?, it))) {
-            let is_inside = |offset: u32| ranges.iter().any(|range| range.contains(&(offset as usize)));
-            found.extend(self.code.sites_of(module).filter(|(_, site)| is_inside(site.extent.start)).map(|(id, _)| id));
-        }
-        found
+    pub fn lost(&self) -> impl Iterator<Item = &Started> {
+        self.operations.iter().filter(|operation| operation.is_lost)
     }
 
-    pub fn reach(&self, regions: &Regions) -> bool {
-        let sites = self.sites_in(regions);
-        self.runs.iter().flat_map(|run| &run.hits).any(|(site, _)| sites.contains(site))
+    /// Whether a repair must leave its response as it is. If work fails that the response did not wait for, awaiting
+    /// that work is meant to make a difference.
+    pub fn is_comparable(&self) -> bool {
+        !self.response.is_null() && self.operations.iter().all(|it| it.is_awaited || !it.failed)
     }
 
-    /// The runs that an edit of these regions can affect, without those that show nothing more than the others.
-    pub fn affected_by(&self, regions: &Regions) -> Vec<&Recording> {
-        let sites = self.sites_in(regions);
-        let mut hits: FxHashSet<&(SiteId, u8)> = FxHashSet::default();
-        let (mut places, mut responses) = (FxHashSet::default(), FxHashSet::default());
-        // If work fails that the response did not wait for, awaiting it is meant to make a difference.
-        let is_comparable =
-            |run: &&Recording| !run.response.is_null() && run.operations.iter().all(|it| it.is_awaited || !it.failed);
-        let mut runs: Vec<_> = self.runs.iter().filter(is_comparable).collect();
-        runs.sort_by_key(|run| (run.had_accident, run.plan.failures.len(), run.plan.forced.len()));
-        runs.retain(|run| {
-            let inside: Vec<_> = run.hits.iter().filter(|(site, _)| sites.contains(site)).collect();
-            if inside.is_empty() {
-                return false;
-            }
-            let known = (hits.len(), places.len(), responses.len());
-            hits.extend(inside);
-            places.extend(run.operations.iter().filter(|it| !it.is_awaited).map(|it| it.key.place));
-            responses.insert(&run.response);
-            known != (hits.len(), places.len(), responses.len())
-        });
-        runs
+    /// Whether this is the run that showed a finding.
+    pub fn shows(&self, finding: &Finding) -> bool {
+        let events = |plan: &Plan| plan.events.iter().map(|event| event.value.clone()).collect::<Vec<_>>();
+        finding.witness.as_ref().is_some_and(|Witness { plan, .. }| {
+            let own = &self.plan;
+            (&own.choices, &own.forced, &own.overrides) == (&plan.choices, &plan.forced, &plan.overrides)
+                && (&own.direct, &own.failures) == (&plan.direct, &plan.failures)
+                && events(own) == events(plan)
+        })
     }
 }

@@ -1,23 +1,32 @@
 //! Plays a recorded run again on edited code, whose sites, lines and operations have other numbers.
 
 use super::difference::{Difference, first_difference};
-use super::recording::{LINE, OriginalRuns, Recording, Started};
+use super::originals::OriginalRuns;
+use super::recording::{LINE, Recording, Started};
 use crate::explore::{Session, Stopped};
 use crate::fix::edits::EditedFiles;
+use crate::graph::Run;
 use crate::protocol::{Failure, Key, Plan, SiteId};
 use crate::rewrite::{Code, Site};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
 /// Opens a session on the unedited code, which is seldom needed.
 pub type Opener<'a, 's> = &'a dyn Fn() -> Session<'s>;
 
+/// One of the original runs, and the same run of the edited code.
+pub struct Pair<'a> {
+    /// Its place among the original runs.
+    pub index: usize,
+    pub recorded: &'a Recording,
+    pub replayed: Recording,
+}
+
 pub struct Replayer<'a, 's> {
     pub session: &'a mut Session<'s>,
     open_unedited: Opener<'a, 's>,
     unedited: Option<Session<'s>>,
-    pub original: &'a OriginalRuns,
     pub edits: &'a EditedFiles,
     /// The new number of each original site, and of each place that starts operations as far as runs have shown.
     sites: FxHashMap<SiteId, SiteId>,
@@ -25,15 +34,15 @@ pub struct Replayer<'a, 's> {
 }
 
 impl<'a, 's> Replayer<'a, 's> {
-    /// `session` has explored the edited code, and so has loaded its modules.
     pub fn new(
         session: &'a mut Session<'s>,
         open_unedited: Opener<'a, 's>,
-        original: &'a OriginalRuns,
+        original: &OriginalRuns,
         edits: &'a EditedFiles,
-    ) -> Self {
+    ) -> Result<Self, Stopped> {
+        original.code.modules.iter().try_for_each(|(_, module)| session.add_module(&module.path))?;
         let sites = match_sites(&original.code, &session.code, edits);
-        Self { session, open_unedited, unedited: None, original, edits, sites, places: FxHashMap::default() }
+        Ok(Self { session, open_unedited, unedited: None, edits, sites, places: FxHashMap::default() })
     }
 
     pub fn play(&mut self, plan: &Plan) -> Result<Recording, Stopped> {
@@ -45,7 +54,7 @@ impl<'a, 's> Replayer<'a, 's> {
     }
 
     /// `None` if the edited code cannot be given the same inputs and failures.
-    pub fn replay(&mut self, recorded: &Recording) -> Result<Option<Recording>, Stopped> {
+    pub fn replay(&mut self, recorded: &Recording) -> Result<Option<(Recording, Run)>, Stopped> {
         let Some(mut plan) = self.without_failures(&recorded.plan) else { return Ok(None) };
         for Failure { key, how } in &recorded.plan.failures {
             if !self.places.contains_key(&key.place) {
@@ -55,9 +64,10 @@ impl<'a, 's> Replayer<'a, 's> {
             let Some(&place) = self.places.get(&key.place) else { return Ok(None) };
             plan.failures.push(Failure { key: Key { place, ..*key }, how: *how });
         }
-        let replayed = self.play(&plan)?;
+        let run = self.session.play(&plan)?;
+        let replayed = Recording::new(&plan, &run);
         self.match_places(recorded, &replayed);
-        Ok(Some(replayed).filter(|replayed| replayed.has_inputs_of(recorded)))
+        Ok(replayed.has_inputs_of(recorded).then_some((replayed, run)))
     }
 
     /// How the response of a run of the edited code differs from `was`, apart from noise.
@@ -73,10 +83,11 @@ impl<'a, 's> Replayer<'a, 's> {
         self.places.get(&was.key.place) == Some(&now.key.place)
     }
 
-    /// The sites of the edited code that `recorded` reached and `replayed` does not.
-    pub fn skipped(&self, recorded: &Recording, replayed: &Recording) -> Vec<SiteId> {
-        let reached: BTreeSet<_> = replayed.hits.iter().map(|&(site, _)| site).collect();
-        let expected = recorded.hits.iter().filter_map(|(site, _)| self.sites.get(site).copied());
+    /// The sites of the edited code that some of the runs reached at first, and that none of their replays does.
+    pub fn skipped(&self, pairs: &[Pair]) -> Vec<SiteId> {
+        let reached: FxHashSet<_> = pairs.iter().flat_map(|pair| &pair.replayed.hits).map(|(site, _)| site).collect();
+        let recorded = pairs.iter().map(|pair| pair.recorded).filter(|run| run.is_comparable() && !run.had_accident);
+        let expected = recorded.flat_map(|run| &run.hits).filter_map(|(site, _)| self.sites.get(site).copied());
         expected.filter(|site| !reached.contains(site)).collect()
     }
 

@@ -22,7 +22,7 @@ pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
         return request.onward();
     }
     let names = site.finding.work.iter().filter_map(|work| work.package.as_deref());
-    let mut packages = names.filter_map(|name| context.project.facts.package(name));
+    let mut packages = names.filter_map(|name| context.project.repository.facts.package(name));
     let Some(package) = packages.find(|package| queues(package, site.handle)) else { return Vec::new() };
     let mut works = Vec::new();
     for method in &package.flushes {
