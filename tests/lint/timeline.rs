@@ -37,6 +37,15 @@ fn each_termination_rule_has_its_own_effect() {
 }
 
 #[test]
+fn json_gives_each_event_as_a_value_and_by_its_name() {
+    let project = example();
+    project.write("b.json", r#"{ "val": 7 }"#);
+    let timeline: Value = serde_json::from_str(&invoke(&project, &["--format", "json"])).unwrap();
+    let second = &timeline["invocations"][1];
+    assert_eq!((&second["event"], &second["event_name"]), (&json!({ "val": 7 }), &json!("b.json")));
+}
+
+#[test]
 fn the_text_calls_out_work_that_crosses_or_is_discarded() {
     let project = example();
     assert_has(&invoke(&project, &[]), "handler.js:11  con.write() starts POST /write (crossed from invocation 1)");
