@@ -2,6 +2,7 @@
 // Placeholders for the environment variables to which no manifest gives a usable value.
 
 const path = require('node:path');
+const { isPackageFile } = require('../kernel/files');
 const run = require('../kernel/run');
 const { readVariablesWith } = require('./checks');
 const demands = require('./demand');
@@ -67,7 +68,7 @@ function readerFile() {
 
 function isReadByUser() {
   const file = readerFile();
-  return !file.startsWith('node:') && !file.startsWith(OWN_DIR) && !file.split(/[\\/]/).includes('node_modules');
+  return !file.startsWith('node:') && !file.startsWith(OWN_DIR) && !isPackageFile(file);
 }
 
 /**
