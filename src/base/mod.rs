@@ -13,5 +13,6 @@ pub mod options;
 pub mod paths;
 pub mod picture;
 pub mod scratch;
+pub mod sync;
 pub mod verdict;
 pub mod words;

@@ -22,6 +22,11 @@ pub fn absolute(path: &Path) -> PathBuf {
     absolute
 }
 
+/// `path` with its links followed if it exists, and otherwise as [`absolute`] gives it.
+pub fn canonical(path: impl AsRef<Path>) -> PathBuf {
+    dunce::canonicalize(&path).unwrap_or_else(|_| absolute(path.as_ref()))
+}
+
 /// `path` as seen from the absolute folder `base`, with `/` between its parts; empty for `base` itself.
 pub fn relative_to(base: &Path, path: &Path) -> String {
     let path = absolute(path);
@@ -53,6 +58,11 @@ pub fn split_package(specifier: &str) -> (&str, &str) {
     slash.map_or((specifier, ""), |(at, _)| (&specifier[..at], &specifier[at + 1..]))
 }
 
+/// The nearest folder above `file` that has a package.json.
+pub fn package_dir(file: &Path) -> Option<&Path> {
+    file.ancestors().skip(1).find(|dir| dir.join("package.json").is_file())
+}
+
 /// The top of the Git repository that holds `path`.
 pub fn repository(path: &Path) -> Option<&Path> {
     path.ancestors().find(|dir| dir.join(".git").exists())
@@ -65,6 +75,11 @@ pub fn project_top(path: &Path) -> &Path {
 
 pub fn extension(path: &Path) -> &str {
     path.extension().and_then(|extension| extension.to_str()).unwrap_or("")
+}
+
+/// Whether it is a file of JavaScript or TypeScript.
+pub fn is_code(path: &Path) -> bool {
+    matches!(extension(path), "js" | "mjs" | "cjs" | "jsx" | "ts" | "mts" | "cts" | "tsx" | "astro")
 }
 
 pub fn name(path: &Path) -> &str {

@@ -1,9 +1,10 @@
 //! Scratch folders and child processes that are cleared away on Ctrl-C as well as on a normal exit.
 
+pub use super::sync::lock;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Once, Weak};
 
 const INTERRUPTED: i32 = 130;
 
@@ -13,11 +14,6 @@ struct Registry {
 }
 
 static REGISTRY: Mutex<Registry> = Mutex::new(Registry { dirs: Vec::new(), children: Vec::new() });
-
-/// Locks `mutex` even if a thread panicked while holding it.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn registry() -> MutexGuard<'static, Registry> {
     static HANDLER: Once = Once::new();

@@ -7,7 +7,6 @@ use crate::base::picture::Picture;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,8 +62,7 @@ impl FromStr for FileLine {
         let split = |text| str::rsplit_once(text, ':').and_then(|(file, line)| Some((file, line.parse().ok()?)));
         let last = split(given).ok_or("expected FILE:LINE")?;
         let (file, line) = split(last.0).unwrap_or(last);
-        let path = dunce::canonicalize(file).unwrap_or_else(|_| Path::new(file).into());
-        Ok(Self { file: paths::display(&path), line })
+        Ok(Self { file: paths::display(&paths::canonical(file)), line })
     }
 }
 

@@ -33,7 +33,7 @@ pub fn run(args: Args) -> Result<Exit> {
     let flag = if is_named { String::new() } else { format!(" --baseline {}", shell_word(&paths::display(&baseline))) };
     let workflow = Workflow::new(paths::working_dir(), &flag);
 
-    say(&format!("Found {}.", init::census(&prepared.handlers)))?;
+    say(&format!("Found {}.", init::count_by_platform(&prepared.handlers)))?;
     let mut to_do = Vec::new();
     let adds_any = [&baseline, &settings_file, &workflow.path].iter().any(|file| !is_taken(file));
     create(&baseline, || {

@@ -61,7 +61,7 @@ impl Args {
         Ok(Exit::Clean)
     }
 
-    /// A generated event often ends at the first check, and such a run must not pass for a clean bill.
+    /// A generated event often ends at the first check, and such a run must not suggest that the handler is clean.
     fn point_to_findings(&self, handlers: &[Handler], options: &Options, policy: &Policy) -> Result<()> {
         // Exploring repeats what the handler does many times, which the user has allowed for one run only.
         if options.allow.net || options.allow.run || options.allow.write {

@@ -2,7 +2,7 @@
 
 use super::output::OutputArgs;
 use super::run_args::{Prepared, RunArgs};
-use super::watch::{self, Watched};
+use super::watch::{self, WatchedFiles};
 use super::{Exit, inform, progress};
 use crate::base::paths;
 use crate::base::words::shell_word;
@@ -140,9 +140,9 @@ fn lint(prepared: Prepared, paths: &[String], args: &GateArgs, sources: &Sources
 }
 
 impl Args {
-    fn watched(&self) -> Watched {
+    fn watched(&self) -> WatchedFiles {
         let targets = self.paths.iter().filter_map(|path| Target::parse(path).ok()).map(|target| target.path);
-        Watched::new(targets, self.run.files().chain(&self.gate.baseline), self.output.output.as_deref())
+        WatchedFiles::new(targets, self.run.files().chain(&self.gate.baseline), self.output.output.as_deref())
     }
 }
 

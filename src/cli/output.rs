@@ -2,7 +2,7 @@
 
 use super::{Exit, inform, print};
 use crate::base::words::one_line;
-use crate::report::{self, Format, Report, Sources, Style, Summary};
+use crate::report::{self, Format, Report, Sources, Summary, TerminalStyle};
 use crate::rules::Severity;
 use anstream::{AutoStream, ColorChoice};
 use anyhow::Result;
@@ -31,7 +31,7 @@ impl OutputArgs {
         if self.quiet && !report.strict {
             report.findings.retain(|finding| finding.severity == Severity::Error);
         }
-        let style = Style { coloured: self.output.is_none() && stdout_takes_colour(), quiet: self.quiet };
+        let style = TerminalStyle { coloured: self.output.is_none() && stdout_takes_colour(), quiet: self.quiet };
         let rendered = report::render(&report, self.format, sources, style)?;
         match &self.output {
             Some(file) => {

@@ -2,7 +2,7 @@
 
 use crate::base::handler::Handler;
 use crate::base::options::Options;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::base::words::one_line;
 use crate::check::{Checked, check_all};
 use crate::fix::{self, Mode, Outcome};

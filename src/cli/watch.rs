@@ -5,7 +5,6 @@
 
 use super::{Exit, inform, print};
 use crate::base::paths;
-use crate::discover::walk;
 use anyhow::{Context, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::IsTerminal;
@@ -23,7 +22,7 @@ const DATA_EXTENSIONS: &[&str] = &["json", "jsonc", "yml", "yaml", "toml", "tf",
 /// The size and time of each watched file.
 type Snapshot = BTreeMap<PathBuf, Option<(u64, SystemTime)>>;
 
-pub struct Watched {
+pub struct WatchedFiles {
     /// Searched afresh at each poll.
     folders: BTreeSet<PathBuf>,
     /// Watched wherever they are.
@@ -33,7 +32,7 @@ pub struct Watched {
 }
 
 /// Runs this same command without `--watch`, and again after every change. Only an error or a signal ends it.
-pub fn run(watched: &Watched) -> Result<Exit> {
+pub fn run(watched: &WatchedFiles) -> Result<Exit> {
     let program = std::env::current_exe().context("cannot find pgraph's own program")?;
     let mut words: Vec<_> = std::env::args_os().skip(1).collect();
     words.retain(|word| word != "--watch");
@@ -49,14 +48,14 @@ pub fn run(watched: &Watched) -> Result<Exit> {
     }
 }
 
-impl Watched {
+impl WatchedFiles {
     /// Watches the whole project around each of `targets`, as a handler may import any module of it.
     pub fn new<'a>(
         targets: impl Iterator<Item = PathBuf>,
         files: impl Iterator<Item = &'a PathBuf>,
         output: Option<&Path>,
     ) -> Self {
-        let folders = targets.map(|path| if path.is_file() { walk::folder(&path).to_owned() } else { path });
+        let folders = targets.map(|path| if path.is_file() { paths::folder(&path).to_owned() } else { path });
         let folders = folders.chain([paths::working_dir().to_owned()]);
         Self {
             folders: folders.map(|folder| paths::project_top(&folder).to_owned()).collect(),
@@ -93,11 +92,11 @@ impl Watched {
 fn files_under(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let mut walker = ignore::WalkBuilder::new(folder);
     walker.hidden(false).git_global(false).ignore(false).require_git(false);
-    walker.filter_entry(|entry| !matches!(walk::name(entry.path()), ".git" | "node_modules"));
+    walker.filter_entry(|entry| !matches!(paths::name(entry.path()), ".git" | "node_modules"));
     let matters = |path: &PathBuf| {
-        let name = walk::name(path);
+        let name = paths::name(path);
         let is_setting = name.starts_with(".env") || name.starts_with("Dockerfile");
-        walk::is_code(path) || DATA_EXTENSIONS.contains(&paths::extension(path)) || is_setting
+        paths::is_code(path) || DATA_EXTENSIONS.contains(&paths::extension(path)) || is_setting
     };
     walker.build().flatten().map(ignore::DirEntry::into_path).filter(matters)
 }

@@ -2,7 +2,7 @@
 
 use super::code::{Evaluator, Modules, Value};
 use super::manifests::Manifest;
-use super::{ANY_EXPORT, conventions, dockerfile, parallel, walk};
+use super::{ANY_EXPORT, conventions, dockerfile, parallel};
 use crate::base::handler::{Handler, Platform};
 use crate::base::{input, paths};
 use std::collections::BTreeSet;
@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler> {
     let mut paths: Vec<_> = files.iter().collect();
     // The first to name a handler sets it up, and serverless.yml should win over serverless.test.yml.
-    paths.sort_by_key(|path| (dockerfile::is_dockerfile(path), walk::stem(path).contains('.')));
+    paths.sort_by_key(|path| (dockerfile::is_dockerfile(path), paths::stem(path).contains('.')));
     let mut handlers = parallel::flat_map(&paths, |path| Manifest { path, modules, files }.handlers());
     // A construct or a Terraform module is also read on its own, without the arguments that lead to its functions.
     let users: BTreeSet<_> = handlers.iter().filter_map(|handler| handler.declared_in.clone()).collect();
@@ -24,23 +24,23 @@ pub fn by_manifests(files: &BTreeSet<PathBuf>, modules: &Modules) -> Vec<Handler
 
 /// Whether one manifest imports another, or names the folder of that Terraform module.
 fn calls(user: &Path, manifest: &Path, modules: &Modules) -> bool {
-    if walk::is_code(user) {
+    if paths::is_code(user) {
         return modules.outline(user).is_ok_and(|module| module.imported_files().any(|file| file == manifest));
     }
     let is_its_folder =
-        |text: &str| text.starts_with('.') && paths::join(walk::folder(user), text) == walk::folder(manifest);
+        |text: &str| text.starts_with('.') && paths::join(paths::folder(user), text) == paths::folder(manifest);
     paths::extension(user) == "tf"
-        && walk::folder(user) != walk::folder(manifest)
+        && paths::folder(user) != paths::folder(manifest)
         && input::skim(user).split('"').any(is_its_folder)
 }
 
 /// A manifest that cannot be read may give the handlers near it another runtime or other triggers.
 pub fn doubt_near_unreadable(undeclared: &mut [Handler], declared: &[Handler]) {
     for manifest in declared.iter().filter(|it| it.export == ANY_EXPORT) {
-        let (Some(cause), dir) = (&manifest.problem, walk::folder(&manifest.file)) else { continue };
+        let (Some(cause), dir) = (&manifest.problem, paths::folder(&manifest.file)) else { continue };
         // One in a folder such as `infra` governs the functions beside that folder.
         let holds_handlers = undeclared.iter().any(|handler| handler.file.starts_with(dir));
-        let governed = if holds_handlers { dir } else { walk::folder(dir) };
+        let governed = if holds_handlers { dir } else { paths::folder(dir) };
         for handler in undeclared.iter_mut().filter(|handler| handler.file.starts_with(governed)) {
             handler.doubt.get_or_insert_with(|| format!("a manifest that may govern it cannot be read: {cause}"));
         }

@@ -1,8 +1,7 @@
 //! What a Dockerfile says about the image that it builds.
 
-use super::walk;
 use crate::base::handler::Variables;
-use crate::base::input;
+use crate::base::{input, paths};
 use anyhow::Result;
 use regex::{Captures, Regex};
 use std::collections::BTreeMap;
@@ -30,9 +29,9 @@ pub struct Image {
 
 /// `Dockerfile`, `Dockerfile.lambda`, `api.Dockerfile` or `Containerfile`.
 pub fn is_dockerfile(path: &Path) -> bool {
-    let name = walk::name(path).to_lowercase();
+    let name = paths::name(path).to_lowercase();
     let is_named = name.split(['.', '-', '_']).any(|part| matches!(part, "dockerfile" | "containerfile"));
-    is_named && !walk::is_code(path) && ![".dockerignore", ".md"].iter().any(|ending| name.ends_with(ending))
+    is_named && !paths::is_code(path) && ![".dockerignore", ".md"].iter().any(|ending| name.ends_with(ending))
 }
 
 impl Image {

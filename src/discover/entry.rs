@@ -1,10 +1,10 @@
 //! From the name that a manifest gives a module to its source file.
 
-pub use crate::base::paths::join;
-pub use crate::semantic::resolve::sources::{output_folder, source_of, with_any_extension};
-
-use super::walk::{folder, outside_src, stem};
+use super::walk::outside_src;
 use crate::base::input;
+use crate::base::paths::{folder, join, package_dir, stem};
+use crate::semantic::resolve::package_json;
+use crate::semantic::resolve::sources::source_of;
 use crate::semantic::syntax;
 use std::path::{Path, PathBuf};
 
@@ -29,7 +29,7 @@ pub fn split_handler_in<'h>(root: &Path, handler: &'h str) -> (&'h str, &'h str)
 
 /// The module that a platform loads from the package in `dir`.
 pub fn package_main(dir: &Path) -> PathBuf {
-    let package = input::json::read(&dir.join("package.json")).unwrap_or_default();
+    let package = package_json(dir);
     // The Serverless Framework's templates point `main` at their manifest.
     let main = package["main"].as_str().filter(|main| !main.starts_with("serverless."));
     let names = main.into_iter().chain(["index.js", "function.js", "src/index.js"]);
@@ -40,11 +40,6 @@ pub fn package_main(dir: &Path) -> PathBuf {
 /// Whether `file` is what a compiler made of a source that is there too.
 pub fn is_compiled(file: &Path) -> bool {
     !syntax::is_typescript(file) && source_of(file).is_some_and(|source| source != file)
-}
-
-/// The nearest folder above `file` that has a package.json.
-pub fn package_dir(file: &Path) -> Option<&Path> {
-    file.ancestors().skip(1).find(|dir| dir.join("package.json").is_file())
 }
 
 /// The text of the package.json that governs `file`; empty if there is none.

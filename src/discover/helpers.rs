@@ -2,7 +2,7 @@
 
 use super::code::Modules;
 use super::conventions::{Candidate, Certainty};
-use super::{entry, walk};
+use super::entry;
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::semantic::tree::WHOLE;
@@ -10,24 +10,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
-/// The candidates that the platform calls, as opposed to another handler.
+/// Leaves out the candidates that a manifest has declared already, and those that another handler uses.
 pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], modules: &Modules) -> Vec<Handler> {
     let known: FxHashSet<_> = declared.iter().map(|handler| (&handler.file, &handler.export)).collect();
     let listed = fully_listed(declared);
-    candidates.retain(|Candidate { handler, evidence, .. }| {
+    candidates.retain(|Candidate { handler, certainty, .. }| {
         !known.contains(&(&handler.file, &handler.export))
-            && (*evidence != Certainty::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
+            && (*certainty != Certainty::Signature || !handler.file.ancestors().any(|dir| listed.contains(dir)))
     });
     keep_one_per_origin(&mut candidates);
 
     let mut uses = Uses::default();
     // Following imports parses much of the project, so it is done only where it can change the result.
-    if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.evidence != Certainty::Certain) {
+    if declared.len() + candidates.len() > 1 && candidates.iter().any(|it| it.certainty != Certainty::Certain) {
         for handler in declared.iter().chain(candidates.iter().map(|candidate| &candidate.handler)) {
             uses.visit(&handler.file, modules);
         }
     }
-    candidates.retain(|candidate| candidate.evidence == Certainty::Certain || !uses.has(candidate));
+    candidates.retain(|candidate| candidate.certainty == Certainty::Certain || !uses.has(candidate));
     candidates.into_iter().map(|candidate| candidate.handler).collect()
 }
 
@@ -36,7 +36,7 @@ pub fn without_helpers(mut candidates: Vec<Candidate>, declared: &[Handler], mod
 fn fully_listed(declared: &[Handler]) -> FxHashSet<&Path> {
     let in_files = declared.iter().filter(|handler| handler.problem.is_none() && handler.inline_source.is_none());
     let manifests = in_files.filter_map(|handler| handler.declared_in.as_deref());
-    manifests.filter(|manifest| matches!(paths::extension(manifest), "yml" | "yaml")).map(walk::folder).collect()
+    manifests.filter(|manifest| matches!(paths::extension(manifest), "yml" | "yaml")).map(paths::folder).collect()
 }
 
 /// A function that several modules export is loaded through its package's entry, which sets up what it needs.
@@ -67,12 +67,12 @@ struct Uses {
 
 impl Uses {
     fn visit(&mut self, file: &Path, modules: &Modules) {
-        if !walk::is_code(file) || !self.visited.insert(file.into()) {
+        if !paths::is_code(file) || !self.visited.insert(file.into()) {
             return;
         }
         let Ok(module) = modules.outline(file) else { return };
         for prefix in &module.import_prefixes {
-            let folder = entry::join(walk::folder(file), prefix.rsplit_once('/').map_or(".", |(folder, _)| folder));
+            let folder = paths::join(paths::folder(file), prefix.rsplit_once('/').map_or(".", |(folder, _)| folder));
             self.searched.entry(folder).or_default().push(file.into());
         }
         self.open.push(file.into());
@@ -88,11 +88,11 @@ impl Uses {
         self.open.pop();
     }
 
-    fn has(&self, Candidate { handler, evidence, .. }: &Candidate) -> bool {
+    fn has(&self, Candidate { handler, certainty, .. }: &Candidate) -> bool {
         let is_picked = |names: &FxHashSet<&str>| names.contains(&*handler.export) || names.contains(WHOLE);
-        // A module that searches its own folder may have handlers beside it, which their name tells.
+        // A module that loads from its own folder may have real handlers beside it, so there a handler's name wins.
         let may_load = |folder: &Path, loader: &PathBuf| {
-            *loader != handler.file && (*evidence == Certainty::Signature || !loader.starts_with(folder))
+            *loader != handler.file && (*certainty == Certainty::Signature || !loader.starts_with(folder))
         };
         let is_searched =
             |folder: &Path| self.searched.get(folder).into_iter().flatten().any(|it| may_load(folder, it));

@@ -1,7 +1,7 @@
 //! From paths and manifests to a list of handlers.
 //!
-//! Manifests come first, as they say most. Frameworks and conventions add what no manifest names, less what turns out to be
-//! another handler's helper. None of the user's code is run here.
+//! Manifests come first, as they say most. Frameworks and conventions add what no manifest names, less what turns
+//! out to be another handler's helper. None of the user's code is run here.
 
 mod code;
 mod conventions;
@@ -32,15 +32,15 @@ pub const ANY_EXPORT: &str = "*";
 /// It parses, so the thread needs a stack of [`crate::semantic::syntax::STACK_BYTES`].
 pub fn discover(targets: &[Target]) -> Vec<Handler> {
     let modules = Modules::default();
-    let (mut files, mut closed) = (Vec::new(), Vec::new());
+    let (mut files, mut unreadable) = (Vec::new(), Vec::new());
     for target in targets {
-        files.extend(walk::under(&target.path, &mut closed).into_iter().map(|file| (file, target)));
+        files.extend(walk::under(&target.path, &mut unreadable).into_iter().map(|file| (file, target)));
     }
     let mut nearby = walk::around(targets.iter().map(|target| target.path.as_path()));
     nearby.extend(files.iter().filter(|(file, _)| file.aside_in.is_none()).map(|(file, _)| file.path.clone()));
     let mut declared = declared::by_manifests(&nearby, &modules);
 
-    files.retain(|(file, _)| walk::is_code(&file.path));
+    files.retain(|(file, _)| paths::is_code(&file.path));
     let apps = Apps::default();
     let candidates = parallel::flat_map(&files, |(file, target)| candidates_in(file, target, &apps, &modules));
     let mut undeclared = helpers::without_helpers(candidates, &declared, &modules);
@@ -56,7 +56,7 @@ pub fn discover(targets: &[Target]) -> Vec<Handler> {
             handlers.push(Handler::new(path.clone(), export, conventions::platform_of(path, export, &modules)));
         }
     }
-    for (dir, cause) in closed {
+    for (dir, cause) in unreadable {
         let problem = format!("cannot read {}: {cause}; it may hold handlers", paths::display(&dir));
         handlers.push(Handler { problem: Some(problem), ..Handler::new(dir, ANY_EXPORT, Platform::Lambda) });
     }
@@ -66,16 +66,17 @@ pub fn discover(targets: &[Target]) -> Vec<Handler> {
     merged(handlers)
 }
 
-/// What its framework, or else the conventions, make of a file. An export that the user named is no helper, whoever uses it.
-fn candidates_in(file: &walk::File, target: &Target, apps: &Apps, modules: &Modules) -> Vec<Candidate> {
-    let certain = |handler| Candidate { handler, evidence: Certainty::Certain, origin: None };
+/// The handlers that its framework, or else the conventions, find in a file.
+/// An export that the user named is never taken for a helper.
+fn candidates_in(file: &walk::FoundFile, target: &Target, apps: &Apps, modules: &Modules) -> Vec<Candidate> {
+    let certain = |handler| Candidate { handler, certainty: Certainty::Certain, origin: None };
     let mut found: Vec<_> = apps.examine(file, &target.path, modules).into_iter().map(certain).collect();
     if found.is_empty() {
         found = conventions::examine(file, &target.path, modules);
     }
     let Some(export) = &target.export else { return found };
     let named = found.into_iter().filter(|candidate| candidate.handler.export == *export);
-    named.map(|candidate| Candidate { evidence: Certainty::Certain, ..candidate }).collect()
+    named.map(|candidate| Candidate { certainty: Certainty::Certain, ..candidate }).collect()
 }
 
 /// Sorts the handlers, and joins those that several functions or manifests share. The first one's settings win.
@@ -96,11 +97,11 @@ fn merged(mut handlers: Vec<Handler>) -> Vec<Handler> {
     handlers
 }
 
-/// Each trigger once, less those that say only what a more exact one says too.
+/// Each trigger once. One that names only its kind is left out if another of that kind has details.
 fn distinct(triggers: &[Trigger]) -> Vec<Trigger> {
     let is_bare = |trigger: &Trigger| *trigger == Trigger::new(trigger.kind);
     let exact: FxHashSet<_> = triggers.iter().filter(|trigger| !is_bare(trigger)).map(|trigger| trigger.kind).collect();
     let mut seen = FxHashSet::default();
-    let telling = triggers.iter().filter(|trigger| !(is_bare(trigger) && exact.contains(&trigger.kind)));
-    telling.filter(|&trigger| seen.insert(trigger)).cloned().collect()
+    let needed = triggers.iter().filter(|trigger| !(is_bare(trigger) && exact.contains(&trigger.kind)));
+    needed.filter(|&trigger| seen.insert(trigger)).cloned().collect()
 }

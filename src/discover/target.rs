@@ -1,6 +1,6 @@
 //! The paths that the user gave.
 
-use super::{ANY_EXPORT, walk};
+use super::ANY_EXPORT;
 use crate::base::handler::Handler;
 use crate::base::paths;
 use anyhow::{Context, Result, bail};
@@ -38,7 +38,7 @@ impl Target {
             return self.names(handler);
         }
         // A broken manifest above the path may be hiding handlers that are under it.
-        let dir = walk::folder(&handler.file);
+        let dir = paths::folder(&handler.file);
         let hides = handler.export == ANY_EXPORT
             && self.path.starts_with(dir)
             && dir.starts_with(paths::project_top(&self.path));

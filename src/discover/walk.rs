@@ -1,9 +1,8 @@
 //! Which files are looked at.
 
-pub use crate::base::paths::{folder, name, stem};
-pub use crate::semantic::resolve::sources::is_code;
+pub use crate::base::paths::is_code;
 
-use crate::base::paths::{self, project_top, repository};
+use crate::base::paths::{self, folder, name, project_top, repository, stem};
 use ignore::{DirEntry, WalkBuilder};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -27,14 +26,14 @@ const BESIDE_DEPTH: usize = 3;
 const MANIFEST_STEMS: [&str; 4] = ["serverless", "template", "manifest", "wrangler"];
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct File {
+pub struct FoundFile {
     pub path: PathBuf,
     /// The outermost folder of tests or build output that holds it.
     pub aside_in: Option<PathBuf>,
 }
 
-/// The files under `dir` that Git does not ignore. Folders that cannot be read are added to `closed`, with the cause.
-pub fn under(dir: &Path, closed: &mut Vec<(PathBuf, String)>) -> Vec<File> {
+/// The files under `dir` that Git does not ignore. A folder that cannot be read goes to `unreadable`, with the cause.
+pub fn under(dir: &Path, unreadable: &mut Vec<(PathBuf, String)>) -> Vec<FoundFile> {
     // Each link to a folder elsewhere adds a root.
     let (mut files, mut roots, mut next) = (Vec::new(), vec![dir.to_owned()], 0);
     while let Some(root) = roots.get(next).cloned() {
@@ -43,18 +42,19 @@ pub fn under(dir: &Path, closed: &mut Vec<(PathBuf, String)>) -> Vec<File> {
             let entry = match entry {
                 Ok(entry) => entry,
                 Err(error) => {
-                    closed
-                        .extend(closed_folder(&error).filter(|(dir, _)| aside_in(&dir.join("file"), &root).is_none()));
+                    unreadable.extend(
+                        unreadable_folder(&error).filter(|(dir, _)| aside_in(&dir.join("file"), &root).is_none()),
+                    );
                     continue;
                 }
             };
             let aside_in = aside_in(entry.path(), &root);
             if is_file(&entry) {
-                files.push(File { path: entry.into_path(), aside_in });
+                files.push(FoundFile { path: entry.into_path(), aside_in });
             } else if entry.path_is_symlink() && aside_in.is_none() {
                 match target_outside(entry.path(), &roots) {
                     Some(target) if target.is_dir() => roots.push(target),
-                    Some(target) if target.is_file() => files.push(File { path: target, aside_in }),
+                    Some(target) if target.is_file() => files.push(FoundFile { path: target, aside_in }),
                     _ => {}
                 }
             }
@@ -64,9 +64,9 @@ pub fn under(dir: &Path, closed: &mut Vec<(PathBuf, String)>) -> Vec<File> {
     files
 }
 
-fn closed_folder(error: &ignore::Error) -> Option<(PathBuf, String)> {
+fn unreadable_folder(error: &ignore::Error) -> Option<(PathBuf, String)> {
     match error {
-        ignore::Error::WithDepth { err, .. } => closed_folder(err),
+        ignore::Error::WithDepth { err, .. } => unreadable_folder(err),
         ignore::Error::WithPath { path, .. } if path.is_dir() => {
             Some((path.clone(), error.io_error()?.kind().to_string()))
         }

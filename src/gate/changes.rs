@@ -41,12 +41,11 @@ impl Changes {
 
     /// These files, which need not exist any more.
     pub fn of(files: &[String]) -> Self {
-        let locate = |file: &String| dunce::canonicalize(file).unwrap_or_else(|_| paths::absolute(Path::new(file)));
-        Self(files.iter().map(locate).collect())
+        Self(files.iter().map(paths::canonical).collect())
     }
 
     pub fn include(&self, file: &Path) -> bool {
-        self.0.contains(&dunce::canonicalize(file).unwrap_or_else(|_| paths::absolute(file)))
+        self.0.contains(&paths::canonical(file))
     }
 
     /// Whether the handler's result may differ.

@@ -80,7 +80,7 @@ fn comments(sources: &Sources, file: &str) -> Vec<Comment> {
     comments
 }
 
-/// Where the text only looks like a comment. Code inside a manifest does not parse as a whole, and gets none.
+/// The literals, in which text may only look like a comment. A manifest with inline code does not parse, and has none.
 fn literals(path: &Path, text: &str) -> Vec<Range<usize>> {
     struct Literals(Vec<Range<usize>>);
     impl Visit for Literals {

@@ -2,7 +2,6 @@
 
 use crate::base::handler::Handler;
 use crate::base::paths;
-use crate::discover::walk;
 use crate::semantic::resolve::settings_in;
 use crate::semantic::tree::{Kind, Node};
 use crate::semantic::{Edits, Import, Imported, Module, ModuleGraph};
@@ -10,9 +9,9 @@ use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
-/// What manifests are split into.
+/// Those of manifests, and of the files that manifests include.
 const MANIFEST_EXTENSIONS: &[&str] = &["yml", "yaml", "toml", "tf", "tfvars", "template"];
-/// What package lists, locks, tsconfigs and events are kept in.
+/// Those of package lists, lock files, tsconfigs and events.
 const DATA_EXTENSIONS: &[&str] = &["json", "jsonc", "json5", "lock", "lockb", "vars"];
 const FILE_MODULES: &[&str] = &["fs", "fs/promises", "fs-extra", "graceful-fs"];
 /// Code that has one of these works out where a file is, for itself or for a package to read.
@@ -58,7 +57,7 @@ impl<'h> Reach<'h> {
     }
 
     pub fn may_load(&self, file: &Path) -> bool {
-        self.imports(file) || (self.graph.is_incomplete && (walk::is_code(file) || paths::extension(file) == "json"))
+        self.imports(file) || (self.graph.is_incomplete && (paths::is_code(file) || paths::extension(file) == "json"))
     }
 
     pub fn is_altered_by(&self, changed: &Path) -> bool {
@@ -98,11 +97,11 @@ impl<'h> Reach<'h> {
 
     /// By a manifest, a list of packages, an event or a file of variables.
     fn is_configured_by(&self, changed: &Path) -> bool {
-        let (extension, folder) = (paths::extension(changed), walk::folder(changed));
+        let (extension, folder) = (paths::extension(changed), paths::folder(changed));
         let is_manifest = MANIFEST_EXTENSIONS.contains(&extension);
-        let is_data = is_manifest || DATA_EXTENSIONS.contains(&extension) || walk::name(changed).starts_with(".env");
-        let governed = if walk::name(folder) == "events" { walk::folder(folder) } else { folder };
-        let manifest_folder = self.handler.declared_in.as_deref().map(walk::folder);
+        let is_data = is_manifest || DATA_EXTENSIONS.contains(&extension) || paths::name(changed).starts_with(".env");
+        let governed = if paths::name(folder) == "events" { paths::folder(folder) } else { folder };
+        let manifest_folder = self.handler.declared_in.as_deref().map(paths::folder);
         (is_data && self.folders.contains(governed))
             || (is_manifest && manifest_folder.is_some_and(|folder| changed.starts_with(folder)))
             // A package may read settings that the user's code never names.
@@ -110,8 +109,8 @@ impl<'h> Reach<'h> {
     }
 
     fn may_read(&self, changed: &Path) -> bool {
-        let is_code = walk::is_code(changed);
-        if !is_code && self.mentions(walk::name(changed)) {
+        let is_code = paths::is_code(changed);
+        if !is_code && self.mentions(paths::name(changed)) {
             return true;
         }
         let modules = || self.graph.modules.iter().copied();
@@ -120,17 +119,17 @@ impl<'h> Reach<'h> {
         // The name of a file is often computed, but that of a folder above it is then written out.
         let mut above = changed.ancestors().take_while(|path| !self.handler.root.starts_with(path));
         let is_beside = || self.graph.files.iter().any(|file| file.parent() == changed.parent());
-        above.any(|path| parts.contains(walk::name(path)))
+        above.any(|path| parts.contains(paths::name(path)))
             || (!is_code && (changed.starts_with(&self.handler.root) || is_beside()))
     }
 
     /// A deleted file no longer resolves, so only its name and its place show who used it.
     fn may_have_loaded(&self, deleted: &Path) -> bool {
-        let (stem, folder) = (walk::stem(deleted), walk::folder(deleted));
+        let (stem, folder) = (paths::stem(deleted), paths::folder(deleted));
         // A folder's index, a tool's settings and a framework's middleware are found by their place.
         let is_found_by_place = stem == "index" || stem.ends_with(".config") || self.handler.framework.is_some();
         self.mentions(stem)
-            || (stem == "index" && self.mentions(walk::name(folder)))
+            || (stem == "index" && self.mentions(paths::name(folder)))
             || (is_found_by_place && self.folders.contains(folder))
             || (self.handler.problem.is_some() && deleted.starts_with(&self.handler.root))
     }

@@ -24,7 +24,7 @@ pub struct Settings {
     pub env: BTreeMap<String, EnvValue>,
     pub(super) rules: BTreeMap<Rule, Level>,
     pub accept: Accept,
-    pub handlers: BTreeMap<Spanned<String>, HandlerSettings>,
+    pub handlers: BTreeMap<Spanned<String>, HandlerTable>,
     pub replies: Vec<Spanned<Reply>>,
     pub packages: Vec<Spanned<Row>>,
 }
@@ -38,7 +38,7 @@ pub struct Accept {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct HandlerSettings {
+pub struct HandlerTable {
     pub platform: Option<Platform>,
     pub events: Vec<Spanned<String>>,
     pub env: BTreeMap<String, EnvValue>,

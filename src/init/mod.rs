@@ -15,12 +15,12 @@ pub const BASELINE_FILE: &str = "pgraph-baseline.json";
 pub fn settings(handlers: &[Handler]) -> String {
     // JSON's strings are TOML's too.
     let example = json!(handlers.first().map_or("src/jobs.js#nightly".into(), Handler::id));
-    let found = census(handlers);
+    let found = count_by_platform(handlers);
     format!(include_str!("pgraph.toml.in"), found = found, baseline = BASELINE_FILE, example = example)
 }
 
 /// `3 handlers (2 on Lambda, 1 on Next)`.
-pub fn census(handlers: &[Handler]) -> String {
+pub fn count_by_platform(handlers: &[Handler]) -> String {
     let mut by_platform = BTreeMap::new();
     handlers.iter().for_each(|handler| *by_platform.entry(handler.platform).or_insert(0) += 1);
     let parts = by_platform.iter().map(|(platform, number)| format!("{number} on {platform:?}"));

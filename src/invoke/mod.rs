@@ -113,7 +113,7 @@ pub fn invoke(
         let planned = batch.iter().flat_map(|&event| Scenario::new(event).plan().events).collect();
         let plan = Plan { events: planned, ..Plan::default() };
         let played = play(&mut session, plan.clone(), semantics, schedule);
-        for (mut invocation, event) in tell(&session, &plan, played, None)?.into_iter().zip(batch) {
+        for (mut invocation, event) in shown_invocations(&session, &plan, played, None)?.into_iter().zip(batch) {
             invocation.event_name = event.map_or(invocation.event_name, |event| event.name.clone());
             invocations.push(invocation);
         }
@@ -137,13 +137,13 @@ pub fn invoke_at(
             (None, Schedule::Worst) => session.play(&plan),
             (None, Schedule::Best) => session.play(&Plan { hasten: plan.hold.clone(), ..unheld }),
         };
-        let mut invocations = tell(session, &plan, played, Some(&finding.location))?;
+        let mut invocations = shown_invocations(session, &plan, played, Some(&finding.location))?;
         invocations.iter_mut().for_each(|invocation| invocation.event_name = finding.reached_by.event.clone());
         Ok(Timeline { version: 1, finding: Some(finding.clone()), invocations })
     })
 }
 
-fn tell(
+fn shown_invocations(
     session: &Session,
     plan: &Plan,
     played: Result<Run, Stopped>,
@@ -154,12 +154,12 @@ fn tell(
     if let Some(crash) = &run.played.crash {
         bail!("{id} cannot be run: {}", session.code.explain(crash));
     }
-    let mut told = timeline::tell(&run, &session.code, focus);
-    for ((shown, planned), played) in told.iter_mut().zip(&plan.events).zip(&run.played.invocations) {
+    let mut invocations = timeline::invocations(&run, &session.code, focus);
+    for ((shown, planned), played) in invocations.iter_mut().zip(&plan.events).zip(&run.played.invocations) {
         let generated = || serde_json::from_str(played.generated.as_ref()?).ok();
         shown.event = planned.value.as_deref().cloned().or_else(generated).unwrap_or_else(|| json!({}));
     }
-    Ok(told)
+    Ok(invocations)
 }
 
 fn play(session: &mut Session, plan: Plan, semantics: InvokeSemantics, schedule: Schedule) -> Result<Run, Stopped> {

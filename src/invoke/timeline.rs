@@ -17,19 +17,19 @@ enum Moment<'a> {
     Mark(&'a Mark),
 }
 
-struct Teller<'a> {
+struct TimelineBuilder<'a> {
     run: &'a Run,
     code: &'a Code,
     /// The site that names each operation.
     sites: Vec<SiteId>,
     pending: BTreeMap<usize, Pending>,
-    told: Vec<ShownInvocation>,
-    /// The invocation being told; the first also takes what happens while modules load.
+    finished: Vec<ShownInvocation>,
+    /// The invocation being built; the first also takes what happens while modules load.
     current: ShownInvocation,
 }
 
-/// Work that is started within `focus`, the place of a finding, is told by the call that stands there.
-pub fn tell(run: &Run, code: &Code, focus: Option<&Location>) -> Vec<ShownInvocation> {
+/// Work that is started within `focus`, the place of a finding, is named after the call that stands there.
+pub fn invocations(run: &Run, code: &Code, focus: Option<&Location>) -> Vec<ShownInvocation> {
     let graph = &run.graph;
     let mut moments: Vec<_> = graph.marks.iter().map(|mark| (mark.at, Moment::Mark(mark))).collect();
     for (index, operation) in run.played.operations.iter().enumerate().filter(|(_, operation)| !operation.setup) {
@@ -45,17 +45,23 @@ pub fn tell(run: &Run, code: &Code, focus: Option<&Location>) -> Vec<ShownInvoca
     };
     let site_of = |frame| graph.stack(frame).map(|it| graph.site(it)).find(is_in_focus).unwrap_or(graph.site(frame));
     let sites = label_frames(run, code).into_iter().map(site_of).collect();
-    let mut teller =
-        Teller { run, code, sites, pending: BTreeMap::new(), told: Vec::new(), current: ShownInvocation::default() };
+    let mut builder = TimelineBuilder {
+        run,
+        code,
+        sites,
+        pending: BTreeMap::new(),
+        finished: Vec::new(),
+        current: ShownInvocation::default(),
+    };
     for (_, moment) in moments {
-        if teller.told.len() < run.played.invocations.len() {
-            teller.take(moment);
+        if builder.finished.len() < run.played.invocations.len() {
+            builder.take(moment);
         }
     }
-    teller.told
+    builder.finished
 }
 
-impl<'a> Teller<'a> {
+impl<'a> TimelineBuilder<'a> {
     fn operation(&self, index: usize) -> &'a Operation {
         &self.run.played.operations[index]
     }
@@ -72,7 +78,7 @@ impl<'a> Teller<'a> {
 
     /// `invocation`, if it is over already.
     fn earlier(&self, invocation: u32) -> Option<u32> {
-        Some(invocation).filter(|from| (1..=self.told.len() as u32).contains(from))
+        Some(invocation).filter(|from| (1..=self.finished.len() as u32).contains(from))
     }
 
     fn step(&mut self, site: SiteId, what: String, invocation: u32) -> &mut Step {
@@ -111,7 +117,7 @@ impl<'a> Teller<'a> {
     }
 
     fn take_mark(&mut self, mark: &Mark) {
-        let (graph, played) = (&self.run.graph, &self.run.played.invocations[self.told.len()]);
+        let (graph, played) = (&self.run.graph, &self.run.played.invocations[self.finished.len()]);
         match mark.kind {
             MarkKind::Invoke => {
                 self.platform_step("the handler is called".into());
@@ -139,10 +145,11 @@ impl<'a> Teller<'a> {
                 });
                 self.current.residual = left.chain(self.timers_with_work(mark.at)).collect();
                 let unsent = self.run.played.unsent.iter();
-                let own = unsent.filter(|it| graph.frame(it.frame).invocation.max(1) as usize == self.told.len() + 1);
+                let own =
+                    unsent.filter(|it| graph.frame(it.frame).invocation.max(1) as usize == self.finished.len() + 1);
                 self.current.unsent = own.map(|it| self.describe(graph.site(it.frame), &it.label)).collect();
                 self.platform_step(format!("terminated by {}", self.current.terminated_by)).milestone = true;
-                self.told.push(std::mem::take(&mut self.current));
+                self.finished.push(std::mem::take(&mut self.current));
             }
             _ => {}
         }

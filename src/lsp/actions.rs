@@ -3,10 +3,10 @@
 use super::child::Pgraph;
 use super::diagnostics::{Linted, Position, Range};
 use super::documents::{Documents, path_of};
-use super::patch::{self, TextEdit};
+use super::patch::{self, DocumentEdit};
 use crate::base::input;
 use crate::base::lines::Lines;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::base::verdict::Location;
 use crate::rules::{Finding, Rule, Severity};
 use serde::Deserialize;
@@ -38,7 +38,7 @@ struct FileEdit {
     path: PathBuf,
     /// The text that the edits were made for.
     before: String,
-    edits: Vec<TextEdit>,
+    edits: Vec<DocumentEdit>,
 }
 
 #[derive(Clone)]
@@ -49,7 +49,7 @@ struct Action {
 
 /// The repairs that have been tried since the latest lint. Some editors ask again whenever the cursor moves.
 #[derive(Default)]
-pub struct Repairs(Mutex<Tried>);
+pub struct RepairCache(Mutex<Tried>);
 
 #[derive(Default)]
 struct Tried {
@@ -57,7 +57,7 @@ struct Tried {
     by_place: BTreeMap<(PathBuf, u32), Vec<Action>>,
 }
 
-impl Repairs {
+impl RepairCache {
     pub fn actions(
         &self,
         request: &ActionRequest,
@@ -131,9 +131,9 @@ fn ignore(finding: &Finding, linted: &Linted) -> Option<Action> {
     let (comment, start) = (format!("pgraph-ignore {rule}: TODO say why"), linted.range(at).start);
     let edit = if indent.trim().is_empty() && !above.contains("pgraph-ignore") {
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        TextEdit::insert(Position { character: 0, ..start }, format!("{indent}// {comment}{line_end}"))
+        DocumentEdit::insert(Position { character: 0, ..start }, format!("{indent}// {comment}{line_end}"))
     } else {
-        TextEdit::insert(start, format!("/* {comment} */ "))
+        DocumentEdit::insert(start, format!("/* {comment} */ "))
     };
     let files = vec![FileEdit { path: linted.path(file), before: text.into(), edits: vec![edit] }];
     (finding.rule != Rule::UnusedIgnore).then(|| Action { title: format!("Ignore this {rule} with a comment"), files })

@@ -1,6 +1,6 @@
 //! Runs this same program for the language server.
 
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
 use std::ffi::{OsStr, OsString};

@@ -4,7 +4,7 @@ use super::documents::Documents;
 use crate::base::lines::Lines;
 use crate::base::verdict::Location;
 use crate::base::{input, paths};
-use crate::report::{Gravity, Notice, Report, details, notices, steps};
+use crate::report::{Notice, NoticeLevel, Report, details, notices, steps};
 use crate::rules::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -71,10 +71,10 @@ impl Linted {
             json!({ "location": { "uri": uri, "range": self.range(&step.location) }, "message": step.message })
         });
         let details = details(finding).into_iter().map(|(heading, sentence)| format!("\n{heading}: {sentence}"));
-        let gravity = if finding.severity == Severity::Error { Gravity::Error } else { Gravity::Warning };
+        let level = if finding.severity == Severity::Error { NoticeLevel::Error } else { NoticeLevel::Warning };
         json!({
             "range": self.range(&finding.location),
-            "severity": severity(gravity),
+            "severity": severity(level),
             "source": "pgraph",
             "code": finding.rule.name(),
             "message": finding.message.clone() + &details.collect::<String>(),
@@ -82,8 +82,8 @@ impl Linted {
         })
     }
 
-    fn notice(&self, Notice { location, gravity, name, message }: &Notice) -> Value {
-        let (range, severity) = (self.range(location), severity(*gravity));
+    fn notice(&self, Notice { location, level, name, message }: &Notice) -> Value {
+        let (range, severity) = (self.range(location), severity(*level));
         json!({ "range": range, "severity": severity, "source": "pgraph", "code": name, "message": message })
     }
 }
@@ -93,11 +93,11 @@ fn locate(root: &Path, file: &str) -> PathBuf {
 }
 
 /// The protocol's `DiagnosticSeverity`.
-fn severity(gravity: Gravity) -> u8 {
-    match gravity {
-        Gravity::Error => 1,
-        Gravity::Warning => 2,
-        Gravity::Note => 3,
+fn severity(level: NoticeLevel) -> u8 {
+    match level {
+        NoticeLevel::Error => 1,
+        NoticeLevel::Warning => 2,
+        NoticeLevel::Note => 3,
     }
 }
 

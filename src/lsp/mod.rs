@@ -9,10 +9,10 @@ mod diagnostics;
 mod documents;
 mod patch;
 
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::gate::NO_HANDLER;
 use crate::report::Report;
-use actions::{ActionRequest, Repairs};
+use actions::{ActionRequest, RepairCache};
 use anyhow::Result;
 use child::Pgraph;
 use diagnostics::Linted;
@@ -29,13 +29,13 @@ const WHOLE_TEXT: u8 = 1;
 /// `MessageType.Error`.
 const ERROR_MESSAGE: u8 = 1;
 
-struct Server<'a> {
+struct LanguageServer<'a> {
     connection: &'a Connection,
     pgraph: Pgraph,
     documents: Mutex<Documents>,
     /// The latest lint of each project that has an open file.
     linted: Mutex<Arc<Vec<Linted>>>,
-    repairs: Repairs,
+    repairs: RepairCache,
 }
 
 /// Serves the editor on stdin and stdout until it exits. `flags` go to every lint and repair.
@@ -49,12 +49,12 @@ pub fn serve(flags: Vec<OsString>) -> Result<()> {
     let about = json!({ "name": "pgraph", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": capabilities, "serverInfo": about }))?;
 
-    let server = Server {
+    let server = LanguageServer {
         connection: &connection,
         pgraph: Pgraph::new(flags)?,
         documents: Mutex::new(Documents::new(&client)),
         linted: Mutex::default(),
-        repairs: Repairs::default(),
+        repairs: RepairCache::default(),
     };
     std::thread::scope(|scope| {
         let served = server.listen(scope);
@@ -65,7 +65,7 @@ pub fn serve(flags: Vec<OsString>) -> Result<()> {
     Ok(io_threads.join()?)
 }
 
-impl Server<'_> {
+impl LanguageServer<'_> {
     fn listen<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> Result<()> {
         let (ask_for_lint, asked) = mpsc::channel();
         scope.spawn(move || self.lint_whenever(&asked));

@@ -6,19 +6,19 @@ use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct TextEdit {
+pub struct DocumentEdit {
     pub range: Range,
     pub new_text: String,
 }
 
-impl TextEdit {
+impl DocumentEdit {
     pub fn insert(at: Position, text: String) -> Self {
         Self { range: Range { start: at, end: at }, new_text: text }
     }
 }
 
 /// The edits of each file, or `None` for a patch that cannot be read, such as one whose file names need quoting.
-pub fn edits(patch: &str) -> Option<BTreeMap<String, Vec<TextEdit>>> {
+pub fn edits(patch: &str) -> Option<BTreeMap<String, Vec<DocumentEdit>>> {
     let mut files = BTreeMap::new();
     let mut lines = patch.split_inclusive('\n').peekable();
     while lines.next().is_some() {
@@ -41,7 +41,7 @@ pub fn edits(patch: &str) -> Option<BTreeMap<String, Vec<TextEdit>>> {
                 if is_old != is_new {
                     // An editor keeps the byte-order mark apart from the text.
                     let new_text = if is_new { text.trim_start_matches('\u{feff}') } else { "" };
-                    add(&mut edits, TextEdit { range: Range { start, end: at }, new_text: new_text.into() });
+                    add(&mut edits, DocumentEdit { range: Range { start, end: at }, new_text: new_text.into() });
                 }
             }
         }
@@ -56,7 +56,7 @@ fn first_and_count(range: &str) -> Option<(u32, u32)> {
     first.parse().ok().zip(count.parse().ok())
 }
 
-fn add(edits: &mut Vec<TextEdit>, edit: TextEdit) {
+fn add(edits: &mut Vec<DocumentEdit>, edit: DocumentEdit) {
     match edits.last_mut().filter(|last| last.range.end == edit.range.start) {
         Some(last) => {
             last.range.end = edit.range.end;

@@ -26,6 +26,11 @@ pub fn repository_path(file: &str) -> String {
 
 /// What a finding says besides its message and places, as pairs of a heading and a sentence.
 pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
+    details_with_replay(finding, |command| format!("`{command}`"))
+}
+
+/// The same, with the command that replays the finding as `show` gives it.
+pub fn details_with_replay(finding: &Finding, show: fn(&str) -> String) -> Vec<(&'static str, String)> {
     let reach = &finding.reached_by;
     let handlers: Vec<_> = finding.handlers().collect();
     let work: Vec<_> = finding.work.iter().map(|work| work.label.as_str()).collect();
@@ -40,7 +45,7 @@ pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     details.extend(conditions(reach));
     details.extend(finding.notes.iter().map(|note| ("note", note.clone())));
     details.push(("help", finding.help.clone()));
-    details.extend((!finding.replay.is_empty()).then(|| ("replay", format!("`{}`", finding.replay))));
+    details.extend((!finding.replay.is_empty()).then(|| ("replay", show(&finding.replay))));
     details.retain(|(_, sentence)| !sentence.is_empty());
     details
 }

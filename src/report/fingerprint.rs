@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 /// Names each finding by its rule, file and code, and by its place among those that share all three.
 #[derive(Default)]
-pub struct Fingerprints(BTreeMap<String, usize>);
+pub struct FindingFingerprints(BTreeMap<String, usize>);
 
-impl Fingerprints {
+impl FindingFingerprints {
     pub fn of_finding(&mut self, finding: &Finding, sources: &Sources) -> String {
         self.next(finding.rule.name(), &finding.location.file, &signature(&sources.code(&finding.location)))
     }

@@ -1,15 +1,15 @@
 //! A Code Quality report, which GitLab shows in a merge request.
 
 use super::content::repository_path;
-use super::fingerprint::Fingerprints;
-use super::{Gravity, Report, Sources, notices};
+use super::fingerprint::FindingFingerprints;
+use super::{NoticeLevel, Report, Sources, notices};
 use crate::base::verdict::Location;
 use crate::base::words::one_line;
 use crate::rules::Severity;
 use serde_json::{Value, json};
 
 pub fn entries(report: &Report, sources: &Sources) -> Vec<Value> {
-    let mut fingerprints = Fingerprints::default();
+    let mut fingerprints = FindingFingerprints::default();
     let mut entries = Vec::new();
     for finding in report.errors_then_warnings() {
         let severity = if finding.severity == Severity::Error { "major" } else { "minor" };
@@ -17,10 +17,10 @@ pub fn entries(report: &Report, sources: &Sources) -> Vec<Value> {
         entries.push(entry(&finding.location, finding.rule.name(), severity, &finding.message, &fingerprint));
     }
     for notice in notices(report) {
-        let severity = match notice.gravity {
-            Gravity::Error => "major",
-            Gravity::Warning => "minor",
-            Gravity::Note => "info",
+        let severity = match notice.level {
+            NoticeLevel::Error => "major",
+            NoticeLevel::Warning => "minor",
+            NoticeLevel::Note => "info",
         };
         let fingerprint = fingerprints.next(notice.name, &notice.location.file, "");
         entries.push(entry(&notice.location, notice.name, severity, &notice.message, &fingerprint));

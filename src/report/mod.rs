@@ -1,4 +1,4 @@
-//! Findings, and one renderer for each output format.
+//! The report of a run, and one renderer for each output format.
 
 mod concise;
 mod content;
@@ -7,6 +7,8 @@ mod github;
 mod gitlab;
 mod html;
 mod markdown;
+mod model;
+mod next_step;
 mod notice;
 pub mod picture;
 mod sarif;
@@ -14,14 +16,13 @@ mod save;
 mod sources;
 mod summary;
 mod text;
-mod whole;
 
 pub use content::{conditions, details, shortfall, steps};
-pub use notice::{Gravity, Notice, notices};
+pub use model::{REPORT_VERSION, Report, Shard, Silenced, Silencer, Skipped};
+pub use notice::{Notice, NoticeLevel, notices};
 pub use save::save;
 pub use sources::{Sources, signature};
 pub use summary::Summary;
-pub use whole::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -45,13 +46,13 @@ pub enum Format {
 
 /// How the formats for a terminal look.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct TerminalStyle {
     pub coloured: bool,
     /// Whether to print only what fails the run.
     pub quiet: bool,
 }
 
-pub fn render(report: &Report, format: Format, sources: &Sources, style: Style) -> anyhow::Result<String> {
+pub fn render(report: &Report, format: Format, sources: &Sources, style: TerminalStyle) -> anyhow::Result<String> {
     Ok(match format {
         Format::Text => text::render(report, sources, style),
         Format::Concise => concise::render(report, style),

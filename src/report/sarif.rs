@@ -1,7 +1,7 @@
 //! SARIF 2.1.0, for code scanning.
 
 use super::content::{details, repository_path, shortfall, steps, unconfined, unreached};
-use super::fingerprint::Fingerprints;
+use super::fingerprint::FindingFingerprints;
 use super::{Report, Skipped, Sources};
 use crate::base::verdict::{HandlerReport, Location};
 use crate::rules::{Finding, Rule};
@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 pub fn log(report: &Report, sources: &Sources) -> Value {
-    let mut fingerprints = Fingerprints::default();
+    let mut fingerprints = FindingFingerprints::default();
     let results: Vec<_> =
         report.findings.iter().map(|finding| result(finding, &fingerprints.of_finding(finding, sources))).collect();
     let sandbox = unconfined(report).map(|text| json!({ "level": "note", "message": message(&text) }));

@@ -1,14 +1,14 @@
 //! The report for a terminal: source frames, what was not checked, and the summary.
 
-use super::content::{Gap, MISSED_SHOWN, details, gaps, shortfall, steps};
+use super::content::{Gap, MISSED_SHOWN, details_with_replay, gaps, shortfall, steps};
 use super::sources::QuotedFile;
-use super::{Report, Sources, Style, Summary};
+use super::{Report, Sources, Summary, TerminalStyle};
 use crate::base::verdict::{HandlerReport, Location};
 use crate::base::words::{one_line, shorten};
 use crate::rules::{Finding, Related, Role, Severity};
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 
-pub fn render(report: &Report, sources: &Sources, style: Style) -> String {
+pub fn render(report: &Report, sources: &Sources, style: TerminalStyle) -> String {
     let renderer = if style.coloured { Renderer::styled() } else { Renderer::plain() };
     let frames_of = |severity| report.with_severity(severity).map(|finding| frames(finding, sources));
     let partial = report.checked_in_part().filter(|_| report.strict || !style.quiet);
@@ -36,11 +36,9 @@ fn frames(finding: &Finding, sources: &Sources) -> Group<'static> {
             None => group.elements(in_file.iter().map(|mark| bare_place(mark.location))),
         };
     }
-    group.elements(details(finding).into_iter().map(|(heading, sentence)| {
-        // A command is there to be pasted, and a shell would act on its backticks.
-        let sentence = if heading == "replay" { &finding.replay } else { &sentence };
-        Level::NOTE.with_name(Some(heading)).message(one_line(sentence))
-    }))
+    // A command is there to be pasted, and a shell would act on backticks around it.
+    let details = details_with_replay(finding, str::to_owned).into_iter();
+    group.elements(details.map(|(heading, sentence)| Level::NOTE.with_name(Some(heading)).message(one_line(&sentence))))
 }
 
 /// The finding's own file comes first, and each range is marked once.

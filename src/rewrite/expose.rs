@@ -1,6 +1,7 @@
 //! Hands the loader the functions that a framework calls although their module does not export them.
 
 use super::build;
+use crate::semantic::ast::declared_names;
 use crate::semantic::build::directives;
 use crate::semantic::syntax::{self, Parsed};
 use swc_common::util::take::Take;
@@ -16,7 +17,7 @@ pub fn server_functions(parsed: &mut Parsed, text: &str) {
     }
     module.visit_mut_with(&mut InlineActions);
     let declarations = module.body.iter().filter_map(|item| item.as_stmt()?.as_decl());
-    let exposed = declarations.flat_map(syntax::declared_names).map(|name| expose(&name.sym.clone(), name.into()));
+    let exposed = declarations.flat_map(declared_names).map(|name| expose(&name.sym.clone(), name.into()));
     let exposed: Vec<_> = exposed.map(|call| build::statement(call).into()).collect();
     module.body.extend(exposed);
 }

@@ -2,17 +2,16 @@
 
 use super::calls::Syntax;
 use super::resolve;
-use super::resolve::sources::is_code;
 use super::syntax::{self, Parsed};
 use super::tree::{Kind, Node, Slot, Tree};
-use crate::base::scratch::lock;
+use crate::base::sync::Memo;
 use crate::base::{input, paths};
 use crate::protocol::Lookup;
-use anyhow::{Result, anyhow};
-use rustc_hash::{FxHashMap, FxHashSet};
+use anyhow::{Error, Result};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, OnceLock};
+use std::sync::OnceLock;
 use swc_common::Span;
 
 /// Text to read in place of what these files hold.
@@ -66,7 +65,7 @@ impl Import {
 
     pub fn target(&self) -> Imported<'_> {
         if let Some(file) = self.own_file() {
-            return if is_code(file) { Imported::Own(file) } else { Imported::Data(file) };
+            return if paths::is_code(file) { Imported::Own(file) } else { Imported::Data(file) };
         }
         let is_missing = |lookup| *self.is_missing.get_or_init(|| resolve::why_missing(lookup).is_some());
         match &self.lookup {
@@ -77,21 +76,21 @@ impl Import {
     }
 }
 
-/// A module is kept until the command ends, so that any part of the program may hold its nodes.
-type Parsing = &'static OnceLock<Result<&'static Module, String>>;
-
 /// A file, with the hash of its text unless that is the one on disk.
-type TextKey = (PathBuf, Option<blake3::Hash>);
+pub type TextKey = (PathBuf, Option<blake3::Hash>);
 
+pub fn text_key(path: &Path, text: Option<&str>) -> TextKey {
+    (path.to_owned(), text.map(|text| blake3::hash(text.as_bytes())))
+}
+
+/// A module is kept until the command ends, so that any part of the program may hold its nodes.
 fn parsed_once(path: &Path, text: Option<&str>) -> Result<&'static Module> {
-    static KNOWN: LazyLock<Mutex<FxHashMap<TextKey, Parsing>>> = LazyLock::new(Mutex::default);
-    let key = (path.to_owned(), text.map(|text| blake3::hash(text.as_bytes())));
-    let parsing = *lock(&KNOWN).entry(key).or_insert_with(|| Box::leak(Box::default()));
+    static KNOWN: Memo<TextKey, Result<&'static Module, String>> = Memo::new();
     let parse = || match text {
         Some(text) => Ok(&*Box::leak(Box::new(Module::parse(path, text)?))),
         None => parsed_once(path, Some(&input::read_text(path)?)),
     };
-    parsing.get_or_init(|| parse().map_err(|error| format!("{error:#}"))).clone().map_err(|error| anyhow!(error))
+    KNOWN.get(&text_key(path, text), || parse().map_err(|error| format!("{error:#}"))).map_err(Error::msg)
 }
 
 impl Module {
@@ -146,7 +145,7 @@ impl ModuleGraph {
         let mut graph = Self::default();
         let mut waiting: Vec<&Path> = entries.into_iter().collect();
         while let Some(path) = waiting.pop() {
-            if !graph.files.insert(path.to_owned()) || !is_code(path) {
+            if !graph.files.insert(path.to_owned()) || !paths::is_code(path) {
                 continue;
             }
             let Ok(module) = Module::load(path, edits) else {

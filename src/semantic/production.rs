@@ -8,7 +8,7 @@ use crate::base::development;
 /// How many names, members and calls are followed from a condition.
 const MAX_STEPS: usize = 200;
 
-/// What an expression is worth in production.
+/// What is known of an expression's value in production.
 #[derive(Clone, Copy)]
 enum Known {
     /// A variable such as `IS_OFFLINE`.
@@ -170,8 +170,9 @@ impl Reader {
     }
 
     fn imported(&mut self, module: &'static Module, specifier: Syntax, name: &str) -> Option<Known> {
-        match (module.import_at(specifier.parent()?)?.target(), name) {
-            (Imported::Package("$app/environment"), "dev") => Some(Known::Answer(false)),
+        let import = module.import_at(specifier.parent()?)?;
+        match (import.target(), name) {
+            (_, "dev") if import.specifier() == Some("$app/environment") => Some(Known::Answer(false)),
             (target, "*") => exports(target),
             (target, "default") => self.member(exports(target)?, name).or(exports(target)),
             (target, _) => self.member(exports(target)?, name),
@@ -225,7 +226,7 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         let settings = "const { IS_OFFLINE } = process.env; exports.isLocal = () => !!IS_OFFLINE; exports.isOn = true;";
         std::fs::write(dir.path().join("settings.js"), settings).unwrap();
-        let prelude = "import { isLocal, isOn } from './settings.js';
+        let prelude = "import { isLocal, isOn } from './settings.js'; import { dev } from '$app/environment';
             const config = { stage: process.env.STAGE || 'dev' }; let changed = process.env.IS_LOCAL; changed = f();";
         let table = [
             ("process.env.IS_OFFLINE === 'true'", Some(false)),
@@ -233,6 +234,7 @@ mod tests {
             ("'development' != Deno.env.get('NODE_ENV')", Some(true)),
             ("['local', 'test'].includes(config.stage)", Some(false)),
             ("!isLocal()", Some(true)),
+            ("dev", Some(false)),
             ("user.isAdmin && c.env.ENVIRONMENT === 'development'", Some(false)),
             ("process.env.IS_OFFLINE || user.isAdmin", None),
             ("config.stage === 'staging'", None),

@@ -1,25 +1,24 @@
 //! Parses JavaScript and TypeScript. For the user's files, ask [`super::Module`], which parses each text once.
 
+use super::ast::{declared_names, is_ambient};
 use super::build::{self, astro};
 use crate::base::lines::Lines;
 use crate::base::paths::{self, extension};
-use crate::base::scratch::lock;
+use crate::base::sync::Memo;
 use crate::base::{input, nesting};
 use anyhow::{Result, anyhow, bail};
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use swc_common::{BytePos, GLOBALS, Globals, Mark, Span, Spanned, SyntaxContext};
-use swc_ecma_ast::{BindingIdent, ClassDecl, Decl, EsVersion, Expr, FnDecl, Id, Ident, Program, TsType};
+use swc_ecma_ast::{Decl, EsVersion, Expr, Id, Ident, Program};
 use swc_ecma_parser::{EsSyntax, Lexer, Parser, StringInput, Syntax, TsSyntax, error::SyntaxError};
 use swc_ecma_visit::{Visit, VisitMut, VisitMutWith, VisitWith};
 
 /// Enough stack to walk the deepest tree that is accepted.
 pub const STACK_BYTES: usize = 1 << 30;
 
-/// The files that [`as_written`] has parsed.
-static AS_WRITTEN: Mutex<BTreeMap<PathBuf, TextAndProgram>> = Mutex::new(BTreeMap::new());
-type TextAndProgram = (String, Option<Arc<Program>>);
+/// The files that [`as_written`] has parsed, each with its text.
+static AS_WRITTEN: Memo<PathBuf, Option<Arc<(String, Program)>>> = Memo::new();
 
 /// A parsed file whose identifiers are resolved: those of one binding share an `Id`.
 #[derive(Clone)]
@@ -36,8 +35,8 @@ pub struct Parsed {
 impl Parsed {
     /// The tree is walked recursively, so the thread needs a stack of [`STACK_BYTES`].
     pub fn new(path: &Path, text: &str) -> Result<Self> {
-        let known = lock(&AS_WRITTEN).get(path).filter(|(known, _)| known == text).and_then(|(_, it)| it.clone());
-        let mut program = known.map_or_else(|| parse(path, text), |program| Ok(Program::clone(&program)))?;
+        let known = AS_WRITTEN.peek(path).flatten().filter(|known| known.0 == text);
+        let mut program = known.map_or_else(|| parse(path, text), |known| Ok(known.1.clone()))?;
         let marks = Arc::new(Globals::new());
         GLOBALS.set(&marks.clone(), || {
             let (unresolved, top_level) = (Mark::new(), Mark::new());
@@ -66,7 +65,7 @@ impl Parsed {
         GLOBALS.set(&self.marks.clone(), || work(self))
     }
 
-    /// `declare const end: () => void` only tells TypeScript of a global.
+    /// Makes `end` the global again after `declare const end: () => void`.
     fn make_ambient_names_global(&mut self) {
         let mut ambient = AmbientNames { names: Vec::new(), global_context: self.global_context };
         self.program.visit_with(&mut ambient);
@@ -100,49 +99,8 @@ impl VisitMut for AmbientNames {
     }
 }
 
-pub fn is_ambient(declaration: &Decl) -> bool {
-    match declaration {
-        Decl::Fn(function) => function.declare,
-        Decl::Var(variables) => variables.declare,
-        _ => false,
-    }
-}
-
 pub fn is_typescript(path: &Path) -> bool {
     matches!(extension(path), "ts" | "mts" | "cts" | "tsx" | "astro")
-}
-
-/// The file `TOOL.config.*` in `dir`.
-pub fn config_file(dir: &Path, tool: &str) -> Option<PathBuf> {
-    let files = ["ts", "mts", "js", "mjs", "cjs"].map(|extension| dir.join(format!("{tool}.config.{extension}")));
-    files.into_iter().find(|file| file.is_file())
-}
-
-/// The values that a declaration names.
-pub fn declared_names(declaration: &Decl) -> Vec<Ident> {
-    match declaration {
-        Decl::Fn(FnDecl { ident, .. }) | Decl::Class(ClassDecl { ident, .. }) => vec![ident.clone()],
-        Decl::TsEnum(declaration) => vec![declaration.id.clone()],
-        Decl::Var(variables) => {
-            let mut names = BoundNames::default();
-            variables.decls.iter().for_each(|declarator| declarator.name.visit_with(&mut names));
-            names.0
-        }
-        _ => Vec::new(),
-    }
-}
-
-#[derive(Default)]
-struct BoundNames(Vec<Ident>);
-
-impl Visit for BoundNames {
-    fn visit_binding_ident(&mut self, name: &BindingIdent) {
-        self.0.push(name.id.clone());
-    }
-
-    fn visit_expr(&mut self, _: &Expr) {}
-
-    fn visit_ts_type(&mut self, _: &TsType) {}
 }
 
 /// The byte range of `span` in the text that was parsed.
@@ -150,14 +108,13 @@ pub fn range(span: Span) -> std::ops::Range<usize> {
     span.lo.0.saturating_sub(1) as usize..span.hi.0.saturating_sub(1) as usize
 }
 
-/// A file that says how modules are built, and so is read before any is. `None` if it does not parse.
-pub(super) fn as_written(path: &Path) -> Option<Arc<Program>> {
-    let read = || {
-        let text = input::read_text(path).unwrap_or_default();
-        let program = parse(path, &text).ok().map(Arc::new);
-        (text, program)
-    };
-    lock(&AS_WRITTEN).entry(path.into()).or_insert_with(read).1.clone()
+/// Reads a file that says how modules are built, and so is needed before any is. `None` if it does not parse.
+pub(super) fn as_written<T>(path: &Path, read: impl FnOnce(&Program) -> T) -> Option<T> {
+    let parsed = AS_WRITTEN.get(path, || {
+        let text = input::read_text(path).ok()?;
+        parse(path, &text).ok().map(|program| Arc::new((text, program)))
+    });
+    parsed.map(|parsed| read(&parsed.1))
 }
 
 fn parse(path: &Path, text: &str) -> Result<Program> {

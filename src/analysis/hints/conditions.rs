@@ -1,10 +1,10 @@
 //! Conditions: what they ask of a value, and what they compare it with.
 
 use super::Collector;
-use super::ast::{bare, call_of, is_named, member_of, name_of, text_of};
 use super::constants::literal;
-use super::graph::{ANY, Check, NodeId, Operand, Use};
+use super::graph::{ANY, NodeId, Operand, TestKind, UsedAs};
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::ast::{bare, call_of, is_named, member_of, name_of, text_of};
 use swc_ecma_ast::{BinExpr, BinaryOp, Expr, Lit, UnaryOp};
 
 fn is_nothing(expr: &Expr) -> bool {
@@ -17,10 +17,16 @@ fn is_nothing(expr: &Expr) -> bool {
 }
 
 impl Collector {
-    fn note_test(&mut self, node: Option<NodeId>, check: Check, operand: Option<Operand>, preferred: PreferredBranch) {
+    fn note_test(
+        &mut self,
+        node: Option<NodeId>,
+        check: TestKind,
+        operand: Option<Operand>,
+        preferred: PreferredBranch,
+    ) {
         self.graph.test(node, check, operand, preferred.outcome.unwrap_or(true));
         if preferred.in_loop {
-            self.graph.mark(node, Use::Looped);
+            self.graph.mark(node, UsedAs::Looped);
         }
     }
 
@@ -44,7 +50,7 @@ impl Collector {
             _ if self.predicate(expr, preferred) => {}
             _ => {
                 let node = self.value(expr);
-                self.note_test(node, Check::Truthy, None, preferred);
+                self.note_test(node, TestKind::Truthy, None, preferred);
                 return node;
             }
         }
@@ -65,8 +71,8 @@ impl Collector {
             InstanceOf => {
                 let node = self.value(left);
                 match name_of(right).as_deref() {
-                    Some("Array") => self.graph.mark(node, Use::List),
-                    class => self.note_test(node, Check::Instance, class.map(literal), preferred),
+                    Some("Array") => self.graph.mark(node, UsedAs::List),
+                    class => self.note_test(node, TestKind::Instance, class.map(literal), preferred),
                 }
             }
             _ => return false,
@@ -86,10 +92,10 @@ impl Collector {
             if is_computed {
                 let operand = self.operand(subject);
                 let other = self.value(other);
-                self.note_test(other, Check::Equals, operand, preferred);
+                self.note_test(other, TestKind::Equals, operand, preferred);
             }
             if preferred.in_loop {
-                self.graph.mark(node, Use::Looped);
+                self.graph.mark(node, UsedAs::Looped);
             }
         }
     }
@@ -112,7 +118,7 @@ impl Collector {
             _ => {
                 let node = self.value(subject);
                 for operand in candidates.iter().filter_map(|candidate| self.operand(candidate)).collect::<Vec<_>>() {
-                    self.note_test(node, Check::Equals, Some(operand), preferred);
+                    self.note_test(node, TestKind::Equals, Some(operand), preferred);
                 }
                 node
             }
@@ -121,15 +127,15 @@ impl Collector {
 
     fn type_test(&mut self, node: Option<NodeId>, name: &str, preferred: PreferredBranch) {
         let usage = match name {
-            "undefined" => return self.note_test(node, Check::Truthy, None, preferred.unless(true)),
-            "string" => Use::Text,
-            "number" => Use::Number,
-            "boolean" => Use::Boolean,
-            "object" => Use::Object,
-            _ => Use::Called,
+            "undefined" => return self.note_test(node, TestKind::Truthy, None, preferred.unless(true)),
+            "string" => UsedAs::Text,
+            "number" => UsedAs::Number,
+            "boolean" => UsedAs::Boolean,
+            "object" => UsedAs::Object,
+            _ => UsedAs::Called,
         };
         self.graph.mark(node, usage);
-        self.note_test(node, Check::Truthy, None, PreferredBranch::TRUE);
+        self.note_test(node, TestKind::Truthy, None, PreferredBranch::TRUE);
     }
 
     /// `greater > lesser`.
@@ -140,7 +146,7 @@ impl Collector {
         if self.operand(greater) == Some(literal(0.0)) && self.search(lesser, preferred.unless(true)) {
             return;
         }
-        for (side, check, other) in [(greater, Check::Above, lesser), (lesser, Check::Below, greater)] {
+        for (side, check, other) in [(greater, TestKind::Above, lesser), (lesser, TestKind::Below, greater)] {
             let (node, operand) = (self.value(side), self.operand(other));
             self.note_test(node, check, operand, preferred);
         }
@@ -152,17 +158,17 @@ impl Collector {
         let Some((haystack, _)) = member_of(callee) else { return false };
         let is_search = is_named(callee, "indexOf");
         if is_search {
-            self.containment(haystack, &needle.expr, Check::Contains, preferred);
+            self.containment(haystack, &needle.expr, TestKind::Contains, preferred);
         }
         is_search
     }
 
-    fn containment(&mut self, haystack: &Expr, needle: &Expr, check: Check, preferred: PreferredBranch) {
+    fn containment(&mut self, haystack: &Expr, needle: &Expr, check: TestKind, preferred: PreferredBranch) {
         let (whole, part) = (self.value(haystack), self.value(needle));
-        self.graph.mark(whole, if check == Check::Contains { Use::Sequence } else { Use::Text });
+        self.graph.mark(whole, if check == TestKind::Contains { UsedAs::Sequence } else { UsedAs::Text });
         self.note_test(whole, check, self.operand(needle), preferred);
-        if check == Check::Contains {
-            self.note_test(part, Check::Among, self.operand(haystack), preferred);
+        if check == TestKind::Contains {
+            self.note_test(part, TestKind::Among, self.operand(haystack), preferred);
         }
     }
 
@@ -171,14 +177,14 @@ impl Collector {
         match (self.value(owner), text_of(key)) {
             (Some(node), Some(name)) => {
                 let field = self.graph.field(node, &name);
-                self.note_test(Some(field), Check::Truthy, None, preferred);
+                self.note_test(Some(field), TestKind::Truthy, None, preferred);
             }
             (node, _) => {
                 if let Some(node) = node {
                     self.graph.field(node, ANY);
                 }
                 let key = self.value(key);
-                self.note_test(key, Check::KeyOf, self.operand(owner), preferred);
+                self.note_test(key, TestKind::KeyOf, self.operand(owner), preferred);
             }
         }
     }
@@ -191,9 +197,9 @@ impl Collector {
         };
         let receiver = member_of(callee).map(|(receiver, _)| receiver);
         match (name.as_str(), receiver, arguments.get(1)) {
-            ("includes", Some(receiver), None) => self.containment(receiver, first, Check::Contains, preferred),
-            ("startsWith", Some(receiver), _) => self.containment(receiver, first, Check::StartsWith, preferred),
-            ("endsWith", Some(receiver), _) => self.containment(receiver, first, Check::EndsWith, preferred),
+            ("includes", Some(receiver), None) => self.containment(receiver, first, TestKind::Contains, preferred),
+            ("startsWith", Some(receiver), _) => self.containment(receiver, first, TestKind::StartsWith, preferred),
+            ("endsWith", Some(receiver), _) => self.containment(receiver, first, TestKind::EndsWith, preferred),
             ("has" | "hasOwnProperty", Some(receiver), None) => self.membership(receiver, first, preferred),
             ("hasOwn" | "has", _, Some(key)) => self.membership(first, &key.expr, preferred),
             ("call", Some(receiver), Some(key)) if is_named(receiver, "hasOwnProperty") => {
@@ -202,8 +208,8 @@ impl Collector {
             ("test", Some(pattern), None) => {
                 self.value(pattern);
                 let node = self.value(first);
-                self.graph.mark(node, Use::Text);
-                self.note_test(node, Check::Matches, self.operand(pattern), preferred);
+                self.graph.mark(node, UsedAs::Text);
+                self.note_test(node, TestKind::Matches, self.operand(pattern), preferred);
             }
             // A guard that turns lists away says nothing of what the value is.
             ("isArray", _, None) if preferred.outcome == Some(false) => _ = self.value(first),

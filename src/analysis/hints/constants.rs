@@ -1,8 +1,10 @@
 //! The values that code compares with: literals, named constants, tables and environment variables.
 
 use super::Collector;
-use super::ast::{bare, call_of, entries, is_environment, is_named, key_of, member_of, name_of, property_of, text_of};
 use super::graph::Operand;
+use crate::semantic::ast::{
+    bare, call_of, entries, is_environment, is_named, key_of, member_of, name_of, property_of, text_of,
+};
 use swc_ecma_ast::{BinaryOp, Expr, Lit, ObjectLit, Prop, UnaryOp};
 
 const MAX_ITEMS: usize = 40;

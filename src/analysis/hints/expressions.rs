@@ -1,10 +1,10 @@
 //! Expressions: where each one's value comes from, and the fields that they read.
 
 use super::Collector;
-use super::ast::{bare, is_environment, property_of};
-use super::graph::{ANY, Address, Check, ENV, HEADERS, ITEM, LENGTH, NodeId, THIS, Use};
+use super::graph::{ANY, Address, ENV, HEADERS, ITEM, LENGTH, NodeId, THIS, TestKind, UsedAs};
 use super::operators::is_text;
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::ast::{bare, is_environment, property_of};
 use swc_ecma_ast::{Expr, Lit, MemberExpr, MemberProp, OptChainBase, TsType, UnaryOp};
 use swc_ecma_visit::VisitWith;
 
@@ -42,9 +42,9 @@ impl Collector {
                 self.condition(&unary.arg, PreferredBranch::EITHER).and(None)
             }
             Expr::Unary(unary) if matches!(unary.op, UnaryOp::Plus | UnaryOp::Minus) => {
-                self.used(&unary.arg, Use::Number)
+                self.used(&unary.arg, UsedAs::Number)
             }
-            Expr::Update(update) => self.used(&update.arg, Use::Number),
+            Expr::Update(update) => self.used(&update.arg, UsedAs::Number),
             Expr::Tpl(_) => self.concatenation(expr),
             Expr::Assign(assignment) => self.assignment(assignment),
             Expr::Object(object) => Some(self.object(object)),
@@ -59,7 +59,7 @@ impl Collector {
     }
 
     /// Walks an operand whose value goes no further.
-    pub(super) fn used(&mut self, expr: &Expr, usage: Use) -> Option<NodeId> {
+    pub(super) fn used(&mut self, expr: &Expr, usage: UsedAs) -> Option<NodeId> {
         let node = self.value(expr);
         self.graph.mark(node, usage);
         None
@@ -73,7 +73,7 @@ impl Collector {
 
     pub(super) fn member(&mut self, member: &MemberExpr, is_optional: bool) -> Option<NodeId> {
         let owner = self.value(&member.obj);
-        self.graph.mark(owner.filter(|_| is_optional), Use::Optional);
+        self.graph.mark(owner.filter(|_| is_optional), UsedAs::Optional);
         let key = match (property_of(&member.prop), &member.prop) {
             (Some(name), _) if name == "length" => LENGTH.to_owned(),
             (Some(name), _) => name,
@@ -109,7 +109,7 @@ impl Collector {
             Expr::Bin(_) | Expr::Update(_) if !is_text(key) => ITEM.to_owned(),
             Expr::Ident(name) if matches!(&*name.sym, "i" | "j" | "n" | "idx" | "index") => ITEM.to_owned(),
             _ => {
-                self.graph.test(node, Check::KeyOf, self.operand(owner), true);
+                self.graph.test(node, TestKind::KeyOf, self.operand(owner), true);
                 ANY.to_owned()
             }
         }

@@ -1,9 +1,9 @@
 //! Functions and classes: their parameters, their results, and the names by which calls reach them.
 
 use super::Collector;
-use super::ast::{bare, call_of, is_named, key_of, member_of};
 use super::graph::{Address, ERRORS, FunctionSlot, NodeId, THIS};
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::ast::{bare, call_of, is_named, key_of, member_of};
 use crate::semantic::syntax::range;
 use swc_common::Span;
 use swc_ecma_ast::{ArrowFunctionBody, Class, ClassMember, Expr, Function, ParamOrTsParamProp, Pat, TsParamPropParam};

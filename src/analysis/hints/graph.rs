@@ -40,7 +40,7 @@ pub const SCHEMAS: &str = "<schemas>";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Use {
+pub enum UsedAs {
     Text,
     Number,
     Boolean,
@@ -70,7 +70,7 @@ pub enum Use {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Check {
+pub enum TestKind {
     Truthy,
     Equals,
     /// It is one of the items of the operand.
@@ -105,7 +105,7 @@ pub enum Operand {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Test {
-    pub check: Check,
+    pub check: TestKind,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub operand: Option<Operand>,
     /// The outcome that leads to the main path.
@@ -132,7 +132,7 @@ pub struct FlowNode {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     stores: Vec<(NodeId, String)>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    uses: Vec<Use>,
+    uses: Vec<UsedAs>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     tests: Vec<Test>,
 }
@@ -266,13 +266,13 @@ impl FlowGraph {
         }
     }
 
-    pub fn mark(&mut self, node: impl Into<Option<NodeId>>, usage: Use) {
+    pub fn mark(&mut self, node: impl Into<Option<NodeId>>, usage: UsedAs) {
         if let Some(node) = node.into().filter(|&node| !self.nodes[node as usize].uses.contains(&usage)) {
             self.at(node).uses.push(usage);
         }
     }
 
-    pub fn test(&mut self, node: impl Into<Option<NodeId>>, check: Check, operand: Option<Operand>, want: bool) {
+    pub fn test(&mut self, node: impl Into<Option<NodeId>>, check: TestKind, operand: Option<Operand>, want: bool) {
         if let Some(node) = node.into() {
             self.at(node).tests.push(Test { check, operand, want });
         }

@@ -3,7 +3,6 @@
 //! The result is a graph of where values go. It ignores the order of statements, as it only guides made-up
 //! values: a wrong hint costs a run, never a finding.
 
-mod ast;
 mod calls;
 mod conditions;
 mod constants;

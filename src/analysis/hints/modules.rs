@@ -1,9 +1,9 @@
 //! Imports and exports, and whether a name stands for the user's code or a package's.
 
 use super::Collector;
-use super::ast::{bare, call_of, is_environment, key_of, member_of, name_of, root_of};
 use super::graph::{Address, FunctionSlot, NodeId, Operand};
 use crate::semantic::Imported;
+use crate::semantic::ast::{bare, call_of, is_environment, key_of, member_of, name_of, root_of};
 use crate::semantic::tree::{Kind, WHOLE};
 use swc_ecma_ast::{ArrowExpr, ArrowFunctionBody, Expr, Id, ObjectPatProp, Pat};
 

@@ -1,9 +1,9 @@
 //! Binary operators and templates: fallbacks, arithmetic and joined text.
 
 use super::Collector;
-use super::ast::{bare, name_of, text_of};
-use super::graph::{Check, NodeId, SCALED, Use};
+use super::graph::{NodeId, SCALED, TestKind, UsedAs};
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::ast::{bare, name_of, text_of};
 use swc_ecma_ast::{BinExpr, BinaryOp, Expr, Lit};
 
 fn is_number(expr: &Expr) -> bool {
@@ -56,10 +56,10 @@ impl Collector {
                 let is_empty = bare(right).is_lit() && text_of(right).is_none_or(|text| text.is_empty());
                 let is_empty = is_empty && !matches!(bare(right), Expr::Lit(Lit::Num(number)) if number.value != 0.0);
                 if !is_empty {
-                    self.graph.mark(first, Use::Defaulted);
+                    self.graph.mark(first, UsedAs::Defaulted);
                 }
                 if !bare(right).is_lit() && name_of(right).is_none() {
-                    self.graph.test(first, Check::Truthy, None, true);
+                    self.graph.test(first, TestKind::Truthy, None, true);
                 }
                 self.resembles(first, right);
                 self.either(first, second)
@@ -79,11 +79,11 @@ impl Collector {
     /// A value is of the same kind as its fallback.
     pub(super) fn resembles(&mut self, node: Option<NodeId>, fallback: &Expr) {
         let usage = match bare(fallback) {
-            Expr::Lit(Lit::Str(_)) => Use::Printed,
-            Expr::Lit(Lit::Num(_)) => Use::Number,
-            Expr::Lit(Lit::Bool(_)) => Use::Boolean,
-            Expr::Array(_) => Use::List,
-            Expr::Object(_) => Use::Object,
+            Expr::Lit(Lit::Str(_)) => UsedAs::Printed,
+            Expr::Lit(Lit::Num(_)) => UsedAs::Number,
+            Expr::Lit(Lit::Bool(_)) => UsedAs::Boolean,
+            Expr::Array(_) => UsedAs::List,
+            Expr::Object(_) => UsedAs::Object,
             _ => return,
         };
         self.graph.mark(node, usage);
@@ -95,7 +95,7 @@ impl Collector {
         let result = self.graph.fresh();
         for side in sides {
             let node = self.value(side);
-            self.graph.mark(node, if is_numeric { Use::Number } else { Use::Printed });
+            self.graph.mark(node, if is_numeric { UsedAs::Number } else { UsedAs::Printed });
             self.graph.derive(node, SCALED, result);
         }
         Some(result)
@@ -110,7 +110,7 @@ impl Collector {
         let result = is_short.then(|| self.graph.fresh());
         for (position, part) in parts.into_iter().enumerate() {
             let node = self.value(part);
-            self.graph.mark(node, Use::Printed);
+            self.graph.mark(node, UsedAs::Printed);
             if let Some(result) = result {
                 self.graph.derive(node, &format!("<joined>{}", serde_json::json!([position, between])), result);
             }

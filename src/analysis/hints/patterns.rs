@@ -1,8 +1,8 @@
 //! Patterns: where a value goes when it is given a name or taken apart.
 
 use super::Collector;
-use super::ast::key_of;
-use super::graph::{ANY, ITEM, NodeId, Use};
+use super::graph::{ANY, ITEM, NodeId, UsedAs};
+use crate::semantic::ast::key_of;
 use swc_ecma_ast::{ArrayPat, ObjectPat, ObjectPatProp, Pat};
 
 impl Collector {
@@ -16,7 +16,7 @@ impl Collector {
             }
             Pat::Assign(defaulted) => {
                 let node = self.pattern(&defaulted.left);
-                self.graph.mark(node, Use::Defaulted);
+                self.graph.mark(node, UsedAs::Defaulted);
                 self.resembles(Some(node), &defaulted.right);
                 let fallback = self.value(&defaulted.right);
                 self.graph.flow(fallback, node);
@@ -46,7 +46,7 @@ impl Collector {
                 ObjectPatProp::Assign(short) => {
                     let variable = self.graph.binding(short.key.to_id());
                     if let Some(fallback) = &short.value {
-                        self.graph.mark(variable, Use::Defaulted);
+                        self.graph.mark(variable, UsedAs::Defaulted);
                         self.resembles(Some(variable), fallback);
                         self.value(fallback);
                     }
@@ -61,7 +61,7 @@ impl Collector {
 
     pub(super) fn list_pattern(&mut self, list: &ArrayPat) -> NodeId {
         let node = self.graph.fresh();
-        self.graph.mark(node, Use::List);
+        self.graph.mark(node, UsedAs::List);
         for (index, element) in list.elems.iter().enumerate() {
             let Some(element) = element else { continue };
             let (item, target) = (self.graph.field(node, &index.to_string()), self.pattern(element));

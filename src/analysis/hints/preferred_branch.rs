@@ -1,6 +1,6 @@
 //! Which outcome of a condition leads to the main path.
 
-use super::ast::{call_of, name_of};
+use crate::semantic::ast::{call_of, name_of};
 use swc_ecma_ast::{
     ArrowExpr, AwaitExpr, CatchClause, Function, Ident, IdentName, IfStmt, Number, Stmt, Str, ThrowStmt,
 };
@@ -39,7 +39,7 @@ impl Signs {
         signs
     }
 
-    fn hear(&mut self, words: &str) {
+    fn note_words(&mut self, words: &str) {
         let words = words.to_ascii_lowercase();
         let complaints = ["error", "fail", "invalid", "missing", "unauthori", "forbidden", "badrequest", "reject"];
         self.complains |= complaints.iter().any(|complaint| words.contains(complaint));
@@ -60,15 +60,15 @@ impl Visit for Signs {
     }
 
     fn visit_ident(&mut self, name: &Ident) {
-        self.hear(&name.sym);
+        self.note_words(&name.sym);
     }
 
     fn visit_ident_name(&mut self, name: &IdentName) {
-        self.hear(&name.sym);
+        self.note_words(&name.sym);
     }
 
     fn visit_str(&mut self, text: &Str) {
-        self.hear(&text.value.to_string_lossy());
+        self.note_words(&text.value.to_string_lossy());
     }
 
     // What a nested branch or callback does says nothing of this one.

@@ -1,25 +1,25 @@
 //! What validation schemas demand: those built by chained calls (zod, Joi, yup) and JSON Schema.
 
 use super::Collector;
-use super::ast::{bare, call_of, entries, is_named, member_of, name_of, root_of, text_of};
 use super::constants::literal;
-use super::graph::{Address, Check, FunctionSlot, ITEM, LENGTH, NodeId, Operand, SCHEMAS, Use};
+use super::graph::{Address, FunctionSlot, ITEM, LENGTH, NodeId, Operand, SCHEMAS, TestKind, UsedAs};
+use crate::semantic::ast::{bare, call_of, entries, is_named, member_of, name_of, root_of, text_of};
 use swc_ecma_ast::{Expr, ExprOrSpread, ObjectLit};
 
 const BUILDERS: [&str; 7] = ["z", "zod", "Joi", "joi", "yup", "Yup", "v"];
 
-fn use_named(name: &str) -> Option<Use> {
+fn use_named(name: &str) -> Option<UsedAs> {
     Some(match name {
-        "string" => Use::Text,
-        "number" | "integer" | "int" => Use::Number,
-        "boolean" | "bool" => Use::Boolean,
-        "array" => Use::List,
-        "object" | "record" => Use::Object,
-        "date" | "datetime" | "date-time" | "isoDate" => Use::Date,
-        "url" | "uri" => Use::Url,
-        "email" => Use::Email,
-        "uuid" | "guid" => Use::Uuid,
-        "optional" | "nullish" | "default" => Use::Optional,
+        "string" => UsedAs::Text,
+        "number" | "integer" | "int" => UsedAs::Number,
+        "boolean" | "bool" => UsedAs::Boolean,
+        "array" => UsedAs::List,
+        "object" | "record" => UsedAs::Object,
+        "date" | "datetime" | "date-time" | "isoDate" => UsedAs::Date,
+        "url" | "uri" => UsedAs::Url,
+        "email" => UsedAs::Email,
+        "uuid" | "guid" => UsedAs::Uuid,
+        "optional" | "nullish" | "default" => UsedAs::Optional,
         _ => return None,
     })
 }
@@ -57,7 +57,7 @@ impl Collector {
     }
 
     pub(super) fn apply_schema(&mut self, node: NodeId, schema: &Expr) {
-        self.graph.mark(node, Use::Declared);
+        self.graph.mark(node, UsedAs::Declared);
         if let Some((callee, arguments)) = call_of(schema) {
             return self.apply_link(node, callee, arguments);
         }
@@ -96,10 +96,10 @@ impl Collector {
             }
             ("enum" | "literal" | "valid" | "oneOf", _) => {
                 let allowed = arguments.iter().filter_map(|argument| self.operand(&argument.expr)).collect();
-                self.graph.test(node, Check::Among, Some(Operand::List(allowed)), true);
+                self.graph.test(node, TestKind::Among, Some(Operand::List(allowed)), true);
             }
             ("nativeEnum", Some(table)) => {
-                self.graph.test(node, Check::Among, name_of(table).map(Operand::ValuesOf), true);
+                self.graph.test(node, TestKind::Among, name_of(table).map(Operand::ValuesOf), true);
             }
             ("union" | "discriminatedUnion", _) => {
                 let options = arguments.last().and_then(|last| last.expr.as_array());
@@ -118,13 +118,13 @@ impl Collector {
     fn apply_bound(&mut self, node: NodeId, keyword: &str, bound: &Expr) {
         let operand = self.operand(bound);
         let (check, want) = match keyword {
-            "length" => (Check::Equals, true),
-            "min" | "gte" | "minimum" | "minLength" => (Check::Below, false),
-            "max" | "lte" | "maximum" | "maxLength" => (Check::Above, false),
-            "startsWith" => return self.graph.test(node, Check::StartsWith, operand, true),
+            "length" => (TestKind::Equals, true),
+            "min" | "gte" | "minimum" | "minLength" => (TestKind::Below, false),
+            "max" | "lte" | "maximum" | "maxLength" => (TestKind::Above, false),
+            "startsWith" => return self.graph.test(node, TestKind::StartsWith, operand, true),
             "regex" | "pattern" | "matches" => {
                 let pattern = text_of(bound).map(|source| Operand::Pattern(source, String::new()));
-                return self.graph.test(node, Check::Matches, pattern.or(operand), true);
+                return self.graph.test(node, TestKind::Matches, pattern.or(operand), true);
             }
             _ => return,
         };
@@ -148,7 +148,7 @@ impl Collector {
                 }
                 ("enum" | "const", allowed) => {
                     let allowed = self.operand(allowed).unwrap_or_else(|| literal(""));
-                    self.graph.test(node, Check::Among, Some(allowed), true);
+                    self.graph.test(node, TestKind::Among, Some(allowed), true);
                 }
                 (keyword, bound) => self.apply_bound(node, keyword, bound),
             }

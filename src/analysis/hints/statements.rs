@@ -1,10 +1,10 @@
 //! Declarations and statements. Every expression that they hold goes to `Collector::value`.
 
 use super::Collector;
-use super::ast::{call_of, text_of};
 use super::constants::literal;
-use super::graph::{ANY, Address, Check, ITEM, NodeId, Operand, Use};
+use super::graph::{ANY, Address, ITEM, NodeId, Operand, TestKind, UsedAs};
 use super::preferred_branch::{PreferredBranch, preferred_branch_of};
+use crate::semantic::ast::{call_of, text_of};
 use swc_ecma_ast::{
     CatchClause, ClassDecl, DefaultDecl, DoWhileStmt, ExportDefaultDecl, ExportDefaultExpr, Expr, FnDecl, ForHead,
     ForInStmt, ForOfStmt, ForStmt, IfStmt, ReturnStmt, SwitchStmt, TsEnumDecl, TsEnumMemberId, TsInterfaceDecl,
@@ -117,7 +117,7 @@ impl Visit for Collector {
 
     fn visit_for_of_stmt(&mut self, statement: &ForOfStmt) {
         if let (Some(list), Some(variable)) = (self.value(&statement.right), self.loop_variable(&statement.left)) {
-            self.graph.mark(list, Use::List);
+            self.graph.mark(list, UsedAs::List);
             let item = self.graph.field(list, ITEM);
             self.graph.flow(item, variable);
         }
@@ -155,7 +155,7 @@ impl Visit for Collector {
         let name = declaration.id.sym.to_string();
         self.graph.constant(&name, Operand::Table(entries));
         let node = self.type_named(&name);
-        self.graph.test(node, Check::Among, Some(Operand::ValuesOf(name)), true);
+        self.graph.test(node, TestKind::Among, Some(Operand::ValuesOf(name)), true);
     }
 
     fn visit_ts_interface_decl(&mut self, interface: &TsInterfaceDecl) {

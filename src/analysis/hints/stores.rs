@@ -1,8 +1,8 @@
 //! Assignments, and object and list literals: the expressions that put a value somewhere.
 
 use super::Collector;
-use super::ast::{bare, is_function, key_of, member_of, name_of, property_of};
-use super::graph::{ANY, Address, NodeId, Use};
+use super::graph::{ANY, Address, NodeId, UsedAs};
+use crate::semantic::ast::{bare, is_function, key_of, member_of, name_of, property_of};
 use swc_ecma_ast::{
     ArrayLit, AssignExpr, AssignOp, AssignTarget, AssignTargetPat, Expr, MemberExpr, ObjectLit, Prop, PropOrSpread,
     SimpleAssignTarget,
@@ -28,8 +28,8 @@ impl Collector {
                 self.graph.flow(value, target?);
                 target
             }
-            AssignOp::AddAssign => self.used(right, Use::Printed),
-            _ => self.used(right, Use::Number),
+            AssignOp::AddAssign => self.used(right, UsedAs::Printed),
+            _ => self.used(right, UsedAs::Number),
         }
     }
 
@@ -46,7 +46,7 @@ impl Collector {
             _ => self.value(right),
         };
         member.prop.visit_with(self);
-        self.graph.mark(owner, Use::Object);
+        self.graph.mark(owner, UsedAs::Object);
         self.graph.store(value, owner?, key.as_deref().unwrap_or(ANY));
         value
     }
@@ -60,7 +60,7 @@ impl Collector {
                 PropOrSpread::Prop(property) => property,
                 PropOrSpread::Spread(spread) => {
                     let source = self.value(&spread.expr);
-                    self.graph.mark(source, Use::Object);
+                    self.graph.mark(source, UsedAs::Object);
                     self.graph.flow(source, node);
                     continue;
                 }
@@ -99,7 +99,7 @@ impl Collector {
             let Some(element) = element else { continue };
             let value = self.value(&element.expr);
             if element.spread.is_some() {
-                self.graph.mark(value, Use::List);
+                self.graph.mark(value, UsedAs::List);
                 self.graph.flow(value, node);
             } else {
                 self.graph.store(value, node, &index.to_string());

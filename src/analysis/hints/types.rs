@@ -1,9 +1,9 @@
 //! What TypeScript's annotations say about a value.
 
 use super::Collector;
-use super::ast::{name_of, text_of};
 use super::constants::literal;
-use super::graph::{ANY, Address, Check, FunctionSlot, ITEM, NodeId, Use};
+use super::graph::{ANY, Address, FunctionSlot, ITEM, NodeId, TestKind, UsedAs};
+use crate::semantic::ast::{name_of, text_of};
 use swc_ecma_ast::{
     TsEntityName, TsInterfaceDecl, TsKeywordTypeKind, TsLit, TsType, TsTypeAnn, TsTypeElement, TsTypeRef,
     TsUnionOrIntersectionType,
@@ -53,15 +53,15 @@ impl Collector {
     pub(super) fn apply_type(&mut self, node: NodeId, written: &TsType) {
         match written {
             TsType::TsKeywordType(keyword) => match keyword.kind {
-                TsKeywordTypeKind::TsStringKeyword => self.graph.mark(node, Use::Text),
-                TsKeywordTypeKind::TsNumberKeyword => self.graph.mark(node, Use::Number),
-                TsKeywordTypeKind::TsBooleanKeyword => self.graph.mark(node, Use::Boolean),
-                TsKeywordTypeKind::TsObjectKeyword => self.graph.mark(node, Use::Object),
+                TsKeywordTypeKind::TsStringKeyword => self.graph.mark(node, UsedAs::Text),
+                TsKeywordTypeKind::TsNumberKeyword => self.graph.mark(node, UsedAs::Number),
+                TsKeywordTypeKind::TsBooleanKeyword => self.graph.mark(node, UsedAs::Boolean),
+                TsKeywordTypeKind::TsObjectKeyword => self.graph.mark(node, UsedAs::Object),
                 _ => {}
             },
             TsType::TsLitType(only) => {
                 if let TsLit::Str(text) = &only.lit {
-                    self.graph.test(node, Check::Among, Some(literal(text.value.to_string_lossy())), true);
+                    self.graph.test(node, TestKind::Among, Some(literal(text.value.to_string_lossy())), true);
                 }
             }
             TsType::TsArrayType(list) => self.apply_items(node, &list.elem_type),
@@ -93,7 +93,7 @@ impl Collector {
                 let field = self.graph.field(node, ANY);
                 self.apply_type(field, value);
             }
-            ("Date", _) => self.graph.mark(node, Use::Date),
+            ("Date", _) => self.graph.mark(node, UsedAs::Date),
             (name, _) => {
                 let named = self.type_named(name);
                 self.graph.flow(node, named);
@@ -102,18 +102,18 @@ impl Collector {
     }
 
     fn apply_items(&mut self, node: NodeId, item: &TsType) {
-        self.graph.mark(node, Use::List);
+        self.graph.mark(node, UsedAs::List);
         let field = self.graph.field(node, ITEM);
         self.apply_type(field, item);
     }
 
     fn apply_members(&mut self, node: NodeId, members: &[TsTypeElement]) {
-        self.graph.mark(node, Use::Object);
+        self.graph.mark(node, UsedAs::Object);
         for property in members.iter().filter_map(TsTypeElement::as_ts_property_signature) {
             let Some(key) = text_of(&property.key).or_else(|| name_of(&property.key)) else { continue };
             let field = self.graph.field(node, &key);
             if property.optional {
-                self.graph.mark(field, Use::Optional);
+                self.graph.mark(field, UsedAs::Optional);
             }
             self.annotate(field, property.type_ann.as_deref());
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
 use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
+use std::ops::Range;
 use std::path::Path;
 
 /// The memory that anchors and their aliases may stand for.
@@ -50,11 +51,8 @@ pub fn parse(path: &Path, text: &str) -> Result<Value> {
 
 /// `text` with the line at fault moved to the right, if its indentation is the fault.
 fn reindented(text: &str, fault: &YamlFault) -> Option<String> {
-    let kind = fault.cause.strip_prefix("not valid YAML: invalid indentation")?;
+    let candidates = fault.misindented.clone()?;
     let (lines, indent) = (Lines::new(text), " ".repeat(EXTRA_INDENT));
-    // A quote is reported where it opens.
-    let candidates =
-        if kind.contains("quoted") { fault.line + 1..fault.line + MAX_RETRIES } else { fault.line..fault.line + 1 };
     let mut starts = candidates.map(|line| lines.offset(text, line as u32, 1));
     let start = starts.find(|&start| start < text.len() && !text[start..].starts_with(&indent))?;
     Some([&text[..start], &indent, &text[start..]].concat())
@@ -63,6 +61,8 @@ fn reindented(text: &str, fault: &YamlFault) -> Option<String> {
 struct YamlFault {
     line: usize,
     cause: String,
+    /// If indentation is the fault, the lines that may be the one to move.
+    misindented: Option<Range<usize>>,
 }
 
 fn first_document(text: &str) -> Result<Value, YamlFault> {
@@ -73,9 +73,16 @@ fn first_document(text: &str) -> Result<Value, YamlFault> {
                 "recursion limit exceeded" => "its brackets are nested more than 255 deep".into(),
                 cause => format!("not valid YAML: {cause}"),
             };
-            YamlFault { line: error.marker().line(), cause }
+            let line = error.marker().line();
+            // A quote is reported where it opens.
+            let lines = if error.info().contains("quoted") { line + 1..line + MAX_RETRIES } else { line..line + 1 };
+            YamlFault { line, cause, misindented: error.info().starts_with("invalid indentation").then_some(lines) }
         })?;
-        builder.take(event).map_err(|cause| YamlFault { line: span.start.line(), cause: cause.into() })?;
+        builder.take(event).map_err(|cause| YamlFault {
+            line: span.start.line(),
+            cause: cause.into(),
+            misindented: None,
+        })?;
         // A comment between two `---` makes an empty document.
         if let Some(document) = builder.document.take().filter(|document| !document.is_null()) {
             return Ok(document);

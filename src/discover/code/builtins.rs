@@ -2,8 +2,7 @@
 
 use super::Evaluator;
 use super::value::{Foreign, ForeignCall, Object, Value};
-use crate::discover::entry;
-use crate::discover::walk::folder;
+use crate::base::paths::{self, folder};
 use std::path::Path;
 use std::rc::Rc;
 
@@ -63,8 +62,8 @@ pub fn function(evaluator: &mut Evaluator, callee: &Rc<Foreign>, call: &ForeignC
         }
         ("path", "dirname") => path(folder(Path::new(first?.as_text()?))),
         ("path", "normalize") | ("url", "fileURLToPath") | ("Object", "freeze") => first?.clone(),
-        ("URL" | "url", "URL") => path(&entry::join(folder(Path::new(texts()?.get(1)?)), first?.as_text()?)),
-        ("require", "resolve") => path(&entry::join(folder(&call.file), first?.as_text()?)),
+        ("URL" | "url", "URL") => path(&paths::join(folder(Path::new(texts()?.get(1)?)), first?.as_text()?)),
+        ("require", "resolve") => path(&paths::join(folder(&call.file), first?.as_text()?)),
         ("JSON", "stringify") => Value::text(Some(first?.to_json()).filter(|json| !json.is_null())?.to_string()),
         ("process", "cwd") => Value::text("."),
         ("Object", "assign") if matches!(first, Some(Value::Object(_))) => merged(&call.arguments).into(),

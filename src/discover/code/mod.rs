@@ -7,15 +7,14 @@ mod outline;
 mod value;
 
 pub use evaluate::Evaluator;
-pub use outline::Outline;
+pub use outline::ModuleOutline;
 pub use value::{Closure, Foreign, Value};
 
 use crate::base::input;
-use crate::base::scratch::lock;
+use crate::base::sync::Memo;
 use crate::semantic::Module;
-use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
 /// A larger file is a bundle, whose exports only running it shows.
 const MAX_OUTLINED_BYTES: usize = 1 << 20;
@@ -27,18 +26,15 @@ pub enum Unread {
     Broken(String),
 }
 
-type Outlined = Result<Arc<Outline>, Unread>;
+type Outlined = Result<Arc<ModuleOutline>, Unread>;
 
 /// The outlines of the user's modules, each made on first use.
 #[derive(Default)]
-pub struct Modules {
-    outlines: Mutex<FxHashMap<PathBuf, Arc<OnceLock<Outlined>>>>,
-}
+pub struct Modules(Memo<PathBuf, Outlined>);
 
 impl Modules {
     pub fn outline(&self, path: &Path) -> Outlined {
-        let slot = lock(&self.outlines).entry(path.into()).or_default().clone();
-        slot.get_or_init(|| read(path)).clone()
+        self.0.get(path, || read(path))
     }
 }
 

@@ -10,11 +10,11 @@ use std::sync::Arc;
 pub const REDEFINITION_REACH: usize = 512;
 
 /// Numbers the variables of a module.
-pub type Variable = usize;
+pub type VariableId = usize;
 
 /// Numbers the functions of a module; the module's own body is [`TOP`].
-pub type Owner = usize;
-pub const TOP: Owner = 0;
+pub type FunctionId = usize;
+pub const TOP: FunctionId = 0;
 
 #[derive(Clone, Default)]
 pub enum Term {
@@ -32,9 +32,9 @@ pub enum Term {
     /// The module's own `exports`.
     Exports,
     Global(Arc<str>),
-    Variable(Variable),
+    Variable(VariableId),
     Member(Arc<(Term, Term)>),
-    Call(Arc<Call>),
+    Call(Arc<CallTerm>),
     /// `a || b` and `c ? a : b`.
     Either(Arc<(Term, Term)>),
 }
@@ -54,25 +54,25 @@ impl Term {
 }
 
 /// A call, with or without `new`.
-pub struct Call {
+pub struct CallTerm {
     pub callee: Term,
     pub arguments: Vec<Term>,
-    pub owner: Owner,
+    pub owner: FunctionId,
     pub range: Range<usize>,
 }
 
 #[derive(Default)]
 pub struct Function {
-    pub id: Owner,
+    pub id: FunctionId,
     pub parameters: Vec<Parameter>,
-    pub calls: Vec<Arc<Call>>,
+    pub calls: Vec<Arc<CallTerm>>,
     /// What its last `return` gives.
     pub returns: Term,
     pub range: Range<usize>,
 }
 
 pub struct Parameter {
-    pub variable: Variable,
+    pub variable: VariableId,
     /// Empty for a destructuring pattern.
     pub name: String,
     /// Covers its type too.
@@ -83,13 +83,13 @@ pub struct Class {
     pub extends: Term,
     pub constructor: Option<Arc<Function>>,
     /// Its methods, and what it assigns to `this`.
-    pub members: Vec<(String, Variable)>,
+    pub members: Vec<(String, VariableId)>,
 }
 
 #[derive(Default)]
 pub struct Definition {
     pub value: Term,
-    pub owner: Owner,
+    pub owner: FunctionId,
     /// What is assigned to its fields later.
     pub fields: Vec<(String, Term)>,
     /// Whether it may be given other fields too.
@@ -107,7 +107,7 @@ pub struct Exports {
     pub is_open: bool,
 }
 
-pub struct Outline {
+pub struct ModuleOutline {
     pub model: &'static Module,
     pub path: &'static Path,
     pub text: &'static str,
@@ -116,16 +116,16 @@ pub struct Outline {
     pub variables: Vec<Definition>,
     pub exports: Exports,
     /// The top-level variables and functions.
-    pub locals: FxHashMap<String, Variable>,
+    pub locals: FxHashMap<String, VariableId>,
     /// Where the types of top-level variables are written.
     pub types: FxHashMap<String, Range<usize>>,
-    /// How the names start that it computes to load modules by, relative to its folder.
+    /// For each import with a computed name, the part that is written out: `./jobs/` in `require('./jobs/' + name)`.
     pub import_prefixes: Vec<String>,
     /// The top-level names and exports that it calls or passes to a call, outside their own bodies.
     pub used_within: FxHashSet<String>,
 }
 
-impl Outline {
+impl ModuleOutline {
     pub fn new(model: &'static Module) -> Self {
         let (path, text) = (&*model.tree.path, &*model.tree.text);
         let (body, functions, variables, exports, locals, types, import_prefixes, used_within) = Default::default();

@@ -1,6 +1,6 @@
-//! What an expression is worth, as far as can be told without running it.
+//! The value of an expression, as far as can be told without running it.
 
-use super::outline::{Class, Function, Outline, REDEFINITION_REACH};
+use super::outline::{Class, Function, ModuleOutline, REDEFINITION_REACH};
 use serde_json::Value as Json;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -39,7 +39,7 @@ pub struct Object {
 
 #[derive(Clone)]
 pub struct Closure {
-    pub module: Arc<Outline>,
+    pub module: Arc<ModuleOutline>,
     pub function: Arc<Function>,
     pub scope: ActivationId,
     /// The function given to the wrapper that made this one.

@@ -2,6 +2,7 @@
 
 use super::{Candidate, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
+use crate::base::paths;
 use crate::discover::code::{Foreign, Value};
 use crate::discover::entry;
 use std::rc::Rc;
@@ -10,7 +11,7 @@ const MAX_GROUP_DEPTH: usize = 4;
 
 pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
     // Only a package's entry is followed into other modules: elsewhere that would read the whole project.
-    let is_main = entry::package_dir(subject.path()).is_some_and(|dir| entry::package_main(dir) == subject.path());
+    let is_main = paths::package_dir(subject.path()).is_some_and(|dir| entry::package_main(dir) == subject.path());
     let is_whole = |name: &str| name == "default" && subject.module.exports.whole.is_some();
     let exports = subject.exports.iter().filter(|(name, value)| !is_whole(name) || value.as_foreign().is_some());
     let mut pending: Vec<_> = exports.map(|(name, value)| (name.clone(), value.clone(), 0)).collect();

@@ -11,10 +11,10 @@ pub use routes::METHODS;
 pub use signature::typed_trigger;
 pub use workers::triggers as worker_triggers;
 
-use super::code::{Evaluator, Modules, Outline, Unread, Value};
+use super::code::{Evaluator, ModuleOutline, Modules, Unread, Value};
 use super::{ANY_EXPORT, entry, walk};
 use crate::base::handler::{Handler, Platform};
-use crate::base::input;
+use crate::base::{input, paths};
 use regex::Regex;
 use routes::Route;
 use std::path::{Path, PathBuf};
@@ -47,14 +47,14 @@ pub enum Certainty {
 #[derive(Debug)]
 pub struct Candidate {
     pub handler: Handler,
-    pub evidence: Certainty,
+    pub certainty: Certainty,
     /// The file and offset at which it is made, where several modules may export the same one.
     pub origin: Option<(PathBuf, usize)>,
 }
 
 /// A source file under examination.
 struct Subject<'a> {
-    module: Arc<Outline>,
+    module: Arc<ModuleOutline>,
     exports: Vec<(String, Value)>,
     /// Whether it may export more than `exports`.
     is_open: bool,
@@ -74,20 +74,20 @@ impl Subject<'_> {
 }
 
 impl Candidate {
-    fn new(file: &Path, export: &str, platform: Platform, evidence: Certainty) -> Self {
-        Self { handler: Handler::new(file.into(), export, platform), evidence, origin: None }
+    fn new(file: &Path, export: &str, platform: Platform, certainty: Certainty) -> Self {
+        Self { handler: Handler::new(file.into(), export, platform), certainty, origin: None }
     }
 
     /// One that is deployed with its whole package.
     fn in_package(file: &Path, export: &str, platform: Platform) -> Self {
         let mut candidate = Self::new(file, export, platform, Certainty::Certain);
-        candidate.handler.root = entry::package_dir(file).unwrap_or(walk::folder(file)).into();
+        candidate.handler.root = paths::package_dir(file).unwrap_or(paths::folder(file)).into();
         candidate
     }
 }
 
 /// The handlers that `file` may hold. `given` is the path that the user named.
-pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candidate> {
+pub fn examine(file: &walk::FoundFile, given: &Path, modules: &Modules) -> Vec<Candidate> {
     let path = file.path.as_path();
     let route = Route::of(path, given).filter(|route| file.aside_in.as_ref().is_none_or(|dir| route.may_hold(dir)));
     if route.is_none() && path != given && (file.aside_in.is_some() || walk::is_auxiliary(path)) {
@@ -96,7 +96,8 @@ pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candid
     let text = input::skim(path);
     let is_entry = entry::is_entry(path, given);
     // A file that cannot be opened has no text to tell by.
-    if !(route.is_some() || is_entry || walk::stem(path) == "handler" || text.is_empty() || PROMISING.is_match(&text)) {
+    if !(route.is_some() || is_entry || paths::stem(path) == "handler" || text.is_empty() || PROMISING.is_match(&text))
+    {
         return Vec::new();
     }
     let by_text =
@@ -116,7 +117,7 @@ pub fn examine(file: &walk::File, given: &Path, modules: &Modules) -> Vec<Candid
     if !found.is_empty() && path != given && entry::is_compiled(path) { Vec::new() } else { found }
 }
 
-fn by_outline(module: Arc<Outline>, route: Option<Route>, is_entry: bool, modules: &Modules) -> Vec<Candidate> {
+fn by_outline(module: Arc<ModuleOutline>, route: Option<Route>, is_entry: bool, modules: &Modules) -> Vec<Candidate> {
     let mut evaluator = Evaluator::new(modules);
     let exports = evaluator.exports(&module);
     let is_open = exports.is_open;

@@ -5,7 +5,7 @@ use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind};
 use crate::base::paths;
 use crate::discover::code::{Closure, Value};
-use crate::discover::{entry, walk};
+use crate::discover::entry;
 use regex::Regex;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -28,7 +28,7 @@ static EXPORTED: LazyLock<Regex> = LazyLock::new(|| {
 
 /// For a file that gives no outline, or one whose exports only running it would show.
 pub fn by_text(file: &Path, text: &str) -> Option<Candidate> {
-    let name = spelled_export(text).or((walk::stem(file) == "handler").then_some("handler"))?;
+    let name = spelled_export(text).or((paths::stem(file) == "handler").then_some("handler"))?;
     Some(Candidate::new(file, name, platform(name, &Value::Unknown), Certainty::Name))
 }
 
@@ -44,8 +44,8 @@ pub fn handlers(subject: &mut Subject) -> Vec<Candidate> {
     exports.extend(unexported_main(subject).map(|main| ("main".into(), main)));
     let mut found = Vec::new();
     for (name, value) in &exports {
-        let Some((platform, evidence)) = judge(subject, name, value) else { continue };
-        let mut candidate = Candidate::new(subject.path(), name, platform, evidence);
+        let Some((platform, certainty)) = judge(subject, name, value) else { continue };
+        let mut candidate = Candidate::new(subject.path(), name, platform, certainty);
         candidate.handler.triggers.extend(match (platform, Signature::of(value)) {
             (Platform::Lambda, _) => signature::typed_trigger(&subject.module, name, value),
             (_, Signature::Node | Signature::Azure) => Some(Trigger::new(TriggerKind::Http)),
@@ -139,7 +139,8 @@ fn is_run_as_script(subject: &Subject, name: &str) -> bool {
             ["await ", "void ", "module.", "exports."].iter().fold(line, |rest, it| rest.trim_start_matches(it));
         callee.strip_prefix(name).is_some_and(|rest| rest.starts_with('('))
     };
-    let is_aside = matches!(walk::name(walk::folder(file)), "scripts" | "bin" | "tools") || walk::stem(file) == "test";
+    let is_aside =
+        matches!(paths::name(paths::folder(file)), "scripts" | "bin" | "tools") || paths::stem(file) == "test";
     is_aside && subject.module.text.lines().any(is_call)
 }
 
@@ -177,7 +178,7 @@ fn is_for_lambda(subject: &Subject, name: &str, value: &Value) -> bool {
         Signature::Event => (subject.is_entry || is_among_handlers(file)) && signature::does_server_work(closure),
         _ => {
             closure.function.parameters.is_empty()
-                && walk::stem(file) == "handler"
+                && paths::stem(file) == "handler"
                 && signature::does_server_work(closure)
         }
     }
@@ -185,7 +186,7 @@ fn is_for_lambda(subject: &Subject, name: &str, value: &Value) -> bool {
 
 /// Whether the file or its folder is named for holding handlers.
 fn is_among_handlers(file: &Path) -> bool {
-    let names = [walk::stem(file), walk::name(walk::folder(file))];
+    let names = [paths::stem(file), paths::name(paths::folder(file))];
     names.iter().any(|name| matches!(*name, "handler" | "handlers" | "lambda" | "lambdas" | "functions"))
 }
 

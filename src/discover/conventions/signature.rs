@@ -1,7 +1,7 @@
 //! What a function's parameters, types and wrappers say about who calls it.
 
 use crate::base::handler::{Trigger, TriggerKind as Kind};
-use crate::discover::code::{Closure, Foreign, Outline, Value};
+use crate::discover::code::{Closure, Foreign, ModuleOutline, Value};
 
 /// Packages and globals whose result is a Lambda handler.
 const LAMBDA_WRAPPERS: [&str; 13] = [
@@ -139,17 +139,17 @@ pub fn does_server_work(closure: &Closure) -> bool {
 }
 
 /// Whether the export is declared with a handler type of @types/aws-lambda.
-pub fn is_typed_as_lambda(module: &Outline, export: &str) -> bool {
+pub fn is_typed_as_lambda(module: &ModuleOutline, export: &str) -> bool {
     module.text.contains("aws-lambda") && declared_type(module, export).is_some_and(|name| name.contains("Handler"))
 }
 
 /// The trigger that the types of a Lambda handler name.
-pub fn typed_trigger(module: &Outline, export: &str, value: &Value) -> Option<Trigger> {
+pub fn typed_trigger(module: &ModuleOutline, export: &str, value: &Value) -> Option<Trigger> {
     let declared = declared_type(module, export).and_then(kind_of_type);
     declared.or_else(|| event_type(value.inner_function()?)).map(Trigger::new)
 }
 
-fn declared_type<'m>(module: &'m Outline, name: &str) -> Option<&'m str> {
+fn declared_type<'m>(module: &'m ModuleOutline, name: &str) -> Option<&'m str> {
     module.types.get(name).map(|range| module.source(range))
 }
 

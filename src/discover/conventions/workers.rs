@@ -3,8 +3,8 @@
 use super::signature::{self, Signature};
 use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
+use crate::base::paths;
 use crate::discover::code::{Evaluator, Foreign, Value};
-use crate::discover::entry;
 use crate::discover::manifests::wrangler_config_in;
 use std::rc::Rc;
 
@@ -24,7 +24,7 @@ pub fn handler(subject: &mut Subject) -> Option<Candidate> {
         let takes_request = names.first().is_none_or(|first| first == "request" || first == "req");
         names.iter().any(|name| name == "env") || (is_entry && takes_request && method.inner_function().is_some())
     };
-    let config = || wrangler_config_in(entry::package_dir(module.path)?);
+    let config = || wrangler_config_in(paths::package_dir(module.path)?);
     let is_worker = match &default {
         Value::Object(_) => METHODS.iter().any(|(name, _)| is_method(default.field(name))),
         Value::Class(..) => module.text.contains("extends WorkerEntrypoint"),
@@ -35,7 +35,7 @@ pub fn handler(subject: &mut Subject) -> Option<Candidate> {
         let mut candidate = Candidate::in_package(subject.path(), "default", Platform::Cloudflare);
         candidate.handler.triggers = triggers(&mut subject.evaluator, &default);
         candidate.handler.bindings = config().unwrap_or_default();
-        Candidate { evidence: Certainty::Name, ..candidate }
+        Candidate { certainty: Certainty::Name, ..candidate }
     })
 }
 

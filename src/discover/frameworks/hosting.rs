@@ -1,9 +1,10 @@
 //! Where an application is deployed: as its adapter or preset says, or else as the files beside it show.
 
-use super::package::{Package, ToolConfig};
+use super::package::{AppPackage, ToolConfig};
 use crate::base::framework::{Deployment, Version};
 use crate::base::handler::Platform;
 use crate::base::{input, paths};
+use crate::semantic::resolve::WRANGLER_FILES;
 use regex::Regex;
 use std::sync::LazyLock;
 
@@ -19,7 +20,7 @@ pub enum Hosting {
 const DEPLOYMENT_FILES: [(Platform, &[&str]); 4] = [
     (Platform::Vercel, &["vercel.json", "vercel.ts"]),
     (Platform::Netlify, &["netlify.toml"]),
-    (Platform::Cloudflare, &["wrangler.json", "wrangler.jsonc", "wrangler.toml"]),
+    (Platform::Cloudflare, &WRANGLER_FILES),
     (Platform::Lambda, &["sst.config.ts", "app.arc", "serverless.yml"]),
 ];
 
@@ -45,12 +46,12 @@ impl Hosting {
     }
 
     /// For a configuration that names no platform, which the build's environment then chooses.
-    pub fn by_files(package: &Package) -> Self {
+    pub fn by_files(package: &AppPackage) -> Self {
         Self::among(package, &platforms_by_files(package))
     }
 
     /// The one of `platforms` that the application is on. With none or several, that is only assumed.
-    pub fn among(package: &Package, platforms: &[Platform]) -> Self {
+    pub fn among(package: &AppPackage, platforms: &[Platform]) -> Self {
         let mut shown = platforms_by_files(package);
         shown.retain(|platform| platforms.contains(platform));
         let platform = shown.first().or(platforms.first()).copied().unwrap_or(Platform::Vercel);
@@ -59,7 +60,7 @@ impl Hosting {
     }
 
     /// By the adapters that a configuration uses. One for a function wins over one for a server.
-    pub fn by_adapters(package: &Package, config: &ToolConfig, adapters: &[(&str, Platform)]) -> Option<Self> {
+    pub fn by_adapters(package: &AppPackage, config: &ToolConfig, adapters: &[(&str, Platform)]) -> Option<Self> {
         let used = adapters.iter().filter(|(name, _)| config.call_into(name).is_some());
         let platforms: Vec<_> = used.clone().map(|(_, platform)| *platform).collect();
         let mut deployment = Self::among(package, &platforms).deployment();
@@ -71,7 +72,7 @@ impl Hosting {
     }
 
     /// By the presets that Nitro is given, in a configuration or where the application is built.
-    pub fn by_nitro_preset(package: &Package, configs: &[&ToolConfig], version: Version) -> Self {
+    pub fn by_nitro_preset(package: &AppPackage, configs: &[&ToolConfig], version: Version) -> Self {
         let scripts = package.manifest["scripts"].as_object().into_iter().flatten();
         let scripts: Vec<_> = scripts.filter_map(|(_, command)| command.as_str()).collect();
         let builds = ["netlify.toml", "vercel.json", "Dockerfile"].map(|name| input::skim(&package.root.join(name)));
@@ -113,7 +114,7 @@ fn platform_of_preset(preset: &str) -> Option<Platform> {
 }
 
 /// The platforms whose files are in the package's folder or, failing that, in the nearest one above it.
-pub fn platforms_by_files(package: &Package) -> Vec<Platform> {
+pub fn platforms_by_files(package: &AppPackage) -> Vec<Platform> {
     let top = paths::project_top(package.root);
     let mut found = package.root.ancestors().take_while(|dir| dir.starts_with(top)).map(|dir| {
         // A wrangler file describes the one Worker beside it.

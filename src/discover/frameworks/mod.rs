@@ -15,22 +15,22 @@ mod tanstack_start;
 
 use super::code::Modules;
 use super::manifests::wrangler_config_in;
-use super::{entry, walk};
+use super::walk;
 use crate::base::framework::{EntryFunction, EntryKind, Framework, FrameworkEntry, FunctionRole, Version};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind, Variables};
-use crate::base::scratch::lock;
+use crate::base::paths;
+use crate::base::sync::Memo;
 use hosting::Hosting;
-use package::Package;
-use rustc_hash::FxHashMap;
+use package::AppPackage;
 use serde_json::Value as Json;
-use source::Source;
+use source::SourceFile;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-const FRAMEWORKS: [fn(&Package) -> Option<App>; 6] =
+const FRAMEWORKS: [fn(&AppPackage) -> Option<App>; 6] =
     [next::app, sveltekit::app, nitro::app, astro::app, tanstack_start::app, react_router::app];
 
-type FindEntries = Box<dyn Fn(&Source) -> Vec<Entry> + Send + Sync>;
+type FindEntries = Box<dyn Fn(&SourceFile) -> Vec<EntryPoint> + Send + Sync>;
 
 /// One application of a framework.
 struct App {
@@ -48,7 +48,7 @@ struct App {
 }
 
 /// A handler, as far as its own file tells.
-struct Entry {
+struct EntryPoint {
     /// What follows the `#` in its id.
     export: String,
     kind: EntryKind,
@@ -59,8 +59,8 @@ struct Entry {
     functions: Vec<EntryFunction>,
 }
 
-impl Entry {
-    fn new(source: &Source, export: &str, kind: EntryKind) -> Self {
+impl EntryPoint {
+    fn new(source: &SourceFile, export: &str, kind: EntryKind) -> Self {
         let functions = vec![EntryFunction::new(FunctionRole::Handler, source.path, export)];
         Self { export: export.into(), kind, trigger: Trigger::new(TriggerKind::Http), is_edge: false, functions }
     }
@@ -75,19 +75,23 @@ impl App {
         root: &Path,
         framework: Framework,
         hosting: Hosting,
-        entries: impl Fn(&Source) -> Vec<Entry> + Send + Sync + 'static,
+        entries: impl Fn(&SourceFile) -> Vec<EntryPoint> + Send + Sync + 'static,
     ) -> Self {
         let (hooks, settings, env, doubt) = Default::default();
         let (root, entries) = (root.into(), Box::new(entries));
         Self { root, framework, version: Version::LATEST, hosting, hooks, settings, env, doubt, entries }
     }
 
-    fn handlers(&self, source: &Source) -> Vec<Handler> {
+    fn handlers(&self, source: &SourceFile) -> Vec<Handler> {
         let entries = if self.hosting == Hosting::Static { Vec::new() } else { (self.entries)(source) };
         entries.into_iter().map(|entry| self.handler(source, entry)).collect()
     }
 
-    fn handler(&self, source: &Source, Entry { export, kind, trigger, is_edge, functions: own }: Entry) -> Handler {
+    fn handler(
+        &self,
+        source: &SourceFile,
+        EntryPoint { export, kind, trigger, is_edge, functions: own }: EntryPoint,
+    ) -> Handler {
         let mut deployment = self.hosting.deployment();
         deployment.is_edge |= is_edge;
         let platform = if self.framework == Framework::Next { Platform::Next } else { deployment.platform };
@@ -111,30 +115,30 @@ impl App {
 
 /// The applications that have been met, by their package's folder.
 #[derive(Default)]
-pub struct Apps(Mutex<FxHashMap<PathBuf, Option<Arc<App>>>>);
+pub struct Apps(Memo<PathBuf, Option<Arc<App>>>);
 
 impl Apps {
     /// The handlers that a framework finds in `file`. `given` is the path that the user named.
-    pub fn examine(&self, file: &walk::File, given: &Path, modules: &Modules) -> Vec<Handler> {
+    pub fn examine(&self, file: &walk::FoundFile, given: &Path, modules: &Modules) -> Vec<Handler> {
         if walk::is_auxiliary(&file.path) {
             return Vec::new();
         }
-        let source = Source::new(file, given, modules);
+        let source = SourceFile::new(file, given, modules);
         let app = supabase::app_around(&source).map(Arc::new).or_else(|| self.of_package(&file.path, modules));
         let app = app.or_else(|| next::app_around(&source).map(Arc::new));
         app.map(|app| app.handlers(&source)).unwrap_or_default()
     }
 
     fn of_package(&self, file: &Path, modules: &Modules) -> Option<Arc<App>> {
-        let root = entry::package_dir(file)?;
+        let root = paths::package_dir(file)?;
         let recognise = || {
-            let package = Package::new(root, modules);
+            let package = AppPackage::new(root, modules);
             let mut app = FRAMEWORKS.iter().find_map(|app| app(&package))?;
             app.settings["defined"] = package.defined_constants();
             app.doubt = package.unreadable_config().map(|cause| format!("its configuration cannot be read: {cause}"));
             Some(Arc::new(app))
         };
-        lock(&self.0).entry(root.into()).or_insert_with(recognise).clone()
+        self.0.get(root, recognise)
     }
 }
 

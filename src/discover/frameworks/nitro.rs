@@ -1,18 +1,19 @@
 //! Nuxt's server, and Nitro by itself: routes, middleware, plugins and tasks.
 
 use super::hosting::Hosting;
-use super::package::Package;
-use super::source::Source;
-use super::{App, Entry, url_path};
+use super::package::AppPackage;
+use super::source::SourceFile;
+use super::{App, EntryPoint, url_path};
 use crate::base::framework::{EntryFunction, EntryKind, Framework, FunctionRole, Version};
 use crate::base::handler::{Trigger, TriggerKind};
+use crate::base::paths;
 use crate::discover::conventions::METHODS;
 use crate::discover::walk;
 use crate::semantic::build::nitro_server_dir;
 use serde_json::{Map, json};
 use std::path::{Path, PathBuf};
 
-pub fn app(package: &Package) -> Option<App> {
+pub fn app(package: &AppPackage) -> Option<App> {
     // TanStack Start may have a nitro.config.ts, and routes of its own kind.
     let server = nitro_server_dir(package.root).filter(|_| !super::tanstack_start::is_used_by(package))?;
     let (nuxt, nitro) = (package.config("nuxt"), package.config("nitro"));
@@ -27,14 +28,14 @@ pub fn app(package: &Package) -> Option<App> {
 
     let modules_in = |name: &str| {
         let files = walk::under(&server.join(name), &mut Vec::new()).into_iter().map(|file| file.path);
-        let is_used = |file: &PathBuf| Source::at(file, package.modules).exported(&["default"]).len() == 1;
-        files.filter(|file| walk::is_code(file) && !walk::is_auxiliary(file)).filter(is_used).collect::<Vec<_>>()
+        let is_used = |file: &PathBuf| SourceFile::at(file, package.modules).exported(&["default"]).len() == 1;
+        files.filter(|file| paths::is_code(file) && !walk::is_auxiliary(file)).filter(is_used).collect::<Vec<_>>()
     };
     for (name, role) in [("plugins", FunctionRole::Setup), ("middleware", FunctionRole::Middleware)] {
         app.hooks.extend(modules_in(name).into_iter().map(|file| EntryFunction::new(role, file, "default")));
     }
     let task = |file: PathBuf| {
-        let name = Source::at(&file, package.modules).segments_in(&server.join("tasks"))?.join(":");
+        let name = SourceFile::at(&file, package.modules).segments_in(&server.join("tasks"))?.join(":");
         Some((name, file.to_str()?.into()))
     };
     let tasks: Map<_, _> = modules_in("tasks").into_iter().filter_map(task).collect();
@@ -45,7 +46,7 @@ pub fn app(package: &Package) -> Option<App> {
     Some(app)
 }
 
-fn entry(source: &Source, server: &Path) -> Option<Entry> {
+fn entry(source: &SourceFile, server: &Path) -> Option<EntryPoint> {
     let segments = source.segments_in(server)?;
     let kind = match segments[..] {
         ["api" | "routes", _, ..] => EntryKind::Endpoint,
@@ -54,7 +55,7 @@ fn entry(source: &Source, server: &Path) -> Option<Entry> {
         ["tasks", _, ..] => EntryKind::Task,
         _ => return None,
     };
-    let entry = Entry::new(source, source.exported(&["default"]).first()?, kind);
+    let entry = EntryPoint::new(source, source.exported(&["default"]).first()?, kind);
     let mut segments = segments.strip_prefix(&["routes"]).unwrap_or(&segments).to_vec();
     let name = segments.pop()?;
     // A file such as `debug.get.dev.ts` is left out of a production build.
@@ -65,7 +66,7 @@ fn entry(source: &Source, server: &Path) -> Option<Entry> {
     match kind {
         _ if matches!(suffix, "dev" | "prerender") => None,
         EntryKind::Endpoint => Some(entry.at(method, &url_path(&segments))),
-        EntryKind::Task => Some(Entry { trigger: Trigger::new(TriggerKind::Schedule), ..entry }),
+        EntryKind::Task => Some(EntryPoint { trigger: Trigger::new(TriggerKind::Schedule), ..entry }),
         _ => Some(entry),
     }
 }

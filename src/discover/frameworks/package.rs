@@ -1,21 +1,21 @@
 //! A package that may be a framework's application: its dependencies, and its configuration files.
 
 use super::hosting::Hosting;
-use super::source::Source;
+use super::source::SourceFile;
 use crate::base::framework::{EntryFunction, FunctionRole, Version};
 use crate::base::handler::Platform;
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Foreign, Modules, Value};
-use crate::discover::entry;
 use crate::discover::manifests::wrangler_config_in;
-use crate::semantic::syntax;
+use crate::semantic::build::config_file;
+use crate::semantic::resolve::{installed_version, sources};
 use serde_json::Value as Json;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 const CONFIGURED_TOOLS: [&str; 8] = ["astro", "nitro", "nuxt", "open-next", "react-router", "remix", "svelte", "vite"];
 
-pub struct Package<'a> {
+pub struct AppPackage<'a> {
     pub root: &'a Path,
     pub manifest: Json,
     pub modules: &'a Modules,
@@ -41,11 +41,11 @@ impl ToolConfig {
 
     /// Its name, for a message.
     pub fn name(&self) -> String {
-        self.path.as_deref().map(crate::base::paths::display).unwrap_or_default()
+        self.path.as_deref().map(paths::display).unwrap_or_default()
     }
 }
 
-impl<'a> Package<'a> {
+impl<'a> AppPackage<'a> {
     pub fn new(root: &'a Path, modules: &'a Modules) -> Self {
         Self {
             root,
@@ -64,14 +64,16 @@ impl<'a> Package<'a> {
 
     /// The release that is installed, or else the newest that package.json allows.
     pub fn version(&self, name: &str) -> Version {
-        let manifest = |dir: &Path| input::json::read(&dir.join("node_modules").join(name).join("package.json")).ok();
-        let installed = self.root.ancestors().find_map(manifest).unwrap_or_default();
-        installed["version"].as_str().or(self.range(name)).and_then(newest_in).unwrap_or(Version::LATEST)
+        installed_version(name, self.root)
+            .as_deref()
+            .or(self.range(name))
+            .and_then(newest_in)
+            .unwrap_or(Version::LATEST)
     }
 
     /// Reads `TOOL.config.*`.
     pub fn config(&self, tool: &str) -> ToolConfig {
-        let Some(path) = syntax::config_file(self.root, tool) else { return ToolConfig::default() };
+        let Some(path) = config_file(self.root, tool) else { return ToolConfig::default() };
         let Ok(module) = self.modules.outline(&path) else {
             return ToolConfig { path: Some(path), ..Default::default() };
         };
@@ -91,8 +93,8 @@ impl<'a> Package<'a> {
 
     /// Why one of the files that may name its platform or its aliases cannot be read.
     pub fn unreadable_config(&self) -> Option<String> {
-        let mut files = CONFIGURED_TOOLS.iter().filter_map(|tool| syntax::config_file(self.root, tool));
-        files.find_map(|file| Source::at(&file, self.modules).problem())
+        let mut files = CONFIGURED_TOOLS.iter().filter_map(|tool| config_file(self.root, tool));
+        files.find_map(|file| SourceFile::at(&file, self.modules).problem())
     }
 
     /// The globals that Vite's `define` puts in the code. One whose value cannot be told is an empty text.
@@ -111,8 +113,8 @@ impl<'a> Package<'a> {
     /// The first of these modules that exists. Each is named from the root, with no extension.
     pub fn module(&self, names: &[&str]) -> Option<PathBuf> {
         let find = |name: &&str| {
-            let module = entry::join(self.root, name);
-            entry::with_any_extension(&module).or_else(|| entry::with_any_extension(&module.join("index")))
+            let module = paths::join(self.root, name);
+            sources::with_any_extension(&module).or_else(|| sources::with_any_extension(&module.join("index")))
         };
         names.iter().find_map(find)
     }
@@ -122,14 +124,14 @@ impl<'a> Package<'a> {
         let config = wrangler_config_in(self.root).filter(|_| hosting.deployment().platform == Platform::Cloudflare);
         let main = config.and_then(|config| self.module(&[config["main"].as_str()?]));
         let main =
-            main.filter(|file| entry::output_folder(file, self.root).is_none() && input::skim(file).contains(sign));
+            main.filter(|file| sources::output_folder(file, self.root).is_none() && input::skim(file).contains(sign));
         self.hooks(main.as_ref(), FunctionRole::Server, &["default"])
     }
 
     /// Those of `names` that `file` exports, as functions that run with each handler.
     pub fn hooks(&self, file: Option<&PathBuf>, role: FunctionRole, names: &[&str]) -> Vec<EntryFunction> {
         let Some(file) = file else { return Vec::new() };
-        let exported = Source::at(file, self.modules).exported(names);
+        let exported = SourceFile::at(file, self.modules).exported(names);
         exported.into_iter().map(|name| EntryFunction::new(role, file, name)).collect()
     }
 }

@@ -1,14 +1,14 @@
 //! React Router as a framework, and Remix: the loaders, actions and middleware of route modules.
 
 use super::hosting::Hosting;
-use super::package::Package;
-use super::source::Source;
-use super::{App, Entry};
+use super::package::AppPackage;
+use super::source::SourceFile;
+use super::{App, EntryPoint};
 use crate::base::framework::{EntryFunction, EntryKind, Framework, FunctionRole};
 use crate::base::handler::Platform;
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::code::Value;
-use crate::discover::{entry, walk};
+use crate::semantic::resolve::sources;
 use rustc_hash::FxHashMap;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -29,17 +29,17 @@ const SERVER_ENTRIES: [&str; 6] =
 
 /// A route's URL, and the modules of the routes around it, outermost first.
 #[derive(Clone, Default)]
-struct Placement {
+struct NestedRoute {
     path: String,
     parents: Vec<PathBuf>,
 }
 
-pub fn app(package: &Package) -> Option<App> {
+pub fn app(package: &AppPackage) -> Option<App> {
     let name = ["@react-router/dev", "@remix-run/dev"].into_iter().find(|name| package.depends_on(name))?;
     let configs = ["react-router", "vite", "remix"].map(|tool| package.config(tool));
     let plugin = configs[1].call_into(name).map(|call| call.argument(0).to_json()).unwrap_or_default();
     let option = |key: &str| configs.iter().map(|it| &it.options).chain([&plugin]).find_map(|it| it.get(key));
-    let app_dir = entry::join(package.root, option("appDirectory").and_then(|it| it.as_str()).unwrap_or("app"));
+    let app_dir = paths::join(package.root, option("appDirectory").and_then(|it| it.as_str()).unwrap_or("app"));
     let server_entries = SERVER_ENTRIES.iter().filter_map(|name| package.module(&[name]));
     let server_text: String = server_entries.map(|file| input::skim(&file)).collect();
     let hosting = match configs.iter().find_map(|config| Hosting::by_adapters(package, config, &ADAPTERS)) {
@@ -52,10 +52,10 @@ pub fn app(package: &Package) -> Option<App> {
     let has_middleware = version.major >= 8 || configs[0].text.contains("_middleware");
 
     let mut listed = FxHashMap::default();
-    if let Some(table) = entry::with_any_extension(&app_dir.join("routes")) {
-        list(&Source::at(&table, package.modules).value("default"), &Placement::default(), &app_dir, &mut listed);
+    if let Some(table) = sources::with_any_extension(&app_dir.join("routes")) {
+        list(&SourceFile::at(&table, package.modules).value("default"), &NestedRoute::default(), &app_dir, &mut listed);
     }
-    let find = move |source: &Source| entries(source, &app_dir, &listed, has_middleware);
+    let find = move |source: &SourceFile| entries(source, &app_dir, &listed, has_middleware);
     let mut app = App::new(package.root, Framework::ReactRouter, hosting, find);
     app.version = version;
     app.hooks = package.worker_entry(&app.hosting, "createRequestHandler");
@@ -66,7 +66,7 @@ pub fn app(package: &Package) -> Option<App> {
 }
 
 /// Follows the `route`, `index`, `layout` and `prefix` calls of app/routes.ts.
-fn list(routes: &Value, around: &Placement, app_dir: &Path, listed: &mut FxHashMap<PathBuf, Placement>) {
+fn list(routes: &Value, around: &NestedRoute, app_dir: &Path, listed: &mut FxHashMap<PathBuf, NestedRoute>) {
     for route in routes.items() {
         let none = &Value::Unknown;
         let (path, file, children) = match route.as_foreign().map(|call| (call.name.as_str(), call)) {
@@ -77,7 +77,7 @@ fn list(routes: &Value, around: &Placement, app_dir: &Path, listed: &mut FxHashM
         };
         let segment = path.as_text().unwrap_or("").replace('?', "").replace('*', "{splat+}");
         let path = format!("{}/{}", around.path, segment.trim_matches('/')).trim_matches('/').into();
-        let mut placement = Placement { path, parents: around.parents.clone() };
+        let mut placement = NestedRoute { path, parents: around.parents.clone() };
         if let Some(file) = file.as_text().and_then(|file| dunce::canonicalize(app_dir.join(file)).ok()) {
             listed.entry(file.clone()).or_insert_with(|| placement.clone());
             placement.parents.push(file);
@@ -89,14 +89,14 @@ fn list(routes: &Value, around: &Placement, app_dir: &Path, listed: &mut FxHashM
 }
 
 /// The place of a file in app/routes, where a dot is a slash, `$id` a parameter and `_name` no segment.
-fn by_file_name(segments: &[&str], routes: &Path) -> Placement {
+fn by_file_name(segments: &[&str], routes: &Path) -> NestedRoute {
     let segments = segments.strip_suffix(&["route"]).or(segments.strip_suffix(&["index"])).unwrap_or(segments);
     // A dot in brackets is no separator.
     let name = segments.join(".").replace("[.]", "\0");
     let parts: Vec<_> = name.split('.').collect();
     let module = |length: usize| {
         let module = routes.join(parts[..length].join(".").replace('\0', "[.]"));
-        entry::with_any_extension(&module).or_else(|| entry::with_any_extension(&module.join("route")))
+        sources::with_any_extension(&module).or_else(|| sources::with_any_extension(&module.join("route")))
     };
     let segment = |part: &&str| match part.trim_matches(['(', ')', '+', '_']).split_once('$') {
         Some((_, "")) => "{splat+}".into(),
@@ -106,32 +106,32 @@ fn by_file_name(segments: &[&str], routes: &Path) -> Placement {
         None => part.trim_matches(['(', ')', '+', '_']).replace(['[', ']'], ""),
     };
     let path: Vec<String> = parts.iter().filter(|part| !part.starts_with('_')).map(segment).collect();
-    Placement { path: path.join("/").replace('\0', "."), parents: (1..parts.len()).filter_map(module).collect() }
+    NestedRoute { path: path.join("/").replace('\0', "."), parents: (1..parts.len()).filter_map(module).collect() }
 }
 
 fn entries(
-    source: &Source,
+    source: &SourceFile,
     app_dir: &Path,
-    listed: &FxHashMap<PathBuf, Placement>,
+    listed: &FxHashMap<PathBuf, NestedRoute>,
     has_middleware: bool,
-) -> Vec<Entry> {
+) -> Vec<EntryPoint> {
     let routes = app_dir.join("routes");
-    let is_root = walk::folder(source.path) == app_dir && source.stem() == "root";
+    let is_root = paths::folder(source.path) == app_dir && source.stem() == "root";
     let by_name = || Some(by_file_name(&source.segments_in(&routes)?, &routes));
-    let placement = listed.get(source.path).cloned().or_else(by_name).or(is_root.then(Placement::default));
-    let Some(Placement { path, parents }) = placement else { return Vec::new() };
-    let root = entry::with_any_extension(&app_dir.join("root")).filter(|_| !is_root);
+    let placement = listed.get(source.path).cloned().or_else(by_name).or(is_root.then(NestedRoute::default));
+    let Some(NestedRoute { path, parents }) = placement else { return Vec::new() };
+    let root = sources::with_any_extension(&app_dir.join("root")).filter(|_| !is_root);
     let middleware_of = |file: PathBuf| {
-        let name = *Source::at(&file, source.modules).exported(&MIDDLEWARE).first().filter(|_| has_middleware)?;
+        let name = *SourceFile::at(&file, source.modules).exported(&MIDDLEWARE).first().filter(|_| has_middleware)?;
         Some(EntryFunction::new(FunctionRole::Middleware, file, name))
     };
     let around: Vec<_> =
         root.into_iter().chain(parents).chain([source.path.into()]).filter_map(middleware_of).collect();
     let entry = |name: &str| {
         let mut entry = match name {
-            "loader" => Entry::new(source, name, EntryKind::Loader).at(Some("GET"), &path),
-            "action" => Entry::new(source, name, EntryKind::Action).at(None, &path),
-            _ => Entry::new(source, name, EntryKind::Middleware).at(None, &path),
+            "loader" => EntryPoint::new(source, name, EntryKind::Loader).at(Some("GET"), &path),
+            "action" => EntryPoint::new(source, name, EntryKind::Action).at(None, &path),
+            _ => EntryPoint::new(source, name, EntryKind::Middleware).at(None, &path),
         };
         entry.functions.splice(..0, around.iter().filter(|it| (&*it.file, &*it.name) != (source.path, name)).cloned());
         entry

@@ -1,7 +1,7 @@
 //! A file in which a framework looks for entry points.
 
-use crate::base::input;
-use crate::discover::code::{Evaluator, Modules, Outline, Unread, Value};
+use crate::base::{input, paths};
+use crate::discover::code::{Evaluator, ModuleOutline, Modules, Unread, Value};
 use crate::discover::conventions::METHODS;
 use crate::discover::walk;
 use regex::Regex;
@@ -14,7 +14,7 @@ static EXPORTED: LazyLock<Regex> = LazyLock::new(|| {
         .expect("the pattern is valid")
 });
 
-pub struct Source<'a> {
+pub struct SourceFile<'a> {
     pub path: &'a Path,
     /// The path that the user named.
     pub given: &'a Path,
@@ -23,8 +23,8 @@ pub struct Source<'a> {
     text: OnceCell<String>,
 }
 
-impl<'a> Source<'a> {
-    pub fn new(file: &'a walk::File, given: &'a Path, modules: &'a Modules) -> Self {
+impl<'a> SourceFile<'a> {
+    pub fn new(file: &'a walk::FoundFile, given: &'a Path, modules: &'a Modules) -> Self {
         Self { aside_in: file.aside_in.as_deref(), given, ..Self::at(&file.path, modules) }
     }
 
@@ -37,7 +37,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn stem(&self) -> &'a str {
-        walk::stem(self.path)
+        paths::stem(self.path)
     }
 
     /// Whether it is in a folder of tests or of build output.
@@ -47,11 +47,11 @@ impl<'a> Source<'a> {
 
     /// The folders below `tree` that hold the file, and then its name. A route's folder may be called `test`.
     pub fn segments_in(&self, tree: &Path) -> Option<Vec<&'a str>> {
-        let folders = walk::folder(self.path).strip_prefix(tree).ok()?.iter().filter_map(|folder| folder.to_str());
+        let folders = paths::folder(self.path).strip_prefix(tree).ok()?.iter().filter_map(|folder| folder.to_str());
         self.aside_in.is_none_or(|dir| dir.starts_with(tree)).then(|| folders.chain([self.stem()]).collect())
     }
 
-    pub fn outline(&self) -> Option<Arc<Outline>> {
+    pub fn outline(&self) -> Option<Arc<ModuleOutline>> {
         self.modules.outline(self.path).ok()
     }
 

@@ -1,30 +1,29 @@
 //! Supabase Edge Functions: one for each folder of supabase/functions.
 
 use super::hosting::Hosting;
-use super::source::Source;
-use super::{App, Entry};
+use super::source::SourceFile;
+use super::{App, EntryPoint};
 use crate::base::framework::{EntryKind, Framework};
 use crate::base::handler::Platform;
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::code::Evaluator;
-use crate::discover::{entry, walk};
 use std::path::Path;
 
 /// Any file of a Supabase project, whichever package holds it. Most have no entry.
-pub fn app_around(source: &Source) -> Option<App> {
-    let is_project = |dir: &&Path| walk::name(dir) == "supabase" && dir.join("functions").is_dir();
+pub fn app_around(source: &SourceFile) -> Option<App> {
+    let is_project = |dir: &&Path| paths::name(dir) == "supabase" && dir.join("functions").is_dir();
     let supabase = source.path.ancestors().skip(1).find(is_project)?;
     let name = function_name(source, supabase);
-    let find = move |source: &Source| Vec::from_iter(name.as_deref().map(|name| function(source, name)));
-    Some(App::new(walk::folder(source.path), Framework::Supabase, Hosting::on(Platform::Supabase), find))
+    let find = move |source: &SourceFile| Vec::from_iter(name.as_deref().map(|name| function(source, name)));
+    Some(App::new(paths::folder(source.path), Framework::Supabase, Hosting::on(Platform::Supabase), find))
 }
 
 /// The function whose entry point the file is.
-fn function_name(source: &Source, supabase: &Path) -> Option<String> {
+fn function_name(source: &SourceFile, supabase: &Path) -> Option<String> {
     let config = input::read_toml(&supabase.join("config.toml")).unwrap_or_default();
     let mut declared = config["functions"].as_object().into_iter().flatten();
     let named =
-        declared.find(|(_, it)| it["entrypoint"].as_str().is_some_and(|it| entry::join(supabase, it) == source.path));
+        declared.find(|(_, it)| it["entrypoint"].as_str().is_some_and(|it| paths::join(supabase, it) == source.path));
     let name = match (named, source.segments_in(&supabase.join("functions")).as_deref()) {
         (Some((name, _)), _) => name.as_str(),
         (None, Some(&[name, "index"])) if config["functions"][name]["entrypoint"].is_null() => {
@@ -39,11 +38,11 @@ fn function_name(source: &Source, supabase: &Path) -> Option<String> {
     (config["functions"][name]["enabled"] != false).then(|| name.into())
 }
 
-fn function(source: &Source, name: &str) -> Entry {
+fn function(source: &SourceFile, name: &str) -> EntryPoint {
     let calls = source.outline().map(|module| Evaluator::new(source.modules).foreign_calls(&module, false));
     let serve = calls.iter().flatten().find(|call| call.name == "serve");
     let is_exported = serve.is_none() && !source.exported(&["default"]).is_empty();
-    let mut entry = Entry::new(source, if is_exported { "default" } else { "serve" }, EntryKind::Endpoint);
+    let mut entry = EntryPoint::new(source, if is_exported { "default" } else { "serve" }, EntryKind::Endpoint);
     if !is_exported {
         let given = serve.into_iter().flat_map(|call| call.arguments()).flat_map(|it| [it, it.field("handler")]);
         entry.functions[0].name.clear();

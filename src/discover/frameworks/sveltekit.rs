@@ -1,12 +1,14 @@
 //! SvelteKit: endpoints, server loads, form actions, hooks and remote functions.
 
 use super::hosting::Hosting;
-use super::package::Package;
-use super::source::Source;
-use super::{App, Entry, url_path};
+use super::package::AppPackage;
+use super::source::SourceFile;
+use super::{App, EntryPoint, url_path};
 use crate::base::framework::{EntryKind, Framework, FunctionRole};
 use crate::base::handler::Platform;
-use crate::discover::{entry, walk};
+use crate::base::paths;
+use crate::discover::walk;
+use crate::semantic::resolve::sources;
 use serde_json::json;
 use std::path::Path;
 
@@ -20,15 +22,15 @@ const ADAPTERS: [(&str, Platform); 6] = [
 ];
 const SERVER_ADAPTERS: [&str; 3] = ["@sveltejs/adapter-node", "svelte-adapter-bun", "@deno/svelte-adapter"];
 
-pub fn app(package: &Package) -> Option<App> {
+pub fn app(package: &AppPackage) -> Option<App> {
     if !package.depends_on("@sveltejs/kit") {
         return None;
     }
     let files = package.config("svelte").options["kit"]["files"].take();
-    let routes = entry::join(package.root, files["routes"].as_str().unwrap_or("src/routes"));
+    let routes = paths::join(package.root, files["routes"].as_str().unwrap_or("src/routes"));
     let hooks = package.module(&[files["hooks"]["server"].as_str().unwrap_or("src/hooks.server")]);
     let (tree, hooks_file) = (routes.clone(), hooks.clone());
-    let find = move |source: &Source| match source.segments_in(&tree) {
+    let find = move |source: &SourceFile| match source.segments_in(&tree) {
         _ if hooks_file.as_deref() == Some(source.path) => hook_entries(source),
         _ if source.stem().ends_with(".remote") && !source.is_aside() => remote_functions(source),
         Some(segments) => route_entries(source, &tree, &url_path(&segments[..segments.len() - 1])),
@@ -43,7 +45,7 @@ pub fn app(package: &Package) -> Option<App> {
 
 const HOOKS: [&str; 3] = ["handle", "handleFetch", "handleError"];
 
-fn hosting(package: &Package) -> Hosting {
+fn hosting(package: &AppPackage) -> Hosting {
     // Release 3 reads only the Vite configuration, which release 2 prefers if it has the settings.
     let configs = [package.config("vite"), package.config("svelte")];
     let named = configs.iter().find_map(|config| {
@@ -62,21 +64,21 @@ fn hosting(package: &Package) -> Hosting {
     hosting
 }
 
-fn hook_entries(source: &Source) -> Vec<Entry> {
-    source.exported(&HOOKS).into_iter().map(|name| Entry::new(source, name, EntryKind::Middleware)).collect()
+fn hook_entries(source: &SourceFile) -> Vec<EntryPoint> {
+    source.exported(&HOOKS).into_iter().map(|name| EntryPoint::new(source, name, EntryKind::Middleware)).collect()
 }
 
-fn remote_functions(source: &Source) -> Vec<Entry> {
+fn remote_functions(source: &SourceFile) -> Vec<EntryPoint> {
     let runs_on_request = |name: &&String| {
         let value = source.value(name);
         !value.is_data() && value.as_foreign().is_none_or(|made| made.name != "prerender")
     };
-    let entry = |name: &String| Entry::new(source, name, EntryKind::ServerFunction).at(Some("POST"), "");
+    let entry = |name: &String| EntryPoint::new(source, name, EntryKind::ServerFunction).at(Some("POST"), "");
     source.exports().iter().filter(runs_on_request).map(entry).collect()
 }
 
-fn route_entries(source: &Source, tree: &Path, path: &str) -> Vec<Entry> {
-    let entry = |name: &str, kind, method| Entry::new(source, name, kind).at(method, path);
+fn route_entries(source: &SourceFile, tree: &Path, path: &str) -> Vec<EntryPoint> {
+    let entry = |name: &str, kind, method| EntryPoint::new(source, name, kind).at(method, path);
     let mut entries = Vec::new();
     match source.stem() {
         "+server" if source.flag("prerender") != Some(true) => {
@@ -93,20 +95,20 @@ fn route_entries(source: &Source, tree: &Path, path: &str) -> Vec<Entry> {
     }
     // One route may ask for Vercel's edge runtime.
     let is_edge = source.text().contains("edge") && source.value("config").field("runtime").as_text() == Some("edge");
-    entries.into_iter().map(|entry| Entry { is_edge, ..entry }).collect()
+    entries.into_iter().map(|entry| EntryPoint { is_edge, ..entry }).collect()
 }
 
 /// A page takes `prerender` from the nearest module that sets it. A layout runs unless all its pages are prerendered.
-fn is_prerendered(source: &Source, tree: &Path) -> bool {
+fn is_prerendered(source: &SourceFile, tree: &Path) -> bool {
     let page_is = |dir: &Path| {
         let layouts = dir.ancestors().take_while(|dir| dir.starts_with(tree)).map(|dir| dir.join("+layout"));
         let modules = std::iter::once(dir.join("+page")).chain(layouts);
         let files = modules.flat_map(|it| [it.with_added_extension("server"), it]);
-        let mut files = files.filter_map(|module| entry::with_any_extension(&module));
-        files.find_map(|file| Source::at(&file, source.modules).flag("prerender")) == Some(true)
+        let mut files = files.filter_map(|module| sources::with_any_extension(&module));
+        files.find_map(|file| SourceFile::at(&file, source.modules).flag("prerender")) == Some(true)
     };
-    let dir = walk::folder(source.path);
+    let dir = paths::folder(source.path);
     let pages_below =
-        || walk::under(dir, &mut Vec::new()).into_iter().filter(|it| walk::name(&it.path).starts_with("+page"));
-    page_is(dir) && (source.stem() == "+page.server" || pages_below().all(|page| page_is(walk::folder(&page.path))))
+        || walk::under(dir, &mut Vec::new()).into_iter().filter(|it| paths::name(&it.path).starts_with("+page"));
+    page_is(dir) && (source.stem() == "+page.server" || pages_below().all(|page| page_is(paths::folder(&page.path))))
 }

@@ -1,9 +1,9 @@
 //! TanStack Start: server functions, server routes and global middleware.
 
 use super::hosting::Hosting;
-use super::package::Package;
-use super::source::Source;
-use super::{App, Entry};
+use super::package::AppPackage;
+use super::source::SourceFile;
+use super::{App, EntryPoint};
 use crate::base::framework::{EntryKind, Framework, FunctionRole};
 use crate::base::handler::Platform;
 use crate::discover::code::{Evaluator, Value};
@@ -20,11 +20,11 @@ static METHOD_KEY: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!(r"[{{,\n]\s*(?:async )?({}|ANY)\s*[:(,]", METHODS.join("|"))).expect("the pattern is valid")
 });
 
-pub fn is_used_by(package: &Package) -> bool {
+pub fn is_used_by(package: &AppPackage) -> bool {
     PACKAGES.iter().any(|name| package.depends_on(name))
 }
 
-pub fn app(package: &Package) -> Option<App> {
+pub fn app(package: &AppPackage) -> Option<App> {
     let name = PACKAGES.into_iter().find(|name| package.depends_on(name))?;
     let configs = ["vite", "nitro", "app"].map(|tool| package.config(tool));
     let hosting = Hosting::by_adapters(package, &configs[0], &PLUGINS)
@@ -33,15 +33,15 @@ pub fn app(package: &Package) -> Option<App> {
     let is_a_worker = !hooks.is_empty();
     if !is_a_worker {
         let server = package.module(&["src/server"]);
-        let server = server.filter(|file| Source::at(file, package.modules).text().contains("server-entry"));
+        let server = server.filter(|file| SourceFile::at(file, package.modules).text().contains("server-entry"));
         hooks = package.hooks(server.as_ref(), FunctionRole::Server, &["default"]);
     }
     hooks.extend(package.hooks(package.module(&["src/start"]).as_ref(), FunctionRole::Middleware, &["startInstance"]));
     // The wrangler file already makes a handler of its Worker.
     let own_hooks = hooks[usize::from(is_a_worker)..].to_vec();
-    let find = move |source: &Source| {
+    let find = move |source: &SourceFile| {
         let own = own_hooks.iter().filter(|hook| hook.file == source.path);
-        let own = own.map(|hook| Entry::new(source, &hook.name, EntryKind::Middleware));
+        let own = own.map(|hook| EntryPoint::new(source, &hook.name, EntryKind::Middleware));
         own.chain(server_functions(source)).chain(server_routes(source)).collect()
     };
     let mut app = App::new(package.root, Framework::TanstackStart, hosting, find);
@@ -50,8 +50,9 @@ pub fn app(package: &Package) -> Option<App> {
 }
 
 /// The top-level variables that hold `createServerFn().….handler(…)`, whether or not they are exported.
-fn server_functions(source: &Source) -> Vec<Entry> {
-    let entry = |name: &str| Entry::new(source, name, EntryKind::ServerFunction).at(None, &format!("_serverFn/{name}"));
+fn server_functions(source: &SourceFile) -> Vec<EntryPoint> {
+    let entry =
+        |name: &str| EntryPoint::new(source, name, EntryKind::ServerFunction).at(None, &format!("_serverFn/{name}"));
     if source.is_aside() || !source.text().contains(".handler(") {
         return Vec::new();
     }
@@ -81,7 +82,7 @@ fn server_functions(source: &Source) -> Vec<Entry> {
 }
 
 /// `createFileRoute(path)({ server: { handlers } })`, and `createServerFileRoute(path).methods(handlers)` before it.
-fn server_routes(source: &Source) -> Vec<Entry> {
+fn server_routes(source: &SourceFile) -> Vec<EntryPoint> {
     if !source.text().contains("FileRoute(") || !source.path.iter().any(|folder| folder == "routes") {
         return Vec::new();
     }
@@ -98,7 +99,7 @@ fn server_routes(source: &Source) -> Vec<Entry> {
         };
         let path = made.steps().find_map(|step| step.argument(0).as_text()).unwrap_or("");
         for method in methods {
-            let mut entry = Entry::new(source, method, EntryKind::Endpoint).at(Some(method), &url_path(path));
+            let mut entry = EntryPoint::new(source, method, EntryKind::Endpoint).at(Some(method), &url_path(path));
             (entry.functions[0].name, entry.functions[0].offset) =
                 (export.into(), source.offset_of(handlers.field(method)));
             entries.push(entry);

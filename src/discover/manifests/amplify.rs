@@ -3,8 +3,8 @@
 use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, data};
 use crate::base::handler::{Handler, Trigger, TriggerKind};
+use crate::base::paths;
 use crate::discover::code::{Evaluator, Value};
-use crate::discover::{entry, walk};
 use anyhow::Result;
 
 const PACKAGE: &str = "@aws-amplify/backend";
@@ -23,15 +23,15 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     });
     let handlers = calls.iter().filter(|call| call.file() == Some(manifest.path)).filter_map(|call| {
         let settings = call.argument(0).to_json();
-        let name = settings["name"].as_str().unwrap_or(walk::name(manifest.dir()));
-        let module = entry::join(manifest.dir(), settings["entry"].as_str().unwrap_or("handler.ts"));
+        let name = settings["name"].as_str().unwrap_or(paths::name(manifest.dir()));
+        let module = paths::join(manifest.dir(), settings["entry"].as_str().unwrap_or("handler.ts"));
         let function = LambdaFunction {
             handler: "index.handler".into(),
             runtime: format!("nodejs{}", data::text(&settings["runtime"]).unwrap_or_default()).into(),
             env: data::environment(&settings["environment"]),
             timeout_seconds: data::count(&settings["timeoutSeconds"]),
             triggers: Vec::from_iter(settings.get("schedule").map(|_| Trigger::new(TriggerKind::Schedule))),
-            ..LambdaFunction::new(name, CodeLocation::Entry { root: walk::folder(&module).into(), module })
+            ..LambdaFunction::new(name, CodeLocation::Entry { root: paths::folder(&module).into(), module })
         };
         function.locate(manifest)
     });

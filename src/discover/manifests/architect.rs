@@ -1,11 +1,11 @@
 //! Architect's app.arc, and the config.arc beside a function.
 
-use super::Manifest;
 use super::data::{self, entries, items};
 use super::lambda::{CodeLocation, LambdaFunction};
+use super::{Manifest, aws};
 use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
 use crate::base::input::architect::{self, setting};
-use crate::discover::entry;
+use crate::base::paths;
 use anyhow::Result;
 use serde_json::Value;
 
@@ -23,7 +23,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         for (name, fields) in listed {
             let Some((folder, trigger)) = place(section, &name, &fields) else { continue };
             let source = fields["src"].as_str().map_or_else(|| format!("src/{section}/{folder}"), String::from);
-            let dir = entry::join(manifest.dir(), &source);
+            let dir = paths::join(manifest.dir(), &source);
             // Architect supplies the routes of a socket that the project leaves out.
             if section == "ws" && !dir.is_dir() && SOCKET_ROUTES.contains(&name.as_str()) {
                 continue;
@@ -77,7 +77,7 @@ fn place(section: &str, name: &str, fields: &Value) -> Option<(String, Option<Tr
         }
         "ws" => {
             let key = if SOCKET_ROUTES.contains(&name) { format!("${name}") } else { name.into() };
-            return Some((name.into(), Some(super::lambda::route_key(Kind::Websocket, &key))));
+            return Some((name.into(), Some(aws::route_key(Kind::Websocket, &key))));
         }
         "events" => Kind::Sns,
         "queues" => Kind::Sqs,

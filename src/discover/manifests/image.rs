@@ -5,7 +5,8 @@ use super::{Manifest, data};
 use crate::base::handler::Handler;
 use crate::base::paths;
 use crate::discover::dockerfile::Image;
-use crate::discover::{entry, walk};
+use crate::discover::entry;
+use crate::semantic::resolve::sources;
 use anyhow::Result;
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -22,8 +23,8 @@ pub struct Build {
 impl Build {
     /// From the paths that a manifest in `dir` gives.
     pub fn at(dir: &Path, context: Option<&str>, dockerfile: Option<&str>) -> Self {
-        let context = entry::join(dir, context.unwrap_or("."));
-        Self { dockerfile: entry::join(&context, dockerfile.unwrap_or("Dockerfile")), context }
+        let context = paths::join(dir, context.unwrap_or("."));
+        Self { dockerfile: paths::join(&context, dockerfile.unwrap_or("Dockerfile")), context }
     }
 }
 
@@ -38,7 +39,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     let build = Build { context: context.into(), dockerfile: manifest.path.into() };
     let is_function = image.is_lambda_for_node() && !image.command.is_empty() || image.has_web_adapter;
     let function =
-        is_function.then(|| LambdaFunction::new(walk::name(manifest.dir()), CodeLocation::Image(Some(build))));
+        is_function.then(|| LambdaFunction::new(paths::name(manifest.dir()), CodeLocation::Image(Some(build))));
     Ok(Vec::from_iter(function.and_then(|function| function.locate(manifest))))
 }
 
@@ -64,7 +65,7 @@ pub fn locate(mut function: LambdaFunction, build: Option<Build>, manifest: &Man
     let (module, export) = entry::split_handler(&function.handler);
     let copied =
         image.copies.iter().rev().find_map(|(source, destination)| copied_to(module, &context, source, destination));
-    function.code = match copied.or_else(|| entry::source_of(&entry::join(&context, module))) {
+    function.code = match copied.or_else(|| sources::source_of(&paths::join(&context, module))) {
         Some(module) => CodeLocation::Entry { root: context, module },
         None if export.is_empty() => {
             let cause = format!("the command of {} names no handler as FILE.EXPORT", paths::display(&dockerfile));
@@ -83,12 +84,12 @@ fn copied_to(module: &str, context: &Path, source: &str, destination: &str) -> O
     let roots = ["${LAMBDA_TASK_ROOT}", "$LAMBDA_TASK_ROOT", "/var/task", "."];
     let below_root = roots.iter().find_map(|root| destination.strip_prefix(root)).unwrap_or(destination);
     let below_root = Path::new(below_root.trim_matches('/'));
-    let source = entry::join(context, source.split('*').next()?);
+    let source = paths::join(context, source.split('*').next()?);
     let inside = Path::new(module).strip_prefix(below_root).ok();
-    if walk::is_code(&source) {
+    if paths::is_code(&source) {
         let is_it =
-            inside == Some(Path::new(walk::stem(&source))) || below_root.with_extension("") == Path::new(module);
-        return is_it.then(|| entry::source_of(&source))?;
+            inside == Some(Path::new(paths::stem(&source))) || below_root.with_extension("") == Path::new(module);
+        return is_it.then(|| sources::source_of(&source))?;
     }
-    entry::source_of(&source.join(inside?)).filter(|_| source.starts_with(context))
+    sources::source_of(&source.join(inside?)).filter(|_| source.starts_with(context))
 }

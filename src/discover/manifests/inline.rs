@@ -16,7 +16,7 @@ pub fn handler(manifest: &Manifest, function: &str, code: &str, export: &str, pl
 }
 
 /// The handlers of the named functions. Each of several inline ones gets its own export: `Cleanup.handler`.
-pub fn told_apart(functions: Vec<(String, Handler)>) -> Vec<Handler> {
+pub fn with_distinct_exports(functions: Vec<(String, Handler)>) -> Vec<Handler> {
     let are_several = functions.iter().filter(|(_, handler)| handler.inline_source.is_some()).count() > 1;
     functions
         .into_iter()

@@ -1,9 +1,10 @@
 //! A Lambda function as any of its manifests describes it.
 
 use super::{Manifest, data, image, inline, search};
-use crate::base::handler::{Handler, Platform, Trigger, TriggerKind as Kind, Variables};
+use crate::base::handler::{Handler, Platform, Trigger, Variables};
 use crate::base::paths;
-use crate::discover::{entry, walk};
+use crate::discover::entry;
+use crate::semantic::resolve::sources;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
@@ -48,9 +49,9 @@ impl CodeLocation {
         if path.contains("://") || path.contains("${") || path.ends_with(".zip") {
             return Self::Elsewhere(path.into());
         }
-        match entry::join(dir, path) {
-            module if walk::is_code(&module) && !module.is_dir() => {
-                Self::Entry { root: walk::folder(&module).into(), module }
+        match paths::join(dir, path) {
+            module if paths::is_code(&module) && !module.is_dir() => {
+                Self::Entry { root: paths::folder(&module).into(), module }
             }
             folder => Self::Folder(folder),
         }
@@ -59,8 +60,8 @@ impl CodeLocation {
     /// The part that has `module`, or else the first.
     fn holding(mut parts: Vec<Self>, module: &str) -> Self {
         let has_module = |part: &Self| match part {
-            Self::Folder(root) => entry::source_of(&entry::join(root, module)).is_some(),
-            Self::Entry { module: file, .. } => walk::stem(file) == walk::name(Path::new(module)),
+            Self::Folder(root) => sources::source_of(&paths::join(root, module)).is_some(),
+            Self::Entry { module: file, .. } => paths::stem(file) == paths::name(Path::new(module)),
             _ => false,
         };
         let index = parts.iter().position(has_module).unwrap_or(0);
@@ -110,7 +111,7 @@ impl LambdaFunction {
             _ => entry::split_handler(handler),
         };
         let is_in_layer = module.starts_with("/opt/") && !Path::new(module).starts_with(manifest.dir());
-        if !data::may_be_node(&self.runtime) || is_in_layer || module.contains("node_modules/") {
+        if !data::may_be_node(&self.runtime) || is_in_layer || paths::is_package(Path::new(module)) {
             return None;
         }
         // With the adapter as a layer, the handler is a shell script.
@@ -135,13 +136,13 @@ impl LambdaFunction {
         let declare = |root: &Path, module: &Path| manifest.export(&self.name, root, module, export, Platform::Lambda);
         let search = |start: &Path, hint: &str| {
             let file = search::source(manifest, start, module, export, &[hint, module, &self.name])?;
-            let package = entry::package_dir(&file).filter(|dir| dir.starts_with(start));
-            Some(declare(package.unwrap_or(walk::folder(&file)), &file))
+            let package = paths::package_dir(&file).filter(|dir| dir.starts_with(start));
+            Some(declare(package.unwrap_or(paths::folder(&file)), &file))
         };
         let not_found = || {
             let cause = format!("no one file nearby is the source of {module} and exports {export}");
             // The conventions find every export called `handler`, so one of those is checked all the same.
-            let mut files = manifest.files_under(paths::project_top(manifest.path)).filter(|it| walk::is_code(it));
+            let mut files = manifest.files_under(paths::project_top(manifest.path)).filter(|it| paths::is_code(it));
             match export == "handler" && files.any(|file| search::exports(manifest, file, export)) {
                 true => manifest.unchecked(&self.name, &cause),
                 false => manifest.unresolved(&self.name, &cause),
@@ -160,7 +161,7 @@ impl LambdaFunction {
             CodeLocation::Elsewhere(_) | CodeLocation::Several(_) | CodeLocation::Image(_) => return None,
             CodeLocation::Folder(root) => root,
         };
-        let path = entry::join(root, module);
+        let path = paths::join(root, module);
         let found = declare(root, &path);
         if found.problem.is_none() {
             return Some(found);
@@ -168,9 +169,11 @@ impl LambdaFunction {
         if !is_known_to_be_node && !could_be_javascript(&path, export) {
             return None;
         }
-        let Some(project) = entry::output_folder(&path, manifest.dir()).map(walk::folder) else { return Some(found) };
+        let Some(project) = sources::output_folder(&path, manifest.dir()).map(paths::folder) else {
+            return Some(found);
+        };
         // Kotlin, ClojureScript and the like compile to JavaScript too.
-        let has_sources = manifest.files_under(project).any(|file| walk::is_code(file));
+        let has_sources = manifest.files_under(project).any(|file| paths::is_code(file));
         has_sources.then(|| search(project, &paths::display(&path)).unwrap_or(found))
     }
 }
@@ -178,73 +181,4 @@ impl LambdaFunction {
 fn could_be_javascript(module: &Path, export: &str) -> bool {
     let is_name = !export.is_empty() && !export.contains([':', '.']);
     is_name && !["py", "rb", "go", "php", "rs"].iter().any(|language| module.with_extension(language).is_file())
-}
-
-/// The trigger that a permission for a service such as `s3.amazonaws.com` stands for.
-pub fn invoked_by(principal: &str) -> Option<Kind> {
-    Some(match principal.split('.').next()? {
-        "s3" => Kind::S3,
-        "sns" => Kind::Sns,
-        "ses" => Kind::Ses,
-        "iot" => Kind::Iot,
-        "logs" => Kind::Logs,
-        "events" => Kind::Eventbridge,
-        "cognito-idp" => Kind::Cognito,
-        "elasticloadbalancing" => Kind::Alb,
-        "alexa-appkit" | "alexa-connectedhome" => Kind::Alexa,
-        "apigateway" => Kind::Http,
-        _ => return None,
-    })
-}
-
-/// The trigger of an event source mapping, from any text that describes its source.
-pub fn polled_from(source: &str) -> Kind {
-    let source = source.to_lowercase();
-    let kinds = [
-        ("sqs", Kind::Sqs),
-        ("dynamodb", Kind::Dynamodb),
-        ("kinesis", Kind::Kinesis),
-        ("kafka", Kind::Kafka),
-        ("msk", Kind::Kafka),
-        ("table", Kind::Dynamodb),
-        ("queue", Kind::Sqs),
-    ];
-    kinds.iter().find(|(word, _)| source.contains(word)).map_or(Kind::Other, |(_, kind)| *kind)
-}
-
-/// Adds what permissions tell, unless a trigger of the same service is known in more detail.
-pub fn add_permitted(triggers: &mut Vec<Trigger>, permitted: impl IntoIterator<Item = Kind>) {
-    let service = |kind| match kind {
-        Kind::HttpV2 | Kind::HttpMapped | Kind::Websocket | Kind::Authorizer => Kind::Http,
-        Kind::Schedule => Kind::Eventbridge,
-        other => other,
-    };
-    for kind in permitted {
-        if !triggers.iter().any(|known| service(known.kind) == kind) {
-            triggers.push(Trigger::new(kind));
-        }
-    }
-}
-
-/// From a route key of an HTTP or WebSocket API: `GET /pets`, `$connect`.
-pub fn route_key(kind: Kind, key: &str) -> Trigger {
-    match key.split_once(' ') {
-        Some((method, path)) => Trigger::route(kind, Some(method), Some(path.trim())),
-        None if kind == Kind::Websocket => Trigger { path: Some(key.into()), ..Trigger::new(kind) },
-        None => Trigger::new(kind),
-    }
-}
-
-/// `PreSignUp` for `preSignUp` and `pre_sign_up`.
-pub fn cognito(hook: &str) -> Trigger {
-    let capitalised = |word: &str| {
-        let (first, rest) = word.split_at(word.ceil_char_boundary(1));
-        first.to_uppercase() + rest
-    };
-    Trigger::new(Kind::Cognito).with_detail(Some(&hook.split('_').map(capitalised).collect::<String>()))
-}
-
-/// From an event name such as `s3:ObjectCreated:*`.
-pub fn s3(event: Option<&str>) -> Trigger {
-    Trigger::new(Kind::S3).with_detail(event.map(|name| name.trim_start_matches("s3:")))
 }

@@ -2,6 +2,7 @@
 
 mod amplify;
 mod architect;
+mod aws;
 mod azure;
 mod cdk;
 mod cloudformation;
@@ -20,10 +21,11 @@ mod wskdeploy;
 pub use azure::trigger_kind as azure_trigger_kind;
 pub use wrangler::config_in as wrangler_config_in;
 
-use super::code::{Modules, Outline, Unread};
-use super::{ANY_EXPORT, dockerfile, entry, walk};
+use super::code::{ModuleOutline, Modules, Unread};
+use super::{ANY_EXPORT, dockerfile, walk};
 use crate::base::handler::{Handler, Platform};
 use crate::base::{input, paths};
+use crate::semantic::resolve::sources;
 use anyhow::{Result, bail};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -44,20 +46,20 @@ impl Manifest<'_> {
     }
 
     fn read(&self) -> Result<Vec<Handler>> {
-        match (walk::stem(self.path), paths::extension(self.path)) {
-            _ if input::architect::FILES.contains(&walk::name(self.path)) => architect::read(self),
+        match (paths::stem(self.path), paths::extension(self.path)) {
+            _ if input::architect::FILES.contains(&paths::name(self.path)) => architect::read(self),
             _ if dockerfile::is_dockerfile(self.path) => image::read(self),
             // The conventions read it, to find the folder of functions.
             ("netlify", "toml") => input::read_toml(self.path).map(|_| Vec::new()),
             ("wrangler", "toml" | "json" | "jsonc") => wrangler::read(self),
             (stem, "toml" | "json" | "jsonc") if stem.starts_with("wrangler") => Ok(wrangler::read_variant(self)),
-            ("sst.config", _) if walk::is_code(self.path) => sst::read(self),
+            ("sst.config", _) if paths::is_code(self.path) => sst::read(self),
             ("function", "json") => azure::read(self),
             ("vercel" | "now", "json") => vercel::read(self),
             (_, "tf") => terraform::read(self),
             ("package" | "package-lock" | "pnpm-lock" | "tsconfig", _) => Ok(Vec::new()),
             (_, "yml" | "yaml" | "json" | "template") => self.read_by_content(),
-            _ if !walk::is_code(self.path) || walk::is_auxiliary(self.path) => Ok(Vec::new()),
+            _ if !paths::is_code(self.path) || walk::is_auxiliary(self.path) => Ok(Vec::new()),
             _ => self.read_by_content(),
         }
     }
@@ -69,7 +71,7 @@ impl Manifest<'_> {
             Ok(Vec::new())
         } else if serverless::is_manifest(self.path, &text) {
             serverless::read(self)
-        } else if walk::is_code(self.path) {
+        } else if paths::is_code(self.path) {
             let mut handlers = if cdk::is_manifest(&text) { cdk::read(self)? } else { Vec::new() };
             if sst::is_manifest(&text) {
                 handlers.extend(sst::read(self)?);
@@ -88,7 +90,7 @@ impl Manifest<'_> {
     }
 
     fn dir(&self) -> &Path {
-        walk::folder(self.path)
+        paths::folder(self.path)
     }
 
     fn name(&self) -> String {
@@ -96,7 +98,7 @@ impl Manifest<'_> {
     }
 
     /// For a manifest that is code. `None` for a bundle, which holds the library and no stack.
-    fn outline(&self) -> Result<Option<Arc<Outline>>> {
+    fn outline(&self) -> Result<Option<Arc<ModuleOutline>>> {
         match self.modules.outline(self.path) {
             Err(Unread::Broken(cause)) => bail!(cause),
             outline => Ok(outline.ok()),
@@ -134,11 +136,11 @@ impl Manifest<'_> {
 
     /// The handler of `function`: an export of `module`, which may be missing.
     fn export(&self, function: &str, root: &Path, module: &Path, export: &str, platform: Platform) -> Handler {
-        if let Some(source) = entry::source_of(module) {
+        if let Some(source) = sources::source_of(module) {
             return self.declare(source, export, root, platform);
         }
-        let file = if walk::is_code(module) { module.into() } else { module.with_added_extension("js") };
-        let advice = if entry::output_folder(module, self.dir()).is_some() {
+        let file = if paths::is_code(module) { module.into() } else { module.with_added_extension("js") };
+        let advice = if sources::output_folder(module, self.dir()).is_some() {
             "it is build output whose source was not found; build it, or name the source as FILE#export"
         } else {
             "correct the path, or remove the function"

@@ -17,27 +17,27 @@ const USUAL_NAMES: [&str; 9] =
 /// the name of its folder.
 pub fn source(manifest: &Manifest, start: &Path, module: &str, export: &str, hints: &[&str]) -> Option<PathBuf> {
     let hints: Vec<_> = hints.iter().flat_map(|hint| hint.split(['/', '.'])).map(letters).collect();
-    let (stem, top) = (walk::stem(Path::new(module)), paths::project_top(manifest.path));
+    let (stem, top) = (paths::stem(Path::new(module)), paths::project_top(manifest.path));
     for (level, dir) in start.ancestors().take(LEVELS).take_while(|dir| dir.starts_with(top)).enumerate() {
         let exporters = |is_wanted: &dyn Fn(&Path) -> bool| {
-            let sources = manifest.files_under(dir).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));
+            let sources = manifest.files_under(dir).filter(|file| paths::is_code(file) && !walk::is_auxiliary(file));
             outermost(
                 manifest,
                 sources.filter(|file| is_wanted(file) && exports(manifest, file, export)).collect(),
                 export,
             )
         };
-        let is_hinted = |file: &Path| telling_name(file, dir).is_some_and(|name| hints.contains(&letters(name)));
+        let is_hinted = |file: &Path| distinctive_name(file, dir).is_some_and(|name| hints.contains(&letters(name)));
         // A bundle may have any name, so near by, or with an unusual export, the export alone decides.
-        let export_decides = level == 0 || is_telling(export);
-        let mut all = exporters(&|file| walk::stem(file) == stem);
+        let export_decides = level == 0 || is_distinctive(export);
+        let mut all = exporters(&|file| paths::stem(file) == stem);
         if all.is_empty() {
             all = exporters(&|file| export_decides || is_hinted(file));
         }
         let hinted: Vec<_> = all.iter().copied().filter(|file| is_hinted(file)).collect();
         match (&bundled(manifest, dir, &all)[..], &hinted[..], &all[..]) {
             (&[only], _, _) | (_, &[only], _) => return Some(only.clone()),
-            (_, _, &[only]) if export_decides || is_telling(stem) => return Some(only.clone()),
+            (_, _, &[only]) if export_decides || is_distinctive(stem) => return Some(only.clone()),
             (_, _, []) => {}
             _ => return None,
         }
@@ -45,14 +45,14 @@ pub fn source(manifest: &Manifest, start: &Path, module: &str, export: &str, hin
     None
 }
 
-fn is_telling(name: &str) -> bool {
+fn is_distinctive(name: &str) -> bool {
     !USUAL_NAMES.contains(&letters(name).as_str())
 }
 
 /// The name that sets a file under `dir` apart: its own, or that of the nearest folder with an unusual one.
-fn telling_name<'f>(file: &'f Path, dir: &Path) -> Option<&'f str> {
-    let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(walk::name);
-    std::iter::once(walk::stem(file)).chain(folders).find(|name| is_telling(name))
+fn distinctive_name<'f>(file: &'f Path, dir: &Path) -> Option<&'f str> {
+    let folders = file.ancestors().skip(1).take_while(|&folder| folder != dir).map(paths::name);
+    std::iter::once(paths::stem(file)).chain(folders).find(|name| is_distinctive(name))
 }
 
 /// The files from which none of the others takes `export`: an entry often wraps a function of the same name.
@@ -71,7 +71,7 @@ fn bundled<'f>(manifest: &Manifest, dir: &Path, files: &[&'f PathBuf]) -> Vec<&'
         return Vec::new();
     }
     let is_script =
-        |file: &&PathBuf| walk::folder(file) == dir && BUILD_FILES.iter().any(|it| walk::name(file).starts_with(it));
+        |file: &&PathBuf| paths::folder(file) == dir && BUILD_FILES.iter().any(|it| paths::name(file).starts_with(it));
     let scripts = manifest.files_under(dir).filter(is_script);
     let text: String = scripts.filter_map(|script| input::read_text(script).ok()).collect();
     let is_named = |file: &Path| {

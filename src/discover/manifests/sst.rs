@@ -3,11 +3,11 @@
 //! Each component takes functions in its own places, but always as `path/file.export` or as an object with such a
 //! `handler`. So every argument is searched for text that leads to an export.
 
-use super::Manifest;
 use super::data::{self, entries};
-use super::lambda::{self, CodeLocation, LambdaFunction};
+use super::lambda::{CodeLocation, LambdaFunction};
+use super::{Manifest, aws};
 use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Foreign};
 use crate::discover::entry;
 use crate::semantic::resolve::release_of;
@@ -96,7 +96,7 @@ fn function(call: &Rc<Foreign>, route: Option<&str>, definition: &Value, app: &P
     let handler = definition["handler"].as_str()?;
     let (module, export) = entry::split_handler_in(app, handler);
     // A function with a `bundle` has been built already, into that folder.
-    let module = entry::join(&entry::join(app, definition["bundle"].as_str().unwrap_or(".")), module);
+    let module = paths::join(&paths::join(app, definition["bundle"].as_str().unwrap_or(".")), module);
     if export.is_empty() || ["py", "go", "rs"].iter().any(|language| module.with_extension(language).is_file()) {
         return None;
     }
@@ -130,7 +130,7 @@ fn seconds(timeout: &Value) -> Option<u32> {
 }
 
 fn trigger(component: &str, route: Option<&str>) -> Option<Trigger> {
-    let routed = |kind| route.map(|key| lambda::route_key(kind, key));
+    let routed = |kind| route.map(|key| aws::route_key(kind, key));
     Some(Trigger::new(match component {
         "Api" | "ApiGatewayV2" => return routed(Kind::HttpV2),
         "ApiGatewayV1Api" | "ApiGatewayV1" => return routed(Kind::Http),

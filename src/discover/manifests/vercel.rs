@@ -3,10 +3,10 @@
 use super::Manifest;
 use super::data::{self, items};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::code::Evaluator;
 use crate::discover::conventions::METHODS;
-use crate::discover::{entry, walk};
+use crate::discover::walk;
 use anyhow::{Context, Result};
 use globset::GlobBuilder;
 use std::path::PathBuf;
@@ -19,7 +19,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
     for source in builds.filter_map(|build| build["src"].as_str()) {
         let source = source.trim_start_matches("./").trim_start_matches('/');
         let is_pattern = source.contains(['*', '{']);
-        let modules = if is_pattern { matching(manifest, source)? } else { vec![entry::join(manifest.dir(), source)] };
+        let modules = if is_pattern { matching(manifest, source)? } else { vec![paths::join(manifest.dir(), source)] };
         for module in modules {
             let handler = manifest.export(source, manifest.dir(), &module, "default", Platform::Vercel);
             let handler = Handler { env: data::environment(&config["env"]), ..handler };
@@ -38,7 +38,7 @@ fn matching(manifest: &Manifest, pattern: &str) -> Result<Vec<PathBuf>> {
     let glob = glob
         .with_context(|| format!("{}: the `src` of a build is no valid pattern", manifest.name()))?
         .compile_matcher();
-    let sources = manifest.files_under(manifest.dir()).filter(|file| walk::is_code(file) && !walk::is_auxiliary(file));
+    let sources = manifest.files_under(manifest.dir()).filter(|file| paths::is_code(file) && !walk::is_auxiliary(file));
     let is_match =
         |file: &&PathBuf| file.strip_prefix(manifest.dir()).is_ok_and(|it| glob.is_match(it) && !it.starts_with("api"));
     Ok(sources.filter(is_match).cloned().collect())

@@ -3,7 +3,7 @@
 use super::{Manifest, data};
 use crate::base::handler::{Handler, Platform};
 use crate::base::{development, input, paths};
-use crate::discover::{entry, walk};
+use crate::semantic::resolve::{WRANGLER_FILES, sources};
 use anyhow::Result;
 use serde_json::Value;
 use std::path::Path;
@@ -25,17 +25,17 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
 fn worker(manifest: &Manifest, config: Value) -> Option<Handler> {
     let upload = &config["build"]["upload"];
     let module = match config["main"].as_str() {
-        Some(main) => entry::join(manifest.dir(), main),
-        None => entry::join(
-            &entry::join(manifest.dir(), upload["dir"].as_str().unwrap_or("dist")),
+        Some(main) => paths::join(manifest.dir(), main),
+        None => paths::join(
+            &paths::join(manifest.dir(), upload["dir"].as_str().unwrap_or("dist")),
             upload["main"].as_str()?,
         ),
     };
     let name = config["name"].as_str().unwrap_or("main");
     let handler = manifest.export(name, manifest.dir(), &module, "default", Platform::Cloudflare);
     // A framework's adapter writes such a Worker, or a package holds it; the framework's routes are found as such.
-    let is_generated = entry::output_folder(&handler.file, manifest.dir()).is_some() || paths::is_package(&module);
-    let is_other = !walk::is_code(&module) && handler.problem.is_some();
+    let is_generated = sources::output_folder(&handler.file, manifest.dir()).is_some() || paths::is_package(&module);
+    let is_other = !paths::is_code(&module) && handler.problem.is_some();
     (!is_generated && !is_other).then(|| Handler {
         env: data::environment(&config["vars"]),
         bindings: config,
@@ -51,7 +51,7 @@ pub fn read_variant(manifest: &Manifest) -> Vec<Handler> {
 
 /// The configuration of the Pages project or Worker in `dir`, if it has one that can be read.
 pub fn config_in(dir: &Path) -> Option<Value> {
-    ["wrangler.json", "wrangler.jsonc", "wrangler.toml"].iter().find_map(|name| load(&dir.join(name)).ok())
+    WRANGLER_FILES.iter().find_map(|name| load(&dir.join(name)).ok())
 }
 
 /// The top level is often the environment for development, whose switches are left out.

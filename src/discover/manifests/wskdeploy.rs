@@ -3,8 +3,9 @@
 use super::data::{self, entries, or};
 use super::{Manifest, inline};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
-use crate::base::input;
-use crate::discover::{entry, walk};
+use crate::base::{input, paths};
+use crate::discover::entry;
+use crate::semantic::resolve::sources;
 use anyhow::Result;
 use serde_json::Value;
 
@@ -39,7 +40,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
             handlers.push((name.clone(), handler));
         }
     }
-    Ok(inline::told_apart(handlers))
+    Ok(inline::with_distinct_exports(handlers))
 }
 
 fn locate(manifest: &Manifest, name: &str, action: &Value) -> Option<Handler> {
@@ -47,11 +48,11 @@ fn locate(manifest: &Manifest, name: &str, action: &Value) -> Option<Handler> {
     if let Some(code) = action["code"].as_str() {
         return Some(inline::handler(manifest, name, code, main, Platform::OpenWhisk));
     }
-    let path = entry::join(manifest.dir(), action["function"].as_str().filter(|path| !path.contains(['$', ':']))?);
+    let path = paths::join(manifest.dir(), action["function"].as_str().filter(|path| !path.contains(['$', ':']))?);
     let unpacked = if path.extension().is_some_and(|it| it == "zip") { path.with_extension("") } else { path };
     let (root, module) = match unpacked {
-        dir if dir.is_dir() => (dir.clone(), entry::source_of(&entry::package_main(&dir))?),
-        file if walk::is_code(&file) => (walk::folder(&file).into(), file),
+        dir if dir.is_dir() => (dir.clone(), sources::source_of(&entry::package_main(&dir))?),
+        file if paths::is_code(&file) => (paths::folder(&file).into(), file),
         _ => return None,
     };
     Some(manifest.export(name, &root, &module, main, Platform::OpenWhisk))

@@ -17,7 +17,7 @@ use regex::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use stored::{AcceptedFinding, AcceptedHandler, Entry, Stored, Unseen};
+use stored::{AcceptedFinding, AcceptedHandler, BaselineEntry, Stored, Unseen};
 
 pub struct Baseline {
     stored: Stored,
@@ -44,7 +44,7 @@ impl Matched {
 /// Entries, each of which can be matched once.
 struct Unmatched<T>(BTreeMap<T, usize>);
 
-impl<T: Entry> Unmatched<T> {
+impl<T: BaselineEntry> Unmatched<T> {
     fn of<'a>(entries: impl IntoIterator<Item = &'a T>) -> Self
     where
         T: 'a,
@@ -75,7 +75,7 @@ impl Baseline {
             matched.stale += repaired;
             checked.findings.sort_by(|a, b| a.location.cmp(&b.location));
             checked.findings.retain_mut(|finding| {
-                let entry = self.entry(finding, sources);
+                let entry = self.entry(&checked.report, finding, sources);
                 let is_accepted = findings.take(&entry);
                 if is_accepted {
                     matched.silenced.push(Silenced::new(finding, Silencer::Baseline));
@@ -91,7 +91,7 @@ impl Baseline {
     }
 
     fn match_status(&self, handler: &mut HandlerReport, unseen: &mut Unmatched<Unseen>, matched: &mut Matched) {
-        let id = self.stored_id(&handler.id());
+        let id = self.stored_id(handler);
         let Some(accepted) = self.stored.handlers.iter().find(|accepted| accepted.handler == id) else { return };
         let is_accepted = match handler.status {
             _ if handler.cut_short => false,
@@ -129,7 +129,7 @@ impl Baseline {
     }
 
     fn forget_removed_handlers(&mut self, results: &[Checked], selection: &Selection, sources: &Sources) {
-        let ran: BTreeSet<_> = results.iter().map(|checked| self.stored_id(&checked.report.id())).collect();
+        let ran: BTreeSet<_> = results.iter().map(|checked| self.stored_id(&checked.report)).collect();
         let exists = |id: &String| {
             let (file, export) = id.rsplit_once('#').unwrap_or((id, ""));
             let file = absolute(&self.base.join(file));
@@ -143,9 +143,9 @@ impl Baseline {
     }
 
     fn replace_findings(&mut self, checked: &Checked, sources: &Sources) {
-        let id = self.stored_id(&checked.report.id());
+        let id = self.stored_id(&checked.report);
         let (mut entries, _) = self.not_found_again(checked, sources);
-        entries.extend(checked.findings.iter().map(|finding| self.entry(finding, sources)));
+        entries.extend(checked.findings.iter().map(|finding| self.entry(&checked.report, finding, sources)));
         self.stored.findings.retain(|old| old.handler != id);
         self.stored.findings.extend(entries);
     }
@@ -155,7 +155,7 @@ impl Baseline {
         if report.cut_short {
             return;
         }
-        let id = self.stored_id(&report.id());
+        let id = self.stored_id(report);
         let status = if report.status == Status::Error { Status::Error } else { report.verdict(false) };
         if status != Status::Error {
             let unseen = self.unseen_in(report);
@@ -171,8 +171,9 @@ impl Baseline {
     /// Of the handler's entries that match no finding: those that the run may not have reached, and how many of them
     /// are repaired.
     fn not_found_again(&self, checked: &Checked, sources: &Sources) -> (Vec<AcceptedFinding>, usize) {
-        let id = self.stored_id(&checked.report.id());
-        let found: Vec<_> = checked.findings.iter().map(|finding| self.entry(finding, sources)).collect();
+        let id = self.stored_id(&checked.report);
+        let found: Vec<_> =
+            checked.findings.iter().map(|finding| self.entry(&checked.report, finding, sources)).collect();
         let mut unmatched = Unmatched::of(&found);
         let (mut unreached, mut repaired) = (Vec::new(), 0);
         for entry in self.stored.findings.iter().filter(|old| old.handler == id && !unmatched.take(old)) {
@@ -197,9 +198,9 @@ impl Baseline {
         text.match_indices(&signature(&entry.code)).filter(|&(at, _)| !is_awaited(at)).count()
     }
 
-    fn entry(&self, finding: &Finding, sources: &Sources) -> AcceptedFinding {
+    fn entry(&self, handler: &HandlerReport, finding: &Finding, sources: &Sources) -> AcceptedFinding {
         AcceptedFinding {
-            handler: self.stored_id(&finding.handler),
+            handler: self.stored_id(handler),
             file: relative_to(&self.base, Path::new(&finding.location.file)),
             rule: finding.rule,
             code: sources.code(&finding.location),
@@ -207,7 +208,7 @@ impl Baseline {
     }
 
     fn unseen_in(&self, report: &HandlerReport) -> Vec<Unseen> {
-        let handler = self.stored_id(&report.id());
+        let handler = self.stored_id(report);
         let sites = (report.coverage.missed.iter())
             .map(|site| (Some(relative_to(&self.base, Path::new(&site.file))), site.text.clone()));
         let reason = report.reason.iter().filter(|_| report.unseen.is_empty());
@@ -215,9 +216,8 @@ impl Baseline {
         sites.chain(causes).map(|(file, what)| Unseen { handler: handler.clone(), file, what }).collect()
     }
 
-    fn stored_id(&self, id: &str) -> String {
-        let (file, export) = id.rsplit_once('#').unwrap_or((id, ""));
-        format!("{}#{export}", relative_to(&self.base, Path::new(file)))
+    fn stored_id(&self, handler: &HandlerReport) -> String {
+        format!("{}#{}", relative_to(&self.base, Path::new(&handler.file)), handler.export)
     }
 }
 

@@ -42,17 +42,17 @@ pub struct Unseen {
 }
 
 /// An entry that is compared without what a formatter changes.
-pub trait Entry: Ord {
+pub trait BaselineEntry: Ord {
     fn key(&self) -> Self;
 }
 
-impl Entry for AcceptedFinding {
+impl BaselineEntry for AcceptedFinding {
     fn key(&self) -> Self {
         Self { code: signature(&self.code), ..self.clone() }
     }
 }
 
-impl Entry for Unseen {
+impl BaselineEntry for Unseen {
     fn key(&self) -> Self {
         Self { what: signature(&self.what), ..self.clone() }
     }

@@ -48,9 +48,9 @@ pub fn handlers(report: &Report, sections: &[Section]) -> String {
 fn row(report: &Report, section: &Section, sections: &[Section]) -> String {
     let (handler, id) = (section.handler, section.handler.id());
     let own: Vec<_> = report.findings.iter().filter(|finding| finding.handlers().any(|it| *it == id)).collect();
-    // A handler whose only findings are shared leads to the handler that they are told for.
-    let told_for = || sections.iter().find(|other| own.first().is_some_and(|it| it.handler == other.handler.id()));
-    let name = match section.has_body().then_some(section).or_else(told_for) {
+    // A handler whose only findings are shared leads to the handler that they are listed under.
+    let listed_under = || sections.iter().find(|other| own.first().is_some_and(|it| it.handler == other.handler.id()));
+    let name = match section.has_body().then_some(section).or_else(listed_under) {
         Some(target) => format!("<a href=\"#h{}\">{}</a>", target.number, markup(&id)),
         None => markup(&id),
     };

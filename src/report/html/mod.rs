@@ -43,7 +43,7 @@ pub fn render(report: &Report, sources: &Sources) -> String {
     )
 }
 
-/// A handler and the findings that are told for it.
+/// A handler and the findings that are listed under it.
 struct Section<'a> {
     number: usize,
     handler: &'a HandlerReport,

@@ -1,6 +1,6 @@
 //! The graph for Graphviz.
 
-use super::{Arrow, Drawing, EDGE_INK, Figure, Shape};
+use super::{Arrow, Drawing, EDGE_INK, Figure, FigureShape};
 use graphviz_rust::dot_structures::{self as dot, Attribute, EdgeTy, GraphAttributes, Id, NodeId, Stmt, Vertex};
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
@@ -20,10 +20,10 @@ pub fn render(drawing: &Drawing) -> String {
 
 fn node(Figure { id, look, lines, .. }: &Figure) -> Stmt {
     let (shape, style) = match look.shape {
-        Shape::Box => ("box", "filled"),
-        Shape::Rounded => ("box", "filled,rounded"),
-        Shape::Pill => ("ellipse", "filled"),
-        Shape::Hexagon => ("hexagon", "filled"),
+        FigureShape::Box => ("box", "filled"),
+        FigureShape::Rounded => ("box", "filled,rounded"),
+        FigureShape::Pill => ("ellipse", "filled"),
+        FigureShape::Hexagon => ("hexagon", "filled"),
     };
     let attributes = attributes(&[
         ("label", &lines.join("\n")),

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 const SMALL: usize = 12;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Kinship<'a> {
+enum GroupKey<'a> {
     Alone(usize),
     LostBy(&'a str, u32),
     /// The eventful nodes before it, and those after it.
@@ -35,12 +35,12 @@ pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&Node>> {
     }
     let (mut groups, mut known) = (Vec::<Vec<&Node>>::new(), BTreeMap::new());
     for (id, node) in nodes.iter().enumerate() {
-        let kinship = match node.lost.then(|| loser(&graph, nodes, id)).flatten() {
-            Some(finding) => Kinship::LostBy(&finding.file, finding.line),
-            None if is_eventful(node) => Kinship::Alone(id),
-            None => Kinship::Between(relations.remove(&id).unwrap_or_default()),
+        let key = match node.lost.then(|| finding_that_loses(&graph, nodes, id)).flatten() {
+            Some(finding) => GroupKey::LostBy(&finding.file, finding.line),
+            None if is_eventful(node) => GroupKey::Alone(id),
+            None => GroupKey::Between(relations.remove(&id).unwrap_or_default()),
         };
-        let index = *known.entry(kinship).or_insert(groups.len());
+        let index = *known.entry(key).or_insert(groups.len());
         match groups.get_mut(index) {
             Some(group) => group.push(node),
             None => groups.push(vec![node]),
@@ -50,7 +50,7 @@ pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&Node>> {
 }
 
 /// The finding of a lost node, which for a `catch` or a combinator is that of the lost work before it.
-fn loser<'a>(graph: &DiGraphMap<usize, ()>, nodes: &'a [Node], id: usize) -> Option<&'a FindingMark> {
+fn finding_that_loses<'a>(graph: &DiGraphMap<usize, ()>, nodes: &'a [Node], id: usize) -> Option<&'a FindingMark> {
     let earlier = Bfs::new(Reversed(graph), id).iter(Reversed(graph)).filter_map(|id| nodes.get(id));
     earlier.filter(|node| node.lost && node.kind == NodeKind::Operation).find_map(|node| node.findings.first())
 }

@@ -1,6 +1,6 @@
 //! The graph as a Mermaid flowchart.
 
-use super::{Drawing, Figure, LOST_INK, Shape};
+use super::{Drawing, Figure, FigureShape, LOST_INK};
 use std::collections::BTreeMap;
 
 pub fn render(drawing: &Drawing) -> String {
@@ -24,10 +24,10 @@ pub fn render(drawing: &Drawing) -> String {
 
 fn node(Figure { id, look, lines, .. }: &Figure) -> String {
     let (open, close) = match look.shape {
-        Shape::Box => ("[", "]"),
-        Shape::Rounded => ("(", ")"),
-        Shape::Pill => ("([", "])"),
-        Shape::Hexagon => ("{{", "}}"),
+        FigureShape::Box => ("[", "]"),
+        FigureShape::Rounded => ("(", ")"),
+        FigureShape::Pill => ("([", "])"),
+        FigureShape::Hexagon => ("{{", "}}"),
     };
     let text = lines.iter().map(|line| escape(line)).collect::<Vec<_>>().join("<br>");
     format!("n{id}{open}\"{text}\"{close}:::{}", look.name)

@@ -79,7 +79,7 @@ impl<'a> Drawing<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+enum FigureShape {
     Box,
     Rounded,
     Pill,
@@ -89,24 +89,24 @@ enum Shape {
 
 struct Look {
     name: &'static str,
-    shape: Shape,
+    shape: FigureShape,
     fill: &'static str,
     border: &'static str,
     bold: bool,
 }
 
-const FOLDED: Look = Look { name: "folded", shape: Shape::Box, fill: "#f6f8fa", border: "#8c959f", bold: false };
+const FOLDED: Look = Look { name: "folded", shape: FigureShape::Box, fill: "#f6f8fa", border: "#8c959f", bold: false };
 
 fn look(node: &Node) -> Look {
     let (name, shape, fill, border, bold) = match node.kind {
-        _ if node.lost => ("lost", Shape::Hexagon, "#ffebe9", LOST_INK, true),
-        _ if !node.findings.is_empty() => ("flagged", Shape::Rounded, "#fff8c5", "#9a6700", true),
-        NodeKind::Init => ("start", Shape::Pill, "#eaeef2", EDGE_INK, false),
-        NodeKind::Operation => ("operation", Shape::Box, "#ffffff", "#24292f", false),
-        NodeKind::Reaction => ("reaction", Shape::Rounded, "#f6f8fa", "#8c959f", false),
-        NodeKind::Combinator => ("combinator", Shape::Rounded, "#fbefff", "#8250df", false),
-        NodeKind::Response => ("response", Shape::Pill, "#ddf4ff", "#0969da", true),
-        NodeKind::End => ("ending", Shape::Pill, "#dafbe1", "#1a7f37", true),
+        _ if node.lost => ("lost", FigureShape::Hexagon, "#ffebe9", LOST_INK, true),
+        _ if !node.findings.is_empty() => ("flagged", FigureShape::Rounded, "#fff8c5", "#9a6700", true),
+        NodeKind::Init => ("start", FigureShape::Pill, "#eaeef2", EDGE_INK, false),
+        NodeKind::Operation => ("operation", FigureShape::Box, "#ffffff", "#24292f", false),
+        NodeKind::Reaction => ("reaction", FigureShape::Rounded, "#f6f8fa", "#8c959f", false),
+        NodeKind::Combinator => ("combinator", FigureShape::Rounded, "#fbefff", "#8250df", false),
+        NodeKind::Response => ("response", FigureShape::Pill, "#ddf4ff", "#0969da", true),
+        NodeKind::End => ("ending", FigureShape::Pill, "#dafbe1", "#1a7f37", true),
     };
     Look { name, shape, fill, border, bold }
 }

@@ -1,7 +1,7 @@
 //! The graph as SVG: drawn here, so that text is escaped and a node can be a link.
 
 use super::placement::{Placement, place};
-use super::{Arrow, Drawing, EDGE_INK, Figure, LOST_INK, Shape};
+use super::{Arrow, Drawing, EDGE_INK, Figure, FigureShape, LOST_INK};
 use crate::base::picture::Node;
 use crate::base::words::markup;
 use anyhow::Result;
@@ -63,7 +63,8 @@ fn size_of(figure: &Figure) -> Point {
     let lines = &figure.lines;
     let columns = |line: &String| line.chars().map(|character| if character < '\u{2e80}' { 1 } else { 2 }).sum();
     let widest: usize = lines.iter().map(columns).max().unwrap_or(0);
-    let padding = if matches!(figure.look.shape, Shape::Hexagon | Shape::Pill) { 16. + 2. * POINT } else { 24. };
+    let padding =
+        if matches!(figure.look.shape, FigureShape::Hexagon | FigureShape::Pill) { 16. + 2. * POINT } else { 24. };
     Point::new(widest as f64 * CHARACTER_WIDTH + padding, lines.len() as f64 * LINE_HEIGHT + 14.)
 }
 
@@ -75,10 +76,10 @@ fn draw_node(figure: &Figure, place: &Position) -> String {
         format!("rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius:.1}\"")
     };
     let outline = match look.shape {
-        Shape::Box => rectangle(0.),
-        Shape::Rounded => rectangle(8.),
-        Shape::Pill => rectangle(height / 2.),
-        Shape::Hexagon => {
+        FigureShape::Box => rectangle(0.),
+        FigureShape::Rounded => rectangle(8.),
+        FigureShape::Pill => rectangle(height / 2.),
+        FigureShape::Hexagon => {
             let (near, far) = (left + POINT, right - POINT);
             let corners = [(left, y), (near, top), (far, top), (right, y), (far, bottom), (near, bottom)];
             format!("polygon points=\"{}\"", corners.map(|(x, y)| format!("{x:.1},{y:.1}")).join(" "))

@@ -3,6 +3,7 @@
 use super::relative_specifier;
 use crate::base::paths;
 use crate::protocol::Lookup;
+use crate::semantic::ast::{entries, key_of};
 use crate::semantic::{resolve, syntax};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
@@ -39,6 +40,12 @@ impl Aliases {
     }
 }
 
+/// The file `TOOL.config.*` in `dir`.
+pub fn config_file(dir: &Path, tool: &str) -> Option<PathBuf> {
+    let files = ["ts", "mts", "js", "mjs", "cjs"].map(|extension| dir.join(format!("{tool}.config.{extension}")));
+    files.into_iter().find(|file| file.is_file())
+}
+
 /// The paths that a file such as vite.config.ts names.
 #[derive(Default)]
 pub struct ConfigFile {
@@ -51,11 +58,9 @@ pub struct ConfigFile {
 impl ConfigFile {
     /// Reads `TOOL.config.*` in `root`. One that does not parse names nothing here; discovery reports it.
     pub fn read(root: &Path, tool: &str) -> Self {
-        let Some(path) = syntax::config_file(root, tool) else { return Self::default() };
+        let Some(path) = config_file(root, tool) else { return Self::default() };
         let mut config = Self { exists: true, ..Self::default() };
-        if let Some(program) = syntax::as_written(&path) {
-            program.visit_with(&mut config);
-        }
+        syntax::as_written(&path, |program| program.visit_with(&mut config));
         config
     }
 }
@@ -66,12 +71,12 @@ impl Visit for ConfigFile {
             // Vitest's aliases lead to mocks.
             (Some("test"), _) => {}
             (Some("alias"), Expr::Object(table)) => {
-                self.aliases.extend(fields(table).filter_map(|(name, target)| Some((name, path_in(target)?))));
+                self.aliases.extend(entries(table).filter_map(|(name, target)| Some((name, path_in(target)?))));
             }
             (Some("alias"), Expr::Array(list)) => {
                 let pairs = list.elems.iter().flatten().filter_map(|item| item.expr.as_object());
                 self.aliases.extend(pairs.filter_map(|pair| {
-                    let field = |wanted| path_in(fields(pair).find(|(name, _)| name == wanted)?.1);
+                    let field = |wanted| path_in(entries(pair).find(|(name, _)| name == wanted)?.1);
                     field("find").zip(field("replacement"))
                 }));
             }
@@ -81,19 +86,6 @@ impl Visit for ConfigFile {
             _ => property.visit_children_with(self),
         }
     }
-}
-
-fn key_of(key: &PropName) -> Option<String> {
-    match key {
-        PropName::Ident(name) => Some(name.sym.to_string()),
-        PropName::Str(name) => Some(name.value.to_string_lossy().into_owned()),
-        _ => None,
-    }
-}
-
-fn fields(object: &ObjectLit) -> impl Iterator<Item = (String, &Expr)> {
-    let pairs = object.props.iter().filter_map(|field| field.as_prop()?.as_key_value());
-    pairs.filter_map(|pair| Some((key_of(&pair.key)?, &*pair.value)))
 }
 
 /// The path that an expression such as `path.resolve(__dirname, 'src', 'lib')` gives, from the file's folder.

@@ -1,7 +1,7 @@
 //! An `.astro` file as a module whose default export runs its frontmatter. Every position stays as it is in the file.
 
 use crate::base::paths;
-use crate::semantic::syntax;
+use crate::semantic::ast::declared_names;
 use std::ops::Range;
 use std::path::Path;
 use swc_common::{BytePos, DUMMY_SP, Span};
@@ -33,9 +33,7 @@ pub fn wrap(module: &mut Module, text: &str) {
     let (mut stmts, mut named) = (Vec::new(), Vec::new());
     for item in std::mem::take(&mut module.body) {
         match &item {
-            ModuleItem::Stmt(Stmt::Decl(declaration @ Decl::Var(_))) => {
-                named.extend(syntax::declared_names(declaration))
-            }
+            ModuleItem::Stmt(Stmt::Decl(declaration @ Decl::Var(_))) => named.extend(declared_names(declaration)),
             ModuleItem::ModuleDecl(ModuleDecl::Import(import))
                 if import.src.value.to_string_lossy().ends_with(".astro") =>
             {

@@ -2,6 +2,7 @@
 
 use super::relative_specifier;
 use crate::base::paths;
+use crate::semantic::ast::declared_names;
 use crate::semantic::syntax::{self, Parsed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -33,7 +34,10 @@ impl AutoImports {
             let mut walk = ignore::WalkBuilder::new(dir);
             let files = walk.standard_filters(false).max_depth(depth).sort_by_file_name(Ord::cmp).build().flatten();
             for file in files.map(ignore::DirEntry::into_path).filter(|file| is_module(file)) {
-                own.extend(exports_of(&file).into_iter().map(|(name, export)| (name, (file.clone(), export))));
+                for export in syntax::as_written(&file, exported_names).unwrap_or_default() {
+                    let name = if export == "default" { camel_case(&file) } else { export.clone() };
+                    own.insert(name, (file.clone(), export));
+                }
             }
         }
         Self { folders: [server.into(), root.into()], own }
@@ -94,12 +98,10 @@ fn import(local: Ident, export: &str, from: &str) -> ModuleItem {
     ModuleDecl::Import(ImportDecl { span: DUMMY_SP, specifiers, src, type_only: false, with: None, phase }).into()
 }
 
-/// Each name that a file provides, with its export. A default export goes by the file's name, in camel case.
-fn exports_of(file: &Path) -> Vec<(String, String)> {
-    let program = syntax::as_written(file);
-    let Some(Program::Module(module)) = program.as_deref() else { return Vec::new() };
+fn exported_names(program: &Program) -> Vec<String> {
+    let Program::Module(module) = program else { return Vec::new() };
     let names = module.body.iter().filter_map(ModuleItem::as_module_decl).flat_map(|declaration| match declaration {
-        ModuleDecl::ExportDecl(export) => syntax::declared_names(&export.decl).into_iter().map(|it| it.sym).collect(),
+        ModuleDecl::ExportDecl(export) => declared_names(&export.decl).into_iter().map(|it| it.sym).collect(),
         ModuleDecl::ExportNamed(list) if !list.type_only => {
             let named = list.specifiers.iter().filter_map(ExportSpecifier::as_named).filter(|it| !it.is_type_only);
             named.map(|it| it.exported.as_ref().unwrap_or(&it.orig).atom().into_owned()).collect()
@@ -107,11 +109,10 @@ fn exports_of(file: &Path) -> Vec<(String, String)> {
         ModuleDecl::ExportDefaultDecl(_) | ModuleDecl::ExportDefaultExpr(_) => vec!["default".into()],
         _ => Vec::new(),
     });
-    names
-        .map(|export| (if export == "default" { camel_case(file) } else { export.to_string() }, export.to_string()))
-        .collect()
+    names.map(|name| name.to_string()).collect()
 }
 
+/// A default export goes by the name of its file, in camel case.
 fn camel_case(file: &Path) -> String {
     let named = if file.file_stem().is_some_and(|stem| stem == "index") { file.parent().unwrap_or(file) } else { file };
     let stem = named.file_stem().unwrap_or_default().to_string_lossy();

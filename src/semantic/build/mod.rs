@@ -9,6 +9,7 @@ mod deno;
 pub mod directives;
 mod project;
 
+pub use aliases::config_file;
 pub use project::nitro_server_dir;
 
 use super::syntax::Parsed;
@@ -23,7 +24,7 @@ pub(super) fn apply(path: &Path, parsed: &mut Parsed) {
     if paths::is_package(path) {
         return;
     }
-    let settings = BuildSettings::of(path);
+    let settings = BuildSettings::in_folder(paths::folder(&paths::absolute(path)));
     if let Program::Module(module) = &mut parsed.program {
         module.body.retain(|item| !imports_only_types(item));
     }

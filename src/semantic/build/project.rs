@@ -3,11 +3,10 @@
 use super::aliases::{Aliases, ConfigFile};
 use super::auto_imports::AutoImports;
 use super::deno::ImportMap;
-use crate::base::scratch::lock;
+use crate::base::sync::Memo;
 use crate::base::{input, paths};
-use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct BuildSettings {
@@ -18,22 +17,13 @@ pub struct BuildSettings {
 
 impl BuildSettings {
     /// They are read once for the whole command.
-    pub fn of(file: &Path) -> Arc<Self> {
-        Self::in_folder(paths::absolute(file).parent().unwrap_or(file))
-    }
-
     pub fn in_folder(dir: &Path) -> Arc<Self> {
-        static KNOWN: LazyLock<Mutex<FxHashMap<PathBuf, Arc<BuildSettings>>>> = LazyLock::new(Mutex::default);
-        if let Some(known) = lock(&KNOWN).get(dir) {
-            return known.clone();
-        }
-        let own = ImportMap::in_folder(dir).map(|import_map| Self { import_map, ..Self::default() });
-        let settings = match own.or_else(|| dir.join("package.json").is_file().then(|| Self::of_package(dir))) {
-            Some(own) => Arc::new(own),
-            None => dir.parent().map(Self::in_folder).unwrap_or_default(),
-        };
-        lock(&KNOWN).insert(dir.into(), settings.clone());
-        settings
+        static KNOWN: Memo<PathBuf, Arc<BuildSettings>> = Memo::new();
+        KNOWN.get(dir, || {
+            let own = ImportMap::in_folder(dir).map(|import_map| Self { import_map, ..Self::default() });
+            let own = own.or_else(|| dir.join("package.json").is_file().then(|| Self::of_package(dir)));
+            own.map(Arc::new).or_else(|| dir.parent().map(Self::in_folder)).unwrap_or_default()
+        })
     }
 
     fn of_package(root: &Path) -> Self {

@@ -1,9 +1,10 @@
 //! The names that build tools give to the project's own folders.
 
 use super::runtime::WRANGLER_FILES;
-use super::{ByPath, TsConfig, file_at, workspace};
+use super::{TsConfig, file_at, workspace};
 use crate::base::input::{self, architect};
 use crate::base::paths;
+use crate::base::sync::Memo;
 use crate::protocol::Lookup;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -31,7 +32,7 @@ pub fn by_other_tools(lookup: &Lookup) -> Option<PathBuf> {
 
 /// Where Architect, wrangler's `alias` or the package `module-alias` says that a specifier is.
 pub fn target(Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
-    static KNOWN: ByPath<Arc<[(String, PathBuf)]>> = ByPath::new();
+    static KNOWN: Memo<PathBuf, Arc<[(String, PathBuf)]>> = Memo::new();
     let aliases = KNOWN.get(paths::folder(from), || paths::folders_above(from).flat_map(set_in).collect());
     aliases.iter().find_map(|(name, target)| match specifier.strip_prefix(name)? {
         "" => Some(target.clone()),
@@ -40,11 +41,11 @@ pub fn target(Lookup { specifier, from, .. }: &Lookup) -> Option<PathBuf> {
 }
 
 fn set_in(dir: &Path) -> Vec<(String, PathBuf)> {
-    static KNOWN: ByPath<Vec<(String, PathBuf)>> = ByPath::new();
+    static KNOWN: Memo<PathBuf, Vec<(String, PathBuf)>> = Memo::new();
     KNOWN.get(dir, || {
         let mut aliases = Vec::new();
         let mut add = |name: &str, target: &str| aliases.push((name.to_owned(), paths::join(dir, target)));
-        let package = workspace::manifest(dir).and_then(Result::ok).unwrap_or_default();
+        let package = workspace::package_json(dir);
         let wrangler = WRANGLER_FILES.iter().find_map(|name| input::read_settings(&dir.join(name)).ok());
         for map in [&package["_moduleAliases"], &wrangler.unwrap_or_default()["alias"]] {
             for (name, target) in map.as_object().into_iter().flatten() {

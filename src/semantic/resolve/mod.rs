@@ -11,20 +11,17 @@ mod tsconfig;
 mod workspace;
 
 pub use missing::{unreadable_settings, why_missing};
-pub use runtime::Runtime;
+pub use runtime::{Runtime, WRANGLER_FILES};
 pub use settings::settings_in;
 pub use tsconfig::TsConfig;
-pub use workspace::release_of;
+pub use workspace::{installed_version, package_json, release_of};
 
 use crate::base::paths::{self, folder};
-use crate::base::scratch::lock;
 use crate::protocol::Lookup;
 use crate::semantic::syntax;
-use layers::Layers;
 use oxc_resolver::{Resolution, ResolveOptions, Resolver, TsconfigDiscovery};
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex};
+use std::sync::LazyLock;
 
 const EXTENSIONS: &[&str] = &[".js", ".ts", ".tsx", ".mjs", ".cjs", ".mts", ".cts", ".jsx", ".json", ".node"];
 const SOURCES_OF: &[(&str, &[&str])] = &[(".js", &[".ts", ".tsx"]), (".mjs", &[".mts"]), (".cjs", &[".cts"])];
@@ -42,31 +39,11 @@ pub fn resolve_on(runtime: Runtime, lookup: &Lookup) -> Option<PathBuf> {
     RESOLVERS.resolve(runtime, lookup)
 }
 
-/// Something that is worked out once for each path.
-struct ByPath<T>(Mutex<BTreeMap<PathBuf, T>>);
-
-impl<T: Clone> ByPath<T> {
-    const fn new() -> Self {
-        Self(Mutex::new(BTreeMap::new()))
-    }
-
-    /// `make` runs unlocked, as it may ask about other paths.
-    fn get(&self, path: &Path, make: impl FnOnce() -> T) -> T {
-        let known = lock(&self.0).get(path).cloned();
-        known.unwrap_or_else(|| {
-            let made = make();
-            lock(&self.0).insert(path.into(), made.clone());
-            made
-        })
-    }
-}
-
 /// Each pair is for the two [`FORMS`].
 struct Resolvers {
     with_tsconfig: [Resolver; 2],
     /// Indexed by [`Runtime`]. These also serve when a tsconfig extends a package that is not installed.
     plain: [[Resolver; 2]; Runtime::ALL.len()],
-    layers: Layers,
 }
 
 fn strings(all: &[&str]) -> Vec<String> {
@@ -108,7 +85,6 @@ impl Resolvers {
         Self {
             with_tsconfig: pair(Runtime::Node, Some(TsconfigDiscovery::Auto)),
             plain: Runtime::ALL.map(|runtime| pair(runtime, None)),
-            layers: Layers::default(),
         }
     }
 
@@ -121,7 +97,7 @@ impl Resolvers {
         };
         // Node runs the analysis, so an installed package gives its build for Node if it has one.
         let installed = || on(Runtime::Node).or_else(|| on(runtime));
-        let in_layer = || self.layers.candidates(specifier, from).iter().find_map(|path| file_at(path));
+        let in_layer = || layers::candidates(specifier, from).iter().find_map(|path| file_at(path));
         if specifier.starts_with(layers::MOUNT) {
             return installed().or_else(|| aliases::by_paths(lookup)).or_else(in_layer);
         }

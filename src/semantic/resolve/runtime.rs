@@ -1,10 +1,10 @@
 //! The JavaScript runtime that a function is built for, which decides between the conditions of `exports`.
 
-use super::ByPath;
 use crate::base::handler::{Handler, Platform};
+use crate::base::sync::Memo;
 use crate::base::{input, paths};
 use regex::Regex;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 pub const WRANGLER_FILES: [&str; 3] = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
@@ -49,7 +49,7 @@ impl Runtime {
 
     /// For when the handler that loads the file is not known.
     pub(super) fn of_file(file: &Path) -> Self {
-        static KNOWN: ByPath<Runtime> = ByPath::new();
+        static KNOWN: Memo<PathBuf, Runtime> = Memo::new();
         let of_folder = |dir: &Path| match () {
             () if dir.ends_with("edge-functions") || dir.ends_with("supabase/functions") => Some(Self::Deno),
             () if WRANGLER_FILES.iter().any(|name| dir.join(name).is_file()) => Some(Self::Workerd),

@@ -2,7 +2,6 @@
 
 use super::TsConfig;
 use super::runtime::WRANGLER_FILES;
-use super::sources::is_code;
 use crate::base::paths;
 use crate::semantic::build;
 use std::path::{Path, PathBuf};
@@ -14,7 +13,7 @@ fn is_settings(file: &Path) -> bool {
     NAMED.contains(&name)
         || WRANGLER_FILES.contains(&name)
         || (name.starts_with("tsconfig") && name.ends_with(".json"))
-        || (is_code(file) && paths::stem(file).ends_with(".config"))
+        || (paths::is_code(file) && paths::stem(file).ends_with(".config"))
 }
 
 /// Those in `folder`, and those elsewhere that apply there. A module depends on those of each folder above it.

@@ -1,7 +1,7 @@
 //! From a module's path, which may be that of build output, to its source file.
 
 use super::TsConfig;
-use crate::base::paths::{self, folder, name, stem};
+use crate::base::paths::{folder, is_code, name, stem};
 use crate::semantic::syntax;
 use std::path::{Path, PathBuf};
 
@@ -16,10 +16,6 @@ const OUTPUT_FOLDERS: [&str; 12] =
     ["dist", "build", "out", "lib", "built", "bundle", "compiled", "output", ".build", ".dist", ".webpack", ".esbuild"];
 const FORM_FOLDERS: [&str; 5] = ["esm", "cjs", "es", "types", "src"];
 const BUILD_TSCONFIGS: [&str; 3] = ["tsconfig.json", "tsconfig.build.json", "tsconfig.lib.json"];
-
-pub fn is_code(path: &Path) -> bool {
-    matches!(paths::extension(path), "js" | "mjs" | "cjs" | "jsx") || syntax::is_typescript(path)
-}
 
 /// The source of `module`, a path with or without an extension. Build output leads back to what it is built from.
 pub fn source_of(module: &Path) -> Option<PathBuf> {

@@ -1,8 +1,9 @@
 //! A tsconfig.json or jsconfig.json, merged with those that it extends.
 
-use super::{ByPath, workspace};
+use super::workspace;
 use crate::base::input::json::read_with_comments;
 use crate::base::paths::{self, folder};
+use crate::base::sync::Memo;
 use anyhow::{Result, bail};
 use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
@@ -33,7 +34,7 @@ pub struct TsConfig {
 impl TsConfig {
     /// `None` if there is no such file.
     pub fn at(path: &Path) -> Option<Read> {
-        static KNOWN: ByPath<Option<Read>> = ByPath::new();
+        static KNOWN: Memo<PathBuf, Option<Read>> = Memo::new();
         let read = || {
             let mut config = Self::default();
             config.add(path, folder(path)).map(|()| Arc::new(config)).map_err(|error| format!("{error:#}"))

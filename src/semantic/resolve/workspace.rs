@@ -1,8 +1,9 @@
 //! The packages whose source is in the repository, and which may have been neither linked nor built.
 
-use super::{ByPath, file_at, package_map};
+use super::{file_at, package_map};
 use crate::base::input::{self, json};
 use crate::base::paths::{self, folder};
+use crate::base::sync::Memo;
 use crate::protocol::Lookup;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -14,15 +15,20 @@ const DEPENDENCY_LISTS: [&str; 4] = ["dependencies", "devDependencies", "peerDep
 
 /// The package.json in `dir`, or why it cannot be read. `None` if there is none.
 pub fn manifest(dir: &Path) -> Option<Result<Arc<Value>, String>> {
-    static KNOWN: ByPath<Option<Result<Arc<Value>, String>>> = ByPath::new();
+    static KNOWN: Memo<PathBuf, Option<Result<Arc<Value>, String>>> = Memo::new();
     KNOWN.get(dir, || {
         let file = Some(dir.join("package.json")).filter(|file| file.is_file())?;
         Some(json::read(&file).map(Arc::new).map_err(|error| format!("{error:#}")))
     })
 }
 
+/// The package.json in `dir`; null if there is none that can be read.
+pub fn package_json(dir: &Path) -> Arc<Value> {
+    manifest(dir).and_then(Result::ok).unwrap_or_default()
+}
+
 /// The readable package.json files above `file`, the nearest first, each with its folder.
-pub fn manifests_above(file: &Path) -> impl Iterator<Item = (&Path, Arc<Value>)> {
+fn manifests_above(file: &Path) -> impl Iterator<Item = (&Path, Arc<Value>)> {
     file.ancestors().skip(1).filter_map(|dir| Some((dir, manifest(dir)?.ok()?)))
 }
 
@@ -33,17 +39,22 @@ pub fn declared(name: &str, from: &Path) -> Option<String> {
     manifests_above(from).find_map(|(_, manifest)| listed(&manifest))
 }
 
+/// The version of a package that is installed in `from` or above it.
+pub fn installed_version(name: &str, from: &Path) -> Option<String> {
+    let installed = from.ancestors().find_map(|dir| manifest(&dir.join("node_modules").join(name))?.ok())?;
+    installed["version"].as_str().map(String::from)
+}
+
 /// The major and minor version of a package: the one that is installed, or else the lowest that package.json allows.
 pub fn release_of(name: &str, from: &Path) -> Option<(u32, u32)> {
-    let installed = from.ancestors().find_map(|dir| manifest(&dir.join("node_modules").join(name))?.ok());
-    let version = installed.and_then(|it| Some(it["version"].as_str()?.into())).or_else(|| declared(name, from))?;
+    let version = installed_version(name, from).or_else(|| declared(name, from))?;
     let mut numbers = version.trim_start_matches(['^', '~', '>', '=', 'v', ' ']).split('.').map(str::parse);
     Some((numbers.next()?.ok()?, numbers.next().and_then(Result::ok).unwrap_or(0)))
 }
 
 /// The folder of a workspace member or of a `file:` dependency.
 pub fn package_folder(name: &str, from: &Path) -> Option<PathBuf> {
-    static KNOWN: ByPath<Arc<BTreeMap<String, PathBuf>>> = ByPath::new();
+    static KNOWN: Memo<PathBuf, Arc<BTreeMap<String, PathBuf>>> = Memo::new();
     from.ancestors().skip(1).find_map(|dir| KNOWN.get(dir, || Arc::new(local_packages(dir))).get(name).cloned())
 }
 
@@ -76,7 +87,7 @@ fn source_at(dir: &Path, target: &str) -> Option<PathBuf> {
 
 /// The workspace members and `file:` dependencies that the files in `dir` name.
 fn local_packages(dir: &Path) -> BTreeMap<String, PathBuf> {
-    let own = manifest(dir).and_then(Result::ok).unwrap_or_default();
+    let own = package_json(dir);
     let dependencies = DEPENDENCY_LISTS.iter().filter_map(|list| own[list].as_object()).flatten();
     let linked = dependencies.filter_map(|(name, version)| {
         let path = ["file:", "link:", "portal:"].iter().find_map(|scheme| version.as_str()?.strip_prefix(scheme))?;

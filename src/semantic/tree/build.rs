@@ -97,7 +97,8 @@ impl TreeBuilder<'_> {
         node
     }
 
-    /// In code without semicolons, one that begins a line guards that line, though it ends the statement before.
+    /// In code without semicolons, a line may begin with one, as in `;[a] = b`. The parser counts it to the statement
+    /// before, but a reader does not.
     fn without_distant_semicolon(&self, range: std::ops::Range<usize>) -> std::ops::Range<usize> {
         match self.text[range.clone()].strip_suffix(';') {
             Some(rest) if rest.trim_end_matches([' ', '\t']).ends_with('\n') => {

@@ -79,7 +79,7 @@ impl<'t> Node<'t> {
     pub fn exported_variables(self) -> impl Iterator<Item = (Self, &'t str)> {
         let is_own = |it: &Self| it.is(Kind::Export) && it.name().is_empty() && !it.is_type_only();
         self.children().filter(is_own).flat_map(Self::children).flat_map(|item| match item.kind() {
-            // That of `export default a` covers its whole statement, and exports a value.
+            // The specifier of `export default a` covers its whole statement. It exports a value, not the variable.
             Kind::Specifier if item.is_type_only() || item.parent().is_some_and(|it| it.start() == item.start()) => {
                 Vec::new()
             }

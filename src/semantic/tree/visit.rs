@@ -2,7 +2,7 @@
 
 use super::build::TreeBuilder;
 use super::{Kind, Slot};
-use crate::semantic::syntax;
+use crate::semantic::ast::is_ambient;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};
@@ -58,7 +58,7 @@ impl Visit for TreeBuilder<'_> {
 
     fn visit_decl(&mut self, declaration: &Decl) {
         match declaration {
-            _ if syntax::is_ambient(declaration) => _ = self.node(Kind::OtherStatement, declaration.span(), "", |_| ()),
+            _ if is_ambient(declaration) => _ = self.node(Kind::OtherStatement, declaration.span(), "", |_| ()),
             Decl::TsEnum(it) => {
                 self.node(Kind::OtherStatement, it.span, "", |builder| {
                     builder.put(Slot::Target, &it.id);

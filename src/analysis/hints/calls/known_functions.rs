@@ -2,10 +2,10 @@
 
 use super::HintedCall;
 use crate::analysis::hints::Collector;
-use crate::analysis::hints::ast::{bare, call_of, first_parameter, name_of, text_of};
 use crate::analysis::hints::functions::Continuation;
-use crate::analysis::hints::graph::{ANY, BASE64, BYTES, FORM, GZIP, ITEM, JSON, SCALED, SUFFIX, UNMARSHALLED, Use};
+use crate::analysis::hints::graph::{ANY, BASE64, BYTES, FORM, GZIP, ITEM, JSON, SCALED, SUFFIX, UNMARSHALLED, UsedAs};
 use crate::semantic::Module;
+use crate::semantic::ast::{bare, call_of, first_parameter, name_of, text_of};
 use swc_common::Spanned;
 use swc_ecma_ast::Expr;
 
@@ -36,21 +36,21 @@ fn decoding(name: &str, receiver: Option<&str>, encoding: Option<&str>) -> Optio
 }
 
 /// What a function of this name takes its first argument for.
-fn expectation(name: &str, receiver: Option<&str>) -> Option<Use> {
+fn expectation(name: &str, receiver: Option<&str>) -> Option<UsedAs> {
     Some(match (receiver, name) {
         (Some("Math"), _)
         | (None, "Array")
-        | (_, "Number" | "parseInt" | "parseFloat" | "isNaN" | "isInteger" | "isFinite" | "BigInt") => Use::Number,
-        (_, "isArray") => Use::List,
-        (_, "Date" | "moment" | "dayjs" | "parseISO") | (Some("Date"), "parse") => Use::Date,
+        | (_, "Number" | "parseInt" | "parseFloat" | "isNaN" | "isInteger" | "isFinite" | "BigInt") => UsedAs::Number,
+        (_, "isArray") => UsedAs::List,
+        (_, "Date" | "moment" | "dayjs" | "parseISO") | (Some("Date"), "parse") => UsedAs::Date,
         (_, "URL" | "fetch" | "isURL") | (Some("url" | "URL"), "parse") | (Some("https" | "http" | "axios"), "get") => {
-            Use::Url
+            UsedAs::Url
         }
-        (_, "ObjectId" | "ObjectID" | "findById") => Use::ObjectId,
-        (_, "isEmail") => Use::Email,
-        (_, "isUUID") => Use::Uuid,
-        (_, "decodeURIComponent" | "decodeURI" | "unescape" | "isString" | "basename") => Use::Text,
-        (_, "String" | "encodeURIComponent" | "encodeURI") | (Some("Buffer"), "from") => Use::Printed,
+        (_, "ObjectId" | "ObjectID" | "findById") => UsedAs::ObjectId,
+        (_, "isEmail") => UsedAs::Email,
+        (_, "isUUID") => UsedAs::Uuid,
+        (_, "decodeURIComponent" | "decodeURI" | "unescape" | "isString" | "basename") => UsedAs::Text,
+        (_, "String" | "encodeURIComponent" | "encodeURI") | (Some("Buffer"), "from") => UsedAs::Printed,
         _ => return None,
     })
 }
@@ -77,9 +77,9 @@ impl Collector {
         if let Some(usage) = expectation(call.name, receiver).filter(|_| self.is_foreign(call.callee)) {
             let node = self.value(first);
             self.graph.mark(node, usage);
-            if usage == Use::Date || receiver == Some("Math") || call.name == "Array" {
+            if usage == UsedAs::Date || receiver == Some("Math") || call.name == "Array" {
                 self.graph.derive(node, SCALED, result);
-            } else if matches!(usage, Use::Number | Use::Text | Use::Printed) && !call.name.starts_with("is") {
+            } else if matches!(usage, UsedAs::Number | UsedAs::Text | UsedAs::Printed) && !call.name.starts_with("is") {
                 self.graph.flow(node, result);
             }
             self.pass_arguments(call, None, 1);

@@ -2,8 +2,10 @@
 
 use super::HintedCall;
 use crate::analysis::hints::Collector;
-use crate::analysis::hints::ast::{bare, call_of, is_function, is_named, member_of};
-use crate::analysis::hints::graph::{Address, Check, ERRORS, FunctionSlot, ITEM, PARTS, SCALED, SUFFIX, TEXT, Use};
+use crate::analysis::hints::graph::{
+    Address, ERRORS, FunctionSlot, ITEM, PARTS, SCALED, SUFFIX, TEXT, TestKind, UsedAs,
+};
+use crate::semantic::ast::{bare, call_of, is_function, is_named, member_of};
 use swc_common::Spanned;
 use swc_ecma_ast::Expr;
 
@@ -26,30 +28,30 @@ impl Collector {
             ("exec", Some(text)) if !self.is_foreign(receiver) => {
                 self.value(receiver);
                 let node = self.value(text);
-                self.graph.test(node, Check::Matches, self.operand(receiver), true);
+                self.graph.test(node, TestKind::Matches, self.operand(receiver), true);
                 self.pass_arguments(call, None, 1);
                 return true;
             }
             ("push" | "unshift", Some(item)) => {
                 let (list, item) = (self.value(receiver), self.value(item));
-                self.graph.mark(list, Use::List);
+                self.graph.mark(list, UsedAs::List);
                 list.into_iter().for_each(|list| self.graph.store(item, list, ITEM));
                 return true;
             }
             ("toLowerCase" | "toUpperCase" | "toLocaleLowerCase" | "trim" | "replace" | "replaceAll", _) => {
-                (Some(Use::Text), true)
+                (Some(UsedAs::Text), true)
             }
             ("split" | "substring" | "substr" | "match" | "matchAll" | "charAt" | "padStart" | "localeCompare", _) => {
-                (Some(Use::Text), false)
+                (Some(UsedAs::Text), false)
             }
-            ("slice" | "concat", _) => (Some(Use::Sequence), true),
-            ("join", _) if call.arguments.len() <= 1 => (Some(Use::List), false),
-            ("reverse" | "flat" | "splice", _) => (Some(Use::List), true),
-            ("toFixed", _) => (Some(Use::Number), false),
-            ("getTime" | "toISOString" | "toDate" | "toMillis", _) => (Some(Use::Date), false),
-            ("toString", _) => (Some(Use::Printed), true),
+            ("slice" | "concat", _) => (Some(UsedAs::Sequence), true),
+            ("join", _) if call.arguments.len() <= 1 => (Some(UsedAs::List), false),
+            ("reverse" | "flat" | "splice", _) => (Some(UsedAs::List), true),
+            ("toFixed", _) => (Some(UsedAs::Number), false),
+            ("getTime" | "toISOString" | "toDate" | "toMillis", _) => (Some(UsedAs::Date), false),
+            ("toString", _) => (Some(UsedAs::Printed), true),
             ("promise" | "toArray" | "lean" | "exec", None) => (None, true),
-            ("transformToString" | "transformToByteArray", _) => (Some(Use::Streamed), true),
+            ("transformToString" | "transformToByteArray", _) => (Some(UsedAs::Streamed), true),
             ("text", None) => (None, false),
             _ => return false,
         };
@@ -60,18 +62,18 @@ impl Collector {
         }
         match (call.name, first.and_then(|first| self.operand(first))) {
             ("split", separator) => {
-                self.graph.test(node, Check::Split, separator, true);
+                self.graph.test(node, TestKind::Split, separator, true);
                 self.graph.derive(node, PARTS, call.result);
             }
             ("getTime" | "toISOString" | "toDate" | "toMillis", _) => {
                 let method = node.map(|node| self.graph.field(node, call.name));
-                self.graph.mark(method, Use::Called);
+                self.graph.mark(method, UsedAs::Called);
                 self.graph.derive(node, SCALED, call.result);
             }
             ("text", _) => self.graph.derive(node, TEXT, call.result),
-            ("match" | "matchAll", pattern) => self.graph.test(node, Check::Matches, pattern, true),
+            ("match" | "matchAll", pattern) => self.graph.test(node, TestKind::Matches, pattern, true),
             ("replace" | "replaceAll", pattern) if call.arguments.get(1).is_some_and(|with| is_function(with)) => {
-                self.graph.test(node, Check::Matches, pattern, true);
+                self.graph.test(node, TestKind::Matches, pattern, true);
             }
             _ => {}
         }
@@ -111,7 +113,7 @@ impl Collector {
         let (list, function) =
             if takes_list { (call.arguments[0], call.arguments[1]) } else { (receiver, call.arguments[0]) };
         let list = self.value(list);
-        self.graph.mark(list, Use::List);
+        self.graph.mark(list, UsedAs::List);
         let item = list.map(|list| self.graph.field(list, ITEM));
         if matches!(call.name, "filter" | "find" | "findLast" | "findIndex" | "some" | "every") {
             self.predicates.insert(bare(function).span());

@@ -4,11 +4,11 @@ mod known_functions;
 mod known_methods;
 
 use super::Collector;
-use super::ast::{bare, call_of, first_parameter, member_of, name_of, root_of, text_of};
 use super::functions::{FlowSignature, is_error_name};
-use super::graph::{Address, Check, FunctionSlot, NodeId, Use};
+use super::graph::{Address, FunctionSlot, NodeId, TestKind, UsedAs};
 use super::modules::ImportOrigin;
 use super::preferred_branch::PreferredBranch;
+use crate::semantic::ast::{bare, call_of, first_parameter, member_of, name_of, root_of, text_of};
 use crate::semantic::syntax;
 use swc_common::Spanned;
 use swc_ecma_ast::{Expr, TsTypeParamInstantiation};
@@ -39,7 +39,7 @@ impl Collector {
         }
         let (callee, arguments) = call_of(expr)?;
         for spread in arguments.iter().filter(|argument| argument.spread.is_some() && is_path(&argument.expr)) {
-            self.used(&spread.expr, Use::List);
+            self.used(&spread.expr, UsedAs::List);
         }
         let name = name_of(callee).unwrap_or_default();
         let call = HintedCall {
@@ -86,14 +86,14 @@ impl Collector {
     fn other_call(&mut self, call: &HintedCall, is_own: bool) {
         let receiver = match call.receiver {
             Some(receiver) if !call.name.is_empty() => self.value(receiver),
-            _ => self.used(call.callee, Use::Called),
+            _ => self.used(call.callee, UsedAs::Called),
         };
         if let Some(receiver) = receiver {
             // `headers.get('name')` and `form.get('name')` read a field.
             let is_getter = matches!(call.name, "get" | "header");
             let key = call.arguments.first().filter(|_| is_getter).and_then(|key| text_of(key));
             let field = self.graph.field(receiver, key.as_deref().unwrap_or(call.name));
-            if key.is_some() { self.graph.flow(field, call.result) } else { self.graph.mark(field, Use::Called) }
+            if key.is_some() { self.graph.flow(field, call.result) } else { self.graph.mark(field, UsedAs::Called) }
         }
         // So does `header(event, 'x-name')`, though out of sight.
         for name in call.arguments.iter().filter_map(|argument| text_of(argument)) {
@@ -101,7 +101,7 @@ impl Collector {
         }
         if let (Some(table), "get", [key]) = (call.receiver, call.name, &call.arguments[..]) {
             let key = (member_of(key).is_some() || key.is_ident()).then(|| self.value(key)).flatten();
-            self.graph.test(key, Check::KeyOf, self.operand(table), true);
+            self.graph.test(key, TestKind::KeyOf, self.operand(table), true);
         }
         let address = self.address_of(call.callee).filter(|_| is_own || !COMMON_METHODS.contains(&call.name));
         if let Some(address) = &address {

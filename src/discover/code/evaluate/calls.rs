@@ -2,7 +2,7 @@
 
 use super::{Evaluator, MAX_STEPS};
 use crate::discover::code::builtins;
-use crate::discover::code::outline::{Call, Class, Function, Outline, Term};
+use crate::discover::code::outline::{CallTerm, Class, Function, ModuleOutline, Term};
 use crate::discover::code::value::{ActivationId, Closure, Foreign, ForeignCall, Value};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ const STEPS_PER_CALL: usize = 16;
 impl Evaluator<'_> {
     /// The calls into packages that loading `module` makes. `with_functions` adds those in functions that it does
     /// not call itself.
-    pub fn foreign_calls(&mut self, module: &Arc<Outline>, with_functions: bool) -> Vec<Rc<Foreign>> {
+    pub fn foreign_calls(&mut self, module: &Arc<ModuleOutline>, with_functions: bool) -> Vec<Rc<Foreign>> {
         self.collected = Some(Vec::new());
         let top = self.top(module);
         self.make_calls(&module.body, top);
@@ -52,7 +52,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn call_term(&mut self, call: &Arc<Call>, from: ActivationId) -> Value {
+    pub(super) fn call_term(&mut self, call: &Arc<CallTerm>, from: ActivationId) -> Value {
         let scope = self.scope_of(call.owner, from);
         if let Some(known) = self.scopes[scope].results.get(&Arc::as_ptr(call)) {
             return known.clone();
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         value
     }
 
-    fn call(&mut self, call: &Call, scope: ActivationId) -> Value {
+    fn call(&mut self, call: &CallTerm, scope: ActivationId) -> Value {
         let arguments = self.list(&call.arguments, scope);
         let callee = match &call.callee {
             Term::Member(member) if let Some(name) = member.1.as_text() => {

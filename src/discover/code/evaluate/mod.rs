@@ -3,7 +3,7 @@
 mod calls;
 mod modules;
 
-use super::outline::{Call, Function, Outline, Owner, TOP, Term, Variable};
+use super::outline::{CallTerm, Function, FunctionId, ModuleOutline, TOP, Term, VariableId};
 use super::value::{ActivationId, Closure, Foreign, Object, Value};
 use super::{Modules, builtins};
 use rustc_hash::FxHashMap;
@@ -19,12 +19,12 @@ const MAX_TEXT_BYTES: usize = 1 << 16;
 
 /// One call of a function, or the body of a module.
 struct Activation {
-    module: Arc<Outline>,
-    owner: Owner,
+    module: Arc<ModuleOutline>,
+    owner: FunctionId,
     parent: Option<ActivationId>,
-    variables: FxHashMap<Variable, Value>,
+    variables: FxHashMap<VariableId, Value>,
     /// Keeping each call's result gives a constructed object one identity.
-    results: FxHashMap<*const Call, Value>,
+    results: FxHashMap<*const CallTerm, Value>,
 }
 
 pub struct Evaluator<'a> {
@@ -45,7 +45,7 @@ impl<'a> Evaluator<'a> {
         Self { modules, scopes, tops, entered, collected: None, steps: 0, depth: 0 }
     }
 
-    pub fn local(&mut self, module: &Arc<Outline>, name: &str) -> Option<Value> {
+    pub fn local(&mut self, module: &Arc<ModuleOutline>, name: &str) -> Option<Value> {
         let top = self.top(module);
         Some(self.variable(*module.locals.get(name)?, top))
     }
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn top(&mut self, module: &Arc<Outline>) -> ActivationId {
+    fn top(&mut self, module: &Arc<ModuleOutline>) -> ActivationId {
         if !self.tops.contains_key(module.path) {
             let scope = self.new_scope(module.clone(), TOP, None);
             self.tops.insert(module.path, scope);
@@ -115,18 +115,23 @@ impl<'a> Evaluator<'a> {
         self.tops[&module.path]
     }
 
-    fn new_scope(&mut self, module: Arc<Outline>, owner: Owner, parent: Option<ActivationId>) -> ActivationId {
+    fn new_scope(
+        &mut self,
+        module: Arc<ModuleOutline>,
+        owner: FunctionId,
+        parent: Option<ActivationId>,
+    ) -> ActivationId {
         let (variables, results) = Default::default();
         self.scopes.push(Activation { module, owner, parent, variables, results });
         self.scopes.len() - 1
     }
 
-    fn latest_scope(&self, module: &Arc<Outline>, owner: Owner) -> Option<ActivationId> {
+    fn latest_scope(&self, module: &Arc<ModuleOutline>, owner: FunctionId) -> Option<ActivationId> {
         self.scopes.iter().rposition(|scope| scope.owner == owner && Arc::ptr_eq(&scope.module, module))
     }
 
     /// The scope of `owner` as seen from `from`. A method sees that of the constructor that ran last.
-    fn scope_of(&mut self, owner: Owner, from: ActivationId) -> ActivationId {
+    fn scope_of(&mut self, owner: FunctionId, from: ActivationId) -> ActivationId {
         let mut enclosing = std::iter::successors(Some(from), |&scope| self.scopes[scope].parent);
         let module = self.scopes[from].module.clone();
         let known = enclosing.find(|&scope| self.scopes[scope].owner == owner);
@@ -216,7 +221,7 @@ impl<'a> Evaluator<'a> {
         object.into()
     }
 
-    fn variable(&mut self, variable: Variable, from: ActivationId) -> Value {
+    fn variable(&mut self, variable: VariableId, from: ActivationId) -> Value {
         let module = self.scopes[from].module.clone();
         let definition = &module.variables[variable];
         let scope = self.scope_of(definition.owner, from);

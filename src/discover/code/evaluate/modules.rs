@@ -4,7 +4,7 @@ use super::Evaluator;
 use crate::base::input;
 use crate::base::paths;
 use crate::discover::code::builtins;
-use crate::discover::code::outline::{Outline, Term};
+use crate::discover::code::outline::{ModuleOutline, Term};
 use crate::discover::code::value::{Object, Value};
 use crate::semantic::Import;
 use serde_json::Value as Json;
@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 impl Evaluator<'_> {
     /// All that a module exports. A CommonJS module's `module.exports` is its `default` too.
-    pub fn exports(&mut self, module: &Arc<Outline>) -> Object {
+    pub fn exports(&mut self, module: &Arc<ModuleOutline>) -> Object {
         let (top, exports) = (self.top(module), &module.exports);
         let mut object = Object { fields: Vec::new(), is_open: exports.is_open };
         for term in exports.stars.iter().chain(&exports.whole) {
@@ -30,7 +30,7 @@ impl Evaluator<'_> {
     }
 
     /// One export, by a dotted path. `None` if there is certainly none.
-    pub fn export(&mut self, module: &Arc<Outline>, path: &str) -> Option<Value> {
+    pub fn export(&mut self, module: &Arc<ModuleOutline>, path: &str) -> Option<Value> {
         let mut names = path.split('.');
         let first = self.own_export(module, names.next()?)?;
         Some(names.fold(first, |value, name| self.member(&value, name)))
@@ -66,11 +66,11 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn outline(&self, path: &Path) -> Option<Arc<Outline>> {
+    pub(super) fn outline(&self, path: &Path) -> Option<Arc<ModuleOutline>> {
         self.modules.outline(path).ok()
     }
 
-    pub(super) fn own_export(&mut self, module: &Arc<Outline>, name: &str) -> Option<Value> {
+    pub(super) fn own_export(&mut self, module: &Arc<ModuleOutline>, name: &str) -> Option<Value> {
         let (top, exports) = (self.top(module), &module.exports);
         if let Some((_, term)) = exports.named.iter().rev().find(|(known, _)| known == name) {
             return Some(self.evaluate(term, top));

@@ -1,12 +1,12 @@
 //! From expressions to terms.
 
-use super::{Lowering, parameter_range};
-use crate::discover::code::outline::{Call, Class, Function, Parameter, Term, Variable};
+use super::Lowering;
+use crate::discover::code::outline::{CallTerm, Term, VariableId};
 use crate::semantic::tree::Node;
 use crate::semantic::{Import, syntax};
 use serde_json::Value as Json;
 use std::sync::Arc;
-use swc_common::{Span, Spanned};
+use swc_common::Span;
 use swc_ecma_ast::{self as ast, BinaryOp, Expr};
 use swc_ecma_visit::VisitWith;
 
@@ -143,11 +143,11 @@ impl Lowering {
     }
 
     /// The variable that stands for `this.key` in a class.
-    fn own_member(&mut self, member: &ast::MemberExpr, key: &Term) -> Option<Variable> {
+    fn own_member(&mut self, member: &ast::MemberExpr, key: &Term) -> Option<VariableId> {
         self.class_member(key.as_text().filter(|_| member.obj.is_this())?)
     }
 
-    fn class_member(&mut self, name: &str) -> Option<Variable> {
+    pub(super) fn class_member(&mut self, name: &str) -> Option<VariableId> {
         if let Some((_, variable)) = self.classes.last()?.1.iter().find(|(known, _)| known == name) {
             return Some(*variable);
         }
@@ -269,71 +269,8 @@ impl Lowering {
 
     pub(super) fn record(&mut self, callee: Term, arguments: Vec<Term>, span: Span) -> Term {
         let function = self.current();
-        let call = Arc::new(Call { callee, arguments, owner: function.id, range: syntax::range(span) });
+        let call = Arc::new(CallTerm { callee, arguments, owner: function.id, range: syntax::range(span) });
         function.calls.push(call.clone());
         Term::Call(call)
-    }
-
-    pub(super) fn function(&mut self, function: &ast::Function) -> Term {
-        // An overload's signature has no body.
-        let Some(body) = &function.body else { return Term::Unknown };
-        let patterns = function.params.iter().map(|parameter| &parameter.pat);
-        Term::Function(self.closure(function.span, patterns, |this| body.visit_with(this)))
-    }
-
-    pub(super) fn closure<'p>(
-        &mut self,
-        span: Span,
-        patterns: impl IntoIterator<Item = &'p ast::Pat>,
-        body: impl FnOnce(&mut Self),
-    ) -> Arc<Function> {
-        self.open.push(Function { id: self.next_owner, range: syntax::range(span), ..Function::default() });
-        self.next_owner += 1;
-        for pattern in patterns {
-            let variable = self.new_variable();
-            self.bind(pattern, Term::Variable(variable));
-            let plain = pattern.as_assign().map_or(pattern, |defaulted| &defaulted.left);
-            let name = plain.as_ident().map(|name| name.sym.to_string()).unwrap_or_default();
-            self.current().parameters.push(Parameter { variable, name, range: parameter_range(plain) });
-        }
-        body(self);
-        let function = Arc::new(self.open.pop().unwrap_or_default());
-        self.outline.functions.push(function.clone());
-        function
-    }
-
-    pub(super) fn class(&mut self, class: &ast::Class) -> Term {
-        let extends = class.super_class.as_ref().map_or(Term::Unknown, |parent| self.term(parent));
-        self.classes.push((extends, Vec::new()));
-        let mut constructor = None;
-        for member in &class.body {
-            let (key, value) = match member {
-                ast::ClassMember::Method(method) => (self.key(&method.key), self.function(&method.function)),
-                ast::ClassMember::ClassProp(ast::ClassProp { key, value: Some(value), .. }) => {
-                    (self.key(key), self.term(value))
-                }
-                ast::ClassMember::Constructor(written) => {
-                    constructor = Some(self.constructor(written));
-                    continue;
-                }
-                _ => continue,
-            };
-            if let Some(variable) = key.as_text().and_then(|name| self.class_member(name)) {
-                self.define(variable, value);
-            }
-        }
-        let (extends, members) = self.classes.pop().unwrap_or_default();
-        Term::Class(Arc::new(Class { extends, constructor, members }))
-    }
-
-    fn constructor(&mut self, constructor: &ast::Constructor) -> Arc<Function> {
-        let patterns = constructor.params.iter().map(|parameter| match parameter {
-            ast::ParamOrTsParamProp::Param(parameter) => parameter.pat.clone(),
-            ast::ParamOrTsParamProp::TsParamProp(property) => match &property.param {
-                ast::TsParamPropParam::Ident(name) => name.clone().into(),
-                ast::TsParamPropParam::Assign(defaulted) => defaulted.clone().into(),
-            },
-        });
-        self.closure(constructor.span(), &patterns.collect::<Vec<_>>(), |this| constructor.body.visit_with(this))
     }
 }

@@ -1,19 +1,20 @@
 //! From a module to its outline: declarations and exports.
 
 mod expressions;
+mod functions;
 
-use super::outline::{Definition, Function, Outline, Owner, REDEFINITION_REACH, TOP, Term, Variable};
+use super::outline::{Definition, Function, FunctionId, ModuleOutline, REDEFINITION_REACH, TOP, Term, VariableId};
+use crate::semantic::ast::is_ambient;
 use crate::semantic::tree::{Kind, WHOLE};
 use crate::semantic::{Import, Module, syntax};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use swc_common::Spanned;
 use swc_ecma_ast as ast;
 use swc_ecma_visit::{Visit, VisitWith, noop_visit_type};
 
-pub fn outline(model: &'static Module) -> Outline {
+pub fn outline(model: &'static Module) -> ModuleOutline {
     let mut lowering = Lowering {
-        outline: Outline::new(model),
+        outline: ModuleOutline::new(model),
         ids: FxHashMap::default(),
         open: vec![Function::default()],
         next_owner: TOP + 1,
@@ -26,23 +27,23 @@ pub fn outline(model: &'static Module) -> Outline {
         let variable = lowering.variable(local.id());
         lowering.export(name, Term::Variable(variable));
     }
-    Outline { body: lowering.open.swap_remove(0), ..lowering.outline }
+    ModuleOutline { body: lowering.open.swap_remove(0), ..lowering.outline }
 }
 
 struct Lowering {
-    outline: Outline,
-    ids: FxHashMap<ast::Id, Variable>,
+    outline: ModuleOutline,
+    ids: FxHashMap<ast::Id, VariableId>,
     /// The functions being lowered, the module's body first.
     open: Vec<Function>,
-    next_owner: Owner,
+    next_owner: FunctionId,
     /// The superclass and members of each class being lowered.
-    classes: Vec<(Term, Vec<(String, Variable)>)>,
+    classes: Vec<(Term, Vec<(String, VariableId)>)>,
     /// The name of the top-level function being lowered.
     declaring: Option<String>,
 }
 
 impl Lowering {
-    /// Gives their values to the names of an `import` or an `export … from`. A call is a term like any other.
+    /// Defines the names of an `import` or an `export … from`. A `require()` is lowered where it stands.
     fn link(&mut self, import: &'static Import) {
         let whole = Term::Import(import);
         let part = |export: &str| if export == WHOLE { whole.clone() } else { whole.clone().member(export) };
@@ -60,13 +61,13 @@ impl Lowering {
         self.open.last_mut().expect("the module's body stays open")
     }
 
-    fn new_variable(&mut self) -> Variable {
+    fn new_variable(&mut self) -> VariableId {
         let owner = self.current().id;
         self.outline.variables.push(Definition { owner, ..Definition::default() });
         self.outline.variables.len() - 1
     }
 
-    fn variable(&mut self, id: ast::Id) -> Variable {
+    fn variable(&mut self, id: ast::Id) -> VariableId {
         if let Some(&variable) = self.ids.get(&id) {
             return variable;
         }
@@ -76,7 +77,7 @@ impl Lowering {
     }
 
     /// Gives a variable its value, unless it has one: the first is the likeliest to hold at load.
-    fn define(&mut self, variable: Variable, value: Term) {
+    fn define(&mut self, variable: VariableId, value: Term) {
         let owner = self.current().id;
         let definition = &mut self.outline.variables[variable];
         if matches!(definition.value, Term::Unknown | Term::Literal(serde_json::Value::Null)) {
@@ -196,7 +197,7 @@ impl Visit for Lowering {
     }
 
     fn visit_decl(&mut self, declaration: &ast::Decl) {
-        if !syntax::is_ambient(declaration) {
+        if !is_ambient(declaration) {
             declaration.visit_children_with(self);
         }
     }
@@ -234,10 +235,4 @@ fn member(object: Term, key: Term) -> Term {
         (Term::Global(name), Some("exports")) if &**name == "module" => Term::Exports,
         _ => Term::Member((object, key).into()),
     }
-}
-
-/// The range of a parameter with its type, which the parser leaves out of a plain name's span.
-fn parameter_range(pattern: &ast::Pat) -> std::ops::Range<usize> {
-    let annotation = pattern.as_ident().and_then(|name| name.type_ann.as_ref());
-    syntax::range(annotation.map_or(pattern.span(), |annotation| pattern.span().to(annotation.span)))
 }

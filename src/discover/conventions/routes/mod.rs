@@ -7,9 +7,9 @@ pub use place::Route;
 use super::signature::{self, SERVERS, Signature};
 use super::{Candidate, Certainty, Subject};
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
+use crate::base::paths;
 use crate::discover::code::Value;
 use crate::discover::manifests::wrangler_config_in;
-use crate::discover::walk;
 use place::{RouterStyle, has_vercel_config};
 use std::path::Path;
 
@@ -76,7 +76,7 @@ impl Route {
             return is_on_vercel && subject.module.imports_any(&SERVERS) && text.contains(".listen(");
         };
         if signature::is_server(default) {
-            return is_on_vercel || walk::stem(subject.path()) == "index";
+            return is_on_vercel || paths::stem(subject.path()) == "index";
         }
         let parameters = signature::parameters(default).len();
         match Signature::of(default) {
@@ -96,8 +96,8 @@ impl Route {
             RouterStyle::CloudflarePages => Platform::Cloudflare,
         };
         // Such an app may also be one that a function in `api/` imports.
-        let evidence = if self.style == RouterStyle::VercelServer { Certainty::Name } else { Certainty::Certain };
-        let mut candidate = Candidate::new(file, export, platform, evidence);
+        let certainty = if self.style == RouterStyle::VercelServer { Certainty::Name } else { Certainty::Certain };
+        let mut candidate = Candidate::new(file, export, platform, certainty);
         candidate.handler.triggers = vec![self.trigger(file, export, config)];
         candidate.handler.root = self.root.clone();
         if platform == Platform::Cloudflare {

@@ -1,7 +1,7 @@
 //! What a file's place in its project makes of it, and at which URL.
 
 use crate::base::{input, paths};
-use crate::discover::{entry, walk};
+use crate::discover::walk;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl Route {
         let is_routed = match self.style {
             RouterStyle::Netlify => true,
             // Any project may have a folder `api`, with its own build output.
-            RouterStyle::Vercel => walk::name(dir) == "test",
+            RouterStyle::Vercel => paths::name(dir) == "test",
             _ => false,
         };
         is_routed && dir.starts_with(&self.tree)
@@ -59,8 +59,8 @@ impl Route {
     }
 
     fn segments<'f>(&self, file: &'f Path) -> Vec<&'f str> {
-        let folders = walk::folder(file).strip_prefix(&self.tree).into_iter().flatten();
-        folders.filter_map(|folder| folder.to_str()).chain([walk::stem(file)]).collect()
+        let folders = paths::folder(file).strip_prefix(&self.tree).into_iter().flatten();
+        folders.filter_map(|folder| folder.to_str()).chain([paths::stem(file)]).collect()
     }
 
     /// The URL's path; `None` for an app that routes for itself.
@@ -97,32 +97,32 @@ struct RoutePlace<'a> {
 
 impl RoutePlace<'_> {
     fn middleware(&self) -> Option<Route> {
-        let dir = walk::folder(self.file);
+        let dir = paths::folder(self.file);
         let is_on_vercel = || has_vercel_config(dir) || input::skim(self.file).contains("@vercel/");
-        (walk::stem(self.file) == "middleware" && self.is_root(dir) && is_on_vercel())
+        (paths::stem(self.file) == "middleware" && self.is_root(dir) && is_on_vercel())
             .then(|| Route::new(RouterStyle::VercelMiddleware, dir, dir))
     }
 
     fn netlify(&self) -> Option<Route> {
-        let (stem, dir) = (walk::stem(self.file), walk::folder(self.file));
-        let may_have_own_folder = stem == "index" || stem == walk::name(dir);
+        let (stem, dir) = (paths::stem(self.file), paths::folder(self.file));
+        let may_have_own_folder = stem == "index" || stem == paths::name(dir);
         let mut trees = dir.ancestors().take(if may_have_own_folder { 2 } else { 1 });
         trees.find_map(|tree| Some(Route::new(RouterStyle::Netlify, tree, netlify_site(tree)?)))
     }
 
     fn vercel(&self) -> Option<Route> {
-        let api = self.folders_named("api").find(|api| self.is_root(walk::folder(api)))?;
-        Some(Route::new(RouterStyle::Vercel, api, walk::folder(api)))
+        let api = self.folders_named("api").find(|api| self.is_root(paths::folder(api)))?;
+        Some(Route::new(RouterStyle::Vercel, api, paths::folder(api)))
     }
 
     fn vercel_server(&self) -> Option<Route> {
-        let dir = walk::folder(self.file);
+        let dir = paths::folder(self.file);
         let root = walk::outside_src(dir);
         // Such a project needs no vercel.json, but Vercel's command line has Git ignore its folder.
         let is_linked =
             || input::skim(&root.join(".gitignore")).lines().any(|line| line.trim_matches('/') == ".vercel");
         let is_entry =
-            matches!(walk::stem(self.file), "app" | "index" | "server") && root.join("package.json").is_file();
+            matches!(paths::stem(self.file), "app" | "index" | "server") && root.join("package.json").is_file();
         (is_entry && (has_vercel_config(root) || is_linked())).then(|| Route::new(RouterStyle::VercelServer, dir, dir))
     }
 
@@ -130,12 +130,12 @@ impl RoutePlace<'_> {
         let functions = self.folders_named("functions").next()?;
         let text = input::read_text(self.file).ok()?;
         let is_pages = text.contains("onRequest") && !text.contains("firebase-functions");
-        is_pages.then(|| Route::new(RouterStyle::CloudflarePages, functions, walk::folder(functions)))
+        is_pages.then(|| Route::new(RouterStyle::CloudflarePages, functions, paths::folder(functions)))
     }
 
     /// The folders of that name that hold the file, innermost first.
     fn folders_named(&self, name: &str) -> impl Iterator<Item = &Path> {
-        self.file.ancestors().skip(1).filter(move |dir| walk::name(dir) == name)
+        self.file.ancestors().skip(1).filter(move |dir| paths::name(dir) == name)
     }
 
     fn is_root(&self, dir: &Path) -> bool {
@@ -150,8 +150,8 @@ fn netlify_site(dir: &Path) -> Option<&Path> {
     }
     let site = dir.ancestors().skip(1).take(3).find(|site| site.join("netlify.toml").is_file())?;
     let config = input::read_toml(&site.join("netlify.toml")).ok()?;
-    let base = entry::join(site, config["build"]["base"].as_str().unwrap_or("").trim_start_matches('/'));
+    let base = paths::join(site, config["build"]["base"].as_str().unwrap_or("").trim_start_matches('/'));
     let named = [&config["functions"]["directory"], &config["build"]["functions"], &config["build"]["edge_functions"]];
     let mut named = named.into_iter().filter_map(|name| name.as_str());
-    named.any(|name| entry::join(&base, name.trim_start_matches('/')) == dir).then_some(site)
+    named.any(|name| paths::join(&base, name.trim_start_matches('/')) == dir).then_some(site)
 }

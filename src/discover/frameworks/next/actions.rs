@@ -1,19 +1,19 @@
 //! Server actions: the exports of a `'use server'` file, and the functions that start with that directive.
 
 use crate::base::framework::{EntryFunction, EntryKind, FunctionRole};
-use crate::discover::frameworks::Entry;
-use crate::discover::frameworks::source::Source;
+use crate::discover::frameworks::EntryPoint;
+use crate::discover::frameworks::source::SourceFile;
 use crate::semantic::build::directives;
 use crate::semantic::syntax;
 use swc_ecma_ast::*;
 use swc_ecma_visit::{Visit, VisitWith};
 
-pub fn may_be_in(source: &Source) -> bool {
+pub fn may_be_in(source: &SourceFile) -> bool {
     !source.is_aside() && ["'use server'", "\"use server\""].iter().any(|directive| source.text().contains(directive))
 }
 
-pub fn entries(source: &Source) -> Vec<Entry> {
-    let entry = |name: &str| Entry::new(source, name, EntryKind::ServerFunction).at(Some("POST"), "");
+pub fn entries(source: &SourceFile) -> Vec<EntryPoint> {
+    let entry = |name: &str| EntryPoint::new(source, name, EntryKind::ServerFunction).at(Some("POST"), "");
     if !may_be_in(source) {
         return Vec::new();
     }
@@ -31,7 +31,7 @@ pub fn entries(source: &Source) -> Vec<Entry> {
     if let Some(module) = source.outline() {
         module.model.parsed.program.visit_with(&mut found);
     }
-    let mut entries: Vec<Entry> = Vec::new();
+    let mut entries: Vec<EntryPoint> = Vec::new();
     for InlineAction { name, owner, offset } in found.actions {
         let numbered = (2..).map(|number| format!("{name}{number}"));
         let is_free = |id: &String| !entries.iter().any(|entry| entry.export == *id);

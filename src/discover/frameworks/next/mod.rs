@@ -4,24 +4,24 @@ mod actions;
 mod rendering;
 
 use super::hosting::{Hosting, platforms_by_files};
-use super::package::Package;
-use super::source::Source;
-use super::{App, Entry, url_path};
+use super::package::AppPackage;
+use super::source::SourceFile;
+use super::{App, EntryPoint, url_path};
 use crate::base::framework::{EntryKind, Framework, FunctionRole};
 use crate::base::handler::Platform;
 use crate::base::keep_alive::EMULATES_VERCEL;
 use crate::base::{input, paths};
 use crate::discover::conventions::METHODS;
-use crate::discover::{entry, walk};
+use crate::discover::walk;
 use std::path::{Path, PathBuf};
 
-pub fn app(package: &Package) -> Option<App> {
+pub fn app(package: &AppPackage) -> Option<App> {
     package.depends_on("next").then(|| app_in(package, true))
 }
 
 /// For a file whose place or directive is Next.js's, although no package.json beside it names Next.js.
-pub fn app_around(source: &Source) -> Option<App> {
-    let named = |name| source.path.ancestors().skip(1).filter(move |dir| walk::name(dir) == name).map(walk::folder);
+pub fn app_around(source: &SourceFile) -> Option<App> {
+    let named = |name| source.path.ancestors().skip(1).filter(move |dir| paths::name(dir) == name).map(paths::folder);
     let is_root =
         |dir: &&Path| [source.given, paths::working_dir()].contains(dir) || dir.join("package.json").is_file();
     let root = match source.stem() {
@@ -29,20 +29,20 @@ pub fn app_around(source: &Source) -> Option<App> {
             named("app").map(walk::outside_src).find(is_root).or_else(|| named("app").map(walk::outside_src).next())
         }
         "middleware" | "proxy" if source.text().contains("next/server") => {
-            Some(walk::outside_src(walk::folder(source.path))).filter(is_root)
+            Some(walk::outside_src(paths::folder(source.path))).filter(is_root)
         }
         _ => None,
     };
-    let pages = || named("api").find(|dir| walk::name(dir) == "pages").map(walk::folder).map(walk::outside_src);
+    let pages = || named("api").find(|dir| paths::name(dir) == "pages").map(paths::folder).map(walk::outside_src);
     // A workspace's package may hold the actions of an application.
-    let shared = || actions::may_be_in(source).then(|| entry::package_dir(source.path))?;
-    Some(app_in(&Package::new(root.or_else(pages).or_else(shared)?, source.modules), false))
+    let shared = || actions::may_be_in(source).then(|| paths::package_dir(source.path))?;
+    Some(app_in(&AppPackage::new(root.or_else(pages).or_else(shared)?, source.modules), false))
 }
 
-fn app_in(package: &Package, renders_pages: bool) -> App {
+fn app_in(package: &AppPackage, renders_pages: bool) -> App {
     let root = package.root.to_owned();
     let renders_pages = renders_pages && package.config("next").options["output"] != "export";
-    let find = move |source: &Source| {
+    let find = move |source: &SourceFile| {
         let routes = [root.clone(), root.join("src")].into_iter().flat_map(|dir| routes(source, dir, renders_pages));
         routes.chain(actions::entries(source)).collect()
     };
@@ -57,7 +57,7 @@ fn app_in(package: &Package, renders_pages: bool) -> App {
     app
 }
 
-fn hosting(package: &Package) -> Hosting {
+fn hosting(package: &AppPackage) -> Hosting {
     let open_next = package.config("open-next");
     let mut platforms = platforms_by_files(package);
     let is_built_for_cloudflare =
@@ -77,13 +77,13 @@ fn hosting(package: &Package) -> Hosting {
 }
 
 /// The entries that `source` has by its place below `dir`, which holds `app` and `pages`.
-fn routes(source: &Source, dir: PathBuf, renders_pages: bool) -> Vec<Entry> {
+fn routes(source: &SourceFile, dir: PathBuf, renders_pages: bool) -> Vec<EntryPoint> {
     let entries = |names: &[&str], kind, path: &str| {
         let method = |name: &str| METHODS.into_iter().find(|method| *method == name);
         source
             .exported(names)
             .into_iter()
-            .map(|name| Entry::new(source, name, kind).at(method(name), path))
+            .map(|name| EntryPoint::new(source, name, kind).at(method(name), path))
             .collect::<Vec<_>>()
     };
     if let Some(mut segments) = source.segments_in(&dir.join("app")) {
@@ -113,7 +113,7 @@ fn routes(source: &Source, dir: PathBuf, renders_pages: bool) -> Vec<Entry> {
         };
     }
     let has_routes = || dir.join("app").is_dir() || dir.join("pages").is_dir();
-    if walk::folder(source.path) != dir || !matches!(source.stem(), "middleware" | "proxy") || !has_routes() {
+    if paths::folder(source.path) != dir || !matches!(source.stem(), "middleware" | "proxy") || !has_routes() {
         return Vec::new();
     }
     entries(&["middleware", "proxy", "default"], EntryKind::Middleware, "").into_iter().take(1).collect()

@@ -1,9 +1,11 @@
 //! Whether a page or layout is rendered in a function, or only during the build.
 
+use crate::base::paths;
 use crate::discover::code::Modules;
-use crate::discover::frameworks::source::Source;
-use crate::discover::{entry, walk};
+use crate::discover::frameworks::source::SourceFile;
+use crate::discover::walk;
 use crate::semantic::build::directives::{is_client_module, is_server_module};
+use crate::semantic::resolve::sources;
 use regex::Regex;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
@@ -20,24 +22,26 @@ static PER_REQUEST: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// `app` is the folder of routes. A layout runs whenever a page inside it does.
-pub fn runs_on_request(source: &Source, app: &Path) -> bool {
+pub fn runs_on_request(source: &SourceFile, app: &Path) -> bool {
     if is_client_module(source.text()) {
         return false;
     }
-    let is_page = |file: &PathBuf| walk::stem(file) == "page" && walk::is_code(file);
+    let is_page = |file: &PathBuf| paths::stem(file) == "page" && paths::is_code(file);
     let pages: Vec<_> = match source.stem() {
-        "layout" => walk::under(walk::folder(source.path), &mut Vec::new()).into_iter().map(|file| file.path).collect(),
+        "layout" => {
+            walk::under(paths::folder(source.path), &mut Vec::new()).into_iter().map(|file| file.path).collect()
+        }
         _ => vec![source.path.to_owned()],
     };
     let mut seen = FxHashSet::default();
-    pages.into_iter().filter(is_page).any(|page| is_dynamic(&Source::at(&page, source.modules), app, &mut seen))
+    pages.into_iter().filter(is_page).any(|page| is_dynamic(&SourceFile::at(&page, source.modules), app, &mut seen))
 }
 
-fn is_dynamic(page: &Source, app: &Path, seen: &mut FxHashSet<PathBuf>) -> bool {
+fn is_dynamic(page: &SourceFile, app: &Path, seen: &mut FxHashSet<PathBuf>) -> bool {
     let folders = || page.path.ancestors().skip(1).take_while(|dir| dir.starts_with(app));
-    let layouts = folders().filter_map(|dir| entry::with_any_extension(&dir.join("layout")));
+    let layouts = folders().filter_map(|dir| sources::with_any_extension(&dir.join("layout")));
     // A path that the build did not list is rendered when it is first asked for.
-    let has_parameters = folders().any(|dir| walk::name(dir).starts_with('['));
+    let has_parameters = folders().any(|dir| paths::name(dir).starts_with('['));
     let is_listed = page.flag("dynamicParams") == Some(false);
     (has_parameters && !is_listed)
         || (!page.text().contains("force-static")
@@ -45,11 +49,11 @@ fn is_dynamic(page: &Source, app: &Path, seen: &mut FxHashSet<PathBuf>) -> bool 
                 || layouts.chain([page.path.into()]).any(|file| reads_request(file, page.modules, seen))))
 }
 
-/// `seen` holds the modules that are known not to.
+/// Whether `file` or a module that it imports depends on the request. `seen` holds those that are known not to.
 fn reads_request(file: PathBuf, modules: &Modules, seen: &mut FxHashSet<PathBuf>) -> bool {
     let mut open = vec![file];
     while let Some(file) = open.pop() {
-        if !walk::is_code(&file) || !seen.insert(file.clone()) {
+        if !paths::is_code(&file) || !seen.insert(file.clone()) {
             continue;
         }
         let Ok(module) = modules.outline(&file) else { return true };

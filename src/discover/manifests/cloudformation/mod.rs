@@ -8,7 +8,7 @@ use super::data::{self, entries, items, or};
 use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, image, inline};
 use crate::base::handler::Handler;
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::entry;
 use anyhow::{Context, Result};
 use intrinsics::Template;
@@ -72,7 +72,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         let handler = function.locate(manifest).filter(|handler| !is_synthesized || is_source(handler));
         handlers.extend(handler.map(|handler| (name.clone(), handler)));
     }
-    Ok(inline::told_apart(handlers))
+    Ok(inline::with_distinct_exports(handlers))
 }
 
 fn code(template: &Template, resource: &Value, globals: &Value, dir: &Path) -> CodeLocation {
@@ -109,7 +109,7 @@ fn bundled(code: CodeLocation, metadata: &Value, handler: &str) -> CodeLocation 
     let chosen = entries.iter().rev().max_by_key(shared_ending);
     match (code, chosen) {
         (CodeLocation::Folder(root), Some(chosen)) if !chosen.contains('*') => {
-            CodeLocation::Entry { module: entry::join(&root, chosen), root }
+            CodeLocation::Entry { module: paths::join(&root, chosen), root }
         }
         (code, _) => code,
     }

@@ -1,8 +1,8 @@
 //! What invokes a function in a template: SAM's events, and the resources that refer to it.
 
 use crate::base::handler::{Trigger, TriggerKind as Kind};
+use crate::discover::manifests::aws;
 use crate::discover::manifests::data::{entries, find_text, items, or};
-use crate::discover::manifests::lambda;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -31,12 +31,12 @@ impl<'a> Users<'a> {
         let mut permitted = Vec::new();
         for (name, kind, user) in self.users(function) {
             if kind == "AWS::Lambda::Permission" {
-                permitted.extend(user["Principal"].as_str().and_then(lambda::invoked_by));
+                permitted.extend(user["Principal"].as_str().and_then(aws::invoked_by));
             } else {
                 triggers.extend(self.through(function, name, kind, user));
             }
         }
-        lambda::add_permitted(&mut triggers, permitted);
+        aws::add_permitted(&mut triggers, permitted);
         triggers
     }
 
@@ -58,7 +58,7 @@ impl<'a> Users<'a> {
                 let source = &user["EventSourceArn"];
                 let described =
                     references(source).into_iter().map(|name| self.kind(name)).find(|kind| !kind.is_empty());
-                Trigger::new(lambda::polled_from(described.unwrap_or(&source.to_string())))
+                Trigger::new(aws::polled_from(described.unwrap_or(&source.to_string())))
             }
             "AWS::Events::Rule" if user["ScheduleExpression"].is_null() => {
                 Trigger::new(Kind::Eventbridge).with_detail(find_text(&user["EventPattern"], "detail-type"))
@@ -66,7 +66,7 @@ impl<'a> Users<'a> {
             "AWS::Events::Rule" | "AWS::Scheduler::Schedule" => Trigger::new(Kind::Schedule),
             "AWS::Cognito::UserPool" => {
                 let hooks = entries(&user["LambdaConfig"]).filter(|(_, target)| names_it(target));
-                return hooks.map(|(hook, _)| lambda::cognito(hook)).collect();
+                return hooks.map(|(hook, _)| aws::cognito(hook)).collect();
             }
             "AWS::ApiGateway::Method" => {
                 let is_proxy = user["Integration"]["Type"] != "AWS";
@@ -81,14 +81,14 @@ impl<'a> Users<'a> {
                     _ => Kind::Http,
                 };
                 let keys = self.users(name).filter_map(|(_, _, route)| route["RouteKey"].as_str());
-                return keys.map(|key| lambda::route_key(kind, key)).collect();
+                return keys.map(|key| aws::route_key(kind, key)).collect();
             }
             "AWS::Serverless::Api" | "AWS::Serverless::HttpApi" if names_it(&user["Auth"]) => {
                 Trigger::new(Kind::Authorizer)
             }
             "AWS::ApiGateway::Authorizer" | "AWS::ApiGatewayV2::Authorizer" => Trigger::new(Kind::Authorizer),
             "AWS::Lambda::Url" => Trigger::new(Kind::HttpV2),
-            "AWS::S3::Bucket" => lambda::s3(find_text(&user["NotificationConfiguration"], "Event")),
+            "AWS::S3::Bucket" => aws::s3(find_text(&user["NotificationConfiguration"], "Event")),
             "AWS::SNS::Subscription" => Trigger::new(Kind::Sns),
             "AWS::AppSync::DataSource" | "AWS::Serverless::GraphQLApi" => Trigger::new(Kind::Appsync),
             "AWS::KinesisFirehose::DeliveryStream" => Trigger::new(Kind::Firehose),
@@ -107,7 +107,7 @@ fn sam_event(event: &Value) -> Vec<Trigger> {
         "Api" => route(Kind::Http),
         "HttpApi" if version == "1.0" || version == 1.0 => route(Kind::Http),
         "HttpApi" => route(Kind::HttpV2),
-        "S3" => lambda::s3(find_text(properties, "Events")),
+        "S3" => aws::s3(find_text(properties, "Events")),
         "SNS" if or(&properties["SqsSubscription"], &Value::Bool(false)) != false => Trigger::new(Kind::Sqs),
         "SNS" => Trigger::new(Kind::Sns),
         "SQS" => Trigger::new(Kind::Sqs),
@@ -122,7 +122,7 @@ fn sam_event(event: &Value) -> Vec<Trigger> {
         "IoTRule" => Trigger::new(Kind::Iot),
         "AlexaSkill" => Trigger::new(Kind::Alexa),
         "Cognito" => {
-            return items(&properties["Trigger"]).iter().filter_map(Value::as_str).map(lambda::cognito).collect();
+            return items(&properties["Trigger"]).iter().filter_map(Value::as_str).map(aws::cognito).collect();
         }
         _ => Trigger::new(Kind::Other),
     }]

@@ -1,8 +1,8 @@
 //! The `events` of a function in serverless.yml.
 
 use crate::base::handler::{Platform, Trigger, TriggerKind as Kind};
+use crate::discover::manifests::aws;
 use crate::discover::manifests::data::{entries, find_text, items, or};
-use crate::discover::manifests::lambda;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
@@ -67,7 +67,7 @@ fn on_lambda(name: &str, event: &Value, provider: &Value) -> Trigger {
         "websocket" => {
             Trigger { path: or(&event["route"], event).as_str().map(String::from), ..Trigger::new(Kind::Websocket) }
         }
-        "s3" => lambda::s3(find_text(event, "event")),
+        "s3" => aws::s3(find_text(event, "event")),
         "stream" => {
             let source = or(&event["type"], event).to_string().to_ascii_lowercase();
             Trigger::new(if source.contains("kinesis") { Kind::Kinesis } else { Kind::Dynamodb })

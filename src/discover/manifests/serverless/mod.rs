@@ -9,7 +9,8 @@ use super::{Manifest, image};
 use crate::base::handler::{Handler, Platform, Trigger, TriggerKind};
 use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Unread};
-use crate::discover::{entry, walk};
+use crate::discover::entry;
+use crate::semantic::resolve::sources;
 use anyhow::{Result, bail};
 use serde_json::Value;
 use std::path::Path;
@@ -19,9 +20,9 @@ const DEFAULT_TIMEOUT_SECONDS: u32 = 6;
 
 /// serverless.yml, a variant such as serverless.prod.yml, or a serverless.ts that is no application's entry.
 pub fn is_manifest(path: &Path, text: &str) -> bool {
-    let stem = walk::stem(path);
+    let stem = paths::stem(path);
     let has_keys = || ["service", "provider", "functions"].iter().all(|key| text.contains(key));
-    (stem == "serverless" && !walk::is_code(path)) || (stem.starts_with("serverless") && has_keys())
+    (stem == "serverless" && !paths::is_code(path)) || (stem.starts_with("serverless") && has_keys())
 }
 
 pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
@@ -101,7 +102,7 @@ fn on_lambda(manifest: &Manifest, mut function: LambdaFunction, artifact: &Value
     let (module, _) = entry::split_handler_in(manifest.dir(), &function.handler);
     if let Some(archive) = artifact.as_str()
         && !matches!(function.code, CodeLocation::Image(_))
-        && entry::source_of(&entry::join(manifest.dir(), module)).is_none()
+        && sources::source_of(&paths::join(manifest.dir(), module)).is_none()
     {
         function.code = CodeLocation::Elsewhere(archive.into());
     }
@@ -112,8 +113,8 @@ fn outside_lambda(manifest: &Manifest, function: LambdaFunction, definition: &Va
     let dir = manifest.dir();
     let (module, export) = match (platform, entry::split_handler_in(dir, &function.handler)) {
         (Platform::Google, _) => (entry::package_main(dir), function.handler.as_str()),
-        (Platform::Cloudflare, _) => (entry::join(dir, definition["script"].as_str().unwrap_or("")), "default"),
-        (_, (module, export)) => (entry::join(dir, module), export),
+        (Platform::Cloudflare, _) => (paths::join(dir, definition["script"].as_str().unwrap_or("")), "default"),
+        (_, (module, export)) => (paths::join(dir, module), export),
     };
     let handler = manifest.export(&function.name, dir, &module, export, platform);
     let bindings = match platform {
@@ -129,12 +130,12 @@ fn load(manifest: &Manifest, path: &Path) -> Result<Value> {
     if !path.is_file() {
         bail!("{} names {}, which does not exist", manifest.name(), paths::display(path));
     }
-    let name = walk::name(path).to_lowercase();
+    let name = paths::name(path).to_lowercase();
     let holds_credentials = name.starts_with(".env") || name.contains("secret") || name.contains("credential");
     if holds_credentials && !input::read_text(path)?.contains("handler") {
         return Ok(Value::Null);
     }
-    if !walk::is_code(path) {
+    if !paths::is_code(path) {
         return input::yaml::read(path);
     }
     let module = match manifest.modules.outline(path) {

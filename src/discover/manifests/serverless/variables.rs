@@ -1,6 +1,6 @@
 //! The `${…}` variables of serverless.yml. One that only a deployment can work out gives null.
 
-use crate::discover::entry;
+use crate::base::paths;
 use crate::discover::manifests::data::{entries, or, text};
 use anyhow::Result;
 use serde_json::{Map, Value, json};
@@ -129,7 +129,7 @@ impl<'a> VariableResolver<'a> {
     }
 
     fn file(&mut self, name: &str) -> Option<Rc<Value>> {
-        let path = entry::join(self.dir, name);
+        let path = paths::join(self.dir, name);
         if !self.files.contains_key(&path) {
             let loaded = (self.load)(&path).map_err(|error| self.failures.push(format!("{error:#}")));
             self.files.insert(path.clone(), loaded.ok().map(Rc::new));

@@ -6,8 +6,9 @@ mod triggers;
 use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, data, image};
 use crate::base::handler::Handler;
-use crate::base::input;
+use crate::base::{input, paths};
 use crate::discover::entry;
+use crate::semantic::resolve::sources;
 use anyhow::Result;
 use hcl::eval::Context;
 use hcl::{Block, Map};
@@ -50,7 +51,7 @@ fn functions(module: &TerraformModule, block: &Block, depth: usize) -> Vec<Lambd
         let local = source.as_str().filter(|source| source.starts_with('.') && depth < MAX_MODULE_DEPTH);
         let mut declared: Vec<_> = match local {
             Some(source) => {
-                let inner = module.call(&entry::join(&module.dir, source), block, &context);
+                let inner = module.call(&paths::join(&module.dir, source), block, &context);
                 inner.blocks.iter().flat_map(|block| functions(&inner, block, depth + 1)).collect()
             }
             None => function(module, block, &context).into_iter().collect(),
@@ -113,8 +114,8 @@ fn code(module: &TerraformModule, function: &Block, context: &Context) -> CodeLo
         let path = data::or(&part["path"], part).as_str()?;
         let Some(prefix) = part["prefix_in_zip"].as_str() else { return Some(at(path)) };
         let inside = std::path::Path::new(entry::split_handler(&handler).0).strip_prefix(prefix).ok()?;
-        let root = entry::join(&module.root, path);
-        Some(CodeLocation::Entry { module: entry::source_of(&root.join(inside))?, root })
+        let root = paths::join(&module.root, path);
+        Some(CodeLocation::Entry { module: sources::source_of(&root.join(inside))?, root })
     };
     let parts: Vec<_> = data::items(&source_path).iter().filter_map(part).collect();
     if !parts.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::module::{TerraformModule, attribute, refers_to, value};
 use crate::base::handler::{Trigger, TriggerKind as Kind};
-use crate::discover::manifests::{data, lambda};
+use crate::discover::manifests::{aws, data};
 use hcl::Block;
 
 pub fn of(module: &TerraformModule, function: &str) -> Vec<Trigger> {
@@ -12,17 +12,17 @@ pub fn of(module: &TerraformModule, function: &str) -> Vec<Trigger> {
         let named_by = |name| module.resources().find(|(address, _)| refers_to(&attribute(user, name), address));
         let inner = || user.body.blocks().filter(|inner| mentions(inner, function));
         match address.split('.').next().unwrap_or("") {
-            "aws_lambda_permission" => permitted.extend(setting("principal").as_str().and_then(lambda::invoked_by)),
+            "aws_lambda_permission" => permitted.extend(setting("principal").as_str().and_then(aws::invoked_by)),
             "aws_lambda_event_source_mapping" => {
-                triggers.push(Trigger::new(lambda::polled_from(&attribute(user, "event_source_arn"))));
+                triggers.push(Trigger::new(aws::polled_from(&attribute(user, "event_source_arn"))));
             }
             "aws_s3_bucket_notification" => triggers.extend(
-                inner().map(|notification| lambda::s3(value(notification, "events", &module.context)[0].as_str())),
+                inner().map(|notification| aws::s3(value(notification, "events", &module.context)[0].as_str())),
             ),
             "aws_cognito_user_pool" => {
                 let hooks = inner().flat_map(|config| config.body.attributes().map(move |hook| (config, hook.key())));
                 let own = hooks.filter(|(config, hook)| refers_to(&attribute(config, hook), function));
-                triggers.extend(own.map(|(_, hook)| lambda::cognito(hook)));
+                triggers.extend(own.map(|(_, hook)| aws::cognito(hook)));
             }
             "aws_cloudwatch_event_target" => {
                 let is_timed =
@@ -43,7 +43,7 @@ pub fn of(module: &TerraformModule, function: &str) -> Vec<Trigger> {
                 };
                 let routes = module.resources().filter(|(_, route)| refers_to(&attribute(route, "target"), &address));
                 let keys = routes.map(|(_, route)| value(route, "route_key", &module.context));
-                triggers.extend(keys.map(|key| lambda::route_key(kind, key.as_str().unwrap_or("$default"))));
+                triggers.extend(keys.map(|key| aws::route_key(kind, key.as_str().unwrap_or("$default"))));
             }
             "aws_api_gateway_authorizer" | "aws_apigatewayv2_authorizer" => {
                 triggers.push(Trigger::new(Kind::Authorizer))
@@ -56,7 +56,7 @@ pub fn of(module: &TerraformModule, function: &str) -> Vec<Trigger> {
             _ => {}
         }
     }
-    lambda::add_permitted(&mut triggers, permitted);
+    aws::add_permitted(&mut triggers, permitted);
     triggers
 }
 

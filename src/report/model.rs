@@ -114,7 +114,7 @@ impl Report {
         joined
     }
 
-    /// A place that is new for one handler counts as reported only, though the baseline has it for another.
+    /// If the baseline accepts a place for one handler and it is reported for another, it does not count as silenced.
     pub fn add_silenced(&mut self, silenced: impl IntoIterator<Item = Silenced>) {
         let reported: BTreeSet<_> = self.findings.iter().map(|finding| (&finding.location, finding.rule)).collect();
         let stands = |it: &Silenced| it.by != Silencer::Baseline || !reported.contains(&(&it.location, it.rule));
@@ -198,7 +198,7 @@ fn one_for_each_place(findings: Vec<Finding>) -> Vec<Finding> {
     places.into_values().filter_map(fold).collect()
 }
 
-/// The gravest of the findings, told for the first of its handlers.
+/// The most severe of the findings, under the first of its handlers. The others go in `also_in`.
 fn fold(same_place: Vec<Finding>) -> Option<Finding> {
     let mut handlers: BTreeSet<String> = same_place.iter().flat_map(Finding::handlers).cloned().collect();
     let mut first = same_place.into_iter().min_by(|a, b| (a.severity, &a.handler).cmp(&(b.severity, &b.handler)))?;

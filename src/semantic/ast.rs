@@ -1,6 +1,7 @@
-//! Questions about an expression, which look past parentheses and type syntax.
+//! Questions about swc's tree, for the passes that walk it. They look past parentheses and type syntax.
 
-use swc_ecma_ast::{Expr, ExprOrSpread, Ident, Lit, MemberProp, ObjectLit, OptChainBase, PropName};
+use swc_ecma_ast::*;
+use swc_ecma_visit::{Visit, VisitWith};
 
 /// `expr` without the parentheses and type syntax around it.
 pub fn bare(expr: &Expr) -> &Expr {
@@ -106,4 +107,42 @@ pub fn entries(object: &ObjectLit) -> impl Iterator<Item = (String, &Expr)> {
 /// Whether `expr` is `process.env`.
 pub fn is_environment(expr: &Expr) -> bool {
     is_named(expr, "env") && member_of(expr).is_some_and(|(owner, _)| is_named(owner, "process"))
+}
+
+/// Whether it is a `declare`, which only tells TypeScript of a global.
+pub fn is_ambient(declaration: &Decl) -> bool {
+    match declaration {
+        Decl::Fn(function) => function.declare,
+        Decl::Var(variables) => variables.declare,
+        _ => false,
+    }
+}
+
+/// The values that a declaration names.
+pub fn declared_names(declaration: &Decl) -> Vec<Ident> {
+    match declaration {
+        Decl::Fn(FnDecl { ident, .. }) | Decl::Class(ClassDecl { ident, .. }) => vec![ident.clone()],
+        Decl::TsEnum(declaration) => vec![declaration.id.clone()],
+        Decl::Var(variables) => variables.decls.iter().flat_map(|declarator| bound_names(&declarator.name)).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The identifiers that a pattern gives a value.
+pub fn bound_names(pattern: &impl VisitWith<BoundNames>) -> Vec<Ident> {
+    let mut names = BoundNames(Vec::new());
+    pattern.visit_with(&mut names);
+    names.0
+}
+
+pub struct BoundNames(Vec<Ident>);
+
+impl Visit for BoundNames {
+    fn visit_binding_ident(&mut self, name: &BindingIdent) {
+        self.0.push(name.id.clone());
+    }
+
+    fn visit_expr(&mut self, _: &Expr) {}
+
+    fn visit_ts_type(&mut self, _: &TsType) {}
 }

@@ -1,15 +1,17 @@
 //! AWS CDK stacks, read without being run.
 
-use super::lambda::{self, CodeLocation, LambdaFunction};
+mod triggers;
+
+use super::lambda::{CodeLocation, LambdaFunction};
 use super::{Manifest, data, image, inline};
-use crate::base::handler::{Handler, Trigger, TriggerKind as Kind};
-use crate::base::input;
+use crate::base::handler::Handler;
+use crate::base::{input, paths};
 use crate::discover::code::{Evaluator, Foreign, Value};
-use crate::discover::{entry, walk};
-use crate::semantic::resolve::release_of;
+use crate::semantic::resolve::{release_of, sources};
 use anyhow::Result;
 use std::path::Path;
 use std::rc::Rc;
+use triggers::{event_source, is_method_of, triggers};
 
 /// The first release of aws-cdk-lib in which `Runtime.NODEJS_LATEST` is taken for Node 24.
 const LATEST_IS_24: (u32, u32) = (2, 259);
@@ -40,7 +42,7 @@ pub fn read(manifest: &Manifest) -> Result<Vec<Handler>> {
         let is_elsewhere = matches!(function.code, CodeLocation::Inline(_)) && construct.file() != Some(manifest.path);
         handlers.extend(function.locate(manifest).filter(|_| !is_elsewhere).map(|handler| (name, handler)));
     }
-    Ok(inline::told_apart(handlers))
+    Ok(inline::with_distinct_exports(handlers))
 }
 
 fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest) -> Option<LambdaFunction> {
@@ -51,7 +53,7 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
     let (id, properties, file) = (construct.argument(1).as_text(), construct.argument(2), construct.file()?);
     // Relative paths start from where `cdk` runs.
     let app = file.ancestors().find(|dir| dir.join("cdk.json").is_file());
-    let app = app.or_else(|| entry::package_dir(file)).unwrap_or_else(|| guess_app_dir(file));
+    let app = app.or_else(|| paths::package_dir(file)).unwrap_or_else(|| guess_app_dir(file));
     let is_set = |name| matches!(properties, Value::Object(object) if object.get(name).is_some());
     let image =
         properties.field("code").as_foreign().filter(|code| code.name.contains("Image") || code.name.contains("Ecr"));
@@ -65,11 +67,11 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
     } else if is_bundled && !is_set("code") {
         handler = format!("index.{}", handler.rsplit('.').next()?);
         let module = match properties.field("entry").as_text() {
-            Some(path) => entry::join(app, path),
+            Some(path) => paths::join(app, path),
             None if is_set("entry") => return None,
-            None => entry::with_any_extension(&file.with_extension(format!("{}.js", id?)))?,
+            None => sources::with_any_extension(&file.with_extension(format!("{}.js", id?)))?,
         };
-        CodeLocation::Entry { root: walk::folder(&module).into(), module }
+        CodeLocation::Entry { root: paths::folder(&module).into(), module }
     } else {
         let code = properties.field("code").as_foreign()?;
         match (code.name.as_str(), code.argument(0).as_text()) {
@@ -96,7 +98,7 @@ fn function(construct: &Rc<Foreign>, calls: &[Rc<Foreign>], manifest: &Manifest)
     }
     let sources = properties.field("events").items().iter().filter_map(event_source);
     Some(LambdaFunction {
-        name: id.unwrap_or(walk::stem(manifest.path)).into(),
+        name: id.unwrap_or(paths::stem(manifest.path)).into(),
         code,
         handler,
         runtime: runtime.into(),
@@ -111,8 +113,8 @@ fn latest_runtime(stack: &Path) -> &'static str {
 }
 
 fn guess_app_dir(stack: &Path) -> &Path {
-    let dir = walk::folder(stack);
-    if matches!(walk::name(dir), "lib" | "bin") { walk::folder(dir) } else { dir }
+    let dir = paths::folder(stack);
+    if matches!(paths::name(dir), "lib" | "bin") { paths::folder(dir) } else { dir }
 }
 
 fn seconds(duration: &Value) -> Option<u32> {
@@ -124,92 +126,4 @@ fn seconds(duration: &Value) -> Option<u32> {
         "minutes" => amount.checked_mul(60),
         _ => None,
     }
-}
-
-fn is_method_of(call: &Foreign, object: &Rc<Foreign>) -> bool {
-    call.from.as_ref().is_some_and(|receiver| Rc::ptr_eq(receiver, object))
-}
-
-/// Whether `value` is the function, or its version or ARN.
-fn is_function(value: &Value, function: &Rc<Foreign>) -> bool {
-    value.as_foreign().is_some_and(|value| value.steps().take(2).any(|step| Rc::ptr_eq(step, function)))
-}
-
-/// Whether `value` is an integration or target that was made for the function.
-fn leads_to(value: &Value, function: &Rc<Foreign>) -> bool {
-    let is_target = |given: &Value| is_function(given, function) || is_function(given.field("handler"), function);
-    value.as_foreign().is_some_and(|made| made.arguments().iter().any(is_target))
-}
-
-fn event_source(source: &Value) -> Option<Trigger> {
-    let source = source.as_foreign()?;
-    Some(match source.name.as_str() {
-        "S3EventSource" | "S3EventSourceV2" => s3(source.argument(1).field("events").items().first()?),
-        "SnsEventSource" => Trigger::new(Kind::Sns),
-        "DynamoEventSource" => Trigger::new(Kind::Dynamodb),
-        "ApiEventSource" => Trigger::route(Kind::Http, source.argument(0).as_text(), source.argument(1).as_text()),
-        other => Trigger::new(lambda::polled_from(other)),
-    })
-}
-
-fn s3(event_type: &Value) -> Trigger {
-    let is_removal = event_type.as_foreign().is_some_and(|event| event.name.starts_with("OBJECT_REMOVED"));
-    lambda::s3(is_removal.then_some("ObjectRemoved:*"))
-}
-
-fn triggers(call: &Rc<Foreign>, function: &Rc<Foreign>) -> Vec<Trigger> {
-    let (first, second, options) = (call.argument(0), call.argument(1), call.argument(2));
-    let (is_it, leads_to_it) =
-        (|value: &Value| is_function(value, function), |value: &Value| leads_to(value, function));
-    let is_given = call.arguments().iter().any(is_it);
-    let rule = |options: &Value| match options.field("schedule") {
-        Value::Unknown => {
-            Trigger::new(Kind::Eventbridge).with_detail(data::find_text(&options.to_json(), "detailType"))
-        }
-        _ => Trigger::new(Kind::Schedule),
-    };
-    let trigger = match call.name.as_str() {
-        "addEventSource" if is_method_of(call, function) => return event_source(first).into_iter().collect(),
-        "addFunctionUrl" if is_method_of(call, function) => Trigger::new(Kind::HttpV2),
-        "addMethod" if leads_to_it(second) => {
-            let resources = call.steps().filter(|step| matches!(&*step.name, "addResource" | "resourceForPath"));
-            let mut parts: Vec<_> = resources.filter_map(|resource| resource.argument(0).as_text()).collect();
-            parts.reverse();
-            let is_mapped = second.as_foreign().is_some_and(|it| it.argument(1).field("proxy").to_json() == false);
-            Trigger::route(
-                if is_mapped { Kind::HttpMapped } else { Kind::Http },
-                first.as_text(),
-                Some(&parts.join("/")),
-            )
-        }
-        "addRoutes" if leads_to_it(first.field("integration")) => {
-            let methods = first.field("methods").items().iter().map(|method| method.as_foreign().map(|it| &*it.name));
-            return methods.map(|method| Trigger::route(Kind::HttpV2, method, first.field("path").as_text())).collect();
-        }
-        "HttpApi" if leads_to_it(options.field("defaultIntegration")) => Trigger::new(Kind::HttpV2),
-        "LambdaRestApi" if is_it(options.field("handler")) => Trigger::new(Kind::Http),
-        "WebSocketLambdaIntegration" if is_given => Trigger::new(Kind::Websocket),
-        "TokenAuthorizer" | "RequestAuthorizer" if is_it(options.field("handler")) => Trigger::new(Kind::Authorizer),
-        "HttpLambdaAuthorizer" | "WebSocketLambdaAuthorizer" if is_given => Trigger::new(Kind::Authorizer),
-        "addEventNotification" if leads_to_it(second) => s3(first),
-        "addObjectCreatedNotification" if leads_to_it(first) => lambda::s3(None),
-        "addObjectRemovedNotification" if leads_to_it(first) => lambda::s3(Some("ObjectRemoved:*")),
-        "LambdaSubscription" if is_given => Trigger::new(Kind::Sns),
-        "LambdaTarget" if is_given => Trigger::new(Kind::Alb),
-        "addLambdaDataSource" if is_given => Trigger::new(Kind::Appsync),
-        "addTarget" if leads_to_it(first) => rule(call.from.as_ref().map_or(options, |rule| rule.argument(2))),
-        "Rule" if options.field("targets").items().iter().any(leads_to_it) => rule(options),
-        "Provider" if is_it(options.field("onEventHandler")) => Trigger::new(Kind::CustomResource),
-        "CustomResource" if is_it(options.field("serviceToken")) => Trigger::new(Kind::CustomResource),
-        "UserPool" if let Value::Object(hooks) = options.field("lambdaTriggers") => {
-            return hooks
-                .fields
-                .iter()
-                .filter(|(_, target)| is_it(target))
-                .map(|(hook, _)| lambda::cognito(hook))
-                .collect();
-        }
-        _ => return Vec::new(),
-    };
-    vec![trigger]
 }
