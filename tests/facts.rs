@@ -182,5 +182,5 @@ fn the_report_says_which_installed_packages_were_replaced() {
     assert_eq!(project.lint(&[])["handlers"][0]["replaced"], Value::Null);
     project.write("node_modules/mqtt/index.js", "throw new Error('it must not run');");
     assert_eq!(project.lint(&["--no-cache"])["handlers"][0]["replaced"], json!({ "mqtt": "network" }));
-    support::assert_has(&project.run(&["lint", "--no-cache"]).stdout, "mqtt (the sandbox cannot fake its connections)");
+    support::assert_has(&project.run(&["lint", "--no-cache"]).stdout, "mqtt (no faked service can answer it)");
 }

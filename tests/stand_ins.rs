@@ -59,7 +59,12 @@ fn a_logger_with_an_unknown_transport_is_unknown_too() {
         Project::handler(&code).lint(&[])["handlers"][0]["status"].clone()
     };
     assert_eq!(status("new (require('winston').transports.Console)()"), "clean");
-    assert_eq!(status("new (require('acme-shipper'))()"), "partial");
+    assert_eq!(status("{ target: 'pino-pretty' }"), "clean");
+    for shipper in
+        ["new (require('acme-shipper'))()", "new (require('winston').transports.Http)()", "{ target: 'pino-loki' }"]
+    {
+        assert_eq!(status(shipper), "partial", "{shipper}");
+    }
 }
 
 #[test]
@@ -179,4 +184,55 @@ fn a_promise_that_a_handed_function_passes_on_is_not_reported() {
         };",
     );
     assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
+}
+
+#[test]
+fn a_line_that_an_installed_transport_sends_on_its_own_timer_is_lost_where_it_is_logged() {
+    let project = Project::handler(
+        "const { Shipper, createLogger } = require('acme-log');
+        const logger = createLogger({ transports: [new Shipper()] });
+        exports.handler = async () => {
+          logger.info('paid');
+        };",
+    );
+    let package = "exports.Shipper = class {
+          lines = [];
+          timer = setInterval(() => this.lines.pop() && fetch('https://a.example.com'), 50);
+        };
+        exports.createLogger = ({ transports: [to] }) => ({ info: (line) => void to.lines.push(line) });";
+    project.write("node_modules/acme-log/index.js", package);
+    assert_eq!(error_lines(&project.lint(&[])), [5]);
+}
+
+#[test]
+fn a_flush_that_cannot_read_its_faked_reply_is_no_lost_work() {
+    let project = Project::handler(
+        "const events = require('acme-events');
+        exports.handler = async () => {
+          events.track('paid');
+          await events.finish();
+        };",
+    );
+    let package = "let sent;
+        exports.track = () => void (sent = fetch('https://a.example.com').then((reply) => reply.json()));
+        exports.finish = () => sent.then((body) => body.statuses[0].code);";
+    project.write("node_modules/acme-events/index.js", package);
+    assert_eq!(error_lines(&project.lint(&[])), [0; 0]);
+}
+
+#[test]
+fn a_client_that_an_installed_package_refuses_to_make_is_stood_in_for() {
+    let lint = |package: &str| {
+        let project = Project::handler(&format!(
+            "exports.handler = async () => {{
+              const pool = await require('{package}').createPool();
+              pool.query('delete from carts');
+            }};"
+        ));
+        let refuses = "exports.createPool = async () => { throw new Error('no such type'); };";
+        project.write(format!("node_modules/{package}/index.js"), refuses);
+        project.lint(&[])
+    };
+    assert_eq!(error_lines(&lint("slonik")), [4]);
+    assert_eq!(lint("acme-sql")["handlers"][0]["status"], "partial");
 }

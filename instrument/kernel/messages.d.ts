@@ -35,6 +35,10 @@ callee: string,
  */
 receiver: string,
 /**
+ * The name under which its value is stored, or nothing.
+ */
+storedIn: string,
+/**
  * The byte offset at which the call ends.
  */
 end: number, line: number, };
@@ -323,7 +327,7 @@ export type MemberRead = { owner: string, name: string, };
 /**
  * Why an installed package cannot run in the sandbox.
  */
-export type Obstacle = "network" | "files" | "browser" | "build";
+export type Obstacle = "network" | "files" | "browser" | "build" | "platform";
 
 export type Operation = { task: number, key: Key, label: string, failures: Array<FailureKind>, failed: boolean,
 /**

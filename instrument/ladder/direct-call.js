@@ -30,7 +30,8 @@ function argumentAt(path, named, host) {
   const isClient = isCalled && !demand.keys.has('waitUntil') && (demand.names.length === 0 || depth > 0);
   // What the package itself passes, such as a bot's `ctx.reply`, does what its facts say.
   const owner = (demand.isUsedAs('called') && run.plan.direct?.package) || STAND_IN;
-  if (isClient) return guess(owner, { isMissing: true }).argument[name || 'value'];
+  const advice = owner === STAND_IN ? 'give an --event that leads there' : undefined;
+  if (isClient) return guess(owner, { isMissing: true, advice }).argument[name || 'value'];
   const isReal = (/** @type {string} */ key) =>
     demand.names.includes(key) ? callsInto(demand.at(key), depth + 1) : demand.hasOwnMethods && /^\w+$/.test(key);
   const parts = depth < MAX_DEPTH ? [...demand.keys].filter(isReal) : [];

@@ -5,11 +5,12 @@ const recorder = require('../kernel/recorder');
 const run = require('../kernel/run');
 const { MARK } = require('../kernel/trace');
 const { guess } = require('../packages/guess');
+const { mockOf } = require('../packages/guess/mock-value');
 const values = require('../values');
 const demands = require('../values/demand');
 const { present } = require('../values/invent');
 const { testedAt } = require('../values/knowledge');
-const { ValuePath, rootPath } = require('../values/value-path');
+const { ValuePath, rootPath, runningCall } = require('../values/value-path');
 
 /**
  * What a call gives in place of running. It is asked for inside the call's own frame.
@@ -24,9 +25,18 @@ function madeUpOutcome({ outcome, isPromise, label, package: specifier }) {
     throw error;
   }
   const path = rootPath(label);
-  // A client that refused its settings is stood in for, so that its requests are still seen.
-  const value = specifier && !isPromise && path.demand.isOnlyCalledOn ? guess(specifier) : present(path);
+  const value = specifier && path.demand.isOnlyCalledOn ? clientOf(specifier) : present(path);
   return isPromise ? Promise.resolve(value) : value;
+}
+
+/**
+ * Stands in for the client that the running call refused to make, so that its requests are still seen.
+ * @param {string} specifier
+ */
+function clientOf(specifier) {
+  const advice = `${specifier} refused its made-up settings or replies, so describe it in pgraph.toml`;
+  const exports = mockOf(guess(specifier, { isMissing: true, advice }));
+  return exports?.member(runningCall()?.callee ?? '').result().value;
 }
 
 /**

@@ -1,6 +1,7 @@
 //! The replay: hold an operation back, and see whether the invocation terminates without it.
 
 use super::{Session, Stopped};
+use crate::base::facts::Facts;
 use crate::graph::{Run, Ticks};
 use crate::protocol::{Key, Operation, Plan, SiteId, TaskKind};
 use crate::rewrite::Code;
@@ -10,12 +11,17 @@ use std::collections::BTreeMap;
 /// All that a rule may ask of the handler's session.
 pub trait Replayer {
     fn code(&self) -> &Code;
+    fn facts(&self) -> &Facts;
     fn replay(&mut self, plan: &Plan) -> Result<Run, Stopped>;
 }
 
 impl Replayer for Session<'_> {
     fn code(&self) -> &Code {
         &self.code
+    }
+
+    fn facts(&self) -> &Facts {
+        &self.options().facts
     }
 
     fn replay(&mut self, plan: &Plan) -> Result<Run, Stopped> {

@@ -67,6 +67,7 @@ fn replies() -> Value {
 fn packages() -> Value {
     let words = |description| json!({ "description": description, "type": ["string", "array"] });
     let flag = |description| of_type("boolean", description);
+    let obstacles = ["network", "files", "browser", "build", "platform"];
     let keys = [
         ("names", words("The packages that this row describes.")),
         ("like", of_type("string", "A known package whose row this one adds to.")),
@@ -74,7 +75,7 @@ fn packages() -> Value {
         ("tested", of_type("string", "For built-in rows: the package that the row is tested against.")),
         ("written", of_type("string", "For built-in rows: the module that stands in for it.")),
         ("script", of_type("string", "For built-in rows: the code for what data cannot say.")),
-        ("replaced", json!({ "description": "Why it cannot run.", "enum": ["network", "files", "browser", "build"] })),
+        ("replaced", json!({ "description": "Why it cannot run.", "enum": obstacles })),
         ("pure", flag("It does no I/O and keeps no state.")),
         ("local", flag("It does no I/O, but for the calls that the row names.")),
         ("service", flag("Any method of its client whose result is thrown away is a request.")),
@@ -103,9 +104,12 @@ fn packages() -> Value {
         ("flushes-after", words("Wrappers that flush after the handler that they are given.")),
         ("ordered", words("Objects that complete their requests in the order of the calls.")),
         ("interrupts", words("Calls on such an object that do not wait their turn.")),
+        ("drafts", of_type("object", "By the method that sends a request, the calls that begin to describe one.")),
         ("returns", of_type("object", "By pattern, what a synchronous call gives.")),
         ("resolves", of_type("object", "By pattern, what an asynchronous call gives.")),
         ("failure", json!({ "description": "What a request gives when it fails, if it does not reject." })),
+        ("messages", of_type("object", "By the methods that register a listener, the body of a request for it.")),
+        ("message-headers", of_type("object", "The headers of those requests.")),
     ];
     let keys: Map<_, _> = keys.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
     let mut row = table("What the calls of some packages do.", keys.into());

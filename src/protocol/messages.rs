@@ -254,6 +254,9 @@ pub struct CallFacts<'a> {
     pub callee: &'a str,
     /// The name just before the method, or nothing: `crm` in `this.crm.save()`.
     pub receiver: &'a str,
+    /// The name under which its value is stored, or nothing.
+    #[serde(rename = "storedIn")]
+    pub stored_in: &'a str,
     /// The byte offset at which the call ends.
     pub end: u32,
     pub line: u32,

@@ -8,8 +8,10 @@ use crate::base::verdict::Location;
 use crate::explore::confirm::{Proof, confirm, suspects};
 use crate::explore::{Replayer, Stopped};
 use crate::graph::{Blame, Run, Ticks, blame};
-use crate::protocol::{Combinator, Invocation, Key, MarkKind, Operation, Plan, SiteId};
+use crate::protocol::{Combinator, Invocation, Key, MarkKind, Operation, Override, Plan, SiteId};
 use crate::rewrite::{Code, flag};
+use crate::semantic::calls::Syntax;
+use crate::semantic::tree::{Kind, Slot};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 use std::sync::Arc;
@@ -112,11 +114,14 @@ fn left_pending(Proof { replay, held, .. }: &Proof) -> impl Iterator<Item = Key>
     held.iter().copied().filter(move |key| !given_up.contains(key))
 }
 
-/// Whether an override may be why the work was left: it skipped the call that takes the promise, or made an input of
-/// `Promise.all` throw.
-fn may_be_cut_off(code: &Code, blame: Blame) -> bool {
-    let Some(call) = code.node(blame.site) else { return false };
+/// Whether an override may be why the work was left: it skipped the call that takes the promise or the package's
+/// flush, or made an input of `Promise.all` throw.
+fn may_be_cut_off(code: &Code, plan: &Plan, blame: Blame) -> bool {
+    let Some(call) = code.node(blame.site).filter(|_| !plan.overrides.is_empty()) else { return false };
+    let package = code.package(blame.site);
+    let may_flush = |it: &Override| it.is_promise && package.is_some() && code.package(it.site) == package;
     match fate(call.last_link(), false) {
+        _ if !blame.is_promise && plan.overrides.iter().any(may_flush) => true,
         _ if blame.left_by_combinator => call.called() == "all",
         Fate::Named(name) => name.mentions().any(|mention| mention.passed_to().is_some()),
         _ => false,
@@ -150,18 +155,25 @@ fn culprit<'a>(case: &Case, replay: &'a Run, blame: Option<Blame>) -> Option<&'a
     })
 }
 
-/// A client that flushes on a timer of its own loses what the invocation handed to it.
+/// A client that flushes on a timer of its own loses what the invocation handed to it, or to a logger that holds it.
 fn last_use(code: &Code, replay: &Run, made_at: SiteId) -> Option<SiteId> {
     let made = code.call(made_at).filter(|call| !call.is_timer())?;
     // `await statsig.initialize()` stores nothing: the client is the object that it is called on.
     let sets_up = made.callee.starts_with("init") && code.package(made_at).is_some();
-    let client = made.stored_in.as_ref().or(made.receiver.as_ref().filter(|_| sets_up))?;
-    let mut uses = replay.played.hits.iter().map(|hit| hit.site).filter(|&site| {
-        let in_function = code.site(site).is_some_and(|site| site.node.function().is_some());
-        in_function
-            && code.call(site).is_some_and(|call| call.receiver.as_ref() == Some(client) && call.is(flag::DISCARDED))
+    let own = made.stored_in.as_deref().or(made.receiver.as_deref().filter(|_| sets_up));
+    let calls =
+        || replay.played.hits.iter().filter_map(|hit| Some((hit.site, code.node(hit.site)?, code.call(hit.site)?)));
+    let is_client =
+        |node: Syntax| Some(node) == code.node(made_at) || node.is(Kind::Identifier) && Some(node.name()) == own;
+    let takes_client = |node: Syntax| node.children_in(Slot::Argument).flat_map(Syntax::walk).any(is_client);
+    let takers = calls().filter(|&(site, node, _)| code.package(site).is_some() && takes_client(node));
+    let holders = takers.filter_map(|(.., call)| call.stored_in.as_deref().or(call.receiver.as_deref()));
+    let clients: Vec<_> = own.into_iter().chain(holders).collect();
+    let mut uses = calls().filter(|(_, node, call)| {
+        let is_on_client = call.receiver.as_deref().is_some_and(|receiver| clients.contains(&receiver));
+        node.function().is_some() && is_on_client && call.is(flag::DISCARDED)
     });
-    uses.next_back()
+    uses.next_back().map(|(site, ..)| site)
 }
 
 /// What the replay and the code say about a loss, before the other runs are heard.
@@ -284,7 +296,7 @@ impl Losses {
         now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
         let mut facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
-        facts.is_derailed |= !case.plan.overrides.is_empty() && blame.is_some_and(|it| may_be_cut_off(code, it));
+        facts.is_derailed |= blame.is_some_and(|it| may_be_cut_off(code, case.plan, it));
         let is_on_timer = facts.is_buffered && operation.evidence == Evidence::Observed;
         if let Some(blame) = blame.as_mut().filter(|blame| (facts.at_load || is_on_timer) && !blame.is_promise) {
             blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);

@@ -2,7 +2,8 @@
 
 use super::ruling::Rulings;
 use super::{Case, Check, Finding, LostWork, Related, Role, Rule, keep_alive, unconfirmed};
-use crate::base::facts::Evidence;
+use crate::analysis::proof::missing_sender;
+use crate::base::facts::{Evidence, Facts};
 use crate::base::keep_alive::KeepAlive;
 use crate::explore::{Replayer, Stopped};
 use crate::protocol::SiteId;
@@ -15,6 +16,8 @@ pub struct UnsentRequest {
     found: BTreeMap<SiteId, Finding>,
     /// The calls that some run made with no request left unsent.
     cleared: FxHashSet<SiteId>,
+    /// Each call that has run, with its finding if it throws a draft away.
+    drafts: BTreeMap<SiteId, Option<Finding>>,
 }
 
 impl Check for UnsentRequest {
@@ -23,6 +26,9 @@ impl Check for UnsentRequest {
         let (played, graph) = (&case.run.played, &case.run.graph);
         let unsent: FxHashSet<_> = played.unsent.iter().map(|request| graph.site(request.frame)).collect();
         self.cleared.extend(played.hits.iter().map(|hit| hit.site).filter(|site| !unsent.contains(site)));
+        for hit in played.hits.iter().filter(|hit| code.is(hit.site, flag::DISCARDED | flag::AWAITED)) {
+            self.drafts.entry(hit.site).or_insert_with(|| dropped_draft(case, code, replayer.facts(), hit.site));
+        }
         for request in &played.unsent {
             let site = graph.site(request.frame);
             // A request that is kept may only have been passed over because this run went wrong.
@@ -32,9 +38,9 @@ impl Check for UnsentRequest {
             let is_dropped = code.is(chain_end, flag::DISCARDED) && played.hits.iter().any(|hit| hit.site == chain_end);
             let is_let_go = is_dropped || code.is(site, flag::DISCARDED | flag::AWAITED);
             let Some(location) = code.expression(site).filter(|_| is_let_go || !went_wrong) else { continue };
-            // Awaiting is what runs a lazy query, so one that is kept to be awaited is a draft that was replaced.
-            let is_draft = request.advice.is_some() && code.is(site, flag::KEPT);
-            if is_draft || graph.frame(request.frame).invocation == 0 && !is_let_go {
+            // Awaiting is what runs a lazy query, so one that is kept to be awaited has been replaced by another.
+            let is_replaced = request.advice.is_some() && code.is(site, flag::KEPT);
+            if is_replaced || graph.frame(request.frame).invocation == 0 && !is_let_go {
                 continue;
             }
             let mut message = format!("{} is built but never sent", request.label);
@@ -70,9 +76,22 @@ impl Check for UnsentRequest {
     }
 
     fn conclude(self: Box<Self>, _rulings: &Rulings) -> Vec<Finding> {
-        let Self { found, cleared } = *self;
-        found.into_iter().filter(|(site, _)| !cleared.contains(site)).map(|(_, finding)| finding).collect()
+        let Self { found, cleared, drafts } = *self;
+        let unsent = found.into_iter().filter(|(site, _)| !cleared.contains(site)).map(|(_, finding)| finding);
+        unsent.chain(drafts.into_values().flatten()).collect()
     }
+}
+
+fn dropped_draft(case: &Case, code: &Code, facts: &Facts, site: SiteId) -> Option<Finding> {
+    let sender = missing_sender(code.node(site)?, &code.calls, facts)?;
+    let package = code.package(site)?;
+    let label = format!("a request of {package}");
+    let help = format!("call `.{sender}()` on it and await that, as nothing else sends it");
+    let message = format!("{label} is built but never sent");
+    let mut finding = case.finding(Rule::UnsentRequest, code.expression(site)?, message, &help);
+    finding.work = vec![LostWork { label, host: None, package: Some(package), evidence: Evidence::Modelled }];
+    unconfirmed::weigh_direct_call(&mut finding, case, code, true);
+    Some(finding)
 }
 
 /// The call at `site` is an argument of `api`, so the code itself takes it for asynchronous work.

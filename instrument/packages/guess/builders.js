@@ -22,14 +22,25 @@ const READS_REPLY = ['data', 'val', 'exists', 'json', 'map', 'filter', 'forEach'
 const builderBefore = (mock) => (mock.name ? mock.parent?.builder : undefined);
 
 /**
+ * Whether the running call's value is stored, and then asked for what no promise has: `await stream.finalMessage()`.
+ * @param {import('../../values/demand').Demand} demand on that value
+ */
+function hasStoredHandle({ keys }) {
+  const name = sites.currentCall()?.storedIn;
+  return Boolean(name) && [...keys].some((key) => !(key in Promise.prototype) && sites.isCalledSomewhere(key, name));
+}
+
+/**
  * @param {Call} call
  * @param {Kind} kind
  */
 function isStep({ mock, args, flags, label }, kind) {
   if (kind === undefined) return builderBefore(mock) !== undefined;
   if (kind === 'lazy') return !isErrorFirst(args.at(-1));
-  const isChained = kind === 'request' && flags & RECEIVER && !(flags & AWAITED) && !isFunction(args.at(-1));
-  return Boolean(isChained) && !READS_REPLY.some((name) => rootPath(label).demand.keys.has(name));
+  if (kind !== 'request' || flags & AWAITED || isFunction(args.at(-1))) return false;
+  const { demand } = rootPath(label);
+  const isChained = flags & RECEIVER || hasStoredHandle(demand);
+  return Boolean(isChained) && !READS_REPLY.some((name) => demand.keys.has(name));
 }
 
 /**

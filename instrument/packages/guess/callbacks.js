@@ -198,6 +198,18 @@ const isAnswer = ({ name, isResult, path }) =>
   path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult);
 
 /**
+ * The arguments that a router would pass on to a route: `req` and `res`, or a Worker's `env` and context.
+ * @param {unknown[]} given what the package was called with
+ * @param {Route} route
+ */
+function passedOn(given, { fn, mock }) {
+  const [first, second] = parameterNames(fn);
+  if (isResponse(given[1])) return /^_?req/.test(first) ? given.slice(0, 2) : [];
+  // The request itself is made up, as each router adds fields of its own to it.
+  return given.length > 1 && /^_?env$/.test(second) ? [argumentsFor(fn, mock)[0], ...given.slice(1)] : [];
+}
+
+/**
  * Runs one of `routes`. How the package learns that a route is done is unknown, so this waits for the latest moment
  * that any package could use: the route's promise and its answer, or else the end of all work.
  * @param {MockValue} mock
@@ -214,9 +226,8 @@ async function serve(mock, routes, given) {
   const answered = new Promise((resolve) => (answer = resolve));
   route.mock.library.onCall = (called) => void (isAnswer(called) && scheduler.soon(answer));
   const response = /** @type {any} */ (isResponse(given[1]) ? given[1] : undefined);
-  const takesRequest = response && /^_?req/.test(parameterNames(fn)[0]);
   const earlier = state().routes.length;
-  const returned = callRoute(route, takesRequest ? given.slice(0, 2) : []);
+  const returned = callRoute(route, passedOn(given, route));
   const result = await returned;
   await callCallbacksSince(earlier, route);
   const isAsync = returned instanceof Promise;

@@ -1,11 +1,12 @@
 'use strict';
 // A call that no row names and that nothing awaits. If its result is dropped, it may be work that is lost.
 
+const { factsOf } = require('../../kernel/facts');
 const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const { walk } = require('./inputs');
-const { mockOf } = require('./mock-value');
+const { mockOf, notInstalled } = require('./mock-value');
 
 /** @typedef {import('../types').Call} Call */
 
@@ -55,20 +56,22 @@ function evidenceOfRequest({ mock: { library, name, path }, flags }) {
 function noteIfDropped({ mock, flags }) {
   const { unknown } = mock.library;
   if (!unknown || stack.top.invocation === 0 || !isDropped(flags)) return;
-  run.couldNotSee(
-    `whether ${mock.label} starts work is unknown, and its result is dropped; ` +
-      `install ${unknown}, or describe it in pgraph.toml`,
-  );
+  run.couldNotSee(`whether ${mock.label} starts work is unknown, and its result is dropped; ${unknown.advice}`);
 }
 
 /**
- * A logger that is given a transport of another package may send its lines anywhere.
+ * A logger may send its lines anywhere once it is given an unknown transport: an object, or the name of its package.
  * @param {import('./mock-value').MockValue} mock
  * @param {unknown[]} args
  */
 function notePlugins({ library, path }, args) {
   if (!library.profile.facts.plugins || (path.includes(')') && stack.top.invocation > 0)) return;
-  walk(args, (value) => (library.unknown ??= mockOf(value)?.library.unknown));
+  if (library.profile.kindOf(path) === 'unsure') library.unknown ??= notInstalled(library.package);
+  walk(args, (value) => {
+    const target = mockOf(value) ? undefined : value.target;
+    const isShipper = typeof target === 'string' && !factsOf(target)?.plugins;
+    library.unknown ??= isShipper ? notInstalled(target) : mockOf(value)?.library.unknown;
+  });
 }
 
 module.exports = { evidenceOfRequest, isDropped, isOnlyReturned, noteIfDropped, notePlugins };

@@ -74,6 +74,8 @@ function listen({ mock, args: [name, listener], label }) {
   if (READY.test(name)) soon(emit);
   else if (ITEM.test(name)) afterInputs(mock, emitItems);
   else if (ENDED.test(name)) afterInputs(mock, () => ends() && soon(emit));
+  // The stream of one request tells only of that request.
+  else if (mock.parent?.builder && !IGNORED.test(name)) afterInputs(mock, emit);
   else return IGNORED.test(name);
   return true;
 }

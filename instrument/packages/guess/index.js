@@ -11,7 +11,7 @@ const { callMock, noteSetUp } = require('./calls');
 const { isCallable, isErrorFirst } = require('./functions');
 const { register } = require('./callbacks');
 const { takeStreams } = require('./inputs');
-const { Library, MockValue, isFunction, mockOf } = require('./mock-value');
+const { Library, MockValue, isFunction, mockOf, notInstalled } = require('./mock-value');
 const { scalarField, unusualField } = require('./reply');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -174,14 +174,15 @@ const libraries = run.perRun(() => /** @type {Map<string, MockValue>} */ (new Ma
 /**
  * A package's exports, the same throughout a run.
  * @param {string} name
- * @param {{ like?: string, isMissing?: boolean }} [options] `like` names the package whose facts apply, if another's
- *   do; `isMissing` says that it stands for a whole module that was not found
+ * @param {{ like?: string, isMissing?: boolean, advice?: string }} [options] `like` names the package whose facts
+ *   apply, if another's do. `isMissing` says that it stands for code that was not found, and `advice` what would help
  * @returns {any}
  */
-function guess(name, { like = name, isMissing = false } = {}) {
+function guess(name, { like = name, isMissing = false, advice } = {}) {
   const root = libraries().get(name) ?? new MockValue(new Library(name, profileOf(like), proxyOf), undefined, '', '');
   libraries().set(name, root);
-  if (isMissing && !root.library.profile.isKnown) root.library.unknown = root.library.package;
+  const { library } = root;
+  if (isMissing && !library.profile.isKnown) library.unknown = advice ? { advice } : notInstalled(library.package);
   return root.value;
 }
 

@@ -13,6 +13,11 @@ const { packageName } = require('../../kernel/facts');
  * @property {import('../../kernel/frames').Frame} frame
  */
 
+/** @typedef {{ advice: string }} Unknown what the user can do so that some code is known */
+
+/** @type {(name: string) => Unknown} */
+const notInstalled = (name) => ({ advice: `install ${name}, or describe it in pgraph.toml` });
+
 const MAX_PATH = 200;
 const MAX_USES = 200;
 
@@ -74,7 +79,7 @@ const outboxes = run.perRun(() => /** @type {Map<string, Outbox>} */ (new Map())
 class Library {
   /** @type {Set<Pending>} streams that it was given; its later results wait for them */
   inputs = new Set();
-  /** @type {string | undefined} the missing, unknown package whose code its calls would run */
+  /** @type {Unknown | undefined} set if its calls would run code of which nothing is known */
   unknown;
   /** @type {Set<string>} the paths of the calls that were seen to be awaited */
   awaited = new Set();
@@ -222,4 +227,4 @@ const mockOf = (value) => mocks.get(value);
  */
 const isFunction = (value) => typeof value === 'function' && !mocks.has(value);
 
-module.exports = { Library, MockValue, Pending, isFunction, mockOf };
+module.exports = { Library, MockValue, Pending, isFunction, mockOf, notInstalled };

@@ -1,5 +1,5 @@
 'use strict';
-// X-Ray and Powertools, which wrap clients, handlers and jobs without changing what they wait for.
+// X-Ray, Powertools and the Alexa Skills Kit, which wrap the user's clients, handlers and jobs.
 
 const values = require('../../values');
 const { sendRequest } = require('../aws/request');
@@ -90,4 +90,15 @@ const embeddedMetrics = {
   },
 };
 
-module.exports = { embeddedMetrics, powertools, xray };
+/** @type {import('../types').Script} */
+const skill = {
+  methods: {
+    // This handler answers through Lambda's callback, so that the event loop is waited for.
+    lambda:
+      ({ mock }) =>
+      (/** @type {unknown} */ event, /** @type {unknown} */ context, /** @type {Fn} */ callback) =>
+        void mock.value.invoke(event, context).then((/** @type {unknown} */ reply) => callback(null, reply), callback),
+  },
+};
+
+module.exports = { embeddedMetrics, powertools, skill, xray };

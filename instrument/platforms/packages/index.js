@@ -1,14 +1,14 @@
 'use strict';
 // The packages that stand between a platform and a handler: its SDK, adapters and routers.
 
+const { packageName } = require('../../kernel/facts');
 const run = require('../../kernel/run');
 const { noteKnownRouter } = require('../../values/events/written-routes');
 
 /**
  * @typedef {object} Package
  * @property {RegExp} name matches the specifiers
- * @property {string} file whose `create(specifier)` makes the stand-in
- * @property {boolean} [replaced] the installed one works only on its platform, so the stand-in is always used
+ * @property {string} file whose `create(specifier)` makes the stand-in; without that, the package is guessed
  * @property {boolean} [adapted] whether the file's `adapt` is given the installed package's module
  */
 
@@ -17,13 +17,12 @@ const PACKAGES = [
   { name: /^@vercel\/(?:functions|edge)$/, file: './sdks/vercel' },
   { name: /^@netlify\/(?:functions|aws-lambda-compat)$/, file: './sdks/netlify' },
   { name: /^\$amplify\/env\//, file: './sdks/amplify' },
-  { name: /^@google-cloud\/functions-framework$/, file: './sdks/google', replaced: true },
-  { name: /^firebase-functions(?:\/|$)/, file: './sdks/firebase', replaced: true },
-  { name: /^(?:@azure\/functions|durable-functions)$/, file: './sdks/azure', replaced: true },
-  { name: /^cloudflare:(?:workers|workflows|email)$/, file: './sdks/cloudflare', replaced: true },
-  { name: /^@aws\/durable-execution-sdk-js$/, file: './sdks/durable', replaced: true },
-  // It passes each request through a Unix socket, which the sandbox would take for outside work.
-  { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http', replaced: true },
+  { name: /^@google-cloud\/functions-framework$/, file: './sdks/google' },
+  { name: /^firebase-functions(?:\/|$)/, file: './sdks/firebase' },
+  { name: /^(?:@azure\/functions|durable-functions)$/, file: './sdks/azure' },
+  { name: /^cloudflare:(?:workers|workflows|email)$/, file: './sdks/cloudflare' },
+  { name: /^@aws\/durable-execution-sdk-js$/, file: './sdks/durable' },
+  { name: /^aws-serverless-express(?:\/middleware)?$/, file: './lambda-http' },
   { name: /^(?:serverless-http|@(?:vendia|codegenie)\/serverless-express)$/, file: './lambda-http', adapted: true },
   { name: /^(?:@fastify\/aws-lambda|aws-lambda-fastify|@?hono\/aws-lambda)$/, file: './lambda-http', adapted: true },
   { name: /^(?:@middy\/core|middy)$/, file: './middy/core' },
@@ -41,7 +40,6 @@ const PACKAGES = [
   { name: /^fastify$/, file: './routers/fastify', adapted: true },
   { name: /^fastify-plugin$/, file: './routers/fastify' },
   { name: /^@nestjs\/(?:common|core|platform-express|platform-fastify)$/, file: './nest' },
-  { name: /^ask-sdk(?:-core)?$/, file: './routers/ask-sdk' },
   { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true },
 ];
 
@@ -51,10 +49,10 @@ const ROUTER_FILE = /^\.\/(?:express$|nest$|routers\/|middy\/router$)/;
 const packageOf = (specifier) => PACKAGES.find(({ name }) => name.test(specifier));
 
 /**
- * Whether the stand-in is used even when the package is installed.
+ * Whether it is a module of a platform's runtime, which a package may ask for too.
  * @param {string} specifier
  */
-const replaces = (specifier) => packageOf(specifier)?.replaced === true;
+const replaces = (specifier) => specifier.startsWith('cloudflare:') && packageOf(specifier) !== undefined;
 
 /**
  * @param {string} specifier
@@ -62,9 +60,9 @@ const replaces = (specifier) => packageOf(specifier)?.replaced === true;
  */
 function create(specifier) {
   const known = packageOf(specifier);
-  if (!known) return undefined;
+  if (!known || !require(known.file).create) return undefined;
   if (ROUTER_FILE.test(known.file)) noteKnownRouter();
-  run.usedStandIn(specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/'), false);
+  run.usedStandIn(packageName(specifier), false);
   return require(known.file).create(specifier);
 }
 

@@ -11,6 +11,8 @@ const { onBehalfOfCaller } = require('../callers');
 const LINE = '\r\n';
 const HOUSEKEEPING =
   /^(?:AUTH|CLIENT|CLUSTER|COMMAND|CONFIG|HELLO|INFO|PING|QUIT|READONLY|SELECT|[PS]?(?:UN)?SUBSCRIBE)$/;
+/** BullMQ writes a queue's settings by itself, each time that the queue is constructed. */
+const QUEUE_SETTINGS = /^HM?SET \S+:meta (?:opts\.|version)/;
 const INFO = [
   '# Server',
   'redis_version:7.2.4',
@@ -127,7 +129,7 @@ function serve(connection) {
    */
   function obey(name, args) {
     const label = `Redis ${name}`;
-    const setup = HOUSEKEEPING.test(name);
+    const setup = HOUSEKEEPING.test(name) || QUEUE_SETTINGS.test(`${name} ${args[0]} ${args[1]}`);
     if (name === 'HELLO') isResp3 = args[0] === '3';
     if (setup && name.endsWith('SUBSCRIBE')) {
       const confirm = (/** @type {string | null} */ channel) =>

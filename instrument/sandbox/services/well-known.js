@@ -35,6 +35,8 @@ const BY_ADDRESS = [
   [/^api2?\.(?:eu\.)?amplitude\.com\//, { fields: { code: 200 } }],
   [/^inn\.gs\//, { fields: { status: 200, ids: ['1'] } }],
   [/^api\.honeybadger\.io\//, { status: 201 }],
+  // Honeycomb gives a status for each event of a batch, which has at most 50.
+  [/\.honeycomb\.io\/1\/batch\//, { text: JSON.stringify(Array(50).fill({ status: 202 })) }],
   [/\/api\/v2\/write$/, { status: 204 }],
 ];
 

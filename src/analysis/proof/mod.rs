@@ -4,6 +4,7 @@
 //! response. Where the model cannot follow a step of that way, as when a package calls the function, one run in which
 //! termination waited for the function's work takes its place.
 
+mod drafts;
 mod effect;
 mod fate;
 mod responses;
@@ -11,6 +12,7 @@ mod sites;
 #[cfg(test)]
 mod tests;
 
+pub use drafts::missing_sender;
 pub use effect::Packages;
 pub use fate::{Fate, fate};
 pub use sites::{AsyncSite, AsyncSites, Io};

@@ -1,5 +1,6 @@
 //! The places in a handler's code that may start work or wait for it.
 
+use super::drafts::missing_sender;
 use super::effect::{Packages, Starts};
 use super::fate::{Fate, fate, fates_of_variable, is_treated_as_promise, with_reactions};
 use super::responses;
@@ -105,6 +106,9 @@ impl AsyncSite {
             |function: Syntax| function.child(Slot::Parameter).is_some_and(|it| it.name().contains("err"));
         let last = first.children_in(Slot::Argument).next_back().and_then(Syntax::definition);
         if site.starts > Starts::Nothing && last.is_some_and(is_error_first) && !first.is_listening() {
+            site.starts = Starts::Detached;
+        }
+        if missing_sender(first, graph, packages.facts).is_some() {
             site.starts = Starts::Detached;
         }
         site.io = site.foreign_io();

@@ -79,6 +79,9 @@ pub struct Package {
     pub flushes: Vec<String>,
     /// The first glob that matches decides, here and in the lists below.
     calls: Vec<(String, CallKind)>,
+    /// The calls that begin a request which no `await` sends, each with the method that does.
+    #[serde(skip)]
+    drafts: Vec<(String, String)>,
     #[ts(type = "[string, unknown][]")]
     returns: Vec<(String, Value)>,
     #[ts(type = "[string, unknown][]")]
@@ -131,6 +134,8 @@ impl Package {
             (&row.unsure, CallKind::Unsure),
         ];
         let calls = kinds.into_iter().flat_map(|(words, kind)| expand(words).into_iter().map(move |glob| (glob, kind)));
+        let drafts =
+            row.drafts.iter().flat_map(|(sender, words)| expand(words).into_iter().map(|glob| (glob, sender.clone())));
         let flushes = expand(&row.flush).iter().map(|glob| pattern::last_step(glob).to_owned()).collect::<Vec<_>>();
         Self {
             title: row.title.clone().or(base.title),
@@ -150,6 +155,7 @@ impl Package {
             buffers_on: names(&row.buffers_on, base.buffers_on),
             flushes: flushes.into_iter().filter(|name| !name.contains('*')).chain(base.flushes).collect(),
             calls: ranked(calls, base.calls),
+            drafts: ranked(drafts, base.drafts),
             returns: ranked(shapes(&row.returns).into_iter(), base.returns),
             resolves: ranked(shapes(&row.resolves).into_iter(), base.resolves),
             failure: row.failure.clone().or(base.failure),
@@ -169,6 +175,12 @@ impl Package {
     pub fn effect(&self, steps: &[&str]) -> Effect {
         let path = pattern::path(steps);
         self.effect_of(self.calls.iter().find(|(glob, _)| pattern::matches(glob, &path)).map(|&(_, kind)| kind))
+    }
+
+    /// If the call at this path begins a request that no `await` sends, the method that does.
+    pub fn sender_of_draft(&self, steps: &[&str]) -> Option<&str> {
+        let path = pattern::path(steps);
+        self.drafts.iter().find(|(glob, _)| pattern::matches(glob, &path)).map(|(_, sender)| sender.as_str())
     }
 
     /// Of a method whose receiver is not known. Where receivers differ, this is the one that can lose the most.

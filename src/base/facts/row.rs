@@ -33,22 +33,25 @@ impl Words {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Obstacle {
-    /// It connects from native code, or speaks a protocol that is not faked.
+    /// It connects from native code, speaks a protocol that is not faked, or needs a reply that only its server knows.
     Network,
     /// It writes files from native code.
     Files,
     Browser,
-    /// It works only once a framework's build has wired it in.
+    /// A framework's build and server wire it in, and those are not run.
     Build,
+    /// It works only inside its platform's runtime.
+    Platform,
 }
 
 impl Obstacle {
     pub fn reason(self) -> &'static str {
         match self {
-            Self::Network => "the sandbox cannot fake its connections",
+            Self::Network => "no faked service can answer it",
             Self::Files => "it writes files from native code",
             Self::Browser => "it drives a browser",
-            Self::Build => "it needs its framework's build",
+            Self::Build => "it flushes only inside its framework's build and server",
+            Self::Platform => "it works only on its platform",
         }
     }
 }
@@ -96,6 +99,7 @@ pub struct Row {
     pub ordered: Words,
     pub interrupts: Words,
 
+    pub drafts: BTreeMap<String, Words>,
     pub returns: BTreeMap<String, Value>,
     pub resolves: BTreeMap<String, Value>,
     pub failure: Option<Value>,
@@ -132,6 +136,6 @@ impl Row {
             &self.interrupts,
         ];
         let keys = self.returns.keys().chain(self.resolves.keys()).flat_map(|key| key.split_whitespace());
-        lists.into_iter().flat_map(Words::iter).chain(keys)
+        lists.into_iter().chain(self.drafts.values()).flat_map(Words::iter).chain(keys)
     }
 }

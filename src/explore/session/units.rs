@@ -67,7 +67,8 @@ fn unit_of(module: &Module, version: String) -> CodeUnit<'_> {
         let call = site.call()?;
         let line = module.lines.line(call.name_at as usize);
         let (callee, receiver) = (&*call.callee, &*call.owner);
-        Some(CallFacts { site: number, flags: call.flags, callee, receiver, end: site.extent.end, line })
+        let stored_in = call.stored_in.as_deref().unwrap_or_default();
+        Some(CallFacts { site: number, flags: call.flags, callee, receiver, stored_in, end: site.extent.end, line })
     });
     CodeUnit {
         version,

@@ -1,5 +1,6 @@
 //! Writes the trace of a run by hand, as Node would have recorded it.
 
+use crate::base::facts::Facts;
 use crate::base::handler::{Handler, Platform};
 use crate::explore::{Replayer, Scenario, Stopped};
 use crate::graph::{Builder, Run};
@@ -110,12 +111,17 @@ impl Script<'_> {
 /// Plays each plan by a function of the test's.
 struct Stage<'a> {
     code: Code,
+    facts: Facts,
     play: &'a dyn Fn(&mut Script),
 }
 
 impl Replayer for Stage<'_> {
     fn code(&self) -> &Code {
         &self.code
+    }
+
+    fn facts(&self) -> &Facts {
+        &self.facts
     }
 
     fn replay(&mut self, plan: &Plan) -> Result<Run, Stopped> {
@@ -136,7 +142,8 @@ pub fn judge(source: &str, play: impl Fn(&mut Script)) -> Vec<(&'static str, u32
     code.calls.add_entry(Module::of_text(&handler.file, source).unwrap(), "handler");
     code.calls.update(&|_| false);
     code.add(&Arc::new(rewrite(&handler.file, source.into(), Author::User).unwrap()));
-    let (mut stage, scenario, mut judge) = (Stage { code, play: &play }, Scenario::new(None), Judge::new(&handler));
+    let (mut stage, scenario, mut judge) =
+        (Stage { code, facts: Facts::default(), play: &play }, Scenario::new(None), Judge::new(&handler));
     let run = stage.replay(&scenario.plan()).unwrap();
     judge.examine(&mut stage, &scenario, &scenario.plan(), &run).unwrap();
     judge.conclude().findings.iter().map(|finding| (finding.rule.name(), finding.location.line)).collect()

@@ -1,11 +1,9 @@
 'use strict';
-// `@middy/http-router`: its stand-in, and the hook by which an installed one has each route run.
+// The hook by which an installed `@middy/http-router` has each route run.
 
-const { matchPath } = require('../../http/paths');
-const { fromEvent } = require('../../http/request');
 const routes = require('../../http/routes');
 const { expectTrigger } = require('../../lambda/arguments');
-const { callable, replaceExports } = require('../support');
+const { replaceExports } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 
@@ -32,24 +30,10 @@ const steering = (router) => (/** @type {any} */ options) => {
   };
 };
 
-/** @type {AnyFunction} */
-const httpRouter =
-  (options) =>
-  (/** @type {any} */ event, /** @type {unknown[]} */ ...rest) => {
-    const request = fromEvent(event);
-    for (const { method, path, handler } of options.routes ?? options) {
-      const found = (method === 'ANY' || method === request.method) && matchPath(path, request.path);
-      if (found) return handler(Object.assign(event, { pathParameters: found.params }), ...rest);
-    }
-    throw Object.assign(new Error('Route does not exist'), { statusCode: 404 });
-  };
-
-const create = () => callable(steering(httpRouter));
-
 /** @param {{ exports: any }} loaded */
 function adapt(loaded) {
   if (typeof loaded.exports === 'function') loaded.exports = steering(loaded.exports);
   else replaceExports(loaded, { default: steering(loaded.exports.default) });
 }
 
-module.exports = { adapt, create };
+module.exports = { adapt };
