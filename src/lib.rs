@@ -3,37 +3,37 @@
 //! The library exists for the `pgraph` binary and its tests; it is not a stable interface.
 #![doc(hidden)]
 
-// Each module uses only those above it.
+// Each module uses only those above it. Those that the tests do not use are private, so that dead code in them shows.
 
 pub mod base;
 
-pub mod protocol;
+mod protocol;
 
 pub mod semantic;
 
-pub mod analysis;
+mod analysis;
 
 pub mod discover;
-pub mod rewrite;
+mod rewrite;
 
-pub mod worker;
+mod worker;
 
-pub mod graph;
+mod graph;
 
-pub mod explore;
+mod explore;
 
-pub mod rules;
+mod rules;
 
-pub mod check;
+mod check;
 
-pub mod deploy;
-pub mod report;
+mod deploy;
+mod report;
 
-pub mod gate;
-pub mod invoke;
+mod gate;
+mod invoke;
 
-pub mod fix;
-pub mod init;
-pub mod lsp;
+mod fix;
+mod init;
+mod lsp;
 
 pub mod cli;

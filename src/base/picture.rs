@@ -31,7 +31,7 @@ pub struct FindingMark {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Node {
+pub struct PictureNode {
     /// The node's place in `Picture::nodes`.
     pub id: usize,
     pub kind: NodeKind,
@@ -48,7 +48,7 @@ pub struct Node {
     pub findings: Vec<FindingMark>,
 }
 
-impl Node {
+impl PictureNode {
     pub fn new(id: usize, kind: NodeKind, label: &str, place: Option<(String, u32)>) -> Self {
         let (file, line) = place.unzip();
         Self { id, kind, label: label.into(), file, line, lost: false, request: None, count: 1, findings: Vec::new() }
@@ -62,7 +62,7 @@ impl Node {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Edge {
+pub struct PictureEdge {
     pub from: usize,
     pub to: usize,
     pub kind: EdgeKind,
@@ -71,8 +71,8 @@ pub struct Edge {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Picture {
     pub version: u32,
-    pub nodes: Vec<Node>,
-    pub edges: Vec<Edge>,
+    pub nodes: Vec<PictureNode>,
+    pub edges: Vec<PictureEdge>,
 }
 
 impl Picture {
@@ -94,10 +94,14 @@ impl Picture {
                     let new: Vec<_> = node.findings.into_iter().filter(|it| !shared.findings.contains(it)).collect();
                     shared.findings.extend(new);
                 }
-                None => self.nodes.push(Node { id: self.nodes.len(), ..node }),
+                None => self.nodes.push(PictureNode { id: self.nodes.len(), ..node }),
             }
         }
-        self.edges.extend(other.edges.into_iter().map(|edge| Edge { from: ids[edge.from], to: ids[edge.to], ..edge }));
+        self.edges.extend(other.edges.into_iter().map(|edge| PictureEdge {
+            from: ids[edge.from],
+            to: ids[edge.to],
+            ..edge
+        }));
         self.edges.sort();
         self.edges.dedup();
     }
@@ -107,7 +111,7 @@ impl Picture {
         if self.nodes.iter().flat_map(|node| &node.findings).all(&stands) {
             return;
         }
-        let is_cause = |node: &Node| node.lost && node.kind == NodeKind::Operation;
+        let is_cause = |node: &PictureNode| node.lost && node.kind == NodeKind::Operation;
         let causes = self.nodes.iter().filter(|node| is_cause(node) && node.findings.first().is_some_and(&stands));
         let mut open: Vec<_> = causes.map(|node| node.id).collect();
         let mut still_lost = vec![false; self.nodes.len()];

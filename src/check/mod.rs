@@ -14,7 +14,7 @@ pub use replay::{picture_at, with_finding};
 use crate::base::handler::Handler;
 use crate::base::options::Options;
 use crate::base::picture::Picture;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::base::verdict::{HandlerReport, Status};
 use crate::explore::{Engine, Session};
 use crate::rules::Finding;

@@ -1,6 +1,6 @@
 //! A handler's picture: the runs that show its findings, joined into one graph.
 
-use crate::base::picture::{Edge, EdgeKind, FindingMark, Node, NodeKind, Picture};
+use crate::base::picture::{EdgeKind, FindingMark, NodeKind, Picture, PictureEdge, PictureNode};
 use crate::explore::Session;
 use crate::graph::{Landmarks, Lost, Run, full_picture, short_picture};
 use crate::rules::{self, Finding, Rule, Witness};
@@ -73,7 +73,7 @@ fn draw_run(session: &Session, run: &Run, lost: &Lost, choice: PictureChoice) ->
 /// Marks a node on the finding's lines, if there is one and the finding is not about work that is lost.
 fn mark_own_node(picture: &mut Picture, finding: &Finding) -> bool {
     let at = &finding.location;
-    let is_there = |node: &&mut Node| {
+    let is_there = |node: &&mut PictureNode| {
         node.kind != NodeKind::Init
             && node.file.as_ref() == Some(&at.file)
             && node.line.is_some_and(|line| (at.line..=at.end_line).contains(&line))
@@ -90,9 +90,9 @@ fn loses_work(finding: &Finding) -> bool {
 fn add_own_node(picture: &mut Picture, finding: &Finding) {
     let (id, place) = (picture.nodes.len(), Some((finding.location.file.clone(), finding.location.line)));
     let node = match finding.work.first() {
-        Some(work) => Node::new(id, NodeKind::Operation, &work.label, place),
-        None => Node::new(id, NodeKind::Reaction, &finding.message, place),
+        Some(work) => PictureNode::new(id, NodeKind::Operation, &work.label, place),
+        None => PictureNode::new(id, NodeKind::Reaction, &finding.message, place),
     };
-    picture.nodes.push(Node { lost: loses_work(finding), findings: vec![finding.mark()], ..node });
-    picture.edges.push(Edge { from: 0, to: id, kind: EdgeKind::Starts });
+    picture.nodes.push(PictureNode { lost: loses_work(finding), findings: vec![finding.mark()], ..node });
+    picture.edges.push(PictureEdge { from: 0, to: id, kind: EdgeKind::Starts });
 }

@@ -102,11 +102,6 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Gives the handler its whole time again, for runs that follow its exploration.
-    pub fn renew_deadline(&mut self) {
-        self.deadline = Instant::now() + self.options().timeout;
-    }
-
     pub fn options(&self) -> &'a Options {
         self.engine.options
     }

@@ -3,9 +3,10 @@
 use super::policy::{Applied, Policy, update_status};
 use super::{Selection, suggestion};
 use crate::base::paths;
-use crate::base::verdict::{Location, ReachedBy, Status};
+use crate::base::verdict::{Location, Status};
 use crate::check::Checked;
 use crate::report::Sources;
+use crate::rewrite::MAX_FINDING_LINES;
 use crate::rules::{Finding, Rule};
 use crate::semantic::{Module, syntax};
 use regex::Regex;
@@ -130,23 +131,9 @@ pub fn add_unused_ignores(
             let Some(CommentFault { message, help }) = fault else { continue };
             for &user in &users {
                 let checked = &mut results[user];
-                checked.findings.push(Finding {
-                    rule: Rule::UnusedIgnore,
-                    severity,
-                    message: message.clone(),
-                    handler: checked.report.id(),
-                    location: comment.location.clone(),
-                    evidence: Default::default(),
-                    confirmed: false,
-                    also_in: Vec::new(),
-                    work: Vec::new(),
-                    related: Vec::new(),
-                    reached_by: ReachedBy::default(),
-                    notes: Vec::new(),
-                    help: help.clone(),
-                    replay: String::new(),
-                    witness: None,
-                });
+                let (handler, location) = (checked.report.id(), comment.location.clone());
+                let finding = Finding::new(Rule::UnusedIgnore, handler, location, message.clone(), &help);
+                checked.findings.push(Finding { severity, ..finding });
                 update_status(checked);
             }
         }
@@ -155,8 +142,7 @@ pub fn add_unused_ignores(
 
 /// Whether a handler's runs would have shown a finding at the comment, had there been one.
 fn saw(checked: &Checked, comment: &Location) -> bool {
-    const WIDEST_FINDING: u32 = 12;
-    let covered = comment.line..=comment.line + WIDEST_FINDING;
+    let covered = comment.line..=comment.line + MAX_FINDING_LINES;
     checked.report.reason.is_none()
         && !checked.report.coverage.missed.iter().any(|site| site.file == comment.file && covered.contains(&site.line))
 }

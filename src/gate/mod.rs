@@ -17,7 +17,7 @@ pub use changes::Changes;
 pub use config::{CONFIG_FILE, Config, NO_HANDLER};
 pub use ignores::add_unused_ignores;
 pub use pattern::HandlerPattern;
-pub use policy::{Applied, Policy};
+pub use policy::Policy;
 pub use schema::schema;
 pub use selection::Selection;
 pub use shard::parse_shard;

@@ -15,7 +15,7 @@ pub fn full_picture(run: &Run, code: &Code, lost: &Lost, landmarks: &Landmarks) 
 
     let mut nodes = vec![landmarks.start_node()];
     for (id, promise) in graph.promises.iter().enumerate().skip(1) {
-        nodes.push(Node { lost: after_loss.has(promise.settled), ..promise_node(graph, code, id) });
+        nodes.push(PictureNode { lost: after_loss.has(promise.settled), ..promise_node(graph, code, id) });
     }
     let mut waits_for = Vec::new();
     let mut completions = FxHashMap::default();
@@ -24,9 +24,14 @@ pub fn full_picture(run: &Run, code: &Code, lost: &Lost, landmarks: &Landmarks) 
         let (id, task) = (nodes.len(), graph.task(operation.task));
         let site = graph.site(task.frame);
         let label = code.call(site).map_or(&operation.label, |call| &call.label);
-        let node = Node::new(id, NodeKind::Operation, label, code.place(site));
+        let node = PictureNode::new(id, NodeKind::Operation, label, code.place(site));
         let findings = Vec::from_iter(lost.get(&operation.key).cloned());
-        nodes.push(Node { lost: !findings.is_empty(), findings, request: Some(operation.label.clone()), ..node });
+        nodes.push(PictureNode {
+            lost: !findings.is_empty(),
+            findings,
+            request: Some(operation.label.clone()),
+            ..node
+        });
         waits_for.push((id, task.created));
         completions.extend(task.ran.map(|ran| (ran, id)));
         failed.extend(operation.failed.then_some(id));
@@ -48,18 +53,18 @@ pub fn full_picture(run: &Run, code: &Code, lost: &Lost, landmarks: &Landmarks) 
         _ => EdgeKind::Settled,
     };
     pairs.retain(|(from, to)| from != to);
-    let edges = pairs.into_iter().map(|(from, to)| Edge { from, to, kind: kind(from) }).collect();
+    let edges = pairs.into_iter().map(|(from, to)| PictureEdge { from, to, kind: kind(from) }).collect();
     Picture { version: 1, nodes, edges }
 }
 
-fn promise_node(graph: &Graph, code: &Code, id: usize) -> Node {
+fn promise_node(graph: &Graph, code: &Code, id: usize) -> PictureNode {
     let promise = &graph.promises[id];
     let (site, otherwise) = match promise.await_site {
         0 => (graph.site(promise.frame), "promise"),
         site => (site, "await"),
     };
     let kind = if promise.combinator.is_some() { NodeKind::Combinator } else { NodeKind::Reaction };
-    Node::new(id, kind, code.call(site).map_or(otherwise, |call| &call.label), code.place(site))
+    PictureNode::new(id, kind, code.call(site).map_or(otherwise, |call| &call.label), code.place(site))
 }
 
 /// For each tick, the node of the operation that it completes, of the promise that it reacts for, or else of its

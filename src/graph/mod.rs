@@ -3,7 +3,7 @@
 mod blame;
 mod build;
 mod full;
-mod milestones;
+mod landmarks;
 mod model;
 mod run;
 mod short;
@@ -11,7 +11,7 @@ mod short;
 pub use blame::{Blame, blame};
 pub use build::Builder;
 pub use full::full_picture;
-pub use milestones::Landmarks;
+pub use landmarks::Landmarks;
 pub use model::*;
 pub use run::Run;
 pub use short::{label_frames, names_work, short_picture};

@@ -18,7 +18,8 @@ const MAX_EDGES: usize = 4000;
 pub fn names_work(code: &Code, site: SiteId) -> bool {
     code.call(site).is_some_and(|call| {
         let is_loop = call.is_mapping() || call.callee == "forEach";
-        !(call.is_reaction() || call.is_timer() || call.is_new_promise() || is_loop || call.loads.is_some())
+        let is_import = code.node(site).is_some_and(|node| node.is_import());
+        !(call.is_reaction() || call.is_timer() || call.is_new_promise() || is_loop || is_import)
     })
 }
 
@@ -49,7 +50,7 @@ type Predecessors = Rc<BTreeSet<usize>>;
 
 struct ShortGraph<'a> {
     code: &'a Code,
-    nodes: Vec<Node>,
+    nodes: Vec<PictureNode>,
     known: FxHashMap<Identity, usize>,
     /// The nodes whose outcome passes on at a tick.
     passes_at: FxHashMap<TickId, Vec<usize>>,
@@ -81,7 +82,7 @@ impl ShortGraph<'_> {
     fn node(&mut self, identity: Identity, kind: NodeKind, label: &str, site: u32) -> usize {
         let id = *self.known.entry(identity).or_insert(self.nodes.len());
         if id == self.nodes.len() {
-            self.nodes.push(Node { count: 0, ..Node::new(id, kind, label, self.code.place(site)) });
+            self.nodes.push(PictureNode { count: 0, ..PictureNode::new(id, kind, label, self.code.place(site)) });
         }
         self.nodes[id].count += 1;
         id
@@ -151,7 +152,7 @@ impl ShortGraph<'_> {
         self.nodes[node].kind == NodeKind::Reaction
     }
 
-    fn edges(&mut self, graph: &Graph) -> Vec<Edge> {
+    fn edges(&mut self, graph: &Graph) -> Vec<PictureEdge> {
         let sources = self.sources(graph);
         let mut pairs = BTreeSet::new();
         let most_sources = (MAX_EDGES / self.waits_for.len().max(1)).max(1);
@@ -171,7 +172,7 @@ impl ShortGraph<'_> {
             !implied
         });
         self.mark_lost_followers(&pairs);
-        pairs.into_iter().map(|(from, to)| Edge { from, to, kind: self.edge_kind(from, to) }).collect()
+        pairs.into_iter().map(|(from, to)| PictureEdge { from, to, kind: self.edge_kind(from, to) }).collect()
     }
 
     /// A `catch` or combinator that follows lost work and leads to no termination is lost with it.

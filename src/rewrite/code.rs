@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-const MAX_FINDING_LINES: u32 = 12;
+pub const MAX_FINDING_LINES: u32 = 12;
 const MAX_QUOTE_CHARS: usize = 60;
 
 #[derive(Default)]

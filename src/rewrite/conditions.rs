@@ -1,7 +1,7 @@
 //! Puts conditions into a common form, so that a forced branch never contradicts another.
 
-use super::shape;
 use super::sites::{Extent, Tested};
+use crate::semantic::ast::text_of;
 use rustc_hash::FxHashMap;
 use swc_common::Spanned;
 use swc_ecma_ast::*;
@@ -60,7 +60,7 @@ impl<'a> Conditions<'a> {
     }
 
     fn comparison(&self, binary: &BinExpr) -> Tested {
-        let flipped = binary.left.is_lit() || shape::string(&binary.left).is_some();
+        let flipped = binary.left.is_lit() || text_of(&binary.left).is_some();
         let (left, right) = if flipped { (&binary.right, &binary.left) } else { (&binary.left, &binary.right) };
         let (left, right) = (self.question(left), self.question(right));
         match &*right.subject {

@@ -6,7 +6,7 @@ use swc_ecma_ast::{EsVersion, Program};
 use swc_ecma_codegen::{Config, Emitter, text_writer::JsWriter};
 
 /// A line and column of the output, both from 0, and its offset in the source.
-struct Position {
+struct Mapping {
     line: u32,
     column: u32,
     offset: u32,
@@ -14,7 +14,7 @@ struct Position {
 
 /// In the order of the output.
 #[derive(Default)]
-pub struct Positions(Vec<Position>);
+pub struct Positions(Vec<Mapping>);
 
 impl Positions {
     /// `line` and `column` start at 1.
@@ -35,6 +35,6 @@ pub fn print(program: &Program) -> Result<(String, Positions)> {
     Emitter { cfg, cm: map, comments: None, wr: writer }.emit_program(program)?;
     let known = mappings.into_iter().filter(|(at, _)| !at.is_dummy() && !at.is_reserved_for_comments());
     let positions =
-        known.map(|(at, output)| Position { line: output.line, column: output.col, offset: at.0 - 1 }).collect();
+        known.map(|(at, output)| Mapping { line: output.line, column: output.col, offset: at.0 - 1 }).collect();
     Ok((String::from_utf8(code)?, Positions(positions)))
 }

@@ -10,12 +10,12 @@ mod lower;
 mod probe;
 mod shape;
 mod sites;
-mod slots;
 mod sources;
 mod state;
+mod storage;
 mod usage;
 
-pub use code::{Code, locate, locate_node, quote};
+pub use code::{Code, MAX_FINDING_LINES, locate, locate_node, quote};
 pub use sites::*;
 pub use sources::{Rewrites, follows_node_interop};
 

@@ -1,7 +1,7 @@
-//! Small questions about the shape of an expression.
+//! Questions about an expression whose types have been stripped, beside those of [`crate::semantic::ast`].
 
+use crate::semantic::ast::text_of;
 use swc_ecma_ast::*;
-use swc_ecma_visit::{Visit, VisitWith};
 
 /// `a.b`, and `a?.b` too.
 pub fn as_member(expr: &Expr) -> Option<&MemberExpr> {
@@ -23,27 +23,11 @@ pub fn as_call(expr: &Expr) -> Option<(&Expr, &[ExprOrSpread])> {
     }
 }
 
-pub fn string(expr: &Expr) -> Option<String> {
-    match expr.unwrap_parens() {
-        Expr::Lit(Lit::Str(text)) => Some(text.value.to_string_lossy().into_owned()),
-        Expr::Tpl(template) if template.exprs.is_empty() => Some(template.quasis.first()?.raw.to_string()),
-        _ => None,
-    }
-}
-
 pub fn property(prop: &MemberProp) -> Option<String> {
     match prop {
         MemberProp::Ident(name) => Some(name.sym.to_string()),
         MemberProp::PrivateName(name) => Some(format!("#{}", name.name)),
-        MemberProp::Computed(computed) => string(&computed.expr),
-    }
-}
-
-pub fn key(key: &PropName) -> Option<String> {
-    match key {
-        PropName::Ident(name) => Some(name.sym.to_string()),
-        PropName::Str(text) => Some(text.value.to_string_lossy().into_owned()),
-        _ => None,
+        MemberProp::Computed(computed) => text_of(&computed.expr),
     }
 }
 
@@ -62,7 +46,7 @@ pub fn root(mut expr: &Expr) -> &Expr {
     loop {
         expr = expr.unwrap_parens();
         expr = match (expr, as_member(expr), as_call(expr)) {
-            _ if required(expr).is_some() => return expr,
+            (_, _, Some((callee, _))) if callee.is_ident_ref_to("require") => return expr,
             (Expr::Await(waiting), ..) => &waiting.arg,
             (_, Some(member), _) => &member.obj,
             (_, _, Some((callee, _))) => callee,
@@ -91,14 +75,6 @@ pub fn dotted(expr: &Expr) -> Option<String> {
     }
 }
 
-/// The specifier of `require('x')` or `import('x')`.
-pub fn required(expr: &Expr) -> Option<String> {
-    let call = expr.as_call()?;
-    let loads =
-        call.callee.is_import() || call.callee.as_expr().is_some_and(|callee| callee.is_ident_ref_to("require"));
-    if loads { string(&call.args.first()?.expr) } else { None }
-}
-
 /// The parameters of a function that is written out here.
 pub fn parameters(expr: &Expr) -> Option<Vec<&Pat>> {
     match expr.unwrap_parens() {
@@ -110,23 +86,6 @@ pub fn parameters(expr: &Expr) -> Option<Vec<&Pat>> {
 
 pub fn is_function(expr: &Expr) -> bool {
     matches!(expr.unwrap_parens(), Expr::Arrow(_) | Expr::Fn(_) | Expr::Class(_))
-}
-
-/// Collects the identifiers that a pattern declares.
-pub struct Bindings(Vec<Ident>);
-
-impl Visit for Bindings {
-    fn visit_binding_ident(&mut self, binding: &BindingIdent) {
-        self.0.push(binding.id.clone());
-    }
-
-    fn visit_expr(&mut self, _: &Expr) {}
-}
-
-pub fn bindings(pattern: &impl VisitWith<Bindings>) -> Vec<Ident> {
-    let mut found = Bindings(Vec::new());
-    pattern.visit_with(&mut found);
-    found.0
 }
 
 /// Whether control never runs off the end of `stmt`.

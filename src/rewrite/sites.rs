@@ -65,8 +65,6 @@ pub struct Call {
     /// The name just before the method: `users` in `db.users.find()`.
     pub owner: String,
     pub stored_in: Option<String>,
-    /// The specifier, if it is a `require` or `import()` of a written-out one.
-    pub loads: Option<String>,
 }
 
 impl Call {

@@ -2,6 +2,7 @@
 
 use super::shape;
 use super::sites::State;
+use crate::semantic::ast::bound_names;
 use crate::semantic::syntax::Parsed;
 use rustc_hash::FxHashSet;
 use swc_common::SyntaxContext;
@@ -55,7 +56,7 @@ impl Visit for SharedState {
         match &assignment.left {
             AssignTarget::Simple(target) => self.note(target.as_ident().map(|name| &name.id)),
             AssignTarget::Pat(pattern) => {
-                shape::bindings(pattern).iter().for_each(|name| self.note(Some(name)));
+                bound_names(pattern).iter().for_each(|name| self.note(Some(name)));
             }
         }
         assignment.visit_children_with(self);

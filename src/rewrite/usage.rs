@@ -2,7 +2,8 @@
 
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
-use super::slots::{Storage, StorageUses, member_slot, slot, variable};
+use super::storage::{Storage, StorageUses, member_storage, storage_of, variable};
+use crate::semantic::ast::{bound_names, key_of};
 use crate::semantic::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
 use swc_common::{Spanned, SyntaxContext};
@@ -20,10 +21,10 @@ pub fn collect(parsed: &Parsed) -> FxHashMap<Extent, Call> {
     let mut usage = Usage { unresolved: parsed.global_context(), ..Default::default() };
     parsed.program.visit_with(&mut usage);
     let waited_for = usage.uses.waited_for();
-    for (extent, slot) in &usage.stored {
+    for (extent, place) in &usage.stored {
         let call = usage.calls.entry(*extent).or_default();
-        call.stored_in = Some(slot.0.clone());
-        call.flags |= if waited_for.contains(slot) { flag::KEPT } else { 0 };
+        call.stored_in = Some(place.0.clone());
+        call.flags |= if waited_for.contains(place) { flag::KEPT } else { 0 };
     }
     usage.calls
 }
@@ -87,9 +88,9 @@ impl Usage {
             if as_call(value).is_some() || value.is_call() {
                 self.entry(value).flags |= flags;
             } else if flags & flag::AWAITED != 0 {
-                self.uses.awaited.extend(slot(value));
+                self.uses.awaited.extend(storage_of(value));
             } else if flags & flag::RETURNED != 0 {
-                self.uses.returned.extend(slot(value));
+                self.uses.returned.extend(storage_of(value));
             }
         });
     }
@@ -98,7 +99,7 @@ impl Usage {
     fn mark_joined(&mut self, list: &Expr) {
         self.mark(list, flag::AWAITED);
         let Some((callee, args)) = as_call(list) else { return };
-        self.uses.awaited.extend(as_member(callee).and_then(|method| slot(&method.obj)));
+        self.uses.awaited.extend(as_member(callee).and_then(|method| storage_of(&method.obj)));
         for arg in args {
             match arg.expr.as_arrow().map(|arrow| &*arrow.body) {
                 Some(ArrowFunctionBody::Expr(body)) => self.mark(body, flag::AWAITED),
@@ -106,15 +107,15 @@ impl Usage {
                     let returned = body.stmts.iter().filter_map(|stmt| stmt.as_return_stmt()?.arg.as_ref());
                     returned.for_each(|value| self.mark(value, flag::AWAITED));
                 }
-                None => self.uses.awaited.extend(slot(&arg.expr)),
+                None => self.uses.awaited.extend(storage_of(&arg.expr)),
             }
         }
     }
 
-    fn store(&mut self, value: &Expr, slot: &Storage) {
+    fn store(&mut self, value: &Expr, place: &Storage) {
         for_each_value(value, &mut |value| {
             if as_call(value).is_some() {
-                self.stored.push((value.span().into(), slot.clone()));
+                self.stored.push((value.span().into(), place.clone()));
             }
         });
     }
@@ -162,7 +163,7 @@ impl Usage {
             "then" if args.first().is_some_and(ignores_value) => self.mark(object, flag::AWAITED | flag::UNREAD),
             "then" | "catch" => self.mark(object, flag::AWAITED),
             "push" | "add" | "set" | "unshift" => {
-                if let (Some(list), Some(item)) = (slot(object), args.last()) {
+                if let (Some(list), Some(item)) = (storage_of(object), args.last()) {
                     self.store(&item.expr, &list);
                 }
             }
@@ -188,13 +189,7 @@ impl Visit for Usage {
             Expr::Await(waiting) => self.mark(&waiting.arg, flag::AWAITED),
             Expr::Yield(YieldExpr { arg: Some(arg), .. }) => self.mark(arg, flag::AWAITED),
             Expr::Unary(unary) if unary.op == UnaryOp::Void => self.mark(&unary.arg, flag::DISCARDED),
-            Expr::Call(call) => {
-                let entry = self.entry(expr);
-                entry.loads = shape::required(expr);
-                if call.callee.is_import() {
-                    entry.label = "import()".into();
-                }
-            }
+            Expr::Call(call) if call.callee.is_import() => self.entry(expr).label = "import()".into(),
             Expr::Ident(ident) if CALLBACK_NAMES.contains(&&*ident.sym) => {
                 for extent in self.open_calls.iter().rev().take(CALLBACK_REACH) {
                     self.calls.entry(*extent).or_default().flags |= flag::PASSES_CALLBACK;
@@ -241,7 +236,7 @@ impl Visit for Usage {
             if !declarator.name.is_ident() {
                 self.uses.take_apart(value);
             }
-            self.assign(shape::bindings(&declarator.name).iter().map(variable).collect(), value);
+            self.assign(bound_names(&declarator.name).iter().map(variable).collect(), value);
         }
         declarator.visit_children_with(self);
     }
@@ -249,7 +244,7 @@ impl Visit for Usage {
     fn visit_assign_expr(&mut self, assignment: &AssignExpr) {
         let name = match assignment.left.as_simple() {
             Some(SimpleAssignTarget::Ident(name)) => Some(variable(name)),
-            Some(SimpleAssignTarget::Member(member)) => member_slot(member),
+            Some(SimpleAssignTarget::Member(member)) => member_storage(member),
             _ => None,
         };
         self.assign(name.into_iter().collect(), &assignment.right);
@@ -258,7 +253,7 @@ impl Visit for Usage {
 
     fn visit_class_prop(&mut self, field: &ClassProp) {
         if let Some(value) = &field.value {
-            self.assign(shape::key(&field.key).map(|key| (key, None)).into_iter().collect(), value);
+            self.assign(key_of(&field.key).map(|key| (key, None)).into_iter().collect(), value);
         }
         field.visit_children_with(self);
     }

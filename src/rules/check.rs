@@ -41,21 +41,10 @@ impl Case<'_> {
 
     pub fn finding(&self, rule: Rule, location: Location, message: String, help: &str) -> Finding {
         Finding {
-            rule,
-            severity: rule.default_severity(),
-            message,
-            handler: self.handler.id(),
-            location,
-            evidence: Default::default(),
             confirmed: self.plan.direct.is_none(),
-            also_in: Vec::new(),
-            work: Vec::new(),
-            related: Vec::new(),
             reached_by: self.scenario.in_words(self.run),
-            notes: Vec::new(),
-            help: help.into(),
-            replay: String::new(),
             witness: Some(Witness::of(self.plan)),
+            ..Finding::new(rule, self.handler.id(), location, message, help)
         }
     }
 }

@@ -101,6 +101,27 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// One that no run has shown yet.
+    pub fn new(rule: Rule, handler: String, location: Location, message: String, help: &str) -> Self {
+        Self {
+            rule,
+            severity: rule.default_severity(),
+            message,
+            handler,
+            location,
+            evidence: Evidence::default(),
+            confirmed: false,
+            also_in: Vec::new(),
+            work: Vec::new(),
+            related: Vec::new(),
+            reached_by: ReachedBy::default(),
+            notes: Vec::new(),
+            help: help.into(),
+            replay: String::new(),
+            witness: None,
+        }
+    }
+
     /// Takes the evidence of its work. What rests on a guess is never an error.
     pub(super) fn weigh(&mut self) {
         self.evidence = self.work.iter().map(|work| work.evidence).max().unwrap_or(self.evidence);

@@ -5,7 +5,7 @@ use super::{Case, Finding, Related, Role, Rule, Severity};
 use crate::analysis::constants;
 use crate::base::facts::Evidence;
 use crate::base::handler::Handler;
-use crate::base::verdict::{Blocker, ReachedBy};
+use crate::base::verdict::Blocker;
 use crate::rewrite::{Code, locate_node, quote};
 use crate::semantic::calls::{How, Syntax};
 
@@ -34,21 +34,13 @@ pub fn unshown_drop(handler: &Handler, call: Syntax, blocker: Option<Blocker>) -
     let why = blocker.as_ref().map_or("no run of it started any work".into(), |it| it.cause.clone());
     let handle =
         Related { role: Role::Handle, message: "the promise is dropped here".into(), location: locate_node(call) };
+    let message = format!("{name} may be lost: nothing waits for its promise, and {why}");
+    let location = locate_node(call.statement().unwrap_or(call));
     Finding {
-        rule: Rule::BrokenPromise,
         severity: Severity::Warning,
-        message: format!("{name} may be lost: nothing waits for its promise, and {why}"),
-        handler: handler.id(),
-        location: locate_node(call.statement().unwrap_or(call)),
         evidence: Evidence::Modelled,
-        confirmed: false,
-        also_in: Vec::new(),
-        work: Vec::new(),
         related: vec![handle],
-        reached_by: ReachedBy::default(),
         notes: blocker.into_iter().map(|it| format!("to have it confirmed, {}", it.help)).collect(),
-        help: "await or return it".into(),
-        replay: String::new(),
-        witness: None,
+        ..Finding::new(Rule::BrokenPromise, handler.id(), location, message, "await or return it")
     }
 }

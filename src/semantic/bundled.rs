@@ -33,7 +33,7 @@ pub fn value(file: &Path, handler: &Handler) -> Result<Option<Value>> {
 }
 
 /// The server of Next.js's App Router gets references in place of a `'use client'` module, and runs none of it.
-pub fn is_left_to_the_browser(file: &Path, handler: &Handler) -> bool {
+fn is_left_to_the_browser(file: &Path, handler: &Handler) -> bool {
     let is_app_router = |entry: &FrameworkEntry| entry.name == Framework::Next && !entry.is_pages_router();
     handler.framework.as_ref().is_some_and(is_app_router)
         && !paths::is_package(file)

@@ -1,7 +1,8 @@
 //! One Node process, and the frames that it sends.
 
 use super::confine::{self, Bounds, Confinement};
-use crate::base::scratch::{Process, lock};
+use crate::base::scratch::Process;
+use crate::base::sync::lock;
 use anyhow::{Context, Result};
 use serde::Serialize;
 use std::io::{BufRead, BufReader, Read, Write};

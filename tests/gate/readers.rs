@@ -26,7 +26,7 @@ pub fn read_with(reader: &str, input: &str) -> Value {
     };
     let mut stdin = tempfile::tempfile().unwrap();
     stdin.write_all(input.as_bytes()).and_then(|()| stdin.rewind()).unwrap();
-    let _turn = pgraph::base::scratch::lock(&ONE_AT_A_TIME);
+    let _turn = pgraph::base::sync::lock(&ONE_AT_A_TIME);
     let output = command.stdin(stdin).output().unwrap();
     assert!(output.status.success(), "{reader}: {}\n{input}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()

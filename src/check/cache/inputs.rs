@@ -2,7 +2,7 @@
 
 use super::fingerprint;
 use crate::base::paths;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::explore::Session;
 use crate::protocol::Lookup;
 use crate::semantic::resolve::{resolve, settings_in};

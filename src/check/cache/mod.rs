@@ -28,7 +28,7 @@ pub struct Cache {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Entry {
+struct CacheEntry {
     /// Its modules are relative to the working directory.
     checked: Checked,
     inputs: Inputs,
@@ -83,7 +83,7 @@ impl Cache {
     }
 
     pub fn load(&self, key: blake3::Hash) -> Option<Checked> {
-        let Entry { checked, inputs, fingerprint, only_in } = self.store.read(key)?;
+        let CacheEntry { checked, inputs, fingerprint, only_in } = self.store.read(key)?;
         let holds = only_in.is_none_or(|dir| dir == paths::working_dir())
             && self.fingerprints.at_start(&inputs)?.to_string() == fingerprint;
         holds.then(|| Checked { modules: checked.modules.iter().map(|it| paths::absolute(it)).collect(), ..checked })
@@ -94,6 +94,6 @@ impl Cache {
         let modules = checked.modules.iter().map(|module| paths::display(module).into()).collect();
         let checked = Checked { modules, ..checked.clone() };
         let only_in = quotes_project(&checked).then(|| paths::working_dir().into());
-        self.store.write(key, &Entry { checked, inputs, fingerprint: fingerprint.to_string(), only_in });
+        self.store.write(key, &CacheEntry { checked, inputs, fingerprint: fingerprint.to_string(), only_in });
     }
 }

@@ -4,7 +4,7 @@
 //! same with any number of cores.
 
 use super::Session;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::graph::Run;
 use crate::protocol::Plan;
 use crate::rewrite::Code;

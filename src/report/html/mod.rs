@@ -68,7 +68,7 @@ impl Section<'_> {
         let listing = self.listing(sources);
         let articles = self.findings.iter().map(|finding| article(finding, &listing));
         let articles: String = articles.chain([self.unchecked(&listing)]).collect();
-        let link = |node: &crate::base::picture::Node| listing.address(node.file.as_deref()?, node.line?);
+        let link = |node: &crate::base::picture::PictureNode| listing.address(node.file.as_deref()?, node.line?);
         let graph = self.handler.graph.as_ref().map(|picture| match svg::render(&Drawing::of(picture, true), &link) {
             Ok(svg) => format!("<figure>{svg}<figcaption>Select a node to see its line.</figcaption></figure>"),
             Err(error) => format!("<figure><figcaption>{}</figcaption></figure>", markup(&error.to_string())),

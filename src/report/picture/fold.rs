@@ -1,6 +1,6 @@
 //! Folds the uneventful steps of a large graph, so that its findings can be seen at a glance.
 
-use crate::base::picture::{FindingMark, Node, NodeKind, Picture};
+use crate::base::picture::{FindingMark, NodeKind, Picture, PictureNode};
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Bfs, Dfs, Reversed, Walker};
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ enum GroupKey<'a> {
 ///
 /// All that one finding loses is one group. Uneventful nodes join if they follow from the same findings and endings and
 /// lead to the same, so folding never changes what a finding or the response waits for.
-pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&Node>> {
+pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&PictureNode>> {
     let nodes = &picture.nodes;
     if !may_fold || nodes.len() <= SMALL {
         return nodes.iter().map(|node| vec![node]).collect();
@@ -33,7 +33,7 @@ pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&Node>> {
         let reversed = Reversed(&graph);
         Dfs::new(reversed, id).iter(reversed).for_each(|earlier| relations.entry(earlier).or_default().1.push(id));
     }
-    let (mut groups, mut known) = (Vec::<Vec<&Node>>::new(), BTreeMap::new());
+    let (mut groups, mut known) = (Vec::<Vec<&PictureNode>>::new(), BTreeMap::new());
     for (id, node) in nodes.iter().enumerate() {
         let key = match node.lost.then(|| finding_that_loses(&graph, nodes, id)).flatten() {
             Some(finding) => GroupKey::LostBy(&finding.file, finding.line),
@@ -50,11 +50,15 @@ pub fn groups(picture: &Picture, may_fold: bool) -> Vec<Vec<&Node>> {
 }
 
 /// The finding of a lost node, which for a `catch` or a combinator is that of the lost work before it.
-fn finding_that_loses<'a>(graph: &DiGraphMap<usize, ()>, nodes: &'a [Node], id: usize) -> Option<&'a FindingMark> {
+fn finding_that_loses<'a>(
+    graph: &DiGraphMap<usize, ()>,
+    nodes: &'a [PictureNode],
+    id: usize,
+) -> Option<&'a FindingMark> {
     let earlier = Bfs::new(Reversed(graph), id).iter(Reversed(graph)).filter_map(|id| nodes.get(id));
     earlier.filter(|node| node.lost && node.kind == NodeKind::Operation).find_map(|node| node.findings.first())
 }
 
-fn is_eventful(node: &Node) -> bool {
+fn is_eventful(node: &PictureNode) -> bool {
     node.lost || !node.findings.is_empty() || matches!(node.kind, NodeKind::Init | NodeKind::Response | NodeKind::End)
 }

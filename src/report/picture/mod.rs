@@ -6,7 +6,7 @@ pub(super) mod mermaid;
 mod placement;
 pub(super) mod svg;
 
-use crate::base::picture::{EdgeKind, Node, NodeKind, Picture};
+use crate::base::picture::{EdgeKind, NodeKind, Picture, PictureNode};
 use crate::base::words::{one_line, shorten};
 use crate::rules::Rule;
 use anyhow::Result;
@@ -51,7 +51,7 @@ pub(super) struct Drawing<'a> {
 struct Figure<'a> {
     /// Its place in `Drawing::figures`.
     id: usize,
-    first: &'a Node,
+    first: &'a PictureNode,
     look: Look,
     lines: Vec<String>,
 }
@@ -60,7 +60,7 @@ impl<'a> Drawing<'a> {
     pub fn of(picture: &'a Picture, may_fold: bool) -> Self {
         let groups = fold::groups(picture, may_fold);
         let members = groups.iter().enumerate().flat_map(|(id, group)| group.iter().map(move |node| (node.id, id)));
-        let figure = |(id, group): (usize, &Vec<&'a Node>)| {
+        let figure = |(id, group): (usize, &Vec<&'a PictureNode>)| {
             let first = group[0];
             let (look, mut lines) = match group.len() {
                 1 => (look(first), caption(first)),
@@ -97,7 +97,7 @@ struct Look {
 
 const FOLDED: Look = Look { name: "folded", shape: FigureShape::Box, fill: "#f6f8fa", border: "#8c959f", bold: false };
 
-fn look(node: &Node) -> Look {
+fn look(node: &PictureNode) -> Look {
     let (name, shape, fill, border, bold) = match node.kind {
         _ if node.lost => ("lost", FigureShape::Hexagon, "#ffebe9", LOST_INK, true),
         _ if !node.findings.is_empty() => ("flagged", FigureShape::Rounded, "#fff8c5", "#9a6700", true),
@@ -115,7 +115,7 @@ fn short(text: &str) -> String {
     shorten(&one_line(text), LABEL_LIMIT)
 }
 
-fn title(node: &Node) -> String {
+fn title(node: &PictureNode) -> String {
     short(&node.label) + &if node.count > 1 { format!(" ×{}", node.count) } else { String::new() }
 }
 
@@ -123,12 +123,12 @@ fn place(file: &str, line: u32) -> String {
     format!("{}:{line}", short(file.rsplit('/').next().unwrap_or(file)))
 }
 
-fn place_of(node: &Node) -> Option<String> {
+fn place_of(node: &PictureNode) -> Option<String> {
     Some(place(node.file.as_deref()?, node.line?))
 }
 
 /// What a node says: its code, then its request, its place and its findings if it has them.
-fn caption(node: &Node) -> Vec<String> {
+fn caption(node: &PictureNode) -> Vec<String> {
     let request = node.request.as_deref().filter(|request| *request != node.label).map(short);
     let findings = node.findings.iter().filter_map(|finding| {
         let is_here = node.file.as_ref() == Some(&finding.file) && node.line == Some(finding.line);
@@ -141,8 +141,8 @@ fn caption(node: &Node) -> Vec<String> {
 }
 
 /// What a folded node says: how many steps it has, and the first of them.
-fn listing(group: &[&Node]) -> Vec<String> {
-    let step = |node: &&Node| [title(node)].into_iter().chain(place_of(node)).collect::<Vec<_>>().join(" at ");
+fn listing(group: &[&PictureNode]) -> Vec<String> {
+    let step = |node: &&PictureNode| [title(node)].into_iter().chain(place_of(node)).collect::<Vec<_>>().join(" at ");
     let more = (group.len() > STEPS_LISTED).then(|| format!("and {} more", group.len() - STEPS_LISTED));
     let marks = || group.iter().flat_map(|node| &node.findings);
     let dropped = marks().next().map(|it| format!(" dropped at {}", place(&it.file, it.line))).unwrap_or_default();

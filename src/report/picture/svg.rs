@@ -2,7 +2,7 @@
 
 use super::placement::{Placement, place};
 use super::{Arrow, Drawing, EDGE_INK, Figure, FigureShape, LOST_INK};
-use crate::base::picture::Node;
+use crate::base::picture::PictureNode;
 use crate::base::words::markup;
 use anyhow::Result;
 use layout::core::geometry::{Point, Position};
@@ -14,7 +14,7 @@ const MARGIN: f64 = 16.;
 const POINT: f64 = 14.;
 
 /// `link` gives the address that a node leads to, if any.
-pub fn render(Drawing { figures, arrows }: &Drawing, link: &dyn Fn(&Node) -> Option<String>) -> Result<String> {
+pub fn render(Drawing { figures, arrows }: &Drawing, link: &dyn Fn(&PictureNode) -> Option<String>) -> Result<String> {
     let Placement { places, routes, labels } = place(figures.iter().map(size_of), arrows)?;
     let labels = labels.into_iter().zip(arrows).filter(|(_, arrow)| arrow.from != arrow.to && !arrow.label.is_empty());
     let labels: Vec<_> = labels.map(|(at, arrow)| (at, &arrow.label)).collect();

@@ -4,6 +4,7 @@ use super::Prober;
 use crate::rewrite::build::{self, number, probe};
 use crate::rewrite::shape;
 use crate::rewrite::sites::{Extent, SiteKind};
+use crate::semantic::ast::{bound_names, declared_names};
 use rustc_hash::FxHashSet;
 use swc_common::{DUMMY_SP, Span};
 use swc_ecma_ast::*;
@@ -64,19 +65,11 @@ struct Unfreeze<'a>(&'a FxHashSet<Id>);
 
 impl VisitMut for Unfreeze<'_> {
     fn visit_mut_var_decl(&mut self, declaration: &mut VarDecl) {
-        let mut names = declaration.decls.iter().flat_map(|declarator| shape::bindings(&declarator.name));
+        let mut names = declaration.decls.iter().flat_map(|declarator| bound_names(&declarator.name));
         if declaration.kind == VarDeclKind::Const && names.any(|name| self.0.contains(&name.to_id())) {
             declaration.kind = VarDeclKind::Let;
         }
         declaration.visit_mut_children_with(self);
-    }
-}
-
-fn declared_by(declaration: &Decl) -> Vec<Ident> {
-    match declaration {
-        Decl::Fn(FnDecl { ident, .. }) | Decl::Class(ClassDecl { ident, .. }) => vec![ident.clone()],
-        Decl::Var(variables) => variables.decls.iter().flat_map(|it| shape::bindings(&it.name)).collect(),
-        _ => Vec::new(),
     }
 }
 
@@ -123,7 +116,7 @@ impl Prober<'_> {
                 module.body.iter().filter_map(declaration).collect()
             }
         };
-        let names = declarations.into_iter().flat_map(declared_by).filter(|name| !name.span.is_dummy());
+        let names = declarations.into_iter().flat_map(declared_names).filter(|name| !name.span.is_dummy());
         let names = build::object(names.map(|name| (PropName::Str(name.sym.clone().into()), name.into())));
         let reader = ArrowExpr { body: Box::new(ArrowFunctionBody::Expr(names.into())), ..Default::default() };
         let declares = probe("declares", [self.tag(), reader.into()]);

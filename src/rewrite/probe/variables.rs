@@ -2,9 +2,9 @@
 
 use super::Prober;
 use crate::rewrite::build::wrap;
-use crate::rewrite::shape;
 use crate::rewrite::sites::{SiteKind, State};
 use crate::rewrite::state::may_differ;
+use crate::semantic::ast::bound_names;
 use swc_common::{Span, Spanned};
 use swc_ecma_ast::*;
 use swc_ecma_visit::VisitMutWith;
@@ -70,7 +70,7 @@ impl Prober<'_> {
             AssignTarget::Simple(SimpleAssignTarget::Paren(target)) => self.visit_reference(&mut target.expr),
             AssignTarget::Simple(other) => other.visit_mut_with(self),
             AssignTarget::Pat(pattern) => {
-                for name in shape::bindings(&*pattern) {
+                for name in bound_names(&*pattern) {
                     self.report(written(self.shared.variable(&name)), span, &mut assignment.right);
                 }
                 pattern.visit_mut_with(self);

@@ -1,6 +1,6 @@
 //! What the language's own functions and methods do with values.
 
-use super::flow::{Call, CallId, Cell, EVERY, Flow, NOTHING, Use};
+use super::flow::{CallId, CallState, Cell, EVERY, Flow, NOTHING, Use};
 use super::{How, Origin};
 use crate::semantic::tree::{Kind, Slot};
 
@@ -23,7 +23,7 @@ impl Flow {
     /// Applies what the call would do if it were the built-in that it is named as. Returns whether that is all that
     /// it can do with its arguments; `map.get()` may just as well be a package's, which calls the function it is given.
     pub(super) fn apply_built_in(&mut self, call: CallId) -> bool {
-        let Call { at, receiver, result, .. } = self.calls[call];
+        let CallState { at, receiver, result, .. } = self.calls[call];
         let arguments: Vec<_> = self.calls[call].arguments.iter().map(|(cell, _)| *cell).collect();
         let [first, second] = [0, 1].map(|position| arguments.get(position).copied().unwrap_or(NOTHING));
         let node = at.node;
@@ -94,7 +94,7 @@ impl Flow {
 
     /// The values of an object or a list, or of a list of pairs, as a new collection.
     fn flattened(&mut self, call: CallId, source: Cell) -> Cell {
-        let Call { at, .. } = self.calls[call];
+        let CallState { at, .. } = self.calls[call];
         let mut items = self.read(source, EVERY, at);
         if matches!(at.node.called(), "Map" | "fromEntries") {
             items = self.read(items, EVERY, at);
@@ -106,7 +106,7 @@ impl Flow {
     }
 
     fn iterate(&mut self, call: CallId, function: Cell) -> bool {
-        let Call { at, receiver, result, .. } = self.calls[call];
+        let CallState { at, receiver, result, .. } = self.calls[call];
         let (argument, returned) = (self.read(receiver, EVERY, at), self.cell());
         let how = if at.node.is_mapping() { How::Mapping } else { How::Iteration };
         self.watch(function, Use::Callback { call, how, argument, result: returned });
@@ -123,7 +123,7 @@ impl Flow {
     }
 
     fn use_collection(&mut self, call: CallId, method: &str, arguments: &[Cell]) {
-        let Call { receiver, result, .. } = self.calls[call];
+        let CallState { receiver, result, .. } = self.calls[call];
         match method {
             "push" | "unshift" | "add" | "set" => {
                 let items = self.union(arguments.iter().copied());

@@ -1,6 +1,6 @@
 //! What a call does with values, for each kind of callee.
 
-use super::flow::{At, Body, BodyId, Call, CallId, Cell, EVERY, Flow, Foreign, NOTHING, Shape, Use, Value};
+use super::flow::{At, Body, BodyId, CallId, CallState, Cell, EVERY, Flow, ForeignValue, NOTHING, Shape, Use, ValueId};
 use super::{How, Origin, Syntax, is_data_method};
 use crate::semantic::Module;
 use crate::semantic::tree::{Kind, Slot};
@@ -39,10 +39,21 @@ fn is_given_function(call: Syntax) -> bool {
 }
 
 impl Flow {
-    pub(super) fn add_call(&mut self, at: At, receiver: Cell, arguments: Vec<(Cell, bool)>) -> CallId {
+    fn add_call(&mut self, at: At, receiver: Cell, arguments: Vec<(Cell, bool)>) -> CallId {
         let (bodies, foreign, given, results) = Default::default();
         let (result, callee, is_built_in) = (self.cell(), NOTHING, false);
-        self.calls.push(Call { at, callee, receiver, arguments, result, is_built_in, bodies, foreign, given, results });
+        self.calls.push(CallState {
+            at,
+            callee,
+            receiver,
+            arguments,
+            result,
+            is_built_in,
+            bodies,
+            foreign,
+            given,
+            results,
+        });
         self.bodies[at.body].calls.push(self.calls.len() - 1);
         self.calls.len() - 1
     }
@@ -73,7 +84,7 @@ impl Flow {
     }
 
     /// The body that a call of the closure runs.
-    pub(super) fn body_for(&mut self, closure: Value, call: Option<CallId>) -> Option<BodyId> {
+    pub(super) fn body_for(&mut self, closure: ValueId, call: Option<CallId>) -> Option<BodyId> {
         let Shape::Function { node, made_in } = self.shapes[closure] else { return None };
         let caller = call.map(|call| self.calls[call].at);
         let copies = caller.map_or(0, |at| self.bodies[at.body].copies + 1);
@@ -113,8 +124,8 @@ impl Flow {
         is_new
     }
 
-    pub(super) fn call_value(&mut self, call: CallId, value: Value, how: How) {
-        let Call { at, receiver, result, is_built_in, .. } = self.calls[call];
+    pub(super) fn call_value(&mut self, call: CallId, value: ValueId, how: How) {
+        let CallState { at, receiver, result, is_built_in, .. } = self.calls[call];
         let constructs = at.node.is(Kind::New);
         match self.shapes[value] {
             Shape::Function { node, .. } => {
@@ -155,7 +166,7 @@ impl Flow {
         }
     }
 
-    pub(super) fn call_back(&mut self, call: CallId, value: Value, how: How, argument: Cell, result: Cell) {
+    pub(super) fn call_back(&mut self, call: CallId, value: ValueId, how: How, argument: Cell, result: Cell) {
         if let Some(body) = self.body_for(value, None) {
             self.connect(call, body, how);
             self.pass(body, &[(argument, matches!(how, How::Called | How::Executor))]);
@@ -167,7 +178,7 @@ impl Flow {
         }
     }
 
-    pub(super) fn call_getter(&mut self, getter: Value, owner: Value, into: Cell, at: At) {
+    pub(super) fn call_getter(&mut self, getter: ValueId, owner: ValueId, into: Cell, at: At) {
         let receiver = self.holding(owner);
         let call = self.add_call(at, receiver, Vec::new());
         self.call_value(call, getter, How::Called);
@@ -175,19 +186,20 @@ impl Flow {
     }
 
     /// Passes a body what foreign code would.
-    pub(super) fn pass_foreign(&mut self, body: BodyId, caller: Option<Value>, at: At) {
+    pub(super) fn pass_foreign(&mut self, body: BodyId, caller: Option<ValueId>, at: At) {
         let origin = caller.and_then(|caller| self.as_foreign(caller)).map_or(Origin::Platform, |it| it.origin);
         let count = self.bodies[body].parameters.len().max(1);
         let argument = |position| {
             let from = caller.map(|caller| (caller, "()"));
-            let value = self.foreign(at, "(argument)", Foreign { origin, from, at: at.node, argument: Some(position) });
+            let value =
+                self.foreign(at, "(argument)", ForeignValue { origin, from, at: at.node, argument: Some(position) });
             (self.holding(value), false)
         };
         let arguments: Vec<_> = (0..count).map(argument).collect();
         self.pass(body, &arguments);
     }
 
-    pub(super) fn give(&mut self, call: CallId, value: Value, depth: usize) {
+    pub(super) fn give(&mut self, call: CallId, value: ValueId, depth: usize) {
         if !self.given.insert((call, value)) {
             return;
         }
@@ -211,7 +223,7 @@ impl Flow {
         }
     }
 
-    pub(super) fn give_back(&mut self, call: CallId, value: Value) {
+    pub(super) fn give_back(&mut self, call: CallId, value: ValueId) {
         match self.shapes[value] {
             Shape::Function { .. } => self.give(call, value, 0),
             Shape::Object => {
@@ -235,17 +247,17 @@ impl Flow {
         while self.settled_calls < self.calls.len() {
             let call = self.settled_calls;
             self.settled_calls += 1;
-            let Call { at, is_built_in, ref bodies, ref foreign, callee, .. } = self.calls[call];
+            let CallState { at, is_built_in, ref bodies, ref foreign, callee, .. } = self.calls[call];
             let is_known = !bodies.iter().all(|(_, how)| *how == How::Given) || is_built_in;
-            let is_class = |&value: &Value| matches!(self.shapes[value], Shape::Class { .. });
+            let is_class = |&value: &ValueId| matches!(self.shapes[value], Shape::Class { .. });
             if is_known || self.values(callee).iter().any(is_class) {
                 continue;
             }
-            let is_argument = |&value: &Value| self.as_foreign(value).is_some_and(|it| it.argument.is_some());
+            let is_argument = |&value: &ValueId| self.as_foreign(value).is_some_and(|it| it.argument.is_some());
             let may_be_users = foreign.iter().all(is_argument);
             if foreign.is_empty() {
                 let owner = self.coming_from(Origin::Unknown, at, None);
-                let named = Foreign { origin: Origin::Unknown, from: None, at: at.node, argument: None };
+                let named = ForeignValue { origin: Origin::Unknown, from: None, at: at.node, argument: None };
                 let unknown = self.derived(owner, named, at.node.called(), at);
                 self.call_value(call, unknown, How::Called);
             }
@@ -258,7 +270,7 @@ impl Flow {
     }
 }
 
-fn calls_its_arguments(call: Syntax, callee: Foreign) -> bool {
+fn calls_its_arguments(call: Syntax, callee: ForeignValue) -> bool {
     match callee.origin {
         Origin::Global(name) => !matches!(name, "console" | "JSON" | "Response" | "Object" | "Array" | "Error"),
         // React runs effects and event handlers only in the browser.

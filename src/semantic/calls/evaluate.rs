@@ -1,6 +1,6 @@
 //! What each kind of syntax does with values.
 
-use super::flow::{At, Body, BodyId, Cell, EVERY, Flow, NOTHING, Shape, Use, Value};
+use super::flow::{At, Body, BodyId, Cell, EVERY, Flow, NOTHING, Shape, Use, ValueId};
 use super::{Origin, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
@@ -145,7 +145,7 @@ impl Flow {
         self.read(owner, if at.node.name().is_empty() { EVERY } else { at.node.name() }, at)
     }
 
-    pub(super) fn closure(&mut self, At { node, body }: At) -> Value {
+    pub(super) fn closure(&mut self, At { node, body }: At) -> ValueId {
         let closure = self.value(Shape::Function { node, made_in: body });
         self.closures.entry(node).or_default().push(closure);
         if let Some(name) = node.child(Slot::OwnName) {
@@ -169,7 +169,7 @@ impl Flow {
     }
 
     /// Gives an object or a class one of its members.
-    fn define(&mut self, owner: Value, member: Syntax, body: BodyId) {
+    fn define(&mut self, owner: ValueId, member: Syntax, body: BodyId) {
         let (name, code) = match member.kind() {
             Kind::Property => (member.name(), member.child(Slot::Value)),
             Kind::Function => (member.name(), Some(member)),

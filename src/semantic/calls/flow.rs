@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 
 pub(super) type Cell = usize;
-pub(super) type Value = usize;
+pub(super) type ValueId = usize;
 pub(super) type BodyId = usize;
 pub(super) type CallId = usize;
 pub(super) type Name = &'static str;
@@ -36,15 +36,15 @@ pub(super) enum Shape {
     },
     Object,
     List,
-    Foreign(Foreign),
+    Foreign(ForeignValue),
 }
 
 /// A value that code other than the user's made.
 #[derive(Clone, Copy)]
-pub(super) struct Foreign {
+pub(super) struct ForeignValue {
     pub origin: Origin,
     /// The value that it was taken from, and by which name or call.
-    pub from: Option<(Value, Name)>,
+    pub from: Option<(ValueId, Name)>,
     pub at: Syntax,
     /// The position of the argument that it came from, if foreign code passed it to a function of the user's.
     pub argument: Option<usize>,
@@ -70,7 +70,7 @@ pub(super) enum Use {
         from: Cell,
     },
     /// The value has all that the arriving one has, as by `extends` or by spreading.
-    InheritedBy(Value),
+    InheritedBy(ValueId),
     /// The arriving value inherits from those of this cell.
     InheritsFrom(Cell),
     /// If it is a list or a map, it takes these items, or gives its own.
@@ -113,7 +113,7 @@ pub(super) struct Body {
     pub ends: Vec<Syntax>,
 }
 
-pub(super) struct Call {
+pub(super) struct CallState {
     pub at: At,
     pub callee: Cell,
     pub receiver: Cell,
@@ -124,21 +124,21 @@ pub(super) struct Call {
     pub is_built_in: bool,
     pub bodies: Vec<(BodyId, How)>,
     /// The foreign values that it calls, those that it gives to them, and those that they give back.
-    pub foreign: Vec<Value>,
-    pub given: Vec<Value>,
-    pub results: Vec<Value>,
+    pub foreign: Vec<ValueId>,
+    pub given: Vec<ValueId>,
+    pub results: Vec<ValueId>,
 }
 
 #[derive(Default)]
 struct CellState {
-    values: Vec<Value>,
+    values: Vec<ValueId>,
     uses: Vec<Use>,
     foreign_count: usize,
 }
 
 #[derive(Default)]
 struct Inheritance {
-    parents: Vec<Value>,
+    parents: Vec<ValueId>,
     /// The reads that the value cannot answer itself.
     reads: Vec<Use>,
 }
@@ -148,33 +148,33 @@ pub(super) struct Flow {
     pub edits: Edits,
     pub shapes: Vec<Shape>,
     pub bodies: Vec<Body>,
-    pub calls: Vec<Call>,
+    pub calls: Vec<CallState>,
     /// Each module's body and the cell of its `module.exports`.
     pub modules: FxHashMap<&'static Path, (BodyId, Cell)>,
     /// The names that an object or a class defines itself, with the getter if one does.
-    pub defined: FxHashMap<(Value, Name), Option<Value>>,
+    pub defined: FxHashMap<(ValueId, Name), Option<ValueId>>,
     /// The names in each object literal.
-    pub names: FxHashMap<Value, Vec<Name>>,
+    pub names: FxHashMap<ValueId, Vec<Name>>,
     pub variables: FxHashMap<(BodyId, u32), Cell>,
     /// The cells of `this` and of `super` in each class.
     pub classes: FxHashMap<At, (Cell, Cell)>,
-    pub closures: FxHashMap<Syntax, Vec<Value>>,
-    pub methods: FxHashMap<Name, Vec<Value>>,
-    pub entered: FxHashMap<(Value, Option<CallId>), BodyId>,
+    pub closures: FxHashMap<Syntax, Vec<ValueId>>,
+    pub methods: FxHashMap<Name, Vec<ValueId>>,
+    pub entered: FxHashMap<(ValueId, Option<CallId>), BodyId>,
     pub takes_functions: FxHashMap<Syntax, bool>,
-    pub given: FxHashSet<(CallId, Value)>,
+    pub given: FxHashSet<(CallId, ValueId)>,
     /// How many calls have been looked at for want of a callee.
     pub settled_calls: usize,
     cells: Vec<CellState>,
-    held: FxHashSet<(Cell, Value)>,
+    held: FxHashSet<(Cell, ValueId)>,
     linked: FxHashSet<(Cell, Cell)>,
-    properties: FxHashMap<(Value, Name), Cell>,
-    asked_of_parents: FxHashSet<(Value, Name)>,
-    inheritance: FxHashMap<Value, Inheritance>,
-    foreign: FxHashMap<(At, Origin, Name, Option<usize>), Value>,
+    properties: FxHashMap<(ValueId, Name), Cell>,
+    asked_of_parents: FxHashSet<(ValueId, Name)>,
+    inheritance: FxHashMap<ValueId, Inheritance>,
+    foreign: FxHashMap<(At, Origin, Name, Option<usize>), ValueId>,
     /// What the user's code leaves with foreign code, which hands it back under the same name: `req.user`, `ctx.db`.
     deposits: FxHashMap<Name, Cell>,
-    work: VecDeque<(Use, Value)>,
+    work: VecDeque<(Use, ValueId)>,
 }
 
 impl Flow {
@@ -187,27 +187,27 @@ impl Flow {
         self.cells.len() - 1
     }
 
-    pub fn value(&mut self, shape: Shape) -> Value {
+    pub fn value(&mut self, shape: Shape) -> ValueId {
         self.shapes.push(shape);
         self.shapes.len() - 1
     }
 
-    pub fn holding(&mut self, value: Value) -> Cell {
+    pub fn holding(&mut self, value: ValueId) -> Cell {
         let cell = self.cell();
         self.add(cell, value);
         cell
     }
 
-    pub fn values(&self, cell: Cell) -> &[Value] {
+    pub fn values(&self, cell: Cell) -> &[ValueId] {
         &self.cells[cell].values
     }
 
-    pub fn as_foreign(&self, value: Value) -> Option<Foreign> {
+    pub fn as_foreign(&self, value: ValueId) -> Option<ForeignValue> {
         if let Shape::Foreign(foreign) = self.shapes[value] { Some(foreign) } else { None }
     }
 
-    pub fn add(&mut self, cell: Cell, value: Value) {
-        let origin = |value: &Value| self.as_foreign(*value).map(|foreign| foreign.origin);
+    pub fn add(&mut self, cell: Cell, value: ValueId) {
+        let origin = |value: &ValueId| self.as_foreign(*value).map(|foreign| foreign.origin);
         let is_foreign = origin(&value).is_some();
         let state = &self.cells[cell];
         let is_full = is_foreign && state.foreign_count >= MAX_FOREIGN_VALUES;
@@ -260,7 +260,7 @@ impl Flow {
         self.holding(list)
     }
 
-    pub fn property(&mut self, owner: Value, name: Name) -> Cell {
+    pub fn property(&mut self, owner: ValueId, name: Name) -> Cell {
         let next = self.cells.len();
         let cell = *self.properties.entry((owner, name)).or_insert(next);
         if cell == next { self.cell() } else { cell }
@@ -273,22 +273,22 @@ impl Flow {
     }
 
     /// One value for each place and origin, so that a chain such as `query = query.where()` comes to an end.
-    pub fn foreign(&mut self, at: At, step: Name, foreign: Foreign) -> Value {
+    pub fn foreign(&mut self, at: At, step: Name, foreign: ForeignValue) -> ValueId {
         let next = self.shapes.len();
         let value = *self.foreign.entry((at, foreign.origin, step, foreign.argument)).or_insert(next);
         if value == next { self.value(Shape::Foreign(foreign)) } else { value }
     }
 
-    pub fn coming_from(&mut self, origin: Origin, at: At, argument: Option<usize>) -> Value {
-        self.foreign(at, "", Foreign { origin, from: None, at: at.node, argument })
+    pub fn coming_from(&mut self, origin: Origin, at: At, argument: Option<usize>) -> ValueId {
+        self.foreign(at, "", ForeignValue { origin, from: None, at: at.node, argument })
     }
 
     /// What a foreign value gives for `step`: a name, or `()` for a call.
-    pub fn derived(&mut self, value: Value, of: Foreign, step: Name, at: At) -> Value {
-        self.foreign(at, step, Foreign { from: Some((value, step)), at: at.node, ..of })
+    pub fn derived(&mut self, value: ValueId, of: ForeignValue, step: Name, at: At) -> ValueId {
+        self.foreign(at, step, ForeignValue { from: Some((value, step)), at: at.node, ..of })
     }
 
-    pub fn write(&mut self, owner: Value, name: Name, from: Cell) {
+    pub fn write(&mut self, owner: ValueId, name: Name, from: Cell) {
         match self.shapes[owner] {
             _ if from == NOTHING => {}
             Shape::Foreign(_) if name == COMPUTED => {}
@@ -307,7 +307,7 @@ impl Flow {
         }
     }
 
-    fn read_from(&mut self, owner: Value, name: Name, into: Cell, at: At) {
+    fn read_from(&mut self, owner: ValueId, name: Name, into: Cell, at: At) {
         match self.shapes[owner] {
             Shape::Foreign(foreign) => {
                 let member = self.derived(owner, foreign, name, at);
@@ -341,7 +341,7 @@ impl Flow {
         }
     }
 
-    fn inherit(&mut self, heir: Value, parent: Value) {
+    fn inherit(&mut self, heir: ValueId, parent: ValueId) {
         let inheritance = self.inheritance.entry(heir).or_default();
         if heir == parent || inheritance.parents.contains(&parent) {
             return;
@@ -383,7 +383,7 @@ impl Flow {
     }
 
     /// The names that `owner` has been given, with their cells, in order.
-    pub fn fields(&mut self, owner: Value) -> Vec<(Name, Cell)> {
+    pub fn fields(&mut self, owner: ValueId) -> Vec<(Name, Cell)> {
         let names = self.names.get(&owner).cloned().unwrap_or_default();
         names.into_iter().map(|name| (name, self.property(owner, name))).collect()
     }

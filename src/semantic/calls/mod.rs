@@ -13,7 +13,7 @@ pub use built_ins::is_data_method;
 
 use super::tree::{Kind, Node, Slot};
 use super::{Edits, Module};
-use flow::{At, BodyId, Cell, EVERY, Flow, NOTHING, Shape, Value};
+use flow::{At, BodyId, Cell, EVERY, Flow, NOTHING, Shape, ValueId};
 use reach::{Phase, Root, Traversal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -92,7 +92,7 @@ struct Calls {
     reached: FxHashSet<Syntax>,
     callees: FxHashMap<Syntax, Vec<Edge>>,
     callers: FxHashMap<Syntax, Vec<Edge>>,
-    foreign: FxHashMap<Syntax, Vec<Value>>,
+    foreign: FxHashMap<Syntax, Vec<ValueId>>,
     served: FxHashSet<Syntax>,
     /// The calls that may go to one of several functions, as through a table.
     ambiguous: FxHashSet<Syntax>,
@@ -194,7 +194,7 @@ impl CallGraph {
         }
     }
 
-    fn call_from_outside(&mut self, closure: Value) {
+    fn call_from_outside(&mut self, closure: ValueId) {
         if let Some(body) = self.flow.body_for(closure, None) {
             self.flow.pass_foreign(body, None, At { node: self.flow.bodies[body].node, body });
             self.roots.push(Root::Body(body, Phase::Invocation));
@@ -223,7 +223,7 @@ impl CallGraph {
         self.entries.extend(is_entry.then_some(function));
     }
 
-    fn closures_of(&mut self, module: &'static Module, function: Syntax) -> Vec<Value> {
+    fn closures_of(&mut self, module: &'static Module, function: Syntax) -> Vec<ValueId> {
         let (program, _) = self.flow.module(module);
         if !self.flow.closures.contains_key(&function) {
             let outer = function.function().and_then(|outer| self.closures_of(module, outer).first().copied());

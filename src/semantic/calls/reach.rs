@@ -4,7 +4,7 @@
 //! It is reached once the handler is, or uses, a value that holds it. A value that takes the handler's requests also leads
 //! to what it was given to, as `receiver` does to the listeners of `new App({ receiver })`.
 
-use super::flow::{BodyId, CallId, Flow, Value};
+use super::flow::{BodyId, CallId, Flow, ValueId};
 use super::{Calls, Edge, How, Origin, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,7 +24,7 @@ pub(super) enum Phase {
 pub(super) enum Root {
     Body(BodyId, Phase),
     /// The handler is this foreign value.
-    Holder(Value),
+    Holder(ValueId),
     /// The handler is what this call registers with the platform.
     Registration(CallId),
 }
@@ -37,12 +37,12 @@ pub(super) struct Traversal<'a> {
     visited: FxHashSet<(BodyId, Phase)>,
     waiting: Vec<(BodyId, Phase)>,
     edges: FxHashSet<Edge>,
-    holdings: FxHashMap<Value, Vec<CallId>>,
+    holdings: FxHashMap<ValueId, Vec<CallId>>,
     /// Each value that an invocation uses, with the first call that does.
-    used: FxHashMap<Value, Option<Syntax>>,
+    used: FxHashMap<ValueId, Option<Syntax>>,
     released: FxHashSet<(CallId, Option<Syntax>)>,
     /// For each value, those that it was given to while modules loaded, and that may have attached themselves to it.
-    attached: FxHashMap<Value, Vec<Value>>,
+    attached: FxHashMap<ValueId, Vec<ValueId>>,
     /// The calls that pass on what the platform gave the handler.
     dispatches: FxHashSet<Syntax>,
 }
@@ -99,7 +99,7 @@ impl<'a> Traversal<'a> {
                 known.push(value);
             }
         }
-        let is_later = |&value: &Value| self.flow.as_foreign(value).is_some_and(|it| it.argument > Some(0));
+        let is_later = |&value: &ValueId| self.flow.as_foreign(value).is_some_and(|it| it.argument > Some(0));
         if call.arguments.iter().any(|&(cell, _)| self.flow.values(cell).iter().any(is_later)) {
             self.calls.passing_later_arguments.insert(node);
         }
@@ -116,7 +116,7 @@ impl<'a> Traversal<'a> {
             }
         }
         if phase == Phase::Invocation {
-            let is_event = |&value: &Value| {
+            let is_event = |&value: &ValueId| {
                 self.flow.as_foreign(value).is_some_and(|it| it.origin == Origin::Platform && it.from.is_none())
             };
             if call.arguments.first().is_some_and(|&(cell, _)| self.flow.values(cell).iter().any(is_event)) {
@@ -129,7 +129,7 @@ impl<'a> Traversal<'a> {
     }
 
     /// The foreign value and those that it was taken from.
-    fn lineage(&self, value: Value) -> impl Iterator<Item = Value> + use<'a> {
+    fn lineage(&self, value: ValueId) -> impl Iterator<Item = ValueId> + use<'a> {
         let flow = self.flow;
         std::iter::successors(Some(value), move |&value| Some(flow.as_foreign(value)?.from?.0))
     }
@@ -142,10 +142,11 @@ impl<'a> Traversal<'a> {
             return;
         }
         let mut holders = call.results.clone();
-        let is_made = |value: &Value| self.flow.as_foreign(*value).is_some_and(|it| matches!(it.from, Some((_, "()"))));
+        let is_made =
+            |value: &ValueId| self.flow.as_foreign(*value).is_some_and(|it| matches!(it.from, Some((_, "()"))));
         if let Some(statement) = node.last_link().wrapped().within(Kind::ExpressionStatement) {
-            let made_at = |value: &Value| self.flow.as_foreign(*value).map(|foreign| foreign.at);
-            let is_outside = |value: &Value| made_at(value).is_some_and(|at| !statement.holds(at));
+            let made_at = |value: &ValueId| self.flow.as_foreign(*value).map(|foreign| foreign.at);
+            let is_outside = |value: &ValueId| made_at(value).is_some_and(|at| !statement.holds(at));
             let receivers = self.flow.values(call.receiver).iter().chain(&call.foreign);
             let owners = receivers.filter_map(|&value| self.lineage(value).filter(is_outside).find(is_made));
             holders.extend(owners);
@@ -161,7 +162,7 @@ impl<'a> Traversal<'a> {
         }
     }
 
-    fn use_value(&mut self, value: Value, user: Option<Syntax>) {
+    fn use_value(&mut self, value: ValueId, user: Option<Syntax>) {
         for value in self.lineage(value) {
             self.used.entry(value).or_insert(user);
             for call in self.holdings.get(&value).cloned().unwrap_or_default() {

@@ -18,7 +18,8 @@ mod system {
 }
 
 use crate::base::options::Allow;
-use crate::base::scratch::{Process, lock};
+use crate::base::scratch::Process;
+use crate::base::sync::lock;
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;

@@ -5,7 +5,7 @@ use super::is_named_node;
 use super::seccomp::{Paused, Watched};
 use crate::base::options::Allow;
 use crate::base::paths;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use libc::c_long;
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -24,7 +24,7 @@ enum Named {
 }
 
 #[derive(Clone, Copy)]
-enum Effect {
+enum CallEffect {
     /// Opens a file, with flags in the given argument.
     Opens(Named, usize),
     MakesFolder(Named),
@@ -35,10 +35,10 @@ enum Effect {
     Connects,
 }
 
-use Effect::*;
+use CallEffect::*;
 use Named::*;
 
-const CALLS: &[(c_long, Effect)] = &[
+const CALLS: &[(c_long, CallEffect)] = &[
     (libc::SYS_openat, Opens(InFolder(0), 2)),
     (libc::SYS_mkdirat, MakesFolder(InFolder(0))),
     (libc::SYS_mknodat, Changes(InFolder(0))),
@@ -60,7 +60,7 @@ const CALLS: &[(c_long, Effect)] = &[
 ];
 
 #[cfg(target_arch = "x86_64")]
-const CALLS_OF_ARCHITECTURE: &[(c_long, Effect)] = &[
+const CALLS_OF_ARCHITECTURE: &[(c_long, CallEffect)] = &[
     (libc::SYS_open, Opens(ByPath(0), 1)),
     (libc::SYS_creat, Changes(ByPath(0))),
     (libc::SYS_mkdir, MakesFolder(ByPath(0))),
@@ -77,7 +77,7 @@ const CALLS_OF_ARCHITECTURE: &[(c_long, Effect)] = &[
 
 /// This is `renameat`, which the `libc` crate does not name on every target.
 #[cfg(target_arch = "aarch64")]
-const CALLS_OF_ARCHITECTURE: &[(c_long, Effect)] = &[(38, Moves(InFolder(0), InFolder(2)))];
+const CALLS_OF_ARCHITECTURE: &[(c_long, CallEffect)] = &[(38, Moves(InFolder(0), InFolder(2)))];
 
 const WRITING_FLAGS: i32 = libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC;
 /// Writing to these changes no file.
@@ -85,7 +85,7 @@ const STREAMS: [&str; 6] = ["/dev/null", "/dev/tty", "/dev/stdout", "/dev/stderr
 /// The C library tries these sockets by itself, and does without them.
 const SYSTEM_SERVICES: [&str; 3] = ["/var/run/nscd", "/run/systemd", "/dev/log"];
 
-fn all_calls() -> impl Iterator<Item = (c_long, Effect)> {
+fn all_calls() -> impl Iterator<Item = (c_long, CallEffect)> {
     CALLS.iter().chain(CALLS_OF_ARCHITECTURE).copied()
 }
 

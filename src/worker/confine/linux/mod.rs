@@ -26,7 +26,7 @@ pub fn spawn(command: &mut Command, bounds: &Bounds, confinement: &Arc<Confineme
     // it from Node, but the referee can.
     let node_files = files_to_execute(&program);
     let referee = Referee::new(bounds, node_files.is_none(), confinement.clone());
-    let (sender, listener) = mpsc::channel::<seccomp::Listener>();
+    let (sender, listener) = mpsc::channel::<seccomp::NotifyListener>();
     thread::Builder::new()
         .spawn(move || listener.recv().map(|listener| listener.serve(|call| referee.refuses(call))))?;
 

@@ -22,7 +22,7 @@ pub struct Paused {
     pub arguments: [u64; 6],
 }
 
-pub struct Listener(OwnedFd);
+pub struct NotifyListener(OwnedFd);
 
 fn filter(watched: &[Watched]) -> Vec<sock_filter> {
     let instruction = |code: u32, k, jt, jf| sock_filter { code: code as u16, jt, jf, k };
@@ -52,7 +52,7 @@ fn filter(watched: &[Watched]) -> Vec<sock_filter> {
 }
 
 /// Binds the calling thread for good. Another thread must serve the listener.
-pub fn watch_thread(watched: &[Watched]) -> io::Result<Listener> {
+pub fn watch_thread(watched: &[Watched]) -> io::Result<NotifyListener> {
     if !is_supported() {
         return Err(io::ErrorKind::Unsupported.into());
     }
@@ -65,12 +65,12 @@ pub fn watch_thread(watched: &[Watched]) -> io::Result<Listener> {
         libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1_usize, 0_usize, 0_usize, 0_usize);
         match libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &raw const program) {
             -1 => Err(io::Error::last_os_error()),
-            descriptor => Ok(Listener(OwnedFd::from_raw_fd(descriptor as i32))),
+            descriptor => Ok(NotifyListener(OwnedFd::from_raw_fd(descriptor as i32))),
         }
     }
 }
 
-impl Listener {
+impl NotifyListener {
     /// Answers until the last watched process has gone. A call that is refused fails with `EACCES`.
     pub fn serve(self, refuses: impl Fn(&Paused) -> bool) {
         let descriptor = self.0.as_raw_fd();

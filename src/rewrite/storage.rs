@@ -1,6 +1,7 @@
 //! The variables and fields in which a promise may be kept, and which of them the code means to wait for.
 
 use super::shape::{self, as_member};
+use crate::semantic::ast::bound_names;
 use rustc_hash::FxHashSet;
 use swc_common::SyntaxContext;
 use swc_ecma_ast::*;
@@ -16,12 +17,12 @@ pub fn variable(name: &Ident) -> Storage {
 }
 
 /// For `jobs[index]`, the list.
-pub fn member_slot(member: &MemberExpr) -> Option<Storage> {
-    shape::property(&member.prop).map(|field| (field, None)).or_else(|| slot(&member.obj))
+pub fn member_storage(member: &MemberExpr) -> Option<Storage> {
+    shape::property(&member.prop).map(|field| (field, None)).or_else(|| storage_of(&member.obj))
 }
 
-pub fn slot(expr: &Expr) -> Option<Storage> {
-    expr.unwrap_parens().as_ident().map(variable).or_else(|| member_slot(as_member(expr)?))
+pub fn storage_of(expr: &Expr) -> Option<Storage> {
+    expr.unwrap_parens().as_ident().map(variable).or_else(|| member_storage(as_member(expr)?))
 }
 
 #[derive(Default)]
@@ -47,20 +48,20 @@ impl StorageUses {
     }
 
     pub fn loop_over(&mut self, list: &Expr, head: &ForHead) {
-        let Some(list) = slot(list) else { return };
-        self.loops.extend(shape::bindings(head).iter().map(|item| (list.clone(), variable(item))));
+        let Some(list) = storage_of(list) else { return };
+        self.loops.extend(bound_names(head).iter().map(|item| (list.clone(), variable(item))));
     }
 
-    /// The slots that are awaited, or returned for a caller to await, and the lists of those.
+    /// The places that are awaited, or returned for a caller to await, and the lists of those.
     pub fn waited_for(self) -> FxHashSet<Storage> {
-        let mut slots = self.awaited;
-        slots.extend(self.returned.into_iter().filter(|slot| !self.read_as_value.contains(slot)));
+        let mut places = self.awaited;
+        places.extend(self.returned.into_iter().filter(|place| !self.read_as_value.contains(place)));
         // An inner loop comes later, and may go over the item of an outer one.
         for (list, item) in self.loops.into_iter().rev() {
-            if slots.contains(&item) {
-                slots.insert(list);
+            if places.contains(&item) {
+                places.insert(list);
             }
         }
-        slots
+        places
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::model::TickId;
-use crate::base::picture::{Node, NodeKind};
+use crate::base::picture::{NodeKind, PictureNode};
 use crate::base::verdict::Location;
 use crate::protocol::MarkKind;
 use crate::rewrite::Code;
@@ -18,19 +18,19 @@ fn place(location: &Option<Location>) -> Option<(String, u32)> {
 }
 
 impl Landmarks {
-    pub(super) fn start_node(&self) -> Node {
-        Node::new(0, NodeKind::Init, "start", place(&self.start))
+    pub(super) fn start_node(&self) -> PictureNode {
+        PictureNode::new(0, NodeKind::Init, "start", place(&self.start))
     }
 
     /// Adds the response and `end()`, if the run has them, and returns each with every tick that it waits for.
-    pub(super) fn add_endings(&self, nodes: &mut Vec<Node>, run: &Run, code: &Code) -> Vec<(usize, TickId)> {
+    pub(super) fn add_endings(&self, nodes: &mut Vec<PictureNode>, run: &Run, code: &Code) -> Vec<(usize, TickId)> {
         let graph = &run.graph;
         let mut waits_for = Vec::new();
         for mark in [MarkKind::Response, MarkKind::End].into_iter().filter_map(|kind| graph.marks(kind).next()) {
             let id = nodes.len();
             nodes.push(match mark.kind {
-                MarkKind::End => Node::new(id, NodeKind::End, "end()", code.place(graph.site(mark.frame))),
-                _ => Node::new(id, NodeKind::Response, "response", place(&self.response)),
+                MarkKind::End => PictureNode::new(id, NodeKind::End, "end()", code.place(graph.site(mark.frame))),
+                _ => PictureNode::new(id, NodeKind::Response, "response", place(&self.response)),
             });
             // An empty event loop has waited for everything.
             if graph.marks(MarkKind::Drained).any(|drained| drained.tick == mark.tick) {
