@@ -6,9 +6,9 @@ const { exported, exportedFunction } = require('../platforms/exports');
 const { CLIENT_IP, ORIGIN } = require('../platforms/http/request');
 const web = require('../platforms/http/web');
 const { lacking, reachFor } = require('../platforms/keep-alive');
-const { isGuessed } = require('../platforms/packages/support');
+const { guess, isGuessed } = require('../platforms/packages/support');
 const { variable } = require('../platforms/variables');
-const { withEveryName } = require('../packages/service');
+const { withEveryName } = require('../packages/every-name');
 const values = require('../values');
 const { RequestScope, entry, hooks, mayBeOn, platformContext, workerContext } = require('./application');
 const { everyVariable, incoming, validInput, withUnknownFields } = require('./inputs');
@@ -150,7 +150,7 @@ const CALLS = {
 /** @param {string} specifier */
 function exportsOf(specifier) {
   if (specifier.startsWith('astro:env/')) return everyVariable({ getSecret: variable });
-  if (specifier === 'astro:schema') return { z: require('../platforms/packages/support').guess('zod').z };
+  if (specifier === 'astro:schema') return { z: guess('zod').z };
   if (specifier.endsWith('middleware')) return { sequence, defineMiddleware: same };
   if (specifier === 'astro/fetch') return { FetchState: class {}, astro: async () => pipeline.get()() };
   if (specifier !== 'astro:actions') return {};

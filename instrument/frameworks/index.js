@@ -1,6 +1,7 @@
 'use strict';
 // A framework calls a handler and supplies modules; the platform under it decides when the function terminates.
 
+const { packageName } = require('../kernel/facts');
 const run = require('../kernel/run');
 const { platformOf } = require('../platforms');
 const { lacking } = require('../platforms/keep-alive');
@@ -79,7 +80,7 @@ function create(specifier) {
   const supplier = supplierOf(specifier);
   if (!supplier) return undefined;
   const isPackage = /^@?[\w-]+(?:\/|$)/.test(specifier);
-  if (isPackage) run.usedStandIn(specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/'), false);
+  if (isPackage) run.usedStandIn(packageName(specifier), false);
   const exports = frameworkNamed(supplier.framework).exportsOf(specifier);
   return require('node:util').types.isProxy(exports) ? exports : withGuesses(specifier, exports);
 }

@@ -2,10 +2,10 @@
 // TanStack Start: server functions and server routes, inside their own middleware and that of src/start.ts.
 
 const { exported, exportedFunction } = require('../platforms/exports');
-const { CLIENT_IP } = require('../platforms/http/request');
+const { CLIENT_IP, cookiesOf } = require('../platforms/http/request');
 const web = require('../platforms/http/web');
 const { keepAlive } = require('../platforms/keep-alive');
-const { isGuessed } = require('../platforms/packages/support');
+const { isGuessed, withGuesses } = require('../platforms/packages/support');
 const values = require('../values');
 const { RequestScope, entry, hooks } = require('./application');
 const { incoming, validInput } = require('./inputs');
@@ -94,7 +94,7 @@ function serverFunction({ middleware = [], validator, handler, method = 'GET' })
 }
 
 /** @param {any} options of `createFileRoute`, or the table of `createServerFileRoute` */
-const route = (options) => require('../platforms/packages/support').withGuesses('@tanstack/react-router', { options });
+const route = (options) => withGuesses('@tanstack/react-router', { options });
 
 /** @param {unknown[]} middleware */
 const serverRoute = (middleware = []) => ({
@@ -141,7 +141,7 @@ const REQUEST_EXPORTS = {
   getRequestHost: () => scope.get().url.host,
   getRequestIP: () => CLIENT_IP,
   getCookie: (/** @type {string} */ name) => scope.get().cookies.get(name)?.value,
-  getCookies: () => require('../platforms/http/request').cookiesOf(scope.get().parts),
+  getCookies: () => cookiesOf(scope.get().parts),
   getResponseHeaders: () => new Headers(),
   useSession,
   getSession: useSession,

@@ -1,5 +1,5 @@
 'use strict';
-// Whose a file is, and its text as it is on disk.
+// Whose a file is, its text as it is on disk, and which files are on the real stack.
 
 const { readFileSync } = require('node:fs');
 const path = require('node:path');
@@ -15,4 +15,17 @@ function isPackageFile(file) {
 /** @param {string} file */
 const readText = (file) => readFileSync(file, 'utf8').replace(/^\ufeff/, '');
 
-module.exports = { isPackageFile, readText };
+/**
+ * The files of the caller and of its own callers, innermost first. A stack trace is slow, so this is for rare events.
+ * @param {number} depth
+ */
+function callingFiles(depth) {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.stackTraceLimit = depth + 1;
+  Error.prepareStackTrace = (_, sites) => sites;
+  const sites = /** @type {NodeJS.CallSite[]} */ (/** @type {unknown} */ (new Error().stack));
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return sites.slice(1).flatMap((site) => site.getFileName() || []);
+}
+
+module.exports = { callingFiles, isPackageFile, readText };

@@ -5,7 +5,7 @@ const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const values = require('../values');
 
-/** @typedef {import('../kernel/operations').Description & { errorFields?: object }} Request */
+/** @typedef {import('../kernel/operations').Description & { errorFields?: object }} ServiceRequest */
 /** @typedef {(error: any, reply?: any) => void} Callback */
 
 /**
@@ -17,7 +17,7 @@ const failureOf = (label, fields) =>
   run.intended(values.failure(label, Object.assign(new Error(`${label} failed`), fields)));
 
 /**
- * @param {Request} request
+ * @param {ServiceRequest} request
  * @param {() => unknown} produce makes the reply, unless the user has configured one
  * @param {Callback} callback
  */
@@ -45,36 +45,4 @@ function callbackOrPromise(args, begin) {
   return typeof last === 'function' ? void begin(/** @type {Callback} */ (last)) : promiseOf(begin);
 }
 
-/**
- * `known`, with each other name made by `make` on first use.
- * @template {object} T
- * @param {T} known
- * @param {(name: string) => unknown} make
- * @returns {T}
- */
-function withEveryName(known, make) {
-  const made = new Map();
-  return new Proxy(known, {
-    get(target, key, receiver) {
-      if (typeof key === 'symbol' || key in target) return Reflect.get(target, key, receiver);
-      if (key === 'then' || key === 'toJSON') return undefined;
-      if (!made.has(key)) made.set(key, make(key));
-      return made.get(key);
-    },
-  });
-}
-
-/**
- * The exports of a package with every name. The names come through the prototype, and `__esModule` is set, because
- * the imports that compilers write copy only the names that are listed.
- * @template {object} T
- * @param {T} known
- * @param {(name: string) => unknown} make
- * @returns {T}
- */
-function openModule(known, make) {
-  const member = (/** @type {string} */ name) => (name === 'default' ? known : name === '__esModule' || make(name));
-  return Object.setPrototypeOf(known, withEveryName(Object.create(Object.getPrototypeOf(known)), member));
-}
-
-module.exports = { callService, callbackOrPromise, failureOf, openModule, promiseOf, withEveryName };
+module.exports = { callService, callbackOrPromise, failureOf, promiseOf };

@@ -38,3 +38,6 @@ export interface Script {
   /** By event, what its listeners get. */
   listenerArguments?: Record<string, () => unknown[]>;
 }
+
+/** A result in a list of one, as `undefined` is a result too; nothing if the next rule is to decide. */
+export type Decided = [unknown] | undefined;

@@ -4,7 +4,7 @@
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const values = require('../values');
-const { withEveryName } = require('../packages/service');
+const { withEveryName } = require('../packages/every-name');
 
 /**
  * An operation that gives what `produce` returns, unless the explorer makes it fail.

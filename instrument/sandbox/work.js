@@ -1,12 +1,15 @@
 'use strict';
 // What the fakes have in common.
 
+const { callingFiles } = require('../kernel/files');
 const { stack } = require('../kernel/frames');
 const operations = require('../kernel/operations');
 const run = require('../kernel/run');
 const { abortError } = require('../kernel/timers');
 
 /** @typedef {import('../kernel/frames').Frame} Frame */
+
+const SOCKET_INTERNALS = /^node:(?:net|tls|internal\/util)$/;
 
 /** This file loads before timers become virtual. */
 const realTimers = { setTimeout, clearTimeout };
@@ -49,14 +52,8 @@ const systemError = (code, syscall, subject = '') =>
  * Stack traces are slow, so this is for rare events such as a new connection.
  */
 function callingPackage() {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, { prepareStackTrace: (/** @type {Error} */ _, /** @type {unknown} */ sites) => sites });
-  Error.stackTraceLimit = 12;
-  const sites = /** @type {NodeJS.CallSite[]} */ (/** @type {unknown} */ (new Error().stack));
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  const caller = sites
-    .map((site) => site.getFileName() ?? '')
-    .find((file) => file !== '' && !file.startsWith(__dirname) && !/^node:(?:net|tls|internal\/util)$/.test(file));
+  const isBetween = (/** @type {string} */ file) => file.startsWith(__dirname) || SOCKET_INTERNALS.test(file);
+  const caller = callingFiles(12).find((file) => !isBetween(file));
   if (caller === undefined || caller.startsWith('node:')) return 'node';
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(caller.replaceAll('\\', '/'))?.[1] ?? '';
 }

@@ -3,7 +3,7 @@
 // Without them, one helper such as `orDefault(value, fallback)` would merge all the values that go through it.
 
 /** @typedef {import('./knowledge').Place} Place */
-/** @typedef {{ id: number, place: Place, calls: Calls }} Visit a place, as reached through some calls */
+/** @typedef {{ id: number, place: Place, calls: CallStack }} Visit a place, as reached through some calls */
 
 /** Past this depth the outer calls are forgotten, as they are in a recursion. */
 const MAX_DEPTH = 6;
@@ -11,12 +11,12 @@ const MAX_DEPTH = 6;
 let visitCount = 0;
 
 /** Equal stacks are the same object, and so are equal visits. */
-class Calls {
-  static NONE = new Calls([]);
+class CallStack {
+  static NONE = new CallStack([]);
 
-  /** @type {Map<Place, Calls>} */
+  /** @type {Map<Place, CallStack>} */
   #inner = new Map();
-  /** @type {Map<Place, Calls>} */
+  /** @type {Map<Place, CallStack>} */
   #during = new Map();
   /** @type {Map<Place, Visit>} */
   #visits = new Map();
@@ -24,7 +24,7 @@ class Calls {
   /**
    * @param {Place[]} running the results of the calls that were running when the value was made
    * @param {Place} [innermost] the result of the latest call that the value was passed to
-   * @param {Calls} [outer]
+   * @param {CallStack} [outer]
    */
   constructor(running, innermost, outer) {
     this.running = running;
@@ -32,7 +32,7 @@ class Calls {
     this.outer = outer;
     /** @type {number} */
     this.depth = outer ? outer.depth + 1 : 0;
-    /** @type {Calls} */
+    /** @type {CallStack} */
     this.root = outer?.root ?? this;
   }
 
@@ -41,16 +41,16 @@ class Calls {
    * @param {Place} call
    */
   during(call) {
-    return entry(this.#during, call, () => new Calls([...this.running, call]));
+    return entry(this.#during, call, () => new CallStack([...this.running, call]));
   }
 
   /**
    * @param {Place} call
-   * @returns {Calls}
+   * @returns {CallStack}
    */
   into(call) {
     if (this.depth === MAX_DEPTH || this.#isInside(call)) return this.root.into(call);
-    return entry(this.#inner, call, () => new Calls(this.running, call, this));
+    return entry(this.#inner, call, () => new CallStack(this.running, call, this));
   }
 
   /**
@@ -89,4 +89,4 @@ function entry(map, key, create) {
   return value;
 }
 
-module.exports = { Calls };
+module.exports = { CallStack };

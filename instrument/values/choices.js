@@ -21,16 +21,16 @@ function choose(key, labels, subject) {
 }
 
 /**
- * Makes a value as the plan says, but keeps its choices from the explorer until `offer` is called.
+ * Makes a value as the plan says, but keeps its choices from the explorer until `announce` is called.
  * @param {() => unknown} make
- * @returns {{ value: unknown, offer?: () => void }}
+ * @returns {{ value: unknown, announce?: () => void }}
  */
 function withheld(make) {
   const outer = held;
   /** @type {NonNullable<typeof held>} */
   const own = (held = []);
   try {
-    return { value: make(), offer: () => own.splice(0).forEach((choice) => choose(...choice)) };
+    return { value: make(), announce: () => own.splice(0).forEach((choice) => choose(...choice)) };
   } finally {
     held = outer;
   }

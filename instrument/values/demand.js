@@ -1,7 +1,7 @@
 'use strict';
 // All that the user's code does with one value: the fields that it reads, its uses and its tests.
 
-const { Calls } = require('./calls');
+const { CallStack } = require('./calls');
 const { fieldsOf, foldCase, isIndex, knowledge } = require('./knowledge');
 
 /** @typedef {import('./knowledge').Place} Place */
@@ -123,7 +123,7 @@ const demandAt = (starts) => knowledge().once(`@${starts.map(({ id }) => id)}`, 
  * @param {() => Place[]} starts
  */
 const remembered = (key, starts) =>
-  knowledge().once(key, () => demandAt(starts().map((place) => Calls.NONE.at(place))));
+  knowledge().once(key, () => demandAt(starts().map((place) => CallStack.NONE.at(place))));
 
 /** @param {string} name the demand on every field of this name */
 const named = (name) => remembered(`.${name}`, () => knowledge().fieldsNamed(name));
@@ -140,7 +140,7 @@ const shared = (name) => remembered(`#${name}`, () => knowledge().shared(name));
  * @param {Place[]} callers the results of the calls that it runs inside
  */
 const onResult = (result, callers) =>
-  demandAt(result ? [callers.reduce((calls, caller) => calls.during(caller), Calls.NONE).at(result)] : []);
+  demandAt(result ? [callers.reduce((calls, caller) => calls.during(caller), CallStack.NONE).at(result)] : []);
 
 /** @param {string} name whether the code reads a field of this name, in any case, other than to call it */
 const isReadSomewhere = (name) => namedInAnyCase(name).starts.some(isReadAsData);

@@ -3,6 +3,7 @@
 
 const path = require('node:path');
 const { isPackageFile } = require('../kernel/files');
+const { callingFiles } = require('../kernel/files');
 const run = require('../kernel/run');
 const { readVariablesWith } = require('./checks');
 const demands = require('./demand');
@@ -54,20 +55,8 @@ const PLACEHOLDERS = [
   [/(?<!queue )(?:url|uri|endpoint|origin)$/, 'https://NAME.example.com'],
 ];
 
-/** The file of the code that is reading a variable. */
-function readerFile() {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, {
-    stackTraceLimit: 8,
-    prepareStackTrace: (/** @type {Error} */ _, /** @type {unknown} */ calls) => calls,
-  });
-  const calls = /** @type {NodeJS.CallSite[]} */ (/** @type {unknown} */ (new Error().stack));
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return calls.map((call) => call.getFileName()).find((file) => file && file !== __filename) ?? '';
-}
-
 function isReadByUser() {
-  const file = readerFile();
+  const file = callingFiles(7).find((caller) => caller !== __filename) ?? '';
   return !file.startsWith('node:') && !file.startsWith(OWN_DIR) && !isPackageFile(file);
 }
 
@@ -108,7 +97,10 @@ function placeholder(name) {
 /** @type {() => Map<string, string | undefined>} */
 const placeholders = run.perRun(() => new Map());
 
-/** @param {string} name */
+/**
+ * A variable's placeholder, the same throughout a run.
+ * @param {string} name
+ */
 function placeholderOnce(name) {
   const made = placeholders();
   if (!made.has(name)) {
@@ -192,10 +184,4 @@ function environment(known, objectFor) {
   });
 }
 
-/**
- * The placeholder for a variable that a platform hands over by other means than `process.env`.
- * @param {string} name
- */
-const variable = (name) => placeholderOnce(name);
-
-module.exports = { environment, variable };
+module.exports = { environment, variable: placeholderOnce };

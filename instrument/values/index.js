@@ -5,7 +5,7 @@ const { checksOf } = require('./checks');
 const demands = require('./demand');
 const { environment, variable } = require('./environment');
 const { failure } = require('./failures');
-const { encoded, invent, inventText, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
+const { encoded, invent, listOptions, objectAt, optionsAt, orAbsent } = require('./invent');
 const json = require('./json');
 const { evidentKind } = require('./kinds');
 const { withNames } = require('./labels');
@@ -36,13 +36,6 @@ function value(path) {
   const kind = evidentKind(valuePath) ?? (valuePath.demand.isUsedAs('printed') ? 'text' : 'object');
   return orAbsent(valuePath, optionsAt(valuePath, kind), { absent: null });
 }
-
-/**
- * Text for the result of the call that is running.
- * @param {string} path
- * @returns {string | undefined} nothing, if the code asks whether there is any and the explorer so chooses
- */
-const text = (path) => /** @type {string | undefined} */ (inventText(rootPath(path)));
 
 /**
  * The demand on the field `name` of the running call's result, or on the result itself if it is read as a list.
@@ -129,7 +122,6 @@ module.exports = {
   record,
   savedEvent,
   snapshot,
-  text,
   value,
   variable,
   withNames,

@@ -2,7 +2,7 @@
 // Makes up the value at a value path, and offers the explorer the others that the code can tell from it.
 
 const { checksOf, passes, rank, sought } = require('./checks');
-const { marshal } = require('./attributes');
+const { marshall } = require('./attributes');
 const { dateOptions } = require('./dates');
 const json = require('./json');
 const { encodingOf, kindOf } = require('./kinds');
@@ -158,7 +158,7 @@ function objectAt(valuePath, known = {}) {
   if (!valuePath.demand.keys.has('<unmarshalled>')) return openAt(valuePath, known, invent);
   const unmarshalled = valuePath.demanding(valuePath.demand.at('<unmarshalled>'));
   const plain = snapshot(openAt(unmarshalled, { id: new Lazy(present) }, invent));
-  return openAt(valuePath, { ...marshal(plain), ...known }, invent);
+  return openAt(valuePath, { ...marshall(plain), ...known }, invent);
 }
 
 /**

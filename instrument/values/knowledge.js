@@ -2,7 +2,7 @@
 // The hints of the modules that this run has loaded, joined into one graph of where values go.
 
 const run = require('../kernel/run');
-const { Calls } = require('./calls');
+const { CallStack } = require('./calls');
 
 /** @typedef {import('./calls').Visit} Visit */
 /** @typedef {import('./hints').Hints} Hints */
@@ -41,7 +41,7 @@ const constants = new Map();
  * @param {string} key
  * @param {T} entry
  */
-const file = (index, key, entry) => void (index.get(key)?.push(entry) ?? index.set(key, [entry]));
+const addEntry = (index, key, entry) => void (index.get(key)?.push(entry) ?? index.set(key, [entry]));
 
 /** @param {string} name the entry under which all its spellings are filed */
 const foldCase = (name) => `<any case> ${name.toLowerCase()}`;
@@ -64,16 +64,16 @@ class Module {
       place.stores = stores.map(([owner, key]) => [places[owner], key]);
       for (const [key, field] of Object.entries(fields)) {
         place.fields.set(key, places[field]);
-        file(fieldsByName, key, places[field]);
-        file(fieldsByName, foldCase(key), places[field]);
+        addEntry(fieldsByName, key, places[field]);
+        addEntry(fieldsByName, foldCase(key), places[field]);
       }
     });
     for (const [name, number] of Object.entries(hints.shared)) {
       places[number].sharedAs = name;
-      file(sharedPlaces, name, places[number]);
+      addEntry(sharedPlaces, name, places[number]);
     }
     for (const [name, operands] of Object.entries(hints.constants)) {
-      for (const operand of operands) file(constants, name, { module: this, operand });
+      for (const operand of operands) addEntry(constants, name, { module: this, operand });
     }
   }
 }
@@ -197,7 +197,7 @@ class Knowledge {
       }
       for (const [owner, key] of nesting > 0 ? place.stores : []) {
         // What is kept in `this` or in an export outlives the call.
-        const holder = (owner.sharedAs ? Calls.NONE : calls).at(owner);
+        const holder = (owner.sharedAs ? CallStack.NONE : calls).at(owner);
         for (const read of this.#readsOf(holder, key, nesting - 1)) reached.add(read);
       }
     }
@@ -228,7 +228,7 @@ const modulesByBase = new Map();
 
 run.onNextHandler(() => {
   for (const index of [sharedPlaces, fieldsByName, constants, modules, modulesByBase]) index.clear();
-  Calls.NONE = new Calls([]);
+  CallStack.NONE = new CallStack([]);
   nothing = new Knowledge();
 });
 

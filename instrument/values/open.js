@@ -19,22 +19,25 @@ const LIST_METHOD = /^(?:map|flatMap|forEach|filter|find|some|every|reduce|sort|
 const MAX_LISTED_DEPTH = 9;
 const MAX_LISTED_FIELDS = 60;
 
-/** @type {WeakMap<object, Opening>} */
-const openings = new WeakMap();
+/** @type {WeakMap<object, OpenFields>} */
+const openFields = new WeakMap();
 
 /** @param {unknown} value */
 const isPlain = (value) =>
   Array.isArray(value) ||
   (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype);
 
-/** @implements {ProxyHandler<any>} */
-class Opening {
+/**
+ * The state behind an open value: which of its fields have been made, and how to make the others.
+ * @implements {ProxyHandler<any>}
+ */
+class OpenFields {
   /** @type {Map<string, unknown>} what the template has for each field that is yet to be read */
   #waiting = new Map();
   /** @type {Set<string | symbol>} the fields that are never to be made, as they were made, set or deleted */
   #settled = new Set();
   /** @type {Map<string, () => void>} the choices behind each field that has only been printed so far */
-  #unoffered = new Map();
+  #unannounced = new Map();
   /** @type {Map<string | symbol, unknown> | undefined} what each field held before the code changed it */
   #replaced;
   #isAttached = false;
@@ -79,11 +82,11 @@ class Opening {
   #fill(key, template) {
     const valuePath = this.valuePath.field(key);
     if (template instanceof Lazy) return template.make(valuePath);
-    const opening = openings.get(/** @type {object} */ (template));
-    opening?.attach(valuePath);
+    const fields = openFields.get(/** @type {object} */ (template));
+    fields?.attach(valuePath);
     // The template may be the user's own object, which must not grow.
     const copy = () => (Array.isArray(template) ? [...template] : { .../** @type {object} */ (template) });
-    return opening ? template : openAt(valuePath, copy(), this.inventBelow);
+    return fields ? template : openAt(valuePath, copy(), this.inventBelow);
   }
 
   /**
@@ -104,13 +107,13 @@ class Opening {
    */
   #make(target, key) {
     if (typeof key === 'symbol') return;
-    if (this.#settled.has(key)) return isPrinting() ? undefined : this.#unoffered.get(key)?.();
+    if (this.#settled.has(key)) return isPrinting() ? undefined : this.#unannounced.get(key)?.();
     const isWaiting = this.#waiting.has(key);
     if (!isWaiting && !(this.invent && this.#isWanted(target, key))) return;
     this.#settled.add(key);
     const make = () => (isWaiting ? this.#fill(key, this.#waiting.get(key)) : this.invent?.(this.valuePath.field(key)));
-    const { value, offer } = isPrinting() ? withheld(make) : { value: make() };
-    if (offer) this.#unoffered.set(key, offer);
+    const { value, announce } = isPrinting() ? withheld(make) : { value: make() };
+    if (announce) this.#unannounced.set(key, announce);
     if (value === undefined) Reflect.deleteProperty(target, key);
     else Reflect.set(target, key, value);
   }
@@ -225,10 +228,10 @@ class Opening {
  * @returns {T}
  */
 function openAt(valuePath, template, invent, inventBelow = invent) {
-  if (openings.has(template) || !Object.isExtensible(template)) return template;
-  const opening = new Opening(valuePath, template, invent, inventBelow);
-  const value = new Proxy(template, opening);
-  openings.set(value, opening);
+  if (openFields.has(template) || !Object.isExtensible(template)) return template;
+  const fields = new OpenFields(valuePath, template, invent, inventBelow);
+  const value = new Proxy(template, fields);
+  openFields.set(value, fields);
   return value;
 }
 
@@ -251,6 +254,6 @@ function snapshot(value, copies = new Map()) {
  * The fields of an object. An open one gives them as they were made, whatever the code has done to them since.
  * @param {object} value
  */
-const asMade = (value) => openings.get(value)?.entriesAsMade() ?? Object.entries(value);
+const asMade = (value) => openFields.get(value)?.entriesAsMade() ?? Object.entries(value);
 
-module.exports = { asMade, isOpen: (/** @type {any} */ value) => openings.has(value), openAt, snapshot };
+module.exports = { asMade, isOpen: (/** @type {any} */ value) => openFields.has(value), openAt, snapshot };

@@ -50,8 +50,8 @@ function signRequests(isForPackage = false) {
   const { digest } = prototype;
   if (digest === patchedDigest) return;
   prototype.digest = patchedDigest = /** @this {object} */ function (/** @type {BufferEncoding} */ encoding) {
-    const { isSigned, isForPackage: isAny } = state();
-    if (!isSigned || !(isAny || runningCall()?.callee === 'digest')) return digest.call(this, encoding);
+    const mustMatch = state().isForPackage || (state().isSigned && runningCall()?.callee === 'digest');
+    if (!mustMatch) return digest.call(this, encoding);
     const bytes = Buffer.alloc(digest.call(this).length, RIGHT);
     return Buffer.isEncoding(encoding) ? bytes.toString(encoding) : bytes;
   };

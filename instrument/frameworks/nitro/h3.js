@@ -1,7 +1,7 @@
 'use strict';
 // h3's utilities. Those that are not here are guessed.
 
-const { CLIENT_IP, parsedBody } = require('../../platforms/http/request');
+const { CLIENT_IP, cookiesOf, parsedBody } = require('../../platforms/http/request');
 const { isGuessed } = require('../../platforms/packages/support');
 const values = require('../../values');
 const { redirectTo } = require('../outputs');
@@ -129,7 +129,7 @@ module.exports = {
   getRequestProtocol: () => 'https',
   getRequestIP: () => CLIENT_IP,
   getCookie: (/** @type {Event} */ event, /** @type {string} */ name) => event.cookies.get(name)?.value,
-  parseCookies: (/** @type {Event} */ event) => require('../../platforms/http/request').cookiesOf(event.parts),
+  parseCookies: (/** @type {Event} */ event) => cookiesOf(event.parts),
   useSession,
   ...named('getSession updateSession', useSession),
 

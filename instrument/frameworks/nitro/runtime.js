@@ -6,7 +6,7 @@ const { ORIGIN } = require('../../platforms/http/request');
 const { keepAlive } = require('../../platforms/keep-alive');
 const services = require('../../platforms/services');
 const { variable } = require('../../platforms/variables');
-const { withEveryName } = require('../../packages/service');
+const { withEveryName } = require('../../packages/every-name');
 const values = require('../../values');
 const { RequestScope, entry, load } = require('../application');
 

@@ -74,16 +74,14 @@ const createCookie = (name) => ({
   serialize: async () => `${name}=sample`,
 });
 
-/** @type {Record<string, AnyFunction>} what `createRequestHandler` makes, where that is not `(request, context)` */
-const HANDLERS = {
-  architect: async () => ({ statusCode: 200, headers: {}, body: '' }),
-};
+/** The handler of Architect's adapter takes Lambda's event, where the others take `(request, context)`. */
+const lambdaHandler = async () => ({ statusCode: 200, headers: {}, body: '' });
 
 /** @param {string} specifier */
 function exportsOf(specifier) {
   if (specifier.endsWith('server-build')) return { routes: {}, assets: {}, entry: {}, future: {} };
   /** @type {AnyFunction} */
-  const handler = HANDLERS[specifier.split('/')[1]] ?? ((_request, context) => handOver(context));
+  const handler = specifier.endsWith('/architect') ? lambdaHandler : (_request, context) => handOver(context);
   return {
     json,
     redirect: redirectTo,

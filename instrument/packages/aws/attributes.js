@@ -3,32 +3,9 @@
 
 const { isProxy } = require('node:util').types;
 const values = require('../../values');
+const { mapFields, marshall, toAttribute } = require('../../values/attributes');
 
 /** @typedef {import('../types').Bag} Bag */
-
-/**
- * @param {Bag} object
- * @param {(value: any) => unknown} convert
- */
-function mapFields(object, convert) {
-  const fields = Object.entries(object ?? {}).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(fields.map(([key, value]) => [key, convert(value)]));
-}
-
-/**
- * @param {any} value
- * @returns {Bag}
- */
-function toAttribute(value) {
-  if (value == null) return { NULL: true };
-  if (typeof value === 'boolean') return { BOOL: value };
-  if (typeof value === 'number' || typeof value === 'bigint') return { N: String(value) };
-  if (typeof value !== 'object') return { S: String(value) };
-  if (ArrayBuffer.isView(value)) return { B: value };
-  if (Array.isArray(value)) return { L: value.map(toAttribute) };
-  if (value instanceof Set) return { [typeof [...value][0] === 'number' ? 'NS' : 'SS']: [...value].map(String) };
-  return { M: marshall(value) };
-}
 
 /**
  * @param {any} attribute
@@ -46,9 +23,6 @@ function fromAttribute(attribute) {
   if (type === 'SS' || type === 'BS') return new Set(value);
   return type === 'NS' ? new Set(Array.from(value, Number)) : attribute;
 }
-
-/** @param {Bag} item */
-const marshall = (item) => mapFields(item, toAttribute);
 
 /**
  * A made-up item stays open, so that it still has the fields that the code goes on to read.

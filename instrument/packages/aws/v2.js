@@ -5,7 +5,8 @@ const { EventEmitter } = require('node:events');
 const operations = require('../../kernel/operations');
 const { guess } = require('../guess');
 const { isFunction } = require('../guess/mock-value');
-const { callbackOrPromise, openModule, promiseOf, withEveryName } = require('../service');
+const { openModule, withEveryName } = require('../every-name');
+const { callbackOrPromise, promiseOf } = require('../service');
 const attributes = require('./attributes');
 const { actionOf, sendRequest, signedPost, signedUrl } = require('./request');
 
@@ -235,11 +236,14 @@ class HttpRequest {
   }
 }
 
-/** @param {Bag} other the guessed rest of the SDK */
+/**
+ * What some services export beside their client.
+ * @param {Bag} other the guessed rest of the SDK
+ * @returns {Record<string, () => Bag>}
+ */
 function serviceExtras(other) {
   const { marshall, unmarshall, toAttribute, fromAttribute } = attributes;
-  /** @type {Record<string, () => Bag>} */
-  const extras = {
+  return {
     DynamoDB: () => ({
       DocumentClient: serviceClass('DynamoDB'),
       Converter: { marshall, unmarshall, input: toAttribute, output: fromAttribute },
@@ -257,7 +261,6 @@ function serviceExtras(other) {
     RDS: () => ({ Signer: other.RDS.Signer }),
     Polly: () => ({ Presigner: other.Polly.Presigner }),
   };
-  return extras;
 }
 
 /** @type {import('../types').Factory} */

@@ -6,7 +6,8 @@ const run = require('../../kernel/run');
 const values = require('../../values');
 const { rootPath } = require('../../values/value-path');
 const { guess } = require('../guess');
-const { callbackOrPromise, openModule, promiseOf, withEveryName } = require('../service');
+const { openModule, withEveryName } = require('../every-name');
+const { callbackOrPromise, promiseOf } = require('../service');
 const attributes = require('./attributes');
 const { actionOf, sendRequest, signedPost, signedUrl } = require('./request');
 

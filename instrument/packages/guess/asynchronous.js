@@ -3,7 +3,7 @@
 
 const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
-const { asynchronousKind, knownKind } = require('./evidence');
+const { asynchronousKind, knownKind } = require('./kinds');
 const { argumentsFor, runJob } = require('./callbacks');
 const { inputsOf } = require('./inputs');
 const { Pending, isFunction } = require('./mock-value');

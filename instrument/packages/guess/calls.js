@@ -11,7 +11,7 @@ const { build, builderBefore, isStep } = require('./builders');
 const { callDescribed } = require('./described');
 const { evidenceOfRequest, isOnlyReturned, noteIfDropped, notePlugins } = require('./dropped');
 const { isPipelineStage, listen, passThrough, pipe, usesAsStream } = require('./events');
-const { kindByUse, knownKind, siteOf } = require('./evidence');
+const { kindByUse, knownKind, siteOf } = require('./kinds');
 const { decorates, isAsync, isCallable, isWorker, jobAmong, parameterNames } = require('./functions');
 const { argumentsFor, isAnswer, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
 const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
@@ -69,7 +69,7 @@ function callSynchronous(call) {
 /**
  * @param {Call} call
  * @param {boolean} byUser
- * @returns {[unknown] | undefined} the result, if the call passes an event on to the user's functions
+ * @returns {import('../types').Decided} the result, if the call passes an event on to the user's functions
  */
 function passOn({ mock, args }, byUser) {
   if (byUser && args.length === 0 && mock.isResult && SUBSCRIBES.test(mock.parent?.name ?? '')) return [undefined];
@@ -97,7 +97,7 @@ function passOn({ mock, args }, byUser) {
  * @param {Call} call
  * @param {unknown} self
  * @param {boolean} byUser
- * @returns {[unknown] | undefined}
+ * @returns {import('../types').Decided}
  */
 function callConventional(call, self, byUser) {
   const { mock } = call;

@@ -47,7 +47,7 @@ function runInside(call, job) {
 
 /**
  * @param {Call} call
- * @returns {[unknown] | undefined} the result, if the row or its script decides it
+ * @returns {import('../types').Decided} the result, if the row or its script decides it
  */
 function callDescribed(call) {
   const { library, name, path } = call.mock;

@@ -5,7 +5,8 @@ const { promisify } = require('node:util');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const { profileOf } = require('../profile');
-const { promiseOf, withEveryName } = require('../service');
+const { withEveryName } = require('../every-name');
+const { promiseOf } = require('../service');
 const { awaitIsEvidence, itemsOf, settle } = require('./asynchronous');
 const { callMock, noteSetUp } = require('./calls');
 const { isCallable, isErrorFirst } = require('./functions');
@@ -73,7 +74,7 @@ const textOf = (mock) => (mock.library.name + mock.path).replace(/\W+/g, '-').re
  * The members that JavaScript itself gives a meaning.
  * @param {MockValue} mock
  * @param {string} key
- * @returns {[unknown] | undefined}
+ * @returns {import('../types').Decided}
  */
 function builtInMember(mock, key) {
   // A schema has methods of these names.

@@ -13,7 +13,7 @@ const isResponse = (value) => !mockOf(value) && isFunction(value?.setHeader) && 
 /**
  * @param {import('../types').Call} call
  * @param {boolean} byUser
- * @returns {[unknown] | undefined} the result, if this is such a call
+ * @returns {import('../types').Decided} the result, if this is such a call
  */
 function actAsMiddleware({ mock, args }, byUser) {
   const [, response] = args;

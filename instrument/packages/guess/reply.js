@@ -24,7 +24,7 @@ const NEXT_PAGE =
  * The value of a field that reports an error or a further page, which is absent unless the explorer chooses.
  * @param {string} label
  * @param {string} key
- * @returns {[unknown] | undefined} nothing for any other field
+ * @returns {import('../types').Decided} nothing for any other field
  */
 function unusualField(label, key) {
   if (NEXT_PAGE.test(key)) return [undefined];

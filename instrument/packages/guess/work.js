@@ -5,7 +5,7 @@ const { stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const { callService, failureOf } = require('../service');
 const { make } = require('../successes');
-const { CLOSES } = require('./evidence');
+const { CLOSES } = require('./kinds');
 const { runHook } = require('./callbacks');
 const { addTo, inputsOf } = require('./inputs');
 const { Pending } = require('./mock-value');
@@ -27,7 +27,7 @@ function orderedReceiver({ mock }) {
 /**
  * @param {Call} call
  * @param {Callback} callback
- * @param {Partial<import('../service').Request> & { waitsForAll?: boolean }} [options]
+ * @param {Partial<import('../service').ServiceRequest> & { waitsForAll?: boolean }} [options]
  */
 function operate(call, callback, { waitsForAll = false, ...description } = {}) {
   const { library, path } = call.mock;

@@ -3,7 +3,7 @@
 
 const sandboxFetch = require('../../sandbox/net/fetch');
 const { guess } = require('../guess');
-const { openModule } = require('../service');
+const { openModule } = require('../every-name');
 const { METHODS, dataOf, exchanged, statusError, streamOf } = require('./exchange');
 
 /** @typedef {import('../types').Bag} Bag */
@@ -37,7 +37,7 @@ function nodeFetch() {
     let stream;
     const fields = new Map(Object.entries(received.headers));
     return {
-      ...{ status, url, ok: status < 300, statusText: received.ok ? 'OK' : 'Error', redirected: false },
+      status, url, ok: status < 300, statusText: received.ok ? 'OK' : 'Error', redirected: false,
       headers: Object.assign(fields, {
         get: (/** @type {string} */ name) => received.headers[name.toLowerCase()] ?? null,
         raw: () => received.headers,

@@ -13,7 +13,7 @@ class TimeoutError extends RequestError {}
 
 /** @param {Bag} options */
 const sentOf = ({ method, prefixUrl, baseUrl, url, searchParams, query, headers, json, form, body }) => ({
-  ...{ method, base: prefixUrl || baseUrl, url, query: searchParams ?? query, headers },
+  method, base: prefixUrl || baseUrl, url, query: searchParams ?? query, headers,
   body: body ?? form ?? json,
 });
 

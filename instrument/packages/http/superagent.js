@@ -2,7 +2,8 @@
 // superagent, whose requests are sent by `end`, `then` or `pipe`.
 
 const operations = require('../../kernel/operations');
-const { promiseOf, withEveryName } = require('../service');
+const { withEveryName } = require('../every-name');
+const { promiseOf } = require('../service');
 const { METHODS, dataOf, exchange, statusError, streamOf } = require('./exchange');
 
 /** @typedef {import('../types').Bag} Bag */

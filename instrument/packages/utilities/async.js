@@ -3,7 +3,7 @@
 
 const { guess } = require('../guess');
 const { isFunction } = require('../guess/mock-value');
-const { openModule } = require('../service');
+const { openModule } = require('../every-name');
 const { mapLimited } = require('./collections');
 const { Queue } = require('./promises');
 
@@ -160,8 +160,8 @@ function queue(worker, concurrency = 1) {
   /** @type {Fn} */
   const pushAsync = (tasks) => forEachTask(tasks, add);
   return {
-    ...{ push, pushAsync, unshift: push, unshiftAsync: pushAsync },
-    ...{ error() {}, length: () => jobs.size, idle: () => jobs.size + jobs.pending === 0 },
+    push, pushAsync, unshift: push, unshiftAsync: pushAsync,
+    error() {}, length: () => jobs.size, idle: () => jobs.size + jobs.pending === 0,
     get drain() {
       return (/** @type {Fn | undefined} */ callback) => (callback ? void (drained = callback) : jobs.onIdle());
     },
@@ -203,7 +203,7 @@ function create(specifier) {
       (fn) =>
       async (/** @type {unknown[]} */ ...args) =>
         fn(...args),
-    ...{ nextTick: process.nextTick, setImmediate },
+    nextTick: process.nextTick, setImmediate,
   };
   const exports = openModule(helpers, (name) =>
     Object.hasOwn(FLOWS, name) ? exposed(FLOWS[name]) : guess('async')[name],

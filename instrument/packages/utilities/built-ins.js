@@ -5,7 +5,7 @@ const { callbackify } = require('node:util');
 const sandbox = require('../../sandbox');
 const { guess } = require('../guess');
 const { isFunction } = require('../guess/mock-value');
-const { openModule } = require('../service');
+const { openModule } = require('../every-name');
 
 /** @typedef {import('../types').Bag} Bag */
 /** @typedef {import('../types').Fn} Fn */
@@ -39,8 +39,8 @@ function additions(fs, then) {
   /** @type {Fn} */
   const readJson = (file) => then(fs.readFile(file, 'utf8'), JSON.parse);
   return {
-    ...{ ensureDir, mkdirp: ensureDir, mkdirs: ensureDir, remove, outputFile, outputJson, outputJSON: outputJson },
-    ...{ readJson, readJSON: readJson, writeJson: outputJson, writeJSON: outputJson },
+    ensureDir, mkdirp: ensureDir, mkdirs: ensureDir, remove, outputFile, outputJson, outputJSON: outputJson,
+    readJson, readJSON: readJson, writeJson: outputJson, writeJSON: outputJson,
     emptyDir: (dir) => then(remove(dir), () => ensureDir(dir)),
     ensureFile: (file) => then(ensureDir(dirname(file)), () => fs.appendFile(file, '')),
     copy: (from, to) => fs.cp(from, to, { recursive: true }),

@@ -3,7 +3,7 @@
 
 const { isDeepStrictEqual, types } = require('node:util');
 const { guess } = require('../guess');
-const { withEveryName } = require('../service');
+const { withEveryName } = require('../every-name');
 
 /** @typedef {import('../types').Bag} Bag */
 /** @typedef {import('../types').Fn} Fn */
@@ -124,7 +124,7 @@ const isOfType = (type) => (value) => typeof value === type;
 
 /** @type {import('../types').Methods} */
 const FUNCTIONS = {
-  ...{ cloneDeep, debounce, get, groupBy, isPlainObject, map, memoize, merge, set, values },
+  cloneDeep, debounce, get, groupBy, isPlainObject, map, memoize, merge, set, values,
   forEach(collection, visit) {
     entries(collection).every(([key, value]) => visit(value, key, collection) !== false);
     return collection;
@@ -197,8 +197,8 @@ const FUNCTIONS = {
   isArray: Array.isArray,
   isObject: (value) => Object(value) === value,
   isError: (value) => value instanceof Error,
-  ...{ isUndefined: isOfType('undefined'), isString: isOfType('string'), isNumber: isOfType('number') },
-  ...{ isBoolean: isOfType('boolean'), isFunction: isOfType('function') },
+  isUndefined: isOfType('undefined'), isString: isOfType('string'), isNumber: isOfType('number'),
+  isBoolean: isOfType('boolean'), isFunction: isOfType('function'),
   once: (fn) => memoize(fn, () => 0),
   after: (count, fn) =>
     /** @this {unknown} */
@@ -219,9 +219,9 @@ const FUNCTIONS = {
 };
 
 const ALIASES = {
-  ...{ each: 'forEach', forOwn: 'forEach', forIn: 'forEach', extend: 'assign', assignIn: 'assign', first: 'head' },
-  ...{ entries: 'toPairs', orderBy: 'sortBy', sum: 'sumBy', pluck: 'map', contains: 'includes', where: 'filter' },
-  ...{ findWhere: 'find', defaultsDeep: 'defaults', sample: 'head', shuffle: 'values', toArray: 'values' },
+  each: 'forEach', forOwn: 'forEach', forIn: 'forEach', extend: 'assign', assignIn: 'assign', first: 'head',
+  entries: 'toPairs', orderBy: 'sortBy', sum: 'sumBy', pluck: 'map', contains: 'includes', where: 'filter',
+  findWhere: 'find', defaultsDeep: 'defaults', sample: 'head', shuffle: 'values', toArray: 'values',
 };
 for (const [alias, name] of Object.entries(ALIASES)) FUNCTIONS[alias] = FUNCTIONS[name];
 

@@ -3,7 +3,7 @@
 
 const { EventEmitter } = require('node:events');
 const { promisify } = require('node:util');
-const { withEveryName } = require('../service');
+const { withEveryName } = require('../every-name');
 const { delay, mapLimited, withDeadline } = require('./collections');
 const { createCo } = require('./coroutines');
 

@@ -3,7 +3,7 @@
 
 const run = require('../../kernel/run');
 const values = require('../../values');
-const { withEveryName } = require('../../packages/service');
+const { withEveryName } = require('../../packages/every-name');
 const { waitUntil } = require('../answer');
 const services = require('../services');
 const { createBinding } = require('./bindings');

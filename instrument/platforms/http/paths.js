@@ -79,4 +79,4 @@ function matchPath(pattern, path, whole = true) {
   return { matched: found[0], params: Object.fromEntries(values.filter(([, value]) => value !== undefined)) };
 }
 
-module.exports = { EXAMPLE_SEGMENT, examplePath, joinPaths, matchPath, patternText };
+module.exports = { examplePath, joinPaths, matchPath, patternText };

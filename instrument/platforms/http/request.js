@@ -3,7 +3,7 @@
 
 const run = require('../../kernel/run');
 const values = require('../../values');
-const { withEveryName } = require('../../packages/service');
+const { withEveryName } = require('../../packages/every-name');
 const routes = require('./routes');
 
 /** @typedef {import('../types').HttpRequest} HttpRequest */
@@ -69,7 +69,7 @@ function announce(source, request) {
   const state = current();
   source?.named(`a generated request, ${method} ${path}`);
   values.asEvent({
-    ...{ method, path, query },
+    method, path, query,
     get headers() {
       const cookie = [...state.cookies].map((name) => `${name}=${COOKIE}`).join('; ');
       return { ...headers, ...(cookie && { cookie }), ...(state.form && { 'content-type': FORM_TYPE }) };

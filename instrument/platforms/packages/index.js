@@ -9,6 +9,7 @@ const { noteKnownRouter } = require('../../values/events/written-routes');
  * @typedef {object} Package
  * @property {RegExp} name matches the specifiers
  * @property {string} file whose `create(specifier)` makes the stand-in; without that, the package is guessed
+ * @property {boolean} [routes] whether it is a router that has each of its routes run
  * @property {boolean} [adapted] whether the file's `adapt` is given the installed package's module
  */
 
@@ -26,24 +27,22 @@ const PACKAGES = [
   { name: /^(?:serverless-http|@(?:vendia|codegenie)\/serverless-express)$/, file: './lambda-http', adapted: true },
   { name: /^(?:@fastify\/aws-lambda|aws-lambda-fastify|@?hono\/aws-lambda)$/, file: './lambda-http', adapted: true },
   { name: /^(?:@middy\/core|middy)$/, file: './middy/core' },
-  { name: /^@middy\/http-router$/, file: './middy/router', adapted: true },
+  { name: /^@middy\/http-router$/, file: './middy/router', adapted: true, routes: true },
   { name: /^(?:@middy\/|middy\/middlewares$)/, file: './middy/middleware' },
-  { name: /^express$/, file: './express', adapted: true },
+  { name: /^express$/, file: './express', adapted: true, routes: true },
   { name: /^(?:cors|cookie-parser|body-parser|express-async-handler)$/, file: './express/middleware' },
-  { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true },
-  { name: /^hono\/(?:http-exception|factory|adapter|streaming)$/, file: './routers/hono' },
+  { name: /^hono(?:\/tiny|\/quick)?$/, file: './routers/hono', adapted: true, routes: true },
+  { name: /^hono\/(?:http-exception|factory|adapter|streaming)$/, file: './routers/hono', routes: true },
   // Hono 5 has its adapters in packages of their own.
-  { name: /^@?hono\/(?:vercel|netlify|cloudflare-pages|service-worker)$/, file: './routers/hono' },
-  { name: /^itty-router$/, file: './routers/itty', adapted: true },
-  { name: /^koa$/, file: './routers/koa', adapted: true },
-  { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa' },
-  { name: /^fastify$/, file: './routers/fastify', adapted: true },
-  { name: /^fastify-plugin$/, file: './routers/fastify' },
-  { name: /^@nestjs\/(?:common|core|platform-express|platform-fastify)$/, file: './nest' },
-  { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true },
+  { name: /^@?hono\/(?:vercel|netlify|cloudflare-pages|service-worker)$/, file: './routers/hono', routes: true },
+  { name: /^itty-router$/, file: './routers/itty', adapted: true, routes: true },
+  { name: /^koa$/, file: './routers/koa', adapted: true, routes: true },
+  { name: /^(?:@koa\/|koa-)router$/, file: './routers/koa', routes: true },
+  { name: /^fastify$/, file: './routers/fastify', adapted: true, routes: true },
+  { name: /^fastify-plugin$/, file: './routers/fastify', routes: true },
+  { name: /^@nestjs\/(?:common|core|platform-express|platform-fastify)$/, file: './nest', routes: true },
+  { name: /^ask-sdk-runtime$/, file: './routers/ask-sdk', adapted: true, routes: true },
 ];
-
-const ROUTER_FILE = /^\.\/(?:express$|nest$|routers\/|middy\/router$)/;
 
 /** @param {string} specifier */
 const packageOf = (specifier) => PACKAGES.find(({ name }) => name.test(specifier));
@@ -61,7 +60,7 @@ const replaces = (specifier) => specifier.startsWith('cloudflare:') && packageOf
 function create(specifier) {
   const known = packageOf(specifier);
   if (!known || !require(known.file).create) return undefined;
-  if (ROUTER_FILE.test(known.file)) noteKnownRouter();
+  if (known.routes) noteKnownRouter();
   run.usedStandIn(packageName(specifier), false);
   return require(known.file).create(specifier);
 }
@@ -73,7 +72,7 @@ function create(specifier) {
  */
 function adapt(specifier, loaded) {
   const known = packageOf(specifier);
-  if (known && ROUTER_FILE.test(known.file)) noteKnownRouter();
+  if (known?.routes) noteKnownRouter();
   if (known?.adapted) require(known.file).adapt(loaded, specifier);
 }
 

@@ -6,7 +6,7 @@ const values = require('../../values');
 const { guess } = require('../../packages/guess');
 const { routesOf, serve } = require('../../packages/guess/callbacks');
 const { mockOf } = require('../../packages/guess/mock-value');
-const { withEveryName } = require('../../packages/service');
+const { withEveryName } = require('../../packages/every-name');
 const { parameterNames } = require('../exports');
 
 /** @typedef {import('../types').AnyFunction} AnyFunction */
@@ -52,9 +52,9 @@ function replaceExports(loaded, replacements) {
  * @returns {AnyFunction} takes the router's own arguments, of which `next`, if there is one, comes last
  */
 function runnable(handler, holderOf = (request) => request) {
-  const part = mockOf(handler);
-  if (!part && typeof handler === 'function') return handler;
-  if (part?.wrapped && /^(?:req|c$|ctx|context)/.test(parameterNames(part.wrapped)[0])) return runnable(part.wrapped);
+  const mock = mockOf(handler);
+  if (!mock && typeof handler === 'function') return handler;
+  if (mock?.wrapped && /^(?:req|c$|ctx|context)/.test(parameterNames(mock.wrapped)[0])) return runnable(mock.wrapped);
   return async (...args) => {
     const next = typeof args.at(-1) === 'function' ? args.pop() : () => {};
     const holder = holderOf(args[0]);
@@ -64,21 +64,10 @@ function runnable(handler, holderOf = (request) => request) {
     // Leaves the user's `await next()`, which would be taken as evidence that the middleware does outside work.
     await undefined;
     // The package may have been given functions of the user's to run, as a GraphQL server is.
-    const served = part ? handler(...args) : undefined;
+    const served = mock ? handler(...args) : undefined;
     if (isPromise(served)) await served;
     return args[1]?.writableEnded === true ? undefined : next();
   };
-}
-
-/**
- * Runs handlers of the form `(context, next)`, each around those after it.
- * @param {AnyFunction[]} handlers
- * @param {unknown} context
- * @param {() => unknown} [last]
- * @returns {Promise<any>}
- */
-async function runAround([handler, ...rest], context, last) {
-  return handler ? handler(context, () => runAround(rest, context, last)) : last?.();
 }
 
 /**
@@ -86,9 +75,9 @@ async function runAround([handler, ...rest], context, last) {
  * @param {unknown} response
  */
 async function streamGuessed(response) {
-  const part = mockOf(response);
-  const callbacks = part ? routesOf(part, true) : [];
-  if (part && callbacks.length > 0) await serve(part, callbacks, []);
+  const mock = mockOf(response);
+  const callbacks = mock ? routesOf(mock, true) : [];
+  if (mock && callbacks.length > 0) await serve(mock, callbacks, []);
   return { status: 200, headers: {}, body: '' };
 }
 
@@ -103,7 +92,6 @@ module.exports = {
   guess,
   isGuessed,
   replaceExports,
-  runAround,
   runnable,
   standsForPromise,
   streamGuessed,

@@ -10,10 +10,10 @@ const { log } = require('../output');
 const { callingPackage, systemError } = require('../work');
 const overlay = require('./overlay');
 
-/** @typedef {(...args: any[]) => any} Call */
+/** @typedef {(...args: any[]) => any} Fn */
 
 const { absolute, forReading, forWriting } = overlay;
-const real = /** @type {Record<string, Call>} */ (/** @type {unknown} */ (fs));
+const real = /** @type {Record<string, Fn>} */ (/** @type {unknown} */ (fs));
 const { O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND } = fs.constants;
 const LOG_PATH = /^\/dev\/(?:stdout|stderr|fd\/[12])$/;
 
@@ -58,13 +58,13 @@ function locateAny(file, locate) {
   throw systemError('EBADF', 'fstat');
 }
 
-/** @type {(name: string) => Call} */
+/** @type {(name: string) => Fn} */
 const reading =
   (name) =>
   (file, ...rest) =>
     real[`${name}Sync`](locateAny(file, forReading), ...rest);
 
-/** @type {(name: string) => Call} */
+/** @type {(name: string) => Fn} */
 const writing =
   (name) =>
   (file, data, ...rest) => {
@@ -74,7 +74,7 @@ const writing =
 
 /**
  * Modes, owners and times are kept only for real writes; a mode could lock pgraph out of its scratch folder.
- * @type {(name: string) => Call}
+ * @type {(name: string) => Fn}
  */
 const stamping =
   (name) =>
@@ -87,7 +87,7 @@ const stamping =
 /** @param {any} file */
 const lstat = (file) => fs.lstatSync(forReading(absolute(file, false)));
 
-/** @type {Call} */
+/** @type {Fn} */
 function readdir(folder, options) {
   const { recursive = false, withFileTypes = false, encoding = options } = options ?? {};
   /** @type {(inner: string) => (string | fs.Dirent)[]} */
@@ -102,7 +102,7 @@ function readdir(folder, options) {
   return walk('').map((entry) => (encoding === 'buffer' && typeof entry === 'string' ? Buffer.from(entry) : entry));
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function mkdir(given, options) {
   const folder = absolute(given);
   if (!options?.recursive) {
@@ -114,7 +114,7 @@ function mkdir(given, options) {
   return first;
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function mkdtemp(prefix) {
   const folder = nameOf(prefix) + Math.random().toString(36).slice(2, 8);
   if (overlay.exists(absolute(folder))) return mkdtemp(prefix);
@@ -122,7 +122,7 @@ function mkdtemp(prefix) {
   return folder;
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function rm(given, { force = false, recursive = false } = {}) {
   const file = absolute(given, false);
   if (force && !fs.lstatSync(forReading(file), { throwIfNoEntry: false })) return;
@@ -130,20 +130,20 @@ function rm(given, { force = false, recursive = false } = {}) {
   overlay.remove(file);
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function rmdir(folder, options) {
   if (readdir(folder).length > 0 && !options?.recursive) throw systemError('ENOTEMPTY', 'rmdir', nameOf(folder));
   overlay.remove(absolute(folder, false));
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function copyFile(from, to, mode = 0) {
   const flag = mode & fs.constants.COPYFILE_EXCL ? 'wx' : 'w';
   const content = fs.readFileSync(forReading(absolute(from)));
   fs.writeFileSync(forWriting(absolute(to)), content, { flag });
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function cp(from, to, options = {}) {
   const [source, target] = [absolute(from, false), absolute(to)];
   if (options.filter && !options.filter(source, target)) return;
@@ -158,7 +158,7 @@ function cp(from, to, options = {}) {
   for (const name of readdir(source)) cp(path.join(source, name), path.join(target, name), options);
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function rename(from, to) {
   const [source, target] = [absolute(from, false), absolute(to, false)];
   if (run.settings.allow.write) return fs.renameSync(source, target);
@@ -167,28 +167,28 @@ function rename(from, to) {
   overlay.remove(source);
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 function opendir(folder) {
   const entries = readdir(folder, { withFileTypes: true });
-  const answer = (/** @type {unknown} */ value, /** @type {Call | undefined} */ callback) =>
+  const answer = (/** @type {unknown} */ value, /** @type {Fn | undefined} */ callback) =>
     callback ? process.nextTick(callback, null, value) : Promise.resolve(value);
   return {
     path: nameOf(folder),
     readSync: () => entries.shift() ?? null,
-    read: (/** @type {Call} */ callback) => answer(entries.shift() ?? null, callback),
+    read: (/** @type {Fn} */ callback) => answer(entries.shift() ?? null, callback),
     closeSync() {},
-    close: (/** @type {Call} */ callback) => answer(undefined, callback),
+    close: (/** @type {Fn} */ callback) => answer(undefined, callback),
     async *[Symbol.asyncIterator]() {
       yield* entries.splice(0);
     },
   };
 }
 
-/** @type {(names: string[], make: (name: string) => Call) => Record<string, Call>} */
+/** @type {(names: string[], make: (name: string) => Fn) => Record<string, Fn>} */
 const each = (names, make) =>
   Object.fromEntries(names.filter((name) => real[`${name}Sync`]).map((name) => [name, make(name)]));
 
-/** @type {Record<string, Call>} */
+/** @type {Record<string, Fn>} */
 const calls = {
   ...each(['access', 'stat', 'statfs', 'fstat', 'read', 'readv'], reading),
   ...each(['writeFile', 'appendFile', 'write', 'writev', 'truncate', 'ftruncate'], writing),
@@ -229,7 +229,7 @@ const calls = {
  * @param {any[]} args
  * @param {() => boolean} isUsers whether the user's own code makes the call
  */
-function offerMissingFile(name, [file, flags], isUsers) {
+function supplyMissingFile(name, [file, flags], isUsers) {
   const reads = name === 'readFile' || (name === 'open' && !writes(flags ?? 'r'));
   if (!reads || descriptorOf(file) !== undefined || run.settings.allow.write) return;
   if (overlay.exists(absolute(file)) || overlay.holdsCredentials(absolute(file)) || !isUsers()) return;
@@ -250,7 +250,7 @@ function offerMissingFile(name, [file, flags], isUsers) {
  */
 function perform(name, args, isUsers = () => callingPackage() === '') {
   try {
-    offerMissingFile(name, args, isUsers);
+    supplyMissingFile(name, args, isUsers);
     return calls[name](...args);
   } catch (/** @type {any} */ error) {
     if (typeof error.path === 'string') {

@@ -9,13 +9,13 @@ const { NAMES, perform } = require('./calls');
 const { start, withReadBuffer } = require('./operation');
 const overlay = require('./overlay');
 
-/** @typedef {(...args: any[]) => any} Call */
+/** @typedef {(...args: any[]) => any} Fn */
 
 const real = /** @type {Record<string, any>} */ (fs);
 const { F_OK, R_OK, W_OK, X_OK } = fs.constants;
 const TRANSFERS = ['read', 'readv', 'write', 'writev'];
 
-/** @type {(name: string) => Call} */
+/** @type {(name: string) => Fn} */
 const withCallback =
   (name) =>
   (...given) => {
@@ -42,7 +42,7 @@ function existsSync(file) {
   }
 }
 
-/** @type {Call} */
+/** @type {Fn} */
 const exists = (file, callback) => void setup('look for a file', () => callback(existsSync(file)));
 Object.defineProperty(exists, promisify.custom, {
   value: (/** @type {unknown} */ file) => new Promise((resolve) => exists(file, resolve)),
@@ -70,9 +70,9 @@ const files = {
   watchFile: watch,
   unwatchFile() {},
   promises: require('./promises'),
-  createReadStream: /** @type {Call} */ ((...args) => require('./streams').createReadStream(...args)),
-  createWriteStream: /** @type {Call} */ ((...args) => require('./streams').createWriteStream(...args)),
-  openAsBlob: /** @type {Call} */ (async (file, options) => new Blob([perform('readFile', [file])], options)),
+  createReadStream: /** @type {Fn} */ ((...args) => require('./streams').createReadStream(...args)),
+  createWriteStream: /** @type {Fn} */ ((...args) => require('./streams').createWriteStream(...args)),
+  openAsBlob: /** @type {Fn} */ (async (file, options) => new Blob([perform('readFile', [file])], options)),
 };
 
 for (const name of NAMES) {

@@ -8,22 +8,22 @@ const { callingPackage, isPackage, within } = require('../work');
 const { perform } = require('./calls');
 const { performThen, start } = require('./operation');
 
-/** @type {Record<string, Call>} */
+/** @type {Record<string, Fn>} */
 const files = require('.');
 
-/** @typedef {(...args: any[]) => any} Call */
+/** @typedef {(...args: any[]) => any} Fn */
 /** @typedef {import('../../kernel/frames').Frame} Frame */
 
 /**
  * @param {any} given the options of a stream, or its encoding
- * @param {Record<string, Call>} calls those that differ from the plain ones
+ * @param {Record<string, Fn>} calls those that differ from the plain ones
  */
 function optionsFor(given, calls) {
   const options = typeof given === 'string' ? { encoding: given } : { ...given };
   const { open, close, fsync } = files;
   const handle = typeof options.fd === 'object' ? options.fd : undefined;
   if (!handle) return { ...options, fs: options.fs ?? { open, close, fsync, ...calls } };
-  /** @type {Call} */
+  /** @type {Fn} */
   const closeHandle = (_, done) => handle.close().then(() => done(), done);
   return { ...options, fd: handle.fd, fs: { open, close: closeHandle, fsync, ...calls } };
 }
@@ -31,7 +31,7 @@ function optionsFor(given, calls) {
 /**
  * @param {any} stream
  * @param {string[]} names of its methods
- * @param {Call} notice
+ * @param {Fn} notice
  */
 function beforeCalls(stream, names, notice) {
   for (const name of names) {
@@ -52,19 +52,19 @@ function beforeCalls(stream, names, notice) {
  */
 function ReadStream(file, options) {
   if (!(this instanceof ReadStream)) return Reflect.construct(ReadStream, [file, options]);
-  const isPackages = isPackage(callingPackage());
-  /** @type {Call} It takes no time, or a read would seem to follow from the opening and not from the reader. */
+  const isForPackage = isPackage(callingPackage());
+  /** @type {Fn} It takes no time, or a read would seem to follow from the opening and not from the reader. */
   const open = (path, flags, _mode, done) =>
-    scheduler.soon(() => performThen('open', [path, flags], !isPackages, done));
+    scheduler.soon(() => performThen('open', [path, flags], !isForPackage, done));
   // Nothing is read until something asks, so the reading is the work of the call that first does.
   /** @type {Frame | undefined} */
   let reader;
-  /** @type {Call} A package's reading, and the read that only finds the end, are no work of their own. */
+  /** @type {Fn} A package's reading, and the read that only finds the end, are no work of their own. */
   const read = (fd, buffer, offset, length, position, done) => {
     const isAtEnd = this.bytesRead > 0 && this.bytesRead === perform('fstat', [fd]).size;
-    /** @type {Call} */
+    /** @type {Fn} */
     const finish = (error, size) => done(error, size, buffer);
-    within(reader, () => start('read', [fd, buffer, offset, length, position], finish, isPackages || isAtEnd));
+    within(reader, () => start('read', [fd, buffer, offset, length, position], finish, isForPackage || isAtEnd));
   };
   Reflect.apply(fs.ReadStream, this, [file, optionsFor(options, { open, read })]);
   beforeCalls(this, ['read'], () => (reader ??= stack.top));
@@ -82,7 +82,7 @@ function WriteStream(file, options) {
   // A chunk waits in the stream while the file opens, and is still the work of the call that wrote it.
   /** @type {Frame | undefined} */
   let writer;
-  /** @type {(name: string) => Call} */
+  /** @type {(name: string) => Fn} */
   const charged =
     (name) =>
     (...args) =>
@@ -100,6 +100,6 @@ WriteStream.prototype = fs.WriteStream.prototype;
 module.exports = {
   ReadStream,
   WriteStream,
-  createReadStream: /** @type {Call} */ ((...args) => Reflect.construct(ReadStream, args)),
-  createWriteStream: /** @type {Call} */ ((...args) => Reflect.construct(WriteStream, args)),
+  createReadStream: /** @type {Fn} */ ((...args) => Reflect.construct(ReadStream, args)),
+  createWriteStream: /** @type {Fn} */ ((...args) => Reflect.construct(WriteStream, args)),
 };

@@ -7,17 +7,17 @@ const operations = require('../../kernel/operations');
 const run = require('../../kernel/run');
 const { callingPackage, systemError } = require('../work');
 
-/** @typedef {(...args: any[]) => any} Call */
+/** @typedef {(...args: any[]) => any} Fn */
 
-const reallyLookUp = /** @type {Call} */ (dns.lookup);
+const reallyLookUp = /** @type {Fn} */ (dns.lookup);
 const realPromises = /** @type {Record<string, any>} */ ({ ...dns.promises });
 const V4 = '192.0.2.1';
 const V6 = '2001:db8::1';
 
-/** @type {(address: string) => Call} */
+/** @type {(address: string) => Fn} */
 const addresses = (address) => (_, options) => [options?.ttl ? { address, ttl: 60 } : address];
 
-/** @type {Record<string, Call>} */
+/** @type {Record<string, Fn>} */
 const ANSWERS = {
   lookup(name, options) {
     const literal = name === 'localhost' ? '127.0.0.1' : /^[\d.]+$|:/.test(name) ? name : undefined;
@@ -80,7 +80,7 @@ function ask(method, args, done) {
   operations.start(description, complete, run.settings.allow.net ? perform : undefined);
 }
 
-/** @type {(method: string) => Call} */
+/** @type {(method: string) => Fn} */
 const withPromise =
   (method) =>
   (...args) =>
@@ -88,7 +88,7 @@ const withPromise =
 
 /** @param {string} method */
 function withCallback(method) {
-  /** @type {Call} */
+  /** @type {Fn} */
   const call = (...args) => {
     const callback = args.pop();
     ask(method, args, (error, answer) => {
@@ -102,7 +102,7 @@ function withCallback(method) {
 
 /**
  * @param {any} api `dns` or `dns/promises`
- * @param {(method: string) => Call} make
+ * @param {(method: string) => Fn} make
  */
 function fake(api, make) {
   const methods = Object.fromEntries(Object.keys(ANSWERS).map((method) => [method, make(method)]));

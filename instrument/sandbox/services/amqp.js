@@ -41,7 +41,7 @@ const METHOD = {
 
 /**
  * The method of the same class that answers each, and its arguments. Others are answered by the next method, empty.
- * @type {Record<string, (reader: Reader) => [number, ...import('./wire').MockValue[]] | undefined>}
+ * @type {Record<string, (reader: Reader) => [number, ...import('./wire').Piece[]] | undefined>}
  */
 const ANSWERS = {
   [METHOD.START_OK]: () => [30, bigEndian(2, 2047), bigEndian(4, 1 << 17), bigEndian(2, 0)],
@@ -63,7 +63,7 @@ const ANSWERS = {
  * @param {number} channel
  * @param {number} classId
  * @param {number} methodId
- * @param {import('./wire').MockValue[]} args
+ * @param {import('./wire').Piece[]} args
  */
 function method(channel, classId, methodId, ...args) {
   const payload = bytes(bigEndian(2, classId), bigEndian(2, methodId), ...args);

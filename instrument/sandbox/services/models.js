@@ -48,7 +48,8 @@ const APIS = [
       { type: 'message_stop' },
     ],
   ],
-  ['enerateContent', CANDIDATES, [CANDIDATES]],
+  [':generateContent', CANDIDATES, [CANDIDATES]],
+  [':streamGenerateContent', CANDIDATES, [CANDIDATES]],
 ];
 
 /** @param {StreamEvent} event */

@@ -36,7 +36,7 @@ const NOTHING = Buffer.alloc(0);
 
 /**
  * @param {string} type
- * @param {import('./wire').MockValue[]} parts
+ * @param {import('./wire').Piece[]} parts
  */
 function message(type, ...parts) {
   const body = bytes(...parts);

@@ -37,7 +37,7 @@ function planetScaleResult({ rows }) {
 /**
  * @param {Statement} statement the one that the request is known by
  * @param {() => unknown} result
- * @returns {import('./web').Call}
+ * @returns {import('./web').ApiCall}
  */
 const callFor = ({ label }, result) => ({
   label,
@@ -49,7 +49,7 @@ const callFor = ({ label }, result) => ({
 /**
  * @param {import('./web').Request} request
  * @param {'neon' | 'planetscale'} service
- * @returns {import('./web').Call | undefined} nothing if it holds no query
+ * @returns {import('./web').ApiCall | undefined} nothing if it holds no query
  */
 function callOf({ body }, service) {
   let sent;

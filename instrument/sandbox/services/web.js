@@ -25,7 +25,7 @@ const { wellKnown } = require('./well-known');
 
 /**
  * A faked API's view of one request.
- * @typedef {object} Call
+ * @typedef {object} ApiCall
  * @property {string} label
  * @property {import('../../kernel/messages').FailureKind[]} failures
  * @property {boolean} [setup]
@@ -48,7 +48,7 @@ function urlOf(text) {
 
 /**
  * @param {Request} request
- * @returns {Call}
+ * @returns {ApiCall}
  */
 function plainCall(request) {
   const label = `${request.method} ${request.url.pathname}`;
@@ -64,7 +64,7 @@ function plainCall(request) {
 
 /**
  * @param {Request} request
- * @returns {Call | undefined} nothing unless it is in a protocol that is faked in full
+ * @returns {ApiCall | undefined} nothing unless it is in a protocol that is faked in full
  */
 function callOfProtocol(request) {
   const { headers, url } = request;
@@ -74,7 +74,7 @@ function callOfProtocol(request) {
 }
 
 /**
- * @param {Call} call
+ * @param {ApiCall} call
  * @param {Operation} operation
  * @returns {Draft}
  */

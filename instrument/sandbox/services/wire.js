@@ -1,9 +1,9 @@
 'use strict';
 // Pieces of binary protocols.
 
-/** @typedef {Buffer | string | number[]} MockValue */
+/** @typedef {Buffer | string | number[]} Piece */
 
-/** @param {MockValue[]} parts */
+/** @param {Piece[]} parts */
 const bytes = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 
 /**

@@ -97,12 +97,6 @@ function httpTrigger(target, route) {
 }
 
 /**
- * @param {Target} target
- * @param {Route} [route]
- */
-const lambdaHttpEvent = (target, route) => generate(eventPath('event', target), httpTrigger(target, route)).value;
-
-/**
  * A request, for a platform to deliver in its own form.
  * @param {Target} target
  * @param {Route} [route]
@@ -122,4 +116,4 @@ function payload(kind, path) {
   return known ? objectAt(valuePath, known) : freeForm(valuePath);
 }
 
-module.exports = { httpRequest, lambdaEvent, lambdaHttpEvent, payload };
+module.exports = { httpRequest, lambdaEvent, payload };

@@ -3,7 +3,7 @@
 
 const run = require('../../../kernel/run');
 const values = require('../../../values');
-const { withEveryName } = require('../../../packages/service');
+const { withEveryName } = require('../../../packages/every-name');
 const { fromEvent, parsedBody } = require('../../http/request');
 const { expectTrigger } = require('../../lambda/arguments');
 const { variable } = require('../../variables');

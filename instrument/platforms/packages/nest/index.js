@@ -2,7 +2,7 @@
 // NestJS, when it is not installed: its controllers become the routes of an Express app.
 // Guards, pipes and interceptors are not run.
 
-const { withEveryName } = require('../../../packages/service');
+const { withEveryName } = require('../../../packages/every-name');
 const { joinPaths, patternText } = require('../../http/paths');
 const { chaining } = require('../../members');
 const express = require('../express');

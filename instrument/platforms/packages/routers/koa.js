@@ -10,7 +10,7 @@ const { joinPaths, matchPath, patternText } = require('../../http/paths');
 const { CLIENT_IP } = require('../../http/request');
 const { METHODS } = require('../../http/routes');
 const { chaining } = require('../../members');
-const { callable, isGuessed, runAround, runnable } = require('../support');
+const { callable, isGuessed, runnable } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
 
@@ -21,6 +21,17 @@ const { callable, isGuessed, runAround, runnable } = require('../support');
  * @property {AnyFunction[]} stack
  * @property {Map<string, AnyFunction>} [loaders] of a route: those given to its router's `param`
  */
+
+/**
+ * Runs handlers of the form `(context, next)`, each around those after it.
+ * @param {AnyFunction[]} handlers
+ * @param {unknown} context
+ * @param {() => unknown} [last]
+ * @returns {Promise<any>}
+ */
+async function runAround([handler, ...rest], context, last) {
+  return handler ? handler(context, () => runAround(rest, context, last)) : last?.();
+}
 
 /** @param {unknown} middleware */
 const prepared = (middleware) => runnable(middleware, (ctx) => ctx.state);

@@ -2,7 +2,7 @@
 // `@azure/functions` 4 and `durable-functions`. Outside Azure's worker the real ones skip registration.
 
 const values = require('../../../values');
-const { withEveryName } = require('../../../packages/service');
+const { withEveryName } = require('../../../packages/every-name');
 const { hooks } = require('../../azure/v4');
 const { registered } = require('../../exports');
 const { callForValue, remote } = require('../../services');

@@ -2,7 +2,7 @@
 // Lambda's durable functions. An execution runs in one invocation here: waits are over at once, and no step is retried.
 
 const values = require('../../../values');
-const { callService, promiseOf } = require('../../../packages/service');
+const { callForValue } = require('../../services');
 const { withGuesses } = require('../support');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
@@ -47,9 +47,6 @@ function batchResult(outcomes) {
 /** @param {Promise<unknown>[]} branches */
 const batch = async (branches) => batchResult(await Promise.allSettled(branches));
 
-/** @param {string} label */
-const reply = (label) => promiseOf((callback) => callService({ label }, () => values.value(label), callback));
-
 /** @param {unknown} lambdaContext */
 function durableContext(lambdaContext) {
   const logger = console;
@@ -80,7 +77,7 @@ function durableContext(lambdaContext) {
   const context = {
     ...named(operations),
     promise: named(combinators),
-    invoke: () => reply('Lambda durable invoke()'),
+    invoke: () => callForValue('Lambda durable invoke()'),
     executionContext: { durableExecutionArn: 'arn:aws:lambda:us-east-1:123456789012:function:sample/execution-1' },
     lambdaContext,
     logger,

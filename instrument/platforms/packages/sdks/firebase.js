@@ -4,7 +4,7 @@
 
 const run = require('../../../kernel/run');
 const values = require('../../../values');
-const { withEveryName } = require('../../../packages/service');
+const { withEveryName } = require('../../../packages/every-name');
 const { define, initializers } = require('../../firebase/definitions');
 const { loggers } = require('../../members');
 const { variable } = require('../../variables');

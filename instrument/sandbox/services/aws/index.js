@@ -5,7 +5,7 @@ const { createHash } = require('node:crypto');
 const { awsReply } = require('../../../values/aws-replies');
 const values = require('../../../values');
 const { identify } = require('./identify');
-const { marshal } = require('../../../values/attributes');
+const { marshall } = require('../../../values/attributes');
 const outputs = require('./outputs');
 const { PROTOCOLS } = require('./protocols');
 
@@ -23,7 +23,7 @@ function item(path, name) {
   const fields = values.record(path, name);
   const isAttribute = (/** @type {unknown} */ value) =>
     /^(?:[SNB]S?|[ML]|BOOL|NULL)$/.test(Object.keys(Object(value)).join());
-  return Object.values(fields).every(isAttribute) ? fields : marshal(fields);
+  return Object.values(fields).every(isAttribute) ? fields : marshall(fields);
 }
 
 /**
@@ -54,7 +54,7 @@ const FINISHES = {
 
 /**
  * @param {import('../web').Request} request
- * @returns {import('../web').Call | undefined}
+ * @returns {import('../web').ApiCall | undefined}
  */
 function callOf(request) {
   const identified = identify(request);
