@@ -297,6 +297,8 @@ impl Losses {
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
         let mut facts = Facts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
         facts.is_derailed |= blame.is_some_and(|it| may_be_cut_off(code, case.plan, it));
+        // A chain that a forced branch keeps going never settles, so the blame stops at some `await` inside it.
+        facts.is_derailed |= replay.played.cut_short && !facts.is_discarded;
         let is_on_timer = facts.is_buffered && operation.evidence == Evidence::Observed;
         if let Some(blame) = blame.as_mut().filter(|blame| (facts.at_load || is_on_timer) && !blame.is_promise) {
             blame.site = last_use(code, replay, blame.site).unwrap_or(blame.site);

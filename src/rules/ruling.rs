@@ -45,7 +45,7 @@ pub struct Facts {
     pub is_discarded: bool,
     /// Its promise is stored under a name such as `pending`.
     pub is_named_as_promise: bool,
-    /// The code was on its way to wait for it, when a made-up value made the engine throw.
+    /// The code was on its way to wait for it, when a made-up value made the engine throw or the run go on for ever.
     pub is_derailed: bool,
     /// A stand-in for a package was given a function, and did not call it.
     pub callback_left_uncalled: bool,
