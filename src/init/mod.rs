@@ -19,10 +19,10 @@ pub fn settings(handlers: &[Handler]) -> String {
     format!(include_str!("pgraph.toml.in"), found = found, baseline = BASELINE_FILE, example = example)
 }
 
-/// `3 handlers (2 on Lambda, 1 on Next)`.
+/// `3 handlers (2 on Lambda, 1 on Vercel)`.
 pub fn count_by_platform(handlers: &[Handler]) -> String {
     let mut by_platform = BTreeMap::new();
-    handlers.iter().for_each(|handler| *by_platform.entry(handler.platform).or_insert(0) += 1);
+    handlers.iter().for_each(|handler| *by_platform.entry(handler.runtime()).or_insert(0) += 1);
     let parts = by_platform.iter().map(|(platform, number)| format!("{number} on {platform:?}"));
     let parts = parts.collect::<Vec<_>>().join(", ");
     if parts.is_empty() { "no handler".into() } else { format!("{} ({parts})", count(handlers.len(), "handler")) }

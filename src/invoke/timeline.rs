@@ -43,8 +43,11 @@ pub fn invocations(run: &Run, code: &Code, focus: Option<&Location>) -> Vec<Show
         let place = code.place(site).zip(focus).filter(|_| names_work(code, site));
         place.is_some_and(|((file, line), at)| file == at.file && (at.line..=at.end_line).contains(&line))
     };
-    let site_of = |frame| graph.stack(frame).map(|it| graph.site(it)).find(is_in_focus).unwrap_or(graph.site(frame));
-    let sites = label_frames(run, code).into_iter().map(site_of).collect();
+    let in_focus = |frame| graph.stack(frame).map(|it| graph.site(it)).find(is_in_focus);
+    let site_of = |(named, operation): (_, &Operation)| {
+        in_focus(named).or_else(|| in_focus(graph.task(operation.task).frame)).unwrap_or(graph.site(named))
+    };
+    let sites = label_frames(run, code).into_iter().zip(&run.played.operations).map(site_of).collect();
     let mut builder = TimelineBuilder {
         run,
         code,

@@ -124,6 +124,16 @@ fn the_printed_command_plays_the_run_in_a_shell() {
 }
 
 #[test]
+fn the_replay_names_a_drop_deep_in_helpers_as_the_finding_does() {
+    let project = Project::handler(
+        "function track() {\n  post('/seen');\n}\nconst serve = async () => track();\nexports.handler = () => serve();\n",
+    );
+    let line = project.read("handler.js").lines().position(|line| line.contains("/seen")).unwrap() + 1;
+    let played = project.run(&["invoke", "--at", &format!("handler.js:{line}")]).stdout;
+    assert_has(&played, &format!("Lost at termination: post() handler.js:{line}"));
+}
+
+#[test]
 fn the_event_of_a_finding_leads_to_it_again() {
     let check = "if (kind === 'charge' && amount > 100 && tag === 'vip')\npost('/review');";
     let lambda = |body: &str| format!("exports.handler = async (event) => {{ {body}; {check} }};");
