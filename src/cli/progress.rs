@@ -5,7 +5,7 @@ use crate::base::options::Options;
 use crate::base::sync::lock;
 use crate::base::words::one_line;
 use crate::check::{Checked, check_all};
-use crate::fix::{self, Mode, Outcome};
+use crate::fix::{self, FixOutcome, Mode};
 use crate::gate::Policy;
 use crate::rules::Finding;
 use anyhow::Result;
@@ -72,7 +72,7 @@ pub fn repair(
     options: &Options,
     policy: &Policy,
     is_chosen: &dyn Fn(&Finding) -> bool,
-) -> Result<Outcome> {
+) -> Result<FixOutcome> {
     let spinner = if options.verbose { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
     let show = |step: &str| {
         spinner.set_message(one_line(step));

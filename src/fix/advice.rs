@@ -1,6 +1,7 @@
 //! What the user is told about a repair that was made or declined.
 
-use super::draft::{Draft, Fault};
+use super::context::PlanObstacle;
+use super::draft::{Draft, FindingId};
 use super::verify::Objection;
 use super::{Declined, Mode};
 use crate::base::handler::Handler;
@@ -35,7 +36,7 @@ pub fn declined(
     handler: &Handler,
     finding: &Finding,
     objection: Option<Objection>,
-    obstacle: Option<String>,
+    obstacle: Option<PlanObstacle>,
 ) -> Declined {
     let by_hand = match (mode, Mode::suited_to(handler)) {
         (Mode::Await, Mode::WaitUntil) => format!("{}; or try `pgraph fix --wait-until`", finding.help),
@@ -45,7 +46,10 @@ pub fn declined(
     let reason = match (objection, obstacle) {
         (Some(Objection::Breaks(what)), None) => format!("with the repair, {what}"),
         (Some(Objection::ResponseChanges(difference)), None) => format!("the repair would change {difference}"),
-        (_, Some(obstacle)) => obstacle,
+        (_, Some(PlanObstacle::Signature(reason))) => reason,
+        (_, Some(PlanObstacle::SharedList)) => {
+            "only a list in the module could keep this work, and requests would share it".into()
+        }
         (Some(Objection::NoEffect), None) => "the finding remained after every edit that was tried".into(),
         (None, None) => "the code has no promise for this work, and no edit can make one".into(),
     };
@@ -59,19 +63,20 @@ pub fn plainer_repair(objection: &Objection) -> Option<String> {
 }
 
 /// What a failure of the repaired work now does, each with the one of `mended` that it is about.
-pub fn notes(before: &Draft, after: &Draft, mended: &[&Fault]) -> Vec<(Option<Fault>, String)> {
+pub fn notes(before: &Draft, after: &Draft, mended: &[&FindingId]) -> Vec<(Option<FindingId>, String)> {
     let mut notes = Vec::new();
-    for (&handler, now) in &after.assessments {
-        let own = || mended.iter().copied().filter(move |fault| fault.handler == handler);
-        let known = &before.assessments[&handler];
+    for (&handler, now) in &after.handler_results {
+        let own = || mended.iter().copied().filter(move |error| error.handler == handler);
+        let known = &before.handler_results[&handler];
         for late in now.warnings.difference(&known.warnings).filter(|warning| warning.rule == Rule::LateError) {
-            let about = own().find(|fault| fault.origin == late.origin).or(own().next());
+            let about = own().find(|error| error.origin == late.origin).or(own().next());
             notes.push((about.cloned(), "nothing reports a failure of this work; add a `.catch` that logs it".into()));
         }
         let mut told = Vec::new();
         for failure in now.failure_effects.iter().filter(|failure| !known.failure_effects.contains(failure)) {
-            let loses_it = |fault: &&Fault| before.errors[fault].work.iter().any(|work| work.label == failure.cause);
-            let by_place = failure.stack.iter().find_map(|call| own().find(|fault| fault.origin == *call));
+            let loses_it =
+                |error: &&FindingId| before.errors[error].work.iter().any(|work| work.label == failure.cause);
+            let by_place = failure.stack.iter().find_map(|call| own().find(|error| error.origin == *call));
             let about = by_place.or(own().find(loses_it)).or(own().next());
             // The requests of one dropped call mostly fail in the same way.
             if !told.contains(&(about, &failure.effect)) {

@@ -3,7 +3,7 @@
 use super::edits::{EditedFiles, OriginalPlace};
 use super::project::Project;
 use super::text::{Patch, render};
-use super::verify::Assessment;
+use super::verify::HandlerResult;
 use crate::base::paths;
 use crate::base::verdict::Location;
 use crate::rules::{Finding, Role, Rule};
@@ -14,17 +14,17 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// One handler's finding, the same from one draft to the next though its line moves.
+/// Identifies one handler's finding from one draft to the next, though its line moves.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Fault {
+pub struct FindingId {
     pub handler: usize,
     pub origin: OriginalPlace,
     pub rule: Rule,
-    /// Tells apart two faults of one call: a race that is dropped and, once it is awaited, its losers.
+    /// Tells apart two errors of one call: a race that is dropped and, once it is awaited, its losers.
     help: String,
 }
 
-impl Fault {
+impl FindingId {
     pub fn new(handler: usize, finding: &Finding, edits: &EditedFiles) -> Self {
         let handle = finding.related.iter().find(|related| related.role == Role::Handle);
         let Location { file, line, column, .. } = handle.map_or(&finding.location, |it| &it.location);
@@ -53,24 +53,26 @@ pub struct Draft {
     /// Whether any patch so far is meant to keep some work from starting.
     pub skips_work: bool,
     /// With their places in the edited text.
-    pub errors: BTreeMap<Fault, Finding>,
+    pub errors: BTreeMap<FindingId, Finding>,
     /// The latest result for each handler.
-    pub assessments: BTreeMap<usize, Arc<Assessment>>,
+    pub handler_results: BTreeMap<usize, Arc<HandlerResult>>,
     /// The files that each patch edits.
     pub units: Vec<BTreeSet<PathBuf>>,
-    /// What the user should know, each with the fault that it is about, if any.
-    pub notes: Vec<(Option<Fault>, String)>,
+    /// What the user should know, each with the error that it is about, if any.
+    pub notes: Vec<(Option<FindingId>, String)>,
+    /// Those that are about the project, such as a package to install.
+    pub general_notes: BTreeSet<String>,
 }
 
 impl Draft {
-    pub fn set(&mut self, handler: usize, assessment: Arc<Assessment>) {
-        self.errors.retain(|fault, _| fault.handler != handler);
-        self.errors.extend(assessment.errors.clone());
-        self.assessments.insert(handler, assessment);
+    pub fn set(&mut self, handler: usize, result: Arc<HandlerResult>) {
+        self.errors.retain(|error, _| error.handler != handler);
+        self.errors.extend(result.errors.clone());
+        self.handler_results.insert(handler, result);
     }
 
     pub fn uses_end(&self, handler: usize) -> bool {
-        self.assessments[&handler].checked.uses_end
+        self.handler_results[&handler].checked.uses_end
     }
 
     /// This draft with a patch that was planned on `project`, unless that gives no valid code. It is not checked yet.
@@ -78,6 +80,7 @@ impl Draft {
         let adds_paths = patch.declares_anything() || patch.inserts("new Promise") || patch.inserts("end()");
         let latest = Impact { regions: Regions::new(), adds_paths, adds_await: patch.inserts("await ") };
         let mut next = Self { latest, skips_work: self.skips_work || patch.skips_work, ..self.clone() };
+        next.general_notes.extend(patch.general_notes.iter().cloned());
         for (path, edits) in &patch.edits {
             let tree = &project.module(path)?.tree;
             let (text, shifts) = render(tree, edits)?;

@@ -1,13 +1,20 @@
 //! Repairs findings by range edits, and keeps only the repairs that running the handlers again bears out.
 //!
-//! `work` sees a finding as a promise, `plan` proposes patches, `text` applies them,
-//! `verify` judges the result, and `search` goes through the proposals until one holds.
+//! The search keeps a *draft*: the project with the repairs so far, held in memory. Each repair takes four steps.
+//!
+//! 1. `work` finds the promise, or the code that would give one, behind a finding.
+//! 2. `plan` proposes patches that wait for that promise, the plainest first.
+//! 3. `text` applies a patch in the file's own style, which gives the next draft.
+//! 4. `verify` runs the handlers on that draft, and accepts it or objects.
+//!
+//! `search` goes through the proposals until one is accepted. `outcome` writes the files, and `summary` reports.
 
 mod advice;
 mod change;
 mod context;
 mod draft;
 mod edits;
+mod entry;
 mod outcome;
 mod plan;
 mod project;
@@ -20,7 +27,7 @@ mod verify;
 mod work;
 
 pub use change::Change;
-pub use outcome::{Attempt, Declined, Outcome, Repaired};
+pub use outcome::{Attempt, Declined, FixOutcome, Repaired};
 pub use summary::summary;
 
 use crate::base::handler::Handler;
@@ -53,10 +60,10 @@ pub fn repair(
     policy: &Policy,
     is_chosen: &dyn Fn(&Finding) -> bool,
     progress: &(dyn Fn(&str) + Sync),
-) -> Result<Outcome> {
+) -> Result<FixOutcome> {
     let engine = Engine::new(options)?;
     let (verifier, start) = verify::Verifier::start(handlers, &engine, policy, progress);
-    let loaded = start.assessments.values().flat_map(|assessment| assessment.checked.modules.clone());
+    let loaded = start.handler_results.values().flat_map(|result| result.checked.modules.clone());
     let repository = repository::Repository::new(&options.facts, loaded.collect());
     Ok(search::run(mode, &verifier, &repository, &start, is_chosen))
 }

@@ -7,11 +7,13 @@ use crate::rules::Finding;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-pub struct Outcome {
+pub struct FixOutcome {
     pub attempts: Vec<Attempt>,
     /// How many errors remain that were not to be repaired.
     pub not_chosen: usize,
     pub changes: Vec<Change>,
+    /// What the changes mean for the project, such as a package to install.
+    pub notes: BTreeSet<String>,
     /// Each handler's verdict before any repair.
     pub reports: Vec<HandlerReport>,
     /// The handlers that call `end()` now and did not before.
@@ -38,7 +40,7 @@ pub struct Declined {
     pub by_hand: String,
 }
 
-impl Outcome {
+impl FixOutcome {
     /// Writes the changes. Those that cannot be written are dropped, and their repairs become declined.
     pub fn write(&mut self) {
         for files in self.checked_together() {

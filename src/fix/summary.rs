@@ -1,13 +1,13 @@
 //! The text that `fix` ends with.
 
-use super::{Attempt, Outcome};
+use super::{Attempt, FixOutcome};
 use crate::base::handler::Handler;
 use crate::base::verdict::Status;
 use crate::base::words::{count, one_line};
 use crate::deploy::end_step;
 use std::collections::BTreeSet;
 
-pub fn summary(outcome: &Outcome, is_written: bool) -> String {
+pub fn summary(outcome: &FixOutcome, is_written: bool) -> String {
     let mut attempts: Vec<_> = outcome.attempts.iter().collect();
     attempts.sort_by_key(|attempt| (attempt.result.is_err(), &attempt.finding.location));
     // Handlers that share a helper share its finding.
@@ -15,6 +15,9 @@ pub fn summary(outcome: &Outcome, is_written: bool) -> String {
         |a: &&Attempt, b: &&Attempt| a.finding.location == b.finding.location && a.result.is_ok() == b.result.is_ok();
     let entries: Vec<_> = attempts.chunk_by(is_same).collect();
     let mut lines: Vec<_> = entries.iter().flat_map(|attempts| entry(attempts, is_written)).collect();
+    if !outcome.changes.is_empty() {
+        lines.extend(outcome.notes.iter().map(|note| format!("note: {note}")));
+    }
     for report in outcome.reports.iter().filter(|report| report.is_unfinished()) {
         let what = if report.cut_short { "cut short" } else { "not run" };
         lines.push(format!("{what}: {}: {}", report.id(), report.reason.as_deref().unwrap_or_default()));
@@ -55,7 +58,7 @@ fn entry(attempts: &[&Attempt], is_written: bool) -> Vec<String> {
     }
 }
 
-fn totals(outcome: &Outcome, entries: &[&[&Attempt]], is_written: bool) -> String {
+fn totals(outcome: &FixOutcome, entries: &[&[&Attempt]], is_written: bool) -> String {
     let reports = &outcome.reports;
     let fixed = entries.iter().filter(|attempts| attempts[0].result.is_ok()).count();
     let ran = reports.iter().filter(|report| report.status != Status::Error).count();
@@ -74,6 +77,6 @@ fn totals(outcome: &Outcome, entries: &[&[&Attempt]], is_written: bool) -> Strin
     text
 }
 
-fn files(outcome: &Outcome) -> String {
+fn files(outcome: &FixOutcome) -> String {
     count(outcome.changes.len(), "file")
 }

@@ -114,3 +114,54 @@ exports.handler = async (event) => {
     assert_has(&repaired, "} finally {\n    await Promise.allSettled([posthog.flush()]);\n  }\n};");
     assert_eq!(repaired.matches("flush").count(), 1);
 }
+
+#[test]
+fn a_catch_that_hides_a_failure_is_kept_and_pointed_out() {
+    for (handling, is_hidden) in [("() => {}", true), ("(error) => { console.error(error); }", false)] {
+        let project =
+            Project::handler(&format!("exports.handler = async () => {{\n  post('/a').catch({handling});\n}};\n"));
+        let output = fix_all(&project, &["--await"]);
+        assert_has(&project.read("handler.js"), &format!("await post('/a').catch({handling});"));
+        assert_eq!(output.stdout.contains("empty `.catch` hides a failure"), is_hidden);
+    }
+}
+
+#[test]
+fn work_that_only_a_forced_branch_keeps_going_is_repaired() {
+    let project = Project::handler(
+        "async function deliver(path) {
+  await post(path);
+  if (path.length > 40) {
+    await post('/too-long');
+    await deliver('/warning');
+  }
+}
+exports.handler = async () => {
+  deliver('/mail').catch(console.error);
+  return 'ok';
+};
+",
+    );
+    let expected = project.read("handler.js").replace("  deliver('/mail')", "  await deliver('/mail')");
+    assert_has(&fix_all(&project, &["--await"]).stdout, "Fixed 1 of 1 error");
+    assert_eq!(project.read("handler.js"), expected);
+}
+
+#[test]
+fn a_promise_that_is_assigned_in_a_branch_is_awaited_there() {
+    let project = Project::handler(
+        "exports.handler = async (event) => {
+  let reply;
+  if (event.open) {
+    reply = post('/open');
+  } else {
+    reply = post('/close');
+  }
+  return 'ok';
+};
+",
+    );
+    let expected = project.read("handler.js").replace("reply = post", "reply = await post");
+    fix_all(&project, &["--await"]);
+    assert_eq!(project.read("handler.js"), expected);
+}

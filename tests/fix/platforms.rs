@@ -175,15 +175,74 @@ fn a_branch_that_looks_for_an_absent_keep_alive_goes_with_its_call() {
          wait(promise);\n    return;\n  }\n",
         "  if (event.platform?.context?.waitUntil) event.platform.context.waitUntil(promise);\n",
     ];
-    let manifest = r#"{ "devDependencies": { "@sveltejs/kit": "2", "@sveltejs/adapter-vercel": "5" } }"#;
-    let config = "import adapter from '@sveltejs/adapter-vercel';\nexport default { kit: { adapter: adapter() } };\n";
     for body in bodies {
-        let source = route(body);
-        let files = [("package.json", manifest), ("svelte.config.js", config), ("src/routes/mail/+server.js", &source)];
-        let project = Project::new(&files);
+        let project = sveltekit(&route(body));
         fix_all(&project, &["--wait-until"]);
         let expected =
             format!("import {{ waitUntil }} from '@vercel/functions';\n\n{}", route("  waitUntil(promise);\n"));
-        assert_eq!(project.read("src/routes/mail/+server.js"), expected);
+        assert_eq!(project.read(SVELTEKIT_ROUTE), expected);
     }
+}
+
+#[test]
+fn a_function_that_another_route_waits_for_does_not_get_a_plain_await() {
+    let pay = format!(
+        "import {{ after }} from 'next/server';\n{POST}\
+         export async function settle() {{\n  void post('/mail');\n}}\n\
+         export async function POST() {{\n  after(async () => {{\n    await settle();\n  }});\n  \
+         return new Response();\n}}\n"
+    );
+    let retry = "import { settle } from '../pay/route.js';\n\
+                 export async function GET() {\n  await settle();\n  return new Response();\n}\n";
+    let manifest = ("package.json", r#"{ "dependencies": { "next": "16" } }"#);
+    let project = Project::new(&[manifest, ("app/pay/route.js", &pay), ("app/retry/route.js", retry)]);
+    fix_all(&project, &["--wait-until", "app/pay/route.js"]);
+    assert_has(&project.read("app/pay/route.js"), "  after(post('/mail'));");
+}
+
+#[test]
+fn a_helper_is_imported_with_the_extension_that_deno_needs() {
+    let helper = "export function later(task: Promise<unknown>, label: string) {\n  \
+                  EdgeRuntime.waitUntil(task.catch(() => console.error(label)));\n}\n";
+    let source = "function audit() {\n  fetch('https://api.example.com/audit', { method: 'POST' });\n}\n\
+                  Deno.serve(() => {\n  audit();\n  return new Response();\n});\n";
+    let file = "supabase/functions/pay/index.ts";
+    let project = Project::new(&[(file, source), ("supabase/functions/_shared/later.ts", helper)]);
+    fix_all(&project, &["--wait-until"]);
+    assert_has(&project.read(file), "import { later } from '../_shared/later.ts';");
+    assert_has(&project.read(file), "{ method: 'POST' }), 'audit');");
+}
+
+#[test]
+fn a_helper_is_imported_by_the_frameworks_alias() {
+    let helper =
+        "import { waitUntil } from '@vercel/functions';\nexport function later(task) {\n  waitUntil(task);\n}\n";
+    let route = "import { post } from '$lib/post';\n\
+                 export function POST() {\n  post('/mail');\n  return new Response();\n}\n";
+    let project = sveltekit(route);
+    project.write("src/lib/post.js", &format!("{POST}export {{ post }};\n"));
+    project.write("src/lib/server/later.js", helper);
+    fix_all(&project, &["--wait-until"]);
+    assert_has(&project.read(SVELTEKIT_ROUTE), "import { later } from '$lib/server/later';");
+}
+
+const SVELTEKIT_ROUTE: &str = "src/routes/mail/+server.js";
+
+/// A SvelteKit application on Vercel, with one route.
+fn sveltekit(route: &str) -> Project {
+    let manifest = r#"{ "devDependencies": { "@sveltejs/kit": "2", "@sveltejs/adapter-vercel": "5" } }"#;
+    let config = "import adapter from '@sveltejs/adapter-vercel';\nexport default { kit: { adapter: adapter() } };\n";
+    Project::new(&[("package.json", manifest), ("svelte.config.js", config), (SVELTEKIT_ROUTE, route)])
+}
+
+#[test]
+fn several_drops_get_plain_calls_and_one_note_on_the_package() {
+    let route = format!(
+        "type Host = {{ waitUntil?: () => void }};\n{POST}export function POST(request: Request) {{\n  \
+         post(`/a/${{request?.method}}`).catch(console.error);\n  post('/b');\n  return new Response();\n}}\n"
+    );
+    let project = Project::new(&[("vercel.json", "{}"), ("api/mail.ts", &route)]);
+    let output = fix_all(&project, &["--wait-until"]);
+    assert_has(&project.read("api/mail.ts"), "  waitUntil(post(`/a/${request?.method}`).catch(console.error));");
+    assert_eq!(output.stdout.matches("npm install @vercel/functions").count(), 1);
 }

@@ -3,7 +3,7 @@
 //! A function's signature changes only if every use of it in the whole project is known and can be repaired with it.
 
 use super::signature::{self, place, title};
-use crate::fix::context::FixContext;
+use crate::fix::context::{FixContext, PlanObstacle};
 use crate::fix::response::{calls_around, responses};
 use crate::fix::text::Patch;
 use crate::fix::work::is_discarded;
@@ -15,7 +15,7 @@ pub fn make_async(patch: &mut Patch, context: &FixContext, function: Syntax, wai
     let change = SignatureChange { context, function, wait, below: None, awaits_dropped_calls: true };
     match change.make(patch) {
         Ok(()) => Some(()),
-        Err(reason) => context.refuse(reason?),
+        Err(reason) => context.refuse(PlanObstacle::Signature(reason?)),
     }
 }
 

@@ -6,7 +6,7 @@ use super::keeping::add_to_drained_list;
 use crate::fix::context::{DropSite, FixContext};
 use crate::fix::response::{self, responses};
 use crate::fix::text::{END, Patch, as_code};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
 
@@ -110,23 +110,40 @@ pub fn await_in_place(context: &FixContext, work: &Work) -> Option<Patch> {
     }
     let mut patch = Patch::default();
     let (open, close) = if work.many { ("Promise.all(", ")") } else { ("", "") };
-    let is_read_as_promise = |holder: Syntax| holder.mentions().any(|it| it != holder && !is_read_as_value(it));
-    match work.hold {
-        Hold::Dropped(_) | Hold::Obtainable(_) => work.hand_over(&mut patch, &format!("await {open}"), close)?,
-        Hold::Used if work.is_awaited() => {
+    match work.usage {
+        PromiseUse::Dropped(_) | PromiseUse::Obtainable(_) => {
+            work.hand_over(&mut patch, &format!("await {open}"), close)?
+        }
+        PromiseUse::InExpression if work.is_awaited() => {
             patch.include(&work.conversion);
             patch.wrap(expression, open, close);
         }
-        Hold::Named(holder) if holder.within(Kind::Declarator).is_none() || is_read_as_promise(holder) => return None,
-        Hold::Used if !is_read_as_value(expression) => return None,
-        Hold::Named(_) | Hold::Used => {
+        PromiseUse::Named(holder) if !can_take_value(holder) => return None,
+        PromiseUse::InExpression if !is_read_as_value(expression) => return None,
+        PromiseUse::Named(_) | PromiseUse::InExpression => {
             patch.include(&work.conversion);
             patch.add_await(expression, open, close);
         }
-        Hold::Stored(_) | Hold::Rest(..) | Hold::Buffered(_) => return None,
+        PromiseUse::Stored(_) | PromiseUse::Rest(..) | PromiseUse::Buffered(_) => return None,
     }
     make_async(&mut patch, context, function, expression)?;
     Some(patch)
+}
+
+/// Whether the variable that gets a promise here could as well get its value.
+fn can_take_value(holder: Syntax) -> bool {
+    let declarator = holder.declaration().and_then(|name| name.within(Kind::Declarator));
+    // A field, or a variable of an outer function, may keep the promise for other code.
+    let Some(declarator) = declarator.filter(|it| holder.is(Kind::Identifier) && it.function() == holder.function())
+    else {
+        return false;
+    };
+    let initial = declarator.child(Slot::Value);
+    let head = &declarator.tree.text[declarator.start()..initial.map_or(declarator.end(), Syntax::start)];
+    let is_annotated = head.split_once(':').is_some_and(|(_, annotation)| annotation.contains("Promise"));
+    let is_inferred_earlier = initial.is_some() && !declarator.holds(holder);
+    let has_fixed_type = holder.tree.is_typescript() && (is_annotated || is_inferred_earlier);
+    !has_fixed_type && holder.mentions().all(|it| it == holder || is_read_as_value(it))
 }
 
 /// Whether this use of a promise would be as content with its value.
@@ -139,7 +156,7 @@ fn is_read_as_value(node: Syntax) -> bool {
 
 /// The missing `return` of a callback of `then` or `map`, where nothing reads the value that it would pass on.
 fn return_from_callback(work: &Work) -> Option<Patch> {
-    let (Hold::Dropped(outer), callback) = (&work.hold, work.expression.function()?) else { return None };
+    let (PromiseUse::Dropped(outer), callback) = (&work.usage, work.expression.function()?) else { return None };
     let call = callback.passed_to()?;
     let reads = |link: Syntax| {
         link.child(Slot::Argument).is_some_and(|it| !it.is(Kind::Function) || !it.parameters().is_empty())
@@ -159,7 +176,7 @@ fn return_from_callback(work: &Work) -> Option<Patch> {
 
 /// `await jobs`, of an array, as `await Promise.all(jobs)`.
 fn await_where_awaited(work: &Work) -> Option<Patch> {
-    let (Hold::Named(list) | Hold::Stored(list)) = work.hold else { return None };
+    let (PromiseUse::Named(list) | PromiseUse::Stored(list)) = work.usage else { return None };
     let mut patch = work.conversion.clone();
     let awaited = list.mentions().find(|mention| work.many && mention.within(Kind::Await).is_some())?;
     patch.replace(awaited, &format!("Promise.all({})", work.holder_code(list)));
@@ -168,7 +185,7 @@ fn await_where_awaited(work: &Work) -> Option<Patch> {
 
 /// For a promise that is awaited further down, another `await` before each early `return` that skips that.
 fn await_before_exit(work: &Work, site: &DropSite) -> Option<Patch> {
-    let Hold::Named(holder) = work.hold else { return None };
+    let PromiseUse::Named(holder) = work.usage else { return None };
     let function = work.expression.function().filter(|function| function.is_async() && !work.many)?;
     let later = work.expression.later();
     let awaited = later.iter().position(|it| it.same_variable(holder) && it.within(Kind::Await).is_some())?;

@@ -1,12 +1,12 @@
 //! `--insert-end`: the response goes out as before, and `end()` is called once all the work has settled.
 
 use super::asynchronous::expose_promise;
+use super::existing_end;
 use super::gathering::{Caution, Finish, Gathering, cautions};
-use super::old_end;
 use crate::fix::context::{EndUse, FixContext};
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::Kind;
 
@@ -16,7 +16,7 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
     patches.extend(match context.end {
         EndUse::None if export.is(Kind::Function) => gathered(context, export, works, Finish::End),
         EndUse::None => own_function(export).into_iter().collect(),
-        _ => old_end::candidates(context, works),
+        _ => existing_end::candidates(context, works),
     });
     patches
 }
@@ -27,7 +27,7 @@ fn out_of_helper(context: &FixContext, work: &Work) -> Option<Patch> {
     let is_helper = |it: &Syntax| !it.is_async() && it.passed_to().is_none() && !context.is_entry(*it);
     let helper = work.expression.function().filter(is_helper)?;
     // A timer whose id is kept serves several calls, and only the first would get its promise.
-    let is_own = matches!(work.hold, Hold::Dropped(_)) && !work.expression.is(Kind::Assignment);
+    let is_own = matches!(work.usage, PromiseUse::Dropped(_)) && !work.expression.is(Kind::Assignment);
     if !is_own || work.many || work.expression.is_in_try() {
         return None;
     }

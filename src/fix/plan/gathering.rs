@@ -1,12 +1,12 @@
 //! Keeps a function's promises, and deals with them all as the function ends.
 
 use super::asynchronous::make_async;
+use super::existing_end::end_call;
 use super::keeping::{Kept, KeptPlace};
-use super::old_end::end_call;
 use crate::fix::context::FixContext;
 use crate::fix::response::responses;
 use crate::fix::text::{END, Patch, braces};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::{Edge, How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
@@ -100,7 +100,7 @@ impl Gathering<'_> {
         let needs_guard = |&statement: &Syntax| {
             let leaves = |node: Syntax| matches!(node.kind(), Kind::Return | Kind::Throw) && node != last;
             // A promise goes on when the function throws, but a queue that is not flushed is lost for sure.
-            let is_buffered = |work: &Work| matches!(work.hold, Hold::Buffered(_));
+            let is_buffered = |work: &Work| matches!(work.usage, PromiseUse::Buffered(_));
             let is_waited_for = self.finish == Finish::Await && !self.works.iter().any(is_buffered);
             self.caution >= Caution::Guarded
                 || statement.own_nodes().any(leaves)
@@ -116,7 +116,7 @@ impl Gathering<'_> {
     fn may_throw(self, statement: Syntax) -> bool {
         let is_own = |work: &&Work| work.statement() == Some(statement) && work.can_be_named();
         match self.works.iter().find(is_own) {
-            Some(work) if !work.many && matches!(work.hold, Hold::Dropped(_)) => {
+            Some(work) if !work.many && matches!(work.usage, PromiseUse::Dropped(_)) => {
                 work.expression.links().flat_map(Syntax::arguments).any(|it| !it.is(Kind::Function) && it.may_throw())
             }
             _ => !statement.is(Kind::Declaration) && statement.may_throw(),
@@ -217,11 +217,18 @@ impl Gathering<'_> {
         Some(match (self.finish, kept.single()) {
             (Finish::End, _) if kept.items.is_empty() => format!("{}{END}", end_call(patch, self.function)),
             (Finish::End, _) => format!("{all}.finally(() => {}){END}", end_call(patch, self.function)),
+            (Finish::KeepAlive(function), Some(flush)) if self.is_all_buffered() && !flush.contains("?.") => {
+                format!("{function}({flush}){END}")
+            }
             (Finish::KeepAlive(function), _) => format!("{function}({all}){END}"),
             (Finish::Await, _) if must_not_throw || kept.shared => format!("await {all}{END}"),
             (Finish::Await, Some(single)) => format!("await {single}{END}"),
             (Finish::Await, None) => format!("await Promise.all({}){END}", kept.iterable()),
         })
+    }
+
+    fn is_all_buffered(self) -> bool {
+        self.works.iter().all(|work| matches!(work.usage, PromiseUse::Buffered(_)))
     }
 
     /// A promise that is fulfilled once all the work has settled.

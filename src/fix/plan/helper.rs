@@ -5,7 +5,7 @@ use super::specifier::specifier;
 use crate::base::keep_alive::{Access, KeepAlive};
 use crate::fix::context::FixContext;
 use crate::fix::text::{Patch, Style};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::{Edge, How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
@@ -58,7 +58,7 @@ fn annotation(parameter: Syntax) -> &'static str {
 
 /// Hands the work to the helper.
 pub fn call(context: &FixContext, helper: Syntax, work: &Work) -> Option<Patch> {
-    if !matches!(work.hold, Hold::Dropped(_)) || work.many || helper.holds(work.expression) {
+    if !matches!(work.usage, PromiseUse::Dropped(_)) || work.many || helper.holds(work.expression) {
         return None;
     }
     let mut patch = Patch::default();
@@ -98,11 +98,17 @@ fn argument(parameter: Syntax, work: Syntax) -> Option<String> {
     let name = parameter.name();
     let is_untyped_label = matches!(name, "label" | "name" | "tag" | "description" | "what");
     if annotation(parameter).trim_start_matches([':', ' ']).starts_with("string") || is_untyped_label {
-        let label = work.links().filter(|link| !link.is_reaction()).map(Syntax::called).find(|it| !it.is_empty());
-        return Some(Style::of(work.tree).quoted(label.unwrap_or("background work")));
+        return Some(Style::of(work.tree).quoted(label(work)));
     }
     let mut in_scope = work.functions().flat_map(Syntax::parameters).flat_map(Syntax::declared_names);
     in_scope.any(|variable| variable.name() == name).then(|| name.into())
+}
+
+/// The function that is called or, as `fetch` says little, the one that calls it.
+fn label(work: Syntax) -> &'static str {
+    let is_telling = |link: &Syntax| !link.is_reaction() && !link.called().is_empty() && !link.origin().is_global();
+    let called = work.links().find(is_telling).map(Syntax::called);
+    called.or_else(|| work.functions().find_map(signature::name)).unwrap_or("background work")
 }
 
 /// Whether the expression means the same inside an arrow that runs later.

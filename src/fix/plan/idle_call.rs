@@ -4,15 +4,15 @@ use super::keep_alive::{note_dependency, reach};
 use crate::base::keep_alive::{Access, KeepAlive};
 use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
 
 /// Hands the work to `api` instead.
 pub fn replace(context: &FixContext, api: KeepAlive, work: &Work) -> Option<Patch> {
     let is_keep_alive = |call: &Syntax| call.callee().is_some_and(names_wait_until);
-    let call = match work.hold {
-        Hold::Named(holder) => holder.mentions().filter_map(Syntax::passed_to).find(is_keep_alive),
+    let call = match work.usage {
+        PromiseUse::Named(holder) => holder.mentions().filter_map(Syntax::passed_to).find(is_keep_alive),
         _ => work.expression.passed_to().into_iter().chain([work.expression]).find(is_keep_alive),
     }?;
     match guard(call) {

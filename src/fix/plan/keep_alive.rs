@@ -29,7 +29,9 @@ pub fn reach(patch: &mut Patch, context: &FixContext, api: KeepAlive, place: Syn
             note_dependency(patch, place, from);
             if api == KeepAlive::NextAfter && !context.handler.entry_files().any(|file| *file == place.tree.path) {
                 let file = paths::display(&place.tree.path);
-                patch.notes.push(format!("after() throws outside a request; mind any script or test that uses {file}"));
+                patch
+                    .general_notes
+                    .insert(format!("after() throws outside a request; mind any script or test that uses {file}"));
             }
             Some(patch.import(place.tree, name, from) + member)
         }
@@ -108,7 +110,7 @@ pub fn note_dependency(patch: &mut Patch, place: Syntax, package: &str) {
     };
     let lacks_worker_types = || place.tree.is_typescript() && !place.tree.path.ancestors().any(has_worker_types);
     if package == "cloudflare:workers" && lacks_worker_types() {
-        patch.notes.push("TypeScript needs the types of cloudflare:workers: run `npx wrangler types`".into());
+        patch.general_notes.insert("TypeScript needs the types of cloudflare:workers: run `npx wrangler types`".into());
     }
     // The others come with the framework or the runtime.
     if !package.starts_with('@') {
@@ -116,6 +118,6 @@ pub fn note_dependency(patch: &mut Patch, place: Syntax, package: &str) {
     }
     let mut manifests = place.tree.path.ancestors().filter_map(|dir| input::read_text(&dir.join("package.json")).ok());
     if !manifests.any(|manifest| manifest.contains(&format!("\"{package}\""))) {
-        patch.notes.push(format!("add the package to the project: npm install {package}"));
+        patch.general_notes.insert(format!("add the package to the project: npm install {package}"));
     }
 }

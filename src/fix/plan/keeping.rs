@@ -2,9 +2,9 @@
 
 use super::specifier::specifier;
 use crate::base::handler::Platform;
-use crate::fix::context::FixContext;
+use crate::fix::context::{FixContext, PlanObstacle};
 use crate::fix::text::{END, Patch};
-use crate::fix::work::{Buffer, Hold, Work};
+use crate::fix::work::{Buffer, PromiseUse, Work};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot, Tree};
 
@@ -44,18 +44,19 @@ impl Kept {
         let mut unnamed = Vec::new();
         // Where the function needs a list anyway, new variables beside it would only be noise.
         let is_own = |work: &Work| {
-            place.function.holds(work.expression) && !matches!(work.hold, Hold::Stored(_) | Hold::Buffered(_))
+            place.function.holds(work.expression)
+                && !matches!(work.usage, PromiseUse::Stored(_) | PromiseUse::Buffered(_))
         };
         let has_list = works.iter().any(|work| is_own(work) && !place.can_name(work));
         for work in works {
             kept.shared |= work.shared || work.expression.function().is_none();
-            match work.hold {
-                Hold::Buffered(ref buffer) => {
+            match work.usage {
+                PromiseUse::Buffered(ref buffer) => {
                     patch.include(&work.conversion);
                     kept.add(place.sees_client(buffer).then(|| buffer.flush.clone())?, false);
                 }
-                Hold::Stored(list) => kept.reuse(patch, context, place, work, list)?,
-                Hold::Dropped(_) if has_list && is_own(work) => unnamed.push(work),
+                PromiseUse::Stored(list) => kept.reuse(patch, context, place, work, list)?,
+                PromiseUse::Dropped(_) if has_list && is_own(work) => unnamed.push(work),
                 _ if place.can_name(work) => {
                     let name = work.name(patch)?;
                     kept.add(name, work.many);
@@ -173,7 +174,7 @@ impl Kept {
 impl KeptPlace {
     fn can_name(self, work: &Work) -> bool {
         let Some(statement) = work.statement().filter(|_| work.can_be_named()) else { return false };
-        let is_lifted_to_limit = work.hold == Hold::Used && statement.start() == self.limit;
+        let is_lifted_to_limit = work.usage == PromiseUse::InExpression && statement.start() == self.limit;
         self.limit > 0 && (self.sees(statement) || (is_lifted_to_limit && statement.parent() == self.function.block()))
     }
 
@@ -199,7 +200,7 @@ impl KeptPlace {
 fn refuse_if_invocations_overlap(context: &FixContext) -> Option<()> {
     match context.handler.platform {
         Platform::Lambda | Platform::OpenWhisk => Some(()),
-        _ => context.refuse("only a list in the module could keep this work, and requests would share it".into()),
+        _ => context.refuse(PlanObstacle::SharedList),
     }
 }
 

@@ -9,7 +9,7 @@ use crate::analysis::proof::{Fate, fate};
 use crate::base::keep_alive::KeepAlive;
 use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
-use crate::fix::work::{Hold, Work};
+use crate::fix::work::{PromiseUse, Work};
 use crate::semantic::calls::{Edge, How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
 
@@ -22,7 +22,8 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
     for work in works.iter().filter(|work| work.expression.function().is_some()) {
         let apis = apis_for(context, work.expression);
         patches.extend(apis.iter().filter_map(|&api| idle_call::replace(context, api, work)));
-        if matches!(work.hold, Hold::Dropped(_)) && is_kept_alive(context, work.expression.scope(), MOST_CALLERS) {
+        if matches!(work.usage, PromiseUse::Dropped(_)) && is_kept_alive(context, work.expression.scope(), MOST_CALLERS)
+        {
             patches.extend(await_in_place(context, work));
         }
         patches.extend(helper::find(context).into_iter().filter_map(|helper| helper::call(context, helper, work)));
@@ -44,7 +45,7 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
 }
 
 /// Whether the platform waits for the function already, and the response does not, so that a plain `await` will do.
-/// Callers in other files do not count: a shared function may hold up the response of a handler that is not checked.
+/// A function that another file calls does not count, as it may hold up the response of some other handler.
 fn is_kept_alive(context: &FixContext, function: Syntax, callers_left: usize) -> bool {
     let is_in_background = |&Edge { call, how, .. }: &Edge| match (how, fate(call, false)) {
         (How::Given, _) => helper::keeps_alive(context, call),
@@ -55,25 +56,26 @@ fn is_kept_alive(context: &FixContext, function: Syntax, callers_left: usize) ->
         _ => false,
     };
     let callers = context.calls().callers(function);
-    let is_local = !callers.is_empty() && callers.iter().all(|edge| edge.call.same_file(function));
+    let is_private =
+        || context.project.calls_around(function).callers(function).iter().all(|edge| edge.call.same_file(function));
     function.passed_to().is_some_and(|call| helper::keeps_alive(context, call))
-        || (is_local && !context.is_entry(function) && callers.iter().all(is_in_background))
+        || (!callers.is_empty() && !context.is_entry(function) && callers.iter().all(is_in_background) && is_private())
 }
 
 fn in_place(context: &FixContext, api: KeepAlive, work: &Work) -> Option<Patch> {
-    if matches!(work.hold, Hold::Stored(_)) {
+    if matches!(work.usage, PromiseUse::Stored(_)) {
         return None;
     }
     let mut patch = Patch::default();
     let function = reach(&mut patch, context, api, work.expression)?;
     let (open, close) = match (work.many, work.shared, may_be_no_promise(context, work)) {
         (true, ..) => ("Promise.allSettled(", ")"),
-        (false, true, _) if work.hold == Hold::Used => ("Promise.allSettled([", "])"),
+        (false, true, _) if work.usage == PromiseUse::InExpression => ("Promise.allSettled([", "])"),
         (false, _, true) => ("Promise.resolve(", ")"),
         _ => ("", ""),
     };
     // `context?.waitUntil(work())` would not even start the work where there is no context.
-    if function.contains("?.") && matches!(work.hold, Hold::Dropped(_)) && work.can_be_named() {
+    if function.contains("?.") && matches!(work.usage, PromiseUse::Dropped(_)) && work.can_be_named() {
         let name = work.name(&mut patch)?;
         patch.after(work.statement()?, &format!("{function}({open}{name}{close}){END}"));
     } else {
@@ -93,7 +95,13 @@ fn may_be_no_promise(context: &FixContext, work: &Work) -> bool {
     let is_thenable =
         expression.called() == "then" && first_step.is_some_and(|it| !it.is_evident_promise() && is_on_builder(it));
     !work.conversion.wraps(expression)
-        && (is_thenable
-            || expression.is(Kind::Choice)
-            || expression.links().filter_map(Syntax::callee).any(|it| it.text().contains("?.")))
+        && (is_thenable || expression.is(Kind::Choice) || expression.links().any(is_optional))
+}
+
+/// Whether a `?.` may skip this call. One among its arguments, or those of an earlier link, cannot.
+fn is_optional(call: Syntax) -> bool {
+    let earlier =
+        call.receiver().or(call.callee()).filter(|it| matches!(it.bare().kind(), Kind::Call | Kind::Function));
+    let end = call.child(Slot::Argument).map_or(call.end(), Syntax::start);
+    call.tree.text[earlier.map_or(call.start(), Syntax::end)..end].contains("?.")
 }

@@ -1,7 +1,7 @@
 //! Patches a draft until some errors are gone, following a drop that a patch moves, as from a helper to its caller.
 
-use crate::fix::context::{EndUse, FixContext};
-use crate::fix::draft::{Draft, Fault};
+use crate::fix::context::{EndUse, FixContext, PlanObstacle};
+use crate::fix::draft::{Draft, FindingId};
 use crate::fix::project::Project;
 use crate::fix::text::Patch;
 use crate::fix::verify::{Objection, Verifier};
@@ -20,13 +20,13 @@ pub struct Setbacks {
     /// What was wrong with the first candidate that did anything.
     pub objection: Option<Objection>,
     /// Why a plainer candidate was not even proposed.
-    pub obstacle: Option<String>,
+    pub obstacle: Option<PlanObstacle>,
 }
 
 /// Errors of one handler that one patch should mend. With none, the handler only lacks its `end()`.
 struct Group {
     handler: usize,
-    faults: BTreeSet<Fault>,
+    errors: BTreeSet<FindingId>,
 }
 
 pub struct Trial<'a> {
@@ -35,7 +35,7 @@ pub struct Trial<'a> {
     start: &'a Draft,
     /// The code of `start`.
     project: &'a Project<'a>,
-    targets: &'a BTreeSet<Fault>,
+    targets: &'a BTreeSet<FindingId>,
     /// The handlers that must call `end()` once it is done.
     ending: BTreeSet<usize>,
     /// The handlers that had no `end()` at some step, so that any they have now is this repair's.
@@ -50,9 +50,9 @@ impl<'a> Trial<'a> {
         verifier: &'a Verifier,
         start: &'a Draft,
         project: &'a Project,
-        targets: &'a BTreeSet<Fault>,
+        targets: &'a BTreeSet<FindingId>,
     ) -> Self {
-        let gaining = targets.iter().filter(|fault| mode == Mode::InsertEnd && fault.rule == Rule::BrokenPromise);
+        let gaining = targets.iter().filter(|error| mode == Mode::InsertEnd && error.rule == Rule::BrokenPromise);
         let having = (0..verifier.handlers.len()).filter(|&handler| start.uses_end(handler));
         Self {
             mode,
@@ -60,7 +60,7 @@ impl<'a> Trial<'a> {
             start,
             project,
             targets,
-            ending: having.chain(gaining.map(|fault| fault.handler)).collect(),
+            ending: having.chain(gaining.map(|error| error.handler)).collect(),
             seen_without_end: BTreeSet::new(),
             candidates_left: MOST_CANDIDATES,
             setbacks: Setbacks::default(),
@@ -68,20 +68,20 @@ impl<'a> Trial<'a> {
     }
 
     /// The targets for which there is a patch to try.
-    pub fn plannable(mut self) -> Vec<Fault> {
-        let (draft, project, mut faults) = (self.start, self.project, BTreeSet::new());
+    pub fn plannable(mut self) -> Vec<FindingId> {
+        let (draft, project, mut errors) = (self.start, self.project, BTreeSet::new());
         for group in self.groups(draft, project) {
             if !self.candidates(draft, project, &group).is_empty() {
-                faults.extend(group.faults);
+                errors.extend(group.errors);
             }
         }
-        faults.into_iter().collect()
+        errors.into_iter().collect()
     }
 
-    /// The targets that are best repaired along with `fault`, itself among them.
-    pub fn group_of(self, fault: &Fault) -> BTreeSet<Fault> {
-        let groups = self.groups_in(self.start, self.project, fault.handler);
-        groups.into_iter().map(|group| group.faults).find(|faults| faults.contains(fault)).unwrap_or_default()
+    /// The targets that are best repaired along with `error`, itself among them.
+    pub fn group_of(self, error: &FindingId) -> BTreeSet<FindingId> {
+        let groups = self.groups_in(self.start, self.project, error.handler);
+        groups.into_iter().map(|group| group.errors).find(|errors| errors.contains(error)).unwrap_or_default()
     }
 
     /// Takes the first candidate for every target, and checks them all together.
@@ -96,6 +96,7 @@ impl<'a> Trial<'a> {
         None
     }
 
+    /// One step of [`Self::plainest`]: the first candidate of each group, as one patch.
     fn patch_all(&mut self, draft: &Draft, project: &Project) -> Option<Draft> {
         let (mut whole, mut parts) = (Patch::default(), Vec::new());
         for group in self.groups(draft, project) {
@@ -114,26 +115,27 @@ impl<'a> Trial<'a> {
     }
 
     /// Goes through the candidates for targets of one handler, the plainest first, until one holds.
-    pub fn any(mut self, handler: usize) -> (Option<Draft>, Setbacks) {
-        let group = Group { handler, faults: self.targets.clone() };
+    pub fn first_that_holds(mut self, handler: usize) -> (Option<Draft>, Setbacks) {
+        let group = Group { handler, errors: self.targets.clone() };
         (self.mend(self.start, self.project, &group, 0), self.setbacks)
     }
 
+    /// Tries each candidate for the group, and completes the first that is accepted. `step` counts earlier patches.
     fn mend(&mut self, draft: &Draft, project: &Project, group: &Group, step: usize) -> Option<Draft> {
         for patch in self.candidates(draft, project, group) {
             let Some(next) = draft.patched(project, &patch) else { continue };
             self.candidates_left = self.candidates_left.checked_sub(1)?;
-            match self.checked(next, &[(group, &patch)]).map(|next| self.go_on(next, group.handler, step)) {
+            match self.checked(next, &[(group, &patch)]).map(|next| self.complete(next, group.handler, step)) {
                 Ok(Some(done)) => return Some(done),
-                Ok(None) => self.note(Objection::NoEffect),
-                Err(objection) => self.note(objection),
+                Ok(None) => self.keep_objection(Objection::NoEffect),
+                Err(objection) => self.keep_objection(objection),
             }
         }
         None
     }
 
     /// Repairs what the last patch has left or brought about.
-    fn go_on(&mut self, draft: Draft, last_handler: usize, step: usize) -> Option<Draft> {
+    fn complete(&mut self, draft: Draft, last_handler: usize, step: usize) -> Option<Draft> {
         let Some(&handler) = self.unfinished(&draft).first() else { return self.finish(draft) };
         // Each further handler of a shared helper needs its own steps.
         let step = if handler > last_handler {
@@ -151,12 +153,12 @@ impl<'a> Trial<'a> {
     fn checked(&self, mut draft: Draft, parts: &[(&Group, &Patch)]) -> Result<Draft, Objection> {
         let owners = parts.iter().map(|(group, _)| group.handler).collect();
         let verdict = self.verifier.check(&mut draft, &owners).and_then(|()| {
-            let mut mended = parts.iter().filter(|(_, patch)| !patch.prepares).flat_map(|(group, _)| &group.faults);
-            if mended.any(|fault| draft.errors.contains_key(fault)) { Err(Objection::NoEffect) } else { Ok(()) }
+            let mut mended = parts.iter().filter(|(_, patch)| !patch.prepares).flat_map(|(group, _)| &group.errors);
+            if mended.any(|error| draft.errors.contains_key(error)) { Err(Objection::NoEffect) } else { Ok(()) }
         });
         self.trace(&draft, &verdict);
         for (group, patch) in parts {
-            let about = group.faults.iter().chain(self.targets).find(|it| it.handler == group.handler).cloned();
+            let about = group.errors.iter().chain(self.targets).find(|it| it.handler == group.handler).cloned();
             draft.units.push(patch.edits.keys().cloned().collect());
             draft.notes.extend(patch.notes.iter().map(|note| (about.clone(), note.clone())));
         }
@@ -165,42 +167,45 @@ impl<'a> Trial<'a> {
 
     fn finish(&mut self, mut draft: Draft) -> Option<Draft> {
         let verdict = self.verifier.check_types(&mut draft, self.start);
-        verdict.map_err(|objection| self.note(objection)).ok().map(|()| draft)
+        verdict.map_err(|objection| self.keep_objection(objection)).ok().map(|()| draft)
     }
 
     /// The targets that remain, and the errors that are new.
-    fn open<'d>(&self, draft: &'d Draft) -> impl Iterator<Item = &'d Fault> {
-        draft.errors.keys().filter(|fault| self.targets.contains(fault) || !self.start.errors.contains_key(fault))
+    fn open<'d>(&self, draft: &'d Draft) -> impl Iterator<Item = &'d FindingId> {
+        draft.errors.keys().filter(|error| self.targets.contains(error) || !self.start.errors.contains_key(error))
     }
 
+    /// The handlers that need another patch.
     fn unfinished(&self, draft: &Draft) -> BTreeSet<usize> {
         let without_end = self.ending.iter().copied().filter(|&handler| !draft.uses_end(handler));
-        self.open(draft).map(|fault| fault.handler).chain(without_end).collect()
+        self.open(draft).map(|error| error.handler).chain(without_end).collect()
     }
 
     fn groups(&self, draft: &Draft, project: &Project) -> Vec<Group> {
         self.unfinished(draft).into_iter().flat_map(|handler| self.groups_in(draft, project, handler)).collect()
     }
 
+    /// Errors whose work one function gathers form a group, and each other error is a group of its own.
     fn groups_in(&self, draft: &Draft, project: &Project, handler: usize) -> Vec<Group> {
         let moved = draft.edits.moved_handler(&self.verifier.handlers[handler]);
         let context = FixContext::new(&moved, project, EndUse::None);
-        let kinship = |fault: &Fault| plan::kinship(self.mode, &context, &context.site(&draft.errors[fault])?);
         let mut groups: Vec<(_, Group)> = Vec::new();
-        for fault in self.open(draft).filter(|fault| fault.handler == handler) {
-            let kin = kinship(fault);
-            match groups.iter_mut().find(|(other, _)| kin.is_some() && *other == kin) {
-                Some((_, group)) => drop(group.faults.insert(fault.clone())),
-                None => groups.push((kin, Group { handler, faults: BTreeSet::from([fault.clone()]) })),
+        for error in self.open(draft).filter(|error| error.handler == handler) {
+            let site = context.site(&draft.errors[error]);
+            let function = site.and_then(|site| plan::gathering_function(self.mode, &context, &site));
+            if let Some((_, group)) = groups.iter_mut().find(|(other, _)| function.is_some() && *other == function) {
+                group.errors.insert(error.clone());
+            } else {
+                groups.push((function, Group { handler, errors: BTreeSet::from([error.clone()]) }));
             }
         }
         if groups.is_empty() {
-            return vec![Group { handler, faults: BTreeSet::new() }];
+            return vec![Group { handler, errors: BTreeSet::new() }];
         }
         groups.into_iter().map(|(_, group)| group).collect()
     }
 
-    fn candidates(&mut self, draft: &Draft, project: &Project, Group { handler, faults }: &Group) -> Vec<Patch> {
+    fn candidates(&mut self, draft: &Draft, project: &Project, Group { handler, errors }: &Group) -> Vec<Patch> {
         let end = match (draft.uses_end(*handler), self.seen_without_end.contains(handler)) {
             (false, _) => EndUse::None,
             (true, false) => EndUse::Own,
@@ -211,19 +216,22 @@ impl<'a> Trial<'a> {
         }
         let moved = draft.edits.moved_handler(&self.verifier.handlers[*handler]);
         let context = FixContext::new(&moved, project, end);
-        let sites: Option<Vec<_>> = faults.iter().map(|fault| context.site(draft.errors.get(fault)?)).collect();
+        let sites: Option<Vec<_>> = errors.iter().map(|error| context.site(draft.errors.get(error)?)).collect();
         let needs_end = self.ending.contains(handler) && end == EndUse::None;
         let mode = if needs_end { Mode::InsertEnd } else { self.mode };
         let mut patches = sites.map_or(Vec::new(), |sites| plan::candidates(mode, &context, &sites));
-        if let Some(obstacle) = context.take_obstacle() {
+        let obstacle = context.take_obstacle();
+        if let (Mode::Await, Some(PlanObstacle::Signature(reason))) = (mode, &obstacle) {
+            // The user will wonder why there is a new variable in place of a plain `await`.
             let is_detour = |patch: &&mut Patch| patch.declares_anything();
-            patches.iter_mut().filter(is_detour).for_each(|patch| patch.notes.push(obstacle.clone()));
-            self.setbacks.obstacle.get_or_insert(obstacle);
+            patches.iter_mut().filter(is_detour).for_each(|patch| patch.notes.push(reason.clone()));
         }
+        self.setbacks.obstacle = self.setbacks.obstacle.take().or(obstacle);
         patches
     }
 
-    fn note(&mut self, objection: Objection) {
+    /// Keeps the first objection that says more than that a patch did nothing.
+    fn keep_objection(&mut self, objection: Objection) {
         if matches!(self.setbacks.objection, None | Some(Objection::NoEffect)) {
             self.setbacks.objection = Some(objection);
         }

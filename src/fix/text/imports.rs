@@ -3,6 +3,7 @@
 use super::names::camel_case;
 use super::patch::{END, Layer, Patch, TextEdit};
 use crate::base::paths;
+use crate::semantic::resolve::Runtime;
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
 
 impl Patch {
@@ -106,5 +107,7 @@ fn is_type_import(statement: Node) -> bool {
 }
 
 fn is_es_module(tree: &Tree) -> bool {
-    paths::extension(&tree.path) == "mjs" || tree.root().children().any(|it| it.is(Kind::Import) || it.is(Kind::Export))
+    matches!(paths::extension(&tree.path), "mjs" | "mts")
+        || Runtime::of_file(&tree.path) == Runtime::Deno
+        || tree.root().children().any(|it| it.is(Kind::Import) || it.is(Kind::Export))
 }

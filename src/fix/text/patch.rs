@@ -5,7 +5,7 @@
 
 use super::style::indentation;
 use crate::semantic::tree::{Kind, Node, Slot, Tree};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -85,8 +85,10 @@ impl NewName {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
     pub edits: BTreeMap<PathBuf, Vec<Edit>>,
-    /// What the user should know once it is applied.
+    /// What the user should know about the repaired work.
     pub notes: Vec<String>,
+    /// What the user should know about the project. Many patches may have the same one, and it is told once.
+    pub general_notes: BTreeSet<String>,
     /// Whether it only makes room for the next patch, and so leaves the finding where it is.
     pub prepares: bool,
     /// Whether it is meant to keep some work from starting.
@@ -116,6 +118,7 @@ impl Patch {
             edits.extend(new);
         }
         self.notes.extend(other.notes.iter().cloned());
+        self.general_notes.extend(other.general_notes.iter().cloned());
     }
 
     /// Takes in a patch that was planned without regard to this one, unless they clash.

@@ -1,18 +1,18 @@
 //! Says what a repair has made worse for one handler.
 
 use super::recording::Recording;
-use super::replay::{Pair, Replayer};
-use super::{Assessment, Objection};
+use super::replay::{EditReplayer, Pair};
+use super::{HandlerResult, Objection};
 use crate::base::handler::Handler;
 use crate::base::verdict::{Location, Status};
 use crate::explore::Stopped;
-use crate::fix::draft::{Draft, Fault};
+use crate::fix::draft::{Draft, FindingId};
 use crate::rules::Rule;
 
 /// For a function whose manifest gives no timeout. API Gateway and Cloudflare's `waitUntil` allow about this much.
 const ASSUMED_TIMEOUT_SECONDS: u32 = 30;
 
-pub fn compare_runs(replayer: &mut Replayer, draft: &Draft, pair: &Pair) -> Result<Option<Objection>, Stopped> {
+pub fn compare_runs(replayer: &mut EditReplayer, draft: &Draft, pair: &Pair) -> Result<Option<Objection>, Stopped> {
     let Pair { recorded, replayed, .. } = pair;
     // What an error from the engine does is an effect of made-up values, and its message quotes the code.
     if recorded.had_accident || !recorded.is_comparable() {
@@ -30,7 +30,7 @@ pub fn compare_runs(replayer: &mut Replayer, draft: &Draft, pair: &Pair) -> Resu
 }
 
 /// Lost work whose call the replay skips. Its finding goes away too, but it has not been repaired.
-fn no_longer_started<'r>(replayer: &Replayer, recorded: &'r Recording, replayed: &Recording) -> Option<&'r str> {
+fn no_longer_started<'r>(replayer: &EditReplayer, recorded: &'r Recording, replayed: &Recording) -> Option<&'r str> {
     let is_plain = recorded.plan.failures.is_empty();
     let mut lost = recorded.operations.iter().filter(|it| is_plain && !it.is_awaited && !replayed.starts(&it.label));
     let is_skipped = |site| replayer.is_skipped(site, replayed);
@@ -38,13 +38,13 @@ fn no_longer_started<'r>(replayer: &Replayer, recorded: &'r Recording, replayed:
 }
 
 /// `skipped` is the code that the replays no longer reach.
-pub fn compare_verdicts(before: &Assessment, after: &Assessment, skipped: &[Location]) -> Option<Objection> {
+pub fn compare_verdicts(before: &HandlerResult, after: &HandlerResult, skipped: &[Location]) -> Option<Objection> {
     let (was, is) = (&before.checked.report, &after.checked.report);
     let breaks = |what: &str| Some(Objection::Breaks(format!("{} {what}", is.id())));
     if let Some(reason) = is.reason.as_ref().filter(|_| is.status == Status::Error || was.reason.is_none()) {
         return breaks(&format!("would no longer run in full: {reason}"));
     }
-    if after.warnings.difference(&before.warnings).any(|fault: &Fault| fault.rule == Rule::NeverSettles) {
+    if after.warnings.difference(&before.warnings).any(|error: &FindingId| error.rule == Rule::NeverSettles) {
         return breaks("would wait for a promise that never settles");
     }
     let mut missed = is.coverage.missed.iter();

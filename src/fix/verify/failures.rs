@@ -1,7 +1,7 @@
 //! What a failure of newly awaited work now does, which the user has to know.
 
 use super::recording::{Recording, Started};
-use super::replay::{Pair, Replayer};
+use super::replay::{EditReplayer, Pair};
 use crate::base::words::some_of;
 use crate::explore::Stopped;
 use crate::fix::edits::OriginalPlace;
@@ -22,7 +22,11 @@ pub struct FailureEffect {
 
 /// Makes each operation fail that the code waits for in a replay, and did not in the run that it repeats.
 /// `in_background` says that the patch may have added such a wait to work that the response does not wait for.
-pub fn effects(replayer: &mut Replayer, pairs: &[Pair], in_background: bool) -> Result<Vec<FailureEffect>, Stopped> {
+pub fn effects(
+    replayer: &mut EditReplayer,
+    pairs: &[Pair],
+    in_background: bool,
+) -> Result<Vec<FailureEffect>, Stopped> {
     let is_waited_for = |operation: &&Started| operation.is_awaited || (in_background && !operation.is_lost);
     let (mut effects, mut tried) = (Vec::new(), FxHashSet::default());
     for pair in pairs.iter().filter(|pair| pair.recorded.is_comparable()) {
@@ -41,7 +45,7 @@ pub fn effects(replayer: &mut Replayer, pairs: &[Pair], in_background: bool) -> 
 }
 
 fn effect_of_failure(
-    replayer: &mut Replayer,
+    replayer: &mut EditReplayer,
     Pair { recorded, replayed, .. }: &Pair,
     operation: &Started,
     how: FailureKind,
@@ -69,7 +73,7 @@ fn effect_of_failure(
 
 /// The same failure before the repair, which shows what the work's own error handling starts.
 fn fail_unedited(
-    replayer: &mut Replayer,
+    replayer: &mut EditReplayer,
     recorded: &Recording,
     cause: &Started,
     how: FailureKind,
@@ -85,7 +89,7 @@ fn listed(verb: &str, mut labels: Vec<&str>) -> Option<String> {
     (!labels.is_empty()).then(|| format!("{verb} {}", some_of(&labels, MOST_NAMED)))
 }
 
-fn origins(replayer: &Replayer, operation: &Started) -> Vec<OriginalPlace> {
+fn origins(replayer: &EditReplayer, operation: &Started) -> Vec<OriginalPlace> {
     let sites = operation.stack.iter().filter_map(|&site| replayer.session.code.find(site));
     sites
         .map(|(module, site)| OriginalPlace {

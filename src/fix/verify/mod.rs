@@ -1,18 +1,18 @@
 //! Checks a draft by running the handlers that its latest patch can affect.
 
-mod assessment;
 mod comparison;
 mod difference;
 mod failures;
+mod handler_result;
 mod originals;
 mod recording;
 mod replay;
 mod review;
 mod types;
 
-pub use assessment::Assessment;
 pub use difference::Difference;
 pub use failures::FailureEffect;
+pub use handler_result::HandlerResult;
 
 use super::draft::Draft;
 use crate::base::handler::Handler;
@@ -42,7 +42,7 @@ pub enum Objection {
 }
 
 /// A handler, with the edited text of the files that it loads.
-type Version = (usize, Vec<(PathBuf, Arc<str>)>);
+type HandlerVersion = (usize, Vec<(PathBuf, Arc<str>)>);
 
 pub struct Verifier<'a> {
     pub handlers: &'a [Handler],
@@ -50,7 +50,7 @@ pub struct Verifier<'a> {
     policy: &'a Policy,
     originals: Vec<OriginalRuns>,
     /// A batch that fails is tried again in parts, which most handlers cannot tell from the whole.
-    verdicts: Mutex<FxHashMap<Version, Result<Arc<Assessment>, Objection>>>,
+    verdicts: Mutex<FxHashMap<HandlerVersion, Result<Arc<HandlerResult>, Objection>>>,
     types: Mutex<TypeChecker>,
     progress: &'a (dyn Fn(&str) + Sync),
 }
@@ -72,7 +72,7 @@ impl<'a> Verifier<'a> {
         let (mut draft, mut originals) = (Draft::default(), Vec::new());
         for (index, (checked, original)) in results.into_iter().enumerate() {
             let runs: Vec<_> = original.runs.iter().enumerate().collect();
-            draft.set(index, Arc::new(Assessment::new(index, checked, &runs, &draft, policy)));
+            draft.set(index, Arc::new(HandlerResult::new(index, checked, &runs, &draft, policy)));
             originals.push(original);
         }
         let types = Mutex::new(TypeChecker::new(&engine.pool.node));
@@ -83,7 +83,7 @@ impl<'a> Verifier<'a> {
     /// They are run before the others, as most patches that fail do so there.
     pub fn check(&self, draft: &mut Draft, owners: &BTreeSet<usize>) -> Result<(), Objection> {
         let is_affected = |index: &usize| {
-            let ran = draft.assessments[index].checked.report.status != Status::Error;
+            let ran = draft.handler_results[index].checked.report.status != Status::Error;
             ran && !owners.contains(index) && self.originals[*index].reach(&draft.latest.regions)
         };
         let others: Vec<_> = (0..self.handlers.len()).filter(is_affected).collect();
@@ -104,13 +104,13 @@ impl<'a> Verifier<'a> {
         match lock(&self.types).first_new_error(&draft.edits, &draft.edits.since(&earlier.edits)) {
             Ok(Some(error)) => return Err(Objection::Breaks(format!("TypeScript would report {error}"))),
             Ok(None) => {}
-            Err(cause) => draft.notes.push((None, format!("the types were not checked: {cause:#}"))),
+            Err(cause) => draft.general_notes.extend([format!("the types were not checked: {cause:#}")]),
         }
         Ok(())
     }
 
-    fn verdict(&self, engine: &Engine, draft: &Draft, index: usize) -> Result<Arc<Assessment>, Objection> {
-        let modules = &draft.assessments[&index].checked.modules;
+    fn verdict(&self, engine: &Engine, draft: &Draft, index: usize) -> Result<Arc<HandlerResult>, Objection> {
+        let modules = &draft.handler_results[&index].checked.modules;
         let texts = modules.iter().filter_map(|path| Some((path.clone(), draft.edits.text(path)?.clone())));
         let version = (index, texts.collect());
         if let Some(known) = lock(&self.verdicts).get(&version) {

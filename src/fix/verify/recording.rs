@@ -36,6 +36,8 @@ pub struct Recording {
     pub duration_ms: Option<u32>,
     /// Whether the engine threw an error, as it may over a made-up value.
     pub had_accident: bool,
+    /// Whether it was ended for going on too long.
+    pub is_cut_short: bool,
     /// The value that each choice was given, by its key without line numbers.
     inputs: BTreeSet<(String, String)>,
     pub hits: Vec<(SiteId, u8)>,
@@ -70,6 +72,7 @@ impl Recording {
             response: invocation.map_or(Value::Null, |invocation| invocation.response()),
             duration_ms: invocation.filter(|it| it.terminated()).map(|it| it.duration_ms),
             had_accident: played.accident.is_some(),
+            is_cut_short: played.cut_short,
             inputs: inputs.collect(),
             hits: played.hits.iter().map(|hit| (hit.site, hit.bits)).collect(),
             operations: operations.collect(),

@@ -3,6 +3,7 @@
 use super::difference::{Difference, first_difference};
 use super::originals::OriginalRuns;
 use super::recording::{LINE, Recording, Started};
+use crate::base::verdict::Location;
 use crate::explore::{Session, Stopped};
 use crate::fix::edits::EditedFiles;
 use crate::graph::Run;
@@ -23,7 +24,19 @@ pub struct Pair<'a> {
     pub replayed: Recording,
 }
 
-pub struct Replayer<'a, 's> {
+impl Pair<'_> {
+    /// Whether the lost work goes on for ever only because of a branch that this run forces: it ends in one of the
+    /// `plainer` runs, which forces fewer.
+    pub fn is_forced_to_loop(&self, plainer: &[Self]) -> bool {
+        let first_lost = |pair: &Self| pair.recorded.lost().next().map(|operation| operation.key.place);
+        let forced = |pair: &Self| pair.recorded.plan.forced.len() + pair.recorded.plan.overrides.len();
+        let ends = |other: &Self| !other.replayed.is_cut_short && other.replayed.duration_ms.is_some();
+        let is_alike = |other: &Self| forced(other) < forced(self) && first_lost(other) == first_lost(self);
+        self.replayed.is_cut_short && plainer.iter().any(|other| is_alike(other) && ends(other))
+    }
+}
+
+pub struct EditReplayer<'a, 's> {
     pub session: &'a mut Session<'s>,
     open_unedited: Opener<'a, 's>,
     unedited: Option<Session<'s>>,
@@ -33,7 +46,7 @@ pub struct Replayer<'a, 's> {
     places: FxHashMap<u32, u32>,
 }
 
-impl<'a, 's> Replayer<'a, 's> {
+impl<'a, 's> EditReplayer<'a, 's> {
     pub fn new(
         session: &'a mut Session<'s>,
         open_unedited: Opener<'a, 's>,
@@ -83,12 +96,12 @@ impl<'a, 's> Replayer<'a, 's> {
         self.places.get(&was.key.place) == Some(&now.key.place)
     }
 
-    /// The sites of the edited code that some of the runs reached at first, and that none of their replays does.
-    pub fn skipped(&self, pairs: &[Pair]) -> Vec<SiteId> {
+    /// The places in the edited code that some of the runs reached at first, and that none of their replays does.
+    pub fn skipped(&self, pairs: &[Pair]) -> Vec<Location> {
         let reached: FxHashSet<_> = pairs.iter().flat_map(|pair| &pair.replayed.hits).map(|(site, _)| site).collect();
         let recorded = pairs.iter().map(|pair| pair.recorded).filter(|run| run.is_comparable() && !run.had_accident);
         let expected = recorded.flat_map(|run| &run.hits).filter_map(|(site, _)| self.sites.get(site).copied());
-        expected.filter(|site| !reached.contains(site)).collect()
+        expected.filter(|site| !reached.contains(site)).filter_map(|site| self.session.code.location(site)).collect()
     }
 
     /// Whether an original site is still there, and `replayed` does not reach it.

@@ -37,7 +37,7 @@ struct TypeError {
 pub struct TypeChecker {
     node: PathBuf,
     /// Started on first use, and kept, as TypeScript spends most of its time in reading the types of packages.
-    server: Option<Server>,
+    server: Option<TypeServer>,
 }
 
 impl TypeChecker {
@@ -49,7 +49,7 @@ impl TypeChecker {
     pub fn first_new_error(&mut self, edits: &EditedFiles, files: &BTreeSet<PathBuf>) -> Result<Option<String>> {
         for ((compiler, config), files) in by_project(files) {
             let request = json!({ "compiler": compiler, "config": config, "files": files, "edited": edits.texts() });
-            let mut server = self.server.take().map_or_else(|| Server::start(&self.node), Ok)?;
+            let mut server = self.server.take().map_or_else(|| TypeServer::start(&self.node), Ok)?;
             let answer = server.ask(&request.to_string())?;
             self.server = Some(server);
             let errors = match answer {
@@ -85,14 +85,14 @@ fn by_project(files: &BTreeSet<PathBuf>) -> BTreeMap<(PathBuf, Option<PathBuf>),
 }
 
 /// The Node process of instrument/typecheck.js.
-struct Server {
+struct TypeServer {
     requests: ChildStdin,
     answers: BufReader<ChildStdout>,
     /// Dropped in this order, which stops the process and then removes its folder.
     _owned: (Process, ScratchDir),
 }
 
-impl Server {
+impl TypeServer {
     fn start(node: &Path) -> Result<Self> {
         let scratch = ScratchDir::new()?;
         let mut command = Command::new(node);

@@ -1,7 +1,7 @@
 //! A call that reports to a callback, wrapped in a promise.
 
-use super::follow::Flow;
-use super::{Executor, Hold, Work, last_function};
+use super::follow::PromiseFlow;
+use super::{Executor, PromiseUse, Work, last_function};
 use crate::fix::context::DropSite;
 use crate::fix::text::{DEDENT, END, INDENT, Patch, braces};
 use crate::semantic::calls::Syntax;
@@ -26,11 +26,11 @@ pub fn convert(call: Syntax) -> Vec<Work> {
     let settle = format!("{}(){END}", executor.resolve);
     let Some(is_long) = signal(&mut conversion, call, &executor, &settle) else { return Vec::new() };
     executor.wrap(&mut conversion, call, is_long);
-    let works = Flow { node: call, conversion, many: false }.onward();
+    let works = PromiseFlow { node: call, conversion, many: false }.onward();
     // Code that goes on to use what the call returned must keep getting it.
-    let keeps_meaning = |work: &Work| match work.hold {
-        Hold::Dropped(_) => true,
-        Hold::Named(holder) => holder.is(Kind::Identifier) && holder.mentions().count() == 1,
+    let keeps_meaning = |work: &Work| match work.usage {
+        PromiseUse::Dropped(_) => true,
+        PromiseUse::Named(holder) => holder.is(Kind::Identifier) && holder.mentions().count() == 1,
         _ => work.is_awaited(),
     };
     works.into_iter().filter(keeps_meaning).collect()
@@ -53,8 +53,8 @@ fn send_once(request: Syntax) -> Option<Vec<Work>> {
     conversion.unwrap(again, request);
     executor.wrap(&mut conversion, again, true);
     conversion.notes.push("the callback and promise() each sent this request; now only the callback does".into());
-    let works = Flow { node: again, conversion, many: false }.onward();
-    Some(works.into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_))).collect())
+    let works = PromiseFlow { node: again, conversion, many: false }.onward();
+    Some(works.into_iter().filter(|work| matches!(work.usage, PromiseUse::Dropped(_))).collect())
 }
 
 /// Makes the call's callback end with the code `settle`. Returns whether the call then takes several lines.

@@ -1,7 +1,7 @@
 //! Requests, streams and child processes, which tell of their end by an event.
 
-use super::follow::Flow;
-use super::{Executor, Hold, Work, last_function};
+use super::follow::PromiseFlow;
+use super::{Executor, PromiseUse, Work, last_function};
 use crate::fix::text::Patch;
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
@@ -90,11 +90,11 @@ fn in_place(source: Syntax, chain: Syntax) -> Option<Work> {
     let mut conversion = Patch::default();
     listeners(source, &mut executor).iter().for_each(|listener| conversion.chain(chain, listener));
     executor.wrap(&mut conversion, chain, true);
-    dropped(Flow { node: chain, conversion, many: false })
+    dropped(PromiseFlow { node: chain, conversion, many: false })
 }
 
-fn dropped(flow: Flow) -> Option<Work> {
-    flow.onward().into_iter().find(|work| matches!(work.hold, Hold::Dropped(_)))
+fn dropped(flow: PromiseFlow) -> Option<Work> {
+    flow.onward().into_iter().find(|work| matches!(work.usage, PromiseUse::Dropped(_)))
 }
 
 /// `a.pipe(b)` as `pipeline(a, b)`.
@@ -118,7 +118,7 @@ fn as_pipeline(chain: Syntax) -> Option<Work> {
     let prefix = if chain.tree.text.contains("node:") { "node:" } else { "" };
     let pipeline = conversion.import(chain.tree, "pipeline", &format!("{prefix}stream/promises"));
     conversion.wrap(chain, &format!("{pipeline}("), "");
-    dropped(Flow { node: chain, conversion, many: false })
+    dropped(PromiseFlow { node: chain, conversion, many: false })
 }
 
 /// Listens after the last statement that uses the emitter, before anything can have let it finish.
@@ -135,5 +135,5 @@ fn by_variable(source: Syntax, variable: Syntax) -> Option<Work> {
     let mut executor = Executor::around(variable);
     let listeners = listeners(source, &mut executor).join(".");
     let code = format!("{}{}.{listeners})", executor.head, variable.name());
-    Some(Flow::of(statements[last]).held(Hold::Obtainable(code)))
+    Some(PromiseFlow::of(statements[last]).work(PromiseUse::Obtainable(code)))
 }

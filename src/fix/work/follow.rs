@@ -1,6 +1,6 @@
 //! Follows a promise from the call that makes it to the place where it is let go.
 
-use super::{Hold, Work, timer};
+use super::{PromiseUse, Work, timer};
 use crate::fix::response;
 use crate::fix::text::Patch;
 use crate::semantic::calls::Syntax;
@@ -8,13 +8,13 @@ use crate::semantic::tree::{Kind, Slot};
 
 /// An expression that is a promise of the work, or a list of such promises, once `conversion` is applied.
 #[derive(Clone)]
-pub struct Flow {
+pub struct PromiseFlow {
     pub node: Syntax,
     pub conversion: Patch,
     pub many: bool,
 }
 
-impl Flow {
+impl PromiseFlow {
     pub fn of(node: Syntax) -> Self {
         Self { node, conversion: Patch::default(), many: false }
     }
@@ -23,9 +23,12 @@ impl Flow {
         Self { node, ..self.clone() }
     }
 
-    pub fn held(&self, hold: Hold) -> Work {
-        let shared = !matches!(hold, Hold::Dropped(_) | Hold::Obtainable(_) | Hold::Buffered(_) | Hold::Rest(..));
-        Work { expression: self.node, conversion: self.conversion.clone(), many: self.many, shared, hold }
+    pub fn work(&self, usage: PromiseUse) -> Work {
+        let shared = !matches!(
+            usage,
+            PromiseUse::Dropped(_) | PromiseUse::Obtainable(_) | PromiseUse::Buffered(_) | PromiseUse::Rest(..)
+        );
+        Work { expression: self.node, conversion: self.conversion.clone(), many: self.many, shared, usage }
     }
 
     /// The ways to see the work, by what the code around the expression does with it.
@@ -40,26 +43,26 @@ impl Flow {
             (Kind::Wrapper, _) => self.to(parent).onward(),
             (Kind::ExpressionStatement, _) => self.dropped(self.node),
             (Kind::Void, _) => self.dropped(parent),
-            (Kind::Choice, Slot::Value) if is_discarded(parent) => vec![self.held(Hold::Dropped(self.node))],
+            (Kind::Choice, Slot::Value) if is_discarded(parent) => vec![self.work(PromiseUse::Dropped(self.node))],
             (Kind::Choice, Slot::Value) => self.to(parent).onward(),
             (Kind::Await, _) if self.many || self.is_converted() => match is_discarded(parent) {
                 true => self.dropped(parent),
-                false => vec![self.held(Hold::Used)],
+                false => vec![self.work(PromiseUse::InExpression)],
             },
             (Kind::Await | Kind::Return, _) | (Kind::Function, Slot::Body) => self.out_of_function(),
             (Kind::Declarator | Kind::Assignment, Slot::Value) if matches!(parent.name(), "" | "=" | "??=" | "||=") => {
-                let named = holder.map(|holder| self.held(Hold::Named(holder)));
-                named.into_iter().chain([self.held(Hold::Used)]).collect()
+                let named = holder.map(|holder| self.work(PromiseUse::Named(holder)));
+                named.into_iter().chain([self.work(PromiseUse::InExpression)]).collect()
             }
             (Kind::Property, Slot::Value) if !self.many => {
                 let owner = parent.parent().and_then(Syntax::declared_as);
-                let stored = owner.map(|owner| Work { many: true, ..self.held(Hold::Stored(owner)) });
-                stored.into_iter().chain([self.held(Hold::Used)]).collect()
+                let stored = owner.map(|owner| Work { many: true, ..self.work(PromiseUse::Stored(owner)) });
+                stored.into_iter().chain([self.work(PromiseUse::InExpression)]).collect()
             }
             (Kind::Array, _) if !self.many => self.among(parent),
             (Kind::Spread, _) if parent.within(Kind::Array).is_some() => self.among(parent.parent().unwrap_or(parent)),
             (Kind::Spread, _) | (_, Slot::Argument) => self.passed(),
-            _ => vec![self.held(Hold::Used)],
+            _ => vec![self.work(PromiseUse::InExpression)],
         }
     }
 
@@ -70,7 +73,7 @@ impl Flow {
 
     /// A drop in a callback of `then`, `forEach` or a timer may be part of a larger piece of lost work.
     fn dropped(&self, outer: Syntax) -> Vec<Work> {
-        let work = self.held(Hold::Dropped(outer));
+        let work = self.work(PromiseUse::Dropped(outer));
         let callback = outer.function().filter(|function| function.passed_to().is_some());
         let is_last = outer.later().is_empty() && !outer.repeats() && outer.within(Kind::ExpressionStatement).is_some();
         let Some(callback) = callback.filter(|_| is_last) else { return vec![work] };
@@ -84,8 +87,8 @@ impl Flow {
         let keyword = if callback.is_async() || needs_async { "await" } else { "return" };
         let (open, close) = if self.many { (" Promise.all(", ")") } else { (" ", "") };
         let returned = work.hand_over(&mut conversion, &format!("{keyword}{open}"), close);
-        let larger = returned.map(|()| Flow { node: outer, conversion, many: false }.through_callback(callback));
-        let is_lost_too = |it: &Work| matches!(it.hold, Hold::Dropped(_));
+        let larger = returned.map(|()| PromiseFlow { node: outer, conversion, many: false }.through_callback(callback));
+        let is_lost_too = |it: &Work| matches!(it.usage, PromiseUse::Dropped(_));
         larger.into_iter().flatten().filter(is_lost_too).chain([work]).collect()
     }
 
@@ -98,14 +101,14 @@ impl Flow {
         if is_listener(function) {
             return match function.block() {
                 Some(body) => self.rest(function, &body.statements()),
-                None => vec![self.held(Hold::Dropped(self.node.within(Kind::Await).unwrap_or(self.node)))],
+                None => vec![self.work(PromiseUse::Dropped(self.node.within(Kind::Await).unwrap_or(self.node)))],
             };
         }
         let mut conversion = self.conversion.clone();
         if self.many {
             conversion.wrap(self.node, "Promise.all(", ")");
         }
-        Flow { node: self.node, conversion, many: false }.through_callback(function)
+        PromiseFlow { node: self.node, conversion, many: false }.through_callback(function)
     }
 
     fn through_callback(&self, function: Syntax) -> Vec<Work> {
@@ -115,7 +118,7 @@ impl Flow {
             (Some(call), _) if call.called() == "forEach" && call.is_iteration() => {
                 each_to_map(call, self.conversion.clone())
             }
-            (Some(call), _) if call.is_mapping() => Flow { many: true, ..self.to(call) }.onward(),
+            (Some(call), _) if call.is_mapping() => PromiseFlow { many: true, ..self.to(call) }.onward(),
             (None, Some(call)) => self.to(call).onward(),
             _ => Vec::new(),
         }
@@ -128,8 +131,8 @@ impl Flow {
         let (Some(&first), Some(&last)) = (first, statements.last()) else { return Vec::new() };
         let whole = self.node.parent().filter(|parent| first == last && first.child(Slot::Value) == Some(*parent));
         let mut work = match whole.filter(|_| first.is(Kind::ExpressionStatement)) {
-            Some(awaited) => self.held(Hold::Dropped(awaited)),
-            None => self.held(Hold::Rest(first, last)),
+            Some(awaited) => self.work(PromiseUse::Dropped(awaited)),
+            None => self.work(PromiseUse::Rest(first, last)),
         };
         let waits_earlier = function.own_nodes().any(|node| waits(node) && node.start() < first.start());
         if is_listener(function) && !waits_earlier && function.child(Slot::ReturnType).is_none() {
@@ -139,23 +142,23 @@ impl Flow {
     }
 
     fn among(&self, array: Syntax) -> Vec<Work> {
-        let alone = [self.held(Hold::Used)];
+        let alone = [self.work(PromiseUse::InExpression)];
         if array.children().any(is_deadline) {
             return alone.into();
         }
-        Flow { many: true, ..self.to(array) }.onward().into_iter().chain(alone).collect()
+        PromiseFlow { many: true, ..self.to(array) }.onward().into_iter().chain(alone).collect()
     }
 
     fn passed(&self) -> Vec<Work> {
-        let used = self.held(Hold::Used);
+        let used = self.work(PromiseUse::InExpression);
         let Some(call) = self.node.within(Kind::Spread).unwrap_or(self.node).parent() else { return vec![used] };
         match (call.called(), call.receiver()) {
             ("push" | "unshift" | "add" | "set", Some(list)) => {
-                vec![Work { many: true, ..self.held(Hold::Stored(list)) }, used]
+                vec![Work { many: true, ..self.work(PromiseUse::Stored(list)) }, used]
             }
             ("all" | "allSettled", _) if call.is_combinator() => {
-                let whole = Flow { many: false, ..self.to(call) }.onward();
-                whole.into_iter().filter(|work| !matches!(work.hold, Hold::Used)).chain([used]).collect()
+                let whole = PromiseFlow { many: false, ..self.to(call) }.onward();
+                whole.into_iter().filter(|work| !matches!(work.usage, PromiseUse::InExpression)).chain([used]).collect()
             }
             _ => vec![used],
         }
@@ -188,7 +191,7 @@ pub fn each_to_map(call: Syntax, inner: Patch) -> Vec<Work> {
         _ if takes_value_alone => vec![conversion.clone(), as_array("Array.from(", ".values())")],
         _ => vec![conversion.clone()],
     };
-    let flows = conversions.into_iter().map(|conversion| Flow { node: call, conversion, many: true });
+    let flows = conversions.into_iter().map(|conversion| PromiseFlow { node: call, conversion, many: true });
     flows.flat_map(|flow| flow.onward()).collect()
 }
 

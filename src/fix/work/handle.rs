@@ -1,7 +1,7 @@
 //! Tells what kind of work a dropped call starts, and so how to get a promise of it.
 
-use super::follow::{Flow, each_to_map, is_deadline, is_discarded};
-use super::{Hold, Work, callback, emitter, timer};
+use super::follow::{PromiseFlow, each_to_map, is_deadline, is_discarded};
+use super::{PromiseUse, Work, callback, emitter, timer};
 use crate::fix::context::DropSite;
 use crate::fix::text::Patch;
 use crate::semantic::calls::Syntax;
@@ -10,12 +10,12 @@ use crate::semantic::tree::{Kind, Slot};
 /// Calls that run an `async` callback and let go of its promise.
 const IGNORE_PROMISES: [&str; 7] = ["forEach", "each", "forOwn", "filter", "some", "every", "find"];
 
-pub fn readings(handle: Syntax, site: &DropSite) -> Vec<Work> {
+pub fn interpretations(handle: Syntax, site: &DropSite) -> Vec<Work> {
     let mut node = handle.bare();
     while let Some(inner) = node.child(Slot::Value).filter(|_| is_transparent(node)) {
         node = inner.bare();
     }
-    let plain = Flow::of(node);
+    let plain = PromiseFlow::of(node);
     let made = node.value();
     if node.is_timer() {
         return timer::convert(node, Patch::default());
@@ -29,14 +29,14 @@ pub fn readings(handle: Syntax, site: &DropSite) -> Vec<Work> {
         }
     }
     if node.is_mapping() {
-        return Flow { many: true, ..plain }.onward();
+        return PromiseFlow { many: true, ..plain }.onward();
     }
     if node.is(Kind::Identifier) && made != node {
-        return readings(made, site);
+        return interpretations(made, site);
     }
     if node.is_combinator() {
         let inputs = node.child(Slot::Argument).map_or(Vec::new(), contenders);
-        let whole = plain.onward().into_iter().filter(|work| !matches!(work.hold, Hold::Used));
+        let whole = plain.onward().into_iter().filter(|work| !matches!(work.usage, PromiseUse::InExpression));
         let is_bare_race = matches!(node.called(), "race" | "any") && is_discarded(node);
         return if is_bare_race { inputs } else { whole.chain(inputs).collect() };
     }
@@ -64,21 +64,21 @@ fn whole_body(function: Syntax) -> Vec<Work> {
     let Some(body) = function.child(Slot::Body) else { return Vec::new() };
     if body.is(Kind::Block) {
         let first = body.own_nodes().find(|node| node.is(Kind::Await)).and_then(|node| node.child(Slot::Value));
-        return first.map_or(Vec::new(), |first| Flow::of(first).rest(function, &body.statements()));
+        return first.map_or(Vec::new(), |first| PromiseFlow::of(first).rest(function, &body.statements()));
     }
-    let mut flow = Flow::of(body);
+    let mut flow = PromiseFlow::of(body);
     flow.conversion.wrap(body, "(async () => ", ")()");
-    vec![flow.held(Hold::Dropped(body))]
+    vec![flow.work(PromiseUse::Dropped(body))]
 }
 
 /// The inputs of `Promise.race` and its kin.
 fn contenders(inputs: Syntax) -> Vec<Work> {
-    let all = Flow { many: true, ..Flow::of(inputs) };
+    let all = PromiseFlow { many: true, ..PromiseFlow::of(inputs) };
     let value = inputs.value();
     if value.is(Kind::Array) && value.children().any(is_deadline) {
         let real = value.children().filter(|&input| !is_deadline(input));
-        return real.map(|input| Flow::of(input).held(Hold::Used)).collect();
+        return real.map(|input| PromiseFlow::of(input).work(PromiseUse::InExpression)).collect();
     }
-    let named = inputs.declaration().map(|name| all.to(value).held(Hold::Named(name)));
-    named.into_iter().chain([all.held(Hold::Used)]).collect()
+    let named = inputs.declaration().map(|name| all.to(value).work(PromiseUse::Named(name)));
+    named.into_iter().chain([all.work(PromiseUse::InExpression)]).collect()
 }

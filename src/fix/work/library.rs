@@ -1,7 +1,7 @@
 //! Libraries that keep work in a buffer of their own, and have a call that waits for it.
 
-use super::follow::Flow;
-use super::{Hold, Work};
+use super::follow::PromiseFlow;
+use super::{PromiseUse, Work};
 use crate::base::facts::Package;
 use crate::fix::context::{DropSite, FixContext};
 use crate::fix::text::Patch;
@@ -17,7 +17,7 @@ pub struct Buffer {
     pub calls: Vec<Syntax>,
 }
 
-pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
+pub fn interpretations(context: &FixContext, site: &DropSite) -> Vec<Work> {
     if let Some(request) = sent_request(site) {
         return request.onward();
     }
@@ -27,14 +27,14 @@ pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
     let mut works = Vec::new();
     for method in &package.flushes {
         for (client, flush, conversion) in flush_calls(site.handle, method) {
-            let flow = Flow { conversion, ..Flow::of(site.handle) };
+            let flow = PromiseFlow { conversion, ..PromiseFlow::of(site.handle) };
             let is_its = |call: &Syntax| queues(package, *call) && is_same_client(*call, site.handle);
             let is_reached = |call: &Syntax| *call == site.handle || context.calls().reaches(call.scope());
             let calls: Vec<_> = site.handle.tree.root().walk().filter(is_its).filter(is_reached).collect();
             let is_alone =
                 calls.len() == 1 && !site.handle.repeats() && site.handle.runs_in() == site.handle.function();
-            let at_once = flow.held(Hold::Obtainable(flush.clone()));
-            let at_the_end = flow.held(Hold::Buffered(Buffer { client, flush, calls }));
+            let at_once = flow.work(PromiseUse::Obtainable(flush.clone()));
+            let at_the_end = flow.work(PromiseUse::Buffered(Buffer { client, flush, calls }));
             works.extend(if is_alone { [at_once, at_the_end] } else { [at_the_end, at_once] });
         }
     }
@@ -71,9 +71,9 @@ fn flush_calls(call: Syntax, method: &str) -> Vec<(Syntax, String, Patch)> {
 }
 
 /// An AWS SDK v2 request's `send()`, as `promise()`.
-fn sent_request(site: &DropSite) -> Option<Flow> {
+fn sent_request(site: &DropSite) -> Option<PromiseFlow> {
     let send = site.handle.last_link();
-    let mut flow = Some(Flow::of(send)).filter(|_| send.called() == "send" && send.arguments().is_empty())?;
+    let mut flow = Some(PromiseFlow::of(send)).filter(|_| send.called() == "send" && send.arguments().is_empty())?;
     flow.conversion.rename_method(send, "promise");
     Some(flow).filter(|_| send.receiver().is_some_and(|request| request.value().is(Kind::Call)))
 }

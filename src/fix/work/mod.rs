@@ -19,7 +19,7 @@ use executor::Executor;
 
 /// What the code does with the promise now.
 #[derive(Clone, PartialEq)]
-pub enum Hold {
+pub enum PromiseUse {
     /// Nothing. The node is the expression with any `void` or useless `await` around it.
     Dropped(Syntax),
     /// It is in this variable or field.
@@ -27,7 +27,7 @@ pub enum Hold {
     /// It is added to this array, set or map.
     Stored(Syntax),
     /// It is part of a larger expression.
-    Used,
+    InExpression,
     /// There is no promise, but this code gives one if it runs after the expression's statement.
     Obtainable(String),
     /// It is one of several calls that queue work in a client, all of which one flush sends.
@@ -45,16 +45,17 @@ pub struct Work {
     pub many: bool,
     /// Whether other code deals with its failure, which waiting for it must then not raise again.
     pub shared: bool,
-    pub hold: Hold,
+    pub usage: PromiseUse,
 }
 
 /// The ways to see a finding's work as a promise, the likeliest first.
-pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
-    let mut works = library::readings(context, site);
-    works.extend(handle::readings(site.handle, site));
-    let is_loose = |work: &Work| matches!(work.hold, Hold::Dropped(_) | Hold::Rest(..) | Hold::Obtainable(_));
+pub fn interpretations(context: &FixContext, site: &DropSite) -> Vec<Work> {
+    let mut works = library::interpretations(context, site);
+    works.extend(handle::interpretations(site.handle, site));
+    let is_loose =
+        |work: &Work| matches!(work.usage, PromiseUse::Dropped(_) | PromiseUse::Rest(..) | PromiseUse::Obtainable(_));
     let deeper = site.starts.iter().filter(|&&start| start != site.handle);
-    works.extend(deeper.flat_map(|&start| handle::readings(start, site)).filter(is_loose));
+    works.extend(deeper.flat_map(|&start| handle::interpretations(start, site)).filter(is_loose));
     let mut distinct: Vec<Work> = Vec::new();
     for work in works {
         if !distinct.iter().any(|it| it.is_same(&work) && it.conversion == work.conversion) {
@@ -66,12 +67,12 @@ pub fn readings(context: &FixContext, site: &DropSite) -> Vec<Work> {
 
 impl Work {
     pub fn is_same(&self, other: &Self) -> bool {
-        self.expression == other.expression && self.hold == other.hold
+        self.expression == other.expression && self.usage == other.usage
     }
 
     /// The expressions that start the work.
     pub fn places(&self) -> Vec<Syntax> {
-        if let Hold::Buffered(buffer) = &self.hold { buffer.calls.clone() } else { vec![self.expression] }
+        if let PromiseUse::Buffered(buffer) = &self.usage { buffer.calls.clone() } else { vec![self.expression] }
     }
 
     pub fn is_inside(&self, code: Syntax) -> bool {
@@ -84,8 +85,8 @@ impl Work {
 
     /// Whether this work may go on to start `other`, which may be itself.
     pub fn may_start(&self, other: &Self) -> bool {
-        let mut reached = match self.hold {
-            Hold::Rest(first, _) => std::iter::once(first).chain(first.following()).collect(),
+        let mut reached = match self.usage {
+            PromiseUse::Rest(first, _) => std::iter::once(first).chain(first.following()).collect(),
             _ => vec![self.expression],
         };
         let own_code = reached.iter().take_while(|it| !it.is(Kind::Function)).count();
@@ -101,30 +102,30 @@ impl Work {
 
     /// Whether the code awaits the expression already, to no effect.
     pub fn is_awaited(&self) -> bool {
-        self.expression.wrapped().within(Kind::Await).is_some() && !matches!(self.hold, Hold::Rest(..))
+        self.expression.wrapped().within(Kind::Await).is_some() && !matches!(self.usage, PromiseUse::Rest(..))
     }
 
     /// Passes the promise to a call, written as `open`, the promise and `close`.
     pub fn hand_over(&self, patch: &mut Patch, open: &str, close: &str) -> Option<()> {
         patch.include(&self.conversion);
-        match &self.hold {
-            Hold::Dropped(outer) => {
+        match &self.usage {
+            PromiseUse::Dropped(outer) => {
                 patch.unwrap(*outer, self.expression);
                 patch.wrap(self.expression, open, close);
             }
-            Hold::Named(holder) | Hold::Stored(holder) => {
+            PromiseUse::Named(holder) | PromiseUse::Stored(holder) => {
                 let statement =
                     self.statement().filter(|it| !it.is_exit() && !it.is(Kind::Loop) && !it.is(Kind::If))?;
                 patch.after(statement, &format!("{open}{}{close}{END}", self.holder_code(*holder)));
             }
-            Hold::Buffered(_) => return None,
-            Hold::Obtainable(code) => {
+            PromiseUse::Buffered(_) => return None,
+            PromiseUse::Obtainable(code) => {
                 patch.after(self.statement().filter(|it| !it.is_exit())?, &format!("{open}{code}{close}{END}"))
             }
-            Hold::Rest(first, last) => {
+            PromiseUse::Rest(first, last) => {
                 patch.enclose(*first, *last, &format!("{open}(async () => "), &format!(")(){close}{END}"));
             }
-            Hold::Used => {
+            PromiseUse::InExpression => {
                 let (name, declaration) = self.lift_out(patch)?;
                 patch.before(self.statement()?, &format!("{declaration}\n{open}{name}{close}{END}"));
             }
@@ -134,28 +135,30 @@ impl Work {
 
     /// Whether [`Self::name`] can give the promise a variable in the list that its statement is in.
     pub fn can_be_named(&self) -> bool {
-        match &self.hold {
-            Hold::Dropped(outer) => outer.within(Kind::ExpressionStatement).is_some(),
-            Hold::Named(holder) => holder.within(Kind::Declarator).is_some() && holder.is(Kind::Identifier),
-            Hold::Stored(_) | Hold::Buffered(_) => false,
-            Hold::Used | Hold::Obtainable(_) | Hold::Rest(..) => true,
+        match &self.usage {
+            PromiseUse::Dropped(outer) => outer.within(Kind::ExpressionStatement).is_some(),
+            PromiseUse::Named(holder) => holder.within(Kind::Declarator).is_some() && holder.is(Kind::Identifier),
+            PromiseUse::Stored(_) | PromiseUse::Buffered(_) => false,
+            PromiseUse::InExpression | PromiseUse::Obtainable(_) | PromiseUse::Rest(..) => true,
         }
     }
 
     /// Puts the promise in a variable, unless it is in one, and returns the variable's name.
     pub fn name(&self, patch: &mut Patch) -> Option<String> {
-        if let Hold::Named(holder) = self.hold {
+        if let PromiseUse::Named(holder) = self.usage {
             patch.include(&self.conversion);
             return Some(holder.name().into());
         }
-        if self.hold == Hold::Used {
+        if self.usage == PromiseUse::InExpression {
             let (name, declaration) = self.lift_out(patch)?;
             patch.ahead_of(self.statement()?, &declaration);
             return Some(name);
         }
-        let name = match &self.hold {
-            Hold::Obtainable(code) if code.contains(".flush") => patch.declare(self.expression.scope(), &["flushed"]),
-            Hold::Obtainable(_) => patch.declare(self.expression.scope(), &["finished"]),
+        let name = match &self.usage {
+            PromiseUse::Obtainable(code) if code.contains(".flush") => {
+                patch.declare(self.expression.scope(), &["flushed"])
+            }
+            PromiseUse::Obtainable(_) => patch.declare(self.expression.scope(), &["finished"]),
             _ => patch.declare_for(self.expression, "work"),
         };
         self.hand_over(patch, &format!("const {name} = "), "")?;
@@ -164,11 +167,11 @@ impl Work {
 
     /// The code for the promises in a holder.
     pub fn holder_code(&self, holder: Syntax) -> String {
-        match self.hold {
-            Hold::Stored(_) if self.expression.within(Kind::Property).is_some() => {
+        match self.usage {
+            PromiseUse::Stored(_) if self.expression.within(Kind::Property).is_some() => {
                 format!("Object.values({})", holder.text())
             }
-            Hold::Stored(_) if self.expression.passed_to().is_some_and(|call| call.called() == "set") => {
+            PromiseUse::Stored(_) if self.expression.passed_to().is_some_and(|call| call.called() == "set") => {
                 format!("{}.values()", holder.text())
             }
             _ => holder.text().into(),

@@ -1,7 +1,7 @@
 //! A timer, as a promise of its callback's work.
 
-use super::follow::Flow;
-use super::{Executor, Hold, Work};
+use super::follow::PromiseFlow;
+use super::{Executor, PromiseUse, Work};
 use crate::fix::text::{Patch, as_code};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
@@ -20,10 +20,10 @@ pub fn convert(timer: Syntax, inner: Patch) -> Vec<Work> {
         _ => None,
     };
     let works = flow.map_or(Vec::new(), |flow| flow.onward());
-    works.into_iter().filter(|work| matches!(work.hold, Hold::Dropped(_))).collect()
+    works.into_iter().filter(|work| matches!(work.usage, PromiseUse::Dropped(_))).collect()
 }
 
-fn delayed(timer: Syntax, callback: Syntax, inner: Patch) -> Option<Flow> {
+fn delayed(timer: Syntax, callback: Syntax, inner: Patch) -> Option<PromiseFlow> {
     let executor = Executor::around(timer);
     let delay = match timer.arguments().get(1) {
         Some(&delay) => format!(", {}", as_code(delay)?),
@@ -35,14 +35,14 @@ fn delayed(timer: Syntax, callback: Syntax, inner: Patch) -> Option<Flow> {
 }
 
 /// Replaces `call` by `wait.then(callback)`.
-fn after(wait: &str, call: Syntax, callback: Syntax, mut conversion: Patch) -> Flow {
+fn after(wait: &str, call: Syntax, callback: Syntax, mut conversion: Patch) -> PromiseFlow {
     conversion.unwrap(call, callback);
     conversion.wrap(call, &format!("{wait}.then("), ")");
-    Flow { node: call, conversion, many: false }
+    PromiseFlow { node: call, conversion, many: false }
 }
 
 /// For `id = setTimeout(…)`, as long as only the callback clears it: a cleared timer would never settle the promise.
-fn keeping_id(timer: Syntax, callback: Syntax, assignment: Syntax) -> Option<Flow> {
+fn keeping_id(timer: Syntax, callback: Syntax, assignment: Syntax) -> Option<PromiseFlow> {
     let id = assignment.child(Slot::Target)?.text();
     let function = callback.definition();
     let clears = |call: Syntax| {
@@ -58,5 +58,5 @@ fn keeping_id(timer: Syntax, callback: Syntax, assignment: Syntax) -> Option<Flo
     conversion.replace(callback, &executor.resolve);
     executor.wrap(&mut conversion, assignment, true);
     conversion.wrap(assignment, "", &format!(".then({})", as_code(callback)?));
-    Some(Flow { node: assignment, conversion, many: false })
+    Some(PromiseFlow { node: assignment, conversion, many: false })
 }

@@ -48,7 +48,7 @@ impl Runtime {
     }
 
     /// For when the handler that loads the file is not known.
-    pub(super) fn of_file(file: &Path) -> Self {
+    pub fn of_file(file: &Path) -> Self {
         static KNOWN: Memo<PathBuf, Runtime> = Memo::new();
         let of_folder = |dir: &Path| match () {
             () if dir.ends_with("edge-functions") || dir.ends_with("supabase/functions") => Some(Self::Deno),

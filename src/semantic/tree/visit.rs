@@ -377,6 +377,18 @@ impl Visit for TreeBuilder<'_> {
         self.plain(Kind::Type, extended);
     }
 
+    /// The key of a type's member is no variable.
+    fn visit_ts_type_element(&mut self, member: &TsTypeElement) {
+        match member {
+            TsTypeElement::TsPropertySignature(it) if !it.computed => it.type_ann.visit_with(self),
+            TsTypeElement::TsMethodSignature(it) if !it.computed => {
+                it.params.visit_with(self);
+                it.type_ann.visit_with(self);
+            }
+            _ => member.visit_children_with(self),
+        }
+    }
+
     fn visit_ts_type(&mut self, annotation: &TsType) {
         self.plain(Kind::Type, annotation);
     }
