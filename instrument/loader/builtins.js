@@ -2,6 +2,7 @@
 // Node's built-in modules as the code under test gets them: guarded, seeded, and remembered for the next run.
 
 const Module = require('node:module');
+const { watchAsyncHooks } = require('../kernel/async-hooks');
 const { ignoreIn } = require('../kernel/probes');
 const { seedCrypto } = require('../kernel/random');
 const restore = require('../kernel/restore');
@@ -28,6 +29,7 @@ function prepareContexts() {
 function builtin(specifier) {
   const name = specifier.replace(/^node:/, '');
   if (name === 'crypto') seedCrypto();
+  if (name === 'async_hooks') watchAsyncHooks(loadLikeNode.call(Module, specifier, module));
   if (name === 'vm') prepareContexts();
   const exports = sandbox.guardBuiltin(name, loadLikeNode.call(Module, specifier, module));
   restore.save(exports);

@@ -51,6 +51,19 @@ pub struct Aim {
     pub starved: Vec<(Syntax, Leads)>,
     /// Whether some site keeps the handler from being clean.
     pub has_targets: bool,
+    /// The functions through which a run gets to any of these places, whether or not they have run.
+    pub on_the_way: FxHashSet<Syntax>,
+}
+
+/// The functions that hold the nodes, and those that call or hold these, up to the entry.
+fn ways_to(nodes: impl Iterator<Item = Syntax>, graph: &CallGraph) -> FxHashSet<Syntax> {
+    let (mut waiting, mut found) = (nodes.collect::<Vec<_>>(), FxHashSet::default());
+    while let Some(node) = waiting.pop() {
+        if let Some(function) = node.function().filter(|&function| found.insert(function)) {
+            waiting.extend(graph.callers(function).iter().map(|edge| edge.call).chain([function]));
+        }
+    }
+    found
 }
 
 impl Aim {
@@ -70,9 +83,13 @@ impl Aim {
             let work = sites.all.iter().filter(|it| below.contains(&it.node.scope())).filter(may_work);
             (site.links[0], Leads::to(work.map(|it| it.node).collect(), graph, &|function| below.contains(&function)))
         });
+        let open = Leads::to(sought.map(|(site, _)| site.node).collect(), graph, &has_not_run);
+        let starved: Vec<_> = starved.collect();
+        let places = starved.iter().map(|(_, leads)| leads).chain([&open]).flat_map(|leads| &leads.nodes);
         Self {
-            open: Leads::to(sought.map(|(site, _)| site.node).collect(), graph, &has_not_run),
-            starved: starved.collect(),
+            on_the_way: ways_to(places.copied(), graph),
+            open,
+            starved,
             has_targets: assessment.standings.contains(&Standing::Open),
         }
     }

@@ -1,10 +1,11 @@
 //! Which run comes next. Each is aimed at a site that is still undecided, and there is none when all are decided.
 
 use super::frontier::{Frontier, NextRun, Tier};
+use super::is_debugging;
 use super::ladder::{Ladder, functions_to_call};
 use super::obstacle::{self, Obstacle, Purpose};
 use super::scenario::{Scenario, Variation};
-use super::survey::Survey;
+use super::survey::{News, Survey};
 use super::visit::Visit;
 use crate::analysis::proof::Standing;
 use crate::base::facts::Facts;
@@ -60,19 +61,22 @@ impl Explorer {
             self.frontier.record(tier, false);
         }
         // Routes are played one after another, with ever fewer looks at the whole in between.
+        self.frontier.is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
         if let Some(scenario) = self.first.pop_front().or_else(|| was_route.then(|| self.pop(Event, code))?) {
             return Some(scenario);
         }
         self.survey.refresh(code, facts);
-        self.frontier.is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
         self.frontier.targets = self.frontier.targets.max(self.survey.with(Standing::Open).count());
         if std::mem::take(&mut self.has_news) {
             self.offer_ladders(code, false);
             self.has_news_for_retry = true;
         }
-        [Event, Aimed, Failure, Watch, Invasive, Choice, Retry, Direct, Combination].into_iter().find_map(|tier| {
+        [Event, Aimed, Failure, Watch, Invasive, Retry, Choice, Direct, Combination].into_iter().find_map(|tier| {
             match tier {
-                Retry if std::mem::take(&mut self.has_news_for_retry) => self.offer_ladders(code, true),
+                Retry if std::mem::take(&mut self.has_news_for_retry) => {
+                    self.offer_ladders(code, true);
+                    self.frontier.rank(|visit| visit.progress_in(&self.survey.aim.on_the_way));
+                }
                 Direct => self.offer_direct_calls(code),
                 _ => {}
             }
@@ -88,7 +92,7 @@ impl Explorer {
     }
 
     fn pop(&mut self, tier: Tier, code: &Code) -> Option<Scenario> {
-        let has_other_paths = (tier == Tier::Event || tier >= Tier::Choice) && self.has_other_paths(code);
+        let has_other_paths = (tier == Tier::Event || tier >= Tier::Retry) && self.has_other_paths(code);
         let has_other_paths = has_other_paths && (tier == Tier::Event || self.frontier.is_small);
         loop {
             let next = self.frontier.pop(tier, |next| is_useful(tier, next, code, &self.survey, has_other_paths))?;
@@ -110,9 +114,16 @@ impl Explorer {
 
     /// Takes in a run. `is_lost` tells which of its operations have been proved lost.
     pub fn observe(&mut self, scenario: Scenario, run: &Run, code: &mut Code, is_lost: &dyn Fn(&Operation) -> bool) {
-        let is_novel = self.survey.absorb(run, scenario.is_natural(), code, is_lost) || self.visits.is_empty();
+        let news = self.survey.absorb(run, scenario.is_natural(), code, is_lost);
+        let is_novel = news > News::Nothing || self.visits.is_empty();
+        let takes_any_news = self.frontier.is_small || self.survey.aim.on_the_way.is_empty();
         let tier = self.playing.take();
-        tier.into_iter().for_each(|tier| self.frontier.record(tier, is_novel));
+        if let Some(tier) = tier {
+            self.frontier.record(tier, news == News::OnTheWay || is_novel && takes_any_news);
+            if is_debugging() {
+                eprintln!("  played as {tier:?}, and reached {news:?}");
+            }
+        }
         let visit = Rc::new(Visit::new(scenario, run, code));
         self.offer_choices(&visit, is_novel);
         self.offer_failures(&visit, is_novel);
@@ -132,6 +143,12 @@ impl Explorer {
         let options =
             visit.choices.iter().flat_map(|(choice, _)| (1..choice.options.len()).map(move |it| (it, choice)));
         let mut options: Vec<_> = options.collect();
+        // A large handler gets to few of them, and what it chose last is likeliest to have stopped it.
+        if !self.frontier.is_small {
+            options.sort_by_key(|(_, choice)| choice.is_route);
+            let values = options.partition_point(|(_, choice)| !choice.is_route);
+            options[..values].reverse();
+        }
         options.sort_by_key(|(option, _)| *option);
         for (option, choice) in options {
             let tier = match self.offered_choices.insert((choice.key.clone(), option)) {
@@ -233,8 +250,13 @@ fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other
                     .take(INPUTS_FAILED)
                     .any(|(it, _)| it.key == failure.key && it.failures.first() == Some(&failure.how))
             };
+            // To a watched function, all that matters is whether its own call fails.
+            let decides_call = |call: &Syntax| {
+                let mut below = next.parent.operations.iter().filter(|(_, calls)| calls.contains(call));
+                [below.next(), below.next_back()].into_iter().flatten().any(|(it, _)| it.key == failure.key)
+            };
             survey.uses_end
-                || calls.is_some_and(|calls| calls.iter().any(is_watched))
+                || calls.is_some_and(|calls| calls.iter().any(|call| is_watched(call) && decides_call(call)))
                 || survey.assessment.joins.iter().any(is_first_input)
         }
         (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),

@@ -3,6 +3,8 @@
 use super::obstacle::Obstacle;
 use super::scenario::Variation;
 use super::visit::Visit;
+use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
@@ -22,10 +24,10 @@ pub enum Tier {
     Watch,
     /// An override or a forced branch.
     Invasive,
-    /// Any other value.
-    Choice,
     /// The ladder again, at an obstacle that another run has passed.
     Retry,
+    /// Any other value.
+    Choice,
     Direct,
     /// A choice or a failure that has been tried, now on another path.
     Combination,
@@ -64,7 +66,7 @@ pub struct NextRun {
 struct Queue {
     waiting: VecDeque<NextRun>,
     spent: usize,
-    /// How many runs in a row have reached nothing new.
+    /// How many runs in a row have made no progress.
     dry: usize,
 }
 
@@ -99,9 +101,19 @@ impl Frontier {
         self.queues.get(&tier).into_iter().flat_map(|queue| &queue.waiting)
     }
 
-    pub fn record(&mut self, tier: Tier, is_novel: bool) {
+    /// Puts first, in each search in the dark, the runs that vary those which have made the most `progress`.
+    pub fn rank(&mut self, progress: impl Fn(&Visit) -> usize) {
+        let mut known = FxHashMap::default();
+        for (_, queue) in self.queues.iter_mut().filter(|(tier, _)| tier.is_unaimed()) {
+            queue.waiting.make_contiguous().sort_by_cached_key(|next| {
+                Reverse(*known.entry(Rc::as_ptr(&next.parent)).or_insert_with(|| progress(&next.parent)))
+            });
+        }
+    }
+
+    pub fn record(&mut self, tier: Tier, is_progress: bool) {
         let queue = self.queues.entry(tier).or_default();
         queue.spent += 1;
-        queue.dry = if is_novel { 0 } else { queue.dry + 1 };
+        queue.dry = if is_progress { 0 } else { queue.dry + 1 };
     }
 }

@@ -10,6 +10,16 @@ use crate::rewrite::{Code, SiteKind, flag, quote};
 use crate::semantic::calls::{How, Origin, Syntax};
 use rustc_hash::FxHashSet;
 
+/// What a run reached that no earlier one did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum News {
+    Nothing,
+    /// A site, a branch or an operation.
+    Elsewhere,
+    /// A site or a branch in a function that leads to an undecided site.
+    OnTheWay,
+}
+
 #[derive(Default)]
 pub struct Survey {
     /// For each site, the bits that any run has set.
@@ -33,15 +43,14 @@ impl Survey {
         self.hits.get(site as usize).copied().unwrap_or(0)
     }
 
-    /// Returns whether the run reached a site, a branch or an operation that no earlier one did.
     pub fn absorb(
         &mut self,
         run: &Run,
         is_natural: bool,
         code: &mut Code,
         is_lost: &dyn Fn(&Operation) -> bool,
-    ) -> bool {
-        let mut is_novel = false;
+    ) -> News {
+        let mut news = News::Nothing;
         self.uses_end |= run.played.uses_end;
         // A finding should not tell of a response that a made-up value led to, so a better run is worth looking for.
         let spoils_a_finding = run.played.accident.is_some() && run.work().any(is_lost);
@@ -55,7 +64,8 @@ impl Survey {
         for &Hit { site, bits } in run.played.hits.iter().filter(|hit| !discounted.contains(&hit.site)) {
             if let Some(seen) = self.hits.get_mut(site as usize).filter(|seen| **seen | bits != **seen) {
                 *seen |= bits;
-                is_novel = true;
+                let is_on_the_way = code.node(site).is_some_and(|node| self.aim.on_the_way.contains(&node.scope()));
+                news = news.max(if is_on_the_way { News::OnTheWay } else { News::Elsewhere });
                 self.note_hit(code, site, bits & FINISHED != 0 || run.played.accident.is_none());
             }
         }
@@ -64,7 +74,9 @@ impl Survey {
         let Observed { started, needed: waited, lost, .. } = &mut self.observed;
         let known = started.len() + waited.len() + lost.len();
         for operation in run.work() {
-            is_novel |= self.places.insert(operation.key.place);
+            if self.places.insert(operation.key.place) {
+                news = news.max(News::Elsewhere);
+            }
             let task = run.graph.task(operation.task);
             started.extend(calls(task.frame));
             if is_lost(operation) {
@@ -76,8 +88,8 @@ impl Survey {
         for request in &run.played.unsent {
             started.extend(calls(request.frame));
         }
-        self.is_current &= !is_novel && known == started.len() + waited.len() + lost.len();
-        is_novel
+        self.is_current &= news == News::Nothing && known == started.len() + waited.len() + lost.len();
+        news
     }
 
     /// `is_whole` is false for a call that only failed on a made-up value.

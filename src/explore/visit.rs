@@ -5,10 +5,13 @@ use crate::graph::Run;
 use crate::protocol::{Choice, Hit, Operation, SiteId};
 use crate::rewrite::Code;
 use crate::semantic::calls::Syntax;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Visit {
     pub scenario: Scenario,
     pub hits: Vec<Hit>,
+    /// How many of the hits lie in each function.
+    hits_by_function: FxHashMap<Syntax, usize>,
     /// Those that the scenario has not made yet, each with the user's calls that it answers, innermost first.
     pub choices: Vec<(Choice, Vec<Syntax>)>,
     /// The first from each place that did not fail, each with the user's calls that led to it.
@@ -30,12 +33,17 @@ impl Visit {
         let (played, graph) = (&run.played, &run.graph);
         let calls = |frame| graph.stack(frame).filter_map(|frame| code.node(graph.site(frame))).collect();
         let choices = played.choices.iter().filter(|choice| !scenario.choices.contains_key(&choice.key));
-        let mut places = rustc_hash::FxHashSet::default();
+        let mut places = FxHashSet::default();
         let operations = played.operations.iter().filter(|it| !it.failed && places.insert(it.key.place));
         let response = played.invocations.first().map(|invocation| invocation.response());
         let status = |result: &serde_json::Value| result["status"].as_u64().or(result["statusCode"].as_u64());
         let accident = played.accident.as_ref().or(played.crash.as_ref());
+        let mut hits_by_function = FxHashMap::default();
+        for node in played.hits.iter().filter_map(|hit| code.node(hit.site)) {
+            *hits_by_function.entry(node.scope()).or_default() += 1;
+        }
         Self {
+            hits_by_function,
             choices: choices.map(|choice| (choice.clone(), calls(choice.frame))).collect(),
             operations: operations.map(|it| (it.clone(), calls(graph.task(it.task).frame))).collect(),
             hits: played.hits.clone(),
@@ -46,6 +54,11 @@ impl Visit {
             status: response.and_then(|response| status(&response["result"])),
             scenario,
         }
+    }
+
+    /// How far it got in these functions.
+    pub fn progress_in(&self, functions: &FxHashSet<Syntax>) -> usize {
+        self.hits_by_function.iter().filter(|(function, _)| functions.contains(function)).map(|(_, hits)| hits).sum()
     }
 
     pub fn bits(&self, site: SiteId) -> u8 {

@@ -119,12 +119,23 @@ impl Proof<'_> {
         self.graph.foreign_callees(call).next().filter(|_| is_last).map(|callee| (callee.origin, callee.name()))
     }
 
+    /// The package's function to which an edge's call gives its function, if the code waits for that call.
+    fn waited_wrapper(&self, edge: &Edge) -> Option<(Origin, &'static str)> {
+        let site = &self.sites.all[*self.sites.by_call.get(&edge.call)?];
+        let is_last = edge.call.children_in(Slot::Argument).next_back() == Some(edge.function.wrapped());
+        let callee = self.graph.foreign_callees(edge.call).find(|it| matches!(it.origin, Origin::Package(_)))?;
+        (edge.how == How::Given && is_last && site.is_waited_for()).then(|| (callee.origin, callee.name()))
+    }
+
     /// The functions whose promise some caller may not wait for.
     fn unwaited_functions(&self, live: &FxHashSet<Syntax>) -> FxHashSet<Syntax> {
         let Observed { needed, lost, .. } = self.observed;
         let waited = self.sites.all.iter().filter(|site| site.is_waited_for() && !site.is_late);
         let mut shown: FxHashSet<_> =
             waited.filter(|site| self.is_any(site, needed)).map(|site| site.node.scope()).collect();
+        // A wrapper such as `transaction(work)` that waited for one function waits for each.
+        let given = shown.iter().flat_map(|&function| self.graph.callers(function));
+        let wrappers: FxHashSet<_> = given.filter_map(|edge| self.waited_wrapper(edge)).collect();
         let kinds: FxHashSet<_> = shown.iter().filter_map(|&function| self.registration_of(function)).collect();
         let is_alike = |function: &&Syntax| self.registration_of(**function).is_some_and(|kind| kinds.contains(&kind));
         shown.extend(self.graph.functions().iter().filter(is_alike));
@@ -139,6 +150,8 @@ impl Proof<'_> {
             for edge in callers.iter().filter(is_live) {
                 let site = self.sites.by_call.get(&edge.call).map(|&index| &self.sites.all[index]);
                 let is_direct = matches!(edge.how, How::Called | How::Reaction | How::Mapping | How::Guessed);
+                let is_wrapped = || self.waited_wrapper(edge).is_some_and(|wrapper| wrappers.contains(&wrapper));
+                let is_direct = is_direct || !shown.contains(&function) && is_wrapped();
                 let is_shown = if is_direct { needed.contains(&edge.call) } else { shown.contains(&function) };
                 match site {
                     _ if !is_direct && is_shown => {}

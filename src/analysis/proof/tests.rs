@@ -76,3 +76,18 @@ fn one_run_shows_that_a_package_waits_for_the_function_it_was_given() {
     };
     assert_eq!(standings(text, first_was_needed), [Standing::Ran, Standing::Proved]);
 }
+
+#[test]
+fn a_wrapper_that_waited_for_one_function_waits_for_the_others_where_it_is_awaited() {
+    let text = "const db = require('db'); exports.handler = async (e) => {
+        await db.transaction(() => fetch(a));
+        if (e) await db.transaction(() => fetch(b));
+        if (e) db.transaction(() => fetch(c));
+        if (e) await db.later(() => fetch(d)) }";
+    let first_was_needed = |observed: &mut Observed, node: Syntax| {
+        for seen in [&mut observed.ran, &mut observed.started, &mut observed.needed] {
+            seen.extend(matches!(node.text(), "fetch(a)" | "db.transaction(() => fetch(a))").then_some(node));
+        }
+    };
+    assert_eq!(standings(text, first_was_needed), [Standing::Ran, Standing::Proved, Standing::Open, Standing::Open]);
+}

@@ -43,6 +43,10 @@ impl Flow {
     pub(super) fn evaluate(&mut self, node: Syntax, body: BodyId) -> Cell {
         let at = At { node, body };
         match node.kind() {
+            Kind::Literal if node.text().starts_with('/') => {
+                let pattern = self.coming_from(Origin::Global("RegExp"), at, None);
+                self.holding(pattern)
+            }
             Kind::Type | Kind::String | Kind::Literal => NOTHING,
             Kind::Identifier if node.is_global() => self.global(at),
             Kind::Identifier => self.variable(node, body),
