@@ -38,7 +38,7 @@ const MODULES = [
   { framework: 'astro', name: /^astro(?::|\/(?:middleware|fetch)$)/ },
   ...[
     /^(?:react-router(?:-dom|\/dom)?|@remix-run\/react|@vercel\/remix)$/,
-    /^(?:virtual:(?:react-router|remix)|@remix-run\/dev)\/server-build$/,
+    /^(?:virtual:(?:react-router|remix)|@remix-run\/dev)\/server-build$|^\..*\/build\/server(?:\/index(?:\.js)?)?$/,
     /^@(?:react-router|remix-run)\/(?:node|architect|cloudflare(?:-pages)?|server-runtime)$/,
     /^@netlify\/(?:vite-plugin-react-router|remix-(?:edge-)?(?:adapter|runtime))/,
   ].map((name) => ({ framework: /** @type {Name} */ ('react-router'), name, when: usesReactRouter })),

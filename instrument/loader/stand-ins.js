@@ -8,16 +8,15 @@ const run = require('../kernel/run');
 const { isPackageFile } = require('../kernel/files');
 const { LAYER, applyFacts, cannotRun, standInFor, standInForGenerated } = require('../packages');
 const platformPackages = require('../platforms/packages');
+const { namesAsset } = require('./assets');
 const { resolve } = require('./resolve');
 
 const RELATIVE = /^\.\.?(?:[/\\]|$)/;
 const LAYER_PACKAGE = /^\/opt\/(?:nodejs\/(?:node\d+\/)?)?node_modules\//;
 const ABSOLUTE = /^(?:[/\\]|[A-Za-z]:[/\\]|file:)/;
-/** Code that a build step writes, and that a repository seldom holds. */
-const GENERATED = /^[.@~#].*[/._]generated(?:_*(?:[/.]|$))/;
+/** Code that a build step writes, and that a repository seldom holds. A framework's routes are checked on their own. */
+const GENERATED = /^[.@~#].*(?:[/._]generated_*(?:[/.]|$)|\/\.(?:open-next|svelte-kit|output)\/)/;
 const SETTINGS = /(?:config|settings|secrets?|credentials?|creds|keys?|\benv|aws-exports)\b[^/]*$|\/config\/[^/]+$/i;
-/** A style sheet, an image or a font. It holds no code, so it does not matter if only a build would make it. */
-const ASSET = /\.(?:css|s[ac]ss|less|svg|png|jpe?g|gif|webp|avif|ico|woff2?|ttf)(?:\?[\w&=-]*)?$/;
 const AWS_SDK_FILE = /[/\\]aws-sdk[/\\]lib[/\\](?:(core)|s3[/\\]managed_upload)\.js$/;
 
 /** @param {string} specifier */
@@ -81,7 +80,7 @@ function create(asked, from) {
     run.usedStandIn(specifier, false);
     return require('../values').open(specifier.replace(/^.*[/\\]/, ''), {});
   }
-  if (ASSET.test(specifier) && specifier.includes('/')) return specifier;
+  if (namesAsset(specifier)) return specifier;
   if (GENERATED.test(specifier)) return standInForGenerated(specifier);
   const cause = from && whyMissing(asked, from);
   if (cause) {

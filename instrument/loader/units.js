@@ -8,6 +8,7 @@ const { isPackageFile, readText } = require('../kernel/files');
 const { saveAssignedGlobals } = require('../kernel/restore');
 const run = require('../kernel/run');
 const sites = require('../kernel/sites');
+const assets = require('./assets');
 const { foresee } = require('./resolve');
 
 /**
@@ -31,9 +32,6 @@ const { foresee } = require('./resolve');
 const MOMENTS = ['import', 'declared', 'used'];
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', '$pg'];
 const DYNAMIC_IMPORT = /\bimport\s*\(/;
-/** Files that bundlers load as text or data. src/semantic/bundled.rs has those that depend on the project. */
-const TEXT_FILE = /\.(?:html?|css|scss|txt|md|sql|graphql|gql|svg|xml|csv|pem|hbs|ejs|liquid)$/i;
-const DATA_FILE = /\.(?:png|jpe?g|gif|ico|woff2?|ttf|wasm|bin)$/i;
 const { parse } = JSON;
 const clone = structuredClone;
 
@@ -159,7 +157,8 @@ function create(file) {
   if (isInline(file)) return rewritten(file);
   if (file.endsWith('.json')) return fromJson(file);
   if (file.endsWith('.node')) return fromAddon(file);
-  if (TEXT_FILE.test(file) || DATA_FILE.test(file)) return exporting(() => readText(file));
+  if (assets.isText(file)) return exporting(() => readText(file));
+  if (assets.isOpaque(file)) return exporting(() => file);
   return isPackageFile(file) ? fromPackage(file) : rewritten(file);
 }
 

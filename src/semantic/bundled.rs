@@ -1,7 +1,7 @@
 //! Imported files that the project's bundler turns into a value, whatever their extension says.
 
 use super::build::directives::is_client_module;
-use crate::base::framework::{Framework, FrameworkEntry};
+use crate::base::framework::Framework;
 use crate::base::handler::Handler;
 use crate::base::input;
 use crate::base::paths;
@@ -10,17 +10,11 @@ use globset::Glob;
 use serde_json::Value;
 use std::path::Path;
 
-/// A framework's build makes a URL of such a file, or a component that only its renderer runs.
-const ASSETS: [&str; 13] =
-    ["svelte", "vue", "mdx", "webp", "avif", "mp3", "mp4", "webm", "pdf", "otf", "sass", "less", "webmanifest"];
-
 /// What `file` exports, unless it is code.
 pub fn value(file: &Path, handler: &Handler) -> Result<Option<Value>> {
     let is_yaml = matches!(paths::extension(file), "yaml" | "yml");
     if file == handler.file {
         Ok(None)
-    } else if ASSETS.contains(&paths::extension(file)) {
-        Ok(Some(paths::display(file).into()))
     } else if is_left_to_the_browser(file, handler) {
         Ok(Some(Value::Object(Default::default())))
     } else if is_yaml && has_yaml_loader(file) {
@@ -32,12 +26,15 @@ pub fn value(file: &Path, handler: &Handler) -> Result<Option<Value>> {
     }
 }
 
-/// The server of Next.js's App Router gets references in place of a `'use client'` module, and runs none of it.
+/// A server runs none of a `'use client'` module in Next.js's App Router, or of a `.client` one in React Router.
 fn is_left_to_the_browser(file: &Path, handler: &Handler) -> bool {
-    let is_app_router = |entry: &FrameworkEntry| entry.name == Framework::Next && !entry.is_pages_router();
-    handler.framework.as_ref().is_some_and(is_app_router)
-        && !paths::is_package(file)
-        && is_client_module(&input::skim(file))
+    let Some(entry) = handler.framework.as_ref().filter(|_| !paths::is_package(file)) else { return false };
+    let is_in_client_folder = || file.ancestors().any(|folder| paths::name(folder) == ".client");
+    match entry.name {
+        Framework::Next => !entry.is_pages_router() && is_client_module(&input::skim(file)),
+        Framework::ReactRouter => paths::stem(file).ends_with(".client") || is_in_client_folder(),
+        _ => false,
+    }
 }
 
 /// Whether a package.json above `file` names a package such as `yaml-loader` or `@rollup/plugin-yaml`.

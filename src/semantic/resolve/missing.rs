@@ -5,12 +5,6 @@ use crate::base::paths::{self, folder};
 use crate::protocol::Lookup;
 use std::path::Path;
 
-/// A file of such a kind starts no work, so it is no loss if it is missing.
-const ASSETS: [&str; 16] = [
-    "css", "scss", "sass", "less", "svg", "png", "jpg", "jpeg", "gif", "webp", "avif", "ico", "woff", "woff2", "ttf",
-    "html",
-];
-
 /// Why each package.json and tsconfig that may govern `file` cannot be read, for those that cannot.
 pub fn unreadable_settings(file: &Path) -> impl Iterator<Item = String> {
     let manifests = paths::folders_above(file).filter_map(|dir| workspace::manifest(dir)?.err());
@@ -20,8 +14,7 @@ pub fn unreadable_settings(file: &Path) -> impl Iterator<Item = String> {
 /// For an import that leads to no file: a sentence that says what to do, if it names code of the project's own.
 pub fn why_missing(lookup: &Lookup) -> Option<String> {
     let Lookup { specifier, from, .. } = lookup;
-    let is_asset = specifier.contains('?') || ASSETS.contains(&paths::extension(Path::new(specifier)));
-    let cause = cause(lookup).filter(|_| !is_asset && !paths::is_package(from))?;
+    let cause = cause(lookup).filter(|_| !paths::is_package(from))?;
     Some(format!(
         "the project's own module {specifier}, which {} imports, was not found: {cause}",
         paths::display(from)
