@@ -1,7 +1,7 @@
 //! Says, of each site that is left undecided, what kept every run from it.
 
 use super::Explorer;
-use super::obstacle::{self, Obstacle};
+use super::obstacle::{InTheWay, Obstacle};
 use super::scenario::name_of;
 use super::survey::Survey;
 use super::visit::Visit;
@@ -31,12 +31,10 @@ pub struct Blockers<'a> {
 
 impl<'a> Blockers<'a> {
     pub fn new(Explorer { survey, visits, .. }: &'a Explorer, code: &'a Code) -> Self {
-        let mut general = obstacle::in_the_way(code, survey);
-        general.retain(|obstacle| !matches!(obstacle, Obstacle::OtherCallee { .. }));
-        let met = visits
-            .iter()
-            .rev()
-            .flat_map(|visit| obstacle::met_by(visit, &general, code).into_iter().map(|it| (it, &**visit)));
+        let general = InTheWay::of(code, survey);
+        let met =
+            visits.iter().rev().flat_map(|visit| general.met_by(visit, code).into_iter().map(|it| (it, &**visit)));
+        let met = met.filter(|(obstacle, _)| !matches!(obstacle, Obstacle::OtherCallee { .. }));
         let mut seen = FxHashSet::default();
         let met = met.filter(|(obstacle, _)| seen.insert(*obstacle)).collect();
         Self { survey, code, met }

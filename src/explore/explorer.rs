@@ -3,7 +3,7 @@
 use super::frontier::{Frontier, NextRun, Tier};
 use super::is_debugging;
 use super::ladder::{Ladder, functions_to_call};
-use super::obstacle::{self, Obstacle, Purpose};
+use super::obstacle::{InTheWay, Obstacle, Purpose};
 use super::scenario::{Scenario, Variation};
 use super::survey::{News, Survey};
 use super::visit::Visit;
@@ -21,6 +21,8 @@ use std::rc::Rc;
 
 const MAX_FAILURES_IN_A_RUN: usize = 3;
 const FUNCTIONS_OF_A_SMALL_HANDLER: usize = 25;
+/// A look at the whole costs in proportion to the code, so a large handler gets a run for so many functions between two.
+const FUNCTIONS_PER_RUN_BETWEEN_LOOKS: usize = 60;
 const VALUES_IN_A_RETRY: usize = 2;
 /// Failing either of the first two inputs of a combinator leaves every other input behind in some run.
 const INPUTS_FAILED: usize = 2;
@@ -37,6 +39,8 @@ pub struct Explorer {
     /// The tier of the run that has not been observed yet, and that of the latest one.
     playing: Option<Tier>,
     last_tier: Option<Tier>,
+    /// How many runs had been played at the latest look at the whole.
+    looked_at: usize,
     /// Each obstacle that the ladder has been set against, with the index of the visit if that was a retry.
     climbed: FxHashSet<(Obstacle, Purpose, Option<usize>)>,
     called: FxHashSet<Syntax>,
@@ -55,16 +59,15 @@ impl Explorer {
 
     pub fn next(&mut self, code: &mut Code, facts: &Facts) -> Option<Scenario> {
         use Tier::*;
-        let was_route = self.last_tier == Some(Event) && !self.played.len().is_power_of_two();
         if let Some(tier) = self.playing.take() {
             // The last run was stopped.
             self.frontier.record(tier, false);
         }
-        // Routes are played one after another, with ever fewer looks at the whole in between.
         self.frontier.is_small = code.calls.functions().len() <= FUNCTIONS_OF_A_SMALL_HANDLER;
-        if let Some(scenario) = self.first.pop_front().or_else(|| was_route.then(|| self.pop(Event, code))?) {
+        if let Some(scenario) = self.first.pop_front().or_else(|| self.go_on(code)) {
             return Some(scenario);
         }
+        self.looked_at = self.played.len();
         self.survey.refresh(code, facts);
         self.frontier.targets = self.frontier.targets.max(self.survey.with(Standing::Open).count());
         if std::mem::take(&mut self.has_news) {
@@ -82,6 +85,16 @@ impl Explorer {
             }
             self.pop(tier, code)
         })
+    }
+
+    /// Another run of the same kind as the last, unless it is time to work out again which sites are undecided.
+    fn go_on(&mut self, code: &Code) -> Option<Scenario> {
+        let (tier, runs) = (self.last_tier?, self.played.len() - self.looked_at);
+        let limit = match tier {
+            Tier::Event => self.looked_at,
+            _ => code.calls.functions().len() / FUNCTIONS_PER_RUN_BETWEEN_LOOKS,
+        };
+        (runs < limit).then(|| self.pop(tier, code))?
     }
 
     /// Up to `count` plans that are likely to follow the latest. Routes and failures seldom depend on one another.
@@ -178,9 +191,9 @@ impl Explorer {
 
     /// Sets the ladder against each obstacle, from the first run that met it or, to retry, from each other one.
     fn offer_ladders(&mut self, code: &Code, is_retry: bool) {
-        let general = obstacle::in_the_way(code, &self.survey);
+        let general = InTheWay::of(code, &self.survey);
         for (index, visit) in self.visits.clone().iter().enumerate() {
-            let mut obstacles = obstacle::met_by(visit, &general, code);
+            let mut obstacles = general.met_by(visit, code);
             // An early exit is the likeliest path on which a stored promise is left behind.
             obstacles.sort_by_key(|it| matches!(it, Obstacle::Branch(branch) if !branch.exits(code)));
             for obstacle in obstacles {

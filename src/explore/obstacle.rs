@@ -7,6 +7,7 @@ use crate::protocol::{FINISHED, SiteId};
 use crate::rewrite::Code;
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,42 +56,66 @@ fn around(inner: Syntax) -> Option<Obstacle> {
 }
 
 /// The obstacles between the places that are aimed at and the start of their functions, whichever run meets them.
-pub fn in_the_way(code: &Code, survey: &Survey) -> Vec<Obstacle> {
-    let leads = || std::iter::once(&survey.aim.open).chain(survey.aim.starved.iter().map(|(_, leads)| leads));
-    let enclosing = leads().flat_map(|leads| &leads.nodes).flat_map(|&node| node.ancestors().chain([node]));
-    let edges = survey.aim.open.functions.iter().flat_map(|&function| code.calls.callers(function));
-    let dispatches = edges.filter(|edge| matches!(edge.how, How::Called | How::Given | How::Held));
-    let named_handlers = survey.aim.open.functions.iter().flat_map(|&function| code.calls.callers(function));
-    let named_handlers = named_handlers.filter(|edge| edge.how == How::Reaction && edge.call.called() == "catch");
-    let mut seen = rustc_hash::FxHashSet::default();
-    enclosing
-        .filter_map(around)
-        .chain(
-            named_handlers
-                .filter_map(|it| Some(Obstacle::NoFailure { guarded: it.call.receiver()?, handler: it.function })),
-        )
-        .chain(dispatches.map(|edge| Obstacle::OtherCallee { call: edge.call, function: edge.function }))
-        .filter(|&obstacle| seen.insert(obstacle))
-        .collect()
+#[derive(Default)]
+pub struct InTheWay {
+    /// By the function in which each stands, with its rank among all.
+    by_function: FxHashMap<Syntax, Vec<(usize, Obstacle)>>,
 }
 
-/// Those that this run met: its own, and those of `general` that it came to.
-pub fn met_by(visit: &Visit, general: &[Obstacle], code: &Code) -> Vec<Obstacle> {
-    let ran_in = |region: Syntax| region.walk().any(|node| visit.ran(code, node));
-    let is_met = |obstacle: &&Obstacle| match **obstacle {
-        Obstacle::NoFailure { guarded, handler } => ran_in(guarded) && !ran_in(handler),
-        Obstacle::NoItems { list, body } => visit.ran(code, list.scope()) && !ran_in(body),
-        Obstacle::OtherCallee { call, .. } => visit.ran(code, call),
-        _ => false,
-    };
-    let is_planned = |site: &SiteId| visit.scenario.is_made_to_fail(*site);
-    let thrown = visit.unfinished.first().filter(|site| !is_planned(site)).map(|&site| Obstacle::Throw(site));
-    let accident = visit.accident.as_ref().map(|(statement, _)| Obstacle::Accident(*statement));
-    let branches = force::untaken(&visit.hits, code).into_iter().map(Obstacle::Branch);
-    accident.into_iter().chain(thrown).chain(branches).chain(general.iter().filter(is_met).copied()).collect()
+impl InTheWay {
+    pub fn of(code: &Code, survey: &Survey) -> Self {
+        let leads = std::iter::once(&survey.aim.open).chain(survey.aim.starved.iter().map(|(_, leads)| leads));
+        let (mut passed, mut enclosing) = (FxHashSet::default(), Vec::new());
+        for &node in leads.flat_map(|leads| &leads.nodes) {
+            enclosing.extend(node.ancestors().take_while(|&it| passed.insert(it)).chain([node]).filter_map(around));
+        }
+        let edges = || survey.aim.open.functions.iter().flat_map(|&function| code.calls.callers(function));
+        let named_handlers = edges()
+            .filter(|edge| edge.how == How::Reaction && edge.call.called() == "catch")
+            .filter_map(|it| Some(Obstacle::NoFailure { guarded: it.call.receiver()?, handler: it.function }));
+        let dispatches = edges()
+            .filter(|edge| matches!(edge.how, How::Called | How::Given | How::Held))
+            .map(|edge| Obstacle::OtherCallee { call: edge.call, function: edge.function });
+        let (mut all, mut seen) = (Self::default(), FxHashSet::default());
+        for obstacle in enclosing.into_iter().chain(named_handlers).chain(dispatches) {
+            if let Some(place) = obstacle.place().filter(|_| seen.insert(obstacle)) {
+                all.by_function.entry(place.scope()).or_default().push((seen.len(), obstacle));
+            }
+        }
+        all
+    }
+
+    /// Those that this run met: its own, and those of these that it came to.
+    pub fn met_by(&self, visit: &Visit, code: &Code) -> Vec<Obstacle> {
+        let ran_in = |region: Syntax| region.walk().any(|node| visit.ran(code, node));
+        let is_met = |(_, obstacle): &&(usize, Obstacle)| match *obstacle {
+            Obstacle::NoFailure { guarded, handler } => ran_in(guarded) && !ran_in(handler),
+            Obstacle::NoItems { list, body } => visit.ran(code, list.scope()) && !ran_in(body),
+            Obstacle::OtherCallee { call, .. } => visit.ran(code, call),
+            _ => false,
+        };
+        let near = visit.functions().filter_map(|function| self.by_function.get(&function)).flatten();
+        let mut general: Vec<_> = near.filter(is_met).collect();
+        general.sort_unstable_by_key(|(rank, _)| *rank);
+        let is_planned = |site: &SiteId| visit.scenario.is_made_to_fail(*site);
+        let thrown = visit.unfinished.first().filter(|site| !is_planned(site)).map(|&site| Obstacle::Throw(site));
+        let accident = visit.accident.as_ref().map(|(statement, _)| Obstacle::Accident(*statement));
+        let branches = force::untaken(&visit.hits, code).into_iter().map(Obstacle::Branch);
+        accident.into_iter().chain(thrown).chain(branches).chain(general.into_iter().map(|(_, it)| *it)).collect()
+    }
 }
 
 impl Obstacle {
+    /// Where it stands, if it is of a kind that no probe reports.
+    fn place(self) -> Option<Syntax> {
+        match self {
+            Self::NoFailure { guarded: at, .. }
+            | Self::NoItems { list: at, .. }
+            | Self::OtherCallee { call: at, .. } => Some(at),
+            _ => None,
+        }
+    }
+
     pub fn purpose(self, visit: &Visit, code: &Code, survey: &Survey) -> Purpose {
         let leads = |beside: Syntax, range: Range<usize>| {
             let mut starved = survey.aim.starved.iter().filter(|(dropped, _)| visit.ran(code, *dropped));

@@ -9,7 +9,7 @@ use crate::protocol::{
 };
 use crate::rewrite::{Code, flag};
 use crate::semantic::calls::{How, Syntax};
-use crate::semantic::tree::{Kind, Slot};
+use crate::semantic::tree::Slot;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -48,14 +48,9 @@ impl Variation {
     }
 }
 
-/// What a person calls a function: its own name, or that of the variable or property that holds it.
+/// What a person calls a function.
 pub fn name_of(function: Syntax) -> String {
-    let holder = function.wrapped().parent().and_then(|it| match it.kind() {
-        Kind::Property => Some(it.name()),
-        _ => it.child(Slot::Target).map(Syntax::name),
-    });
-    let name = [holder.unwrap_or(""), function.name()].into_iter().find(|name| !matches!(*name, "" | "=>"));
-    match (name, function.passed_to()) {
+    match (function.known_as(), function.passed_to()) {
         (Some(name), _) => format!("{name}()"),
         (None, Some(call)) => format!("the function given to {}()", call.called()),
         (None, None) => "a function".into(),

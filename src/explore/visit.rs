@@ -5,6 +5,7 @@ use crate::graph::Run;
 use crate::protocol::{Choice, Hit, Operation, SiteId};
 use crate::rewrite::Code;
 use crate::semantic::calls::Syntax;
+use crate::semantic::tree::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Visit {
@@ -40,7 +41,7 @@ impl Visit {
         let accident = played.accident.as_ref().or(played.crash.as_ref());
         let mut hits_by_function = FxHashMap::default();
         for node in played.hits.iter().filter_map(|hit| code.node(hit.site)) {
-            *hits_by_function.entry(node.scope()).or_default() += 1;
+            *hits_by_function.entry(if node.is(Kind::Function) { node } else { node.scope() }).or_default() += 1;
         }
         Self {
             hits_by_function,
@@ -54,6 +55,11 @@ impl Visit {
             status: response.and_then(|response| status(&response["result"])),
             scenario,
         }
+    }
+
+    /// The functions, and the programs of modules, in which it ran something.
+    pub fn functions(&self) -> impl Iterator<Item = Syntax> {
+        self.hits_by_function.keys().copied()
     }
 
     /// How far it got in these functions.

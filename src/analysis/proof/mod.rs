@@ -112,19 +112,18 @@ impl Proof<'_> {
         live
     }
 
-    /// The package's function by which a route or a procedure is registered. It treats them all in the same way.
-    fn registration_of(&self, function: Syntax) -> Option<(Origin, &'static str)> {
-        let call = function.passed_to().filter(|call| self.graph.is_served(function) && !call.is_listening())?;
-        let is_last = call.children_in(Slot::Argument).next_back() == Some(function.wrapped());
-        self.graph.foreign_callees(call).next().filter(|_| is_last).map(|callee| (callee.origin, callee.name()))
+    /// The package's functions by which a route or a procedure is registered. Each treats them all in the same way.
+    fn registrations_of(&self, function: Syntax) -> impl Iterator<Item = (Origin, &'static str)> {
+        let given = self.graph.callers(function).iter().filter(move |_| self.graph.is_served(function));
+        let registering = given.filter(|edge| gives_last(edge) && !edge.call.is_listening());
+        registering.filter_map(|edge| self.graph.foreign_callees(edge.call).next()).map(|it| (it.origin, it.name()))
     }
 
     /// The package's function to which an edge's call gives its function, if the code waits for that call.
     fn waited_wrapper(&self, edge: &Edge) -> Option<(Origin, &'static str)> {
         let site = &self.sites.all[*self.sites.by_call.get(&edge.call)?];
-        let is_last = edge.call.children_in(Slot::Argument).next_back() == Some(edge.function.wrapped());
         let callee = self.graph.foreign_callees(edge.call).find(|it| matches!(it.origin, Origin::Package(_)))?;
-        (edge.how == How::Given && is_last && site.is_waited_for()).then(|| (callee.origin, callee.name()))
+        (gives_last(edge) && site.is_waited_for()).then(|| (callee.origin, callee.name()))
     }
 
     /// The functions whose promise some caller may not wait for.
@@ -136,8 +135,8 @@ impl Proof<'_> {
         // A wrapper such as `transaction(work)` that waited for one function waits for each.
         let given = shown.iter().flat_map(|&function| self.graph.callers(function));
         let wrappers: FxHashSet<_> = given.filter_map(|edge| self.waited_wrapper(edge)).collect();
-        let kinds: FxHashSet<_> = shown.iter().filter_map(|&function| self.registration_of(function)).collect();
-        let is_alike = |function: &&Syntax| self.registration_of(**function).is_some_and(|kind| kinds.contains(&kind));
+        let kinds: FxHashSet<_> = shown.iter().flat_map(|&function| self.registrations_of(function)).collect();
+        let is_alike = |function: &&Syntax| self.registrations_of(**function).any(|kind| kinds.contains(&kind));
         shown.extend(self.graph.functions().iter().filter(is_alike));
         let mut dependents: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
         let mut waiting = Vec::new();
@@ -269,6 +268,15 @@ impl Proof<'_> {
             watched,
         }
     }
+}
+
+/// Whether the call gives the function to foreign code as its last argument. An earlier one may be middleware.
+fn gives_last(edge: &Edge) -> bool {
+    let mut arguments = edge.call.children_in(Slot::Argument).filter(|it| !it.is(Kind::String));
+    let Some(last) = arguments.next_back().filter(|_| edge.how == How::Given) else { return false };
+    let is_named = matches!(last.kind(), Kind::Identifier | Kind::Member);
+    last == edge.function.wrapped()
+        || is_named && (arguments.next().is_none() || edge.function.known_as() == Some(last.name()))
 }
 
 fn is_executor(function: Syntax) -> bool {

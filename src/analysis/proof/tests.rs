@@ -91,3 +91,17 @@ fn a_wrapper_that_waited_for_one_function_waits_for_the_others_where_it_is_await
     };
     assert_eq!(standings(text, first_was_needed), [Standing::Ran, Standing::Proved, Standing::Open, Standing::Open]);
 }
+
+#[test]
+fn one_route_shows_how_a_router_treats_the_others_but_not_its_middleware() {
+    let text = "const app = require('router')(); exports.handler = app;
+        async function guard(c) { await fetch(c) }
+        const routes = { first: async () => await fetch(a), second: async () => await fetch(b) };
+        app.get('/a', routes.first); app.get('/b', guard, routes.second)";
+    let first_was_needed = |observed: &mut Observed, node: Syntax| {
+        for seen in [&mut observed.ran, &mut observed.started, &mut observed.needed] {
+            seen.extend((node.text() == "fetch(a)").then_some(node));
+        }
+    };
+    assert_eq!(standings(text, first_was_needed), [Standing::Open, Standing::Ran, Standing::Proved]);
+}

@@ -163,7 +163,11 @@ impl<'a> Traversal<'a> {
     }
 
     fn use_value(&mut self, value: ValueId, user: Option<Syntax>) {
-        for value in self.lineage(value) {
+        // The context that a route is given does not lead to the other routes of its router.
+        let flow = self.flow;
+        let is_argument = move |value: &ValueId| flow.as_foreign(*value).is_some_and(|it| it.argument.is_some());
+        let is_of_argument = is_argument(&value);
+        for value in self.lineage(value).take_while(|it| !is_of_argument || is_argument(it)) {
             self.used.entry(value).or_insert(user);
             for call in self.holdings.get(&value).cloned().unwrap_or_default() {
                 self.release(call, user);

@@ -121,3 +121,12 @@ fn an_unresolved_call_says_so_and_may_be_any_method_of_its_name() {
     assert!(!graph.is_resolved(save));
     assert_eq!(graph.callees(save).iter().map(|edge| edge.how).collect::<Vec<_>>(), [How::Guessed]);
 }
+
+#[test]
+fn the_context_of_a_route_does_not_lead_to_other_routes() {
+    let text = "import { Router } from 'router'; const app = new Router();
+                app.get('/a', (c) => c.text(parseInt(c.id))); app.get('/b', (c) => c.json()); export const handler = app";
+    let graph = graph_of(&[("handler.js", text)]);
+    assert_eq!(graph.served_count(), 2);
+    assert!(calls(&graph).filter(|call| call.function().is_some()).all(|call| graph.callees(call).is_empty()));
+}

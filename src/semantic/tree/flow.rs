@@ -15,6 +15,15 @@ impl<'t> Node<'t> {
         Some(self.scope()).filter(|scope| scope.is(Kind::Function))
     }
 
+    /// The name of the variable or property that holds this function, or else its own.
+    pub fn known_as(self) -> Option<&'t str> {
+        let holder = self.wrapped().parent().and_then(|it| match it.kind() {
+            Kind::Property => Some(it.name()),
+            _ => it.child(Slot::Target).map(Self::name),
+        });
+        [holder.unwrap_or(""), self.name()].into_iter().find(|name| !matches!(*name, "" | "=>"))
+    }
+
     /// The function around this node, or else the program.
     pub fn scope(self) -> Self {
         self.at(self.data().scope as usize)
