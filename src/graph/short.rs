@@ -4,7 +4,7 @@ use super::model::*;
 use super::{Landmarks, Lost, Run};
 use crate::base::picture::*;
 use crate::protocol::{Combinator, SiteId};
-use crate::rewrite::Code;
+use crate::rewrite::{Code, flag};
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -93,8 +93,12 @@ impl ShortGraph<'_> {
             if operation.setup {
                 continue;
             }
-            let (task, site) = (run.graph.task(operation.task), run.graph.site(frame));
+            let task = run.graph.task(operation.task);
             let (loser, lost) = (lost.get(&operation.key), lost.contains_key(&operation.key));
+            // A call that is awaited must not be marked for what is dropped inside it.
+            let inside = run.graph.stack(task.frame).take_while(|&it| run.graph.is_within(it, frame));
+            let is_drop = |site: &SiteId| lost && self.code.is(*site, flag::DISCARDED) && names_work(self.code, *site);
+            let site = inside.map(|it| run.graph.site(it)).filter(is_drop).last().unwrap_or(run.graph.site(frame));
             let label = self.code.call(site).map_or(&operation.label, |call| &call.label);
             let identity = Identity::Operation { site, place: operation.key.place, lost };
             let id = self.node(identity, NodeKind::Operation, label, site);

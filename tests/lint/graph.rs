@@ -68,3 +68,12 @@ fn the_start_and_the_response_have_their_lines_whether_or_not_work_is_lost() {
         }
     }
 }
+
+#[test]
+fn an_awaited_call_is_not_marked_for_what_is_dropped_inside_it() {
+    let code = "async function notify() { fetch('https://a.test/'); } exports.handler = async () => await notify();";
+    let report = Project::new(&[("handler.js", code)]).lint(&[]);
+    let nodes = report["handlers"][0]["graph"]["nodes"].as_array().unwrap();
+    let lost: Vec<_> = nodes.iter().filter(|node| node["lost"] == true).map(|node| &node["label"]).collect();
+    assert_eq!(lost, ["fetch()"]);
+}
