@@ -196,6 +196,7 @@ class Player {
       nativeBuiltIns: [...run.facts.nativeBuiltIns],
       accident,
       leftUncalled: run.facts.uncalled.size > 0,
+      needsLoadingAhead: run.facts.needsLoadingAhead,
       usesEnd: this.#usesEnd,
       idleKeepAlives: [...idleKeepAlives()],
       ...operations.summary(),

@@ -6,7 +6,7 @@ const { exported, exportedFunction } = require('../platforms/exports');
 const { CLIENT_IP, ORIGIN } = require('../platforms/http/request');
 const web = require('../platforms/http/web');
 const { lacking, reachFor } = require('../platforms/keep-alive');
-const { guess, isGuessed } = require('../platforms/packages/support');
+const { continuation, guess, isGuessed } = require('../platforms/packages/support');
 const { variable } = require('../platforms/variables');
 const { withEveryName } = require('../packages/every-name');
 const values = require('../values');
@@ -84,7 +84,7 @@ const sequence =
     if (!first) return last();
     /** @type {unknown} */
     let below;
-    const next = () => (below = sequence(...rest)(context, last));
+    const next = continuation(() => (below = sequence(...rest)(context, last)));
     if (isGuessed(first)) withUnknownFields('locals', context.locals);
     // Astro waits for the rest even if the middleware does not return it.
     return isGuessed(first) ? next() : ((await first(context, next)) ?? below);

@@ -7,7 +7,7 @@ const { exportedFunction } = require('../platforms/exports');
 const { CLIENT_IP, ORIGIN } = require('../platforms/http/request');
 const web = require('../platforms/http/web');
 const { reachFor } = require('../platforms/keep-alive');
-const { isGuessed } = require('../platforms/packages/support');
+const { continuation, isGuessed } = require('../platforms/packages/support');
 const services = require('../platforms/services');
 const values = require('../values');
 const { RequestScope, entry, hooks, mayBeOn, platformContext, workerContext } = require('./application');
@@ -105,7 +105,7 @@ const sequence =
     const [first, ...rest] = handles;
     if (!first) return resolve(event);
     const next = (/** @type {unknown} */ passed) => sequence(...rest)({ event: passed, resolve });
-    if (!isGuessed(first)) return first({ event, resolve: next });
+    if (!isGuessed(first)) return first({ event, resolve: continuation(next, event) });
     withUnknownFields('locals', event.locals);
     return next(event);
   };

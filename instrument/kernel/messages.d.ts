@@ -424,7 +424,11 @@ keepBodies: boolean,
 /**
  * Whether clocks and random numbers give other values than usual, to show what depends on them.
  */
-skew: boolean, };
+skew: boolean,
+/**
+ * Whether to look for a top-level `await` in the packages that are otherwise loaded on their first use.
+ */
+loadsAhead: boolean, };
 
 /**
  * An invocation's event; with no value it is generated.
@@ -456,7 +460,11 @@ accident: Problem | null,
 /**
  * Whether a guessed package was handed a function during an invocation, and did not call it.
  */
-leftUncalled: boolean, usesEnd: boolean,
+leftUncalled: boolean,
+/**
+ * Whether a module with a top-level `await` was needed at once, so that the run shows nothing true.
+ */
+needsLoadingAhead: boolean, usesEnd: boolean,
 /**
  * The keep-alive APIs that the code reached for, and that do not work for this handler.
  */

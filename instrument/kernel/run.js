@@ -35,6 +35,7 @@ const emptyFacts = () => ({
   nativeBuiltIns: new Set(),
   /** @type {Set<Function>} those that an invocation handed to a guessed package, and that it has not called */
   uncalled: new Set(),
+  needsLoadingAhead: false,
   /** @type {Problem | null} */
   accident: null,
   /** @type {WeakSet<object>} */

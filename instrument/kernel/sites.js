@@ -38,11 +38,15 @@ function add(base, listed) {
   for (const call of listed) calls[base + call.site] = { ...call, base };
 }
 
+/** The user's innermost call that is running now, if this callback began one. */
+const currentCall = () => (stack.top === stack.base ? undefined : calls[stack.top.site]);
+
 module.exports = {
   FLAGS,
   add,
-  /** The user's innermost call that is running now, if this callback began one. */
-  currentCall: () => (stack.top === stack.base ? undefined : calls[stack.top.site]),
+  currentCall,
+  /** The name of the value whose method that call is, if it has one. */
+  namedReceiver: () => currentCall()?.receiver.replace('()', ''),
   /** @param {number} site */
   callAt: (site) => calls[site],
   isAwaitedSomewhere,

@@ -154,6 +154,7 @@ function evaluate(loaded) {
 function loadFile(file, parent) {
   if (cache[file]) return cache[file];
   const loaded = createModule(file, parent);
+  run.facts.needsLoadingAhead ||= unitOf(file).awaits;
   evaluate(loaded);
   return loaded;
 }
@@ -198,8 +199,14 @@ function importLate(link, parent, unit) {
   }
 }
 
-/** @type {(file: string) => Link[]} */
-const declaredLinks = (file) => unitOf(file).imports.map((specifier) => linksOf(file).to(specifier, true));
+/**
+ * Few packages have a top-level `await`, and to look for one means to read all their files, used or not.
+ * @param {string} file
+ */
+function declaredLinks(file) {
+  const links = unitOf(file).imports.map((specifier) => linksOf(file).to(specifier, true));
+  return run.plan.loadsAhead ? links : links.filter((link) => !link.mayWait);
+}
 
 /** @type {(file: string) => string[]} */
 const importsOf = (file) => declaredLinks(file).flatMap((link) => link.file ?? []);
@@ -213,12 +220,13 @@ run.onNextHandler(() => awaitingGraphs.clear());
  * @param {string} file
  */
 function awaitsBelow(file) {
-  if (!awaitingGraphs.has(file)) {
+  const key = `${run.plan.loadsAhead} ${file}`;
+  if (!awaitingGraphs.has(key)) {
     const below = new Set([file]);
     for (const next of below) for (const imported of importsOf(next)) below.add(imported);
-    awaitingGraphs.set(file, [...below].filter((next) => unitOf(next).awaits).length > 0);
+    awaitingGraphs.set(key, [...below].filter((next) => unitOf(next).awaits).length > 0);
   }
-  return awaitingGraphs.get(file);
+  return awaitingGraphs.get(key);
 }
 
 /**

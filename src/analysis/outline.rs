@@ -1,7 +1,7 @@
 //! What a handler's modules say as a whole, for the parts of a run that must guess: stand-ins, events and bindings.
 
 use super::proof::{Fate, fate};
-use crate::protocol::{Annotation, ForeignName, Listener, MemberRead, Outline, WrittenRoute};
+use crate::protocol::{Annotation, ForeignName, Listener, MemberRead, Outline, UNNAMED, WrittenRoute};
 use crate::semantic::CallGraph;
 use crate::semantic::calls::{How, Syntax};
 use crate::semantic::tree::{Kind, Slot};
@@ -19,6 +19,10 @@ fn is_own(call: Syntax, module: &'static Module, graph: &CallGraph) -> bool {
     let is_own_import =
         import.and_then(|it| module.import_at(it)).is_some_and(|it| matches!(it.target(), Imported::Own(_)));
     is_own_import || name.definition().is_some()
+}
+
+fn receiver_name(receiver: Syntax) -> &'static str {
+    Some(receiver.bare().name()).filter(|name| !name.is_empty()).unwrap_or(UNNAMED)
 }
 
 fn is_awaited(call: Syntax) -> bool {
@@ -68,8 +72,7 @@ pub fn outline(graph: &CallGraph) -> Outline {
     {
         match node.kind() {
             Kind::Call | Kind::New | Kind::Tagged if !is_own(node, module, graph) => {
-                let (callee, receiver) =
-                    (node.called().into(), node.receiver().map_or("", |it| it.bare().name()).into());
+                let (callee, receiver) = (node.called().into(), node.receiver().map_or("", receiver_name).into());
                 outline.callees.insert(ForeignName { callee, receiver, is_awaited: is_awaited(node) });
                 outline.listeners.extend(listener(node, graph));
             }

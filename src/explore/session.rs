@@ -169,6 +169,9 @@ impl<'a> Session<'a> {
         }
         self.reads.extend(played.reads.drain(..));
         self.worker = played.reusable.then_some(worker);
+        if played.needs_loading_ahead && !plan.loads_ahead {
+            return self.exchange(&Plan { loads_ahead: true, ..plan.clone() }, time_limit);
+        }
         Ok(Run { played, graph })
     }
 

@@ -39,6 +39,7 @@ impl Exploration {
         let unfinished: Vec<_> = hits.iter().filter(|(_, bits)| *bits == 1).map(|(site, _)| site).collect();
         let hits: Vec<_> = hits.iter().map(|(site, bits)| json!({ "site": site, "bits": bits })).collect();
         let played = Played {
+            needs_loading_ahead: false,
             invocations: vec![Invocation { answered: true, ..Default::default() }],
             hits: serde_json::from_value(hits.into()).unwrap(),
             unfinished: unfinished.into_iter().copied().collect(),

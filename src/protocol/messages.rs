@@ -151,6 +151,8 @@ pub struct Plan {
     pub keep_bodies: bool,
     /// Whether clocks and random numbers give other values than usual, to show what depends on them.
     pub skew: bool,
+    /// Whether to look for a top-level `await` in the packages that are otherwise loaded on their first use.
+    pub loads_ahead: bool,
 }
 
 impl Plan {
@@ -434,6 +436,9 @@ pub const TOOK: [u8; 2] = [2, 4];
 /// The bit of a call that has returned, or of an `await` that has given a value.
 pub const FINISHED: u8 = 8;
 
+/// The receiver of a method that is called on a value with no name, which tells it from a plain function.
+pub const UNNAMED: &str = "()";
+
 /// The facts of a run that go beside its trace.
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
@@ -453,6 +458,8 @@ pub struct Played {
     pub accident: Option<Problem>,
     /// Whether a guessed package was handed a function during an invocation, and did not call it.
     pub left_uncalled: bool,
+    /// Whether a module with a top-level `await` was needed at once, so that the run shows nothing true.
+    pub needs_loading_ahead: bool,
     pub uses_end: bool,
     /// The keep-alive APIs that the code reached for, and that do not work for this handler.
     pub idle_keep_alives: Vec<KeepAlive>,

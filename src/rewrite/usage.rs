@@ -3,6 +3,7 @@
 use super::shape::{self, as_call, as_member, dotted};
 use super::sites::{Call, Extent, flag};
 use super::storage::{Storage, StorageUses, member_storage, storage_of, variable};
+use crate::protocol::UNNAMED;
 use crate::semantic::ast::{bound_names, key_of};
 use crate::semantic::syntax::Parsed;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -148,7 +149,7 @@ impl Usage {
         entry.flags |= flags;
         entry.label = if call.is_new() { format!("new {}", label(callee)) } else { label(callee) };
         entry.name_at = Extent::from(member.map_or(call.span(), |member| member.prop.span())).start;
-        entry.owner = member.and_then(|member| shape::name(&member.obj)).unwrap_or_default();
+        entry.owner = member.map_or(String::new(), |it| shape::name(&it.obj).unwrap_or_else(|| UNNAMED.into()));
         entry.callee = name;
         entry.receiver = shape::holder(callee);
     }

@@ -263,6 +263,30 @@ fn a_package_is_loaded_on_first_use_unless_it_is_imported_for_its_effects() {
 }
 
 #[test]
+fn a_package_with_a_top_level_await_is_ready_when_it_is_used() {
+    let project = Project::new(&[
+        ("handler.js", "import { ready } from 'slow'; export const handler = async () => ready;"),
+        ("node_modules/slow/package.json", r#"{ "type": "module" }"#),
+        ("node_modules/slow/index.js", "import { one } from './one.js'; export const ready = one + 1;"),
+        ("node_modules/slow/one.js", "export const one = await Promise.resolve(1);"),
+    ]);
+    assert_eq!(response(&project, "handler.js"), json!(2));
+}
+
+#[test]
+fn the_asynchronous_hooks_of_one_handler_are_off_for_the_next() {
+    let code = "const { createHook } = require('async_hooks');
+        exports.handler = async () => {
+          await null;
+          if (globalThis.hooked) throw new TypeError('leaked');
+          createHook({ init: () => (globalThis.hooked = true) }).enable();
+        };";
+    let project = Project::new(&[("a/handler.js", code), ("b/handler.js", code), ("event.json", "{}")]);
+    let report = project.lint(&["--jobs", "1", "--event", "event.json"]);
+    assert!(report["handlers"].as_array().unwrap().iter().all(|handler| handler["status"] == "clean"), "{report:#}");
+}
+
+#[test]
 fn a_catch_does_not_hide_that_a_package_cannot_be_loaded() {
     let project = Project::new(&[
         (

@@ -5,7 +5,7 @@ const run = require('../../kernel/run');
 const { exported, exportedFunction } = require('../../platforms/exports');
 const web = require('../../platforms/http/web');
 const { lacking } = require('../../platforms/keep-alive');
-const { isGuessed } = require('../../platforms/packages/support');
+const { continuation, isGuessed } = require('../../platforms/packages/support');
 const { entry, hooks, mayBeOn, platformContext, workerContext } = require('../application');
 const { incoming, withUnknownFields } = require('../inputs');
 const { asResponse, somePage, streamed } = require('../outputs');
@@ -42,7 +42,7 @@ function loadContext(given) {
 async function runMiddleware([first, ...rest], args, last) {
   /** @type {Promise<unknown> | undefined} */
   let below;
-  const next = () => (below ??= runMiddleware(rest, args, last));
+  const next = continuation(() => (below ??= runMiddleware(rest, args, last)));
   try {
     if (!first) return await last();
     const result = isGuessed(first) ? undefined : await first(args, next);

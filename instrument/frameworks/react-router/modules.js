@@ -79,7 +79,7 @@ const lambdaHandler = async () => ({ statusCode: 200, headers: {}, body: '' });
 
 /** @param {string} specifier */
 function exportsOf(specifier) {
-  if (specifier.endsWith('server-build') || specifier.startsWith('.')) return { routes: {}, assets: {}, entry: {}, future: {} };
+  if (/^\.|server-build$/.test(specifier)) return { routes: {}, assets: {}, entry: {}, future: {} };
   /** @type {AnyFunction} */
   const handler = specifier.endsWith('/architect') ? lambdaHandler : (_request, context) => handOver(context);
   return {

@@ -5,6 +5,7 @@ const sites = require('../../kernel/sites');
 const { promiseOf } = require('../service');
 const { asynchronousKind, knownKind } = require('./kinds');
 const { argumentsFor, runJob } = require('./callbacks');
+const { isAsync, isErrorFirst } = require('./functions');
 const { inputsOf } = require('./inputs');
 const { Pending, isFunction } = require('./mock-value');
 const { replyTo } = require('./reply');
@@ -13,8 +14,8 @@ const { BEGIN, chargedTo, operate } = require('./work');
 /** @typedef {import('../types').Call} Call */
 /** @typedef {import('./mock-value').MockValue} MockValue */
 
-const { AWAITED } = sites.FLAGS;
-const TRANSACTS = /(?<!begin|start)transaction$|^(?:tx|task|begin)$/i;
+const { AWAITED, RETURNED } = sites.FLAGS;
+const TRANSACTS = /(?<!begin|start)transaction(?:\(\)\.(?:\w+\(\)\.)*execute)?$|\b(?:tx|task|begin)$/i;
 const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
 
 /**
@@ -22,6 +23,17 @@ const COMBINATORS = /^(?:all|allSettled|race|any|then|catch|finally)$/;
  * @param {string} kind a key of `BEGIN`
  */
 const promiseFor = (call, kind) => promiseOf((callback) => BEGIN[kind](call, callback));
+
+/**
+ * The function that a request runs and waits for, as a transaction does. A callback would be told of an error first.
+ * @param {Call} call
+ * @param {any} last its last argument
+ * @returns {import('../types').Fn | undefined}
+ */
+function jobInside({ mock, args, flags }, last) {
+  if (TRANSACTS.test(mock.path)) return args.find(isFunction);
+  return isFunction(last) && flags & (AWAITED | RETURNED) && isAsync(last) && !isErrorFirst(last) ? last : undefined;
+}
 
 /**
  * @param {Call} call
@@ -33,7 +45,7 @@ function startAsynchronous(call, kind) {
   const { profile } = mock.library;
   const { callbackArguments } = profile.script;
   const last = profile.is('opaque', mock.path) ? undefined : args.at(-1);
-  const job = TRANSACTS.test(mock.name) && args.find(isFunction);
+  const job = jobInside(call, last);
   if (job) return transact(call, job);
   if (!isFunction(last)) return iterable(promiseFor(call, kind), call);
   /** @type {import('../service').Callback} */

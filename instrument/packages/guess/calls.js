@@ -15,7 +15,7 @@ const { kindByUse, knownKind, siteOf } = require('./kinds');
 const { decorates, isAsync, isCallable, isWorker, jobAmong, parameterNames } = require('./functions');
 const { argumentsFor, isAnswer, letsThrough, register, routesOf, runUnattended, serve } = require('./callbacks');
 const { keepAliveFor, takePromises, takeStreams } = require('./inputs');
-const { actAsMiddleware, isResponse } = require('./middleware');
+const { actAsMiddleware, isResponse, passRequestOn } = require('./middleware');
 const { isFunction, mockOf } = require('./mock-value');
 const { scalarResult } = require('./reply');
 
@@ -159,7 +159,7 @@ function callMock(mock, self, args) {
   const call = { mock, args: withOwnCallback(mock, args), flags: site?.flags ?? 0, label: mock.label };
   library.onCall?.(mock);
   noteSetUp(mock, args);
-  const described = callDescribed(call);
+  const described = callDescribed(call) ?? (site && passRequestOn(call));
   if (described) return described[0];
   if (name === 'waitUntil' && isPromise(args[0])) return keepAliveFor(args[0]);
   // A compiler's helper applies a standard decorator through `call`.

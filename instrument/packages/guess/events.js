@@ -44,7 +44,7 @@ function chunkOf(mock, text) {
  * @param {() => void} next
  */
 function afterInputs({ library, parent }, next) {
-  const receiver = sites.currentCall()?.receiver;
+  const receiver = sites.namedReceiver();
   const isFilled =
     library.profile.facts.local && receiver && ENDS.some((name) => sites.isCalledSomewhere(name, receiver));
   // A stream is piped into just after its listeners are added, so its inputs are looked at a step later.

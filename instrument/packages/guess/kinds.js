@@ -58,7 +58,7 @@ function isAwaitedElsewhere({ mock, args, flags }) {
   if (flags & RECEIVER || args.some(isFunction)) return false;
   if (mock.library.awaited.has(mock.path)) return true;
   const site = sites.currentCall();
-  if (!site?.callee || (!site.receiver && LOOKS_UP.test(site.callee))) return false;
+  if (!site?.callee || (!sites.namedReceiver() && LOOKS_UP.test(site.callee))) return false;
   return (flags !== 0 || site.callee === mock.name) && sites.isAwaitedSomewhere(site.callee, site.receiver);
 }
 

@@ -1,11 +1,38 @@
 'use strict';
 // A guessed function in a router's chain: it lets the request through, or answers it if it is the last link.
 
+const { isProxy } = require('node:util').types;
 const { currentHost } = require('../../kernel/host');
 const { isFunction, mockOf } = require('./mock-value');
 
 /** The hooks of a Middy middleware, where any result would end the invocation early. */
 const HOOK = /^(?:before|after|onError)$/;
+
+/** @type {WeakMap<object, () => unknown>} */
+const continuations = new WeakMap();
+
+/**
+ * Marks the function by which a framework's middleware passes a request on. The user's middleware may hand it to a
+ * package's, which then lets the request through.
+ * @template {Function} F
+ * @param {F} next
+ * @param {unknown[]} args what to call it with
+ */
+function continuation(next, ...args) {
+  continuations.set(next, () => next(...args));
+  return next;
+}
+
+/**
+ * @param {import('../types').Call} call
+ * @returns {[unknown] | undefined} the result, if the call is given a continuation, alone or in an object
+ */
+function passRequestOn({ args }) {
+  const isPlain = (/** @type {any} */ arg) => arg && !isProxy(arg) && Object.getPrototypeOf(arg) === Object.prototype;
+  const given = args.flatMap((arg) => (isPlain(arg) ? [arg.resolve, arg.next] : [arg]));
+  const next = given.map((value) => continuations.get(value)).find(Boolean);
+  return next && [next()];
+}
 
 /** @param {any} value */
 const isResponse = (value) => !mockOf(value) && isFunction(value?.setHeader) && isFunction(value.end);
@@ -28,4 +55,4 @@ function actAsMiddleware({ mock, args }, byUser) {
   return undefined;
 }
 
-module.exports = { actAsMiddleware, isResponse };
+module.exports = { actAsMiddleware, continuation, isResponse, passRequestOn };

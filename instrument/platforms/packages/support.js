@@ -5,6 +5,7 @@ const { isPromise } = require('node:util').types;
 const values = require('../../values');
 const { guess } = require('../../packages/guess');
 const { routesOf, serve } = require('../../packages/guess/callbacks');
+const { continuation } = require('../../packages/guess/middleware');
 const { mockOf } = require('../../packages/guess/mock-value');
 const { withEveryName } = require('../../packages/every-name');
 const { parameterNames } = require('../exports');
@@ -89,6 +90,7 @@ const standsForPromise = (value) => mockOf(value)?.call !== undefined && !mockOf
 
 module.exports = {
   callable,
+  continuation,
   guess,
   isGuessed,
   replaceExports,

@@ -5,7 +5,7 @@ const run = require('../../../kernel/run');
 const { joinPaths, matchPath } = require('../../http/paths');
 const { METHODS } = require('../../http/routes');
 const web = require('../../http/web');
-const { isGuessed, replaceExports, runnable, withGuesses } = require('../support');
+const { continuation, isGuessed, replaceExports, runnable, withGuesses } = require('../support');
 const { Context, streaming } = require('./hono-context');
 
 /** @typedef {import('../../types').AnyFunction} AnyFunction */
@@ -137,7 +137,7 @@ class Hono {
     const runFrom = async (index) => {
       const handler = runnable(matching[index]?.handler ?? this.#notFound, () => c.var);
       try {
-        const response = await handler(c, () => runFrom(index + 1));
+        const response = await handler(c, continuation(() => runFrom(index + 1)));
         if (response && !c.finalized) c.res = response;
       } catch (error) {
         run.sawError(error);
