@@ -319,15 +319,12 @@ export type Lookup = { specifier: string,
  */
 from: string, isImport: boolean, };
 
+export type MadeUpOutcome = "succeeds" | "throws";
+
 /**
  * `owner.name`. The owner is empty for a key of a pattern or an object, and where it has no name.
  */
 export type MemberRead = { owner: string, name: string, };
-
-/**
- * Why an installed package cannot run in the sandbox.
- */
-export type Obstacle = "network" | "files" | "browser" | "build" | "platform";
 
 export type Operation = { task: number, key: Key, label: string, failures: Array<FailureKind>, failed: boolean,
 /**
@@ -339,8 +336,6 @@ setup: boolean, connection: boolean, evidence: Evidence,
  */
 bufferedBy?: string, host?: string, request?: Request, };
 
-export type Outcome = "succeeds" | "throws";
-
 /**
  * The answer to [`Question::Outline`]: what the handler's modules say, whether or not a run has loaded them.
  */
@@ -349,7 +344,7 @@ export type Outline = { callees: Array<ForeignName>, members: Array<MemberRead>,
 /**
  * A call that is not made, but given a made-up outcome.
  */
-export type Override = { site: number, outcome: Outcome,
+export type Override = { site: number, outcome: MadeUpOutcome,
 /**
  * Whether the code expects the outcome as a promise.
  */
@@ -371,7 +366,7 @@ written: string | null,
 /**
  * The export of instrument/packages/scripts that has what data cannot say.
  */
-script: string | null, replaced: Obstacle | null,
+script: string | null, replaced: WhyReplaced | null,
 /**
  * It does no I/O and keeps no state, so one copy can serve every run.
  */
@@ -566,6 +561,11 @@ advice?: string, evidence: Evidence, };
  * The newest release of a package that a project may have.
  */
 export type Version = { major: number, minor: number, };
+
+/**
+ * Why an installed package cannot run in the sandbox.
+ */
+export type WhyReplaced = "network" | "files" | "browser" | "build" | "platform";
 
 /**
  * A method and a path that the code gives to a router.

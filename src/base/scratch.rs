@@ -1,6 +1,6 @@
 //! Scratch folders and child processes that are cleared away on Ctrl-C as well as on a normal exit.
 
-pub use super::sync::lock;
+use super::sync::lock;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};

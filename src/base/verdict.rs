@@ -1,6 +1,6 @@
 //! Places in the code and handlers' verdicts, as `--format json` prints them.
 
-use crate::base::facts::Obstacle;
+use crate::base::facts::WhyReplaced;
 use crate::base::handler::Platform;
 use crate::base::paths;
 use crate::base::picture::Picture;
@@ -140,7 +140,7 @@ pub struct HandlerReport {
     pub stand_ins: Vec<String>,
     /// Those of them that are installed, each with why it cannot run.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub replaced: BTreeMap<String, Obstacle>,
+    pub replaced: BTreeMap<String, WhyReplaced>,
     /// The short graph of a run with a finding.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub graph: Option<Picture>,

@@ -14,7 +14,7 @@ mod manifests;
 mod parallel;
 mod servers;
 mod target;
-pub mod walk;
+mod walk;
 
 pub use target::Target;
 

@@ -1,7 +1,5 @@
 //! Which files are looked at.
 
-pub use crate::base::paths::is_code;
-
 use crate::base::paths::{self, folder, name, project_top, repository, stem};
 use ignore::{DirEntry, WalkBuilder};
 use std::collections::BTreeSet;

@@ -30,7 +30,7 @@ impl Replayer for Session<'_> {
 }
 
 /// A replay that terminated while `held` were held back.
-pub struct Proof {
+pub struct Confirmation {
     pub replay: Run,
     /// What the replay's termination waited for.
     pub needed: Ticks,
@@ -55,7 +55,12 @@ fn timers_awaited(run: &Run, needed: &Ticks) -> FxHashMap<SiteId, usize> {
 }
 
 /// Proves those of the run's [`suspects`] lost that are. The rest are waited for in a way that the graph does not show.
-pub fn confirm(replayer: &mut dyn Replayer, plan: &Plan, run: &Run, needed: &Ticks) -> Result<Vec<Proof>, Stopped> {
+pub fn confirm(
+    replayer: &mut dyn Replayer,
+    plan: &Plan,
+    run: &Run,
+    needed: &Ticks,
+) -> Result<Vec<Confirmation>, Stopped> {
     let mut proofs = Vec::new();
     let mut groups: Vec<Vec<Key>> = vec![suspects(run, needed).map(|operation| operation.key).collect()];
     let slept = timers_awaited(run, needed);
@@ -66,7 +71,7 @@ pub fn confirm(replayer: &mut dyn Replayer, plan: &Plan, run: &Run, needed: &Tic
         let sleeps_longer =
             timers_awaited(&replay, &needed).iter().any(|(site, count)| count > slept.get(site).unwrap_or(&0));
         if replay.terminated() && !sleeps_longer {
-            proofs.push(Proof { replay, needed, held });
+            proofs.push(Confirmation { replay, needed, held });
         } else {
             groups.extend(split(held).into_iter().rev());
         }

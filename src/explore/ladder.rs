@@ -11,7 +11,7 @@ use super::obstacle::Obstacle;
 use super::scenario::Variation;
 use super::survey::Survey;
 use super::visit::Visit;
-use crate::protocol::Outcome;
+use crate::protocol::MadeUpOutcome;
 use crate::rewrite::Code;
 use crate::semantic::calls::{How, Origin, Syntax};
 use crate::semantic::tree::{Kind, Slot};
@@ -51,7 +51,7 @@ impl Ladder<'_> {
                 self.fail(&ran, 1);
                 let is_awaited = |call: &&Syntax| call.wrapped().within(Kind::Await).is_some();
                 let thrower = ran.iter().find(is_awaited).or(ran.first());
-                self.invasive.extend(thrower.and_then(|&call| self.overriding(call, Outcome::Throws)));
+                self.invasive.extend(thrower.and_then(|&call| self.overriding(call, MadeUpOutcome::Throws)));
             }
             Obstacle::NoItems { list, .. } => {
                 let feed = Feed::including_own_call(list);
@@ -169,11 +169,11 @@ impl Ladder<'_> {
     fn let_succeed(&mut self, calls: impl Iterator<Item = Syntax>) {
         let ran = calls.filter(|&call| self.visit.ran(self.code, call));
         let overrides: Vec<_> =
-            ran.filter_map(|call| self.overriding(call, Outcome::Succeeds)).take(MAX_OVERRIDES).collect();
+            ran.filter_map(|call| self.overriding(call, MadeUpOutcome::Succeeds)).take(MAX_OVERRIDES).collect();
         self.invasive.extend(overrides);
     }
 
-    fn overriding(&self, call: Syntax, outcome: Outcome) -> Option<Variation> {
+    fn overriding(&self, call: Syntax, outcome: MadeUpOutcome) -> Option<Variation> {
         let graph = &self.code.calls;
         let loads = graph.callees(call).iter().any(|edge| edge.how == How::Loaded) || call.called() == "require";
         let is_super = call.callee()?.is(Kind::Super);

@@ -5,7 +5,7 @@ use crate::base::options::Event;
 use crate::base::verdict::ReachedBy;
 use crate::graph::Run;
 use crate::protocol::{
-    Choice, DirectCall, Failure, FailureKind, ForcedArm, Operation, Outcome, Override, Plan, PlannedEvent, SiteId,
+    Choice, DirectCall, Failure, FailureKind, ForcedArm, MadeUpOutcome, Operation, Override, Plan, PlannedEvent, SiteId,
 };
 use crate::rewrite::{Code, flag};
 use crate::semantic::calls::{How, Syntax};
@@ -33,7 +33,7 @@ pub struct Scenario {
 pub enum Variation {
     Choose { key: String, option: usize, name: String },
     Fail(Failure, String),
-    Override(SiteId, Outcome),
+    Override(SiteId, MadeUpOutcome),
     Force(Branch),
     Call(Syntax),
 }
@@ -93,14 +93,15 @@ impl Scenario {
         self.steps_in_words.push(format!("{step} ({file}:{line})"));
     }
 
-    fn add_override(&mut self, site: SiteId, outcome: Outcome, code: &Code) {
+    fn add_override(&mut self, site: SiteId, outcome: MadeUpOutcome, code: &Code) {
         let Some((call, node)) = code.call(site).zip(code.node(site)) else { return };
         if self.overrides.iter().all(|known| known.site != site) {
             let is_async = code.calls.callees(node).iter().any(|it| it.how == How::Called && it.function.is_async());
             let package = code.calls.package_called(node).map(String::from);
             let is_promise = is_async || call.is(flag::AWAITED);
             self.overrides.push(Override { site, outcome, is_promise, label: call.label.clone(), package });
-            let result = if outcome == Outcome::Throws { "is made to throw" } else { "is given a made-up success" };
+            let result =
+                if outcome == MadeUpOutcome::Throws { "is made to throw" } else { "is given a made-up success" };
             self.note_step(code, site, &format!("{} {result}", call.label));
         }
     }
@@ -118,7 +119,7 @@ impl Scenario {
     }
 
     pub fn is_made_to_fail(&self, site: SiteId) -> bool {
-        self.overrides.iter().any(|it| it.site == site && it.outcome == Outcome::Throws)
+        self.overrides.iter().any(|it| it.site == site && it.outcome == MadeUpOutcome::Throws)
     }
 
     /// Whether nothing in it has been changed from the default.

@@ -3,7 +3,6 @@
 use super::repository::Repository;
 use crate::base::handler::Handler;
 use crate::base::paths;
-use crate::discover::walk::is_code;
 use crate::explore::call_graph;
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::Kind;
@@ -34,7 +33,7 @@ impl<'a> Project<'a> {
     /// The modules that had one of these words before any repair.
     pub fn modules_with(&self, words: &[&str]) -> Vec<&'static Module> {
         let has_word = |text: &str| words.iter().any(|word| text.contains(word));
-        let found = self.repository.sources().iter().filter(|(file, text)| is_code(file) && has_word(text));
+        let found = self.repository.sources().iter().filter(|(file, text)| paths::is_code(file) && has_word(text));
         found.filter_map(|(file, _)| self.module(file)).collect()
     }
 
@@ -53,7 +52,9 @@ impl<'a> Project<'a> {
     /// The module of `file`, and those that import it, directly or not.
     fn dependents(&self, file: &Path) -> Vec<&'static Module> {
         let mut importers: FxHashMap<&Path, Vec<_>> = FxHashMap::default();
-        for module in self.repository.sources().keys().filter(|file| is_code(file)).filter_map(|it| self.module(it)) {
+        for module in
+            self.repository.sources().keys().filter(|file| paths::is_code(file)).filter_map(|it| self.module(it))
+        {
             let imported = module.imports().iter().filter_map(|import| import.file.as_deref());
             imported.for_each(|imported| importers.entry(imported).or_default().push(module));
         }
@@ -74,7 +75,7 @@ impl<'a> Project<'a> {
         let home = &function.tree.path;
         let sources = self.repository.sources().iter();
         sources.filter(|(file, text)| *file != home && text.contains(name)).find_map(|(file, text)| {
-            let line = match self.module(file).filter(|_| is_code(file)) {
+            let line = match self.module(file).filter(|_| paths::is_code(file)) {
                 Some(module) if module.imports().iter().any(|import| may_mean(import, home)) => {
                     let is_use = |node: &Syntax| match node.kind() {
                         Kind::Identifier => node.definition().is_none() && !is_resolved_import(module, *node),

@@ -2,7 +2,6 @@
 
 use crate::base::facts::Facts;
 use crate::base::{input, paths};
-use crate::discover::walk::is_code;
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,7 +28,7 @@ impl<'a> Repository<'a> {
             let tops: FxHashSet<_> = self.checked_files.iter().map(|file| top_of(file)).collect();
             let outermost = tops.iter().filter(|top| !top.ancestors().skip(1).any(|above| tops.contains(above)));
             let mut files: BTreeSet<_> = outermost.flat_map(|top| sources_under(top)).collect();
-            files.extend(self.checked_files.iter().filter(|file| is_code(file)).cloned());
+            files.extend(self.checked_files.iter().filter(|file| paths::is_code(file)).cloned());
             files.into_iter().map(|file| (file.clone(), input::skim(&file))).collect()
         })
     }
@@ -45,7 +44,7 @@ fn top_of(file: &Path) -> &Path {
 fn sources_under(top: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let mut walker = ignore::WalkBuilder::new(top);
     walker.git_global(false).require_git(false).filter_entry(|entry| entry.file_name() != "node_modules");
-    let is_source = |path: &PathBuf| is_code(path) || COMPONENT_EXTENSIONS.contains(&paths::extension(path));
+    let is_source = |path: &PathBuf| paths::is_code(path) || COMPONENT_EXTENSIONS.contains(&paths::extension(path));
     let files = walker.build().flatten().filter(|entry| entry.file_type().is_some_and(|kind| kind.is_file()));
     files.map(ignore::DirEntry::into_path).filter(is_source)
 }

@@ -97,7 +97,7 @@ pub struct ForcedArm {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, TS)]
 #[serde(rename_all = "lowercase")]
-pub enum Outcome {
+pub enum MadeUpOutcome {
     Succeeds,
     Throws,
 }
@@ -107,7 +107,7 @@ pub enum Outcome {
 #[serde(rename_all = "camelCase")]
 pub struct Override {
     pub site: SiteId,
-    pub outcome: Outcome,
+    pub outcome: MadeUpOutcome,
     /// Whether the code expects the outcome as a promise.
     pub is_promise: bool,
     pub label: String,

@@ -1,6 +1,6 @@
 //! The user's modules that one handler has loaded, with their sites numbered across modules.
 
-use super::{Call, Extent, Module, Site};
+use super::{Call, Extent, RewrittenModule, Site};
 use crate::base::lines::Lines;
 use crate::base::paths;
 use crate::base::verdict::Location;
@@ -20,7 +20,7 @@ const MAX_QUOTE_CHARS: usize = 60;
 #[derive(Default)]
 pub struct Code {
     /// Each module with the number of its first site, in the order of loading.
-    pub modules: Vec<(SiteId, Arc<Module>)>,
+    pub modules: Vec<(SiteId, Arc<RewrittenModule>)>,
     pub resolved: BTreeMap<Lookup, Option<PathBuf>>,
     /// What the handler can reach, whether or not a run has loaded it.
     pub calls: CallGraph,
@@ -36,7 +36,7 @@ impl Code {
     }
 
     /// The number of the module's first site.
-    pub fn add(&mut self, module: &Arc<Module>) -> SiteId {
+    pub fn add(&mut self, module: &Arc<RewrittenModule>) -> SiteId {
         let index = self.index_of(&module.path).unwrap_or_else(|| {
             self.indexes.extend(module.model.map(|model| (model.tree.root(), self.modules.len())));
             self.modules.push((self.site_count(), module.clone()));
@@ -92,7 +92,7 @@ impl Code {
         self.modules.partition_point(|(base, _)| *base <= id).checked_sub(1)
     }
 
-    pub fn find(&self, id: SiteId) -> Option<(&Module, &Site)> {
+    pub fn find(&self, id: SiteId) -> Option<(&RewrittenModule, &Site)> {
         let (base, module) = &self.modules[self.module_index(id)?];
         Some((module, module.sites.get((id - base) as usize)?))
     }
@@ -162,7 +162,7 @@ impl Code {
     }
 
     /// The innermost line of the user's in an error's stack.
-    fn line_of(&self, problem: &Problem) -> Option<(&Module, u32)> {
+    fn line_of(&self, problem: &Problem) -> Option<(&RewrittenModule, u32)> {
         let mut frames =
             problem.stack.lines().flat_map(|frame| self.modules.iter().map(move |(_, module)| (frame, module)));
         frames.find_map(|(frame, module)| {
@@ -211,13 +211,13 @@ fn without_probes(message: &str) -> String {
     PROBE.replace_all(message, "(…)").into_owned()
 }
 
-pub fn locate(module: &Module, extent: Extent) -> Location {
+pub fn locate(module: &RewrittenModule, extent: Extent) -> Location {
     let (line, column) = module.lines.position(&module.text, extent.start as usize);
     let (end_line, end_column) = module.lines.position(&module.text, extent.end as usize);
     Location { file: paths::display(&module.path), line, column, end_line, end_column }
 }
 
-fn clip(module: &Module, extent: Extent) -> Location {
+fn clip(module: &RewrittenModule, extent: Extent) -> Location {
     let last_line = module.lines.line(extent.start as usize) + MAX_FINDING_LINES - 1;
     let limit = module.lines.offset(&module.text, last_line, u32::MAX) as u32;
     locate(module, Extent { end: extent.end.min(limit), ..extent })

@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
 /// One file, rewritten.
-pub struct Module {
+pub struct RewrittenModule {
     pub path: PathBuf,
     /// As the user wrote it.
     pub text: String,
@@ -56,7 +56,7 @@ pub enum Author {
     Package,
 }
 
-pub fn rewrite(path: &Path, text: String, author: Author) -> Result<Module> {
+pub fn rewrite(path: &Path, text: String, author: Author) -> Result<RewrittenModule> {
     let model = (author == Author::User).then(|| semantic::Module::of_text(path, &text)).transpose()?;
     let parsed = model.map_or_else(|| Parsed::new(path, &text), |model| Ok(model.parsed.clone()))?;
     parsed.transform(|parsed| lower::with_helpers(|| transform(path, parsed, text, model)))
@@ -67,7 +67,7 @@ fn transform(
     mut parsed: Parsed,
     text: String,
     model: Option<&'static semantic::Module>,
-) -> Result<Module> {
+) -> Result<RewrittenModule> {
     let is_users = model.is_some();
     let mut generated_names = lower::to_javascript(path, &mut parsed);
     let sites = model.map_or(Vec::new(), |model| probe::insert(&mut parsed, model));
@@ -85,7 +85,7 @@ fn transform(
         // Its own function, as an ES module may declare `require` or `__dirname` for itself.
         code = format!("return ({}function () {{ {code}}})();\n", if linkage.awaits { "async " } else { "" });
     }
-    Ok(Module {
+    Ok(RewrittenModule {
         path: path.to_owned(),
         lines: Lines::new(&text),
         text,
@@ -101,7 +101,7 @@ fn transform(
     })
 }
 
-impl Module {
+impl RewrittenModule {
     /// The user's line for a line and column of `code`, as a stack trace gives them.
     pub fn original_line(&self, line: u32, column: u32) -> Option<u32> {
         self.positions.offset(line, column).map(|offset| self.lines.line(offset))

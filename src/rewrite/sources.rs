@@ -1,6 +1,6 @@
 //! The rewritten files, shared by all handlers.
 
-use super::{Author, Module, rewrite};
+use super::{Author, RewrittenModule, rewrite};
 use crate::base::sync::Memo;
 use crate::base::{input, paths};
 use crate::semantic::{Edits, TextKey, text_key};
@@ -9,11 +9,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 #[derive(Default)]
-pub struct Rewrites(Memo<TextKey, Result<Arc<Module>, String>>);
+pub struct Rewrites(Memo<TextKey, Result<Arc<RewrittenModule>, String>>);
 
 impl Rewrites {
     /// A thread that asks for a file that another is rewriting waits for that.
-    pub fn load(&self, path: &Path, edits: &Edits) -> Result<Arc<Module>> {
+    pub fn load(&self, path: &Path, edits: &Edits) -> Result<Arc<RewrittenModule>> {
         let edited = edits.get(path).map(String::as_str);
         let make = || {
             let text = edited.map_or_else(|| input::read_text(path), |text| Ok(text.to_owned()))?;

@@ -9,6 +9,7 @@ mod judge;
 mod keep_alive;
 mod late_error;
 mod loss;
+mod loss_facts;
 mod missing_end;
 mod never_settles;
 mod places;

@@ -5,7 +5,7 @@ use crate::base::handler::Handler;
 use crate::base::verdict::Location;
 use crate::graph::{Blame, Graph, Mark, Run};
 use crate::protocol::{MarkKind, Operation, SiteId};
-use crate::rewrite::{Code, Extent, Module, locate};
+use crate::rewrite::{Code, Extent, RewrittenModule, locate};
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::{Kind, Slot};
 
@@ -94,7 +94,7 @@ fn extent(node: Syntax) -> Extent {
 }
 
 /// Where the handler's file gives it its name.
-fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a Module, Extent)> {
+fn definition<'a>(code: &'a Code, handler: &Handler) -> Option<(&'a RewrittenModule, Extent)> {
     let (_, module) = &code.modules[code.index_of(&handler.file)?];
     let export = handler.export.split('.').next().unwrap_or("");
     let defines = |node: &Syntax| match node.kind() {

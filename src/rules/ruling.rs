@@ -23,7 +23,7 @@ pub enum Course {
 
 /// All that a ruling depends on.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Facts {
+pub struct LossFacts {
     /// It began while modules loaded.
     pub at_load: bool,
     /// Another operation failed in the same run.
@@ -106,7 +106,7 @@ const EXCEPTIONS: [(Exception, Ruling); 10] = [
 ];
 
 impl Exception {
-    fn applies(self, it: Facts) -> bool {
+    fn applies(self, it: LossFacts) -> bool {
         let is_meant_to_be_awaited = it.is_kept || it.is_derailed;
         match self {
             Self::WarmUp => it.at_load && it.is_awaited_elsewhere,
@@ -125,7 +125,7 @@ impl Exception {
     }
 }
 
-fn exception(facts: Facts) -> Option<(Exception, Ruling)> {
+fn exception(facts: LossFacts) -> Option<(Exception, Ruling)> {
     EXCEPTIONS.into_iter().find(|(exception, _)| exception.applies(facts))
 }
 
@@ -134,7 +134,7 @@ fn exception(facts: Facts) -> Option<(Exception, Ruling)> {
 pub struct Rulings(Vec<(LossId, Ruling)>);
 
 impl Rulings {
-    pub fn of(losses: impl Iterator<Item = Facts>) -> Self {
+    pub fn of(losses: impl Iterator<Item = LossFacts>) -> Self {
         let mut losses: Vec<_> = losses.enumerate().collect();
         losses.sort_by_key(|(_, it)| (it.course == Course::Broken, it.doubtful, it.failure.is_some(), it.course));
         let ruling = |facts| exception(facts).map_or(Ruling::Broken, |(_, ruling)| ruling);
@@ -158,38 +158,38 @@ mod tests {
 
     #[test]
     fn each_loss_falls_under_its_case() {
-        let dropped = Facts::default();
-        let elsewhere = Facts { is_awaited_elsewhere: true, ..dropped };
-        let kept = Facts { is_kept: true, ..dropped };
+        let dropped = LossFacts::default();
+        let elsewhere = LossFacts { is_awaited_elsewhere: true, ..dropped };
+        let kept = LossFacts { is_kept: true, ..dropped };
         let (before, after) = (Some(Timing::Before), Some(Timing::After));
         let table = [
             (dropped, None),
             (elsewhere, None),
             (kept, None),
-            (Facts { at_load: true, ..dropped }, None),
-            (Facts { at_load: true, failure: before, ..elsewhere }, Some(WarmUp)),
-            (Facts { lacks_only_reply: true, failure: before, ..kept }, Some(WrittenInFull)),
-            (Facts { left_by_combinator: true, ..elsewhere }, None),
-            (Facts { left_by_combinator: true, failure: after, ..dropped }, Some(SiblingFailed)),
-            (Facts { failure: before, ..dropped }, None),
-            (Facts { failure: before, ..elsewhere }, Some(AwaitSkippedByFailure)),
-            (Facts { failure: before, doubtful: true, ..kept }, Some(AwaitSkippedByFailure)),
-            (Facts { failure: after, ..elsewhere }, None),
-            (Facts { failure: after, is_package_retry: true, ..dropped }, Some(RetriedByPackage)),
-            (Facts { failure: before, is_buffered: true, ..dropped }, Some(FlushSkippedByFailure)),
-            (Facts { failure: after, is_buffered: true, ..dropped }, None),
-            (Facts { callback_left_uncalled: true, ..elsewhere }, None),
-            (Facts { callback_left_uncalled: true, is_kept: true, ..elsewhere }, Some(AwaitedByCallback)),
-            (Facts { callback_left_uncalled: true, ..kept }, Some(MayBeAwaitedByCallback)),
+            (LossFacts { at_load: true, ..dropped }, None),
+            (LossFacts { at_load: true, failure: before, ..elsewhere }, Some(WarmUp)),
+            (LossFacts { lacks_only_reply: true, failure: before, ..kept }, Some(WrittenInFull)),
+            (LossFacts { left_by_combinator: true, ..elsewhere }, None),
+            (LossFacts { left_by_combinator: true, failure: after, ..dropped }, Some(SiblingFailed)),
+            (LossFacts { failure: before, ..dropped }, None),
+            (LossFacts { failure: before, ..elsewhere }, Some(AwaitSkippedByFailure)),
+            (LossFacts { failure: before, doubtful: true, ..kept }, Some(AwaitSkippedByFailure)),
+            (LossFacts { failure: after, ..elsewhere }, None),
+            (LossFacts { failure: after, is_package_retry: true, ..dropped }, Some(RetriedByPackage)),
+            (LossFacts { failure: before, is_buffered: true, ..dropped }, Some(FlushSkippedByFailure)),
+            (LossFacts { failure: after, is_buffered: true, ..dropped }, None),
+            (LossFacts { callback_left_uncalled: true, ..elsewhere }, None),
+            (LossFacts { callback_left_uncalled: true, is_kept: true, ..elsewhere }, Some(AwaitedByCallback)),
+            (LossFacts { callback_left_uncalled: true, ..kept }, Some(MayBeAwaitedByCallback)),
             (
-                Facts { callback_left_uncalled: true, is_named_as_promise: true, ..dropped },
+                LossFacts { callback_left_uncalled: true, is_named_as_promise: true, ..dropped },
                 Some(MayBeAwaitedByCallback),
             ),
-            (Facts { doubtful: true, ..dropped }, None),
-            (Facts { doubtful: true, is_kept: true, ..elsewhere }, Some(AwaitedOnRealPaths)),
-            (Facts { doubtful: true, is_discarded: true, ..elsewhere }, None),
-            (Facts { doubtful: true, ..kept }, Some(SeenOnlyOnDoubtfulPaths)),
-            (Facts { doubtful: true, is_derailed: true, ..dropped }, Some(SeenOnlyOnDoubtfulPaths)),
+            (LossFacts { doubtful: true, ..dropped }, None),
+            (LossFacts { doubtful: true, is_kept: true, ..elsewhere }, Some(AwaitedOnRealPaths)),
+            (LossFacts { doubtful: true, is_discarded: true, ..elsewhere }, None),
+            (LossFacts { doubtful: true, ..kept }, Some(SeenOnlyOnDoubtfulPaths)),
+            (LossFacts { doubtful: true, is_derailed: true, ..dropped }, Some(SeenOnlyOnDoubtfulPaths)),
         ];
         for (facts, expected) in table {
             assert_eq!(exception(facts).map(|(case, _)| case), expected, "{facts:?}");
@@ -198,8 +198,8 @@ mod tests {
 
     #[test]
     fn the_plainest_loss_comes_first() {
-        let plain = Facts::default();
-        let all = [Facts { doubtful: true, ..plain }, Facts { failure: Some(Timing::After), ..plain }, plain];
+        let plain = LossFacts::default();
+        let all = [LossFacts { doubtful: true, ..plain }, LossFacts { failure: Some(Timing::After), ..plain }, plain];
         assert_eq!(Rulings::of(all.into_iter()).with(Ruling::Broken).collect::<Vec<_>>(), [2, 1, 0]);
     }
 }

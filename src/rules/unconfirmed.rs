@@ -1,6 +1,6 @@
 //! Findings that no run from the handler's own entry has shown.
 
-use super::loss::flushes;
+use super::loss_facts::flushes;
 use super::{Case, Finding, Related, Role, Rule, Severity};
 use crate::analysis::constants;
 use crate::base::facts::Evidence;

@@ -8,7 +8,7 @@ mod row;
 mod tests;
 
 pub use package::{CallKind, Effect, Package};
-pub use row::{Obstacle, Row};
+pub use row::{Row, WhyReplaced};
 
 use crate::base::{assets, paths};
 use anyhow::{Context, Result, ensure};
@@ -121,7 +121,7 @@ impl Facts {
     }
 
     /// Of the packages that got a stand-in, those that are installed for `file`, each with why it cannot run.
-    pub fn replaced(&self, stand_ins: &BTreeSet<String>, file: &Path) -> BTreeMap<String, Obstacle> {
+    pub fn replaced(&self, stand_ins: &BTreeSet<String>, file: &Path) -> BTreeMap<String, WhyReplaced> {
         let is_installed = |name: &String| file.ancestors().any(|dir| dir.join("node_modules").join(name).is_dir());
         let obstacles = stand_ins.iter().filter_map(|name| Some((name.clone(), self.package(name)?.replaced?)));
         obstacles.filter(|(name, _)| is_installed(name)).collect()

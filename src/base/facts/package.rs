@@ -1,7 +1,7 @@
 //! What is known of one package: its row, with the patterns worked out and those of the row that it is like.
 
 use super::pattern::{self, Lists};
-use super::row::{Obstacle, Row, Words};
+use super::row::{Row, WhyReplaced, Words};
 use serde::Serialize;
 use serde_json::Value;
 use std::cmp::Reverse;
@@ -61,7 +61,7 @@ pub struct Package {
     pub written: Option<String>,
     /// The export of instrument/packages/scripts that has what data cannot say.
     pub script: Option<String>,
-    pub replaced: Option<Obstacle>,
+    pub replaced: Option<WhyReplaced>,
     /// It does no I/O and keeps no state, so one copy can serve every run.
     pub pure: bool,
     /// It does no I/O, but for the calls that the row names.

@@ -32,7 +32,7 @@ impl Words {
 /// Why an installed package cannot run in the sandbox.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
-pub enum Obstacle {
+pub enum WhyReplaced {
     /// It connects from native code, speaks a protocol that is not faked, or needs a reply that only its server knows.
     Network,
     /// It writes files from native code.
@@ -44,7 +44,7 @@ pub enum Obstacle {
     Platform,
 }
 
-impl Obstacle {
+impl WhyReplaced {
     pub fn reason(self) -> &'static str {
         match self {
             Self::Network => "no faked service can answer it",
@@ -66,7 +66,7 @@ pub struct Row {
     pub tested: Option<String>,
     pub written: Option<String>,
     pub script: Option<String>,
-    pub replaced: Option<Obstacle>,
+    pub replaced: Option<WhyReplaced>,
 
     pub pure: bool,
     pub local: bool,

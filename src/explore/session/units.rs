@@ -3,7 +3,7 @@
 use super::Session;
 use crate::base::paths;
 use crate::protocol::{CallFacts, CodeUnit, Lookup, ResolvedImport, Rewritten};
-use crate::rewrite::{Author, Module, follows_node_interop, rewrite};
+use crate::rewrite::{Author, RewrittenModule, follows_node_interop, rewrite};
 use crate::semantic::bundled;
 use crate::semantic::resolve::resolve_on;
 use anyhow::Result;
@@ -41,14 +41,14 @@ impl Session<'_> {
         }))
     }
 
-    fn module(&self, file: &Path) -> Result<Arc<Module>> {
+    fn module(&self, file: &Path) -> Result<Arc<RewrittenModule>> {
         match &self.handler.inline_source {
             Some(text) if file == self.handler.file => Ok(Arc::new(rewrite(file, text.clone(), Author::User)?)),
             _ => self.engine.sources.load(file, &self.options().edited),
         }
     }
 
-    fn resolved_imports(&mut self, module: &Module) -> Vec<ResolvedImport> {
+    fn resolved_imports(&mut self, module: &RewrittenModule) -> Vec<ResolvedImport> {
         let declared = |name: &String| Lookup { specifier: name.clone(), from: module.path.clone(), is_import: true };
         let lookups: Vec<_> = match module.model {
             Some(model) => model.imports().iter().filter_map(|import| import.lookup.clone()).collect(),
@@ -62,7 +62,7 @@ impl Session<'_> {
     }
 }
 
-fn unit_of(module: &Module, version: String) -> CodeUnit<'_> {
+fn unit_of(module: &RewrittenModule, version: String) -> CodeUnit<'_> {
     let calls = module.sites.iter().enumerate().filter_map(|(number, site)| {
         let call = site.call()?;
         let line = module.lines.line(call.name_at as usize);

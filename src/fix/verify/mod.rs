@@ -17,7 +17,7 @@ pub use handler_result::HandlerResult;
 use super::draft::Draft;
 use crate::base::handler::Handler;
 use crate::base::options::Options;
-use crate::base::scratch::lock;
+use crate::base::sync::lock;
 use crate::base::verdict::Status;
 use crate::check::{check_in, in_parallel};
 use crate::explore::{Engine, Session};
