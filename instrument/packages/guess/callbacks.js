@@ -198,13 +198,15 @@ const isAnswer = ({ name, isResult, path }) =>
   path.includes('(_)') && (ANSWERS.test(name) || CALLED_PARAMETER.test(name) || isResult);
 
 /**
- * The arguments that a router would pass on to a route: `req` and `res`, or a Worker's `env` and context.
+ * The arguments that a router would pass on to a route: `req` and `res`, h3's event, or a Worker's `env` and
+ * context.
  * @param {unknown[]} given what the package was called with
  * @param {Route} route
  */
 function passedOn(given, { fn, mock }) {
   const [first, second] = parameterNames(fn);
   if (isResponse(given[1])) return /^_?req/.test(first) ? given.slice(0, 2) : [];
+  if (first === 'event' && Object(given[0]).__is_event__ === true) return given.slice(0, 1);
   // The request itself is made up, as each router adds fields of its own to it.
   return given.length > 1 && /^_?env$/.test(second) ? [argumentsFor(fn, mock)[0], ...given.slice(1)] : [];
 }
