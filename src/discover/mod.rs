@@ -17,6 +17,7 @@ mod target;
 mod walk;
 
 pub use target::Target;
+pub use walk::is_auxiliary;
 
 use crate::base::handler::{Handler, Platform, Trigger};
 use crate::base::paths;

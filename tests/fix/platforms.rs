@@ -185,7 +185,7 @@ fn a_branch_that_looks_for_an_absent_keep_alive_goes_with_its_call() {
 }
 
 #[test]
-fn a_function_that_another_route_waits_for_does_not_get_a_plain_await() {
+fn a_function_gets_no_plain_await_if_another_route_waits_for_it() {
     let pay = format!(
         "import {{ after }} from 'next/server';\n{POST}\
          export async function settle() {{\n  void post('/mail');\n}}\n\
@@ -195,9 +195,11 @@ fn a_function_that_another_route_waits_for_does_not_get_a_plain_await() {
     let retry = "import { settle } from '../pay/route.js';\n\
                  export async function GET() {\n  await settle();\n  return new Response();\n}\n";
     let manifest = ("package.json", r#"{ "dependencies": { "next": "16" } }"#);
-    let project = Project::new(&[manifest, ("app/pay/route.js", &pay), ("app/retry/route.js", retry)]);
-    fix_all(&project, &["--wait-until", "app/pay/route.js"]);
-    assert_has(&project.read("app/pay/route.js"), "  after(post('/mail'));");
+    for (caller, expected) in [("route.js", "  after(post('/mail'));"), ("pay.test.js", "  await post('/mail');")] {
+        let project = Project::new(&[manifest, ("app/pay/route.js", &pay), (&format!("app/retry/{caller}"), retry)]);
+        fix_all(&project, &["--wait-until", "app/pay/route.js"]);
+        assert_has(&project.read("app/pay/route.js"), expected);
+    }
 }
 
 #[test]

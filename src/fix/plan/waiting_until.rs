@@ -7,6 +7,7 @@ use super::keep_alive::{apis_for, reach};
 use super::{helper, idle_call};
 use crate::analysis::proof::{Fate, fate};
 use crate::base::keep_alive::KeepAlive;
+use crate::discover::is_auxiliary;
 use crate::fix::context::FixContext;
 use crate::fix::text::{END, Patch};
 use crate::fix::work::{PromiseUse, Work};
@@ -45,7 +46,7 @@ pub fn candidates(context: &FixContext, works: &[Work]) -> Vec<Patch> {
 }
 
 /// Whether the platform waits for the function already, and the response does not, so that a plain `await` will do.
-/// A function that another file calls does not count, as it may hold up the response of some other handler.
+/// One that another file calls may hold up the response of some other handler, unless that file is a test.
 fn is_kept_alive(context: &FixContext, function: Syntax, callers_left: usize) -> bool {
     let is_in_background = |&Edge { call, how, .. }: &Edge| match (how, fate(call, false)) {
         (How::Given, _) => helper::keeps_alive(context, call),
@@ -56,8 +57,8 @@ fn is_kept_alive(context: &FixContext, function: Syntax, callers_left: usize) ->
         _ => false,
     };
     let callers = context.calls().callers(function);
-    let is_private =
-        || context.project.calls_around(function).callers(function).iter().all(|edge| edge.call.same_file(function));
+    let is_local = |Edge { call, .. }: &Edge| call.same_file(function) || is_auxiliary(&call.tree.path);
+    let is_private = || context.project.calls_around(function).callers(function).iter().all(is_local);
     function.passed_to().is_some_and(|call| helper::keeps_alive(context, call))
         || (!callers.is_empty() && !context.is_entry(function) && callers.iter().all(is_in_background) && is_private())
 }
