@@ -126,7 +126,8 @@ fn the_printed_command_plays_the_run_in_a_shell() {
 #[test]
 fn the_replay_names_a_drop_deep_in_helpers_as_the_finding_does() {
     let project = Project::handler(
-        "function track() {\n  post('/seen');\n}\nconst serve = async () => track();\nexports.handler = () => serve();\n",
+        "function track() {\n  post('/seen');\n}\nconst serve = async () => track();\n\
+         exports.handler = () => serve();\n",
     );
     let line = project.read("handler.js").lines().position(|line| line.contains("/seen")).unwrap() + 1;
     let played = project.run(&["invoke", "--at", &format!("handler.js:{line}")]).stdout;
