@@ -5,6 +5,7 @@
 //! termination waited for the function's work takes its place.
 
 mod drafts;
+mod callers;
 mod effect;
 mod fate;
 mod responses;
@@ -18,8 +19,8 @@ pub use fate::{Fate, fate};
 pub use sites::{AsyncSite, AsyncSites, Io};
 
 use crate::semantic::CallGraph;
-use crate::semantic::calls::{Edge, How, Origin, Syntax};
-use crate::semantic::tree::{Kind, Slot};
+use crate::semantic::calls::{How, Syntax};
+use crate::semantic::tree::Slot;
 use effect::Starts;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -110,65 +111,6 @@ impl Proof<'_> {
             }
         }
         live
-    }
-
-    /// The package's functions by which a route or a procedure is registered. Each treats them all in the same way.
-    fn registrations_of(&self, function: Syntax) -> impl Iterator<Item = (Origin, &'static str)> {
-        let given = self.graph.callers(function).iter().filter(move |_| self.graph.is_served(function));
-        let registering = given.filter(|edge| gives_last(edge) && !edge.call.is_listening());
-        registering.filter_map(|edge| self.graph.foreign_callees(edge.call).next()).map(|it| (it.origin, it.name()))
-    }
-
-    /// The package's function to which an edge's call gives its function, if the code waits for that call.
-    fn waited_wrapper(&self, edge: &Edge) -> Option<(Origin, &'static str)> {
-        let site = &self.sites.all[*self.sites.by_call.get(&edge.call)?];
-        let callee = self.graph.foreign_callees(edge.call).find(|it| matches!(it.origin, Origin::Package(_)))?;
-        (gives_last(edge) && site.is_waited_for()).then(|| (callee.origin, callee.name()))
-    }
-
-    /// The functions whose promise some caller may not wait for.
-    fn unwaited_functions(&self, live: &FxHashSet<Syntax>) -> FxHashSet<Syntax> {
-        let Observed { needed, lost, .. } = self.observed;
-        let waited = self.sites.all.iter().filter(|site| site.is_waited_for() && !site.is_late);
-        let mut shown: FxHashSet<_> =
-            waited.filter(|site| self.is_any(site, needed)).map(|site| site.node.scope()).collect();
-        // A wrapper such as `transaction(work)` that waited for one function waits for each.
-        let given = shown.iter().flat_map(|&function| self.graph.callers(function));
-        let wrappers: FxHashSet<_> = given.filter_map(|edge| self.waited_wrapper(edge)).collect();
-        let kinds: FxHashSet<_> = shown.iter().flat_map(|&function| self.registrations_of(function)).collect();
-        let is_alike = |function: &&Syntax| self.registrations_of(**function).any(|kind| kinds.contains(&kind));
-        shown.extend(self.graph.functions().iter().filter(is_alike));
-        let mut dependents: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
-        let mut waiting = Vec::new();
-        for &function in self.graph.functions().iter().filter(|function| function.is(Kind::Function)) {
-            let is_live = |edge: &&Edge| live.contains(&edge.call.scope()) && !self.observed.is_dead(edge.call);
-            let callers = self.graph.callers(function);
-            if callers.is_empty() && !self.graph.entries().contains(&function) && !shown.contains(&function) {
-                waiting.push(function);
-            }
-            for edge in callers.iter().filter(is_live) {
-                let site = self.sites.by_call.get(&edge.call).map(|&index| &self.sites.all[index]);
-                let is_direct = matches!(edge.how, How::Called | How::Reaction | How::Mapping | How::Guessed);
-                let is_wrapped = || self.waited_wrapper(edge).is_some_and(|wrapper| wrappers.contains(&wrapper));
-                let is_direct = is_direct || !shown.contains(&function) && is_wrapped();
-                let is_shown = if is_direct { needed.contains(&edge.call) } else { shown.contains(&function) };
-                match site {
-                    _ if !is_direct && is_shown => {}
-                    Some(site) if is_direct && (site.is_waited_for() || site.is_carrier) && !site.is_late => {
-                        dependents.entry(edge.call.scope()).or_default().push(function);
-                    }
-                    _ if is_shown && !lost.contains(&edge.call) => {}
-                    _ => waiting.push(function),
-                }
-            }
-        }
-        let mut unwaited = FxHashSet::default();
-        while let Some(function) = waiting.pop() {
-            if unwaited.insert(function) {
-                waiting.extend(dependents.remove(&function).unwrap_or_default());
-            }
-        }
-        unwaited
     }
 
     /// Whether a site's work was waited for in a run, though the code does not plainly wait for it.
@@ -268,15 +210,6 @@ impl Proof<'_> {
             watched,
         }
     }
-}
-
-/// Whether the call gives the function to foreign code as its last argument. An earlier one may be middleware.
-fn gives_last(edge: &Edge) -> bool {
-    let mut arguments = edge.call.children_in(Slot::Argument).filter(|it| !it.is(Kind::String));
-    let Some(last) = arguments.next_back().filter(|_| edge.how == How::Given) else { return false };
-    let is_named = matches!(last.kind(), Kind::Identifier | Kind::Member);
-    last == edge.function.wrapped()
-        || is_named && (arguments.next().is_none() || edge.function.known_as() == Some(last.name()))
 }
 
 fn is_executor(function: Syntax) -> bool {

@@ -141,6 +141,10 @@ impl AsyncSite {
         self.links.iter().flat_map(|&link| graph.callees(link)).filter(|edge| edge.how != How::Loaded)
     }
 
+    pub fn is_waited_in_time(&self) -> bool {
+        self.is_waited_for() && !self.is_late
+    }
+
     /// Whether its own function waits for all the work that it starts, or hands that duty to its caller.
     pub fn is_waited_for(&self) -> bool {
         let is_complete = !self.detaches_function && self.starts <= Starts::Request;

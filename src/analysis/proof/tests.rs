@@ -105,3 +105,15 @@ fn one_route_shows_how_a_router_treats_the_others_but_not_its_middleware() {
     };
     assert_eq!(standings(text, first_was_needed), [Standing::Open, Standing::Ran, Standing::Proved]);
 }
+
+#[test]
+fn a_hook_that_an_awaited_call_has_left_alone_needs_no_run_of_its_own() {
+    let text = "const { session, stream } = require('auth');
+        const options = { events: { async joined() { await fetch(a); fetch(b) } } };
+        exports.handler = async () => { await session(options); stream({ async done() { await fetch(c) } }) }";
+    assert_eq!(standings(text, |_, _| ()), [Standing::Open; 3]);
+    let calls_ran = |observed: &mut Observed, node: Syntax| {
+        observed.ran.extend(matches!(node.called(), "session" | "stream").then_some(node));
+    };
+    assert_eq!(standings(text, calls_ran), [Standing::Proved, Standing::Open, Standing::Open]);
+}
