@@ -119,6 +119,11 @@ impl Packages<'_> {
         }
     }
 
+    pub fn runs_elsewhere(&self, callee: &ForeignCallee) -> bool {
+        let Origin::Package(specifier) = callee.origin else { return false };
+        self.facts.package(specifier).is_some_and(|package| package.runs_elsewhere(&callee.path))
+    }
+
     /// Whether the callee hands what it is given to the platform, which then waits for it.
     pub fn keeps_alive(&self, callee: &ForeignCallee) -> bool {
         let package = if let Origin::Package(specifier) = callee.origin { Some(specifier) } else { None };

@@ -4,8 +4,8 @@
 //! response. Where the model cannot follow a step of that way, as when a package calls the function, one run in which
 //! termination waited for the function's work takes its place.
 
-mod drafts;
 mod callers;
+mod drafts;
 mod effect;
 mod fate;
 mod responses;
@@ -90,7 +90,7 @@ impl Proof<'_> {
         site.links.iter().any(|link| seen.contains(link))
     }
 
-    /// The functions that are reached by more than dead code.
+    /// The functions that are reached by more than dead code, and that run in this process.
     fn live_functions(&self) -> FxHashSet<Syntax> {
         let functions = self.graph.functions().iter().copied();
         let is_root = |function: &Syntax| {
@@ -106,7 +106,8 @@ impl Proof<'_> {
         }
         let (mut waiting, mut live) = (functions.filter(is_root).collect::<Vec<_>>(), FxHashSet::default());
         while let Some(function) = waiting.pop() {
-            if live.insert(function) {
+            let is_remote = self.sites.remote.contains(&function) && !self.observed.ran.contains(&function);
+            if !is_remote && live.insert(function) {
                 waiting.extend(called.remove(&function).unwrap_or_default());
             }
         }

@@ -117,3 +117,10 @@ fn a_hook_that_an_awaited_call_has_left_alone_needs_no_run_of_its_own() {
     };
     assert_eq!(standings(text, calls_ran), [Standing::Proved, Standing::Open, Standing::Open]);
 }
+
+#[test]
+fn a_job_that_runs_on_a_worker_is_no_part_of_the_handler() {
+    let text = "const job = require('@trigger.dev/sdk').task({ run: async () => { fetch(a) } });
+        exports.handler = async () => { await job.trigger(); fetch(b) }";
+    assert_eq!(standings(text, |_, _| ()), [Standing::NoSite, Standing::Open]);
+}

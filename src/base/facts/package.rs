@@ -95,6 +95,7 @@ pub struct Package {
     message_headers: BTreeMap<String, String>,
     runs: Vec<String>,
     opaque: Vec<String>,
+    elsewhere: Vec<String>,
     checks: Vec<String>,
     enables: Vec<String>,
     flushes_after: Vec<String>,
@@ -162,7 +163,8 @@ impl Package {
             messages: base.messages.into_iter().chain(row.messages.clone()).collect(),
             message_headers: base.message_headers.into_iter().chain(row.message_headers.clone()).collect(),
             runs: globs(&row.runs, base.runs),
-            opaque: globs(&row.opaque, base.opaque),
+            opaque: globs(&row.opaque, globs(&row.elsewhere, base.opaque)),
+            elsewhere: globs(&row.elsewhere, base.elsewhere),
             checks: globs(&row.checks, base.checks),
             enables: globs(&row.enables, base.enables),
             flushes_after: globs(&row.flushes_after, base.flushes_after),
@@ -175,6 +177,11 @@ impl Package {
     pub fn effect(&self, steps: &[&str]) -> Effect {
         let path = pattern::path(steps);
         self.effect_of(self.calls.iter().find(|(glob, _)| pattern::matches(glob, &path)).map(|&(_, kind)| kind))
+    }
+
+    /// Whether the functions that the call at this path is given run in another process.
+    pub fn runs_elsewhere(&self, steps: &[&str]) -> bool {
+        self.elsewhere.iter().any(|glob| pattern::matches(glob, &pattern::path(steps)))
     }
 
     /// If the call at this path begins a request that no `await` sends, the method that does.

@@ -93,6 +93,7 @@ pub struct Row {
 
     pub runs: Words,
     pub opaque: Words,
+    pub elsewhere: Words,
     pub checks: Words,
     pub enables: Words,
     pub flushes_after: Words,
@@ -129,6 +130,7 @@ impl Row {
             &self.unsure,
             &self.runs,
             &self.opaque,
+            &self.elsewhere,
             &self.checks,
             &self.enables,
             &self.flushes_after,
