@@ -184,7 +184,8 @@ impl Ladder<'_> {
             self.visit.has_exited || graph.foreign_callees(call).any(|it| it.origin == Origin::Global("end"));
         // With no target behind it, only a refusal by a package or by the user's own function is worth getting past.
         let may_refuse = graph.package_called(call).is_some() || !graph.callees(call).is_empty();
-        let is_idle = !self.survey.aim.has_targets && self.survey.aim.starved.is_empty() && !may_refuse;
+        let has_aim = self.survey.aim.has_targets || !self.survey.aim.starved.is_empty() || !self.visit.was_invoked;
+        let is_idle = !has_aim && !may_refuse;
         let may =
             !(loads || is_super || is_platforms || is_idle || self.survey.sites.keep_alives.iter().any(is_context));
         self.code.site_at(call).filter(|_| may).map(|site| Variation::Override(site, outcome))

@@ -96,8 +96,7 @@ impl Survey {
     fn note_hit(&mut self, code: &mut Code, id: SiteId, is_whole: bool) {
         let Some((module, site)) = code.find(id) else { return };
         let (model, node) = (module.model, site.node);
-        let may_be_made_up =
-            || code.calls.foreign_callees(node).any(|it| it.argument.is_some() || it.origin == Origin::Unknown);
+        let may_be_made_up = || code.calls.foreign_callees(node).any(|it| !matches!(it.origin, Origin::Global(_)));
         match site.kind {
             SiteKind::Function if !code.calls.reaches(node) && !code.calls.is_set_aside(node) => {
                 model.into_iter().for_each(|model| code.calls.add_function(model, node, false));
