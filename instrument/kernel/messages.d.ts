@@ -386,7 +386,7 @@ calls: Array<[string, CallKind]>, returns: [string, unknown][], resolves: [strin
 /**
  * By the names of the methods that register a listener, the body of a request that makes the package call it.
  */
-messages: Record<string, object>, messageHeaders: Record<string, string>, runs: Array<string>, opaque: Array<string>, elsewhere: Array<string>, checks: Array<string>, enables: Array<string>, flushesAfter: Array<string>, ordered: Array<string>, interrupts: Array<string>, };
+messages: Record<string, object>, messageHeaders: Record<string, string>, runs: Array<string>, opaque: Array<string>, inert: Array<string>, checks: Array<string>, enables: Array<string>, flushesAfter: Array<string>, ordered: Array<string>, interrupts: Array<string>, };
 
 /**
  * One run: what to invoke, and how the world behaves meanwhile.

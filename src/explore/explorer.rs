@@ -11,7 +11,7 @@ use crate::analysis::proof::Standing;
 use crate::base::facts::Facts;
 use crate::base::options::Event;
 use crate::graph::Run;
-use crate::protocol::{FailureKind, Operation, Plan};
+use crate::protocol::{Failure, FailureKind, Operation, Plan};
 use crate::rewrite::Code;
 use crate::semantic::calls::Syntax;
 use crate::semantic::tree::Kind;
@@ -244,34 +244,13 @@ impl Explorer {
 }
 
 fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other_paths: bool) -> bool {
-    let is_watched = |call: &Syntax| survey.assessment.is_watched(*call);
     let is_unsettled = survey.aim.has_targets || !survey.has_sound_run || has_other_paths;
     match (next.obstacle, &next.change) {
         (Some(obstacle), _) => match obstacle.purpose(&next.parent, code, survey) {
             Purpose::Retry => tier == Tier::Retry,
             purpose => purpose != Purpose::None,
         },
-        (_, Variation::Fail(failure, _)) if tier == Tier::Failure => {
-            let calls = next.parent.operations.iter().find(|(it, _)| it.key == failure.key).map(|(_, calls)| calls);
-            let is_first_input = |join: &Syntax| {
-                let inputs = next
-                    .parent
-                    .operations
-                    .iter()
-                    .filter(|(it, calls)| !it.setup && calls.iter().any(|call| join.holds(*call)));
-                inputs
-                    .take(INPUTS_FAILED)
-                    .any(|(it, _)| it.key == failure.key && it.failures.first() == Some(&failure.how))
-            };
-            // To a watched function, all that matters is whether its own call fails.
-            let decides_call = |call: &Syntax| {
-                let mut below = next.parent.operations.iter().filter(|(_, calls)| calls.contains(call));
-                [below.next(), below.next_back()].into_iter().flatten().any(|(it, _)| it.key == failure.key)
-            };
-            survey.uses_end
-                || calls.is_some_and(|calls| calls.iter().any(|call| is_watched(call) && decides_call(call)))
-                || survey.assessment.joins.iter().any(is_first_input)
-        }
+        (_, Variation::Fail(failure, _)) if tier == Tier::Failure => may_strand_work(failure, &next.parent, survey),
         (_, Variation::Call(function)) => survey.aim.has_targets && survey.aim.open.functions.contains(function),
         (_, Variation::Choose { key, .. }) if tier == Tier::Event => {
             // With more routes than functions that the model sees registered, some lead to code that it does not know.
@@ -281,4 +260,23 @@ fn is_useful(tier: Tier, next: &NextRun, code: &Code, survey: &Survey, has_other
         }
         _ => is_unsettled,
     }
+}
+
+/// Whether this failure in a run may leave other work behind: in a watched function, or under a combinator.
+fn may_strand_work(failure: &Failure, visit: &Visit, survey: &Survey) -> bool {
+    let is_failing = |(operation, _): &(Operation, Vec<Syntax>)| operation.key == failure.key;
+    let Some((operation, calls)) = visit.operations.iter().find(|it| is_failing(it)) else { return survey.uses_end };
+    // To a watched function, all that matters is whether its own call fails.
+    let decides_call = |call: &Syntax| {
+        let mut below = visit.operations.iter().filter(|(_, calls)| calls.contains(call));
+        [below.next(), below.next_back()].into_iter().flatten().any(is_failing)
+    };
+    let is_first_input = |join: &Syntax| {
+        let is_under = |calls: &[Syntax]| calls.iter().any(|call| join.holds(*call));
+        let inputs = visit.operations.iter().filter(|(it, calls)| !it.setup && is_under(calls));
+        is_under(calls) && inputs.take(INPUTS_FAILED).any(is_failing)
+    };
+    survey.uses_end
+        || calls.iter().any(|call| survey.assessment.is_watched(*call) && decides_call(call))
+        || operation.failures.first() == Some(&failure.how) && survey.assessment.joins.iter().any(is_first_input)
 }

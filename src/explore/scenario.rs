@@ -64,7 +64,6 @@ impl Scenario {
 
     /// The scenario that gives `plan`, with none of the names by which a report would tell of it.
     pub fn unnamed(plan: &Plan) -> Self {
-        let steps = plan.forced.len() + plan.overrides.len() + plan.direct.iter().len();
         Self {
             event: plan.events.first().and_then(|event| Some((String::new(), event.value.clone()?))),
             choices: plan.choices.iter().map(|(key, &option)| (key.clone(), (option, String::new()))).collect(),
@@ -72,7 +71,7 @@ impl Scenario {
             forced: plan.forced.clone(),
             overrides: plan.overrides.clone(),
             direct: plan.direct.clone(),
-            steps_in_words: vec![String::new(); steps],
+            steps_in_words: Vec::new(),
         }
     }
 
@@ -129,7 +128,7 @@ impl Scenario {
 
     /// Whether the code runs as it is written, with no step of the ladder after the first.
     pub fn is_natural(&self) -> bool {
-        self.steps_in_words.is_empty()
+        self.forced.is_empty() && self.overrides.is_empty() && self.direct.is_none()
     }
 
     pub fn plan(&self) -> Plan {

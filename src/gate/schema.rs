@@ -99,7 +99,7 @@ fn packages() -> Value {
         ("unsure", words("Calls that a broader pattern matches by accident.")),
         ("runs", words("Calls that run the function that they are given, and give its result.")),
         ("opaque", words("Calls that do not run the functions that they are given.")),
-        ("elsewhere", words("Calls whose functions run in another process, such as a browser or a job's worker.")),
+        ("inert", words("Calls whose functions start no work here: they describe a query, or run elsewhere.")),
         ("checks", words("Calls in `returns` that may throw instead.")),
         ("enables", words("Calls without which nothing is buffered.")),
         ("flushes-after", words("Wrappers that flush after the handler that they are given.")),

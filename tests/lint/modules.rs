@@ -203,6 +203,13 @@ fn text_and_json_files_are_imported_as_a_bundler_would() {
 }
 
 #[test]
+fn a_script_that_is_imported_for_its_text_is_not_run() {
+    let handler = "import sample from './sample.js?raw'; export const handler = async () => typeof sample;";
+    let project = Project::new(&[("handler.js", handler), ("sample.js", "throw new Error('it ran')")]);
+    assert_eq!(response(&project, "handler.js"), json!("string"));
+}
+
+#[test]
 fn yaml_is_text_unless_the_project_has_a_loader_for_it() {
     let handler = "import settings from './settings.yaml'; export const handler = async () => settings;";
     let project = Project::new(&[("handler.js", handler), ("settings.yaml", "sites: [a]")]);

@@ -51,11 +51,13 @@ pub struct Packages<'a> {
 impl Packages<'_> {
     pub fn starts(&self, callee: &ForeignCallee) -> Starts {
         let name = callee.name();
-        let is_named_as_request = REQUEST_VERB.is_match(name) && !name.ends_with("Client");
+        let is_named_as_request =
+            REQUEST_VERB.is_match(name) && !name.ends_with("Client") && !name.ends_with("Listener");
+        let is_synchronous = callee.path.iter().any(|step| step.ends_with("Sync"));
         let is_on_message = callee.path.iter().any(|step| MESSAGE_PARTS.contains(step));
         let is_on_data =
             is_data_method(name) && (!matches!(name, "get" | "set" | "add" | "delete" | "find") || is_on_message);
-        let unknown = |needs_run| match is_on_data || name.ends_with("Sync") {
+        let unknown = |needs_run| match is_on_data || is_synchronous {
             true => Starts::Nothing,
             false => Starts::Unknown { is_named_as_request, needs_run },
         };
@@ -68,7 +70,7 @@ impl Packages<'_> {
             Origin::Package(specifier) => match self.in_package(specifier, callee) {
                 Starts::Unknown { .. } if callee.argument.is_some() => by_name(false),
                 Starts::Unknown { needs_run, .. } => unknown(needs_run),
-                Starts::Detached if is_on_data || name.ends_with("Sync") => Starts::Nothing,
+                Starts::Detached if is_on_data || is_synchronous => Starts::Nothing,
                 known => known,
             },
             Origin::Global("fetch") if !callee.path.contains(&"()") => Starts::Request,
@@ -119,9 +121,9 @@ impl Packages<'_> {
         }
     }
 
-    pub fn runs_elsewhere(&self, callee: &ForeignCallee) -> bool {
+    pub fn takes_inert_functions(&self, callee: &ForeignCallee) -> bool {
         let Origin::Package(specifier) = callee.origin else { return false };
-        self.facts.package(specifier).is_some_and(|package| package.runs_elsewhere(&callee.path))
+        self.facts.package(specifier).is_some_and(|package| package.takes_inert_functions(&callee.path))
     }
 
     /// Whether the callee hands what it is given to the platform, which then waits for it.

@@ -90,24 +90,23 @@ impl Proof<'_> {
         site.links.iter().any(|link| seen.contains(link))
     }
 
-    /// The functions that are reached by more than dead code, and that run in this process.
+    /// The functions that are reached by more than dead code, and by more than a call to which they are inert.
     fn live_functions(&self) -> FxHashSet<Syntax> {
         let functions = self.graph.functions().iter().copied();
         let is_root = |function: &Syntax| {
             let is_entry = self.graph.entries().contains(function) || self.graph.callers(*function).is_empty();
-            is_entry || self.observed.ran.contains(function)
+            is_entry || self.observed.ran.contains(function) && !self.sites.inert.contains(function)
         };
         let mut called: FxHashMap<Syntax, Vec<Syntax>> = FxHashMap::default();
         for edge in functions.clone().flat_map(|function| self.graph.callers(function)) {
-            called
-                .entry(edge.call.scope())
-                .or_default()
-                .extend((!self.observed.is_dead(edge.call)).then_some(edge.function));
+            let is_inert = matches!(edge.how, How::Given | How::Held) && self.sites.inert.contains(&edge.function);
+            if !is_inert && !self.observed.is_dead(edge.call) {
+                called.entry(edge.call.scope()).or_default().push(edge.function);
+            }
         }
         let (mut waiting, mut live) = (functions.filter(is_root).collect::<Vec<_>>(), FxHashSet::default());
         while let Some(function) = waiting.pop() {
-            let is_remote = self.sites.remote.contains(&function) && !self.observed.ran.contains(&function);
-            if !is_remote && live.insert(function) {
+            if live.insert(function) {
                 waiting.extend(called.remove(&function).unwrap_or_default());
             }
         }

@@ -48,8 +48,8 @@ pub struct AsyncSites {
     pub by_call: FxHashMap<Syntax, usize>,
     /// The calls of the platform's keep-alive.
     pub keep_alives: FxHashSet<Syntax>,
-    /// The functions that a package runs in another process.
-    pub remote: FxHashSet<Syntax>,
+    /// The functions that only describe a query to a package, or that it runs in another process.
+    pub inert: FxHashSet<Syntax>,
     /// The calls that respond, and after which work may follow.
     pub early_replies: Vec<Syntax>,
 }
@@ -173,8 +173,8 @@ impl AsyncSites {
                 continue;
             }
             let mut given = graph.callees(node).iter().filter(|edge| edge.how == How::Given).peekable();
-            if given.peek().is_some() && graph.foreign_callees(node).any(|it| packages.runs_elsewhere(&it)) {
-                sites.remote.extend(given.map(|edge| edge.function));
+            if given.peek().is_some() && graph.foreign_callees(node).any(|it| packages.takes_inert_functions(&it)) {
+                sites.inert.extend(given.map(|edge| edge.function));
             }
             let is_reply = responses::responds(graph, node);
             replies.extend(is_reply.then_some(node));

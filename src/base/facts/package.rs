@@ -95,7 +95,7 @@ pub struct Package {
     message_headers: BTreeMap<String, String>,
     runs: Vec<String>,
     opaque: Vec<String>,
-    elsewhere: Vec<String>,
+    inert: Vec<String>,
     checks: Vec<String>,
     enables: Vec<String>,
     flushes_after: Vec<String>,
@@ -163,8 +163,8 @@ impl Package {
             messages: base.messages.into_iter().chain(row.messages.clone()).collect(),
             message_headers: base.message_headers.into_iter().chain(row.message_headers.clone()).collect(),
             runs: globs(&row.runs, base.runs),
-            opaque: globs(&row.opaque, globs(&row.elsewhere, base.opaque)),
-            elsewhere: globs(&row.elsewhere, base.elsewhere),
+            opaque: globs(&row.opaque, globs(&row.inert, base.opaque)),
+            inert: globs(&row.inert, base.inert),
             checks: globs(&row.checks, base.checks),
             enables: globs(&row.enables, base.enables),
             flushes_after: globs(&row.flushes_after, base.flushes_after),
@@ -179,9 +179,9 @@ impl Package {
         self.effect_of(self.calls.iter().find(|(glob, _)| pattern::matches(glob, &path)).map(|&(_, kind)| kind))
     }
 
-    /// Whether the functions that the call at this path is given run in another process.
-    pub fn runs_elsewhere(&self, steps: &[&str]) -> bool {
-        self.elsewhere.iter().any(|glob| pattern::matches(glob, &pattern::path(steps)))
+    /// Whether the functions that the call at this path is given start no work in this process.
+    pub fn takes_inert_functions(&self, steps: &[&str]) -> bool {
+        self.inert.iter().any(|glob| pattern::matches(glob, &pattern::path(steps)))
     }
 
     /// If the call at this path begins a request that no `await` sends, the method that does.

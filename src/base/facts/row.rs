@@ -93,7 +93,7 @@ pub struct Row {
 
     pub runs: Words,
     pub opaque: Words,
-    pub elsewhere: Words,
+    pub inert: Words,
     pub checks: Words,
     pub enables: Words,
     pub flushes_after: Words,
@@ -130,7 +130,7 @@ impl Row {
             &self.unsure,
             &self.runs,
             &self.opaque,
-            &self.elsewhere,
+            &self.inert,
             &self.checks,
             &self.enables,
             &self.flushes_after,

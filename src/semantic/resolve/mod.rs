@@ -36,7 +36,10 @@ pub fn resolve(lookup: &Lookup) -> Option<PathBuf> {
 }
 
 pub fn resolve_on(runtime: Runtime, lookup: &Lookup) -> Option<PathBuf> {
-    RESOLVERS.resolve(runtime, lookup)
+    // With such a query, Vite gives a file's text or address, and does not run it.
+    let query = lookup.specifier.split_once('?').map_or("", |(_, query)| query);
+    let is_asset = query.split('&').any(|it| matches!(it, "raw" | "url" | "worker" | "sharedworker"));
+    RESOLVERS.resolve(runtime, lookup).filter(|file| !(is_asset && paths::is_code(file)))
 }
 
 /// Each pair is for the two [`FORMS`].
