@@ -144,7 +144,7 @@ impl Survey {
         all.filter(move |(_, its)| **its == standing).map(|(site, _)| site)
     }
 
-    /// The promises of the user's own functions that the code drops, and whose work no run has got to.
+    /// The promises that the code drops, of the user's own functions or with a `catch`, whose work no run has got to.
     pub fn unshown_drops<'a>(&'a self, code: &'a Code) -> impl Iterator<Item = &'a AsyncSite> {
         // The literals that the call passes may be why its function did nothing.
         let is_switched_off = move |site: &AsyncSite| {
@@ -155,6 +155,6 @@ impl Survey {
         let unshown = self
             .with(Standing::Open)
             .chain(starved.filter(move |site| site.io == Io::Evident && !is_switched_off(site)));
-        unshown.filter(|site| site.fate == Fate::Dropped && site.is_own_promise)
+        unshown.filter(|site| site.fate == Fate::Dropped && site.is_own_promise || site.is_fired_and_forgotten())
     }
 }

@@ -173,19 +173,22 @@ impl Proof<'_> {
             let has_functions = site.edges(self.graph).next().is_some();
             let was_tried = site.callee.is_some_and(|callee| tried.contains(&callee) && !losing.contains(&callee));
             let is_uncertain = matches!(site.starts, Starts::Unlikely | Starts::Unknown { .. } | Starts::Buffered);
-            let is_inert = is_uncertain && was_tried && !site.callee.is_some_and(|it| working.contains(&it));
+            let is_working = site.callee.is_some_and(|callee| working.contains(&callee));
+            let is_inert = is_uncertain && was_tried && !is_working;
             let leaks = site.edges(self.graph).any(|edge| leaking.contains(&edge.function));
             let is_resolved = self.graph.is_resolved(site.links[0]) || site.io == Io::None;
             let needs_run = matches!(site.starts, Starts::Unknown { needs_run: true, .. }) && !was_tried;
             let is_in_time = site.io == Io::None || !site.is_late && !unwaited.contains(&site.node.scope());
             let is_proved = site.is_waited_for() && is_in_time && is_resolved && !needs_run && !leaks;
+            // Made-up arguments may be why a function that does work elsewhere did none here.
+            let ran_dry = site.is_fired_and_forgotten() && is_working && !self.is_any(site, started);
             match () {
                 () if site.is_carrier && !leaks
                     || site.io == Io::None && site.starts == Starts::Unlikely && is_inert =>
                 {
                     Standing::NoSite
                 }
-                () if self.is_any(site, ran) => Standing::Ran,
+                () if self.is_any(site, ran) && !ran_dry => Standing::Ran,
                 () if !live.contains(&site.node.scope()) || self.observed.is_dead(site.node) => Standing::NoSite,
                 () if is_proved && may_warn(site) => Standing::ProvedButWanted,
                 () if is_proved => Standing::Proved,

@@ -143,6 +143,11 @@ impl AsyncSite {
         self.links.iter().flat_map(|&link| graph.callees(link)).filter(|edge| edge.how != How::Loaded)
     }
 
+    /// Whether the code gives it only a `catch`, and lets it go.
+    pub fn is_fired_and_forgotten(&self) -> bool {
+        self.fate == Fate::Dropped && matches!(self.links[..], [_, last] if last.called() == "catch")
+    }
+
     pub fn is_waited_in_time(&self) -> bool {
         self.is_waited_for() && !self.is_late
     }

@@ -124,3 +124,13 @@ fn a_job_that_runs_on_a_worker_is_no_part_of_the_handler() {
         exports.handler = async () => { await job.trigger(); fetch(b) }";
     assert_eq!(standings(text, |_, _| ()), [Standing::NoSite, Standing::Open]);
 }
+
+#[test]
+fn a_dropped_chain_that_started_nothing_is_undecided_if_its_function_works_elsewhere() {
+    let text = "exports.handler = async () => { await fetch(a); fetch(b).catch(log) }";
+    let only_first_started = |observed: &mut Observed, node: Syntax| {
+        observed.ran.extend((node.called() == "fetch").then_some(node));
+        observed.started.extend((node.text() == "fetch(a)").then_some(node));
+    };
+    assert_eq!(standings(text, only_first_started), [Standing::Ran, Standing::Open]);
+}
