@@ -236,3 +236,13 @@ fn a_client_that_an_installed_package_refuses_to_make_is_stood_in_for() {
     assert_eq!(error_lines(&lint("slonik")), [4]);
     assert_eq!(lint("acme-sql")["handlers"][0]["status"], "partial");
 }
+
+#[test]
+fn a_module_that_an_invocation_imports_only_registers_its_functions() {
+    let routes = "const route = require('acme-uploads').builder();
+        exports.first = route({}).onDone(async () => await fetch('https://a.test/a'));
+        exports.second = route({}).onDone(async () => await fetch('https://a.test/b'));";
+    let handler = "exports.handler = async () => Object.keys(await import('./routes.js'));";
+    let report = Project::new(&[("handler.js", handler), ("routes.js", routes)]).lint(&[]);
+    assert_eq!(report["findings"], json!([]));
+}

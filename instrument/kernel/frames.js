@@ -2,7 +2,7 @@
 // Gives the frames of the user's call stack their numbers in the trace.
 
 const run = require('./run');
-const { Frame, stack } = require('./stack');
+const { Frame, isLoading, stack } = require('./stack');
 const { RECORD, record } = require('./trace');
 
 const logged = run.perRun(() => ({ count: 0 }));
@@ -60,4 +60,4 @@ function beginRoot(invocation) {
   continueFrom(new Frame(0, null, invocation));
 }
 
-module.exports = { Frame, beginRoot, continueFrom, idOf, placeOf, stack };
+module.exports = { Frame, beginRoot, continueFrom, idOf, isLoading, placeOf, stack };

@@ -19,7 +19,10 @@ class Frame {
 }
 
 const start = new Frame(0, null, 0);
-/** `base` is the frame that the running callback began on. */
-const stack = { top: start, base: start };
+/** `base` is the frame that the running callback began on. `modules` counts the bodies of modules that are running. */
+const stack = { top: start, base: start, modules: 0 };
 
-module.exports = { Frame, stack };
+/** Whether the code is setting itself up, as it also is in a module that an invocation imports late. */
+const isLoading = () => stack.top.invocation === 0 || stack.modules > 0;
+
+module.exports = { Frame, isLoading, stack };

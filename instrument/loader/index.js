@@ -134,6 +134,7 @@ function evaluate(loaded) {
   if (unit.isModule) Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
   loaded.isModule = unit.isModule;
   cache[filename] = loaded;
+  stack.modules++;
   try {
     const result = unit.evaluate.call(exports, exports, require, loaded, filename, dirname, probes);
     // TypeScript may mix `import` with `module.exports =`.
@@ -143,6 +144,8 @@ function evaluate(loaded) {
   } catch (error) {
     delete cache[filename];
     throw error;
+  } finally {
+    stack.modules--;
   }
 }
 

@@ -1,7 +1,7 @@
 'use strict';
 // Runs the user's functions that were handed to a guessed package: jobs, routes, listeners and resolvers.
 
-const { stack } = require('../../kernel/frames');
+const { isLoading, stack } = require('../../kernel/frames');
 const { currentHost } = require('../../kernel/host');
 const run = require('../../kernel/run');
 const scheduler = require('../../kernel/scheduler');
@@ -102,7 +102,7 @@ function register({ mock, args }, onlyNested) {
     const base = holder === args ? prefix : `${prefix} ${key}`.trim();
     const twins = routes.filter((route) => route.name.replace(/ #\d+$/, '') === base).length;
     mock.library.hasRoutes = true;
-    if (stack.top.invocation > 0) run.facts.uncalled.add(fn);
+    if (!isLoading()) run.facts.uncalled.add(fn);
     routes.push({
       name: twins === 0 ? base : `${base} #${twins + 1}`,
       fn,
@@ -162,7 +162,7 @@ const hooksOf = (library, routes) =>
  */
 function routesOf(mock, ownOnly) {
   const { routes, served } = state();
-  if (stack.top.invocation === 0 || served.has(stack.top.invocation)) return [];
+  if (isLoading() || served.has(stack.top.invocation)) return [];
   const own = routes.filter((route) => route.mock.library.package === mock.library.package);
   return own.length > 0 || ownOnly ? own : routes;
 }
@@ -185,7 +185,7 @@ function letsThrough({ library }, routes) {
 function runHook({ library }) {
   const { routes, served, hooked } = state();
   const { invocation } = stack.top;
-  if (routes.length === 0 || invocation === 0 || served.has(invocation) || hooked.has(library)) return undefined;
+  if (routes.length === 0 || isLoading() || served.has(invocation) || hooked.has(library)) return undefined;
   hooked.add(library);
   return callOneOf(`${library.name} calls`, hooksOf(library, routes));
 }

@@ -2,7 +2,7 @@
 // What happens when the user's code calls or awaits a guessed value.
 
 const { isPromise } = require('node:util').types;
-const { stack } = require('../../kernel/frames');
+const { isLoading } = require('../../kernel/frames');
 const sites = require('../../kernel/sites');
 const { USES_QUERY } = require('../lazy');
 const { settle, startAsynchronous, startDetached } = require('./asynchronous');
@@ -51,10 +51,10 @@ function callSynchronous(call) {
   if (!args.some(isFunction) && !isAnswer(mock)) noteIfDropped(call);
   if (library.profile.is('opaque', mock.path)) return result.value;
   const job = jobAmong(args);
-  const isRoute = ADDS_ROUTE.test(mock.name) && (stack.top.invocation === 0 || (job?.length ?? 0) > 1);
+  const isRoute = ADDS_ROUTE.test(mock.name) && (isLoading() || (job?.length ?? 0) > 1);
   const isNamedJob = job !== undefined && isAsync(job) && typeof args[0] === 'string';
   const isKept =
-    isRoute || ADDS_HOOK.test(mock.name) || (flags & DISCARDED && (stack.top.invocation === 0 || isNamedJob));
+    isRoute || ADDS_HOOK.test(mock.name) || (flags & DISCARDED && (isLoading() || isNamedJob));
   if (!library.profile.facts.local) register(call, !isKept);
   if (job && !isKept) {
     result.wrapped = job;

@@ -2,7 +2,7 @@
 // A call that no row names and that nothing awaits. If its result is dropped, it may be work that is lost.
 
 const { factsOf } = require('../../kernel/facts');
-const { stack } = require('../../kernel/frames');
+const { isLoading, stack } = require('../../kernel/frames');
 const run = require('../../kernel/run');
 const sites = require('../../kernel/sites');
 const { walk } = require('./inputs');
@@ -41,7 +41,7 @@ const isOnlyReturned = (flags) => !sites.currentCall() || ((flags & RETURNED) !=
  */
 function evidenceOfRequest({ mock: { library, name, path }, flags }) {
   const { profile } = library;
-  if (stack.top.invocation === 0 || !(flags & DISCARDED) || profile.kindOf(path) === 'unsure') return undefined;
+  if (isLoading() || !(flags & DISCARDED) || profile.kindOf(path) === 'unsure') return undefined;
   const isOfClient = name !== '' && path.includes('()') && path.indexOf('(') === path.lastIndexOf('(');
   if (profile.facts.service && isOfClient) return 'modelled';
   if (!NAMES_A_REQUEST.test(name) || path.includes('(_)')) return undefined;
@@ -55,7 +55,7 @@ function evidenceOfRequest({ mock: { library, name, path }, flags }) {
  */
 function noteIfDropped({ mock, flags }) {
   const { unknown } = mock.library;
-  if (!unknown || stack.top.invocation === 0 || !isDropped(flags)) return;
+  if (!unknown || isLoading() || !isDropped(flags)) return;
   run.couldNotSee(`whether ${mock.label} starts work is unknown, and its result is dropped; ${unknown.advice}`);
 }
 
@@ -65,7 +65,7 @@ function noteIfDropped({ mock, flags }) {
  * @param {unknown[]} args
  */
 function notePlugins({ library, path }, args) {
-  if (!library.profile.facts.plugins || (path.includes(')') && stack.top.invocation > 0)) return;
+  if (!library.profile.facts.plugins || (path.includes(')') && !isLoading())) return;
   if (library.profile.kindOf(path) === 'unsure') library.unknown ??= notInstalled(library.package);
   walk(args, (value) => {
     const target = mockOf(value) ? undefined : value.target;

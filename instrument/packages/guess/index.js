@@ -71,6 +71,15 @@ function isInstance(value) {
 const textOf = (mock) => (mock.library.name + mock.path).replace(/\W+/g, '-').replace(/^-|-$/g, '');
 
 /**
+ * @this {Function}
+ * @param {unknown} self
+ * @param {unknown[]} args
+ */
+function bindIfNeeded(self, ...args) {
+  return args.length === 0 ? this : Function.prototype.bind.call(this, self, ...args);
+}
+
+/**
  * The members that JavaScript itself gives a meaning.
  * @param {MockValue} mock
  * @param {string} key
@@ -92,7 +101,9 @@ function builtInMember(mock, key) {
   if (key === 'length') return [mock.library.runsDry(`${mock.path}.length`) ? 0 : 2];
   if (key === 'name' && mock.wrapped) return [mock.wrapped.name];
   const isMethod = mock.name !== '' || mock.wrapped !== undefined || !mock.parent;
-  if (isMethod && (key === 'call' || key === 'apply' || key === 'bind')) return [Function.prototype[key]];
+  if (isMethod && (key === 'call' || key === 'apply')) return [Function.prototype[key]];
+  // Every guessed value looks like a function, so code that binds a client's methods binds its namespaces too.
+  if (isMethod && key === 'bind') return [bindIfNeeded];
   return mock.isResult && !sites.isCalledSomewhere(key) ? unusualField(mock.parent?.label ?? '', key) : undefined;
 }
 

@@ -55,8 +55,8 @@ impl Packages<'_> {
             REQUEST_VERB.is_match(name) && !name.ends_with("Client") && !name.ends_with("Listener");
         let is_synchronous = callee.path.iter().any(|step| step.ends_with("Sync"));
         let is_on_message = callee.path.iter().any(|step| MESSAGE_PARTS.contains(step));
-        let is_on_data =
-            is_data_method(name) && (!matches!(name, "get" | "set" | "add" | "delete" | "find") || is_on_message);
+        let is_on_data = matches!(name, "isFile" | "isDirectory")
+            || is_data_method(name) && (!matches!(name, "get" | "set" | "add" | "delete" | "find") || is_on_message);
         let unknown = |needs_run| match is_on_data || is_synchronous {
             true => Starts::Nothing,
             false => Starts::Unknown { is_named_as_request, needs_run },

@@ -41,7 +41,10 @@ fn cause(lookup: &Lookup) -> Option<String> {
     }
     let mapped = aliases::tsconfigs_above(from).flat_map(|config| config.mapped(specifier, |pattern| pattern != "*"));
     if let Some(target) = aliases::target(lookup).into_iter().chain(mapped).find(|target| !paths::is_package(target)) {
-        return Some(format!("its alias leads to {}, which does not exist", paths::display(&target)));
+        // What a generator writes, such as a site's content, gets a stand-in as a package does.
+        let is_generated = paths::name(&target) == "generated";
+        return (!is_generated)
+            .then(|| format!("its alias leads to {}, which does not exist", paths::display(&target)));
     }
     let is_no_package_name = specifier.starts_with(['~', '$']) || name.starts_with("@/") || name.starts_with("@@");
     let names_own_file = || {
