@@ -1,6 +1,8 @@
 //! Proves operations lost, by replays, and keeps them until all the runs are in and `ruling.rs` can decide.
 
-use super::loss_facts::{Circumstances, course, culprit, facts, lacks_only_reply, last_use, may_be_cut_off, timings};
+use super::loss_facts::{
+    Circumstances, course, culprit, facts, is_left_by_all, lacks_only_reply, last_use, may_be_cut_off, timings,
+};
 use super::ruling::{LossFacts, Ruling, Rulings, Timing};
 use super::{Case, Witness, places};
 use crate::base::facts::Evidence;
@@ -158,6 +160,10 @@ impl Losses {
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
         let mut facts = LossFacts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
         facts.is_derailed |= blame.is_some_and(|it| may_be_cut_off(code, case.plan, it));
+        // An input of `Promise.all` that throws on a made-up value says nothing of the others.
+        if culprit.is_none() && !case.scenario.is_plain() && blame.is_some_and(|it| is_left_by_all(code, it)) {
+            (facts.doubtful, facts.is_derailed) = (true, true);
+        }
         // A chain that a forced branch keeps going never settles, so the blame stops at some `await` inside it.
         facts.is_derailed |= replay.played.cut_short && !facts.is_discarded;
         let is_on_timer = facts.is_buffered && operation.evidence == Evidence::Observed;

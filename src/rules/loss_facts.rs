@@ -53,16 +53,19 @@ pub fn lacks_only_reply(replay: &Run, needed: &Ticks, operation: &Operation) -> 
     written.any(|mark| needed.has(mark.tick)) && replay.work_after(operation).next().is_none()
 }
 
-/// Whether the ladder may be why the work was left: it skipped the call that takes the promise or the package's
-/// flush, or made an input of `Promise.all` throw.
+pub fn is_left_by_all(code: &Code, blame: Blame) -> bool {
+    blame.left_by_combinator && code.node(blame.site).is_some_and(|call| call.called() == "all")
+}
+
+/// Whether an override may have skipped the call that takes the promise, or the package's flush.
 pub fn may_be_cut_off(code: &Code, plan: &Plan, blame: Blame) -> bool {
-    let Some(call) = code.node(blame.site).filter(|_| !plan.is_natural()) else { return false };
+    let Some(call) = code.node(blame.site).filter(|_| !plan.overrides.is_empty()) else { return false };
     let package = code.package(blame.site);
     let may_flush = |it: &Override| it.is_promise && package.is_some() && code.package(it.site) == package;
     match fate(call.last_link(), false) {
         _ if !blame.is_promise && plan.overrides.iter().any(may_flush) => true,
-        _ if blame.left_by_combinator => call.called() == "all",
-        Fate::Named(name) if !plan.overrides.is_empty() => name.mentions().any(|mention| mention.passed_to().is_some()),
+        _ if blame.left_by_combinator => false,
+        Fate::Named(name) => name.mentions().any(|mention| mention.passed_to().is_some()),
         _ => false,
     }
 }

@@ -48,7 +48,7 @@ pub struct AsyncSites {
     pub by_call: FxHashMap<Syntax, usize>,
     /// The calls of the platform's keep-alive.
     pub keep_alives: FxHashSet<Syntax>,
-    /// The functions that only describe a query to a package, or that it runs in another process.
+    /// The functions that a package is given, and does not run for any work in this process.
     pub inert: FxHashSet<Syntax>,
     /// The calls that respond, and after which work may follow.
     pub early_replies: Vec<Syntax>,
@@ -56,6 +56,14 @@ pub struct AsyncSites {
 
 fn is_call(node: Syntax) -> bool {
     matches!(node.kind(), Kind::Call | Kind::New | Kind::Tagged)
+}
+
+/// Whether the function is set up by a call to which it is inert, or gets only to such calls in an invocation.
+fn is_inert(function: Syntax, graph: &CallGraph, packages: &Packages) -> bool {
+    let takes_inert = |call: Syntax| graph.foreign_callees(call).any(|it| packages.takes_inert_functions(&it));
+    let takers = graph.callers(function).iter().filter(|edge| matches!(edge.how, How::Given | How::Held));
+    let (at_load, later): (Vec<_>, Vec<_>) = takers.map(|edge| edge.call).partition(|call| call.function().is_none());
+    at_load.into_iter().any(takes_inert) || !later.is_empty() && later.into_iter().all(takes_inert)
 }
 
 /// Whether what the function returns may be a promise.
@@ -177,10 +185,6 @@ impl AsyncSites {
             if !is_call(node) {
                 continue;
             }
-            let mut given = graph.callees(node).iter().filter(|edge| edge.how == How::Given).peekable();
-            if given.peek().is_some() && graph.foreign_callees(node).any(|it| packages.takes_inert_functions(&it)) {
-                sites.inert.extend(given.map(|edge| edge.function));
-            }
             let is_reply = responses::responds(graph, node);
             replies.extend(is_reply.then_some(node));
             sites.keep_alives.extend(graph.foreign_callees(node).any(|it| packages.keeps_alive(&it)).then_some(node));
@@ -192,6 +196,7 @@ impl AsyncSites {
                 candidates.push(site);
             }
         }
+        sites.inert = graph.functions().iter().copied().filter(|&it| is_inert(it, graph, packages)).collect();
         let io = [false, true].map(|is_promised| io_of_functions(&candidates, graph, is_promised));
         let late = responses::calls_after(graph, &replies);
         for mut site in candidates {
