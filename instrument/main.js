@@ -64,6 +64,8 @@ function interceptProcessEvents() {
 }
 
 function prepareProcess() {
+  // They depend on the size of the lint, which no run may be able to tell.
+  process.execArgv = [];
   interceptProcessEvents();
   scheduler.watchOpenHandles();
   for (const part of [recorder, timers, clock, random, sandbox, values, ladder, loader]) part.install();

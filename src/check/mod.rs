@@ -48,6 +48,7 @@ impl Checked {
 /// One handler's failure is its own `error` status; `Err` means that none could be run.
 pub fn check_all(handlers: &[Handler], options: &Options, done: &(dyn Fn(&Checked) + Sync)) -> Result<Vec<Checked>> {
     let engine = Engine::new(options)?;
+    engine.pool.expect(handlers.len());
     let cache = Cache::open(&engine);
     Ok(in_parallel(handlers, options.jobs, |handler| {
         let mut checked = check(&engine, cache.as_ref(), handler);

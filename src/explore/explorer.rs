@@ -179,7 +179,8 @@ impl Explorer {
         for (operation, _) in visit.operations.iter().filter(|_| earlier < MAX_FAILURES_IN_A_RUN) {
             for (rank, &how) in operation.failures.iter().enumerate() {
                 let is_new = self.offered_failures.insert((operation.key.place, how));
-                if is_new && earlier == 0 {
+                // That tier looks for abandoned work, of which a direct call reports none.
+                if is_new && earlier == 0 && visit.scenario.direct.is_none() {
                     self.offer(Tier::Failure, visit, Variation::fail(operation, how), None);
                 }
                 if is_new || is_novel && rank == 0 && earlier == 0 {

@@ -21,6 +21,10 @@ const BOOT_FILES: [&str; 3] = ["main.js", "package.json", "kernel/channel.js"];
 /// What Node needs from the host in order to start at all.
 const NODE_NEEDS: &[&str] = &["SystemRoot", "LD_LIBRARY_PATH"];
 const CHILDREN_NEED: &[&str] = &["PATH", "HOME", "PATHEXT", "ComSpec"];
+/// Each run leaves all its modules behind as garbage, and a larger heap is collected less often. Node starts more
+/// slowly with any flag of V8's, so only a lint of many handlers gets them.
+const LARGE_HEAP: [&str; 3] = ["--min-semi-space-size=32", "--max-semi-space-size=32", "--initial-old-space-size=192"];
+const HANDLERS_FOR_LARGE_HEAP: usize = 12;
 
 pub struct Worker {
     pub node: NodeProcess,
@@ -37,6 +41,8 @@ pub struct Pool<'a> {
     scratch: OnceLock<Result<ScratchDir>>,
     unpacked: OnceLock<Result<()>>,
     processes: AtomicUsize,
+    /// How many handlers may ask for a process.
+    expected: AtomicUsize,
 }
 
 impl<'a> Pool<'a> {
@@ -52,7 +58,12 @@ impl<'a> Pool<'a> {
             scratch: OnceLock::new(),
             unpacked: OnceLock::new(),
             processes: AtomicUsize::new(0),
+            expected: AtomicUsize::new(0),
         })
+    }
+
+    pub fn expect(&self, handlers: usize) {
+        self.expected.store(handlers, Ordering::Relaxed);
     }
 
     fn scratch(&self) -> Result<&Path> {
@@ -70,6 +81,9 @@ impl<'a> Pool<'a> {
         let inherited = NODE_NEEDS.iter().chain(if self.options.allow.run { CHILDREN_NEED } else { &[] });
         let mut command = Command::new(&self.node);
         command.env_clear().envs(inherited.filter_map(|name| Some((name, std::env::var_os(name)?)))).env("TZ", "UTC");
+        if self.expected.load(Ordering::Relaxed) >= HANDLERS_FOR_LARGE_HEAP {
+            command.args(LARGE_HEAP);
+        }
         command.arg(self.scratch()?.join("instrument/main.js")).current_dir(paths::working_dir());
         let bounds = Bounds { allow: self.options.allow, scratch: self.scratch()? };
         self.reaper.get_or_init(|| Reaper::start(bounds.scratch)).adopt(&mut command);
