@@ -1,6 +1,8 @@
 'use strict';
 // Values in place of those that stopped the code: the result of a call that refused, or what a condition missed.
 
+const { factsOf } = require('../kernel/facts');
+const { isLoading } = require('../kernel/frames');
 const recorder = require('../kernel/recorder');
 const run = require('../kernel/run');
 const { MARK } = require('../kernel/trace');
@@ -11,6 +13,9 @@ const demands = require('../values/demand');
 const { present } = require('../values/invent');
 const { testedAt } = require('../values/knowledge');
 const { ValuePath, rootPath, runningCall } = require('../values/value-path');
+
+/** @param {string} specifier what such a package makes as a module loads is a client, and no mere data */
+const reachesOut = (specifier) => factsOf(specifier)?.local === false;
 
 /**
  * What a call gives in place of running. It is asked for inside the call's own frame.
@@ -25,7 +30,8 @@ function madeUpOutcome({ outcome, isPromise, label, package: specifier }) {
     throw error;
   }
   const path = rootPath(label);
-  const value = specifier && path.demand.isOnlyCalledOn ? clientOf(specifier) : present(path);
+  const isClient = specifier && (path.demand.isOnlyCalledOn || (isLoading() && reachesOut(specifier)));
+  const value = isClient ? clientOf(specifier) : present(path);
   return isPromise ? Promise.resolve(value) : value;
 }
 

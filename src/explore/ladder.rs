@@ -41,6 +41,7 @@ impl Ladder<'_> {
             Obstacle::Branch(branch) => self.past_branch(branch, 0),
             Obstacle::Throw(_) => self.past_throw(),
             Obstacle::Accident(statement) => {
+                self.past_refusal_at_load();
                 let feed = Feed::of(statement);
                 self.choose(&feed, "", 1);
                 self.let_succeed(feed.sources.iter().copied());
@@ -111,6 +112,14 @@ impl Ladder<'_> {
         let untaken = force::untaken(&self.visit.hits, self.code).into_iter().rev().filter(is_inside);
         let guards = untaken.filter(|branch| self.is_guard(*branch) && !self.survey.fixed.contains(&branch.site));
         guards.take(MAX_INNER_GUARDS).collect::<Vec<_>>().into_iter().for_each(|it| self.past_branch(it, nesting));
+    }
+
+    /// A package that refuses a made-up key as the module loads is passed before its feature is switched off.
+    fn past_refusal_at_load(&mut self) {
+        let thrower = self.visit.unfinished.first().and_then(|&site| self.code.node(site));
+        let refusing =
+            thrower.filter(|&call| !self.visit.was_invoked && self.code.calls.package_called(call).is_some());
+        self.natural.extend(refusing.and_then(|call| self.overriding(call, MadeUpOutcome::Succeeds)));
     }
 
     fn past_throw(&mut self) {

@@ -125,3 +125,30 @@ fn a_variable_that_the_manifest_names_is_set_though_it_has_a_fallback() {
     );
     finds_in(&project, "handler.js", &[]);
 }
+
+#[test]
+fn a_feature_stays_on_when_its_package_refuses_a_made_up_key() {
+    let checks: String = (0..8).map(|n| format!("if (Date.now() > {n}) return check({n});\n")).collect();
+    let handler = format!(
+        "const push = require('push'), isOn = Boolean(process.env.PUSH_KEY);
+        if (isOn) push.configure(process.env.PUSH_KEY);
+        const check = (n) => n;
+        async function notify() {{ if (isOn) await fetch('https://a.test/'); }}
+        exports.handler = async () => {{
+          {checks}notify();
+        }};"
+    );
+    let package = "exports.configure = () => { throw new Error('not a key'); };";
+    let report = Project::new(&[("handler.js", &handler), ("node_modules/push/index.js", package)]).lint(&[]);
+    assert_eq!(report["findings"][0]["severity"], "error", "{report:#}");
+    assert_eq!(report["findings"][0]["reached_by"]["choices"], json!([]));
+}
+
+#[test]
+fn a_client_that_its_package_refuses_to_make_at_load_is_stood_in_for() {
+    let handler = "const clients = new Map([['main', require('knex')({})]]);
+        exports.handler = async () => { for (const db of clients.values()) db('carts').delete().then(() => {}); };";
+    let package = "module.exports = () => { throw new Error('the option client is missing'); };";
+    let report = Project::new(&[("handler.js", handler), ("node_modules/knex/index.js", package)]).lint(&[]);
+    assert_eq!(report["findings"][0]["severity"], "error", "{report:#}");
+}
