@@ -222,7 +222,7 @@ fn a_helper_is_imported_by_the_frameworks_alias() {
     let route = "import { post } from '$lib/post';\n\
                  export function POST() {\n  post('/mail');\n  return new Response();\n}\n";
     let project = sveltekit(route);
-    project.write("src/lib/post.js", &format!("{POST}export {{ post }};\n"));
+    project.write("src/lib/post.js", format!("{POST}export {{ post }};\n"));
     project.write("src/lib/server/later.js", helper);
     fix_all(&project, &["--wait-until"]);
     assert_has(&project.read(SVELTEKIT_ROUTE), "import { later } from '$lib/server/later';");
