@@ -159,7 +159,7 @@ impl Losses {
         now.failure = now.failure.or(culprit.as_ref().map(|_| Timing::Before));
         let lacks_only_reply = lacks_only_reply(replay, needed, operation);
         let mut facts = LossFacts { lacks_only_reply, ..facts(code, replay, operation, blame, now) };
-        facts.is_derailed |= blame.is_some_and(|it| may_be_cut_off(code, case.plan, it));
+        facts.is_derailed |= blame.is_some_and(|it| may_be_cut_off(code, case.plan, replay, it));
         // An input of `Promise.all` that throws on a made-up value says nothing of the others.
         if culprit.is_none() && !case.scenario.is_plain() && blame.is_some_and(|it| is_left_by_all(code, it)) {
             (facts.doubtful, facts.is_derailed) = (true, true);

@@ -57,15 +57,18 @@ pub fn is_left_by_all(code: &Code, blame: Blame) -> bool {
     blame.left_by_combinator && code.node(blame.site).is_some_and(|call| call.called() == "all")
 }
 
-/// Whether an override may have skipped the call that takes the promise, or the package's flush.
-pub fn may_be_cut_off(code: &Code, plan: &Plan, blame: Blame) -> bool {
+/// Whether an override may have skipped or made up the call that takes the promise, or skipped the package's flush.
+pub fn may_be_cut_off(code: &Code, plan: &Plan, replay: &Run, blame: Blame) -> bool {
     let Some(call) = code.node(blame.site).filter(|_| !plan.overrides.is_empty()) else { return false };
     let package = code.package(blame.site);
     let may_flush = |it: &Override| it.is_promise && package.is_some() && code.package(it.site) == package;
+    let was_met = |site: SiteId| {
+        plan.overrides.iter().any(|it| it.site == site) || replay.played.hits.iter().any(|hit| hit.site == site)
+    };
     match fate(call.last_link(), false) {
         _ if !blame.is_promise && plan.overrides.iter().any(may_flush) => true,
         _ if blame.left_by_combinator => false,
-        Fate::Named(name) => name.mentions().any(|mention| mention.passed_to().is_some()),
+        Fate::Named(name) => name.mentions().filter_map(|it| code.site_at(it.passed_to()?)).any(was_met),
         _ => false,
     }
 }

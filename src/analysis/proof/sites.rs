@@ -58,12 +58,9 @@ fn is_call(node: Syntax) -> bool {
     matches!(node.kind(), Kind::Call | Kind::New | Kind::Tagged)
 }
 
-/// Whether the function is set up by a call to which it is inert, or gets only to such calls in an invocation.
 fn is_inert(function: Syntax, graph: &CallGraph, packages: &Packages) -> bool {
-    let takes_inert = |call: Syntax| graph.foreign_callees(call).any(|it| packages.takes_inert_functions(&it));
-    let takers = graph.callers(function).iter().filter(|edge| matches!(edge.how, How::Given | How::Held));
-    let (at_load, later): (Vec<_>, Vec<_>) = takers.map(|edge| edge.call).partition(|call| call.function().is_none());
-    at_load.into_iter().any(takes_inert) || !later.is_empty() && later.into_iter().all(takes_inert)
+    let givers = graph.callers(function).iter().filter(|edge| edge.how == How::Given);
+    givers.flat_map(|edge| graph.foreign_callees(edge.call)).any(|callee| packages.takes_inert_functions(&callee))
 }
 
 /// Whether what the function returns may be a promise.

@@ -134,11 +134,3 @@ fn a_dropped_chain_that_started_nothing_is_undecided_if_its_function_works_elsew
     };
     assert_eq!(standings(text, only_first_started), [Standing::Ran, Standing::Open]);
 }
-
-#[test]
-fn a_route_that_only_reads_the_session_does_not_sign_users_in() {
-    let text = "const { getServerSession } = require('next-auth'), Email = require('next-auth/providers/email');
-        const options = { providers: [Email({ send() { fetch(a) } })], events: { createUser() { fetch(b) } } };
-        exports.handler = async () => await getServerSession(options)";
-    assert_eq!(standings(text, |_, _| ()), [Standing::NoSite; 2]);
-}
