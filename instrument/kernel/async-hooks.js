@@ -2,6 +2,7 @@
 // Switches off, after each run, the asynchronous hooks and storages that its code switched on. Node would otherwise
 // call those of every earlier run for each new promise.
 
+const { AsyncLocalStorage, createHook } = require('node:async_hooks');
 const run = require('./run');
 
 /** @typedef {{ disable(): unknown }} Switchable */
@@ -12,8 +13,7 @@ const switchedOn = run.perRun(
 );
 let isWatching = false;
 
-/** @param {typeof import('node:async_hooks')} asyncHooks */
-function watchAsyncHooks({ AsyncLocalStorage, createHook }) {
+function watchAsyncHooks() {
   if (isWatching) return;
   isWatching = true;
   /** @type {ProxyHandler<any>} */

@@ -75,8 +75,8 @@ function search(site) {
     for (const [key, value] of membersOf(owner).concat(methods)) {
       const isFunction = typeof value === 'function' && !isProxy(value);
       const entry = isFunction ? entryOf(value) : undefined;
-      // A package's function is most likely another thing altogether than an argument of the same name.
       if (isFunction && !entry && !holdsMore(value)) continue;
+      // A package's function is most likely another thing altogether than an argument of the same name.
       if (!named.has(key) && !isOpen(value) && (entry || !isFunction)) named.set(key, value);
       if (own && entry?.tag === own.tag && entry.number + own.base === site && (!found || found.ownerClass)) {
         const isPrototype = Object.hasOwn(owner, 'constructor') && owner.constructor.prototype === owner;

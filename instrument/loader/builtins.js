@@ -29,7 +29,7 @@ function prepareContexts() {
 function builtin(specifier) {
   const name = specifier.replace(/^node:/, '');
   if (name === 'crypto') seedCrypto();
-  if (name === 'async_hooks') watchAsyncHooks(loadLikeNode.call(Module, specifier, module));
+  if (name === 'async_hooks') watchAsyncHooks();
   if (name === 'vm') prepareContexts();
   const exports = sandbox.guardBuiltin(name, loadLikeNode.call(Module, specifier, module));
   restore.save(exports);

@@ -40,6 +40,12 @@ pub fn relative_to(base: &Path, path: &Path) -> String {
     parts.collect::<Vec<_>>().join("/")
 }
 
+/// The specifier by which the module `from` imports `target`.
+pub fn relative_specifier(target: &Path, from: &Path) -> String {
+    let relative = relative_to(from.parent().unwrap_or(from), target);
+    if relative.starts_with("../") { relative } else { format!("./{relative}") }
+}
+
 /// `path` relative to the working directory.
 pub fn display(path: &Path) -> String {
     let relative = relative_to(working_dir(), path);

@@ -10,6 +10,10 @@ const MAX_DEPTH = 3;
 const MAX_VISITS = 500;
 const LOGS = /^(?:log|debug|verbose|info|warn|error|fatal)$/;
 
+/** @param {any} value it is asked nothing that the code under test could observe */
+const isPlainObject = (value) =>
+  Object(value) === value && !isProxy(value) && Object.getPrototypeOf(value) === Object.prototype;
+
 /**
  * Calls `visit` for each value in `args`, and in the plain objects and arrays there.
  * @param {unknown[]} args
@@ -24,7 +28,7 @@ function walk(args, visit) {
       const value = Object.getOwnPropertyDescriptor(holder, key)?.value;
       if (Object(value) !== value) continue;
       visit(value, key, holder);
-      const isPlain = !isProxy(value) && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype);
+      const isPlain = isPlainObject(value) || (!isProxy(value) && Array.isArray(value));
       if (isPlain && depth < MAX_DEPTH) enter(value, depth + 1);
     }
   };
@@ -95,4 +99,4 @@ function keepAliveFor(work) {
 /** @param {import('../types').Call} call */
 const inputsOf = ({ mock, promises = new Set() }) => [...mock.library.inputs, ...promises];
 
-module.exports = { addTo, inputsOf, keepAliveFor, takePromises, takeStreams, walk };
+module.exports = { addTo, inputsOf, isPlainObject, keepAliveFor, takePromises, takeStreams, walk };

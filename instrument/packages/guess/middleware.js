@@ -1,8 +1,8 @@
 'use strict';
 // A guessed function in a router's chain: it lets the request through, or answers it if it is the last link.
 
-const { isProxy } = require('node:util').types;
 const { currentHost } = require('../../kernel/host');
+const { isPlainObject } = require('./inputs');
 const { isFunction, mockOf } = require('./mock-value');
 
 /** The hooks of a Middy middleware, where any result would end the invocation early. */
@@ -25,11 +25,10 @@ function continuation(next, ...args) {
 
 /**
  * @param {import('../types').Call} call
- * @returns {[unknown] | undefined} the result, if the call is given a continuation, alone or in an object
+ * @returns {import('../types').Decided} the result, if the call is given a continuation, alone or in an object
  */
 function passRequestOn({ args }) {
-  const isPlain = (/** @type {any} */ arg) => arg && !isProxy(arg) && Object.getPrototypeOf(arg) === Object.prototype;
-  const given = args.flatMap((arg) => (isPlain(arg) ? [arg.resolve, arg.next] : [arg]));
+  const given = args.flatMap((arg) => (isPlainObject(arg) ? [arg.resolve, arg.next] : [arg]));
   const next = given.map((value) => continuations.get(value)).find(Boolean);
   return next && [next()];
 }

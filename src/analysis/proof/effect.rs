@@ -1,6 +1,6 @@
 //! What a call into code that is not the user's may start.
 
-use crate::base::facts::{Effect, Facts};
+use crate::base::facts::{Effect, Facts, Package};
 use crate::semantic::calls::{ForeignCallee, Origin, is_data_method};
 use regex::Regex;
 use std::sync::LazyLock;
@@ -40,6 +40,12 @@ pub enum Starts {
     Buffered,
     /// Work that no `await` of the call waits for.
     Detached,
+}
+
+/// The facts of the package that the callee belongs to, if the table has any.
+pub fn package_of<'f>(callee: &ForeignCallee, facts: &'f Facts) -> Option<&'f Package> {
+    let Origin::Package(specifier) = callee.origin else { return None };
+    facts.package(specifier)
 }
 
 /// What is known of packages.
@@ -122,15 +128,14 @@ impl Packages<'_> {
     }
 
     pub fn takes_inert_functions(&self, callee: &ForeignCallee) -> bool {
-        let Origin::Package(specifier) = callee.origin else { return false };
-        self.facts.package(specifier).is_some_and(|package| package.takes_inert_functions(&callee.path))
+        package_of(callee, self.facts).is_some_and(|package| package.takes_inert_functions(&callee.path))
     }
 
     /// Whether the callee hands what it is given to the platform, which then waits for it.
     pub fn keeps_alive(&self, callee: &ForeignCallee) -> bool {
-        let package = if let Origin::Package(specifier) = callee.origin { Some(specifier) } else { None };
-        let effect = package.and_then(|specifier| self.facts.package(specifier)).map(|it| it.effect(&callee.path));
-        let is_after = package == Some("next/server") && matches!(callee.name(), "after" | "unstable_after");
+        let effect = package_of(callee, self.facts).map(|package| package.effect(&callee.path));
+        let is_after =
+            callee.origin == Origin::Package("next/server") && matches!(callee.name(), "after" | "unstable_after");
         callee.name() == "waitUntil" || is_after || effect == Some(Effect::KeepsAlive)
     }
 }

@@ -174,7 +174,7 @@ impl Proof<'_> {
             let was_tried = site.callee.is_some_and(|callee| tried.contains(&callee) && !losing.contains(&callee));
             let is_uncertain = matches!(site.starts, Starts::Unlikely | Starts::Unknown { .. } | Starts::Buffered);
             let is_working = site.callee.is_some_and(|callee| working.contains(&callee));
-            let is_inert = is_uncertain && was_tried && !is_working;
+            let starts_nothing = is_uncertain && was_tried && !is_working;
             let leaks = site.edges(self.graph).any(|edge| leaking.contains(&edge.function));
             let is_resolved = self.graph.is_resolved(site.links[0]) || site.io == Io::None;
             let needs_run = matches!(site.starts, Starts::Unknown { needs_run: true, .. }) && !was_tried;
@@ -184,7 +184,7 @@ impl Proof<'_> {
             let ran_dry = site.is_fired_and_forgotten() && is_working && !self.is_any(site, started);
             match () {
                 () if site.is_carrier && !leaks
-                    || site.io == Io::None && site.starts == Starts::Unlikely && is_inert =>
+                    || site.io == Io::None && site.starts == Starts::Unlikely && starts_nothing =>
                 {
                     Standing::NoSite
                 }
@@ -192,7 +192,7 @@ impl Proof<'_> {
                 () if !live.contains(&site.node.scope()) || self.observed.is_dead(site.node) => Standing::NoSite,
                 () if is_proved && may_warn(site) => Standing::ProvedButWanted,
                 () if is_proved => Standing::Proved,
-                () if is_inert && !has_functions => Standing::NoSite,
+                () if starts_nothing && !has_functions => Standing::NoSite,
                 () if site.io == Io::None => Standing::Wanted,
                 () => Standing::Open,
             }

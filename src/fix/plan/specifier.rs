@@ -22,8 +22,7 @@ pub fn specifier(project: &Project, from: &Tree, to: &Path) -> Option<String> {
     let aliases = examples.iter().filter(|name| !name.starts_with('.')).filter_map(|name| name.split_once('/'));
     let below = |alias: &str, dir: &Path| format!("{alias}/{}", paths::relative_to(dir, &written));
     let mut aliased = aliases.flat_map(|(alias, _)| to.ancestors().skip(1).map(move |dir| below(alias, dir)));
-    let relative = paths::relative_to(from.path.parent()?, &written);
-    let relative = if relative.starts_with("../") { relative } else { format!("./{relative}") };
+    let relative = paths::relative_specifier(&written, &from.path);
     Some(aliased.find(|name| target(name, &from.path) == Some(to)).unwrap_or(relative))
 }
 

@@ -1,6 +1,5 @@
 //! The import aliases that a framework defines, or that its configuration adds.
 
-use super::relative_specifier;
 use crate::base::paths;
 use crate::protocol::Lookup;
 use crate::semantic::ast::{entries, key_of};
@@ -34,7 +33,7 @@ impl Aliases {
         };
         let mut candidates = self.0.iter().filter_map(|(name, target)| {
             let rest = specifier.strip_prefix(name).filter(|rest| rest.is_empty() || rest.starts_with('/'))?;
-            Some(relative_specifier(&target.join(rest.trim_start_matches('/')), &paths::absolute(from)))
+            Some(paths::relative_specifier(&target.join(rest.trim_start_matches('/')), &paths::absolute(from)))
         });
         candidates.find(|candidate| exists(candidate)).filter(|_| !exists(specifier))
     }

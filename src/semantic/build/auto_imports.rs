@@ -1,6 +1,5 @@
 //! The names that Nitro's modules use without importing them.
 
-use super::relative_specifier;
 use crate::base::paths;
 use crate::semantic::ast::declared_names;
 use crate::semantic::syntax::{self, Parsed};
@@ -70,7 +69,7 @@ impl AutoImports {
             wanted.extend(taken.map(|specifier| (specifier.local().clone(), imported_name(&specifier))));
         }
         let added = wanted.into_iter().map(|(local, name)| match self.own.get(&name) {
-            Some((file, export)) => import(local, export, &relative_specifier(file, &path)),
+            Some((file, export)) => import(local, export, &paths::relative_specifier(file, &path)),
             None => import(local, &name, PROVIDED),
         });
         let after_imports =

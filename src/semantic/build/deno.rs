@@ -1,6 +1,5 @@
 //! Deno's import maps, and its `npm:`, `jsr:` and `https:` specifiers.
 
-use super::relative_specifier;
 use crate::base::{input, paths};
 use regex::Regex;
 use std::path::{Path, PathBuf};
@@ -53,7 +52,7 @@ impl ImportMap {
             let mapped =
                 (rest.is_empty() || name.ends_with('/') || rest.starts_with('/')).then(|| target.clone() + rest)?;
             let is_file = mapped.starts_with('.');
-            Some(if is_file { relative_specifier(&dir.join(mapped), &paths::absolute(from)) } else { mapped })
+            Some(if is_file { paths::relative_specifier(&dir.join(mapped), &paths::absolute(from)) } else { mapped })
         })
     }
 }

@@ -87,9 +87,3 @@ impl VisitMut for Specifiers<'_> {
         }
     }
 }
-
-/// The specifier by which the module `from` imports `target`.
-fn relative_specifier(target: &Path, from: &Path) -> String {
-    let relative = paths::relative_to(from.parent().unwrap_or(from), target);
-    if relative.starts_with("../") { relative } else { format!("./{relative}") }
-}
